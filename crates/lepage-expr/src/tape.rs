@@ -1,0 +1,111 @@
+//! Runs compiled formulas, on one point or on eight.
+
+use crate::schedule::{Instruction, Opcode, Program, compile};
+use crate::simd::{Isa, LANES, Lanes, Select, Simd, SimdBase, SimdFloat, Wide};
+use crate::{Binary, Expr, Unary, vectorise};
+
+/// Formulas compiled to a list of instructions, sorted into runs of one opcode so that the cost of choosing an
+/// operation is paid once per run.
+///
+/// The caller owns the registers: it puts the inputs in the first ones, runs the tape, and finds each result in the
+/// register that [`outputs`](Self::outputs) names.
+#[derive(Clone, Debug, Default)]
+pub struct Tape(Program);
+
+impl Tape {
+    /// Compiles `outputs`. An input may be any subexpression: it is then read, not computed.
+    pub fn compile<'g>(inputs: &[Expr<'g>], outputs: &[Expr<'g>]) -> Self {
+        Self(compile(inputs, outputs))
+    }
+
+    /// How many registers a run needs.
+    pub fn registers(&self) -> usize {
+        self.0.registers
+    }
+
+    /// The register of each output.
+    pub fn outputs(&self) -> &[u32] {
+        &self.0.outputs
+    }
+
+    /// The number of instructions.
+    pub fn instructions(&self) -> usize {
+        self.0.runs.iter().map(|(_, run)| run.len()).sum()
+    }
+
+    /// The outputs at one point, in registers of its own.
+    pub fn evaluate(&self, inputs: &[f64]) -> Vec<f64> {
+        let mut registers = inputs.to_vec();
+        registers.resize(self.registers(), f64::NAN);
+        self.run(&mut registers);
+        self.outputs().iter().map(|&output| registers[output as usize]).collect()
+    }
+
+    /// Runs on one point.
+    pub fn run(&self, registers: &mut [f64]) {
+        registers[self.0.inputs..][..self.0.constants.len()].copy_from_slice(&self.0.constants);
+        for (opcode, run) in &self.0.runs {
+            for Instruction { target, operands } in run {
+                let [a, b, c] = operands.map(|operand| registers[operand as usize]);
+                registers[*target as usize] = match opcode {
+                    Opcode::MulAdd => a * b + c,
+                    Opcode::MulSub => a * b - c,
+                    Opcode::SubMul => c - a * b,
+                    Opcode::Unary(op) => op.apply(a),
+                    Opcode::Binary(op) => op.apply(a, b),
+                };
+            }
+        }
+    }
+
+    /// Runs on eight points.
+    pub fn run_lanes(&self, isa: Isa, registers: &mut [Lanes]) {
+        vectorise!(isa, simd => self.run_with(simd, registers));
+    }
+
+    /// [`run_lanes`](Self::run_lanes), from inside a kernel.
+    #[inline(always)]
+    pub fn run_with<S: Simd>(&self, simd: S, registers: &mut [Lanes]) {
+        for (register, &constant) in registers[self.0.inputs..].iter_mut().zip(&self.0.constants) {
+            register.store(Wide::splat(simd, constant));
+        }
+        let zero = Wide::splat(simd, 0.0);
+        for (opcode, run) in &self.0.runs {
+            macro_rules! each {
+                ($($name:ident $slot:literal),+ => $result:expr) => {
+                    for instruction in run {
+                        $(let $name = registers[instruction.operands[$slot] as usize].load(simd);)+
+                        registers[instruction.target as usize].store($result);
+                    }
+                };
+            }
+            match *opcode {
+                Opcode::MulAdd => each!(a 0, b 1, c 2 => a.mul_add(b, c)),
+                Opcode::MulSub => each!(a 0, b 1, c 2 => a.mul_sub(b, c)),
+                Opcode::SubMul => each!(a 0, b 1, c 2 => (-a).mul_add(b, c)),
+                Opcode::Binary(Binary::Add) => each!(a 0, b 1 => a + b),
+                Opcode::Binary(Binary::Sub) => each!(a 0, b 1 => a - b),
+                Opcode::Binary(Binary::Mul) => each!(a 0, b 1 => a * b),
+                Opcode::Binary(Binary::Div) => each!(a 0, b 1 => a / b),
+                Opcode::Binary(Binary::Chain) => {
+                    each!(a 0, b 1 => (a.simd_eq(zero) | b.simd_eq(zero)).select(zero, a * b));
+                }
+                Opcode::Unary(Unary::Neg) => each!(a 0 => -a),
+                Opcode::Unary(Unary::Sqrt) => each!(a 0 => a.sqrt()),
+                Opcode::Unary(Unary::Abs) => each!(a 0 => a.abs()),
+                Opcode::Unary(op) => lane_by_lane(run, registers, |a, _| op.apply(a)),
+                Opcode::Binary(op) => lane_by_lane(run, registers, |a, b| op.apply(a, b)),
+            }
+        }
+    }
+}
+
+#[inline(never)]
+fn lane_by_lane(run: &[Instruction], registers: &mut [Lanes], f: impl Fn(f64, f64) -> f64) {
+    for Instruction { target, operands } in run {
+        let (a, b) = (registers[operands[0] as usize], registers[operands[1] as usize]);
+        for lane in 0..LANES {
+            registers[*target as usize].0[lane] = f(a.0[lane], b.0[lane]);
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Formulas against plain arithmetic, and derivatives against closed forms and differences.
+
+use lepage_expr::simd::{Isa, Lanes};
+use lepage_expr::{Expr, Graph, Scope, Tape, Value};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+fn scope(graph: &Graph) -> (Scope<'_>, [Expr<'_>; 3]) {
+    let u = ["u1", "u2", "u3"].map(|name| graph.variable(name));
+    let mut scope = Scope::new(graph);
+    scope.define("u", Value::Vector(u.to_vec()));
+    (scope, u)
+}
+
+/// The value, then the first and second derivatives in u1.
+fn jet(text: &str, at: [f64; 3]) -> Vec<f64> {
+    let graph = Graph::new();
+    let (scope, u) = scope(&graph);
+    let f = scope.parse(text).unwrap().scalar().unwrap();
+    Tape::compile(&u, &[f, f.derivative(u[0]), f.derivative(u[0]).derivative(u[0])]).evaluate(&at)
+}
+
+#[test]
+fn the_grammar_is_that_of_mathematics() {
+    for (text, expected) in [
+        ("-u1^2", -4.0),
+        ("2^u2^2", 512.0),
+        ("u1**-2", 0.25),
+        ("u3 - u2 - u1", 0.0),
+        ("12/u1/u2", 2.0),
+        ("1.5e1 + .5 − 2.", 13.5),
+        ("max(u1, u3, u2) + min(u1, -1)", 4.0),
+        ("dot(cross(u, [0, 0, 1]), [1, 10, 0])", -17.0),
+        ("([[1, 2], [3, 4]]*transpose([[1, 0], [u1, 1]]))[2, 2]", 10.0),
+        ("dot(u*[[1, 0, 0], [1, 0, 0], [0, 0, 2]], u/2)", 30.0),
+        ("norm(u - [2, 0, 1])", 5.0),
+        ("cos(180°)*u[2]", -3.0),
+    ] {
+        assert_eq!(jet(text, [2.0, 3.0, 5.0])[0], expected, "{text}");
+    }
+}
+
+#[test]
+fn powers_are_lowered_correctly() {
+    for halves in -20..=20 {
+        let k = f64::from(halves) / 2.0;
+        let got = jet(&format!("u1^({k})"), [1.7, 0.0, 0.0])[0];
+        assert!((got / 1.7f64.powf(k) - 1.0).abs() < 1e-14, "{k}");
+    }
+}
+
+#[test]
+fn removable_singularities_have_derivatives() {
+    assert_eq!(jet("norm(u)^2", [0.0; 3]), [0.0, 0.0, 2.0]);
+    assert_eq!(jet("norm(u)^3", [0.0; 3]), [0.0, 0.0, 0.0]);
+    assert_eq!(jet("abs(u1)^2", [0.0; 3]), [0.0, 0.0, 2.0]);
+    assert_eq!(jet("max(u1 - 1, 0)^1.5", [0.0; 3]), [0.0, 0.0, 0.0]);
+    assert_eq!(jet("u1^u2", [0.0, 2.0, 0.0]), [0.0, 0.0, 2.0]);
+}
+
+#[test]
+fn an_undefined_value_is_not_simplified_away() {
+    assert!(jet("sqrt(u1)^2", [-1.0; 3])[0].is_nan());
+    assert!(jet("max(log(u1), 0)", [-1.0; 3])[0].is_nan());
+}
+
+#[test]
+fn mistakes_are_named_and_placed() {
+    let graph = Graph::new();
+    let (scope, _) = scope(&graph);
+    for (text, words, offset) in [
+        ("1 + u4", "unknown name `u4`", 4),
+        ("sine(u1)", "did you mean `sin`", 0),
+        ("2 u1", "expected an operator", 2),
+        ("(1 + 2", "expected `)`", 6),
+        ("u*u", "use dot or cross", 1),
+        ("u[0]", "from 1", 1),
+        ("sin(u)", "a vector of 3", 0),
+        ("[1, u]", "a list must hold", 0),
+        ("", "the end of the formula", 0),
+        (&"(".repeat(100_000), "nested", 100),
+        (&"-".repeat(100_000), "nested", 100),
+    ] {
+        let error = scope.parse(text).unwrap_err();
+        assert!(error.message.contains(words) && error.offset == offset, "{error:?}");
+    }
+}
+
+#[test]
+fn common_subexpressions_are_computed_once() {
+    let graph = Graph::new();
+    let (scope, u) = scope(&graph);
+    let f = scope.parse("sin(u1*u2) / cos(sin(u2*u1))").unwrap().scalar().unwrap();
+    assert_eq!(Tape::compile(&u, &[f]).instructions(), 4);
+}
+
+type Function = Box<dyn Fn([f64; 3]) -> f64>;
+
+/// A random formula, and the same as a closure.
+fn random(rng: &mut ChaCha8Rng, depth: u32) -> (String, Function) {
+    if depth == 0 {
+        let (i, c) = (rng.random_range(0..5), f64::from(rng.random_range(-2..4)) / 2.0);
+        return if i < 3 {
+            (format!("u{}", i + 1), Box::new(move |u| u[i]))
+        } else {
+            (format!("({c})"), Box::new(move |_| c))
+        };
+    }
+    type Form = (&'static str, fn(f64, f64) -> f64);
+    let forms: [Form; 14] = [
+        ("(A + B)", |a, b| a + b),
+        ("(A - B)", |a, b| a - b),
+        ("(A * B)", |a, b| a * b),
+        ("(-A * B - A)", |a, b| -a * b - a),
+        ("(A / (2 + sin(B)))", |a, b| a / (2.0 + b.sin())),
+        ("sqrt(1 + A^2)", |a, _| (1.0 + a * a).sqrt()),
+        ("(2 + cos(A))^tanh(B)", |a, b| (2.0 + a.cos()).powf(b.tanh())),
+        ("(1 + A^2)^(-1.5)", |a, _| (1.0 + a * a).powf(-1.5)),
+        ("atan2(A, 1 + B^2)", |a, b| a.atan2(1.0 + b * b)),
+        ("log(cosh(A))", |a, _| a.cosh().ln()),
+        ("(asin(sin(A)/2) - acos(cos(B)/2))", |a, b| (a.sin() / 2.0).asin() - (b.cos() / 2.0).acos()),
+        ("tan(atan(A)/2)", |a, _| (a.atan() / 2.0).tan()),
+        ("sinh(exp(-A^2))", |a, _| (-a * a).exp().sinh()),
+        ("(max(A, u1/3) + abs(u2)*min(B, u3/7))", |_, _| f64::NAN),
+    ];
+    let (form, f) = forms[rng.random_range(0..forms.len())];
+    let ((a, fa), (b, fb)) = (random(rng, depth - 1), random(rng, depth - 1));
+    let text = format!("({})", form.replace('A', &a).replace('B', &b));
+    if form.starts_with("(max") {
+        return (text, Box::new(move |u| fa(u).max(u[0] / 3.0) + u[1].abs() * fb(u).min(u[2] / 7.0)));
+    }
+    (text, Box::new(move |u| f(fa(u), fb(u))))
+}
+
+#[test]
+fn random_formulas_agree_with_arithmetic_and_differences_on_every_instruction_set() {
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    for _ in 0..300 {
+        let (text, f) = random(&mut rng, 4);
+        let at = [(); 3].map(|()| rng.random_range(-1.0..1.0));
+        let graph = Graph::new();
+        let (scope, u) = scope(&graph);
+        let formula = scope.parse(&text).unwrap().scalar().unwrap();
+        // Along the field that turns u about the third axis.
+        let turn = [(u[0], -u[1]), (u[1], u[0])];
+        let tape = Tape::compile(&u, &[formula, formula.along(&turn), formula.along(&turn).along(&turn)]);
+        let turned = |t: f64| f([at[0] * t.cos() - at[1] * t.sin(), at[0] * t.sin() + at[1] * t.cos(), at[2]]);
+        let h = 2e-5;
+        let expected = [f(at), (turned(h) - turned(-h)) / (2.0 * h), (turned(h) - 2.0 * f(at) + turned(-h)) / (h * h)];
+        let scalar = tape.evaluate(&at);
+        for (i, within) in [1e-13, 1e-7, 1e-4].into_iter().enumerate() {
+            assert!((scalar[i] - expected[i]).abs() <= within * (1.0 + expected[i].abs()), "{text}: derivative {i}");
+        }
+        for isa in Isa::available() {
+            let mut registers = at.map(Lanes::splat).to_vec();
+            registers.resize(tape.registers(), Lanes::ZERO);
+            tape.run_lanes(isa, &mut registers);
+            for (&output, value) in tape.outputs().iter().zip(&scalar) {
+                assert!((registers[output as usize].0[5] - value).abs() <= 1e-12 * (1.0 + value.abs()), "{text}");
+            }
+        }
+    }
+}
