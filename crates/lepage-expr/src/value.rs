@@ -70,7 +70,7 @@ impl<'g> Value<'g> {
     }
 
     /// `[a, b, ...]`: a vector of scalars, or a matrix of rows.
-    pub(crate) fn list(items: &[Self]) -> Option<Self> {
+    pub fn list(items: &[Self]) -> Option<Self> {
         match items.first().filter(|first| items.iter().all(|item| item.describe() == first.describe()))? {
             Self::Scalar(_) => Some(Self::Vector(items.iter().flat_map(Self::entries).collect())),
             Self::Vector(_) => Some(Self::Matrix(items.iter().map(Self::entries).collect())),

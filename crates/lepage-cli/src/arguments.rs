@@ -1,0 +1,89 @@
+//! The command line.
+
+use clap::{Args, Parser, Subcommand};
+use lepage::{Equilibrium, Solver};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+/// The statics of elastic rods: energy in, equilibrium out.
+#[derive(Parser)]
+#[command(
+    name = "lepage",
+    version,
+    after_help = "To start:\n  lepage example tendon-robot > robot.toml\n  lepage solve robot.toml"
+)]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Find one equilibrium, and say whether it is stable
+    #[command(after_help = "Example:\n  lepage solve robot.toml --set t1='4 N' -o shape.csv")]
+    Solve(Solve),
+    /// Solve once for each row of a table of parameters
+    #[command(after_help = "Example:\n  lepage batch robot.toml tensions.csv -o tips.csv")]
+    Batch(Batch),
+    /// List the built-in examples, or print one
+    #[command(after_help = "Example:\n  lepage example tendon-robot > robot.toml")]
+    Example {
+        /// The example to print
+        name: Option<String>,
+    },
+}
+
+#[derive(Args)]
+pub struct ProblemFile {
+    /// The problem, in TOML; - reads standard input
+    pub file: PathBuf,
+    /// Override a parameter, with a number, a number with a unit, or a formula
+    #[arg(long, value_name = "NAME=VALUE")]
+    pub set: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Tolerance {
+    /// The bound on the error of positions over the length, and of orientations in radians
+    #[arg(long, value_name = "E", default_value = format!("{:e}", Solver::DEFAULT_TOLERANCE), allow_negative_numbers = true)]
+    pub tolerance: f64,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    #[command(flatten)]
+    pub problem: ProblemFile,
+    #[command(flatten)]
+    pub accuracy: Tolerance,
+    /// How many evenly spaced points to report
+    #[arg(long, value_name = "N", default_value_t = Equilibrium::DEFAULT_SAMPLES)]
+    pub samples: usize,
+    /// Print the whole result as JSON, in place of the summary
+    #[arg(long)]
+    pub json: bool,
+    /// Also write the result to a .json or .csv file
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Batch {
+    #[command(flatten)]
+    pub problem: ProblemFile,
+    /// A CSV table, in which a column named after a parameter sets it; - reads standard input
+    pub table: PathBuf,
+    #[command(flatten)]
+    pub accuracy: Tolerance,
+    /// Write the table to this .csv file, in place of standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// How many threads to use [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub threads: Option<NonZeroUsize>,
+    /// Follow the branch from each row to the next, on one thread
+    #[arg(long)]
+    pub warm: bool,
+    /// Set a parameter from a column of another name, whose numbers may be in a unit
+    #[arg(long, value_name = "NAME=HEADER[:UNIT]")]
+    pub column: Vec<String>,
+}

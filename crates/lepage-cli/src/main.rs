@@ -1,0 +1,47 @@
+//! The `lepage` command. It reads files and writes results; the mechanics is in the library.
+
+mod arguments;
+mod batch;
+mod input;
+mod json;
+mod output;
+mod report;
+mod solve;
+mod summary;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use lepage::{Error, Example};
+use report::Failure;
+use std::process::ExitCode;
+
+fn example(name: Option<&str>) -> Result<(), Failure> {
+    let text = match name {
+        Some(name) => Example::named(name)?.text.to_owned(),
+        None => Example::ALL.iter().map(|example| format!("{:<20} {}\n", example.name, example.summary())).collect(),
+    };
+    output::print(&text)
+}
+
+fn main() -> ExitCode {
+    let wants_json = std::env::args_os().any(|argument| argument == "--json");
+    let arguments = match Arguments::try_parse() {
+        Ok(arguments) => arguments,
+        Err(refusal) => {
+            if wants_json && refusal.use_stderr() {
+                let text = refusal.to_string();
+                let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+                // The refusal below is the report that matters.
+                let _ = output::print(&json::failure(&Error::bad_input(cause)));
+            }
+            refusal.exit()
+        }
+    };
+    let mut source = input::Source::default();
+    let outcome = match &arguments.command {
+        Command::Solve(options) => solve::run(options, &mut source),
+        Command::Batch(options) => batch::run(options, &mut source),
+        Command::Example { name } => example(name.as_deref()),
+    };
+    outcome.map_or_else(|failure| failure.report(&source, wants_json), |()| ExitCode::SUCCESS)
+}

@@ -1,0 +1,65 @@
+//! A result in a few lines, for people.
+
+use lepage::{Entries, Equilibrium};
+
+/// Six significant digits. What is negligible beside `scale` is round-off, and prints as 0.
+pub fn number(value: f64, scale: f64) -> String {
+    let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
+    match rounded.abs() {
+        size if size <= 1e-13 * scale => "0".to_owned(),
+        1e-4..1e7 => rounded.to_string(),
+        _ => format!("{rounded:e}"),
+    }
+}
+
+pub fn list(values: &[f64]) -> String {
+    let scale = values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+    format!("[{}]", values.iter().map(|&value| number(value, scale)).collect::<Vec<_>>().join(", "))
+}
+
+fn entries(entries: &Entries) -> String {
+    match entries {
+        Entries::Scalar(value) => number(*value, 0.0),
+        Entries::Vector(values) => list(values),
+        Entries::Matrix(rows) => format!("[{}]", rows.iter().map(|row| list(row)).collect::<Vec<_>>().join(", ")),
+    }
+}
+
+/// Labels and their text, in two columns.
+pub fn columns(lines: &[(String, String)]) -> String {
+    let width = lines.iter().map(|(label, _)| label.chars().count()).max().unwrap_or(0);
+    lines.iter().map(|(label, text)| format!("{label:<width$}  {text}\n")).collect()
+}
+
+pub fn describe(result: &Equilibrium, is_si: bool) -> String {
+    let unit = |symbol: &str| if is_si { format!(" {symbol}") } else { String::new() };
+    let mut lines = Vec::new();
+    let mut line = |label: &str, text: String| lines.push((label.to_owned(), text));
+    if let Some(tip) = &result.tip {
+        line("tip position", list(&tip.position) + &unit("m"));
+        line("tip tangent", list(&tip.rotation.map(|row| row[2])));
+        line("tip quaternion", list(&tip.quaternion) + " (w, x, y, z)");
+    }
+    for (name, factor) in &result.factors {
+        factor.configuration.last().into_iter().for_each(|tip| line(&format!("{name} at the tip"), entries(tip)));
+        factor.momentum.first().into_iter().for_each(|base| line(&format!("{name} base momentum"), entries(base)));
+    }
+    for (i, tendon) in result.tendons.iter().enumerate() {
+        let (tension, pull) = (number(tendon.tension, 0.0), number(tendon.pull, result.length));
+        line(&format!("tendon {}", i + 1), format!("tension {tension}{}, pull {pull}{}", unit("N"), unit("m")));
+    }
+    if let Some(base) = &result.base {
+        line("base force", list(&base.force) + &unit("N"));
+        line("base moment", list(&base.moment) + &unit("N m"));
+    }
+    result.energy.into_iter().for_each(|energy| line("energy", number(energy, 0.0) + &unit("J")));
+    line("error estimate", format!("{:.1e}", result.error_estimate));
+    let verdict = match result.index {
+        Some(0) => "stable (index 0)".to_owned(),
+        Some(index) => format!("unstable (index {index})"),
+        None => "not judged: a load has no energy".to_owned(),
+    };
+    line("stability", verdict);
+    result.notes.iter().for_each(|note| line("note", note.clone()));
+    columns(&lines)
+}

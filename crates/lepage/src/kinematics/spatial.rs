@@ -1,0 +1,237 @@
+//! SO(3) and SE(3), by quaternions.
+//!
+//! The frame is `ζ = (δr, θ)` with `δR = θ × R`, so that `π = (n, m)` is the force and the moment about the section's
+//! own centre, in lab axes. With the tangent `t = R v`:
+//!
+//! ```text
+//! θ' = R δu     δr' = θ × t + R δv     n' = f_r     m' = n × t + f_θ     p = (Rᵀ n, Rᵀ m)
+//! ```
+
+use super::{Advance, Arc, Kinematics, MAX_SWEEPS, Measure, SLACK, Variation};
+use crate::numerics::gauss::{FROM_START, TO_END, add_power, apply, integrate, mean};
+use crate::numerics::vector::{Rotation, Vector};
+use lepage_expr::simd::{Lanes, Simd, SimdBase, SimdFloat, SimdMask, Wide};
+use lepage_expr::{Expr, cross, vectorise};
+use lepage_lie::rotation::{matrix_of_quaternion, quaternion_of_matrix, quaternion_of_vector};
+
+/// A configuration holds the rows of `R`, then for SE(3) the position, then what formulas do not see.
+pub const POSITION: usize = 9;
+pub const QUATERNION: usize = 12;
+const TANGENT: usize = 16;
+/// `∫ u2`: the unwrapped angle of a planar rod.
+pub const ANGLE: usize = 19;
+
+/// Picard's iteration converges briskly on an element that turns no further than this.
+const MAX_TURN: f64 = 6.0;
+
+/// SE(3) if it `MOVES`, else SO(3).
+pub struct Spatial<const MOVES: bool>;
+
+impl<const MOVES: bool> Spatial<MOVES> {
+    /// The first angular component.
+    const U: usize = if MOVES { 3 } else { 0 };
+}
+
+type Quaternion<S> = [Wide<S>; 4];
+
+#[inline(always)]
+fn load_quaternion<S: Simd>(simd: S, nodes: &[Lanes]) -> Quaternion<S> {
+    let q = &nodes[QUATERNION..QUATERNION + 4];
+    [q[0].load(simd), q[1].load(simd), q[2].load(simd), q[3].load(simd)]
+}
+
+/// `q ⊗ (0, u)`.
+#[inline(always)]
+fn times_vector<S: Simd>([w, x, y, z]: Quaternion<S>, Vector([a, b, c]): Vector<S>) -> Quaternion<S> {
+    [
+        (-x).mul_sub(a, y.mul_add(b, z * c)),
+        w.mul_add(a, y.mul_sub(c, z * b)),
+        w.mul_add(b, z.mul_sub(a, x * c)),
+        w.mul_add(c, x.mul_sub(b, y * a)),
+    ]
+}
+
+/// The nine entries of a quaternion's rotation, for numbers and for lanes alike.
+macro_rules! rotation_entries {
+    ($q:expr) => {{
+        let [w, x, y, z] = $q;
+        // 2 / |q|², for a q that is nearly a unit.
+        let scale = (w * w + x * x + (y * y + z * z)) * -2.0 + 4.0;
+        let (sx, sy, sz) = (scale * x, scale * y, scale * z);
+        let (xx, yy, zz, xy, xz, yz, wx, wy, wz) =
+            (sx * x, sy * y, sz * z, sx * y, sx * z, sy * z, sx * w, sy * w, sz * w);
+        [-(yy + zz) + 1.0, xy - wz, xz + wy, xy + wz, -(xx + zz) + 1.0, yz - wx, xz - wy, yz + wx, -(xx + yy) + 1.0]
+    }};
+}
+
+impl<const MOVES: bool> Kinematics for Spatial<MOVES> {
+    fn width(&self) -> usize {
+        if MOVES { ANGLE + 1 } else { TANGENT }
+    }
+
+    fn measure(&self, component: usize) -> Measure {
+        if self.turns(component) { Measure::Angle } else { Measure::Length }
+    }
+
+    fn turns(&self, direction: usize) -> bool {
+        direction >= Self::U
+    }
+
+    fn frame<'g>(&self, entries: &[Expr<'g>], direction: usize) -> Vec<Expr<'g>> {
+        let unit = |i: usize| entries[0].graph().constant(f64::from(i == direction));
+        let theta = [0, 1, 2].map(|i| unit(Self::U + i));
+        let turned = [0, 1, 2].map(|j| cross(&theta, &[entries[j], entries[3 + j], entries[6 + j]]));
+        (0..9).map(|entry| turned[entry % 3][entry / 3]).chain((0..Self::U).map(unit)).collect()
+    }
+
+    fn place(&self, given: &[f64], configuration: &mut [f64]) -> Result<(), &'static str> {
+        configuration.fill(0.0);
+        let rows = |stride: usize| [0, 1, 2].map(|i| [0, 1, 2].map(|j| given[i * stride + j]));
+        let quaternion = match *given {
+            [] => Some([1.0, 0.0, 0.0, 0.0]),
+            [x, y, z] => Some(quaternion_of_vector([x, y, z])),
+            [_, _, _, x, _, _, _, y, _, _, _, z, 0.0, 0.0, 0.0, 1.0] => {
+                configuration[POSITION..][..3].copy_from_slice(&[x, y, z]);
+                quaternion_of_matrix(rows(4), SLACK)
+            }
+            _ if given.len() == 9 => quaternion_of_matrix(rows(3), SLACK),
+            _ => return Err("must have the last row [0, 0, 0, 1]"),
+        };
+        let quaternion = quaternion
+            .filter(|q| q[0].is_finite())
+            .ok_or("is not a rotation: its columns must be orthogonal unit vectors, in right-handed order")?;
+        configuration[..9].copy_from_slice(matrix_of_quaternion(quaternion).as_flattened());
+        configuration[QUATERNION..][..4].copy_from_slice(&quaternion);
+        Ok(())
+    }
+
+    fn advance(&self, Advance { isa, h, strain, start, nodes, end, accuracy }: Advance) -> f64 {
+        vectorise!(isa, simd => {
+            let (start, nodes, end) = (&start[..self.width()], &mut nodes[..self.width()], &mut end[..self.width()]);
+            end.copy_from_slice(start);
+            let half_turn = Vector::load(simd, &strain[Self::U..]) * (0.5 * h);
+            let square = half_turn.dot(half_turn);
+            if !square.simd_le(0.25 * MAX_TURN * MAX_TURN).all_true() {
+                return if square.reduce_sum().is_nan() { f64::NAN } else { 2.0 * square.reduce_max().sqrt() / MAX_TURN };
+            }
+            let mut q = load_quaternion(simd, nodes);
+            for _ in 0..MAX_SWEEPS {
+                let rate = times_vector(q, half_turn);
+                let mut change = Wide::splat(simd, 0.0);
+                for i in 0..4 {
+                    let next = apply(&FROM_START, rate[i]) + start[QUATERNION + i];
+                    change = (next - q[i]).mul_add(next - q[i], change);
+                    q[i] = next;
+                }
+                if change.simd_le(accuracy * accuracy).all_true() {
+                    break;
+                }
+            }
+            let rate = times_vector(q, half_turn);
+            let mut last = [0.0; 4];
+            for i in 0..4 {
+                nodes[QUATERNION + i].store(q[i]);
+                last[i] = start[QUATERNION + i] + mean(rate[i]);
+            }
+            let normaliser = 1.5 - 0.5 * (last[0] * last[0] + last[1] * last[1] + last[2] * last[2] + last[3] * last[3]);
+            let (at_nodes, at_end) = (rotation_entries!(q), rotation_entries!(last));
+            for i in 0..9 {
+                nodes[i].store(at_nodes[i]);
+                end[i] = at_end[i];
+            }
+            for i in 0..4 {
+                end[QUATERNION + i] = normaliser * last[i];
+            }
+            if MOVES {
+                let tangent = Rotation::load(simd, nodes).to_lab(Vector::load(simd, strain));
+                tangent.store(&mut nodes[TANGENT..]);
+                tangent.integrate(&FROM_START, h, &mut end[POSITION..]).store(&mut nodes[POSITION..]);
+                nodes[ANGLE].store(integrate(&FROM_START, h, strain[4].load(simd), &mut end[ANGLE]));
+            }
+            0.0
+        })
+    }
+
+    fn vary(&self, arc: Arc, x: &[Lanes], whole: bool, carry: &mut [f64], zeta: &mut [Lanes]) {
+        vectorise!(arc.isa, simd => {
+            let rotation = Rotation::load(simd, arc.nodes);
+            let turning = rotation.to_lab(Vector::load(simd, &x[Self::U..]));
+            let theta = turning.integrate(&FROM_START, arc.h, &mut carry[Self::U..]);
+            theta.store(&mut zeta[Self::U..]);
+            if MOVES && whole {
+                let tangent = Vector::load(simd, &arc.nodes[TANGENT..]);
+                (theta.cross(tangent) + rotation.to_lab(Vector::load(simd, x))).integrate(&FROM_START, arc.h, carry).store(zeta);
+            }
+        });
+    }
+
+    fn transmit(&self, arc: Arc, force: &[Lanes], carry: &mut [f64], lab: &mut [Lanes], residual: &mut [Lanes]) {
+        vectorise!(arc.isa, simd => {
+            let rotation = Rotation::load(simd, arc.nodes);
+            let mut rate = Vector::load(simd, &force[Self::U..]);
+            if MOVES {
+                let n = Vector::load(simd, force).integrate(&TO_END, -arc.h, carry);
+                n.store(lab);
+                rotation.to_body(n).subtract_from(residual);
+                rate = rate + n.cross(Vector::load(simd, &arc.nodes[TANGENT..]));
+            }
+            let m = rate.integrate(&TO_END, -arc.h, &mut carry[Self::U..]);
+            m.store(&mut lab[Self::U..]);
+            rotation.to_body(m).subtract_from(&mut residual[Self::U..]);
+        });
+    }
+
+    fn transmit_variation(
+        &self,
+        arc: Arc,
+        lab: &[Lanes],
+        variation: Variation,
+        carry: &mut [f64],
+        residual: &mut [Lanes],
+    ) {
+        vectorise!(arc.isa, simd => {
+            let rotation = Rotation::load(simd, arc.nodes);
+            let theta = Vector::load(simd, &variation.zeta[Self::U..]);
+            let mut rate = Vector::load(simd, variation.force.map_or(&[Lanes::ZERO; 3], |force| &force[Self::U..]));
+            if MOVES {
+                let (n, tangent) = (Vector::load(simd, lab), Vector::load(simd, &arc.nodes[TANGENT..]));
+                let dn = match variation.force {
+                    Some(force) => Vector::load(simd, force).integrate(&TO_END, -arc.h, carry),
+                    None => Vector::splat(simd, carry),
+                };
+                rotation.to_body(dn + n.cross(theta)).subtract_from(residual);
+                let dt = theta.cross(tangent) + rotation.to_lab(Vector::load(simd, variation.strain));
+                rate = rate + dn.cross(tangent) + n.cross(dt);
+            }
+            let dm = rate.integrate(&TO_END, -arc.h, &mut carry[Self::U..]);
+            rotation.to_body(dm + Vector::load(simd, &lab[Self::U..]).cross(theta)).subtract_from(&mut residual[Self::U..]);
+        });
+    }
+
+    fn lever(&self, arc: Arc, direction: usize, momentum: &mut [Lanes]) {
+        vectorise!(arc.isa, simd => {
+            let row = Vector::load(simd, &arc.nodes[3 * (direction % 3)..]);
+            if self.turns(direction) {
+                momentum[..Self::U].fill(Lanes::ZERO);
+                row.store(&mut momentum[Self::U..]);
+            } else {
+                let arm = Rotation::load(simd, arc.nodes).to_body(Vector::load(simd, &arc.nodes[POSITION..]));
+                row.store(momentum);
+                row.cross(arm).store(&mut momentum[3..]);
+            }
+        });
+    }
+
+    fn add_rates(&self, arc: Arc, length: f64, power: &mut Lanes) {
+        vectorise!(arc.isa, simd => {
+            let mut sum = power.load(simd);
+            for rate in times_vector(load_quaternion(simd, arc.nodes), Vector::load(simd, &arc.strain[Self::U..])) {
+                add_power(&mut sum, rate, 1.0);
+            }
+            for i in 0..Self::U {
+                add_power(&mut sum, arc.nodes[TANGENT + i].load(simd), length.recip());
+            }
+            power.store(sum);
+        });
+    }
+}

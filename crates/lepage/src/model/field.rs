@@ -1,0 +1,98 @@
+//! A model's formulas, split by how often they change: once per solve, or from node to node.
+
+use lepage_expr::simd::{Isa, Lanes};
+use lepage_expr::{Expr, Tape};
+use std::collections::HashMap;
+
+/// The place of a *uniform* number, one that depends on the parameters alone, among those of a model.
+pub type Slot = usize;
+
+/// The uniform formulas met so far.
+#[derive(Default)]
+pub struct Slots<'g> {
+    pub formulas: Vec<Expr<'g>>,
+    known: HashMap<Expr<'g>, Slot>,
+}
+
+impl<'g> Slots<'g> {
+    pub fn of(&mut self, formula: Expr<'g>) -> Slot {
+        *self.known.entry(formula).or_insert_with(|| {
+            self.formulas.push(formula);
+            self.formulas.len() - 1
+        })
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Source {
+    Uniform(Slot),
+    Register(usize),
+}
+
+/// A list of formulas in the parameters and `s`.
+pub struct Field {
+    sources: Vec<Source>,
+    /// Computes those that depend on `s`, from `s` and the `inputs`.
+    tape: Option<Tape>,
+    pub inputs: Vec<Slot>,
+}
+
+impl Field {
+    pub fn compile<'g>(formulas: &[Expr<'g>], s: Expr<'g>, slots: &mut Slots<'g>) -> Self {
+        let mut varying: Vec<Expr> = formulas.iter().copied().filter(|formula| formula.depends_on(&[s])).collect();
+        varying.sort_unstable();
+        let invariants = Expr::invariants(&varying, &[s]);
+        let tape = Tape::compile(&[&[s], &invariants[..]].concat(), &varying);
+        let source = |formula: &Expr<'g>| match varying.binary_search(formula) {
+            Ok(output) => Source::Register(tape.outputs()[output] as usize),
+            Err(_) => Source::Uniform(slots.of(*formula)),
+        };
+        let sources = formulas.iter().map(source).collect();
+        let inputs = invariants.into_iter().map(|formula| slots.of(formula)).collect();
+        Self { sources, tape: (!varying.is_empty()).then_some(tape), inputs }
+    }
+
+    pub fn len(&self) -> usize {
+        self.sources.len()
+    }
+
+    pub fn varies(&self) -> bool {
+        self.tape.is_some()
+    }
+
+    pub fn scratch(&self) -> usize {
+        self.tape.as_ref().map_or(0, Tape::registers)
+    }
+
+    /// Evaluates the list at eight arc lengths.
+    #[inline(always)]
+    pub fn fill(&self, isa: Isa, uniform: &[f64], s: &Lanes, scratch: &mut [Lanes], values: &mut [Lanes]) {
+        self.fill_from(0, isa, uniform, s, scratch, values);
+    }
+
+    /// The same for as many as fit in `values`, from the `first` on.
+    #[inline(always)]
+    pub fn fill_from(
+        &self,
+        first: usize,
+        isa: Isa,
+        uniform: &[f64],
+        s: &Lanes,
+        scratch: &mut [Lanes],
+        values: &mut [Lanes],
+    ) {
+        if let Some(tape) = &self.tape {
+            scratch[0] = *s;
+            for (register, &slot) in scratch[1..].iter_mut().zip(&self.inputs) {
+                *register = Lanes::splat(uniform[slot]);
+            }
+            tape.run_lanes(isa, scratch);
+        }
+        for (value, source) in values.iter_mut().zip(&self.sources[first..]) {
+            *value = match *source {
+                Source::Uniform(slot) => Lanes::splat(uniform[slot]),
+                Source::Register(register) => scratch[register],
+            };
+        }
+    }
+}

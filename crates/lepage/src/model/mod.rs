@@ -1,0 +1,247 @@
+//! A problem compiled once, with its parameters left open.
+
+pub(crate) mod field;
+
+use crate::error::{Origin, Result};
+use crate::kinematics::Kinematics;
+use crate::problem::{Problem, unknown_parameter};
+use crate::result::{Shape, entry_names};
+use crate::statement::{Demand, Law, Place, StatedRod, StatedTendon, StatedTerm, Statement};
+use crate::terms::formula::Formula;
+use crate::terms::{Jet, Term};
+use field::{Field, Slot, Slots};
+use lepage_expr::{Expr, Graph, Tape};
+use std::ops::Range;
+use std::sync::Arc;
+
+/// A [`Problem`], checked, differentiated and compiled. Clones share it, across threads too.
+#[derive(Clone)]
+pub struct Model(pub(crate) Arc<Compiled>);
+
+pub(crate) struct Factor {
+    pub name: String,
+    pub kinematics: Box<dyn Kinematics>,
+    /// Its part of a row of strains, or of anything else with one entry per dimension.
+    pub strain: Range<usize>,
+    /// Its part of a configuration.
+    pub configuration: Range<usize>,
+    /// How a configuration is shown to users.
+    pub shape: Shape,
+    pub entry_names: Vec<String>,
+    pub base: Vec<Slot>,
+    pub base_origin: Origin,
+}
+
+/// A term, with where it acts and the data that it reads.
+pub(crate) struct Placed {
+    pub name: String,
+    pub term: Box<dyn Term>,
+    pub place: Place<Slot>,
+    pub coefficients: Field,
+    /// Functions of `s` at whose zeros the coefficients have corners.
+    pub switches: Field,
+    pub internal: bool,
+    pub load: bool,
+    pub references: usize,
+    pub rigid: u128,
+}
+
+pub(crate) struct Compiled {
+    pub problem: Problem,
+    pub names: Vec<String>,
+    pub defaults: Vec<f64>,
+    /// The parameters on which the unloaded shape or its mesh depend.
+    pub shaping: Vec<usize>,
+    /// From the parameters to the uniform numbers.
+    pub uniform: Tape,
+    pub length: Slot,
+    pub factors: Vec<Factor>,
+    pub jet: Jet,
+    /// The number of entries in a configuration.
+    pub width: usize,
+    pub terms: Vec<Placed>,
+    /// Whether any term has a Q or a J.
+    pub coupled: bool,
+    /// The scratch space that any one term or field needs.
+    pub scratch: usize,
+    /// Each with the number tested and the number shown.
+    pub checks: Vec<(Demand, [Slot; 2])>,
+    /// The same for numbers that depend on `s`, with the stretch on which they must hold.
+    pub profiles: Vec<(Demand, Field, [Slot; 2])>,
+    pub rod: Option<StatedRod<Slot>>,
+    pub strain_names: Vec<String>,
+    pub energy_origin: Origin,
+    pub notes: Vec<String>,
+    pub si: bool,
+}
+
+impl Compiled {
+    /// Whether the reference strain is in equilibrium when the loads are zero.
+    pub fn rests_at_reference(&self) -> bool {
+        self.rod.is_some() && self.terms.iter().all(|term| term.load || term.references > 0)
+    }
+}
+
+fn place<'g>(
+    stated: StatedTerm<'g>,
+    statement: &Statement<'g>,
+    slots: &mut Slots<'g>,
+    shaping: &mut Vec<Expr<'g>>,
+) -> Placed {
+    let (term, coefficients): (Box<dyn Term>, _) = match stated.law {
+        Law::Native(term, coefficients) => (term, coefficients),
+        Law::Formula(energy) => {
+            let (term, coefficients) = Formula::compile(energy, &statement.state);
+            (Box::new(term), coefficients)
+        }
+    };
+    shaping.extend(coefficients[..stated.references].iter().chain(&stated.place.ends()));
+    let mut switches = Expr::switches(&coefficients);
+    switches.retain(|switch| switch.depends_on(&[statement.s]));
+    let StatedTerm { name, internal, load, references, rigid, .. } = stated;
+    let [coefficients, switches] =
+        [coefficients, switches].map(|formulas| Field::compile(&formulas, statement.s, slots));
+    Placed {
+        name,
+        term,
+        place: stated.place.map(|at| slots.of(at)),
+        coefficients,
+        switches,
+        internal,
+        load,
+        references,
+        rigid,
+    }
+}
+
+fn factors<'g>(statement: &mut Statement<'g>, slots: &mut Slots<'g>, shaping: &mut Vec<Expr<'g>>) -> Vec<Factor> {
+    let (mut strain, mut configuration) = (0..0, 0..0);
+    let compile = |factor: crate::statement::StatedFactor<'g>| {
+        strain = strain.end..strain.end + factor.group.dim();
+        configuration = configuration.end..configuration.end + factor.kinematics.width();
+        shaping.extend(&factor.base);
+        Factor {
+            strain: strain.clone(),
+            configuration: configuration.clone(),
+            shape: Shape::of(&factor.value, &statement.state),
+            entry_names: entry_names(&factor.name, &factor.value),
+            base: factor.base.iter().map(|&x| slots.of(x)).collect(),
+            name: factor.name,
+            kinematics: factor.kinematics,
+            base_origin: factor.base_origin,
+        }
+    };
+    statement.factors.drain(..).map(compile).collect()
+}
+
+impl Model {
+    pub(crate) fn new(problem: &Problem) -> Result<Self> {
+        let graph = Graph::new();
+        let mut statement = Statement::read(&graph, problem)?;
+        let (mut slots, mut shaping) = (Slots::default(), vec![statement.length]);
+        let factors = factors(&mut statement, &mut slots, &mut shaping);
+        let stated = std::mem::take(&mut statement.terms);
+        let terms: Vec<Placed> =
+            stated.into_iter().map(|term| place(term, &statement, &mut slots, &mut shaping)).collect();
+
+        let (mut checks, mut profiles) = (Vec::new(), Vec::new());
+        for check in statement.checks {
+            let numbers = [check.tested, check.shown];
+            match check.along {
+                None => checks.push((check.demand, numbers.map(|x| slots.of(x)))),
+                Some(ends) => profiles.push((
+                    check.demand,
+                    Field::compile(&numbers, statement.s, &mut slots),
+                    ends.map(|x| slots.of(x)),
+                )),
+            }
+        }
+        let rod = statement.rod.map(|rod| {
+            let origin = rod.origin.map(|x| slots.of(x));
+            let tendon = |tendon: &StatedTendon<_>| {
+                let [tension, compliance, lead_length] =
+                    [tendon.tension, tendon.compliance, tendon.lead_length].map(|x| slots.of(x));
+                StatedTendon { term: tendon.term, tension, compliance, lead_length }
+            };
+            StatedRod { origin, planar: rod.planar, tendons: rod.tendons.iter().map(tendon).collect() }
+        });
+        let length = slots.of(statement.length);
+
+        let fields = || {
+            terms
+                .iter()
+                .flat_map(|term| [&term.coefficients, &term.switches])
+                .chain(profiles.iter().map(|profile| &profile.1))
+        };
+        shaping.extend(fields().flat_map(|field| &field.inputs).map(|&slot| slots.formulas[slot]));
+        let shaping = Expr::subexpressions(&shaping, &[]);
+        let variables: Vec<Expr> = statement.parameters.iter().map(|parameter| parameter.variable).collect();
+        let model = Self(Arc::new(Compiled {
+            problem: problem.clone(),
+            names: statement.parameters.iter().map(|parameter| parameter.name.clone()).collect(),
+            defaults: statement.parameters.iter().map(|parameter| parameter.value).collect(),
+            shaping: (0..variables.len()).filter(|&i| shaping.binary_search(&variables[i]).is_ok()).collect(),
+            uniform: Tape::compile(&variables, &slots.formulas),
+            length,
+            jet: Jet { n: statement.state.strain.len() },
+            width: factors.last().map_or(0, |factor| factor.configuration.end),
+            factors,
+            coupled: terms.iter().any(|placed| placed.term.is_coupled()),
+            scratch: fields()
+                .map(Field::scratch)
+                .chain(terms.iter().map(|placed| placed.term.scratch()))
+                .max()
+                .unwrap_or(0),
+            terms,
+            checks,
+            profiles,
+            rod,
+            strain_names: statement.state.strain.iter().filter_map(|strain| strain.name()).collect(),
+            energy_origin: statement.energy_origin,
+            notes: statement.notes,
+            si: statement.si,
+        }));
+        Ok(model)
+    }
+
+    /// The parameters that a [`Solver`](crate::Solver) can set, with the problem's values for them.
+    ///
+    /// A parameter that is a formula in others is not among them: override it in the [`Problem`].
+    pub fn parameters(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
+        self.0.names.iter().map(String::as_str).zip(self.0.defaults.iter().copied())
+    }
+
+    /// The place of a parameter among [`parameters`](Self::parameters).
+    pub fn parameter_index(&self, name: &str) -> Result<usize> {
+        self.0.names.iter().position(|known| known == name).ok_or_else(|| {
+            if self.0.problem.parameter_names().any(|known| known == name) {
+                crate::Error::bad_input(format!(
+                    "the parameter `{name}` is a formula in others: set those, or override it in the problem"
+                ))
+            } else {
+                unknown_parameter(name, self.0.problem.parameter_names())
+            }
+        })
+    }
+
+    /// The names of the numbers that [`Solution::tip_entries`](crate::Solution::tip_entries) gives: `x, y, z, qw, qx,
+    /// qy, qz` for a rod, and the entries of each factor for a filament.
+    pub fn tip_names(&self) -> Vec<String> {
+        match self.0.rod {
+            Some(_) => crate::result::POSE_COLUMNS.map(str::to_owned).to_vec(),
+            None => self.0.factors.iter().flat_map(|factor| factor.entry_names.clone()).collect(),
+        }
+    }
+
+    /// Whether a number in the problem has a unit, which makes all of it SI.
+    pub fn is_si(&self) -> bool {
+        self.0.si
+    }
+}
+
+impl std::fmt::Debug for Model {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let terms: Vec<&str> = self.0.terms.iter().map(|term| term.name.as_str()).collect();
+        f.debug_struct("Model").field("parameters", &self.0.names).field("terms", &terms).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,153 @@
+//! Polynomials on [0, 1], known by their values at the eight Gauss nodes, one node per lane.
+
+use lepage_expr::simd::{LANES, Lanes, Simd, SimdBase, SimdFloat, Wide};
+
+/// A linear map of nodal values, by columns.
+pub type Operator = [Lanes; LANES];
+
+pub const NODES: Lanes = nodes();
+pub const WEIGHTS: Lanes = weights();
+/// `y ↦ ∫₀ˣ y` at the nodes.
+pub static FROM_START: Operator = operators()[0];
+/// `y ↦ ∫ₓ¹ y` at the nodes: the adjoint of [`FROM_START`] under the weights.
+pub static TO_END: Operator = operators()[1];
+/// `y ↦` its Legendre coefficients, degree `k` in lane `k`.
+pub static SPECTRUM: Operator = operators()[2];
+
+/// The Legendre polynomials of [0, 1], up to degree 8.
+pub const fn legendre(x: f64) -> [f64; LANES + 1] {
+    let mut p = [1.0; LANES + 1];
+    p[1] = 2.0 * x - 1.0;
+    let mut k = 1;
+    while k < LANES {
+        p[k + 1] = ((2 * k + 1) as f64 * p[1] * p[k] - k as f64 * p[k - 1]) / (k + 1) as f64;
+        k += 1;
+    }
+    p
+}
+
+/// The derivative of the last Legendre polynomial.
+const fn slope(x: f64) -> f64 {
+    let p = legendre(x);
+    LANES as f64 * (p[LANES - 1] - p[1] * p[LANES]) / (2.0 * x * (1.0 - x))
+}
+
+const fn nodes() -> Lanes {
+    let mut x = [0.02, 0.1, 0.24, 0.41, 0.59, 0.76, 0.9, 0.98];
+    let mut step = 0;
+    while step < 6 * LANES {
+        let i = step % LANES;
+        x[i] -= legendre(x[i])[LANES] / slope(x[i]);
+        step += 1;
+    }
+    Lanes(x)
+}
+
+const fn weights() -> Lanes {
+    let mut w = [0.0; LANES];
+    let mut i = 0;
+    while i < LANES {
+        let x = NODES.0[i];
+        w[i] = 1.0 / (x * (1.0 - x) * slope(x) * slope(x));
+        i += 1;
+    }
+    Lanes(w)
+}
+
+const fn operators() -> [Operator; 3] {
+    let mut all = [[Lanes::ZERO; LANES]; 3];
+    let mut entry = 0;
+    while entry < LANES * LANES {
+        let (i, j) = (entry / LANES, entry % LANES);
+        let (at_i, at_j, weight) = (legendre(NODES.0[i]), legendre(NODES.0[j]), WEIGHTS.0[j]);
+        // (2k + 1) ∫₀ˣ P_k = (P_{k+1} − P_{k−1}) / 2
+        let (mut integral, mut k) = (NODES.0[i], 1);
+        while k < LANES {
+            integral += at_j[k] * (at_i[k + 1] - at_i[k - 1]) / 2.0;
+            k += 1;
+        }
+        all[0][j].0[i] = weight * integral;
+        all[1][j].0[i] = weight * (1.0 - integral);
+        all[2][j].0[i] = (2 * i + 1) as f64 * weight * at_j[i];
+        entry += 1;
+    }
+    all
+}
+
+/// The product of an operator and nodal values.
+#[inline(always)]
+pub fn apply<S: Simd>(operator: &Operator, y: Wide<S>) -> Wide<S> {
+    let (simd, y) = (y.simd, y.to_array());
+    // Two partial sums halve the chain of dependent additions.
+    let mut even = operator[0].load(simd) * y[0];
+    let mut odd = operator[1].load(simd) * y[1];
+    for j in 1..LANES / 2 {
+        even = operator[2 * j].load(simd).mul_add(y[2 * j], even);
+        odd = operator[2 * j + 1].load(simd).mul_add(y[2 * j + 1], odd);
+    }
+    even + odd
+}
+
+/// `∫₀¹ y`.
+#[inline(always)]
+pub fn mean<S: Simd>(y: Wide<S>) -> f64 {
+    (y * WEIGHTS.load(y.simd)).reduce_sum()
+}
+
+/// `carry + h ∫ y` at the nodes. `carry` moves on to the element's other end.
+#[inline(always)]
+pub fn integrate<S: Simd>(direction: &Operator, h: f64, y: Wide<S>, carry: &mut f64) -> Wide<S> {
+    let at_nodes = apply(direction, y).mul_add(h, *carry);
+    *carry += h * mean(y);
+    at_nodes
+}
+
+/// Adds the squared Legendre coefficients of `scale * y` to `power`.
+#[inline(always)]
+pub fn add_power<S: Simd>(power: &mut Wide<S>, y: Wide<S>, scale: f64) {
+    let coefficients = apply(&SPECTRUM, y) * scale;
+    *power = coefficients.mul_add(coefficients, *power);
+}
+
+/// The weights that give a polynomial's value at `x` from its nodal values.
+pub fn interpolation(x: f64) -> Lanes {
+    let at_x = legendre(x);
+    Lanes(SPECTRUM.map(|column| (0..LANES).map(|k| column.0[k] * at_x[k]).sum()))
+}
+
+/// `Σ a_i b_i`.
+pub fn weighted(a: &Lanes, b: &Lanes) -> f64 {
+    (0..LANES).map(|i| a.0[i] * b.0[i]).sum()
+}
+
+/// The nodes of `[start, start + h]`.
+pub fn nodes_of(start: f64, h: f64) -> Lanes {
+    Lanes(NODES.0.map(|x| start + h * x))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn power(k: i32) -> Lanes {
+        Lanes(NODES.0.map(|x| x.powi(k)))
+    }
+
+    #[test]
+    fn the_rule_is_exact_to_degree_15_and_no_further() {
+        let error = |k: i32| (weighted(&WEIGHTS, &power(k)) - 1.0 / f64::from(k + 1)).abs();
+        assert!((0..16).all(|k| error(k) < 1e-15) && error(16) > 1e-10);
+    }
+
+    #[test]
+    fn integration_and_interpolation_are_exact_to_degree_7() {
+        for k in 0..8 {
+            assert!((weighted(&interpolation(0.3), &power(k)) - 0.3f64.powi(k)).abs() < 1e-14);
+            for i in 0..LANES {
+                let row = |operator: &Operator| weighted(&Lanes(operator.map(|column| column.0[i])), &power(k));
+                assert!((row(&FROM_START) * f64::from(k + 1) - power(k + 1).0[i]).abs() < 1e-14);
+                assert!((row(&TO_END) * f64::from(k + 1) - 1.0 + power(k + 1).0[i]).abs() < 1e-14);
+            }
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! Rows of equal width in one reusable allocation.
+
+use lepage_expr::simd::Lanes;
+use std::ops::{Index, IndexMut};
+
+/// One row per element. Neither resizing nor copying allocates once the table has been as large before.
+#[derive(Debug, Default)]
+pub struct Table<T = Lanes> {
+    width: usize,
+    cells: Vec<T>,
+}
+
+impl<T: Copy + Default> Table<T> {
+    /// Gives it this shape. What it then holds is unspecified.
+    pub fn reshape(&mut self, rows: usize, width: usize) {
+        self.width = width;
+        self.cells.resize(rows * width, T::default());
+    }
+
+    /// Gives it this shape, and fills it with zeros.
+    pub fn reset(&mut self, rows: usize, width: usize) {
+        self.cells.clear();
+        self.reshape(rows, width);
+    }
+
+    pub fn width(&self) -> usize {
+        self.width
+    }
+
+    pub fn cells(&self) -> &[T] {
+        &self.cells
+    }
+
+    pub fn cells_mut(&mut self) -> &mut [T] {
+        &mut self.cells
+    }
+
+    /// Row `row` to read, and the next to write.
+    pub fn with_next(&mut self, row: usize) -> (&[T], &mut [T]) {
+        let (first, second) = self.cells[row * self.width..][..2 * self.width].split_at_mut(self.width);
+        (first, second)
+    }
+}
+
+impl<T: Clone> Clone for Table<T> {
+    fn clone(&self) -> Self {
+        Self { width: self.width, cells: self.cells.clone() }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.width = source.width;
+        self.cells.clone_from(&source.cells);
+    }
+}
+
+impl<T> Index<usize> for Table<T> {
+    type Output = [T];
+
+    #[inline(always)]
+    fn index(&self, row: usize) -> &[T] {
+        &self.cells[row * self.width..(row + 1) * self.width]
+    }
+}
+
+impl<T> IndexMut<usize> for Table<T> {
+    #[inline(always)]
+    fn index_mut(&mut self, row: usize) -> &mut [T] {
+        &mut self.cells[row * self.width..(row + 1) * self.width]
+    }
+}
+
+/// Where entry `(i, j)` of a symmetric matrix is kept: the lower triangle, row after row.
+#[inline(always)]
+pub const fn packed(i: usize, j: usize) -> usize {
+    if i >= j { i * (i + 1) / 2 + j } else { j * (j + 1) / 2 + i }
+}
+
+/// The number of entries kept of a symmetric matrix with `n` rows.
+#[inline(always)]
+pub const fn triangle(n: usize) -> usize {
+    n * (n + 1) / 2
+}
+
+/// Puts each number in every lane.
+pub fn splat(values: &[f64], lanes: &mut [Lanes]) {
+    lanes.iter_mut().zip(values).for_each(|(lanes, &value)| *lanes = Lanes::splat(value));
+}

@@ -1,0 +1,75 @@
+//! From the bytes of a file to a tree.
+
+use super::tree::{Content, Item, Table, Value};
+use crate::error::{Error, Origin, Result};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::Read;
+use std::path::Path;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+const MAX_BYTES: u64 = 4 << 20;
+
+/// The text of a problem file, with `\n` for its line ends.
+///
+/// It may be in UTF-8 or UTF-16, with or without a byte-order mark, or in Windows-1252. The spans of errors refer to
+/// this text.
+pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
+    let path = path.as_ref();
+    let mut bytes = Vec::new();
+    std::fs::File::open(path)
+        .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|cause| Error::bad_input(format!("cannot read {}: {cause}", path.display())))?;
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(Error::bad_input(format!("{} is larger than the limit of 4 MB for a problem", path.display())));
+    }
+    let guess = match bytes[..] {
+        [0, 1..=255, ..] => UTF_16BE,
+        [1..=255, 0, ..] => UTF_16LE,
+        _ if Encoding::utf8_valid_up_to(&bytes) == bytes.len() => encoding_rs::UTF_8,
+        _ => WINDOWS_1252,
+    };
+    // A byte-order mark overrides the guess.
+    Ok(guess.decode(&bytes).0.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+pub(crate) fn parse(text: &str) -> Result<Table> {
+    let root = DeTable::parse(text).map_err(|cause| {
+        let line = cause.span().and_then(|span| text.get(..span.start)?.rsplit('\n').next());
+        let is_bare_word = cause.message().contains("string values must be quoted") && line.is_some();
+        let hint = if is_bare_word { "; a formula or a number with a unit goes in quotes" } else { "" };
+        Origin { key: None, span: cause.span() }.error(format!("this is not valid TOML: {}{hint}", cause.message()))
+    })?;
+    table(root.get_ref())
+}
+
+fn table(table: &DeTable) -> Result<Table> {
+    let items = table.iter().map(|(key, content)| {
+        Ok(Item { key: key.get_ref().to_string(), key_span: Some(key.span()), value: value(content)? })
+    });
+    items.collect::<Result<_>>().map(Table)
+}
+
+fn value(spanned: &Spanned<DeValue>) -> Result<Value> {
+    let span = Some(spanned.span());
+    let number = |number: Option<f64>| {
+        number
+            .map(Content::Number)
+            .ok_or_else(|| Origin { key: None, span: span.clone() }.error("this number is too large"))
+    };
+    let content = match spanned.get_ref() {
+        DeValue::String(text) => Content::Text(text.to_string()),
+        DeValue::Integer(integer) if integer.radix() == 10 => number(integer.as_str().parse().ok())?,
+        DeValue::Integer(integer) => {
+            number(u64::from_str_radix(integer.as_str(), integer.radix()).ok().map(|i| i as f64))?
+        }
+        DeValue::Float(float) => {
+            number(float.as_str().parse().ok().filter(|x: &f64| !x.is_infinite() || float.as_str().ends_with("inf")))?
+        }
+        DeValue::Boolean(flag) => Content::Flag(*flag),
+        DeValue::Datetime(_) => return Err(Origin { key: None, span }.error("a problem holds no dates or times")),
+        DeValue::Array(items) => Content::List(items.iter().map(value).collect::<Result<_>>()?),
+        DeValue::Table(items) => Content::Table(table(items)?),
+    };
+    Ok(Value { content, span })
+}

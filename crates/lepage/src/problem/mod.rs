@@ -1,0 +1,154 @@
+//! A problem as its author states it, in a file or in code.
+
+mod file;
+mod tables;
+pub(crate) mod tree;
+pub(crate) mod units;
+
+pub use file::read_text;
+pub use tables::{Base, Energy, Environment, Factor, Filament, Load, Rod, Segment, Tendon, Tip};
+pub use tree::Value;
+pub use units::to_si;
+
+use crate::error::{Error, Result};
+use crate::{Equilibrium, Model, Solver};
+use std::path::Path;
+use std::sync::Arc;
+use tree::{Content, Table};
+
+/// A rod or a filament with its loads: what a problem file holds.
+///
+/// Each method that builds one matches a table of the file, and nothing is checked before
+/// [`compile`](Self::compile).
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Problem {
+    pub(crate) root: Table,
+    pub(crate) text: Option<Arc<str>>,
+}
+
+pub(crate) fn unknown_parameter<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Error {
+    let known: Vec<&str> = known.collect();
+    let hint = match lepage_expr::nearest(name, known.iter().copied()) {
+        Some(near) => format!("did you mean `{near}`?"),
+        None if known.is_empty() => "declare it under [parameters]".to_owned(),
+        None => format!("it has {}", known.join(", ")),
+    };
+    Error::bad_input(format!("the problem has no parameter `{name}`; {hint}"))
+}
+
+impl Problem {
+    /// Reads a problem file.
+    pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
+        Self::from_toml(&read_text(path)?)
+    }
+
+    /// Reads the text of a problem file.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        Ok(Self { root: file::parse(text).map_err(|error| error.located(Some(text)))?, text: Some(text.into()) })
+    }
+
+    /// A rod, clamped at its base and free at its tip.
+    pub fn rod(rod: Rod) -> Self {
+        Self { root: Table::default(), text: None }.with("rod", rod.0)
+    }
+
+    /// A filament, to be given its factors and energies.
+    pub fn filament(filament: Filament) -> Self {
+        Self { root: Table::default(), text: None }.with("filament", filament.0)
+    }
+
+    fn with(mut self, name: &str, table: Table) -> Self {
+        self.root.set(name, Content::Table(table).into());
+        self
+    }
+
+    fn with_another(mut self, name: &str, table: Table) -> Self {
+        let tables = self.root.entry(name, Content::List(Vec::new()));
+        match &mut tables.content {
+            Content::List(list) => list.push(Content::Table(table).into()),
+            _ => *tables = [tables.clone(), Content::Table(table).into()].into(),
+        }
+        self
+    }
+
+    /// Declares a parameter, which formulas can use and a [`Solver`] can change.
+    pub fn parameter(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self.put_parameter(name, value.into());
+        self
+    }
+
+    fn put_parameter(&mut self, name: &str, value: Value) {
+        if let Content::Table(table) = &mut self.root.entry("parameters", Content::Table(Table::default())).content {
+            table.set(name, value);
+        }
+    }
+
+    /// The names under `[parameters]`, in order.
+    pub fn parameter_names(&self) -> impl Iterator<Item = &str> {
+        let items = match self.root.get("parameters").map(|item| &item.value.content) {
+            Some(Content::Table(table)) => &table.0[..],
+            _ => &[],
+        };
+        items.iter().map(|item| item.key.as_str())
+    }
+
+    /// Overrides a parameter that is already declared.
+    pub fn set(&mut self, name: &str, value: impl Into<Value>) -> Result<()> {
+        if !self.parameter_names().any(|known| known == name) {
+            return Err(unknown_parameter(name, self.parameter_names()));
+        }
+        self.put_parameter(name, value.into());
+        Ok(())
+    }
+
+    /// Sets the surroundings.
+    pub fn environment(self, environment: Environment) -> Self {
+        self.with("environment", environment.0)
+    }
+
+    /// Sets the base's support and pose.
+    pub fn base(self, base: Base) -> Self {
+        self.with("base", base.0)
+    }
+
+    /// Sets the tip's support and loads.
+    pub fn tip(self, tip: Tip) -> Self {
+        self.with("tip", tip.0)
+    }
+
+    /// Adds a segment, after those already there.
+    pub fn segment(self, segment: Segment) -> Self {
+        self.with_another("segment", segment.0)
+    }
+
+    /// Adds a load.
+    pub fn load(self, load: Load) -> Self {
+        self.with_another("load", load.0)
+    }
+
+    /// Adds a tendon.
+    pub fn tendon(self, tendon: Tendon) -> Self {
+        self.with_another("tendon", tendon.0)
+    }
+
+    /// Adds an energy term.
+    pub fn energy(self, energy: Energy) -> Self {
+        self.with_another("energy", energy.0)
+    }
+
+    /// Adds a factor to a filament's group.
+    pub fn factor(self, factor: Factor) -> Self {
+        self.with_another("factor", factor.0)
+    }
+
+    /// Checks, differentiates and compiles the problem, once for any number of solves.
+    pub fn compile(&self) -> Result<Model> {
+        Model::new(self).map_err(|error| error.located(self.text.as_deref()))
+    }
+
+    /// Solves once, with the default tolerance and 101 samples.
+    pub fn solve(&self) -> Result<Equilibrium> {
+        Solver::new(&self.compile()?).solve()?.sample(Equilibrium::DEFAULT_SAMPLES)
+    }
+}

@@ -1,0 +1,207 @@
+//! The tables of a problem and their keys, for building one in code. The file reader accepts the same keys.
+
+use super::tree::{Table, Value};
+
+macro_rules! table {
+    ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $key:ident,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Debug, Default)]
+        #[must_use]
+        pub struct $name(pub(crate) Table);
+
+        impl $name {
+            pub(crate) const KEYS: &[&str] = &[$(stringify!($key)),*];
+
+            /// With no key set.
+            pub fn new() -> Self {
+                Self::default()
+            }
+
+            $(
+                $(#[$doc])*
+                pub fn $key(mut self, value: impl Into<Value>) -> Self {
+                    self.0.set(stringify!($key), value.into());
+                    self
+                }
+            )*
+        }
+    };
+}
+
+macro_rules! table_with_section {
+    ($(#[$about:meta])* $name:ident { $($own:tt)* }) => {
+        table! {
+            $(#[$about])* $name {
+                $($own)*
+                /// The reference strain û, three numbers. A positive û2 bends towards +x.
+                curvature,
+                /// The outer radius of a round section.
+                radius,
+                /// The inner radius of a hollow one.
+                inner_radius,
+                /// A rectangular section's side along d1.
+                width,
+                /// Its side along d2.
+                height,
+                /// E.
+                youngs_modulus,
+                /// G, in place of `poisson_ratio`.
+                shear_modulus,
+                /// ν, in place of `shear_modulus`.
+                poisson_ratio,
+                /// The factor on GA in shear. Default: 1.
+                shear_factor,
+                /// The mass per volume.
+                density,
+                /// K, in place of the moduli: bending about d1, about d2 and twisting, or a 3×3 matrix.
+                stiffness,
+                /// A, in place of the moduli: shear along d1, along d2 and stretching.
+                axial_stiffness,
+                /// In place of `density`.
+                mass_per_length,
+            }
+        }
+    };
+}
+
+table_with_section! {
+    /// `[rod]`. The section's keys may be formulas in `s`; an infinite stiffness makes a strain exactly rigid.
+    Rod {
+        /// The length, unless there are segments.
+        length,
+        /// `"kirchhoff"` (the default: inextensible and unshearable) or `"cosserat"`.
+        model,
+        /// Whether the rod is held to the x-z plane.
+        planar,
+    }
+}
+
+table_with_section! {
+    /// `[[segment]]`: a stretch of the rod, whose keys override those of the [`Rod`].
+    Segment {
+        /// Its own length.
+        length,
+    }
+}
+
+table! {
+    /// `[environment]`.
+    Environment {
+        /// The acceleration of gravity, in lab axes.
+        gravity,
+    }
+}
+
+table! {
+    /// `[base]`.
+    Base {
+        /// `"clamped"`.
+        support,
+        /// Where it is. Default: the origin.
+        position,
+        /// Its orientation: a rotation vector, or a matrix as rows.
+        rotation,
+    }
+}
+
+table! {
+    /// `[tip]`.
+    Tip {
+        /// `"free"`.
+        support,
+        /// A force, in lab axes.
+        force,
+        /// A moment, in lab axes.
+        moment,
+        /// Whether the force and the moment are in the material frame, and turn with it.
+        follower,
+    }
+}
+
+table! {
+    /// `[[load]]`: at a point, or spread.
+    Load {
+        /// The arc length of a point load.
+        at,
+        /// Its force.
+        force,
+        /// Its moment.
+        moment,
+        /// A spread force, which may depend on `s`.
+        force_per_length,
+        /// A spread moment, which may depend on `s`.
+        moment_per_length,
+        /// Where a spread load starts. Default: the base.
+        from,
+        /// Where it ends. Default: the tip.
+        to,
+        /// Whether the load is in the material frame, and turns with it.
+        follower,
+    }
+}
+
+table! {
+    /// `[[tendon]]`.
+    Tendon {
+        /// Its channel, along d1 and d2. It may depend on `s`.
+        offset,
+        /// With `angle`, in place of `offset`: the channel's distance from the centreline.
+        radius,
+        /// The channel's direction, from d1 towards d2.
+        angle,
+        /// Where it is fastened. Default: the tip.
+        end,
+        /// Its tension.
+        tension,
+        /// Its EA, which adds to the pull. Default: inextensible.
+        stiffness,
+        /// Its free length between the motor and the base, which stretches too.
+        lead_length,
+    }
+}
+
+table! {
+    /// `[[energy]]`: any energy, as a formula.
+    Energy {
+        /// An energy per length.
+        density,
+        /// Where the density starts. Default: the base.
+        from,
+        /// Where it ends. Default: the tip.
+        to,
+        /// An energy at one point, in place of a density.
+        potential,
+        /// The arc length of that point.
+        at,
+        /// Whether it is part of W, whose derivative is the stress.
+        internal,
+        /// Whether it grows from zero on the load path.
+        load,
+    }
+}
+
+table! {
+    /// `[filament]`: a curve in the product of its [`Factor`]s.
+    Filament {
+        /// The length.
+        length,
+    }
+}
+
+table! {
+    /// `[[factor]]`: one group of a filament.
+    Factor {
+        /// What formulas call its configuration.
+        name,
+        /// `"SO(2)"`, `"SO(3)"`, `"SE(2)"`, `"SE(3)"` or `"R(n)"`.
+        group,
+        /// In place of `group`: matrices, each a list of rows.
+        generators,
+        /// What formulas call its strain.
+        strain,
+        /// `"identity"` (the default) or a value.
+        base,
+        /// `"free"`.
+        tip,
+    }
+}

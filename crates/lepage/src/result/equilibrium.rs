@@ -1,0 +1,138 @@
+//! An equilibrium as plain data. It serialises to the fields of `lepage solve --json`.
+
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+/// The position and orientation of a section.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Pose {
+    /// In lab axes.
+    pub position: [f64; 3],
+    /// `(w, x, y, z)`. Its sign is the one reached continuously from the base.
+    pub quaternion: [f64; 4],
+    /// By rows; the columns are the directors.
+    pub rotation: [[f64; 3]; 3],
+}
+
+/// What the loads put on a support, in lab axes.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Reaction {
+    /// The force.
+    pub force: [f64; 3],
+    /// The moment about the support.
+    pub moment: [f64; 3],
+}
+
+/// A tendon at equilibrium.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TendonState {
+    /// At the base.
+    pub tension: f64,
+    /// The length drawn out at the base: the shortening of its channel, plus its own stretch.
+    pub pull: f64,
+    /// Where it is fastened.
+    pub end_tension: f64,
+}
+
+/// A value on one factor of a filament.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Entries {
+    /// On a factor of dimension 1.
+    Scalar(f64),
+    /// A strain, a momentum, or a point of R(n).
+    Vector(Vec<f64>),
+    /// An element of a matrix group, by rows.
+    Matrix(Vec<Vec<f64>>),
+}
+
+impl Entries {
+    pub(crate) fn of(numbers: &[f64]) -> Self {
+        if let [only] = numbers { Self::Scalar(*only) } else { Self::Vector(numbers.to_vec()) }
+    }
+
+    /// All the numbers, row after row.
+    pub fn to_vec(&self) -> Vec<f64> {
+        match self {
+            Self::Scalar(number) => vec![*number],
+            Self::Vector(numbers) => numbers.clone(),
+            Self::Matrix(rows) => rows.concat(),
+        }
+    }
+}
+
+/// One factor of a filament, with one entry per sample.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FactorSamples {
+    /// `q`, as formulas see it.
+    pub configuration: Vec<Entries>,
+    /// `ξ`.
+    pub strain: Vec<Entries>,
+    /// `p = ∂L/∂ξ`.
+    pub momentum: Vec<Entries>,
+    /// `m = ∂W/∂ξ`.
+    pub stress: Vec<Entries>,
+}
+
+/// An equilibrium, sampled along its length.
+///
+/// A rod fills the fields from `position` to `tendons`, and a filament fills `factors`; the others stay empty. Strains
+/// are `(v, u)` and momenta `(n, m)`, in the material frame. A sample on a jump has the value on the base's side.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Equilibrium {
+    /// The estimated error, in the terms of the tolerance.
+    pub error_estimate: f64,
+    /// Elastic plus potential, zero for the unloaded shape of a rod. `None` if a load has no energy.
+    pub energy: Option<f64>,
+    /// The number of unstable directions: 0 is stable. `None` if a load has no energy.
+    pub index: Option<usize>,
+    /// What else the user should know.
+    pub notes: Vec<String>,
+    /// The length.
+    pub length: f64,
+    /// The values of the parameters.
+    pub parameters: BTreeMap<String, f64>,
+    /// The pose of the tip.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tip: Option<Pose>,
+    /// The momentum at the base.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub base: Option<Reaction>,
+    /// In the problem's order.
+    #[serde(default)]
+    pub tendons: Vec<TendonState>,
+    /// The arc lengths of the samples.
+    pub s: Vec<f64>,
+    /// The centreline.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub position: Vec<[f64; 3]>,
+    /// The orientation, `(w, x, y, z)`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub quaternion: Vec<[f64; 4]>,
+    /// `ξ`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub strain: Vec<[f64; 6]>,
+    /// What the rod itself carries.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub stress: Vec<[f64; 6]>,
+    /// All that crosses a section: rod and tendons.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub momentum: Vec<[f64; 6]>,
+    /// `H = p·ξ − L`.
+    pub hamiltonian: Vec<f64>,
+    /// A filament's factors, by name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub factors: BTreeMap<String, FactorSamples>,
+}
+
+impl Equilibrium {
+    /// The version of the serialised form.
+    pub const FORMAT: u32 = 1;
+    /// The number of samples unless another is asked for.
+    pub const DEFAULT_SAMPLES: usize = 101;
+}

@@ -1,0 +1,56 @@
+//! What a solve gives back.
+
+mod equilibrium;
+mod sample;
+mod solution;
+
+pub use equilibrium::{Entries, Equilibrium, FactorSamples, Pose, Reaction, TendonState};
+pub use solution::Solution;
+
+use crate::terms::formula::State;
+use lepage_expr::{Expr, Value};
+
+/// The columns that a batch writes for any problem, and those for the pose of a rod's tip.
+pub(crate) const TIP_COLUMNS: [&str; 3] = ["status", "energy", "index"];
+pub(crate) const POSE_COLUMNS: [&str; 7] = ["x", "y", "z", "qw", "qx", "qy", "qz"];
+
+/// What tables call the entries of a configuration: `theta`, `x1`, `R_1_3`.
+pub(crate) fn entry_names(name: &str, value: &Value) -> Vec<String> {
+    match value {
+        Value::Scalar(_) => vec![name.to_owned()],
+        Value::Vector(entries) => (1..=entries.len()).map(|i| format!("{name}{i}")).collect(),
+        Value::Matrix(rows) => {
+            (1..=rows.len()).flat_map(|i| (1..=rows.len()).map(move |j| format!("{name}_{i}_{j}"))).collect()
+        }
+    }
+}
+
+/// How a factor's configuration is shown: as formulas see it.
+pub(crate) struct Shape {
+    /// Each entry's place in the solver's configuration, or its value if that is fixed.
+    entries: Vec<Result<usize, f64>>,
+    /// The length of a row, for a matrix.
+    row: Option<usize>,
+}
+
+impl Shape {
+    pub fn of<'g>(value: &Value<'g>, state: &State<'g>) -> Self {
+        let place = |x: Expr<'g>| {
+            state.entries.iter().find(|entry| entry.0 == x).map(|entry| entry.1).ok_or(x.as_constant().unwrap_or(0.0))
+        };
+        let row = if let Value::Matrix(rows) = value { Some(rows.len()) } else { None };
+        Self { entries: value.entries().into_iter().map(place).collect(), row }
+    }
+
+    pub fn numbers(&self, configuration: &[f64]) -> impl Iterator<Item = f64> {
+        self.entries.iter().map(|entry| entry.map_or_else(|fixed| fixed, |place| configuration[place]))
+    }
+
+    pub fn show(&self, configuration: &[f64]) -> Entries {
+        let numbers: Vec<f64> = self.numbers(configuration).collect();
+        match self.row {
+            Some(row) => Entries::Matrix(numbers.chunks(row).map(<[f64]>::to_vec).collect()),
+            None => Entries::of(&numbers),
+        }
+    }
+}

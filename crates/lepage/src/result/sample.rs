@@ -1,0 +1,134 @@
+//! The state of a solution at any arc length.
+
+use crate::kinematics::{Advance, Arc};
+use crate::numerics::gauss::{interpolation, legendre, nodes_of, weighted};
+use crate::numerics::table::splat;
+use crate::solver::engine::Engine;
+use crate::solver::mesh::locate;
+use crate::terms::Jet;
+use lepage_expr::simd::{LANES, Lanes};
+
+/// The state at one point.
+#[derive(Clone, Debug, Default)]
+pub struct Sample {
+    pub configuration: Vec<f64>,
+    pub strain: Vec<f64>,
+    pub momentum: Vec<f64>,
+    pub stress: Vec<f64>,
+    pub hamiltonian: f64,
+}
+
+fn first_lane(rows: &[Lanes]) -> Vec<f64> {
+    rows.iter().map(|lanes| lanes.0[0]).collect()
+}
+
+/// A polynomial's value at `x`, relative to one node so that a constant stays exact.
+fn value_at(weights: &Lanes, values: &Lanes) -> f64 {
+    values.0[0] + weighted(weights, &Lanes(values.0.map(|value| value - values.0[0])))
+}
+
+struct Sampler<'a> {
+    engine: &'a Engine,
+    e: usize,
+    /// How far along the element the sample is, from 0 to 1.
+    x: f64,
+    scratch: Vec<Lanes>,
+}
+
+impl Sampler<'_> {
+    /// The strain and the coefficients at eight places of the element.
+    fn strain(&mut self, places: Lanes) -> (Vec<Lanes>, Vec<Lanes>) {
+        let Engine { setting, curve, .. } = self.engine;
+        let (element, weights) = (curve.elements[self.e], places.0.map(interpolation));
+        let mut strain: Vec<Lanes> =
+            curve.strain[self.e].iter().map(|row| Lanes(weights.map(|at| value_at(&at, row)))).collect();
+        let mut coefficients = vec![Lanes::ZERO; setting.coefficient_width];
+        // Just inside the element, so that data with a corner on a knot is taken from this side.
+        let s = Lanes(places.0.map(|x| element.start + element.h() * x.clamp(1e-13, 1.0 - 1e-13)));
+        setting.fill_coefficients(element.piece, &s, &mut self.scratch, &mut coefficients);
+        setting.hold(element.piece, setting.pieces[element.piece].rigid, &coefficients, &mut strain);
+        (strain, coefficients)
+    }
+
+    /// Integrates the strain from the element's start.
+    fn configuration(&mut self) -> Vec<f64> {
+        let Engine { setting, curve, .. } = self.engine;
+        let (start, mut end) = (&curve.knots[self.e], curve.knots[self.e + 1].to_vec());
+        let (strain, mut nodes) = (self.strain(nodes_of(0.0, self.x)).0, vec![Lanes::ZERO; start.len()]);
+        for factor in setting.model.factors.iter().filter(|_| self.x < 1.0) {
+            let own = || factor.configuration.clone();
+            factor.kinematics.advance(Advance {
+                isa: setting.isa,
+                h: self.x * curve.elements[self.e].h(),
+                strain: &strain[factor.strain.clone()],
+                start: &start[own()],
+                nodes: &mut nodes[own()],
+                end: &mut end[own()],
+                accuracy: 1e-15,
+            });
+        }
+        end
+    }
+
+    /// `π`, a polynomial of degree 8: the one through the nodes, plus the multiple of P_8 that meets the far end.
+    fn lab_momentum(&self) -> Vec<f64> {
+        let balance = &self.engine.balance;
+        if self.x == 0.0 {
+            return balance.knots[0].to_vec();
+        }
+        let (here, end) = (interpolation(self.x), interpolation(1.0));
+        let value =
+            |(row, last): (&Lanes, &f64)| value_at(&here, row) + legendre(self.x)[LANES] * (last - value_at(&end, row));
+        balance.lab[self.e].iter().zip(&balance.knots[self.e + 1]).map(value).collect()
+    }
+}
+
+/// `p` from `π`: carried over no length, it only changes its frame.
+fn material_momentum(engine: &Engine, configuration: &[Lanes], mut lab: Vec<f64>) -> Vec<f64> {
+    let zeros = vec![Lanes::ZERO; lab.len()];
+    let (mut unused, mut negative) = (zeros.clone(), zeros.clone());
+    for factor in &engine.setting.model.factors {
+        let own = || factor.strain.clone();
+        let arc = Arc {
+            isa: engine.setting.isa,
+            h: 0.0,
+            strain: &zeros[own()],
+            nodes: &configuration[factor.configuration.clone()],
+        };
+        factor.kinematics.transmit(arc, &zeros[own()], &mut lab[own()], &mut unused[own()], &mut negative[own()]);
+    }
+    negative.iter().map(|lanes| 0.0 - lanes.0[0]).collect()
+}
+
+pub fn sample(engine: &Engine, s: f64) -> Sample {
+    let Engine { setting, curve, .. } = engine;
+    let model = &*setting.model;
+    // A sample within round-off of a knot is on it.
+    let e = locate(&curve.elements, s - 1e-13 * setting.length);
+    let element = curve.elements[e];
+    let x = ((s - element.start) / element.h()).clamp(0.0, 1.0);
+    let mut sampler = Sampler { engine, e, x, scratch: vec![Lanes::ZERO; model.scratch] };
+
+    let configuration = sampler.configuration();
+    let mut nodes = vec![Lanes::ZERO; model.width];
+    splat(&configuration, &mut nodes);
+    let momentum = material_momentum(engine, &nodes, sampler.lab_momentum());
+    let (strain, coefficients) = sampler.strain(Lanes::splat(x));
+    let [interactions, internal] = [false, true].map(|internal| {
+        let mut sum = vec![Lanes::ZERO; model.jet.width(model.coupled)];
+        let (spans, site) = (&setting.pieces[element.piece].spans, setting.site(&strain, &nodes, &coefficients));
+        setting.add_terms(spans, |term| term.internal == internal, site, &mut sum, &mut sampler.scratch);
+        first_lane(&sum[..model.jet.force()])
+    });
+    let strain = first_lane(&strain);
+    let work: f64 = momentum.iter().zip(&strain).map(|(p, xi)| p * xi).sum();
+    // m = p − l holds in the rigid strains too, where the stress is a reaction.
+    let stress = momentum.iter().zip(&interactions[Jet::MOMENTUM..]).map(|(p, l)| p - l).collect();
+    Sample {
+        configuration,
+        strain,
+        momentum,
+        stress,
+        hamiltonian: work - interactions[Jet::ENERGY] - internal[Jet::ENERGY],
+    }
+}

@@ -1,0 +1,128 @@
+//! The error of the discretisation, estimated from how fast Legendre coefficients decay on each element.
+//!
+//! Eight nodes give the coefficients `a_0 … a_7` of the strain and of `dq/ds`. With `ρ` their ratio of decay, the first
+//! that is missing is `a_8 ≈ ρ a_7`. Inside an element, an integral is wrong by about `h a_8 / 17`. At its end, Gauss's
+//! rule leaves only `h a_16`.
+
+use super::balance::Balance;
+use super::curve::Curve;
+use super::setting::Setting;
+use crate::kinematics::Measure;
+use crate::numerics::gauss::add_power;
+use crate::numerics::table::packed;
+use lepage_expr::simd::{Lanes, SimdBase, Wide};
+use lepage_expr::vectorise;
+
+/// Where the tolerance must hold.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Goal {
+    /// All along the rod, for its pose, strain and momentum.
+    #[default]
+    Shape,
+    /// For the pose of the tip alone, which takes fewer elements.
+    Tip,
+}
+
+/// Coefficients this small, relative to the function, are round-off.
+const NOISE: f64 = 4e-15;
+/// Strains are resolved relative to their size, down to a total turn of this many radians.
+const SMALLEST_TURN: f64 = 1e-3;
+
+/// The estimates of `a_8` and `ρ`, from squared coefficients.
+fn tail(power: &Lanes) -> (f64, f64) {
+    let [a0, a1, _, _, a4, a5, a6, a7] = power.0.map(f64::sqrt);
+    let floor = NOISE * (a0 + a1);
+    if a6.max(a7) <= floor {
+        return (0.0, 0.0);
+    }
+    // A function that is even or odd on the element has every other coefficient zero.
+    let square = (a6 / a4.max(a5)).max(a7 / a5.max(a6)).min(1.0);
+    let ratio = square.sqrt();
+    ((a7 * ratio).max(a6 * square), ratio)
+}
+
+/// The squared Legendre coefficients of some rows, each times its scale.
+fn power(setting: &Setting, rows: &[Lanes], scale: impl Fn(f64) -> f64) -> Lanes {
+    let mut power = Lanes::ZERO;
+    vectorise!(setting.isa, simd => {
+        let mut sum = Wide::splat(simd, 0.0);
+        for (row, &per_unit) in rows.iter().zip(&setting.per_unit) {
+            add_power(&mut sum, row.load(simd), scale(per_unit));
+        }
+        power.store(sum);
+    });
+    power
+}
+
+#[derive(Default)]
+pub struct Accuracy {
+    errors: Vec<f64>,
+    goal: Goal,
+}
+
+impl Accuracy {
+    /// The error that the mesh leaves in the configuration, before the loads amplify it.
+    pub fn estimate(&mut self, setting: &Setting, curve: &Curve, goal: Goal) -> f64 {
+        self.goal = goal;
+        self.errors.clear();
+        self.errors.extend(curve.elements.iter().enumerate().map(|(e, element)| {
+            let mut power = power(setting, &curve.strain[e], |per_unit| per_unit);
+            for factor in &setting.model.factors {
+                factor.kinematics.add_rates(curve.arc(setting, e, factor), setting.length, &mut power);
+            }
+            let (missing, ratio) = tail(&power);
+            element.h()
+                * missing
+                * match goal {
+                    // At a corner the coefficients fall slowly and unevenly.
+                    _ if !setting.pieces[element.piece].smooth => 2.0,
+                    Goal::Shape => 0.25,
+                    Goal::Tip => (2.0 * ratio.powi(6)).min(0.25),
+                }
+        }));
+        self.errors.iter().sum()
+    }
+
+    /// How many parts each element needs for the last estimate to fall to `target`. Returns whether any is split.
+    pub fn plan(&self, target: f64, parts: &mut Vec<usize>) -> bool {
+        let is_met = self.errors.iter().sum::<f64>() <= target;
+        let (share, order) = (target / self.errors.len() as f64, if self.goal == Goal::Tip { 14.0 } else { 8.0 });
+        let count = |&error: &f64| {
+            if is_met || error <= share { 1 } else { ((error / share).powf(1.0 / order).ceil() as usize).clamp(2, 4) }
+        };
+        parts.clear();
+        parts.extend(self.errors.iter().map(count));
+        !is_met
+    }
+
+    /// Also splits the elements on which the strain or the momentum, relative to its size, is not within `target`.
+    pub fn plan_values(setting: &Setting, curve: &Curve, balance: &Balance, target: f64, parts: &mut [usize]) -> bool {
+        let (count, length) = (curve.elements.len(), setting.length);
+        let strain = |e: usize| power(setting, &curve.strain[e], |per_unit| per_unit);
+        let momentum = |e: usize| power(setting, &balance.lab[e], f64::recip);
+        let softest = |e: usize| {
+            let compliance = |(i, per_unit): (usize, &f64)| balance.metric[e][packed(i, i)].0[0] * per_unit * per_unit;
+            setting.per_unit.iter().enumerate().map(compliance).fold(0.0, f64::max).recip()
+        };
+        let bending = (0..count).map(softest).fold(f64::INFINITY, f64::min) * SMALLEST_TURN / length;
+        let momentum_size = (0..count).map(|e| momentum(e).0[0].sqrt()).fold(bending, f64::max);
+        // Positions are left out of the size: v3 = 1 must not hide the error of a small bending.
+        let turning = |e: usize| {
+            let angles =
+                curve.strain[e].iter().zip(&setting.measures).filter(|(_, measure)| **measure != Measure::Length);
+            angles.flat_map(|(strain, _)| strain.0).fold(0.0, |most: f64, x| most.max(x.abs()))
+        };
+        let strain_size = (0..count).map(turning).fold(SMALLEST_TURN / length, f64::max);
+        let mut any = false;
+        for (e, element) in curve.elements.iter().enumerate() {
+            let (missing, ratio) = tail(&momentum(e));
+            let error = (tail(&strain(e)).0 / strain_size).max(missing * ratio / momentum_size);
+            // No mesh resolves a jump or an infinite slope.
+            if error > target && element.h() > 1e-5 * length {
+                (parts[e], any) = (parts[e].max(((error / target).powf(0.125).ceil() as usize).min(4)), true);
+            }
+        }
+        any
+    }
+}

@@ -1,0 +1,171 @@
+//! A curve in the group: the strain at the nodes of a mesh, and the configuration that it integrates to.
+
+use super::mesh::Element;
+use super::setting::Setting;
+use crate::kinematics::{Advance, Arc};
+use crate::model::Factor;
+use crate::numerics::gauss::{WEIGHTS, nodes_of};
+use crate::numerics::table::Table;
+use crate::terms::Site;
+use lepage_expr::simd::{Lanes, SimdBase, SimdFloat, Wide};
+use lepage_expr::vectorise;
+
+#[derive(Default)]
+pub struct Curve {
+    pub elements: Vec<Element>,
+    pub coefficients: Table,
+    pub strain: Table,
+    /// The configuration at the nodes.
+    pub nodes: Table,
+    /// The configuration at the start of each element, then at the tip.
+    pub knots: Table<f64>,
+    scratch: Vec<Lanes>,
+}
+
+/// How an attempt to integrate the strain ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Advanced {
+    Done,
+    /// Some elements turn too far.
+    MustSplit,
+    Undefined,
+}
+
+impl Curve {
+    /// Copies all but the coefficients.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.elements.clone_from(&other.elements);
+        self.strain.clone_from(&other.strain);
+        self.nodes.clone_from(&other.nodes);
+        self.knots.clone_from(&other.knots);
+    }
+
+    /// Forgets the configuration, after the elements have changed or the strain has been undefined.
+    pub fn forget_configuration(&mut self, setting: &Setting) {
+        self.nodes.reset(self.elements.len(), setting.model.width);
+        self.knots.reshape(self.elements.len() + 1, setting.model.width);
+    }
+
+    pub fn load_coefficients(&mut self, setting: &Setting) {
+        self.scratch.resize(setting.model.scratch, Lanes::ZERO);
+        self.coefficients.reshape(self.elements.len(), setting.coefficient_width);
+        vectorise!(setting.isa, _simd => for (e, element) in self.elements.iter().enumerate() {
+            let s = nodes_of(element.start, element.h());
+            setting.fill_coefficients(element.piece, &s, &mut self.scratch, &mut self.coefficients[e]);
+        });
+    }
+
+    /// Puts the rigid strains at their reference values.
+    pub fn hold_rigid(&mut self, setting: &Setting) {
+        for (e, element) in self.elements.iter().enumerate() {
+            let rigid = setting.pieces[element.piece].rigid;
+            if rigid != 0 {
+                setting.hold(element.piece, rigid, &self.coefficients[e], &mut self.strain[e]);
+            }
+        }
+    }
+
+    /// Takes the reference strain on the present elements, or zero where there is none.
+    pub fn rest(&mut self, setting: &Setting) {
+        self.load_coefficients(setting);
+        self.forget_configuration(setting);
+        self.strain.reset(self.elements.len(), setting.model.jet.n);
+        for (e, element) in self.elements.iter().enumerate() {
+            setting.hold(element.piece, u128::MAX, &self.coefficients[e], &mut self.strain[e]);
+        }
+    }
+
+    /// Integrates the strain from the base, and sets how many `parts` each element needs for that.
+    pub fn advance(&mut self, setting: &Setting, accuracy: f64, parts: &mut Vec<usize>) -> Advanced {
+        self.knots[0].copy_from_slice(&setting.base);
+        parts.clear();
+        let mut outcome = Advanced::Done;
+        for (e, element) in self.elements.iter().enumerate() {
+            let (start, end) = self.knots.with_next(e);
+            let mut count = 1;
+            for Factor { kinematics, strain, configuration, .. } in &setting.model.factors {
+                let excess = kinematics.advance(Advance {
+                    isa: setting.isa,
+                    h: element.h(),
+                    strain: &self.strain[e][strain.clone()],
+                    start: &start[configuration.clone()],
+                    nodes: &mut self.nodes[e][configuration.clone()],
+                    end: &mut end[configuration.clone()],
+                    accuracy,
+                });
+                if !excess.is_finite() {
+                    return Advanced::Undefined;
+                } else if excess > 0.0 {
+                    (count, outcome) = (count.max((1.5 * excess).ceil() as usize), Advanced::MustSplit);
+                }
+            }
+            parts.push(count);
+        }
+        outcome
+    }
+
+    /// A factor's part of an element.
+    #[inline(always)]
+    pub fn arc(&self, setting: &Setting, e: usize, factor: &Factor) -> Arc<'_> {
+        let (strain, nodes) = (&self.strain[e][factor.strain.clone()], &self.nodes[e][factor.configuration.clone()]);
+        Arc { isa: setting.isa, h: self.elements[e].h(), strain, nodes }
+    }
+
+    #[inline(always)]
+    pub fn site(&self, setting: &Setting, e: usize) -> Site<'_> {
+        setting.site(&self.strain[e], &self.nodes[e], &self.coefficients[e])
+    }
+
+    pub fn tip(&self) -> &[f64] {
+        &self.knots[self.elements.len()]
+    }
+
+    /// Whether every load has an energy.
+    pub fn is_conservative(&self, setting: &Setting) -> bool {
+        let lacks = |members, row: &[Lanes]| {
+            setting.terms(members).any(|(member, placed)| placed.term.lacks_energy(&row[member.coefficients.clone()]))
+        };
+        let mut spans = self.elements.iter().enumerate();
+        let mut points = setting.pieces.iter().enumerate();
+        !spans.any(|(e, element)| lacks(&setting.pieces[element.piece].spans, &self.coefficients[e]))
+            && !points.any(|(number, piece)| lacks(&piece.points, &setting.point_coefficients[number]))
+    }
+
+    /// `∫ a·b`.
+    pub fn dot(&self, setting: &Setting, a: &Table, b: &Table) -> f64 {
+        vectorise!(setting.isa, simd => {
+            let mut total = Wide::splat(simd, 0.0);
+            for (e, element) in self.elements.iter().enumerate() {
+                let mut sum = Wide::splat(simd, 0.0);
+                for (a, b) in a[e].iter().zip(&b[e]) {
+                    sum = a.load(simd).mul_add(b.load(simd), sum);
+                }
+                total = sum.mul_add(element.h(), total);
+            }
+            (total * WEIGHTS.load(simd)).reduce_sum()
+        })
+    }
+
+    /// `∫ |x|`, without dimension: a bound on how far a change `x` of the strain turns or moves any section.
+    pub fn size(&self, setting: &Setting, x: &Table) -> f64 {
+        vectorise!(setting.isa, simd => {
+            let mut total = Wide::splat(simd, 0.0);
+            for (e, element) in self.elements.iter().enumerate() {
+                let mut square = Wide::splat(simd, 0.0);
+                for (x, per_unit) in x[e].iter().zip(&setting.per_unit) {
+                    let scaled = x.load(simd) * (per_unit * element.h());
+                    square = scaled.mul_add(scaled, square);
+                }
+                total += square.sqrt();
+            }
+            (total * WEIGHTS.load(simd)).reduce_sum()
+        })
+    }
+}
+
+/// `y ← a y + b x`.
+pub fn blend(setting: &Setting, a: f64, y: &mut Table, b: f64, x: &Table) {
+    vectorise!(setting.isa, simd => for (y, x) in y.cells_mut().iter_mut().zip(x.cells()) {
+        y.store(y.load(simd).mul_add(a, x.load(simd) * b));
+    });
+}

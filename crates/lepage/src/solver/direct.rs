@@ -1,0 +1,164 @@
+//! The direct solver: elements are eliminated one by one from the tip, at a cost linear in their number.
+//!
+//! All that lies beyond a knot answers a motion `ζ` of it with a momentum `δπ = V ζ + v`. Given `V` at its far end, an
+//! element's equations in its strains `x` and the motion of its near end are
+//!
+//! ```text
+//! [ K  B ] [ x ]   [ right side ]
+//! [ C  D ] [ ζ ] = [ δπ         ]
+//! ```
+//!
+//! and `V = D − C K⁻¹ B` at the near end. By Sylvester's law, the negative pivots of all the `K` are the Morse index.
+//! The columns come from the same products as the iterative solver takes, so the two cannot disagree.
+
+use super::hessian::{Hessian, Motion};
+use crate::numerics::dense::{Block, at, at_mut};
+use crate::numerics::gauss::WEIGHTS;
+use crate::numerics::table::{Table, packed};
+use lepage_expr::simd::{LANES, Lanes};
+
+/// What is known of the operator's symmetry.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Symmetry {
+    Symmetric,
+    /// Rows are exchanged, and nothing is counted.
+    General,
+    /// Rows are exchanged, and the negative pivots of each block's symmetric part are counted.
+    GeneralCounted,
+}
+
+#[derive(Default)]
+pub struct Direct {
+    matrices: Table,
+    exchanges: Table<u32>,
+    reduced: Table,
+    /// `V`, by columns.
+    tail: Vec<f64>,
+    scales: Vec<f64>,
+    unit: Vec<Lanes>,
+    response: Vec<Lanes>,
+    symmetric: Vec<Lanes>,
+    motion: Motion,
+    /// How many elements have been eliminated.
+    pub eliminations: usize,
+}
+
+/// The strains of an element that are not rigid.
+fn free(hessian: &Hessian, e: usize) -> impl Iterator<Item = usize> + Clone + use<> {
+    let rigid = hessian.setting.pieces[hessian.curve.elements[e].piece].rigid;
+    (0..hessian.n()).filter(move |i| rigid >> i & 1 == 0)
+}
+
+fn block(hessian: &Hessian, e: usize) -> Block {
+    let (strains, n) = (free(hessian, e).count(), hessian.n());
+    Block { leading: LANES * strains, columns: LANES * strains + n, height: strains + n.div_ceil(LANES) }
+}
+
+/// Writes an element's response and the momentum at its near end as one column.
+fn gather(free: impl Iterator<Item = usize>, response: &[Lanes], momentum: &[f64], column: &mut [Lanes]) {
+    let mut rows = 0;
+    for i in free {
+        column[rows] = response[i];
+        rows += 1;
+    }
+    column[rows..].fill(Lanes::ZERO);
+    momentum.iter().enumerate().for_each(|(k, &value)| *at_mut(&mut column[rows..], k) = value);
+}
+
+impl Direct {
+    /// Factorises, and counts the negative pivots. `None` if the operator is singular.
+    pub fn factorise(&mut self, hessian: Hessian, symmetry: Symmetry) -> Option<usize> {
+        let (n, count, isa) = (hessian.n(), hessian.count(), hessian.setting.isa);
+        let largest = (0..count).map(|e| block(&hessian, e)).max_by_key(|block| block.leading)?;
+        self.matrices.reshape(count, largest.cells());
+        self.exchanges.reshape(count, largest.leading);
+        self.reduced.reshape(count, largest.height);
+        self.motion.prepare(count, n);
+        self.response.resize(n, Lanes::ZERO);
+        self.tail.clear();
+        self.tail.resize(n * n, 0.0);
+        self.unit.clear();
+        self.unit.resize(n, Lanes::ZERO);
+        self.eliminations += count;
+
+        let mut negative = 0;
+        for e in (0..count).rev() {
+            let block = block(&hessian, e);
+            self.probe(&hessian, e, block);
+            if symmetry == Symmetry::Symmetric {
+                negative += block.eliminate(isa, &mut self.matrices[e], None, &mut self.exchanges[e])?;
+            } else {
+                if symmetry == Symmetry::GeneralCounted {
+                    negative += self.count_symmetric_part(&hessian, e, block)?;
+                }
+                self.scales.clear();
+                self.scales
+                    .extend(free(&hessian, e).flat_map(|i| hessian.balance.metric[e][packed(i, i)].0.map(f64::sqrt)));
+                block.eliminate(isa, &mut self.matrices[e], Some(&mut self.scales), &mut self.exchanges[e])?;
+            }
+            let complement = self.matrices[e].chunks_exact(block.height).skip(block.leading);
+            for (tail, column) in self.tail.chunks_exact_mut(n).zip(complement) {
+                tail.iter_mut().enumerate().for_each(|(k, entry)| *entry = at(column, block.leading + k));
+            }
+        }
+        self.tail.iter().all(|entry| entry.is_finite()).then_some(negative)
+    }
+
+    /// Fills an element's matrix: one product for each strain at each node, and for each motion of the near end.
+    fn probe(&mut self, hessian: &Hessian, e: usize, block: Block) {
+        let n = hessian.n();
+        let strains = free(hessian, e).flat_map(|i| (0..LANES).map(move |lane| (i, Some(lane))));
+        let causes = strains.chain((0..n).map(|direction| (direction, None)));
+        let is_last = e + 1 == hessian.count();
+        for ((i, lane), column) in causes.zip(self.matrices[e].chunks_exact_mut(block.height)) {
+            self.motion.carry.fill(0.0);
+            *lane.map_or(&mut self.motion.carry[i], |lane| &mut self.unit[i].0[lane]) = 1.0;
+            hessian.vary(e, &self.unit, true, &mut self.motion);
+            self.motion.carry.fill(0.0);
+            for (tail, zeta) in self.tail.chunks_exact(n).zip(&self.motion.ends[e]).filter(|_| !is_last) {
+                self.motion.carry.iter_mut().zip(tail).for_each(|(momentum, entry)| *momentum += entry * zeta);
+            }
+            hessian.respond(e, &self.unit, &mut self.motion, &mut self.response);
+            gather(free(hessian, e), &self.response, &self.motion.carry, column);
+            self.unit[i] = Lanes::ZERO;
+        }
+    }
+
+    fn count_symmetric_part(&mut self, hessian: &Hessian, e: usize, block: Block) -> Option<usize> {
+        let square = Block { columns: block.leading, height: block.leading / LANES, ..block };
+        let entry =
+            |row: usize, column: usize| WEIGHTS.0[row % LANES] * at(&self.matrices[e][column * block.height..], row);
+        self.symmetric.resize(square.cells(), Lanes::ZERO);
+        for (j, column) in self.symmetric.chunks_exact_mut(square.height.max(1)).enumerate() {
+            (0..block.leading).for_each(|i| *at_mut(column, i) = entry(i, j) + entry(j, i));
+        }
+        square.eliminate(hessian.setting.isa, &mut self.symmetric, None, &mut self.exchanges[e])
+    }
+
+    /// Solves `H x = right`, for the operator that was last factorised.
+    pub fn solve(&mut self, hessian: Hessian, right: &Table, x: &mut Table) {
+        let (count, isa, motion) = (hessian.count(), hessian.setting.isa, &mut self.motion);
+        x.reset(count, hessian.n());
+        motion.zeta.reset(count, hessian.n());
+        motion.ends.reset(count, hessian.n());
+        // On the way back the carry is −v, so that its response adds to the right side.
+        motion.carry.fill(0.0);
+        for e in (0..count).rev() {
+            let block = block(&hessian, e);
+            hessian.respond(e, &self.unit, motion, &mut self.response);
+            for (response, right) in self.response.iter_mut().zip(&right[e]) {
+                (0..LANES).for_each(|lane| response.0[lane] += right.0[lane]);
+            }
+            let column = &mut self.reduced[e][..block.height];
+            gather(free(&hessian, e), &self.response, &motion.carry, column);
+            block.reduce(isa, &self.matrices[e], &self.exchanges[e], column);
+            motion.carry.iter_mut().enumerate().for_each(|(k, momentum)| *momentum = at(column, block.leading + k));
+        }
+        motion.carry.fill(0.0);
+        for e in 0..count {
+            block(&hessian, e).substitute(isa, &self.matrices[e], &motion.carry, &mut self.reduced[e]);
+            free(&hessian, e).zip(&self.reduced[e]).for_each(|(i, solved)| x[e][i] = *solved);
+            hessian.vary(e, &x[e], true, motion);
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! Puts the end of a path into words.
+
+use super::engine::Engine;
+use super::path::Stall;
+use super::{Setback, mesh};
+use crate::error::{Collapse, Error, ErrorKind, brief};
+use crate::numerics::gauss::nodes_of;
+use crate::numerics::table::triangle;
+
+impl Engine {
+    /// The error for a path that stalled. `warm` says that it ran from earlier parameters, not from zero load.
+    pub fn explain(&mut self, Stall { setback, t, singularity }: Stall, warm: bool) -> Error {
+        let progress = format!(
+            "{}% of the {}",
+            brief((t * 1e4).round() / 100.0),
+            if warm { "way from the last solution" } else { "load" }
+        );
+        let tendons = self.setting.model.rod.iter().flat_map(|rod| rod.tendons.iter().enumerate());
+        let collapsed = singularity
+            .and_then(|near| Some((near, tendons.into_iter().find(|(_, tendon)| tendon.term == near.term)?)));
+        if let Some((near, (number, tendon))) = collapsed {
+            let tension = self.setting.uniform[tendon.tension] * if warm { 1.0 } else { t };
+            let message = format!(
+                "tendon {} collapses at a tension of {}, {progress}: at s = {} the rod bends so tightly that the tendon's \
+                 channel shrinks to a point, and no equilibrium lies beyond. Lower the tension, or move the tendon \
+                 nearer the centreline",
+                number + 1,
+                brief(tension),
+                brief(near.s)
+            );
+            let collapse = Collapse { tendon: number, tension, place: near.s };
+            return Error::new(ErrorKind::TendonCollapse, message).at_load(t).with_collapse(collapse);
+        }
+        let (kind, message) = match setback {
+            Setback::Input(error) => return error.located(self.setting.model.problem.text.as_deref()),
+            Setback::TooFine => (
+                ErrorKind::ToleranceNotMet,
+                format!(
+                    "after {progress}, the shape needs more than the limit of {} elements: it turns very many times, or \
+                     has a singularity. Check the sizes and units of loads and stiffness, or loosen the tolerance",
+                    mesh::limit(&self.setting)
+                ),
+            ),
+            Setback::Inaccurate => (
+                ErrorKind::ToleranceNotMet,
+                format!(
+                    "round-off leaves an error of about {:.0e}, above the tolerance of {:e}: the shape is very sensitive, \
+                     as it is beside a critical load. Loosen the tolerance",
+                    self.findings.error, self.tolerance
+                ),
+            ),
+            Setback::Undefined => {
+                let culprit = self.undefined_term().unwrap_or_else(|| "the energy".to_owned());
+                let advice = "Look for a root or a logarithm of zero or less, a division by zero, or an overflow";
+                (
+                    ErrorKind::NoEquilibrium,
+                    format!("after {progress}, {culprit} or one of its derivatives is not finite. {advice}"),
+                )
+            }
+            Setback::Bottomless => (
+                ErrorKind::NoEquilibrium,
+                format!(
+                    "after {progress}, the energy falls without reaching a minimum. Check that it is bounded below"
+                ),
+            ),
+            _ if !self.conservative => (
+                ErrorKind::Fold,
+                format!(
+                    "the branch turns back after {progress}. A follower load or a fixed moment has no energy to descend, \
+                     so statics cannot say where the rod goes from there. Lower the load"
+                ),
+            ),
+            _ => (
+                ErrorKind::NoEquilibrium,
+                format!(
+                    "no stable equilibrium was found beyond {progress}. Check that the energy is bounded below, and \
+                     smooth and strictly convex in the strain"
+                ),
+            ),
+        };
+        Error::new(kind, message).at_load(t)
+    }
+
+    fn undefined_term(&mut self) -> Option<String> {
+        // A failure to build the unloaded shape leaves no curve to look at.
+        self.unloaded.is_current.then_some(())?;
+        self.curve.forget_configuration(&self.setting);
+        self.curve.advance(&self.setting, 1e-10, &mut self.parts);
+        let (name, s) = self.balance.undefined_term(&self.setting, &self.curve)?;
+        Some(format!("{name}, near s = {},", brief(s)))
+    }
+
+    /// Refuses an equilibrium at which the energy does not determine the strain.
+    pub fn singular_stiffness(&self) -> Option<Error> {
+        let n = self.setting.model.jet.n;
+        self.curve.elements.iter().enumerate().filter(|_| !self.balance.convex).find_map(|(e, element)| {
+            let boosts = self.balance.metric[e][triangle(n)..].iter().enumerate();
+            let (i, lane) = boosts.into_iter().find_map(|(i, boost)| Some((i, boost.0.iter().position(|&x| x != 0.0)?)))?;
+            let message = format!(
+                "does not determine the strain {} at s = {}: P, its second derivative in the strain, is singular there. \
+                 Give every strain a stiffness",
+                self.setting.model.strain_names[i],
+                brief(nodes_of(element.start, element.h()).0[lane])
+            );
+            Some(self.setting.model.energy_origin.error(message).located(self.setting.model.problem.text.as_deref()))
+        })
+    }
+}

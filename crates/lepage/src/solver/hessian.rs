@@ -1,0 +1,124 @@
+//! The derivative of the residual, as an operator: the second variation, when the loads have an energy.
+//!
+//! A change `x` of the strain moves the sections beyond it by `ζ`, which changes the momentum on those before:
+//! `H x = P x + Qᵀ ζ − δp`, where `δp` gathers the change of force `Q x + J ζ` and the turning of the frames.
+
+use super::balance::Balance;
+use super::curve::Curve;
+use super::pointwise;
+use super::setting::Setting;
+use crate::kinematics::Variation;
+use crate::numerics::table::Table;
+use lepage_expr::simd::Lanes;
+
+#[derive(Clone, Copy)]
+pub struct Hessian<'a> {
+    pub setting: &'a Setting,
+    pub curve: &'a Curve,
+    pub balance: &'a Balance,
+    /// The operator is `H + shift M`.
+    pub shift: f64,
+}
+
+/// The space that a product needs.
+#[derive(Default)]
+pub struct Motion {
+    pub zeta: Table,
+    /// `ζ` at the end of each element.
+    pub ends: Table<f64>,
+    /// `ζ` on the way out, `δπ` on the way back.
+    pub carry: Vec<f64>,
+    pub force: Vec<Lanes>,
+}
+
+impl Motion {
+    pub fn prepare(&mut self, count: usize, n: usize) {
+        self.zeta.reshape(count, n);
+        self.ends.reshape(count, n);
+        self.carry.resize(n, 0.0);
+        self.force.resize(n, Lanes::ZERO);
+    }
+}
+
+impl Hessian<'_> {
+    pub fn n(&self) -> usize {
+        self.setting.model.jet.n
+    }
+
+    pub fn count(&self) -> usize {
+        self.curve.elements.len()
+    }
+
+    /// Carries `motion.carry` through an element, whose strain changes by `x`.
+    #[inline]
+    pub fn vary(&self, e: usize, x: &[Lanes], whole: bool, motion: &mut Motion) {
+        for factor in &self.setting.model.factors {
+            let (own, arc) = (|| factor.strain.clone(), self.curve.arc(self.setting, e, factor));
+            factor.kinematics.vary(arc, &x[own()], whole, &mut motion.carry[own()], &mut motion.zeta[e][own()]);
+        }
+        if whole {
+            motion.ends[e].copy_from_slice(&motion.carry);
+        }
+    }
+
+    /// Carries `δπ` back through an element that has been varied, and writes its part of the product.
+    #[inline]
+    pub fn respond(&self, e: usize, x: &[Lanes], motion: &mut Motion, out: &mut [Lanes]) {
+        let (setting, n, element) = (self.setting, self.n(), self.curve.elements[e]);
+        let (piece, jet) = (&setting.pieces[element.piece], &self.balance.jets[e]);
+        if element.closes && piece.coupled_end {
+            for (momentum, row) in motion.carry.iter_mut().zip(self.balance.point_stiffness[element.piece].chunks(n)) {
+                *momentum -= row.iter().zip(&motion.ends[e]).map(|(entry, zeta)| entry * zeta).sum::<f64>();
+            }
+        }
+        pointwise::multiply(
+            setting.isa,
+            n,
+            &jet[setting.model.jet.p()..],
+            &self.balance.metric[e],
+            [1.0, self.shift],
+            x,
+            out,
+        );
+        if piece.coupled {
+            pointwise::couple(setting.isa, n, jet, x, &motion.zeta[e], out, &mut motion.force);
+        }
+        for factor in &setting.model.factors {
+            let own = || factor.strain.clone();
+            let force = piece.coupled.then(|| &motion.force[own()]);
+            let variation = Variation { strain: &x[own()], zeta: &motion.zeta[e][own()], force };
+            let (arc, lab) = (self.curve.arc(setting, e, factor), &self.balance.lab[e][own()]);
+            factor.kinematics.transmit_variation(arc, lab, variation, &mut motion.carry[own()], &mut out[own()]);
+        }
+    }
+
+    /// `out = H x`, with the base moved by a unit in the given direction, if any.
+    pub fn product(&self, x: &Table, base: Option<usize>, motion: &mut Motion, out: &mut Table) {
+        motion.prepare(self.count(), self.n());
+        out.reshape(self.count(), self.n());
+        motion.carry.iter_mut().enumerate().for_each(|(i, zeta)| *zeta = f64::from(Some(i) == base));
+        (0..self.count()).for_each(|e| self.vary(e, &x[e], self.setting.model.coupled, motion));
+        motion.carry.fill(0.0);
+        (0..self.count()).rev().for_each(|e| self.respond(e, &x[e], motion, &mut out[e]));
+    }
+
+    /// `z = M⁻¹ r`.
+    pub fn precondition(&self, r: &Table, z: &mut Table) {
+        z.reshape(self.count(), self.n());
+        (0..self.count())
+            .for_each(|e| pointwise::solve(self.setting.isa, self.n(), &self.balance.metric[e], &r[e], &mut z[e]));
+    }
+
+    /// `out = M x`.
+    pub fn metric(&self, x: &Table, out: &mut Table) {
+        out.reshape(self.count(), self.n());
+        for e in 0..self.count() {
+            let p = &self.balance.jets[e][self.setting.model.jet.p()..];
+            pointwise::multiply(self.setting.isa, self.n(), p, &self.balance.metric[e], [0.0, 1.0], &x[e], &mut out[e]);
+        }
+    }
+
+    pub fn dot(&self, a: &Table, b: &Table) -> f64 {
+        self.curve.dot(self.setting, a, b)
+    }
+}

@@ -1,0 +1,96 @@
+//! Elements, and nodal values moved from one set of them to another.
+
+use super::setting::Setting;
+use crate::numerics::gauss::{interpolation, nodes_of, weighted};
+use crate::numerics::table::Table;
+use lepage_expr::simd::LANES;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Element {
+    pub start: f64,
+    pub end: f64,
+    pub piece: usize,
+    /// Whether it is the last of its piece.
+    pub closes: bool,
+}
+
+impl Element {
+    pub fn h(&self) -> f64 {
+        self.end - self.start
+    }
+
+    /// Its equal parts.
+    pub fn parts(self, count: usize) -> impl Iterator<Item = Self> {
+        let knot = move |i: usize| if i == count { self.end } else { self.start + self.h() * i as f64 / count as f64 };
+        (0..count).map(move |i| Self {
+            start: knot(i),
+            end: knot(i + 1),
+            closes: self.closes && i + 1 == count,
+            ..self
+        })
+    }
+}
+
+/// The most elements that a solve may use. The direct solver's memory grows with the dimension squared.
+pub fn limit(setting: &Setting) -> usize {
+    (720_000 / setting.model.jet.n.pow(2)).min(20_000)
+}
+
+/// Cuts each element into its number of parts. Fails, and leaves `finer` unspecified, past the limit.
+pub fn split(setting: &Setting, elements: &[Element], parts: &[usize], finer: &mut Vec<Element>) -> bool {
+    let fits = parts.iter().fold(0, |sum: usize, &count| sum.saturating_add(count)) <= limit(setting);
+    let is_too_short =
+        |(element, &count): (&Element, &usize)| count > 1 && element.h() < 1e-14 * setting.length * count as f64;
+    let is_possible = fits && !elements.iter().zip(parts).any(is_too_short);
+    if is_possible {
+        finer.clear();
+        finer.extend(elements.iter().zip(parts).flat_map(|(element, &count)| element.parts(count)));
+    }
+    is_possible
+}
+
+/// The element that holds `s`; on a knot, the one on the base's side.
+pub fn locate(elements: &[Element], s: f64) -> usize {
+    elements.partition_point(|element| element.end < s).min(elements.len() - 1)
+}
+
+fn length(elements: &[Element]) -> f64 {
+    elements.last().map_or(0.0, |last| last.end)
+}
+
+/// Adds `element` to `out`, halved until no part is `coarseness` times as long as a part of `guide` beside it.
+pub fn grade(element: Element, total: f64, guide: &[Element], coarseness: f64, out: &mut Vec<Element>) {
+    let stretch = length(guide) / total;
+    let [first, last] = [0.1, 0.9].map(|x| locate(guide, stretch * (element.start + x * element.h())));
+    // A short piece does not call for short elements.
+    let is_whole = |i: usize| guide[i].closes && (i == 0 || guide[i - 1].closes);
+    let shortest = (first..=last).filter(|&i| !is_whole(i)).map(|i| guide[i].h()).fold(f64::INFINITY, f64::min);
+    if stretch * element.h() > coarseness * shortest {
+        element.parts(2).for_each(|half| grade(half, total, guide, coarseness, out));
+    } else {
+        out.push(element);
+    }
+}
+
+/// Interpolates nodal values onto other elements, at the same fraction of the whole length.
+pub fn transfer(from: &[Element], values: &Table, to: &[Element], moved: &mut Table) {
+    let stretch = length(from) / length(to);
+    moved.reshape(to.len(), values.width());
+    for (e, element) in to.iter().enumerate() {
+        let s = nodes_of(stretch * element.start, stretch * element.h());
+        let same = locate(from, s.0[0]);
+        if (from[same].start, from[same].end) == (element.start, element.end) {
+            moved[e].copy_from_slice(&values[same]);
+            continue;
+        }
+        for lane in 0..LANES {
+            let source = locate(from, s.0[lane]);
+            let weights = interpolation((s.0[lane] - from[source].start) / from[source].h());
+            for (moved, values) in moved[e].iter_mut().zip(&values[source]) {
+                // Relative to one node, so that a constant stays exact.
+                let changes = lepage_expr::simd::Lanes(values.0.map(|value| value - values.0[0]));
+                moved.0[lane] = values.0[0] + weighted(&weights, &changes);
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! The softest modes of `H x = μ M x`, by inverse iteration.
+
+use super::curve::blend;
+use super::direct::Direct;
+use super::hessian::Hessian;
+use crate::numerics::gauss::nodes_of;
+use crate::numerics::table::Table;
+
+#[derive(Default)]
+pub struct Modes {
+    pub mode: Table,
+    /// `M` times the mode.
+    pub weighted: Table,
+}
+
+impl Modes {
+    /// Starts from a smooth profile in one strain, or else from an irregular one in all of them.
+    pub fn seed(&mut self, hessian: Hessian, only: Option<usize>) {
+        let setting = hessian.setting;
+        self.mode.reset(hessian.count(), hessian.n());
+        for (e, element) in hessian.curve.elements.iter().enumerate() {
+            let along = nodes_of(element.start / setting.length, element.h() / setting.length).0;
+            let rigid = setting.pieces[element.piece].rigid;
+            for i in (0..hessian.n()).filter(|&i| rigid >> i & 1 == 0 && only.is_none_or(|only| only == i)) {
+                let phase = if only.is_some() { 0.0 } else { 1.0 + 2.4 * i as f64 };
+                let ripple = |x: f64| if only.is_some() { 0.0 } else { 0.3 * (11.0 * x + phase).sin() };
+                // Equal in energy, so that a stiff strain does not drown a soft one.
+                let softness = hessian.balance.metric[e][crate::numerics::table::packed(i, i)].0[0].sqrt();
+                self.mode[e][i].0 = along.map(|x| softness * ((2.0 * x + phase).cos() + ripple(x)));
+            }
+        }
+    }
+
+    /// Iterates with the operator that `direct` has factorised. Returns the estimate of `1 / |μ + shift|`, and leaves a
+    /// mode of unit size.
+    pub fn iterate(&mut self, hessian: Hessian, direct: &mut Direct, iterations: usize) -> f64 {
+        let mut growth = 0.0;
+        for iteration in 0..=iterations {
+            hessian.metric(&self.mode, &mut self.weighted);
+            growth = hessian.dot(&self.mode, &self.weighted).sqrt();
+            if !growth.is_normal() {
+                return 0.0;
+            } else if iteration < iterations {
+                blend(hessian.setting, growth.recip(), &mut self.weighted, 0.0, &self.mode);
+                direct.solve(hessian, &self.weighted, &mut self.mode);
+            }
+        }
+        let scale = hessian.curve.size(hessian.setting, &self.mode).recip();
+        blend(hessian.setting, scale, &mut self.mode, 0.0, &self.weighted);
+        blend(hessian.setting, scale, &mut self.weighted, 0.0, &self.mode);
+        growth
+    }
+}

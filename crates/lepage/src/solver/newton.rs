@@ -1,0 +1,87 @@
+//! Newton's method, which gives up as soon as it might be leaving the branch that it started near.
+
+use super::Setback;
+use super::curve::blend;
+use super::direct::Symmetry;
+use super::engine::{Engine, hessian};
+use super::stability::{CERTAIN, NEUTRAL};
+
+const MAX_ITERATIONS: usize = 16;
+/// The longest first step, in radians, unless the bound shows that the energy is convex all around.
+const REACH: f64 = 1.0;
+/// Steps this small are round-off, relative to the total turn.
+const ROUND_OFF: f64 = 1e-15;
+
+/// How Newton's method ended.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Corrected {
+    /// The size of the residual.
+    pub residual: f64,
+    /// How much longer the last step was than its residual.
+    pub gain: f64,
+    /// The size of the first step.
+    pub first_step: f64,
+    /// The second step over the first.
+    pub contraction: f64,
+}
+
+impl Engine {
+    /// Solves for a step to within `reduction`, and returns its size. The step is to be subtracted.
+    fn newton_step(&mut self, residual: f64, reduction: f64) -> Result<f64, Setback> {
+        let is_easy = self.conservative && self.balance.convex && !self.findings.neutral;
+        if !(is_easy && self.conjugate.solve(hessian!(self, 0.0), reduction, &mut self.step)) {
+            // Off equilibrium, a neutral mode has an eigenvalue of either sign, of the order of the residual.
+            let damping = NEUTRAL + (10.0 * residual).min(0.05);
+            let (symmetry, shifts) = match (self.conservative, self.findings.neutral) {
+                (false, _) => (Symmetry::General, [0.0, NEUTRAL]),
+                (true, false) => (Symmetry::Symmetric, [NEUTRAL, damping]),
+                (true, true) => (Symmetry::Symmetric, [damping, 4.0 * damping]),
+            };
+            let shift =
+                shifts.into_iter().find(|&shift| self.direct.factorise(hessian!(self, shift), symmetry) == Some(0));
+            self.direct.solve(hessian!(self, shift.ok_or(Setback::Unstable)?), &self.balance.residual, &mut self.step);
+        }
+        Some(self.curve.size(&self.setting, &self.step)).filter(|size| size.is_finite()).ok_or(Setback::Undefined)
+    }
+
+    fn is_convex_all_around(&mut self) -> bool {
+        self.conservative && self.balance.convex && self.bound.evaluate(hessian!(self, 0.0)) < CERTAIN
+    }
+
+    /// Brings the strain to within `tolerance` of an equilibrium on the present mesh.
+    ///
+    /// It takes one step at least, so that a load far below the tolerance still moves the rod its own way.
+    pub fn correct(&mut self, tolerance: f64) -> Result<Corrected, Setback> {
+        let mut outcome = Corrected { gain: 1.0, ..Corrected::default() };
+        let (mut last, mut accuracy) = (f64::INFINITY, tolerance);
+        for iteration in 0..MAX_ITERATIONS {
+            outcome.residual = self.evaluate(accuracy)?;
+            let is_near = outcome.residual * outcome.gain <= tolerance;
+            if is_near && accuracy > tolerance {
+                outcome.residual = self.evaluate(tolerance)?;
+            }
+            if outcome.residual == 0.0 || (iteration > 0 && outcome.residual * outcome.gain <= tolerance) {
+                return Ok(outcome);
+            }
+            let reduction = (0.01 * outcome.residual).max(0.1 * tolerance / outcome.residual).min(0.01);
+            let size = self.newton_step(outcome.residual, reduction)?;
+            if iteration == 0 {
+                if size > REACH && !self.is_convex_all_around() {
+                    return Err(Setback::Diverged { shrink: 0.8 * REACH / size });
+                }
+                outcome.first_step = size;
+            } else if size > last * if iteration == 1 { 0.5 } else { 0.9 } || (iteration == 1 && size > 0.5 * REACH) {
+                let floor = ROUND_OFF * (1.0 + self.curve.size(&self.setting, &self.curve.strain));
+                let is_stuck_near = outcome.residual <= 10.0 * floor || size <= tolerance;
+                return if is_stuck_near { Ok(outcome) } else { Err(Setback::Diverged { shrink: 0.4 }) };
+            } else if iteration == 1 {
+                outcome.contraction = size / last;
+            }
+            blend(&self.setting, 1.0, &mut self.curve.strain, -1.0, &self.step);
+            (last, outcome.gain) = (size, (size / outcome.residual).max(1.0));
+            // The next residual is of the order of this step squared, and needs no finer a configuration.
+            accuracy = tolerance.max((1e-3 * size * size).min(1e-3));
+        }
+        Err(Setback::Diverged { shrink: 0.4 })
+    }
+}

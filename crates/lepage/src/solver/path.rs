@@ -1,0 +1,170 @@
+//! Follows a branch of equilibria from `t = 0` to `t = 1`, in one step if that is safe.
+
+use super::Setback;
+use super::clearance::Clearance;
+use super::curve::blend;
+use super::engine::Engine;
+use super::settle::Settled;
+use super::stability::Verdict;
+
+/// A path has stalled when its steps are this short, relative to the way behind it.
+const STALLED: f64 = 1e-4;
+/// The same for loads that have no energy, and beside a singularity.
+const STALLED_FINE: f64 = 1e-7;
+/// How far beyond a loss of stability the descent starts: far enough for the new minimum to be distinct.
+const OVERSHOOT: f64 = 0.01;
+const MAX_ATTEMPTS: usize = 20_000;
+
+/// What changes along a path.
+pub enum Path<'a> {
+    /// The loads grow from zero.
+    Load,
+    /// The parameters move in a straight line. The last list is room for those in between.
+    Parameters { from: &'a [f64], to: &'a [f64], between: &'a mut [f64] },
+}
+
+/// Where and why a path ended early.
+pub struct Stall {
+    pub setback: Setback,
+    pub t: f64,
+    /// The singularity that ended it, with `t` at the point where the clearance vanishes.
+    pub singularity: Option<Clearance>,
+}
+
+impl Engine {
+    /// Takes the strain of the last point, moved along its slope.
+    pub fn predict(&mut self, distance: f64) {
+        self.curve.strain.clone_from(&self.accepted);
+        blend(&self.setting, 1.0, &mut self.curve.strain, distance, &self.slope);
+        self.curve.hold_rigid(&self.setting);
+    }
+
+    fn move_to(&mut self, path: &mut Path, t: f64) -> Result<(), Setback> {
+        match path {
+            Path::Load => self.setting.load = t,
+            Path::Parameters { from, to, between } => {
+                for (i, value) in between.iter_mut().enumerate() {
+                    *value = to[i] - (1.0 - t) * (to[i] - from[i]);
+                }
+                if self.assign(between)? { self.regrade(1.5) } else { self.load_coefficients() }
+            }
+        }
+        Ok(())
+    }
+
+    /// Follows the path from the equilibrium that the engine holds. `signature` is that of the last verdict.
+    pub fn follow(&mut self, mut path: Path, signature: &mut Option<usize>) -> Result<(), Stall> {
+        let (mut t, mut stride, mut may_grow) = (0.0, 1.0f64, true);
+        let mut approach: [Option<(f64, Clearance)>; 2] = [None; 2];
+        let stall = |setback, t| Stall { setback, t, singularity: None };
+        self.start_path();
+        for _ in 0..MAX_ATTEMPTS {
+            let next = if t + 1.2 * stride >= 1.0 { 1.0 } else { t + stride };
+            stride = next - t;
+            let setback = match self.try_step(&mut path, t, next, signature) {
+                Ok(_) if next == 1.0 => return Ok(()),
+                Ok(Settled { corrected, clearance, .. }) => {
+                    self.slope.clone_from(&self.curve.strain);
+                    blend(&self.setting, stride.recip(), &mut self.slope, -stride.recip(), &self.accepted);
+                    self.accepted.clone_from(&self.curve.strain);
+                    approach = [approach[1], clearance.map(|clearance| (next, clearance))];
+                    // After a secant, both the first correction and its contraction grow as the stride squared.
+                    let effort =
+                        (corrected.contraction / 0.2).max(if t > 0.0 { corrected.first_step / 0.6 } else { 0.0 });
+                    stride *= effort.sqrt().recip().clamp(0.7, if may_grow { 3.0 } else { 1.0 });
+                    (t, may_grow) = (next, true);
+                    continue;
+                }
+                Err(setback @ (Setback::Input(_) | Setback::TooFine | Setback::Inaccurate)) => {
+                    return Err(stall(setback, t));
+                }
+                Err(setback) => setback,
+            };
+            self.curve.forget_configuration(&self.setting);
+            may_grow = t == 0.0;
+            stride *= match setback {
+                Setback::Diverged { shrink } if t == 0.0 => shrink.min(0.7),
+                Setback::Diverged { shrink } => shrink.clamp(0.1, 0.7),
+                _ => 0.4,
+            };
+
+            let singular = approach[1].filter(|(_, clearance)| clearance.distance < 0.02);
+            let shortest = if singular.is_some() || !self.conservative { STALLED_FINE } else { STALLED };
+            if stride > shortest * t + 1e-13 {
+                continue;
+            }
+            if let [Some((before, far)), Some((_, near))] = approach
+                && near.distance < 1e-3
+            {
+                let ahead = near.distance * (t - before) / (far.distance - near.distance);
+                let t = t + if ahead.abs() < 1e-3 * t { ahead } else { 0.0 };
+                return Err(Stall { setback: Setback::Singular, t, singularity: Some(near) });
+            }
+            if !self.conservative || matches!(setback, Setback::Undefined) {
+                return Err(stall(setback, t));
+            }
+            let beyond = if t > 0.0 { (t * (1.0 + OVERSHOOT)).min(1.0) } else { OVERSHOOT };
+            self.buckle(&mut path, beyond).map_err(|setback| stall(setback, t))?;
+            self.findings.buckled_at.get_or_insert(t);
+            if beyond == 1.0 {
+                return Ok(());
+            }
+            (t, stride, approach) = (beyond, OVERSHOOT * beyond, [None; 2]);
+        }
+        Err(stall(Setback::Diverged { shrink: 0.0 }, t))
+    }
+
+    fn try_step(
+        &mut self,
+        path: &mut Path,
+        t: f64,
+        next: f64,
+        signature: &mut Option<usize>,
+    ) -> Result<Settled, Setback> {
+        let relative = (next - t) / next;
+        self.move_to(path, next)?;
+        self.predict(next - t);
+        let settled = self.settle((next < 1.0).then_some((1e-3 * relative).max(1e-12)))?;
+        let Verdict::Unjudged { signature: new, softest } = settled.verdict else {
+            *signature = Some(0);
+            return Ok(settled);
+        };
+        // Near zero an eigenvalue changes about as fast as the load does, so a large one has not just crossed it.
+        if new != *signature && softest < 2.0 * relative {
+            if relative > 0.1 * STALLED {
+                return Err(Setback::Unstable);
+            }
+            self.findings.branched_at.get_or_insert(t);
+        }
+        *signature = new;
+        Ok(settled)
+    }
+
+    /// Goes downhill at `t`, from the last point of the path.
+    fn buckle(&mut self, path: &mut Path, t: f64) -> Result<(), Setback> {
+        self.move_to(path, t)?;
+        self.predict(0.0);
+        self.descend()?;
+        self.settle((t < 1.0).then_some(1e-8))?;
+        self.start_path();
+        Ok(())
+    }
+
+    /// Finds the unloaded equilibrium of an energy that names no reference strain, from zero strain.
+    pub fn relax(&mut self) -> Result<(), Setback> {
+        self.setting.load = 0.0;
+        if self.evaluate(self.tolerance).is_err() && self.setting.model.rod.is_none() {
+            // An energy with a root or a logarithm of the strain has no derivative at zero.
+            self.curve.strain.cells_mut().fill(lepage_expr::simd::Lanes::splat(1.0));
+        }
+        self.start_path();
+        let conservative = std::mem::replace(&mut self.conservative, true);
+        let relaxed = self.settle(Some(1e-6)).map(drop).or_else(|_| {
+            self.curve.forget_configuration(&self.setting);
+            self.predict(0.0);
+            self.descend()
+        });
+        (self.conservative, self.findings.neutral) = (conservative, false);
+        relaxed
+    }
+}

@@ -1,0 +1,151 @@
+//! The matrix `P` at the nodes of one element: its products, and its factors `L D Lᵀ`.
+//!
+//! A rigid strain has a zero in `D⁻¹`: the limit `1/A → 0`, taken exactly. Where `P` is not positive definite, its
+//! diagonal is boosted until it is. The result is the *metric* `M`, which preconditions and measures all else.
+
+use crate::numerics::table::{packed, triangle};
+use crate::terms::Jet;
+use lepage_expr::simd::{Isa, Lanes, Select, Simd, SimdBase, SimdFloat, SimdMask, Wide};
+use lepage_expr::vectorise;
+
+/// Compiles a kernel with the dimensions of SE(3) and SO(3) as constants, and once for any other.
+macro_rules! by_dimension {
+    ($isa:expr, $n:expr, $kernel:ident($($argument:expr),*)) => {
+        vectorise!($isa, simd => match $n {
+            6 => $kernel(simd, 6, $($argument),*),
+            3 => $kernel(simd, 3, $($argument),*),
+            n => $kernel(simd, n, $($argument),*),
+        })
+    };
+}
+
+/// The length of a row of factors: `L` packed, with `D⁻¹` on its diagonal, then the boosts.
+pub const fn width(n: usize) -> usize {
+    triangle(n) + n
+}
+
+/// Factorises. Returns the sum of the boosts: zero if `P` is positive definite, NaN if it is undefined.
+pub fn factorise(isa: Isa, n: usize, p: &[Lanes], rigid: u128, factors: &mut [Lanes]) -> f64 {
+    by_dimension!(isa, n, factorise_in(p, rigid, factors))
+}
+
+#[inline(always)]
+fn factorise_in<S: Simd>(simd: S, n: usize, p: &[Lanes], rigid: u128, factors: &mut [Lanes]) -> f64 {
+    let (p, (l, boosts)) = (&p[..triangle(n)], factors[..width(n)].split_at_mut(triangle(n)));
+    let mut total = 0.0;
+    for i in 0..n {
+        // The row first holds L D, and then L.
+        for j in 0..i {
+            let mut entry = p[packed(i, j)].load(simd);
+            for k in 0..j {
+                entry = (-l[packed(i, k)].load(simd)).mul_add(l[packed(j, k)].load(simd), entry);
+            }
+            l[packed(i, j)].store(entry);
+        }
+        let diagonal = p[packed(i, i)].load(simd);
+        let mut pivot = diagonal;
+        for j in 0..i {
+            let entry = l[packed(i, j)].load(simd);
+            let scaled = entry * l[packed(j, j)].load(simd);
+            pivot = (-entry).mul_add(scaled, pivot);
+            l[packed(i, j)].store(scaled);
+        }
+        boosts[i] = Lanes::ZERO;
+        if rigid >> i & 1 == 1 {
+            l[packed(i, i)] = Lanes::ZERO;
+            continue;
+        }
+        let is_positive = pivot.simd_gt(diagonal.abs() * 1e-14);
+        if !is_positive.all_true() {
+            let mut trace = Wide::splat(simd, 0.0);
+            for k in 0..n {
+                trace += p[packed(k, k)].load(simd).abs();
+            }
+            let floor = trace.simd_gt(0.0).select(trace * 1e-3, Wide::splat(simd, 1.0));
+            let boosted = is_positive.select(pivot, pivot.abs().max(floor));
+            boosts[i].store(boosted - pivot);
+            total += (boosted - pivot).reduce_sum();
+            pivot = boosted;
+        }
+        l[packed(i, i)].store(1.0 / pivot);
+    }
+    total
+}
+
+/// `z = M⁻¹ r`, which is zero in the rigid strains.
+pub fn solve(isa: Isa, n: usize, factors: &[Lanes], r: &[Lanes], z: &mut [Lanes]) {
+    by_dimension!(isa, n, solve_in(factors, r, z));
+}
+
+#[inline(always)]
+fn solve_in<S: Simd>(simd: S, n: usize, l: &[Lanes], r: &[Lanes], z: &mut [Lanes]) {
+    let (l, r, z) = (&l[..triangle(n)], &r[..n], &mut z[..n]);
+    for i in 0..n {
+        let mut entry = r[i].load(simd);
+        for j in 0..i {
+            entry = (-l[packed(i, j)].load(simd)).mul_add(z[j].load(simd), entry);
+        }
+        z[i].store(entry);
+    }
+    for i in (0..n).rev() {
+        let mut entry = z[i].load(simd) * l[packed(i, i)].load(simd);
+        for j in (i + 1..n).rev() {
+            entry = (-l[packed(j, i)].load(simd)).mul_add(z[j].load(simd), entry);
+        }
+        z[i].store(entry);
+    }
+}
+
+/// `out = (a P + b M) x`.
+pub fn multiply(isa: Isa, n: usize, p: &[Lanes], factors: &[Lanes], [a, b]: [f64; 2], x: &[Lanes], out: &mut [Lanes]) {
+    by_dimension!(isa, n, multiply_in(p, factors, [a, b], x, out));
+}
+
+#[inline(always)]
+fn multiply_in<S: Simd>(
+    simd: S,
+    n: usize,
+    p: &[Lanes],
+    factors: &[Lanes],
+    [a, b]: [f64; 2],
+    x: &[Lanes],
+    out: &mut [Lanes],
+) {
+    let (p, boosts, x, out) = (&p[..triangle(n)], &factors[triangle(n)..][..n], &x[..n], &mut out[..n]);
+    for i in 0..n {
+        let mut entry = Wide::splat(simd, 0.0);
+        for j in 0..n {
+            entry = p[packed(i, j)].load(simd).mul_add(x[j].load(simd), entry);
+        }
+        out[i].store(entry.mul_add(a + b, boosts[i].load(simd) * x[i].load(simd) * b));
+    }
+}
+
+/// The parts of a jet that join strain and configuration: `out += Qᵀ ζ`, and `force = Q x + J ζ`.
+pub fn couple(isa: Isa, n: usize, jet: &[Lanes], x: &[Lanes], zeta: &[Lanes], out: &mut [Lanes], force: &mut [Lanes]) {
+    by_dimension!(isa, n, couple_in(jet, x, zeta, out, force));
+}
+
+#[inline(always)]
+fn couple_in<S: Simd>(
+    simd: S,
+    n: usize,
+    jet: &[Lanes],
+    x: &[Lanes],
+    zeta: &[Lanes],
+    out: &mut [Lanes],
+    force: &mut [Lanes],
+) {
+    let (q, j) = (&jet[Jet { n }.q()..][..n * n], &jet[Jet { n }.j()..][..n * n]);
+    let (x, zeta, out, force) = (&x[..n], &zeta[..n], &mut out[..n], &mut force[..n]);
+    for row in 0..n {
+        let (mut change, mut response) = (Wide::splat(simd, 0.0), out[row].load(simd));
+        for k in 0..n {
+            change +=
+                q[row * n + k].load(simd).mul_add(x[k].load(simd), j[row * n + k].load(simd) * zeta[k].load(simd));
+            response = q[k * n + row].load(simd).mul_add(zeta[k].load(simd), response);
+        }
+        force[row].store(change);
+        out[row].store(response);
+    }
+}

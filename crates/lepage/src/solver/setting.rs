@@ -1,0 +1,263 @@
+//! A model at given values of its parameters: the numbers that they fix, and the pieces that they cut the rod into.
+
+use super::survey;
+use crate::error::Result;
+use crate::kinematics::Measure;
+use crate::model::{Compiled, Placed};
+use crate::numerics::table::Table;
+use crate::statement::Place;
+use crate::terms::Site;
+use lepage_expr::simd::{Isa, Lanes};
+use lepage_expr::vectorise;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Breaks closer than this, relative to the length, are one.
+const SAME_PLACE: f64 = 2e-12;
+
+/// A stretch on which the same terms act, smoothly. The first piece is the point `s = 0`.
+#[derive(Clone, Debug, Default)]
+pub struct Piece {
+    pub start: f64,
+    pub end: f64,
+    /// The terms along it, in the setting's list of members.
+    pub spans: Range<usize>,
+    /// The terms at its far end.
+    pub points: Range<usize>,
+    /// Whether a term along it has a Q or a J.
+    pub coupled: bool,
+    /// Whether a term at its end has a J.
+    pub coupled_end: bool,
+    pub smooth: bool,
+    pub rigid: u128,
+}
+
+/// A term, and where its coefficients lie in a row.
+#[derive(Clone, Debug)]
+pub struct Member {
+    pub term: usize,
+    pub coefficients: Range<usize>,
+}
+
+pub struct Setting {
+    pub model: Arc<Compiled>,
+    pub isa: Isa,
+    /// The values in force. They are NaN until a set of them has been accepted.
+    pub parameters: Vec<f64>,
+    /// How far the loads have grown, from 0 to 1.
+    pub load: f64,
+    pub uniform: Vec<f64>,
+    pub length: f64,
+    pub base: Vec<f64>,
+    pub measures: Vec<Measure>,
+    /// For each strain, the reciprocal of what its integral is compared with.
+    pub per_unit: Vec<f64>,
+    pub pieces: Vec<Piece>,
+    pub members: Vec<Member>,
+    /// The most coefficients that the terms along one piece have.
+    pub coefficient_width: usize,
+    /// Of the terms at the end of each piece.
+    pub point_coefficients: Table,
+    is_laid_out: bool,
+    registers: Vec<f64>,
+    breaks: Vec<f64>,
+    scratch: Vec<Lanes>,
+}
+
+impl Setting {
+    pub fn new(model: Arc<Compiled>, isa: Isa) -> Self {
+        Self {
+            isa,
+            parameters: vec![f64::NAN; model.names.len()],
+            load: 1.0,
+            uniform: vec![0.0; model.uniform.outputs().len()],
+            length: 0.0,
+            base: vec![0.0; model.width],
+            measures: model.factors.iter().flat_map(|f| (0..f.strain.len()).map(|i| f.kinematics.measure(i))).collect(),
+            per_unit: vec![1.0; model.jet.n],
+            pieces: Vec::new(),
+            members: Vec::new(),
+            coefficient_width: 0,
+            point_coefficients: Table::default(),
+            is_laid_out: false,
+            registers: vec![0.0; model.uniform.registers()],
+            breaks: Vec::new(),
+            scratch: vec![Lanes::ZERO; model.scratch],
+            model,
+        }
+    }
+
+    /// Takes new values, and says whether the pieces or the unloaded shape may have changed.
+    pub fn assign(&mut self, parameters: &[f64]) -> Result<bool> {
+        let model = &*self.model;
+        self.registers[..parameters.len()].copy_from_slice(parameters);
+        model.uniform.run(&mut self.registers);
+        for (value, &register) in self.uniform.iter_mut().zip(model.uniform.outputs()) {
+            *value = self.registers[register as usize];
+        }
+        for (demand, [tested, shown]) in &model.checks {
+            demand.enforce(self.uniform[*tested], self.uniform[*shown], None)?;
+        }
+        let reshaped = !self.is_laid_out || model.shaping.iter().any(|&i| parameters[i] != self.parameters[i]);
+        self.parameters.copy_from_slice(parameters);
+        if reshaped {
+            self.is_laid_out = false;
+            self.lay_out()?;
+            self.is_laid_out = true;
+        }
+        vectorise!(self.isa, _simd => for (number, piece) in self.pieces.iter().enumerate() {
+            for member in &self.members[piece.points.clone()] {
+                let values = &mut self.point_coefficients[number][member.coefficients.clone()];
+                let field = &self.model.terms[member.term].coefficients;
+                field.fill(self.isa, &self.uniform, &Lanes::splat(piece.end), &mut self.scratch, values);
+            }
+        });
+        Ok(reshaped)
+    }
+
+    fn lay_out(&mut self) -> Result<()> {
+        let model = &*self.model;
+        self.length = self.uniform[model.length];
+        for factor in &model.factors {
+            // The list of breaks is free until it is filled below.
+            self.breaks.clear();
+            self.breaks.extend(factor.base.iter().map(|&slot| self.uniform[slot]));
+            let placed = factor.kinematics.place(&self.breaks, &mut self.base[factor.configuration.clone()]);
+            placed.map_err(|cause| factor.base_origin.error(cause))?;
+        }
+        self.rescale(&[]);
+        let model = &*self.model;
+
+        let mut survey =
+            survey::Survey { isa: self.isa, uniform: &self.uniform, length: self.length, scratch: &mut self.scratch };
+        self.breaks.clear();
+        self.breaks.extend([0.0, self.length]);
+        for (demand, field, ends) in &model.profiles {
+            survey.enforce(demand, field, ends.map(|slot| self.uniform[slot]))?;
+        }
+        for term in &model.terms {
+            let ends = term.place.ends().map(|slot| self.uniform[slot]);
+            self.breaks.extend(ends);
+            survey.find_zeros(&term.switches, ends, &mut self.breaks);
+        }
+        let (length, slack) = (self.length, SAME_PLACE * self.length);
+        self.breaks.iter_mut().filter(|s| **s > length - slack).for_each(|s| *s = length);
+        self.breaks.sort_unstable_by(f64::total_cmp);
+        self.breaks.dedup_by(|later, kept| *later - *kept <= slack);
+        self.cut_into_pieces();
+        Ok(())
+    }
+
+    /// Sets the units, given some configurations one after another.
+    pub fn rescale(&mut self, configurations: &[f64]) {
+        for factor in &self.model.factors {
+            for (i, entry) in factor.strain.clone().zip(factor.configuration.clone()) {
+                let entries = configurations.iter().skip(entry).step_by(self.model.width);
+                self.per_unit[i] = match self.measures[i] {
+                    Measure::Length => self.length.recip(),
+                    Measure::Angle => 1.0,
+                    Measure::Entry => entries.fold(1.0, |most: f64, x| most.max(x.abs())).recip(),
+                };
+            }
+        }
+    }
+
+    fn cut_into_pieces(&mut self) {
+        self.pieces.clear();
+        self.members.clear();
+        let mut widths = [0, 0];
+        for (number, &end) in self.breaks.iter().enumerate() {
+            let start = self.breaks[number.saturating_sub(1)];
+            let nearest_break = |slot: usize| {
+                self.breaks.partition_point(|&s| s <= self.uniform[slot] + SAME_PLACE * self.length).max(1) - 1
+            };
+            let [spans, points] = [0, 1].map(|kind| {
+                let (first, mut row) = (self.members.len(), 0..0);
+                for (term, placed) in self.model.terms.iter().enumerate() {
+                    let acts = match placed.place {
+                        Place::Span(from, to) => {
+                            kind == 0 && nearest_break(from) < number && number <= nearest_break(to)
+                        }
+                        Place::Point(at) => kind == 1 && nearest_break(at) == number,
+                    };
+                    if acts {
+                        row = row.end..row.end + placed.coefficients.len();
+                        self.members.push(Member { term, coefficients: row.clone() });
+                    }
+                }
+                widths[kind] = widths[kind].max(row.end);
+                first..self.members.len()
+            });
+            let terms =
+                |range: &Range<usize>| self.members[range.clone()].iter().map(|member| &self.model.terms[member.term]);
+            self.pieces.push(Piece {
+                start,
+                end,
+                coupled: terms(&spans).any(|placed| placed.term.is_coupled()),
+                coupled_end: terms(&points).any(|placed| placed.term.is_coupled()),
+                smooth: terms(&spans).all(|placed| placed.term.is_smooth()),
+                rigid: terms(&spans).fold(0, |rigid, placed| rigid | placed.rigid),
+                spans,
+                points,
+            });
+        }
+        self.coefficient_width = widths[0];
+        self.point_coefficients.reshape(self.pieces.len(), widths[1]);
+    }
+
+    /// Some members, each with its term.
+    #[inline(always)]
+    pub fn terms(&self, members: &Range<usize>) -> impl Iterator<Item = (&Member, &Placed)> {
+        self.members[members.clone()].iter().map(|member| (member, &self.model.terms[member.term]))
+    }
+
+    /// What a term is multiplied by, at the present load.
+    pub fn weight(&self, term: &Placed) -> f64 {
+        if term.load { self.load } else { 1.0 }
+    }
+
+    /// A site with all the coefficients of a piece.
+    pub fn site<'a>(&self, strain: &'a [Lanes], configuration: &'a [Lanes], coefficients: &'a [Lanes]) -> Site<'a> {
+        Site { isa: self.isa, jet: self.model.jet, strain, configuration, coefficients }
+    }
+
+    /// Adds the jets of those `members` that are `wanted` to `sum`.
+    #[inline(always)]
+    pub fn add_terms(
+        &self,
+        members: &Range<usize>,
+        wanted: impl Fn(&Placed) -> bool,
+        site: Site,
+        sum: &mut [Lanes],
+        scratch: &mut [Lanes],
+    ) {
+        for (member, placed) in self.terms(members).filter(|(_, placed)| wanted(placed)) {
+            placed.term.add(member.site(site), self.weight(placed), sum, scratch);
+        }
+    }
+
+    /// Evaluates the coefficients of the terms along a piece.
+    #[inline(always)]
+    pub fn fill_coefficients(&self, piece: usize, s: &Lanes, scratch: &mut [Lanes], row: &mut [Lanes]) {
+        for (member, placed) in self.terms(&self.pieces[piece].spans) {
+            placed.coefficients.fill(self.isa, &self.uniform, s, scratch, &mut row[member.coefficients.clone()]);
+        }
+    }
+
+    /// Sets the strains in `which`, one bit each, to the reference values among a piece's coefficients.
+    pub fn hold(&self, piece: usize, which: u128, coefficients: &[Lanes], strain: &mut [Lanes]) {
+        for (member, placed) in self.terms(&self.pieces[piece].spans) {
+            for i in (0..placed.references).filter(|i| which >> i & 1 == 1) {
+                strain[i] = coefficients[member.coefficients.start + i];
+            }
+        }
+    }
+}
+
+impl Member {
+    /// A piece's site, with this term's coefficients alone.
+    #[inline(always)]
+    pub fn site<'a>(&self, site: Site<'a>) -> Site<'a> {
+        Site { coefficients: &site.coefficients[self.coefficients.clone()], ..site }
+    }
+}

@@ -1,0 +1,98 @@
+//! One point of a path: Newton's method, a mesh fine enough, and the verdict.
+
+use super::Setback;
+use super::accuracy::{Accuracy, Goal};
+use super::clearance::Clearance;
+use super::engine::Engine;
+use super::newton::Corrected;
+use super::stability::Verdict;
+
+/// The accuracy of the mesh on the way to the end of a path.
+pub const ON_THE_WAY: f64 = 1e-4;
+/// The accuracy at which an eigenvalue that still cannot be told from zero counts as neutral.
+const POLISHED: f64 = 1e-10;
+/// Nothing is gained by asking for less than this.
+const FINEST: f64 = 2e-15;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Settled {
+    pub corrected: Corrected,
+    pub verdict: Verdict,
+    pub clearance: Option<Clearance>,
+}
+
+impl Engine {
+    /// Corrects and refines. Returns the first correction, with the last residual and the mesh's error.
+    fn converge(
+        &mut self,
+        newton: f64,
+        mesh: f64,
+        is_end: bool,
+        corrected: Option<Corrected>,
+    ) -> Result<(Corrected, f64), Setback> {
+        let mut first = match corrected.filter(|corrected| corrected.residual * corrected.gain <= newton) {
+            Some(corrected) => corrected,
+            None => self.correct(newton)?,
+        };
+        loop {
+            // Past a singularity the strain has corners, which are not worth resolving.
+            self.clearance()?;
+            self.setting.rescale(self.curve.knots.cells());
+            let goal = if is_end { self.goal } else { Goal::Tip };
+            let error = self.accuracy.estimate(&self.setting, &self.curve, goal);
+            let mut must_split = self.accuracy.plan(mesh, &mut self.parts);
+            if goal == Goal::Shape {
+                must_split |= Accuracy::plan_values(
+                    &self.setting,
+                    &self.curve,
+                    &self.balance,
+                    self.tolerance.max(1e-11),
+                    &mut self.parts,
+                );
+            }
+            if !must_split {
+                return Ok((first, error));
+            }
+            self.split()?;
+            let again = self.correct(newton)?;
+            (first.residual, first.gain) = (again.residual, again.gain);
+        }
+    }
+
+    /// Finds the equilibrium near the present strain: to the tolerance at the end of a path, else to within `rough`.
+    pub fn settle(&mut self, rough: Option<f64>) -> Result<Settled, Setback> {
+        let is_end = rough.is_none();
+        let (mut newton, mut mesh) = match (rough, self.goal) {
+            (Some(rough), _) => (rough, ON_THE_WAY),
+            (None, Goal::Tip) => (0.2 * self.tolerance, 0.5 * self.tolerance),
+            (None, Goal::Shape) => (1e-3 * self.tolerance, 0.25 * self.tolerance),
+        };
+        let (mut corrected, mut known) = (None, None);
+        loop {
+            let (latest, mesh_error) = self.converge(newton.max(FINEST), mesh.max(FINEST), is_end, corrected)?;
+            let first = *known.get_or_insert(latest);
+            corrected = Some(latest);
+            let error = latest.residual + mesh_error;
+            let verdict = self.judge(error, is_end);
+            let softest = match verdict {
+                Verdict::Unstable => return Err(Setback::Unstable),
+                Verdict::Marginal if newton.max(mesh) > POLISHED => {
+                    (newton, mesh, self.findings.neutral) = (newton.min(POLISHED), mesh.min(POLISHED), true);
+                    continue;
+                }
+                Verdict::Marginal => latest.gain.recip(),
+                Verdict::Stable { softest } | Verdict::Unjudged { softest, .. } => softest,
+            };
+            self.findings.neutral = verdict == Verdict::Marginal;
+            self.findings.error = (error + f64::EPSILON) / softest;
+            if !is_end || self.findings.error <= self.tolerance {
+                return Ok(Settled { corrected: first, verdict, clearance: self.clearance()? });
+            }
+            if newton.max(mesh) <= FINEST {
+                return Err(Setback::Inaccurate);
+            }
+            let allowed = self.tolerance * softest;
+            (newton, mesh) = ((0.1 * allowed).min(0.5 * newton), (0.8 * allowed).min(0.5 * mesh));
+        }
+    }
+}

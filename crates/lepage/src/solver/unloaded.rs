@@ -1,0 +1,94 @@
+//! The unloaded shape, on a mesh that resolves both it and the problem's data. Every solve starts from it.
+
+use super::accuracy::{Accuracy, Goal};
+use super::curve::{Advanced, Curve};
+use super::mesh::{self, Element};
+use super::setting::Setting;
+use super::survey::Survey;
+use super::{Setback, picard_accuracy};
+use lepage_expr::simd::Lanes;
+
+#[derive(Default)]
+pub struct Unloaded {
+    pub curve: Curve,
+    pub is_current: bool,
+    accuracy: Accuracy,
+    finer: Vec<Element>,
+    parts: Vec<usize>,
+    sizes: Vec<f64>,
+    scratch: Vec<Lanes>,
+}
+
+impl Unloaded {
+    pub fn build(&mut self, setting: &Setting, tolerance: f64, goal: Goal) -> Result<(), Setback> {
+        let whole = |(piece, own): (usize, &super::setting::Piece)| Element {
+            start: own.start,
+            end: own.end,
+            piece,
+            closes: true,
+        };
+        self.curve.elements.clear();
+        self.curve.elements.extend(setting.pieces.iter().enumerate().skip(1).map(whole));
+        self.resolve_data(setting, tolerance)?;
+        loop {
+            self.curve.rest(setting);
+            match self.curve.advance(setting, picard_accuracy(tolerance, self.curve.elements.len()), &mut self.parts) {
+                Advanced::Undefined => return Err(Setback::Undefined),
+                Advanced::MustSplit => {}
+                Advanced::Done => {
+                    self.accuracy.estimate(setting, &self.curve, goal);
+                    if !self.accuracy.plan(0.5 * tolerance, &mut self.parts) {
+                        self.is_current = true;
+                        return Ok(());
+                    }
+                }
+            }
+            self.split(setting)?;
+        }
+    }
+
+    fn split(&mut self, setting: &Setting) -> Result<(), Setback> {
+        if !mesh::split(setting, &self.curve.elements, &self.parts, &mut self.finer) {
+            return Err(Setback::TooFine);
+        }
+        self.curve.elements.clone_from(&self.finer);
+        Ok(())
+    }
+
+    /// Halves elements until their nodes see all that the survey sees.
+    fn resolve_data(&mut self, setting: &Setting, tolerance: f64) -> Result<(), Setback> {
+        self.scratch.resize(setting.model.scratch, Lanes::ZERO);
+        for (number, term) in setting.model.terms.iter().enumerate().filter(|(_, term)| term.coefficients.varies()) {
+            let mut is_measured = false;
+            loop {
+                let mut survey = Survey {
+                    isa: setting.isa,
+                    uniform: &setting.uniform,
+                    length: setting.length,
+                    scratch: &mut self.scratch,
+                };
+                if !std::mem::replace(&mut is_measured, true) {
+                    survey.measure(
+                        &term.coefficients,
+                        term.place.ends().map(|slot| setting.uniform[slot]),
+                        &mut self.sizes,
+                    );
+                }
+                self.parts.clear();
+                self.parts.extend(self.curve.elements.iter().map(|element| {
+                    let acts =
+                        setting.terms(&setting.pieces[element.piece].spans).any(|(member, _)| member.term == number);
+                    1 + usize::from(
+                        acts && survey.missed(&term.coefficients, [element.start, element.end], &self.sizes)
+                            > tolerance,
+                    )
+                }));
+                if self.parts.iter().all(|&count| count == 1) {
+                    break;
+                }
+                self.split(setting)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,143 @@
+//! `[filament]` and its `[[factor]]`s.
+
+use super::entry::{Entry, Section};
+use super::parameters::refuse_columns;
+use super::reader::Reader;
+use crate::error::Result;
+use crate::problem::units::Quantity;
+use crate::problem::{Energy, Factor, Filament};
+use crate::result::entry_names;
+use lepage_expr::{Expr, Scope, Value, is_builtin, is_name};
+use lepage_lie::{Group, Kind, Matrix};
+
+const MAX_DIMENSION: usize = 128;
+const MAX_GENERATOR_SIZE: usize = 32;
+
+impl<'g> Reader<'g> {
+    pub fn filament(&mut self, root: Section) -> Result<()> {
+        root.only(&["parameters", "filament", "factor", "energy"])?;
+        let (filament, parameters) = (root.table("filament")?.only(Filament::KEYS)?, root.table("parameters")?);
+        self.parameters(parameters, &[filament.require("length", "give the filament's length")?])?;
+
+        let (factors, energies) = (root.tables("factor", Factor::KEYS)?, root.tables("energy", Energy::KEYS)?);
+        if factors.is_empty() {
+            return Err(root.missing("factor", "a filament needs a [[factor]] with a name, a group and a strain"));
+        }
+        if energies.is_empty() {
+            return Err(root.missing("energy", "a filament needs an [[energy]] with a density"));
+        }
+        let (mut names, mut seen) = (Vec::new(), Scope::new(self.graph));
+        for factor in factors {
+            for (entry, value) in self.factor(factor)? {
+                let name = entry.text().unwrap_or_default();
+                let mut own = Scope::new(self.graph);
+                own.define(name, value.clone());
+                let hides = |(other, _): &(String, Value)| own.lookup(other).is_some();
+                if is_builtin(name)
+                    || ["s", "L"].contains(&name)
+                    || seen.lookup(name).is_some()
+                    || names.iter().any(hides)
+                {
+                    return Err(entry.error(format!("is `{name}`, which formulas already use for something else")));
+                }
+                seen.define(name, value.clone());
+                names.push((name.to_owned(), value));
+            }
+        }
+        let columns = self.statement.factors.iter().flat_map(|factor| entry_names(&factor.name, &factor.value));
+        refuse_columns(parameters, &columns.collect::<Vec<_>>())?;
+        let scope = self.state_scope(parameters, names)?;
+        self.energies(&energies, &scope, true)
+    }
+
+    /// Adds a factor, and returns the entries that name its configuration and its strain, with their values.
+    fn factor<'p>(&mut self, table: Section<'p>) -> Result<[(Entry<'p>, Value<'g>); 2]> {
+        let named = |key, advice| {
+            let entry = table.require(key, advice)?;
+            let name = entry.text().filter(|text| is_name(text));
+            name.map(|name| (entry, name))
+                .ok_or_else(|| entry.error("must be a name in quotes, of letters, digits and `_`"))
+        };
+        let (name_entry, name) = named("name", "give the name that formulas use for the configuration")?;
+        let (strain_entry, strain_name) = named("strain", "give the name that formulas use for the strain")?;
+        table.either(&["group"], &["generators"])?;
+        let group = match table.get("generators") {
+            Some(entry) => self.generated(entry)?,
+            None => named_group(table.require("group", "give a group such as \"SO(3)\", or generators")?)?,
+        };
+        let (first, n) = (self.statement.state.strain.len(), group.dim());
+        if first + n > MAX_DIMENSION {
+            return Err(name_entry.error(format!("takes the group's dimension past the limit of {MAX_DIMENSION}")));
+        }
+        if let Some(tip) = table.get("tip").filter(|tip| tip.text() != Some("free")) {
+            return Err(tip.error("must be \"free\": this version of Lepage does not hold a tip"));
+        }
+        let base_entry = table.get("base").filter(|entry| entry.text() != Some("identity"));
+        let base = base_entry.map_or(Ok(Vec::new()), |entry| self.element(entry, &group))?;
+        let strain_names: Vec<String> =
+            (1..=n).map(|i| if n == 1 { strain_name.to_owned() } else { format!("{strain_name}{i}") }).collect();
+        let factor = self.add_factor(name, &strain_names, group);
+        (factor.strain_name, factor.base) = (strain_name.to_owned(), base);
+        factor.base_origin = base_entry.map(Entry::origin).unwrap_or_default();
+        let value = factor.value.clone();
+        let strain = &self.statement.state.strain[first..];
+        Ok([
+            (name_entry, value),
+            (strain_entry, if n == 1 { strain[0].into() } else { Value::Vector(strain.to_vec()) }),
+        ])
+    }
+
+    fn generated(&mut self, entry: Entry) -> Result<Group> {
+        let matrices = entry.items().ok_or_else(|| entry.mismatch("a list of matrices"))?;
+        if matrices.len() > MAX_DIMENSION {
+            return Err(entry.error(format!("holds more than the limit of {MAX_DIMENSION} matrices")));
+        }
+        let mut generators = Vec::new();
+        for matrix in matrices {
+            let Value::Matrix(rows) = self.value(matrix, Quantity::ANY, None)? else {
+                return Err(matrix.error("must hold matrices, each a list of rows"));
+            };
+            if rows.len() > MAX_GENERATOR_SIZE {
+                return Err(matrix.error(format!("holds a matrix of more than the limit of {MAX_GENERATOR_SIZE} rows")));
+            }
+            let numbers: Option<Vec<f64>> = rows.iter().flatten().map(|x| x.as_constant()).collect();
+            let numbers = numbers.ok_or_else(|| matrix.error("cannot depend on parameters"))?;
+            generators.push(Matrix::from_row_slice(rows.len(), rows[0].len(), &numbers));
+        }
+        Group::from_generators(generators).map_err(|cause| entry.error(format!("do not make a group: {cause}")))
+    }
+
+    /// The numbers of an element, written as formulas see it. A rotation may also be a rotation vector.
+    fn element(&mut self, entry: Entry, group: &Group) -> Result<Vec<Expr<'g>>> {
+        if entry.text() == Some("free") {
+            return Err(entry.error("cannot be \"free\": this version of Lepage holds the base"));
+        }
+        let (n, m) = (group.dim(), group.size());
+        let expected = match group.kind() {
+            Kind::So3 => return self.rotation(entry),
+            Kind::So2 | Kind::Translations if n == 1 => "a number".to_owned(),
+            Kind::Translations => format!("a vector of {n}"),
+            _ => format!("a {m}x{m} matrix"),
+        };
+        match self.value(entry, Quantity::ANY, None)? {
+            value if value.describe() == expected => Ok(value.entries()),
+            other => Err(entry.error(format!("must be {expected}, but is {}", other.describe()))),
+        }
+    }
+}
+
+fn named_group(entry: Entry) -> Result<Group> {
+    let name = entry.text().unwrap_or_default().to_uppercase().replace(['(', ')', '^', ' '], "");
+    let dimension = name.strip_prefix('R').and_then(|n| n.parse().ok()).filter(|n| (1..=MAX_DIMENSION).contains(n));
+    match (name.as_str(), dimension.map(Group::translations)) {
+        ("SO2", _) => Ok(Group::so2()),
+        ("SO3", _) => Ok(Group::so3()),
+        ("SE2", _) => Ok(Group::se2()),
+        ("SE3", _) => Ok(Group::se3()),
+        (_, Some(Ok(group))) => Ok(group),
+        _ => Err(entry.error(format!(
+            "must be \"SO(2)\", \"SO(3)\", \"SE(2)\", \"SE(3)\" or \"R(n)\" with n from 1 to {MAX_DIMENSION}; \
+             give any other group by its `generators`"
+        ))),
+    }
+}

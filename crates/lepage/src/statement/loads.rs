@@ -1,0 +1,51 @@
+//! `[[load]]`, and the loads of `[tip]`.
+
+use super::entry::Section;
+use super::reader::Reader;
+use super::{Law, Place, StatedTerm};
+use crate::error::Result;
+use crate::kinematics::spatial::POSITION;
+use crate::problem::units::Quantity;
+use crate::terms::wrench::Wrench;
+use lepage_expr::Expr;
+
+const SPREAD: [&str; 4] = ["force_per_length", "moment_per_length", "from", "to"];
+
+impl<'g> Reader<'g> {
+    pub fn load(&mut self, name: String, table: Section) -> Result<()> {
+        table.either(&["at", "force", "moment"], &SPREAD)?;
+        if table.any(&["force", "moment", SPREAD[0], SPREAD[1]]).is_none() {
+            return Err(table.missing("force", "a load needs a force or a moment, at a point or per length"));
+        }
+        if table.any(&SPREAD).is_none() {
+            let at = self.arc_length(table.require("at", "give the arc length at which the load acts")?)?;
+            return self.point_load(name, table, at);
+        }
+        let [from, to] = self.stretch(table.get("from"), table.get("to"))?;
+        let force = self.vector(table.get("force_per_length"), Quantity::FORCE_PER_LENGTH, Some([from, to]))?;
+        let moment = self.vector(table.get("moment_per_length"), Quantity::FORCE, Some([from, to]))?;
+        self.wrench(name, Place::Span(from, to), [force, moment], table.flag("follower")?.unwrap_or(false));
+        Ok(())
+    }
+
+    pub fn point_load(&mut self, name: String, table: Section, at: Expr<'g>) -> Result<()> {
+        let force = self.vector(table.get("force"), Quantity::FORCE, None)?;
+        let moment = self.vector(table.get("moment"), Quantity::MOMENT, None)?;
+        self.wrench(name, Place::Point(at), [force, moment], table.flag("follower")?.unwrap_or(false));
+        Ok(())
+    }
+
+    /// Adds a force and a moment, unless both are zero.
+    pub fn wrench(&mut self, name: String, place: Place<Expr<'g>>, load: [[Expr<'g>; 3]; 2], follower: bool) {
+        let coefficients = load.concat();
+        let wrench = match self.statement.rod.as_ref().is_some_and(|rod| rod.planar) {
+            _ if coefficients.iter().all(|component| component.is_zero()) => return,
+            _ if follower => Wrench::Follower,
+            true => Wrench::Planar,
+            false => Wrench::Fixed,
+        };
+        let position = [0, 1, 2].map(|i| self.statement.state.entries[POSITION + i].0);
+        let formula = wrench.formula(&coefficients, &position);
+        self.statement.terms.push(StatedTerm::load(name, place, Law::Native(Box::new(wrench), coefficients), formula));
+    }
+}

@@ -1,0 +1,185 @@
+//! A problem's meaning, in symbols: a group, a sum of energy terms, and the conditions that its numbers must meet.
+
+mod energy;
+mod entry;
+mod filament;
+mod loads;
+mod parameters;
+mod reader;
+mod rod;
+mod section;
+mod tendon;
+
+use crate::error::{Origin, Result, brief};
+use crate::kinematics::Kinematics;
+use crate::problem::Problem;
+use crate::terms::Term;
+use crate::terms::formula::State;
+use entry::Section;
+use lepage_expr::{Expr, Graph, Value};
+use lepage_lie::Group;
+use reader::Reader;
+
+/// Where along the filament something acts.
+#[derive(Clone, Copy, Debug)]
+pub enum Place<T> {
+    Span(T, T),
+    Point(T),
+}
+
+impl<T: Copy> Place<T> {
+    pub fn ends(self) -> [T; 2] {
+        match self {
+            Self::Span(from, to) => [from, to],
+            Self::Point(at) => [at, at],
+        }
+    }
+
+    pub fn map<U>(self, mut f: impl FnMut(T) -> U) -> Place<U> {
+        match self {
+            Self::Span(from, to) => Place::Span(f(from), f(to)),
+            Self::Point(at) => Place::Point(f(at)),
+        }
+    }
+}
+
+/// How a term is evaluated.
+pub enum Law<'g> {
+    /// By hand-written code, with these coefficients.
+    Native(Box<dyn Term>, Vec<Expr<'g>>),
+    /// By compiling its formula.
+    Formula(Expr<'g>),
+}
+
+pub struct StatedTerm<'g> {
+    /// What messages call it.
+    pub name: String,
+    pub place: Place<Expr<'g>>,
+    pub law: Law<'g>,
+    /// Its energy, if that is a function of the state.
+    pub formula: Option<Expr<'g>>,
+    /// Whether it is part of W.
+    pub internal: bool,
+    /// Whether it grows on the load path.
+    pub load: bool,
+    /// How many strains it gives a reference value to, in its first coefficients.
+    pub references: usize,
+    /// The strains that it holds at their reference value, one bit each.
+    pub rigid: u128,
+}
+
+pub struct StatedFactor<'g> {
+    pub name: String,
+    pub strain_name: String,
+    pub group: Group,
+    pub kinematics: Box<dyn Kinematics>,
+    /// The configuration as formulas see it.
+    pub value: Value<'g>,
+    /// The numbers that place its base.
+    pub base: Vec<Expr<'g>>,
+    pub base_origin: Origin,
+}
+
+pub struct StatedTendon<T> {
+    /// Its number among the terms.
+    pub term: usize,
+    pub tension: T,
+    /// 1/EA.
+    pub compliance: T,
+    pub lead_length: T,
+}
+
+/// What only a rod has.
+pub struct StatedRod<T> {
+    /// The base's position. Configurations are kept relative to it, so that a distant base costs no accuracy.
+    pub origin: [T; 3],
+    pub planar: bool,
+    pub tendons: Vec<StatedTendon<T>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Rule {
+    Finite,
+    Positive,
+    NotNegative,
+}
+
+/// A condition on one number of the problem.
+#[derive(Clone, Debug)]
+pub struct Demand {
+    pub rule: Rule,
+    /// Continues a sentence that starts with the key.
+    pub words: &'static str,
+    pub origin: Origin,
+}
+
+impl Demand {
+    /// Applies the rule to `tested`. A failure quotes `shown`, and the arc length if it matters.
+    pub fn enforce(&self, tested: f64, shown: f64, s: Option<f64>) -> Result<()> {
+        let holds = match self.rule {
+            Rule::Finite => tested.is_finite(),
+            Rule::Positive => tested > 0.0,
+            Rule::NotNegative => tested >= 0.0,
+        };
+        if holds {
+            return Ok(());
+        }
+        let value = if shown.is_nan() { "undefined".to_owned() } else { brief(shown) };
+        let place = s.map_or(String::new(), |s| format!(" at s = {}", brief(s)));
+        Err(self.origin.error(format!("{}, but is {value}{place}", self.words)))
+    }
+}
+
+/// A demand that waits for the values of the parameters.
+pub struct Check<'g> {
+    pub demand: Demand,
+    pub tested: Expr<'g>,
+    pub shown: Expr<'g>,
+    /// Where it must hold, if it depends on `s`.
+    pub along: Option<[Expr<'g>; 2]>,
+}
+
+pub struct Parameter<'g> {
+    pub name: String,
+    pub variable: Expr<'g>,
+    pub value: f64,
+}
+
+pub struct Statement<'g> {
+    /// Those that are numbers. A parameter that is a formula in others is replaced by it.
+    pub parameters: Vec<Parameter<'g>>,
+    pub s: Expr<'g>,
+    pub length: Expr<'g>,
+    pub factors: Vec<StatedFactor<'g>>,
+    pub state: State<'g>,
+    pub terms: Vec<StatedTerm<'g>>,
+    pub rod: Option<StatedRod<Expr<'g>>>,
+    pub checks: Vec<Check<'g>>,
+    /// The first `[[energy]]` density, which answers for faults of the energy as a whole.
+    pub energy_origin: Origin,
+    pub notes: Vec<String>,
+    /// Whether a unit makes the problem SI.
+    pub si: bool,
+}
+
+impl<'g> Statement<'g> {
+    pub fn read(graph: &'g Graph, problem: &Problem) -> Result<Self> {
+        let root = Section::root(&problem.root);
+        let mut reader = Reader::new(graph);
+        match (root.get("rod"), root.get("filament")) {
+            (Some(_), Some(filament)) => {
+                return Err(filament.key_error("cannot stand beside [rod]: a problem has one of them"));
+            }
+            (None, Some(_)) => reader.filament(root)?,
+            _ => reader.rod(root)?,
+        }
+        Ok(reader.statement)
+    }
+}
+
+impl<'g> StatedTerm<'g> {
+    /// A term that grows on the load path.
+    pub fn load(name: String, place: Place<Expr<'g>>, law: Law<'g>, formula: Option<Expr<'g>>) -> Self {
+        Self { name, place, law, formula, internal: false, load: true, references: 0, rigid: 0 }
+    }
+}

@@ -1,0 +1,110 @@
+//! Any energy, from its formula.
+
+use super::{Jet, Site, Term};
+use crate::numerics::table::packed;
+use lepage_expr::simd::{Lanes, SimdFloat};
+use lepage_expr::{Expr, Tape, vectorise};
+
+/// The variables of the state, as formulas see them.
+#[derive(Clone, Default)]
+pub struct State<'g> {
+    pub strain: Vec<Expr<'g>>,
+    /// The entries of the configuration, each with its place in a row of nodes.
+    pub entries: Vec<(Expr<'g>, usize)>,
+    /// For each direction of the frame `E`, the rates of the entries that move.
+    pub frame: Vec<Vec<(Expr<'g>, Expr<'g>)>>,
+}
+
+impl<'g> State<'g> {
+    pub fn variables(&self) -> Vec<Expr<'g>> {
+        self.strain.iter().copied().chain(self.entries.iter().map(|entry| entry.0)).collect()
+    }
+
+    /// The entries of an energy's jet that are not zero, each with its place in a row.
+    fn jet(&self, energy: Expr<'g>) -> Vec<(usize, Expr<'g>)> {
+        let (n, one) = (self.strain.len(), energy.graph().constant(1.0));
+        let jet = Jet { n };
+        let momentum = self.strain.iter().map(|&xi| energy.derivative(xi));
+        let first: Vec<Expr> = momentum.chain(self.frame.iter().map(|field| energy.along(field))).collect();
+        let mut entries = vec![(Jet::ENERGY, energy)];
+        entries.extend((Jet::MOMENTUM..).zip(first.iter().copied()));
+        for j in 0..n {
+            let by_strain = Expr::all_along(&first, &[(self.strain[j], one)]);
+            let by_frame = Expr::all_along(&first[n..], &self.frame[j]);
+            entries.extend((j..n).map(|i| (jet.p() + packed(i, j), by_strain[i])));
+            entries.extend((0..n).map(|i| (jet.q() + i * n + j, by_strain[n + i])));
+            entries.extend((0..n).map(|i| (jet.j() + i * n + j, by_frame[i])));
+        }
+        entries.retain(|entry| !entry.1.is_zero());
+        entries
+    }
+}
+
+/// The tape's inputs are the strains and the entries that it uses, then the coefficients.
+pub struct Formula {
+    tape: Tape,
+    strains: Vec<usize>,
+    entries: Vec<usize>,
+    /// Where each output goes in the jet.
+    places: Vec<usize>,
+    coupled: bool,
+    smooth: bool,
+}
+
+impl Formula {
+    /// The term and its coefficients: the parts of its jet that do not depend on the state.
+    pub fn compile<'g>(energy: Expr<'g>, state: &State<'g>) -> (Self, Vec<Expr<'g>>) {
+        let (places, outputs): (Vec<usize>, Vec<Expr>) = state.jet(energy).into_iter().unzip();
+        let variables = state.variables();
+        let coefficients = Expr::invariants(&outputs, &variables);
+        let parts = Expr::subexpressions(&outputs, &[]);
+        let is_used = |variable: &(Expr, usize)| parts.binary_search(&variable.0).is_ok();
+        let (mut inputs, strains): (Vec<Expr>, _) = state.strain.iter().copied().zip(0..).filter(is_used).unzip();
+        let (entry_inputs, entries): (Vec<Expr>, _) = state.entries.iter().copied().filter(is_used).unzip();
+        inputs.extend(entry_inputs.iter().chain(&coefficients));
+        let term = Self {
+            tape: Tape::compile(&inputs, &outputs),
+            strains,
+            entries,
+            coupled: places.iter().any(|&place| place >= Jet { n: state.strain.len() }.q()),
+            smooth: !Expr::switches(&[energy]).iter().any(|switch| switch.depends_on(&variables)),
+            places,
+        };
+        (term, coefficients)
+    }
+}
+
+impl Term for Formula {
+    fn add(&self, site: Site, weight: f64, sum: &mut [Lanes], registers: &mut [Lanes]) {
+        if weight == 0.0 {
+            return;
+        }
+        vectorise!(site.isa, simd => {
+            let (strains, rest) = registers.split_at_mut(self.strains.len());
+            let (entries, rest) = rest.split_at_mut(self.entries.len());
+            for (register, &i) in strains.iter_mut().zip(&self.strains) {
+                *register = site.strain[i];
+            }
+            for (register, &i) in entries.iter_mut().zip(&self.entries) {
+                *register = site.configuration[i];
+            }
+            rest[..site.coefficients.len()].copy_from_slice(site.coefficients);
+            self.tape.run_with(simd, registers);
+            for (&place, &output) in self.places.iter().zip(self.tape.outputs()) {
+                sum[place].store(registers[output as usize].load(simd).mul_add(weight, sum[place].load(simd)));
+            }
+        });
+    }
+
+    fn scratch(&self) -> usize {
+        self.tape.registers()
+    }
+
+    fn is_coupled(&self) -> bool {
+        self.coupled
+    }
+
+    fn is_smooth(&self) -> bool {
+        self.smooth
+    }
+}

@@ -1,0 +1,95 @@
+//! Energy terms: all the physics. Each adds its value and its first two derivatives to a sum, at eight points.
+//!
+//! A term reads its data as *coefficients*: formulas in the parameters and `s`, which the solver evaluates for it.
+//! The native terms act on a rod, whose SE(3) factor comes first.
+
+pub mod elastic;
+pub mod formula;
+pub mod tendon;
+pub mod wrench;
+
+#[cfg(test)]
+mod tests;
+
+use crate::numerics::table::triangle;
+use lepage_expr::simd::{Isa, Lanes};
+
+/// Where the parts of a jet, the derivatives of the energy `L` at a node, lie in a row.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Jet {
+    /// The dimension of the group.
+    pub n: usize,
+}
+
+impl Jet {
+    pub const ENERGY: usize = 0;
+    /// Positive where the state is near enough to a term's singularity to call for [`Term::clearance`].
+    pub const ALARM: usize = 1;
+    /// `∂L/∂ξ_i`.
+    pub const MOMENTUM: usize = 2;
+
+    /// `f_i = E_i L`.
+    pub const fn force(self) -> usize {
+        Self::MOMENTUM + self.n
+    }
+
+    /// `P_ij = ∂²L/∂ξ_i∂ξ_j`, packed.
+    pub const fn p(self) -> usize {
+        self.force() + self.n
+    }
+
+    /// `∂f_i/∂ξ_j`, by rows: the paper's Q, in the frame `E`.
+    pub const fn q(self) -> usize {
+        self.p() + triangle(self.n)
+    }
+
+    /// `J_ij = E_j f_i`, by rows.
+    pub const fn j(self) -> usize {
+        self.q() + self.n * self.n
+    }
+
+    /// The length of a row, with or without Q and J.
+    pub const fn width(self, coupled: bool) -> usize {
+        if coupled { self.j() + self.n * self.n } else { self.q() }
+    }
+}
+
+/// The state at eight points.
+#[derive(Clone, Copy)]
+pub struct Site<'a> {
+    pub isa: Isa,
+    pub jet: Jet,
+    pub strain: &'a [Lanes],
+    pub configuration: &'a [Lanes],
+    pub coefficients: &'a [Lanes],
+}
+
+pub trait Term: Send + Sync {
+    /// Adds `weight` times its jet to `sum`.
+    fn add(&self, site: Site, weight: f64, sum: &mut [Lanes], scratch: &mut [Lanes]);
+
+    /// How much scratch space [`add`](Self::add) needs.
+    fn scratch(&self) -> usize {
+        0
+    }
+
+    /// Whether it has a Q or a J: whether its force changes with the state.
+    fn is_coupled(&self) -> bool {
+        false
+    }
+
+    /// Whether it is a smooth function of the state wherever it is defined.
+    fn is_smooth(&self) -> bool {
+        true
+    }
+
+    /// Whether, with these coefficients, its force is the gradient of no energy.
+    fn lacks_energy(&self, _coefficients: &[Lanes]) -> bool {
+        false
+    }
+
+    /// If it has a singularity: a signed distance from it, positive on the side of `earlier`, another strain.
+    fn clearance(&self, _site: Site, _earlier: &[Lanes]) -> Option<Lanes> {
+        None
+    }
+}
