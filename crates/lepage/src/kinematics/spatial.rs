@@ -55,8 +55,7 @@ fn times_vector<S: Simd>([w, x, y, z]: Quaternion<S>, Vector([a, b, c]): Vector<
 macro_rules! rotation_entries {
     ($q:expr) => {{
         let [w, x, y, z] = $q;
-        // 2 / |q|², for a q that is nearly a unit.
-        let scale = (w * w + x * x + (y * y + z * z)) * -2.0 + 4.0;
+        let scale = 2.0 / (w * w + x * x + (y * y + z * z));
         let (sx, sy, sz) = (scale * x, scale * y, scale * z);
         let (xx, yy, zz, xy, xz, yz, wx, wy, wz) =
             (sx * x, sy * y, sz * z, sx * y, sx * z, sy * z, sx * w, sy * w, sz * w);

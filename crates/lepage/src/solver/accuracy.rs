@@ -26,8 +26,8 @@ pub enum Goal {
 
 /// Coefficients this small, relative to the function, are round-off.
 const NOISE: f64 = 4e-15;
-/// Strains are resolved relative to their size, down to a total turn of this many radians.
-const SMALLEST_TURN: f64 = 1e-3;
+/// Strains are resolved relative to their size, down to an error that turns the rod by this many radians.
+const SMALLEST_TURN: f64 = 1e-13;
 
 /// The estimates of `a_8` and `ρ`, from squared coefficients.
 fn tail(power: &Lanes) -> (f64, f64) {
@@ -99,13 +99,14 @@ impl Accuracy {
     /// Also splits the elements on which the strain or the momentum, relative to its size, is not within `target`.
     pub fn plan_values(setting: &Setting, curve: &Curve, balance: &Balance, target: f64, parts: &mut [usize]) -> bool {
         let (count, length) = (curve.elements.len(), setting.length);
+        let smallest = SMALLEST_TURN / (target * length);
         let strain = |e: usize| power(setting, &curve.strain[e], |per_unit| per_unit);
         let momentum = |e: usize| power(setting, &balance.lab[e], f64::recip);
         let softest = |e: usize| {
             let compliance = |(i, per_unit): (usize, &f64)| balance.metric[e][packed(i, i)].0[0] * per_unit * per_unit;
             setting.per_unit.iter().enumerate().map(compliance).fold(0.0, f64::max).recip()
         };
-        let bending = (0..count).map(softest).fold(f64::INFINITY, f64::min) * SMALLEST_TURN / length;
+        let bending = (0..count).map(softest).fold(f64::INFINITY, f64::min) * smallest;
         let momentum_size = (0..count).map(|e| momentum(e).0[0].sqrt()).fold(bending, f64::max);
         // Positions are left out of the size: v3 = 1 must not hide the error of a small bending.
         let turning = |e: usize| {
@@ -113,13 +114,14 @@ impl Accuracy {
                 curve.strain[e].iter().zip(&setting.measures).filter(|(_, measure)| **measure != Measure::Length);
             angles.flat_map(|(strain, _)| strain.0).fold(0.0, |most: f64, x| most.max(x.abs()))
         };
-        let strain_size = (0..count).map(turning).fold(SMALLEST_TURN / length, f64::max);
+        let strain_size = (0..count).map(turning).fold(smallest, f64::max);
         let mut any = false;
         for (e, element) in curve.elements.iter().enumerate() {
-            let (missing, ratio) = tail(&momentum(e));
-            let error = (tail(&strain(e)).0 / strain_size).max(missing * ratio / momentum_size);
-            // No mesh resolves a jump or an infinite slope.
-            if error > target && element.h() > 1e-5 * length {
+            let (of_strain, of_momentum) = (tail(&strain(e)), tail(&momentum(e)));
+            let error = (of_strain.0 / strain_size).max(of_momentum.0 * of_momentum.1 / momentum_size);
+            // No mesh resolves a jump or an infinite slope, which spoil few elements, or noise, which spoils all.
+            let is_noise = count > 200 && of_strain.1.max(of_momentum.1) > 0.5;
+            if error > target && element.h() > 1e-5 * length && !is_noise {
                 (parts[e], any) = (parts[e].max(((error / target).powf(0.125).ceil() as usize).min(4)), true);
             }
         }

@@ -36,7 +36,7 @@ impl Conjugate {
             hessian.product(&self.direction, None, &mut self.motion, &mut self.product);
             self.products += 1;
             let length = square / hessian.dot(&self.direction, &self.product);
-            if !(0.0..1e6).contains(&length) {
+            if !(0.0..1e4).contains(&length) {
                 return false;
             }
             blend(setting, 1.0, x, length, &self.direction);

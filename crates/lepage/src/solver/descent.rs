@@ -5,9 +5,8 @@ use super::accuracy::Goal;
 use super::curve::blend;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
-use super::hessian::Motion;
 use super::settle::ON_THE_WAY;
-use super::stability::NEUTRAL;
+use super::stability::{DAMPING, NEUTRAL};
 
 const MAX_STEPS: usize = 2000;
 /// The first step, in radians, and the longest.
@@ -18,10 +17,11 @@ const NO_PUSH: f64 = 1e-9;
 const TRUSTED: f64 = 1e-5;
 
 impl Engine {
-    /// Factorises with the least shift, from `from` up, that leaves no negative pivot.
-    fn least_shift(&mut self, from: f64) -> Result<f64, Setback> {
-        let mut ladder = std::iter::successors(Some(from), |shift| Some(3.0 * shift)).take_while(|&shift| shift < 1e12);
-        ladder
+    /// Factorises with the first shift that leaves no negative pivot: `least`, or else one from `guess` up.
+    fn least_shift(&mut self, least: f64, guess: f64) -> Result<f64, Setback> {
+        let ladder = std::iter::successors(Some(guess.max(3.0 * least)), |shift| Some(3.0 * shift));
+        let mut shifts = [least].into_iter().chain(ladder.take_while(|&shift| shift < 1e12));
+        shifts
             .find(|&shift| self.direct.factorise(hessian!(self, shift), Symmetry::Symmetric) == Some(0))
             .ok_or(Setback::Undefined)
     }
@@ -30,7 +30,7 @@ impl Engine {
     ///
     /// If the residual pushes along one, that is it. Otherwise the choice is a tie, and it goes to the first of a fixed
     /// list of starts that leads to one: on a rod, bending towards +x, then about d1, then twisting.
-    fn downhill_mode(&mut self, shift: f64, motion: &mut Motion) -> bool {
+    fn downhill_mode(&mut self, shift: f64) -> bool {
         let n = self.setting.model.jet.n;
         let first = if self.setting.model.rod.is_some() { &[4, 3, 5][..] } else { &[] };
         let strains = first.iter().copied().chain(0..n).map(Some);
@@ -46,7 +46,7 @@ impl Engine {
                 continue;
             }
             let (hessian, mode) = (hessian!(self, 0.0), &self.modes.mode);
-            hessian.product(mode, None, motion, &mut self.spare);
+            hessian.product(mode, None, &mut self.modes.motion, &mut self.spare);
             let norm = hessian.dot(mode, &self.modes.weighted);
             let push = -hessian.dot(mode, &self.balance.residual) / norm;
             if hessian.dot(mode, &self.spare) < -NEUTRAL * norm && (attempt > 0 || push.abs() > NO_PUSH) {
@@ -59,20 +59,22 @@ impl Engine {
 
     /// Leaves the strain near a local minimum, and the path ready to start from there.
     pub fn descend(&mut self) -> Result<(), Setback> {
-        let (mut radius, mut shift, mut motion) = (RADIUS[0], 0.01, Motion::default());
+        let (mut radius, mut shift) = (RADIUS[0], 0.15);
         self.start_path();
         let mut residual = self.evaluate(self.tolerance.min(1e-10))?;
         for _ in 0..MAX_STEPS {
-            shift = self.least_shift((shift / 9.0f64).max(NEUTRAL))?;
+            let least = DAMPING + 10.0 * residual.min(1e-4);
+            shift = self.least_shift(least, shift / 9.0)?;
             self.direct.solve(hessian!(self, shift), &self.balance.residual, &mut self.step);
             let mut size = self.curve.size(&self.setting, &self.step);
-            let is_definite = shift <= 3.0 * NEUTRAL + 30.0 * residual.min(1e-4);
+            let is_definite = shift == least;
             if is_definite && size < 1e-7 {
                 self.start_path();
                 return Ok(());
             }
-            if !is_definite && size < 0.01 * shift.min(1.0) && self.downhill_mode(shift, &mut motion) {
-                blend(&self.setting, 1.0, &mut self.step, -radius, &self.modes.mode);
+            if !is_definite && size < 0.01 * shift.min(1.0) && self.downhill_mode(shift) {
+                // The step is dropped: beside a saddle it is mostly amplified round-off.
+                blend(&self.setting, 0.0, &mut self.step, -radius, &self.modes.mode);
                 size = self.curve.size(&self.setting, &self.step);
             }
 
@@ -98,7 +100,10 @@ impl Engine {
             radius = (2.0 * fraction * size).clamp(1e-3, RADIUS[1]);
             self.setting.rescale(self.curve.knots.cells());
             self.accuracy.estimate(&self.setting, &self.curve, Goal::Tip);
-            if self.accuracy.plan(0.01 * ON_THE_WAY, &mut self.parts) {
+            // Where P is not positive, the strain is on its way between wells, and not worth resolving.
+            if self.balance.convex
+                && self.accuracy.plan(if is_definite { 0.01 * ON_THE_WAY } else { 10.0 * ON_THE_WAY }, &mut self.parts)
+            {
                 self.split()?;
                 residual = self.evaluate(self.tolerance.min(1e-10))?;
             }

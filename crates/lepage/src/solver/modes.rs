@@ -2,7 +2,7 @@
 
 use super::curve::blend;
 use super::direct::Direct;
-use super::hessian::Hessian;
+use super::hessian::{Hessian, Motion};
 use crate::numerics::gauss::nodes_of;
 use crate::numerics::table::Table;
 
@@ -11,6 +11,7 @@ pub struct Modes {
     pub mode: Table,
     /// `M` times the mode.
     pub weighted: Table,
+    pub motion: Motion,
 }
 
 impl Modes {
@@ -26,7 +27,7 @@ impl Modes {
                 let ripple = |x: f64| if only.is_some() { 0.0 } else { 0.3 * (11.0 * x + phase).sin() };
                 // Equal in energy, so that a stiff strain does not drown a soft one.
                 let softness = hessian.balance.metric[e][crate::numerics::table::packed(i, i)].0[0].sqrt();
-                self.mode[e][i].0 = along.map(|x| softness * ((2.0 * x + phase).cos() + ripple(x)));
+                self.mode[e][i].0 = along.map(|x| softness * ((1.4 * x + phase).cos() + ripple(x)));
             }
         }
     }

@@ -4,7 +4,7 @@ use super::Setback;
 use super::curve::blend;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
-use super::stability::{CERTAIN, NEUTRAL};
+use super::stability::{CERTAIN, DAMPING, NEUTRAL};
 
 const MAX_ITERATIONS: usize = 16;
 /// The longest first step, in radians, unless the bound shows that the energy is convex all around.
@@ -31,10 +31,10 @@ impl Engine {
         let is_easy = self.conservative && self.balance.convex && !self.findings.neutral;
         if !(is_easy && self.conjugate.solve(hessian!(self, 0.0), reduction, &mut self.step)) {
             // Off equilibrium, a neutral mode has an eigenvalue of either sign, of the order of the residual.
-            let damping = NEUTRAL + (10.0 * residual).min(0.05);
+            let damping = DAMPING + (10.0 * residual).min(0.05);
             let (symmetry, shifts) = match (self.conservative, self.findings.neutral) {
                 (false, _) => (Symmetry::General, [0.0, NEUTRAL]),
-                (true, false) => (Symmetry::Symmetric, [NEUTRAL, damping]),
+                (true, false) => (Symmetry::Symmetric, [DAMPING, damping]),
                 (true, true) => (Symmetry::Symmetric, [damping, 4.0 * damping]),
             };
             let shift =

@@ -7,6 +7,8 @@ use super::engine::{Engine, hessian};
 
 /// An eigenvalue this small is zero, however accurate the shape.
 pub const NEUTRAL: f64 = 1e-9;
+/// The least shift that a step takes beside a neutral mode, so that round-off does not drift along it.
+pub const DAMPING: f64 = 1e-7;
 /// A bound below this proves stability, with room for the error of its own quadrature.
 pub const CERTAIN: f64 = 0.9;
 

@@ -57,6 +57,7 @@ pub struct StatedTerm<'g> {
     pub place: Place<Expr<'g>>,
     pub law: Law<'g>,
     /// Its energy, if that is a function of the state.
+    #[cfg_attr(not(test), expect(dead_code, reason = "only the test of the native terms reads it"))]
     pub formula: Option<Expr<'g>>,
     /// Whether it is part of W.
     pub internal: bool,

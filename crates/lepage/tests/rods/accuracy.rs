@@ -1,0 +1,59 @@
+//! The tolerance is a promise.
+
+use crate::distance;
+use crate::shooting::RandomRod;
+use lepage::{Goal, Pose, Solver};
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+
+const INTERVALS: u32 = 37;
+
+fn error(pose: Pose, exact: &[f64; 12]) -> f64 {
+    let directors: Vec<f64> = (0..9).map(|at| pose.rotation[at % 3][at / 3]).collect();
+    // A turn by a small angle changes the matrix by √2 times that angle.
+    distance(&pose.position, &exact[..3]).max(distance(&directors, &exact[3..]) / 2f64.sqrt())
+}
+
+/// The worst true error, over the tolerance, for each goal.
+fn worst_errors(seeds: std::ops::Range<u64>) -> [f64; 2] {
+    let mut worst = [0.0f64; 2];
+    for seed in seeds {
+        let rod = RandomRod::draw(&mut ChaCha8Rng::seed_from_u64(seed));
+        let mut solver = Solver::new(&rod.problem().compile().unwrap());
+        let guess = match solver.solve().and_then(|solution| solution.sample(2)) {
+            Err(error) if error.kind() == lepage::ErrorKind::Fold => continue,
+            other => other.unwrap_or_else(|error| panic!("seed {seed}: {error}")).base.unwrap().moment,
+        };
+        let exact = rod.shape(guess, INTERVALS);
+        for (tolerance, goal) in (4..=12).flat_map(|digits| [0, 1].map(|goal| (0.1f64.powi(digits), goal))) {
+            solver.set_tolerance(tolerance).unwrap();
+            solver.set_goal([Goal::Shape, Goal::Tip][goal]);
+            let solution = solver.solve().unwrap_or_else(|error| panic!("seed {seed} at {tolerance:e}: {error}"));
+            let at = |i: u32| error(solution.pose_at(f64::from(i) / f64::from(INTERVALS)).unwrap(), &exact[i as usize]);
+            let true_error = (if goal == 0 { 0 } else { INTERVALS }..=INTERVALS).map(at).fold(0.0, f64::max);
+            assert!(solution.error_estimate() <= tolerance);
+            if true_error > 0.5 * tolerance {
+                println!(
+                    "seed {seed}, goal {goal}, {tolerance:.0e}: error {true_error:.1e}, estimate {:.1e}",
+                    solution.error_estimate()
+                );
+            }
+            worst[goal] = worst[goal].max(true_error / tolerance);
+        }
+    }
+    worst
+}
+
+#[test]
+fn the_true_error_is_within_the_tolerance_from_1e_4_to_1e_12() {
+    let worst = worst_errors(0..60);
+    assert!(worst.iter().all(|&ratio| ratio <= 1.0), "{worst:?}");
+}
+
+#[test]
+#[ignore = "takes about a minute"]
+fn the_same_on_many_more_rods() {
+    let worst = worst_errors(60..2000);
+    println!("worst error over tolerance, for the shape and for the tip: {worst:?}");
+    assert!(worst.iter().all(|&ratio| ratio <= 1.0));
+}

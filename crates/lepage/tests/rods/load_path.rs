@@ -1,0 +1,134 @@
+//! Which equilibrium a solve returns.
+
+use crate::closed_forms::elastica;
+use crate::{assert_near, integral, root, solve, tip, unit_rod};
+use lepage::{ErrorKind, Goal, Problem, Solver};
+use nalgebra::{Rotation3, Vector3};
+use std::f64::consts::{FRAC_PI_2, PI};
+
+/// The tip of a buckled column under `p EI/L²`: its distance from the axis, and its height.
+fn buckled(p: f64) -> [f64; 2] {
+    let complete = |m: f64, power: f64| FRAC_PI_2 * integral(|x| (1.0 - m * (FRAC_PI_2 * x).sin().powi(2)).powf(power));
+    let m = root(|m| complete(m, -0.5) - p.sqrt(), 0.0, 1.0 - 1e-6);
+    [2.0 * (m / p).sqrt(), 2.0 * complete(m, 0.5) / p.sqrt() - 1.0]
+}
+
+#[test]
+fn a_column_stands_below_its_critical_load() {
+    let shape = solve(&unit_rod(&format!("[tip]\nforce = [0, 0, {}]", -0.9999 * PI * PI / 4.0)));
+    assert_near(&tip(&shape), &[0.0, 0.0, 1.0], 1e-12);
+    assert_eq!((shape.index, shape.notes.len()), (Some(0), 0));
+}
+
+#[test]
+fn a_column_buckles_in_its_soft_plane() {
+    for p in [1.0001 * PI * PI / 4.0, 4.0, 30.0] {
+        let shape = solve(&format!("[rod]\nlength = 1\nstiffness = [1, 2, 9]\n[tip]\nforce = [0, 0, {}]", -p));
+        assert_near(&tip(&shape), &[0.0, -buckled(p)[0], buckled(p)[1]], 1e-8);
+        assert!(shape.index == Some(0) && shape.notes[0].contains("lost stability"));
+    }
+}
+
+#[test]
+fn a_round_column_buckles_towards_d1_however_it_is_turned() {
+    for turn in [Vector3::zeros(), Vector3::new(0.3, 1.0, -2.0), Vector3::new(2.0, 0.1, 0.7)] {
+        let rotation = Rotation3::new(turn);
+        let force = rotation * Vector3::new(0.0, 0.0, -4.0);
+        let shape = solve(&unit_rod(&format!(
+            "[base]\nrotation = {:?}\n[tip]\nforce = {:?}",
+            turn.as_slice(),
+            force.as_slice()
+        )));
+        assert_near(&tip(&shape), (rotation * Vector3::new(buckled(4.0)[0], 0.0, buckled(4.0)[1])).as_slice(), 1e-8);
+        assert!(shape.index == Some(0) && shape.notes[1].contains("neutral"));
+    }
+}
+
+#[test]
+fn the_slightest_push_chooses_the_side() {
+    for push in [1e-1f64, 1e-3, 1e-5, 1e-7] {
+        for extra in ["", "moment = [0, 0, 1e-9]"].into_iter().take(if push < 1e-5 { 1 } else { 2 }) {
+            let rod = format!("[rod]\nlength = 1\nstiffness = [3, 1, 1]\n[tip]\nforce = [{}, 0, -6]\n{extra}", -push);
+            assert_near(&tip(&solve(&rod)), &[-buckled(6.0)[0], 0.0, buckled(6.0)[1]], push.max(1e-8));
+        }
+    }
+}
+
+#[test]
+fn a_column_falls_under_its_own_weight_at_greenhills_load() {
+    let lean = |weight: f64| {
+        tip(&solve(&unit_rod(&format!(
+            "planar = true\nmass_per_length = {weight}\n[environment]\ngravity = [0, 0, -1]"
+        ))))[0]
+    };
+    assert!(lean(7.8373) == 0.0 && lean(7.8374) > 1e-3);
+}
+
+#[test]
+fn a_deep_beam_tips_over_at_prandtls_load() {
+    let sideways = |force: f64| {
+        tip(&solve(&format!("[rod]\nlength = 1\nstiffness = [1, inf, 1]\n[tip]\nforce = [{force}, 0, 0]")))[1].abs()
+    };
+    assert!(sideways(4.0125) == 0.0 && sideways(4.0127) > 1e-4);
+}
+
+#[test]
+fn a_fold_is_jumped_if_there_is_an_energy_and_ends_the_path_if_not() {
+    // A spring at the tip whose pull rises, falls and rises again with the angle there.
+    let snap =
+        "planar = true\n[[energy]]\nat = 1\npotential = '-3*R[1,3]^4'\nload = false\n[tip]\nmoment = [0, 0.5, 0]";
+    let shape = solve(&unit_rod(snap));
+    let angle = root(|a| a - 12.0 * a.sin().powi(3) * a.cos() - 0.5, 1.0, 2.0);
+    assert_near(&[shape.strain[50][4]], &[angle], 1e-8);
+    assert!(shape.notes[0].contains("lost stability"));
+
+    let error = Problem::from_toml(&unit_rod(&format!("{snap}\nfollower = true"))).unwrap().solve().unwrap_err();
+    let fold = root(|a| 1.0 - 36.0 * (a.sin() * a.cos()).powi(2) + 12.0 * a.sin().powi(4), 0.0, 0.5);
+    assert_eq!(error.kind(), ErrorKind::Fold);
+    assert_near(&[0.5 * error.load_reached().unwrap()], &[fold - 12.0 * fold.sin().powi(3) * fold.cos()], 1e-5);
+}
+
+#[test]
+fn a_warm_solve_stays_on_its_branch_and_a_cold_one_forgets() {
+    let text = format!("[parameters]\nf = 0\n{}", unit_rod("planar = true\n[tip]\nforce = ['f', 0, -3]"));
+    let mut solver = Solver::new(&Problem::from_toml(&text).unwrap().compile().unwrap());
+    let mut side = |force: f64, warm: bool| {
+        solver.set("f", force).unwrap();
+        if warm { solver.solve_warm() } else { solver.solve() }
+            .map(|solution| solution.tip().unwrap().position[0].signum())
+            .ok()
+    };
+    let sides = [
+        side(0.02, true),
+        side(-0.02, true),
+        side(f64::NAN, true),
+        side(-0.03, true),
+        side(-1.0, true),
+        side(0.02, true),
+        side(0.02, false),
+    ];
+    assert_eq!(sides, [Some(1.0), Some(1.0), None, Some(1.0), Some(-1.0), Some(-1.0), Some(1.0)]);
+}
+
+#[test]
+fn a_warm_solve_follows_changes_of_geometry() {
+    let text =
+        "[parameters]\nL = 1\na = 1\n[rod]\nlength = 'L'\nstiffness = [1, 1, 1]\n[[load]]\nat = 'a'\nforce = [4, 0, 0]";
+    let mut solver = Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap());
+    solver.set_goal(Goal::Tip);
+    for i in 0..60 {
+        let (length, at) = (1.0 + 0.02 * f64::from(i), 1.0 + 0.02 * f64::from(i % 7 * i / 6));
+        solver.parameters_mut().copy_from_slice(&[length, if i == 30 { 9.0 } else { at }]);
+        match solver.solve_warm() {
+            Ok(solution) => {
+                assert_near(
+                    &solution.pose_at(at).unwrap().position,
+                    &elastica(4.0 * at * at).map(|x| x * at),
+                    1e-8 * length,
+                );
+                assert!(solution.elements() <= 12);
+            }
+            Err(error) => assert_eq!((i, error.key()), (30, Some("load.at"))),
+        }
+    }
+}

@@ -1,0 +1,51 @@
+//! The library as its users see it, against closed forms and an independent method.
+
+mod accuracy;
+mod bad_input;
+mod closed_forms;
+mod filaments;
+mod load_path;
+mod shooting;
+mod tendons;
+
+use lepage::{Equilibrium, Problem};
+
+#[track_caller]
+fn solve(text: &str) -> Equilibrium {
+    Problem::from_toml(text).unwrap().solve().unwrap()
+}
+
+/// A rod of unit length and bending stiffness, followed by more keys or tables.
+fn unit_rod(rest: &str) -> String {
+    format!("[rod]\nlength = 1\nstiffness = [1, 1, 0.8]\n{rest}")
+}
+
+fn tip(shape: &Equilibrium) -> [f64; 3] {
+    shape.tip.unwrap().position
+}
+
+fn distance(a: &[f64], b: &[f64]) -> f64 {
+    assert_eq!(a.len(), b.len());
+    a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+}
+
+#[track_caller]
+fn assert_near(got: &[f64], expected: &[f64], within: f64) {
+    assert!(distance(got, expected) <= within, "{got:?} is not within {within:e} of {expected:?}");
+}
+
+/// `∫₀¹ f`, by Simpson's rule.
+fn integral(f: impl Fn(f64) -> f64) -> f64 {
+    let weight = |i: u32| if i.is_multiple_of(4000) { 1.0 } else { f64::from(2 + 2 * (i % 2)) };
+    (0..=4000).map(|i| weight(i) * f(f64::from(i) / 4000.0)).sum::<f64>() / 12000.0
+}
+
+/// The zero of a function that changes sign between two points.
+fn root(f: impl Fn(f64) -> f64, mut a: f64, mut b: f64) -> f64 {
+    let is_positive_at_b = f(b) > 0.0;
+    for _ in 0..60 {
+        let middle = 0.5 * (a + b);
+        *(if (f(middle) > 0.0) == is_positive_at_b { &mut b } else { &mut a }) = middle;
+    }
+    a
+}

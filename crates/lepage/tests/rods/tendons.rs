@@ -1,0 +1,69 @@
+//! Tendons, against the paper's closed forms.
+
+use crate::{assert_near, root, solve, tip, unit_rod};
+use lepage::{ErrorKind, Problem};
+use std::f64::consts::PI;
+
+const A: f64 = 0.8;
+
+fn paper_rod(length: f64, curvature: &str, tension: f64) -> String {
+    let rod = format!("[rod]\nlength = {length}\nstiffness = [1, 1, 0.8]\ncurvature = {curvature}");
+    format!("{rod}\n[[tendon]]\noffset = [{A}, 0]\ntension = {tension}")
+}
+
+#[test]
+fn an_unloaded_rod_has_the_strain_of_zero_momentum() {
+    for (u2, u3) in [(0.0, 0.0), (0.0, 0.4 * PI), (-1.0, 0.4 * PI), (1.0, 0.4 * PI)] {
+        let shape = solve(&paper_rod(10.0, &format!("[0, {u2}, {u3}]"), 1.0));
+        let (k, l) = ([1.0, 0.8], [1.0 - A * u2, A * u3]);
+        let lambda = |stretch: f64| [0, 1].map(|i| k[i] * l[i] / (k[i] * stretch + A * A));
+        let stretch = root(|x| lambda(x)[0].hypot(lambda(x)[1]) - 1.0, 0.0, 10.0);
+        let [along, around] = lambda(stretch).map(|x| x * stretch);
+        assert_near(&shape.strain[30], &[0.0, 0.0, 1.0, 0.0, (1.0 - along) / A, around / A], 1e-9);
+        assert_near(&shape.momentum[30], &[0.0; 6], 1e-12);
+        assert_near(&[shape.tendons[0].pull], &[10.0 * (l[0].hypot(l[1]) - stretch)], 1e-8);
+    }
+}
+
+#[test]
+fn a_tendon_collapses_at_its_closed_form_tension() {
+    let collapse_tension = |u2: f64, u3: f64| (1.0 - A * u2).hypot(0.8 * A * u3) / (A * A);
+    let perversion =
+        (4.0 * PI, "[0, 'tanh(s - L/2)', '6*pi/L']", collapse_tension((2.0 * PI).tanh(), 1.5), Some(4.0 * PI));
+    for (length, curvature, expected, place) in [
+        (10.0, "[0, 0, 0]", 1.5625, None),
+        (10.0, "[0, 0, '4*pi/L']", collapse_tension(0.0, 0.4 * PI), None),
+        (10.0, "[0, -1, '4*pi/L']", collapse_tension(-1.0, 0.4 * PI), None),
+        (2.0, "[0, '0.5 - (s - 0.77)^2', 1]", collapse_tension(0.5, 1.0), Some(0.77)),
+        perversion,
+    ] {
+        for excess in [1.0001, 1.3, 1e3] {
+            let error =
+                Problem::from_toml(&paper_rod(length, curvature, excess * expected)).unwrap().solve().unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::TendonCollapse, "{curvature} at {excess}: {error}");
+            let collapse = error.collapse().unwrap();
+            assert_near(&[collapse.tension], &[expected], 1e-5);
+            assert!(place.is_none_or(|place| (collapse.place - place).abs() < 0.01 * length), "{error}");
+        }
+        assert_eq!(solve(&paper_rod(length, curvature, 0.9999 * expected)).index, Some(0));
+    }
+}
+
+#[test]
+fn opposed_tendons_compress_the_rod_without_buckling_it() {
+    let shape =
+        solve(&unit_rod("[[tendon]]\noffset = [0.02, 0]\ntension = 50\n[[tendon]]\noffset = [-0.02, 0]\ntension = 50"));
+    assert_near(&shape.stress[50], &[0.0, 0.0, -100.0, 0.0, 0.0, 0.0], 1e-10);
+    assert_near(&shape.momentum[50], &[0.0; 6], 1e-10);
+    assert_eq!((shape.index, shape.notes.len()), (Some(0), 0));
+}
+
+#[test]
+fn a_tendon_that_ends_midway_bends_an_arc_and_stretches() {
+    let shape = solve(&unit_rod(
+        "[[tendon]]\nradius = 0.1\nangle = '90 deg'\nend = 0.4\ntension = 20\nstiffness = 1000\nlead_length = 0.1",
+    ));
+    let (sin, cos) = 0.8f64.sin_cos();
+    assert_near(&tip(&shape), &[0.0, (1.0 - cos) / 2.0 + 0.6 * sin, sin / 2.0 + 0.6 * cos], 1e-8);
+    assert_near(&[shape.tendons[0].pull, shape.energy.unwrap()], &[0.08 + 0.02 * 0.5, -0.8], 1e-10);
+}
