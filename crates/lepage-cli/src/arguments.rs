@@ -25,6 +25,14 @@ pub enum Command {
     /// Solve once for each row of a table of parameters
     #[command(after_help = "Example:\n  lepage batch robot.toml tensions.csv -o tips.csv")]
     Batch(Batch),
+    /// Follow the equilibrium equations from a strain at the base
+    #[command(
+        after_help = "Example:\n  lepage integrate weight.toml --strain 0.5,-0.4,0.9 --variables stress --encoding cayley"
+    )]
+    Integrate(Integrate),
+    /// Write out the equilibrium equations, step by step
+    #[command(after_help = "Example:\n  lepage derive weight.toml -o equations.tex")]
+    Derive(Derive),
     /// List the built-in examples, or print one
     #[command(after_help = "Example:\n  lepage example tendon-robot > robot.toml")]
     Example {
@@ -50,11 +58,7 @@ pub struct Tolerance {
 }
 
 #[derive(Args)]
-pub struct Solve {
-    #[command(flatten)]
-    pub problem: ProblemFile,
-    #[command(flatten)]
-    pub accuracy: Tolerance,
+pub struct Report {
     /// How many evenly spaced points to report
     #[arg(long, value_name = "N", default_value_t = Equilibrium::DEFAULT_SAMPLES)]
     pub samples: usize,
@@ -62,6 +66,53 @@ pub struct Solve {
     #[arg(long)]
     pub json: bool,
     /// Also write the result to a .json or .csv file
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Solve {
+    #[command(flatten)]
+    pub problem: ProblemFile,
+    #[command(flatten)]
+    pub accuracy: Tolerance,
+    #[command(flatten)]
+    pub report: Report,
+}
+
+#[derive(Args)]
+pub struct Integrate {
+    #[command(flatten)]
+    pub problem: ProblemFile,
+    /// The strain at the base: all of a filament's, six for a Cosserat rod, u for a Kirchhoff rod
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', required = true, allow_hyphen_values = true)]
+    pub strain: Vec<String>,
+    /// What is integrated beside the configuration
+    #[arg(long, default_value = "momentum", value_parser = ["momentum", "strain", "stress"])]
+    pub variables: String,
+    /// How the rotations of SO(3) and SE(3) are carried
+    #[arg(long, default_value = "quaternion", value_parser = ["matrix", "quaternion", "cayley"])]
+    pub encoding: String,
+    #[command(flatten)]
+    pub accuracy: Tolerance,
+    #[command(flatten)]
+    pub report: Report,
+}
+
+#[derive(Args)]
+pub struct Derive {
+    #[command(flatten)]
+    pub problem: ProblemFile,
+    /// Print JSON, in place of text
+    #[arg(long, group = "language")]
+    pub json: bool,
+    /// Print a LaTeX document
+    #[arg(long, group = "language")]
+    pub latex: bool,
+    /// Print a Python module
+    #[arg(long, group = "language")]
+    pub python: bool,
+    /// Write a .txt, .tex, .json or .py file
     #[arg(short, long, value_name = "OUT")]
     pub output: Option<PathBuf>,
 }

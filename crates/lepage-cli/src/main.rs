@@ -2,10 +2,13 @@
 
 mod arguments;
 mod batch;
+mod derive;
 mod input;
+mod integrate;
 mod json;
 mod output;
 mod report;
+mod shape;
 mod solve;
 mod summary;
 
@@ -41,6 +44,8 @@ fn main() -> ExitCode {
     let outcome = match &arguments.command {
         Command::Solve(options) => solve::run(options, &mut source),
         Command::Batch(options) => batch::run(options, &mut source),
+        Command::Integrate(options) => integrate::run(options, &mut source),
+        Command::Derive(options) => derive::run(options, &mut source),
         Command::Example { name } => example(name.as_deref()),
     };
     outcome.map_or_else(|failure| failure.report(&source, wants_json), |()| ExitCode::SUCCESS)

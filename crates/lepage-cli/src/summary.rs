@@ -31,7 +31,8 @@ pub fn columns(lines: &[(String, String)]) -> String {
     lines.iter().map(|(label, text)| format!("{label:<width$}  {text}\n")).collect()
 }
 
-pub fn describe(result: &Equilibrium, is_si: bool) -> String {
+/// `is_solved` says that the result meets the conditions at both ends, and so has been judged.
+pub fn describe(result: &Equilibrium, is_si: bool, is_solved: bool) -> String {
     let unit = |symbol: &str| if is_si { format!(" {symbol}") } else { String::new() };
     let mut lines = Vec::new();
     let mut line = |label: &str, text: String| lines.push((label.to_owned(), text));
@@ -59,7 +60,22 @@ pub fn describe(result: &Equilibrium, is_si: bool) -> String {
         Some(index) => format!("unstable (index {index})"),
         None => "not judged: a load has no energy".to_owned(),
     };
-    line("stability", verdict);
+    if is_solved {
+        line("stability", verdict);
+    } else {
+        result.momentum.last().into_iter().for_each(|momentum| line("tip momentum", list(momentum)));
+        for (name, factor) in &result.factors {
+            factor.momentum.last().into_iter().for_each(|tip| line(&format!("{name} tip momentum"), entries(tip)));
+        }
+    }
+    if !result.conserved.is_empty() {
+        let drifts: Vec<String> = result
+            .conserved
+            .iter()
+            .map(|found| format!("{} {:.0e}", found.name, found.drift).replace("0e0", "0"))
+            .collect();
+        line("drift of conserved", drifts.join(", "));
+    }
     result.notes.iter().for_each(|note| line("note", note.clone()));
     columns(&lines)
 }

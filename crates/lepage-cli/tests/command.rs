@@ -125,7 +125,7 @@ fn a_batch_keeps_its_order_on_any_number_of_threads() {
 
 #[test]
 fn a_bad_row_costs_that_row_alone() {
-    let folder = Folder::with(&[("t.csv", b"T,n\n1,a\nfive,b\n-1,c\n200,d\nnan,e\n,f\n3\n4,h,i\n 2 N ,j\n")]);
+    let folder = Folder::with(&[("t.csv", b"T,n\n1,a\nfive,b\n-1,c\n200,d\nnan,e\n,f\n3\n4,h,i\n 2 ,j\n")]);
     for warm in ["", " --warm"] {
         let run = folder.run(&format!("batch arc.toml t.csv{warm}"));
         let expected =

@@ -1,7 +1,7 @@
 //! Formulas against plain arithmetic, and derivatives against closed forms and differences.
 
 use lepage_expr::simd::{Isa, Lanes};
-use lepage_expr::{Expr, Graph, Scope, Tape, Value};
+use lepage_expr::{Expr, Graph, Printer, Scope, Syntax, Tape, Tidier, Value};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -159,5 +159,43 @@ fn random_formulas_agree_with_arithmetic_and_differences_on_every_instruction_se
                 assert!((registers[output as usize].0[5] - value).abs() <= 1e-12 * (1.0 + value.abs()), "{text}");
             }
         }
+    }
+}
+
+fn printed(formula: Expr) -> (String, Vec<(String, String)>) {
+    let mut tidier = Tidier::default();
+    let tidied = tidier.tidy(formula);
+    let printer = Printer::new(&tidier, &[tidied], Syntax::Text, &str::to_owned, |_| false);
+    (printer.print(tidied), printer.definitions())
+}
+
+#[test]
+fn derivatives_read_as_one_would_write_them() {
+    let graph = Graph::new();
+    let (scope, u) = scope(&graph);
+    for (text, derivative) in [
+        ("u2*(u1 - 0.3)^2/2", "u2*(u1 - 0.3)"),
+        ("u3*sqrt((1 - u2*u1)^2 + 1)", "-u3*u2*(1 - u1*u2)/sqrt((1 - u1*u2)^2 + 1)"),
+        ("u1*u2/u2 - u1 + 4*pi*u1/(3*u3)", "4*pi/(3*u3)"),
+    ] {
+        assert_eq!(printed(scope.parse(text).unwrap().scalar().unwrap().derivative(u[0])).0, derivative);
+    }
+}
+
+#[test]
+fn what_is_printed_reads_back_as_the_same_function() {
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    for _ in 0..300 {
+        let text = random(&mut rng, 3).0.replace("abs", "cosh").replace("max", "atan2").replace("min", "atan2");
+        let graph = Graph::new();
+        let (mut scope, u) = scope(&graph);
+        let formula = scope.parse(&text).unwrap().scalar().unwrap().derivative(u[0]);
+        let (shown, definitions) = printed(formula);
+        for (name, body) in definitions {
+            scope.define(&name, scope.parse(&body).unwrap());
+        }
+        let both =
+            Tape::compile(&u, &[formula, scope.parse(&shown).unwrap().scalar().unwrap()]).evaluate(&[0.3, -0.7, 0.9]);
+        assert!((both[0] - both[1]).abs() <= 1e-9 * (1.0 + both[0].abs()), "{text} gave {shown}");
     }
 }

@@ -52,3 +52,20 @@ pub fn compose(a: [f64; 4], b: [f64; 4]) -> [f64; 4] {
 pub fn inverse([w, x, y, z]: [f64; 4]) -> [f64; 4] {
     [w, -x, -y, -z]
 }
+
+/// `q' = ½ q ⊗ (0, u)`, for `R' = R u×`.
+pub fn quaternion_rate([w, x, y, z]: [f64; 4], u: [f64; 3]) -> [f64; 4] {
+    let rate = Quaternion::new(w, x, y, z) * Quaternion::from_imag(Vector3::from(u) / 2.0);
+    [rate.w, rate.i, rate.j, rate.k]
+}
+
+/// The unit quaternion of the Cayley vector `η = tan(φ/2) × axis`.
+pub fn quaternion_of_cayley([x, y, z]: [f64; 3]) -> [f64; 4] {
+    components(unit([1.0, x, y, z]))
+}
+
+/// `η' = ½ (u + η × u + (η·u) η)`, for `R' = R u×`.
+pub fn cayley_rate(eta: [f64; 3], u: [f64; 3]) -> [f64; 3] {
+    let (eta, u) = (Vector3::from(eta), Vector3::from(u));
+    ((u + eta.cross(&u) + eta * eta.dot(&u)) / 2.0).into()
+}

@@ -27,6 +27,11 @@ impl Example {
         "soft-arm",
         "elastic-foundation",
         "hanging-weight",
+        "paper-straight",
+        "paper-twisted",
+        "paper-extrados",
+        "paper-intrados",
+        "paper-perversion",
     ];
 
     /// The one with this name.

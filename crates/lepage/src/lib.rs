@@ -53,9 +53,11 @@
 //! # Ok::<(), lepage::Error>(())
 //! ```
 
+mod derivation;
 mod error;
 mod examples;
 mod kinematics;
+pub mod mechanics;
 mod model;
 mod numerics;
 mod problem;
@@ -64,10 +66,11 @@ mod solver;
 mod statement;
 mod terms;
 
+pub use derivation::Derivation;
 pub use error::{Collapse, Error, ErrorKind, Result};
 pub use examples::Example;
 pub use model::Model;
 pub use problem::{Base, Energy, Environment, Factor, Filament, Load, Problem, Rod, Segment, Tendon, Tip, Value};
 pub use problem::{read_text, to_si};
-pub use result::{Entries, Equilibrium, FactorSamples, Pose, Reaction, Solution, TendonState};
+pub use result::{Conserved, Entries, Equilibrium, FactorSamples, Pose, Reaction, Solution, TendonState};
 pub use solver::{Goal, Solver};

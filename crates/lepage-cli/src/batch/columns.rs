@@ -16,11 +16,17 @@ fn shown(names: &[impl AsRef<str>]) -> String {
 }
 
 /// Reads `NAME=HEADER[:UNIT]`.
-fn mapped(mapping: &str, headers: &[String]) -> Result<Setter> {
+fn mapped(problem: &Problem, mapping: &str, headers: &[String]) -> Result<Setter> {
     let (parameter, source) = assignment("--column", mapping)?;
     let find = |header: &str| headers.iter().position(|known| known == header.trim());
     let (column, factor) = match (find(source), source.rsplit_once(':')) {
-        (None, Some((header, unit))) => (find(header), to_si(&format!("1 {unit}"))?),
+        (None, Some((header, unit))) => {
+            // The problem refuses a unit of the wrong kind for the keys that the parameter stands in.
+            let (one, mut trial) = (format!("1 {unit}"), problem.clone());
+            let factor = to_si(&one)?;
+            trial.set(parameter, one).and_then(|()| trial.compile())?;
+            (find(header), factor)
+        }
         (column, _) => (column, 1.0),
     };
     let column = column.ok_or_else(|| {
@@ -39,7 +45,8 @@ fn resembles(header: &str, parameter: &str) -> bool {
 }
 
 pub fn setters(problem: &Problem, headers: &[String], mappings: &[String]) -> Result<Vec<Setter>> {
-    let mut setters: Vec<Setter> = mappings.iter().map(|mapping| mapped(mapping, headers)).collect::<Result<_>>()?;
+    let mut setters: Vec<Setter> =
+        mappings.iter().map(|mapping| mapped(problem, mapping, headers)).collect::<Result<_>>()?;
     let parameters: Vec<&str> = problem.parameter_names().collect();
     for (column, header) in headers.iter().enumerate() {
         let is_mapped =

@@ -2,7 +2,7 @@
 
 use crate::output::push_number;
 use csv::ByteRecord;
-use lepage::{Error, Result, Solver, to_si};
+use lepage::{Error, Result, Solver};
 
 /// A column that sets a parameter.
 pub struct Input {
@@ -42,14 +42,15 @@ impl Layout {
                 self.columns
             )));
         }
+        if record.iter().next_back().is_some_and(|last| last.ends_with(b"\n")) {
+            return Err(Error::bad_input("a quote in the row is never closed, so it takes in all the rows after it"));
+        }
         for input in &self.inputs {
             let cell = record[input.column].trim_ascii();
-            let value = fast_float2::parse::<f64, _>(cell).map(|value| value * input.factor).or_else(|_| {
-                let text = String::from_utf8_lossy(cell);
-                let shown: String = text.chars().take(40).flat_map(char::escape_debug).collect();
-                to_si(&text).map_err(|_| {
-                    Error::bad_input(format!("the column `{}` holds `{shown}`, which is not a number", input.header))
-                })
+            let value = fast_float2::parse::<f64, _>(cell).map(|value| value * input.factor).map_err(|_| {
+                let shown: String =
+                    String::from_utf8_lossy(cell).chars().take(40).flat_map(char::escape_debug).collect();
+                Error::bad_input(format!("the column `{}` holds `{shown}`, which is not a number", input.header))
             })?;
             solver.parameters_mut()[input.parameter] = value;
         }

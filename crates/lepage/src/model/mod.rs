@@ -11,6 +11,7 @@ use crate::terms::formula::Formula;
 use crate::terms::{Jet, Term};
 use field::{Field, Slot, Slots};
 use lepage_expr::{Expr, Graph, Tape};
+use lepage_lie::Group;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -20,6 +21,7 @@ pub struct Model(pub(crate) Arc<Compiled>);
 
 pub(crate) struct Factor {
     pub name: String,
+    pub group: Group,
     pub kinematics: Box<dyn Kinematics>,
     /// Its part of a row of strains, or of anything else with one entry per dimension.
     pub strain: Range<usize>,
@@ -76,6 +78,10 @@ pub(crate) struct Compiled {
 }
 
 impl Compiled {
+    pub fn is_smooth(&self) -> bool {
+        self.terms.iter().all(|placed| placed.term.is_smooth())
+    }
+
     /// Whether the reference strain is in equilibrium when the loads are zero.
     pub fn rests_at_reference(&self) -> bool {
         self.rod.is_some() && self.terms.iter().all(|term| term.load || term.references > 0)
@@ -90,8 +96,8 @@ fn place<'g>(
 ) -> Placed {
     let (term, coefficients): (Box<dyn Term>, _) = match stated.law {
         Law::Native(term, coefficients) => (term, coefficients),
-        Law::Formula(energy) => {
-            let (term, coefficients) = Formula::compile(energy, &statement.state);
+        Law::Formula => {
+            let (term, coefficients) = Formula::compile(stated.formula, &statement.state);
             (Box::new(term), coefficients)
         }
     };
@@ -127,6 +133,7 @@ fn factors<'g>(statement: &mut Statement<'g>, slots: &mut Slots<'g>, shaping: &m
             entry_names: entry_names(&factor.name, &factor.value),
             base: factor.base.iter().map(|&x| slots.of(x)).collect(),
             name: factor.name,
+            group: factor.group,
             kinematics: factor.kinematics,
             base_origin: factor.base_origin,
         }

@@ -37,6 +37,18 @@ pub struct TendonState {
     pub end_tension: f64,
 }
 
+/// A quantity that the equations conserve, and how well the result does.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Conserved {
+    /// `H`, a Casimir such as `n.n`, or a combination of Noether momenta such as `J[3]`.
+    pub name: String,
+    /// Its value at the base.
+    pub value: f64,
+    /// The most that it changes over the samples of a stretch on which the same terms act.
+    pub drift: f64,
+}
+
 /// A value on one factor of a filament.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
@@ -93,6 +105,9 @@ pub struct Equilibrium {
     pub index: Option<usize>,
     /// What else the user should know.
     pub notes: Vec<String>,
+    /// What the equations conserve along the whole length, or between its jumps.
+    #[serde(default)]
+    pub conserved: Vec<Conserved>,
     /// The length.
     pub length: f64,
     /// The values of the parameters.

@@ -1,10 +1,11 @@
 //! What a solve gives back.
 
 mod equilibrium;
-mod sample;
+pub(crate) mod record;
+pub(crate) mod sample;
 mod solution;
 
-pub use equilibrium::{Entries, Equilibrium, FactorSamples, Pose, Reaction, TendonState};
+pub use equilibrium::{Conserved, Entries, Equilibrium, FactorSamples, Pose, Reaction, TendonState};
 pub use solution::Solution;
 
 use crate::terms::formula::State;
@@ -40,6 +41,10 @@ impl Shape {
         };
         let row = if let Value::Matrix(rows) = value { Some(rows.len()) } else { None };
         Self { entries: value.entries().into_iter().map(place).collect(), row }
+    }
+
+    pub fn is_matrix(&self) -> bool {
+        self.row.is_some()
     }
 
     pub fn numbers(&self, configuration: &[f64]) -> impl Iterator<Item = f64> {

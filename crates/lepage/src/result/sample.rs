@@ -5,12 +5,14 @@ use crate::numerics::gauss::{interpolation, legendre, nodes_of, weighted};
 use crate::numerics::table::splat;
 use crate::solver::engine::Engine;
 use crate::solver::mesh::locate;
+use crate::solver::setting::Setting;
 use crate::terms::Jet;
 use lepage_expr::simd::{LANES, Lanes};
 
 /// The state at one point.
 #[derive(Clone, Debug, Default)]
 pub struct Sample {
+    pub s: f64,
     pub configuration: Vec<f64>,
     pub strain: Vec<f64>,
     pub momentum: Vec<f64>,
@@ -84,13 +86,13 @@ impl Sampler<'_> {
 }
 
 /// `p` from `π`: carried over no length, it only changes its frame.
-fn material_momentum(engine: &Engine, configuration: &[Lanes], mut lab: Vec<f64>) -> Vec<f64> {
+pub fn material_momentum(setting: &Setting, configuration: &[Lanes], mut lab: Vec<f64>) -> Vec<f64> {
     let zeros = vec![Lanes::ZERO; lab.len()];
     let (mut unused, mut negative) = (zeros.clone(), zeros.clone());
-    for factor in &engine.setting.model.factors {
+    for factor in &setting.model.factors {
         let own = || factor.strain.clone();
         let arc = Arc {
-            isa: engine.setting.isa,
+            isa: setting.isa,
             h: 0.0,
             strain: &zeros[own()],
             nodes: &configuration[factor.configuration.clone()],
@@ -112,7 +114,7 @@ pub fn sample(engine: &Engine, s: f64) -> Sample {
     let configuration = sampler.configuration();
     let mut nodes = vec![Lanes::ZERO; model.width];
     splat(&configuration, &mut nodes);
-    let momentum = material_momentum(engine, &nodes, sampler.lab_momentum());
+    let momentum = material_momentum(setting, &nodes, sampler.lab_momentum());
     let (strain, coefficients) = sampler.strain(Lanes::splat(x));
     let [interactions, internal] = [false, true].map(|internal| {
         let mut sum = vec![Lanes::ZERO; model.jet.width(model.coupled)];
@@ -125,6 +127,7 @@ pub fn sample(engine: &Engine, s: f64) -> Sample {
     // m = p − l holds in the rigid strains too, where the stress is a reaction.
     let stress = momentum.iter().zip(&interactions[Jet::MOMENTUM..]).map(|(p, l)| p - l).collect();
     Sample {
+        s,
         configuration,
         strain,
         momentum,

@@ -1,16 +1,14 @@
 //! A view of the equilibrium that a solver holds.
 
+use super::record::{arc_lengths, pose};
 use super::sample::{Sample, sample};
-use super::{Entries, Equilibrium, Pose, Reaction, TendonState};
+use super::{Equilibrium, Pose, Reaction, TendonState};
 use crate::error::{Error, ErrorKind, Result, brief};
-use crate::kinematics::spatial::{POSITION, QUATERNION};
 use crate::numerics::gauss::{WEIGHTS, weighted};
 use crate::solver::curve::Curve;
 use crate::solver::engine::Engine;
 use crate::terms::tendon::Tendon;
 use std::array::from_fn;
-
-const MAX_SAMPLES: usize = 1_000_000;
 
 /// The equilibrium that a [`Solver`](crate::Solver) has just found.
 ///
@@ -57,24 +55,16 @@ impl<'a> Solution<'a> {
         self.engine.curve.elements.len()
     }
 
-    fn pose(&self, configuration: &[f64]) -> Option<Pose> {
-        let setting = &self.engine.setting;
-        let origin = setting.model.rod.as_ref()?.origin;
-        Some(Pose {
-            position: from_fn(|i| setting.uniform[origin[i]] + configuration[POSITION + i]),
-            quaternion: from_fn(|i| configuration[QUATERNION + i]),
-            rotation: from_fn(|i| from_fn(|j| configuration[3 * i + j])),
-        })
-    }
-
     /// The pose of a rod's tip. `None` for a filament.
     pub fn tip(&self) -> Option<Pose> {
-        self.pose(self.engine.curve.tip())
+        pose(&self.engine.setting, self.engine.curve.tip())
     }
 
     /// The pose of a rod at an arc length. `None` for a filament, and off the rod.
     pub fn pose_at(&self, s: f64) -> Option<Pose> {
-        (0.0..=self.engine.setting.length).contains(&s).then(|| self.pose(&sample(self.engine, s).configuration))?
+        (0.0..=self.engine.setting.length)
+            .contains(&s)
+            .then(|| pose(&self.engine.setting, &sample(self.engine, s).configuration))?
     }
 
     /// The configuration of the tip, as the numbers that [`Model::tip_names`](crate::Model::tip_names) names.
@@ -126,10 +116,19 @@ impl<'a> Solution<'a> {
         }));
         notes.extend(findings.branched_at.map(|t| {
             format!(
-                "The load path crossed a branch point at {}% of the {way}: beyond it, this shape may be unstable.",
+                "The load path met or passed close to a branch point at {}% of the {way}: beyond it, this shape may be unstable.",
                 percent(t)
             )
         }));
+        if findings.nearly_neutral {
+            notes.push(format!("The shape has a nearly neutral mode, along which round-off may move it by {:.0e}: more than the tolerance.", findings.error));
+        }
+        let Engine { setting, curve, .. } = self.engine;
+        if setting.model.rod.is_some()
+            && (0..curve.elements.len()).any(|e| curve.strain[e][2].0.iter().any(|&v3| v3 <= 0.0))
+        {
+            notes.push("The rod is compressed to nothing or beyond (v3 is not positive), which the linear law allows but no material does.".to_owned());
+        }
         if findings.neutral {
             notes.push("The shape has a neutral mode: it can move in some way at no cost in energy.".to_owned());
         }
@@ -138,56 +137,16 @@ impl<'a> Solution<'a> {
 
     /// The whole equilibrium, at `count` evenly spaced arc lengths from the base to the tip.
     pub fn sample(&self, count: usize) -> Result<Equilibrium> {
-        if !(2..=MAX_SAMPLES).contains(&count) {
-            return Err(Error::bad_input(format!(
-                "the number of samples must be from 2 to {MAX_SAMPLES}, but is {count}"
-            )));
-        }
-        let Engine { setting, balance, .. } = self.engine;
-        let at_base = &balance.knots[0];
-        let mut equilibrium = Equilibrium {
-            error_estimate: self.error_estimate(),
-            energy: self.energy,
-            index: self.index(),
-            notes: self.notes(),
-            length: setting.length,
-            parameters: setting.model.names.iter().cloned().zip(setting.parameters.iter().copied()).collect(),
-            tip: self.tip(),
-            base: self.tip().map(|_| Reaction { force: from_fn(|i| at_base[i]), moment: from_fn(|i| at_base[3 + i]) }),
-            tendons: self.tendons(),
-            ..Equilibrium::default()
-        };
-        for s in (0..count).map(|i| setting.length * (i as f64 / (count - 1) as f64)) {
-            let sample = sample(self.engine, s);
-            if !(sample.hamiltonian + sample.stress.iter().sum::<f64>()).is_finite() {
-                return Err(Error::new(
-                    ErrorKind::NoEquilibrium,
-                    format!("the energy is not finite at s = {}", brief(s)),
-                ));
-            }
-            self.push(&mut equilibrium, s, &sample);
-        }
+        let setting = &self.engine.setting;
+        let samples: Vec<Sample> = arc_lengths(setting, count)?.map(|s| sample(self.engine, s)).collect();
+        let mut equilibrium = Equilibrium::record(setting, &samples)?;
+        (equilibrium.error_estimate, equilibrium.energy, equilibrium.index) =
+            (self.error_estimate(), self.energy, self.index());
+        (equilibrium.notes, equilibrium.tendons) = (self.notes(), self.tendons());
+        let at_base = &self.engine.balance.knots[0];
+        equilibrium.base =
+            self.tip().map(|_| Reaction { force: from_fn(|i| at_base[i]), moment: from_fn(|i| at_base[3 + i]) });
         Ok(equilibrium)
-    }
-
-    fn push(&self, equilibrium: &mut Equilibrium, s: f64, sample: &Sample) {
-        equilibrium.s.push(s);
-        equilibrium.hamiltonian.push(sample.hamiltonian);
-        if let Some(pose) = self.pose(&sample.configuration) {
-            equilibrium.position.push(pose.position);
-            equilibrium.quaternion.push(pose.quaternion);
-            equilibrium.strain.push(from_fn(|i| sample.strain[i]));
-            equilibrium.stress.push(from_fn(|i| sample.stress[i]));
-            equilibrium.momentum.push(from_fn(|i| sample.momentum[i]));
-            return;
-        }
-        for factor in &self.engine.setting.model.factors {
-            let samples = equilibrium.factors.entry(factor.name.clone()).or_default();
-            samples.configuration.push(factor.shape.show(&sample.configuration));
-            samples.strain.push(Entries::of(&sample.strain[factor.strain.clone()]));
-            samples.momentum.push(Entries::of(&sample.momentum[factor.strain.clone()]));
-            samples.stress.push(Entries::of(&sample.stress[factor.strain.clone()]));
-        }
     }
 }
 

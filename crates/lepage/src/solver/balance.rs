@@ -145,8 +145,8 @@ impl Balance {
         energy
     }
 
-    /// Names a term whose jet is not finite on a curve, and the place.
-    pub fn undefined_term<'a>(&mut self, setting: &'a Setting, curve: &Curve) -> Option<(&'a str, f64)> {
+    /// Finds a term whose jet is not finite on a curve, and the place.
+    pub fn undefined_term(&mut self, setting: &Setting, curve: &Curve) -> Option<(usize, f64)> {
         let work = &mut self.work;
         work.prepare(setting);
         let is_undefined = |jet: &[Lanes]| !jet.iter().flat_map(|lanes| lanes.0).all(f64::is_finite);
@@ -166,7 +166,7 @@ impl Balance {
                         work.point(setting, element.piece, &curve.knots[e + 1], |placed| std::ptr::eq(placed, suspect));
                     }
                     if is_undefined(&work.jet) {
-                        return Some((&suspect.name, s));
+                        return Some((member.term, s));
                     }
                 }
             }

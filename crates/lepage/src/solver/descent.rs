@@ -13,17 +13,31 @@ const MAX_STEPS: usize = 2000;
 const RADIUS: [f64; 2] = [0.25, 1.0];
 /// A push along a mode, in radians, that is too small to be more than amplified round-off.
 const NO_PUSH: f64 = 1e-9;
-/// Steps this small are taken on trust: the energy cannot resolve them.
-const TRUSTED: f64 = 1e-5;
+/// The energy cannot resolve steps this small, so its slope judges them.
+const UNRESOLVED: f64 = 1e-5;
+/// An energy that stays concave in the strain for this many steps has no minimum.
+const MAX_CONCAVE_STEPS: usize = 50;
+/// The most eliminations that all the descents of one solve may take.
+const MAX_WORK: usize = 200_000;
 
 impl Engine {
-    /// Factorises with the first shift that leaves no negative pivot: `least`, or else one from `guess` up.
+    fn is_definite(&mut self, shift: f64) -> bool {
+        self.findings.descent_work += self.curve.elements.len();
+        self.direct.factorise(hessian!(self, shift), Symmetry::Symmetric) == Some(0)
+    }
+
+    /// Factorises with a shift that leaves no negative pivot: `least`, or one at most three times what is needed.
     fn least_shift(&mut self, least: f64, guess: f64) -> Result<f64, Setback> {
-        let ladder = std::iter::successors(Some(guess.max(3.0 * least)), |shift| Some(3.0 * shift));
-        let mut shifts = [least].into_iter().chain(ladder.take_while(|&shift| shift < 1e12));
-        shifts
-            .find(|&shift| self.direct.factorise(hessian!(self, shift), Symmetry::Symmetric) == Some(0))
-            .ok_or(Setback::Undefined)
+        if self.is_definite(least) {
+            return Ok(least);
+        }
+        let mut shift = guess.max(3.0 * least);
+        while shift > 9.0 * least && self.is_definite(shift / 3.0) {
+            shift /= 3.0;
+        }
+        let mut ladder =
+            std::iter::successors(Some(shift), |shift| Some(3.0 * shift)).take_while(|&shift| shift < 1e12);
+        ladder.find(|&shift| self.is_definite(shift)).ok_or(Setback::Undefined)
     }
 
     /// Finds a mode of unit size along which the energy curves down, with the sign that it should be followed in.
@@ -57,53 +71,73 @@ impl Engine {
         false
     }
 
-    /// Leaves the strain near a local minimum, and the path ready to start from there.
-    pub fn descend(&mut self) -> Result<(), Setback> {
-        let (mut radius, mut shift) = (RADIUS[0], 0.15);
+    /// Backtracks along the step until the energy falls. Returns the distance moved, and the new residual.
+    fn search_line(&mut self, size: f64, radius: f64) -> Result<(f64, f64), Setback> {
+        let (energy, slope) = (self.balance.energy, self.curve.dot(&self.setting, &self.balance.residual, &self.step));
+        // The path's tables hold the line, so that they follow any change of mesh.
+        self.accepted.clone_from(&self.curve.strain);
+        self.slope.clone_from(&self.step);
+        let mut fraction = (radius / size).min(1.0);
+        loop {
+            self.predict(-fraction);
+            match self.evaluate(self.tolerance.min(1e-10)) {
+                Err(Setback::TooFine) => return Err(Setback::TooFine),
+                Err(_) => self.curve.forget_configuration(&self.setting),
+                Ok(residual) => {
+                    let is_lower = match fraction * size < UNRESOLVED {
+                        true => {
+                            self.curve.dot(&self.setting, &self.balance.residual, &self.slope) >= -0.5 * slope.abs()
+                        }
+                        false => self.balance.energy < energy,
+                    };
+                    if (is_lower || fraction * size < 1e-14) && self.clearance().is_none_or(|near| near.distance > 0.0)
+                    {
+                        return Ok((fraction * size, residual));
+                    }
+                }
+            }
+            if fraction * size < 1e-14 {
+                return Err(Setback::Diverged { shrink: 0.0 });
+            }
+            fraction *= 0.5;
+        }
+    }
+
+    /// Leaves the strain near a local minimum, and the path ready to start from there. Returns whether the energy
+    /// curved down on the way.
+    pub fn descend(&mut self) -> Result<bool, Setback> {
+        let (mut radius, mut shift, mut was_unstable, mut concave_steps) = (RADIUS[0], 0.02, false, 0);
         self.start_path();
         let mut residual = self.evaluate(self.tolerance.min(1e-10))?;
         for _ in 0..MAX_STEPS {
+            concave_steps = if self.balance.convex { 0 } else { concave_steps + 1 };
+            if concave_steps > MAX_CONCAVE_STEPS || self.findings.descent_work > MAX_WORK {
+                break;
+            } else if self.clearance().is_some_and(|near| near.distance < 1e-3) {
+                return Err(Setback::Singular);
+            }
             let least = DAMPING + 10.0 * residual.min(1e-4);
-            shift = self.least_shift(least, shift / 9.0)?;
+            shift = self.least_shift(least, shift)?;
             self.direct.solve(hessian!(self, shift), &self.balance.residual, &mut self.step);
-            let mut size = self.curve.size(&self.setting, &self.step);
-            let is_definite = shift == least;
-            if is_definite && size < 1e-7 {
+            let (mut size, is_definite) = (self.curve.size(&self.setting, &self.step), shift == least);
+            was_unstable |= !is_definite;
+            if is_definite && size.max(0.1 * residual) < 1e-7 {
                 self.start_path();
-                return Ok(());
+                return Ok(was_unstable);
             }
             if !is_definite && size < 0.01 * shift.min(1.0) && self.downhill_mode(shift) {
                 // The step is dropped: beside a saddle it is mostly amplified round-off.
                 blend(&self.setting, 0.0, &mut self.step, -radius, &self.modes.mode);
-                size = self.curve.size(&self.setting, &self.step);
+                size = radius;
             }
-
-            // The path's tables hold the line, so that they follow any change of mesh.
-            let energy = self.balance.energy;
-            self.accepted.clone_from(&self.curve.strain);
-            self.slope.clone_from(&self.step);
-            let mut fraction = (radius / size).min(1.0);
-            residual = loop {
-                self.predict(-fraction);
-                match self.evaluate(self.tolerance.min(1e-10)) {
-                    Ok(residual)
-                        if (self.balance.energy < energy || fraction * size < TRUSTED) && self.clearance().is_ok() =>
-                    {
-                        break residual;
-                    }
-                    Err(Setback::TooFine) => return Err(Setback::TooFine),
-                    _ if fraction * size < 1e-10 => return Err(Setback::Diverged { shrink: 0.0 }),
-                    _ => self.curve.forget_configuration(&self.setting),
-                }
-                fraction *= 0.5;
-            };
-            radius = (2.0 * fraction * size).clamp(1e-3, RADIUS[1]);
+            let moved;
+            (moved, residual) = self.search_line(size, radius)?;
+            radius = (2.0 * moved).clamp(1e-3, RADIUS[1]);
             self.setting.rescale(self.curve.knots.cells());
             self.accuracy.estimate(&self.setting, &self.curve, Goal::Tip);
-            // Where P is not positive, the strain is on its way between wells, and not worth resolving.
-            if self.balance.convex
-                && self.accuracy.plan(if is_definite { 0.01 * ON_THE_WAY } else { 10.0 * ON_THE_WAY }, &mut self.parts)
-            {
+            // Far from the minimum, or where P is not positive, the strain is not worth resolving well.
+            let target = if is_definite && size < 1e-3 { ON_THE_WAY } else { 10.0 * ON_THE_WAY };
+            if self.balance.convex && self.accuracy.plan(target, &mut self.parts) {
                 self.split()?;
                 residual = self.evaluate(self.tolerance.min(1e-10))?;
             }

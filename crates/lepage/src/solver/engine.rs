@@ -36,7 +36,14 @@ pub struct Findings {
     pub branched_at: Option<f64>,
     /// Whether the shape can move at no cost.
     pub neutral: bool,
+    /// Whether a mode is so soft that round-off moves the shape along it by more than the tolerance.
+    pub nearly_neutral: bool,
+    /// At the last point of the path: the least clearance, and how much the loads amplify errors beyond a factor of 1.
+    pub clearance: Option<f64>,
+    pub amplification: f64,
     pub evaluations: usize,
+    /// The elements eliminated in going downhill.
+    pub descent_work: usize,
 }
 
 pub struct Engine {

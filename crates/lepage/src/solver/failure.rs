@@ -1,5 +1,6 @@
 //! Puts the end of a path into words.
 
+use super::clearance::Clearance;
 use super::engine::Engine;
 use super::path::Stall;
 use super::{Setback, mesh};
@@ -15,6 +16,9 @@ impl Engine {
             brief((t * 1e4).round() / 100.0),
             if warm { "way from the last solution" } else { "load" }
         );
+        let undefined = matches!(setback, Setback::Undefined).then(|| self.undefined_term()).flatten();
+        // A channel that is a point from the start leaves its tendon's energy without a derivative.
+        let singularity = singularity.or(undefined.map(|(term, s)| Clearance { distance: 0.0, term, s }));
         let tendons = self.setting.model.rod.iter().flat_map(|rod| rod.tendons.iter().enumerate());
         let collapsed = singularity
             .and_then(|near| Some((near, tendons.into_iter().find(|(_, tendon)| tendon.term == near.term)?)));
@@ -50,7 +54,9 @@ impl Engine {
                 ),
             ),
             Setback::Undefined => {
-                let culprit = self.undefined_term().unwrap_or_else(|| "the energy".to_owned());
+                let culprit = undefined.map_or("the energy".to_owned(), |(term, s)| {
+                    format!("{}, near s = {},", self.setting.model.terms[term].name, brief(s))
+                });
                 let advice = "Look for a root or a logarithm of zero or less, a division by zero, or an overflow";
                 (
                     ErrorKind::NoEquilibrium,
@@ -60,7 +66,7 @@ impl Engine {
             Setback::Bottomless => (
                 ErrorKind::NoEquilibrium,
                 format!(
-                    "after {progress}, the energy falls without reaching a minimum. Check that it is bounded below"
+                    "after {progress}, the energy falls without reaching a minimum. Check that it is bounded below, and convex in the strain"
                 ),
             ),
             _ if !self.conservative => (
@@ -81,13 +87,12 @@ impl Engine {
         Error::new(kind, message).at_load(t)
     }
 
-    fn undefined_term(&mut self) -> Option<String> {
+    fn undefined_term(&mut self) -> Option<(usize, f64)> {
         // A failure to build the unloaded shape leaves no curve to look at.
         self.unloaded.is_current.then_some(())?;
         self.curve.forget_configuration(&self.setting);
         self.curve.advance(&self.setting, 1e-10, &mut self.parts);
-        let (name, s) = self.balance.undefined_term(&self.setting, &self.curve)?;
-        Some(format!("{name}, near s = {},", brief(s)))
+        self.balance.undefined_term(&self.setting, &self.curve)
     }
 
     /// Refuses an equilibrium at which the energy does not determine the strain.

@@ -61,6 +61,11 @@ fn picard_accuracy(tolerance: f64, elements: usize) -> f64 {
     (0.1 * tolerance / elements as f64).max(4e-16)
 }
 
+pub(crate) fn check_tolerance(tolerance: f64) -> Result<()> {
+    let refusal = || Error::bad_input(format!("the tolerance must be from 1e-13 to 0.1, but is {tolerance:e}"));
+    (1e-13..=0.1).contains(&tolerance).then_some(()).ok_or_else(refusal)
+}
+
 /// The last solution, from which a warm solve sets out.
 #[derive(Default)]
 struct Anchor {
@@ -103,9 +108,7 @@ impl Solver {
     /// Sets the bound on the error of positions over the length, of orientations in radians, and of a factor's entries.
     /// It may be from 1e-13 to 0.1.
     pub fn set_tolerance(&mut self, tolerance: f64) -> Result<()> {
-        if !(1e-13..=0.1).contains(&tolerance) {
-            return Err(Error::bad_input(format!("the tolerance must be from 1e-13 to 0.1, but is {tolerance:e}")));
-        }
+        check_tolerance(tolerance)?;
         (self.engine.tolerance, self.engine.unloaded.is_current) = (tolerance, false);
         Ok(())
     }

@@ -70,9 +70,16 @@ impl Engine {
                     return Err(Setback::Diverged { shrink: 0.8 * REACH / size });
                 }
                 outcome.first_step = size;
+            } else if size < 0.1 * REACH && size > tolerance && !self.setting.model.is_smooth() {
+                // Across a corner of the energy, Newton's method converges without contracting at every step.
+                outcome.contraction = 0.1;
             } else if size > last * if iteration == 1 { 0.5 } else { 0.9 } || (iteration == 1 && size > 0.5 * REACH) {
                 let floor = ROUND_OFF * (1.0 + self.curve.size(&self.setting, &self.curve.strain));
-                let is_stuck_near = outcome.residual <= 10.0 * floor || size <= tolerance;
+                // Along a very soft mode the steps stay long when the residual is as small as it will get.
+                let is_soft = size > 1e5 * outcome.residual && size < 1e-3 && outcome.residual < 1e-10;
+                let is_stuck_near = outcome.residual <= 10.0 * floor || size <= tolerance || is_soft;
+                // A stiff penalty magnifies round-off in the residual, but not in the step.
+                outcome.residual = outcome.residual.min(size);
                 return if is_stuck_near { Ok(outcome) } else { Err(Setback::Diverged { shrink: 0.4 }) };
             } else if iteration == 1 {
                 outcome.contraction = size / last;

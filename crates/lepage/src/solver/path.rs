@@ -67,6 +67,7 @@ impl Engine {
                     self.slope.clone_from(&self.curve.strain);
                     blend(&self.setting, stride.recip(), &mut self.slope, -stride.recip(), &self.accepted);
                     self.accepted.clone_from(&self.curve.strain);
+                    self.findings.clearance = clearance.map(|clearance| clearance.distance);
                     approach = [approach[1], clearance.map(|clearance| (next, clearance))];
                     // After a secant, both the first correction and its contraction grow as the stride squared.
                     let effort =
@@ -104,8 +105,16 @@ impl Engine {
                 return Err(stall(setback, t));
             }
             let beyond = if t > 0.0 { (t * (1.0 + OVERSHOOT)).min(1.0) } else { OVERSHOOT };
-            self.buckle(&mut path, beyond).map_err(|setback| stall(setback, t))?;
-            self.findings.buckled_at.get_or_insert(t);
+            match self.buckle(&mut path, beyond) {
+                Ok(was_unstable) => self.findings.buckled_at = self.findings.buckled_at.or(was_unstable.then_some(t)),
+                Err(setback) => {
+                    return Err(Stall {
+                        setback,
+                        t,
+                        singularity: self.clearance().filter(|near| near.distance < 0.02),
+                    });
+                }
+            }
             if beyond == 1.0 {
                 return Ok(());
             }
@@ -129,25 +138,31 @@ impl Engine {
             *signature = Some(0);
             return Ok(settled);
         };
-        // Near zero an eigenvalue changes about as fast as the load does, so a large one has not just crossed it.
-        if new != *signature && softest < 2.0 * relative {
-            if relative > 0.1 * STALLED {
-                return Err(Setback::Unstable);
+        // Near zero an eigenvalue changes about as fast as the loads do, so a large one has not just crossed it.
+        let change = match path {
+            Path::Load => relative,
+            Path::Parameters { from, to, .. } => {
+                (next - t) * from.iter().zip(*to).map(|(a, b)| (a - b).abs() / a.abs().max(b.abs())).fold(0.0, f64::max)
             }
+        };
+        if new != *signature && softest < 2.0 * change && change > 0.1 * STALLED {
+            return Err(Setback::Unstable);
+        } else if new != *signature && softest < 1e-3 {
             self.findings.branched_at.get_or_insert(t);
         }
         *signature = new;
         Ok(settled)
     }
 
-    /// Goes downhill at `t`, from the last point of the path.
-    fn buckle(&mut self, path: &mut Path, t: f64) -> Result<(), Setback> {
+    /// Goes downhill at `t`, from the last point of the path. Returns whether the energy curved down on the way.
+    fn buckle(&mut self, path: &mut Path, t: f64) -> Result<bool, Setback> {
         self.move_to(path, t)?;
         self.predict(0.0);
-        self.descend()?;
+        let was_unstable = self.descend()?;
+        self.findings.clearance = None;
         self.settle((t < 1.0).then_some(1e-8))?;
         self.start_path();
-        Ok(())
+        Ok(was_unstable)
     }
 
     /// Finds the unloaded equilibrium of an energy that names no reference strain, from zero strain.
@@ -162,7 +177,7 @@ impl Engine {
         let relaxed = self.settle(Some(1e-6)).map(drop).or_else(|_| {
             self.curve.forget_configuration(&self.setting);
             self.predict(0.0);
-            self.descend()
+            self.descend().map(drop)
         });
         (self.conservative, self.findings.neutral) = (conservative, false);
         relaxed

@@ -11,6 +11,8 @@ use super::stability::Verdict;
 pub const ON_THE_WAY: f64 = 1e-4;
 /// The accuracy at which an eigenvalue that still cannot be told from zero counts as neutral.
 const POLISHED: f64 = 1e-10;
+/// A mode this soft is reported as nearly neutral if round-off along it keeps the shape from the tolerance.
+const NEARLY_NEUTRAL: f64 = 1e-5;
 /// Nothing is gained by asking for less than this.
 const FINEST: f64 = 2e-15;
 
@@ -36,11 +38,11 @@ impl Engine {
         };
         loop {
             // Past a singularity the strain has corners, which are not worth resolving.
-            self.clearance()?;
+            self.keep_clear()?;
             self.setting.rescale(self.curve.knots.cells());
             let goal = if is_end { self.goal } else { Goal::Tip };
             let error = self.accuracy.estimate(&self.setting, &self.curve, goal);
-            let mut must_split = self.accuracy.plan(mesh, &mut self.parts);
+            let mut must_split = self.accuracy.plan(mesh, &mut self.parts) | self.plan_clearance();
             if goal == Goal::Shape {
                 must_split |= Accuracy::plan_values(
                     &self.setting,
@@ -63,7 +65,9 @@ impl Engine {
     pub fn settle(&mut self, rough: Option<f64>) -> Result<Settled, Setback> {
         let is_end = rough.is_none();
         let (mut newton, mut mesh) = match (rough, self.goal) {
-            (Some(rough), _) => (rough, ON_THE_WAY),
+            // A residual that is left at a corner of the energy would pass for a feature of the strain.
+            (Some(rough), _) if !self.setting.model.is_smooth() => (rough.min(1e-8), ON_THE_WAY),
+            (Some(rough), _) => (rough, ON_THE_WAY / (1.0 + self.findings.amplification)),
             (None, Goal::Tip) => (0.2 * self.tolerance, 0.5 * self.tolerance),
             (None, Goal::Shape) => (1e-3 * self.tolerance, 0.25 * self.tolerance),
         };
@@ -85,10 +89,14 @@ impl Engine {
             };
             self.findings.neutral = verdict == Verdict::Marginal;
             self.findings.error = (error + f64::EPSILON) / softest;
-            if !is_end || self.findings.error <= self.tolerance {
-                return Ok(Settled { corrected: first, verdict, clearance: self.clearance()? });
+            let is_finest = newton.max(mesh) <= FINEST;
+            self.findings.nearly_neutral =
+                is_finest && softest < NEARLY_NEUTRAL && self.findings.error > self.tolerance;
+            if !is_end || self.findings.error <= self.tolerance || self.findings.nearly_neutral {
+                self.findings.amplification = (softest.recip() - 1.0).min(1e9);
+                return Ok(Settled { corrected: first, verdict, clearance: self.keep_clear()? });
             }
-            if newton.max(mesh) <= FINEST {
+            if is_finest {
                 return Err(Setback::Inaccurate);
             }
             let allowed = self.tolerance * softest;

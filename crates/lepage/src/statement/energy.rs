@@ -6,13 +6,13 @@ use super::reader::Reader;
 use super::{Law, Place, StatedTerm};
 use crate::error::Result;
 use crate::problem::tree::Content;
-use lepage_expr::{Expr, Scope, Value};
+use lepage_expr::{Expr, Scope};
 
 impl<'g> Reader<'g> {
-    /// The parameters together with the state's `names`, which no parameter may hide.
-    pub fn state_scope(&self, parameters: Section, names: Vec<(String, Value<'g>)>) -> Result<Scope<'g>> {
+    /// The parameters together with the names of the state, which no parameter may hide.
+    pub fn state_scope(&self, parameters: Section) -> Result<Scope<'g>> {
         let (mut own, mut scope) = (Scope::new(self.graph), self.scope.clone());
-        for (name, value) in names {
+        for (name, value) in self.statement.state_names.clone() {
             own.define(&name, value.clone());
             scope.define(&name, value);
         }
@@ -41,7 +41,7 @@ impl<'g> Reader<'g> {
             };
             let internal = table.flag("internal")?.unwrap_or(first_is_internal && number == 0);
             let load = table.flag("load")?.unwrap_or(self.statement.rod.is_some() || !internal);
-            let term = StatedTerm::load(format!("energy {}", number + 1), place, Law::Formula(formula), Some(formula));
+            let term = StatedTerm::load(format!("energy {}", number + 1), place, Law::Formula, formula);
             self.statement.terms.push(StatedTerm { internal, load, ..term });
         }
         Ok(())

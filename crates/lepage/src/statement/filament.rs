@@ -46,7 +46,8 @@ impl<'g> Reader<'g> {
         }
         let columns = self.statement.factors.iter().flat_map(|factor| entry_names(&factor.name, &factor.value));
         refuse_columns(parameters, &columns.collect::<Vec<_>>())?;
-        let scope = self.state_scope(parameters, names)?;
+        self.statement.state_names = names;
+        let scope = self.state_scope(parameters)?;
         self.energies(&energies, &scope, true)
     }
 

@@ -4,7 +4,6 @@ use super::entry::Section;
 use super::reader::Reader;
 use super::{Law, Place, StatedTerm};
 use crate::error::Result;
-use crate::kinematics::spatial::POSITION;
 use crate::problem::units::Quantity;
 use crate::terms::wrench::Wrench;
 use lepage_expr::Expr;
@@ -44,8 +43,9 @@ impl<'g> Reader<'g> {
             true => Wrench::Planar,
             false => Wrench::Fixed,
         };
-        let position = [0, 1, 2].map(|i| self.statement.state.entries[POSITION + i].0);
-        let formula = wrench.formula(&coefficients, &position);
-        self.statement.terms.push(StatedTerm::load(name, place, Law::Native(Box::new(wrench), coefficients), formula));
+        let configuration: Vec<Expr> = self.statement.state.entries.iter().map(|entry| entry.0).collect();
+        let (formula, applied) = wrench.formula(&coefficients, &configuration);
+        let term = StatedTerm::load(name, place, Law::Native(Box::new(wrench), coefficients), formula);
+        self.statement.terms.push(StatedTerm { applied, ..term });
     }
 }

@@ -16,7 +16,7 @@ use crate::problem::Problem;
 use crate::terms::Term;
 use crate::terms::formula::State;
 use entry::Section;
-use lepage_expr::{Expr, Graph, Value};
+use lepage_expr::{Expr, Graph, Scope, Value};
 use lepage_lie::Group;
 use reader::Reader;
 
@@ -48,7 +48,7 @@ pub enum Law<'g> {
     /// By hand-written code, with these coefficients.
     Native(Box<dyn Term>, Vec<Expr<'g>>),
     /// By compiling its formula.
-    Formula(Expr<'g>),
+    Formula,
 }
 
 pub struct StatedTerm<'g> {
@@ -56,9 +56,10 @@ pub struct StatedTerm<'g> {
     pub name: String,
     pub place: Place<Expr<'g>>,
     pub law: Law<'g>,
-    /// Its energy, if that is a function of the state.
-    #[cfg_attr(not(test), expect(dead_code, reason = "only the test of the native terms reads it"))]
-    pub formula: Option<Expr<'g>>,
+    /// Its energy, or as much of it as is a function of the state.
+    pub formula: Expr<'g>,
+    /// The load that it applies besides, in the material frame. Empty if there is none.
+    pub applied: Vec<Expr<'g>>,
     /// Whether it is part of W.
     pub internal: bool,
     /// Whether it grows on the load path.
@@ -153,6 +154,9 @@ pub struct Statement<'g> {
     pub length: Expr<'g>,
     pub factors: Vec<StatedFactor<'g>>,
     pub state: State<'g>,
+    /// The parameters and `L`, and what formulas call the state.
+    pub scope: Scope<'g>,
+    pub state_names: Vec<(String, Value<'g>)>,
     pub terms: Vec<StatedTerm<'g>>,
     pub rod: Option<StatedRod<Expr<'g>>>,
     pub checks: Vec<Check<'g>>,
@@ -174,13 +178,19 @@ impl<'g> Statement<'g> {
             (None, Some(_)) => reader.filament(root)?,
             _ => reader.rod(root)?,
         }
-        Ok(reader.statement)
+        Ok(Self { scope: reader.scope, ..reader.statement })
     }
 }
 
 impl<'g> StatedTerm<'g> {
+    /// The reference value that it gives a strain.
+    pub fn reference(&self, strain: usize) -> Option<Expr<'g>> {
+        let Law::Native(_, coefficients) = &self.law else { return None };
+        coefficients[..self.references].get(strain).copied()
+    }
+
     /// A term that grows on the load path.
-    pub fn load(name: String, place: Place<Expr<'g>>, law: Law<'g>, formula: Option<Expr<'g>>) -> Self {
-        Self { name, place, law, formula, internal: false, load: true, references: 0, rigid: 0 }
+    pub fn load(name: String, place: Place<Expr<'g>>, law: Law<'g>, formula: Expr<'g>) -> Self {
+        Self { name, place, law, formula, applied: Vec::new(), internal: false, load: true, references: 0, rigid: 0 }
     }
 }

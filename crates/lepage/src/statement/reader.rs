@@ -33,6 +33,8 @@ impl<'g> Reader<'g> {
             length: graph.constant(0.0),
             factors: Vec::new(),
             state: Default::default(),
+            scope: Scope::new(graph),
+            state_names: Vec::new(),
             terms: Vec::new(),
             rod: None,
             checks: Vec::new(),
@@ -224,7 +226,11 @@ impl<'g> Reader<'g> {
                 (entries.clone(), Value::Vector(entries))
             }
             Kind::Se3 => {
-                let (rotation, position) = (square(3), [0, 1, 2].map(|i| entry(i, 3)));
+                // Only a rod names the strains of its two parts apart.
+                let is_rod = strain_names[0] == "v1" && strain_names[3] == "u1";
+                let position =
+                    [0, 1, 2].map(|i| if is_rod { graph.variable(&format!("r{}", i + 1)) } else { entry(i, 3) });
+                let rotation = square(3);
                 let mut matrix = rows(&rotation, 3);
                 matrix.iter_mut().zip(position).for_each(|(row, x)| row.push(x));
                 matrix.push([0.0, 0.0, 0.0, 1.0].map(|x| graph.constant(x)).to_vec());

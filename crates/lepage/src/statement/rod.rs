@@ -73,8 +73,9 @@ impl<'g> Reader<'g> {
             self.tendon(table)?;
         }
         let energies = root.tables("energy", Energy::KEYS)?;
+        self.statement.state_names = self.rod_names(origin);
         if !energies.is_empty() {
-            let scope = self.state_scope(parameters, self.rod_names(origin))?;
+            let scope = self.state_scope(parameters)?;
             self.energies(&energies, &scope, false)?;
         }
         Ok(())
@@ -111,7 +112,8 @@ impl<'g> Reader<'g> {
         self.statement.terms.push(StatedTerm {
             name,
             place: Place::Span(layers.along[0], layers.along[1]),
-            formula: Some(Elastic::formula(&coefficients, &self.statement.state.strain)),
+            formula: Elastic::formula(&coefficients, &self.statement.state.strain),
+            applied: Vec::new(),
             law: Law::Native(Box::new(Elastic), coefficients),
             internal: true,
             load: false,

@@ -54,7 +54,7 @@ impl Reader<'_> {
         if let Some(rod) = &mut statement.rod {
             rod.tendons.push(StatedTendon { term: statement.terms.len(), tension, compliance, lead_length });
             let (name, law) = (format!("tendon {}", rod.tendons.len()), Law::Native(Box::new(Tendon), coefficients));
-            statement.terms.push(StatedTerm::load(name, Place::Span(from, to), law, Some(formula)));
+            statement.terms.push(StatedTerm::load(name, Place::Span(from, to), law, formula));
         }
         Ok(())
     }

@@ -23,7 +23,7 @@ fn native_terms_agree_with_their_formulas() {
     assert_eq!(statement.terms.len(), 4);
     for (stated, isa) in statement.terms.iter().flat_map(|term| Isa::available().map(move |isa| (term, isa))) {
         let Law::Native(native, own) = &stated.law else { panic!("{} is not native", stated.name) };
-        let (compiled, derived) = Formula::compile(stated.formula.unwrap(), &statement.state);
+        let (compiled, derived) = Formula::compile(stated.formula, &statement.state);
         let mut random =
             |count| (0..count).map(|_| Lanes([(); 8].map(|()| rng.random_range(-1.0..1.0)))).collect::<Vec<_>>();
         let (strain, configuration, jet) = (random(6), random(20), Jet { n: 6 });

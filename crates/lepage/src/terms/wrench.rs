@@ -18,10 +18,14 @@ pub enum Wrench {
 }
 
 impl Wrench {
-    /// Its energy, unless it has a moment or follows.
-    pub fn formula<'g>(self, coefficients: &[Expr<'g>], position: &[Expr<'g>]) -> Option<Expr<'g>> {
-        let is_dead_force = self != Self::Follower && coefficients[3..].iter().all(|moment| moment.is_zero());
-        is_dead_force.then(|| -dot(&coefficients[..3], position))
+    /// The energy of a fixed force, and what is left as a load in the material frame.
+    pub fn formula<'g>(self, coefficients: &[Expr<'g>], configuration: &[Expr<'g>]) -> (Expr<'g>, Vec<Expr<'g>>) {
+        let zero = configuration[0].graph().constant(0.0);
+        if self == Self::Follower {
+            return (zero, coefficients.to_vec());
+        }
+        let moment = [0, 1, 2].map(|j| dot(&coefficients[3..], &[0, 3, 6].map(|row| configuration[row + j])));
+        (-dot(&coefficients[..3], &configuration[POSITION..]), [[zero; 3], moment].concat())
     }
 }
 

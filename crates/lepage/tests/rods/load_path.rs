@@ -132,3 +132,44 @@ fn a_warm_solve_follows_changes_of_geometry() {
         }
     }
 }
+
+#[test]
+fn a_round_column_leans_towards_a_slight_push_however_heavy_its_load() {
+    for (push, p) in [(3e-5, 30.0), (1e-6, 10.0), (1e-2, 1e3), (1e-4, 1e3)] {
+        let [x, y, z] = tip(&solve(&unit_rod(&format!("[tip]\nforce = [{push}, {push}, -{p}]"))));
+        let expected = if p < 100.0 { buckled(p) } else { [2.0 / p.sqrt(), 2.0 / p.sqrt() - 1.0] };
+        assert_near(&[x.hypot(y), z, x - y], &[expected[0], expected[1], 0.0], 1e-4);
+    }
+    let barely = tip(&solve(&unit_rod("[tip]\nforce = [0, 0, -2.46741]")));
+    assert_near(&barely, &[buckled(2.46741)[0], 0.0, buckled(2.46741)[1]], 1e-7);
+}
+
+#[test]
+fn loads_without_an_energy_meet_no_false_folds() {
+    // With a follower load alone, the shape is an initial-value problem from the tip. This is its solution by SciPy.
+    let follower = solve(
+        "[rod]\nlength = 1\nstiffness = [1, 3, 0.5]\n[tip]\nfollower = true\nforce = [-190, -120, 20]\nmoment = [8, 8, 3]",
+    );
+    assert_near(&tip(&follower), &[-0.41575298, 0.34292769, 0.04279018], 3e-8);
+
+    let text = "parameters.k = 1\nrod = { length = 1, stiffness = [1, 0.9, 0.4], curvature = [-0.1, -0.9, 2.4] }
+        tip = { force = 'k*[-1.3, 5.2, 0.6]', moment = 'k*[-3.1, -3.1, -4.9]' }";
+    let mut solver = Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap());
+    let warm =
+        (1..=100).map(|i| solver.set("k", 0.01 * f64::from(i)).and_then(|()| Ok(solver.solve_warm()?.tip())).unwrap());
+    assert_near(&warm.last().flatten().unwrap().position, &tip(&solve(text)), 2e-8);
+    assert!(solve(&unit_rod("[tip]\nforce = [0, 0, -10]\nmoment = [0, 0, 1e-3]")).notes[0].contains("branch point"));
+}
+
+#[test]
+fn stiff_penalties_hold_without_a_false_loss_of_stability() {
+    let pushed = |energy: &str| {
+        let shape = solve(&unit_rod(&format!("[tip]\nforce = [5, 0, 0]\n[[energy]]\n{energy}")));
+        assert_eq!(shape.notes, [""; 0], "{energy}");
+        shape
+    };
+    assert_near(&[tip(&pushed("at = 1\npotential = '1e5*max(0, r1 - 0.3)^1.5'"))[0]], &[0.3], 1e-8);
+    assert!((0.3..0.31).contains(&tip(&pushed("density = '0.5e6*max(0, r1 - 0.3)^2'"))[0]));
+    let limited = pushed("density = '1000*max(0, u2 - 1)^2'");
+    assert_near(&[limited.strain[0][4]], &[(limited.momentum[0][4] + 2000.0) / 2001.0], 1e-8);
+}

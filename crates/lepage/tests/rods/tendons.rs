@@ -67,3 +67,26 @@ fn a_tendon_that_ends_midway_bends_an_arc_and_stretches() {
     assert_near(&tip(&shape), &[0.0, (1.0 - cos) / 2.0 + 0.6 * sin, sin / 2.0 + 0.6 * cos], 1e-8);
     assert_near(&[shape.tendons[0].pull, shape.energy.unwrap()], &[0.08 + 0.02 * 0.5, -0.8], 1e-10);
 }
+
+#[test]
+fn a_channel_collapses_at_the_one_point_where_it_is_farthest_out() {
+    for tension in [69.5, 72.0, 200.0, 1000.0] {
+        let text = unit_rod(&format!("[[tendon]]\noffset = ['0.1 + 0.02*sin(6*s)', 0]\ntension = {tension}"));
+        let collapse = Problem::from_toml(&text).unwrap().solve().unwrap_err().collapse().unwrap();
+        assert_near(&[collapse.tension, collapse.place], &[1.0 / 0.0144, PI / 12.0], 1e-3);
+    }
+}
+
+#[test]
+fn a_channel_may_be_collapsed_from_the_start_or_snap_into_it() {
+    let collapse = |text: &str| Problem::from_toml(text).unwrap().solve().unwrap_err().collapse().unwrap().tension;
+    for (curvature, offset) in [(10.0, 0.1), (4.0, 0.25)] {
+        assert!(
+            collapse(&unit_rod(&format!(
+                "curvature = [0, {curvature}, 0]\n[[tendon]]\noffset = [{offset}, 0]\ntension = 1"
+            ))) < 1e-6
+        );
+    }
+    let loaded = "[rod]\nlength = 1\nstiffness = [1, 0.4, 0.9]\n[tip]\nforce = [-0.5, 7.8, -11.4]\n[[tendon]]\nradius = 0.04\nangle = 's'\ntension = 280";
+    assert!(collapse(loaded) < 280.0);
+}

@@ -1,0 +1,27 @@
+//! `lepage integrate`.
+
+use crate::arguments::Integrate;
+use crate::input::Source;
+use crate::report::Failure;
+use crate::summary;
+use lepage::mechanics::{Encoding, Flow, Variables};
+
+pub fn run(options: &Integrate, source: &mut Source) -> Result<(), Failure> {
+    let problem = options.problem.read(source)?;
+    let file = options.report.open(&options.problem.file)?;
+    let strain = options.strain.iter().map(|text| text.trim().parse().or_else(|_| lepage::to_si(text)));
+    let variables = match options.variables.as_str() {
+        "strain" => Variables::Strain,
+        "stress" => Variables::Stress,
+        _ => Variables::Momentum,
+    };
+    let encoding = match options.encoding.as_str() {
+        "matrix" => Encoding::Matrix,
+        "cayley" => Encoding::Cayley,
+        _ => Encoding::Quaternion,
+    };
+    let flow = Flow::from_strain(strain.collect::<lepage::Result<Vec<f64>>>()?).variables(variables).encoding(encoding);
+    let result =
+        problem.geometry()?.integrate(&flow.tolerance(options.accuracy.tolerance).samples(options.report.samples))?;
+    options.report.deliver(&result, file, summary::describe(&result, problem.compile()?.is_si(), false))
+}

@@ -1,0 +1,71 @@
+//! Reports one equilibrium: a summary or JSON, and any file.
+
+use crate::arguments::Report;
+use crate::json;
+use crate::output::{OutputFile, print, push_number};
+use crate::report::Failure;
+use lepage::{Entries, Equilibrium};
+use std::path::Path;
+
+/// One sample's numbers, each with the header of its column.
+fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
+    let mut cells = vec![("s".to_owned(), result.s[i])];
+    let mut add =
+        |headers: &str, values: &[f64]| cells.extend(headers.split(' ').map(str::to_owned).zip(values.iter().copied()));
+    if result.factors.is_empty() {
+        add("x y z", &result.position[i]);
+        add("qw qx qy qz", &result.quaternion[i]);
+        add("v1 v2 v3 u1 u2 u3", &result.strain[i]);
+        add("stress_n1 stress_n2 stress_n3 stress_m1 stress_m2 stress_m3", &result.stress[i]);
+        add("n1 n2 n3 m1 m2 m3", &result.momentum[i]);
+    }
+    for (name, factor) in &result.factors {
+        let fields = [
+            ("", &factor.configuration),
+            ("_strain", &factor.strain),
+            ("_stress", &factor.stress),
+            ("_momentum", &factor.momentum),
+        ];
+        for (field, samples) in fields {
+            for (k, value) in samples[i].to_vec().into_iter().enumerate() {
+                let index = match &samples[i] {
+                    Entries::Scalar(_) => String::new(),
+                    Entries::Vector(_) => (k + 1).to_string(),
+                    Entries::Matrix(rows) => format!("_{}_{}", k / rows.len() + 1, k % rows.len() + 1),
+                };
+                add(&format!("{name}{field}{index}"), &[value]);
+            }
+        }
+    }
+    add("hamiltonian", &[result.hamiltonian[i]]);
+    cells
+}
+
+fn table(result: &Equilibrium) -> Vec<u8> {
+    let headers: Vec<String> = cells(result, 0).into_iter().map(|(header, _)| header).collect();
+    let mut text = headers.join(",").into_bytes();
+    for i in 0..result.s.len() {
+        for (column, (_, value)) in cells(result, i).into_iter().enumerate() {
+            text.push(if column == 0 { b'\n' } else { b',' });
+            push_number(&mut text, value);
+        }
+    }
+    text.push(b'\n');
+    text
+}
+
+impl Report {
+    /// Starts the file, so that a bad name is refused before the work is done.
+    pub fn open(&self, input: &Path) -> lepage::Result<Option<OutputFile>> {
+        self.output.as_deref().map(|path| OutputFile::create(path, &["json", "csv"], &[input])).transpose()
+    }
+
+    pub fn deliver(&self, result: &Equilibrium, file: Option<OutputFile>, summary: String) -> Result<(), Failure> {
+        if let Some(mut file) = file {
+            let bytes = if file.format == "csv" { table(result) } else { json::success(result).into_bytes() };
+            file.writer().write_all(&bytes)?;
+            file.finish()?;
+        }
+        print(&if self.json { json::success(result) } else { summary })
+    }
+}

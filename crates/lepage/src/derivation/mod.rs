@@ -1,0 +1,121 @@
+//! The paper's recipe, written out for one problem.
+
+mod document;
+mod flows;
+mod latex;
+mod python;
+mod steps;
+
+use crate::Problem;
+use crate::error::Result;
+use crate::mechanics::stretch::Symbols;
+use crate::statement::Statement;
+use lepage_expr::{Graph, Syntax};
+use serde::Serialize;
+use std::collections::BTreeMap;
+
+/// A factor of the group.
+#[derive(Clone, Debug, Serialize)]
+struct FactorGroup {
+    name: String,
+    generators: Vec<Vec<Vec<f64>>>,
+}
+
+/// One step of the recipe on one stretch.
+#[derive(Clone, Debug, Serialize)]
+struct Section {
+    title: String,
+    remarks: Vec<String>,
+    /// Each with its left and right side.
+    equations: Vec<[String; 2]>,
+}
+
+#[derive(Clone, Debug, Serialize)]
+struct Conservation {
+    /// The stretch, counted from 0.
+    stretch: usize,
+    name: String,
+    conserved: bool,
+    reason: String,
+}
+
+/// A problem's equations, from its generators to its flows, with its parameters left as symbols.
+///
+/// It serialises to the fields of `lepage derive --json`.
+#[derive(Clone, Debug, Serialize)]
+pub struct Derivation {
+    parameters: BTreeMap<String, f64>,
+    factors: Vec<FactorGroup>,
+    structure_constants: Vec<Vec<Vec<f64>>>,
+    sections: Vec<Section>,
+    conserved: Vec<Conservation>,
+    #[serde(skip)]
+    text: String,
+    #[serde(skip)]
+    latex: String,
+    #[serde(skip)]
+    python: String,
+}
+
+impl Derivation {
+    /// As plain text, with formulas in the syntax of problem files.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// As a LaTeX document, which needs `amsmath` alone.
+    pub fn latex(&self) -> &str {
+        &self.latex
+    }
+
+    /// As a Python module, which needs NumPy alone.
+    pub fn python(&self) -> &str {
+        &self.python
+    }
+
+    /// `c[k][i][j]`, with `[b_i, b_j] = Σ_k c[k][i][j] b_k`.
+    pub fn structure_constants(&self) -> &[Vec<Vec<f64>>] {
+        &self.structure_constants
+    }
+
+    /// What is conserved on a stretch, counted from 0, each with the reason.
+    pub fn conserved(&self, stretch: usize) -> impl Iterator<Item = (&str, &str)> {
+        let own = self.conserved.iter().filter(move |found| found.stretch == stretch && found.conserved);
+        own.map(|found| (found.name.as_str(), found.reason.as_str()))
+    }
+}
+
+impl Problem {
+    /// The six steps of the paper's recipe. Refused if P is singular.
+    pub fn derive(&self) -> Result<Derivation> {
+        let geometry = self.geometry()?;
+        let graph = Graph::new();
+        let statement = Statement::read(&graph, self)?;
+        let mut writer = steps::Writer::new(&geometry, &statement, Symbols::new(&statement));
+        writer.write()?;
+
+        let n = geometry.dim();
+        let mut structure_constants = vec![vec![vec![0.0; n]; n]; n];
+        geometry.group.structure_constants().iter().for_each(|c| structure_constants[c.k][c.i][c.j] = c.value);
+        let rows = |b: &lepage_lie::Matrix| b.row_iter().map(|row| row.iter().copied().collect()).collect();
+        let factor = |factor: &crate::statement::StatedFactor| FactorGroup {
+            name: factor.name.clone(),
+            generators: factor.group.generators().iter().map(rows).collect(),
+        };
+        let sections = writer.document.sections(Syntax::Text);
+        Ok(Derivation {
+            parameters: statement
+                .parameters
+                .iter()
+                .map(|parameter| (parameter.name.clone(), parameter.value))
+                .collect(),
+            factors: statement.factors.iter().map(factor).collect(),
+            structure_constants,
+            text: document::text(&sections),
+            latex: latex::document(&writer.document.sections(Syntax::Latex)),
+            python: python::module(&geometry, &statement, &writer.symbols),
+            sections,
+            conserved: writer.conserved,
+        })
+    }
+}
