@@ -25,6 +25,9 @@ pub enum Command {
     /// Solve once for each row of a table of parameters
     #[command(after_help = "Example:\n  lepage batch robot.toml tensions.csv -o tips.csv")]
     Batch(Batch),
+    /// Follow branches of equilibria as a parameter varies, with their folds and bifurcations
+    #[command(after_help = "Example:\n  lepage trace column.toml --vary P=0:25 -o diagram.csv")]
+    Trace(Trace),
     /// Follow the equilibrium equations from a strain at the base
     #[command(
         after_help = "Example:\n  lepage integrate weight.toml --strain 0.5,-0.4,0.9 --variables stress --encoding cayley"
@@ -78,6 +81,52 @@ pub struct Solve {
     pub accuracy: Tolerance,
     #[command(flatten)]
     pub report: Report,
+    #[command(flatten)]
+    pub start: StartOptions,
+    /// Also find this many of the lowest modes of the second variation
+    #[arg(long, value_name = "N")]
+    pub modes: Option<usize>,
+    /// Also find a rod's link, twist and writhe
+    #[arg(long)]
+    pub link: bool,
+}
+
+#[derive(Args)]
+pub struct StartOptions {
+    /// Start from a saved .json result, or from a .csv table of points with the columns x, y, z
+    #[arg(long, value_name = "FILE", group = "shape")]
+    pub start: Option<PathBuf>,
+    /// Start from formulas in s for the strain: a rod's u, or all of a filament's
+    #[arg(long, value_name = "A,B,C", group = "shape", allow_hyphen_values = true)]
+    pub start_strain: Option<String>,
+    /// Take the equilibrium nearest to the start, even if it is unstable
+    #[arg(long, requires = "shape")]
+    pub accept_unstable: bool,
+}
+
+#[derive(Args)]
+pub struct Trace {
+    #[command(flatten)]
+    pub problem: ProblemFile,
+    /// The parameter, and its range
+    #[arg(long, value_name = "NAME=FROM:TO")]
+    pub vary: String,
+    /// How many bifurcations a branch may be from the first
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    pub depth: usize,
+    /// The most points of one branch
+    #[arg(long, value_name = "N", default_value_t = 500)]
+    pub max_points: usize,
+    #[command(flatten)]
+    pub accuracy: Tolerance,
+    #[command(flatten)]
+    pub start: StartOptions,
+    /// Print the whole diagram as JSON, in place of the summary
+    #[arg(long)]
+    pub json: bool,
+    /// Also write the diagram to a .json or .csv file
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
 }
 
 #[derive(Args)]

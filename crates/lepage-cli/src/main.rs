@@ -10,7 +10,9 @@ mod output;
 mod report;
 mod shape;
 mod solve;
+mod start;
 mod summary;
+mod trace;
 
 use arguments::{Arguments, Command};
 use clap::Parser;
@@ -46,6 +48,7 @@ fn main() -> ExitCode {
         Command::Batch(options) => batch::run(options, &mut source),
         Command::Integrate(options) => integrate::run(options, &mut source),
         Command::Derive(options) => derive::run(options, &mut source),
+        Command::Trace(options) => trace::run(options, &mut source),
         Command::Example { name } => example(name.as_deref()),
     };
     outcome.map_or_else(|failure| failure.report(&source, wants_json), |()| ExitCode::SUCCESS)

@@ -37,6 +37,7 @@ fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
             }
         }
     }
+    result.multipliers.iter().zip(1..).for_each(|(samples, number)| add(&format!("multiplier{number}"), &[samples[i]]));
     add("hamiltonian", &[result.hamiltonian[i]]);
     cells
 }

@@ -11,6 +11,15 @@ pub fn run(options: &Solve, source: &mut Source) -> Result<(), Failure> {
     let file = options.report.open(&options.problem.file)?;
     let mut solver = Solver::new(&model);
     solver.set_tolerance(options.accuracy.tolerance)?;
-    let result = solver.solve()?.sample(options.report.samples)?;
+    let solution = if let Some(start) = options.start.read()? { solver.solve_from(&start) } else { solver.solve() }?;
+    let mut result = solution.sample(options.report.samples)?;
+    if options.link {
+        result.topology = Some(
+            solution
+                .topology()
+                .ok_or_else(|| lepage::Error::bad_input("only a rod has a link, a twist and a writhe"))?,
+        );
+    }
+    result.modes = options.modes.map_or(Ok(Vec::new()), |count| solver.modes(count, options.report.samples))?;
     options.report.deliver(&result, file, summary::describe(&result, model.is_si(), true))
 }

@@ -53,6 +53,20 @@ pub fn describe(result: &Equilibrium, is_si: bool, is_solved: bool) -> String {
         line("base force", list(&base.force) + &unit("N"));
         line("base moment", list(&base.moment) + &unit("N m"));
     }
+    if let Some(tip) = &result.tip_reaction {
+        line("tip support force", list(&tip.force) + &unit("N"));
+        line("tip support moment", list(&tip.moment) + &unit("N m"));
+    }
+    if let Some(topology) = &result.topology {
+        let [link, twist, writhe] =
+            [topology.link, topology.twist, topology.writhe].map(|turns| number((turns * 1e5).round() / 1e5, 1.0));
+        line("link", format!("{link} turns: twist {twist}, writhe {writhe}"));
+    }
+    if !result.modes.is_empty() {
+        let shown =
+            |mode: &lepage::Mode| if mode.neutral { "0 (neutral)".to_owned() } else { number(mode.eigenvalue, 0.0) };
+        line("eigenvalues", result.modes.iter().map(shown).collect::<Vec<_>>().join(", "));
+    }
     result.energy.into_iter().for_each(|energy| line("energy", number(energy, 0.0) + &unit("J")));
     line("error estimate", format!("{:.1e}", result.error_estimate));
     let verdict = match result.index {

@@ -199,6 +199,24 @@ impl Group {
         (algebra.norm() < 1e15).then(|| algebra.exp()).filter(|q| q.norm().is_finite())
     }
 
+    /// A `ξ` with `exp(hat(ξ)) = q`, or `None` if the principal logarithm of `q` is not in the algebra.
+    pub fn log(&self, q: &Matrix) -> Option<Vec<f64>> {
+        // Square roots by the iteration of Denman and Beavers, until the series converges quickly.
+        let (identity, mut root, mut scale) = (self.identity(), q.clone(), 1.0);
+        while (&root - &identity).norm() > 0.1 && scale < 1e12 {
+            let mut inverse = identity.clone();
+            for _ in 0..40 {
+                (root, inverse) =
+                    ((&root + inverse.clone().try_inverse()?) / 2.0, (inverse + root.try_inverse()?) / 2.0);
+            }
+            scale *= 2.0;
+        }
+        let small = root - &identity;
+        let series = (1..18).rev().fold(&identity * 0.0, |tail, k| &small * (&identity / f64::from(k) - tail));
+        Some(self.vee(&(series * scale)))
+            .filter(|xi| self.exp(xi).is_some_and(|again| (again - q).norm() <= 1e-6 * q.norm()))
+    }
+
     /// `Ad_q`, the matrix of `ξ ↦ vee(q hat(ξ) q⁻¹)`, or `None` if `q` does not map the algebra to itself.
     pub fn adjoint(&self, q: &Matrix) -> Option<Matrix> {
         let inverse = q.clone().try_inverse()?;

@@ -67,6 +67,11 @@ fn exp_is_its_series() {
 }
 
 #[test]
+fn log_undoes_exp() {
+    for_all(|g, a, _, _| assert_close(g.hat(&g.log(&g.exp(a).unwrap()).unwrap()), g.hat(a)));
+}
+
+#[test]
 fn the_adjoint_is_a_representation_whose_derivative_is_ad() {
     for_all(|g, a, b, _| {
         let (p, q) = (g.exp(a).unwrap(), g.exp(b).unwrap());

@@ -53,6 +53,7 @@
 //! # Ok::<(), lepage::Error>(())
 //! ```
 
+mod analysis;
 mod derivation;
 mod error;
 mod examples;
@@ -66,11 +67,14 @@ mod solver;
 mod statement;
 mod terms;
 
+pub use analysis::{Branch, BranchEnd, BranchPoint, Diagram, Event, EventKind, Start, Topology, Trace};
 pub use derivation::Derivation;
 pub use error::{Collapse, Error, ErrorKind, Result};
 pub use examples::Example;
 pub use model::Model;
-pub use problem::{Base, Energy, Environment, Factor, Filament, Load, Problem, Rod, Segment, Tendon, Tip, Value};
+pub use problem::{
+    Base, Constraint, Energy, Environment, Factor, Filament, Load, Problem, Rod, Segment, Tendon, Tip, Value,
+};
 pub use problem::{read_text, to_si};
-pub use result::{Conserved, Entries, Equilibrium, FactorSamples, Pose, Reaction, Solution, TendonState};
+pub use result::{Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, Solution, TendonState};
 pub use solver::{Goal, Solver};

@@ -286,6 +286,8 @@ impl<'a, 'g> Writer<'a, 'g> {
                 ["J".to_owned(), latex::symbol("J")],
                 ["transpose(Ad(q))^-1 p".to_owned(), "\\operatorname{Ad}_q^{-T} p".to_owned()],
             );
+        } else if !self.geometry.setting.model.multipliers.is_empty() {
+            self.document.remark("Under constraints, only H is examined.");
         } else {
             self.document.remark("No Noether momentum is conserved: the loads do work on every rigid motion.");
         }

@@ -33,6 +33,10 @@ impl Kinematics for Abelian {
         Ok(())
     }
 
+    fn displace(&self, zeta: &[f64], configuration: &mut [f64]) {
+        configuration.iter_mut().zip(zeta).for_each(|(q, zeta)| *q += zeta);
+    }
+
     fn advance(&self, Advance { isa, h, strain, start, nodes, end, .. }: Advance) -> f64 {
         end.copy_from_slice(start);
         self.vary(Arc { isa, h, strain, nodes: &[] }, strain, true, end, nodes);

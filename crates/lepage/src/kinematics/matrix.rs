@@ -131,6 +131,15 @@ impl Kinematics for MatrixGroup {
         Ok(())
     }
 
+    fn displace(&self, zeta: &[f64], configuration: &mut [f64]) {
+        let m = self.group.size();
+        let moved =
+            self.group.exp(zeta).map(|step| (step * Matrix::from_row_slice(m, m, &configuration[..m * m])).transpose());
+        if moved.is_none_or(|moved| self.place(moved.as_slice(), configuration).is_err()) {
+            configuration.fill(f64::NAN);
+        }
+    }
+
     fn advance(&self, mut element: Advance) -> f64 {
         let settled = vectorise!(element.isa, simd => {
             self.defining.advance(simd, &mut element, 0) && self.adjoint.advance(simd, &mut element, self.group.size().pow(2))

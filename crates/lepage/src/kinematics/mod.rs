@@ -70,6 +70,9 @@ pub trait Kinematics: Send + Sync {
     /// The configuration that the numbers of a problem describe; none stand for the identity.
     fn place(&self, given: &[f64], configuration: &mut [f64]) -> Result<(), &'static str>;
 
+    /// Moves a configuration by a finite `ζ`.
+    fn displace(&self, zeta: &[f64], configuration: &mut [f64]);
+
     /// Solves `q' = q ξ`. Returns a number above 1 if the element is that many times too long for it.
     fn advance(&self, element: Advance) -> f64;
 

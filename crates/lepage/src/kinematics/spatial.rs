@@ -12,7 +12,7 @@ use crate::numerics::gauss::{FROM_START, TO_END, add_power, apply, integrate, me
 use crate::numerics::vector::{Rotation, Vector};
 use lepage_expr::simd::{Lanes, Simd, SimdBase, SimdFloat, SimdMask, Wide};
 use lepage_expr::{Expr, cross, vectorise};
-use lepage_lie::rotation::{matrix_of_quaternion, quaternion_of_matrix, quaternion_of_vector};
+use lepage_lie::rotation::{compose, matrix_of_quaternion, quaternion_of_matrix, quaternion_of_vector};
 
 /// A configuration holds the rows of `R`, then for SE(3) the position, then what formulas do not see.
 pub const POSITION: usize = 9;
@@ -102,6 +102,17 @@ impl<const MOVES: bool> Kinematics for Spatial<MOVES> {
         configuration[..9].copy_from_slice(matrix_of_quaternion(quaternion).as_flattened());
         configuration[QUATERNION..][..4].copy_from_slice(&quaternion);
         Ok(())
+    }
+
+    fn displace(&self, zeta: &[f64], configuration: &mut [f64]) {
+        let theta: [f64; 3] = std::array::from_fn(|i| zeta[Self::U + i]);
+        let quaternion = compose(quaternion_of_vector(theta), std::array::from_fn(|i| configuration[QUATERNION + i]));
+        configuration[..9].copy_from_slice(matrix_of_quaternion(quaternion).as_flattened());
+        configuration[QUATERNION..][..4].copy_from_slice(&quaternion);
+        for i in 0..Self::U {
+            configuration[POSITION + i] += zeta[i];
+            configuration[ANGLE] += theta[i] * configuration[3 * i + 1];
+        }
     }
 
     fn advance(&self, Advance { isa, h, strain, start, nodes, end, accuracy }: Advance) -> f64 {

@@ -173,6 +173,10 @@ fn hamiltonian(setting: &Setting, piece: &Piece, number: usize) -> Finding {
 /// What is and is not conserved along a piece.
 pub fn find(setting: &Setting, number: usize) -> Vec<Finding> {
     let (model, mut findings) = (&*setting.model, vec![hamiltonian(setting, &setting.pieces[number], number)]);
+    // A multiplier has no scale to scatter it on.
+    if !model.multipliers.is_empty() {
+        return findings;
+    }
     let (forces, noise) = scattered_forces(setting, number);
     if forces.len() < 2 * model.jet.n {
         return findings;

@@ -56,6 +56,8 @@ impl Problem {
         let model = self.compile()?;
         let mut setting = Setting::new(model.0.clone(), Isa::best());
         setting.assign(&model.0.defaults).map_err(|error| error.located(self.text.as_deref()))?;
+        // Here a multiplier is a strain like any other.
+        setting.per_unit[model.0.multipliers.clone()].fill(1.0);
         let groups: Vec<Group> = model.0.factors.iter().map(|factor| factor.group.clone()).collect();
         let group = Group::product(&groups).map_err(|cause| Error::bad_input(cause.to_string()))?;
 

@@ -55,7 +55,11 @@ pub fn terms_of<'a, 'g>(
     setting: &Setting,
     members: &Range<usize>,
 ) -> Vec<&'a StatedTerm<'g>> {
-    setting.members[members.clone()].iter().map(|member| &statement.terms[member.term]).collect()
+    setting.members[members.clone()]
+        .iter()
+        .map(|member| &statement.terms[member.term])
+        .filter(|term| term.penalty.is_none())
+        .collect()
 }
 
 /// The load that terms apply without an energy.

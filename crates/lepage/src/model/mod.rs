@@ -6,8 +6,8 @@ use crate::error::{Origin, Result};
 use crate::kinematics::Kinematics;
 use crate::problem::{Problem, unknown_parameter};
 use crate::result::{Shape, entry_names};
-use crate::statement::{Demand, Law, Place, StatedRod, StatedTendon, StatedTerm, Statement};
-use crate::terms::formula::Formula;
+use crate::statement::{Demand, Law, Place, StatedRod, StatedTendon, StatedTerm, Statement, Support};
+use crate::terms::formula::{Formula, State};
 use crate::terms::{Jet, Term};
 use field::{Field, Slot, Slots};
 use lepage_expr::{Expr, Graph, Tape};
@@ -32,6 +32,9 @@ pub(crate) struct Factor {
     pub entry_names: Vec<String>,
     pub base: Vec<Slot>,
     pub base_origin: Origin,
+    pub base_is_free: bool,
+    pub tip: Option<Vec<Slot>>,
+    pub tip_origin: Origin,
 }
 
 /// A term, with where it acts and the data that it reads.
@@ -46,6 +49,7 @@ pub(crate) struct Placed {
     pub load: bool,
     pub references: usize,
     pub rigid: u128,
+    pub penalty: Option<usize>,
 }
 
 pub(crate) struct Compiled {
@@ -59,6 +63,14 @@ pub(crate) struct Compiled {
     pub length: Slot,
     pub factors: Vec<Factor>,
     pub jet: Jet,
+    /// The last strains, which are the multipliers of constraints.
+    pub multipliers: Range<usize>,
+    /// Whether the base can move or the tip is held.
+    pub bordered: bool,
+    /// Where the entries that formulas see lie in a configuration.
+    pub entry_places: Vec<usize>,
+    /// From those entries and a weight for each, to the gradient and the J of their weighted sum.
+    pub affine: Tape,
     /// The number of entries in a configuration.
     pub width: usize,
     pub terms: Vec<Placed>,
@@ -77,14 +89,42 @@ pub(crate) struct Compiled {
     pub si: bool,
 }
 
+fn affine<'g>(graph: &'g Graph, state: &State<'g>) -> Tape {
+    let entries: Vec<Expr> = state.entries.iter().map(|entry| entry.0).collect();
+    let weights: Vec<Expr> = entries.iter().map(|_| graph.variable("weight")).collect();
+    let gradient: Vec<Expr> =
+        state.frame.iter().map(|field| lepage_expr::dot(&weights, &entries).along(field)).collect();
+    let columns: Vec<Vec<Expr>> = state.frame.iter().map(|field| Expr::all_along(&gradient, field)).collect();
+    let second = (0..gradient.len()).flat_map(|i| columns.iter().map(move |column| column[i]));
+    Tape::compile(&[entries, weights].concat(), &gradient.iter().copied().chain(second).collect::<Vec<_>>())
+}
+
 impl Compiled {
+    /// The factors of the problem's own group.
+    pub fn shown_factors(&self) -> &[Factor] {
+        &self.factors[..self.factors.len() - self.multipliers.len()]
+    }
+
+    pub fn multiplier_mask(&self) -> u128 {
+        self.multipliers.clone().map(|i| 1 << i).sum()
+    }
+
+    /// Whether the strains are the only unknowns, and the energy is a minimum in them all.
+    pub fn is_plain(&self) -> bool {
+        !self.bordered && self.multipliers.is_empty()
+    }
+
+    pub fn is_ring(&self) -> bool {
+        self.rod.as_ref().is_some_and(|rod| rod.ends.tip.support == Support::Ring)
+    }
+
     pub fn is_smooth(&self) -> bool {
         self.terms.iter().all(|placed| placed.term.is_smooth())
     }
 
     /// Whether the reference strain is in equilibrium when the loads are zero.
     pub fn rests_at_reference(&self) -> bool {
-        self.rod.is_some() && self.terms.iter().all(|term| term.load || term.references > 0)
+        self.rod.is_some() && !self.is_ring() && self.terms.iter().all(|term| term.load || term.references > 0)
     }
 }
 
@@ -104,7 +144,7 @@ fn place<'g>(
     shaping.extend(coefficients[..stated.references].iter().chain(&stated.place.ends()));
     let mut switches = Expr::switches(&coefficients);
     switches.retain(|switch| switch.depends_on(&[statement.s]));
-    let StatedTerm { name, internal, load, references, rigid, .. } = stated;
+    let StatedTerm { name, internal, load, references, rigid, penalty, .. } = stated;
     let [coefficients, switches] =
         [coefficients, switches].map(|formulas| Field::compile(&formulas, statement.s, slots));
     Placed {
@@ -117,6 +157,7 @@ fn place<'g>(
         load,
         references,
         rigid,
+        penalty,
     }
 }
 
@@ -136,6 +177,9 @@ fn factors<'g>(statement: &mut Statement<'g>, slots: &mut Slots<'g>, shaping: &m
             group: factor.group,
             kinematics: factor.kinematics,
             base_origin: factor.base_origin,
+            base_is_free: factor.base_is_free,
+            tip: factor.tip.map(|tip| tip.into_iter().map(|x| slots.of(x)).collect()),
+            tip_origin: factor.tip_origin,
         }
     };
     statement.factors.drain(..).map(compile).collect()
@@ -170,9 +214,17 @@ impl Model {
                     [tendon.tension, tendon.compliance, tendon.lead_length].map(|x| slots.of(x));
                 StatedTendon { term: tendon.term, tension, compliance, lead_length }
             };
-            StatedRod { origin, planar: rod.planar, tendons: rod.tendons.iter().map(tendon).collect() }
+            let tendons = rod.tendons.iter().map(tendon).collect();
+            StatedRod { origin, planar: rod.planar, ends: rod.ends.map(|x| slots.of(x)), tendons }
         });
         let length = slots.of(statement.length);
+        let is_cantilever = |rod: &StatedRod<Slot>| {
+            (rod.ends.base.support, rod.ends.base.slide, rod.ends.tip.support)
+                == (Support::Clamped, None, Support::Free)
+        };
+        let bordered =
+            !rod.iter().all(is_cantilever) || factors.iter().any(|factor| factor.base_is_free || factor.tip.is_some());
+        let n = statement.state.strain.len();
 
         let fields = || {
             terms
@@ -190,7 +242,11 @@ impl Model {
             shaping: (0..variables.len()).filter(|&i| shaping.binary_search(&variables[i]).is_ok()).collect(),
             uniform: Tape::compile(&variables, &slots.formulas),
             length,
-            jet: Jet { n: statement.state.strain.len() },
+            jet: Jet { n },
+            multipliers: n - statement.multipliers..n,
+            bordered,
+            entry_places: statement.state.entries.iter().map(|entry| entry.1).collect(),
+            affine: if bordered { affine(&graph, &statement.state) } else { Tape::default() },
             width: factors.last().map_or(0, |factor| factor.configuration.end),
             factors,
             coupled: terms.iter().any(|placed| placed.term.is_coupled()),
@@ -236,7 +292,7 @@ impl Model {
     pub fn tip_names(&self) -> Vec<String> {
         match self.0.rod {
             Some(_) => crate::result::POSE_COLUMNS.map(str::to_owned).to_vec(),
-            None => self.0.factors.iter().flat_map(|factor| factor.entry_names.clone()).collect(),
+            None => self.0.shown_factors().iter().flat_map(|factor| factor.entry_names.clone()).collect(),
         }
     }
 

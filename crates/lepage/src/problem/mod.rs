@@ -6,7 +6,7 @@ pub(crate) mod tree;
 pub(crate) mod units;
 
 pub use file::read_text;
-pub use tables::{Base, Energy, Environment, Factor, Filament, Load, Rod, Segment, Tendon, Tip};
+pub use tables::{Base, Constraint, Energy, Environment, Factor, Filament, Load, Rod, Segment, Tendon, Tip};
 pub use tree::Value;
 pub use units::to_si;
 
@@ -48,7 +48,7 @@ impl Problem {
         Ok(Self { root: file::parse(text).map_err(|error| error.located(Some(text)))?, text: Some(text.into()) })
     }
 
-    /// A rod, clamped at its base and free at its tip.
+    /// A rod, by default clamped at its base and free at its tip.
     pub fn rod(rod: Rod) -> Self {
         Self { root: Table::default(), text: None }.with("rod", rod.0)
     }
@@ -135,6 +135,11 @@ impl Problem {
     /// Adds an energy term.
     pub fn energy(self, energy: Energy) -> Self {
         self.with_another("energy", energy.0)
+    }
+
+    /// Adds a constraint.
+    pub fn constraint(self, constraint: Constraint) -> Self {
+        self.with_another("constraint", constraint.0)
     }
 
     /// Adds a factor to a filament's group.

@@ -95,8 +95,12 @@ table! {
 table! {
     /// `[base]`.
     Base {
-        /// `"clamped"`.
+        /// `"clamped"` (the default), `"pinned"`, `"hinged"` or `"free"`.
         support,
+        /// A hinge's axis, in lab axes.
+        axis,
+        /// A direction in which the support moves freely.
+        slide,
         /// Where it is. Default: the origin.
         position,
         /// Its orientation: a rotation vector, or a matrix as rows.
@@ -107,8 +111,20 @@ table! {
 table! {
     /// `[tip]`.
     Tip {
-        /// `"free"`.
+        /// `"free"` (the default), `"clamped"`, `"pinned"`, `"hinged"`, or `"ring"`, which joins it to the base.
         support,
+        /// A hinge's axis, in lab axes.
+        axis,
+        /// A direction in which the support moves freely.
+        slide,
+        /// Where a support holds it. Default: where the unloaded tip is.
+        position,
+        /// A clamp's orientation, as for the base, reached the short way. Default: the unloaded one.
+        rotation,
+        /// In place of `rotation`: a rotation vector in lab axes, from the unloaded orientation. Whole turns count.
+        turn,
+        /// A further turn about the tip's own tangent, of any size.
+        twist,
         /// A force, in lab axes.
         force,
         /// A moment, in lab axes.
@@ -199,9 +215,17 @@ table! {
         generators,
         /// What formulas call its strain.
         strain,
-        /// `"identity"` (the default) or a value.
+        /// `"identity"` (the default), `"free"` or a value.
         base,
-        /// `"free"`.
+        /// `"free"` (the default), `"identity"` or a value.
         tip,
+    }
+}
+
+table! {
+    /// `[[constraint]]`: held along the whole length, exactly.
+    Constraint {
+        /// A formula that must be zero, or a vector of them. Each must depend on the strain.
+        zero,
     }
 }

@@ -49,6 +49,19 @@ pub struct Conserved {
     pub drift: f64,
 }
 
+/// A mode of the second variation.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Mode {
+    /// The second derivative of the energy along the motion. Negative if the shape is unstable in it.
+    pub eigenvalue: f64,
+    /// Whether the eigenvalue is zero, as far as can be told.
+    pub neutral: bool,
+    /// For each sample, the motion in lab axes: for a rod, of the position and then the turn. With positions over the
+    /// length, its mean square is 1.
+    pub motion: Vec<Vec<f64>>,
+}
+
 /// A value on one factor of a filament.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
@@ -118,6 +131,18 @@ pub struct Equilibrium {
     /// The momentum at the base.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub base: Option<Reaction>,
+    /// What the rod puts on the support of a held tip, about the tip.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub tip_reaction: Option<Reaction>,
+    /// A rod's link, twist and writhe, if they were asked for.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub topology: Option<crate::Topology>,
+    /// The lowest modes, if they were asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub modes: Vec<Mode>,
+    /// For each constraint `c = 0`, its multiplier `ν` at each sample. Its reaction, `ν ∂c/∂ξ`, is part of the momentum.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub multipliers: Vec<Vec<f64>>,
     /// In the problem's order.
     #[serde(default)]
     pub tendons: Vec<TendonState>,

@@ -1,11 +1,12 @@
 //! What a solve gives back.
 
 mod equilibrium;
+pub(crate) mod modes;
 pub(crate) mod record;
 pub(crate) mod sample;
 mod solution;
 
-pub use equilibrium::{Conserved, Entries, Equilibrium, FactorSamples, Pose, Reaction, TendonState};
+pub use equilibrium::{Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, TendonState};
 pub use solution::Solution;
 
 use crate::terms::formula::State;
@@ -24,6 +25,11 @@ pub(crate) fn entry_names(name: &str, value: &Value) -> Vec<String> {
             (1..=rows.len()).flat_map(|i| (1..=rows.len()).map(move |j| format!("{name}_{i}_{j}"))).collect()
         }
     }
+}
+
+/// The numbers that tables give for the configuration at a fraction of the length.
+pub(crate) fn entries_at(engine: &crate::solver::engine::Engine, fraction: f64) -> Vec<f64> {
+    record::entries(&engine.setting, &sample::sample(engine, fraction * engine.setting.length).configuration).collect()
 }
 
 /// How a factor's configuration is shown: as formulas see it.

@@ -28,6 +28,14 @@ pub fn pose(setting: &Setting, configuration: &[f64]) -> Option<Pose> {
     })
 }
 
+/// The numbers that tables give for a configuration: a rod's position and quaternion, or the entries of each factor.
+pub fn entries<'a>(setting: &'a Setting, configuration: &'a [f64]) -> impl Iterator<Item = f64> + use<'a> {
+    let pose = pose(setting, configuration);
+    let factors = setting.model.shown_factors().iter().filter(move |_| pose.is_none());
+    let of_rod = pose.into_iter().flat_map(|pose| pose.position.into_iter().chain(pose.quaternion));
+    of_rod.chain(factors.flat_map(|factor| factor.shape.numbers(configuration)))
+}
+
 impl Equilibrium {
     /// All that follows from samples that run from the base to the tip.
     pub(crate) fn record(setting: &Setting, samples: &[Sample]) -> Result<Self> {
@@ -35,6 +43,12 @@ impl Equilibrium {
             length: setting.length,
             parameters: setting.model.names.iter().cloned().zip(setting.parameters.iter().copied()).collect(),
             tip: samples.last().and_then(|tip| pose(setting, &tip.configuration)),
+            multipliers: setting
+                .model
+                .multipliers
+                .clone()
+                .map(|i| samples.iter().map(|sample| sample.strain[i]).collect())
+                .collect(),
             ..Self::default()
         };
         for sample in samples {
@@ -60,7 +74,7 @@ impl Equilibrium {
             self.momentum.push(from_fn(|i| sample.momentum[i]));
             return;
         }
-        for factor in &setting.model.factors {
+        for factor in setting.model.shown_factors() {
             let samples = self.factors.entry(factor.name.clone()).or_default();
             samples.configuration.push(factor.shape.show(&sample.configuration));
             samples.strain.push(Entries::of(&sample.strain[factor.strain.clone()]));

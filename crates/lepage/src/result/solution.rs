@@ -1,6 +1,6 @@
 //! A view of the equilibrium that a solver holds.
 
-use super::record::{arc_lengths, pose};
+use super::record::{arc_lengths, entries, pose};
 use super::sample::{Sample, sample};
 use super::{Equilibrium, Pose, Reaction, TendonState};
 use crate::error::{Error, ErrorKind, Result, brief};
@@ -22,17 +22,21 @@ pub struct Solution<'a> {
 
 impl<'a> Solution<'a> {
     pub(crate) fn new(engine: &'a mut Engine, warm: bool) -> Result<Self> {
+        Ok(Self { energy: Self::energy_of(engine)?, engine, warm })
+    }
+
+    pub(crate) fn energy_of(engine: &mut Engine) -> Result<Option<f64>> {
         let mut energy = engine.balance.energy;
         if engine.conservative && engine.setting.model.rod.is_some() {
             engine.unloaded.curve.load_coefficients(&engine.setting);
-            let at_rest = engine.balance.energy_at_rest(&engine.setting, &engine.unloaded.curve);
-            if !at_rest.is_finite() {
-                let message = "the energy of the unloaded shape, from which energies are counted, is not finite";
-                return Err(Error::new(ErrorKind::NoEquilibrium, message));
-            }
-            energy -= at_rest;
+            energy -= engine.balance.energy_at_rest(&engine.setting, &engine.unloaded.curve);
         }
-        Ok(Self { energy: engine.conservative.then_some(energy), engine, warm })
+        let message = "the energy of the unloaded shape, from which energies are counted, is not finite";
+        if energy.is_finite() {
+            Ok(engine.conservative.then_some(energy))
+        } else {
+            Err(Error::new(ErrorKind::NoEquilibrium, message))
+        }
     }
 
     /// The estimated error, in the terms of the tolerance.
@@ -47,7 +51,7 @@ impl<'a> Solution<'a> {
 
     /// The number of unstable directions: 0 is stable. `None` if a load has no energy.
     pub fn index(&self) -> Option<usize> {
-        self.engine.conservative.then_some(0)
+        self.engine.conservative.then_some(self.engine.findings.index)
     }
 
     /// The number of elements of the mesh.
@@ -69,10 +73,12 @@ impl<'a> Solution<'a> {
 
     /// The configuration of the tip, as the numbers that [`Model::tip_names`](crate::Model::tip_names) names.
     pub fn tip_entries(&self) -> impl Iterator<Item = f64> + use<'a> {
-        let (pose, engine) = (self.tip(), self.engine);
-        let factors = engine.setting.model.factors.iter().filter(move |_| pose.is_none());
-        let of_rod = pose.into_iter().flat_map(|pose| pose.position.into_iter().chain(pose.quaternion));
-        of_rod.chain(factors.flat_map(|factor| factor.shape.numbers(engine.curve.tip())))
+        entries(&self.engine.setting, self.engine.curve.tip())
+    }
+
+    /// A rod's link, twist and writhe. `None` for a filament.
+    pub fn topology(&self) -> Option<crate::Topology> {
+        self.tip().map(|_| crate::analysis::topology::of(self.engine))
     }
 
     /// The length of a tendon's channel along a curve.
@@ -146,6 +152,12 @@ impl<'a> Solution<'a> {
         let at_base = &self.engine.balance.knots[0];
         equilibrium.base =
             self.tip().map(|_| Reaction { force: from_fn(|i| at_base[i]), moment: from_fn(|i| at_base[3 + i]) });
+        let held = self
+            .tip()
+            .and(Some(&self.engine.balance.reaction.force))
+            .filter(|_| !setting.supports.equations.is_empty());
+        equilibrium.tip_reaction =
+            held.map(|force| Reaction { force: from_fn(|i| force[i]), moment: from_fn(|i| force[3 + i]) });
         Ok(equilibrium)
     }
 }

@@ -9,7 +9,7 @@ use super::curve::Curve;
 use super::setting::Setting;
 use crate::kinematics::Measure;
 use crate::numerics::gauss::add_power;
-use crate::numerics::table::packed;
+use crate::numerics::table::Table;
 use lepage_expr::simd::{Lanes, SimdBase, Wide};
 use lepage_expr::vectorise;
 
@@ -96,22 +96,32 @@ impl Accuracy {
         !is_met
     }
 
+    /// Also splits the elements on which a mode is not resolved to within `target`, relative to its size.
+    pub fn plan_mode(setting: &Setting, curve: &Curve, mode: &Table, target: f64, parts: &mut [usize]) -> bool {
+        let (allowed, mut any) = (target * curve.size(setting, mode) / setting.length, false);
+        for (e, element) in curve.elements.iter().enumerate() {
+            if tail(&power(setting, &mode[e], |per_unit| per_unit)).0 > allowed && element.h() > 1e-3 * setting.length {
+                (parts[e], any) = (parts[e].max(2), true);
+            }
+        }
+        any
+    }
+
     /// Also splits the elements on which the strain or the momentum, relative to its size, is not within `target`.
     pub fn plan_values(setting: &Setting, curve: &Curve, balance: &Balance, target: f64, parts: &mut [usize]) -> bool {
         let (count, length) = (curve.elements.len(), setting.length);
         let smallest = SMALLEST_TURN / (target * length);
         let strain = |e: usize| power(setting, &curve.strain[e], |per_unit| per_unit);
-        let momentum = |e: usize| power(setting, &balance.lab[e], f64::recip);
-        let softest = |e: usize| {
-            let compliance = |(i, per_unit): (usize, &f64)| balance.metric[e][packed(i, i)].0[0] * per_unit * per_unit;
-            setting.per_unit.iter().enumerate().map(compliance).fold(0.0, f64::max).recip()
-        };
-        let bending = (0..count).map(softest).fold(f64::INFINITY, f64::min) * smallest;
+        let momentum =
+            |e: usize| power(setting, &balance.lab[e], |per_unit| if per_unit > 0.0 { per_unit.recip() } else { 0.0 });
+        let bending = balance.energy_unit(setting, count) * length * smallest;
         let momentum_size = (0..count).map(|e| momentum(e).0[0].sqrt()).fold(bending, f64::max);
         // Positions are left out of the size: v3 = 1 must not hide the error of a small bending.
         let turning = |e: usize| {
-            let angles =
-                curve.strain[e].iter().zip(&setting.measures).filter(|(_, measure)| **measure != Measure::Length);
+            let angles = curve.strain[e][..setting.model.multipliers.start]
+                .iter()
+                .zip(&setting.measures)
+                .filter(|(_, measure)| **measure != Measure::Length);
             angles.flat_map(|(strain, _)| strain.0).fold(0.0, |most: f64, x| most.max(x.abs()))
         };
         let strain_size = (0..count).map(turning).fold(smallest, f64::max);

@@ -2,6 +2,7 @@
 //!
 //! The residual is the paper's: `∂L/∂ξ` less the momentum `p` that the loads beyond each section put on it.
 
+use super::border::Reaction;
 use super::curve::Curve;
 use super::pointwise;
 use super::setting::Setting;
@@ -30,6 +31,9 @@ pub struct Balance {
     pub residual: Table,
     /// `M⁻¹` times the residual: the change of strain that would balance it if `p` stayed as it is.
     pub correction: Table,
+    pub reaction: Reaction,
+    /// A typical energy, if there are supports to compare with it.
+    pub unit: f64,
     work: Work,
 }
 
@@ -78,14 +82,19 @@ impl Balance {
         self.knots.reshape(count + 1, n);
         self.point_stiffness.reshape(setting.pieces.len(), if model.coupled { n * n } else { 0 });
         for table in [&mut self.lab, &mut self.residual, &mut self.correction] {
-            table.reshape(count, n);
+            table.reshape(curve.rows(setting), n);
         }
         self.work.prepare(setting);
         self.work.carry.clear();
         self.work.carry.resize(n, 0.0);
         (self.energy, self.alarm) = (0.0, false);
 
-        let mut boosts = 0.0;
+        if model.bordered {
+            self.energy = self.reaction.evaluate(setting, curve);
+            self.work.carry.iter_mut().zip(&self.reaction.force).for_each(|(momentum, force)| *momentum = -force);
+        }
+
+        let (mut boosts, dual) = (0.0, model.multiplier_mask());
         for (e, element) in curve.elements.iter().enumerate().rev() {
             let piece = &setting.pieces[element.piece];
             if element.closes {
@@ -96,7 +105,13 @@ impl Balance {
             setting.add_terms(&piece.spans, |_| true, curve.site(setting, e), sum, &mut self.work.scratch);
             self.energy += element.h() * weighted(&WEIGHTS, &sum[Jet::ENERGY]);
             self.alarm |= sum[Jet::ALARM] != Lanes::ZERO;
-            boosts += pointwise::factorise(setting.isa, n, &sum[jet.p()..], piece.rigid, &mut self.metric[e]);
+            boosts += pointwise::factorise(
+                setting.isa,
+                n,
+                &sum[jet.p()..],
+                [setting.fixed(element.piece), dual],
+                &mut self.metric[e],
+            );
 
             self.residual[e].copy_from_slice(&sum[Jet::MOMENTUM..][..n]);
             for factor in &model.factors {
@@ -110,6 +125,9 @@ impl Balance {
         self.cross_knot(setting, 0, &curve.knots[0]);
         self.knots[0].copy_from_slice(&self.work.carry);
         self.convex = boosts == 0.0;
+        if model.bordered {
+            self.balance_ends(setting, count);
+        }
         (self.energy + boosts + self.knots[0].iter().sum::<f64>()).is_finite()
     }
 
@@ -130,7 +148,7 @@ impl Balance {
 
     /// The energy of a curve at its reference strain, leaving all else here as it is.
     pub fn energy_at_rest(&mut self, setting: &Setting, curve: &Curve) -> f64 {
-        let (work, wanted) = (&mut self.work, |placed: &Placed| placed.references == 0);
+        let (work, wanted) = (&mut self.work, |placed: &Placed| placed.references == 0 && placed.penalty.is_none());
         work.prepare(setting);
         let mut energy = if work.point(setting, 0, &curve.knots[0], wanted) { work.jet[Jet::ENERGY].0[0] } else { 0.0 };
         for (e, element) in curve.elements.iter().enumerate() {

@@ -1,5 +1,6 @@
 //! A curve in the group: the strain at the nodes of a mesh, and the configuration that it integrates to.
 
+use super::border::MOTION;
 use super::mesh::Element;
 use super::setting::Setting;
 use crate::kinematics::{Advance, Arc};
@@ -14,7 +15,10 @@ use lepage_expr::vectorise;
 pub struct Curve {
     pub elements: Vec<Element>,
     pub coefficients: Table,
+    /// With one more row for the unknowns of supports, if there are any.
     pub strain: Table,
+    /// The configuration at the base.
+    pub base: Vec<f64>,
     /// The configuration at the nodes.
     pub nodes: Table,
     /// The configuration at the start of each element, then at the tip.
@@ -36,8 +40,25 @@ impl Curve {
     pub fn copy_from(&mut self, other: &Self) {
         self.elements.clone_from(&other.elements);
         self.strain.clone_from(&other.strain);
+        self.base.clone_from(&other.base);
         self.nodes.clone_from(&other.nodes);
         self.knots.clone_from(&other.knots);
+    }
+
+    /// The number of rows in a table of unknowns.
+    pub fn rows(&self, setting: &Setting) -> usize {
+        self.elements.len() + usize::from(setting.model.bordered)
+    }
+
+    /// Adds `factor` times a change of the unknowns.
+    pub fn displace(&mut self, setting: &Setting, factor: f64, change: &Table) {
+        blend(setting, 1.0, &mut self.strain, factor, change);
+        if !setting.supports.freedoms.is_empty() {
+            let zeta: Vec<f64> = change[self.elements.len()].iter().map(|row| factor * row.0[MOTION]).collect();
+            for own in &setting.model.factors {
+                own.kinematics.displace(&zeta[own.strain.clone()], &mut self.base[own.configuration.clone()]);
+            }
+        }
     }
 
     /// Forgets the configuration, after the elements have changed or the strain has been undefined.
@@ -69,7 +90,8 @@ impl Curve {
     pub fn rest(&mut self, setting: &Setting) {
         self.load_coefficients(setting);
         self.forget_configuration(setting);
-        self.strain.reset(self.elements.len(), setting.model.jet.n);
+        self.strain.reset(self.rows(setting), setting.model.jet.n);
+        self.base.clone_from(&setting.base);
         for (e, element) in self.elements.iter().enumerate() {
             setting.hold(element.piece, u128::MAX, &self.coefficients[e], &mut self.strain[e]);
         }
@@ -77,7 +99,7 @@ impl Curve {
 
     /// Integrates the strain from the base, and sets how many `parts` each element needs for that.
     pub fn advance(&mut self, setting: &Setting, accuracy: f64, parts: &mut Vec<usize>) -> Advanced {
-        self.knots[0].copy_from_slice(&setting.base);
+        self.knots[0].copy_from_slice(&self.base);
         parts.clear();
         let mut outcome = Advanced::Done;
         for (e, element) in self.elements.iter().enumerate() {
@@ -133,7 +155,13 @@ impl Curve {
 
     /// `∫ a·b`.
     pub fn dot(&self, setting: &Setting, a: &Table, b: &Table) -> f64 {
-        vectorise!(setting.isa, simd => {
+        let last = self.elements.len();
+        let ends = if setting.model.bordered {
+            a[last].iter().zip(&b[last]).map(|(a, b)| a.0[MOTION] * b.0[MOTION]).sum()
+        } else {
+            0.0
+        };
+        ends + vectorise!(setting.isa, simd => {
             let mut total = Wide::splat(simd, 0.0);
             for (e, element) in self.elements.iter().enumerate() {
                 let mut sum = Wide::splat(simd, 0.0);
@@ -148,7 +176,13 @@ impl Curve {
 
     /// `∫ |x|`, without dimension: a bound on how far a change `x` of the strain turns or moves any section.
     pub fn size(&self, setting: &Setting, x: &Table) -> f64 {
-        vectorise!(setting.isa, simd => {
+        let of_base = |(x, per_unit): (&Lanes, &f64)| (x.0[MOTION] * per_unit).powi(2);
+        let ends = if setting.model.bordered {
+            x[self.elements.len()].iter().zip(&setting.per_unit).map(of_base).sum::<f64>().sqrt()
+        } else {
+            0.0
+        };
+        ends + vectorise!(setting.isa, simd => {
             let mut total = Wide::splat(simd, 0.0);
             for (e, element) in self.elements.iter().enumerate() {
                 let mut square = Wide::splat(simd, 0.0);

@@ -45,26 +45,22 @@ impl Engine {
     /// If the residual pushes along one, that is it. Otherwise the choice is a tie, and it goes to the first of a fixed
     /// list of starts that leads to one: on a rod, bending towards +x, then about d1, then twisting.
     fn downhill_mode(&mut self, shift: f64) -> bool {
-        let n = self.setting.model.jet.n;
+        let n = self.setting.model.multipliers.start;
         let first = if self.setting.model.rod.is_some() { &[4, 3, 5][..] } else { &[] };
         let strains = first.iter().copied().chain(0..n).map(Some);
         for (attempt, only) in [None].into_iter().chain(strains).chain([None]).enumerate() {
             if attempt == 0 {
                 self.modes.mode.clone_from(&self.balance.correction);
             } else {
-                self.modes.seed(hessian!(self, shift), only);
+                self.modes.seed(hessian!(self, shift), only, 0);
             }
             // Few iterations, so that round-off cannot grow into another mode; only the last resort takes many.
             let iterations = if attempt > 0 && only.is_none() { 60 } else { 6 };
-            if self.modes.iterate(hessian!(self, shift), &mut self.direct, iterations) == 0.0 {
-                continue;
-            }
+            let growth = self.modes.iterate(hessian!(self, shift), &mut self.direct, iterations);
             let (hessian, mode) = (hessian!(self, 0.0), &self.modes.mode);
-            hessian.product(mode, None, &mut self.modes.motion, &mut self.spare);
-            let norm = hessian.dot(mode, &self.modes.weighted);
-            let push = -hessian.dot(mode, &self.balance.residual) / norm;
-            if hessian.dot(mode, &self.spare) < -NEUTRAL * norm && (attempt > 0 || push.abs() > NO_PUSH) {
-                blend(&self.setting, if push < -NO_PUSH { -1.0 } else { 1.0 }, &mut self.modes.mode, 0.0, &self.spare);
+            let push = -hessian.dot(mode, &self.balance.residual) / hessian.dot(mode, &self.modes.weighted);
+            if growth.recip() < shift - NEUTRAL && (attempt > 0 || push.abs() > NO_PUSH) {
+                blend(&self.setting, if push < -NO_PUSH { -1.0 } else { 1.0 }, &mut self.modes.mode, 0.0, &self.step);
                 return true;
             }
         }
@@ -75,7 +71,7 @@ impl Engine {
     fn search_line(&mut self, size: f64, radius: f64) -> Result<(f64, f64), Setback> {
         let (energy, slope) = (self.balance.energy, self.curve.dot(&self.setting, &self.balance.residual, &self.step));
         // The path's tables hold the line, so that they follow any change of mesh.
-        self.accepted.clone_from(&self.curve.strain);
+        self.accept();
         self.slope.clone_from(&self.step);
         let mut fraction = (radius / size).min(1.0);
         loop {
@@ -97,7 +93,7 @@ impl Engine {
                 }
             }
             if fraction * size < 1e-14 {
-                return Err(Setback::Diverged { shrink: 0.0 });
+                return Err(Setback::Diverged);
             }
             fraction *= 0.5;
         }
@@ -105,7 +101,7 @@ impl Engine {
 
     /// Leaves the strain near a local minimum, and the path ready to start from there. Returns whether the energy
     /// curved down on the way.
-    pub fn descend(&mut self) -> Result<bool, Setback> {
+    pub fn minimise(&mut self) -> Result<bool, Setback> {
         let (mut radius, mut shift, mut was_unstable, mut concave_steps) = (RADIUS[0], 0.02, false, 0);
         self.start_path();
         let mut residual = self.evaluate(self.tolerance.min(1e-10))?;

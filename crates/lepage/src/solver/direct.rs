@@ -11,6 +11,7 @@
 //! and `V = D − C K⁻¹ B` at the near end. By Sylvester's law, the negative pivots of all the `K` are the Morse index.
 //! The columns come from the same products as the iterative solver takes, so the two cannot disagree.
 
+use super::bordered::Border;
 use super::hessian::{Hessian, Motion};
 use crate::numerics::dense::{Block, at, at_mut};
 use crate::numerics::gauss::WEIGHTS;
@@ -21,7 +22,7 @@ use lepage_expr::simd::{LANES, Lanes};
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Symmetry {
     Symmetric,
-    /// Rows are exchanged, and nothing is counted.
+    /// Rows are exchanged, and the count is 1 if the determinant has the sign of an odd index, else 0.
     General,
     /// Rows are exchanged, and the negative pivots of each block's symmetric part are counted.
     GeneralCounted,
@@ -33,19 +34,20 @@ pub struct Direct {
     exchanges: Table<u32>,
     reduced: Table,
     /// `V`, by columns.
-    tail: Vec<f64>,
+    pub tail: Vec<f64>,
     scales: Vec<f64>,
     unit: Vec<Lanes>,
     response: Vec<Lanes>,
     symmetric: Vec<Lanes>,
-    motion: Motion,
+    pub motion: Motion,
+    pub border: Border,
     /// How many elements have been eliminated.
     pub eliminations: usize,
 }
 
 /// The strains of an element that are not rigid.
 fn free(hessian: &Hessian, e: usize) -> impl Iterator<Item = usize> + Clone + use<> {
-    let rigid = hessian.setting.pieces[hessian.curve.elements[e].piece].rigid;
+    let rigid = hessian.setting.fixed(hessian.curve.elements[e].piece);
     (0..hessian.n()).filter(move |i| rigid >> i & 1 == 0)
 }
 
@@ -81,6 +83,11 @@ impl Direct {
         self.unit.resize(n, Lanes::ZERO);
         self.eliminations += count;
 
+        let model = &*hessian.setting.model;
+        if model.bordered {
+            self.hold_tip(&hessian);
+        }
+
         let mut negative = 0;
         for e in (0..count).rev() {
             let block = block(&hessian, e);
@@ -92,16 +99,27 @@ impl Direct {
                     negative += self.count_symmetric_part(&hessian, e, block)?;
                 }
                 self.scales.clear();
-                self.scales
-                    .extend(free(&hessian, e).flat_map(|i| hessian.balance.metric[e][packed(i, i)].0.map(f64::sqrt)));
-                block.eliminate(isa, &mut self.matrices[e], Some(&mut self.scales), &mut self.exchanges[e])?;
+                self.scales.extend(
+                    free(&hessian, e).flat_map(|i| hessian.balance.metric[e][packed(i, i)].0.map(|x| x.abs().sqrt())),
+                );
+                let signs =
+                    block.eliminate(isa, &mut self.matrices[e], Some(&mut self.scales), &mut self.exchanges[e])?;
+                if symmetry == Symmetry::General {
+                    negative += signs
+                        + self.exchanges[e][..block.leading].iter().zip(0..).filter(|(row, k)| **row != *k).count();
+                }
             }
             let complement = self.matrices[e].chunks_exact(block.height).skip(block.leading);
             for (tail, column) in self.tail.chunks_exact_mut(n).zip(complement) {
                 tail.iter_mut().enumerate().for_each(|(k, entry)| *entry = at(column, block.leading + k));
             }
         }
-        self.tail.iter().all(|entry| entry.is_finite()).then_some(negative)
+        // Each multiplier of a constraint, at each node, has a negative pivot of its own.
+        let of_multipliers = LANES * count * (model.multiplier_mask() & !hessian.setting.frozen).count_ones() as usize;
+        let negative =
+            if symmetry == Symmetry::General { negative % 2 } else { negative.saturating_sub(of_multipliers) };
+        let negative = self.tail.iter().all(|entry| entry.is_finite()).then_some(negative)?;
+        if model.bordered { self.factorise_border(hessian, symmetry, negative) } else { Some(negative) }
     }
 
     /// Fills an element's matrix: one product for each strain at each node, and for each motion of the near end.
@@ -109,7 +127,7 @@ impl Direct {
         let n = hessian.n();
         let strains = free(hessian, e).flat_map(|i| (0..LANES).map(move |lane| (i, Some(lane))));
         let causes = strains.chain((0..n).map(|direction| (direction, None)));
-        let is_last = e + 1 == hessian.count();
+        let is_last = e + 1 == hessian.count() && !hessian.setting.model.bordered;
         for ((i, lane), column) in causes.zip(self.matrices[e].chunks_exact_mut(block.height)) {
             self.motion.carry.fill(0.0);
             *lane.map_or(&mut self.motion.carry[i], |lane| &mut self.unit[i].0[lane]) = 1.0;
@@ -137,16 +155,32 @@ impl Direct {
 
     /// Solves `H x = right`, for the operator that was last factorised.
     pub fn solve(&mut self, hessian: Hessian, right: &Table, x: &mut Table) {
+        if hessian.setting.model.bordered {
+            self.solve_with_border(hessian, right, x)
+        } else {
+            self.sweep(hessian, Some(right), None, x)
+        }
+    }
+
+    /// Solves for the strains. `ends` are the motion of the base, a further force on the tip, and room for `−v` at the base.
+    pub fn sweep(
+        &mut self,
+        hessian: Hessian,
+        right: Option<&Table>,
+        ends: Option<(&[f64], &[f64], &mut [f64])>,
+        x: &mut Table,
+    ) {
         let (count, isa, motion) = (hessian.count(), hessian.setting.isa, &mut self.motion);
-        x.reset(count, hessian.n());
+        x.reset(hessian.rows(), hessian.n());
         motion.zeta.reset(count, hessian.n());
         motion.ends.reset(count, hessian.n());
         // On the way back the carry is −v, so that its response adds to the right side.
         motion.carry.fill(0.0);
+        ends.iter().for_each(|(_, force, _)| motion.carry.copy_from_slice(force));
         for e in (0..count).rev() {
             let block = block(&hessian, e);
             hessian.respond(e, &self.unit, motion, &mut self.response);
-            for (response, right) in self.response.iter_mut().zip(&right[e]) {
+            for (response, right) in self.response.iter_mut().zip(right.map_or(&[][..], |right| &right[e])) {
                 (0..LANES).for_each(|lane| response.0[lane] += right.0[lane]);
             }
             let column = &mut self.reduced[e][..block.height];
@@ -154,7 +188,13 @@ impl Direct {
             block.reduce(isa, &self.matrices[e], &self.exchanges[e], column);
             motion.carry.iter_mut().enumerate().for_each(|(k, momentum)| *momentum = at(column, block.leading + k));
         }
-        motion.carry.fill(0.0);
+        match ends {
+            Some((base, _, at_base)) => {
+                at_base.copy_from_slice(&motion.carry);
+                motion.carry.copy_from_slice(base);
+            }
+            None => motion.carry.fill(0.0),
+        }
         for e in 0..count {
             block(&hessian, e).substitute(isa, &self.matrices[e], &motion.carry, &mut self.reduced[e]);
             free(&hessian, e).zip(&self.reduced[e]).for_each(|(i, solved)| x[e][i] = *solved);

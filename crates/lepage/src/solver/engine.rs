@@ -2,6 +2,7 @@
 
 use super::accuracy::{Accuracy, Goal};
 use super::balance::Balance;
+use super::border::MOTION;
 use super::bound::Bound;
 use super::conjugate::Conjugate;
 use super::curve::{Advanced, Curve};
@@ -9,6 +10,7 @@ use super::direct::Direct;
 use super::mesh::{self, Element};
 use super::modes::Modes;
 use super::setting::Setting;
+use super::supports::Supports;
 use super::unloaded::Unloaded;
 use super::{Setback, picard_accuracy};
 use crate::numerics::table::Table;
@@ -30,6 +32,7 @@ pub(crate) use hessian;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Findings {
     pub error: f64,
+    pub index: usize,
     /// The fraction of the path at which stability was first lost.
     pub buckled_at: Option<f64>,
     /// The fraction at which loads without an energy first took the path through a branch point.
@@ -59,6 +62,11 @@ pub struct Engine {
     /// The strain at the last point of the path, and its rate along the path.
     pub accepted: Table,
     pub slope: Table,
+    accepted_base: Vec<f64>,
+    /// Where the load path takes a held tip from. While this is empty, the tip is free.
+    pub rest: Vec<f64>,
+    /// Whether an equilibrium of any index will do.
+    pub accepts_unstable: bool,
     /// The last solution of a linear system.
     pub step: Table,
     pub conjugate: Conjugate,
@@ -85,6 +93,9 @@ impl Engine {
             findings: Findings::default(),
             accepted: Table::default(),
             slope: Table::default(),
+            accepted_base: Vec::new(),
+            rest: Vec::new(),
+            accepts_unstable: false,
             step: Table::default(),
             conjugate: Conjugate::default(),
             direct: Direct::default(),
@@ -102,10 +113,24 @@ impl Engine {
         let is_current = std::mem::replace(&mut self.unloaded.is_current, false);
         let reshaped = self.setting.assign(parameters).map_err(Setback::Input)? || !is_current;
         if reshaped {
-            self.unloaded.build(&self.setting, self.tolerance, self.goal)?;
+            // Supports are placed from the unloaded tip.
+            let tolerance =
+                if self.setting.model.bordered { (0.01 * self.tolerance).clamp(1e-14, 1e-10) } else { self.tolerance };
+            self.unloaded.build(&self.setting, tolerance, self.goal)?;
         }
         self.unloaded.is_current = true;
         Ok(reshaped)
+    }
+
+    /// Takes new parameters, and the unloaded shape.
+    pub fn unload(&mut self, parameters: &[f64]) -> Result<(), Setback> {
+        self.assign(parameters)?;
+        self.curve.copy_from(&self.unloaded.curve);
+        self.setting.rescale(&[]);
+        self.load_coefficients();
+        self.rest.clear();
+        (self.setting.load, self.accepts_unstable) = (0.0, false);
+        self.aim()
     }
 
     /// Evaluates the coefficients on the present mesh.
@@ -114,10 +139,84 @@ impl Engine {
         self.conservative = self.curve.is_conservative(&self.setting);
     }
 
-    /// Makes the present strain the start of a path.
-    pub fn start_path(&mut self) {
+    /// Places the supports, for the present parameters and load.
+    pub fn aim(&mut self) -> Result<(), Setback> {
+        if !self.setting.model.bordered {
+            return Ok(());
+        }
+        let rest = if self.setting.model.rod.is_some() { self.unloaded.curve.tip() } else { &self.rest };
+        let mut supports = Supports::default();
+        supports.aim(&self.setting, Some(rest).filter(|rest| !rest.is_empty())).map_err(Setback::Input)?;
+        self.setting.supports = supports;
+        Ok(())
+    }
+
+    /// Makes the present state the last point of the path.
+    pub fn accept(&mut self) {
         self.accepted.clone_from(&self.curve.strain);
-        self.slope.reset(self.curve.elements.len(), self.setting.model.jet.n);
+        self.accepted_base.clone_from(&self.curve.base);
+    }
+
+    /// Makes the present state the start of a path.
+    pub fn start_path(&mut self) {
+        self.accept();
+        self.slope.reset(self.curve.rows(&self.setting), self.setting.model.jet.n);
+    }
+
+    /// Takes the last point, moved along its slope.
+    pub fn predict(&mut self, distance: f64) {
+        self.curve.strain.clone_from(&self.accepted);
+        self.curve.base.clone_from(&self.accepted_base);
+        self.curve.displace(&self.setting, distance, &self.slope);
+        self.curve.hold_rigid(&self.setting);
+    }
+
+    /// Takes new parameters, and carries the present state and the path over to them.
+    pub fn move_parameters(&mut self, parameters: &[f64]) -> Result<(), Setback> {
+        if self.assign(parameters)? {
+            if !mesh::restretch(&self.setting, &mut self.curve.elements) {
+                self.regrade(1.5);
+            }
+            self.load_coefficients();
+            self.curve.hold_rigid(&self.setting);
+            self.move_base();
+        } else {
+            self.load_coefficients();
+        }
+        self.aim()
+    }
+
+    /// Follows the setting's base, in all but the ways in which the base has been free to move.
+    fn move_base(&mut self) {
+        let (setting, last) = (&self.setting, self.curve.elements.len());
+        let turns_freely = setting
+            .supports
+            .freedoms
+            .iter()
+            .filter(|freedom| setting.model.rod.is_some() && freedom[3..6] != [0.0; 3])
+            .count()
+            == 3;
+        for (base, unknowns) in [(&mut self.curve.base, &self.curve.strain), (&mut self.accepted_base, &self.accepted)]
+        {
+            for factor in setting.model.factors.iter().filter(|factor| !factor.base_is_free && !turns_freely) {
+                base[factor.configuration.clone()].copy_from_slice(&setting.base[factor.configuration.clone()]);
+                if !setting.supports.freedoms.is_empty() {
+                    // Slides and turns about one axis add up.
+                    let moved: Vec<f64> =
+                        unknowns[last][factor.strain.clone()].iter().map(|row| row.0[MOTION]).collect();
+                    factor.kinematics.displace(&moved, &mut base[factor.configuration.clone()]);
+                }
+            }
+        }
+    }
+
+    /// Goes back to a curve that was in equilibrium at these parameters, and starts a path there.
+    pub fn restore(&mut self, curve: &Curve, parameters: &[f64]) -> Result<(), Setback> {
+        self.assign(parameters)?;
+        self.curve.copy_from(curve);
+        self.load_coefficients();
+        self.start_path();
+        self.aim()
     }
 
     /// Cuts the elements into their `parts`.
@@ -164,7 +263,12 @@ impl Engine {
             }
         }
         let is_defined = self.balance.evaluate(&self.setting, &self.curve);
-        let residual = self.curve.size(&self.setting, &self.balance.correction);
+        let missed = if self.setting.model.bordered && self.setting.tip_penalty == 0.0 {
+            self.balance.reaction.violation.norm()
+        } else {
+            0.0
+        };
+        let residual = self.curve.size(&self.setting, &self.balance.correction) + missed;
         if is_defined && residual.is_finite() { Ok(residual) } else { Err(Setback::Undefined) }
     }
 }

@@ -69,6 +69,12 @@ impl Engine {
                     "after {progress}, the energy falls without reaching a minimum. Check that it is bounded below, and convex in the strain"
                 ),
             ),
+            Setback::OutOfReach => (
+                ErrorKind::NoEquilibrium,
+                format!(
+                    "after {progress}, no shape meets the supports and the constraints. Check that the rod can reach the tip's pose with the strains that it has"
+                ),
+            ),
             _ if !self.conservative => (
                 ErrorKind::Fold,
                 format!(

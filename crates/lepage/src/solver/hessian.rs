@@ -4,11 +4,12 @@
 //! `H x = P x + Qᵀ ζ − δp`, where `δp` gathers the change of force `Q x + J ζ` and the turning of the frames.
 
 use super::balance::Balance;
+use super::border::MOTION;
 use super::curve::Curve;
 use super::pointwise;
 use super::setting::Setting;
 use crate::kinematics::Variation;
-use crate::numerics::table::Table;
+use crate::numerics::table::{Table, triangle};
 use lepage_expr::simd::Lanes;
 
 #[derive(Clone, Copy)]
@@ -49,6 +50,19 @@ impl Hessian<'_> {
         self.curve.elements.len()
     }
 
+    pub fn rows(&self) -> usize {
+        self.curve.rows(self.setting)
+    }
+
+    /// Finds the motion that a change of all the unknowns causes.
+    pub fn move_by(&self, x: &Table, motion: &mut Motion) {
+        motion.prepare(self.count(), self.n());
+        (0..self.n()).for_each(|i| {
+            motion.carry[i] = if self.setting.model.bordered { x[self.count()][i].0[MOTION] } else { 0.0 }
+        });
+        (0..self.count()).for_each(|e| self.vary(e, &x[e], true, motion));
+    }
+
     /// Carries `motion.carry` through an element, whose strain changes by `x`.
     #[inline]
     pub fn vary(&self, e: usize, x: &[Lanes], whole: bool, motion: &mut Motion) {
@@ -75,7 +89,7 @@ impl Hessian<'_> {
             setting.isa,
             n,
             &jet[setting.model.jet.p()..],
-            &self.balance.metric[e],
+            &self.balance.metric[e][triangle(n)..],
             [1.0, self.shift],
             x,
             out,
@@ -109,12 +123,25 @@ impl Hessian<'_> {
             .for_each(|e| pointwise::solve(self.setting.isa, self.n(), &self.balance.metric[e], &r[e], &mut z[e]));
     }
 
-    /// `out = M x`.
+    /// `out = M x`, in which multipliers have no part.
     pub fn metric(&self, x: &Table, out: &mut Table) {
-        out.reshape(self.count(), self.n());
+        let (setting, multipliers) = (self.setting, self.setting.model.multipliers.clone());
+        out.reset(self.rows(), self.n());
         for e in 0..self.count() {
-            let p = &self.balance.jets[e][self.setting.model.jet.p()..];
-            pointwise::multiply(self.setting.isa, self.n(), p, &self.balance.metric[e], [0.0, 1.0], &x[e], &mut out[e]);
+            let p = &self.balance.jets[e][setting.model.jet.p()..];
+            pointwise::multiply(
+                setting.isa,
+                multipliers.start,
+                p,
+                &self.balance.metric[e][triangle(self.n())..],
+                [0.0, 1.0],
+                &x[e],
+                &mut out[e],
+            );
+        }
+        for i in (0..multipliers.start).filter(|_| setting.model.bordered) {
+            out[self.count()][i].0[MOTION] =
+                self.balance.unit * setting.per_unit[i].powi(2) * x[self.count()][i].0[MOTION];
         }
     }
 

@@ -75,7 +75,9 @@ pub fn grade(element: Element, total: f64, guide: &[Element], coarseness: f64, o
 /// Interpolates nodal values onto other elements, at the same fraction of the whole length.
 pub fn transfer(from: &[Element], values: &Table, to: &[Element], moved: &mut Table) {
     let stretch = length(from) / length(to);
-    moved.reshape(to.len(), values.width());
+    let of_supports = &values.cells()[from.len() * values.width()..];
+    moved.reshape(to.len() + of_supports.len() / values.width(), values.width());
+    moved.cells_mut()[to.len() * values.width()..].copy_from_slice(of_supports);
     for (e, element) in to.iter().enumerate() {
         let s = nodes_of(stretch * element.start, stretch * element.h());
         let same = locate(from, s.0[0]);
@@ -93,4 +95,19 @@ pub fn transfer(from: &[Element], values: &Table, to: &[Element], moved: &mut Ta
             }
         }
     }
+}
+
+/// Stretches the elements of each piece to its new ends. Fails, and changes nothing, if the number of pieces has changed.
+pub fn restretch(setting: &Setting, elements: &mut [Element]) -> bool {
+    if elements.last().is_none_or(|last| last.piece + 1 != setting.pieces.len()) {
+        return false;
+    }
+    for (own, piece) in elements.chunk_by_mut(|a, b| a.piece == b.piece).zip(&setting.pieces[1..]) {
+        let (start, end) = (own[0].start, own[own.len() - 1].end);
+        let moved = |s: f64| {
+            if s == end { piece.end } else { piece.start + (s - start) * ((piece.end - piece.start) / (end - start)) }
+        };
+        own.iter_mut().for_each(|element| (element.start, element.end) = (moved(element.start), moved(element.end)));
+    }
+    true
 }

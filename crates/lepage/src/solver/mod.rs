@@ -2,9 +2,12 @@
 
 mod accuracy;
 mod balance;
+mod border;
+mod bordered;
 mod bound;
 mod clearance;
 mod conjugate;
+pub(crate) mod continuation;
 pub(crate) mod curve;
 mod descent;
 mod direct;
@@ -13,12 +16,16 @@ mod failure;
 mod hessian;
 pub(crate) mod mesh;
 mod modes;
+mod multipliers;
 mod newton;
 mod path;
 mod pointwise;
 pub(crate) mod setting;
 mod settle;
+pub(crate) mod spectrum;
 mod stability;
+pub(crate) mod start;
+pub(crate) mod supports;
 mod survey;
 mod unloaded;
 
@@ -28,7 +35,7 @@ mod tests;
 pub use accuracy::Goal;
 
 use crate::error::{Error, Result};
-use crate::{Model, Solution};
+use crate::{Mode, Model, Solution, Start};
 use curve::Curve;
 use engine::{Engine, Findings};
 use lepage_expr::simd::Isa;
@@ -41,10 +48,14 @@ pub(crate) enum Setback {
     Input(Error),
     /// Something is not finite.
     Undefined,
-    /// Newton's method did not contract. A step of the path this much shorter might do.
-    Diverged {
+    /// Newton's method did not contract.
+    Diverged,
+    /// The step would move the rod too far to be sure of its branch. One this much shorter might do.
+    TooFar {
         shrink: f64,
     },
+    /// The supports and the constraints cannot all be met.
+    OutOfReach,
     Unstable,
     /// A term has passed its singularity.
     Singular,
@@ -74,6 +85,7 @@ struct Anchor {
     between: Vec<f64>,
     signature: Option<usize>,
     neutral: bool,
+    accepts_unstable: bool,
     /// Whether the engine still holds it.
     is_loaded: bool,
     /// Solves since the mesh was last coarsened.
@@ -141,15 +153,53 @@ impl Solver {
     pub fn solve(&mut self) -> Result<Solution<'_>> {
         self.begin()?;
         let (engine, mut signature) = (&mut self.engine, Some(0));
-        let started = engine.assign(&self.parameters).and_then(|_| {
-            engine.curve.copy_from(&engine.unloaded.curve);
-            engine.setting.rescale(&[]);
-            engine.load_coefficients();
-            if self.model.0.rests_at_reference() { Ok(()) } else { engine.relax() }
-        });
-        let started = started.map_err(|setback| Stall { setback, t: 0.0, singularity: None });
-        let followed = started.and_then(|()| engine.follow(Path::Load, &mut signature));
+        let started = engine
+            .unload(&self.parameters)
+            .and_then(|()| if self.model.0.rests_at_reference() { Ok(()) } else { engine.relax() });
+        let followed = started.map_err(Stall::at_start).and_then(|()| engine.follow(Path::Load, &mut signature));
         self.finish(followed, signature, false)
+    }
+
+    /// An equilibrium near a given shape, under the full load: the minimum downhill from it, unless it accepts an unstable one.
+    pub fn solve_from(&mut self, start: &Start) -> Result<Solution<'_>> {
+        self.begin()?;
+        let engine = &mut self.engine;
+        let found = engine.unload(&self.parameters).and_then(|()| {
+            (engine.setting.load, engine.accepts_unstable, engine.rest) =
+                (1.0, start.accepts_unstable, engine.setting.base.clone());
+            engine.aim()?;
+            engine.start_path();
+            engine.weigh_constraints();
+            engine.solve_from(&start.guess(&engine.setting).map_err(Setback::Input)?)
+        });
+        match found {
+            Err(Setback::Diverged | Setback::TooFar { .. } | Setback::Unstable) => Err(Error::new(
+                crate::ErrorKind::NoEquilibrium,
+                "no equilibrium was found near the start. Give a shape that is closer to one",
+            )),
+            other => self.finish(other.map_err(Stall::at_start), None, false),
+        }
+    }
+
+    /// The `count` lowest modes of the last solution, with their motion at `samples` evenly spaced arc lengths.
+    pub fn modes(&mut self, count: usize, samples: usize) -> Result<Vec<Mode>> {
+        if !self.anchor.is_loaded || !self.engine.conservative {
+            return Err(Error::bad_input("modes need a solution whose loads all have an energy"));
+        } else if !(1..=50).contains(&count) {
+            return Err(Error::bad_input(format!("the number of modes must be from 1 to 50, but is {count}")));
+        }
+        crate::result::modes::sampled(&mut self.engine, count, samples)
+    }
+
+    /// The model that it solves.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// The engine, for work that leaves it somewhere else than at the last solution.
+    pub(crate) fn lend_engine(&mut self) -> &mut Engine {
+        self.anchor.is_loaded = false;
+        &mut self.engine
     }
 
     /// The equilibrium that the last solution turns into, as the parameters move in a straight line to their new values.
@@ -164,9 +214,12 @@ impl Solver {
         let is_finer_than_needed = self.engine.findings.error < 1e-4 * self.engine.tolerance || self.anchor.age >= 256;
         self.begin()?;
         let (engine, anchor) = (&mut self.engine, &mut self.anchor);
+        engine.setting.load = 1.0;
         if !is_loaded {
-            engine.curve.copy_from(&anchor.curve);
-            engine.unloaded.is_current = false;
+            engine.rest.clone_from(&engine.setting.base);
+            engine
+                .restore(&anchor.curve, &anchor.parameters)
+                .map_err(|setback| engine.explain(Stall::at_start(setback), true))?;
         }
         anchor.age += 1;
         if is_loaded
@@ -178,7 +231,7 @@ impl Solver {
             engine.start_path();
             engine.regrade(2.5);
         }
-        (engine.setting.load, engine.findings.neutral) = (1.0, anchor.neutral);
+        (engine.findings.neutral, engine.accepts_unstable) = (anchor.neutral, anchor.accepts_unstable);
         let mut signature = anchor.signature;
         let path = Path::Parameters { from: &anchor.parameters, to: &self.parameters, between: &mut anchor.between };
         let followed = engine.follow(path, &mut signature);
@@ -210,6 +263,7 @@ impl Solver {
         anchor.parameters.clone_from(&self.parameters);
         anchor.between.clone_from(&self.parameters);
         (anchor.signature, anchor.neutral, anchor.is_loaded) = (signature, engine.findings.neutral, true);
+        anchor.accepts_unstable = engine.accepts_unstable;
         Solution::new(engine, warm)
     }
 }

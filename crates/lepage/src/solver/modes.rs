@@ -1,5 +1,6 @@
 //! The softest modes of `H x = μ M x`, by inverse iteration.
 
+use super::border::MOTION;
 use super::curve::blend;
 use super::direct::Direct;
 use super::hessian::{Hessian, Motion};
@@ -15,19 +16,29 @@ pub struct Modes {
 }
 
 impl Modes {
-    /// Starts from a smooth profile in one strain, or else from an irregular one in all of them.
-    pub fn seed(&mut self, hessian: Hessian, only: Option<usize>) {
+    /// Starts from a smooth profile in one strain, or else from an irregular one in all of them, of which there are many variants.
+    pub fn seed(&mut self, hessian: Hessian, only: Option<usize>, variant: usize) {
         let setting = hessian.setting;
-        self.mode.reset(hessian.count(), hessian.n());
+        self.mode.reset(hessian.rows(), hessian.n());
         for (e, element) in hessian.curve.elements.iter().enumerate() {
             let along = nodes_of(element.start / setting.length, element.h() / setting.length).0;
             let rigid = setting.pieces[element.piece].rigid;
-            for i in (0..hessian.n()).filter(|&i| rigid >> i & 1 == 0 && only.is_none_or(|only| only == i)) {
-                let phase = if only.is_some() { 0.0 } else { 1.0 + 2.4 * i as f64 };
+            for i in (0..setting.model.multipliers.start)
+                .filter(|&i| rigid >> i & 1 == 0 && only.is_none_or(|only| only == i))
+            {
+                let phase = if only.is_some() { 0.0 } else { 1.0 + 2.4 * (i * (1 + variant * variant)) as f64 };
                 let ripple = |x: f64| if only.is_some() { 0.0 } else { 0.3 * (11.0 * x + phase).sin() };
                 // Equal in energy, so that a stiff strain does not drown a soft one.
                 let softness = hessian.balance.metric[e][crate::numerics::table::packed(i, i)].0[0].sqrt();
-                self.mode[e][i].0 = along.map(|x| softness * ((1.4 * x + phase).cos() + ripple(x)));
+                self.mode[e][i].0 =
+                    along.map(|x| softness * (((1.4 + 2.3 * variant as f64) * x + phase).cos() + ripple(x)));
+            }
+        }
+        for (number, freedom) in setting.supports.freedoms.iter().enumerate().filter(|_| only.is_none()) {
+            let amount = (1.0 + 1.7 * ((number + 1) * (variant + 1)) as f64).cos()
+                / (hessian.balance.unit * setting.length).sqrt();
+            for (i, direction) in freedom.iter().enumerate().filter(|(_, direction)| **direction != 0.0) {
+                self.mode[hessian.count()][i].0[MOTION] += amount * direction / setting.per_unit[i];
             }
         }
     }

@@ -1,7 +1,6 @@
 //! Newton's method, which gives up as soon as it might be leaving the branch that it started near.
 
 use super::Setback;
-use super::curve::blend;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use super::stability::{CERTAIN, DAMPING, NEUTRAL};
@@ -9,8 +8,8 @@ use super::stability::{CERTAIN, DAMPING, NEUTRAL};
 const MAX_ITERATIONS: usize = 16;
 /// The longest first step, in radians, unless the bound shows that the energy is convex all around.
 const REACH: f64 = 1.0;
-/// Steps this small are round-off, relative to the total turn.
-const ROUND_OFF: f64 = 1e-15;
+/// A residual this small, relative to the total turn, may be round-off under a heavy load.
+const ROUND_OFF: f64 = 1e-13;
 
 /// How Newton's method ended.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,24 +27,35 @@ pub struct Corrected {
 impl Engine {
     /// Solves for a step to within `reduction`, and returns its size. The step is to be subtracted.
     fn newton_step(&mut self, residual: f64, reduction: f64) -> Result<f64, Setback> {
-        let is_easy = self.conservative && self.balance.convex && !self.findings.neutral;
+        let is_easy = self.conservative
+            && self.balance.convex
+            && !self.findings.neutral
+            && self.setting.model.is_plain()
+            && !self.accepts_unstable;
         if !(is_easy && self.conjugate.solve(hessian!(self, 0.0), reduction, &mut self.step)) {
             // Off equilibrium, a neutral mode has an eigenvalue of either sign, of the order of the residual.
             let damping = DAMPING + (10.0 * residual).min(0.05);
             let (symmetry, shifts) = match (self.conservative, self.findings.neutral) {
-                (false, _) => (Symmetry::General, [0.0, NEUTRAL]),
+                _ if self.accepts_unstable => (Symmetry::General, [DAMPING, damping]),
+                (false, _) => (Symmetry::General, [if self.setting.model.bordered { DAMPING } else { 0.0 }, NEUTRAL]),
                 (true, false) => (Symmetry::Symmetric, [DAMPING, damping]),
                 (true, true) => (Symmetry::Symmetric, [damping, 4.0 * damping]),
             };
-            let shift =
-                shifts.into_iter().find(|&shift| self.direct.factorise(hessian!(self, shift), symmetry) == Some(0));
+            let shift = shifts.into_iter().find(|&shift| {
+                self.direct
+                    .factorise(hessian!(self, shift), symmetry)
+                    .is_some_and(|count| count == 0 || symmetry == Symmetry::General)
+            });
             self.direct.solve(hessian!(self, shift.ok_or(Setback::Unstable)?), &self.balance.residual, &mut self.step);
         }
         Some(self.curve.size(&self.setting, &self.step)).filter(|size| size.is_finite()).ok_or(Setback::Undefined)
     }
 
     fn is_convex_all_around(&mut self) -> bool {
-        self.conservative && self.balance.convex && self.bound.evaluate(hessian!(self, 0.0)) < CERTAIN
+        self.conservative
+            && self.balance.convex
+            && self.setting.model.is_plain()
+            && self.bound.evaluate(hessian!(self, 0.0)) < CERTAIN
     }
 
     /// Brings the strain to within `tolerance` of an equilibrium on the present mesh.
@@ -55,10 +65,10 @@ impl Engine {
         let mut outcome = Corrected { gain: 1.0, ..Corrected::default() };
         let (mut last, mut accuracy) = (f64::INFINITY, tolerance);
         for iteration in 0..MAX_ITERATIONS {
-            outcome.residual = self.evaluate(accuracy)?;
+            outcome.residual = self.evaluate(accuracy / (1.0 + self.findings.amplification))?;
             let is_near = outcome.residual * outcome.gain <= tolerance;
             if is_near && accuracy > tolerance {
-                outcome.residual = self.evaluate(tolerance)?;
+                outcome.residual = self.evaluate(tolerance / (1.0 + self.findings.amplification))?;
             }
             if outcome.residual == 0.0 || (iteration > 0 && outcome.residual * outcome.gain <= tolerance) {
                 return Ok(outcome);
@@ -67,7 +77,7 @@ impl Engine {
             let size = self.newton_step(outcome.residual, reduction)?;
             if iteration == 0 {
                 if size > REACH && !self.is_convex_all_around() {
-                    return Err(Setback::Diverged { shrink: 0.8 * REACH / size });
+                    return Err(Setback::TooFar { shrink: 0.8 * REACH / size });
                 }
                 outcome.first_step = size;
             } else if size < 0.1 * REACH && size > tolerance && !self.setting.model.is_smooth() {
@@ -80,15 +90,15 @@ impl Engine {
                 let is_stuck_near = outcome.residual <= 10.0 * floor || size <= tolerance || is_soft;
                 // A stiff penalty magnifies round-off in the residual, but not in the step.
                 outcome.residual = outcome.residual.min(size);
-                return if is_stuck_near { Ok(outcome) } else { Err(Setback::Diverged { shrink: 0.4 }) };
+                return if is_stuck_near { Ok(outcome) } else { Err(Setback::Diverged) };
             } else if iteration == 1 {
                 outcome.contraction = size / last;
             }
-            blend(&self.setting, 1.0, &mut self.curve.strain, -1.0, &self.step);
+            self.curve.displace(&self.setting, -1.0, &self.step);
             (last, outcome.gain) = (size, (size / outcome.residual).max(1.0));
             // The next residual is of the order of this step squared, and needs no finer a configuration.
             accuracy = tolerance.max((1e-3 * size * size).min(1e-3));
         }
-        Err(Setback::Diverged { shrink: 0.4 })
+        if outcome.residual <= 10.0 * ROUND_OFF { Ok(outcome) } else { Err(Setback::Diverged) }
     }
 }

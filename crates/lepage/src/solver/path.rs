@@ -31,25 +31,22 @@ pub struct Stall {
     pub singularity: Option<Clearance>,
 }
 
-impl Engine {
-    /// Takes the strain of the last point, moved along its slope.
-    pub fn predict(&mut self, distance: f64) {
-        self.curve.strain.clone_from(&self.accepted);
-        blend(&self.setting, 1.0, &mut self.curve.strain, distance, &self.slope);
-        self.curve.hold_rigid(&self.setting);
+impl Stall {
+    pub fn at_start(setback: Setback) -> Self {
+        Self { setback, t: 0.0, singularity: None }
     }
+}
 
+impl Engine {
     fn move_to(&mut self, path: &mut Path, t: f64) -> Result<(), Setback> {
-        match path {
-            Path::Load => self.setting.load = t,
-            Path::Parameters { from, to, between } => {
-                for (i, value) in between.iter_mut().enumerate() {
-                    *value = to[i] - (1.0 - t) * (to[i] - from[i]);
-                }
-                if self.assign(between)? { self.regrade(1.5) } else { self.load_coefficients() }
-            }
+        let Path::Parameters { from, to, between } = path else {
+            self.setting.load = t;
+            return self.aim();
+        };
+        for (i, value) in between.iter_mut().enumerate() {
+            *value = to[i] - (1.0 - t) * (to[i] - from[i]);
         }
-        Ok(())
+        self.move_parameters(between)
     }
 
     /// Follows the path from the equilibrium that the engine holds. `signature` is that of the last verdict.
@@ -57,16 +54,18 @@ impl Engine {
         let (mut t, mut stride, mut may_grow) = (0.0, 1.0f64, true);
         let mut approach: [Option<(f64, Clearance)>; 2] = [None; 2];
         let stall = |setback, t| Stall { setback, t, singularity: None };
+        let (mut winding, mut opening) = (self.setting.supports.winding, None);
         self.start_path();
         for _ in 0..MAX_ATTEMPTS {
             let next = if t + 1.2 * stride >= 1.0 { 1.0 } else { t + stride };
             stride = next - t;
-            let setback = match self.try_step(&mut path, t, next, signature) {
+            let setback = match self.try_step(&mut path, [t, next], winding, signature) {
                 Ok(_) if next == 1.0 => return Ok(()),
                 Ok(Settled { corrected, clearance, .. }) => {
                     self.slope.clone_from(&self.curve.strain);
                     blend(&self.setting, stride.recip(), &mut self.slope, -stride.recip(), &self.accepted);
-                    self.accepted.clone_from(&self.curve.strain);
+                    self.accept();
+                    winding = self.setting.supports.winding;
                     self.findings.clearance = clearance.map(|clearance| clearance.distance);
                     approach = [approach[1], clearance.map(|clearance| (next, clearance))];
                     // After a secant, both the first correction and its contraction grow as the stride squared.
@@ -83,15 +82,19 @@ impl Engine {
             };
             self.curve.forget_configuration(&self.setting);
             may_grow = t == 0.0;
+            // A straight rod between held ends buckles under any load, however small: it has no first step.
+            if t == 0.0 && self.setting.model.bordered && !matches!(setback, Setback::TooFar { .. }) {
+                opening.get_or_insert(stride);
+            }
             stride *= match setback {
-                Setback::Diverged { shrink } if t == 0.0 => shrink.min(0.7),
-                Setback::Diverged { shrink } => shrink.clamp(0.1, 0.7),
+                Setback::TooFar { shrink } if t == 0.0 => shrink.min(0.7),
+                Setback::TooFar { shrink } => shrink.clamp(0.1, 0.7),
                 _ => 0.4,
             };
 
             let singular = approach[1].filter(|(_, clearance)| clearance.distance < 0.02);
             let shortest = if singular.is_some() || !self.conservative { STALLED_FINE } else { STALLED };
-            if stride > shortest * t + 1e-13 {
+            if stride > shortest * t + opening.filter(|_| t == 0.0).map_or(1e-13, |opening| 0.02 * opening) {
                 continue;
             }
             if let [Some((before, far)), Some((_, near))] = approach
@@ -101,10 +104,10 @@ impl Engine {
                 let t = t + if ahead.abs() < 1e-3 * t { ahead } else { 0.0 };
                 return Err(Stall { setback: Setback::Singular, t, singularity: Some(near) });
             }
-            if !self.conservative || matches!(setback, Setback::Undefined) {
+            if (!self.conservative && t > 0.0) || matches!(setback, Setback::Undefined) {
                 return Err(stall(setback, t));
             }
-            let beyond = if t > 0.0 { (t * (1.0 + OVERSHOOT)).min(1.0) } else { OVERSHOOT };
+            let beyond = if t > 0.0 { (t * (1.0 + OVERSHOOT)).min(1.0) } else { OVERSHOOT * opening.unwrap_or(1.0) };
             match self.buckle(&mut path, beyond) {
                 Ok(was_unstable) => self.findings.buckled_at = self.findings.buckled_at.or(was_unstable.then_some(t)),
                 Err(setback) => {
@@ -118,22 +121,29 @@ impl Engine {
             if beyond == 1.0 {
                 return Ok(());
             }
-            (t, stride, approach) = (beyond, OVERSHOOT * beyond, [None; 2]);
+            (stride, approach) = (if t > 0.0 { OVERSHOOT * beyond } else { beyond }, [None; 2]);
+            (t, winding) = (beyond, self.setting.supports.winding);
         }
-        Err(stall(Setback::Diverged { shrink: 0.0 }, t))
+        Err(stall(Setback::Diverged, t))
     }
 
     fn try_step(
         &mut self,
         path: &mut Path,
-        t: f64,
-        next: f64,
+        [t, next]: [f64; 2],
+        winding: [f64; 4],
         signature: &mut Option<usize>,
     ) -> Result<Settled, Setback> {
         let relative = (next - t) / next;
         self.move_to(path, next)?;
+        let turned =
+            winding.iter().zip(self.setting.supports.winding).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+        if turned > 1.0 && relative > STALLED {
+            return Err(Setback::TooFar { shrink: 0.8 / turned });
+        }
         self.predict(next - t);
-        let settled = self.settle((next < 1.0).then_some((1e-3 * relative).max(1e-12)))?;
+        let settled =
+            self.settle((next < 1.0).then_some((1e-3 * relative).max(if self.conservative { 1e-12 } else { 1e-6 })))?;
         let Verdict::Unjudged { signature: new, softest } = settled.verdict else {
             *signature = Some(0);
             return Ok(settled);
@@ -158,6 +168,7 @@ impl Engine {
     fn buckle(&mut self, path: &mut Path, t: f64) -> Result<bool, Setback> {
         self.move_to(path, t)?;
         self.predict(0.0);
+        // Loads without an energy get here only from a singular start, and go downhill as if they were held fixed.
         let was_unstable = self.descend()?;
         self.findings.clearance = None;
         self.settle((t < 1.0).then_some(1e-8))?;
@@ -168,9 +179,18 @@ impl Engine {
     /// Finds the unloaded equilibrium of an energy that names no reference strain, from zero strain.
     pub fn relax(&mut self) -> Result<(), Setback> {
         self.setting.load = 0.0;
+        self.aim()?;
+        if self.setting.model.is_ring() {
+            let curvature = lepage_expr::simd::Lanes::splat(std::f64::consts::TAU / self.setting.length);
+            (0..self.curve.elements.len())
+                .for_each(|e| (self.curve.strain[e][3], self.curve.strain[e][4]) = (Default::default(), curvature));
+        }
+        self.start_path();
+        self.weigh_constraints();
         if self.evaluate(self.tolerance).is_err() && self.setting.model.rod.is_none() {
             // An energy with a root or a logarithm of the strain has no derivative at zero.
-            self.curve.strain.cells_mut().fill(lepage_expr::simd::Lanes::splat(1.0));
+            (0..self.curve.elements.len())
+                .for_each(|e| self.curve.strain[e].fill(lepage_expr::simd::Lanes::splat(1.0)));
         }
         self.start_path();
         let conservative = std::mem::replace(&mut self.conservative, true);
@@ -180,6 +200,9 @@ impl Engine {
             self.descend().map(drop)
         });
         (self.conservative, self.findings.neutral) = (conservative, false);
-        relaxed
+        relaxed?;
+        self.rest.clear();
+        self.rest.extend(self.curve.tip());
+        self.aim()
     }
 }

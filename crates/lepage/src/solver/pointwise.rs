@@ -24,13 +24,15 @@ pub const fn width(n: usize) -> usize {
     triangle(n) + n
 }
 
-/// Factorises. Returns the sum of the boosts: zero if `P` is positive definite, NaN if it is undefined.
-pub fn factorise(isa: Isa, n: usize, p: &[Lanes], rigid: u128, factors: &mut [Lanes]) -> f64 {
-    by_dimension!(isa, n, factorise_in(p, rigid, factors))
+/// Factorises. The pivots of the `dual` strains, which are multipliers, must be negative.
+///
+/// Returns the sum of the boosts: zero if `P` is positive definite, NaN if it is undefined.
+pub fn factorise(isa: Isa, n: usize, p: &[Lanes], [rigid, dual]: [u128; 2], factors: &mut [Lanes]) -> f64 {
+    by_dimension!(isa, n, factorise_in(p, [rigid, dual], factors))
 }
 
 #[inline(always)]
-fn factorise_in<S: Simd>(simd: S, n: usize, p: &[Lanes], rigid: u128, factors: &mut [Lanes]) -> f64 {
+fn factorise_in<S: Simd>(simd: S, n: usize, p: &[Lanes], [rigid, dual]: [u128; 2], factors: &mut [Lanes]) -> f64 {
     let (p, (l, boosts)) = (&p[..triangle(n)], factors[..width(n)].split_at_mut(triangle(n)));
     let mut total = 0.0;
     for i in 0..n {
@@ -55,6 +57,8 @@ fn factorise_in<S: Simd>(simd: S, n: usize, p: &[Lanes], rigid: u128, factors: &
             l[packed(i, i)] = Lanes::ZERO;
             continue;
         }
+        let sign = if dual >> i & 1 == 1 { -1.0 } else { 1.0 };
+        pivot *= sign;
         let is_positive = pivot.simd_gt(diagonal.abs() * 1e-14);
         if !is_positive.all_true() {
             let mut trace = Wide::splat(simd, 0.0);
@@ -63,11 +67,11 @@ fn factorise_in<S: Simd>(simd: S, n: usize, p: &[Lanes], rigid: u128, factors: &
             }
             let floor = trace.simd_gt(0.0).select(trace * 1e-3, Wide::splat(simd, 1.0));
             let boosted = is_positive.select(pivot, pivot.abs().max(floor));
-            boosts[i].store(boosted - pivot);
+            boosts[i].store((boosted - pivot) * sign);
             total += (boosted - pivot).reduce_sum();
             pivot = boosted;
         }
-        l[packed(i, i)].store(1.0 / pivot);
+        l[packed(i, i)].store(sign / pivot);
     }
     total
 }
@@ -97,8 +101,8 @@ fn solve_in<S: Simd>(simd: S, n: usize, l: &[Lanes], r: &[Lanes], z: &mut [Lanes
 }
 
 /// `out = (a P + b M) x`.
-pub fn multiply(isa: Isa, n: usize, p: &[Lanes], factors: &[Lanes], [a, b]: [f64; 2], x: &[Lanes], out: &mut [Lanes]) {
-    by_dimension!(isa, n, multiply_in(p, factors, [a, b], x, out));
+pub fn multiply(isa: Isa, n: usize, p: &[Lanes], boosts: &[Lanes], [a, b]: [f64; 2], x: &[Lanes], out: &mut [Lanes]) {
+    by_dimension!(isa, n, multiply_in(p, boosts, [a, b], x, out));
 }
 
 #[inline(always)]
@@ -106,12 +110,12 @@ fn multiply_in<S: Simd>(
     simd: S,
     n: usize,
     p: &[Lanes],
-    factors: &[Lanes],
+    boosts: &[Lanes],
     [a, b]: [f64; 2],
     x: &[Lanes],
     out: &mut [Lanes],
 ) {
-    let (p, boosts, x, out) = (&p[..triangle(n)], &factors[triangle(n)..][..n], &x[..n], &mut out[..n]);
+    let (p, boosts, x, out) = (&p[..triangle(n)], &boosts[..n], &x[..n], &mut out[..n]);
     for i in 0..n {
         let mut entry = Wide::splat(simd, 0.0);
         for j in 0..n {

@@ -1,5 +1,6 @@
 //! A model at given values of its parameters: the numbers that they fix, and the pieces that they cut the rod into.
 
+use super::supports::Supports;
 use super::survey;
 use crate::error::Result;
 use crate::kinematics::Measure;
@@ -52,6 +53,12 @@ pub struct Setting {
     pub measures: Vec<Measure>,
     /// For each strain, the reciprocal of what its integral is compared with.
     pub per_unit: Vec<f64>,
+    pub supports: Supports,
+    /// While a descent is under way: the stiffness that holds the tip, and the strains that do not change.
+    pub tip_penalty: f64,
+    pub frozen: u128,
+    /// The weight of each constraint's square.
+    pub penalties: Vec<f64>,
     pub pieces: Vec<Piece>,
     pub members: Vec<Member>,
     /// The most coefficients that the terms along one piece have.
@@ -75,6 +82,10 @@ impl Setting {
             base: vec![0.0; model.width],
             measures: model.factors.iter().flat_map(|f| (0..f.strain.len()).map(|i| f.kinematics.measure(i))).collect(),
             per_unit: vec![1.0; model.jet.n],
+            supports: Supports::default(),
+            tip_penalty: 0.0,
+            frozen: 0,
+            penalties: vec![0.0; model.multipliers.len()],
             pieces: Vec::new(),
             members: Vec::new(),
             coefficient_width: 0,
@@ -154,6 +165,7 @@ impl Setting {
             for (i, entry) in factor.strain.clone().zip(factor.configuration.clone()) {
                 let entries = configurations.iter().skip(entry).step_by(self.model.width);
                 self.per_unit[i] = match self.measures[i] {
+                    _ if self.model.multipliers.contains(&i) => 0.0,
                     Measure::Length => self.length.recip(),
                     Measure::Angle => 1.0,
                     Measure::Entry => entries.fold(1.0, |most: f64, x| most.max(x.abs())).recip(),
@@ -213,7 +225,12 @@ impl Setting {
 
     /// What a term is multiplied by, at the present load.
     pub fn weight(&self, term: &Placed) -> f64 {
-        if term.load { self.load } else { 1.0 }
+        term.penalty.map_or(if term.load { self.load } else { 1.0 }, |constraint| self.penalties[constraint])
+    }
+
+    /// The strains of a piece that are not unknowns, one bit each.
+    pub fn fixed(&self, piece: usize) -> u128 {
+        self.pieces[piece].rigid | self.frozen
     }
 
     /// A site with all the coefficients of a piece.

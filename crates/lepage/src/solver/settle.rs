@@ -79,15 +79,27 @@ impl Engine {
             let error = latest.residual + mesh_error;
             let verdict = self.judge(error, is_end);
             let softest = match verdict {
-                Verdict::Unstable => return Err(Setback::Unstable),
+                Verdict::Unstable { .. } if !self.accepts_unstable => return Err(Setback::Unstable),
+                // Only at this accuracy are the neutral modes told from the unstable ones.
+                Verdict::Unstable { .. } if newton.max(mesh) > POLISHED => {
+                    (newton, mesh) = (newton.min(POLISHED), mesh.min(POLISHED));
+                    continue;
+                }
+                Verdict::Unstable { .. } => latest.gain.recip(),
                 Verdict::Marginal if newton.max(mesh) > POLISHED => {
                     (newton, mesh, self.findings.neutral) = (newton.min(POLISHED), mesh.min(POLISHED), true);
                     continue;
                 }
                 Verdict::Marginal => latest.gain.recip(),
+                // Without an energy there is no verdict to polish for, so a neutral mode is taken as it comes.
+                Verdict::Unjudged { softest, .. } if self.setting.model.bordered && softest < 1e-7 => {
+                    latest.gain.recip()
+                }
                 Verdict::Stable { softest } | Verdict::Unjudged { softest, .. } => softest,
             };
-            self.findings.neutral = verdict == Verdict::Marginal;
+            self.findings.index = if let Verdict::Unstable { index } = verdict { index } else { 0 };
+            self.findings.neutral =
+                verdict == Verdict::Marginal || (self.findings.index > 0 && self.count_neutral() > 0);
             self.findings.error = (error + f64::EPSILON) / softest;
             let is_finest = newton.max(mesh) <= FINEST;
             self.findings.nearly_neutral =

@@ -20,7 +20,9 @@ pub enum Verdict {
     },
     /// An eigenvalue is no farther from zero than the shape is from equilibrium.
     Marginal,
-    Unstable,
+    Unstable {
+        index: usize,
+    },
     /// The loads have no energy. The signature changes where the path may have met another.
     Unjudged {
         signature: Option<usize>,
@@ -30,17 +32,21 @@ pub enum Verdict {
 
 impl Engine {
     fn softest(&mut self, shift: f64) -> f64 {
-        self.modes.seed(hessian!(self, shift), None);
+        self.modes.seed(hessian!(self, shift), None, 0);
         (self.modes.iterate(hessian!(self, shift), &mut self.direct, 4).recip() - shift).min(1.0)
     }
 
     /// Judges the present state, which is within `error` of an equilibrium.
     pub fn judge(&mut self, error: f64, wants_softest: bool) -> Verdict {
         if !self.conservative {
-            let signature = self.direct.factorise(hessian!(self, 0.0), Symmetry::GeneralCounted);
-            return Verdict::Unjudged { signature, softest: if signature.is_some() { self.softest(0.0) } else { 0.0 } };
+            let shift = if self.setting.model.bordered { DAMPING } else { 0.0 };
+            let signature = self.direct.factorise(hessian!(self, shift), Symmetry::GeneralCounted);
+            return Verdict::Unjudged {
+                signature,
+                softest: if signature.is_some() { self.softest(shift).abs() } else { 0.0 },
+            };
         }
-        if self.balance.convex {
+        if self.balance.convex && self.setting.model.is_plain() {
             let bound = self.bound.evaluate(hessian!(self, 0.0));
             if bound < CERTAIN {
                 return Verdict::Stable { softest: 1.0 - bound };
@@ -50,10 +56,11 @@ impl Engine {
         if self.direct.factorise(hessian!(self, NEUTRAL), Symmetry::Symmetric) == Some(0) {
             let softest = if wants_softest { self.softest(NEUTRAL) } else { 1.0 };
             if softest > doubt { Verdict::Stable { softest } } else { Verdict::Marginal }
-        } else if self.direct.factorise(hessian!(self, doubt), Symmetry::Symmetric) == Some(0) {
-            Verdict::Marginal
         } else {
-            Verdict::Unstable
+            match self.direct.factorise(hessian!(self, doubt), Symmetry::Symmetric) {
+                Some(0) => Verdict::Marginal,
+                index => Verdict::Unstable { index: index.unwrap_or(1) },
+            }
         }
     }
 }

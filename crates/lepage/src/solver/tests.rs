@@ -65,7 +65,7 @@ const LOADED: [&str; 3] = [
 fn the_hessian_is_the_derivative_of_the_residual_and_the_direct_solver_inverts_it() {
     for text in LOADED {
         let mut engine = on_uniform_mesh(text, 8);
-        engine.modes.seed(hessian!(engine, 0.0), None);
+        engine.modes.seed(hessian!(engine, 0.0), None, 0);
         let (x, mut product, mut solved) = (engine.modes.mode.clone(), Table::default(), Table::default());
         let mut residual_after = |step: f64| {
             blend(&engine.setting, 1.0, &mut engine.curve.strain, step, &x);

@@ -5,8 +5,8 @@ use crate::problem::tree::{Content, Item, Table, Value};
 use lepage_expr::nearest;
 
 /// Keys of the format whose physics this version lacks.
-const NOT_SUPPORTED: [&str; 6] =
-    ["tube", "constraint", "rod.magnetization", "environment.magnetic_field", "tendon.pull", "tendon.friction"];
+const NOT_SUPPORTED: [&str; 5] =
+    ["tube", "rod.magnetization", "environment.magnetic_field", "tendon.pull", "tendon.friction"];
 
 static EMPTY: Table = Table(Vec::new());
 

@@ -5,7 +5,7 @@ use super::parameters::refuse_columns;
 use super::reader::Reader;
 use crate::error::Result;
 use crate::problem::units::Quantity;
-use crate::problem::{Energy, Factor, Filament};
+use crate::problem::{Constraint, Energy, Factor, Filament};
 use crate::result::entry_names;
 use lepage_expr::{Expr, Scope, Value, is_builtin, is_name};
 use lepage_lie::{Group, Kind, Matrix};
@@ -15,7 +15,7 @@ const MAX_GENERATOR_SIZE: usize = 32;
 
 impl<'g> Reader<'g> {
     pub fn filament(&mut self, root: Section) -> Result<()> {
-        root.only(&["parameters", "filament", "factor", "energy"])?;
+        root.only(&["parameters", "filament", "factor", "energy", "constraint"])?;
         let (filament, parameters) = (root.table("filament")?.only(Filament::KEYS)?, root.table("parameters")?);
         self.parameters(parameters, &[filament.require("length", "give the filament's length")?])?;
 
@@ -48,7 +48,8 @@ impl<'g> Reader<'g> {
         refuse_columns(parameters, &columns.collect::<Vec<_>>())?;
         self.statement.state_names = names;
         let scope = self.state_scope(parameters)?;
-        self.energies(&energies, &scope, true)
+        self.energies(&energies, &scope, true)?;
+        self.constraints(&root.tables("constraint", Constraint::KEYS)?, &scope)
     }
 
     /// Adds a factor, and returns the entries that name its configuration and its strain, with their values.
@@ -70,16 +71,16 @@ impl<'g> Reader<'g> {
         if first + n > MAX_DIMENSION {
             return Err(name_entry.error(format!("takes the group's dimension past the limit of {MAX_DIMENSION}")));
         }
-        if let Some(tip) = table.get("tip").filter(|tip| tip.text() != Some("free")) {
-            return Err(tip.error("must be \"free\": this version of Lepage does not hold a tip"));
-        }
-        let base_entry = table.get("base").filter(|entry| entry.text() != Some("identity"));
-        let base = base_entry.map_or(Ok(Vec::new()), |entry| self.element(entry, &group))?;
+        let held = |key: &str| table.get(key).filter(|entry| entry.text() != Some("free"));
+        let [base, tip] = ["base", "tip"].map(|key| held(key).map(|entry| self.element(entry, &group)).transpose());
+        let (base, tip) = (base?.unwrap_or_default(), tip?);
         let strain_names: Vec<String> =
             (1..=n).map(|i| if n == 1 { strain_name.to_owned() } else { format!("{strain_name}{i}") }).collect();
         let factor = self.add_factor(name, &strain_names, group);
         (factor.strain_name, factor.base) = (strain_name.to_owned(), base);
-        factor.base_origin = base_entry.map(Entry::origin).unwrap_or_default();
+        (factor.tip, factor.base_is_free) = (tip, table.get("base").is_some() && held("base").is_none());
+        [factor.base_origin, factor.tip_origin] =
+            ["base", "tip"].map(|key| table.get(key).map(Entry::origin).unwrap_or_default());
         let value = factor.value.clone();
         let strain = &self.statement.state.strain[first..];
         Ok([
@@ -110,8 +111,8 @@ impl<'g> Reader<'g> {
 
     /// The numbers of an element, written as formulas see it. A rotation may also be a rotation vector.
     fn element(&mut self, entry: Entry, group: &Group) -> Result<Vec<Expr<'g>>> {
-        if entry.text() == Some("free") {
-            return Err(entry.error("cannot be \"free\": this version of Lepage holds the base"));
+        if entry.text() == Some("identity") {
+            return Ok(Vec::new());
         }
         let (n, m) = (group.dim(), group.size());
         let expected = match group.kind() {

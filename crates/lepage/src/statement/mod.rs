@@ -1,5 +1,6 @@
 //! A problem's meaning, in symbols: a group, a sum of energy terms, and the conditions that its numbers must meet.
 
+mod constraint;
 mod energy;
 mod entry;
 mod filament;
@@ -8,7 +9,10 @@ mod parameters;
 mod reader;
 mod rod;
 mod section;
+mod supports;
 mod tendon;
+
+pub use supports::{Ends, Joint, Support};
 
 use crate::error::{Origin, Result, brief};
 use crate::kinematics::Kinematics;
@@ -68,6 +72,8 @@ pub struct StatedTerm<'g> {
     pub references: usize,
     /// The strains that it holds at their reference value, one bit each.
     pub rigid: u128,
+    /// The constraint whose square it is, if it is no part of the physics.
+    pub penalty: Option<usize>,
 }
 
 pub struct StatedFactor<'g> {
@@ -80,6 +86,10 @@ pub struct StatedFactor<'g> {
     /// The numbers that place its base.
     pub base: Vec<Expr<'g>>,
     pub base_origin: Origin,
+    pub base_is_free: bool,
+    /// The numbers that place its tip, if that is held.
+    pub tip: Option<Vec<Expr<'g>>>,
+    pub tip_origin: Origin,
 }
 
 pub struct StatedTendon<T> {
@@ -96,6 +106,7 @@ pub struct StatedRod<T> {
     /// The base's position. Configurations are kept relative to it, so that a distant base costs no accuracy.
     pub origin: [T; 3],
     pub planar: bool,
+    pub ends: Ends<T>,
     pub tendons: Vec<StatedTendon<T>>,
 }
 
@@ -153,6 +164,8 @@ pub struct Statement<'g> {
     pub s: Expr<'g>,
     pub length: Expr<'g>,
     pub factors: Vec<StatedFactor<'g>>,
+    /// How many of the last factors carry the multiplier of a constraint.
+    pub multipliers: usize,
     pub state: State<'g>,
     /// The parameters and `L`, and what formulas call the state.
     pub scope: Scope<'g>,
@@ -191,6 +204,17 @@ impl<'g> StatedTerm<'g> {
 
     /// A term that grows on the load path.
     pub fn load(name: String, place: Place<Expr<'g>>, law: Law<'g>, formula: Expr<'g>) -> Self {
-        Self { name, place, law, formula, applied: Vec::new(), internal: false, load: true, references: 0, rigid: 0 }
+        Self {
+            name,
+            place,
+            law,
+            formula,
+            applied: Vec::new(),
+            internal: false,
+            load: true,
+            references: 0,
+            rigid: 0,
+            penalty: None,
+        }
     }
 }

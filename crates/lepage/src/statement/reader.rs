@@ -32,6 +32,7 @@ impl<'g> Reader<'g> {
             s: graph.variable("s"),
             length: graph.constant(0.0),
             factors: Vec::new(),
+            multipliers: 0,
             state: Default::default(),
             scope: Scope::new(graph),
             state_names: Vec::new(),
@@ -261,6 +262,9 @@ impl<'g> Reader<'g> {
             value,
             base: Vec::new(),
             base_origin: Origin::default(),
+            base_is_free: false,
+            tip: None,
+            tip_origin: Origin::default(),
         });
         let last = factors.len() - 1;
         &mut factors[last]

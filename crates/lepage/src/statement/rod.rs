@@ -4,16 +4,17 @@ use super::entry::Section;
 use super::parameters::refuse_columns;
 use super::reader::Reader;
 use super::section::Layers;
-use super::{Law, Place, Rule, StatedRod, StatedTerm};
+use super::{Law, Place, Rule, StatedRod, StatedTerm, Support};
 use crate::error::Result;
 use crate::problem::units::Quantity;
-use crate::problem::{Base, Energy, Environment, Load, Rod, Segment, Tendon, Tip};
+use crate::problem::{Base, Constraint, Energy, Environment, Load, Rod, Segment, Tendon, Tip};
 use crate::result::POSE_COLUMNS;
 use crate::terms::elastic::Elastic;
 use lepage_expr::{Expr, Value};
 use lepage_lie::Group;
 
-const TABLES: [&str; 9] = ["parameters", "rod", "segment", "environment", "base", "tip", "load", "tendon", "energy"];
+const TABLES: [&str; 10] =
+    ["parameters", "rod", "segment", "environment", "base", "tip", "load", "tendon", "energy", "constraint"];
 /// v2, u1 and u3.
 const OUT_OF_PLANE: u128 = 0b101010;
 
@@ -34,11 +35,16 @@ impl<'g> Reader<'g> {
         refuse_columns(parameters, &POSE_COLUMNS.map(str::to_owned))?;
         let lengths = self.parameters(parameters, &lengths)?;
 
-        let (base, tip) = (root.table("base")?.only(Base::KEYS)?, root.table("tip")?);
-        self.supports(base, tip)?;
+        let (base, tip) = (root.table("base")?.only(Base::KEYS)?, root.table("tip")?.only(Tip::KEYS)?);
+        self.pose(base)?;
         let origin = self.vector(base.get("position"), Quantity::LENGTH, None)?;
         let planar = rod.flag("planar")?.unwrap_or(false);
-        self.statement.rod = Some(StatedRod { origin, planar, tendons: Vec::new() });
+        let ends = self.ends(base, tip, origin)?;
+        let is_loose = [&ends.base, &ends.tip]
+            .iter()
+            .all(|joint| joint.support == Support::Free)
+            .then(|| ends.base.origin.clone());
+        self.statement.rod = Some(StatedRod { origin, planar, ends, tendons: Vec::new() });
 
         let cosserat =
             rod.get("model").map(|model| model.choice(&["kirchhoff", "cosserat"])).transpose()? == Some("cosserat");
@@ -65,32 +71,30 @@ impl<'g> Reader<'g> {
             self.statement.notes.push("`axial_stiffness` has no effect unless `model` is \"cosserat\".".to_owned());
         }
 
-        self.point_load("tip load".to_owned(), tip.only(Tip::KEYS)?, self.statement.length)?;
+        self.point_load("tip load".to_owned(), tip, self.statement.length)?;
         for (number, table) in root.tables("load", Load::KEYS)?.into_iter().enumerate() {
             self.load(format!("load {}", number + 1), table)?;
+        }
+        if let Some(origin) = is_loose.filter(|_| self.statement.terms.iter().any(|term| term.load)) {
+            return Err(
+                origin.error("leaves a loaded rod that nothing holds, since the tip is free too. Clamp or pin one end")
+            );
         }
         for table in root.tables("tendon", Tendon::KEYS)? {
             self.tendon(table)?;
         }
         let energies = root.tables("energy", Energy::KEYS)?;
         self.statement.state_names = self.rod_names(origin);
-        if !energies.is_empty() {
+        let constraints = root.tables("constraint", Constraint::KEYS)?;
+        if !energies.is_empty() || !constraints.is_empty() {
             let scope = self.state_scope(parameters)?;
             self.energies(&energies, &scope, false)?;
+            self.constraints(&constraints, &scope)?;
         }
         Ok(())
     }
 
-    fn supports(&mut self, base: Section, tip: Section) -> Result<()> {
-        for (table, only) in [(base, "clamped"), (tip, "free")] {
-            if let Some(entry) = table.get("support")
-                && entry.choice(&["free", "clamped", "pinned", "hinged"])? != only
-            {
-                return Err(
-                    entry.error(format!("must be \"{only}\": this version of Lepage has no other support there"))
-                );
-            }
-        }
+    fn pose(&mut self, base: Section) -> Result<()> {
         let rotation = base.get("rotation").map(|entry| Ok((self.rotation(entry)?, entry.origin()))).transpose()?;
         let factor = self.add_factor("R", &["v1", "v2", "v3", "u1", "u2", "u3"].map(str::to_owned), Group::se3());
         (factor.base, factor.base_origin) = rotation.unwrap_or_default();
@@ -118,6 +122,7 @@ impl<'g> Reader<'g> {
             internal: true,
             load: false,
             references: 6,
+            penalty: None,
             rigid: law.rigid | if planar { OUT_OF_PLANE } else { 0 },
         });
         Ok(())

@@ -13,6 +13,7 @@ use crate::error::{Error, ErrorKind, Result, brief};
 use crate::kinematics::spatial::QUATERNION;
 use crate::result::record::arc_lengths;
 use crate::result::sample::Sample;
+use crate::statement::Support;
 use crate::{Equilibrium, Reaction, Solver};
 use lepage_expr::simd::Lanes;
 use lepage_lie::Matrix;
@@ -202,6 +203,17 @@ impl Geometry {
     pub fn integrate(&self, flow: &Flow) -> Result<Equilibrium> {
         crate::solver::check_tolerance(flow.tolerance)?;
         let wanted: Vec<f64> = arc_lengths(&self.setting, flow.samples)?.collect();
+        if let Some(rod) = self
+            .setting
+            .model
+            .rod
+            .as_ref()
+            .filter(|rod| rod.ends.tip.support != Support::Free && self.laws[0].rigid != 0)
+        {
+            return Err(rod.ends.tip.origin.error(
+                "must be \"free\" to integrate a rod with rigid strains, since the tip's loads give their reactions",
+            ));
+        }
         let mut fibre = self.initial_fibre(&flow.strain)?;
         self.balance_reactions(flow, &mut fibre)?;
 

@@ -1,0 +1,168 @@
+//! Shapes to start a solve from.
+
+use crate::Equilibrium;
+use crate::error::{Error, Result};
+use crate::solver::setting::Setting;
+use crate::solver::start::Guess;
+use crate::solver::supports::turn_between;
+use crate::statement::Statement;
+use lepage_expr::{Expr, Graph, Tape};
+use lepage_lie::rotation::matrix_of_quaternion;
+use nalgebra::{Matrix3, Rotation3, Vector3};
+
+/// Formulas and points are sampled at this many steps.
+const STEPS: usize = 192;
+
+#[derive(Clone, Debug)]
+enum Shape {
+    Saved(Box<Equilibrium>),
+    Points(Vec<[f64; 3]>),
+    Strain(String),
+}
+
+/// A shape to start from, for [`Solver::solve_from`](crate::Solver::solve_from). It need not be near equilibrium.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Start {
+    shape: Shape,
+    pub(crate) accepts_unstable: bool,
+}
+
+fn refuse<T>(message: impl Into<String>) -> Result<T> {
+    Err(Error::bad_input(message))
+}
+
+impl Start {
+    /// An earlier result, of the same problem or a similar one.
+    pub fn from_result(result: Equilibrium) -> Self {
+        Self { shape: Shape::Saved(Box::new(result)), accepts_unstable: false }
+    }
+
+    /// Points along a rod's centreline, in lab axes, from the base to the tip. Only the directions between them count.
+    pub fn from_points(points: impl Into<Vec<[f64; 3]>>) -> Self {
+        Self { shape: Shape::Points(points.into()), accepts_unstable: false }
+    }
+
+    /// A list of formulas in `s` and the parameters, such as `"[0, 3*cos(2*pi*s/L), 0]"`: a rod's `u`, or all the strains.
+    pub fn from_strain(formulas: &str) -> Self {
+        Self { shape: Shape::Strain(formulas.to_owned()), accepts_unstable: false }
+    }
+
+    /// Asks for the equilibrium nearest to the shape, stable or not, in place of the minimum downhill from it.
+    pub fn accept_unstable(self, accepts_unstable: bool) -> Self {
+        Self { accepts_unstable, ..self }
+    }
+
+    pub(crate) fn guess(&self, setting: &Setting) -> Result<Guess> {
+        let (n, is_rod) = (setting.model.multipliers.start, setting.model.rod.is_some());
+        let mut guess = match &self.shape {
+            Shape::Saved(result) => saved(setting, result)?,
+            Shape::Points(points) if is_rod => through_points(setting, points)?,
+            Shape::Points(_) => return refuse("only a rod can start from points; give a filament its strain"),
+            Shape::Strain(text) => Guess { strain: sampled(setting, text)?, base: Vec::new() },
+        };
+        for strain in guess.strain.iter_mut().filter(|strain| is_rod && strain.len() == 3) {
+            strain.splice(..0, [0.0, 0.0, 1.0]);
+        }
+        if guess.strain.len() < 2 || guess.strain.iter().any(|strain| strain.len() != n) {
+            return refuse(format!(
+                "the start must give {}{n} strains, at two places at least",
+                if is_rod { "3 or " } else { "" }
+            ));
+        } else if !guess.strain.iter().flatten().chain(&guess.base).all(|x| x.is_finite()) {
+            return refuse("the start is not finite everywhere");
+        }
+        Ok(guess)
+    }
+}
+
+fn base_orientation(setting: &Setting, first: usize) -> Matrix3<f64> {
+    Matrix3::from_row_slice(&setting.base[first..][..9])
+}
+
+fn saved(setting: &Setting, result: &Equilibrium) -> Result<Guess> {
+    if let (Some(rod), Some(position), Some(&quaternion)) =
+        (&setting.model.rod, result.position.first(), result.quaternion.first())
+    {
+        let turn =
+            turn_between(base_orientation(setting, 0), Matrix3::from(matrix_of_quaternion(quaternion)).transpose());
+        let base = (0..3).map(|i| position[i] - setting.uniform[rod.origin[i]]).chain(turn.iter().copied()).collect();
+        return Ok(Guess { strain: result.strain.iter().map(|strain| strain.to_vec()).collect(), base });
+    }
+    let mut guess = Guess { strain: vec![Vec::new(); result.s.len()], base: Vec::new() };
+    for factor in setting.model.shown_factors() {
+        let Some(own) = result.factors.get(&factor.name).filter(|_| setting.model.rod.is_none()) else {
+            return refuse("the saved result is of another kind of problem");
+        };
+        guess.strain.iter_mut().zip(&own.strain).for_each(|(strain, entries)| strain.extend(entries.to_vec()));
+        // A free base sets out from the identity.
+        let (q, m) = (
+            own.configuration.first().map(|q| q.to_vec()).filter(|q| q.len() == factor.entry_names.len()),
+            factor.group.size(),
+        );
+        let motion = q.and_then(|q| match factor.group.kind() {
+            _ if !factor.shape.is_matrix() => Some(q),
+            lepage_lie::Kind::Se3 => Some(
+                [q[3], q[7], q[11]]
+                    .into_iter()
+                    .chain(turn_between(Matrix3::identity(), Matrix3::from_fn(|i, j| q[4 * i + j])).iter().copied())
+                    .collect(),
+            ),
+            _ => factor.group.log(&lepage_lie::Matrix::from_row_slice(m, m, &q)),
+        });
+        guess.base.extend(motion.unwrap_or_else(|| vec![0.0; factor.strain.len()]));
+    }
+    Ok(guess)
+}
+
+fn sampled(setting: &Setting, text: &str) -> Result<Vec<Vec<f64>>> {
+    let graph = Graph::new();
+    let statement = Statement::read(&graph, &setting.model.problem)?;
+    let value =
+        statement.scope.parse(text).or_else(|error| statement.scope.parse(&format!("[{text}]")).map_err(|_| error));
+    let formulas =
+        value.map_err(|error| Error::bad_input(format!("the strain to start from cannot be read: {error}")))?.entries();
+    let inputs: Vec<Expr> =
+        statement.parameters.iter().map(|parameter| parameter.variable).chain([statement.s]).collect();
+    let tape = Tape::compile(&inputs, &formulas);
+    Ok((0..=STEPS)
+        .map(|i| tape.evaluate(&[&setting.parameters[..], &[setting.length * i as f64 / STEPS as f64]].concat()))
+        .collect())
+}
+
+/// The strain of a frame that follows the polygon without twist, with each corner spread over the sides that meet there.
+fn through_points(setting: &Setting, points: &[[f64; 3]]) -> Result<Guess> {
+    let sides: Vec<Vector3<f64>> = points
+        .windows(2)
+        .map(|pair| Vector3::from(pair[1]) - Vector3::from(pair[0]))
+        .filter(|side| side.norm() != 0.0)
+        .collect();
+    if sides.is_empty() {
+        return refuse("a start needs two different points at least");
+    }
+    let (total, mut frame) = (sides.iter().map(|side| side.norm()).sum::<f64>(), base_orientation(setting, 0));
+    let base_turns = setting.supports.freedoms.iter().any(|freedom| freedom[3..6] != [0.0; 3]);
+    // The bending so far, in the material frame, at the middle of each side.
+    let (mut bent, mut travelled, mut base) = (vec![(0.0, Vector3::zeros())], 0.0, vec![0.0; 6]);
+    for (number, side) in sides.iter().enumerate() {
+        let ahead = frame.tr_mul(side);
+        let turn =
+            Vector3::z().cross(&ahead).try_normalize(0.0).unwrap_or(Vector3::y()) * ahead.xy().norm().atan2(ahead.z);
+        let is_at_base = number == 0 && base_turns;
+        if is_at_base {
+            base[3..].copy_from_slice((frame * turn).as_slice());
+        }
+        bent.push(((travelled + side.norm() / 2.0) / total, bent[number].1 + turn * f64::from(!is_at_base)));
+        (frame, travelled) = (frame * Rotation3::new(turn), travelled + side.norm());
+    }
+    let bending = |x: f64| {
+        let after = bent.partition_point(|point| point.0 < x).clamp(1, bent.len() - 1);
+        let ((x0, before), (x1, beyond)) = (bent[after - 1], bent[after]);
+        before.lerp(&beyond, ((x - x0) / (x1 - x0)).min(1.0))
+    };
+    let strain = |i: usize| {
+        let [from, to] = [-0.03, 0.03].map(|half| (i as f64 / STEPS as f64 + half).clamp(0.0, 1.0));
+        ((bending(to) - bending(from)) / ((to - from) * setting.length)).as_slice().to_vec()
+    };
+    Ok(Guess { strain: (0..=STEPS).map(strain).collect(), base })
+}

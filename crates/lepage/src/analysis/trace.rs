@@ -1,0 +1,353 @@
+//! Follows branches, locates their events, and switches onto the branches that leave them.
+
+use super::diagram::{Branch, BranchEnd, BranchPoint, Diagram, Event, EventKind};
+use super::start::Start;
+use crate::error::{Error, Result, brief};
+use crate::numerics::table::Table;
+use crate::solver::Setback;
+use crate::solver::continuation::{Course, Found};
+use crate::solver::curve::{Curve, blend};
+use crate::solver::engine::Engine;
+use crate::{Solution, Solver};
+use std::collections::VecDeque;
+
+/// The longest step, and the most of the range that one step may cover.
+const LONGEST: [f64; 2] = [0.25, 0.025];
+const SHORTEST: f64 = 1e-9;
+/// Events closer than this along a branch are one.
+const SAME_EVENT: f64 = 1e-6;
+const MAX_BRANCHES: usize = 64;
+
+/// What to trace, for [`Solver::trace`].
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Trace {
+    parameter: String,
+    range: [f64; 2],
+    depth: usize,
+    max_points: usize,
+    start: Option<Start>,
+}
+
+impl Trace {
+    /// Varies a parameter from one value towards another.
+    pub fn new(parameter: &str, from: f64, to: f64) -> Self {
+        Self { parameter: parameter.to_owned(), range: [from, to], depth: 1, max_points: 500, start: None }
+    }
+
+    /// Sets how many bifurcations a branch may be from the first. The default is 1; 0 follows the first alone.
+    pub fn depth(self, depth: usize) -> Self {
+        Self { depth, ..self }
+    }
+
+    /// Sets the most points of one branch. The default is 500.
+    pub fn max_points(self, max_points: usize) -> Self {
+        Self { max_points, ..self }
+    }
+
+    /// Finds the first point from a shape, in place of the load path.
+    pub fn start(self, start: Start) -> Self {
+        Self { start: Some(start), ..self }
+    }
+}
+
+/// A branch that waits to be followed.
+struct Departure {
+    event: usize,
+    depth: usize,
+    curve: Curve,
+    value: f64,
+    direction: Table,
+}
+
+struct Tracer<'a> {
+    engine: &'a mut Engine,
+    trace: &'a Trace,
+    course: Course,
+    diagram: Diagram,
+    waiting: VecDeque<Departure>,
+    progress: &'a mut dyn FnMut(usize, f64),
+}
+
+impl Solver {
+    /// The branch through the equilibrium at the range's start, and those that leave it.
+    ///
+    /// `progress` is told the number of the branch and the parameter at each new point.
+    pub fn trace(&mut self, trace: &Trace, mut progress: impl FnMut(usize, f64)) -> Result<Diagram> {
+        let ([from, to], varied) = (trace.range, self.model().parameter_index(&trace.parameter)?);
+        if !(to - from).is_normal() {
+            return Err(Error::bad_input(format!(
+                "the range must run between two different finite values, but is {from}:{to}"
+            )));
+        }
+        let (own, names) = (std::mem::replace(&mut self.parameters_mut()[varied], from), self.model().tip_names());
+        let notes = if let Some(start) = &trace.start { self.solve_from(start) } else { self.solve() }
+            .map(|solution| solution.notes());
+        let course =
+            Course { parameters: self.parameters_mut().to_vec(), varied, range: to - from, value: from, rate: 1.0 };
+        self.parameters_mut()[varied] = own;
+        let diagram = Diagram { parameter: trace.parameter.clone(), names, notes: notes?, ..Diagram::default() };
+        let mut tracer = Tracer {
+            engine: self.lend_engine(),
+            trace,
+            course,
+            diagram,
+            waiting: VecDeque::new(),
+            progress: &mut progress,
+        };
+        tracer.run();
+        Ok(tracer.diagram)
+    }
+}
+
+impl Tracer<'_> {
+    fn run(&mut self) {
+        self.engine.start_path();
+        let first = self.engine.reach(&mut self.course, 0.0, Some(self.trace.range[0]), true);
+        self.follow(first, None, 0);
+        while let Some(departure) = self.waiting.pop_front() {
+            if self.diagram.branches.len() == MAX_BRANCHES {
+                self.diagram
+                    .notes
+                    .push(format!("The limit of {MAX_BRANCHES} branches left {} unexplored.", self.waiting.len() + 1));
+                return;
+            }
+            let first = self.depart(&departure);
+            if first.is_ok() && self.engine.count_neutral() > 0 && self.diagram.events[departure.event].multiplicity > 1
+            {
+                // The branches of this event are turned copies of each other.
+                self.waiting.retain(|other| other.event != departure.event);
+            }
+            self.follow(first, Some(departure.event), departure.depth);
+        }
+    }
+
+    /// The first point of a branch that leaves a bifurcation.
+    fn depart(&mut self, departure: &Departure) -> std::result::Result<Found, Setback> {
+        let mut outcome = Err(Setback::Diverged);
+        for distance in [0.1, 0.03, 0.3, 0.01] {
+            (self.course.value, self.course.rate) = (departure.value, 0.0);
+            self.course.parameters[self.course.varied] = departure.value;
+            self.engine.restore(&departure.curve, &self.course.parameters)?;
+            self.engine.slope.clone_from(&departure.direction);
+            // Until the branch is known to have no neutral mode, allow for one.
+            (self.engine.findings.neutral, self.engine.findings.clearance) = (true, None);
+            outcome = self.engine.reach(&mut self.course, distance, None, true);
+            if outcome
+                .as_ref()
+                .is_ok_and(|found| (found.value - departure.value).abs() < 0.05 * self.course.range.abs())
+            {
+                break;
+            }
+        }
+        outcome
+    }
+
+    fn record(&mut self, found: Found) {
+        let conservative = self.engine.conservative;
+        let base = self.engine.balance.knots[0][..self.engine.setting.model.multipliers.start].to_vec();
+        let (energy, number) = (Solution::energy_of(self.engine).ok().flatten(), self.diagram.branches.len() - 1);
+        let [middle, tip] = [0.5, 1.0].map(|fraction| crate::result::entries_at(self.engine, fraction));
+        self.diagram.branches[number].points.push(BranchPoint {
+            value: found.value,
+            index: conservative.then_some(found.count),
+            energy,
+            tip,
+            middle,
+            base,
+        });
+        (self.progress)(number, found.value);
+    }
+
+    fn is_outside(&self, value: f64) -> Option<f64> {
+        let fraction = (value - self.trace.range[0]) / self.course.range;
+        (!(0.0..=1.0).contains(&fraction)).then(|| self.trace.range[usize::from(fraction > 1.0)])
+    }
+
+    fn follow(&mut self, first: std::result::Result<Found, Setback>, from_event: Option<usize>, depth: usize) {
+        if first.as_ref().is_ok_and(|first| self.is_outside(first.value).is_some()) {
+            return;
+        }
+        let (number, event) = (self.diagram.branches.len(), from_event.map(|event| &self.diagram.events[event]));
+        let points =
+            event.map(|event| self.diagram.branches[event.branch].points[event.point].clone()).into_iter().collect();
+        self.diagram.branches.push(Branch { from_event, end: BranchEnd::Range, points });
+        let end = match first.and_then(|first| self.walk(first, depth)) {
+            Ok(end) => end,
+            Err(_) if self.engine.findings.clearance.is_some_and(|distance| distance < 1e-3) => {
+                BranchEnd::TendonCollapse
+            }
+            Err(Setback::Input(error)) => {
+                self.diagram.notes.push(format!("Beyond branch {number}, {error}."));
+                BranchEnd::Stalled
+            }
+            Err(_) => BranchEnd::Stalled,
+        };
+        self.diagram.branches[number].end = end;
+        let reason = match end {
+            BranchEnd::PointLimit => format!("it has reached the limit of {} points", self.trace.max_points),
+            BranchEnd::TendonCollapse => "a tendon collapses".to_owned(),
+            BranchEnd::Stalled => "no step from there succeeded".to_owned(),
+            BranchEnd::Range | BranchEnd::Closed => return,
+        };
+        self.diagram.notes.push(format!(
+            "Branch {number} ends at {} = {}: {reason}.",
+            self.trace.parameter,
+            brief(self.course.value)
+        ));
+    }
+
+    /// One step, which stops at an end of the range. Returns its length too.
+    fn step(&mut self, stride: f64) -> std::result::Result<(Found, f64), Setback> {
+        let Course { value, rate, range, .. } = self.course;
+        let mut edge = self.is_outside(value + 1.001 * stride * rate * range);
+        if edge.is_none() {
+            let found = self.engine.reach(&mut self.course, stride, None, true)?;
+            edge = self.is_outside(found.value);
+            if edge.is_none() {
+                return Ok((found, stride));
+            }
+        }
+        let distance = edge.map_or(stride, |edge| ((edge - value) / (rate * range)).clamp(0.0, 1.001 * stride));
+        self.engine.reach(&mut self.course, distance, edge, true).map(|found| (found, distance))
+    }
+
+    fn walk(&mut self, mut last: Found, depth: usize) -> std::result::Result<BranchEnd, Setback> {
+        let (number, mut stride) = (self.diagram.branches.len() - 1, 0.02f64);
+        let mut neutral = self.engine.count_neutral();
+        self.engine.findings.neutral = neutral > 0;
+        self.engine.move_on(&mut self.course, last, true);
+        self.record(last);
+        while self.diagram.branches[number].points.len() < self.trace.max_points {
+            stride = stride.min(LONGEST[0]).min(LONGEST[1] / self.course.rate.abs());
+            let (found, distance) = match self.step(stride) {
+                Ok((found, distance)) if found.alignment > 0.95 || stride < 1e-4 => (found, distance),
+                Err(setback) if stride < SHORTEST => return Err(setback),
+                _ => {
+                    self.engine.curve.forget_configuration(&self.engine.setting);
+                    stride *= 0.4;
+                    continue;
+                }
+            };
+            let is_comparable = self.diagram.branches[number]
+                .points
+                .last()
+                .is_some_and(|point| point.index.is_some() == self.engine.conservative);
+            let is_at_edge = self.trace.range.contains(&found.value);
+            if (is_comparable && found.count != last.count) || found.rate * last.rate < -1e-16 {
+                let Some(beyond) = self.event(last, found, distance, depth, neutral)? else {
+                    return Ok(BranchEnd::Closed);
+                };
+                (last, stride) = (beyond, stride.max(1e-3));
+                continue;
+            }
+            self.engine.move_on(&mut self.course, found, true);
+            self.record(found);
+            if is_at_edge {
+                return Ok(BranchEnd::Range);
+            }
+            // A symmetry may hold at the first point alone.
+            if neutral > 0 {
+                neutral = self.engine.count_neutral();
+                self.engine.findings.neutral = neutral > 0;
+            }
+            (last, stride) = (found, stride * if found.iterations <= 3 && found.alignment > 0.99 { 1.7 } else { 1.0 });
+        }
+        Ok(BranchEnd::PointLimit)
+    }
+
+    /// Locates the first event within `width` of the last point by bisection, records it, and moves just past it.
+    /// `None` if the diagram has it already.
+    fn event(
+        &mut self,
+        last: Found,
+        mut far: Found,
+        mut width: f64,
+        depth: usize,
+        neutral: usize,
+    ) -> std::result::Result<Option<Found>, Setback> {
+        let (mut near, is_fold_alone) = (last, far.count == last.count);
+        let precision = 0.01 * self.engine.tolerance.min(1e-6);
+        let mut turns_back = far.rate * last.rate < 0.0;
+        while width > SAME_EVENT
+            || ((far.value - near.value).abs() > precision * (near.value.abs() + 1e-3 * self.course.range.abs())
+                && width > 1e-14)
+        {
+            // Exactly on a bifurcation the equations are singular, so a failure tries beside the middle.
+            let attempt = |fraction: &f64| {
+                Some((self.engine.reach(&mut self.course, fraction * width, None, false).ok()?, fraction * width))
+            };
+            let Some((found, distance)) = [0.5, 0.3, 0.7].iter().find_map(attempt) else { break };
+            let has_turned = found.rate * last.rate < 0.0;
+            if found.count == last.count && !(is_fold_alone && has_turned) {
+                // Too near the event, the tangent is lost in round-off.
+                self.engine.move_on(&mut self.course, found, width > 1e-2 && found.alignment > 0.99 && !has_turned);
+                (near, width) = (found, (width - distance) * 1.000_001);
+            } else {
+                (far, width) = (found, distance);
+                turns_back = if width > 1e-3 { has_turned } else { turns_back };
+            }
+        }
+        self.engine.set_value(&mut self.course, near.value)?;
+        self.engine.predict(0.0);
+        self.engine.evaluate(1e-15)?;
+        self.record(Found {
+            value: if width <= SAME_EVENT { 0.5 * (near.value + far.value) } else { near.value },
+            ..near
+        });
+        let number = self.diagram.branches.len() - 1;
+        let point = self.diagram.branches[number].points.len() - 1;
+        let here = &self.diagram.branches[number].points[point];
+        if self
+            .diagram
+            .events
+            .iter()
+            .any(|event| self.is_same(&self.diagram.branches[event.branch].points[event.point], here))
+        {
+            return Ok(None);
+        }
+        let value = here.value;
+
+        let past =
+            self.engine.reach(&mut self.course, width + SAME_EVENT, None, false).map_or(far.count, |found| found.count);
+        let clear = self.engine.reach(&mut self.course, width + 1e-3, None, false)?;
+        let multiplicity = past.abs_diff(last.count);
+        let kind = if turns_back && multiplicity == 1 { EventKind::Fold } else { EventKind::Bifurcation };
+        if kind == EventKind::Bifurcation && depth < self.trace.depth && multiplicity > 0 {
+            for direction in self.engine.leaving_directions(multiplicity, neutral) {
+                for sign in [1.0, -1.0] {
+                    let mut departure = Departure {
+                        event: self.diagram.events.len(),
+                        depth: depth + 1,
+                        curve: Curve::default(),
+                        value: clear.value,
+                        direction: direction.clone(),
+                    };
+                    blend(&self.engine.setting, 0.0, &mut departure.direction, sign, &direction);
+                    departure.curve.copy_from(&self.engine.curve);
+                    self.waiting.push_back(departure);
+                }
+            }
+        }
+        self.diagram.events.push(Event { kind, value, branch: number, point, multiplicity: multiplicity.max(1) });
+        if clear.count == past {
+            self.engine.move_on(&mut self.course, clear, clear.alignment > 0.9);
+            return Ok(Some(clear));
+        }
+        // Another event follows closely.
+        let beyond = self.engine.reach(&mut self.course, width + SAME_EVENT, None, false)?;
+        self.engine.move_on(&mut self.course, beyond, false);
+        Ok(Some(Found { rate: clear.rate, ..beyond }))
+    }
+
+    fn is_same(&self, a: &BranchPoint, b: &BranchPoint) -> bool {
+        let scale =
+            |name: &String| if ["x", "y", "z"].contains(&name.as_str()) { self.engine.setting.length } else { 1.0 };
+        let is_near = |a: &[f64], b: &[f64]| {
+            a.iter().zip(b).zip(&self.diagram.names).all(|((a, b), name)| (a - b).abs() <= 1e-3 * scale(name))
+        };
+        (a.value - b.value).abs() <= 0.1 * SAME_EVENT * self.course.range.abs()
+            && is_near(&a.tip, &b.tip)
+            && is_near(&a.middle, &b.middle)
+    }
+}

@@ -1,0 +1,197 @@
+//! Pseudo-arclength continuation in one parameter.
+//!
+//! The engine's `accepted` is the last point of the branch and its `slope` the tangent there. Lengths along the branch
+//! count the strain in radians and the parameter in units of its range.
+
+use super::Setback;
+use super::accuracy::Goal;
+use super::border::MOTION;
+use super::curve::blend;
+use super::direct::Symmetry;
+use super::engine::{Engine, hessian};
+use super::stability::{DAMPING, NEUTRAL};
+use crate::numerics::gauss::{WEIGHTS, weighted};
+use crate::numerics::table::Table;
+use lepage_expr::simd::Lanes;
+
+const MAX_ITERATIONS: usize = 10;
+/// The step of the difference in the parameter, over its range. It shapes Newton's steps, not their limit.
+const DIFFERENCE: f64 = 1e-7;
+/// A shift at which the modes near neutral stand out, without one that is exactly neutral drowning the others.
+const BLUR: f64 = 0.0371;
+
+/// The parameter's part of a branch.
+#[derive(Clone)]
+pub struct Course {
+    pub parameters: Vec<f64>,
+    pub varied: usize,
+    pub range: f64,
+    /// At the last point: the parameter's value, and its rate over the range.
+    pub value: f64,
+    pub rate: f64,
+}
+
+/// A point that has been found, and that the engine holds.
+#[derive(Clone, Copy, Debug)]
+pub struct Found {
+    pub value: f64,
+    /// The Morse index; without an energy, the parity of the number of negative eigenvalues.
+    pub count: usize,
+    /// The rate of the parameter, on the tangent in the engine's `step`.
+    pub rate: f64,
+    /// The cosine of the angle between that tangent and the last.
+    pub alignment: f64,
+    pub iterations: usize,
+}
+
+impl Engine {
+    /// The scalar product of two changes of strain.
+    pub fn along(&self, a: &Table, b: &Table) -> f64 {
+        let (setting, elements) = (&self.setting, &self.curve.elements);
+        let of_strain = |(i, per_unit): (usize, &f64)| {
+            let products = elements.iter().enumerate().map(|(e, element)| {
+                element.h() * weighted(&WEIGHTS, &Lanes(std::array::from_fn(|lane| a[e][i].0[lane] * b[e][i].0[lane])))
+            });
+            let of_base = if setting.model.bordered {
+                a[elements.len()][i].0[MOTION] * b[elements.len()][i].0[MOTION]
+            } else {
+                0.0
+            };
+            (products.sum::<f64>() * setting.length + of_base) * per_unit * per_unit
+        };
+        setting.per_unit.iter().enumerate().map(of_strain).sum()
+    }
+
+    pub fn set_value(&mut self, course: &mut Course, value: f64) -> Result<(), Setback> {
+        course.parameters[course.varied] = value;
+        self.move_parameters(&course.parameters)
+    }
+
+    /// Evaluates and factorises at a value, and leaves in `sensitivity` the strain's rate in the parameter, negated.
+    fn linearise(&mut self, course: &mut Course, value: f64, sensitivity: &mut Table) -> Result<f64, Setback> {
+        // At the edge of what is valid, or where the pieces change, the difference is taken on the other side.
+        for step in [DIFFERENCE, -DIFFERENCE] {
+            let beside = self.set_value(course, value + step * course.range).and_then(|()| self.evaluate(1e-15));
+            let (mut difference, count) = (self.balance.residual.clone(), self.curve.elements.len());
+            self.set_value(course, value)?;
+            let residual = self.evaluate(1e-15)?;
+            if beside.is_ok() && count == self.curve.elements.len() {
+                blend(&self.setting, step.recip(), &mut difference, -step.recip(), &self.balance.residual);
+                let shift = if self.findings.neutral { DAMPING + (10.0 * residual).min(1e-3) } else { 0.01 * NEUTRAL };
+                self.direct.factorise(hessian!(self, shift), Symmetry::General).ok_or(Setback::Undefined)?;
+                self.direct.solve(hessian!(self, shift), &difference, sensitivity);
+                self.direct.solve(hessian!(self, shift), &self.balance.residual, &mut self.step);
+                return Ok(residual);
+            }
+        }
+        Err(Setback::Undefined)
+    }
+
+    /// Refines until the shape is resolved, and the modes that may soon cross zero too. Returns whether it had to.
+    fn resolve(&mut self, tolerance: f64) -> Result<bool, Setback> {
+        self.setting.rescale(self.curve.knots.cells());
+        self.accuracy.estimate(&self.setting, &self.curve, Goal::Tip);
+        let mut must_split = self.accuracy.plan(tolerance, &mut self.parts);
+        if !must_split && self.direct.factorise(hessian!(self, BLUR), Symmetry::General).is_some() {
+            self.modes.seed(hessian!(self, BLUR), None, 0);
+            // An eigenvalue's error is the square of its mode's, and matters only near zero.
+            if self.modes.iterate(hessian!(self, BLUR), &mut self.direct, 5) > 2.5 {
+                must_split = super::accuracy::Accuracy::plan_mode(
+                    &self.setting,
+                    &self.curve,
+                    &self.modes.mode,
+                    3.0 * tolerance.sqrt(),
+                    &mut self.parts,
+                );
+            }
+        }
+        if must_split { self.split().map(|()| true) } else { Ok(false) }
+    }
+
+    /// Finds the branch at a distance along the tangent, or else at the value `exactly`. `refine` lets the mesh change.
+    pub fn reach(
+        &mut self,
+        course: &mut Course,
+        distance: f64,
+        exactly: Option<f64>,
+        refine: bool,
+    ) -> Result<Found, Setback> {
+        let tolerance = (0.01 * self.tolerance).clamp(1e-13, 1e-11);
+        let (mut value, mut sensitivity) =
+            (exactly.unwrap_or(course.value + distance * course.rate * course.range), Table::default());
+        self.predict(distance);
+        let (mut iterations, mut since_split, mut last) = (0, 0, f64::INFINITY);
+        loop {
+            let residual = self.linearise(course, value, &mut sensitivity)?;
+            let crossing = course.rate - self.along(&self.slope, &sensitivity);
+            let change = if exactly.is_some() { 0.0 } else { -self.along(&self.slope, &self.step) / crossing };
+            blend(&self.setting, 1.0, &mut self.step, -change, &sensitivity);
+            let size = self.curve.size(&self.setting, &self.step) + change.abs();
+            // Beside a bifurcation, round-off keeps the step long when the residual is gone.
+            let is_converged = residual <= 100.0 * tolerance
+                && (size <= tolerance || size > 0.3 * last || residual <= 1e-3 * tolerance);
+            if is_converged && refine && self.resolve(tolerance)? {
+                (since_split, last) = (0, f64::INFINITY);
+                continue;
+            } else if is_converged {
+                self.keep_clear()?;
+                let norm = (1.0 + self.along(&sensitivity, &sensitivity)).sqrt().copysign(crossing);
+                self.step.clone_from(&sensitivity);
+                blend(&self.setting, 0.0, &mut self.step, -norm.recip(), &sensitivity);
+                return Ok(Found {
+                    value,
+                    count: self.count_negative(residual)?,
+                    rate: norm.recip(),
+                    alignment: crossing / norm,
+                    iterations,
+                });
+            } else if since_split >= MAX_ITERATIONS || size.is_nan() || size > 0.7 * last.max(1e-6) || size > 0.5 {
+                return Err(Setback::Diverged);
+            }
+            self.curve.displace(&self.setting, -1.0, &self.step);
+            (value, last) = (value - change * course.range, size);
+            (iterations, since_split) = (iterations.max(since_split + 1), since_split + 1);
+        }
+    }
+
+    fn count_negative(&mut self, residual: f64) -> Result<usize, Setback> {
+        let symmetry = if self.conservative { Symmetry::Symmetric } else { Symmetry::General };
+        let shift = if self.findings.neutral { 10.0 * NEUTRAL + 100.0 * residual } else { 1e-3 * NEUTRAL };
+        self.direct.factorise(hessian!(self, shift), symmetry).ok_or(Setback::Undefined)
+    }
+
+    /// How many eigenvalues are zero at the present state.
+    pub fn count_neutral(&mut self) -> usize {
+        let [above, below] =
+            [-DAMPING, DAMPING].map(|shift| self.direct.factorise(hessian!(self, shift), Symmetry::Symmetric));
+        above.zip(below).filter(|_| self.conservative).map_or(0, |(above, below)| above.saturating_sub(below))
+    }
+
+    /// Makes the present state the last point of the branch, and with `turn` takes its tangent too.
+    pub fn move_on(&mut self, course: &mut Course, found: Found, turn: bool) {
+        self.accept();
+        course.value = found.value;
+        self.findings.clearance = self.clearance().map(|near| near.distance);
+        if turn {
+            self.slope.clone_from(&self.step);
+            course.rate = found.rate;
+        }
+    }
+
+    /// The directions in which branches leave a bifurcation that has just been passed, each of unit length.
+    pub fn leaving_directions(&mut self, multiplicity: usize, neutral: usize) -> Vec<Table> {
+        let mut directions: Vec<Table> = Vec::new();
+        if self.direct.factorise(hessian!(self, DAMPING), Symmetry::General).is_some() {
+            directions.extend(
+                self.nearest_modes(neutral + multiplicity, DAMPING, 1e-6)
+                    .into_iter()
+                    .skip(neutral)
+                    .map(|mode| mode.change),
+            );
+        }
+        for direction in &mut directions {
+            blend(&self.setting, self.along(direction, direction).sqrt().recip(), direction, 0.0, &self.slope);
+        }
+        directions
+    }
+}

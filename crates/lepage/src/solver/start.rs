@@ -1,0 +1,99 @@
+//! Solving from a given shape, in place of the load path.
+
+use super::Setback;
+use super::accuracy::Goal;
+use super::direct::Symmetry;
+use super::engine::{Engine, hessian};
+use super::stability::DAMPING;
+use crate::numerics::gauss::nodes_of;
+
+const MAX_STEPS: usize = 200;
+/// The longest step of Newton's method from a rough shape, in radians.
+const STRIDE: f64 = 0.3;
+
+/// A shape to start from.
+pub struct Guess {
+    /// The strain at evenly spaced arc lengths, from the base to the tip.
+    pub strain: Vec<Vec<f64>>,
+    /// How the base has moved from where the problem puts it, in the frame `E`.
+    pub base: Vec<f64>,
+}
+
+impl Engine {
+    /// Takes a guess, on a mesh that can hold it, with the multipliers that balance it best.
+    fn adopt(&mut self, guess: &Guess) -> Result<(), Setback> {
+        let (length, last) = (self.setting.length, guess.strain.len() - 1);
+        self.start_path();
+        self.parts.clear();
+        self.parts.extend(
+            self.curve
+                .elements
+                .iter()
+                .map(|element| (element.h() / length * (last / 16).clamp(6, 2000) as f64).ceil() as usize),
+        );
+        self.split()?;
+        for (e, element) in self.curve.elements.iter().enumerate() {
+            for (lane, s) in nodes_of(element.start, element.h()).0.into_iter().enumerate() {
+                let place = s / length * last as f64;
+                let (before, after) = (&guess.strain[place as usize], &guess.strain[(place as usize + 1).min(last)]);
+                (0..before.len())
+                    .for_each(|i| self.curve.strain[e][i].0[lane] = before[i] + place.fract() * (after[i] - before[i]));
+            }
+        }
+        self.curve.hold_rigid(&self.setting);
+        self.step.reset(self.curve.rows(&self.setting), self.setting.model.jet.n);
+        for freedom in &self.setting.supports.freedoms {
+            let amount: f64 = freedom.iter().zip(&guess.base).map(|(a, b)| a * b).sum();
+            self.step[self.curve.elements.len()]
+                .iter_mut()
+                .zip(freedom)
+                .for_each(|(row, direction)| row.0[super::border::MOTION] += amount * direction);
+        }
+        self.curve.displace(&self.setting, 1.0, &self.step);
+        self.start_path();
+        self.evaluate(1e-10)?;
+        if !self.setting.supports.equations.is_empty() {
+            // With the metric for the operator and the tip left where it is, the step's multipliers are those of least squares.
+            let count = self.curve.elements.len();
+            self.balance.residual[count].iter_mut().for_each(|row| row.0[super::border::MULTIPLIER] = 0.0);
+            self.direct.factorise(hessian!(self, 1e4), Symmetry::General).ok_or(Setback::Undefined)?;
+            self.direct.solve(hessian!(self, 1e4), &self.balance.residual, &mut self.step);
+            let multipliers = self.curve.strain[count].iter_mut().zip(&self.step[count]);
+            multipliers.for_each(|(row, step)| row.0[super::border::MULTIPLIER] -= step.0[super::border::MULTIPLIER]);
+        }
+        self.start_path();
+        Ok(())
+    }
+
+    /// Newton's method with short steps, towards an equilibrium of any index.
+    fn approach(&mut self) -> Result<(), Setback> {
+        for _ in 0..MAX_STEPS {
+            self.evaluate(1e-10)?;
+            self.direct.factorise(hessian!(self, 1e3 * DAMPING), Symmetry::General).ok_or(Setback::Undefined)?;
+            self.direct.solve(hessian!(self, 1e3 * DAMPING), &self.balance.residual, &mut self.step);
+            let size = self.curve.size(&self.setting, &self.step);
+            self.curve.displace(&self.setting, -(STRIDE / size).min(1.0), &self.step);
+            if size < 1e-7 && self.balance.reaction.violation.norm() < 1e-6 {
+                return Ok(());
+            } else if size < 1e-3 {
+                self.accuracy.estimate(&self.setting, &self.curve, Goal::Tip);
+                if self.accuracy.plan(1e-4, &mut self.parts) {
+                    self.split()?;
+                }
+            }
+        }
+        Err(Setback::Diverged)
+    }
+
+    /// Finds the equilibrium nearest to a guess if any index will do, and else the minimum downhill from it.
+    pub fn solve_from(&mut self, guess: &Guess) -> Result<(), Setback> {
+        self.adopt(guess)?;
+        if self.accepts_unstable || !self.conservative {
+            self.approach()?
+        } else {
+            self.descend().map(drop)?
+        }
+        self.start_path();
+        self.settle(None).map(drop)
+    }
+}

@@ -1,0 +1,250 @@
+//! What holds the ends, as numbers: the directions in which the base may move, and equations for the tip.
+//!
+//! Every such equation is affine in the entries of the tip's configuration, and has no dimension.
+
+use super::setting::Setting;
+use crate::error::{Result, brief};
+use crate::kinematics::spatial::POSITION;
+use crate::model::Factor;
+use crate::statement::{Ends, Joint, StatedRod, Support};
+use lepage_lie::rotation::{quaternion_of_matrix, vector_of_quaternion};
+use lepage_lie::{Kind, Matrix};
+use nalgebra::{Matrix3, Rotation3, Vector3};
+
+/// A rod is taut if its ends are this near, relatively, to being its length apart.
+const TAUT: f64 = 1e-12;
+
+/// `weights · q = target`.
+pub struct Equation {
+    pub weights: Vec<f64>,
+    pub target: f64,
+}
+
+#[derive(Default)]
+pub struct Supports {
+    /// Orthonormal directions in the frame `E`, each purely linear or purely angular.
+    pub freedoms: Vec<Vec<f64>>,
+    pub equations: Vec<Equation>,
+    /// The turn and the twist that the tip has been given so far. Its orientation alone forgets whole turns.
+    pub winding: [f64; 4],
+}
+
+fn orientation(configuration: &[f64]) -> Matrix3<f64> {
+    Matrix3::from_row_slice(&configuration[..9])
+}
+
+fn position(configuration: &[f64]) -> Vector3<f64> {
+    Vector3::from_column_slice(&configuration[POSITION..][..3])
+}
+
+/// The shortest turn, in lab axes, from one orientation to another.
+pub fn turn_between(from: Matrix3<f64>, to: Matrix3<f64>) -> Vector3<f64> {
+    quaternion_of_matrix((from * to.transpose()).into(), 1.0)
+        .map_or(Vector3::zeros(), |q| vector_of_quaternion(q).into())
+}
+
+/// An orthonormal basis of what is perpendicular to some directions.
+fn complement(directions: impl IntoIterator<Item = Vector3<f64>>) -> Vec<Vector3<f64>> {
+    let rest = |x: Vector3<f64>, basis: &[Vector3<f64>]| basis.iter().fold(x, |x, unit| x - unit * unit.dot(&x));
+    let mut basis = Vec::new();
+    directions.into_iter().for_each(|direction| basis.extend(rest(direction, &basis).try_normalize(1e-9)));
+    let given = basis.len();
+    while basis.len() < 3 {
+        basis.extend(
+            (0..3)
+                .map(|i| rest(Vector3::ith(i, 1.0), &basis))
+                .max_by(|a, b| a.norm().total_cmp(&b.norm()))
+                .map(|x| x.normalize()),
+        );
+    }
+    basis.split_off(given)
+}
+
+impl Supports {
+    fn hold(&mut self, setting: &Setting, first: usize, weights: &[f64], target: f64) {
+        let mut all = vec![0.0; setting.model.width];
+        all[first..][..weights.len()].copy_from_slice(weights);
+        self.equations.push(Equation { weights: all, target });
+    }
+
+    /// `axis · axial(R Tᵀ) = 0` for each axis.
+    fn clamp(&mut self, setting: &Setting, first: usize, target: Matrix3<f64>, axes: &[Vector3<f64>]) {
+        axes.iter().for_each(|axis| {
+            self.hold(setting, first, (axis.cross_matrix() * target / 2.0).transpose().as_slice(), 0.0)
+        });
+    }
+
+    fn pin(&mut self, setting: &Setting, first: usize, target: Vector3<f64>, directions: &[Vector3<f64>]) {
+        for direction in directions.iter().map(|direction| direction / setting.length) {
+            self.hold(setting, first + POSITION, direction.as_slice(), direction.dot(&target));
+        }
+    }
+
+    /// Sets the supports for the present parameters, with the tip moved from `rest` as far as the load has grown.
+    /// Without `rest` the tip is left free.
+    pub fn aim(&mut self, setting: &Setting, rest: Option<&[f64]>) -> Result<()> {
+        *self = Self::default();
+        if let Some(rod) = &setting.model.rod {
+            return rest.map_or(Ok(()), |rest| self.aim_rod(setting, rod, rest));
+        }
+        for factor in &setting.model.factors {
+            let unit = |i: usize| (0..setting.model.jet.n).map(|k| f64::from(k == i)).collect();
+            self.freedoms.extend(factor.strain.clone().filter(|_| factor.base_is_free).map(unit));
+            if let (Some(given), Some(rest)) = (&factor.tip, rest) {
+                let mut end = vec![0.0; factor.configuration.len()];
+                let given: Vec<f64> = given.iter().map(|&slot| setting.uniform[slot]).collect();
+                factor.kinematics.place(&given, &mut end).map_err(|cause| factor.tip_origin.error(cause))?;
+                self.aim_factor(setting, factor, &rest[factor.configuration.clone()], &end)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn aim_factor(&mut self, setting: &Setting, factor: &Factor, rest: &[f64], end: &[f64]) -> Result<()> {
+        let (first, group, left) = (factor.configuration.start, &factor.group, 1.0 - setting.load);
+        let between = |i: usize| end[i] + left * (rest[i] - end[i]);
+        match group.kind() {
+            Kind::So2 | Kind::Translations => {
+                for (i, per_unit) in end.iter().map(|x| x.abs().max(1.0).recip()).enumerate() {
+                    self.hold(setting, first + i, &[per_unit], per_unit * between(i));
+                }
+            }
+            Kind::So3 | Kind::Se3 => {
+                let back = turn_between(orientation(end), orientation(rest)) * left;
+                self.clamp(setting, first, Rotation3::new(back) * orientation(end), &complement([]));
+                self.winding[3] += back.norm();
+                if group.kind() == Kind::Se3 {
+                    self.pin(setting, first, Vector3::from_fn(|i, _| between(POSITION + i)), &complement([]));
+                }
+            }
+            _ => {
+                let (m, outside) = (group.size(), || {
+                    factor.tip_origin.error("cannot be reached from the unloaded tip by one exponential")
+                });
+                let [rest, mut target] = [rest, end].map(|q| Matrix::from_row_slice(m, m, &q[..m * m]));
+                if left > 0.0 {
+                    let back = target
+                        .clone()
+                        .try_inverse()
+                        .and_then(|inverse| group.log(&(rest * inverse)))
+                        .ok_or_else(outside)?;
+                    target =
+                        group.exp(&back.iter().map(|x| left * x).collect::<Vec<_>>()).ok_or_else(outside)? * target;
+                }
+                if group.kind() == Kind::Se2 {
+                    (target[(0, 2)], target[(1, 2)]) = (between(2), between(5));
+                }
+                // vee(q T⁻¹ − I) = 0
+                let inverse = target.try_inverse().ok_or_else(outside)?;
+                let image = |at: usize| {
+                    group.vee(&Matrix::from_fn(m, m, |i, j| if i == at / m { inverse[(at % m, j)] } else { 0.0 }))
+                };
+                let (images, offset): (Vec<Vec<f64>>, _) =
+                    ((0..m * m).map(image).collect(), group.vee(&group.identity()));
+                for (k, per_unit) in setting.per_unit[factor.strain.clone()].iter().enumerate() {
+                    self.hold(
+                        setting,
+                        first,
+                        &images.iter().map(|image| per_unit * image[k]).collect::<Vec<_>>(),
+                        per_unit * offset[k],
+                    );
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn aim_rod(&mut self, setting: &Setting, rod: &StatedRod<usize>, rest: &[f64]) -> Result<()> {
+        let (ends, vector) = (&rod.ends, |slots: [usize; 3]| Vector3::from(slots.map(|slot| setting.uniform[slot])));
+        let normal = rod.planar.then(|| orientation(&setting.base).column(1).into_owned());
+        let in_plane = |x: &Vector3<f64>| {
+            normal.is_none_or(|normal| normal.dot(x).abs() <= 1e-9 * x.norm().max(setting.length.min(1.0)))
+        };
+        let about_normal =
+            |x: &Vector3<f64>| normal.is_none_or(|normal| normal.cross(x).norm() <= 1e-9 * x.norm().max(1.0));
+        let all_axes = normal.map_or(complement([]), |normal| vec![normal]);
+        // The directions in which a joint lets its end move, and the axes that it lets it turn about.
+        let freedoms = |joint: &Joint<usize>| {
+            let moves = if joint.support == Support::Free {
+                complement(normal)
+            } else {
+                joint.slide.map(vector).into_iter().collect()
+            };
+            let turns = match joint.support {
+                Support::Free | Support::Pinned => all_axes.clone(),
+                Support::Hinged => vec![vector(joint.axis)],
+                _ => Vec::new(),
+            };
+            let is_planar = moves.iter().all(in_plane) && turns.iter().all(about_normal);
+            is_planar.then_some((moves, turns)).ok_or_else(|| {
+                joint.origin.error("on a planar rod must slide in its plane, and turn about the plane's normal")
+            })
+        };
+        let ((base_moves, base_turns), (moves, turns)) = (freedoms(&ends.base)?, freedoms(&ends.tip)?);
+        for (first, direction) in base_moves.iter().map(|x| (0, x)).chain(base_turns.iter().map(|x| (3, x))) {
+            self.freedoms.push(vec![0.0; setting.model.jet.n]);
+            self.freedoms
+                .last_mut()
+                .into_iter()
+                .for_each(|freedom| freedom[first..][..3].copy_from_slice(direction.as_slice()));
+        }
+        if ends.tip.support == Support::Free {
+            return Ok(());
+        }
+
+        let rest = if ends.tip.support == Support::Ring { &setting.base } else { rest };
+        let (end, twist) = (ends.position.map_or(position(rest), vector), setting.uniform[ends.twist]);
+        let mut turn = vector(ends.turn);
+        if !ends.rotation.is_empty() {
+            let (given, mut placed): (Vec<f64>, _) =
+                (ends.rotation.iter().map(|&slot| setting.uniform[slot]).collect(), rest.to_vec());
+            setting.model.factors[0]
+                .kinematics
+                .place(&given, &mut placed)
+                .map_err(|cause| ends.rotation_origin.error(cause))?;
+            turn = turn_between(orientation(rest), orientation(&placed));
+        }
+        if !in_plane(&end) {
+            return Err(ends.position_origin.error("must be in the plane of a planar rod"));
+        } else if !about_normal(&turn) || (rod.planar && twist != 0.0) {
+            return Err(ends.rotation_origin.error("must keep a planar rod in its plane"));
+        }
+        check_reach(setting, ends, end, &complement(base_moves.into_iter().chain(moves.clone())))?;
+
+        let load = setting.load;
+        let target =
+            |load: f64| Rotation3::new(turn * load) * orientation(rest) * Rotation3::new(Vector3::z() * (twist * load));
+        self.winding = [turn.x, turn.y, turn.z, twist].map(|angle| angle * load);
+        self.pin(setting, 0, end + (position(rest) - end) * (1.0 - load), &complement(moves.into_iter().chain(normal)));
+        match turns[..] {
+            [] => self.clamp(setting, 0, target(load), &all_axes),
+            [axis] if !rod.planar => {
+                let fixed = target(1.0).tr_mul(&axis);
+                complement([target(load) * fixed])
+                    .iter()
+                    .for_each(|across| self.hold(setting, 0, (fixed * across.transpose()).as_slice(), 0.0));
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+}
+
+/// Refuses ends that an inextensible rod cannot join, or can join only when taut. They are `held` apart in these directions.
+fn check_reach(setting: &Setting, ends: &Ends<usize>, end: Vector3<f64>, held: &[Vector3<f64>]) -> Result<()> {
+    let distance = held.iter().map(|direction| direction.dot(&end).powi(2)).sum::<f64>().sqrt();
+    if setting.pieces[1..].iter().any(|piece| piece.rigid & 0b111 != 0b111) || distance < (1.0 - TAUT) * setting.length
+    {
+        return Ok(());
+    }
+    let advice = "Use model = \"cosserat\", which stretches, or let an end `slide`";
+    Err(ends.position_origin.error(if distance > (1.0 + TAUT) * setting.length {
+        format!(
+            "holds the ends {} apart, farther than the inextensible rod is long ({}). {advice}",
+            brief(distance),
+            brief(setting.length)
+        )
+    } else {
+        format!("holds an inextensible rod exactly taut: it cannot bend, and its tension is not determined. {advice}")
+    }))
+}
