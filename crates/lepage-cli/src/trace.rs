@@ -48,7 +48,7 @@ fn describe(diagram: &Diagram) -> String {
             .points
             .iter()
             .skip(usize::from(branch.from_event.is_some()))
-            .filter_map(|point| Some(point.index?.to_string()))
+            .map(|point| point.index.map_or("not judged".to_owned(), |index| index.to_string()))
             .collect();
         indices.dedup();
         let [first, last] = [branch.points.first(), branch.points.last()]

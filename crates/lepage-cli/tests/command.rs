@@ -166,3 +166,47 @@ fn every_example_is_listed_and_solves() {
     }
     assert!(folder.run("example elastika").err.contains("did you mean `elastica`"));
 }
+
+#[test]
+fn trace_writes_its_diagram() {
+    let folder = Folder::with(&[("column.toml", lepage::Example::named("column").unwrap().text.as_bytes())]);
+    let run = folder.run("trace column.toml --vary P=0:pi --json -o diagram.csv");
+    let event = &run.json()["events"][0];
+    assert_eq!((&event["kind"], &event["branch"]), (&"bifurcation".into(), &0.into()));
+    assert!((event["value"].as_f64().unwrap() - std::f64::consts::PI.powi(2) / 4.0).abs() < 1e-8);
+    let table = Run { out: folder.read("diagram.csv"), ..run };
+    assert_eq!(
+        (table.column("event").concat(), table.column("branch").pop()),
+        ("bifurcation".to_owned(), Some("2".to_owned()))
+    );
+    for range in ["P=1", "P=1:1", "Q=0:1", "P=0:x"] {
+        assert_eq!(folder.run(&format!("trace column.toml --vary {range}")).status, 2, "{range}");
+    }
+}
+
+#[test]
+fn solve_starts_from_points_a_strain_or_a_saved_result() {
+    let strip = lepage::Example::named("clamped-strip").unwrap().text.as_bytes();
+    let folder = Folder::with(&[("strip.toml", strip), ("down.csv", b"x,z\n0,0\n-0.2,0.4\n0,0.8\n")]);
+    let solved = |options: &str| folder.run(&format!("solve strip.toml --json {options}")).json();
+    let middle = |options: &str| solved(options)["position"][50][0].as_f64().unwrap();
+    assert!(
+        middle("--link") > 0.2
+            && middle("--start down.csv -o down.json") < -0.2
+            && middle("--start down.json --set push=0.3") < -0.2
+    );
+    let m = solved("--start-strain 0,10*cos(4*pi*s),0 --accept-unstable --modes 3");
+    let signs: Vec<bool> = (0..3).map(|i| m["modes"][i]["eigenvalue"].as_f64().unwrap() < 0.0).collect();
+    assert_eq!((&m["index"], signs), (&2.into(), vec![true, true, false]));
+    assert_eq!(folder.run("solve strip.toml --start strip.toml").status, 2);
+}
+
+/// A result as the first release wrote it.
+#[test]
+fn a_result_of_format_1_still_opens() {
+    let strip = lepage::Example::named("clamped-strip").unwrap().text.as_bytes();
+    let folder = Folder::with(&[("strip.toml", strip), ("saved.json", include_bytes!("result-format-1.json"))]);
+    assert!(
+        folder.run("solve strip.toml --start saved.json --json").json()["position"][50][0].as_f64().unwrap() < -0.2
+    );
+}

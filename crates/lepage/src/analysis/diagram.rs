@@ -33,6 +33,8 @@ pub enum BranchEnd {
     PointLimit,
     /// A tendon collapses.
     TendonCollapse,
+    /// It runs to infinity.
+    Unbounded,
     /// No step from its last point succeeded.
     Stalled,
 }

@@ -16,6 +16,8 @@ const LONGEST: [f64; 2] = [0.25, 0.025];
 const SHORTEST: f64 = 1e-9;
 /// Events closer than this along a branch are one.
 const SAME_EVENT: f64 = 1e-6;
+/// A configuration that grows by this factor is on its way to infinity.
+const UNBOUNDED: f64 = 1e4;
 const MAX_BRANCHES: usize = 64;
 
 /// What to trace, for [`Solver::trace`].
@@ -96,6 +98,10 @@ impl Solver {
             progress: &mut progress,
         };
         tracer.run();
+        if tracer.diagram.branches.iter().flat_map(|branch| &branch.points).any(|point| point.index.is_none()) {
+            let limits = "stability is not judged, and a bifurcation at which an even number of modes cross together is not seen";
+            tracer.diagram.notes.push(format!("A load has no energy, so {limits}."));
+        }
         Ok(tracer.diagram)
     }
 }
@@ -159,6 +165,10 @@ impl Tracer<'_> {
         (self.progress)(number, found.value);
     }
 
+    fn largest_entry(&self) -> f64 {
+        self.engine.curve.knots.cells().iter().fold(self.engine.setting.length.max(1.0), |most, x| most.max(x.abs()))
+    }
+
     fn is_outside(&self, value: f64) -> Option<f64> {
         let fraction = (value - self.trace.range[0]) / self.course.range;
         (!(0.0..=1.0).contains(&fraction)).then(|| self.trace.range[usize::from(fraction > 1.0)])
@@ -187,6 +197,7 @@ impl Tracer<'_> {
         let reason = match end {
             BranchEnd::PointLimit => format!("it has reached the limit of {} points", self.trace.max_points),
             BranchEnd::TendonCollapse => "a tendon collapses".to_owned(),
+            BranchEnd::Unbounded => "the configuration grows without bound".to_owned(),
             BranchEnd::Stalled => "no step from there succeeded".to_owned(),
             BranchEnd::Range | BranchEnd::Closed => return,
         };
@@ -214,7 +225,7 @@ impl Tracer<'_> {
 
     fn walk(&mut self, mut last: Found, depth: usize) -> std::result::Result<BranchEnd, Setback> {
         let (number, mut stride) = (self.diagram.branches.len() - 1, 0.02f64);
-        let mut neutral = self.engine.count_neutral();
+        let (mut neutral, first_size) = (self.engine.count_neutral(), self.largest_entry());
         self.engine.findings.neutral = neutral > 0;
         self.engine.move_on(&mut self.course, last, true);
         self.record(last);
@@ -235,16 +246,20 @@ impl Tracer<'_> {
                 .is_some_and(|point| point.index.is_some() == self.engine.conservative);
             let is_at_edge = self.trace.range.contains(&found.value);
             if (is_comparable && found.count != last.count) || found.rate * last.rate < -1e-16 {
+                let known = self.diagram.events.len();
                 let Some(beyond) = self.event(last, found, distance, depth, neutral)? else {
                     return Ok(BranchEnd::Closed);
                 };
-                (last, stride) = (beyond, stride.max(1e-3));
+                let was_event = self.diagram.events.len() > known;
+                (last, stride) = (beyond, if was_event { stride.max(1e-3) } else { 0.05 * distance });
                 continue;
             }
             self.engine.move_on(&mut self.course, found, true);
             self.record(found);
             if is_at_edge {
                 return Ok(BranchEnd::Range);
+            } else if self.largest_entry() > UNBOUNDED * first_size {
+                return Ok(BranchEnd::Unbounded);
             }
             // A symmetry may hold at the first point alone.
             if neutral > 0 {
@@ -288,6 +303,17 @@ impl Tracer<'_> {
                 turns_back = if width > 1e-3 { has_turned } else { turns_back };
             }
         }
+        // A long step may have landed on a neighbouring branch, and then nothing happens on this one.
+        let past = self.engine.reach(&mut self.course, width + SAME_EVENT, None, false);
+        if let Ok(found) = past
+            && found.count == last.count
+            && !(is_fold_alone && found.rate.abs() < 1e-3 && far.alignment > 0.9)
+        {
+            self.engine.move_on(&mut self.course, found, true);
+            self.record(found);
+            return Ok(Some(found));
+        }
+        let past = past.map_or(far.count, |found| found.count);
         self.engine.set_value(&mut self.course, near.value)?;
         self.engine.predict(0.0);
         self.engine.evaluate(1e-15)?;
@@ -308,8 +334,6 @@ impl Tracer<'_> {
         }
         let value = here.value;
 
-        let past =
-            self.engine.reach(&mut self.course, width + SAME_EVENT, None, false).map_or(far.count, |found| found.count);
         let clear = self.engine.reach(&mut self.course, width + 1e-3, None, false)?;
         let multiplicity = past.abs_diff(last.count);
         let kind = if turns_back && multiplicity == 1 { EventKind::Fold } else { EventKind::Bifurcation };

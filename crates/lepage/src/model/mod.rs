@@ -52,6 +52,15 @@ pub(crate) struct Placed {
     pub penalty: Option<usize>,
 }
 
+/// A constraint on the configuration alone.
+pub(crate) struct Holonomic {
+    pub multiplier: usize,
+    pub term: usize,
+    /// From the parameters, `s` and the entries, to each level's value and gradient.
+    pub tape: Tape,
+    pub origin: Origin,
+}
+
 pub(crate) struct Compiled {
     pub problem: Problem,
     pub names: Vec<String>,
@@ -67,6 +76,7 @@ pub(crate) struct Compiled {
     pub multipliers: Range<usize>,
     /// Whether the base can move or the tip is held.
     pub bordered: bool,
+    pub holonomic: Vec<Holonomic>,
     /// Where the entries that formulas see lie in a configuration.
     pub entry_places: Vec<usize>,
     /// From those entries and a weight for each, to the gradient and the J of their weighted sum.
@@ -235,6 +245,22 @@ impl Model {
         shaping.extend(fields().flat_map(|field| &field.inputs).map(|&slot| slots.formulas[slot]));
         let shaping = Expr::subexpressions(&shaping, &[]);
         let variables: Vec<Expr> = statement.parameters.iter().map(|parameter| parameter.variable).collect();
+        let state = &statement.state;
+        let inputs: Vec<Expr> =
+            variables.iter().copied().chain([statement.s]).chain(state.entries.iter().map(|entry| entry.0)).collect();
+        let holonomic = statement.holonomic.into_iter().map(|own| {
+            let outputs: Vec<Expr> = own
+                .levels
+                .iter()
+                .flat_map(|&c| [c].into_iter().chain(state.frame.iter().map(move |field| c.along(field))))
+                .collect();
+            Holonomic {
+                multiplier: own.multiplier,
+                term: own.term,
+                tape: Tape::compile(&inputs, &outputs),
+                origin: own.origin,
+            }
+        });
         let model = Self(Arc::new(Compiled {
             problem: problem.clone(),
             names: statement.parameters.iter().map(|parameter| parameter.name.clone()).collect(),
@@ -245,6 +271,7 @@ impl Model {
             jet: Jet { n },
             multipliers: n - statement.multipliers..n,
             bordered,
+            holonomic: holonomic.collect(),
             entry_places: statement.state.entries.iter().map(|entry| entry.1).collect(),
             affine: if bordered { affine(&graph, &statement.state) } else { Tape::default() },
             width: factors.last().map_or(0, |factor| factor.configuration.end),

@@ -115,6 +115,13 @@ pub fn interpolation(x: f64) -> Lanes {
     Lanes(SPECTRUM.map(|column| (0..LANES).map(|k| column.0[k] * at_x[k]).sum()))
 }
 
+/// The derivative of a polynomial, at the nodes.
+pub fn derivative(values: &Lanes) -> Lanes {
+    let x = NODES.0;
+    let term = |i: usize, j: usize| (values.0[j] - values.0[i]) * slope(x[i]) / (slope(x[j]) * (x[i] - x[j]));
+    Lanes(std::array::from_fn(|i| (0..LANES).filter(|&j| j != i).map(|j| term(i, j)).sum()))
+}
+
 /// `Σ a_i b_i`.
 pub fn weighted(a: &Lanes, b: &Lanes) -> f64 {
     (0..LANES).map(|i| a.0[i] * b.0[i]).sum()

@@ -225,7 +225,7 @@ table! {
 table! {
     /// `[[constraint]]`: held along the whole length, exactly.
     Constraint {
-        /// A formula that must be zero, or a vector of them. Each must depend on the strain.
+        /// A formula that must be zero, or a vector of them.
         zero,
     }
 }

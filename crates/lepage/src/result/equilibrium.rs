@@ -140,9 +140,12 @@ pub struct Equilibrium {
     /// The lowest modes, if they were asked for.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub modes: Vec<Mode>,
-    /// For each constraint `c = 0`, its multiplier `ν` at each sample. Its reaction, `ν ∂c/∂ξ`, is part of the momentum.
+    /// For each constraint `c = 0`, its multiplier `ν` at each sample: the energy has the further term `ν c`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub multipliers: Vec<Vec<f64>>,
+    /// For each constraint on the configuration alone, the point load that the tip puts on it, in lab axes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub constraint_reactions: Vec<Vec<f64>>,
     /// In the problem's order.
     #[serde(default)]
     pub tendons: Vec<TendonState>,

@@ -1,7 +1,7 @@
 //! The state of a solution at any arc length.
 
 use crate::kinematics::{Advance, Arc};
-use crate::numerics::gauss::{interpolation, legendre, nodes_of, weighted};
+use crate::numerics::gauss::{self, interpolation, legendre, nodes_of, weighted};
 use crate::numerics::table::splat;
 use crate::solver::engine::Engine;
 use crate::solver::mesh::locate;
@@ -18,6 +18,8 @@ pub struct Sample {
     pub momentum: Vec<f64>,
     pub stress: Vec<f64>,
     pub hamiltonian: f64,
+    /// For each constraint on the configuration, what the solver's momentum holds beyond the true one, in lab axes.
+    pub excess: Vec<Vec<f64>>,
 }
 
 fn first_lane(rows: &[Lanes]) -> Vec<f64> {
@@ -72,6 +74,18 @@ impl Sampler<'_> {
         end
     }
 
+    /// One strain, and its first two derivatives along `s`.
+    fn derivatives(&self, i: usize) -> [f64; 3] {
+        let (values, h) = (&self.engine.curve.strain[self.e][i], self.engine.curve.elements[self.e].h());
+        let slope = gauss::derivative(values);
+        let weights = interpolation(self.x);
+        [
+            value_at(&weights, values),
+            value_at(&weights, &slope) / h,
+            value_at(&weights, &gauss::derivative(&slope)) / (h * h),
+        ]
+    }
+
     /// `π`, a polynomial of degree 8: the one through the nodes, plus the multiple of P_8 that meets the far end.
     fn lab_momentum(&self) -> Vec<f64> {
         let balance = &self.engine.balance;
@@ -114,20 +128,37 @@ pub fn sample(engine: &Engine, s: f64) -> Sample {
     let configuration = sampler.configuration();
     let mut nodes = vec![Lanes::ZERO; model.width];
     splat(&configuration, &mut nodes);
-    let momentum = material_momentum(setting, &nodes, sampler.lab_momentum());
+    let (mut lab, mut multipliers, mut excess) = (sampler.lab_momentum(), Vec::new(), Vec::new());
+    for constraint in &model.holonomic {
+        let (multiplier, own) =
+            constraint.unfold(setting, s, &configuration, sampler.derivatives(constraint.multiplier));
+        lab.iter_mut().zip(&own).for_each(|(momentum, excess)| *momentum -= excess);
+        multipliers.push((constraint.multiplier, multiplier));
+        excess.push(own.as_slice()[..model.multipliers.start].to_vec());
+    }
+    let momentum = material_momentum(setting, &nodes, lab);
+    let is_unfolded = |term| model.holonomic.iter().any(|constraint| std::ptr::eq(term, &model.terms[constraint.term]));
     let (strain, coefficients) = sampler.strain(Lanes::splat(x));
     let [interactions, internal] = [false, true].map(|internal| {
         let mut sum = vec![Lanes::ZERO; model.jet.width(model.coupled)];
         let (spans, site) = (&setting.pieces[element.piece].spans, setting.site(&strain, &nodes, &coefficients));
-        setting.add_terms(spans, |term| term.internal == internal, site, &mut sum, &mut sampler.scratch);
+        setting.add_terms(
+            spans,
+            |term| term.internal == internal && !is_unfolded(std::ptr::from_ref(term)),
+            site,
+            &mut sum,
+            &mut sampler.scratch,
+        );
         first_lane(&sum[..model.jet.force()])
     });
-    let strain = first_lane(&strain);
+    let mut strain = first_lane(&strain);
+    multipliers.into_iter().for_each(|(i, multiplier)| strain[i] = multiplier);
     let work: f64 = momentum.iter().zip(&strain).map(|(p, xi)| p * xi).sum();
     // m = p − l holds in the rigid strains too, where the stress is a reaction.
     let stress = momentum.iter().zip(&interactions[Jet::MOMENTUM..]).map(|(p, l)| p - l).collect();
     Sample {
         s,
+        excess,
         configuration,
         strain,
         momentum,

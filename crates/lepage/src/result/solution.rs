@@ -115,6 +115,9 @@ impl<'a> Solution<'a> {
         let way = if self.warm { "way from the last solution" } else { "load" };
         let percent = |t: f64| brief(format!("{:.2e}", 100.0 * t).parse().unwrap_or(t));
         notes.extend(findings.buckled_at.map(|t| {
+if t == 0.0 {
+return "The load path lost stability at its very start, and went on from a local minimum of the energy.".to_owned();
+}
             format!(
                 "The load path lost stability at {}% of the {way}, and went on from a local minimum of the energy.",
                 percent(t)
@@ -149,7 +152,10 @@ impl<'a> Solution<'a> {
         (equilibrium.error_estimate, equilibrium.energy, equilibrium.index) =
             (self.error_estimate(), self.energy, self.index());
         (equilibrium.notes, equilibrium.tendons) = (self.notes(), self.tendons());
-        let at_base = &self.engine.balance.knots[0];
+        equilibrium.constraint_reactions = samples[count - 1].excess.clone();
+        let at_base: Vec<f64> = (0..setting.model.multipliers.start)
+            .map(|i| self.engine.balance.knots[0][i] - samples[0].excess.iter().map(|own| own[i]).sum::<f64>())
+            .collect();
         equilibrium.base =
             self.tip().map(|_| Reaction { force: from_fn(|i| at_base[i]), moment: from_fn(|i| at_base[3 + i]) });
         let held = self

@@ -156,7 +156,7 @@ impl Engine {
 
     fn count_negative(&mut self, residual: f64) -> Result<usize, Setback> {
         let symmetry = if self.conservative { Symmetry::Symmetric } else { Symmetry::General };
-        let shift = if self.findings.neutral { 10.0 * NEUTRAL + 100.0 * residual } else { 1e-3 * NEUTRAL };
+        let shift = if self.findings.neutral { 3.0 * NEUTRAL + 100.0 * residual } else { 1e-3 * NEUTRAL };
         self.direct.factorise(hessian!(self, shift), symmetry).ok_or(Setback::Undefined)
     }
 

@@ -6,9 +6,8 @@ use super::curve::blend;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use super::settle::ON_THE_WAY;
-use super::stability::{DAMPING, NEUTRAL};
+use super::stability::{NEUTRAL, damping};
 
-const MAX_STEPS: usize = 2000;
 /// The first step, in radians, and the longest.
 const RADIUS: [f64; 2] = [0.25, 1.0];
 /// A push along a mode, in radians, that is too small to be more than amplified round-off.
@@ -67,6 +66,10 @@ impl Engine {
         false
     }
 
+    fn evaluate_trial(&mut self) -> Result<f64, Setback> {
+        if self.is_constrained() { self.retract() } else { self.evaluate(self.tolerance.min(1e-10)) }
+    }
+
     /// Backtracks along the step until the energy falls. Returns the distance moved, and the new residual.
     fn search_line(&mut self, size: f64, radius: f64) -> Result<(f64, f64), Setback> {
         let (energy, slope) = (self.balance.energy, self.curve.dot(&self.setting, &self.balance.residual, &self.step));
@@ -76,7 +79,7 @@ impl Engine {
         let mut fraction = (radius / size).min(1.0);
         loop {
             self.predict(-fraction);
-            match self.evaluate(self.tolerance.min(1e-10)) {
+            match self.evaluate_trial() {
                 Err(Setback::TooFine) => return Err(Setback::TooFine),
                 Err(_) => self.curve.forget_configuration(&self.setting),
                 Ok(residual) => {
@@ -101,33 +104,48 @@ impl Engine {
 
     /// Leaves the strain near a local minimum, and the path ready to start from there. Returns whether the energy
     /// curved down on the way.
-    pub fn minimise(&mut self) -> Result<bool, Setback> {
+    pub fn minimise(&mut self, max_steps: usize) -> Result<bool, Setback> {
         let (mut radius, mut shift, mut was_unstable, mut concave_steps) = (RADIUS[0], 0.02, false, 0);
+
         self.start_path();
-        let mut residual = self.evaluate(self.tolerance.min(1e-10))?;
-        for _ in 0..MAX_STEPS {
+        let mut residual = self.evaluate_trial()?;
+        for _ in 0..max_steps {
             concave_steps = if self.balance.convex { 0 } else { concave_steps + 1 };
             if concave_steps > MAX_CONCAVE_STEPS || self.findings.descent_work > MAX_WORK {
                 break;
             } else if self.clearance().is_some_and(|near| near.distance < 1e-3) {
                 return Err(Setback::Singular);
             }
-            let least = DAMPING + 10.0 * residual.min(1e-4);
+            let is_held = !self.setting.model.is_plain();
+            let least = damping(residual.min(1e-4), is_held);
             shift = self.least_shift(least, shift)?;
             self.direct.solve(hessian!(self, shift), &self.balance.residual, &mut self.step);
             let (mut size, is_definite) = (self.curve.size(&self.setting, &self.step), shift == least);
-            was_unstable |= !is_definite;
-            if is_definite && size.max(0.1 * residual) < 1e-7 {
+            // At a corner of the energy, a step that overshoots can look unstable for a moment.
+            was_unstable |= !is_definite && (residual < 0.01 || self.setting.model.is_smooth());
+            let gain = self.curve.dot(&self.setting, &self.balance.residual, &self.step) / self.balance.unit;
+            if is_definite
+                && if is_held {
+                    size < 1e-7 || (self.setting.model.bordered && gain < 1e-13)
+                } else {
+                    size.max(0.1 * residual) < 1e-7
+                }
+            {
                 self.start_path();
                 return Ok(was_unstable);
             }
-            if !is_definite && size < 0.01 * shift.min(1.0) && self.downhill_mode(shift) {
+            if !is_definite
+                && size < 0.01 * shift.min(1.0)
+                && (!is_held || residual < 1e-3 * shift)
+                && self.downhill_mode(shift)
+            {
                 // The step is dropped: beside a saddle it is mostly amplified round-off.
                 blend(&self.setting, 0.0, &mut self.step, -radius, &self.modes.mode);
                 size = radius;
             }
             let moved;
             (moved, residual) = self.search_line(size, radius)?;
+
             radius = (2.0 * moved).clamp(1e-3, RADIUS[1]);
             self.setting.rescale(self.curve.knots.cells());
             self.accuracy.estimate(&self.setting, &self.curve, Goal::Tip);
@@ -135,7 +153,7 @@ impl Engine {
             let target = if is_definite && size < 1e-3 { ON_THE_WAY } else { 10.0 * ON_THE_WAY };
             if self.balance.convex && self.accuracy.plan(target, &mut self.parts) {
                 self.split()?;
-                residual = self.evaluate(self.tolerance.min(1e-10))?;
+                residual = self.evaluate_trial()?;
             }
         }
         Err(Setback::Bottomless)

@@ -141,12 +141,15 @@ impl Engine {
 
     /// Places the supports, for the present parameters and load.
     pub fn aim(&mut self) -> Result<(), Setback> {
-        if !self.setting.model.bordered {
+        if !self.setting.model.bordered && self.setting.model.holonomic.is_empty() {
             return Ok(());
         }
         let rest = if self.setting.model.rod.is_some() { self.unloaded.curve.tip() } else { &self.rest };
         let mut supports = Supports::default();
         supports.aim(&self.setting, Some(rest).filter(|rest| !rest.is_empty())).map_err(Setback::Input)?;
+        if !self.setting.model.holonomic.is_empty() {
+            supports.yield_to_constraints(&self.setting).map_err(Setback::Input)?;
+        }
         self.setting.supports = supports;
         Ok(())
     }

@@ -57,7 +57,7 @@ impl Engine {
                 let culprit = undefined.map_or("the energy".to_owned(), |(term, s)| {
                     format!("{}, near s = {},", self.setting.model.terms[term].name, brief(s))
                 });
-                let advice = "Look for a root or a logarithm of zero or less, a division by zero, or an overflow";
+                let advice = "Look for a root or a logarithm of zero or less, a division by zero, or an energy that is not bounded below";
                 (
                     ErrorKind::NoEquilibrium,
                     format!("after {progress}, {culprit} or one of its derivatives is not finite. {advice}"),
@@ -72,7 +72,7 @@ impl Engine {
             Setback::OutOfReach => (
                 ErrorKind::NoEquilibrium,
                 format!(
-                    "after {progress}, no shape meets the supports and the constraints. Check that the rod can reach the tip's pose with the strains that it has"
+                    "after {progress}, no shape meets the supports and the constraints. Check that they agree with each other, and that any held tip can be reached with the strains that are free"
                 ),
             ),
             _ if !self.conservative => (

@@ -14,6 +14,7 @@ mod direct;
 pub(crate) mod engine;
 mod failure;
 mod hessian;
+mod holonomic;
 pub(crate) mod mesh;
 mod modes;
 mod multipliers;
@@ -94,7 +95,8 @@ struct Anchor {
 
 /// Solves one [`Model`], again and again.
 ///
-/// It keeps its workspace: once that has grown to the meshes that it meets, a solve allocates nothing. Use one for each
+/// It keeps its workspace: once that has grown to the meshes that it meets, a solve with a free tip
+/// allocates nothing. Use one for each
 /// thread.
 pub struct Solver {
     model: Model,

@@ -26,12 +26,13 @@ impl Modes {
             for i in (0..setting.model.multipliers.start)
                 .filter(|&i| rigid >> i & 1 == 0 && only.is_none_or(|only| only == i))
             {
-                let phase = if only.is_some() { 0.0 } else { 1.0 + 2.4 * (i * (1 + variant * variant)) as f64 };
-                let ripple = |x: f64| if only.is_some() { 0.0 } else { 0.3 * (11.0 * x + phase).sin() };
+                let phase = 1.0 + 2.4 * (i * (1 + variant * variant)) as f64;
+                let irregular =
+                    |x: f64| ((1.4 + 2.3 * variant as f64) * x + phase).cos() + 0.3 * (11.0 * x + phase).sin();
                 // Equal in energy, so that a stiff strain does not drown a soft one.
                 let softness = hessian.balance.metric[e][crate::numerics::table::packed(i, i)].0[0].sqrt();
                 self.mode[e][i].0 =
-                    along.map(|x| softness * (((1.4 + 2.3 * variant as f64) * x + phase).cos() + ripple(x)));
+                    along.map(|x| softness * if only.is_some() { (-3.0 * x).exp() } else { irregular(x) });
             }
         }
         for (number, freedom) in setting.supports.freedoms.iter().enumerate().filter(|_| only.is_none()) {

@@ -1,16 +1,25 @@
-//! Descent under constraints, by the method of multipliers: minimise with a penalty, move the multipliers by what the
-//! penalty carries, and repeat.
+//! Descent under constraints.
+//!
+//! From a shape that meets them, each step is brought back onto them before its energy is judged. A shape that cannot be
+//! brought onto them by Newton's method, such as a straight rod between ends that have moved together, is first taken
+//! there by the method of multipliers: minimise with a penalty, move the multipliers by what it carries, and repeat.
 
 use super::Setback;
+use super::border::MOTION;
 use super::border::MULTIPLIER;
-use super::engine::Engine;
+use super::direct::Symmetry;
+use super::engine::{Engine, hessian};
 use crate::numerics::gauss::{WEIGHTS, weighted};
-use crate::numerics::table::packed;
+use crate::numerics::table::{Table, packed};
 use lepage_expr::simd::Lanes;
 
-const MAX_ROUNDS: usize = 40;
+const MAX_STEPS: usize = 2000;
+const MAX_ROUNDS: usize = 12;
 /// The first penalty on the tip, in units of energy.
 const TIP_PENALTY: f64 = 3e3;
+
+/// With this shift the operator is, in effect, the metric, and its solutions are those of least squares.
+const LEAST_SQUARES: f64 = 1e6;
 
 impl Engine {
     /// Gives each constraint's square a stiffness well above that of the energy.
@@ -39,63 +48,143 @@ impl Engine {
         }
     }
 
-    /// Moves the multipliers. Returns how far the constraints were from being met, in radians or lengths.
-    fn update_multipliers(&mut self) -> f64 {
-        let (Self { setting, curve, balance, .. }, mut violation) = (self, 0.0);
-        for (e, element) in curve.elements.iter().enumerate() {
-            for (i, penalty) in setting.model.multipliers.clone().zip(&setting.penalties) {
-                let c = balance.residual[e][i].0;
-                curve.strain[e][i].0.iter_mut().zip(c).for_each(|(multiplier, c)| *multiplier += penalty * c);
-                let slope = (0..setting.model.multipliers.start)
-                    .map(|j| (balance.jets[e][setting.model.jet.p() + packed(i, j)].0[0] / setting.per_unit[j]).abs());
-                violation +=
-                    element.h() * weighted(&WEIGHTS, &Lanes(c.map(f64::abs))) / slope.fold(f64::MIN_POSITIVE, f64::max);
+    /// How far the constraints are from being met, in radians or lengths.
+    fn violation(&self) -> f64 {
+        let (Self { setting, curve, balance, .. }, multipliers) = (self, self.setting.model.multipliers.clone());
+        let on_element = |e: usize, i: usize| {
+            let slopes = (0..multipliers.start)
+                .map(|j| (balance.jets[e][setting.model.jet.p() + packed(i, j)].0[0] / setting.per_unit[j]).abs());
+            curve.elements[e].h() * weighted(&WEIGHTS, &Lanes(balance.residual[e][i].0.map(f64::abs)))
+                / slopes.fold(1e-150, f64::max)
+        };
+        let pointwise = (0..curve.elements.len()).flat_map(|e| multipliers.clone().map(move |i| on_element(e, i)));
+        pointwise.sum::<f64>() + balance.reaction.violation.norm()
+    }
+
+    /// Whether the constraints are equations now, and not penalties.
+    pub fn is_constrained(&self) -> bool {
+        self.setting.tip_penalty == 0.0
+            && !(self.setting.supports.equations.is_empty() && self.setting.penalties.is_empty())
+    }
+
+    /// Keeps a table's entries that belong to the multipliers, times `dual`, or else those that belong to the shape.
+    fn keep(&self, table: &mut Table, dual: Option<f64>) {
+        let (count, multipliers) = (self.curve.elements.len(), &self.setting.model.multipliers);
+        let factor = |is_dual: bool| dual.map_or(f64::from(!is_dual), |dual| dual * f64::from(is_dual));
+        for (i, e) in (0..multipliers.end).flat_map(|i| (0..count).map(move |e| (i, e))) {
+            table[e][i].0.iter_mut().for_each(|x| *x *= factor(multipliers.contains(&i)));
+        }
+        for i in (0..multipliers.end).filter(|_| self.setting.model.bordered) {
+            table[count][i].0[MOTION] *= factor(false);
+            table[count][i].0[MULTIPLIER] *= f64::from(dual.is_some());
+        }
+    }
+
+    /// Solves by least squares for one part of the residual, and applies the other part of the answer.
+    fn fit(&mut self, is_for_shape: bool) -> f64 {
+        // The shift scales a pointwise constraint's row and column with the rest of P.
+        let (mut right, mut step, dual) = (self.balance.residual.clone(), Table::default(), Some(1.0 + LEAST_SQUARES));
+        self.keep(&mut right, dual.filter(|_| is_for_shape));
+        self.direct.solve(hessian!(self, LEAST_SQUARES), &right, &mut step);
+        self.keep(&mut step, dual.filter(|_| !is_for_shape));
+        let size = self.curve.size(&self.setting, &step);
+        self.curve.displace(&self.setting, -(0.5 / size).min(1.0), &step);
+        size
+    }
+
+    fn factorise_metric(&mut self) -> Result<(), Setback> {
+        self.findings.descent_work += self.curve.elements.len();
+        self.direct.factorise(hessian!(self, LEAST_SQUARES), Symmetry::Symmetric).map(drop).ok_or(Setback::OutOfReach)
+    }
+
+    /// Gives the multipliers the values that best balance the state that has just been evaluated.
+    pub fn fit_multipliers(&mut self) -> Result<(), Setback> {
+        self.factorise_metric().map(|()| _ = self.fit(false))
+    }
+
+    /// Moves to the nearest shape that meets the constraints, and evaluates it with its best multipliers.
+    pub fn retract(&mut self) -> Result<f64, Setback> {
+        let mut last = f64::INFINITY;
+        for _ in 0..12 {
+            self.evaluate(1e-13)?;
+            let violation = self.violation();
+            if violation < 1e-11 || (violation < 1e-9 && violation > 0.5 * last) {
+                self.fit_multipliers()?;
+                return self.evaluate(1e-13);
+            } else if violation > 0.9 * last {
+                break;
             }
+            self.factorise_metric()?;
+            self.fit(true);
+            last = violation;
         }
-        for (k, c) in balance.reaction.violation.iter().enumerate() {
-            curve.strain[curve.elements.len()][k].0[MULTIPLIER] += setting.tip_penalty * c;
-            violation += c.abs();
-        }
-        violation
+        Err(Setback::OutOfReach)
     }
 
     /// Leaves the strain near a local minimum that meets the constraints, and the path ready to start from there.
     /// Returns whether the energy curved down on the way.
     pub fn descend(&mut self) -> Result<bool, Setback> {
-        if self.setting.supports.equations.is_empty() && self.setting.penalties.is_empty() {
-            return self.minimise();
+        let mut was_unstable = false;
+        if self.is_constrained() {
+            self.start_path();
+            if self.retract().is_err() {
+                self.curve.forget_configuration(&self.setting);
+                self.predict(0.0);
+                was_unstable = self.approach_constraints()?;
+            }
+            // The minimum may have a neutral mode, which the next verdict will tell.
+            self.findings.neutral = true;
         }
-        self.evaluate(1e-10)?;
-        let weights = self.setting.penalties.clone();
-        let carried: f64 = (0..self.setting.supports.equations.len())
-            .map(|k| self.curve.strain[self.curve.elements.len()][k].0[MULTIPLIER].abs())
-            .sum();
-        self.setting.tip_penalty =
-            TIP_PENALTY * self.balance.energy_unit(&self.setting, self.curve.elements.len()) + 100.0 * carried;
-        self.setting.penalties.iter_mut().for_each(|penalty| *penalty *= 30.0);
-        self.setting.frozen = self.setting.model.multiplier_mask();
-        let outcome = self.minimise_in_rounds();
-        (self.setting.tip_penalty, self.setting.frozen, self.setting.penalties) = (0.0, 0, weights);
-        self.start_path();
-        outcome
+        Ok(self.minimise(MAX_STEPS)? | was_unstable)
     }
 
-    fn minimise_in_rounds(&mut self) -> Result<bool, Setback> {
-        let (mut last, mut was_unstable, mut raises) = (f64::INFINITY, false, 0);
+    fn approach_constraints(&mut self) -> Result<bool, Setback> {
+        self.evaluate(1e-10)?;
+        let (count, weights, mut was_unstable) = (self.curve.elements.len(), self.setting.penalties.clone(), false);
+        let (unit, mut last, mut strength) = (self.balance.energy_unit(&self.setting, count), self.violation(), 1.0);
         for _ in 0..MAX_ROUNDS {
-            was_unstable |= self.minimise()?;
-            let violation = self.update_multipliers();
-            if violation < 1e-7 {
-                return Ok(was_unstable);
-            } else if violation > 0.1 * last && raises < 8 {
-                self.setting.tip_penalty *= 10.0;
-                self.setting.penalties.iter_mut().for_each(|penalty| *penalty *= 10.0);
-                raises += 1;
-            } else if violation > 0.9 * last {
-                break;
+            (self.setting.tip_penalty, self.setting.frozen) =
+                (strength * TIP_PENALTY * unit, self.setting.model.multiplier_mask());
+            self.setting
+                .penalties
+                .iter_mut()
+                .zip(&weights)
+                .for_each(|(penalty, weight)| *penalty = 3.0 * strength * weight);
+            // A round need not converge: it only has to bring the constraints within reach.
+            let minimised = self
+                .minimise(30)
+                .or_else(|setback| if matches!(setback, Setback::Bottomless) { Ok(true) } else { Err(setback) });
+            let violation = self.violation();
+            if minimised.is_ok() {
+                self.update_multipliers();
             }
-            last = violation;
+            (self.setting.tip_penalty, self.setting.frozen) = (0.0, 0);
+            self.setting.penalties.clone_from(&weights);
+            was_unstable |= minimised?;
+            self.start_path();
+            if violation < 0.5 * last && self.retract().is_ok() {
+                return Ok(was_unstable);
+            }
+            self.curve.forget_configuration(&self.setting);
+            self.predict(0.0);
+            (strength, last) = (if violation > 0.25 * last { 10.0 * strength } else { strength }, violation);
         }
         Err(Setback::OutOfReach)
+    }
+
+    fn update_multipliers(&mut self) {
+        let Self { setting, curve, balance, .. } = self;
+        for e in 0..curve.elements.len() {
+            for (i, penalty) in setting.model.multipliers.clone().zip(&setting.penalties) {
+                curve.strain[e][i]
+                    .0
+                    .iter_mut()
+                    .zip(balance.residual[e][i].0)
+                    .for_each(|(multiplier, c)| *multiplier += penalty * c);
+            }
+        }
+        for (k, c) in balance.reaction.violation.iter().enumerate() {
+            curve.strain[curve.elements.len()][k].0[MULTIPLIER] += setting.tip_penalty * c;
+        }
     }
 }

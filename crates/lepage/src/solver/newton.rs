@@ -3,7 +3,7 @@
 use super::Setback;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
-use super::stability::{CERTAIN, DAMPING, NEUTRAL};
+use super::stability::{CERTAIN, DAMPING, NEUTRAL, damping};
 
 const MAX_ITERATIONS: usize = 16;
 /// The longest first step, in radians, unless the bound shows that the energy is convex all around.
@@ -33,13 +33,18 @@ impl Engine {
             && self.setting.model.is_plain()
             && !self.accepts_unstable;
         if !(is_easy && self.conjugate.solve(hessian!(self, 0.0), reduction, &mut self.step)) {
-            // Off equilibrium, a neutral mode has an eigenvalue of either sign, of the order of the residual.
-            let damping = DAMPING + (10.0 * residual).min(0.05);
+            let damping = damping(residual, self.setting.model.bordered);
             let (symmetry, shifts) = match (self.conservative, self.findings.neutral) {
+                (_, true) if self.accepts_unstable || !self.conservative => (Symmetry::General, [damping, DAMPING]),
                 _ if self.accepts_unstable => (Symmetry::General, [DAMPING, damping]),
                 (false, _) => (Symmetry::General, [if self.setting.model.bordered { DAMPING } else { 0.0 }, NEUTRAL]),
-                (true, false) => (Symmetry::Symmetric, [DAMPING, damping]),
-                (true, true) => (Symmetry::Symmetric, [damping, 4.0 * damping]),
+                (true, false) => {
+                    (Symmetry::Symmetric, [DAMPING, damping + if self.setting.model.bordered { 1e-3 } else { 0.0 }])
+                }
+                (true, true) => (
+                    Symmetry::Symmetric,
+                    [damping, 4.0 * damping + if self.setting.model.bordered { 1e-3 } else { 0.0 }],
+                ),
             };
             let shift = shifts.into_iter().find(|&shift| {
                 self.direct
@@ -86,7 +91,9 @@ impl Engine {
             } else if size > last * if iteration == 1 { 0.5 } else { 0.9 } || (iteration == 1 && size > 0.5 * REACH) {
                 let floor = ROUND_OFF * (1.0 + self.curve.size(&self.setting, &self.curve.strain));
                 // Along a very soft mode the steps stay long when the residual is as small as it will get.
-                let is_soft = size > 1e5 * outcome.residual && size < 1e-3 && outcome.residual < 1e-10;
+                let is_soft = size > 300.0 * outcome.residual
+                    && size < 1e-2
+                    && outcome.residual < if self.setting.model.bordered { 1e-6 } else { 1e-10 };
                 let is_stuck_near = outcome.residual <= 10.0 * floor || size <= tolerance || is_soft;
                 // A stiff penalty magnifies round-off in the residual, but not in the step.
                 outcome.residual = outcome.residual.min(size);
@@ -95,10 +102,15 @@ impl Engine {
                 outcome.contraction = size / last;
             }
             self.curve.displace(&self.setting, -1.0, &self.step);
-            (last, outcome.gain) = (size, (size / outcome.residual).max(1.0));
+            let most = if self.findings.neutral && self.setting.model.bordered { 30.0 } else { f64::INFINITY };
+            (last, outcome.gain) = (size, (size / outcome.residual).clamp(1.0, most));
             // The next residual is of the order of this step squared, and needs no finer a configuration.
             accuracy = tolerance.max((1e-3 * size * size).min(1e-3));
         }
-        if outcome.residual <= 10.0 * ROUND_OFF { Ok(outcome) } else { Err(Setback::Diverged) }
+        if outcome.residual <= if self.findings.neutral { 1e-8 } else { 10.0 * ROUND_OFF } {
+            Ok(outcome)
+        } else {
+            Err(Setback::Diverged)
+        }
     }
 }

@@ -199,7 +199,19 @@ impl Engine {
             self.predict(0.0);
             self.descend().map(drop)
         });
-        (self.conservative, self.findings.neutral) = (conservative, false);
+        // An energy may have no minimum until the tip is held. It then starts from where zero strain puts it.
+        let relaxed = relaxed.or_else(|setback| {
+            if self.setting.model.factors.iter().all(|factor| factor.tip.is_none()) {
+                return Err(setback);
+            }
+            self.curve.copy_from(&self.unloaded.curve);
+            self.load_coefficients();
+            self.rest = self.unloaded.curve.tip().to_vec();
+            self.aim()?;
+            self.descend().map(drop)
+        });
+        self.conservative = conservative;
+        self.findings.neutral &= self.setting.model.bordered;
         relaxed?;
         self.rest.clear();
         self.rest.extend(self.curve.tip());

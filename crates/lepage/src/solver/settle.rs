@@ -77,7 +77,17 @@ impl Engine {
             let first = *known.get_or_insert(latest);
             corrected = Some(latest);
             let error = latest.residual + mesh_error;
-            let verdict = self.judge(error, is_end);
+            let is_held = self.setting.model.bordered;
+            let verdict = self.judge(error, is_end || is_held);
+            // The shape may be plain, as a ring is, and its modes not.
+            if is_held
+                && !matches!(verdict, Verdict::Stable { softest: 1e-4.. } | Verdict::Unjudged { .. })
+                && self.plan_soft_mode()
+            {
+                self.split()?;
+                (corrected, self.findings.neutral) = (None, true);
+                continue;
+            }
             let softest = match verdict {
                 Verdict::Unstable { .. } if !self.accepts_unstable => return Err(Setback::Unstable),
                 // Only at this accuracy are the neutral modes told from the unstable ones.
@@ -98,8 +108,11 @@ impl Engine {
                 Verdict::Stable { softest } | Verdict::Unjudged { softest, .. } => softest,
             };
             self.findings.index = if let Verdict::Unstable { index } = verdict { index } else { 0 };
+            let is_soft = is_held
+                && !is_end
+                && matches!(verdict, Verdict::Stable { softest: ..1e-5 } | Verdict::Unjudged { softest: ..1e-5, .. });
             self.findings.neutral =
-                verdict == Verdict::Marginal || (self.findings.index > 0 && self.count_neutral() > 0);
+                is_soft || verdict == Verdict::Marginal || (self.findings.index > 0 && self.count_neutral() > 0);
             self.findings.error = (error + f64::EPSILON) / softest;
             let is_finest = newton.max(mesh) <= FINEST;
             self.findings.nearly_neutral =

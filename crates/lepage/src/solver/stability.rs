@@ -9,6 +9,14 @@ use super::engine::{Engine, hessian};
 pub const NEUTRAL: f64 = 1e-9;
 /// The least shift that a step takes beside a neutral mode, so that round-off does not drift along it.
 pub const DAMPING: f64 = 1e-7;
+/// The shift for a step beside a neutral mode, whose eigenvalue off equilibrium is of the order of the residual.
+///
+/// Held ends bring symmetries that the mesh breaks, such as a ring's sliding through its clamp. The force that is then left
+/// along the mode must not move the shape by more than its own square root.
+pub fn damping(residual: f64, is_held: bool) -> f64 {
+    DAMPING + (10.0 * residual).min(0.05) + if is_held { (3.0 * residual.sqrt()).min(1e-3) } else { 0.0 }
+}
+
 /// A bound below this proves stability, with room for the error of its own quadrature.
 pub const CERTAIN: f64 = 0.9;
 
@@ -36,6 +44,19 @@ impl Engine {
         (self.modes.iterate(hessian!(self, shift), &mut self.direct, 4).recip() - shift).min(1.0)
     }
 
+    /// Plans to split the elements on which a mode that is nearly neutral is not resolved. Returns whether there are any.
+    pub fn plan_soft_mode(&mut self) -> bool {
+        const NEARLY: f64 = 0.01;
+        if self.direct.factorise(hessian!(self, NEARLY), Symmetry::Symmetric) != Some(0)
+            || self.softest(NEARLY) > 0.1 * NEARLY
+        {
+            return false;
+        }
+        self.parts.clear();
+        self.parts.resize(self.curve.elements.len(), 1);
+        super::accuracy::Accuracy::plan_mode(&self.setting, &self.curve, &self.modes.mode, 1e-5, &mut self.parts)
+    }
+
     /// Judges the present state, which is within `error` of an equilibrium.
     pub fn judge(&mut self, error: f64, wants_softest: bool) -> Verdict {
         if !self.conservative {
@@ -52,7 +73,8 @@ impl Engine {
                 return Verdict::Stable { softest: 1.0 - bound };
             }
         }
-        let doubt = NEUTRAL + 10.0 * error;
+        // Supports add the error of their reactions, which are some tens of the rod's own scale of force.
+        let doubt = if self.setting.model.bordered { 30.0 } else { 1.0 } * (NEUTRAL + 10.0 * error);
         if self.direct.factorise(hessian!(self, NEUTRAL), Symmetry::Symmetric) == Some(0) {
             let softest = if wants_softest { self.softest(NEUTRAL) } else { 1.0 };
             if softest > doubt { Verdict::Stable { softest } } else { Verdict::Marginal }

@@ -52,14 +52,8 @@ impl Engine {
         self.curve.displace(&self.setting, 1.0, &self.step);
         self.start_path();
         self.evaluate(1e-10)?;
-        if !self.setting.supports.equations.is_empty() {
-            // With the metric for the operator and the tip left where it is, the step's multipliers are those of least squares.
-            let count = self.curve.elements.len();
-            self.balance.residual[count].iter_mut().for_each(|row| row.0[super::border::MULTIPLIER] = 0.0);
-            self.direct.factorise(hessian!(self, 1e4), Symmetry::General).ok_or(Setback::Undefined)?;
-            self.direct.solve(hessian!(self, 1e4), &self.balance.residual, &mut self.step);
-            let multipliers = self.curve.strain[count].iter_mut().zip(&self.step[count]);
-            multipliers.for_each(|(row, step)| row.0[super::border::MULTIPLIER] -= step.0[super::border::MULTIPLIER]);
+        if self.is_constrained() {
+            self.fit_multipliers()?;
         }
         self.start_path();
         Ok(())

@@ -4,7 +4,7 @@
 
 use super::setting::Setting;
 use crate::error::{Result, brief};
-use crate::kinematics::spatial::POSITION;
+use crate::kinematics::spatial::{POSITION, QUATERNION};
 use crate::model::Factor;
 use crate::statement::{Ends, Joint, StatedRod, Support};
 use lepage_lie::rotation::{quaternion_of_matrix, vector_of_quaternion};
@@ -27,6 +27,8 @@ pub struct Supports {
     pub equations: Vec<Equation>,
     /// The turn and the twist that the tip has been given so far. Its orientation alone forgets whole turns.
     pub winding: [f64; 4],
+    /// The configuration that the tip is held at, as far as it is held.
+    pub target: Vec<f64>,
 }
 
 fn orientation(configuration: &[f64]) -> Matrix3<f64> {
@@ -69,12 +71,17 @@ impl Supports {
 
     /// `axis · axial(R Tᵀ) = 0` for each axis.
     fn clamp(&mut self, setting: &Setting, first: usize, target: Matrix3<f64>, axes: &[Vector3<f64>]) {
+        self.target[first..][..9].copy_from_slice(target.transpose().as_slice());
+        if let Some(quaternion) = quaternion_of_matrix(target.transpose().into(), 1.0) {
+            self.target[first + QUATERNION..][..4].copy_from_slice(&quaternion);
+        }
         axes.iter().for_each(|axis| {
             self.hold(setting, first, (axis.cross_matrix() * target / 2.0).transpose().as_slice(), 0.0)
         });
     }
 
     fn pin(&mut self, setting: &Setting, first: usize, target: Vector3<f64>, directions: &[Vector3<f64>]) {
+        self.target[first + POSITION..][..3].copy_from_slice(target.as_slice());
         for direction in directions.iter().map(|direction| direction / setting.length) {
             self.hold(setting, first + POSITION, direction.as_slice(), direction.dot(&target));
         }
@@ -83,7 +90,7 @@ impl Supports {
     /// Sets the supports for the present parameters, with the tip moved from `rest` as far as the load has grown.
     /// Without `rest` the tip is left free.
     pub fn aim(&mut self, setting: &Setting, rest: Option<&[f64]>) -> Result<()> {
-        *self = Self::default();
+        *self = Self { target: rest.unwrap_or(&setting.base).to_vec(), ..Self::default() };
         if let Some(rod) = &setting.model.rod {
             return rest.map_or(Ok(()), |rest| self.aim_rod(setting, rod, rest));
         }
@@ -106,6 +113,7 @@ impl Supports {
         match group.kind() {
             Kind::So2 | Kind::Translations => {
                 for (i, per_unit) in end.iter().map(|x| x.abs().max(1.0).recip()).enumerate() {
+                    self.target[first + i] = between(i);
                     self.hold(setting, first + i, &[per_unit], per_unit * between(i));
                 }
             }
@@ -134,6 +142,7 @@ impl Supports {
                 if group.kind() == Kind::Se2 {
                     (target[(0, 2)], target[(1, 2)]) = (between(2), between(5));
                 }
+                self.target[first..][..m * m].copy_from_slice(target.transpose().as_slice());
                 // vee(q T⁻¹ − I) = 0
                 let inverse = target.try_inverse().ok_or_else(outside)?;
                 let image = |at: usize| {
@@ -237,7 +246,7 @@ fn check_reach(setting: &Setting, ends: &Ends<usize>, end: Vector3<f64>, held: &
     {
         return Ok(());
     }
-    let advice = "Use model = \"cosserat\", which stretches, or let an end `slide`";
+    let advice = "Use model = \"cosserat\", which stretches, or let an end `slide` along the rod";
     Err(ends.position_origin.error(if distance > (1.0 + TAUT) * setting.length {
         format!(
             "holds the ends {} apart, farther than the inextensible rod is long ({}). {advice}",

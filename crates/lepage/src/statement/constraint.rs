@@ -5,12 +5,28 @@
 
 use super::entry::Section;
 use super::reader::Reader;
-use super::{Law, Place, StatedTerm};
+use super::{Law, Place, StatedHolonomic, StatedTerm};
 use crate::error::{Error, Result};
-use lepage_expr::Scope;
+use crate::mechanics::stretch::Symbols;
+use lepage_expr::{Expr, Scope};
 use lepage_lie::Group;
 
 impl<'g> Reader<'g> {
+    /// The derivative along `s` of a formula in the configuration, with `v = (0, 0, 1)` on a Kirchhoff rod.
+    fn rate(&self, formula: Expr<'g>) -> Expr<'g> {
+        let statement = &self.statement;
+        let is_rigid = |i: usize| {
+            i < 3
+                && statement.rod.is_some()
+                && statement.terms.iter().all(|term| term.references == 0 || term.rigid >> i & 1 == 1)
+        };
+        let strain =
+            |i: usize| if is_rigid(i) { self.graph.constant(f64::from(i == 2)) } else { statement.state.strain[i] };
+        let frame = Symbols::new(statement).frame;
+        self.graph.sum(frame.iter().enumerate().map(|(i, field)| strain(i) * formula.along(field)))
+            + formula.derivative(statement.s)
+    }
+
     pub fn constraints(&mut self, tables: &[Section], scope: &Scope<'g>) -> Result<()> {
         let strains = self.statement.state.strain.clone();
         let rigid = self.statement.terms.iter().fold(0, |rigid, term| rigid | term.rigid);
@@ -18,14 +34,20 @@ impl<'g> Reader<'g> {
         for table in tables {
             let entry = table.require("zero", "give the formula that must be zero")?;
             let value = scope.parse(entry.text().ok_or_else(|| entry.mismatch("a formula in quotes"))?);
-            for zero in value.map_err(|error| Self::formula_error(entry, &error))?.entries() {
+            for mut zero in value.map_err(|error| Self::formula_error(entry, &error))?.entries() {
                 let number = self.statement.multipliers + 1;
-                if !zero.depends_on(&free) {
-                    return Err(entry.error(
-                        "must depend on a strain that is not rigid. To hold the configuration, constrain the rate of this \
-                         formula along s instead, and let the base satisfy it",
-                    ));
-                } else if number > free.len() || strains.len() + number > 128 {
+                let mut levels = Vec::new();
+                while !zero.depends_on(&free) {
+                    if levels.len() == 2
+                        || zero.depends_on(&strains)
+                        || !zero.depends_on(&self.statement.state.variables())
+                    {
+                        return Err(entry.error("must depend on a strain that is not rigid, or have a first or second derivative along s that does"));
+                    }
+                    levels.push(zero);
+                    zero = self.rate(zero);
+                }
+                if number > free.len() || strains.len() + number > 128 {
                     return Err(entry.error("is one constraint more than there are strains to constrain"));
                 }
                 let group = Group::translations(1).map_err(|cause| Error::bad_input(cause.to_string()))?;
@@ -36,6 +58,15 @@ impl<'g> Reader<'g> {
                     statement.state.strain[strains.len() + number - 1],
                     Place::Span(self.graph.constant(0.0), statement.length),
                 );
+                if !levels.is_empty() {
+                    let constraint = StatedHolonomic {
+                        multiplier: strains.len() + number - 1,
+                        term: statement.terms.len(),
+                        levels,
+                        origin: entry.origin(),
+                    };
+                    statement.holonomic.push(constraint);
+                }
                 // The square changes no equilibrium, and gives a stiffness to strains that have none of their own.
                 for (formula, penalty) in [(multiplier * zero, None), (0.5 * zero.powi(2), Some(number - 1))] {
                     statement.terms.push(StatedTerm {

@@ -152,6 +152,16 @@ pub struct Check<'g> {
     pub along: Option<[Expr<'g>; 2]>,
 }
 
+/// A constraint on the configuration alone, which is held through a derivative along `s`.
+pub struct StatedHolonomic<'g> {
+    /// Its multiplier among the strains, and its term.
+    pub multiplier: usize,
+    pub term: usize,
+    /// The constraint, and its derivatives below the one that is held.
+    pub levels: Vec<Expr<'g>>,
+    pub origin: Origin,
+}
+
 pub struct Parameter<'g> {
     pub name: String,
     pub variable: Expr<'g>,
@@ -166,6 +176,7 @@ pub struct Statement<'g> {
     pub factors: Vec<StatedFactor<'g>>,
     /// How many of the last factors carry the multiplier of a constraint.
     pub multipliers: usize,
+    pub holonomic: Vec<StatedHolonomic<'g>>,
     pub state: State<'g>,
     /// The parameters and `L`, and what formulas call the state.
     pub scope: Scope<'g>,

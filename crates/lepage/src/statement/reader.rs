@@ -33,6 +33,7 @@ impl<'g> Reader<'g> {
             length: graph.constant(0.0),
             factors: Vec::new(),
             multipliers: 0,
+            holonomic: Vec::new(),
             state: Default::default(),
             scope: Scope::new(graph),
             state_names: Vec::new(),

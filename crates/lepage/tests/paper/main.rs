@@ -108,6 +108,8 @@ fn dot(a: &[f64], b: &[f64]) -> f64 {
 
 #[track_caller]
 fn assert_near(got: &[f64], expected: &[f64], within: f64) {
-    let is_near = got.len() == expected.len() && got.iter().zip(expected).all(|(a, b)| (a - b).abs() <= within);
-    assert!(is_near, "{got:?} is not within {within:e} of {expected:?}");
+    assert_eq!(got.len(), expected.len());
+    for (i, (a, b)) in got.iter().zip(expected).enumerate() {
+        assert!((a - b).abs() <= within, "entry {i} is {a}, not within {within:e} of {b}");
+    }
 }

@@ -7,7 +7,7 @@ use nalgebra::{Rotation3, Vector3};
 use std::f64::consts::{FRAC_PI_2, PI};
 
 /// The tip of a buckled column under `p EI/L²`: its distance from the axis, and its height.
-fn buckled(p: f64) -> [f64; 2] {
+pub fn buckled(p: f64) -> [f64; 2] {
     let complete = |m: f64, power: f64| FRAC_PI_2 * integral(|x| (1.0 - m * (FRAC_PI_2 * x).sin().powi(2)).powf(power));
     let m = root(|m| complete(m, -0.5) - p.sqrt(), 0.0, 1.0 - 1e-6);
     [2.0 * (m / p).sqrt(), 2.0 * complete(m, 0.5) / p.sqrt() - 1.0]

@@ -3,10 +3,14 @@
 mod accuracy;
 mod bad_input;
 mod closed_forms;
+mod constraints;
 mod filaments;
+mod held_ends;
 mod load_path;
 mod shooting;
+mod sweep;
 mod tendons;
+mod trace;
 
 use lepage::{Equilibrium, Problem};
 

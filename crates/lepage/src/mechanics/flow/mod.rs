@@ -157,6 +157,16 @@ impl Geometry {
         if rigid.is_empty() {
             return Ok(());
         }
+        // Unless fixed loads settle them, several reactions may do: take those nearest to the equilibrium's.
+        if self.setting.model.coupled || rigid != [0, 1, 2] {
+            let solved = self
+                .setting
+                .model
+                .problem
+                .solve()
+                .map(|shape| self.jump(0, &self.base()).rows(0, 6) + Vector::from_column_slice(&shape.momentum[0]));
+            solved.into_iter().for_each(|momentum| rigid.iter().for_each(|&i| fibre[i] = momentum[i]));
+        }
         let (length, is_kirchhoff) = (self.setting.length, rigid.starts_with(&[0, 1, 2]));
         let at_base = self.jets(0, 0.0, &self.base(), fibre.as_slice()).ok_or_else(|| self.undefined(0.0))?;
         let stiffness = (3..6)
@@ -273,7 +283,7 @@ impl Geometry {
             let hamiltonian = momentum.dot(&jets.strain) - jets.energy;
             let stress = (&momentum - &jets.interaction).as_slice().to_vec();
             let (strain, momentum) = (jets.strain.as_slice().to_vec(), momentum.as_slice().to_vec());
-            samples.push(Sample { s: *s, configuration, strain, momentum, stress, hamiltonian });
+            samples.push(Sample { s: *s, excess: Vec::new(), configuration, strain, momentum, stress, hamiltonian });
         }
         Ok(samples)
     }

@@ -1,0 +1,69 @@
+//! Times traces, and solves of ever longer coils: `cargo bench`.
+
+use lepage::{Problem, Solver, Trace};
+use std::time::Instant;
+
+const BAR: &str = "parameters.P = 0\n[rod]\nlength = 1\n";
+
+fn solver(text: &str) -> Solver {
+    Solver::new(&Problem::from_toml(text).and_then(|problem| problem.compile()).expect("the problem is valid"))
+}
+
+/// The most memory that the process has held, where the system says.
+fn peak_memory() -> String {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().trim_end_matches(" kB").parse::<u64>().ok());
+    kilobytes.map_or("unknown".to_owned(), |kilobytes| format!("{} MB", kilobytes / 1024))
+}
+
+fn main() {
+    let (flat, push) = ("stiffness = [3, 1, 0.8]\n", "force = [0, 0, '-P']");
+    let arch = lepage::Example::named("arch").expect("it is built in").text;
+    println!("| trace | branches | points | time |\n|---|---|---|---|");
+    for (name, text, to) in [
+        ("flat column, three bifurcations", format!("{BAR}{flat}[tip]\n{push}"), 25.0),
+        ("round column", format!("{BAR}stiffness = [1, 1, 0.8]\n[tip]\n{push}"), 5.0),
+        (
+            "column under its own weight",
+            format!("{BAR}{flat}mass_per_length = 1\n[environment]\ngravity = [0, 0, '-P']"),
+            10.0,
+        ),
+        (
+            "pinned column",
+            format!(
+                "{BAR}{flat}planar = true\n[base]\nsupport = 'pinned'\n[tip]\nsupport = 'pinned'\nslide = [0, 0, 1]\n{push}"
+            ),
+            12.0,
+        ),
+        ("deep beam that tips over", format!("{BAR}stiffness = [1, inf, 0.8]\n[tip]\nforce = ['P', 0, 0]"), 6.0),
+        (
+            "twisted shaft",
+            format!("{BAR}stiffness = [1, 1, 0.8]\n[tip]\nsupport = 'clamped'\nslide = [0, 0, 1]\ntwist = 'P'"),
+            13.0,
+        ),
+        ("arch, past its fold", arch.to_owned(), 15.0),
+    ] {
+        let start = Instant::now();
+        let diagram = solver(&text).trace(&Trace::new("P", 0.0, to), |_, _| {}).expect("the trace starts");
+        let (time, points) =
+            (start.elapsed(), diagram.branches.iter().map(|branch| branch.points.len()).sum::<usize>());
+        println!("| {name} | {} | {points} | {} ms |", diagram.branches.len(), time.as_millis());
+    }
+
+    println!("\n| turns of a stretched coil | elements | time | per element | peak memory |\n|---|---|---|---|---|");
+    for turns in [10.0, 100.0, 1000.0] {
+        // The radius is about 1, and the force stretches each turn by a tenth of that.
+        let rod = format!("length = '2*pi*{turns}', stiffness = [1, 1, 0.8], curvature = [0, 1, 0.1]");
+        let mut solver = solver(&format!("rod = {{ {rod} }}\ntip.force = [0, 0.013, 0.0013]"));
+        let start = Instant::now();
+        let elements = solver.solve().expect("the coil solves").elements();
+        let time = start.elapsed().as_secs_f64();
+        println!(
+            "| {turns} | {elements} | {:.0} ms | {:.0} µs | {} |",
+            1e3 * time,
+            1e6 * time / elements as f64,
+            peak_memory()
+        );
+    }
+}

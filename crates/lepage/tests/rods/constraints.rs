@@ -1,0 +1,103 @@
+//! Pointwise constraints.
+
+use crate::closed_forms::elastica;
+use crate::load_path::buckled;
+use crate::{assert_near, solve, tip, unit_rod};
+use lepage::{Pose, Problem};
+
+fn planar(load: &str, zero: &str) -> lepage::Equilibrium {
+    let factor = "factor = [{ name = 'g', strain = 'w', group = 'SE(2)' }]";
+    solve(&format!(
+        "filament.length = 1\n{factor}\nenergy = [{{ density = 'w3^2/2' }}, {{ at = 1, potential = '{load}' }}]\nconstraint = [{{ zero = '{zero}' }}]"
+    ))
+}
+
+#[test]
+fn constraints_make_an_inextensible_rod_and_carry_its_force() {
+    let shape = planar("-10*g[2,3]", "[w1 - 1, w2]");
+    let (g, [x, _, z]) = (&shape.factors["g"], elastica(10.0));
+    assert_near(&[5, 2].map(|i| g.configuration[100].to_vec()[i]), &[x, z], 1e-8);
+    assert_near(
+        &[shape.multipliers[0][0], shape.multipliers[1][0], g.momentum[0].to_vec()[1], g.stress[0].to_vec()[1]],
+        &[0.0, 10.0, 10.0, 0.0],
+        1e-6,
+    );
+}
+
+#[test]
+fn the_index_respects_constraints() {
+    for (p, expected) in [(2.4, [0.0, 1.0]), (4.0, buckled(4.0))] {
+        let end = planar(&format!("{p}*g[1,3]"), "[exp(w1 - 1) - 1, w2]").factors["g"].configuration[100].to_vec();
+        assert_near(&[end[5].abs(), end[2]], &expected, 1e-8);
+    }
+}
+
+#[test]
+fn a_constraint_on_a_rod_is_a_rigid_strain() {
+    let loads = "curvature = [1, 0, 2]\n[tip]\nforce = [3, 1, 0]";
+    let constrained = solve(&unit_rod(&format!("{loads}\n[[constraint]]\nzero = 'u2'")));
+    let rigid = solve(&format!("[rod]\nlength = 1\nstiffness = [1, inf, 0.8]\n{loads}"));
+    assert_near(&tip(&constrained), &tip(&rigid), 2e-8);
+    assert_near(&constrained.momentum[40], &rigid.momentum[40], 1e-6);
+}
+
+#[test]
+fn constraints_that_cannot_be_held_are_refused() {
+    let failure = |zero: &str| {
+        Problem::from_toml(&unit_rod(&format!("[[constraint]]\nzero = '{zero}'")))
+            .unwrap()
+            .solve()
+            .unwrap_err()
+            .to_string()
+    };
+    assert!(failure("v3 - 2").contains("not rigid"));
+    assert!(failure("[u1 - 1, u1 - 2]").contains("constraints"));
+}
+
+#[test]
+fn a_rod_held_to_a_cylinder_is_the_filament_on_two_angles() {
+    // The cylinder has its axis along z and a radius of 1/2. θ is the angle to the axis, and φ the spin.
+    let on_angles = solve(
+        "filament.length = 2
+        factor = [{ name = 'a', strain = 'k', group = 'SO(2)' }, { name = 'b', strain = 'w', group = 'SO(2)' }, { name = 'z', strain = 'h', group = 'R(1)' }]
+        energy = [{ density = '(k^2 + 4*sin(a)^4)/2 + 0.4*(w + 2*sin(a)*cos(a) - 0.3)^2' }, { density = '-2*cos(a) - 3*sin(a)' }]
+        constraint = [{ zero = 'h - cos(a)' }]",
+    );
+    let rod = "rod = { length = 2, stiffness = [1, 1, 0.8], curvature = [0, 0, 0.3] }\nbase.position = [0.5, 0, 0]
+        constraint = [{ zero = 'r1^2 + r2^2 - 0.25' }]";
+    let free = solve(&format!("{rod}\nenergy = [{{ at = 2, potential = '-2*r3 - 1.5*atan2(r2, r1)' }}]"));
+    assert_near(&[tip(&free)[2]], &on_angles.factors["z"].configuration[100].to_vec(), 1e-7);
+    assert!(free.position.iter().all(|r| (r[0].hypot(r[1]) - 0.5).abs() < 1e-8) && free.index == Some(0));
+    // The cylinder pushes along its normal, so it takes neither force along its axis nor torque about it.
+    let ([x, y, _], base, [fx, fy, fz, _, _, mz]) =
+        (tip(&free), free.base.unwrap(), <[f64; 6]>::try_from(free.constraint_reactions[0].clone()).unwrap());
+    assert_near(
+        &[base.force[2], base.moment[2] + 0.5 * base.force[1], fz, mz + x * fy - y * fx],
+        &[2.0, 1.5, 0.0, 0.0],
+        1e-5,
+    );
+
+    let Pose { position, rotation, .. } = free.tip.unwrap();
+    let clamped =
+        solve(&format!("{rod}\ntip = {{ support = 'clamped', position = {position:?}, rotation = {rotation:?} }}"));
+    assert_near(&clamped.position[50], &free.position[50], 1e-6);
+    let off = Problem::from_toml(&format!("{rod}\ntip = {{ support = 'pinned', position = [0, 0.6, 1.5] }}"))
+        .unwrap()
+        .solve()
+        .unwrap_err();
+    assert!(off.key() == Some("constraint.zero") && off.to_string().contains("at the tip"), "{off}");
+}
+
+#[test]
+fn a_string_held_to_a_line_presses_on_it_along_its_length_and_at_its_tip() {
+    let shape = solve(
+        "filament.length = 1\nfactor = [{ name = 'x', strain = 'w', group = 'R(2)' }]\nconstraint = [{ zero = 'x2 - s^2' }]
+        energy = [{ density = 'dot(w, w)/2' }, { density = '3*x2 - x1' }]",
+    );
+    // x2'' = 3 + ν, and the string's own momentum, 2 s, ends on the constraint.
+    assert_near(
+        &[shape.multipliers[0][40], shape.factors["x"].momentum[40].to_vec()[1], shape.constraint_reactions[0][1]],
+        &[-1.0, 0.8, -2.0],
+        1e-7,
+    );
+}

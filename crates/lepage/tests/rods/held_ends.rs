@@ -1,0 +1,216 @@
+//! Supports, starts, modes and winding.
+
+use crate::load_path::buckled;
+use crate::{assert_near, root, solve, tip, unit_rod};
+use lepage::{Example, Problem, Solver, Start};
+use std::f64::consts::{PI, TAU};
+
+fn solver(text: &str) -> Solver {
+    Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap())
+}
+
+#[test]
+fn small_loads_bend_held_beams_as_the_tables_say() {
+    let slide = "slide = [0, 0, 1]";
+    for (base, end, deflection, reaction) in [
+        ("support = 'clamped'", "support = 'clamped'", 1.0 / 384.0, 0.5),
+        ("support = 'pinned'", "support = 'pinned'", 5.0 / 384.0, 0.5),
+        ("support = 'clamped'", "support = 'hinged'\naxis = [0, 2, 0]", 1.0 / 192.0, 0.375),
+        ("support = 'hinged'\naxis = [0, 1, 0]", "support = 'hinged'\naxis = [1, 0, 0]", 1.0 / 192.0, 0.625),
+    ] {
+        let shape = solve(&unit_rod(&format!(
+            "mass_per_length = 1\n[environment]\ngravity = [1e-3, 0, 0]\n[base]\n{base}\n[tip]\n{end}\n{slide}"
+        )));
+        let forces = [shape.tip_reaction, shape.base].map(|support| 1e3 * support.unwrap().force[0]);
+        assert_near(
+            &[1e3 * shape.position[50][0], forces[0], forces[1]],
+            &[deflection, reaction, 1.0 - reaction],
+            1e-7,
+        );
+    }
+}
+
+#[test]
+fn a_free_base_and_a_clamped_tip_make_a_cantilever_too() {
+    let shape =
+        solve(&unit_rod("[base]\nsupport = 'free'\n[tip]\nsupport = 'clamped'\n[[load]]\nat = 0\nforce = [10, 0, 0]"));
+    let [x, _, z] = crate::closed_forms::elastica(10.0);
+    assert_near(&shape.position[0], &[x, 0.0, 1.0 - z], 1e-8);
+}
+
+#[test]
+fn a_pinned_rod_hangs_down_and_may_spin() {
+    let shape = solve(&unit_rod("mass_per_length = 1\n[environment]\ngravity = [3, 0, 0]\n[base]\nsupport = 'pinned'"));
+    assert_near(&tip(&shape), &[1.0, 0.0, 0.0], 1e-8);
+    assert!(shape.index == Some(0) && shape.notes.iter().any(|note| note.contains("neutral")));
+}
+
+#[test]
+fn ends_that_are_pushed_together_buckle_a_straight_rod_the_same_way_every_time() {
+    // Four quarter waves between clamps, two between pins.
+    let [sideways, span] = buckled(3.0);
+    for (support, quarters, rise) in [("clamped", 4.0, 2.0), ("pinned", 2.0, 1.0)] {
+        let ends = format!("[base]\nsupport = '{support}'\n[tip]\nsupport = '{support}'\nposition = [0, 0, {span}]");
+        let shape = solve(&unit_rod(&format!("planar = true\n{ends}")));
+        assert_near(
+            &[shape.position[50][0].abs(), shape.base.unwrap().force[2] / 1e2],
+            &[rise * sideways / quarters, -0.03 * quarters * quarters],
+            1e-8,
+        );
+        assert_eq!(shape.index, Some(0));
+    }
+    let round = solve(&unit_rod("[tip]\nsupport = 'clamped'\nposition = [0, 0, 0.9]"));
+    assert!(
+        round.position[50][0] > 0.1
+            && round.position[50][1].abs() < 1e-8
+            && round.notes.iter().any(|note| note.contains("neutral"))
+    );
+}
+
+#[test]
+fn whole_turns_count() {
+    for key in ["turn = [0, 0, 7]", "twist = 7", "twist = 6\nrotation = [0, 0, 1]"] {
+        let shape = solve(&unit_rod(&format!("[tip]\nsupport = 'clamped'\nslide = [0, 0, 1]\n{key}")));
+        assert_near(&shape.strain[50], &[0.0, 0.0, 1.0, 0.0, 0.0, 7.0], 1e-9);
+    }
+    let circle =
+        solve(&unit_rod("planar = true\n[tip]\nsupport = 'clamped'\nposition = [0, 0, 0]\nturn = [0, '2*pi', 0]"));
+    assert_near(&[circle.strain[20][4], circle.energy.unwrap()], &[TAU, TAU * PI], 1e-7);
+}
+
+#[test]
+fn ends_that_cannot_be_joined_are_refused() {
+    for (rest, key, words) in [
+        ("[tip]\nsupport = 'clamped'", "tip.support", "exactly taut"),
+        ("[tip]\nsupport = 'pinned'\nposition = [1, 0, 1]", "tip.position", "farther"),
+        ("[base]\nsupport = 'free'\n[tip]\nforce = [1, 0, 0]", "base.support", "nothing holds"),
+        ("[tip]\nposition = [0, 0, 0.5]", "tip.position", "no meaning"),
+        ("[tip]\nsupport = 'hinged'", "tip.axis", "missing"),
+        ("planar = true\n[tip]\nsupport = 'pinned'\nposition = [0, 0.1, 0.5]", "tip.position", "plane"),
+    ] {
+        let error = Problem::from_toml(&unit_rod(rest)).unwrap().solve().unwrap_err();
+        assert!(error.key() == Some(key) && error.to_string().contains(words), "{error}");
+    }
+    let stretched = solve(&unit_rod(
+        "model = 'cosserat'\naxial_stiffness = [1e4, 1e4, 1e4]\n[tip]\nsupport = 'clamped'\nposition = [0, 0, 1.01]",
+    ));
+    assert_near(&stretched.base.unwrap().force, &[0.0, 0.0, 100.0], 1e-6);
+}
+
+#[test]
+fn the_higher_elasticas_have_their_index() {
+    let mut column = solver(&unit_rod("planar = true\n[tip]\nforce = [0, 0, -70]"));
+    for k in 0..3 {
+        let quarters = f64::from(2 * k + 1);
+        let [sideways, height] = buckled(70.0 / (quarters * quarters));
+        let start = Start::from_strain(&format!(
+            "0, {}*cos({quarters}*pi*s/2), 0",
+            if k == 0 { 5.0 } else { 70.0 * sideways / quarters }
+        ));
+        let solution = column.solve_from(&start.accept_unstable(k > 0)).unwrap();
+        assert_eq!(solution.index(), Some(k as usize));
+        if k > 0 {
+            assert_near(
+                &solution.tip().unwrap().position.map(f64::abs),
+                &[sideways / quarters, 0.0, height.abs()],
+                1e-8,
+            );
+        }
+    }
+}
+
+#[test]
+fn a_rough_shape_or_a_saved_result_chooses_the_branch() {
+    let mut strip = solver(Example::named("clamped-strip").unwrap().text);
+    let m_shape =
+        [[0.0, 0.0], [0.02, 0.08], [0.12, 0.2], [0.02, 0.36], [0.02, 0.44], [0.12, 0.6], [0.02, 0.72], [0.0, 0.8]]
+            .map(|[x, z]| [x, 0.0, z]);
+    let m = strip.solve_from(&Start::from_points(m_shape).accept_unstable(true)).unwrap().sample(101).unwrap();
+    let arch = strip.solve().unwrap().sample(101).unwrap();
+    // The M is the arch twice, at half the size.
+    assert_near(
+        &[m.position[25][0], m.position[50][0], m.energy.unwrap() / 4.0],
+        &[arch.position[50][0] / 2.0, 0.0, arch.energy.unwrap()],
+        1e-7,
+    );
+    assert_eq!(m.index, Some(2));
+
+    let down = strip
+        .solve_from(&Start::from_points([[0.0; 3], [-0.2, 0.0, 0.4], [0.0, 0.0, 0.8]]))
+        .unwrap()
+        .sample(101)
+        .unwrap();
+    let saved = serde_json::from_str(&serde_json::to_string(&down).unwrap()).unwrap();
+    strip.set("push", 0.25).unwrap();
+    let moved = strip.solve_from(&Start::from_result(saved)).unwrap().pose_at(0.5).unwrap().position[0];
+    assert_near(&[moved], &[-strip.solve().unwrap().pose_at(0.5).unwrap().position[0]], 2e-8);
+    assert!(moved < 0.0);
+}
+
+#[test]
+fn the_modes_of_a_straight_bar_are_those_of_a_string() {
+    // The energy w²/2 − 15 x²/2, between fixed ends, has the eigenvalues (k π)² − 15.
+    let text = "filament.length = 1\nfactor = [{ name = 'x', strain = 'w', group = 'R(1)', tip = 0 }]\nenergy = [{ density = 'w^2/2' }, { density = '-7.5*x^2' }]";
+    let mut string = solver(text);
+    assert_eq!(string.solve_from(&Start::from_strain("0").accept_unstable(true)).unwrap().index(), Some(1));
+    let modes = string.modes(4, 5).unwrap();
+    let eigenvalues: Vec<f64> = modes.iter().map(|mode| mode.eigenvalue).collect();
+    assert_near(&eigenvalues, &[1.0, 2.0, 3.0, 4.0].map(|k: f64| (k * PI).powi(2) - 15.0), 1e-6);
+    assert_near(&[modes[0].motion[2][0].abs()], &[2f64.sqrt()], 1e-5);
+
+    let mut spinning = solver(&unit_rod("[base]\nsupport = 'pinned'\n[tip]\nsupport = 'pinned'\nslide = [0, 0, 1]"));
+    spinning.solve().unwrap();
+    let modes = spinning.modes(2, 3).unwrap();
+    assert!(modes[0].neutral && !modes[1].neutral);
+    assert_near(&[modes[1].eigenvalue], &[0.8 * PI * PI], 1e-6);
+}
+
+#[test]
+fn a_ring_keeps_its_link_as_it_writhes() {
+    let mut ring = solver(Example::named("twisted-ring").unwrap().text);
+    let flat = ring.solve().unwrap().topology().unwrap();
+    assert_near(&[flat.twist, flat.writhe], &[8.0 / TAU, 0.0], 1e-6);
+    // A ring that is stiffer in twist buckles gently, without passing through itself.
+    let text = "rod = { length = 1, stiffness = [1, 1, 3] }\ntip = { support = 'ring', twist = 3.9 }";
+    let writhed = solver(text).solve().unwrap().topology().unwrap();
+    assert!(writhed.writhe > 0.02);
+    assert_near(&[writhed.link], &[3.9 / TAU], 1e-5);
+}
+
+#[test]
+fn filaments_may_be_held_factor_by_factor() {
+    let filament =
+        |factors: &str, energy: &str| solve(&format!("filament.length = 1\nfactor = [{factors}]\nenergy = [{energy}]"));
+    let rod = solve(&unit_rod(
+        "model = 'cosserat'\naxial_stiffness = [90, 90, 90]\nplanar = true\n[tip]\nsupport = 'clamped'\nposition = [0.3, 0, 0.8]\nturn = [0, 0.5, 0]",
+    ));
+    let (held, energy) = (
+        "tip = [['cos(0.5)', '-sin(0.5)', 0.8], ['sin(0.5)', 'cos(0.5)', 0.3], [0, 0, 1]]",
+        "{ density = '45*((w1 - 1)^2 + w2^2) + w3^2/2' }",
+    );
+    let planar = filament(&format!("{{ name = 'g', strain = 'w', group = 'SE(2)', {held} }}"), energy);
+    assert_near(&[planar.energy.unwrap()], &[rod.energy.unwrap()], 1e-7);
+
+    let pair = "{ name = 'a', strain = 'k', group = 'SO(2)', tip = 20 }, { name = 'x', strain = 'w', group = 'R(1)', base = 'free' }";
+    let shape = filament(
+        pair,
+        "{ density = '(k^2 + w^2)/2' }, { at = 0, potential = '(x - 3)^2' }, { at = 1, potential = '-x' }",
+    );
+    assert_near(
+        &[shape.factors["a"].strain[7].to_vec()[0], shape.factors["x"].configuration[100].to_vec()[0]],
+        &[20.0, 4.5],
+        1e-9,
+    );
+
+    let turned =
+        filament("{ name = 'R', strain = 'u', group = 'SO(3)', tip = [1, 2, 0] }", "{ density = 'dot(u, u)' }");
+    assert_near(&turned.factors["R"].strain[30].to_vec(), &[1.0, 2.0, 0.0], 1e-9);
+}
+
+#[test]
+fn a_heavy_cable_between_pins_is_nearly_a_catenary() {
+    let ends = "[base]\nsupport = 'pinned'\n[tip]\nsupport = 'pinned'\nposition = [0, 0, 0.8]";
+    let shape = solve(&unit_rod(&format!("mass_per_length = 1\n[environment]\ngravity = [1e6, 0, 0]\n{ends}")));
+    let a = root(|a| a * (0.4 / a).sinh() - 0.5, 0.1, 2.0);
+    assert_near(&[shape.position[50][0]], &[a * ((0.4 / a).cosh() - 1.0)], 2e-5);
+}

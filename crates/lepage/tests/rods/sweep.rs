@@ -1,0 +1,166 @@
+//! Random hard problems. Each answer must be stable, and is confirmed by Runge-Kutta steps on Kirchhoff's equations from
+//! each sample to the next, and by its conditions at the ends.
+
+use lepage::{Base, Environment, Equilibrium, Problem, Rod, Solver, Tip};
+use nalgebra::{Quaternion, SVector, UnitQuaternion, Vector3};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+#[derive(Debug)]
+struct Case {
+    stiffness: [f64; 3],
+    curvature: [f64; 3],
+    wave: [f64; 3],
+    gravity: [f64; 3],
+    force: [f64; 3],
+    base: &'static str,
+    tip: &'static str,
+    position: [f64; 3],
+    turn: [f64; 3],
+}
+
+/// Position, quaternion, and the force and moment in lab axes.
+type State = SVector<f64, 13>;
+
+impl Case {
+    fn draw(seed: u64) -> Self {
+        let mut rng = ChaCha8Rng::seed_from_u64(seed);
+        let tip = ["free", "free", "clamped", "pinned"][rng.random_range(0..4)];
+        let base = if tip != "free" && rng.random_bool(0.3) { "pinned" } else { "clamped" };
+        let stiffness = if rng.random_bool(0.3) {
+            [1.0, 1.0, 0.77]
+        } else {
+            [1.0, rng.random_range(1.0..4.0), rng.random_range(0.5..2.0)]
+        };
+        let mut vector = |chance: f64, sizes: std::ops::Range<f64>| {
+            let size =
+                if rng.random_bool(chance) { rng.random_range(sizes.start.ln()..sizes.end.ln()).exp() } else { 0.0 };
+            (Vector3::from([(); 3].map(|()| rng.random_range(-1.0..1.0))).normalize() * size).into()
+        };
+        let (curvature, wave, gravity) = (vector(0.6, 0.5..15.0), vector(0.3, 0.5..8.0), vector(0.5, 1.0..1e3));
+        let force = vector(f64::from(tip == "free"), 1.0..1e3);
+        Self {
+            stiffness,
+            curvature,
+            wave,
+            gravity,
+            force,
+            base,
+            tip,
+            position: vector(1.0, 0.2..0.95),
+            turn: vector(0.8, 0.3..6.0),
+        }
+    }
+
+    fn problem(&self) -> Problem {
+        let curvature = [0, 1, 2].map(|i| format!("{:e} + {:e}*sin(7*s)", self.curvature[i], self.wave[i]));
+        let tip = match self.tip {
+            "free" => Tip::new().force(self.force),
+            "pinned" => Tip::new().position(self.position),
+            _ => Tip::new().position(self.position).turn(self.turn),
+        };
+        Problem::rod(Rod::new().length(1).stiffness(self.stiffness).curvature(curvature).mass_per_length(1))
+            .environment(Environment::new().gravity(self.gravity))
+            .base(Base::new().support(self.base))
+            .tip(tip.support(self.tip))
+    }
+
+    fn rate(&self, s: f64, y: &State) -> State {
+        let q = Quaternion::new(y[3], y[4], y[5], y[6]);
+        let (frame, n, m) =
+            (UnitQuaternion::from_quaternion(q), y.fixed_rows::<3>(7), y.fixed_rows::<3>(10).into_owned());
+        let u = Vector3::from(self.curvature)
+            + Vector3::from(self.wave) * (7.0 * s).sin()
+            + (frame.inverse() * m).component_div(&Vector3::from(self.stiffness));
+        let (tangent, dq) = (frame * Vector3::z(), q * Quaternion::from_imag(u / 2.0));
+        State::from_iterator(
+            tangent
+                .iter()
+                .copied()
+                .chain([dq.w, dq.i, dq.j, dq.k])
+                .chain(self.gravity.map(|g| -g))
+                .chain(n.cross(&tangent).iter().copied()),
+        )
+    }
+
+    /// The worst mismatch, with forces and moments relative to their size.
+    fn mismatch(&self, shape: &Equilibrium) -> f64 {
+        let state = |i: usize| {
+            let [w, x, y, z] = shape.quaternion[i];
+            let [n, m] = [0, 3].map(|first| {
+                UnitQuaternion::from_quaternion(Quaternion::new(w, x, y, z))
+                    * Vector3::from_column_slice(&shape.momentum[i][first..first + 3])
+            });
+            State::from_iterator(shape.position[i].into_iter().chain([w, x, y, z]).chain(n.iter().chain(&m).copied()))
+        };
+        let states: Vec<State> = (0..shape.s.len()).map(state).collect();
+        let sizes = [7, 10].map(|first| states.iter().map(|y| y.fixed_rows::<3>(first).norm()).fold(1.0, f64::max));
+        let scale = State::from_fn(|i, _| if i < 7 { 1.0 } else { sizes[usize::from(i >= 10)] });
+        let interval = |i: usize| {
+            let h = (shape.s[i + 1] - shape.s[i]) / 16.0;
+            let end = (0..16).map(|k| shape.s[i] + h * f64::from(k)).fold(states[i], |y, s| {
+                let k1 = self.rate(s, &y);
+                let k2 = self.rate(s + h / 2.0, &(y + k1 * (h / 2.0)));
+                let k3 = self.rate(s + h / 2.0, &(y + k2 * (h / 2.0)));
+                y + (k1 + (k2 + k3) * 2.0 + self.rate(s + h, &(y + k3 * h))) * (h / 6.0)
+            });
+            (end - states[i + 1]).component_div(&scale).amax()
+        };
+        let (first, last) = (states[0], states[states.len() - 1]);
+        let moment = |y: State| y.fixed_rows::<3>(10).norm() / sizes[1];
+        let mut conditions = vec![
+            first.xyz().norm(),
+            if self.base == "pinned" { moment(first) } else { first.fixed_rows::<3>(4).norm() },
+        ];
+        conditions.push(if self.tip == "free" {
+            (last.fixed_rows::<3>(7) - Vector3::from(self.force)).norm() / sizes[0]
+        } else {
+            (last.xyz() - Vector3::from(self.position)).norm()
+        });
+        conditions.push(if self.tip == "clamped" { self.misalignment(&last) } else { moment(last) });
+        (0..states.len() - 1).map(interval).chain(conditions).fold(0.0, f64::max)
+    }
+
+    fn misalignment(&self, tip: &State) -> f64 {
+        let unloaded = (0..4000).fold(UnitQuaternion::identity(), |frame, k| {
+            // Magnus steps of order 4.
+            let [a, b] = [-1.0, 1.0].map(|side| {
+                (Vector3::from(self.curvature)
+                    + Vector3::from(self.wave) * (7.0 * (f64::from(k) + 0.5 + side / 12f64.sqrt()) / 4000.0).sin())
+                    / 4000.0
+            });
+            frame * UnitQuaternion::new((a + b) / 2.0 + a.cross(&b) * (3f64.sqrt() / 12.0))
+        });
+        let reached = UnitQuaternion::from_quaternion(Quaternion::new(tip[3], tip[4], tip[5], tip[6]));
+        2.0 * (reached.inverse() * UnitQuaternion::new(Vector3::from(self.turn)) * unloaded).imag().norm()
+    }
+}
+
+/// How many fail. An answer that is wrong is not a failure: it panics.
+fn failures(seeds: std::ops::Range<u64>) -> usize {
+    let fails = |&seed: &u64| {
+        let case = Case::draw(seed);
+        let solved = Solver::new(&case.problem().compile().unwrap()).solve().and_then(|solution| solution.sample(101));
+        let Ok(shape) = solved.inspect_err(|error| println!("seed {seed}: {error}\n{case:?}")) else { return true };
+        assert!(
+            shape.index == Some(0) && case.mismatch(&shape) < 1e-6,
+            "seed {seed}: {:e} for {case:?}",
+            case.mismatch(&shape)
+        );
+        false
+    };
+    seeds.filter(fails).count()
+}
+
+#[test]
+fn random_hard_problems_end_in_a_stable_equilibrium() {
+    assert_eq!(failures(0..100), 0);
+}
+
+#[test]
+#[ignore = "takes a few minutes"]
+fn ten_thousand_of_them_do() {
+    let failed = failures(0..10_000);
+    println!("{failed} of 10,000 failed");
+    assert!(failed <= 10);
+}

@@ -1,0 +1,84 @@
+//! Bifurcation diagrams.
+
+use crate::load_path::buckled;
+use crate::{assert_near, root, unit_rod};
+use lepage::{BranchEnd, Diagram, EventKind, Example, Problem, Solver, Trace};
+use std::f64::consts::{PI, TAU};
+
+fn traced(text: &str, trace: Trace) -> Diagram {
+    Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap()).trace(&trace, |_, _| {}).unwrap()
+}
+
+fn first_values(diagram: &Diagram) -> Vec<f64> {
+    diagram.events.iter().filter(|event| event.branch == 0).map(|event| event.value).collect()
+}
+
+#[test]
+fn a_column_bifurcates_at_eulers_loads_onto_the_elasticas() {
+    let diagram = traced(Example::named("column").unwrap().text, Trace::new("P", 0.0, 25.0));
+    assert_near(&first_values(&diagram), &[1.0, 3.0, 9.0].map(|k| k * PI * PI / 4.0), 1e-8);
+    assert_eq!((diagram.branches.len(), diagram.branches[0].points.last().unwrap().index), (7, Some(3)));
+    assert!(
+        diagram
+            .branches
+            .iter()
+            .all(|branch| branch.end == BranchEnd::Range && branch.points.last().unwrap().value == 25.0)
+    );
+    for (branch, side) in diagram.branches[1..3].iter().zip([1.0, -1.0]) {
+        for point in &branch.points[1..] {
+            assert_near(&point.tip[..3], &[side * buckled(point.value)[0], 0.0, buckled(point.value)[1]], 1e-8);
+            assert_eq!(point.index, Some(0));
+        }
+    }
+}
+
+#[test]
+fn the_parameter_may_be_a_length_and_may_fall() {
+    let text = "parameters.L = 1\nrod = { length = 'L', stiffness = [1, 1, 1] }\ntip.force = [0, 0, -1]";
+    let diagram = traced(text, Trace::new("L", 1.0, 2.0));
+    assert_near(&first_values(&diagram), &[PI / 2.0], 1e-8);
+    assert_eq!((diagram.events[0].multiplicity, diagram.branches.len()), (2, 2));
+    let back = traced(Example::named("column").unwrap().text, Trace::new("P", 4.0, 0.0).depth(0));
+    assert_eq!(back.events[0].kind, EventKind::Bifurcation);
+    assert_near(&first_values(&back), &[PI * PI / 4.0], 1e-7);
+}
+
+#[test]
+fn a_twisted_ring_buckles_at_michells_twist() {
+    let diagram = traced(Example::named("twisted-ring").unwrap().text, Trace::new("twist", 0.0, 15.0).depth(0));
+    assert_near(&first_values(&diagram), &[TAU * 3f64.sqrt() / 0.8], 1e-7);
+}
+
+#[test]
+fn folds_are_found_with_or_without_an_energy() {
+    let moment = |angle: f64| angle - 12.0 * angle.sin().powi(3) * angle.cos();
+    let slope = |a: f64| 1.0 - 36.0 * (a.sin() * a.cos()).powi(2) + 12.0 * a.sin().powi(4);
+    for follower in [false, true] {
+        let spring = format!(
+            "planar = true\n[[energy]]\nat = 1\npotential = '-3*R[1,3]^4'\nload = false\n[tip]\nmoment = [0, 'M', 0]\nfollower = {follower}"
+        );
+        let diagram = traced(&format!("parameters.M = 0\n{}", unit_rod(&spring)), Trace::new("M", -0.05, 1.0));
+        assert_eq!(diagram.events[0].kind, EventKind::Fold);
+        assert_near(&first_values(&diagram), &[moment(root(slope, 0.0, 0.5))], 1e-9);
+    }
+}
+
+#[test]
+fn every_trace_ends_and_says_why() {
+    // The equilibria of this energy lie on the circle x² + a² = 1.
+    let circle =
+        "parameters.a = 0\nfilament.length = 1\nfactor = [{ name = 'x', strain = 'w', group = 'R(1)', base = 'free' }]
+        energy = [{ density = '50*w^2' }, { density = 'x^3/3 + (a^2 - 1)*x' }, { density = '0' }]";
+    let start = || lepage::Start::from_result(crate::solve(&circle.replace("'0'", "'(x - 1)^2'")));
+    let half = traced(circle, Trace::new("a", -0.5, 2.0).start(start()));
+    assert_near(&first_values(&half), &[1.0], 1e-9);
+    let limited = traced(circle, Trace::new("a", 0.0, 2.0).start(start()).max_points(5));
+    assert!(
+        limited.branches[0].end == BranchEnd::PointLimit
+            && limited.notes.iter().any(|note| note.contains("limit of 5"))
+    );
+
+    let collapse = traced(Example::named("paper-straight").unwrap().text, Trace::new("T", 0.0, 2.0));
+    assert_eq!(collapse.branches[0].end, BranchEnd::TendonCollapse);
+    assert_near(&[collapse.branches[0].points.last().unwrap().value], &[1.5625], 1e-4);
+}
