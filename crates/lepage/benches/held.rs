@@ -51,19 +51,27 @@ fn main() {
         println!("| {name} | {} | {points} | {} ms |", diagram.branches.len(), time.as_millis());
     }
 
-    println!("\n| turns of a stretched coil | elements | time | per element | peak memory |\n|---|---|---|---|---|");
-    for turns in [10.0, 100.0, 1000.0] {
-        // The radius is about 1, and the force stretches each turn by a tenth of that.
-        let rod = format!("length = '2*pi*{turns}', stiffness = [1, 1, 0.8], curvature = [0, 1, 0.1]");
-        let mut solver = solver(&format!("rod = {{ {rod} }}\ntip.force = [0, 0.013, 0.0013]"));
-        let start = Instant::now();
-        let elements = solver.solve().expect("the coil solves").elements();
-        let time = start.elapsed().as_secs_f64();
-        println!(
-            "| {turns} | {elements} | {:.0} ms | {:.0} µs | {} |",
-            1e3 * time,
-            1e6 * time / elements as f64,
-            peak_memory()
-        );
+    println!("\n| turns of a coil | load | elements | time | per element | peak memory |\n|---|---|---|---|---|---|");
+    // A coil is floppier as the square of its length. The first load bends every coil alike; the second stretches each turn
+    // by about a tenth of its radius, which is a heavier load, with a longer path, on a longer coil.
+    for is_scaled in [true, false] {
+        for turns in [10.0f64, 100.0, 1000.0] {
+            let rod = format!("length = '2*pi*{turns}', stiffness = [1, 1, 0.8], curvature = [0, 1, 0.1]");
+            let (load, force) = if is_scaled {
+                ("bent alike", [0.5 / turns.powi(2), 0.0, 0.0])
+            } else {
+                ("stretched", [0.0, 0.013, 0.0013])
+            };
+            let mut solver = solver(&format!("rod = {{ {rod} }}\ntip.force = {force:?}"));
+            let start = Instant::now();
+            let elements = solver.solve().expect("the coil solves").elements();
+            let time = start.elapsed().as_secs_f64();
+            println!(
+                "| {turns} | {load} | {elements} | {:.0} ms | {:.0} µs | {} |",
+                1e3 * time,
+                1e6 * time / elements as f64,
+                peak_memory()
+            );
+        }
     }
 }

@@ -348,7 +348,7 @@ impl Tracer<'_> {
                         direction: direction.clone(),
                     };
                     blend(&self.engine.setting, 0.0, &mut departure.direction, sign, &direction);
-                    departure.curve.copy_from(&self.engine.curve);
+                    departure.curve.remember(&self.engine.curve);
                     self.waiting.push_back(departure);
                 }
             }

@@ -98,7 +98,7 @@ impl<'a, 'g> Writer<'a, 'g> {
             let fibre: Vec<f64> = random(2 * k)
                 .iter()
                 .zip(&near)
-                .map(|(x, near)| near + if k % 2 == 0 { *x } else { 4.0 * x.abs() } / setting.length)
+                .map(|(x, near)| near + if k.is_multiple_of(2) { *x } else { 4.0 * x.abs() } / setting.length)
                 .collect();
             geometry.jets(number - 1, s, &geometry.displace(&geometry.base(), &random(2 * k + 1)).ok()?, &fibre)
         };

@@ -77,7 +77,7 @@ impl Accuracy {
                 * match goal {
                     // At a corner the coefficients fall slowly and unevenly.
                     _ if !setting.pieces[element.piece].smooth => 2.0,
-                    Goal::Shape => 0.25,
+                    Goal::Shape => 0.15,
                     Goal::Tip => (2.0 * ratio.powi(6)).min(0.25),
                 }
         }));
@@ -89,7 +89,7 @@ impl Accuracy {
         let is_met = self.errors.iter().sum::<f64>() <= target;
         let (share, order) = (target / self.errors.len() as f64, if self.goal == Goal::Tip { 14.0 } else { 8.0 });
         let count = |&error: &f64| {
-            if is_met || error <= share { 1 } else { ((error / share).powf(1.0 / order).ceil() as usize).clamp(2, 4) }
+            if is_met || error <= share { 1 } else { ((error / share).powf(1.0 / order).ceil() as usize).clamp(2, 6) }
         };
         parts.clear();
         parts.extend(self.errors.iter().map(count));

@@ -64,8 +64,11 @@ impl Direct {
             unbalanced += Matrix::from_row_slice(n, n, &hessian.balance.point_stiffness[0]) * &base;
         }
         let at_base = self.border.motions.tr_mul(&unbalanced) + unknowns.rows(0, free) * hessian.shift;
-        let at_tip = &self.border.gradients * DVector::from_column_slice(&self.motion.ends[hessian.count() - 1])
+        let mut at_tip = &self.border.gradients * DVector::from_column_slice(&self.motion.ends[hessian.count() - 1])
             - unknowns.rows(free, held) * SLACK;
+        for emptied in hessian.setting.supports.emptied.iter().filter(|_| held > 0) {
+            at_tip -= emptied * (emptied.dot(&unknowns.rows(free, held)) / (SPRING + hessian.shift));
+        }
         x[hessian.count()].iter_mut().zip(&base).for_each(|(row, motion)| row.0[MOTION] = *motion);
         DVector::from_iterator(free + held, at_base.iter().chain(&at_tip).copied())
     }

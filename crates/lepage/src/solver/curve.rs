@@ -1,6 +1,6 @@
 //! A curve in the group: the strain at the nodes of a mesh, and the configuration that it integrates to.
 
-use super::border::MOTION;
+use super::border::{MOTION, MULTIPLIER};
 use super::mesh::Element;
 use super::setting::Setting;
 use crate::kinematics::{Advance, Arc};
@@ -38,11 +38,16 @@ pub enum Advanced {
 impl Curve {
     /// Copies all but the coefficients.
     pub fn copy_from(&mut self, other: &Self) {
+        self.remember(other);
+        self.nodes.clone_from(&other.nodes);
+        self.knots.clone_from(&other.knots);
+    }
+
+    /// Copies what defines the curve, without the configuration that follows from it.
+    pub fn remember(&mut self, other: &Self) {
         self.elements.clone_from(&other.elements);
         self.strain.clone_from(&other.strain);
         self.base.clone_from(&other.base);
-        self.nodes.clone_from(&other.nodes);
-        self.knots.clone_from(&other.knots);
     }
 
     /// The number of rows in a table of unknowns.
@@ -53,6 +58,11 @@ impl Curve {
     /// Adds `factor` times a change of the unknowns.
     pub fn displace(&mut self, setting: &Setting, factor: f64, change: &Table) {
         blend(setting, 1.0, &mut self.strain, factor, change);
+        for emptied in &setting.supports.emptied {
+            let multipliers = &mut self.strain[self.elements.len()];
+            let idle: f64 = multipliers.iter().zip(emptied).map(|(row, weight)| row.0[MULTIPLIER] * weight).sum();
+            multipliers.iter_mut().zip(emptied).for_each(|(row, weight)| row.0[MULTIPLIER] -= idle * weight);
+        }
         if !setting.supports.freedoms.is_empty() {
             let zeta: Vec<f64> = change[self.elements.len()].iter().map(|row| factor * row.0[MOTION]).collect();
             for own in &setting.model.factors {

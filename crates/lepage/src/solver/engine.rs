@@ -216,7 +216,8 @@ impl Engine {
     /// Goes back to a curve that was in equilibrium at these parameters, and starts a path there.
     pub fn restore(&mut self, curve: &Curve, parameters: &[f64]) -> Result<(), Setback> {
         self.assign(parameters)?;
-        self.curve.copy_from(curve);
+        self.curve.remember(curve);
+        self.curve.forget_configuration(&self.setting);
         self.load_coefficients();
         self.start_path();
         self.aim()

@@ -85,15 +85,18 @@ impl Hessian<'_> {
                 *momentum -= row.iter().zip(&motion.ends[e]).map(|(entry, zeta)| entry * zeta).sum::<f64>();
             }
         }
-        pointwise::multiply(
-            setting.isa,
-            n,
-            &jet[setting.model.jet.p()..],
-            &self.balance.metric[e][triangle(n)..],
-            [1.0, self.shift],
-            x,
-            out,
-        );
+        let (p, boosts, primal) =
+            (&jet[setting.model.jet.p()..], &self.balance.metric[e][triangle(n)..], setting.model.multipliers.start);
+        if primal == n {
+            pointwise::multiply(setting.isa, n, p, boosts, [1.0, self.shift], x, out);
+        } else {
+            // The shift leaves the constraints as they are.
+            pointwise::multiply(setting.isa, n, p, boosts, [1.0, 0.0], x, out);
+            pointwise::multiply(setting.isa, primal, p, boosts, [0.0, self.shift], x, &mut motion.force);
+            out.iter_mut()
+                .zip(&motion.force[..primal])
+                .for_each(|(out, shifted)| out.0.iter_mut().zip(shifted.0).for_each(|(a, b)| *a += b));
+        }
         if piece.coupled {
             pointwise::couple(setting.isa, n, jet, x, &motion.zeta[e], out, &mut motion.force);
         }

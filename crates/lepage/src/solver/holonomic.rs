@@ -163,6 +163,7 @@ impl Supports {
                 equation.weights.iter_mut().zip(&mixed).for_each(|(weight, mixed)| *weight -= share * mixed);
                 equation.target -= share * target;
             }
+            self.emptied.push(weights);
         }
         Ok(())
     }

@@ -261,7 +261,7 @@ impl Solver {
         if let Some(error) = engine.singular_stiffness() {
             return Err(error);
         }
-        anchor.curve.copy_from(&engine.curve);
+        anchor.curve.remember(&engine.curve);
         anchor.parameters.clone_from(&self.parameters);
         anchor.between.clone_from(&self.parameters);
         (anchor.signature, anchor.neutral, anchor.is_loaded) = (signature, engine.findings.neutral, true);

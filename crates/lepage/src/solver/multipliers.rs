@@ -13,7 +13,7 @@ use crate::numerics::gauss::{WEIGHTS, weighted};
 use crate::numerics::table::{Table, packed};
 use lepage_expr::simd::Lanes;
 
-const MAX_STEPS: usize = 2000;
+const MAX_STEPS: usize = 600;
 const MAX_ROUNDS: usize = 12;
 /// The first penalty on the tip, in units of energy.
 const TIP_PENALTY: f64 = 3e3;
@@ -67,29 +67,25 @@ impl Engine {
             && !(self.setting.supports.equations.is_empty() && self.setting.penalties.is_empty())
     }
 
-    /// Keeps a table's entries that belong to the multipliers, times `dual`, or else those that belong to the shape.
-    fn keep(&self, table: &mut Table, dual: Option<f64>) {
+    /// Keeps a table's entries that belong to the multipliers if `dual`, or else those that belong to the shape.
+    fn keep(&self, table: &mut Table, dual: bool) {
         let (count, multipliers) = (self.curve.elements.len(), &self.setting.model.multipliers);
-        let factor = |is_dual: bool| dual.map_or(f64::from(!is_dual), |dual| dual * f64::from(is_dual));
-        for (i, e) in (0..multipliers.end).flat_map(|i| (0..count).map(move |e| (i, e))) {
-            table[e][i].0.iter_mut().for_each(|x| *x *= factor(multipliers.contains(&i)));
-        }
-        for i in (0..multipliers.end).filter(|_| self.setting.model.bordered) {
-            table[count][i].0[MOTION] *= factor(false);
-            table[count][i].0[MULTIPLIER] *= f64::from(dual.is_some());
+        for i in 0..multipliers.end {
+            (0..count).filter(|_| multipliers.contains(&i) != dual).for_each(|e| table[e][i] = Lanes::ZERO);
+            if self.setting.model.bordered {
+                table[count][i].0[if dual { MOTION } else { MULTIPLIER }] = 0.0;
+            }
         }
     }
 
     /// Solves by least squares for one part of the residual, and applies the other part of the answer.
-    fn fit(&mut self, is_for_shape: bool) -> f64 {
-        // The shift scales a pointwise constraint's row and column with the rest of P.
-        let (mut right, mut step, dual) = (self.balance.residual.clone(), Table::default(), Some(1.0 + LEAST_SQUARES));
-        self.keep(&mut right, dual.filter(|_| is_for_shape));
+    fn fit(&mut self, is_for_shape: bool) {
+        let (mut right, mut step) = (self.balance.residual.clone(), Table::default());
+        self.keep(&mut right, is_for_shape);
         self.direct.solve(hessian!(self, LEAST_SQUARES), &right, &mut step);
-        self.keep(&mut step, dual.filter(|_| !is_for_shape));
+        self.keep(&mut step, !is_for_shape);
         let size = self.curve.size(&self.setting, &step);
         self.curve.displace(&self.setting, -(0.5 / size).min(1.0), &step);
-        size
     }
 
     fn factorise_metric(&mut self) -> Result<(), Setback> {
@@ -99,7 +95,7 @@ impl Engine {
 
     /// Gives the multipliers the values that best balance the state that has just been evaluated.
     pub fn fit_multipliers(&mut self) -> Result<(), Setback> {
-        self.factorise_metric().map(|()| _ = self.fit(false))
+        self.factorise_metric().map(|()| self.fit(false))
     }
 
     /// Moves to the nearest shape that meets the constraints, and evaluates it with its best multipliers.
@@ -161,6 +157,10 @@ impl Engine {
             (self.setting.tip_penalty, self.setting.frozen) = (0.0, 0);
             self.setting.penalties.clone_from(&weights);
             was_unstable |= minimised?;
+            // A penalty this strong that is still far from met will not be.
+            if strength * violation * violation > 1e3 {
+                break;
+            }
             self.start_path();
             if violation < 0.5 * last && self.retract().is_ok() {
                 return Ok(was_unstable);

@@ -6,8 +6,9 @@ use super::engine::{Engine, hessian};
 use super::stability::{CERTAIN, DAMPING, NEUTRAL, damping};
 
 const MAX_ITERATIONS: usize = 16;
-/// The longest first step, in radians, unless the bound shows that the energy is convex all around.
-const REACH: f64 = 1.0;
+/// The longest first step, unless the bound shows that the energy is convex all around: a radian, and this share of the
+/// turns that the rod has already.
+const REACH: f64 = 0.01;
 /// A residual this small, relative to the total turn, may be round-off under a heavy load.
 const ROUND_OFF: f64 = 1e-13;
 
@@ -18,7 +19,7 @@ pub struct Corrected {
     pub residual: f64,
     /// How much longer the last step was than its residual.
     pub gain: f64,
-    /// The size of the first step.
+    /// The first step, over the longest that is allowed.
     pub first_step: f64,
     /// The second step over the first.
     pub contraction: f64,
@@ -80,15 +81,16 @@ impl Engine {
             }
             let reduction = (0.01 * outcome.residual).max(0.1 * tolerance / outcome.residual).min(0.01);
             let size = self.newton_step(outcome.residual, reduction)?;
+            let reach = if size > 0.5 { 1.0 + REACH * self.curve.size(&self.setting, &self.curve.strain) } else { 1.0 };
             if iteration == 0 {
-                if size > REACH && !self.is_convex_all_around() {
-                    return Err(Setback::TooFar { shrink: 0.8 * REACH / size });
+                if size > reach && !self.is_convex_all_around() {
+                    return Err(Setback::TooFar { shrink: 0.8 * reach / size });
                 }
-                outcome.first_step = size;
-            } else if size < 0.1 * REACH && size > tolerance && !self.setting.model.is_smooth() {
+                outcome.first_step = size / reach;
+            } else if size < 0.1 * reach && size > tolerance && !self.setting.model.is_smooth() {
                 // Across a corner of the energy, Newton's method converges without contracting at every step.
                 outcome.contraction = 0.1;
-            } else if size > last * if iteration == 1 { 0.5 } else { 0.9 } || (iteration == 1 && size > 0.5 * REACH) {
+            } else if size > last * if iteration == 1 { 0.5 } else { 0.9 } || (iteration == 1 && size > 0.5 * reach) {
                 let floor = ROUND_OFF * (1.0 + self.curve.size(&self.setting, &self.curve.strain));
                 // Along a very soft mode the steps stay long when the residual is as small as it will get.
                 let is_soft = size > 300.0 * outcome.residual

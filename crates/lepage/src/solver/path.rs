@@ -107,17 +107,8 @@ impl Engine {
             if (!self.conservative && t > 0.0) || matches!(setback, Setback::Undefined) {
                 return Err(stall(setback, t));
             }
-            let beyond = if t > 0.0 { (t * (1.0 + OVERSHOOT)).min(1.0) } else { OVERSHOOT * opening.unwrap_or(1.0) };
-            match self.buckle(&mut path, beyond) {
-                Ok(was_unstable) => self.findings.buckled_at = self.findings.buckled_at.or(was_unstable.then_some(t)),
-                Err(setback) => {
-                    return Err(Stall {
-                        setback,
-                        t,
-                        singularity: self.clearance().filter(|near| near.distance < 0.02),
-                    });
-                }
-            }
+            let overshoot = OVERSHOOT * if t > 0.0 { t } else { opening.unwrap_or(1.0) };
+            let beyond = self.get_past(&mut path, t, overshoot)?;
             if beyond == 1.0 {
                 return Ok(());
             }
@@ -164,16 +155,44 @@ impl Engine {
         Ok(settled)
     }
 
-    /// Goes downhill at `t`, from the last point of the path. Returns whether the energy curved down on the way.
-    fn buckle(&mut self, path: &mut Path, t: f64) -> Result<bool, Setback> {
+    /// Finds a minimum just beyond `t`, where the path has stalled, and returns where it is.
+    ///
+    /// Just past a critical point the minimum can be too shallow to settle in. It is then sought a little farther on.
+    fn get_past(&mut self, path: &mut Path, t: f64, mut overshoot: f64) -> Result<f64, Stall> {
+        let mut tries = 0;
+        loop {
+            let beyond = (t + overshoot).min(1.0);
+            match self.buckle(path, beyond, t) {
+                Ok(()) => return Ok(beyond),
+                Err(Setback::Diverged | Setback::TooFar { .. } | Setback::Unstable | Setback::Bottomless)
+                    if tries < 4 =>
+                {
+                    self.curve.forget_configuration(&self.setting);
+                    (overshoot, tries) = (4.0 * overshoot, tries + 1);
+                }
+                Err(setback) => {
+                    return Err(Stall {
+                        setback,
+                        t,
+                        singularity: self.clearance().filter(|near| near.distance < 0.02),
+                    });
+                }
+            }
+        }
+    }
+
+    /// Goes downhill at `t`, from the last point of the path.
+    fn buckle(&mut self, path: &mut Path, t: f64, stalled_at: f64) -> Result<(), Setback> {
         self.move_to(path, t)?;
         self.predict(0.0);
         // Loads without an energy get here only from a singular start, and go downhill as if they were held fixed.
-        let was_unstable = self.descend()?;
+        if self.descend()? {
+            self.findings.buckled_at.get_or_insert(stalled_at);
+        }
         self.findings.clearance = None;
         self.settle((t < 1.0).then_some(1e-8))?;
         self.start_path();
-        Ok(was_unstable)
+        Ok(())
     }
 
     /// Finds the unloaded equilibrium of an energy that names no reference strain, from zero strain.

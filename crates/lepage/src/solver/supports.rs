@@ -29,6 +29,8 @@ pub struct Supports {
     pub winding: [f64; 4],
     /// The configuration that the tip is held at, as far as it is held.
     pub target: Vec<f64>,
+    /// Orthonormal combinations of the equations that have been emptied, and whose multipliers are kept at zero.
+    pub emptied: Vec<nalgebra::DVector<f64>>,
 }
 
 fn orientation(configuration: &[f64]) -> Matrix3<f64> {

@@ -60,12 +60,12 @@ fn a_rod_held_to_a_cylinder_is_the_filament_on_two_angles() {
     let on_angles = solve(
         "filament.length = 2
         factor = [{ name = 'a', strain = 'k', group = 'SO(2)' }, { name = 'b', strain = 'w', group = 'SO(2)' }, { name = 'z', strain = 'h', group = 'R(1)' }]
-        energy = [{ density = '(k^2 + 4*sin(a)^4)/2 + 0.4*(w + 2*sin(a)*cos(a) - 0.3)^2' }, { density = '-2*cos(a) - 3*sin(a)' }]
+        energy = [{ density = '(k^2 + 4*sin(a)^4)/2 + 0.4*(w + 2*sin(a)*cos(a) - 0.3)^2' }, { density = '-2*cos(a) - sin(a)' }]
         constraint = [{ zero = 'h - cos(a)' }]",
     );
     let rod = "rod = { length = 2, stiffness = [1, 1, 0.8], curvature = [0, 0, 0.3] }\nbase.position = [0.5, 0, 0]
         constraint = [{ zero = 'r1^2 + r2^2 - 0.25' }]";
-    let free = solve(&format!("{rod}\nenergy = [{{ at = 2, potential = '-2*r3 - 1.5*atan2(r2, r1)' }}]"));
+    let free = solve(&format!("{rod}\nenergy = [{{ at = 2, potential = '-2*r3 - 0.5*atan2(r2, r1)' }}]"));
     assert_near(&[tip(&free)[2]], &on_angles.factors["z"].configuration[100].to_vec(), 1e-7);
     assert!(free.position.iter().all(|r| (r[0].hypot(r[1]) - 0.5).abs() < 1e-8) && free.index == Some(0));
     // The cylinder pushes along its normal, so it takes neither force along its axis nor torque about it.
@@ -73,7 +73,7 @@ fn a_rod_held_to_a_cylinder_is_the_filament_on_two_angles() {
         (tip(&free), free.base.unwrap(), <[f64; 6]>::try_from(free.constraint_reactions[0].clone()).unwrap());
     assert_near(
         &[base.force[2], base.moment[2] + 0.5 * base.force[1], fz, mz + x * fy - y * fx],
-        &[2.0, 1.5, 0.0, 0.0],
+        &[2.0, 0.5, 0.0, 0.0],
         1e-5,
     );
 
