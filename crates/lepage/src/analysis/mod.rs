@@ -1,6 +1,7 @@
 //! What is asked of the solver beyond one equilibrium.
 
 mod diagram;
+mod events;
 pub(crate) mod start;
 pub(crate) mod topology;
 mod trace;

@@ -1,12 +1,12 @@
-//! Follows branches, locates their events, and switches onto the branches that leave them.
+//! Follows branches, and switches onto those that leave their bifurcations.
 
-use super::diagram::{Branch, BranchEnd, BranchPoint, Diagram, Event, EventKind};
+use super::diagram::{Branch, BranchEnd, BranchPoint, Diagram};
 use super::start::Start;
 use crate::error::{Error, Result, brief};
 use crate::numerics::table::Table;
 use crate::solver::Setback;
 use crate::solver::continuation::{Course, Found};
-use crate::solver::curve::{Curve, blend};
+use crate::solver::curve::Curve;
 use crate::solver::engine::Engine;
 use crate::{Solution, Solver};
 use std::collections::VecDeque;
@@ -14,8 +14,6 @@ use std::collections::VecDeque;
 /// The longest step, and the most of the range that one step may cover.
 const LONGEST: [f64; 2] = [0.25, 0.025];
 const SHORTEST: f64 = 1e-9;
-/// Events closer than this along a branch are one.
-const SAME_EVENT: f64 = 1e-6;
 /// A configuration that grows by this factor is on its way to infinity.
 const UNBOUNDED: f64 = 1e4;
 const MAX_BRANCHES: usize = 64;
@@ -26,7 +24,7 @@ const MAX_BRANCHES: usize = 64;
 pub struct Trace {
     parameter: String,
     range: [f64; 2],
-    depth: usize,
+    pub(super) depth: usize,
     max_points: usize,
     start: Option<Start>,
 }
@@ -54,21 +52,21 @@ impl Trace {
 }
 
 /// A branch that waits to be followed.
-struct Departure {
-    event: usize,
-    depth: usize,
-    curve: Curve,
-    value: f64,
-    direction: Table,
+pub(super) struct Departure {
+    pub event: usize,
+    pub depth: usize,
+    pub curve: Curve,
+    pub value: f64,
+    pub direction: Table,
 }
 
-struct Tracer<'a> {
-    engine: &'a mut Engine,
-    trace: &'a Trace,
-    course: Course,
-    diagram: Diagram,
-    waiting: VecDeque<Departure>,
-    progress: &'a mut dyn FnMut(usize, f64),
+pub(super) struct Tracer<'a> {
+    pub engine: &'a mut Engine,
+    pub trace: &'a Trace,
+    pub course: Course,
+    pub diagram: Diagram,
+    pub waiting: VecDeque<Departure>,
+    pub progress: &'a mut dyn FnMut(usize, f64),
 }
 
 impl Solver {
@@ -125,7 +123,28 @@ impl Tracer<'_> {
                 self.waiting.retain(|other| other.event != departure.event);
             }
             self.follow(first, Some(departure.event), departure.depth);
+            if self.last_branch_is_retraced() {
+                self.diagram.branches.pop();
+            }
         }
+    }
+
+    /// Whether the last branch leaves its bifurcation the way that an earlier one arrived there, and met nothing new.
+    fn last_branch_is_retraced(&self) -> bool {
+        let Some((last, earlier)) = self.diagram.branches.split_last() else { return false };
+        let step = |from: &BranchPoint, to: &BranchPoint| {
+            let pairs = to.tip.iter().zip(&from.tip).chain(to.middle.iter().zip(&from.middle));
+            nalgebra::DVector::from_iterator(2 * to.tip.len(), pairs.map(|(to, from)| to - from)).normalize()
+        };
+        let retraces = |other: &Branch| match (&last.points[..], &other.points[..]) {
+            ([start, next, ..], [.., before, end]) => {
+                self.is_same(start, end) && step(start, next).dot(&step(end, before)) > 0.9
+            }
+            _ => false,
+        };
+        last.end == BranchEnd::Closed
+            && self.diagram.events.iter().all(|event| event.branch < earlier.len())
+            && earlier.iter().any(retraces)
     }
 
     /// The first point of a branch that leaves a bifurcation.
@@ -149,7 +168,7 @@ impl Tracer<'_> {
         outcome
     }
 
-    fn record(&mut self, found: Found) {
+    pub fn record(&mut self, found: Found) {
         let conservative = self.engine.conservative;
         let base = self.engine.balance.knots[0][..self.engine.setting.model.multipliers.start].to_vec();
         let (energy, number) = (Solution::energy_of(self.engine).ok().flatten(), self.diagram.branches.len() - 1);
@@ -269,109 +288,5 @@ impl Tracer<'_> {
             (last, stride) = (found, stride * if found.iterations <= 3 && found.alignment > 0.99 { 1.7 } else { 1.0 });
         }
         Ok(BranchEnd::PointLimit)
-    }
-
-    /// Locates the first event within `width` of the last point by bisection, records it, and moves just past it.
-    /// `None` if the diagram has it already.
-    fn event(
-        &mut self,
-        last: Found,
-        mut far: Found,
-        mut width: f64,
-        depth: usize,
-        neutral: usize,
-    ) -> std::result::Result<Option<Found>, Setback> {
-        let (mut near, is_fold_alone) = (last, far.count == last.count);
-        let precision = 0.01 * self.engine.tolerance.min(1e-6);
-        let mut turns_back = far.rate * last.rate < 0.0;
-        while width > SAME_EVENT
-            || ((far.value - near.value).abs() > precision * (near.value.abs() + 1e-3 * self.course.range.abs())
-                && width > 1e-14)
-        {
-            // Exactly on a bifurcation the equations are singular, so a failure tries beside the middle.
-            let attempt = |fraction: &f64| {
-                Some((self.engine.reach(&mut self.course, fraction * width, None, false).ok()?, fraction * width))
-            };
-            let Some((found, distance)) = [0.5, 0.3, 0.7].iter().find_map(attempt) else { break };
-            let has_turned = found.rate * last.rate < 0.0;
-            if found.count == last.count && !(is_fold_alone && has_turned) {
-                // Too near the event, the tangent is lost in round-off.
-                self.engine.move_on(&mut self.course, found, width > 1e-2 && found.alignment > 0.99 && !has_turned);
-                (near, width) = (found, (width - distance) * 1.000_001);
-            } else {
-                (far, width) = (found, distance);
-                turns_back = if width > 1e-3 { has_turned } else { turns_back };
-            }
-        }
-        // A long step may have landed on a neighbouring branch, and then nothing happens on this one.
-        let past = self.engine.reach(&mut self.course, width + SAME_EVENT, None, false);
-        if let Ok(found) = past
-            && found.count == last.count
-            && !(is_fold_alone && found.rate.abs() < 1e-3 && far.alignment > 0.9)
-        {
-            self.engine.move_on(&mut self.course, found, true);
-            self.record(found);
-            return Ok(Some(found));
-        }
-        let past = past.map_or(far.count, |found| found.count);
-        self.engine.set_value(&mut self.course, near.value)?;
-        self.engine.predict(0.0);
-        self.engine.evaluate(1e-15)?;
-        self.record(Found {
-            value: if width <= SAME_EVENT { 0.5 * (near.value + far.value) } else { near.value },
-            ..near
-        });
-        let number = self.diagram.branches.len() - 1;
-        let point = self.diagram.branches[number].points.len() - 1;
-        let here = &self.diagram.branches[number].points[point];
-        if self
-            .diagram
-            .events
-            .iter()
-            .any(|event| self.is_same(&self.diagram.branches[event.branch].points[event.point], here))
-        {
-            return Ok(None);
-        }
-        let value = here.value;
-
-        let clear = self.engine.reach(&mut self.course, width + 1e-3, None, false)?;
-        let multiplicity = past.abs_diff(last.count);
-        let kind = if turns_back && multiplicity == 1 { EventKind::Fold } else { EventKind::Bifurcation };
-        if kind == EventKind::Bifurcation && depth < self.trace.depth && multiplicity > 0 {
-            for direction in self.engine.leaving_directions(multiplicity, neutral) {
-                for sign in [1.0, -1.0] {
-                    let mut departure = Departure {
-                        event: self.diagram.events.len(),
-                        depth: depth + 1,
-                        curve: Curve::default(),
-                        value: clear.value,
-                        direction: direction.clone(),
-                    };
-                    blend(&self.engine.setting, 0.0, &mut departure.direction, sign, &direction);
-                    departure.curve.remember(&self.engine.curve);
-                    self.waiting.push_back(departure);
-                }
-            }
-        }
-        self.diagram.events.push(Event { kind, value, branch: number, point, multiplicity: multiplicity.max(1) });
-        if clear.count == past {
-            self.engine.move_on(&mut self.course, clear, clear.alignment > 0.9);
-            return Ok(Some(clear));
-        }
-        // Another event follows closely.
-        let beyond = self.engine.reach(&mut self.course, width + SAME_EVENT, None, false)?;
-        self.engine.move_on(&mut self.course, beyond, false);
-        Ok(Some(Found { rate: clear.rate, ..beyond }))
-    }
-
-    fn is_same(&self, a: &BranchPoint, b: &BranchPoint) -> bool {
-        let scale =
-            |name: &String| if ["x", "y", "z"].contains(&name.as_str()) { self.engine.setting.length } else { 1.0 };
-        let is_near = |a: &[f64], b: &[f64]| {
-            a.iter().zip(b).zip(&self.diagram.names).all(|((a, b), name)| (a - b).abs() <= 1e-3 * scale(name))
-        };
-        (a.value - b.value).abs() <= 0.1 * SAME_EVENT * self.course.range.abs()
-            && is_near(&a.tip, &b.tip)
-            && is_near(&a.middle, &b.middle)
     }
 }

@@ -82,7 +82,7 @@ fn every_trace_ends_and_says_why() {
     let joined =
         traced(&circle.replace("x^3/3 + (a^2 - 1)*x", "x^4/4 + (a - 1)*(a - 3)*x^2/2"), Trace::new("a", 0.0, 4.0));
     assert_near(&joined.events.iter().map(|event| event.value).collect::<Vec<_>>(), &[1.0, 3.0], 1e-8);
-    assert!(joined.branches.len() > 1 && joined.branches[1..].iter().all(|branch| branch.end == BranchEnd::Closed));
+    assert!(joined.branches.len() == 3 && joined.branches[1..].iter().all(|branch| branch.end == BranchEnd::Closed));
 
     let collapse = traced(Example::named("paper-straight").unwrap().text, Trace::new("T", 0.0, 2.0));
     assert_eq!(collapse.branches[0].end, BranchEnd::TendonCollapse);

@@ -1,0 +1,119 @@
+//! Locates the folds and bifurcations of a branch.
+
+use super::diagram::{BranchPoint, Event, EventKind};
+use super::trace::{Departure, Tracer};
+use crate::solver::Setback;
+use crate::solver::continuation::Found;
+use crate::solver::curve::{Curve, blend};
+
+/// Events closer than this along a branch are one.
+const SAME_EVENT: f64 = 1e-6;
+
+impl Tracer<'_> {
+    /// Locates the first event within `width` of the last point by bisection, records it, and moves just past it.
+    /// `None` if the diagram has it already.
+    pub fn event(
+        &mut self,
+        last: Found,
+        mut far: Found,
+        mut width: f64,
+        depth: usize,
+        neutral: usize,
+    ) -> Result<Option<Found>, Setback> {
+        let (mut near, is_fold_alone) = (last, far.count == last.count);
+        let precision = 0.01 * self.engine.tolerance.min(1e-6);
+        // Where the parameter truly turns back, its rate falls to zero on the way.
+        let (mut turns_back, level, mut slowest) =
+            (far.rate * last.rate < 0.0, 0.03 * last.rate.abs().max(far.rate.abs()), f64::INFINITY);
+        while width > SAME_EVENT
+            || ((far.value - near.value).abs() > precision * (near.value.abs() + 1e-3 * self.course.range.abs())
+                && width > 1e-14)
+        {
+            // Exactly on a bifurcation the equations are singular, so a failure tries beside the middle.
+            let attempt = |fraction: &f64| {
+                Some((self.engine.reach(&mut self.course, fraction * width, None, false).ok()?, fraction * width))
+            };
+            let Some((found, distance)) = [0.5, 0.3, 0.7].iter().find_map(attempt) else { break };
+            let has_turned = found.rate * last.rate < 0.0;
+            slowest = slowest.min(found.rate.abs());
+            if found.count == last.count && !(is_fold_alone && has_turned) {
+                // Too near the event, the tangent is lost in round-off.
+                self.engine.move_on(&mut self.course, found, width > 1e-2 && found.alignment > 0.99 && !has_turned);
+                (near, width) = (found, (width - distance) * 1.000_001);
+            } else {
+                (far, width) = (found, distance);
+                turns_back = if width > 1e-3 { has_turned } else { turns_back };
+            }
+        }
+        // A long step may have landed on a neighbouring branch, and then nothing happens on this one.
+        let past = self.engine.reach(&mut self.course, width + SAME_EVENT, None, false);
+        if let Ok(found) = past
+            && found.count == last.count
+            && !(is_fold_alone && slowest < level)
+        {
+            self.engine.move_on(&mut self.course, found, true);
+            self.record(found);
+            return Ok(Some(found));
+        }
+        let past = past.map_or(far.count, |found| found.count);
+        self.engine.set_value(&mut self.course, near.value)?;
+        self.engine.predict(0.0);
+        self.engine.evaluate(1e-15)?;
+        self.record(Found {
+            value: if width <= SAME_EVENT { 0.5 * (near.value + far.value) } else { near.value },
+            ..near
+        });
+        let number = self.diagram.branches.len() - 1;
+        let point = self.diagram.branches[number].points.len() - 1;
+        let here = &self.diagram.branches[number].points[point];
+        if self
+            .diagram
+            .events
+            .iter()
+            .any(|event| self.is_same(&self.diagram.branches[event.branch].points[event.point], here))
+        {
+            return Ok(None);
+        }
+        let value = here.value;
+
+        let clear = self.engine.reach(&mut self.course, width + 1e-3, None, false)?;
+        let multiplicity = past.abs_diff(last.count);
+        let kind = if turns_back && multiplicity == 1 { EventKind::Fold } else { EventKind::Bifurcation };
+        if kind == EventKind::Bifurcation && depth < self.trace.depth && multiplicity > 0 {
+            for direction in self.engine.leaving_directions(multiplicity, neutral) {
+                for sign in [1.0, -1.0] {
+                    let mut departure = Departure {
+                        event: self.diagram.events.len(),
+                        depth: depth + 1,
+                        curve: Curve::default(),
+                        value: clear.value,
+                        direction: direction.clone(),
+                    };
+                    blend(&self.engine.setting, 0.0, &mut departure.direction, sign, &direction);
+                    departure.curve.remember(&self.engine.curve);
+                    self.waiting.push_back(departure);
+                }
+            }
+        }
+        self.diagram.events.push(Event { kind, value, branch: number, point, multiplicity: multiplicity.max(1) });
+        if clear.count == past {
+            self.engine.move_on(&mut self.course, clear, clear.alignment > 0.9);
+            return Ok(Some(clear));
+        }
+        // Another event follows closely.
+        let beyond = self.engine.reach(&mut self.course, width + SAME_EVENT, None, false)?;
+        self.engine.move_on(&mut self.course, beyond, false);
+        Ok(Some(Found { rate: clear.rate, ..beyond }))
+    }
+
+    pub fn is_same(&self, a: &BranchPoint, b: &BranchPoint) -> bool {
+        let scale =
+            |name: &String| if ["x", "y", "z"].contains(&name.as_str()) { self.engine.setting.length } else { 1.0 };
+        let is_near = |a: &[f64], b: &[f64]| {
+            a.iter().zip(b).zip(&self.diagram.names).all(|((a, b), name)| (a - b).abs() <= 1e-3 * scale(name))
+        };
+        (a.value - b.value).abs() <= 0.1 * SAME_EVENT * self.course.range.abs()
+            && is_near(&a.tip, &b.tip)
+            && is_near(&a.middle, &b.middle)
+    }
+}
