@@ -8,7 +8,7 @@ use lepage::mechanics::{Encoding, Flow, Variables};
 
 pub fn run(options: &Integrate, source: &mut Source) -> Result<(), Failure> {
     let problem = options.problem.read(source)?;
-    let file = options.report.open(&options.problem.file)?;
+    let file = options.report.open(&[&options.problem.file])?;
     let strain = options.strain.iter().map(|text| text.trim().parse().or_else(|_| lepage::to_si(text)));
     let variables = match options.variables.as_str() {
         "strain" => Variables::Strain,

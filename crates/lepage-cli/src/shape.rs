@@ -57,8 +57,8 @@ fn table(result: &Equilibrium) -> Vec<u8> {
 
 impl Report {
     /// Starts the file, so that a bad name is refused before the work is done.
-    pub fn open(&self, input: &Path) -> lepage::Result<Option<OutputFile>> {
-        self.output.as_deref().map(|path| OutputFile::create(path, &["json", "csv"], &[input])).transpose()
+    pub fn open(&self, inputs: &[&Path]) -> lepage::Result<Option<OutputFile>> {
+        self.output.as_deref().map(|path| OutputFile::create(path, &["json", "csv"], inputs)).transpose()
     }
 
     pub fn deliver(&self, result: &Equilibrium, file: Option<OutputFile>, summary: String) -> Result<(), Failure> {

@@ -8,7 +8,7 @@ use lepage::Solver;
 
 pub fn run(options: &Solve, source: &mut Source) -> Result<(), Failure> {
     let model = options.problem.read(source)?.compile()?;
-    let file = options.report.open(&options.problem.file)?;
+    let file = options.report.open(&options.start.inputs(&options.problem.file))?;
     let mut solver = Solver::new(&model);
     solver.set_tolerance(options.accuracy.tolerance)?;
     let solution = if let Some(start) = options.start.read()? { solver.solve_from(&start) } else { solver.solve() }?;

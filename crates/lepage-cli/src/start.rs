@@ -37,6 +37,11 @@ fn from_file(path: &Path) -> std::result::Result<Start, String> {
 }
 
 impl StartOptions {
+    /// The files that a command reads.
+    pub fn inputs<'a>(&'a self, problem: &'a Path) -> Vec<&'a Path> {
+        self.start.as_deref().into_iter().chain([problem]).collect()
+    }
+
     pub fn read(&self) -> Result<Option<Start>> {
         let read = |path: &Path| {
             from_file(path).map_err(|cause| Error::bad_input(format!("cannot start from {}: {cause}", path.display())))

@@ -87,7 +87,7 @@ pub fn run(options: &arguments::Trace, source: &mut Source) -> Result<(), Failur
     let file = options
         .output
         .as_deref()
-        .map(|path| OutputFile::create(path, &["json", "csv"], &[&options.problem.file]))
+        .map(|path| OutputFile::create(path, &["json", "csv"], &options.start.inputs(&options.problem.file)))
         .transpose()?;
     let mut solver = Solver::new(&problem.compile()?);
     solver.set_tolerance(options.accuracy.tolerance)?;

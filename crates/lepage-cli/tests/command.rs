@@ -199,6 +199,7 @@ fn solve_starts_from_points_a_strain_or_a_saved_result() {
     let signs: Vec<bool> = (0..3).map(|i| m["modes"][i]["eigenvalue"].as_f64().unwrap() < 0.0).collect();
     assert_eq!((&m["index"], signs), (&2.into(), vec![true, true, false]));
     assert_eq!(folder.run("solve strip.toml --start strip.toml").status, 2);
+    assert_eq!(folder.run("solve strip.toml --start down.json -o down.json").status, 2);
 }
 
 /// A result as the first release wrote it.

@@ -45,6 +45,12 @@ impl Engine {
                     mesh::limit(&self.setting)
                 ),
             ),
+            Setback::TooLong => (
+                ErrorKind::NoEquilibrium,
+                format!(
+                    "the path has reached its limit of work after {progress}. Check the sizes and units of lengths, loads and stiffness"
+                ),
+            ),
             Setback::Inaccurate => (
                 ErrorKind::ToleranceNotMet,
                 format!(

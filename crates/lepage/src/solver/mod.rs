@@ -64,6 +64,8 @@ pub(crate) enum Setback {
     TooFine,
     /// Round-off is above the tolerance.
     Inaccurate,
+    /// The path has reached its limit of steps.
+    TooLong,
     /// A descent did not end.
     Bottomless,
 }

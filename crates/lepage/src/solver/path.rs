@@ -14,6 +14,8 @@ const STALLED_FINE: f64 = 1e-7;
 /// How far beyond a loss of stability the descent starts: far enough for the new minimum to be distinct.
 const OVERSHOOT: f64 = 0.01;
 const MAX_ATTEMPTS: usize = 20_000;
+/// The most elements that the attempts of one path may have between them: some tens of seconds of work.
+const MAX_WORK: usize = 400_000;
 
 /// What changes along a path.
 pub enum Path<'a> {
@@ -56,7 +58,12 @@ impl Engine {
         let stall = |setback, t| Stall { setback, t, singularity: None };
         let (mut winding, mut opening) = (self.setting.supports.winding, None);
         self.start_path();
+        let mut work = 0;
         for _ in 0..MAX_ATTEMPTS {
+            work += self.curve.elements.len();
+            if work > MAX_WORK {
+                break;
+            }
             let next = if t + 1.2 * stride >= 1.0 { 1.0 } else { t + stride };
             stride = next - t;
             let setback = match self.try_step(&mut path, [t, next], winding, signature) {
@@ -115,7 +122,7 @@ impl Engine {
             (stride, approach) = (if t > 0.0 { OVERSHOOT * beyond } else { beyond }, [None; 2]);
             (t, winding) = (beyond, self.setting.supports.winding);
         }
-        Err(stall(Setback::Diverged, t))
+        Err(stall(Setback::TooLong, t))
     }
 
     fn try_step(

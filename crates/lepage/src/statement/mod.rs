@@ -202,6 +202,18 @@ impl<'g> Statement<'g> {
             (None, Some(_)) => reader.filament(root)?,
             _ => reader.rod(root)?,
         }
+        for term in &reader.statement.terms {
+            if Expr::subexpressions(&[term.formula], &[])
+                .iter()
+                .filter_map(|part| part.as_constant())
+                .any(|number| !number.is_finite())
+            {
+                return Err(crate::Error::bad_input(format!(
+                    "the numbers of the term \"{}\" overflow: check their sizes and units",
+                    term.name
+                )));
+            }
+        }
         Ok(Self { scope: reader.scope, ..reader.statement })
     }
 }

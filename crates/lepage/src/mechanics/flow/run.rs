@@ -7,7 +7,7 @@ use crate::error::{Error, ErrorKind, Result, brief};
 use crate::mechanics::Geometry;
 use crate::mechanics::jets::{Jets, Vector, inverse};
 
-const MAX_STEPS: usize = 100_000;
+const MAX_STEPS: usize = 30_000;
 
 /// The state at an arc length.
 #[derive(Clone)]
@@ -117,7 +117,7 @@ impl Run<'_> {
         if softening < 1e-3 {
             return self.geometry.singular(here.s);
         }
-        let causes = "the strain or the configuration grows without bound, a tendon collapses, or the energy is not defined there";
+        let causes = "the strain grows without bound or changes too fast, a tendon collapses, or the energy is not defined there";
         Error::new(
             ErrorKind::NoEquilibrium,
             format!("the flow cannot be followed beyond s = {}: {causes}", brief(here.s)),
