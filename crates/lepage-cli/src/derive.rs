@@ -20,10 +20,9 @@ pub fn run(options: &Derive, source: &mut Source) -> Result<(), Failure> {
         _ => derivation.text().to_owned(),
     };
     let asked = [(options.json, "json"), (options.latex, "tex"), (options.python, "py"), (file.is_none(), "txt")];
-    if let Some(mut file) = file {
+    if let Some(file) = file {
         let text = written(file.format);
-        file.writer().write_all(text.as_bytes())?;
-        file.finish()?;
+        file.save(text.as_bytes())?;
     }
     asked.into_iter().find(|(is_asked, _)| *is_asked).map_or(Ok(()), |(_, format)| print(&written(format)))
 }

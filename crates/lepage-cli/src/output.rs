@@ -51,6 +51,12 @@ impl OutputFile {
         self.draft.as_file_mut()
     }
 
+    /// Writes the whole file at once.
+    pub fn save(mut self, bytes: &[u8]) -> Result<(), Failure> {
+        self.writer().write_all(bytes)?;
+        self.finish()
+    }
+
     pub fn finish(self) -> Result<(), Failure> {
         self.draft.persist(&self.path).map_err(|failure| failure.error)?;
         Ok(())

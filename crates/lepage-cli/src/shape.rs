@@ -62,10 +62,9 @@ impl Report {
     }
 
     pub fn deliver(&self, result: &Equilibrium, file: Option<OutputFile>, summary: String) -> Result<(), Failure> {
-        if let Some(mut file) = file {
+        if let Some(file) = file {
             let bytes = if file.format == "csv" { table(result) } else { json::success(result).into_bytes() };
-            file.writer().write_all(&bytes)?;
-            file.finish()?;
+            file.save(&bytes)?;
         }
         print(&if self.json { json::success(result) } else { summary })
     }

@@ -102,10 +102,9 @@ pub fn run(options: &arguments::Trace, source: &mut Source) -> Result<(), Failur
     });
     bar.finish_and_clear();
     let diagram = diagram?;
-    if let Some(mut file) = file {
+    if let Some(file) = file {
         let bytes = if file.format == "csv" { table(&diagram) } else { json::success(&diagram).into_bytes() };
-        file.writer().write_all(&bytes)?;
-        file.finish()?;
+        file.save(&bytes)?;
     }
     print(&if options.json { json::success(&diagram) } else { describe(&diagram) })
 }

@@ -8,6 +8,7 @@ mod steps;
 
 use crate::Problem;
 use crate::error::Result;
+use crate::mechanics::rows;
 use crate::mechanics::stretch::Symbols;
 use crate::statement::Statement;
 use lepage_expr::{Graph, Syntax};
@@ -97,7 +98,6 @@ impl Problem {
         let n = geometry.dim();
         let mut structure_constants = vec![vec![vec![0.0; n]; n]; n];
         geometry.group.structure_constants().iter().for_each(|c| structure_constants[c.k][c.i][c.j] = c.value);
-        let rows = |b: &lepage_lie::Matrix| b.row_iter().map(|row| row.iter().copied().collect()).collect();
         let factor = |factor: &crate::statement::StatedFactor| FactorGroup {
             name: factor.name.clone(),
             generators: factor.group.generators().iter().map(rows).collect(),

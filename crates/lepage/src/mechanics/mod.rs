@@ -38,6 +38,6 @@ pub use tendon::{Ellipse, TendonRod};
 
 use lepage_lie::Matrix;
 
-fn rows(matrix: &Matrix) -> Vec<Vec<f64>> {
+pub(crate) fn rows(matrix: &Matrix) -> Vec<Vec<f64>> {
     matrix.row_iter().map(|row| row.iter().copied().collect()).collect()
 }

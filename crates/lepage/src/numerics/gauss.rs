@@ -115,6 +115,11 @@ pub fn interpolation(x: f64) -> Lanes {
     Lanes(SPECTRUM.map(|column| (0..LANES).map(|k| column.0[k] * at_x[k]).sum()))
 }
 
+/// A polynomial's value, from the weights of [`interpolation`]. Relative to one node, so that a constant stays exact.
+pub fn value_at(weights: &Lanes, values: &Lanes) -> f64 {
+    values.0[0] + weighted(weights, &Lanes(values.0.map(|value| value - values.0[0])))
+}
+
 /// The derivative of a polynomial, at the nodes.
 pub fn derivative(values: &Lanes) -> Lanes {
     let x = NODES.0;

@@ -1,7 +1,7 @@
 //! The state of a solution at any arc length.
 
 use crate::kinematics::{Advance, Arc};
-use crate::numerics::gauss::{self, interpolation, legendre, nodes_of, weighted};
+use crate::numerics::gauss::{self, interpolation, legendre, nodes_of, value_at};
 use crate::numerics::table::splat;
 use crate::solver::engine::Engine;
 use crate::solver::mesh::locate;
@@ -24,11 +24,6 @@ pub struct Sample {
 
 fn first_lane(rows: &[Lanes]) -> Vec<f64> {
     rows.iter().map(|lanes| lanes.0[0]).collect()
-}
-
-/// A polynomial's value at `x`, relative to one node so that a constant stays exact.
-fn value_at(weights: &Lanes, values: &Lanes) -> f64 {
-    values.0[0] + weighted(weights, &Lanes(values.0.map(|value| value - values.0[0])))
 }
 
 struct Sampler<'a> {

@@ -1,7 +1,7 @@
 //! Elements, and nodal values moved from one set of them to another.
 
 use super::setting::Setting;
-use crate::numerics::gauss::{interpolation, nodes_of, weighted};
+use crate::numerics::gauss::{interpolation, nodes_of, value_at};
 use crate::numerics::table::Table;
 use lepage_expr::simd::LANES;
 
@@ -89,9 +89,7 @@ pub fn transfer(from: &[Element], values: &Table, to: &[Element], moved: &mut Ta
             let source = locate(from, s.0[lane]);
             let weights = interpolation((s.0[lane] - from[source].start) / from[source].h());
             for (moved, values) in moved[e].iter_mut().zip(&values[source]) {
-                // Relative to one node, so that a constant stays exact.
-                let changes = lepage_expr::simd::Lanes(values.0.map(|value| value - values.0[0]));
-                moved.0[lane] = values.0[0] + weighted(&weights, &changes);
+                moved.0[lane] = value_at(&weights, values);
             }
         }
     }

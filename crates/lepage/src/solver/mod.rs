@@ -98,8 +98,7 @@ struct Anchor {
 /// Solves one [`Model`], again and again.
 ///
 /// It keeps its workspace: once that has grown to the meshes that it meets, a solve with a free tip
-/// allocates nothing. Use one for each
-/// thread.
+/// allocates nothing. Use one for each thread.
 pub struct Solver {
     model: Model,
     parameters: Vec<f64>,

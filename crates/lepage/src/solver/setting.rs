@@ -13,8 +13,8 @@ use lepage_expr::vectorise;
 use std::ops::Range;
 use std::sync::Arc;
 
-/// Breaks closer than this, relative to the length, are one.
-const SAME_PLACE: f64 = 2e-12;
+/// Breaks closer than this, relative to the length, are one. It covers all that the reader lets lie beyond the tip.
+const SAME_PLACE: f64 = 2.0 * crate::statement::SAME_PLACE;
 
 /// A stretch on which the same terms act, smoothly. The first piece is the point `s = 0`.
 #[derive(Clone, Debug, Default)]

@@ -12,6 +12,7 @@ mod section;
 mod supports;
 mod tendon;
 
+pub use reader::SAME_PLACE;
 pub use supports::{Ends, Joint, Support};
 
 use crate::error::{Origin, Result, brief};
