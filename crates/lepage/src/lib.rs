@@ -76,5 +76,6 @@ pub use problem::{
     Base, Constraint, Energy, Environment, Factor, Filament, Load, Problem, Rod, Segment, Tendon, Tip, Value,
 };
 pub use problem::{read_text, to_si};
+pub use result::scene;
 pub use result::{Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, Solution, TendonState};
 pub use solver::{Goal, Solver};

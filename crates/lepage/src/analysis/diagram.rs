@@ -18,6 +18,9 @@ pub struct BranchPoint {
     pub middle: Vec<f64>,
     /// The momentum at the base, in lab axes.
     pub base: Vec<f64>,
+    /// What there is to see of it, if the trace was asked for [`scenes`](crate::Trace::scenes).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub scene: Option<crate::scene::Scene>,
 }
 
 /// Why a branch goes no further.

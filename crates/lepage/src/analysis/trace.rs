@@ -26,13 +26,21 @@ pub struct Trace {
     range: [f64; 2],
     pub(super) depth: usize,
     max_points: usize,
+    scenes: Option<usize>,
     start: Option<Start>,
 }
 
 impl Trace {
     /// Varies a parameter from one value towards another.
     pub fn new(parameter: &str, from: f64, to: f64) -> Self {
-        Self { parameter: parameter.to_owned(), range: [from, to], depth: 1, max_points: 500, start: None }
+        Self {
+            parameter: parameter.to_owned(),
+            range: [from, to],
+            depth: 1,
+            max_points: 500,
+            scenes: None,
+            start: None,
+        }
     }
 
     /// Sets how many bifurcations a branch may be from the first. The default is 1; 0 follows the first alone.
@@ -43,6 +51,11 @@ impl Trace {
     /// Sets the most points of one branch. The default is 500.
     pub fn max_points(self, max_points: usize) -> Self {
         Self { max_points, ..self }
+    }
+
+    /// Keeps the scene of every point, with about this many sections to the length.
+    pub fn scenes(self, count: usize) -> Self {
+        Self { scenes: Some(count.clamp(2, 10_000)), ..self }
     }
 
     /// Finds the first point from a shape, in place of the load path.
@@ -180,6 +193,7 @@ impl Tracer<'_> {
             tip,
             middle,
             base,
+            scene: self.trace.scenes.and_then(|count| crate::scene::Scene::of(self.engine, count).ok()),
         });
         (self.progress)(number, found.value);
     }

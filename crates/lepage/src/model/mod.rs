@@ -1,5 +1,6 @@
 //! A problem compiled once, with its parameters left open.
 
+pub(crate) mod feature;
 pub(crate) mod field;
 
 use crate::error::{Origin, Result};
@@ -9,6 +10,7 @@ use crate::result::{Shape, entry_names};
 use crate::statement::{Demand, Law, Place, StatedRod, StatedTendon, StatedTerm, Statement, Support};
 use crate::terms::formula::{Formula, State};
 use crate::terms::{Jet, Term};
+use feature::Feature;
 use field::{Field, Slot, Slots};
 use lepage_expr::{Expr, Graph, Tape};
 use lepage_lie::Group;
@@ -65,6 +67,7 @@ pub(crate) struct Compiled {
     pub problem: Problem,
     pub names: Vec<String>,
     pub defaults: Vec<f64>,
+    pub ranges: Vec<Option<[f64; 2]>>,
     /// The parameters on which the unloaded shape or its mesh depend.
     pub shaping: Vec<usize>,
     /// From the parameters to the uniform numbers.
@@ -84,6 +87,7 @@ pub(crate) struct Compiled {
     /// The number of entries in a configuration.
     pub width: usize,
     pub terms: Vec<Placed>,
+    pub features: Vec<Feature>,
     /// Whether any term has a Q or a J.
     pub coupled: bool,
     /// The scratch space that any one term or field needs.
@@ -205,6 +209,8 @@ impl Model {
         let terms: Vec<Placed> =
             stated.into_iter().map(|term| place(term, &statement, &mut slots, &mut shaping)).collect();
 
+        let features = statement.features.iter().map(|own| Feature::compile(own, &statement, &mut slots)).collect();
+
         let (mut checks, mut profiles) = (Vec::new(), Vec::new());
         for check in statement.checks {
             let numbers = [check.tested, check.shown];
@@ -265,6 +271,7 @@ impl Model {
             problem: problem.clone(),
             names: statement.parameters.iter().map(|parameter| parameter.name.clone()).collect(),
             defaults: statement.parameters.iter().map(|parameter| parameter.value).collect(),
+            ranges: statement.parameters.iter().map(|parameter| parameter.range).collect(),
             shaping: (0..variables.len()).filter(|&i| shaping.binary_search(&variables[i]).is_ok()).collect(),
             uniform: Tape::compile(&variables, &slots.formulas),
             length,
@@ -283,6 +290,7 @@ impl Model {
                 .max()
                 .unwrap_or(0),
             terms,
+            features,
             checks,
             profiles,
             rod,
@@ -299,6 +307,11 @@ impl Model {
     /// A parameter that is a formula in others is not among them: override it in the [`Problem`].
     pub fn parameters(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
         self.0.names.iter().map(String::as_str).zip(self.0.defaults.iter().copied())
+    }
+
+    /// The least and the greatest value that `[ranges]` gives a parameter. Either may be infinite.
+    pub fn range(&self, name: &str) -> Option<[f64; 2]> {
+        self.0.ranges[self.parameter_index(name).ok()?]
     }
 
     /// The place of a parameter among [`parameters`](Self::parameters).

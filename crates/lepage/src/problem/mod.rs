@@ -74,12 +74,18 @@ impl Problem {
 
     /// Declares a parameter, which formulas can use and a [`Solver`] can change.
     pub fn parameter(mut self, name: &str, value: impl Into<Value>) -> Self {
-        self.put_parameter(name, value.into());
+        self.put("parameters", name, value.into());
         self
     }
 
-    fn put_parameter(&mut self, name: &str, value: Value) {
-        if let Content::Table(table) = &mut self.root.entry("parameters", Content::Table(Table::default())).content {
+    /// Gives a parameter the range that it is meant to stay in, as `[least, greatest]`.
+    pub fn range(mut self, name: &str, ends: impl Into<Value>) -> Self {
+        self.put("ranges", name, ends.into());
+        self
+    }
+
+    fn put(&mut self, table: &str, name: &str, value: Value) {
+        if let Content::Table(table) = &mut self.root.entry(table, Content::Table(Table::default())).content {
             table.set(name, value);
         }
     }
@@ -98,7 +104,7 @@ impl Problem {
         if !self.parameter_names().any(|known| known == name) {
             return Err(unknown_parameter(name, self.parameter_names()));
         }
-        self.put_parameter(name, value.into());
+        self.put("parameters", name, value.into());
         Ok(())
     }
 

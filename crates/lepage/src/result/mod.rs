@@ -4,9 +4,12 @@ mod equilibrium;
 pub(crate) mod modes;
 pub(crate) mod record;
 pub(crate) mod sample;
+pub mod scene;
 mod solution;
+mod tendons;
 
 pub use equilibrium::{Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, TendonState};
+pub(crate) use scene::{ArrowKind, Outline, Scene};
 pub use solution::Solution;
 
 use crate::terms::formula::State;

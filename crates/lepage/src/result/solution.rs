@@ -2,12 +2,9 @@
 
 use super::record::{arc_lengths, entries, pose};
 use super::sample::{Sample, sample};
-use super::{Equilibrium, Pose, Reaction, TendonState};
+use super::{Equilibrium, Pose, Reaction, Scene, TendonState};
 use crate::error::{Error, ErrorKind, Result, brief};
-use crate::numerics::gauss::{WEIGHTS, weighted};
-use crate::solver::curve::Curve;
 use crate::solver::engine::Engine;
-use crate::terms::tendon::Tendon;
 use std::array::from_fn;
 
 /// The equilibrium that a [`Solver`](crate::Solver) has just found.
@@ -81,32 +78,14 @@ impl<'a> Solution<'a> {
         self.tip().map(|_| crate::analysis::topology::of(self.engine))
     }
 
-    /// The length of a tendon's channel along a curve.
-    fn channel_length(&self, curve: &Curve, term: usize) -> f64 {
-        let setting = &self.engine.setting;
-        let on_element = |(e, element): (usize, &crate::solver::mesh::Element)| {
-            let (member, _) =
-                setting.terms(&setting.pieces[element.piece].spans).find(|(member, _)| member.term == term)?;
-            Some(element.h() * weighted(&WEIGHTS, &Tendon::stretch(member.site(curve.site(setting, e)))))
-        };
-        curve.elements.iter().enumerate().filter_map(on_element).sum()
-    }
-
     /// The tendons, in the problem's order.
     pub fn tendons(&self) -> Vec<TendonState> {
-        let Engine { setting, curve, .. } = self.engine;
-        let mut at_rest = Curve::default();
-        at_rest.elements.clone_from(&curve.elements);
-        at_rest.rest(setting);
-        let tendons = setting.model.rod.iter().flat_map(|rod| &rod.tendons);
-        let state = |tendon: &crate::statement::StatedTendon<usize>| {
-            let [tension, compliance, lead] =
-                [tendon.tension, tendon.compliance, tendon.lead_length].map(|slot| setting.uniform[slot]);
-            let unloaded = self.channel_length(&at_rest, tendon.term);
-            let pull = unloaded - self.channel_length(curve, tendon.term) + tension * compliance * (unloaded + lead);
-            TendonState { tension, pull, end_tension: tension }
-        };
-        tendons.map(state).collect()
+        super::tendons::states(self.engine)
+    }
+
+    /// What there is to see, with about `count` sections to the whole length.
+    pub fn scene(&self, count: usize) -> Result<Scene> {
+        Scene::of(self.engine, count)
     }
 
     /// What else the user should know, a sentence or two each.
@@ -115,13 +94,8 @@ impl<'a> Solution<'a> {
         let way = if self.warm { "way from the last solution" } else { "load" };
         let percent = |t: f64| brief(format!("{:.2e}", 100.0 * t).parse().unwrap_or(t));
         notes.extend(findings.buckled_at.map(|t| {
-if t == 0.0 {
-return "The load path lost stability at its very start, and went on from a local minimum of the energy.".to_owned();
-}
-            format!(
-                "The load path lost stability at {}% of the {way}, and went on from a local minimum of the energy.",
-                percent(t)
-            )
+            let place = if t == 0.0 { "its very start".to_owned() } else { format!("{}% of the {way}", percent(t)) };
+            format!("The load path lost stability at {place}, and went on from a local minimum of the energy.")
         }));
         notes.extend(findings.branched_at.map(|t| {
             format!(

@@ -15,7 +15,7 @@ const MAX_GENERATOR_SIZE: usize = 32;
 
 impl<'g> Reader<'g> {
     pub fn filament(&mut self, root: Section) -> Result<()> {
-        root.only(&["parameters", "filament", "factor", "energy", "constraint"])?;
+        root.only(&["parameters", "ranges", "filament", "factor", "energy", "constraint"])?;
         let (filament, parameters) = (root.table("filament")?.only(Filament::KEYS)?, root.table("parameters")?);
         self.parameters(parameters, &[filament.require("length", "give the filament's length")?])?;
 

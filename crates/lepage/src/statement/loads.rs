@@ -5,6 +5,7 @@ use super::reader::Reader;
 use super::{Law, Place, StatedTerm};
 use crate::error::Result;
 use crate::problem::units::Quantity;
+use crate::result::ArrowKind;
 use crate::terms::wrench::Wrench;
 use lepage_expr::Expr;
 
@@ -23,14 +24,31 @@ impl<'g> Reader<'g> {
         let [from, to] = self.stretch(table.get("from"), table.get("to"))?;
         let force = self.vector(table.get("force_per_length"), Quantity::FORCE_PER_LENGTH, Some([from, to]))?;
         let moment = self.vector(table.get("moment_per_length"), Quantity::FORCE, Some([from, to]))?;
-        self.wrench(name, Place::Span(from, to), [force, moment], table.flag("follower")?.unwrap_or(false));
-        Ok(())
+        self.shown_load(name, table, Place::Span(from, to), [force, moment])
     }
 
     pub fn point_load(&mut self, name: String, table: Section, at: Expr<'g>) -> Result<()> {
         let force = self.vector(table.get("force"), Quantity::FORCE, None)?;
         let moment = self.vector(table.get("moment"), Quantity::MOMENT, None)?;
-        self.wrench(name, Place::Point(at), [force, moment], table.flag("follower")?.unwrap_or(false));
+        self.shown_load(name, table, Place::Point(at), [force, moment])
+    }
+
+    fn shown_load(
+        &mut self,
+        name: String,
+        table: Section,
+        place: Place<Expr<'g>>,
+        load: [[Expr<'g>; 3]; 2],
+    ) -> Result<()> {
+        let follower = table.flag("follower")?.unwrap_or(false);
+        let kinds = match place {
+            Place::Point(_) => [ArrowKind::Force, ArrowKind::Moment],
+            Place::Span(..) => [ArrowKind::ForcePerLength, ArrowKind::MomentPerLength],
+        };
+        for (kind, vector) in kinds.into_iter().zip(load) {
+            self.show_arrow(kind, place, if follower { self.frame().to_lab(vector) } else { vector });
+        }
+        self.wrench(name, place, load, follower);
         Ok(())
     }
 

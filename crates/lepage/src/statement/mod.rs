@@ -3,15 +3,18 @@
 mod constraint;
 mod energy;
 mod entry;
+mod feature;
 mod filament;
 mod loads;
 mod parameters;
+mod ranges;
 mod reader;
 mod rod;
 mod section;
 mod supports;
 mod tendon;
 
+pub use feature::{Aspect, StatedFeature};
 pub use reader::SAME_PLACE;
 pub use supports::{Ends, Joint, Support};
 
@@ -167,6 +170,7 @@ pub struct Parameter<'g> {
     pub name: String,
     pub variable: Expr<'g>,
     pub value: f64,
+    pub range: Option<[f64; 2]>,
 }
 
 pub struct Statement<'g> {
@@ -183,6 +187,7 @@ pub struct Statement<'g> {
     pub scope: Scope<'g>,
     pub state_names: Vec<(String, Value<'g>)>,
     pub terms: Vec<StatedTerm<'g>>,
+    pub features: Vec<StatedFeature<'g>>,
     pub rod: Option<StatedRod<Expr<'g>>>,
     pub checks: Vec<Check<'g>>,
     /// The first `[[energy]]` density, which answers for faults of the energy as a whole.
@@ -203,6 +208,7 @@ impl<'g> Statement<'g> {
             (None, Some(_)) => reader.filament(root)?,
             _ => reader.rod(root)?,
         }
+        reader.ranges(root.table("ranges")?)?;
         for term in &reader.statement.terms {
             if Expr::subexpressions(&[term.formula], &[])
                 .iter()

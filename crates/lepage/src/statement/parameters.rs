@@ -76,7 +76,12 @@ impl<'g> Reader<'g> {
         }
         if let Some(number) = value.as_constant() {
             value = self.graph.variable(name);
-            self.statement.parameters.push(Parameter { name: name.to_owned(), variable: value, value: number });
+            self.statement.parameters.push(Parameter {
+                name: name.to_owned(),
+                variable: value,
+                value: number,
+                range: None,
+            });
         }
         self.scope.define(name, value);
         Ok(())

@@ -38,6 +38,7 @@ impl<'g> Reader<'g> {
             scope: Scope::new(graph),
             state_names: Vec::new(),
             terms: Vec::new(),
+            features: Vec::new(),
             rod: None,
             checks: Vec::new(),
             energy_origin: Origin { key: Some("energy.density".to_owned()), span: None },
@@ -68,7 +69,10 @@ impl<'g> Reader<'g> {
         }
         let along = along
             .filter(|_| (tested + shown).depends_on(&[self.statement.s]) || tested.depends_on(&[self.statement.s]));
-        self.statement.checks.push(Check { demand, tested, shown, along });
+        let is_same = |known: &Check<'g>| (known.tested, known.demand.rule, known.along) == (tested, rule, along);
+        if !self.statement.checks.iter().any(is_same) {
+            self.statement.checks.push(Check { demand, tested, shown, along });
+        }
         Ok(())
     }
 

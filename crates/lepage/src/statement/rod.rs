@@ -8,13 +8,13 @@ use super::{Law, Place, Rule, StatedRod, StatedTerm, Support};
 use crate::error::Result;
 use crate::problem::units::Quantity;
 use crate::problem::{Base, Constraint, Energy, Environment, Load, Rod, Segment, Tendon, Tip};
-use crate::result::POSE_COLUMNS;
+use crate::result::{ArrowKind, POSE_COLUMNS};
 use crate::terms::elastic::Elastic;
 use lepage_expr::{Expr, Value};
 use lepage_lie::Group;
 
-const TABLES: [&str; 10] =
-    ["parameters", "rod", "segment", "environment", "base", "tip", "load", "tendon", "energy", "constraint"];
+const TABLES: [&str; 11] =
+    ["parameters", "ranges", "rod", "segment", "environment", "base", "tip", "load", "tendon", "energy", "constraint"];
 /// v2, u1 and u3.
 const OUT_OF_PLANE: u128 = 0b101010;
 
@@ -55,6 +55,8 @@ impl<'g> Reader<'g> {
             let suffix = if stretches.len() == 1 { String::new() } else { format!(" {}", number + 1) };
             let layers = Layers { own: table, rod, along: [from, from + length] };
             self.elastic(format!("elastic{suffix}"), layers, cosserat, planar)?;
+            let outline = self.outline(layers)?;
+            self.show_body("rod", layers.along, self.frame(), outline);
             if let Some(mass) = self.mass_per_length(layers)? {
                 let weight = [acceleration.map(|g| mass * g), [self.zero(); 3]];
                 self.wrench(format!("gravity{suffix}"), Place::Span(from, from + length), weight, false);
@@ -62,6 +64,7 @@ impl<'g> Reader<'g> {
             }
             from = from + length;
         }
+        self.show_arrow(ArrowKind::Gravity, Place::Point(self.zero()), acceleration);
         if !has_mass && acceleration.iter().any(|g| !g.is_zero()) {
             self.statement
                 .notes

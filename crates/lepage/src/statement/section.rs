@@ -5,6 +5,7 @@ use super::entry::{Entry, Section};
 use super::reader::Reader;
 use crate::error::Result;
 use crate::problem::units::Quantity;
+use crate::result::Outline;
 use lepage_expr::{Binary, Expr, Unary, Value};
 use std::f64::consts::PI;
 
@@ -60,26 +61,36 @@ fn rectangle_torsion<'g>(width: Expr<'g>, height: Expr<'g>) -> Expr<'g> {
 }
 
 impl<'g> Reader<'g> {
-    fn geometry(&mut self, layers: Layers<'_, 'g>) -> Result<Geometry<'g>> {
+    /// The form of the section, and its two sizes.
+    pub fn outline(&mut self, layers: Layers<'_, 'g>) -> Result<(Outline, [Expr<'g>; 2])> {
         let along = Some(layers.along);
         if layers.chosen(&RECTANGULAR, &ROUND)?.is_some() {
             let mut side =
                 |key| self.positive(layers.require(key, "a rectangle needs both sides")?, Quantity::LENGTH, along);
-            let (w, h) = (side("width")?, side("height")?);
-            return Ok(Geometry {
-                area: w * h,
-                moments: [w * h.powi(3) / 12.0, h * w.powi(3) / 12.0, rectangle_torsion(w, h)],
-            });
+            return Ok((Outline::Rectangle, [side("width")?, side("height")?]));
         }
-        let radius = layers.require("radius", "give the section's radius, or its width and height")?;
+        let Some(radius) = layers.get("radius") else { return Ok((Outline::Unspecified, [self.zero(); 2])) };
         let outer = self.positive(radius, Quantity::LENGTH, along)?;
         let mut inner = self.zero();
         if let Some(entry) = layers.get("inner_radius") {
             inner = self.not_negative(entry, Quantity::LENGTH, along)?;
             self.demand(entry.origin(), [outer - inner, inner], Rule::Positive, "must be less than the radius", along)?;
         }
-        let bending = PI / 4.0 * (outer.powi(4) - inner.powi(4));
-        Ok(Geometry { area: PI * (outer.powi(2) - inner.powi(2)), moments: [bending, bending, 2.0 * bending] })
+        Ok((Outline::Round, [outer, inner]))
+    }
+
+    fn geometry(&mut self, layers: Layers<'_, 'g>) -> Result<Geometry<'g>> {
+        match self.outline(layers)? {
+            (Outline::Rectangle, [w, h]) => Ok(Geometry {
+                area: w * h,
+                moments: [w * h.powi(3) / 12.0, h * w.powi(3) / 12.0, rectangle_torsion(w, h)],
+            }),
+            (Outline::Round, [outer, inner]) => {
+                let bending = PI / 4.0 * (outer.powi(4) - inner.powi(4));
+                Ok(Geometry { area: PI * (outer.powi(2) - inner.powi(2)), moments: [bending, bending, 2.0 * bending] })
+            }
+            _ => Err(layers.own.missing("radius", "give the section's radius, or its width and height")),
+        }
     }
 
     /// E and G.

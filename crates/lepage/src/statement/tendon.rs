@@ -2,7 +2,7 @@
 
 use super::entry::Section;
 use super::reader::Reader;
-use super::{Law, Place, Rule, StatedTendon, StatedTerm};
+use super::{Aspect, Law, Place, Rule, StatedTendon, StatedTerm};
 use crate::error::Result;
 use crate::problem::units::Quantity;
 use crate::terms::tendon::Tendon;
@@ -48,6 +48,8 @@ impl Reader<'_> {
         let lead_length =
             table.get("lead_length").map_or(Ok(self.zero()), |lead| self.not_negative(lead, Quantity::LENGTH, None))?;
 
+        let route = self.frame().point([offset[0], offset[1], self.zero()]);
+        self.show("", Aspect::Tendon, Place::Span(from, to), route.to_vec());
         let statement = &mut self.statement;
         let coefficients = Tendon::coefficients(tension, offset, statement.s);
         let formula = Tendon::formula(&coefficients, &statement.state.strain);

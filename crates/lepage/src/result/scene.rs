@@ -1,0 +1,217 @@
+//! What there is to see of an equilibrium, as plain data in lab axes.
+
+use super::record::arc_lengths;
+use super::sample::sample;
+use super::{Pose, record};
+use crate::error::Result;
+use crate::model::feature::Feature;
+use crate::solver::engine::Engine;
+use crate::statement::{Aspect, Place, Support};
+use lepage_lie::rotation::quaternion_of_matrix;
+use serde::{Deserialize, Serialize};
+use std::array::from_fn;
+
+/// A spread load is shown by about this many arrows along the whole length.
+const ARROWS: usize = 12;
+
+/// The form of a [`Body`]'s cross-section.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Outline {
+    /// The sizes are the outer radius and the inner one.
+    Round,
+    /// The sizes are the sides along d1 and d2.
+    Rectangle,
+    /// The problem gives no shape. The sizes are zero.
+    Unspecified,
+}
+
+/// A solid: a segment of a rod, a tube, or a strand of a filament.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Body {
+    /// What it is. The segments of one rod share a name.
+    pub name: String,
+    /// The form of its section.
+    pub outline: Outline,
+    /// The arc lengths of its samples, which include both of its ends.
+    pub s: Vec<f64>,
+    /// The centre of each section.
+    pub position: Vec<[f64; 3]>,
+    /// The orientation of each section, `(w, x, y, z)`.
+    pub quaternion: Vec<[f64; 4]>,
+    /// The two sizes of each section.
+    pub size: Vec<[f64; 2]>,
+}
+
+/// A tendon, from the base to where it is fastened.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Route {
+    /// At the base.
+    pub tension: f64,
+    /// Points along it.
+    pub position: Vec<[f64; 3]>,
+}
+
+/// What an [`Arrow`] stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ArrowKind {
+    /// A force at a point.
+    Force,
+    /// A moment at a point.
+    Moment,
+    /// One of several samples of a spread force.
+    ForcePerLength,
+    /// One of several samples of a spread moment.
+    MomentPerLength,
+    /// The magnetic moment of a magnet, on the rod or beside it.
+    Magnet,
+    /// One of several samples of the magnetic moment per length.
+    Magnetization,
+    /// The acceleration of gravity. Its position means nothing.
+    Gravity,
+    /// A uniform magnetic field. Its position means nothing.
+    MagneticField,
+}
+
+/// A vector at a point. None is zero.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Arrow {
+    /// What it stands for.
+    pub kind: ArrowKind,
+    /// Where it acts.
+    pub position: [f64; 3],
+    /// In the problem's units.
+    pub vector: [f64; 3],
+}
+
+/// How a [`Mount`] holds its end.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum MountKind {
+    /// It cannot turn.
+    Clamp,
+    /// It turns freely.
+    BallJoint,
+    /// It turns about an axis.
+    Hinge,
+}
+
+/// The support of one end of a rod.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Mount {
+    /// How it holds the end.
+    pub kind: MountKind,
+    /// Whether that end is the tip.
+    pub is_tip: bool,
+    /// The pose of that end.
+    pub pose: Pose,
+    /// A hinge's axis.
+    pub axis: Option<[f64; 3]>,
+    /// The direction in which it slides, if it does.
+    pub slide: Option<[f64; 3]>,
+}
+
+/// An equilibrium in space, for drawing. A filament that names no strands has no bodies.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Scene {
+    /// The solids. Tubes come innermost first, and lie inside each other.
+    pub bodies: Vec<Body>,
+    /// In the problem's order.
+    pub tendons: Vec<Route>,
+    /// Loads, magnets and fields.
+    pub arrows: Vec<Arrow>,
+    /// The ends that are held.
+    pub mounts: Vec<Mount>,
+}
+
+/// A feature's values at evenly spaced places of its own stretch, about `count` to the whole length.
+fn along(engine: &Engine, feature: &Feature, count: usize) -> Vec<(f64, Vec<f64>)> {
+    let setting = &engine.setting;
+    let [from, to] = feature.place.ends().map(|slot| setting.uniform[slot]);
+    let steps = match feature.place {
+        Place::Point(_) => 0,
+        Place::Span(..) if to <= from => return Vec::new(),
+        Place::Span(..) => ((to - from) / setting.length * (count - 1) as f64).ceil() as usize,
+    };
+    let at = |i: usize| {
+        let s = from + (to - from) * i as f64 / steps.max(1) as f64;
+        (s, feature.evaluate(setting, &sample(engine, s)))
+    };
+    (0..=steps).map(at).filter(|(_, values)| values.iter().all(|x| x.is_finite())).collect()
+}
+
+fn three(values: &[f64]) -> [f64; 3] {
+    from_fn(|i| values[i])
+}
+
+fn body(name: &str, outline: Outline, samples: &[(f64, Vec<f64>)]) -> Body {
+    let orientation = |values: &[f64]| {
+        quaternion_of_matrix(from_fn(|i| three(&values[3 + 3 * i..])), 1.0).unwrap_or([1.0, 0.0, 0.0, 0.0])
+    };
+    Body {
+        name: name.to_owned(),
+        outline,
+        s: samples.iter().map(|(s, _)| *s).collect(),
+        position: samples.iter().map(|(_, values)| three(values)).collect(),
+        quaternion: samples.iter().map(|(_, values)| orientation(values)).collect(),
+        size: samples.iter().map(|(_, values)| [values[12], values[13]]).collect(),
+    }
+}
+
+fn mounts(engine: &Engine) -> Vec<Mount> {
+    let setting = &engine.setting;
+    let Some(rod) = &setting.model.rod else { return Vec::new() };
+    let vector = |slots: [usize; 3]| slots.map(|slot| setting.uniform[slot]);
+    let mount = |is_tip: bool| {
+        let (joint, s) = if is_tip { (&rod.ends.tip, setting.length) } else { (&rod.ends.base, 0.0) };
+        let kind = match joint.support {
+            Support::Free | Support::Ring => return None,
+            Support::Clamped => MountKind::Clamp,
+            Support::Pinned => MountKind::BallJoint,
+            Support::Hinged => MountKind::Hinge,
+        };
+        let pose = record::pose(setting, &sample(engine, s).configuration)?;
+        let axis = (kind == MountKind::Hinge).then(|| vector(joint.axis));
+        Some(Mount { kind, is_tip, pose, axis, slide: joint.slide.map(vector) })
+    };
+    [false, true].into_iter().filter_map(mount).collect()
+}
+
+impl Scene {
+    pub(crate) fn of(engine: &Engine, count: usize) -> Result<Self> {
+        arc_lengths(&engine.setting, count).map(drop)?;
+        let mut scene = Self { mounts: mounts(engine), ..Self::default() };
+        let tendons = super::tendons::states(engine);
+        for feature in &engine.setting.model.features {
+            match feature.aspect {
+                Aspect::Body(outline) => {
+                    let samples = along(engine, feature, count);
+                    scene.bodies.extend((samples.len() > 1).then(|| body(&feature.name, outline, &samples)));
+                }
+                Aspect::Tendon => scene.tendons.push(Route {
+                    tension: tendons[scene.tendons.len()].tension,
+                    position: along(engine, feature, count).iter().map(|(_, values)| three(values)).collect(),
+                }),
+                Aspect::Arrow(kind) => {
+                    let arrow = |(_, values): (f64, Vec<f64>)| Arrow {
+                        kind,
+                        position: three(&values),
+                        vector: three(&values[3..]),
+                    };
+                    let arrows = along(engine, feature, ARROWS).into_iter().map(arrow);
+                    scene.arrows.extend(arrows.filter(|arrow| arrow.vector != [0.0; 3]));
+                }
+            }
+        }
+        Ok(scene)
+    }
+}

@@ -1,0 +1,78 @@
+//! What is shown of a solution beside its state.
+
+use super::Place;
+use super::reader::Reader;
+use crate::result::{ArrowKind, Outline};
+use lepage_expr::{Expr, dot};
+
+/// What a feature is, which says what its formulas are.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Aspect {
+    /// A position, the rows of a frame, and two sizes.
+    Body(Outline),
+    /// A position.
+    Tendon,
+    /// A position and a vector.
+    Arrow(ArrowKind),
+}
+
+pub struct StatedFeature<'g> {
+    pub name: String,
+    pub aspect: Aspect,
+    pub place: Place<Expr<'g>>,
+    pub formulas: Vec<Expr<'g>>,
+}
+
+/// A section's place in the lab.
+#[derive(Clone, Copy)]
+pub struct Frame<'g> {
+    pub position: [Expr<'g>; 3],
+    /// By rows.
+    pub rotation: [[Expr<'g>; 3]; 3],
+}
+
+impl<'g> Frame<'g> {
+    pub fn to_lab(self, vector: [Expr<'g>; 3]) -> [Expr<'g>; 3] {
+        self.rotation.map(|row| dot(&row, &vector))
+    }
+
+    /// The point at an offset along the directors.
+    pub fn point(self, offset: [Expr<'g>; 3]) -> [Expr<'g>; 3] {
+        let arm = self.to_lab(offset);
+        [0, 1, 2].map(|i| self.position[i] + arm[i])
+    }
+}
+
+impl<'g> Reader<'g> {
+    /// The frame of a rod.
+    pub fn frame(&self) -> Frame<'g> {
+        let entry = |at: usize| self.statement.state.entries[at].0;
+        let origin = self.statement.rod.as_ref().map_or([self.zero(); 3], |rod| rod.origin);
+        Frame {
+            position: [0, 1, 2].map(|i| origin[i] + entry(9 + i)),
+            rotation: [0, 1, 2].map(|i| [0, 1, 2].map(|j| entry(3 * i + j))),
+        }
+    }
+
+    pub fn show(&mut self, name: &str, aspect: Aspect, place: Place<Expr<'g>>, formulas: Vec<Expr<'g>>) {
+        self.statement.features.push(StatedFeature { name: name.to_owned(), aspect, place, formulas });
+    }
+
+    pub fn show_body(
+        &mut self,
+        name: &str,
+        [from, to]: [Expr<'g>; 2],
+        frame: Frame<'g>,
+        (outline, sizes): (Outline, [Expr<'g>; 2]),
+    ) {
+        let formulas = [&frame.position[..], frame.rotation.as_flattened(), &sizes].concat();
+        self.show(name, Aspect::Body(outline), Place::Span(from, to), formulas);
+    }
+
+    /// Shows a vector in lab axes on a rod's centreline, unless it is zero.
+    pub fn show_arrow(&mut self, kind: ArrowKind, place: Place<Expr<'g>>, vector: [Expr<'g>; 3]) {
+        if vector.iter().any(|component| !component.is_zero()) {
+            self.show("", Aspect::Arrow(kind), place, [self.frame().position, vector].concat());
+        }
+    }
+}
