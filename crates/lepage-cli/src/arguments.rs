@@ -1,6 +1,6 @@
 //! The command line.
 
-use clap::{Args, Parser, Subcommand};
+use clap::{ArgGroup, Args, Parser, Subcommand};
 use lepage::{Equilibrium, Solver};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -28,6 +28,14 @@ pub enum Command {
     /// Follow branches of equilibria as a parameter varies, with their folds and bifurcations
     #[command(after_help = "Example:\n  lepage trace column.toml --vary P=0:25 -o diagram.csv")]
     Trace(Trace),
+    /// Find parameters that put the tip on a target
+    #[command(after_help = "Example:\n  lepage reach robot.toml --target 0.05,0.1,0.35 --vary t1,t2,t3=0:20")]
+    Reach(Reach),
+    /// Find parameters that match measured positions
+    #[command(
+        after_help = "Example:\n  lepage fit robot.toml measured.csv --vary E,a --validate other.csv -o fitted.toml"
+    )]
+    Fit(Fit),
     /// Follow the equilibrium equations from a strain at the base
     #[command(
         after_help = "Example:\n  lepage integrate weight.toml --strain 0.5,-0.4,0.9 --variables stress --encoding cayley"
@@ -83,6 +91,9 @@ pub struct Solve {
     pub report: Report,
     #[command(flatten)]
     pub start: StartOptions,
+    /// Also find the tip's derivatives by these parameters, and its compliance
+    #[arg(long, value_name = "A,B", value_delimiter = ',', num_args = 0..=1)]
+    pub jacobian: Option<Vec<String>>,
     /// Also find this many of the lowest modes of the second variation
     #[arg(long, value_name = "N")]
     pub modes: Option<usize>,
@@ -183,7 +194,73 @@ pub struct Batch {
     /// Follow the branch from each row to the next, on one thread
     #[arg(long)]
     pub warm: bool,
-    /// Set a parameter from a column of another name, whose numbers may be in a unit
+    #[command(flatten)]
+    pub columns: Columns,
+}
+
+#[derive(Args)]
+pub struct Columns {
+    /// Take a parameter or a coordinate from a column of another name, whose numbers may be in a unit
     #[arg(long, value_name = "NAME=HEADER[:UNIT]")]
     pub column: Vec<String>,
+}
+
+#[derive(Args)]
+pub struct Vary {
+    /// The parameters to vary, each with bounds if its range in the file will not do
+    #[arg(long, value_name = "A,B=LEAST:MOST", value_delimiter = ',', required = true)]
+    pub vary: Vec<String>,
+}
+
+#[derive(Args)]
+#[command(group = ArgGroup::new("where").required(true))]
+pub struct Reach {
+    #[command(flatten)]
+    pub problem: ProblemFile,
+    /// The position of the tip
+    #[arg(long, value_name = "X,Y,Z", value_delimiter = ',', allow_hyphen_values = true, group = "where")]
+    pub target: Vec<String>,
+    /// Also its orientation, as a rotation vector or as a quaternion W,X,Y,Z
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', allow_hyphen_values = true, conflicts_with_all = ["tangent", "targets"])]
+    pub rotation: Vec<String>,
+    /// Or the direction that it points in
+    #[arg(long, value_name = "A,B,C", value_delimiter = ',', allow_hyphen_values = true, conflicts_with = "targets")]
+    pub tangent: Vec<String>,
+    /// A path of targets: a table with the columns x, y, z, and perhaps qw, qx, qy, qz or tx, ty, tz
+    #[arg(long, value_name = "TABLE", group = "where", conflicts_with = "json")]
+    pub targets: Option<PathBuf>,
+    #[command(flatten)]
+    pub varied: Vary,
+    #[command(flatten)]
+    pub columns: Columns,
+    #[command(flatten)]
+    pub accuracy: Tolerance,
+    #[command(flatten)]
+    pub report: Report,
+}
+
+#[derive(Args)]
+pub struct Fit {
+    #[command(flatten)]
+    pub problem: ProblemFile,
+    /// A CSV table of parameters, and of positions: x, y, z for the tip, and NAME_x and so on for a marker
+    pub data: PathBuf,
+    #[command(flatten)]
+    pub varied: Vary,
+    /// Discount measurements that lie farther than about this distance from the model
+    #[arg(long, value_name = "DISTANCE")]
+    pub robust: Option<String>,
+    /// Also report the error on this table, which is not fitted
+    #[arg(long, value_name = "TABLE")]
+    pub validate: Option<PathBuf>,
+    #[command(flatten)]
+    pub columns: Columns,
+    #[command(flatten)]
+    pub accuracy: Tolerance,
+    /// Print the whole result as JSON, in place of the summary
+    #[arg(long)]
+    pub json: bool,
+    /// Also write the fitted problem to a .toml file, or the result to a .json or .csv file
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Vec<PathBuf>,
 }

@@ -1,6 +1,6 @@
 //! Reads the problem that a command names.
 
-use crate::arguments::ProblemFile;
+use crate::arguments::{ProblemFile, Vary};
 use lepage::{Error, Problem, Result};
 use std::io::Read;
 use std::path::Path;
@@ -20,6 +20,33 @@ pub fn is_standard_input(path: &Path) -> bool {
 pub fn assignment<'a>(option: &str, text: &'a str) -> Result<(&'a str, &'a str)> {
     let parts = text.split_once('=').map(|(name, value)| (name.trim(), value.trim()));
     parts.ok_or_else(|| Error::bad_input(format!("`{option} {text}` needs an `=` after the parameter's name")))
+}
+
+/// A number on the command line, which may have a unit.
+pub fn quantity(text: &str) -> Result<f64> {
+    text.trim().parse().or_else(|_| lepage::to_si(text))
+}
+
+impl Vary {
+    /// The problem with any bounds that were given, and the names.
+    pub fn apply(&self, mut problem: Problem) -> Result<(Problem, Vec<&str>)> {
+        let mut names = Vec::new();
+        for text in &self.vary {
+            let (name, range) =
+                text.split_once('=').map_or((text.trim(), None), |(name, range)| (name.trim(), Some(range)));
+            if let Some(range) = range {
+                let refusal = || {
+                    Error::bad_input(format!("`--vary {text}` needs its bounds as LEAST:MOST; either may be left out"))
+                };
+                let (least, most) = range.split_once(':').ok_or_else(refusal)?;
+                let or =
+                    |end: &str, default: &str| if end.trim().is_empty() { default.to_owned() } else { end.to_owned() };
+                problem = problem.range(name, [or(least, "-inf"), or(most, "inf")]);
+            }
+            names.push(name);
+        }
+        Ok((problem, names))
+    }
 }
 
 impl ProblemFile {

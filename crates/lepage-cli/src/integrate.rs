@@ -1,7 +1,7 @@
 //! `lepage integrate`.
 
 use crate::arguments::Integrate;
-use crate::input::Source;
+use crate::input::{Source, quantity};
 use crate::report::Failure;
 use crate::summary;
 use lepage::mechanics::{Encoding, Flow, Variables};
@@ -9,7 +9,7 @@ use lepage::mechanics::{Encoding, Flow, Variables};
 pub fn run(options: &Integrate, source: &mut Source) -> Result<(), Failure> {
     let problem = options.problem.read(source)?;
     let file = options.report.open(&[&options.problem.file])?;
-    let strain = options.strain.iter().map(|text| text.trim().parse().or_else(|_| lepage::to_si(text)));
+    let strain = options.strain.iter().map(|text| quantity(text));
     let variables = match options.variables.as_str() {
         "strain" => Variables::Strain,
         "stress" => Variables::Stress,

@@ -4,12 +4,11 @@ use crate::input::Source;
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use lepage::{Error, ErrorKind};
 use std::io::{IsTerminal, Write};
-use std::process::ExitCode;
 
 pub enum Failure {
     Error(Error),
-    /// Some rows failed, and have been reported.
-    Rows,
+    /// Some rows failed or a target was missed, which has been reported.
+    Reported,
     /// Whoever read the output has all that they want.
     ClosedPipe,
 }
@@ -46,17 +45,17 @@ fn render(error: &Error, source: &Source) -> String {
 }
 
 impl Failure {
-    pub fn report(self, source: &Source, as_json: bool) -> ExitCode {
+    pub fn report(self, source: &Source, as_json: bool) -> u8 {
         match self {
-            Self::ClosedPipe => ExitCode::SUCCESS,
-            Self::Rows => ExitCode::from(1),
+            Self::ClosedPipe => 0,
+            Self::Reported => 1,
             Self::Error(error) => {
                 if as_json {
                     // The same message follows on standard error.
                     let _ = crate::output::print(&crate::json::failure(&error));
                 }
                 say(render(&error, source));
-                ExitCode::from(if error.kind() == ErrorKind::BadInput { 2 } else { 1 })
+                if error.kind() == ErrorKind::BadInput { 2 } else { 1 }
             }
         }
     }

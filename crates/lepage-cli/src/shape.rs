@@ -7,7 +7,7 @@ use crate::report::Failure;
 use lepage::{Entries, Equilibrium};
 use std::path::Path;
 
-/// One sample's numbers, each with the header of its column.
+/// One sample's numbers, each with the header of its column. NaN stands for an empty cell.
 fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
     let mut cells = vec![("s".to_owned(), result.s[i])];
     let mut add =
@@ -38,6 +38,13 @@ fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
         }
     }
     result.multipliers.iter().zip(1..).for_each(|(samples, number)| add(&format!("multiplier{number}"), &[samples[i]]));
+    result.tensions.iter().zip(1..).for_each(|(samples, number)| add(&format!("tension{number}"), &[samples[i]]));
+    for (tube, number) in result.tubes.iter().zip(1..) {
+        add(
+            &format!("angle{number} torque{number}"),
+            &[tube.angle[i], tube.torque[i]].map(|own| own.unwrap_or(f64::NAN)),
+        );
+    }
     add("hamiltonian", &[result.hamiltonian[i]]);
     cells
 }
@@ -48,7 +55,9 @@ fn table(result: &Equilibrium) -> Vec<u8> {
     for i in 0..result.s.len() {
         for (column, (_, value)) in cells(result, i).into_iter().enumerate() {
             text.push(if column == 0 { b'\n' } else { b',' });
-            push_number(&mut text, value);
+            if !value.is_nan() {
+                push_number(&mut text, value);
+            }
         }
     }
     text.push(b'\n');
@@ -62,10 +71,21 @@ impl Report {
     }
 
     pub fn deliver(&self, result: &Equilibrium, file: Option<OutputFile>, summary: String) -> Result<(), Failure> {
+        self.deliver_as(result, || json::success(result), file, summary)
+    }
+
+    /// The same with a JSON document that says more.
+    pub fn deliver_as(
+        &self,
+        result: &Equilibrium,
+        json: impl Fn() -> String,
+        file: Option<OutputFile>,
+        summary: String,
+    ) -> Result<(), Failure> {
         if let Some(file) = file {
-            let bytes = if file.format == "csv" { table(result) } else { json::success(result).into_bytes() };
+            let bytes = if file.format == "csv" { table(result) } else { json().into_bytes() };
             file.save(&bytes)?;
         }
-        print(&if self.json { json::success(result) } else { summary })
+        print(&if self.json { json() } else { summary })
     }
 }

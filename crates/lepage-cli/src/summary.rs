@@ -12,6 +12,11 @@ pub fn number(value: f64, scale: f64) -> String {
     }
 }
 
+/// Ten significant digits, for a number that may be typed in again.
+pub fn precise(value: f64) -> String {
+    format!("{:?}", format!("{value:.9e}").parse().unwrap_or(value))
+}
+
 pub fn list(values: &[f64]) -> String {
     let scale = values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
     format!("[{}]", values.iter().map(|&value| number(value, scale)).collect::<Vec<_>>().join(", "))
@@ -47,7 +52,30 @@ pub fn describe(result: &Equilibrium, is_si: bool, is_solved: bool) -> String {
     }
     for (i, tendon) in result.tendons.iter().enumerate() {
         let (tension, pull) = (number(tendon.tension, 0.0), number(tendon.pull, result.length));
-        line(&format!("tendon {}", i + 1), format!("tension {tension}{}, pull {pull}{}", unit("N"), unit("m")));
+        let mut text = format!("tension {tension}{}, pull {pull}{}", unit("N"), unit("m"));
+        if tendon.end_tension != tendon.tension {
+            text += &format!(", at its end {}{}", number(tendon.end_tension, 0.0), unit("N"));
+        } else if tendon.slack > 1e-9 * result.length {
+            text += &format!(", slack by {}{}", number(tendon.slack, 0.0), unit("m"));
+        }
+        line(&format!("tendon {}", i + 1), text);
+    }
+    let greatest_torque =
+        result.tubes.iter().filter_map(|tube| *tube.torque.first()?).fold(0.0, |most: f64, x| most.max(x.abs()));
+    for (i, tube) in result.tubes.iter().enumerate() {
+        let (angle, end) = (number(tube.end_angle, 1.0), number(tube.end, 0.0));
+        let torque = number(tube.torque.first().copied().flatten().unwrap_or_default(), greatest_torque);
+        line(
+            &format!("tube {}", i + 1),
+            format!("ends at s = {end}{} at the angle {angle}, base torque {torque}{}", unit("m"), unit("N m")),
+        );
+    }
+    result.markers.iter().for_each(|(name, position)| line(&format!("marker {name}"), list(position) + &unit("m")));
+    result.jacobian.iter().for_each(|(name, motion)| {
+        line(&format!("tip per {name}"), format!("moves {}, turns {}", list(&motion[..3]), list(&motion[3..])))
+    });
+    for (row, label) in result.compliance.iter().flatten().zip(["compliance", "", "", "", "", ""]) {
+        line(label, list(row));
     }
     if let Some(base) = &result.base {
         line("base force", list(&base.force) + &unit("N"));

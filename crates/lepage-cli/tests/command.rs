@@ -147,7 +147,7 @@ fn columns_are_mapped_warned_about_or_refused() {
     assert!(refused.status == 2 && refused.out.is_empty() && refused.err.contains("sets no parameter"));
     let mapped = folder.run("batch arc.toml u.csv --column T=cell:mN");
     assert_on_arc(mapped.column("z")[0].parse().unwrap(), 3.0);
-    assert!(mapped.err.contains("looks like the parameter `tension`"));
+    assert!(mapped.err.contains("looks like `tension`"));
     assert_eq!(folder.run("batch bad.toml u.csv --column T=cell:mN").status, 2);
     assert_eq!(
         (folder.run("batch arc.toml u.csv --column T=cell -o u.csv").status, folder.read("u.csv").lines().count()),

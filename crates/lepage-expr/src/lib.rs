@@ -18,6 +18,7 @@
 
 mod build;
 mod derivative;
+mod forward;
 mod graph;
 mod lexer;
 mod op;

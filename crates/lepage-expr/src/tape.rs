@@ -10,7 +10,7 @@ use crate::{Binary, Expr, Unary, vectorise};
 /// The caller owns the registers: it puts the inputs in the first ones, runs the tape, and finds each result in the
 /// register that [`outputs`](Self::outputs) names.
 #[derive(Clone, Debug, Default)]
-pub struct Tape(Program);
+pub struct Tape(pub(crate) Program);
 
 impl Tape {
     /// Compiles `outputs`. An input may be any subexpression: it is then read, not computed.

@@ -19,6 +19,8 @@ pub enum ErrorKind {
     NoEquilibrium,
     /// An equilibrium was found, but not to the tolerance.
     ToleranceNotMet,
+    /// The solver's [flag](crate::Solver::set_interrupt) was raised.
+    Interrupted,
 }
 
 impl ErrorKind {
@@ -30,6 +32,7 @@ impl ErrorKind {
             Self::Fold => "fold",
             Self::NoEquilibrium => "no-equilibrium",
             Self::ToleranceNotMet => "tolerance-not-met",
+            Self::Interrupted => "interrupted",
         }
     }
 }
@@ -94,6 +97,12 @@ impl Error {
     /// Bad input that belongs to no key of the problem, for front ends to report their own in the same way.
     pub fn bad_input(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::BadInput, message)
+    }
+
+    /// Says where it happened, before the cause.
+    pub(crate) fn within(mut self, place: &str) -> Self {
+        self.0.message = format!("{place}: {}", self.0.message);
+        self
     }
 
     pub(crate) fn at_load(mut self, fraction: f64) -> Self {

@@ -67,15 +67,19 @@ mod solver;
 mod statement;
 mod terms;
 
-pub use analysis::{Branch, BranchEnd, BranchPoint, Diagram, Event, EventKind, Start, Topology, Trace};
+pub use analysis::{Branch, BranchEnd, BranchPoint, Diagram, Event, EventKind, Jacobian, Start, Topology, Trace};
+pub use analysis::{Comparison, Fit, Fitted, Measurements, Misfit, Reached, Target};
 pub use derivation::Derivation;
 pub use error::{Collapse, Error, ErrorKind, Result};
 pub use examples::Example;
 pub use model::Model;
 pub use problem::{
-    Base, Constraint, Energy, Environment, Factor, Filament, Load, Problem, Rod, Segment, Tendon, Tip, Value,
+    Base, Constraint, Dipole, Energy, Environment, Factor, Filament, Load, Magnet, Marker, Problem, Rod, Segment,
+    Tendon, Tip, Tube, Value,
 };
 pub use problem::{read_text, to_si};
 pub use result::scene;
-pub use result::{Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, Solution, TendonState};
+pub use result::{
+    Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, Solution, TendonState, TubeSamples,
+};
 pub use solver::{Goal, Solver};

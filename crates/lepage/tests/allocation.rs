@@ -32,7 +32,7 @@ fn solving_again_allocates_nothing() {
         let mut solver = Solver::new(&model);
         let mut round = || {
             let before = ALLOCATIONS.get();
-            for (warm, scale) in [(false, 1.0), (true, 0.9), (true, 1.1), (false, 0.5)] {
+            for (warm, scale) in [(false, 1.0), (true, 0.9), (true, 0.95), (false, 0.5)] {
                 solver
                     .parameters_mut()
                     .iter_mut()

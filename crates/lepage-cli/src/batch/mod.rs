@@ -1,40 +1,21 @@
 //! `lepage batch`.
 
-mod columns;
 mod pipeline;
 mod row;
 
 use crate::arguments::Batch;
-use crate::input::{Source, is_standard_input};
+use crate::columns;
+use crate::input::Source;
 use crate::output::OutputFile;
 use crate::report::{Failure, say};
+use crate::table::{Table, push_cell};
 use indicatif::{ProgressBar, ProgressStyle};
-use lepage::{Error, ErrorKind, Goal, Model, Result, Solver};
-use pipeline::{Pipeline, Reader};
-use row::{Input, Layout, push_cell};
-use std::io::{IsTerminal, Read, Write};
-use std::path::Path;
+use lepage::{ErrorKind, Goal, Model, Result, Solver};
+use pipeline::Pipeline;
+use row::{Input, Layout};
+use std::io::{IsTerminal, Write};
 
 const MAX_THREADS: usize = 1024;
-
-/// The table, its headers, and its size in bytes if that is known.
-fn open(path: &Path) -> Result<(Reader, csv::ByteRecord, Option<u64>)> {
-    let unreadable =
-        |cause: &dyn std::fmt::Display| Error::bad_input(format!("cannot read {}: {cause}", path.display()));
-    let (bytes, size): (Box<dyn Read + Send>, _) = if is_standard_input(path) {
-        (Box::new(std::io::stdin()), None)
-    } else {
-        let file = std::fs::File::open(path).map_err(|cause| unreadable(&cause))?;
-        let size = file.metadata().ok().map(|metadata| metadata.len());
-        (Box::new(file), size.filter(|&size| size > 0))
-    };
-    let mut reader = csv::ReaderBuilder::new().flexible(true).buffer_capacity(1 << 16).from_reader(bytes);
-    let headers = reader.byte_headers().map_err(|cause| unreadable(&cause))?.clone();
-    if headers.as_slice().contains(&0) {
-        return Err(unreadable(&"it is not text in UTF-8; save it as \"CSV UTF-8\""));
-    }
-    if headers.is_empty() { Err(unreadable(&"it is empty")) } else { Ok((reader, headers, size)) }
-}
 
 fn progress_bar(size: Option<u64>, output_is_file: bool) -> ProgressBar {
     // Rows that scroll past on the terminal show the progress themselves.
@@ -63,19 +44,12 @@ fn check_problem(model: &Model, inputs: &[Input]) -> Result<()> {
 
 pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Failure> {
     let mut problem = options.problem.read(source)?;
-    let (reader, record, size) = open(&options.table)?;
-    let headers: Vec<String> = record.iter().map(|header| String::from_utf8_lossy(header).trim().to_owned()).collect();
-    let mut model = problem.compile()?;
-    let setters = columns::setters(&problem, &headers, &options.column)?;
-    for setter in &setters {
-        // A parameter that the file derives from others becomes a free one.
-        if model.parameter_index(&setter.parameter).is_err() {
-            problem.set(&setter.parameter, 1.0)?;
-            model = problem.compile()?;
-        }
-    }
+    let Table { reader, record, headers, size } = Table::open(&options.table)?;
+    problem.compile()?;
+    let setters = columns::setters(&problem, &headers, &options.columns.column, &[])?;
+    let model = columns::compile(&mut problem, &setters)?;
     let input = |setter: &columns::Setter| {
-        let parameter = model.parameter_index(&setter.parameter)?;
+        let parameter = model.parameter_index(&setter.name)?;
         Ok(Input { column: setter.column, header: headers[setter.column].clone(), parameter, factor: setter.factor })
     };
     let inputs = setters.iter().map(input).collect::<Result<Vec<_>>>()?;
@@ -116,5 +90,5 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
     });
     let is_all_solved = pipeline.finish()?;
     file.map(OutputFile::finish).transpose()?;
-    if is_all_solved { Ok(()) } else { Err(Failure::Rows) }
+    if is_all_solved { Ok(()) } else { Err(Failure::Reported) }
 }

@@ -2,11 +2,12 @@
 
 use super::row::Layout;
 use crate::report::{Failure, say};
+use crate::table::Reader;
 use csv::ByteRecord;
 use indicatif::ProgressBar;
 use lepage::{Error, Solver};
 use std::collections::BTreeMap;
-use std::io::{Read, Write};
+use std::io::Write;
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -16,8 +17,6 @@ const MAX_CHUNK: usize = 1024;
 /// How many finished chunks may wait for a slow one before them.
 const MAX_WAITING: usize = 64;
 const MAX_MESSAGES: usize = 10;
-
-pub type Reader = csv::Reader<Box<dyn Read + Send>>;
 
 #[derive(Default)]
 struct Chunk {

@@ -1,6 +1,7 @@
 //! From one row of the table to one line of the output.
 
 use crate::output::push_number;
+use crate::table::{number, push_cell};
 use csv::ByteRecord;
 use lepage::{Error, Result, Solver};
 
@@ -21,18 +22,6 @@ pub struct Layout {
     pub warm: bool,
 }
 
-/// Appends a cell, in quotes if it needs them, and its comma.
-pub fn push_cell(line: &mut Vec<u8>, cell: &[u8]) {
-    if cell.iter().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r')) {
-        line.push(b'"');
-        cell.iter().for_each(|&byte| line.extend(std::iter::repeat_n(byte, if byte == b'"' { 2 } else { 1 })));
-        line.push(b'"');
-    } else {
-        line.extend_from_slice(cell);
-    }
-    line.push(b',');
-}
-
 impl Layout {
     fn set_parameters(&self, record: &ByteRecord, solver: &mut Solver) -> Result<()> {
         if record.len() < self.columns || record.iter().skip(self.columns).any(|cell| !cell.is_empty()) {
@@ -46,13 +35,7 @@ impl Layout {
             return Err(Error::bad_input("a quote in the row is never closed, so it takes in all the rows after it"));
         }
         for input in &self.inputs {
-            let cell = record[input.column].trim_ascii();
-            let value = fast_float2::parse::<f64, _>(cell).map(|value| value * input.factor).map_err(|_| {
-                let shown: String =
-                    String::from_utf8_lossy(cell).chars().take(40).flat_map(char::escape_debug).collect();
-                Error::bad_input(format!("the column `{}` holds `{shown}`, which is not a number", input.header))
-            })?;
-            solver.parameters_mut()[input.parameter] = value;
+            solver.parameters_mut()[input.parameter] = number(&record[input.column], &input.header)? * input.factor;
         }
         Ok(())
     }

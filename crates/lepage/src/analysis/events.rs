@@ -20,7 +20,7 @@ impl Tracer<'_> {
         depth: usize,
         neutral: usize,
     ) -> Result<Option<Found>, Setback> {
-        let (mut near, is_fold_alone) = (last, far.count == last.count);
+        let (mut near, is_fold_alone) = (last, far.crossed(&last) == 0);
         let precision = 0.01 * self.engine.tolerance.min(1e-6);
         // Where the parameter truly turns back, its rate falls to zero on the way.
         let (mut turns_back, level, mut slowest) =
@@ -36,7 +36,7 @@ impl Tracer<'_> {
             let Some((found, distance)) = [0.5, 0.3, 0.7].iter().find_map(attempt) else { break };
             let has_turned = found.rate * last.rate < 0.0;
             slowest = slowest.min(found.rate.abs());
-            if found.count == last.count && !(is_fold_alone && has_turned) {
+            if found.crossed(&last) == 0 && !(is_fold_alone && has_turned) {
                 // Too near the event, the tangent is lost in round-off.
                 self.engine.move_on(&mut self.course, found, width > 1e-2 && found.alignment > 0.99 && !has_turned);
                 (near, width) = (found, (width - distance) * 1.000_001);
@@ -48,14 +48,14 @@ impl Tracer<'_> {
         // A long step may have landed on a neighbouring branch, and then nothing happens on this one.
         let past = self.engine.reach(&mut self.course, width + SAME_EVENT, None, false);
         if let Ok(found) = past
-            && found.count == last.count
+            && (found.crossed(&last) == 0 || (found.count == last.count && found.nearest.abs() > 1e-3))
             && !(is_fold_alone && slowest < level)
         {
             self.engine.move_on(&mut self.course, found, true);
             self.record(found);
             return Ok(Some(found));
         }
-        let past = past.map_or(far.count, |found| found.count);
+        let past = past.unwrap_or(far);
         self.engine.set_value(&mut self.course, near.value)?;
         self.engine.predict(0.0);
         self.engine.evaluate(1e-15)?;
@@ -77,7 +77,7 @@ impl Tracer<'_> {
         let value = here.value;
 
         let clear = self.engine.reach(&mut self.course, width + 1e-3, None, false)?;
-        let multiplicity = past.abs_diff(last.count);
+        let multiplicity = past.crossed(&last);
         let kind = if turns_back && multiplicity == 1 { EventKind::Fold } else { EventKind::Bifurcation };
         if kind == EventKind::Bifurcation && depth < self.trace.depth && multiplicity > 0 {
             for direction in self.engine.leaving_directions(multiplicity, neutral) {
@@ -96,7 +96,7 @@ impl Tracer<'_> {
             }
         }
         self.diagram.events.push(Event { kind, value, branch: number, point, multiplicity: multiplicity.max(1) });
-        if clear.count == past {
+        if clear.count == past.count {
             self.engine.move_on(&mut self.course, clear, clear.alignment > 0.9);
             return Ok(Some(clear));
         }

@@ -56,6 +56,9 @@ impl Start {
     pub(crate) fn guess(&self, setting: &Setting) -> Result<Guess> {
         let (n, is_rod) = (setting.model.multipliers.start, setting.model.rod.is_some());
         let mut guess = match &self.shape {
+            _ if !setting.model.tubes().is_empty() => {
+                return refuse("tubes cannot start from a shape; `batch --warm` follows a branch");
+            }
             Shape::Saved(result) => saved(setting, result)?,
             Shape::Points(points) if is_rod => through_points(setting, points)?,
             Shape::Points(_) => return refuse("only a rod can start from points; give a filament its strain"),

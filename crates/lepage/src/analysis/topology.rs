@@ -2,7 +2,7 @@
 
 use crate::kinematics::spatial::POSITION;
 use crate::numerics::gauss::{WEIGHTS, weighted};
-use crate::result::sample::sample;
+use crate::result::sample::configuration;
 use crate::solver::engine::Engine;
 use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
@@ -49,7 +49,7 @@ pub fn of(engine: &Engine) -> Topology {
         / TAU;
     let sides = (32 * curve.elements.len()).clamp(512, 4096);
     let point = |i: usize| {
-        Vector3::from_column_slice(&sample(engine, length * i as f64 / sides as f64).configuration[POSITION..][..3])
+        Vector3::from_column_slice(&configuration(engine, length * i as f64 / sides as f64)[POSITION..][..3])
     };
     let fine: Vec<Vector3<f64>> = (0..=sides).map(point).collect();
     // A polygon errs as the square of its side.

@@ -109,9 +109,9 @@ impl Solver {
             progress: &mut progress,
         };
         tracer.run();
+        tracer.engine.may_go_on()?;
         if tracer.diagram.branches.iter().flat_map(|branch| &branch.points).any(|point| point.index.is_none()) {
-            let limits = "stability is not judged, and a bifurcation at which an even number of modes cross together is not seen";
-            tracer.diagram.notes.push(format!("A load has no energy, so {limits}."));
+            tracer.diagram.notes.push("A load has no energy, so stability is not judged.".to_owned());
         }
         Ok(tracer.diagram)
     }
@@ -278,7 +278,7 @@ impl Tracer<'_> {
                 .last()
                 .is_some_and(|point| point.index.is_some() == self.engine.conservative);
             let is_at_edge = self.trace.range.contains(&found.value);
-            if (is_comparable && found.count != last.count) || found.rate * last.rate < -1e-16 {
+            if (is_comparable && found.crossed(&last) > 0) || found.rate * last.rate < -1e-16 {
                 let known = self.diagram.events.len();
                 let Some(beyond) = self.event(last, found, distance, depth, neutral)? else {
                     return Ok(BranchEnd::Closed);

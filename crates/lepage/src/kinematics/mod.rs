@@ -111,6 +111,11 @@ pub fn of(group: &Group) -> Box<dyn Kinematics> {
     }
 }
 
+/// The product of `count` groups SO(2), as one factor.
+pub fn angles(count: usize) -> Box<dyn Kinematics> {
+    Box::new(abelian::Abelian { dim: count, measure: Measure::Angle })
+}
+
 /// Picard's iteration gives up after this many sweeps, and asks for a shorter element.
 const MAX_SWEEPS: usize = 40;
 /// How far a matrix in a problem may be from its group: people round their cosines.

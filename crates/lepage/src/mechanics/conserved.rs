@@ -93,7 +93,7 @@ fn scattered_forces(setting: &Setting, number: usize) -> (Vec<[Vector; 2]>, f64)
         }
         start = end;
         setting.hold(number, piece.rigid, &coefficients, &mut strain);
-        let mut sum = vec![Lanes::ZERO; model.jet.width(model.coupled)];
+        let mut sum = vec![Lanes::ZERO; model.jet_width()];
         setting.add_terms(&piece.spans, |_| true, setting.site(&strain, &nodes, &coefficients), &mut sum, &mut scratch);
         for lane in 0..LANES {
             let configuration: Vec<f64> = nodes.iter().map(|lanes| lanes.0[lane]).collect();

@@ -54,6 +54,12 @@ impl Problem {
     /// The paper's frames, forms, bracket and flows for this problem.
     pub fn geometry(&self) -> Result<Geometry> {
         let model = self.compile()?;
+        if model.0.is_driven || !model.0.tubes().is_empty() {
+            return Err(Error::bad_input(
+                "equations and flows are not written out for tubes, pulls or friction. Give each tendon a `tension` and no \
+                 `friction`, or state tubes as a [filament]",
+            ));
+        }
         let mut setting = Setting::new(model.0.clone(), Isa::best());
         setting.assign(&model.0.defaults).map_err(|error| error.located(self.text.as_deref()))?;
         // Here a multiplier is a strain like any other.

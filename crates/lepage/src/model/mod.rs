@@ -7,11 +7,12 @@ use crate::error::{Origin, Result};
 use crate::kinematics::Kinematics;
 use crate::problem::{Problem, unknown_parameter};
 use crate::result::{Shape, entry_names};
-use crate::statement::{Demand, Law, Place, StatedRod, StatedTendon, StatedTerm, Statement, Support};
+use crate::statement::{Demand, Law, Place, StatedRod, StatedTendon, StatedTerm, StatedTube, Statement, Support};
 use crate::terms::formula::{Formula, State};
 use crate::terms::{Jet, Term};
 use feature::Feature;
 use field::{Field, Slot, Slots};
+use lepage_expr::simd::{LANES, Lanes};
 use lepage_expr::{Expr, Graph, Tape};
 use lepage_lie::Group;
 use std::ops::Range;
@@ -39,6 +40,13 @@ pub(crate) struct Factor {
     pub tip_origin: Origin,
 }
 
+impl Factor {
+    /// Its directions, one bit each.
+    pub fn mask(&self) -> u128 {
+        (u128::MAX >> (128 - self.strain.len())) << self.strain.start
+    }
+}
+
 /// A term, with where it acts and the data that it reads.
 pub(crate) struct Placed {
     pub name: String,
@@ -52,6 +60,11 @@ pub(crate) struct Placed {
     pub references: usize,
     pub rigid: u128,
     pub penalty: Option<usize>,
+    /// Whether it is at a minimum in the unloaded shape, whose energy it therefore does not count from.
+    pub is_elastic: bool,
+    /// Which tendon it is, and whether that is pulled.
+    pub tendon: Option<usize>,
+    pub is_pulled: bool,
 }
 
 /// A constraint on the configuration alone.
@@ -88,8 +101,11 @@ pub(crate) struct Compiled {
     pub width: usize,
     pub terms: Vec<Placed>,
     pub features: Vec<Feature>,
-    /// Whether any term has a Q or a J.
-    pub coupled: bool,
+    /// The directions in which any term has a Q or a J.
+    pub coupling: u128,
+    /// Whether the solver has to find any tendon's tension, and how many rows of unknowns that takes.
+    pub is_driven: bool,
+    pub tension_rows: usize,
     /// The scratch space that any one term or field needs.
     pub scratch: usize,
     /// Each with the number tested and the number shown.
@@ -119,6 +135,19 @@ impl Compiled {
         &self.factors[..self.factors.len() - self.multipliers.len()]
     }
 
+    pub fn tendons(&self) -> &[StatedTendon<Slot>] {
+        self.rod.as_ref().map_or(&[], |rod| &rod.tendons)
+    }
+
+    pub fn tubes(&self) -> &[StatedTube<Slot>] {
+        self.rod.as_ref().map_or(&[], |rod| &rod.tubes)
+    }
+
+    /// The length of a jet's row.
+    pub fn jet_width(&self) -> usize {
+        self.jet.width(self.coupling != 0)
+    }
+
     pub fn multiplier_mask(&self) -> u128 {
         self.multipliers.clone().map(|i| 1 << i).sum()
     }
@@ -138,7 +167,7 @@ impl Compiled {
 
     /// Whether the reference strain is in equilibrium when the loads are zero.
     pub fn rests_at_reference(&self) -> bool {
-        self.rod.is_some() && !self.is_ring() && self.terms.iter().all(|term| term.load || term.references > 0)
+        self.rod.is_some() && !self.is_ring() && self.terms.iter().all(|term| term.load || term.is_elastic)
     }
 }
 
@@ -148,14 +177,22 @@ fn place<'g>(
     slots: &mut Slots<'g>,
     shaping: &mut Vec<Expr<'g>>,
 ) -> Placed {
+    let is_elastic = stated.internal && matches!(stated.law, Law::Native(..));
     let (term, coefficients): (Box<dyn Term>, _) = match stated.law {
+        Law::Applied(load, size) => {
+            let (term, coefficients) = Formula::with_load(stated.formula, &load, &statement.state);
+            (Box::new(term), [coefficients, vec![size]].concat())
+        }
         Law::Native(term, coefficients) => (term, coefficients),
         Law::Formula => {
             let (term, coefficients) = Formula::compile(stated.formula, &statement.state);
             (Box::new(term), coefficients)
         }
     };
-    shaping.extend(coefficients[..stated.references].iter().chain(&stated.place.ends()));
+    // A term with a preference shapes the unloaded rod through all its coefficients.
+    let has_preference = term.preference(&vec![Lanes::ZERO; coefficients.len()]).is_some();
+    let references = if has_preference { coefficients.len() } else { stated.references };
+    shaping.extend(coefficients[..references].iter().chain(&stated.place.ends()));
     let mut switches = Expr::switches(&coefficients);
     switches.retain(|switch| switch.depends_on(&[statement.s]));
     let StatedTerm { name, internal, load, references, rigid, penalty, .. } = stated;
@@ -172,6 +209,9 @@ fn place<'g>(
         references,
         rigid,
         penalty,
+        is_elastic,
+        tendon: None,
+        is_pulled: false,
     }
 }
 
@@ -206,7 +246,7 @@ impl Model {
         let (mut slots, mut shaping) = (Slots::default(), vec![statement.length]);
         let factors = factors(&mut statement, &mut slots, &mut shaping);
         let stated = std::mem::take(&mut statement.terms);
-        let terms: Vec<Placed> =
+        let mut terms: Vec<Placed> =
             stated.into_iter().map(|term| place(term, &statement, &mut slots, &mut shaping)).collect();
 
         let features = statement.features.iter().map(|own| Feature::compile(own, &statement, &mut slots)).collect();
@@ -223,23 +263,14 @@ impl Model {
                 )),
             }
         }
-        let rod = statement.rod.map(|rod| {
-            let origin = rod.origin.map(|x| slots.of(x));
-            let tendon = |tendon: &StatedTendon<_>| {
-                let [tension, compliance, lead_length] =
-                    [tendon.tension, tendon.compliance, tendon.lead_length].map(|x| slots.of(x));
-                StatedTendon { term: tendon.term, tension, compliance, lead_length }
-            };
-            let tendons = rod.tendons.iter().map(tendon).collect();
-            StatedRod { origin, planar: rod.planar, ends: rod.ends.map(|x| slots.of(x)), tendons }
-        });
+        let rod = statement.rod.map(|rod| rod.map(|x| slots.of(x)));
+        let tendons = rod.as_ref().map_or(&[][..], |rod| &rod.tendons);
+        for (number, tendon) in tendons.iter().enumerate() {
+            (terms[tendon.term].tendon, terms[tendon.term].is_pulled) = (Some(number), tendon.pull.is_some());
+        }
         let length = slots.of(statement.length);
-        let is_cantilever = |rod: &StatedRod<Slot>| {
-            (rod.ends.base.support, rod.ends.base.slide, rod.ends.tip.support)
-                == (Support::Clamped, None, Support::Free)
-        };
-        let bordered =
-            !rod.iter().all(is_cantilever) || factors.iter().any(|factor| factor.base_is_free || factor.tip.is_some());
+        let bordered = !rod.iter().all(|rod| rod.ends.is_cantilever())
+            || factors.iter().any(|factor| factor.base_is_free || factor.tip.is_some());
         let n = statement.state.strain.len();
 
         let fields = || {
@@ -283,7 +314,13 @@ impl Model {
             affine: if bordered { affine(&graph, &statement.state) } else { Tape::default() },
             width: factors.last().map_or(0, |factor| factor.configuration.end),
             factors,
-            coupled: terms.iter().any(|placed| placed.term.is_coupled()),
+            coupling: terms.iter().fold(0, |all, placed| all | placed.term.coupling()),
+            is_driven: tendons.iter().any(StatedTendon::is_driven),
+            tension_rows: if terms.iter().any(|placed| placed.is_pulled) {
+                tendons.len().div_ceil(LANES * n)
+            } else {
+                0
+            },
             scratch: fields()
                 .map(Field::scratch)
                 .chain(terms.iter().map(|placed| placed.term.scratch()))

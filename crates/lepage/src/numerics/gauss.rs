@@ -122,9 +122,27 @@ pub fn value_at(weights: &Lanes, values: &Lanes) -> f64 {
 
 /// The derivative of a polynomial, at the nodes.
 pub fn derivative(values: &Lanes) -> Lanes {
-    let x = NODES.0;
-    let term = |i: usize, j: usize| (values.0[j] - values.0[i]) * slope(x[i]) / (slope(x[j]) * (x[i] - x[j]));
+    const SLOPES: Lanes = {
+        let (mut slopes, mut i) = (Lanes::ZERO, 0);
+        while i < LANES {
+            slopes.0[i] = slope(NODES.0[i]);
+            i += 1;
+        }
+        slopes
+    };
+    let term =
+        |i: usize, j: usize| (values.0[j] - values.0[i]) * (SLOPES.0[i] / (SLOPES.0[j] * (NODES.0[i] - NODES.0[j])));
     Lanes(std::array::from_fn(|i| (0..LANES).filter(|&j| j != i).map(|j| term(i, j)).sum()))
+}
+
+/// `∫₀ˣ y` at the nodes.
+pub fn integral(values: &Lanes) -> Lanes {
+    Lanes(std::array::from_fn(|i| (0..LANES).map(|j| FROM_START[j].0[i] * values.0[j]).sum()))
+}
+
+/// The value at `x` of the polynomial of degree 8 that has these values at the nodes and at 1, as an integral has.
+pub fn integral_at(x: f64, values: &Lanes, last: f64) -> f64 {
+    value_at(&interpolation(x), values) + legendre(x)[LANES] * (last - value_at(&interpolation(1.0), values))
 }
 
 /// `Σ a_i b_i`.

@@ -1,6 +1,8 @@
 //! Arithmetic that knows nothing of rods.
 
+pub mod complementarity;
 pub mod dense;
 pub mod gauss;
+pub mod principal;
 pub mod table;
 pub mod vector;

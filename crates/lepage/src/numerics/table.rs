@@ -1,6 +1,6 @@
 //! Rows of equal width in one reusable allocation.
 
-use lepage_expr::simd::Lanes;
+use lepage_expr::simd::{LANES, Lanes};
 use std::ops::{Index, IndexMut};
 
 /// One row per element. Neither resizing nor copying allocates once the table has been as large before.
@@ -42,6 +42,17 @@ impl<T: Copy + Default> Table<T> {
     }
 }
 
+impl Table {
+    /// One number, counted through the lanes of the cells.
+    pub fn number(&self, place: usize) -> f64 {
+        self.cells[place / LANES].0[place % LANES]
+    }
+
+    pub fn number_mut(&mut self, place: usize) -> &mut f64 {
+        &mut self.cells[place / LANES].0[place % LANES]
+    }
+}
+
 impl<T: Clone> Clone for Table<T> {
     fn clone(&self) -> Self {
         Self { width: self.width, cells: self.cells.clone() }
@@ -79,6 +90,22 @@ pub const fn packed(i: usize, j: usize) -> usize {
 #[inline(always)]
 pub const fn triangle(n: usize) -> usize {
     n * (n + 1) / 2
+}
+
+/// The places of the bits that are set, from the lowest.
+#[inline(always)]
+pub fn bits(mut mask: u128) -> impl Iterator<Item = usize> + Clone {
+    std::iter::from_fn(move || {
+        let lowest = (mask != 0).then(|| mask.trailing_zeros() as usize);
+        mask &= mask.wrapping_sub(1);
+        lowest
+    })
+}
+
+/// A function of two rows, lane by lane.
+#[inline(always)]
+pub fn pairwise(a: &Lanes, b: &Lanes, f: impl Fn(f64, f64) -> f64) -> Lanes {
+    Lanes(std::array::from_fn(|lane| f(a.0[lane], b.0[lane])))
 }
 
 /// Puts each number in every lane.

@@ -37,6 +37,11 @@ impl<S: Simd> Vector<S> {
     }
 
     #[inline(always)]
+    pub fn times(self, factor: Wide<S>) -> Self {
+        Self([self.0[0] * factor, self.0[1] * factor, self.0[2] * factor])
+    }
+
+    #[inline(always)]
     pub fn dot(self, other: Self) -> Wide<S> {
         let ([a, b, c], [x, y, z]) = (self.0, other.0);
         a.mul_add(x, b.mul_add(y, c * z))

@@ -4,9 +4,13 @@ mod file;
 mod tables;
 pub(crate) mod tree;
 pub(crate) mod units;
+mod write;
 
 pub use file::read_text;
-pub use tables::{Base, Constraint, Energy, Environment, Factor, Filament, Load, Rod, Segment, Tendon, Tip};
+pub use tables::{
+    Base, Constraint, Dipole, Energy, Environment, Factor, Filament, Load, Magnet, Marker, Rod, Segment, Tendon, Tip,
+    Tube,
+};
 pub use tree::Value;
 pub use units::to_si;
 
@@ -51,6 +55,12 @@ impl Problem {
     /// A rod, by default clamped at its base and free at its tip.
     pub fn rod(rod: Rod) -> Self {
         Self { root: Table::default(), text: None }.with("rod", rod.0)
+    }
+
+    /// A concentric-tube robot, with its tubes from the innermost.
+    pub fn tubes(tubes: impl IntoIterator<Item = Tube>) -> Self {
+        let empty = Self { root: Table::default(), text: None };
+        tubes.into_iter().fold(empty, |problem, tube| problem.with_another("tube", tube.0))
     }
 
     /// A filament, to be given its factors and energies.
@@ -136,6 +146,21 @@ impl Problem {
     /// Adds a tendon.
     pub fn tendon(self, tendon: Tendon) -> Self {
         self.with_another("tendon", tendon.0)
+    }
+
+    /// Adds a magnet on the rod.
+    pub fn magnet(self, magnet: Magnet) -> Self {
+        self.with_another("magnet", magnet.0)
+    }
+
+    /// Adds a dipole beside the rod.
+    pub fn dipole(self, dipole: Dipole) -> Self {
+        self.with_another("dipole", dipole.0)
+    }
+
+    /// Adds a marker.
+    pub fn marker(self, marker: Marker) -> Self {
+        self.with_another("marker", marker.0)
     }
 
     /// Adds an energy term.

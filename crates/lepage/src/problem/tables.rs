@@ -59,6 +59,8 @@ macro_rules! table_with_section {
                 axial_stiffness,
                 /// In place of `density`.
                 mass_per_length,
+                /// The magnetic moment per length, in the material frame.
+                magnetization,
             }
         }
     };
@@ -89,6 +91,72 @@ table! {
     Environment {
         /// The acceleration of gravity, in lab axes.
         gravity,
+        /// A uniform magnetic field, in lab axes.
+        magnetic_field,
+    }
+}
+
+table! {
+    /// `[[tube]]`: one tube of a concentric-tube robot, straight first and then curved.
+    Tube {
+        /// Its whole length.
+        length,
+        /// The length of its curved part. Default: all of it.
+        curved_length,
+        /// Of the curved part. At rotation 0 it bends towards +x.
+        curvature,
+        /// Of its base, about z.
+        rotation,
+        /// Where its base is, at most 0.
+        translation,
+        /// Bending about d1, about d2 and twisting, in place of the radii and the moduli.
+        stiffness,
+        /// The outer radius.
+        radius,
+        /// The inner radius.
+        inner_radius,
+        /// E.
+        youngs_modulus,
+        /// G, in place of `poisson_ratio`.
+        shear_modulus,
+        /// ν, in place of `shear_modulus`.
+        poisson_ratio,
+        /// The mass per volume.
+        density,
+        /// In place of `density`.
+        mass_per_length,
+    }
+}
+
+table! {
+    /// `[[magnet]]`: a small magnet that is fixed to the rod.
+    Magnet {
+        /// Its arc length. Default: the tip.
+        at,
+        /// Its magnetic moment, in the material frame.
+        moment,
+    }
+}
+
+table! {
+    /// `[[dipole]]`: a magnet beside the rod, whose field acts on it. Its numbers are in SI.
+    Dipole {
+        /// Where it is.
+        position,
+        /// Its magnetic moment, in lab axes.
+        moment,
+    }
+}
+
+table! {
+    /// `[[marker]]`: a point that is fixed to the rod, and whose position is reported or measured.
+    Marker {
+        /// What results and tables call it.
+        name,
+        /// Its arc length. Default: the tip.
+        at,
+        /// Its place along d1, d2 and d3 from the centreline.
+        offset,
     }
 }
 
@@ -167,9 +235,15 @@ table! {
         angle,
         /// Where it is fastened. Default: the tip.
         end,
-        /// Its tension.
+        /// Its tension at the base.
         tension,
-        /// Its EA, which adds to the pull. Default: inextensible.
+        /// In place of `tension`: the length drawn out at the base, from the unloaded shape.
+        pull,
+        /// The coefficient of friction in its channel.
+        friction,
+        /// `"in"` (the default) if it slides towards the motor, `"out"` if it is paid out, or a number from 1 to −1.
+        sliding,
+        /// Its EA. Default: inextensible.
         stiffness,
         /// Its free length between the motor and the base, which stretches too.
         lead_length,

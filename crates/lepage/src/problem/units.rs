@@ -36,6 +36,9 @@ quantities! {
     DENSITY [-3, 1, 0, 0], "a density (kg/m^3)";
     MASS_PER_LENGTH [-1, 1, 0, 0], "a mass per length (kg/m)";
     ACCELERATION [1, 0, -2, 0], "an acceleration (m/s^2)";
+    FIELD [0, 1, -2, -1], "a magnetic field (T, mT)";
+    MAGNETIC_MOMENT [2, 0, 0, 1], "a magnetic moment (A m^2)";
+    MAGNETIZATION [1, 0, 0, 1], "a magnetic moment per length (A m)";
 }
 
 const NEWTON: Dimension = [1, 1, -2, 0];
@@ -105,16 +108,19 @@ fn unknown_unit(symbol: &str) -> String {
     format!("the unknown unit `{symbol}`{}", near.map_or(String::new(), |near| format!("; did you mean `{near}`?")))
 }
 
-/// Reads a number and its unit. `None` if the text does not look like one; an error names what is wrong in the unit.
-pub(crate) fn parse(text: &str) -> Option<std::result::Result<(f64, Dimension), String>> {
+/// A number and the unit after it. `None` if the text does not look like that.
+pub(crate) fn split(text: &str) -> Option<(f64, String)> {
     let text =
         text.trim().replace('−', "-").replace("**", "^").replace('²', "^2").replace('³', "^3").replace('⁴', "^4");
     let numeric = text.find(|c: char| !c.is_ascii_digit() && !"+-.eE".contains(c))?.min(64);
     let (number, rest) =
         (1..=numeric).rev().find_map(|end| Some((text[..end].parse::<f64>().ok()?, text[end..].trim())))?;
-    if rest.is_empty() || rest.starts_with(['*', '+', '-', '^', '(', ',']) {
-        return None;
-    }
+    (!rest.is_empty() && !rest.starts_with(['*', '+', '-', '^', '(', ','])).then(|| (number, rest.to_owned()))
+}
+
+/// Reads a number and its unit. An error names what is wrong in the unit.
+pub(crate) fn parse(text: &str) -> Option<std::result::Result<(f64, Dimension), String>> {
+    let (number, rest) = split(text)?;
     let (mut factor, mut decade, mut dimension) = (1.0, 0, [0; 4]);
     // Everything after a slash divides: `kg/m s^2` is a pressure.
     for (side, part) in rest.split('/').take(8).enumerate() {

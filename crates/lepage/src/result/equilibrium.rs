@@ -35,6 +35,23 @@ pub struct TendonState {
     pub pull: f64,
     /// Where it is fastened.
     pub end_tension: f64,
+    /// How much more a pulled tendon would have to be drawn out to become taut.
+    #[serde(default)]
+    pub slack: f64,
+}
+
+/// A tube of a concentric-tube robot.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct TubeSamples {
+    /// The arc length of its tip.
+    pub end: f64,
+    /// Its angle there.
+    pub end_angle: f64,
+    /// At each sample, its angle about the tangent from a frame that does not twist. `None` beyond its tip.
+    pub angle: Vec<Option<f64>>,
+    /// At each sample, the torque that it carries. The first is what it puts on its motor.
+    pub torque: Vec<Option<f64>>,
 }
 
 /// A quantity that the equations conserve, and how well the result does.
@@ -149,6 +166,21 @@ pub struct Equilibrium {
     /// In the problem's order.
     #[serde(default)]
     pub tendons: Vec<TendonState>,
+    /// If any tendon has friction: the tension of each at each sample, which is zero beyond its end.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tensions: Vec<Vec<f64>>,
+    /// Innermost first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub tubes: Vec<TubeSamples>,
+    /// The position of each marker.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub markers: BTreeMap<String, [f64; 3]>,
+    /// If it was asked for: the tip's motion per unit of each parameter, as in a [`Jacobian`](crate::Jacobian).
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub jacobian: BTreeMap<String, [f64; 6]>,
+    /// With it, the tip's motion per added force and moment.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub compliance: Option<[[f64; 6]; 6]>,
     /// The arc lengths of the samples.
     pub s: Vec<f64>,
     /// The centreline.

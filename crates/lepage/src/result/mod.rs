@@ -3,12 +3,12 @@
 mod equilibrium;
 pub(crate) mod modes;
 pub(crate) mod record;
+pub(crate) mod robot;
 pub(crate) mod sample;
 pub mod scene;
 mod solution;
-mod tendons;
 
-pub use equilibrium::{Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, TendonState};
+pub use equilibrium::{Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, TendonState, TubeSamples};
 pub(crate) use scene::{ArrowKind, Outline, Scene};
 pub use solution::Solution;
 
@@ -32,7 +32,8 @@ pub(crate) fn entry_names(name: &str, value: &Value) -> Vec<String> {
 
 /// The numbers that tables give for the configuration at a fraction of the length.
 pub(crate) fn entries_at(engine: &crate::solver::engine::Engine, fraction: f64) -> Vec<f64> {
-    record::entries(&engine.setting, &sample::sample(engine, fraction * engine.setting.length).configuration).collect()
+    let s = fraction * engine.setting.length;
+    record::entries(&engine.setting, s, &sample::configuration(engine, s)).collect()
 }
 
 /// How a factor's configuration is shown: as formulas see it.

@@ -5,7 +5,7 @@ use super::record::arc_lengths;
 use crate::error::Result;
 use crate::numerics::gauss::{interpolation, weighted};
 use crate::solver::engine::Engine;
-use crate::solver::mesh::locate;
+use crate::solver::mesh::holding;
 
 pub fn sampled(engine: &mut Engine, count: usize, samples: usize) -> Result<Vec<Mode>> {
     let found = engine.lowest_modes(count)?;
@@ -13,8 +13,8 @@ pub fn sampled(engine: &mut Engine, count: usize, samples: usize) -> Result<Vec<
     let describe = |(mode, is_neutral): (crate::solver::spectrum::Mode, bool)| {
         let zeta = engine.motion_of(&mode.change);
         let at = |&s: &f64| {
-            let (elements, e) = (&engine.curve.elements, locate(&engine.curve.elements, s));
-            let weights = interpolation((s - elements[e].start) / elements[e].h());
+            let (e, x) = holding(&engine.curve.elements, s);
+            let weights = interpolation(x);
             zeta[e][..engine.setting.model.multipliers.start].iter().map(|row| weighted(&weights, row)).collect()
         };
         Mode { eigenvalue: mode.eigenvalue, neutral: is_neutral, motion: places.iter().map(at).collect() }

@@ -5,7 +5,8 @@ use super::{Entries, Equilibrium, Pose};
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::kinematics::spatial::{POSITION, QUATERNION};
 use crate::mechanics::conserved;
-use crate::solver::setting::Setting;
+use crate::solver::setting::{Setting, TUBE_ANGLES};
+use lepage_lie::rotation::{compose, matrix_of_quaternion, quaternion_of_vector};
 use std::array::from_fn;
 
 const MAX_SAMPLES: usize = 1_000_000;
@@ -18,19 +19,28 @@ pub fn arc_lengths(setting: &Setting, count: usize) -> Result<impl Iterator<Item
     Ok((0..count).map(move |i| setting.length * (i as f64 / (count - 1) as f64)))
 }
 
-/// A rod's pose. `None` for a filament.
-pub fn pose(setting: &Setting, configuration: &[f64]) -> Option<Pose> {
+/// The angle of the innermost tube at an arc length, from the backbone's frame.
+fn tube_angle(setting: &Setting, s: f64, configuration: &[f64]) -> Option<f64> {
+    setting.innermost(s).map(|tube| configuration[TUBE_ANGLES + tube])
+}
+
+/// The pose of a rod, or of the innermost tube present. `None` for a filament.
+pub fn pose(setting: &Setting, s: f64, configuration: &[f64]) -> Option<Pose> {
     let origin = setting.model.rod.as_ref()?.origin;
-    Some(Pose {
-        position: from_fn(|i| setting.uniform[origin[i]] + configuration[POSITION + i]),
-        quaternion: from_fn(|i| configuration[QUATERNION + i]),
-        rotation: from_fn(|i| from_fn(|j| configuration[3 * i + j])),
+    let position = from_fn(|i| setting.uniform[origin[i]] + configuration[POSITION + i]);
+    let quaternion = from_fn(|i| configuration[QUATERNION + i]);
+    Some(match tube_angle(setting, s, configuration) {
+        None => Pose { position, quaternion, rotation: from_fn(|i| from_fn(|j| configuration[3 * i + j])) },
+        Some(angle) => {
+            let quaternion = compose(quaternion, quaternion_of_vector([0.0, 0.0, angle]));
+            Pose { position, quaternion, rotation: matrix_of_quaternion(quaternion) }
+        }
     })
 }
 
 /// The numbers that tables give for a configuration: a rod's position and quaternion, or the entries of each factor.
-pub fn entries<'a>(setting: &'a Setting, configuration: &'a [f64]) -> impl Iterator<Item = f64> + use<'a> {
-    let pose = pose(setting, configuration);
+pub fn entries<'a>(setting: &'a Setting, s: f64, configuration: &'a [f64]) -> impl Iterator<Item = f64> + use<'a> {
+    let pose = pose(setting, s, configuration);
     let factors = setting.model.shown_factors().iter().filter(move |_| pose.is_none());
     let of_rod = pose.into_iter().flat_map(|pose| pose.position.into_iter().chain(pose.quaternion));
     of_rod.chain(factors.flat_map(|factor| factor.shape.numbers(configuration)))
@@ -42,7 +52,7 @@ impl Equilibrium {
         let mut equilibrium = Self {
             length: setting.length,
             parameters: setting.model.names.iter().cloned().zip(setting.parameters.iter().copied()).collect(),
-            tip: samples.last().and_then(|tip| pose(setting, &tip.configuration)),
+            tip: samples.last().and_then(|tip| pose(setting, tip.s, &tip.configuration)),
             multipliers: setting
                 .model
                 .multipliers
@@ -66,12 +76,25 @@ impl Equilibrium {
     fn push(&mut self, setting: &Setting, sample: &Sample) {
         self.s.push(sample.s);
         self.hamiltonian.push(sample.hamiltonian);
-        if let Some(pose) = pose(setting, &sample.configuration) {
+        if let Some(pose) = pose(setting, sample.s, &sample.configuration) {
+            let (sin, cos) = tube_angle(setting, sample.s, &sample.configuration).map_or((0.0, 1.0), f64::sin_cos);
+            let turned = |x: &[f64]| {
+                [
+                    cos * x[0] + sin * x[1],
+                    cos * x[1] - sin * x[0],
+                    x[2],
+                    cos * x[3] + sin * x[4],
+                    cos * x[4] - sin * x[3],
+                    x[5],
+                ]
+            };
+            let mut strain = turned(&sample.strain);
+            strain[5] += setting.innermost(sample.s).map_or(0.0, |tube| sample.strain[6 + tube]);
             self.position.push(pose.position);
             self.quaternion.push(pose.quaternion);
-            self.strain.push(from_fn(|i| sample.strain[i]));
-            self.stress.push(from_fn(|i| sample.stress[i]));
-            self.momentum.push(from_fn(|i| sample.momentum[i]));
+            self.strain.push(strain);
+            self.stress.push(turned(&sample.stress));
+            self.momentum.push(turned(&sample.momentum));
             return;
         }
         for factor in setting.model.shown_factors() {

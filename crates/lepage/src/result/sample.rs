@@ -1,13 +1,14 @@
 //! The state of a solution at any arc length.
 
 use crate::kinematics::{Advance, Arc};
-use crate::numerics::gauss::{self, interpolation, legendre, nodes_of, value_at};
+use crate::numerics::gauss::{self, integral_at, interpolation, nodes_of, value_at};
 use crate::numerics::table::splat;
 use crate::solver::engine::Engine;
-use crate::solver::mesh::locate;
+use crate::solver::mesh::holding;
 use crate::solver::setting::Setting;
 use crate::terms::Jet;
-use lepage_expr::simd::{LANES, Lanes};
+use crate::terms::tendon::TENSION;
+use lepage_expr::simd::Lanes;
 
 /// The state at one point.
 #[derive(Clone, Debug, Default)]
@@ -20,6 +21,8 @@ pub struct Sample {
     pub hamiltonian: f64,
     /// For each constraint on the configuration, what the solver's momentum holds beyond the true one, in lab axes.
     pub excess: Vec<Vec<f64>>,
+    /// Of each tendon; zero beyond its end.
+    pub tensions: Vec<f64>,
 }
 
 fn first_lane(rows: &[Lanes]) -> Vec<f64> {
@@ -34,7 +37,12 @@ struct Sampler<'a> {
     scratch: Vec<Lanes>,
 }
 
-impl Sampler<'_> {
+impl<'a> Sampler<'a> {
+    fn new(engine: &'a Engine, s: f64) -> Self {
+        let (e, x) = holding(&engine.curve.elements, s);
+        Self { engine, e, x, scratch: vec![Lanes::ZERO; engine.setting.model.scratch] }
+    }
+
     /// The strain and the coefficients at eight places of the element.
     fn strain(&mut self, places: Lanes) -> (Vec<Lanes>, Vec<Lanes>) {
         let Engine { setting, curve, .. } = self.engine;
@@ -45,6 +53,12 @@ impl Sampler<'_> {
         // Just inside the element, so that data with a corner on a knot is taken from this side.
         let s = Lanes(places.0.map(|x| element.start + element.h() * x.clamp(1e-13, 1.0 - 1e-13)));
         setting.fill_coefficients(element.piece, &s, &mut self.scratch, &mut coefficients);
+        for (member, placed) in setting.terms(&setting.pieces[element.piece].spans) {
+            if placed.tendon.is_some_and(|tendon| setting.model.tendons()[tendon].is_driven()) {
+                let at = member.coefficients.start + TENSION;
+                coefficients[at] = Lanes(weights.map(|weights| value_at(&weights, &curve.coefficients[self.e][at])));
+            }
+        }
         setting.hold(element.piece, setting.pieces[element.piece].rigid, &coefficients, &mut strain);
         (strain, coefficients)
     }
@@ -81,16 +95,17 @@ impl Sampler<'_> {
         ]
     }
 
-    /// `π`, a polynomial of degree 8: the one through the nodes, plus the multiple of P_8 that meets the far end.
+    /// `π`.
     fn lab_momentum(&self) -> Vec<f64> {
         let balance = &self.engine.balance;
         if self.x == 0.0 {
-            return balance.knots[0].to_vec();
+            return balance.knots[self.e].to_vec();
         }
-        let (here, end) = (interpolation(self.x), interpolation(1.0));
-        let value =
-            |(row, last): (&Lanes, &f64)| value_at(&here, row) + legendre(self.x)[LANES] * (last - value_at(&end, row));
-        balance.lab[self.e].iter().zip(&balance.knots[self.e + 1]).map(value).collect()
+        balance.lab[self.e]
+            .iter()
+            .zip(&balance.knots[self.e + 1])
+            .map(|(row, &last)| integral_at(self.x, row, last))
+            .collect()
     }
 }
 
@@ -111,15 +126,14 @@ pub fn material_momentum(setting: &Setting, configuration: &[Lanes], mut lab: Ve
     negative.iter().map(|lanes| 0.0 - lanes.0[0]).collect()
 }
 
-pub fn sample(engine: &Engine, s: f64) -> Sample {
-    let Engine { setting, curve, .. } = engine;
-    let model = &*setting.model;
-    // A sample within round-off of a knot is on it.
-    let e = locate(&curve.elements, s - 1e-13 * setting.length);
-    let element = curve.elements[e];
-    let x = ((s - element.start) / element.h()).clamp(0.0, 1.0);
-    let mut sampler = Sampler { engine, e, x, scratch: vec![Lanes::ZERO; model.scratch] };
+/// The configuration alone.
+pub fn configuration(engine: &Engine, s: f64) -> Vec<f64> {
+    Sampler::new(engine, s).configuration()
+}
 
+pub fn sample(engine: &Engine, s: f64) -> Sample {
+    let (setting, model, mut sampler) = (&engine.setting, &*engine.setting.model, Sampler::new(engine, s));
+    let (element, x) = (engine.curve.elements[sampler.e], sampler.x);
     let configuration = sampler.configuration();
     let mut nodes = vec![Lanes::ZERO; model.width];
     splat(&configuration, &mut nodes);
@@ -135,7 +149,7 @@ pub fn sample(engine: &Engine, s: f64) -> Sample {
     let is_unfolded = |term| model.holonomic.iter().any(|constraint| std::ptr::eq(term, &model.terms[constraint.term]));
     let (strain, coefficients) = sampler.strain(Lanes::splat(x));
     let [interactions, internal] = [false, true].map(|internal| {
-        let mut sum = vec![Lanes::ZERO; model.jet.width(model.coupled)];
+        let mut sum = vec![Lanes::ZERO; model.jet_width()];
         let (spans, site) = (&setting.pieces[element.piece].spans, setting.site(&strain, &nodes, &coefficients));
         setting.add_terms(
             spans,
@@ -151,8 +165,16 @@ pub fn sample(engine: &Engine, s: f64) -> Sample {
     let work: f64 = momentum.iter().zip(&strain).map(|(p, xi)| p * xi).sum();
     // m = p − l holds in the rigid strains too, where the stress is a reaction.
     let stress = momentum.iter().zip(&interactions[Jet::MOMENTUM..]).map(|(p, l)| p - l).collect();
+    let mut tensions = vec![0.0; model.tendons().len()];
+    for (member, placed) in setting.terms(&setting.pieces[element.piece].spans) {
+        placed
+            .tendon
+            .into_iter()
+            .for_each(|i| tensions[i] = coefficients[member.coefficients.start + TENSION].0[0].max(0.0));
+    }
     Sample {
         s,
+        tensions,
         excess,
         configuration,
         strain,

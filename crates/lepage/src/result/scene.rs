@@ -1,7 +1,7 @@
 //! What there is to see of an equilibrium, as plain data in lab axes.
 
 use super::record::arc_lengths;
-use super::sample::sample;
+use super::sample::{configuration, sample};
 use super::{Pose, record};
 use crate::error::Result;
 use crate::model::feature::Feature;
@@ -179,7 +179,7 @@ fn mounts(engine: &Engine) -> Vec<Mount> {
             Support::Pinned => MountKind::BallJoint,
             Support::Hinged => MountKind::Hinge,
         };
-        let pose = record::pose(setting, &sample(engine, s).configuration)?;
+        let pose = record::pose(setting, s, &configuration(engine, s))?;
         let axis = (kind == MountKind::Hinge).then(|| vector(joint.axis));
         Some(Mount { kind, is_tip, pose, axis, slide: joint.slide.map(vector) })
     };
@@ -190,7 +190,7 @@ impl Scene {
     pub(crate) fn of(engine: &Engine, count: usize) -> Result<Self> {
         arc_lengths(&engine.setting, count).map(drop)?;
         let mut scene = Self { mounts: mounts(engine), ..Self::default() };
-        let tendons = super::tendons::states(engine);
+        let tendons = super::robot::tendons(engine);
         for feature in &engine.setting.model.features {
             match feature.aspect {
                 Aspect::Body(outline) => {

@@ -1,8 +1,8 @@
 //! A view of the equilibrium that a solver holds.
 
 use super::record::{arc_lengths, entries, pose};
-use super::sample::{Sample, sample};
-use super::{Equilibrium, Pose, Reaction, Scene, TendonState};
+use super::sample::{Sample, configuration, sample};
+use super::{Equilibrium, Pose, Reaction, Scene, TendonState, robot};
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::solver::engine::Engine;
 use std::array::from_fn;
@@ -58,29 +58,31 @@ impl<'a> Solution<'a> {
 
     /// The pose of a rod's tip. `None` for a filament.
     pub fn tip(&self) -> Option<Pose> {
-        pose(&self.engine.setting, self.engine.curve.tip())
+        pose(&self.engine.setting, self.engine.setting.length, self.engine.curve.tip())
     }
 
     /// The pose of a rod at an arc length. `None` for a filament, and off the rod.
     pub fn pose_at(&self, s: f64) -> Option<Pose> {
         (0.0..=self.engine.setting.length)
             .contains(&s)
-            .then(|| pose(&self.engine.setting, &sample(self.engine, s).configuration))?
+            .then(|| pose(&self.engine.setting, s, &configuration(self.engine, s)))?
     }
 
     /// The configuration of the tip, as the numbers that [`Model::tip_names`](crate::Model::tip_names) names.
     pub fn tip_entries(&self) -> impl Iterator<Item = f64> + use<'a> {
-        entries(&self.engine.setting, self.engine.curve.tip())
+        entries(&self.engine.setting, self.engine.setting.length, self.engine.curve.tip())
     }
 
-    /// A rod's link, twist and writhe. `None` for a filament.
+    /// A rod's link, twist and writhe. `None` for a filament, and for tubes.
     pub fn topology(&self) -> Option<crate::Topology> {
-        self.tip().map(|_| crate::analysis::topology::of(self.engine))
+        self.tip()
+            .filter(|_| self.engine.setting.model.tubes().is_empty())
+            .map(|_| crate::analysis::topology::of(self.engine))
     }
 
     /// The tendons, in the problem's order.
     pub fn tendons(&self) -> Vec<TendonState> {
-        super::tendons::states(self.engine)
+        robot::tendons(self.engine)
     }
 
     /// What there is to see, with about `count` sections to the whole length.
@@ -108,6 +110,7 @@ impl<'a> Solution<'a> {
         }
         let Engine { setting, curve, .. } = self.engine;
         if setting.model.rod.is_some()
+            && setting.model.tubes().is_empty()
             && (0..curve.elements.len()).any(|e| curve.strain[e][2].0.iter().any(|&v3| v3 <= 0.0))
         {
             notes.push("The rod is compressed to nothing or beyond (v3 is not positive), which the linear law allows but no material does.".to_owned());
@@ -126,6 +129,11 @@ impl<'a> Solution<'a> {
         (equilibrium.error_estimate, equilibrium.energy, equilibrium.index) =
             (self.error_estimate(), self.energy, self.index());
         (equilibrium.notes, equilibrium.tendons) = (self.notes(), self.tendons());
+        (equilibrium.tubes, equilibrium.markers) = (robot::tubes(self.engine, &samples), robot::markers(self.engine));
+        if setting.model.tendons().iter().any(|tendon| tendon.has_friction) {
+            let along = |i: usize| samples.iter().map(|sample| sample.tensions[i]).collect();
+            equilibrium.tensions = (0..equilibrium.tendons.len()).map(along).collect();
+        }
         equilibrium.constraint_reactions = samples[count - 1].excess.clone();
         let at_base: Vec<f64> = (0..setting.model.multipliers.start)
             .map(|i| self.engine.balance.knots[0][i] - samples[0].excess.iter().map(|own| own[i]).sum::<f64>())

@@ -2,13 +2,15 @@
 //!
 //! The residual is the paper's: `∂L/∂ξ` less the momentum `p` that the loads beyond each section put on it.
 
+use super::Setback;
 use super::border::Reaction;
 use super::curve::Curve;
 use super::pointwise;
 use super::setting::Setting;
+use super::tendons::Tendons;
 use crate::model::Placed;
 use crate::numerics::gauss::{WEIGHTS, weighted};
-use crate::numerics::table::{Table, splat};
+use crate::numerics::table::{Table, bits, splat};
 use crate::terms::Jet;
 use lepage_expr::simd::Lanes;
 
@@ -32,6 +34,7 @@ pub struct Balance {
     /// `M⁻¹` times the residual: the change of strain that would balance it if `p` stayed as it is.
     pub correction: Table,
     pub reaction: Reaction,
+    pub tendons: Tendons,
     /// A typical energy, if there are supports to compare with it.
     pub unit: f64,
     work: Work,
@@ -48,7 +51,7 @@ struct Work {
 impl Work {
     fn prepare(&mut self, setting: &Setting) {
         let model = &*setting.model;
-        self.jet.resize(model.jet.width(model.coupled), Lanes::ZERO);
+        self.jet.resize(model.jet_width(), Lanes::ZERO);
         self.configuration.resize(model.width, Lanes::ZERO);
         self.scratch.resize(model.scratch, Lanes::ZERO);
     }
@@ -73,24 +76,25 @@ impl Work {
 }
 
 impl Balance {
-    /// Evaluates a curve that has been advanced. Fails if anything is undefined.
-    pub fn evaluate(&mut self, setting: &Setting, curve: &Curve) -> bool {
+    /// Evaluates a curve that has been advanced.
+    pub fn evaluate(&mut self, setting: &Setting, curve: &mut Curve) -> Result<(), Setback> {
         let (model, count) = (&*setting.model, curve.elements.len());
         let (jet, n) = (model.jet, model.jet.n);
-        self.jets.reset(count, jet.width(model.coupled));
+        self.jets.reshape(count, model.jet_width());
         self.metric.reshape(count, pointwise::width(n));
         self.knots.reshape(count + 1, n);
-        self.point_stiffness.reshape(setting.pieces.len(), if model.coupled { n * n } else { 0 });
+        self.point_stiffness.reshape(setting.pieces.len(), if model.coupling != 0 { n * n } else { 0 });
         for table in [&mut self.lab, &mut self.residual, &mut self.correction] {
             table.reshape(curve.rows(setting), n);
+            table.cells_mut()[count * n..].fill(Lanes::ZERO);
         }
         self.work.prepare(setting);
         self.work.carry.clear();
         self.work.carry.resize(n, 0.0);
-        (self.energy, self.alarm) = (0.0, false);
+        (self.energy, self.alarm) = (if model.is_driven { self.tendons.drive(setting, curve) } else { 0.0 }, false);
 
         if model.bordered {
-            self.energy = self.reaction.evaluate(setting, curve);
+            self.energy += self.reaction.evaluate(setting, curve);
             self.work.carry.iter_mut().zip(&self.reaction.force).for_each(|(momentum, force)| *momentum = -force);
         }
 
@@ -102,6 +106,10 @@ impl Balance {
             }
             self.knots[e + 1].copy_from_slice(&self.work.carry);
             let sum = &mut self.jets[e];
+            sum[..jet.q()].fill(Lanes::ZERO);
+            for row in bits(piece.coupling) {
+                [jet.q(), jet.j()].into_iter().for_each(|first| sum[first + row * n..][..n].fill(Lanes::ZERO));
+            }
             setting.add_terms(&piece.spans, |_| true, curve.site(setting, e), sum, &mut self.work.scratch);
             self.energy += element.h() * weighted(&WEIGHTS, &sum[Jet::ENERGY]);
             self.alarm |= sum[Jet::ALARM] != Lanes::ZERO;
@@ -128,7 +136,12 @@ impl Balance {
         if model.bordered {
             self.balance_ends(setting, count);
         }
-        (self.energy + boosts + self.knots[0].iter().sum::<f64>()).is_finite()
+        if !(self.energy + boosts + self.knots[0].iter().sum::<f64>()).is_finite() {
+            return Err(Setback::Undefined);
+        }
+        let Self { tendons, metric, residual, correction, .. } = self;
+        let can_be_met = model.tension_rows == 0 || tendons.choose(setting, curve, metric, residual, correction);
+        if can_be_met { Ok(()) } else { Err(Setback::Conflict) }
     }
 
     /// Takes in the terms at the end of a piece.
@@ -148,7 +161,7 @@ impl Balance {
 
     /// The energy of a curve at its reference strain, leaving all else here as it is.
     pub fn energy_at_rest(&mut self, setting: &Setting, curve: &Curve) -> f64 {
-        let (work, wanted) = (&mut self.work, |placed: &Placed| placed.references == 0 && placed.penalty.is_none());
+        let (work, wanted) = (&mut self.work, |placed: &Placed| !placed.is_elastic && placed.penalty.is_none());
         work.prepare(setting);
         let mut energy = if work.point(setting, 0, &curve.knots[0], wanted) { work.jet[Jet::ENERGY].0[0] } else { 0.0 };
         for (e, element) in curve.elements.iter().enumerate() {

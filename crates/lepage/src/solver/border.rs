@@ -7,7 +7,6 @@ use super::balance::Balance;
 use super::curve::Curve;
 use super::setting::Setting;
 use crate::numerics::table::packed;
-use lepage_expr::simd::Lanes;
 use lepage_lie::Matrix;
 use nalgebra::DVector;
 
@@ -78,8 +77,6 @@ impl Balance {
     /// Fills the last row of the residual and of the correction.
     pub fn balance_ends(&mut self, setting: &Setting, count: usize) {
         self.unit = self.energy_unit(setting, count);
-        self.residual[count].fill(Lanes::ZERO);
-        self.correction[count].fill(Lanes::ZERO);
         for freedom in &setting.supports.freedoms {
             let unbalanced: f64 =
                 freedom.iter().zip(&self.knots[0]).map(|(direction, momentum)| -direction * momentum).sum();

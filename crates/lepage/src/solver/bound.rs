@@ -11,10 +11,10 @@
 //! Every eigenvalue of `P⁻¹ H` lies within `b` of 1. On a round column, `b` reaches 1 at 70% of Euler's load.
 
 use super::hessian::{Hessian, Motion};
-use super::pointwise;
+use super::pointwise::{self, dot};
 use crate::numerics::gauss::{FROM_START, WEIGHTS, integrate};
 use crate::numerics::table::{Table, packed, triangle};
-use lepage_expr::simd::{Lanes, Simd, SimdBase, SimdFloat, Wide};
+use lepage_expr::simd::{SimdBase, Wide};
 use lepage_expr::vectorise;
 
 #[derive(Default)]
@@ -29,22 +29,14 @@ pub struct Bound {
     motion: Motion,
 }
 
-#[inline(always)]
-fn dot<S: Simd>(simd: S, a: &[Lanes], b: &[Lanes]) -> Wide<S> {
-    let mut sum = Wide::splat(simd, 0.0);
-    for (a, b) in a.iter().zip(b) {
-        sum = a.load(simd).mul_add(b.load(simd), sum);
-    }
-    sum
-}
-
 impl Bound {
     /// `b`, for a symmetric operator whose `P` is positive definite.
     pub fn evaluate(&mut self, hessian: Hessian) -> f64 {
         let (setting, n) = (hessian.setting, hessian.n());
         let model = &*setting.model;
-        let matters =
-            |factor: &crate::model::Factor, i: usize| model.coupled || factor.kinematics.turns(i - factor.strain.start);
+        let matters = |factor: &crate::model::Factor, i: usize| {
+            model.coupling >> i & 1 == 1 || factor.kinematics.turns(i - factor.strain.start)
+        };
         if self.responses.is_empty() {
             self.directions = model
                 .factors

@@ -3,6 +3,7 @@
 use super::curve::blend;
 use super::hessian::{Hessian, Motion};
 use crate::numerics::table::Table;
+use lepage_expr::simd::Lanes;
 
 /// About as many products as the direct solver costs.
 const MAX_ITERATIONS: usize = 60;
@@ -14,35 +15,78 @@ pub struct Conjugate {
     direction: Table,
     product: Table,
     motion: Motion,
+    tensions: Vec<f64>,
     /// How many products have been taken.
     pub products: usize,
 }
 
 impl Conjugate {
-    /// Solves `H x = residual` until the error has fallen by `reduction`.
+    /// `H` times the direction, with the momentum of its change in the taut tensions.
+    fn multiply(&mut self, hessian: Hessian) {
+        let (Hessian { setting, curve, .. }, tendons) = (hessian, &hessian.balance.tendons);
+        hessian.product(&self.direction, None, &mut self.motion, &mut self.product);
+        if setting.model.tension_rows > 0 {
+            let change = |i| if tendons.taut().contains(&i) { curve.tension(setting, &self.direction, i) } else { 0.0 };
+            tendons.add_momenta(setting, change, &mut self.product);
+        }
+        self.products += 1;
+    }
+
+    /// Preconditions the residual, with any lengths held. Returns its square, and the part that holding them took away.
+    fn precondition(&mut self, hessian: Hessian) -> (f64, f64) {
+        let (Hessian { setting, curve, .. }, tendons) = (hessian, &hessian.balance.tendons);
+        hessian.precondition(&self.residual, &mut self.preconditioned);
+        if setting.model.tension_rows == 0 {
+            return (hessian.dot(&self.residual, &self.preconditioned), 0.0);
+        }
+        let held = tendons.project(setting, curve, &self.residual, &mut self.preconditioned, &mut self.tensions);
+        // The part of the residual that the tensions take up would drown the rest in round-off.
+        self.product.clone_from(&self.residual);
+        tendons.add_momenta(setting, |i| -self.tensions[i], &mut self.product);
+        let stretch: f64 = tendons.wholes.iter().zip(&self.tensions).map(|(whole, t)| whole.compliance * t * t).sum();
+        (hessian.dot(&self.product, &self.preconditioned) + stretch, held)
+    }
+
+    /// Solves `H x = right` until the error has fallen by `reduction`. Without `right`, for the balance's residual.
     ///
     /// Fails if that takes too long, or if `H` proves not to be positive definite.
-    pub fn solve(&mut self, hessian: Hessian, reduction: f64, x: &mut Table) -> bool {
-        let (setting, balance) = (hessian.setting, hessian.balance);
-        x.reset(hessian.count(), hessian.n());
-        self.residual.clone_from(&balance.residual);
-        self.direction.clone_from(&balance.correction);
-        let mut square = hessian.dot(&self.residual, &self.direction);
-        let goal = square * reduction * reduction;
+    pub fn solve(&mut self, hessian: Hessian, right: Option<&Table>, reduction: f64, x: &mut Table) -> bool {
+        let (setting, is_held) = (hessian.setting, hessian.setting.model.tension_rows > 0);
+        x.reset(hessian.rows(), hessian.n());
+        self.residual.clone_from(right.unwrap_or(&hessian.balance.residual));
+        let (mut square, held) = if is_held || right.is_some() {
+            self.precondition(hessian)
+        } else {
+            self.preconditioned.clone_from(&hessian.balance.correction);
+            (hessian.dot(&self.residual, &self.preconditioned), 0.0)
+        };
+        let goal = (square + held) * reduction * reduction;
+        self.direction.clone_from(&self.preconditioned);
+        if is_held {
+            // A whole first step meets the lengths, and the later ones keep them.
+            x.clone_from(&self.direction);
+            self.multiply(hessian);
+            blend(setting, 1.0, &mut self.residual, -1.0, &self.product);
+            self.residual.cells_mut()[hessian.count() * hessian.n()..].fill(Lanes::ZERO);
+            square = self.precondition(hessian).0;
+            self.direction.clone_from(&self.preconditioned);
+        }
         for _ in 0..MAX_ITERATIONS {
             if square <= goal {
+                // The norm does not see a tension, nor a strain that is very stiff or on a very short element.
+                if is_held || right.is_some() {
+                    blend(setting, 1.0, x, 1.0, &self.preconditioned);
+                }
                 return true;
             }
-            hessian.product(&self.direction, None, &mut self.motion, &mut self.product);
-            self.products += 1;
+            self.multiply(hessian);
             let length = square / hessian.dot(&self.direction, &self.product);
             if !(0.0..1e4).contains(&length) {
                 return false;
             }
             blend(setting, 1.0, x, length, &self.direction);
             blend(setting, 1.0, &mut self.residual, -length, &self.product);
-            hessian.precondition(&self.residual, &mut self.preconditioned);
-            let next = hessian.dot(&self.residual, &self.preconditioned);
+            let next = self.precondition(hessian).0;
             blend(setting, next / square, &mut self.direction, 1.0, &self.preconditioned);
             square = next;
         }

@@ -5,14 +5,11 @@
 
 use super::Setback;
 use super::accuracy::Goal;
-use super::border::MOTION;
 use super::curve::blend;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use super::stability::{DAMPING, NEUTRAL};
-use crate::numerics::gauss::{WEIGHTS, weighted};
 use crate::numerics::table::Table;
-use lepage_expr::simd::Lanes;
 
 const MAX_ITERATIONS: usize = 10;
 /// The step of the difference in the parameter, over its range. It shapes Newton's steps, not their limit.
@@ -37,6 +34,8 @@ pub struct Found {
     pub value: f64,
     /// The Morse index; without an energy, the parity of the number of negative eigenvalues.
     pub count: usize,
+    /// Without an energy: the eigenvalue nearest zero, if it is real and stands out. Else zero.
+    pub nearest: f64,
     /// The rate of the parameter, on the tangent in the engine's `step`.
     pub rate: f64,
     /// The cosine of the angle between that tangent and the last.
@@ -44,22 +43,19 @@ pub struct Found {
     pub iterations: usize,
 }
 
+impl Found {
+    /// How many eigenvalues have crossed zero since another point. The parity does not see a pair.
+    pub fn crossed(&self, since: &Self) -> usize {
+        match self.count.abs_diff(since.count) {
+            0 if self.nearest * since.nearest < 0.0 => 2,
+            change => change,
+        }
+    }
+}
+
 impl Engine {
-    /// The scalar product of two changes of strain.
-    pub fn along(&self, a: &Table, b: &Table) -> f64 {
-        let (setting, elements) = (&self.setting, &self.curve.elements);
-        let of_strain = |(i, per_unit): (usize, &f64)| {
-            let products = elements.iter().enumerate().map(|(e, element)| {
-                element.h() * weighted(&WEIGHTS, &Lanes(std::array::from_fn(|lane| a[e][i].0[lane] * b[e][i].0[lane])))
-            });
-            let of_base = if setting.model.bordered {
-                a[elements.len()][i].0[MOTION] * b[elements.len()][i].0[MOTION]
-            } else {
-                0.0
-            };
-            (products.sum::<f64>() * setting.length + of_base) * per_unit * per_unit
-        };
-        setting.per_unit.iter().enumerate().map(of_strain).sum()
+    fn along(&self, a: &Table, b: &Table) -> f64 {
+        self.curve.along(&self.setting, a, b)
     }
 
     pub fn set_value(&mut self, course: &mut Course, value: f64) -> Result<(), Setback> {
@@ -141,6 +137,7 @@ impl Engine {
                 return Ok(Found {
                     value,
                     count: self.count_negative(residual)?,
+                    nearest: if self.conservative || self.findings.neutral { 0.0 } else { self.nearest_eigenvalue() },
                     rate: norm.recip(),
                     alignment: crossing / norm,
                     iterations,
@@ -160,11 +157,27 @@ impl Engine {
         self.direct.factorise(hessian!(self, shift), symmetry).ok_or(Setback::Undefined)
     }
 
-    /// How many eigenvalues are zero at the present state.
+    /// By inverse iteration with the operator that has just been factorised, if that settles on one real mode.
+    fn nearest_eigenvalue(&mut self) -> f64 {
+        let hessian = hessian!(self, 1e-3 * NEUTRAL);
+        self.modes.seed(hessian, None, 0);
+        self.modes.iterate(hessian, &mut self.direct, 4);
+        self.spare.clone_from(&self.modes.mode);
+        let growth = self.modes.iterate(hessian, &mut self.direct, 1);
+        let product = |a: &Table, b: &Table| self.curve.along(&self.setting, a, b);
+        let (before, after) = (&self.spare, &self.modes.mode);
+        let cosine = product(before, after) / (product(before, before) * product(after, after)).sqrt();
+        if cosine.abs() > 0.9 && growth > 2.0 { growth.recip().copysign(cosine) } else { 0.0 }
+    }
+
+    /// How many eigenvalues are zero at the present state. Without an energy, only their parity is known.
     pub fn count_neutral(&mut self) -> usize {
-        let [above, below] =
-            [-DAMPING, DAMPING].map(|shift| self.direct.factorise(hessian!(self, shift), Symmetry::Symmetric));
-        above.zip(below).filter(|_| self.conservative).map_or(0, |(above, below)| above.saturating_sub(below))
+        let symmetry = if self.conservative { Symmetry::Symmetric } else { Symmetry::General };
+        let [above, below] = [-DAMPING, DAMPING].map(|shift| self.direct.factorise(hessian!(self, shift), symmetry));
+        let change = |(above, below): (usize, usize)| {
+            if self.conservative { above.saturating_sub(below) } else { above.abs_diff(below) }
+        };
+        above.zip(below).map_or(0, change)
     }
 
     /// Makes the present state the last point of the branch, and with `turn` takes its tangent too.

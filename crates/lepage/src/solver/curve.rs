@@ -5,17 +5,17 @@ use super::mesh::Element;
 use super::setting::Setting;
 use crate::kinematics::{Advance, Arc};
 use crate::model::Factor;
-use crate::numerics::gauss::{WEIGHTS, nodes_of};
+use crate::numerics::gauss::{WEIGHTS, nodes_of, weighted};
 use crate::numerics::table::Table;
 use crate::terms::Site;
-use lepage_expr::simd::{Lanes, SimdBase, SimdFloat, Wide};
+use lepage_expr::simd::{LANES, Lanes, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
 
 #[derive(Default)]
 pub struct Curve {
     pub elements: Vec<Element>,
     pub coefficients: Table,
-    /// With one more row for the unknowns of supports, if there are any.
+    /// With one more row for the unknowns of supports, if there are any, and then rows for the tensions of pulled tendons.
     pub strain: Table,
     /// The configuration at the base.
     pub base: Vec<f64>,
@@ -52,7 +52,16 @@ impl Curve {
 
     /// The number of rows in a table of unknowns.
     pub fn rows(&self, setting: &Setting) -> usize {
-        self.elements.len() + usize::from(setting.model.bordered)
+        self.elements.len() + usize::from(setting.model.bordered) + setting.model.tension_rows
+    }
+
+    /// Which number of such a table belongs to a pulled tendon.
+    pub fn tension_place(&self, setting: &Setting, tendon: usize) -> usize {
+        (self.elements.len() + usize::from(setting.model.bordered)) * setting.model.jet.n * LANES + tendon
+    }
+
+    pub fn tension(&self, setting: &Setting, table: &Table, tendon: usize) -> f64 {
+        table.number(self.tension_place(setting, tendon))
     }
 
     /// Adds `factor` times a change of the unknowns.
@@ -103,7 +112,18 @@ impl Curve {
         self.strain.reset(self.rows(setting), setting.model.jet.n);
         self.base.clone_from(&setting.base);
         for (e, element) in self.elements.iter().enumerate() {
-            setting.hold(element.piece, u128::MAX, &self.coefficients[e], &mut self.strain[e]);
+            let (row, strain) = (&self.coefficients[e], &mut self.strain[e]);
+            setting.hold(element.piece, u128::MAX, row, strain);
+            let terms = setting.terms(&setting.pieces[element.piece].spans);
+            let mut total = 0.0;
+            for (i, value, stiffness) in
+                terms.filter_map(|(member, placed)| placed.term.preference(&row[member.coefficients.clone()]))
+            {
+                if stiffness > 0.0 {
+                    total += stiffness;
+                    strain[i] = Lanes(strain[i].0.map(|mean| mean + (value - mean) * (stiffness / total)));
+                }
+            }
         }
     }
 
@@ -182,6 +202,19 @@ impl Curve {
             }
             (total * WEIGHTS.load(simd)).reduce_sum()
         })
+    }
+
+    /// The scalar product of two changes of strain, in radians squared.
+    pub fn along(&self, setting: &Setting, a: &Table, b: &Table) -> f64 {
+        let last = self.elements.len();
+        let of_strain = |(i, per_unit): (usize, &f64)| {
+            let products = self.elements.iter().enumerate().map(|(e, element)| {
+                element.h() * weighted(&WEIGHTS, &Lanes(std::array::from_fn(|lane| a[e][i].0[lane] * b[e][i].0[lane])))
+            });
+            let of_base = if setting.model.bordered { a[last][i].0[MOTION] * b[last][i].0[MOTION] } else { 0.0 };
+            (products.sum::<f64>() * setting.length + of_base) * per_unit * per_unit
+        };
+        setting.per_unit.iter().enumerate().map(of_strain).sum()
     }
 
     /// `∫ |x|`, without dimension: a bound on how far a change `x` of the strain turns or moves any section.

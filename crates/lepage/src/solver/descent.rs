@@ -109,6 +109,7 @@ impl Engine {
 
         self.start_path();
         let mut residual = self.evaluate_trial()?;
+        let mut last_fall = f64::INFINITY;
         for _ in 0..max_steps {
             concave_steps = if self.balance.convex { 0 } else { concave_steps + 1 };
             if concave_steps > MAX_CONCAVE_STEPS || self.findings.descent_work > MAX_WORK {
@@ -143,9 +144,10 @@ impl Engine {
                 blend(&self.setting, 0.0, &mut self.step, -radius, &self.modes.mode);
                 size = radius;
             }
-            let moved;
-            (moved, residual) = self.search_line(size, radius)?;
-
+            let (moved, energy);
+            (energy, (moved, residual)) = (self.balance.energy, self.search_line(size, radius)?);
+            last_fall =
+                (energy - self.balance.energy) / self.balance.energy_unit(&self.setting, self.curve.elements.len());
             radius = (2.0 * moved).clamp(1e-3, RADIUS[1]);
             self.setting.rescale(self.curve.knots.cells());
             self.accuracy.estimate(&self.setting, &self.curve, Goal::Tip);
@@ -156,6 +158,6 @@ impl Engine {
                 residual = self.evaluate_trial()?;
             }
         }
-        Err(Setback::Bottomless)
+        Err(Setback::Bottomless { is_shallow: concave_steps == 0 && last_fall < 1e-2 })
     }
 }

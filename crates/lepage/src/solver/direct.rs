@@ -13,6 +13,7 @@
 
 use super::bordered::Border;
 use super::hessian::{Hessian, Motion};
+use super::tendons::{HeldLengths, Sliding};
 use crate::numerics::dense::{Block, at, at_mut};
 use crate::numerics::gauss::WEIGHTS;
 use crate::numerics::table::{Table, packed};
@@ -41,6 +42,8 @@ pub struct Direct {
     symmetric: Vec<Lanes>,
     pub motion: Motion,
     pub border: Border,
+    pub lengths: HeldLengths,
+    pub sliding: Sliding,
     /// How many elements have been eliminated.
     pub eliminations: usize,
 }
@@ -119,7 +122,9 @@ impl Direct {
         let negative =
             if symmetry == Symmetry::General { negative % 2 } else { negative.saturating_sub(of_multipliers) };
         let negative = self.tail.iter().all(|entry| entry.is_finite()).then_some(negative)?;
-        if model.bordered { self.factorise_border(hessian, symmetry, negative) } else { Some(negative) }
+        let negative = if model.bordered { self.factorise_border(hessian, symmetry, negative)? } else { negative };
+        let held = if model.tension_rows > 0 { self.hold_lengths(hessian)? } else { 0 };
+        Some(if symmetry == Symmetry::General { (negative + held) % 2 } else { negative.saturating_sub(held) })
     }
 
     /// Fills an element's matrix: one product for each strain at each node, and for each motion of the near end.
@@ -155,6 +160,22 @@ impl Direct {
 
     /// Solves `H x = right`, for the operator that was last factorised.
     pub fn solve(&mut self, hessian: Hessian, right: &Table, x: &mut Table) {
+        self.solve_at_fixed_friction(hessian, right, x);
+        if hessian.balance.tendons.slides {
+            self.slide(hessian, x);
+        }
+    }
+
+    /// The same, with each tendon's tension changing in proportion all along it.
+    pub fn solve_at_fixed_friction(&mut self, hessian: Hessian, right: &Table, x: &mut Table) {
+        self.solve_for_strains(hessian, right, x);
+        if hessian.setting.model.tension_rows > 0 {
+            self.meet_lengths(hessian, right, x);
+        }
+    }
+
+    /// The same, with no tension changing.
+    pub fn solve_for_strains(&mut self, hessian: Hessian, right: &Table, x: &mut Table) {
         if hessian.setting.model.bordered {
             self.solve_with_border(hessian, right, x)
         } else {

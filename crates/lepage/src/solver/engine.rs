@@ -9,11 +9,15 @@ use super::curve::{Advanced, Curve};
 use super::direct::Direct;
 use super::mesh::{self, Element};
 use super::modes::Modes;
+use super::sensitivity::Sensitivity;
 use super::setting::Setting;
 use super::supports::Supports;
 use super::unloaded::Unloaded;
 use super::{Setback, picard_accuracy};
+use crate::error::{Error, ErrorKind};
 use crate::numerics::table::Table;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The operator at the present state, with a shift. A macro, so that the rest of the engine can still be borrowed.
 macro_rules! hessian {
@@ -41,6 +45,8 @@ pub struct Findings {
     pub neutral: bool,
     /// Whether a mode is so soft that round-off moves the shape along it by more than the tolerance.
     pub nearly_neutral: bool,
+    /// Whether the bound has shown that the Hessian is close to the metric.
+    pub is_lightly_loaded: bool,
     /// At the last point of the path: the least clearance, and how much the loads amplify errors beyond a factor of 1.
     pub clearance: Option<f64>,
     pub amplification: f64,
@@ -53,6 +59,7 @@ pub struct Engine {
     pub setting: Setting,
     pub tolerance: f64,
     pub goal: Goal,
+    pub interrupt: Option<Arc<AtomicBool>>,
     pub unloaded: Unloaded,
     pub curve: Curve,
     pub balance: Balance,
@@ -62,7 +69,7 @@ pub struct Engine {
     /// The strain at the last point of the path, and its rate along the path.
     pub accepted: Table,
     pub slope: Table,
-    accepted_base: Vec<f64>,
+    pub accepted_base: Vec<f64>,
     /// Where the load path takes a held tip from. While this is empty, the tip is free.
     pub rest: Vec<f64>,
     /// Whether an equilibrium of any index will do.
@@ -73,6 +80,7 @@ pub struct Engine {
     pub direct: Direct,
     pub bound: Bound,
     pub modes: Modes,
+    pub sensitivity: Sensitivity,
     pub accuracy: Accuracy,
     /// How many parts each element is to be cut into.
     pub parts: Vec<usize>,
@@ -86,6 +94,7 @@ impl Engine {
             setting,
             tolerance,
             goal: Goal::default(),
+            interrupt: None,
             unloaded: Unloaded::default(),
             curve: Curve::default(),
             balance: Balance::default(),
@@ -101,6 +110,7 @@ impl Engine {
             direct: Direct::default(),
             bound: Bound::default(),
             modes: Modes::default(),
+            sensitivity: Sensitivity::default(),
             accuracy: Accuracy::default(),
             parts: Vec::new(),
             next_elements: Vec::new(),
@@ -201,7 +211,9 @@ impl Engine {
             == 3;
         for (base, unknowns) in [(&mut self.curve.base, &self.curve.strain), (&mut self.accepted_base, &self.accepted)]
         {
-            for factor in setting.model.factors.iter().filter(|factor| !factor.base_is_free && !turns_freely) {
+            // The angles of tubes follow their motors.
+            let placed = setting.model.factors.iter().take(if setting.model.rod.is_some() { 1 } else { usize::MAX });
+            for factor in placed.filter(|factor| !factor.base_is_free && !turns_freely) {
                 base[factor.configuration.clone()].copy_from_slice(&setting.base[factor.configuration.clone()]);
                 if !setting.supports.freedoms.is_empty() {
                     // Slides and turns about one axis add up.
@@ -252,9 +264,21 @@ impl Engine {
         self.curve.hold_rigid(&self.setting);
     }
 
+    /// Fails if the user has asked for the work to stop.
+    pub fn may_go_on(&self) -> Result<(), Error> {
+        match &self.interrupt {
+            Some(flag) if flag.load(Ordering::Relaxed) => {
+                Err(Error::new(ErrorKind::Interrupted, "the work was interrupted"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Integrates the strain to within `accuracy` and evaluates the balance. Returns the size of the residual.
     pub fn evaluate(&mut self, accuracy: f64) -> Result<f64, Setback> {
+        self.may_go_on().map_err(Setback::Input)?;
         self.findings.evaluations += 1;
+        self.setting.motors().for_each(|(entry, angle)| self.curve.base[entry] = angle);
         loop {
             match self.curve.advance(
                 &self.setting,
@@ -266,13 +290,14 @@ impl Engine {
                 Advanced::Undefined => return Err(Setback::Undefined),
             }
         }
-        let is_defined = self.balance.evaluate(&self.setting, &self.curve);
+        self.balance.evaluate(&self.setting, &mut self.curve)?;
         let missed = if self.setting.model.bordered && self.setting.tip_penalty == 0.0 {
             self.balance.reaction.violation.norm()
         } else {
             0.0
         };
-        let residual = self.curve.size(&self.setting, &self.balance.correction) + missed;
-        if is_defined && residual.is_finite() { Ok(residual) } else { Err(Setback::Undefined) }
+        let residual =
+            self.curve.size(&self.setting, &self.balance.correction) + missed + self.balance.tendons.unsettled;
+        if residual.is_finite() { Ok(residual) } else { Err(Setback::Undefined) }
     }
 }

@@ -7,25 +7,54 @@ use super::{Setback, mesh};
 use crate::error::{Collapse, Error, ErrorKind, brief};
 use crate::numerics::gauss::nodes_of;
 use crate::numerics::table::triangle;
+use crate::statement::StatedTendon;
+
+fn conflict(tendons: &[usize]) -> String {
+    let numbers: Vec<String> = tendons.iter().map(|tendon| (tendon + 1).to_string()).collect();
+    let cause = match numbers.split_last() {
+        Some((last, others)) if !others.is_empty() => format!(
+            "tendons {} and {last} conflict: no shape shortens all their channels by their pulls, and they cannot stretch",
+            others.join(", ")
+        ),
+        _ => format!("no shape shortens the channel of tendon {} by its pull, and it cannot stretch", numbers.concat()),
+    };
+    format!("{cause}. A tendon `stiffness` would resolve it, or a smaller pull")
+}
+
+/// How a solve set out.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Outset {
+    ZeroLoad,
+    LastSolution,
+    /// From a given shape, under the full load.
+    Shape,
+}
 
 impl Engine {
-    /// The error for a path that stalled. `warm` says that it ran from earlier parameters, not from zero load.
-    pub fn explain(&mut self, Stall { setback, t, singularity }: Stall, warm: bool) -> Error {
-        let progress = format!(
-            "{}% of the {}",
-            brief((t * 1e4).round() / 100.0),
-            if warm { "way from the last solution" } else { "load" }
-        );
+    /// The error for a path that stalled.
+    pub fn explain(&mut self, Stall { setback, t, singularity }: Stall, outset: Outset) -> Error {
+        if let Err(interrupted) = self.may_go_on() {
+            return interrupted;
+        }
+        let percent = brief((t * 1e4).round() / 100.0);
+        let after = match outset {
+            Outset::ZeroLoad => format!("after {percent}% of the load"),
+            Outset::LastSolution => format!("after {percent}% of the way from the last solution"),
+            Outset::Shape => "on the way from the given start".to_owned(),
+        };
         let undefined = matches!(setback, Setback::Undefined).then(|| self.undefined_term()).flatten();
         // A channel that is a point from the start leaves its tendon's energy without a derivative.
         let singularity = singularity.or(undefined.map(|(term, s)| Clearance { distance: 0.0, term, s }));
-        let tendons = self.setting.model.rod.iter().flat_map(|rod| rod.tendons.iter().enumerate());
+        let tendons = self.setting.model.tendons().iter().enumerate();
         let collapsed = singularity
             .and_then(|near| Some((near, tendons.into_iter().find(|(_, tendon)| tendon.term == near.term)?)));
         if let Some((near, (number, tendon))) = collapsed {
-            let tension = self.setting.uniform[tendon.tension] * if warm { 1.0 } else { t };
+            let tension = match tendon.pull {
+                Some(_) => self.curve.tension(&self.setting, &self.accepted, number),
+                None => self.setting.uniform[tendon.tension] * if outset == Outset::ZeroLoad { t } else { 1.0 },
+            };
             let message = format!(
-                "tendon {} collapses at a tension of {}, {progress}: at s = {} the rod bends so tightly that the tendon's \
+                "tendon {} collapses at a tension of {}, {after}: at s = {} the rod bends so tightly that the tendon's \
                  channel shrinks to a point, and no equilibrium lies beyond. Lower the tension, or move the tendon \
                  nearer the centreline",
                 number + 1,
@@ -40,7 +69,7 @@ impl Engine {
             Setback::TooFine => (
                 ErrorKind::ToleranceNotMet,
                 format!(
-                    "after {progress}, the shape needs more than the limit of {} elements: it turns very many times, or \
+                    "{after}, the shape needs more than the limit of {} elements: it turns very many times, or \
                      has a singularity. Check the sizes and units of loads and stiffness, or loosen the tolerance",
                     mesh::limit(&self.setting)
                 ),
@@ -48,7 +77,7 @@ impl Engine {
             Setback::TooLong => (
                 ErrorKind::NoEquilibrium,
                 format!(
-                    "the path has reached its limit of work after {progress}. Check the sizes and units of lengths, loads and stiffness"
+                    "the path has reached its limit of work {after}. Check the sizes and units of lengths, loads and stiffness"
                 ),
             ),
             Setback::Inaccurate => (
@@ -66,37 +95,57 @@ impl Engine {
                 let advice = "Look for a root or a logarithm of zero or less, a division by zero, or an energy that is not bounded below";
                 (
                     ErrorKind::NoEquilibrium,
-                    format!("after {progress}, {culprit} or one of its derivatives is not finite. {advice}"),
+                    format!("{after}, {culprit} or one of its derivatives is not finite. {advice}"),
                 )
             }
-            Setback::Bottomless => (
+            Setback::Bottomless { is_shallow: true } => (
                 ErrorKind::NoEquilibrium,
                 format!(
-                    "after {progress}, the energy falls without reaching a minimum. Check that it is bounded below, and convex in the strain"
+                    "{after}, the shape can move in some way at almost no cost, as a rod swings between ball joints, and \
+                     no minimum was settled on along that motion. Hold it with a hinge or a clamp, or give a start"
+                ),
+            ),
+            Setback::Bottomless { .. } => (
+                ErrorKind::NoEquilibrium,
+                format!(
+                    "{after}, the energy falls without reaching a minimum. Check that it is bounded below, and convex in the strain"
                 ),
             ),
             Setback::OutOfReach => (
                 ErrorKind::NoEquilibrium,
                 format!(
-                    "after {progress}, no shape meets the supports and the constraints. Check that they agree with each other, and that any held tip can be reached with the strains that are free"
+                    "{after}, no shape meets the supports and the constraints. Check that they agree with each other, and that any held tip can be reached with the strains that are free"
                 ),
+            ),
+            Setback::Conflict => (ErrorKind::NoEquilibrium, conflict(&self.balance.tendons.choice.conflict)),
+            _ if outset == Outset::Shape => (
+                ErrorKind::NoEquilibrium,
+                "no equilibrium was found near the start. Give a shape that is closer to one".to_owned(),
             ),
             _ if !self.conservative => (
                 ErrorKind::Fold,
                 format!(
-                    "the branch turns back after {progress}. A follower load or a fixed moment has no energy to descend, \
+                    "the branch turns back {after}. A follower load, a fixed moment or friction has no energy to descend, \
                      so statics cannot say where the rod goes from there. Lower the load"
                 ),
             ),
             _ => (
                 ErrorKind::NoEquilibrium,
                 format!(
-                    "no stable equilibrium was found beyond {progress}. Check that the energy is bounded below, and \
+                    "no stable equilibrium was found {after}. Check that the energy is bounded below, and \
                      smooth and strictly convex in the strain"
                 ),
             ),
         };
-        Error::new(kind, message).at_load(t)
+        let is_rigid =
+            |tendon: &StatedTendon<usize>| tendon.pull.is_some() && self.setting.uniform[tendon.compliance] == 0.0;
+        let may_conflict = self.setting.model.tendons().iter().any(is_rigid) && !matches!(setback, Setback::Conflict);
+        let hint = if may_conflict {
+            ". If a pull asks for what the rod cannot do, a tendon `stiffness` would resolve it"
+        } else {
+            ""
+        };
+        Error::new(kind, message + hint).at_load(t)
     }
 
     fn undefined_term(&mut self) -> Option<(usize, f64)> {

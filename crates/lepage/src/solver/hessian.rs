@@ -54,6 +54,12 @@ impl Hessian<'_> {
         self.curve.rows(self.setting)
     }
 
+    /// Makes room for a table of unknowns, with zeros for those that are not strains.
+    fn shape(&self, table: &mut Table) {
+        table.reshape(self.rows(), self.n());
+        table.cells_mut()[self.count() * self.n()..].fill(Lanes::ZERO);
+    }
+
     /// Finds the motion that a change of all the unknowns causes.
     pub fn move_by(&self, x: &Table, motion: &mut Motion) {
         motion.prepare(self.count(), self.n());
@@ -63,14 +69,23 @@ impl Hessian<'_> {
         (0..self.count()).for_each(|e| self.vary(e, &x[e], true, motion));
     }
 
-    /// Carries `motion.carry` through an element, whose strain changes by `x`.
+    /// The same for a change of the strains alone, with the base moved in its first directions.
+    pub fn move_from(&self, base: &[f64], x: &Table, motion: &mut Motion) {
+        motion.prepare(self.count(), self.n());
+        motion.carry.fill(0.0);
+        motion.carry[..base.len()].copy_from_slice(base);
+        (0..self.count()).for_each(|e| self.vary(e, &x[e], true, motion));
+    }
+
+    /// Carries `motion.carry` through an element, whose strain changes by `x`. Unless `whole`, only as far as a product needs.
     #[inline]
     pub fn vary(&self, e: usize, x: &[Lanes], whole: bool, motion: &mut Motion) {
         for factor in &self.setting.model.factors {
             let (own, arc) = (|| factor.strain.clone(), self.curve.arc(self.setting, e, factor));
+            let whole = whole || self.setting.model.coupling & factor.mask() != 0;
             factor.kinematics.vary(arc, &x[own()], whole, &mut motion.carry[own()], &mut motion.zeta[e][own()]);
         }
-        if whole {
+        if whole || self.setting.model.coupling != 0 {
             motion.ends[e].copy_from_slice(&motion.carry);
         }
     }
@@ -97,12 +112,12 @@ impl Hessian<'_> {
                 .zip(&motion.force[..primal])
                 .for_each(|(out, shifted)| out.0.iter_mut().zip(shifted.0).for_each(|(a, b)| *a += b));
         }
-        if piece.coupled {
-            pointwise::couple(setting.isa, n, jet, x, &motion.zeta[e], out, &mut motion.force);
+        if piece.coupling != 0 {
+            pointwise::couple(setting.isa, (n, piece.coupling), jet, [x, &motion.zeta[e]], out, &mut motion.force);
         }
         for factor in &setting.model.factors {
             let own = || factor.strain.clone();
-            let force = piece.coupled.then(|| &motion.force[own()]);
+            let force = (piece.coupling & factor.mask() != 0).then(|| &motion.force[own()]);
             let variation = Variation { strain: &x[own()], zeta: &motion.zeta[e][own()], force };
             let (arc, lab) = (self.curve.arc(setting, e, factor), &self.balance.lab[e][own()]);
             factor.kinematics.transmit_variation(arc, lab, variation, &mut motion.carry[own()], &mut out[own()]);
@@ -112,16 +127,16 @@ impl Hessian<'_> {
     /// `out = H x`, with the base moved by a unit in the given direction, if any.
     pub fn product(&self, x: &Table, base: Option<usize>, motion: &mut Motion, out: &mut Table) {
         motion.prepare(self.count(), self.n());
-        out.reshape(self.count(), self.n());
+        self.shape(out);
         motion.carry.iter_mut().enumerate().for_each(|(i, zeta)| *zeta = f64::from(Some(i) == base));
-        (0..self.count()).for_each(|e| self.vary(e, &x[e], self.setting.model.coupled, motion));
+        (0..self.count()).for_each(|e| self.vary(e, &x[e], false, motion));
         motion.carry.fill(0.0);
         (0..self.count()).rev().for_each(|e| self.respond(e, &x[e], motion, &mut out[e]));
     }
 
     /// `z = M⁻¹ r`.
     pub fn precondition(&self, r: &Table, z: &mut Table) {
-        z.reshape(self.count(), self.n());
+        self.shape(z);
         (0..self.count())
             .for_each(|e| pointwise::solve(self.setting.isa, self.n(), &self.balance.metric[e], &r[e], &mut z[e]));
     }

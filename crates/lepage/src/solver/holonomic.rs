@@ -151,20 +151,21 @@ impl Supports {
             repeated
                 .extend(repeated.iter().fold(weights, |rest, unit| &rest - unit * unit.dot(&rest)).try_normalize(1e-9));
         }
-        for weights in repeated {
-            let mix = |of: &dyn Fn(&Equation) -> f64| {
-                self.equations.iter().zip(&weights).map(|(equation, weight)| weight * of(equation)).sum::<f64>()
-            };
-            let (mixed, target): (Vec<f64>, _) = (
-                (0..model.width).map(|at| mix(&|equation| equation.weights[at])).collect(),
-                mix(&|equation| equation.target),
-            );
-            for (equation, share) in self.equations.iter_mut().zip(&weights) {
-                equation.weights.iter_mut().zip(&mixed).for_each(|(weight, mixed)| *weight -= share * mixed);
-                equation.target -= share * target;
-            }
-            self.emptied.push(weights);
-        }
+        repeated.into_iter().for_each(|weights| self.empty(weights));
         Ok(())
+    }
+
+    /// Takes a combination out of the equations.
+    pub fn empty(&mut self, weights: DVector<f64>) {
+        let mix = |of: &dyn Fn(&Equation) -> f64| {
+            self.equations.iter().zip(&weights).map(|(equation, weight)| weight * of(equation)).sum::<f64>()
+        };
+        let mixed: Vec<f64> = (0..self.target.len()).map(|at| mix(&|equation| equation.weights[at])).collect();
+        let target = mix(&|equation| equation.target);
+        for (equation, share) in self.equations.iter_mut().zip(&weights) {
+            equation.weights.iter_mut().zip(&mixed).for_each(|(weight, mixed)| *weight -= share * mixed);
+            equation.target -= share * target;
+        }
+        self.emptied.push(weights);
     }
 }

@@ -54,6 +54,14 @@ pub fn locate(elements: &[Element], s: f64) -> usize {
     elements.partition_point(|element| element.end < s).min(elements.len() - 1)
 }
 
+/// The element that a sample at `s` is read from, and how far along it that is.
+pub fn holding(elements: &[Element], s: f64) -> (usize, f64) {
+    // A sample within round-off of a knot is on it, and none is behind the base.
+    let slack = 1e-13 * length(elements);
+    let e = locate(elements, (s - slack).max(slack));
+    (e, ((s - elements[e].start) / elements[e].h()).clamp(0.0, 1.0))
+}
+
 fn length(elements: &[Element]) -> f64 {
     elements.last().map_or(0.0, |last| last.end)
 }

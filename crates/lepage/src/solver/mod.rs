@@ -21,13 +21,17 @@ mod multipliers;
 mod newton;
 mod path;
 mod pointwise;
+mod rates;
+pub(crate) mod sensitivity;
 pub(crate) mod setting;
 mod settle;
 pub(crate) mod spectrum;
 mod stability;
 pub(crate) mod start;
+mod support_rates;
 pub(crate) mod supports;
 mod survey;
+pub(crate) mod tendons;
 mod unloaded;
 
 #[cfg(test)]
@@ -39,9 +43,12 @@ use crate::error::{Error, Result};
 use crate::{Mode, Model, Solution, Start};
 use curve::Curve;
 use engine::{Engine, Findings};
+use failure::Outset;
 use lepage_expr::simd::Isa;
 use path::{Path, Stall};
 use setting::Setting;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
 /// Why a step was not taken.
 #[derive(Debug)]
@@ -66,8 +73,12 @@ pub(crate) enum Setback {
     Inaccurate,
     /// The path has reached its limit of steps.
     TooLong,
-    /// A descent did not end.
-    Bottomless,
+    /// A descent did not end. It is shallow if the energy had all but stopped falling.
+    Bottomless {
+        is_shallow: bool,
+    },
+    /// Inextensible tendons cannot all be pulled as far as asked.
+    Conflict,
 }
 
 /// The accuracy that each element's configuration needs, for the whole to be within `tolerance`.
@@ -133,6 +144,15 @@ impl Solver {
         (self.engine.goal, self.engine.unloaded.is_current) = (goal, false);
     }
 
+    /// Makes all work end soon after another thread raises this flag, with [`ErrorKind::Interrupted`](crate::ErrorKind).
+    pub fn set_interrupt(&mut self, flag: Arc<AtomicBool>) {
+        self.engine.interrupt = Some(flag);
+    }
+
+    pub(crate) fn tolerance(&self) -> f64 {
+        self.engine.tolerance
+    }
+
     /// Sets a parameter, for all later solves.
     pub fn set(&mut self, name: &str, value: f64) -> Result<()> {
         self.parameters[self.model.parameter_index(name)?] = value;
@@ -160,7 +180,7 @@ impl Solver {
             .unload(&self.parameters)
             .and_then(|()| if self.model.0.rests_at_reference() { Ok(()) } else { engine.relax() });
         let followed = started.map_err(Stall::at_start).and_then(|()| engine.follow(Path::Load, &mut signature));
-        self.finish(followed, signature, false)
+        self.finish(followed, signature, Outset::ZeroLoad)
     }
 
     /// An equilibrium near a given shape, under the full load: the minimum downhill from it, unless it accepts an unstable one.
@@ -175,13 +195,7 @@ impl Solver {
             engine.weigh_constraints();
             engine.solve_from(&start.guess(&engine.setting).map_err(Setback::Input)?)
         });
-        match found {
-            Err(Setback::Diverged | Setback::TooFar { .. } | Setback::Unstable) => Err(Error::new(
-                crate::ErrorKind::NoEquilibrium,
-                "no equilibrium was found near the start. Give a shape that is closer to one",
-            )),
-            other => self.finish(other.map_err(Stall::at_start), None, false),
-        }
+        self.finish(found.map_err(Stall::at_start), None, Outset::Shape)
     }
 
     /// The `count` lowest modes of the last solution, with their motion at `samples` evenly spaced arc lengths.
@@ -197,6 +211,31 @@ impl Solver {
     /// The model that it solves.
     pub fn model(&self) -> &Model {
         &self.model
+    }
+
+    /// The engine, if it holds the last solution.
+    pub(crate) fn solved(&mut self) -> Option<&mut Engine> {
+        self.anchor.is_loaded.then_some(&mut self.engine)
+    }
+
+    /// Another solver with the same settings and parameters, for another goal.
+    pub(crate) fn helper(&self, goal: Goal) -> Self {
+        let mut other = Self::with_instructions(&self.model, self.engine.setting.isa);
+        (other.engine.tolerance, other.engine.goal) = (self.engine.tolerance, goal);
+        other.engine.interrupt.clone_from(&self.engine.interrupt);
+        other.parameters.clone_from(&self.parameters);
+        other
+    }
+
+    /// Another solver, which sets out from the last solution.
+    pub(crate) fn fork(&self) -> Self {
+        let mut other = self.helper(self.engine.goal);
+        other.parameters.clone_from(&self.anchor.parameters);
+        let Anchor { signature, neutral, accepts_unstable, .. } = self.anchor;
+        let (parameters, between) = (other.parameters.clone(), other.parameters.clone());
+        other.anchor = Anchor { parameters, between, signature, neutral, accepts_unstable, ..Anchor::default() };
+        other.anchor.curve.remember(&self.anchor.curve);
+        other
     }
 
     /// The engine, for work that leaves it somewhere else than at the last solution.
@@ -222,7 +261,7 @@ impl Solver {
             engine.rest.clone_from(&engine.setting.base);
             engine
                 .restore(&anchor.curve, &anchor.parameters)
-                .map_err(|setback| engine.explain(Stall::at_start(setback), true))?;
+                .map_err(|setback| engine.explain(Stall::at_start(setback), Outset::LastSolution))?;
         }
         anchor.age += 1;
         if is_loaded
@@ -238,7 +277,7 @@ impl Solver {
         let mut signature = anchor.signature;
         let path = Path::Parameters { from: &anchor.parameters, to: &self.parameters, between: &mut anchor.between };
         let followed = engine.follow(path, &mut signature);
-        self.finish(followed, signature, true)
+        self.finish(followed, signature, Outset::LastSolution)
     }
 
     fn begin(&mut self) -> Result<()> {
@@ -255,10 +294,10 @@ impl Solver {
         &mut self,
         followed: std::result::Result<(), Stall>,
         signature: Option<usize>,
-        warm: bool,
+        outset: Outset,
     ) -> Result<Solution<'_>> {
         let (engine, anchor) = (&mut self.engine, &mut self.anchor);
-        followed.map_err(|stall| engine.explain(stall, warm))?;
+        followed.map_err(|stall| engine.explain(stall, outset))?;
         if let Some(error) = engine.singular_stiffness() {
             return Err(error);
         }
@@ -267,7 +306,7 @@ impl Solver {
         anchor.between.clone_from(&self.parameters);
         (anchor.signature, anchor.neutral, anchor.is_loaded) = (signature, engine.findings.neutral, true);
         anchor.accepts_unstable = engine.accepts_unstable;
-        Solution::new(engine, warm)
+        Solution::new(engine, outset == Outset::LastSolution)
     }
 }
 

@@ -11,7 +11,7 @@ use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use crate::numerics::gauss::{WEIGHTS, weighted};
 use crate::numerics::table::{Table, packed};
-use lepage_expr::simd::Lanes;
+use lepage_expr::simd::{LANES, Lanes};
 
 const MAX_STEPS: usize = 600;
 const MAX_ROUNDS: usize = 12;
@@ -70,6 +70,7 @@ impl Engine {
     /// Keeps a table's entries that belong to the multipliers if `dual`, or else those that belong to the shape.
     fn keep(&self, table: &mut Table, dual: bool) {
         let (count, multipliers) = (self.curve.elements.len(), &self.setting.model.multipliers);
+        table.cells_mut()[self.curve.tension_place(&self.setting, 0) / LANES..].fill(Lanes::ZERO);
         for i in 0..multipliers.end {
             (0..count).filter(|_| multipliers.contains(&i) != dual).for_each(|e| table[e][i] = Lanes::ZERO);
             if self.setting.model.bordered {
@@ -120,6 +121,16 @@ impl Engine {
     /// Leaves the strain near a local minimum that meets the constraints, and the path ready to start from there.
     /// Returns whether the energy curved down on the way.
     pub fn descend(&mut self) -> Result<bool, Setback> {
+        if self.setting.model.tension_rows > 0 {
+            self.evaluate(1e-10)?;
+            self.balance.tendons.soften();
+        }
+        let descended = self.descend_softly();
+        self.balance.tendons.harden();
+        descended
+    }
+
+    fn descend_softly(&mut self) -> Result<bool, Setback> {
         let mut was_unstable = false;
         if self.is_constrained() {
             self.start_path();
@@ -149,7 +160,7 @@ impl Engine {
             // A round need not converge: it only has to bring the constraints within reach.
             let minimised = self
                 .minimise(30)
-                .or_else(|setback| if matches!(setback, Setback::Bottomless) { Ok(true) } else { Err(setback) });
+                .or_else(|setback| if matches!(setback, Setback::Bottomless { .. }) { Ok(true) } else { Err(setback) });
             let violation = self.violation();
             if minimised.is_ok() {
                 self.update_multipliers();

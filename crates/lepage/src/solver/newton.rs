@@ -26,14 +26,18 @@ pub struct Corrected {
 }
 
 impl Engine {
-    /// Solves for a step to within `reduction`, and returns its size. The step is to be subtracted.
-    fn newton_step(&mut self, residual: f64, reduction: f64) -> Result<f64, Setback> {
-        let is_easy = self.conservative
+    /// Whether conjugate gradients are worth trying.
+    fn is_easy(&self) -> bool {
+        self.conservative
             && self.balance.convex
             && !self.findings.neutral
             && self.setting.model.is_plain()
-            && !self.accepts_unstable;
-        if !(is_easy && self.conjugate.solve(hessian!(self, 0.0), reduction, &mut self.step)) {
+            && !self.accepts_unstable
+    }
+
+    /// Solves for a step to within `reduction`, and returns its size. The step is to be subtracted.
+    fn newton_step(&mut self, residual: f64, reduction: f64) -> Result<f64, Setback> {
+        if !(self.is_easy() && self.conjugate.solve(hessian!(self, 0.0), None, reduction, &mut self.step)) {
             let damping = damping(residual, self.setting.model.bordered);
             let (symmetry, shifts) = match (self.conservative, self.findings.neutral) {
                 (_, true) if self.accepts_unstable || !self.conservative => (Symmetry::General, [damping, DAMPING]),
@@ -69,7 +73,7 @@ impl Engine {
     /// It takes one step at least, so that a load far below the tolerance still moves the rod its own way.
     pub fn correct(&mut self, tolerance: f64) -> Result<Corrected, Setback> {
         let mut outcome = Corrected { gain: 1.0, ..Corrected::default() };
-        let (mut last, mut accuracy) = (f64::INFINITY, tolerance);
+        let (mut last, mut accuracy, mut switched) = (f64::INFINITY, tolerance, false);
         for iteration in 0..MAX_ITERATIONS {
             outcome.residual = self.evaluate(accuracy / (1.0 + self.findings.amplification))?;
             let is_near = outcome.residual * outcome.gain <= tolerance;
@@ -79,6 +83,8 @@ impl Engine {
             if outcome.residual == 0.0 || (iteration > 0 && outcome.residual * outcome.gain <= tolerance) {
                 return Ok(outcome);
             }
+            // A tendon that goes slack or taut is a corner of the energy too.
+            switched |= iteration > 0 && self.balance.tendons.has_switched;
             let reduction = (0.01 * outcome.residual).max(0.1 * tolerance / outcome.residual).min(0.01);
             let size = self.newton_step(outcome.residual, reduction)?;
             let reach = if size > 0.5 { 1.0 + REACH * self.curve.size(&self.setting, &self.curve.strain) } else { 1.0 };
@@ -87,7 +93,7 @@ impl Engine {
                     return Err(Setback::TooFar { shrink: 0.8 * reach / size });
                 }
                 outcome.first_step = size / reach;
-            } else if size < 0.1 * reach && size > tolerance && !self.setting.model.is_smooth() {
+            } else if size < 0.1 * reach && size > tolerance && (!self.setting.model.is_smooth() || switched) {
                 // Across a corner of the energy, Newton's method converges without contracting at every step.
                 outcome.contraction = 0.1;
             } else if size > last * if iteration == 1 { 0.5 } else { 0.9 } || (iteration == 1 && size > 0.5 * reach) {
@@ -105,7 +111,8 @@ impl Engine {
             }
             self.curve.displace(&self.setting, -1.0, &self.step);
             let most = if self.findings.neutral && self.setting.model.bordered { 30.0 } else { f64::INFINITY };
-            (last, outcome.gain) = (size, (size / outcome.residual).clamp(1.0, most));
+            (last, outcome.gain) =
+                (size.max(0.1 * self.balance.tendons.unsettled), (size / outcome.residual).clamp(1.0, most));
             // The next residual is of the order of this step squared, and needs no finer a configuration.
             accuracy = tolerance.max((1e-3 * size * size).min(1e-3));
         }

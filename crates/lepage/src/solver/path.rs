@@ -82,7 +82,7 @@ impl Engine {
                     (t, may_grow) = (next, true);
                     continue;
                 }
-                Err(setback @ (Setback::Input(_) | Setback::TooFine | Setback::Inaccurate)) => {
+                Err(setback @ (Setback::Input(_) | Setback::TooFine | Setback::Inaccurate | Setback::Conflict)) => {
                     return Err(stall(setback, t));
                 }
                 Err(setback) => setback,
@@ -136,6 +136,10 @@ impl Engine {
         self.move_to(path, next)?;
         let turned =
             winding.iter().zip(self.setting.supports.winding).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+        let turned = self
+            .setting
+            .motors()
+            .fold(turned, |most, (entry, angle)| most.max((angle - self.accepted_base[entry]).abs()));
         if turned > 1.0 && relative > STALLED {
             return Err(Setback::TooFar { shrink: 0.8 / turned });
         }
@@ -171,7 +175,7 @@ impl Engine {
             let beyond = (t + overshoot).min(1.0);
             match self.buckle(path, beyond, t) {
                 Ok(()) => return Ok(beyond),
-                Err(Setback::Diverged | Setback::TooFar { .. } | Setback::Unstable | Setback::Bottomless)
+                Err(Setback::Diverged | Setback::TooFar { .. } | Setback::Unstable | Setback::Bottomless { .. })
                     if tries < 4 =>
                 {
                     self.curve.forget_configuration(&self.setting);

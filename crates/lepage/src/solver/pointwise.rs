@@ -3,7 +3,7 @@
 //! A rigid strain has a zero in `D⁻¹`: the limit `1/A → 0`, taken exactly. Where `P` is not positive definite, its
 //! diagonal is boosted until it is. The result is the *metric* `M`, which preconditions and measures all else.
 
-use crate::numerics::table::{packed, triangle};
+use crate::numerics::table::{bits, packed, triangle};
 use crate::terms::Jet;
 use lepage_expr::simd::{Isa, Lanes, Select, Simd, SimdBase, SimdFloat, SimdMask, Wide};
 use lepage_expr::vectorise;
@@ -125,31 +125,50 @@ fn multiply_in<S: Simd>(
     }
 }
 
-/// The parts of a jet that join strain and configuration: `out += Qᵀ ζ`, and `force = Q x + J ζ`.
-pub fn couple(isa: Isa, n: usize, jet: &[Lanes], x: &[Lanes], zeta: &[Lanes], out: &mut [Lanes], force: &mut [Lanes]) {
-    by_dimension!(isa, n, couple_in(jet, x, zeta, out, force));
+/// The parts of a jet that join strain and configuration: `out += Qᵀ ζ`, and `force = Q x + J ζ`. Only the rows of Q and
+/// J that are in `coupling` are read.
+pub fn couple(
+    isa: Isa,
+    (n, coupling): (usize, u128),
+    jet: &[Lanes],
+    [x, zeta]: [&[Lanes]; 2],
+    out: &mut [Lanes],
+    force: &mut [Lanes],
+) {
+    by_dimension!(isa, n, couple_in(coupling, jet, [x, zeta], out, force));
 }
 
 #[inline(always)]
 fn couple_in<S: Simd>(
     simd: S,
     n: usize,
+    coupling: u128,
     jet: &[Lanes],
-    x: &[Lanes],
-    zeta: &[Lanes],
+    [x, zeta]: [&[Lanes]; 2],
     out: &mut [Lanes],
     force: &mut [Lanes],
 ) {
-    let (q, j) = (&jet[Jet { n }.q()..][..n * n], &jet[Jet { n }.j()..][..n * n]);
     let (x, zeta, out, force) = (&x[..n], &zeta[..n], &mut out[..n], &mut force[..n]);
-    for row in 0..n {
-        let (mut change, mut response) = (Wide::splat(simd, 0.0), out[row].load(simd));
+    force.fill(Lanes::ZERO);
+    for row in bits(coupling) {
+        let (q, j) = (&jet[Jet { n }.q() + row * n..][..n], &jet[Jet { n }.j() + row * n..][..n]);
+        let (mut change, own) = (dot(simd, q, x), zeta[row].load(simd));
         for k in 0..n {
-            change +=
-                q[row * n + k].load(simd).mul_add(x[k].load(simd), j[row * n + k].load(simd) * zeta[k].load(simd));
-            response = q[k * n + row].load(simd).mul_add(zeta[k].load(simd), response);
+            out[k].store(q[k].load(simd).mul_add(own, out[k].load(simd)));
+        }
+        for k in bits(coupling) {
+            change = j[k].load(simd).mul_add(zeta[k].load(simd), change);
         }
         force[row].store(change);
-        out[row].store(response);
     }
+}
+
+/// `a·b` at each node.
+#[inline(always)]
+pub fn dot<S: Simd>(simd: S, a: &[Lanes], b: &[Lanes]) -> Wide<S> {
+    let mut sum = Wide::splat(simd, 0.0);
+    for (a, b) in a.iter().zip(b) {
+        sum = a.load(simd).mul_add(b.load(simd), sum);
+    }
+    sum
 }

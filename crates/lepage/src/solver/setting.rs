@@ -4,6 +4,7 @@ use super::supports::Supports;
 use super::survey;
 use crate::error::Result;
 use crate::kinematics::Measure;
+use crate::kinematics::spatial::ANGLE;
 use crate::model::{Compiled, Placed};
 use crate::numerics::table::Table;
 use crate::statement::Place;
@@ -16,7 +17,10 @@ use std::sync::Arc;
 /// Breaks closer than this, relative to the length, are one. It covers all that the reader lets lie beyond the tip.
 const SAME_PLACE: f64 = 2.0 * crate::statement::SAME_PLACE;
 
-/// A stretch on which the same terms act, smoothly. The first piece is the point `s = 0`.
+/// The angles of tubes follow the entries of SE(3) in a configuration.
+pub const TUBE_ANGLES: usize = ANGLE + 1;
+
+/// A stretch on which the same terms act, smoothly. The first piece is the point at which the others start.
 #[derive(Clone, Debug, Default)]
 pub struct Piece {
     pub start: f64,
@@ -25,8 +29,8 @@ pub struct Piece {
     pub spans: Range<usize>,
     /// The terms at its far end.
     pub points: Range<usize>,
-    /// Whether a term along it has a Q or a J.
-    pub coupled: bool,
+    /// The directions in which the terms along it have a Q or a J.
+    pub coupling: u128,
     /// Whether a term at its end has a J.
     pub coupled_end: bool,
     pub smooth: bool,
@@ -69,6 +73,10 @@ pub struct Setting {
     registers: Vec<f64>,
     breaks: Vec<f64>,
     scratch: Vec<Lanes>,
+}
+
+fn break_at(breaks: &[f64], s: f64, length: f64) -> usize {
+    breaks.partition_point(|&own| own <= s + SAME_PLACE * length).max(1) - 1
 }
 
 impl Setting {
@@ -174,15 +182,28 @@ impl Setting {
         }
     }
 
+    /// The piece that ends at an arc length.
+    pub fn break_at(&self, s: f64) -> usize {
+        break_at(&self.breaks, s, self.length)
+    }
+
+    /// The number of the innermost tube at an arc length.
+    pub fn innermost(&self, s: f64) -> Option<usize> {
+        self.model.tubes().iter().position(|tube| s <= self.uniform[tube.tip] + SAME_PLACE * self.length)
+    }
+
+    /// Where each tube's angle is in a configuration, and its value at the motor under the present load.
+    pub fn motors(&self) -> impl Iterator<Item = (usize, f64)> {
+        (TUBE_ANGLES..).zip(self.model.tubes().iter().map(|tube| self.load * self.uniform[tube.rotation]))
+    }
+
     fn cut_into_pieces(&mut self) {
         self.pieces.clear();
         self.members.clear();
         let mut widths = [0, 0];
         for (number, &end) in self.breaks.iter().enumerate() {
             let start = self.breaks[number.saturating_sub(1)];
-            let nearest_break = |slot: usize| {
-                self.breaks.partition_point(|&s| s <= self.uniform[slot] + SAME_PLACE * self.length).max(1) - 1
-            };
+            let nearest_break = |slot: usize| break_at(&self.breaks, self.uniform[slot], self.length);
             let [spans, points] = [0, 1].map(|kind| {
                 let (first, mut row) = (self.members.len(), 0..0);
                 for (term, placed) in self.model.terms.iter().enumerate() {
@@ -205,8 +226,8 @@ impl Setting {
             self.pieces.push(Piece {
                 start,
                 end,
-                coupled: terms(&spans).any(|placed| placed.term.is_coupled()),
-                coupled_end: terms(&points).any(|placed| placed.term.is_coupled()),
+                coupling: terms(&spans).fold(0, |all, placed| all | placed.term.coupling()),
+                coupled_end: terms(&points).any(|placed| placed.term.coupling() != 0),
                 smooth: terms(&spans).all(|placed| placed.term.is_smooth()),
                 rigid: terms(&spans).fold(0, |rigid, placed| rigid | placed.rigid),
                 spans,
@@ -225,7 +246,8 @@ impl Setting {
 
     /// What a term is multiplied by, at the present load.
     pub fn weight(&self, term: &Placed) -> f64 {
-        term.penalty.map_or(if term.load { self.load } else { 1.0 }, |constraint| self.penalties[constraint])
+        term.penalty
+            .map_or(if term.load && !term.is_pulled { self.load } else { 1.0 }, |constraint| self.penalties[constraint])
     }
 
     /// The strains of a piece that are not unknowns, one bit each.
@@ -261,8 +283,14 @@ impl Setting {
         }
     }
 
-    /// Sets the strains in `which`, one bit each, to the reference values among a piece's coefficients.
+    /// Sets the strains in `which`, one bit each, to the reference values among a piece's coefficients, or to zero.
     pub fn hold(&self, piece: usize, which: u128, coefficients: &[Lanes], strain: &mut [Lanes]) {
+        strain
+            .iter_mut()
+            .enumerate()
+            .skip(6)
+            .filter(|(i, _)| which >> i & 1 == 1)
+            .for_each(|(_, rest)| *rest = Lanes::ZERO);
         for (member, placed) in self.terms(&self.pieces[piece].spans) {
             for i in (0..placed.references).filter(|i| which >> i & 1 == 1) {
                 strain[i] = coefficients[member.coefficients.start + i];

@@ -43,6 +43,14 @@ impl Engine {
             let goal = if is_end { self.goal } else { Goal::Tip };
             let error = self.accuracy.estimate(&self.setting, &self.curve, goal);
             let mut must_split = self.accuracy.plan(mesh, &mut self.parts) | self.plan_clearance();
+            for (parts, _) in self
+                .parts
+                .iter_mut()
+                .zip(&self.balance.tendons.unseen)
+                .filter(|(_, unseen)| **unseen > 0.5 * mesh.max(1e-13))
+            {
+                (*parts, must_split) = ((*parts).max(2), true);
+            }
             if goal == Goal::Shape {
                 must_split |= Accuracy::plan_values(
                     &self.setting,

@@ -59,6 +59,7 @@ impl Engine {
 
     /// Judges the present state, which is within `error` of an equilibrium.
     pub fn judge(&mut self, error: f64, wants_softest: bool) -> Verdict {
+        self.findings.is_lightly_loaded = false;
         if !self.conservative {
             let shift = if self.setting.model.bordered { DAMPING } else { 0.0 };
             let signature = self.direct.factorise(hessian!(self, shift), Symmetry::GeneralCounted);
@@ -70,6 +71,7 @@ impl Engine {
         if self.balance.convex && self.setting.model.is_plain() {
             let bound = self.bound.evaluate(hessian!(self, 0.0));
             if bound < CERTAIN {
+                self.findings.is_lightly_loaded = true;
                 return Verdict::Stable { softest: 1.0 - bound };
             }
         }

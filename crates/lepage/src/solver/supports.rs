@@ -33,11 +33,11 @@ pub struct Supports {
     pub emptied: Vec<nalgebra::DVector<f64>>,
 }
 
-fn orientation(configuration: &[f64]) -> Matrix3<f64> {
+pub fn orientation(configuration: &[f64]) -> Matrix3<f64> {
     Matrix3::from_row_slice(&configuration[..9])
 }
 
-fn position(configuration: &[f64]) -> Vector3<f64> {
+pub fn position(configuration: &[f64]) -> Vector3<f64> {
     Vector3::from_column_slice(&configuration[POSITION..][..3])
 }
 
@@ -56,9 +56,10 @@ fn complement(directions: impl IntoIterator<Item = Vector3<f64>>) -> Vec<Vector3
     while basis.len() < 3 {
         basis.extend(
             (0..3)
-                .map(|i| rest(Vector3::ith(i, 1.0), &basis))
-                .max_by(|a, b| a.norm().total_cmp(&b.norm()))
-                .map(|x| x.normalize()),
+                // The bias keeps the choice steady beside the axes, where it would be a tie.
+                .map(|i| (rest(Vector3::ith(i, 1.0), &basis), 0.0123 * i as f64))
+                .max_by(|a, b| (a.0.norm() + a.1).total_cmp(&(b.0.norm() + b.1)))
+                .map(|(x, _)| x.normalize()),
         );
     }
     basis.split_off(given)

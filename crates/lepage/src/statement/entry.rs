@@ -4,10 +4,6 @@ use crate::error::{Error, Origin, Result};
 use crate::problem::tree::{Content, Item, Table, Value};
 use lepage_expr::nearest;
 
-/// Keys of the format whose physics this version lacks.
-const NOT_SUPPORTED: [&str; 5] =
-    ["tube", "rod.magnetization", "environment.magnetic_field", "tendon.pull", "tendon.friction"];
-
 static EMPTY: Table = Table(Vec::new());
 
 /// A table.
@@ -79,9 +75,7 @@ impl<'p> Section<'p> {
     /// Refuses any key but these.
     pub fn only(self, keys: &[&str]) -> Result<Self> {
         let Some(stray) = self.entries().find(|entry| !keys.contains(&entry.key())) else { return Ok(self) };
-        let path = stray.path().replace("segment.", "rod.");
         Err(stray.key_error(match nearest(stray.key(), keys.iter().copied()) {
-            _ if NOT_SUPPORTED.contains(&path.as_str()) => "is not supported by this version of Lepage".to_owned(),
             Some(near) => format!("is not a known key; did you mean `{near}`?"),
             None => format!("is not a known key; here they are {}", keys.join(", ")),
         }))

@@ -44,8 +44,8 @@ impl<'g> Frame<'g> {
 }
 
 impl<'g> Reader<'g> {
-    /// The frame of a rod.
-    pub fn frame(&self) -> Frame<'g> {
+    /// The frame that a rod's factor SE(3) stands for.
+    pub fn backbone(&self) -> Frame<'g> {
         let entry = |at: usize| self.statement.state.entries[at].0;
         let origin = self.statement.rod.as_ref().map_or([self.zero(); 3], |rod| rod.origin);
         Frame {
@@ -72,7 +72,7 @@ impl<'g> Reader<'g> {
     /// Shows a vector in lab axes on a rod's centreline, unless it is zero.
     pub fn show_arrow(&mut self, kind: ArrowKind, place: Place<Expr<'g>>, vector: [Expr<'g>; 3]) {
         if vector.iter().any(|component| !component.is_zero()) {
-            self.show("", Aspect::Arrow(kind), place, [self.frame().position, vector].concat());
+            self.show("", Aspect::Arrow(kind), place, [self.backbone().position, vector].concat());
         }
     }
 }

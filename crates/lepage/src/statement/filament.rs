@@ -1,7 +1,7 @@
 //! `[filament]` and its `[[factor]]`s.
 
 use super::entry::{Entry, Section};
-use super::parameters::refuse_columns;
+use super::parameters::{Lengths, refuse_columns};
 use super::reader::Reader;
 use crate::error::Result;
 use crate::problem::units::Quantity;
@@ -17,7 +17,7 @@ impl<'g> Reader<'g> {
     pub fn filament(&mut self, root: Section) -> Result<()> {
         root.only(&["parameters", "ranges", "filament", "factor", "energy", "constraint"])?;
         let (filament, parameters) = (root.table("filament")?.only(Filament::KEYS)?, root.table("parameters")?);
-        self.parameters(parameters, &[filament.require("length", "give the filament's length")?])?;
+        self.parameters(parameters, &Lengths::Sum(vec![filament.require("length", "give the filament's length")?]))?;
 
         let (factors, energies) = (root.tables("factor", Factor::KEYS)?, root.tables("energy", Energy::KEYS)?);
         if factors.is_empty() {

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::problem::units::Quantity;
 use crate::result::ArrowKind;
 use crate::terms::wrench::Wrench;
-use lepage_expr::Expr;
+use lepage_expr::{Expr, Unary, dot};
 
 const SPREAD: [&str; 4] = ["force_per_length", "moment_per_length", "from", "to"];
 
@@ -52,8 +52,31 @@ impl<'g> Reader<'g> {
         Ok(())
     }
 
+    /// Adds a load that has no energy, in lab axes, on the innermost tube present: its moment twists that tube.
+    fn load_tube(&mut self, name: String, place: Place<Expr<'g>>, given: [[Expr<'g>; 3]; 2], follower: bool) {
+        let frame = self.frame();
+        let [force, moment] = given.map(|vector| if follower { frame.to_lab(vector) } else { vector });
+        let torque = dot(&moment, &frame.rotation.map(|row| row[2]));
+        let applied = force.into_iter().chain(moment).chain(self.innermost().into_iter().map(|share| share * torque));
+        let size = self.graph.sum(given.concat().into_iter().map(|component| component.unary(Unary::Abs)));
+        if !size.is_zero() {
+            self.statement.terms.push(StatedTerm::load(
+                name,
+                place,
+                Law::Applied(applied.collect(), size),
+                self.zero(),
+            ));
+        }
+    }
+
     /// Adds a force and a moment, unless both are zero.
-    pub fn wrench(&mut self, name: String, place: Place<Expr<'g>>, load: [[Expr<'g>; 3]; 2], follower: bool) {
+    pub fn wrench(&mut self, name: String, place: Place<Expr<'g>>, mut load: [[Expr<'g>; 3]; 2], follower: bool) {
+        if self.has_tubes() {
+            let none = [self.zero(); 3];
+            let (fixed, turning) = if follower { (none, load) } else { (load[0], [none, load[1]]) };
+            self.load_tube(name.clone(), place, turning, follower);
+            load = [fixed, none];
+        }
         let coefficients = load.concat();
         let wrench = match self.statement.rod.as_ref().is_some_and(|rod| rod.planar) {
             _ if coefficients.iter().all(|component| component.is_zero()) => return,

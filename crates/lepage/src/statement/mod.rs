@@ -6,6 +6,7 @@ mod entry;
 mod feature;
 mod filament;
 mod loads;
+mod magnets;
 mod parameters;
 mod ranges;
 mod reader;
@@ -13,6 +14,7 @@ mod rod;
 mod section;
 mod supports;
 mod tendon;
+mod tubes;
 
 pub use feature::{Aspect, StatedFeature};
 pub use reader::SAME_PLACE;
@@ -57,6 +59,8 @@ pub enum Law<'g> {
     Native(Box<dyn Term>, Vec<Expr<'g>>),
     /// By compiling its formula.
     Formula,
+    /// By compiling a load that has no energy, in the frame `E`. The last formula is zero when the load is.
+    Applied(Vec<Expr<'g>>, Expr<'g>),
 }
 
 pub struct StatedTerm<'g> {
@@ -99,10 +103,33 @@ pub struct StatedFactor<'g> {
 pub struct StatedTendon<T> {
     /// Its number among the terms.
     pub term: usize,
+    /// Zero if it is pulled.
     pub tension: T,
+    pub pull: Option<T>,
     /// 1/EA.
     pub compliance: T,
     pub lead_length: T,
+    pub has_friction: bool,
+}
+
+impl<T> StatedTendon<T> {
+    /// Whether the solver has to find its tension.
+    pub fn is_driven(&self) -> bool {
+        self.pull.is_some() || self.has_friction
+    }
+}
+
+pub struct StatedTube<T> {
+    /// The arc length at which it ends.
+    pub tip: T,
+    pub rotation: T,
+}
+
+/// A point that is fixed to a section.
+pub struct StatedMarker<T> {
+    pub name: String,
+    pub at: T,
+    pub offset: [T; 3],
 }
 
 /// What only a rod has.
@@ -112,6 +139,36 @@ pub struct StatedRod<T> {
     pub planar: bool,
     pub ends: Ends<T>,
     pub tendons: Vec<StatedTendon<T>>,
+    /// Innermost first. Their angles are the second factor.
+    pub tubes: Vec<StatedTube<T>>,
+    pub markers: Vec<StatedMarker<T>>,
+}
+
+impl<T: Copy> StatedRod<T> {
+    pub fn map<U>(self, mut f: impl FnMut(T) -> U) -> StatedRod<U> {
+        let tendons = self.tendons.into_iter().map(|tendon| {
+            let [tension, compliance, lead_length] =
+                [tendon.tension, tendon.compliance, tendon.lead_length].map(&mut f);
+            let StatedTendon { term, has_friction, .. } = tendon;
+            StatedTendon { term, tension, pull: tendon.pull.map(&mut f), compliance, lead_length, has_friction }
+        });
+        StatedRod {
+            tendons: tendons.collect(),
+            tubes: self
+                .tubes
+                .into_iter()
+                .map(|tube| StatedTube { tip: f(tube.tip), rotation: f(tube.rotation) })
+                .collect(),
+            markers: self
+                .markers
+                .into_iter()
+                .map(|StatedMarker { name, at, offset }| StatedMarker { name, at: f(at), offset: offset.map(&mut f) })
+                .collect(),
+            origin: self.origin.map(&mut f),
+            planar: self.planar,
+            ends: self.ends.map(f),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -201,9 +258,11 @@ impl<'g> Statement<'g> {
     pub fn read(graph: &'g Graph, problem: &Problem) -> Result<Self> {
         let root = Section::root(&problem.root);
         let mut reader = Reader::new(graph);
-        match (root.get("rod"), root.get("filament")) {
-            (Some(_), Some(filament)) => {
-                return Err(filament.key_error("cannot stand beside [rod]: a problem has one of them"));
+        match (root.any(&["rod", "tube"]), root.get("filament")) {
+            (Some(rod), Some(filament)) => {
+                return Err(
+                    filament.key_error(format!("cannot stand beside [{}]: a problem has one of them", rod.key()))
+                );
             }
             (None, Some(_)) => reader.filament(root)?,
             _ => reader.rod(root)?,
@@ -230,6 +289,11 @@ impl<'g> StatedTerm<'g> {
     pub fn reference(&self, strain: usize) -> Option<Expr<'g>> {
         let Law::Native(_, coefficients) = &self.law else { return None };
         coefficients[..self.references].get(strain).copied()
+    }
+
+    /// A part of W, which is there from the start of the load path.
+    pub fn elastic(name: String, place: Place<Expr<'g>>, law: Law<'g>, formula: Expr<'g>) -> Self {
+        Self { internal: true, load: false, ..Self::load(name, place, law, formula) }
     }
 
     /// A term that grows on the load path.

@@ -1,12 +1,12 @@
 //! `[parameters]` and the length `L`, which may refer to each other in any order.
 
-use super::Parameter;
 use super::entry::{Entry, Section};
 use super::reader::Reader;
+use super::{Parameter, Rule};
 use crate::error::Result;
 use crate::problem::units::Quantity;
 use crate::result::TIP_COLUMNS;
-use lepage_expr::{Expr, is_builtin, is_name, names_in};
+use lepage_expr::{Binary, Expr, is_builtin, is_name, names_in};
 
 const MAX_PARAMETERS: usize = 1000;
 
@@ -14,13 +14,53 @@ fn mentions<'p>(entry: Entry<'p>) -> impl Iterator<Item = &'p str> {
     names_in(entry.text().unwrap_or_default())
 }
 
+/// The entries that make up `L`.
+pub enum Lengths<'p> {
+    /// Of stretches that follow each other.
+    Sum(Vec<Entry<'p>>),
+    /// Of tubes, each with its translation.
+    Farthest(Vec<(Entry<'p>, Option<Entry<'p>>)>),
+}
+
 impl<'g> Reader<'g> {
-    /// Defines the parameters and `L`, which is the sum of `lengths`. Returns those lengths.
-    pub fn parameters(&mut self, section: Section, lengths: &[Entry]) -> Result<Vec<Expr<'g>>> {
+    /// Defines `L`, and returns the lengths that it is the sum of.
+    fn length(&mut self, lengths: &Lengths) -> Result<Vec<Expr<'g>>> {
+        let parts = match lengths {
+            Lengths::Sum(entries) => {
+                entries.iter().map(|&entry| self.positive(entry, Quantity::LENGTH, None)).collect::<Result<_>>()?
+            }
+            Lengths::Farthest(tubes) => {
+                let mut farthest: Option<Expr> = None;
+                for &(length, translation) in tubes {
+                    let base =
+                        translation.map_or(Ok(self.zero()), |entry| self.number(entry, Quantity::LENGTH, None))?;
+                    let tip = base + self.positive(length, Quantity::LENGTH, None)?;
+                    farthest = Some(farthest.map_or(tip, |other| other.binary(Binary::Max, tip)));
+                }
+                let (farthest, blamed) = (farthest.unwrap_or(self.zero()), tubes[0].1.unwrap_or(tubes[0].0));
+                let words = "leaves no tube beyond the base: the arc length of the farthest tip must be positive";
+                self.demand(blamed.origin(), [farthest; 2], Rule::Positive, words, None)?;
+                vec![farthest]
+            }
+        };
+        self.statement.length = self.graph.sum(parts.iter().copied());
+        self.scope.define("L", self.statement.length);
+        Ok(parts)
+    }
+
+    /// Defines the parameters and `L`. Returns the lengths that `L` is the sum of.
+    pub fn parameters(&mut self, section: Section, whole: &Lengths) -> Result<Vec<Expr<'g>>> {
         if let Some(extra) = section.entries().nth(MAX_PARAMETERS) {
             return Err(extra.key_error(format!("is past the limit of {MAX_PARAMETERS} parameters")));
         }
-        let length_is_parameter = matches!(lengths, [only] if only.text().map(str::trim) == Some("L"));
+        let (lengths, length_is_parameter) = match whole {
+            Lengths::Sum(entries) => {
+                (entries.clone(), matches!(entries[..], [only] if only.text().map(str::trim) == Some("L")))
+            }
+            Lengths::Farthest(tubes) => {
+                (tubes.iter().flat_map(|tube| tube.1.into_iter().chain([tube.0])).collect(), false)
+            }
+        };
         for entry in section.entries() {
             match entry.key() {
                 name if !is_name(name) => return Err(entry.key_error("is not a name: use letters, digits and `_`")),
@@ -43,11 +83,7 @@ impl<'g> Reader<'g> {
                     .any(|name| (name == "L" && awaits_length) || pending.iter().any(|other| other.key() == name))
             };
             if read_lengths.is_none() && !lengths.iter().any(|&entry| waits(entry, true)) {
-                let read = lengths.iter().map(|&entry| self.positive(entry, Quantity::LENGTH, None));
-                let read = read.collect::<Result<Vec<_>>>()?;
-                self.statement.length = self.graph.sum(read.iter().copied());
-                self.scope.define("L", self.statement.length);
-                read_lengths = Some(read);
+                read_lengths = Some(self.length(whole)?);
             }
             // In "2 m" the m is a unit, even if a parameter has that name.
             let is_ready = |&entry: &Entry| !waits(entry, read_lengths.is_some()) || self.is_quantity(entry);

@@ -54,6 +54,10 @@ impl<T: Copy> Joint<T> {
 }
 
 impl<T: Copy> Ends<T> {
+    pub fn is_cantilever(&self) -> bool {
+        (self.base.support, self.tip.support) == (Support::Clamped, Support::Free) && self.base.slide.is_none()
+    }
+
     pub fn map<U>(self, mut f: impl FnMut(T) -> U) -> Ends<U> {
         Ends {
             base: self.base.map(&mut f),

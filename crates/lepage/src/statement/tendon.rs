@@ -6,9 +6,24 @@ use super::{Aspect, Law, Place, Rule, StatedTendon, StatedTerm};
 use crate::error::Result;
 use crate::problem::units::Quantity;
 use crate::terms::tendon::Tendon;
-use lepage_expr::Unary;
+use lepage_expr::{Expr, Unary};
 
-impl Reader<'_> {
+impl<'g> Reader<'g> {
+    /// The coefficient of friction, with the sign of the tendon's sliding.
+    fn friction(&mut self, table: Section) -> Result<Expr<'g>> {
+        let friction = table.get("friction").map(|entry| self.not_negative(entry, Quantity::PURE, None)).transpose()?;
+        let Some(entry) = table.get("sliding") else { return Ok(friction.unwrap_or(self.zero())) };
+        let friction = friction.ok_or_else(|| entry.key_error("has no meaning without `friction`"))?;
+        let sense = match entry.text() {
+            Some("in") => return Ok(friction),
+            Some("out") => return Ok(-friction),
+            _ => self.number(entry, Quantity::PURE, None)?,
+        };
+        let words = "must be \"in\", \"out\", or a number from 1 for the first to -1 for the second";
+        self.demand(entry.origin(), [1.0 - sense * sense, sense], Rule::NotNegative, words, None)
+            .map(|()| friction * sense)
+    }
+
     pub fn tendon(&mut self, table: Section) -> Result<()> {
         let [from, to] = self.stretch(None, table.get("end"))?;
         if let Some(end) = table.get("end") {
@@ -28,15 +43,21 @@ impl Reader<'_> {
             [radius * angle.unary(Unary::Cos), radius * angle.unary(Unary::Sin)]
         };
 
-        let entry = table.require("tension", "give the tendon's tension")?;
-        let tension = self.number(entry, Quantity::FORCE, None)?;
-        self.demand(
-            entry.origin(),
-            [tension; 2],
-            Rule::NotNegative,
-            "cannot be negative, since a tendon cannot push",
-            None,
-        )?;
+        table.either(&["tension"], &["pull"])?;
+        let pull = table.get("pull").map(|entry| self.number(entry, Quantity::LENGTH, None)).transpose()?;
+        let mut tension = self.zero();
+        if pull.is_none() {
+            let entry = table.require("tension", "give the tendon's tension, or its `pull`")?;
+            tension = self.number(entry, Quantity::FORCE, None)?;
+            self.demand(
+                entry.origin(),
+                [tension; 2],
+                Rule::NotNegative,
+                "cannot be negative, since a tendon cannot push",
+                None,
+            )?;
+        }
+        let friction = self.friction(table)?;
         let compliance = match table.get("stiffness") {
             Some(entry)
                 if self.unchecked(entry, Quantity::FORCE, None)? != self.graph.constant(f64::INFINITY).into() =>
@@ -51,11 +72,13 @@ impl Reader<'_> {
         let route = self.frame().point([offset[0], offset[1], self.zero()]);
         self.show("", Aspect::Tendon, Place::Span(from, to), route.to_vec());
         let statement = &mut self.statement;
-        let coefficients = Tendon::coefficients(tension, offset, statement.s);
+        let coefficients = Tendon::coefficients(tension, offset, friction, statement.s);
         let formula = Tendon::formula(&coefficients, &statement.state.strain);
         if let Some(rod) = &mut statement.rod {
-            rod.tendons.push(StatedTendon { term: statement.terms.len(), tension, compliance, lead_length });
-            let (name, law) = (format!("tendon {}", rod.tendons.len()), Law::Native(Box::new(Tendon), coefficients));
+            let (term, has_friction) = (statement.terms.len(), !friction.is_zero());
+            rod.tendons.push(StatedTendon { term, tension, pull, compliance, lead_length, has_friction });
+            let tendon = Tendon { is_pulled: pull.is_some(), has_friction };
+            let (name, law) = (format!("tendon {}", rod.tendons.len()), Law::Native(Box::new(tendon), coefficients));
             statement.terms.push(StatedTerm::load(name, Place::Span(from, to), law, formula));
         }
         Ok(())

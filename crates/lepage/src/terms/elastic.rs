@@ -50,4 +50,13 @@ impl Term for Elastic {
             first[Jet::ENERGY].accumulate((n.dot(dv) + m.dot(du)) * 0.5);
         });
     }
+
+    /// The stress is linear in the stiffness, and in the reference strain.
+    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]) {
+        let own = site.coefficients;
+        for (strain, reference, stiffness) in [(site.strain, own, rates), (&[Lanes::ZERO; 6], rates, own)] {
+            let coefficients: [Lanes; K + 6] = std::array::from_fn(|i| if i < A { reference[i] } else { stiffness[i] });
+            self.add(Site { strain, coefficients: &coefficients, ..site }, weight, sum, &mut []);
+        }
+    }
 }

@@ -2,7 +2,7 @@
 
 use super::{Jet, Site, Term};
 use crate::numerics::table::packed;
-use lepage_expr::simd::{Lanes, SimdFloat};
+use lepage_expr::simd::{LANES, Lanes, SimdFloat};
 use lepage_expr::{Expr, Tape, vectorise};
 
 /// The variables of the state, as formulas see them.
@@ -21,11 +21,14 @@ impl<'g> State<'g> {
     }
 
     /// The entries of an energy's jet that are not zero, each with its place in a row.
-    fn jet(&self, energy: Expr<'g>) -> Vec<(usize, Expr<'g>)> {
+    fn jet(&self, energy: Expr<'g>, applied: &[Expr<'g>]) -> Vec<(usize, Expr<'g>)> {
         let (n, one) = (self.strain.len(), energy.graph().constant(1.0));
         let jet = Jet { n };
         let momentum = self.strain.iter().map(|&xi| energy.derivative(xi));
-        let first: Vec<Expr> = momentum.chain(self.frame.iter().map(|field| energy.along(field))).collect();
+        let force = |(i, field): (usize, &Vec<_>)| {
+            applied.get(i).map_or(energy.along(field), |&load| energy.along(field) - load)
+        };
+        let first: Vec<Expr> = momentum.chain(self.frame.iter().enumerate().map(force)).collect();
         let mut entries = vec![(Jet::ENERGY, energy)];
         entries.extend((Jet::MOMENTUM..).zip(first.iter().copied()));
         for j in 0..n {
@@ -47,14 +50,21 @@ pub struct Formula {
     entries: Vec<usize>,
     /// Where each output goes in the jet.
     places: Vec<usize>,
-    coupled: bool,
+    coupling: u128,
+    /// How many coefficients the tape takes. One more is the size of a load that has no energy.
+    inputs: usize,
     smooth: bool,
 }
 
 impl Formula {
     /// The term and its coefficients: the parts of its jet that do not depend on the state.
     pub fn compile<'g>(energy: Expr<'g>, state: &State<'g>) -> (Self, Vec<Expr<'g>>) {
-        let (places, outputs): (Vec<usize>, Vec<Expr>) = state.jet(energy).into_iter().unzip();
+        Self::with_load(energy, &[], state)
+    }
+
+    /// The same with a load besides, in the frame `E`. The caller adds its size to the coefficients.
+    pub fn with_load<'g>(energy: Expr<'g>, applied: &[Expr<'g>], state: &State<'g>) -> (Self, Vec<Expr<'g>>) {
+        let (places, outputs): (Vec<usize>, Vec<Expr>) = state.jet(energy, applied).into_iter().unzip();
         let variables = state.variables();
         let coefficients = Expr::invariants(&outputs, &variables);
         let parts = Expr::subexpressions(&outputs, &[]);
@@ -62,11 +72,18 @@ impl Formula {
         let (mut inputs, strains): (Vec<Expr>, _) = state.strain.iter().copied().zip(0..).filter(is_used).unzip();
         let (entry_inputs, entries): (Vec<Expr>, _) = state.entries.iter().copied().filter(is_used).unzip();
         inputs.extend(entry_inputs.iter().chain(&coefficients));
+        let jet @ Jet { n } = Jet { n: state.strain.len() };
+        let directions = |&place: &usize| match (place.checked_sub(jet.q()), place.checked_sub(jet.j())) {
+            (_, Some(at)) => 1 << (at / n) | 1 << (at % n),
+            (Some(at), None) => 1 << (at / n),
+            _ => 0,
+        };
         let term = Self {
             tape: Tape::compile(&inputs, &outputs),
             strains,
             entries,
-            coupled: places.iter().any(|&place| place >= Jet { n: state.strain.len() }.q()),
+            coupling: places.iter().map(directions).fold(0, |all, own: u128| all | own),
+            inputs: coefficients.len(),
             smooth: !Expr::switches(&[energy]).iter().any(|switch| switch.depends_on(&variables)),
             places,
         };
@@ -88,7 +105,7 @@ impl Term for Formula {
             for (register, &i) in entries.iter_mut().zip(&self.entries) {
                 *register = site.configuration[i];
             }
-            rest[..site.coefficients.len()].copy_from_slice(site.coefficients);
+            rest[..self.inputs].copy_from_slice(&site.coefficients[..self.inputs]);
             self.tape.run_with(simd, registers);
             for (&place, &output) in self.places.iter().zip(self.tape.outputs()) {
                 sum[place].store(registers[output as usize].load(simd).mul_add(weight, sum[place].load(simd)));
@@ -100,8 +117,28 @@ impl Term for Formula {
         self.tape.registers()
     }
 
-    fn is_coupled(&self) -> bool {
-        self.coupled
+    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]) {
+        let mut registers = Vec::new();
+        for lane in 0..LANES {
+            let state = self
+                .strains
+                .iter()
+                .map(|&i| &site.strain[i])
+                .chain(self.entries.iter().map(|&i| &site.configuration[i]));
+            let coefficients = site.coefficients.iter().zip(rates).take(self.inputs);
+            let inputs = state.map(|x| [x.0[lane], 0.0]).chain(coefficients.map(|(x, rate)| [x.0[lane], rate.0[lane]]));
+            for (&place, rate) in self.places.iter().zip(self.tape.rates(inputs, &mut registers)) {
+                sum[place].0[lane] += weight * rate;
+            }
+        }
+    }
+
+    fn coupling(&self) -> u128 {
+        self.coupling
+    }
+
+    fn lacks_energy(&self, coefficients: &[Lanes]) -> bool {
+        coefficients.get(self.inputs).is_some_and(|size| *size != Lanes::ZERO)
     }
 
     fn is_smooth(&self) -> bool {

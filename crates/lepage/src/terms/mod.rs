@@ -3,9 +3,11 @@
 //! A term reads its data as *coefficients*: formulas in the parameters and `s`, which the solver evaluates for it.
 //! The native terms act on a rod, whose SE(3) factor comes first.
 
+pub mod capstan;
 pub mod elastic;
 pub mod formula;
 pub mod tendon;
+pub mod tube;
 pub mod wrench;
 
 #[cfg(test)]
@@ -68,14 +70,24 @@ pub trait Term: Send + Sync {
     /// Adds `weight` times its jet to `sum`.
     fn add(&self, site: Site, weight: f64, sum: &mut [Lanes], scratch: &mut [Lanes]);
 
+    /// Adds the change in its momentum and its force when its coefficients change at these `rates`.
+    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]);
+
     /// How much scratch space [`add`](Self::add) needs.
     fn scratch(&self) -> usize {
         0
     }
 
-    /// Whether it has a Q or a J: whether its force changes with the state.
-    fn is_coupled(&self) -> bool {
-        false
+    /// The directions of `E` in which it has a Q or a J, one bit each: those of a force that changes with the state, and
+    /// those that change it.
+    fn coupling(&self) -> u128 {
+        0
+    }
+
+    /// If it shares a strain with other terms, and none of them gives the reference: that strain, the value that this
+    /// term would give it, and the stiffness with which it does.
+    fn preference(&self, _coefficients: &[Lanes]) -> Option<(usize, f64, f64)> {
+        None
     }
 
     /// Whether it is a smooth function of the state wherever it is defined.

@@ -55,8 +55,12 @@ impl Term for Wrench {
         });
     }
 
-    fn is_coupled(&self) -> bool {
-        *self == Self::Follower
+    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]) {
+        self.add(Site { coefficients: rates, ..site }, weight, sum, &mut []);
+    }
+
+    fn coupling(&self) -> u128 {
+        if *self == Self::Follower { 0b111111 } else { 0 }
     }
 
     fn lacks_energy(&self, coefficients: &[Lanes]) -> bool {

@@ -4,13 +4,19 @@ mod accuracy;
 mod bad_input;
 mod closed_forms;
 mod constraints;
+mod derivatives;
 mod filaments;
+mod friction;
 mod held_ends;
+mod inverse;
 mod load_path;
+mod magnets;
+mod pulls;
 mod shooting;
 mod sweep;
 mod tendons;
 mod trace;
+mod tubes;
 
 use lepage::{Equilibrium, Problem};
 

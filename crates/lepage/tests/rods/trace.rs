@@ -88,3 +88,14 @@ fn every_trace_ends_and_says_why() {
     assert_eq!(collapse.branches[0].end, BranchEnd::TendonCollapse);
     assert_near(&[collapse.branches[0].points.last().unwrap().value], &[1.5625], 1e-4);
 }
+
+#[test]
+fn a_double_bifurcation_is_found_without_an_energy() {
+    // The clamp cannot turn, so that the follower force acts as a fixed one.
+    let text = "parameters.P = 1\n".to_owned()
+        + &unit_rod("[tip]\nsupport = 'clamped'\nslide = [0, 0, 1]\nforce = [0, 0, '-P']\nfollower = true");
+    let diagram = traced(&text, Trace::new("P", 1.0, 45.0));
+    assert_near(&first_values(&diagram), &[TAU * TAU], 1e-6);
+    assert_eq!((diagram.events[0].multiplicity, diagram.branches.len()), (2, 2));
+    assert!(diagram.branches[1].points.last().unwrap().middle[0].abs() > 0.1);
+}

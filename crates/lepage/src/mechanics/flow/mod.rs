@@ -158,7 +158,7 @@ impl Geometry {
             return Ok(());
         }
         // Unless fixed loads settle them, several reactions may do: take those nearest to the equilibrium's.
-        if self.setting.model.coupled || rigid != [0, 1, 2] {
+        if self.setting.model.coupling != 0 || rigid != [0, 1, 2] {
             let solved = self
                 .setting
                 .model
@@ -283,7 +283,7 @@ impl Geometry {
             let hamiltonian = momentum.dot(&jets.strain) - jets.energy;
             let stress = (&momentum - &jets.interaction).as_slice().to_vec();
             let (strain, momentum) = (jets.strain.as_slice().to_vec(), momentum.as_slice().to_vec());
-            samples.push(Sample { s: *s, excess: Vec::new(), configuration, strain, momentum, stress, hamiltonian });
+            samples.push(Sample { s: *s, configuration, strain, momentum, stress, hamiltonian, ..Sample::default() });
         }
         Ok(samples)
     }

@@ -1,0 +1,106 @@
+//! `lepage fit`.
+
+use crate::input::{Source, quantity};
+use crate::output::{OutputFile, print, push_number};
+use crate::report::{Failure, say};
+use crate::table::Table;
+use crate::{arguments, columns, json, summary};
+use indicatif::ProgressBar;
+use lepage::{Fit, Fitted, Measurements, Misfit, Problem, Result, Solver};
+use serde_json::json;
+use std::path::Path;
+
+/// Reads a table, and frees any derived parameter that it sets.
+fn measurements(problem: &mut Problem, path: &Path, mappings: &[String]) -> Result<Measurements> {
+    let mut table = Table::open(path)?;
+    let setters = columns::setters(problem, &table.headers, mappings, &problem.compile()?.measured_names())?;
+    columns::compile(problem, &setters)?;
+    let rows = table.rows(&setters)?;
+    let column = |number: usize| rows.iter().map(|(_, values)| values[number]).collect::<Vec<_>>();
+    Ok(setters
+        .iter()
+        .enumerate()
+        .fold(Measurements::new(), |all, (number, setter)| all.column(&setter.name, column(number))))
+}
+
+fn describe(fitted: &Fitted, names: &[&str], misfits: &[(&str, &Misfit)], is_si: bool) -> String {
+    let distance = |value: f64| format!("{value:.3e}{}", if is_si { " m" } else { "" });
+    let value = |&name: &&str| {
+        let error = fitted.standard_errors[name].map_or("not determined".to_owned(), |error| format!("± {error:.1e}"));
+        (name.to_owned(), format!("{:<14} {error}", summary::precise(fitted.parameters[name])))
+    };
+    let mut lines: Vec<_> = names.iter().map(value).collect();
+    for (label, misfit) in misfits {
+        let (residual, worst) = (distance(misfit.residual), distance(misfit.worst));
+        lines.push((
+            format!("{label} error"),
+            format!("{residual} RMS, at most {worst}, over {} points", misfit.points.len()),
+        ));
+        let own = misfit.residuals.iter().filter(|_| misfit.residuals.len() > 1);
+        lines.extend(own.map(|(name, &residual)| (format!("  {name}"), format!("{} RMS", distance(residual)))));
+    }
+    summary::columns(&lines)
+}
+
+fn table(misfits: &[(&str, &Misfit)]) -> Vec<u8> {
+    let mut text = b"table,row,name,x,y,z,model_x,model_y,model_z\n".to_vec();
+    for (label, point) in
+        misfits.iter().flat_map(|(label, misfit)| misfit.points.iter().map(move |point| (label, point)))
+    {
+        text.extend(format!("{label},{},{}", point.row + 1, point.name).bytes());
+        for number in point.measured.into_iter().chain(point.predicted) {
+            text.push(b',');
+            push_number(&mut text, number);
+        }
+        text.push(b'\n');
+    }
+    text
+}
+
+pub fn run(options: &arguments::Fit, source: &mut Source) -> std::result::Result<(), Failure> {
+    let mut written = options.problem.read(source)?;
+    let (mut problem, names) = options.varied.apply(written.clone())?;
+    let mut read = |path: &Path| measurements(&mut problem, path, &options.columns.column);
+    let (data, other) = (read(&options.data)?, options.validate.as_deref().map(read).transpose()?);
+    let inputs: Vec<&Path> =
+        [&options.problem.file, &options.data].into_iter().chain(&options.validate).map(AsRef::as_ref).collect();
+    let files = options.output.iter().map(|path| OutputFile::create(path, &["toml", "json", "csv"], &inputs));
+    let files = files.collect::<Result<Vec<_>>>()?;
+    let fit = options
+        .robust
+        .as_deref()
+        .map(quantity)
+        .transpose()?
+        .into_iter()
+        .fold(Fit::new(names.iter().copied()), Fit::robust);
+    let model = problem.compile()?;
+    let mut solver = Solver::new(&model);
+    solver.set_tolerance(options.accuracy.tolerance)?;
+
+    let spinner = ProgressBar::new_spinner();
+    let fitted = solver.fit(&fit, &data, |residual| spinner.set_message(format!("error {residual:.4e}")));
+    spinner.finish_and_clear();
+    let fitted = fitted?;
+    // A row of the second table that fails should not cost the fit.
+    let validation = other.map(|other| solver.compare(&other)).transpose();
+    let misfits: Vec<(&str, &Misfit)> = [("fit", &fitted.misfit)]
+        .into_iter()
+        .chain(validation.iter().flatten().map(|own| ("validation", own)))
+        .collect();
+    let document = json::success(&json::joined(&fitted, json!({ "validation": validation.as_ref().ok() })));
+    fitted.parameters.iter().try_for_each(|(name, &value)| written.set(name, value))?;
+    for file in files {
+        let bytes = match file.format {
+            "toml" => written.to_toml().into_bytes(),
+            "csv" => table(&misfits),
+            _ => document.clone().into_bytes(),
+        };
+        file.save(&bytes)?;
+    }
+    print(&if options.json { document } else { describe(&fitted, &names, &misfits, model.is_si()) })?;
+    fitted.notes.iter().for_each(|note| say(format!("warning: {note}")));
+    validation.map(drop).map_err(|error| {
+        say(format!("error: the fit could not be validated: {error}"));
+        Failure::Reported
+    })
+}

@@ -1,0 +1,65 @@
+//! The `lepage` command. It reads files and writes results; the mechanics is in the library.
+
+mod arguments;
+mod batch;
+mod columns;
+mod derive;
+mod fit;
+mod input;
+mod integrate;
+mod json;
+mod output;
+mod reach;
+mod report;
+mod shape;
+mod solve;
+mod start;
+mod summary;
+mod table;
+mod trace;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use lepage::{Error, Example};
+use report::Failure;
+use std::ffi::OsString;
+
+fn example(name: Option<&str>) -> Result<(), Failure> {
+    let text = match name {
+        Some(name) => Example::named(name)?.text.to_owned(),
+        None => Example::ALL.iter().map(|example| format!("{:<20} {}\n", example.name, example.summary())).collect(),
+    };
+    output::print(&text)
+}
+
+/// Runs the command with these arguments, of which the first is its own name, and returns its exit status.
+pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let arguments: Vec<OsString> = arguments.into_iter().collect();
+    let wants_json = arguments.iter().any(|argument| argument == "--json");
+    let arguments = match Arguments::try_parse_from(arguments) {
+        Ok(arguments) => arguments,
+        Err(refusal) => {
+            if wants_json && refusal.use_stderr() {
+                let text = refusal.to_string();
+                let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+                // The refusal below is the report that matters.
+                let _ = output::print(&json::failure(&Error::bad_input(cause)));
+            }
+            // As above, there is nobody else to tell.
+            let _ = refusal.print();
+            return if refusal.use_stderr() { 2 } else { 0 };
+        }
+    };
+    let mut source = input::Source::default();
+    let outcome = match &arguments.command {
+        Command::Solve(options) => solve::run(options, &mut source),
+        Command::Batch(options) => batch::run(options, &mut source),
+        Command::Integrate(options) => integrate::run(options, &mut source),
+        Command::Derive(options) => derive::run(options, &mut source),
+        Command::Trace(options) => trace::run(options, &mut source),
+        Command::Reach(options) => reach::run(options, &mut source),
+        Command::Fit(options) => fit::run(options, &mut source),
+        Command::Example { name } => example(name.as_deref()),
+    };
+    outcome.map_or_else(|failure| failure.report(&source, wants_json), |()| 0)
+}

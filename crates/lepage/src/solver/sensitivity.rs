@@ -1,0 +1,366 @@
+//! The derivatives of a rod's pose by its parameters, from the linearisation at an equilibrium.
+//!
+//! With the strains at the nodes held fixed, a parameter moves the rod by `ζ` and changes the residual by `∂r`. The
+//! strains answer with `−H⁻¹ ∂r`. Under light loads, when only the tip is wanted, the six answers to loads on the tip
+//! give that for every parameter, by reciprocity.
+
+use super::accuracy::Accuracy;
+use super::border::{MOTION, MULTIPLIER};
+use super::direct::Symmetry;
+use super::engine::{Engine, hessian};
+use super::hessian::{Hessian, Motion};
+use super::mesh::holding;
+use super::pointwise;
+use super::rates::{Parting, Rates};
+use super::support_rates::SupportRates;
+use crate::error::{Error, ErrorKind};
+use crate::kinematics::Variation;
+use crate::numerics::gauss::{integral_at, interpolation, value_at};
+use crate::numerics::table::{Table, pairwise, splat, triangle};
+use crate::result::robot::section;
+use crate::terms::{Jet, Site};
+use lepage_expr::simd::Lanes;
+use nalgebra::{Matrix6, Vector3, Vector6};
+
+/// An element shorter than this, relative to the length, counts for little in the norms.
+const SLIVER: f64 = 1e-2;
+
+/// A section whose motion is wanted.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Station {
+    /// At an arc length that stays as it is.
+    Fixed(f64),
+    /// At the arc length in this slot, which may change.
+    Moving(usize),
+}
+
+/// Why there are no derivatives.
+pub enum Obstacle {
+    /// This parameter parts two breaks.
+    Parting(usize, Parting),
+    Failed(Error),
+}
+
+#[derive(Default)]
+pub struct Sensitivity {
+    pub rates: Rates,
+    /// The motion of each station, for one parameter after another.
+    pub motions: Vec<Vector6<f64>>,
+    pub compliance: Matrix6<f64>,
+    /// The answers to unit loads on the tip.
+    answers: [Table; 6],
+    right: Table,
+    change: Table,
+    motion: Motion,
+    jet: Vec<Lanes>,
+    row: Vec<Lanes>,
+    configuration: Vec<Lanes>,
+}
+
+impl Sensitivity {
+    /// Adds the rates of the terms at the end of a piece, and of their force as it moves by `zeta`, to `δπ`.
+    fn cross_knot(
+        &mut self,
+        Hessian { setting, curve, balance, .. }: Hessian,
+        piece: usize,
+        knot: usize,
+        zeta: &[f64],
+    ) {
+        let (own, jet) = (&setting.pieces[piece], setting.model.jet);
+        if own.points.is_empty() {
+            return;
+        }
+        splat(&curve.knots[knot], &mut self.configuration);
+        self.jet[..jet.p()].fill(Lanes::ZERO);
+        let site = setting.site(&[], &self.configuration, &setting.point_coefficients[piece]);
+        add_term_rates(setting, &own.points, site, &self.rates.points[piece], &mut self.jet);
+        for (i, momentum) in self.motion.carry.iter_mut().enumerate() {
+            let row = if own.coupled_end { &balance.point_stiffness[piece][i * jet.n..][..jet.n] } else { &[] };
+            *momentum -= self.jet[jet.force() + i].0[0] + row.iter().zip(zeta).map(|(j, zeta)| j * zeta).sum::<f64>();
+        }
+    }
+
+    /// Carries `δπ` back through an element, and writes its part of `∂r`.
+    fn cross_element(&mut self, Hessian { setting, curve, balance, .. }: Hessian, e: usize) {
+        let (jet, piece, stretch) =
+            (setting.model.jet, &setting.pieces[curve.elements[e].piece], self.rates.stretch[e]);
+        let (own, rigid, zeta, out) =
+            (&balance.jets[e], &self.rates.rigid[e], &self.motion.zeta[e], &mut self.right[e]);
+        pointwise::multiply(
+            setting.isa,
+            jet.n,
+            &own[jet.p()..],
+            &balance.metric[e][triangle(jet.n)..],
+            [1.0, 0.0],
+            rigid,
+            out,
+        );
+        self.row.fill(Lanes::ZERO);
+        if piece.coupling != 0 {
+            pointwise::couple(setting.isa, (jet.n, piece.coupling), own, [rigid, zeta], out, &mut self.row);
+        }
+        self.jet[..jet.p()].fill(Lanes::ZERO);
+        add_term_rates(setting, &piece.spans, curve.site(setting, e), &self.rates.coefficients[e], &mut self.jet);
+        for i in 0..jet.n {
+            out[i] = pairwise(&out[i], &self.jet[Jet::MOMENTUM + i], |a, b| a + b);
+            let direct =
+                pairwise(&self.jet[jet.force() + i], &own[jet.force() + i], |rate, force| rate + stretch * force);
+            self.row[i] = pairwise(&self.row[i], &direct, |a, b| a + b);
+        }
+        for factor in &setting.model.factors {
+            let own = || factor.strain.clone();
+            let variation =
+                Variation { strain: &self.change[e][own()], zeta: &zeta[own()], force: Some(&self.row[own()]) };
+            let (arc, lab) = (curve.arc(setting, e, factor), &balance.lab[e][own()]);
+            factor.kinematics.transmit_variation(arc, lab, variation, &mut self.motion.carry[own()], &mut out[own()]);
+        }
+    }
+
+    /// Finds `∂r`, and the motion at fixed strains.
+    fn differentiate(&mut self, hessian: Hessian, supports: &SupportRates) {
+        let (Hessian { setting, curve, balance, .. }, count, n) = (hessian, hessian.count(), hessian.n());
+        self.rates.fill(setting, curve, false);
+        self.right.reset(hessian.rows(), n);
+        if setting.model.is_driven {
+            balance.tendons.add_rates(setting, curve, &mut self.rates, &mut self.right);
+        }
+        self.rates.as_strain(curve, &mut self.change);
+        let motors = setting.model.tubes().iter().map(|tube| self.rates.uniform[tube.rotation]);
+        let base: Vec<f64> = supports.base.iter().copied().chain(motors).collect();
+        if self.rates.is_still && !setting.model.bordered && base.iter().all(|&rate| rate == 0.0) {
+            self.motion.zeta.reset(count, n);
+            self.motion.ends.reset(count, n);
+            return;
+        }
+        hessian.move_from(&base, &self.change, &mut self.motion);
+        self.motion.carry.fill(0.0);
+        if setting.model.bordered {
+            let (reaction, zeta) =
+                (&balance.reaction, nalgebra::DVector::from_column_slice(&self.motion.ends[count - 1]));
+            let (force, violation) = (&reaction.stiffness * &zeta, &reaction.gradient * &zeta);
+            (0..6).for_each(|i| self.motion.carry[i] = -force[i] - supports.force[i]);
+            (0..violation.len())
+                .for_each(|k| self.right[count][k].0[MULTIPLIER] = violation[k] + supports.violation[k]);
+        }
+        let mut zeta = vec![0.0; n];
+        for (e, element) in curve.elements.iter().enumerate().rev() {
+            if element.closes {
+                zeta.copy_from_slice(&self.motion.ends[e]);
+                self.cross_knot(hessian, element.piece, e + 1, &zeta);
+            }
+            self.cross_element(hessian, e);
+        }
+        if setting.model.bordered {
+            self.cross_knot(hessian, 0, 0, &base);
+            (0..6).for_each(|i| self.right[count][i].0[MOTION] = supports.unbalanced[i] - self.motion.carry[i]);
+        }
+    }
+
+    /// Makes the right side the momentum of a unit load on the tip, in lab axes.
+    fn load_tip(&mut self, hessian: Hessian, direction: usize) {
+        let (Hessian { setting, curve, .. }, count) = (hessian, hessian.count());
+        self.right.reset(hessian.rows(), hessian.n());
+        self.row.fill(Lanes::ZERO);
+        self.motion.carry.fill(0.0);
+        self.motion.carry[direction] = -1.0;
+        if let Some((tube, axis)) = setting.innermost(setting.length).zip(direction.checked_sub(3)) {
+            self.motion.carry[6 + tube] = -curve.tip()[3 * axis + 2];
+        }
+        for e in (0..count).rev() {
+            for factor in &setting.model.factors {
+                let (own, arc) = (|| factor.strain.clone(), curve.arc(setting, e, factor));
+                let (carry, lab) = (&mut self.motion.carry[own()], &mut self.jet[own()]);
+                factor.kinematics.transmit(arc, &self.row[own()], carry, lab, &mut self.right[e][own()]);
+            }
+        }
+        (0..6).filter(|_| setting.model.bordered).for_each(|i| self.right[count][i].0[MOTION] = -self.motion.carry[i]);
+    }
+}
+
+fn add_term_rates(
+    setting: &super::setting::Setting,
+    members: &std::ops::Range<usize>,
+    site: Site,
+    rates: &[Lanes],
+    sum: &mut [Lanes],
+) {
+    for (member, placed) in setting.terms(members) {
+        let own = &rates[member.coefficients.clone()];
+        if own.iter().any(|rate| *rate != Lanes::ZERO) {
+            placed.term.add_rates(member.site(site), own, setting.weight(placed), sum);
+        }
+    }
+}
+
+/// A station, located.
+struct Spot {
+    s: f64,
+    element: usize,
+    x: f64,
+    /// The innermost tube there, and the tangent that it turns about.
+    tube: Option<(usize, Vector3<f64>)>,
+    /// The motion per unit of arc length.
+    advance: Vector6<f64>,
+}
+
+impl Spot {
+    fn new(engine: &Engine, s: f64, is_tip: bool) -> Self {
+        let (setting, (element, x), frame) =
+            (&engine.setting, holding(&engine.curve.elements, s), section(engine, s).1);
+        let mut advance = Vector6::zeros();
+        if !is_tip {
+            let (sample, weights) = (crate::result::sample::configuration(engine, s), interpolation(x));
+            let strain = |i: usize| value_at(&weights, &engine.curve.strain[element][i]);
+            let twist = setting.innermost(s).map_or(0.0, |tube| strain(6 + tube));
+            let [v, u] =
+                [0, 3].map(|first| super::supports::orientation(&sample) * Vector3::from_fn(|i, _| strain(first + i)));
+            advance = Vector6::from_iterator(v.iter().chain(&(u + frame.column(2) * twist)).copied());
+        }
+        Self { s, element, x, tube: setting.innermost(s).map(|tube| (tube, frame.column(2).into_owned())), advance }
+    }
+
+    fn read(&self, motion: &Motion) -> Vector6<f64> {
+        let (zeta, end) = (&motion.zeta[self.element], &motion.ends[self.element]);
+        let at = |i: usize| if self.x == 1.0 { end[i] } else { integral_at(self.x, &zeta[i], end[i]) };
+        let spin = self.tube.map_or(Vector3::zeros(), |(tube, tangent)| tangent * at(6 + tube));
+        Vector6::from_fn(|i, _| at(i) + if i < 3 { 0.0 } else { spin[i - 3] })
+    }
+}
+
+fn failed(message: &str) -> Obstacle {
+    Obstacle::Failed(Error::new(ErrorKind::NoEquilibrium, format!("the derivatives are not determined: {message}")))
+}
+
+impl Engine {
+    /// Balances the strains that the norms hardly see, and that decide what moving their ends does: those on very short
+    /// elements, and those of very short transmissions.
+    fn balance_slivers(&mut self) -> Result<(), super::Setback> {
+        for _ in 0..8 {
+            let mut is_changed = false;
+            for (e, element) in self.curve.elements.iter().enumerate() {
+                let (strain, correction, length) =
+                    (&mut self.curve.strain[e], &self.balance.correction[e], self.setting.length);
+                let floor = if element.start < 0.0 { 0.0 } else { length.recip() };
+                for (strain, correction) in strain.iter_mut().zip(correction) {
+                    let (size, error) = (strain.0[0].abs() + floor, correction.0[0].abs());
+                    let is_sliver =
+                        if element.start < 0.0 { size * length < SLIVER } else { element.h() < SLIVER * length };
+                    if is_sliver && error > self.tolerance * size && error * length > 1e-30 {
+                        (*strain, is_changed) = (pairwise(strain, correction, |a, b| a - b), true);
+                    }
+                }
+            }
+            if !is_changed {
+                break;
+            }
+            self.evaluate(0.01 * self.tolerance)?;
+        }
+        Ok(())
+    }
+
+    /// Fills the motions, and the compliance if the only station is the tip. Returns whether the mesh must first be split
+    /// into its `parts`.
+    fn try_sensitivity(
+        &mut self,
+        work: &mut Sensitivity,
+        parameters: &[usize],
+        stations: &[Station],
+    ) -> Result<bool, Obstacle> {
+        let (is_tip, uniform) = (stations == [Station::Moving(self.setting.model.length)], &self.setting.uniform);
+        let arc_length = |station: &Station| match *station {
+            Station::Fixed(s) => s,
+            Station::Moving(slot) => uniform[slot],
+        };
+        let spots: Vec<Spot> = stations.iter().map(|station| Spot::new(self, arc_length(station), is_tip)).collect();
+        let (hessian, model) = (hessian!(self, 0.0), &*self.setting.model);
+        work.motion.prepare(hessian.count(), hessian.n());
+        work.jet.resize(model.jet_width(), Lanes::ZERO);
+        work.row.resize(hessian.n(), Lanes::ZERO);
+        work.configuration.resize(model.width, Lanes::ZERO);
+        self.parts.clear();
+        self.parts.resize(hessian.count(), 1);
+        // At the tip, the errors of the mesh multiply.
+        let resolution = if is_tip { 0.3 * self.tolerance.sqrt() } else { 10.0 * self.tolerance };
+        let (mut must_split, mut is_reciprocal) = (false, is_tip && self.findings.is_lightly_loaded);
+
+        for direction in 0..6 * usize::from(is_reciprocal) {
+            work.load_tip(hessian, direction);
+            is_reciprocal = is_reciprocal
+                && self.conjugate.solve(hessian, Some(&work.right), self.tolerance, &mut work.answers[direction]);
+        }
+        if !is_reciprocal {
+            self.direct
+                .factorise(hessian, Symmetry::General)
+                .ok_or_else(|| failed("the shape is at a critical point"))?;
+        }
+        for direction in 0..6 * usize::from(is_tip) {
+            if !is_reciprocal {
+                work.load_tip(hessian, direction);
+                self.direct.solve(hessian, &work.right, &mut work.answers[direction]);
+            }
+            hessian.move_by(&work.answers[direction], &mut work.motion);
+            work.compliance.set_column(direction, &spots[0].read(&work.motion));
+            must_split |=
+                Accuracy::plan_mode(&self.setting, &self.curve, &work.answers[direction], resolution, &mut self.parts);
+        }
+
+        work.motions.clear();
+        for &parameter in parameters {
+            work.rates.begin(&self.setting, parameter).map_err(|parting| Obstacle::Parting(parameter, parting))?;
+            let supports = self.support_rates(&mut work.rates).map_err(Obstacle::Failed)?;
+            work.differentiate(hessian, &supports);
+            let origin = model.rod.as_ref().map_or([0.0; 3], |rod| rod.origin.map(|slot| work.rates.uniform[slot]));
+            let first = work.motions.len();
+            for (spot, station) in spots.iter().zip(stations) {
+                let own = if let Station::Moving(slot) = *station { work.rates.uniform[slot] } else { 0.0 };
+                let (of_mesh, _) = work.rates.of_place(&self.setting, self.curve.elements[spot.element].piece, spot.s);
+                let origin = Vector6::new(origin[0], origin[1], origin[2], 0.0, 0.0, 0.0);
+                work.motions.push(spot.read(&work.motion) + spot.advance * (own - of_mesh) + origin);
+            }
+            if is_reciprocal {
+                let tensions = |answer: &Table| {
+                    let both =
+                        |&i: &usize| [answer, &work.right].map(|table| self.curve.tension(&self.setting, table, i));
+                    self.balance.tendons.taut().iter().map(both).map(|[a, b]| a * b).sum::<f64>()
+                };
+                work.motions[first] -=
+                    Vector6::from_fn(|k, _| hessian.dot(&work.answers[k], &work.right) + tensions(&work.answers[k]));
+            } else {
+                self.direct.solve(hessian, &work.right, &mut work.change);
+                hessian.move_by(&work.change, &mut work.motion);
+                work.motions[first..]
+                    .iter_mut()
+                    .zip(&spots)
+                    .for_each(|(motion, spot)| *motion -= spot.read(&work.motion));
+                must_split |=
+                    Accuracy::plan_mode(&self.setting, &self.curve, &work.change, resolution, &mut self.parts);
+            }
+        }
+        Ok(must_split)
+    }
+
+    /// Leaves the derivatives in `sensitivity`, on a mesh that resolves them.
+    pub fn differentiate(&mut self, parameters: &[usize], stations: &[Station]) -> Result<(), Obstacle> {
+        if self.findings.neutral {
+            return Err(failed("the shape has a neutral mode, along which it can move at no cost"));
+        }
+        let unresolved = |_| failed("the mesh that they need could not be reached. Loosen the tolerance");
+        loop {
+            self.balance_slivers().map_err(unresolved)?;
+            let mut work = std::mem::take(&mut self.sensitivity);
+            let must_split = self.try_sensitivity(&mut work, parameters, stations);
+            self.sensitivity = work;
+            if !must_split? {
+                break;
+            }
+            self.start_path();
+            self.split().and_then(|()| self.settle(None)).map_err(unresolved)?;
+        }
+        let mut numbers = self.sensitivity.motions.iter().flatten().chain(&self.sensitivity.compliance);
+        if numbers.all(|x| x.is_finite()) {
+            Ok(())
+        } else {
+            Err(failed("a formula has no finite slope at these parameters"))
+        }
+    }
+}
