@@ -21,6 +21,7 @@ mod derivative;
 mod forward;
 mod graph;
 mod lexer;
+mod motion;
 mod op;
 mod parser;
 mod print;

@@ -1,14 +1,39 @@
 //! The names that a formula can see.
 
 use crate::parser::{ParseError, parse};
-use crate::{Graph, Value};
+use crate::{Expr, Graph, Value};
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 /// Names and what they stand for. A vector `u` brings its components `u1`, `u2`, ... with it.
 #[derive(Clone)]
 pub struct Scope<'g> {
     graph: &'g Graph,
-    names: BTreeMap<String, Value<'g>>,
+    names: BTreeMap<String, Meaning<'g>>,
+}
+
+/// A formula that is read where its name is used.
+pub(crate) struct Definition {
+    pub arguments: Vec<String>,
+    pub text: String,
+}
+
+#[derive(Clone)]
+pub(crate) enum Meaning<'g> {
+    Value(Value<'g>),
+    Copies(Rc<[Value<'g>]>),
+    Definition(Rc<Definition>),
+    /// A function that is known only at some variables.
+    Pairs(Rc<[(Expr<'g>, Expr<'g>)]>),
+}
+
+/// The ways to read `name` as a vector's name and the number of a component.
+pub(crate) fn components(name: &str) -> impl Iterator<Item = (&str, usize)> {
+    let digits = name.trim_end_matches(|c: char| c.is_ascii_digit()).len()..name.len();
+    digits.rev().filter_map(|cut| {
+        let (vector, index) = name.split_at(cut);
+        Some((vector, index.parse().ok().filter(|_| !index.starts_with('0'))?))
+    })
 }
 
 /// The candidate that `name` is most likely a slip for, if any is close.
@@ -33,18 +58,49 @@ impl<'g> Scope<'g> {
 
     /// Gives `name` a meaning, in place of any that it had.
     pub fn define(&mut self, name: &str, value: impl Into<Value<'g>>) {
-        self.names.insert(name.to_owned(), value.into());
+        self.names.insert(name.to_owned(), Meaning::Value(value.into()));
     }
 
-    /// What `name` stands for.
+    /// Makes `name[1]`, `name[2]`, ... stand for these values. The indices go round once to either side.
+    pub fn define_copies(&mut self, name: &str, values: Vec<Value<'g>>) {
+        self.names.insert(name.to_owned(), Meaning::Copies(values.into()));
+    }
+
+    /// Makes `name`, or `name(a, b, ...)` if there are arguments, stand for a formula that is read at each use.
+    pub fn define_formula(&mut self, name: &str, arguments: Vec<String>, text: &str) {
+        let definition = Definition { arguments, text: text.to_owned() };
+        self.names.insert(name.to_owned(), Meaning::Definition(definition.into()));
+    }
+
+    /// Makes `name(x)` stand for the partner of each strain in `x`, unless `name` has a meaning.
+    pub fn define_conjugates(&mut self, name: &str, pairs: Vec<(Expr<'g>, Expr<'g>)>) {
+        self.names.entry(name.to_owned()).or_insert(Meaning::Pairs(pairs.into()));
+    }
+
+    /// Takes the meaning of `name` away.
+    pub fn forget(&mut self, name: &str) {
+        self.names.remove(name);
+    }
+
+    /// Adds all the names of another scope.
+    pub fn extend(&mut self, other: &Self) {
+        self.names.extend(other.names.iter().map(|(name, meaning)| (name.clone(), meaning.clone())));
+    }
+
+    /// Whether `name` has a meaning of any kind.
+    pub fn has(&self, name: &str) -> bool {
+        self.names.contains_key(name) || self.lookup(name).is_some()
+    }
+
+    /// The value that `name` stands for.
     pub fn lookup(&self, name: &str) -> Option<Value<'g>> {
-        let component = |cut: usize| {
-            let (vector, index) = name.split_at(cut);
-            let index = index.parse().ok().filter(|_| !index.starts_with('0'))?;
-            self.names.get(vector)?.entry(&[index]).map(Value::Scalar)
-        };
-        let digits = name.trim_end_matches(|c: char| c.is_ascii_digit()).len()..name.len();
-        self.names.get(name).cloned().or_else(|| digits.rev().find_map(component))
+        let value = |name: &str| if let Meaning::Value(value) = self.names.get(name)? { Some(value) } else { None };
+        let component = |(vector, index)| value(vector)?.entry(&[index]).map(Value::Scalar);
+        value(name).cloned().or_else(|| components(name).find_map(component))
+    }
+
+    pub(crate) fn meaning(&self, name: &str) -> Option<&Meaning<'g>> {
+        self.names.get(name)
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {

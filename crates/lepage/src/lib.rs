@@ -74,12 +74,13 @@ pub use error::{Collapse, Error, ErrorKind, Result};
 pub use examples::Example;
 pub use model::Model;
 pub use problem::{
-    Base, Constraint, Dipole, Energy, Environment, Factor, Filament, Load, Magnet, Marker, Problem, Rod, Segment,
-    Tendon, Tip, Tube, Value,
+    Base, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Problem, Rod,
+    Segment, Strand, Tendon, Tip, Tube, Value,
 };
 pub use problem::{read_text, to_si};
 pub use result::scene;
 pub use result::{
-    Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, Solution, TendonState, TubeSamples,
+    Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, Solution, StrandSamples, TendonState,
+    TubeSamples,
 };
 pub use solver::{Goal, Solver};

@@ -79,6 +79,8 @@ pub(super) struct Tracer<'a> {
     pub course: Course,
     pub diagram: Diagram,
     pub waiting: VecDeque<Departure>,
+    /// The first output that could not be read off a point.
+    fault: Option<Error>,
     pub progress: &'a mut dyn FnMut(usize, f64),
 }
 
@@ -106,10 +108,11 @@ impl Solver {
             course,
             diagram,
             waiting: VecDeque::new(),
+            fault: None,
             progress: &mut progress,
         };
         tracer.run();
-        tracer.engine.may_go_on()?;
+        tracer.fault.take().map_or_else(|| tracer.engine.may_go_on(), Err)?;
         if tracer.diagram.branches.iter().flat_map(|branch| &branch.points).any(|point| point.index.is_none()) {
             tracer.diagram.notes.push("A load has no energy, so stability is not judged.".to_owned());
         }
@@ -185,7 +188,12 @@ impl Tracer<'_> {
         let conservative = self.engine.conservative;
         let base = self.engine.balance.knots[0][..self.engine.setting.model.multipliers.start].to_vec();
         let (energy, number) = (Solution::energy_of(self.engine).ok().flatten(), self.diagram.branches.len() - 1);
-        let [middle, tip] = [0.5, 1.0].map(|fraction| crate::result::entries_at(self.engine, fraction));
+        let [middle, tip] = [0.5, 1.0].map(|fraction| {
+            crate::result::entries_at(self.engine, fraction).unwrap_or_else(|error| {
+                self.fault.get_or_insert(error);
+                Vec::new()
+            })
+        });
         self.diagram.branches[number].points.push(BranchPoint {
             value: found.value,
             index: conservative.then_some(found.count),

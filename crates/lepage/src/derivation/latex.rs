@@ -43,7 +43,7 @@ pub fn symbol(name: &str) -> String {
         None => format!("\\textit{{{}}}", escaped(plain)),
     };
     let letters = if plain == stem { letters } else { format!("\\tilde{{{letters}}}") };
-    let index = if index.is_empty() { String::new() } else { format!("_{{{index}}}") };
+    let index = if index.is_empty() { String::new() } else { format!("_{{{}}}", index.replace("][", ";")) };
     format!("{letters}{index}{}", &name[bare.len()..])
 }
 

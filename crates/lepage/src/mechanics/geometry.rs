@@ -220,9 +220,10 @@ fn scope<'g>(statement: &Statement<'g>, stretch: &Stretch<'g>) -> Scope<'g> {
         (["H", "hamiltonian"], stretch.hamiltonian().into()),
     ];
     let derived = derived.into_iter().flat_map(|(names, value)| names.map(|name| (name.to_owned(), value.clone())));
-    let mut scope = statement.scope.clone();
-    for (name, value) in statement.state_names.iter().cloned().chain(derived) {
-        if scope.lookup(&name).is_none() {
+    let mut scope = statement.state_scope.clone();
+    scope.extend(&statement.scope);
+    for (name, value) in derived {
+        if !scope.has(&name) {
             scope.define(&name, value);
         }
     }

@@ -1,7 +1,7 @@
 //! A problem compiled once, with its parameters left open.
 
-pub(crate) mod feature;
 pub(crate) mod field;
+pub(crate) mod readings;
 
 use crate::error::{Origin, Result};
 use crate::kinematics::Kinematics;
@@ -10,11 +10,11 @@ use crate::result::{Shape, entry_names};
 use crate::statement::{Demand, Law, Place, StatedRod, StatedTendon, StatedTerm, StatedTube, Statement, Support};
 use crate::terms::formula::{Formula, State};
 use crate::terms::{Jet, Term};
-use feature::Feature;
 use field::{Field, Slot, Slots};
 use lepage_expr::simd::{LANES, Lanes};
 use lepage_expr::{Expr, Graph, Tape};
 use lepage_lie::Group;
+use readings::Readings;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -57,7 +57,7 @@ pub(crate) struct Placed {
     pub switches: Field,
     pub internal: bool,
     pub load: bool,
-    pub references: usize,
+    pub references: Range<usize>,
     pub rigid: u128,
     pub penalty: Option<usize>,
     /// Whether it is at a minimum in the unloaded shape, whose energy it therefore does not count from.
@@ -100,7 +100,7 @@ pub(crate) struct Compiled {
     /// The number of entries in a configuration.
     pub width: usize,
     pub terms: Vec<Placed>,
-    pub features: Vec<Feature>,
+    pub readings: Readings,
     /// The directions in which any term has a Q or a J.
     pub coupling: u128,
     /// Whether the solver has to find any tendon's tension, and how many rows of unknowns that takes.
@@ -191,7 +191,7 @@ fn place<'g>(
     };
     // A term with a preference shapes the unloaded rod through all its coefficients.
     let has_preference = term.preference(&vec![Lanes::ZERO; coefficients.len()]).is_some();
-    let references = if has_preference { coefficients.len() } else { stated.references };
+    let references = if has_preference { coefficients.len() } else { stated.references.len() };
     shaping.extend(coefficients[..references].iter().chain(&stated.place.ends()));
     let mut switches = Expr::switches(&coefficients);
     switches.retain(|switch| switch.depends_on(&[statement.s]));
@@ -249,7 +249,7 @@ impl Model {
         let mut terms: Vec<Placed> =
             stated.into_iter().map(|term| place(term, &statement, &mut slots, &mut shaping)).collect();
 
-        let features = statement.features.iter().map(|own| Feature::compile(own, &statement, &mut slots)).collect();
+        let readings = Readings::compile(&statement, &mut slots);
 
         let (mut checks, mut profiles) = (Vec::new(), Vec::new());
         for check in statement.checks {
@@ -327,7 +327,7 @@ impl Model {
                 .max()
                 .unwrap_or(0),
             terms,
-            features,
+            readings,
             checks,
             profiles,
             rod,
@@ -341,7 +341,7 @@ impl Model {
 
     /// The parameters that a [`Solver`](crate::Solver) can set, with the problem's values for them.
     ///
-    /// A parameter that is a formula in others is not among them: override it in the [`Problem`].
+    /// A parameter that is a formula in others, or that counts copies, is not among them: override it in the [`Problem`].
     pub fn parameters(&self) -> impl ExactSizeIterator<Item = (&str, f64)> {
         self.0.names.iter().map(String::as_str).zip(self.0.defaults.iter().copied())
     }
@@ -356,7 +356,7 @@ impl Model {
         self.0.names.iter().position(|known| known == name).ok_or_else(|| {
             if self.0.problem.parameter_names().any(|known| known == name) {
                 crate::Error::bad_input(format!(
-                    "the parameter `{name}` is a formula in others: set those, or override it in the problem"
+                    "the parameter `{name}` is a formula in others, or counts copies: override it in the problem"
                 ))
             } else {
                 unknown_parameter(name, self.0.problem.parameter_names())
@@ -365,12 +365,13 @@ impl Model {
     }
 
     /// The names of the numbers that [`Solution::tip_entries`](crate::Solution::tip_entries) gives: `x, y, z, qw, qx,
-    /// qy, qz` for a rod, and the entries of each factor for a filament.
+    /// qy, qz` for a rod, or the entries of each factor for a filament, and then those of the integrals and outputs.
     pub fn tip_names(&self) -> Vec<String> {
-        match self.0.rod {
+        let own = match self.0.rod {
             Some(_) => crate::result::POSE_COLUMNS.map(str::to_owned).to_vec(),
             None => self.0.shown_factors().iter().flat_map(|factor| factor.entry_names.clone()).collect(),
-        }
+        };
+        own.into_iter().chain(self.0.readings.columns().cloned()).collect()
     }
 
     /// Whether a number in the problem has a unit, which makes all of it SI.

@@ -8,8 +8,8 @@ mod write;
 
 pub use file::read_text;
 pub use tables::{
-    Base, Constraint, Dipole, Energy, Environment, Factor, Filament, Load, Magnet, Marker, Rod, Segment, Tendon, Tip,
-    Tube,
+    Base, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Rod, Segment,
+    Strand, Tendon, Tip, Tube,
 };
 pub use tree::Value;
 pub use units::to_si;
@@ -91,6 +91,18 @@ impl Problem {
     /// Gives a parameter the range that it is meant to stay in, as `[least, greatest]`.
     pub fn range(mut self, name: &str, ends: impl Into<Value>) -> Self {
         self.put("ranges", name, ends.into());
+        self
+    }
+
+    /// Names a formula, for other formulas to use. The name may have arguments: `"seat(j)"`.
+    pub fn definition(mut self, name: &str, formula: impl Into<Value>) -> Self {
+        self.put("definitions", name, formula.into());
+        self
+    }
+
+    /// Adds a formula to what is reported of each solution.
+    pub fn output(mut self, name: &str, formula: impl Into<Value>) -> Self {
+        self.put("outputs", name, formula.into());
         self
     }
 
@@ -176,6 +188,16 @@ impl Problem {
     /// Adds a factor to a filament's group.
     pub fn factor(self, factor: Factor) -> Self {
         self.with_another("factor", factor.0)
+    }
+
+    /// Adds a strand to a filament.
+    pub fn strand(self, strand: Strand) -> Self {
+        self.with_another("strand", strand.0)
+    }
+
+    /// Adds an integral.
+    pub fn integral(self, integral: Integral) -> Self {
+        self.with_another("integral", integral.0)
     }
 
     /// Checks, differentiates and compiles the problem, once for any number of solves.

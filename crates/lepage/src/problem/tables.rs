@@ -221,6 +221,8 @@ table! {
         to,
         /// Whether the load is in the material frame, and turns with it.
         follower,
+        /// How many times the table counts, with `i` from 1 in its formulas.
+        copies,
     }
 }
 
@@ -247,6 +249,8 @@ table! {
         stiffness,
         /// Its free length between the motor and the base, which stretches too.
         lead_length,
+        /// How many times the table counts, with `i` from 1 in its formulas.
+        copies,
     }
 }
 
@@ -267,6 +271,8 @@ table! {
         internal,
         /// Whether it grows from zero on the load path.
         load,
+        /// How many times the table counts, with `i` from 1 in its formulas.
+        copies,
     }
 }
 
@@ -293,6 +299,8 @@ table! {
         base,
         /// `"free"` (the default), `"identity"` or a value.
         tip,
+        /// How many times the table counts, with `i` from 1 in its formulas.
+        copies,
     }
 }
 
@@ -301,5 +309,65 @@ table! {
     Constraint {
         /// A formula that must be zero, or a vector of them.
         zero,
+        /// How many times the table counts, with `i` from 1 in its formulas.
+        copies,
+    }
+}
+
+table! {
+    /// `[[strand]]`: one rod of a filament. With a material, it brings its elastic energy.
+    Strand {
+        /// What results call it.
+        name,
+        /// A factor SE(3) or SO(3), whose frame and strain are the strand's.
+        factor,
+        /// Its centreline, as a formula. Default: the position of a factor SE(3).
+        position,
+        /// In place of `factor`: the matrix whose columns are its directors, as a formula.
+        rotation,
+        /// In place of `factor`: its own strain, `u` or `(v, u)`, as a formula.
+        strain,
+        /// Its own arc length per unit of `s`, as a formula. Default: 1.
+        length_ratio,
+        /// `"kirchhoff"` (the default: inextensible and unshearable) or `"cosserat"`.
+        model,
+        /// The reference strain û, three numbers.
+        curvature,
+        /// The reference strain v̂3: its natural length per unit of `s`. Default: 1.
+        stretch,
+        /// The outer radius of a round section.
+        radius,
+        /// The inner radius of a hollow one.
+        inner_radius,
+        /// A rectangular section's side along d1.
+        width,
+        /// Its side along d2.
+        height,
+        /// E.
+        youngs_modulus,
+        /// G, in place of `poisson_ratio`.
+        shear_modulus,
+        /// ν, in place of `shear_modulus`.
+        poisson_ratio,
+        /// The factor on GA in shear. Default: 1.
+        shear_factor,
+        /// K, in place of the moduli: bending about d1, about d2 and twisting, or a 3×3 matrix.
+        stiffness,
+        /// A, in place of the moduli: shear along d1, along d2 and stretching.
+        axial_stiffness,
+        /// How many times the table counts, with `i` from 1 in its formulas.
+        copies,
+    }
+}
+
+table! {
+    /// `[[integral]]`: a quantity that is integrated along the solution, for outputs and strands to use.
+    Integral {
+        /// What formulas and results call it.
+        name,
+        /// Its derivative along `s`, as a formula.
+        rate,
+        /// Its value at the base. Default: zero.
+        base,
     }
 }

@@ -79,7 +79,7 @@ pub struct Mode {
     pub motion: Vec<Vec<f64>>,
 }
 
-/// A value on one factor of a filament.
+/// A value on one factor of a filament, or that of an integral or an output.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged)]
 pub enum Entries {
@@ -94,6 +94,11 @@ pub enum Entries {
 impl Entries {
     pub(crate) fn of(numbers: &[f64]) -> Self {
         if let [only] = numbers { Self::Scalar(*only) } else { Self::Vector(numbers.to_vec()) }
+    }
+
+    /// A matrix if a row has a length.
+    pub(crate) fn shaped(numbers: &[f64], row: Option<usize>) -> Self {
+        row.map_or_else(|| Self::of(numbers), |row| Self::Matrix(numbers.chunks(row).map(<[f64]>::to_vec).collect()))
     }
 
     /// All the numbers, row after row.
@@ -118,6 +123,27 @@ pub struct FactorSamples {
     pub momentum: Vec<Entries>,
     /// `m = ∂W/∂ξ`.
     pub stress: Vec<Entries>,
+}
+
+/// One strand of a filament, with one entry per sample.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct StrandSamples {
+    /// What the problem calls it.
+    pub name: String,
+    /// Its centreline.
+    pub position: Vec<[f64; 3]>,
+    /// Its orientation, `(w, x, y, z)`.
+    pub quaternion: Vec<[f64; 4]>,
+    /// The force that it carries, in lab axes. Empty unless it has six strains: otherwise the force is a reaction.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub force: Vec<[f64; 3]>,
+    /// The moment that it carries, about its own centreline, in lab axes. Empty if it has no strain.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub moment: Vec<[f64; 3]>,
+    /// Its share of each factor's stress: `∂W/∂ξ` of its own elastic energy.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub stress: BTreeMap<String, Vec<Entries>>,
 }
 
 /// An equilibrium, sampled along its length.
@@ -203,6 +229,15 @@ pub struct Equilibrium {
     /// A filament's factors, by name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub factors: BTreeMap<String, FactorSamples>,
+    /// A filament's strands, in the problem's order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub strands: Vec<StrandSamples>,
+    /// The problem's integrals, by name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub integrals: BTreeMap<String, Vec<Entries>>,
+    /// The problem's outputs, by name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub outputs: BTreeMap<String, Vec<Entries>>,
 }
 
 impl Equilibrium {

@@ -1,14 +1,18 @@
 //! What a solve gives back.
 
 mod equilibrium;
+mod integrals;
 pub(crate) mod modes;
+mod readings;
 pub(crate) mod record;
 pub(crate) mod robot;
 pub(crate) mod sample;
 pub mod scene;
 mod solution;
 
-pub use equilibrium::{Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, TendonState, TubeSamples};
+pub use equilibrium::{
+    Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, StrandSamples, TendonState, TubeSamples,
+};
 pub(crate) use scene::{ArrowKind, Outline, Scene};
 pub use solution::Solution;
 
@@ -19,21 +23,23 @@ use lepage_expr::{Expr, Value};
 pub(crate) const TIP_COLUMNS: [&str; 3] = ["status", "energy", "index"];
 pub(crate) const POSE_COLUMNS: [&str; 7] = ["x", "y", "z", "qw", "qx", "qy", "qz"];
 
-/// What tables call the entries of a configuration: `theta`, `x1`, `R_1_3`.
+/// What tables call the entries of a value: `theta`, `x1`, `R_1_3`, and `g_2_1_4` in the copy `g[2]`.
 pub(crate) fn entry_names(name: &str, value: &Value) -> Vec<String> {
+    let (joint, name) = (if name.ends_with(']') { "_" } else { "" }, &name.replace('[', "_").replace(']', ""));
     match value {
         Value::Scalar(_) => vec![name.to_owned()],
-        Value::Vector(entries) => (1..=entries.len()).map(|i| format!("{name}{i}")).collect(),
+        Value::Vector(entries) => (1..=entries.len()).map(|i| format!("{name}{joint}{i}")).collect(),
         Value::Matrix(rows) => {
-            (1..=rows.len()).flat_map(|i| (1..=rows.len()).map(move |j| format!("{name}_{i}_{j}"))).collect()
+            (1..=rows.len()).flat_map(|i| (1..=rows[0].len()).map(move |j| format!("{name}_{i}_{j}"))).collect()
         }
     }
 }
 
-/// The numbers that tables give for the configuration at a fraction of the length.
-pub(crate) fn entries_at(engine: &crate::solver::engine::Engine, fraction: f64) -> Vec<f64> {
+/// The numbers that tables give at a fraction of the length.
+pub(crate) fn entries_at(engine: &crate::solver::engine::Engine, fraction: f64) -> crate::Result<Vec<f64>> {
     let s = fraction * engine.setting.length;
-    record::entries(&engine.setting, s, &sample::configuration(engine, s)).collect()
+    let configuration = sample::configuration(engine, s);
+    Ok(record::entries(&engine.setting, s, &configuration).chain(readings::columns_at(engine, s)?).collect())
 }
 
 /// How a factor's configuration is shown: as formulas see it.
@@ -62,10 +68,6 @@ impl Shape {
     }
 
     pub fn show(&self, configuration: &[f64]) -> Entries {
-        let numbers: Vec<f64> = self.numbers(configuration).collect();
-        match self.row {
-            Some(row) => Entries::Matrix(numbers.chunks(row).map(<[f64]>::to_vec).collect()),
-            None => Entries::of(&numbers),
-        }
+        Entries::shaped(&self.numbers(configuration).collect::<Vec<_>>(), self.row)
     }
 }

@@ -23,6 +23,8 @@ pub struct Sample {
     pub excess: Vec<Vec<f64>>,
     /// Of each tendon; zero beyond its end.
     pub tensions: Vec<f64>,
+    /// The entries of the problem's integrals, if they have been worked out.
+    pub integrals: Vec<f64>,
 }
 
 fn first_lane(rows: &[Lanes]) -> Vec<f64> {
@@ -175,6 +177,7 @@ pub fn sample(engine: &Engine, s: f64) -> Sample {
     Sample {
         s,
         tensions,
+        integrals: Vec::new(),
         excess,
         configuration,
         strain,

@@ -1,10 +1,11 @@
 //! What there is to see of an equilibrium, as plain data in lab axes.
 
+use super::integrals::Integrals;
 use super::record::arc_lengths;
-use super::sample::{configuration, sample};
+use super::sample::configuration;
 use super::{Pose, record};
 use crate::error::Result;
-use crate::model::feature::Feature;
+use crate::model::readings::Feature;
 use crate::solver::engine::Engine;
 use crate::statement::{Aspect, Place, Support};
 use lepage_lie::rotation::quaternion_of_matrix;
@@ -134,7 +135,7 @@ pub struct Scene {
 }
 
 /// A feature's values at evenly spaced places of its own stretch, about `count` to the whole length.
-fn along(engine: &Engine, feature: &Feature, count: usize) -> Vec<(f64, Vec<f64>)> {
+fn along(engine: &Engine, integrals: &Integrals, feature: &Feature, count: usize) -> Vec<(f64, Vec<f64>)> {
     let setting = &engine.setting;
     let [from, to] = feature.place.ends().map(|slot| setting.uniform[slot]);
     let steps = match feature.place {
@@ -144,7 +145,7 @@ fn along(engine: &Engine, feature: &Feature, count: usize) -> Vec<(f64, Vec<f64>
     };
     let at = |i: usize| {
         let s = from + (to - from) * i as f64 / steps.max(1) as f64;
-        (s, feature.evaluate(setting, &sample(engine, s)))
+        (s, feature.probe.evaluate(setting, &integrals.sample(s)))
     };
     (0..=steps).map(at).filter(|(_, values)| values.iter().all(|x| x.is_finite())).collect()
 }
@@ -190,16 +191,19 @@ impl Scene {
     pub(crate) fn of(engine: &Engine, count: usize) -> Result<Self> {
         arc_lengths(&engine.setting, count).map(drop)?;
         let mut scene = Self { mounts: mounts(engine), ..Self::default() };
-        let tendons = super::robot::tendons(engine);
-        for feature in &engine.setting.model.features {
+        let (tendons, integrals) = (super::robot::tendons(engine), Integrals::of(engine)?);
+        for feature in &engine.setting.model.readings.features {
             match feature.aspect {
                 Aspect::Body(outline) => {
-                    let samples = along(engine, feature, count);
+                    let samples = along(engine, &integrals, feature, count);
                     scene.bodies.extend((samples.len() > 1).then(|| body(&feature.name, outline, &samples)));
                 }
                 Aspect::Tendon => scene.tendons.push(Route {
                     tension: tendons[scene.tendons.len()].tension,
-                    position: along(engine, feature, count).iter().map(|(_, values)| three(values)).collect(),
+                    position: along(engine, &integrals, feature, count)
+                        .iter()
+                        .map(|(_, values)| three(values))
+                        .collect(),
                 }),
                 Aspect::Arrow(kind) => {
                     let arrow = |(_, values): (f64, Vec<f64>)| Arrow {
@@ -207,7 +211,7 @@ impl Scene {
                         position: three(&values),
                         vector: three(&values[3..]),
                     };
-                    let arrows = along(engine, feature, ARROWS).into_iter().map(arrow);
+                    let arrows = along(engine, &integrals, feature, ARROWS).into_iter().map(arrow);
                     scene.arrows.extend(arrows.filter(|arrow| arrow.vector != [0.0; 3]));
                 }
             }

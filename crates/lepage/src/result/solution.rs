@@ -1,8 +1,9 @@
 //! A view of the equilibrium that a solver holds.
 
+use super::integrals::Integrals;
 use super::record::{arc_lengths, entries, pose};
-use super::sample::{Sample, configuration, sample};
-use super::{Equilibrium, Pose, Reaction, Scene, TendonState, robot};
+use super::sample::{Sample, configuration};
+use super::{Equilibrium, Pose, Reaction, Scene, TendonState, readings, robot};
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::solver::engine::Engine;
 use std::array::from_fn;
@@ -19,6 +20,7 @@ pub struct Solution<'a> {
 
 impl<'a> Solution<'a> {
     pub(crate) fn new(engine: &'a mut Engine, warm: bool) -> Result<Self> {
+        engine.tip_readings = readings::columns_at(engine, engine.setting.length)?;
         Ok(Self { energy: Self::energy_of(engine)?, engine, warm })
     }
 
@@ -68,9 +70,10 @@ impl<'a> Solution<'a> {
             .then(|| pose(&self.engine.setting, s, &configuration(self.engine, s)))?
     }
 
-    /// The configuration of the tip, as the numbers that [`Model::tip_names`](crate::Model::tip_names) names.
+    /// The state of the tip, as the numbers that [`Model::tip_names`](crate::Model::tip_names) names.
     pub fn tip_entries(&self) -> impl Iterator<Item = f64> + use<'a> {
-        entries(&self.engine.setting, self.engine.setting.length, self.engine.curve.tip())
+        let Engine { setting, curve, tip_readings, .. } = self.engine;
+        entries(setting, setting.length, curve.tip()).chain(tip_readings.iter().copied())
     }
 
     /// A rod's link, twist and writhe. `None` for a filament, and for tubes.
@@ -124,8 +127,10 @@ impl<'a> Solution<'a> {
     /// The whole equilibrium, at `count` evenly spaced arc lengths from the base to the tip.
     pub fn sample(&self, count: usize) -> Result<Equilibrium> {
         let setting = &self.engine.setting;
-        let samples: Vec<Sample> = arc_lengths(setting, count)?.map(|s| sample(self.engine, s)).collect();
+        let integrals = Integrals::of(self.engine)?;
+        let samples: Vec<Sample> = arc_lengths(setting, count)?.map(|s| integrals.sample(s)).collect();
         let mut equilibrium = Equilibrium::record(setting, &samples)?;
+        equilibrium.add_readings(setting, &samples)?;
         (equilibrium.error_estimate, equilibrium.energy, equilibrium.index) =
             (self.error_estimate(), self.energy, self.index());
         (equilibrium.notes, equilibrium.tendons) = (self.notes(), self.tendons());

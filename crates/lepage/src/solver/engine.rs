@@ -66,6 +66,8 @@ pub struct Engine {
     /// Whether every load has an energy.
     pub conservative: bool,
     pub findings: Findings,
+    /// The integrals and outputs at the tip of the last solution.
+    pub tip_readings: Vec<f64>,
     /// The strain at the last point of the path, and its rate along the path.
     pub accepted: Table,
     pub slope: Table,
@@ -100,6 +102,7 @@ impl Engine {
             balance: Balance::default(),
             conservative: true,
             findings: Findings::default(),
+            tip_readings: Vec::new(),
             accepted: Table::default(),
             slope: Table::default(),
             accepted_base: Vec::new(),

@@ -292,8 +292,8 @@ impl Setting {
             .filter(|(i, _)| which >> i & 1 == 1)
             .for_each(|(_, rest)| *rest = Lanes::ZERO);
         for (member, placed) in self.terms(&self.pieces[piece].spans) {
-            for i in (0..placed.references).filter(|i| which >> i & 1 == 1) {
-                strain[i] = coefficients[member.coefficients.start + i];
+            for i in placed.references.clone().filter(|i| which >> i & 1 == 1) {
+                strain[i] = coefficients[member.coefficients.start + i - placed.references.start];
             }
         }
     }

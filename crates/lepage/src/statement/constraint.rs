@@ -8,33 +8,33 @@ use super::reader::Reader;
 use super::{Law, Place, StatedHolonomic, StatedTerm};
 use crate::error::{Error, Result};
 use crate::mechanics::stretch::Symbols;
-use lepage_expr::{Expr, Scope};
+use lepage_expr::Expr;
 use lepage_lie::Group;
 
 impl<'g> Reader<'g> {
     /// The derivative along `s` of a formula in the configuration, with `v = (0, 0, 1)` on a Kirchhoff rod.
     fn rate(&self, formula: Expr<'g>) -> Expr<'g> {
         let statement = &self.statement;
-        let is_rigid = |i: usize| {
-            i < 3
-                && statement.rod.is_some()
-                && statement.terms.iter().all(|term| term.references == 0 || term.rigid >> i & 1 == 1)
+        // A strain that is rigid all along, with one value, is that value.
+        let strain = |i: usize| {
+            let mut held = statement.terms.iter().filter(|term| term.references.contains(&i));
+            let first = held.clone().next().and_then(|term| term.reference(i));
+            let is_held = |term: &StatedTerm<'g>| term.rigid >> i & 1 == 1 && term.reference(i) == first;
+            first.filter(|_| held.all(is_held)).unwrap_or(statement.state.strain[i])
         };
-        let strain =
-            |i: usize| if is_rigid(i) { self.graph.constant(f64::from(i == 2)) } else { statement.state.strain[i] };
         let frame = Symbols::new(statement).frame;
         self.graph.sum(frame.iter().enumerate().map(|(i, field)| strain(i) * formula.along(field)))
             + formula.derivative(statement.s)
     }
 
-    pub fn constraints(&mut self, tables: &[Section], scope: &Scope<'g>) -> Result<()> {
+    pub fn constraints(&mut self, tables: &[Section]) -> Result<()> {
         let strains = self.statement.state.strain.clone();
         let rigid = self.statement.terms.iter().fold(0, |rigid, term| rigid | term.rigid);
         let free: Vec<_> = (0..strains.len()).filter(|i| rigid >> i & 1 == 0).map(|i| strains[i]).collect();
         for table in tables {
             let entry = table.require("zero", "give the formula that must be zero")?;
-            let value = scope.parse(entry.text().ok_or_else(|| entry.mismatch("a formula in quotes"))?);
-            for mut zero in value.map_err(|error| Self::formula_error(entry, &error))?.entries() {
+            let copies = self.for_copies(*table, |reader, _| Ok(reader.formula(entry)?.entries()))?;
+            for mut zero in copies.concat() {
                 let number = self.statement.multipliers + 1;
                 let mut levels = Vec::new();
                 while !zero.depends_on(&free) {
@@ -51,7 +51,7 @@ impl<'g> Reader<'g> {
                     return Err(entry.error("is one constraint more than there are strains to constrain"));
                 }
                 let group = Group::translations(1).map_err(|cause| Error::bad_input(cause.to_string()))?;
-                self.add_factor(&format!("integral[{number}]"), &[format!("nu[{number}]")], group);
+                self.add_factor(&format!("integral[{number}]"), None, &[format!("nu[{number}]")], group);
                 let statement = &mut self.statement;
                 statement.multipliers = number;
                 let (multiplier, place) = (

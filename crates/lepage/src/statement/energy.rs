@@ -1,29 +1,15 @@
 //! `[[energy]]`.
 
-use super::entry::Section;
-use super::parameters::taken;
+use super::entry::{Entry, Section};
+use super::formulas::numbered;
 use super::reader::Reader;
 use super::{Law, Place, StatedTerm};
 use crate::error::Result;
-use crate::problem::tree::Content;
-use lepage_expr::{Expr, Scope};
+use lepage_expr::Expr;
 
 impl<'g> Reader<'g> {
-    /// The parameters together with the names of the state, which no parameter may hide.
-    pub fn state_scope(&self, parameters: Section) -> Result<Scope<'g>> {
-        let (mut own, mut scope) = (Scope::new(self.graph), self.scope.clone());
-        for (name, value) in self.statement.state_names.clone() {
-            own.define(&name, value.clone());
-            scope.define(&name, value);
-        }
-        parameters
-            .entries()
-            .find(|entry| own.lookup(entry.key()).is_some())
-            .map_or(Ok(scope), |entry| Err(taken(entry)))
-    }
-
     /// Adds the terms. `first_is_internal` is what holds if none is marked.
-    pub fn energies(&mut self, tables: &[Section], scope: &Scope<'g>, mut first_is_internal: bool) -> Result<()> {
+    pub fn energies(&mut self, tables: &[Section], mut first_is_internal: bool) -> Result<()> {
         for table in tables {
             first_is_internal &= table.flag("internal")? != Some(true);
         }
@@ -32,30 +18,36 @@ impl<'g> Reader<'g> {
         }
         for (number, &table) in tables.iter().enumerate() {
             table.either(&["density", "from", "to"], &["potential", "at"])?;
-            let (place, formula) = if table.any(&["potential", "at"]).is_some() {
-                let at = self.arc_length(table.require("at", "say where the potential acts, such as at = \"L\"")?)?;
-                (Place::Point(at), self.energy(table, "potential", scope)?)
-            } else {
-                let [from, to] = self.stretch(table.get("from"), table.get("to"))?;
-                (Place::Span(from, to), self.energy(table, "density", scope)?)
-            };
             let internal = table.flag("internal")?.unwrap_or(first_is_internal && number == 0);
             let load = table.flag("load")?.unwrap_or(self.statement.rod.is_some() || !internal);
-            let term = StatedTerm::load(format!("energy {}", number + 1), place, Law::Formula, formula);
-            self.statement.terms.push(StatedTerm { internal, load, ..term });
+            self.for_copies(table, |reader, copy| {
+                let (place, formula) = reader.placed_energy(table)?;
+                let term =
+                    StatedTerm::load(numbered(&format!("energy {}", number + 1), copy), place, Law::Formula, formula);
+                reader.statement.terms.push(StatedTerm { internal, load, ..term });
+                Ok(())
+            })?;
         }
         Ok(())
     }
 
-    fn energy(&mut self, table: Section, key: &str, scope: &Scope<'g>) -> Result<Expr<'g>> {
+    fn placed_energy(&mut self, table: Section) -> Result<(Place<Expr<'g>>, Expr<'g>)> {
+        if table.any(&["potential", "at"]).is_some() {
+            let at = self.arc_length(table.require("at", "say where the potential acts, such as at = \"L\"")?)?;
+            return Ok((Place::Point(at), self.energy(table, "potential")?));
+        }
+        let [from, to] = self.stretch(table.get("from"), table.get("to"))?;
+        Ok((Place::Span(from, to), self.energy(table, "density")?))
+    }
+
+    pub fn scalar_formula(&self, entry: Entry) -> Result<Expr<'g>> {
+        let value = self.formula(entry)?;
+        value.scalar().ok_or_else(|| entry.error(format!("must be a number, but is {}", value.describe())))
+    }
+
+    fn energy(&mut self, table: Section, key: &str) -> Result<Expr<'g>> {
         let entry = table.require(key, "give the energy as a formula")?;
-        let value = match entry.content() {
-            Content::Text(text) => scope.parse(text).map_err(|error| Self::formula_error(entry, &error))?,
-            Content::Number(number) => self.graph.constant(*number).into(),
-            _ => return Err(entry.mismatch("a formula in quotes")),
-        };
-        let energy =
-            value.scalar().ok_or_else(|| entry.error(format!("must be a number, but is {}", value.describe())))?;
+        let energy = self.scalar_formula(entry)?;
         if key == "potential" && energy.depends_on(&self.statement.state.strain) {
             return Err(entry.error("cannot depend on a strain, which has no value at a single point; use a density"));
         }

@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Origin, Result};
 use crate::problem::tree::{Content, Item, Table, Value};
-use lepage_expr::nearest;
+use lepage_expr::{is_name, nearest};
 
 static EMPTY: Table = Table(Vec::new());
 
@@ -114,7 +114,7 @@ impl<'p> Entry<'p> {
         if self.section.is_empty() { self.key().to_owned() } else { format!("{}.{}", self.section, self.key()) }
     }
 
-    fn section(self) -> Option<Section<'p>> {
+    pub fn section(self) -> Option<Section<'p>> {
         let Content::Table(table) = self.content() else { return None };
         Some(Section { name: self.key(), table, whole: Some(self.value) })
     }
@@ -139,6 +139,12 @@ impl<'p> Entry<'p> {
     pub fn text(self) -> Option<&'p str> {
         let Content::Text(text) = self.content() else { return None };
         Some(text)
+    }
+
+    /// Its text, which formulas and tables must be able to refer to.
+    pub fn name(self) -> Result<&'p str> {
+        let name = self.text().filter(|text| is_name(text));
+        name.ok_or_else(|| self.error("must be a name in quotes, of letters, digits and `_`"))
     }
 
     /// The parts of a list.

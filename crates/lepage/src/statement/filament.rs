@@ -1,67 +1,82 @@
 //! `[filament]` and its `[[factor]]`s.
 
 use super::entry::{Entry, Section};
+use super::formulas::numbered;
 use super::parameters::{Lengths, refuse_columns};
-use super::reader::Reader;
+use super::reader::{Reader, component};
 use crate::error::Result;
 use crate::problem::units::Quantity;
-use crate::problem::{Constraint, Energy, Factor, Filament};
+use crate::problem::{Constraint, Energy, Factor, Filament, Strand};
 use crate::result::entry_names;
-use lepage_expr::{Expr, Scope, Value, is_builtin, is_name};
+use lepage_expr::{Expr, Scope, Value, is_builtin};
 use lepage_lie::{Group, Kind, Matrix};
 
+const TABLES: [&str; 10] = [
+    "parameters",
+    "ranges",
+    "definitions",
+    "filament",
+    "factor",
+    "strand",
+    "energy",
+    "constraint",
+    "integral",
+    "outputs",
+];
 const MAX_DIMENSION: usize = 128;
 const MAX_GENERATOR_SIZE: usize = 32;
 
 impl<'g> Reader<'g> {
     pub fn filament(&mut self, root: Section) -> Result<()> {
-        root.only(&["parameters", "ranges", "filament", "factor", "energy", "constraint"])?;
+        root.only(&TABLES)?;
         let (filament, parameters) = (root.table("filament")?.only(Filament::KEYS)?, root.table("parameters")?);
         self.parameters(parameters, &Lengths::Sum(vec![filament.require("length", "give the filament's length")?]))?;
+        self.definitions(root.table("definitions")?)?;
 
         let (factors, energies) = (root.tables("factor", Factor::KEYS)?, root.tables("energy", Energy::KEYS)?);
         if factors.is_empty() {
             return Err(root.missing("factor", "a filament needs a [[factor]] with a name, a group and a strain"));
         }
-        if energies.is_empty() {
-            return Err(root.missing("energy", "a filament needs an [[energy]] with a density"));
-        }
-        let (mut names, mut seen) = (Vec::new(), Scope::new(self.graph));
-        for factor in factors {
-            for (entry, value) in self.factor(factor)? {
-                let name = entry.text().unwrap_or_default();
-                let mut own = Scope::new(self.graph);
-                own.define(name, value.clone());
-                let hides = |(other, _): &(String, Value)| own.lookup(other).is_some();
-                if is_builtin(name)
-                    || ["s", "L"].contains(&name)
-                    || seen.lookup(name).is_some()
-                    || names.iter().any(hides)
-                {
+        let mut names = Vec::new();
+        for table in factors {
+            let entries = [
+                table.require("name", "give the name that formulas use for the configuration")?,
+                table.require("strain", "give the name that formulas use for the strain")?,
+            ];
+            let own = [entries[0].name()?, entries[1].name()?];
+            let copies = self.for_copies(table, |reader, copy| reader.factor(table, own.map(|x| numbered(x, copy))))?;
+            for (i, entry) in entries.into_iter().enumerate() {
+                let (name, mut scope) = (own[i], Scope::new(self.graph));
+                match table.get("copies") {
+                    Some(_) => scope.define_copies(name, copies.iter().map(|copy| copy[i].clone()).collect()),
+                    None => scope.define(name, copies[0][i].clone()),
+                }
+                let is_taken = is_builtin(name) || ["s", "L"].contains(&name) || self.statement.state_scope.has(name);
+                if is_taken || names.iter().any(|&other| scope.has(other)) {
                     return Err(entry.error(format!("is `{name}`, which formulas already use for something else")));
                 }
-                seen.define(name, value.clone());
-                names.push((name.to_owned(), value));
+                self.statement.state_scope.extend(&scope);
+                names.push(name);
             }
         }
         let columns = self.statement.factors.iter().flat_map(|factor| entry_names(&factor.name, &factor.value));
         refuse_columns(parameters, &columns.collect::<Vec<_>>())?;
-        self.statement.state_names = names;
-        let scope = self.state_scope(parameters)?;
-        self.energies(&energies, &scope, true)?;
-        self.constraints(&root.tables("constraint", Constraint::KEYS)?, &scope)
+        self.open_state(root)?;
+        self.readings(root)?;
+        for table in root.tables("strand", Strand::KEYS)? {
+            self.for_copies(table, |reader, copy| reader.strand(table, copy))?;
+        }
+        let is_elastic = !self.statement.terms.is_empty();
+        if energies.is_empty() && !is_elastic {
+            let advice = "a filament needs an [[energy]] with a density, or a [[strand]] with a material";
+            return Err(root.missing("energy", advice));
+        }
+        self.energies(&energies, !is_elastic)?;
+        self.constraints(&root.tables("constraint", Constraint::KEYS)?)
     }
 
-    /// Adds a factor, and returns the entries that name its configuration and its strain, with their values.
-    fn factor<'p>(&mut self, table: Section<'p>) -> Result<[(Entry<'p>, Value<'g>); 2]> {
-        let named = |key, advice| {
-            let entry = table.require(key, advice)?;
-            let name = entry.text().filter(|text| is_name(text));
-            name.map(|name| (entry, name))
-                .ok_or_else(|| entry.error("must be a name in quotes, of letters, digits and `_`"))
-        };
-        let (name_entry, name) = named("name", "give the name that formulas use for the configuration")?;
-        let (strain_entry, strain_name) = named("strain", "give the name that formulas use for the strain")?;
+    /// Adds a factor, and returns the values of its configuration and of its strain.
+    fn factor(&mut self, table: Section, [name, strain_name]: [String; 2]) -> Result<[Value<'g>; 2]> {
         table.either(&["group"], &["generators"])?;
         let group = match table.get("generators") {
             Some(entry) => self.generated(entry)?,
@@ -69,24 +84,23 @@ impl<'g> Reader<'g> {
         };
         let (first, n) = (self.statement.state.strain.len(), group.dim());
         if first + n > MAX_DIMENSION {
-            return Err(name_entry.error(format!("takes the group's dimension past the limit of {MAX_DIMENSION}")));
+            return Err(table
+                .require("name", "")?
+                .error(format!("takes the group's dimension past the limit of {MAX_DIMENSION}")));
         }
         let held = |key: &str| table.get(key).filter(|entry| entry.text() != Some("free"));
         let [base, tip] = ["base", "tip"].map(|key| held(key).map(|entry| self.element(entry, &group)).transpose());
         let (base, tip) = (base?.unwrap_or_default(), tip?);
         let strain_names: Vec<String> =
-            (1..=n).map(|i| if n == 1 { strain_name.to_owned() } else { format!("{strain_name}{i}") }).collect();
-        let factor = self.add_factor(name, &strain_names, group);
-        (factor.strain_name, factor.base) = (strain_name.to_owned(), base);
+            (1..=n).map(|i| if n == 1 { strain_name.clone() } else { component(&strain_name, i) }).collect();
+        let factor = self.add_factor(&name, None, &strain_names, group);
+        (factor.strain_name, factor.base) = (strain_name, base);
         (factor.tip, factor.base_is_free) = (tip, table.get("base").is_some() && held("base").is_none());
         [factor.base_origin, factor.tip_origin] =
             ["base", "tip"].map(|key| table.get(key).map(Entry::origin).unwrap_or_default());
         let value = factor.value.clone();
         let strain = &self.statement.state.strain[first..];
-        Ok([
-            (name_entry, value),
-            (strain_entry, if n == 1 { strain[0].into() } else { Value::Vector(strain.to_vec()) }),
-        ])
+        Ok([value, if n == 1 { strain[0].into() } else { Value::Vector(strain.to_vec()) }])
     }
 
     fn generated(&mut self, entry: Entry) -> Result<Group> {

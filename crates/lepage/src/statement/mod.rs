@@ -5,19 +5,23 @@ mod energy;
 mod entry;
 mod feature;
 mod filament;
+mod formulas;
 mod loads;
 mod magnets;
 mod parameters;
 mod ranges;
 mod reader;
+mod readings;
 mod rod;
 mod section;
+mod strands;
 mod supports;
 mod tendon;
 mod tubes;
 
 pub use feature::{Aspect, StatedFeature};
 pub use reader::SAME_PLACE;
+pub use readings::{StatedReading, StatedReadings};
 pub use supports::{Ends, Joint, Support};
 
 use crate::error::{Origin, Result, brief};
@@ -29,6 +33,7 @@ use entry::Section;
 use lepage_expr::{Expr, Graph, Scope, Value};
 use lepage_lie::Group;
 use reader::Reader;
+use std::ops::Range;
 
 /// Where along the filament something acts.
 #[derive(Clone, Copy, Debug)]
@@ -76,8 +81,8 @@ pub struct StatedTerm<'g> {
     pub internal: bool,
     /// Whether it grows on the load path.
     pub load: bool,
-    /// How many strains it gives a reference value to, in its first coefficients.
-    pub references: usize,
+    /// The strains that it gives a reference value to, in its first coefficients.
+    pub references: Range<usize>,
     /// The strains that it holds at their reference value, one bit each.
     pub rigid: u128,
     /// The constraint whose square it is, if it is no part of the physics.
@@ -240,9 +245,11 @@ pub struct Statement<'g> {
     pub multipliers: usize,
     pub holonomic: Vec<StatedHolonomic<'g>>,
     pub state: State<'g>,
-    /// The parameters and `L`, and what formulas call the state.
+    /// The parameters, `L` and the definitions.
     pub scope: Scope<'g>,
-    pub state_names: Vec<(String, Value<'g>)>,
+    /// What formulas call the state.
+    pub state_scope: Scope<'g>,
+    pub readings: StatedReadings<'g>,
     pub terms: Vec<StatedTerm<'g>>,
     pub features: Vec<StatedFeature<'g>>,
     pub rod: Option<StatedRod<Expr<'g>>>,
@@ -257,7 +264,7 @@ pub struct Statement<'g> {
 impl<'g> Statement<'g> {
     pub fn read(graph: &'g Graph, problem: &Problem) -> Result<Self> {
         let root = Section::root(&problem.root);
-        let mut reader = Reader::new(graph);
+        let mut reader = Reader::new(graph, formulas::counts(root));
         match (root.any(&["rod", "tube"]), root.get("filament")) {
             (Some(rod), Some(filament)) => {
                 return Err(
@@ -288,7 +295,7 @@ impl<'g> StatedTerm<'g> {
     /// The reference value that it gives a strain.
     pub fn reference(&self, strain: usize) -> Option<Expr<'g>> {
         let Law::Native(_, coefficients) = &self.law else { return None };
-        coefficients[..self.references].get(strain).copied()
+        self.references.contains(&strain).then(|| coefficients[strain - self.references.start])
     }
 
     /// A part of W, which is there from the start of the load path.
@@ -306,7 +313,7 @@ impl<'g> StatedTerm<'g> {
             applied: Vec::new(),
             internal: false,
             load: true,
-            references: 0,
+            references: 0..0,
             rigid: 0,
             penalty: None,
         }

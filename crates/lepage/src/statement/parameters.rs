@@ -110,7 +110,7 @@ impl<'g> Reader<'g> {
         {
             self.dimensions.insert(name.to_owned(), dimension);
         }
-        if let Some(number) = value.as_constant() {
+        if let Some(number) = value.as_constant().filter(|_| !self.counts.contains(name)) {
             value = self.graph.variable(name);
             self.statement.parameters.push(Parameter {
                 name: name.to_owned(),

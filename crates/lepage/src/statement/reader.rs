@@ -8,7 +8,7 @@ use crate::problem::tree::Content;
 use crate::problem::units::{self, Dimension, Quantity};
 use lepage_expr::{Expr, Graph, ParseError, Scope, Value};
 use lepage_lie::{Group, Kind};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// Arc lengths closer than this, relative to the length, are the same place.
 pub const SAME_PLACE: f64 = 1e-12;
@@ -18,15 +18,23 @@ pub type Along<'g> = Option<[Expr<'g>; 2]>;
 
 pub struct Reader<'g> {
     pub graph: &'g Graph,
-    /// The parameters and `L`.
+    /// The parameters, `L` and the definitions.
     pub scope: Scope<'g>,
+    pub integrals: Scope<'g>,
+    /// The parameters that count copies, and so stay numbers.
+    pub counts: BTreeSet<String>,
     /// Of the parameters that were given a unit.
     pub dimensions: BTreeMap<String, Dimension>,
     pub statement: Statement<'g>,
 }
 
+/// What formulas call a component of a vector: `u2`, or `u[1][2]` in a copy.
+pub fn component(name: &str, number: usize) -> String {
+    if name.ends_with(']') { format!("{name}[{number}]") } else { format!("{name}{number}") }
+}
+
 impl<'g> Reader<'g> {
-    pub fn new(graph: &'g Graph) -> Self {
+    pub fn new(graph: &'g Graph, counts: BTreeSet<String>) -> Self {
         let statement = Statement {
             parameters: Vec::new(),
             s: graph.variable("s"),
@@ -36,7 +44,8 @@ impl<'g> Reader<'g> {
             holonomic: Vec::new(),
             state: Default::default(),
             scope: Scope::new(graph),
-            state_names: Vec::new(),
+            state_scope: Scope::new(graph),
+            readings: Default::default(),
             terms: Vec::new(),
             features: Vec::new(),
             rod: None,
@@ -47,7 +56,7 @@ impl<'g> Reader<'g> {
         };
         let mut scope = Scope::new(graph);
         scope.define("s", statement.s);
-        Self { graph, scope, dimensions: BTreeMap::new(), statement }
+        Self { graph, scope, integrals: Scope::new(graph), counts, dimensions: BTreeMap::new(), statement }
     }
 
     pub fn zero(&self) -> Expr<'g> {
@@ -91,6 +100,7 @@ impl<'g> Reader<'g> {
         }
         let advice = match error.unknown.as_deref() {
             Some("L") => "; the length cannot depend on itself, unless `L` is declared under [parameters]",
+            Some("i") => "; it is the number of the copy in a table that has `copies`",
             Some(_) if !error.message.ends_with('?') => "; declare it under [parameters]",
             _ => "",
         };
@@ -112,8 +122,7 @@ impl<'g> Reader<'g> {
                 Ok((self.graph.constant(value).into(), Some(dimension)))
             }
             Some(Err(cause))
-                if error.unknown.is_none()
-                    && !lepage_expr::names_in(text).any(|name| self.scope.lookup(name).is_some()) =>
+                if error.unknown.is_none() && !lepage_expr::names_in(text).any(|name| self.scope.has(name)) =>
             {
                 Err(entry.error(format!("has {cause}")))
             }
@@ -216,8 +225,14 @@ impl<'g> Reader<'g> {
         Ok([start, end])
     }
 
-    /// Adds a factor to the group, at the identity.
-    pub fn add_factor(&mut self, name: &str, strain_names: &[String], group: Group) -> &mut StatedFactor<'g> {
+    /// Adds a factor to the group, at the identity. An SE(3) factor's `position` may have a name of its own.
+    pub fn add_factor(
+        &mut self,
+        name: &str,
+        position: Option<&str>,
+        strain_names: &[String],
+        group: Group,
+    ) -> &mut StatedFactor<'g> {
         let (graph, kinematics, m) = (self.graph, kinematics::of(&group), group.size());
         let entry = |i: usize, j: usize| graph.variable(&format!("{name}[{},{}]", i + 1, j + 1));
         let square = |size: usize| (0..size * size).map(|at| entry(at / size, at % size)).collect::<Vec<_>>();
@@ -228,14 +243,12 @@ impl<'g> Reader<'g> {
                 (vec![x], x.into())
             }
             Kind::Translations => {
-                let entries: Vec<Expr> = (1..m).map(|i| graph.variable(&format!("{name}{i}"))).collect();
+                let entries: Vec<Expr> = (1..m).map(|i| graph.variable(&component(name, i))).collect();
                 (entries.clone(), Value::Vector(entries))
             }
             Kind::Se3 => {
-                // Only a rod names the strains of its two parts apart.
-                let is_rod = strain_names[0] == "v1" && strain_names[3] == "u1";
-                let position =
-                    [0, 1, 2].map(|i| if is_rod { graph.variable(&format!("r{}", i + 1)) } else { entry(i, 3) });
+                let position = [0, 1, 2]
+                    .map(|i| position.map_or_else(|| entry(i, 3), |own| graph.variable(&component(own, i + 1))));
                 let rotation = square(3);
                 let mut matrix = rows(&rotation, 3);
                 matrix.iter_mut().zip(position).for_each(|(row, x)| row.push(x));

@@ -1,6 +1,7 @@
 //! `[rod]` and what surrounds it, as a filament in SE(3).
 
 use super::entry::Section;
+use super::formulas::numbered;
 use super::magnets::Moment;
 use super::parameters::{Lengths, refuse_columns};
 use super::reader::Reader;
@@ -11,12 +12,13 @@ use crate::problem::units::Quantity;
 use crate::problem::{Base, Constraint, Energy, Environment, Load, Marker, Rod, Segment, Tendon, Tip, Tube};
 use crate::result::{ArrowKind, POSE_COLUMNS};
 use crate::terms::elastic::Elastic;
-use lepage_expr::{Expr, Unary, Value, is_name};
+use lepage_expr::{Expr, Unary, Value};
 use lepage_lie::Group;
 
-const TABLES: [&str; 15] = [
+const TABLES: [&str; 18] = [
     "parameters",
     "ranges",
+    "definitions",
     "rod",
     "segment",
     "tube",
@@ -30,6 +32,8 @@ const TABLES: [&str; 15] = [
     "marker",
     "energy",
     "constraint",
+    "integral",
+    "outputs",
 ];
 /// v2, u1 and u3.
 const OUT_OF_PLANE: u128 = 0b101010;
@@ -75,6 +79,7 @@ impl<'g> Reader<'g> {
         let has_tubes = matches!(lengths, Lengths::Farthest(_));
         refuse_columns(parameters, &POSE_COLUMNS.map(str::to_owned))?;
         let lengths = self.parameters(parameters, &lengths)?;
+        self.definitions(root.table("definitions")?)?;
 
         let (base, tip) = (root.table("base")?.only(Base::KEYS)?, root.table("tip")?.only(Tip::KEYS)?);
         self.pose(base)?;
@@ -99,7 +104,7 @@ impl<'g> Reader<'g> {
         self.gravity(environment, &matter.masses)?;
         self.point_load("tip load".to_owned(), tip, self.statement.length)?;
         for (number, table) in root.tables("load", Load::KEYS)?.into_iter().enumerate() {
-            self.load(format!("load {}", number + 1), table)?;
+            self.for_copies(table, |reader, copy| reader.load(numbered(&format!("load {}", number + 1), copy), table))?;
         }
         if let Some(origin) = is_loose.filter(|_| self.statement.terms.iter().any(|term| term.load)) {
             return Err(
@@ -107,15 +112,18 @@ impl<'g> Reader<'g> {
             );
         }
         self.magnets(root, environment, matter.magnetization)?;
-        root.tables("tendon", Tendon::KEYS)?.into_iter().try_for_each(|table| self.tendon(table))?;
+        for table in root.tables("tendon", Tendon::KEYS)? {
+            self.for_copies(table, |reader, _| reader.tendon(table))?;
+        }
         root.tables("marker", Marker::KEYS)?.into_iter().try_for_each(|table| self.marker(table))?;
-        let energies = root.tables("energy", Energy::KEYS)?;
-        self.statement.state_names = self.rod_names();
-        let constraints = root.tables("constraint", Constraint::KEYS)?;
-        if !energies.is_empty() || !constraints.is_empty() {
-            let scope = self.state_scope(parameters)?;
-            self.energies(&energies, &scope, false)?;
-            self.constraints(&constraints, &scope)?;
+        self.name_state();
+        let (energies, constraints) =
+            (root.tables("energy", Energy::KEYS)?, root.tables("constraint", Constraint::KEYS)?);
+        if !energies.is_empty() || !constraints.is_empty() || root.any(&["integral", "outputs"]).is_some() {
+            self.open_state(root)?;
+            self.readings(root)?;
+            self.energies(&energies, false)?;
+            self.constraints(&constraints)?;
         }
         Ok(())
     }
@@ -127,8 +135,7 @@ impl<'g> Reader<'g> {
         lengths: Vec<Expr<'g>>,
         planar: bool,
     ) -> Result<Matter<'g>> {
-        let cosserat =
-            rod.get("model").map(|model| model.choice(&["kirchhoff", "cosserat"])).transpose()? == Some("cosserat");
+        let cosserat = Self::is_cosserat(rod)?;
         let (mut from, mut matter) = (self.zero(), Matter::default());
         for (number, (&table, length)) in stretches.iter().zip(lengths).enumerate() {
             let (suffix, to) = (suffix(number, stretches.len()), from + length);
@@ -170,8 +177,7 @@ impl<'g> Reader<'g> {
 
     fn marker(&mut self, table: Section) -> Result<()> {
         let entry = table.require("name", "give the name that its columns in a table start with")?;
-        let name = entry.text().filter(|text| is_name(text));
-        let name = name.ok_or_else(|| entry.error("must be a name in quotes, of letters, digits and `_`"))?.to_owned();
+        let name = entry.name()?.to_owned();
         let at = table.get("at").map_or(Ok(self.statement.length), |entry| self.arc_length(entry))?;
         let offset = self.vector(table.get("offset"), Quantity::LENGTH, None)?;
         let Some(rod) = &mut self.statement.rod else { return Ok(()) };
@@ -184,7 +190,8 @@ impl<'g> Reader<'g> {
 
     fn pose(&mut self, base: Section) -> Result<()> {
         let rotation = base.get("rotation").map(|entry| Ok((self.rotation(entry)?, entry.origin()))).transpose()?;
-        let factor = self.add_factor("R", &["v1", "v2", "v3", "u1", "u2", "u3"].map(str::to_owned), Group::se3());
+        let factor =
+            self.add_factor("R", Some("r"), &["v1", "v2", "v3", "u1", "u2", "u3"].map(str::to_owned), Group::se3());
         (factor.base, factor.base_origin) = rotation.unwrap_or_default();
         Ok(())
     }
@@ -207,12 +214,12 @@ impl<'g> Reader<'g> {
         );
         let place = Place::Span(layers.along[0], layers.along[1]);
         let term = StatedTerm::elastic(name, place, Law::Native(Box::new(Elastic), coefficients), formula);
-        self.statement.terms.push(StatedTerm { references: 6, rigid, ..term });
+        self.statement.terms.push(StatedTerm { references: 0..6, rigid, ..term });
         Ok(())
     }
 
     /// What a rod's `[[energy]]` can see of the state.
-    fn rod_names(&self) -> Vec<(String, Value<'g>)> {
+    fn name_state(&mut self) {
         let (strain, frame, [angle, twist]) = (&self.statement.state.strain, self.frame(), self.tube_angle());
         let (cos, sin) = (angle.unary(Unary::Cos), angle.unary(Unary::Sin));
         let u = vec![cos * strain[3] + sin * strain[4], cos * strain[4] - sin * strain[3], strain[5] + twist];
@@ -223,6 +230,6 @@ impl<'g> Reader<'g> {
             ("u".to_owned(), Value::Vector(u)),
         ];
         names.extend((0..3).map(|j| (format!("d{}", j + 1), Value::Vector(frame.rotation.map(|row| row[j]).to_vec()))));
-        names
+        names.into_iter().for_each(|(name, value)| self.statement.state_scope.define(&name, value));
     }
 }

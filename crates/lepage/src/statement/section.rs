@@ -61,6 +61,10 @@ fn rectangle_torsion<'g>(width: Expr<'g>, height: Expr<'g>) -> Expr<'g> {
 }
 
 impl<'g> Reader<'g> {
+    pub fn is_cosserat(table: Section) -> Result<bool> {
+        Ok(table.get("model").map(|model| model.choice(&["kirchhoff", "cosserat"])).transpose()? == Some("cosserat"))
+    }
+
     /// The form of the section, and its two sizes.
     pub fn outline(&mut self, layers: Layers<'_, 'g>) -> Result<(Outline, [Expr<'g>; 2])> {
         let along = Some(layers.along);

@@ -81,7 +81,7 @@ impl<'g> Reader<'g> {
     fn hold(&mut self, name: String, [from, to]: [Expr<'g>; 2], reference: &[f64], rigid: u128) {
         let law = Law::Native(Box::new(Backbone), reference.iter().map(|&x| self.graph.constant(x)).collect());
         let term = StatedTerm::elastic(name, Place::Span(from, to), law, self.zero());
-        self.statement.terms.push(StatedTerm { references: reference.len(), rigid, ..term });
+        self.statement.terms.push(StatedTerm { references: 0..reference.len(), rigid, ..term });
     }
 
     /// Adds the tubes and their angles. Returns each one's stretch beyond the base, and its mass per length.
@@ -91,7 +91,7 @@ impl<'g> Reader<'g> {
         }
         let group = Group::translations(tables.len()).map_err(|cause| Error::bad_input(cause.to_string()))?;
         let names: Vec<String> = (1..=tables.len()).map(|i| format!("twist{i}")).collect();
-        self.add_factor("theta", &names, group).kinematics = kinematics::angles(tables.len());
+        self.add_factor("theta", None, &names, group).kinematics = kinematics::angles(tables.len());
         let (zero, length) = (self.zero(), self.statement.length);
         self.hold("backbone".to_owned(), [zero, length], &[0.0, 0.0, 1.0, 0.0, 0.0, 0.0], UNBENDING);
         self.hold("backbone behind the base".to_owned(), [-length, zero], &[0.0; 6], 0b111111);

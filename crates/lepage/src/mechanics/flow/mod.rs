@@ -224,6 +224,11 @@ impl Geometry {
                 "must be \"free\" to integrate a rod with rigid strains, since the tip's loads give their reactions",
             ));
         }
+        if let Some(held) = self.setting.model.factors.iter().find(|own| own.tip.is_some() && self.laws[0].rigid != 0) {
+            return Err(held.tip_origin.error(
+                "must be \"free\" to integrate a filament with rigid strains, since the tip's loads give their reactions",
+            ));
+        }
         let mut fibre = self.initial_fibre(&flow.strain)?;
         self.balance_reactions(flow, &mut fibre)?;
 

@@ -5,11 +5,14 @@
 //! product = signed {("*" | "/") signed}
 //! signed  = ("+" | "-") signed | indexed ["^" signed]
 //! indexed = atom {"[" sums "]"}
-//! atom    = number | name | name "(" sums ")" | "(" sum ")" | "[" sums "]"
+//! atom    = number | name | copies "[" sum "]" | name "(" sums ")" | "(" sum ")" | "[" sums "]"
 //! ```
 
 use crate::lexer::{Token, tokens};
-use crate::{Binary, Scope, Unary, Value, cross, dot, nearest};
+use crate::{Binary, Scope, Unary, Value, cross, dot, motion, nearest};
+use names::Expansion;
+
+mod names;
 
 /// Deeper nesting is refused, so that no formula can overflow the stack.
 const MAX_DEPTH: usize = 100;
@@ -51,12 +54,8 @@ fn unknown<'a>(offset: usize, what: &str, name: &str, known: impl Iterator<Item 
 }
 
 pub(crate) fn parse<'g>(text: &str, scope: &Scope<'g>) -> Parsed<'g> {
-    let mut parser = Parser { tokens: tokens(text), next: 0, depth: 0, scope };
-    let value = parser.sum()?;
-    match parser.peek() {
-        (Token::End, _) => Ok(value),
-        _ => parser.expected("an operator such as `*` or `+`"),
-    }
+    let expansion = &mut Expansion::default();
+    Parser { tokens: tokens(text), next: 0, depth: 0, scope, arguments: Scope::new(scope.graph()), expansion }.whole()
 }
 
 struct Parser<'a, 'g> {
@@ -64,9 +63,20 @@ struct Parser<'a, 'g> {
     next: usize,
     depth: usize,
     scope: &'a Scope<'g>,
+    /// Those of the definition that is being read.
+    arguments: Scope<'g>,
+    expansion: &'a mut Expansion<'g>,
 }
 
 impl<'a, 'g> Parser<'a, 'g> {
+    fn whole(mut self) -> Parsed<'g> {
+        let value = self.sum()?;
+        match self.peek() {
+            (Token::End, _) => Ok(value),
+            _ => self.expected("an operator such as `*` or `+`"),
+        }
+    }
+
     fn peek(&self) -> (Token<'a>, usize) {
         self.tokens[self.next]
     }
@@ -186,12 +196,10 @@ impl<'a, 'g> Parser<'a, 'g> {
             Token::Name("inf") => number(f64::INFINITY),
             Token::Name(name) if self.eat('(') => {
                 let arguments = self.sums(')')?;
-                self.call(offset, name, &arguments)
+                self.call_defined(offset, name, &arguments).unwrap_or_else(|| self.call(offset, name, &arguments))
             }
             Token::Name(name) if is_builtin(name) => fail(offset, format!("`{name}` is a function: write {name}(...)")),
-            Token::Name(name) => {
-                self.scope.lookup(name).ok_or_else(|| unknown(offset, "name", name, self.scope.names()))
-            }
+            Token::Name(name) => self.named(offset, name),
             Token::Symbol('(') => {
                 let value = self.sum()?;
                 self.close(')').map(|()| value)
@@ -204,6 +212,9 @@ impl<'a, 'g> Parser<'a, 'g> {
     fn call(&self, offset: usize, name: &str, arguments: &[Value<'g>]) -> Parsed<'g> {
         use Value::{Scalar, Vector};
         let unary = Unary::FUNCTIONS.into_iter().find(|op| op.name() == name);
+        if let Some(value) = motion::call(name, arguments) {
+            return Ok(value);
+        }
         Ok(match (name, arguments, unary) {
             (_, [Scalar(x)], Some(op)) => x.unary(op).into(),
             ("atan2", [Scalar(y), Scalar(x)], _) => y.binary(Binary::Atan2, *x).into(),
@@ -216,11 +227,14 @@ impl<'a, 'g> Parser<'a, 'g> {
             ("norm", [Scalar(x)], _) => x.unary(Unary::Abs).into(),
             ("norm", [value], _) => dot(&value.entries(), &value.entries()).sqrt().into(),
             ("transpose", [value], _) => value.transpose(),
-            _ if is_builtin(name) => {
+            _ if is_builtin(name) || motion::FUNCTIONS.contains(&name) => {
                 let given: Vec<String> = arguments.iter().take(4).map(Value::describe).collect();
                 return fail(offset, format!("`{name}` does not apply to {}", given.join(" and ")));
             }
-            _ => return Err(ParseError { unknown: None, ..unknown(offset, "function", name, functions()) }),
+            _ => {
+                let known = functions().chain(motion::FUNCTIONS);
+                return Err(ParseError { unknown: None, ..unknown(offset, "function", name, known) });
+            }
         })
     }
 }

@@ -1,0 +1,116 @@
+//! `[[integral]]` and `[outputs]`: what is read off a solution, and takes no part in finding it.
+
+use super::entry::{Entry, Section};
+use super::reader::Reader;
+use crate::error::{Origin, Result};
+use crate::problem::Integral;
+use crate::problem::units::Quantity;
+use crate::result::{POSE_COLUMNS, TIP_COLUMNS, entry_names};
+use lepage_expr::{Expr, Value, is_builtin, is_name};
+use std::collections::BTreeSet;
+
+/// Of all integrals and outputs together.
+const MAX_ENTRIES: usize = 1000;
+
+/// A formula with a name.
+pub struct StatedReading<'g> {
+    pub name: String,
+    pub value: Value<'g>,
+    pub origin: Origin,
+}
+
+pub struct StatedIntegral<'g> {
+    pub rate: StatedReading<'g>,
+    pub base: Vec<Expr<'g>>,
+    /// What later formulas see of it.
+    pub variables: Vec<Expr<'g>>,
+}
+
+pub struct StatedStrand<'g> {
+    pub name: String,
+    pub position: StatedReading<'g>,
+    pub rotation: StatedReading<'g>,
+    /// In lab axes, if the problem determines them.
+    pub force: Option<StatedReading<'g>>,
+    pub moment: Option<StatedReading<'g>>,
+    /// Its part of the stress on each factor that it has a part in.
+    pub stress: Vec<StatedReading<'g>>,
+}
+
+#[derive(Default)]
+pub struct StatedReadings<'g> {
+    /// A variable for each strain's momentum, and one for its stress.
+    pub momentum: Vec<Expr<'g>>,
+    pub stress: Vec<Expr<'g>>,
+    pub integrals: Vec<StatedIntegral<'g>>,
+    pub outputs: Vec<StatedReading<'g>>,
+    pub strands: Vec<StatedStrand<'g>>,
+}
+
+impl<'g> StatedReadings<'g> {
+    pub fn variables(&self) -> Vec<Expr<'g>> {
+        let integrals = self.integrals.iter().flat_map(|integral| &integral.variables);
+        self.momentum.iter().chain(&self.stress).chain(integrals).copied().collect()
+    }
+}
+
+impl<'g> Reader<'g> {
+    pub fn readings(&mut self, root: Section) -> Result<()> {
+        let parameters = root.table("parameters")?.entries().map(|entry| entry.key());
+        let mut columns: BTreeSet<String> = parameters.chain(TIP_COLUMNS).map(str::to_owned).collect();
+        match self.statement.rod {
+            Some(_) => columns.extend(POSE_COLUMNS.map(str::to_owned)),
+            None => columns.extend(self.statement.factors.iter().flat_map(|own| entry_names(&own.name, &own.value))),
+        }
+        let most = columns.len() + MAX_ENTRIES;
+        let mut claim = |entry: Entry, reading: &StatedReading| match entry_names(&reading.name, &reading.value)
+            .into_iter()
+            .find(|name| !columns.insert(name.clone()))
+        {
+            Some(name) => Err(entry.error(format!("would be a second column `{name}` in a table. Rename it"))),
+            None if columns.len() > most => {
+                Err(entry.error(format!("takes the integrals and outputs past the limit of {MAX_ENTRIES} numbers")))
+            }
+            None => Ok(()),
+        };
+        for table in root.tables("integral", Integral::KEYS)? {
+            let entry = table.require("name", "give the name that formulas and results use for it")?;
+            let integral = self.integral(table, entry)?;
+            claim(entry, &integral.rate)?;
+            self.statement.readings.integrals.push(integral);
+        }
+        for entry in root.table("outputs")?.entries() {
+            if !is_name(entry.key()) {
+                return Err(entry.key_error("is not a name: use letters, digits and `_`"));
+            }
+            let output =
+                StatedReading { name: entry.key().to_owned(), value: self.reading(entry)?, origin: entry.origin() };
+            claim(entry, &output)?;
+            self.statement.readings.outputs.push(output);
+        }
+        Ok(())
+    }
+
+    fn integral(&mut self, table: Section, name_entry: Entry) -> Result<StatedIntegral<'g>> {
+        let name = name_entry.name()?;
+        let scopes = [&self.scope, &self.statement.state_scope, &self.integrals];
+        if is_builtin(name) || scopes.iter().any(|scope| scope.has(name)) {
+            return Err(name_entry.error(format!("is `{name}`, which formulas already use for something else")));
+        }
+        let entry = table.require("rate", "give its derivative along s, as a formula")?;
+        let rate = self.reading(entry)?;
+        let base = match table.get("base") {
+            None => rate.map(|_| self.zero()),
+            Some(entry) => Some(self.value(entry, Quantity::ANY, None)?)
+                .filter(|base| base.describe() == rate.describe())
+                .ok_or_else(|| entry.error(format!("must be {}, as the rate is", rate.describe())))?,
+        };
+        let value = rate.map(|_| self.graph.variable(name));
+        self.integrals.define(name, value.clone());
+        Ok(StatedIntegral {
+            rate: StatedReading { name: name.to_owned(), value: rate, origin: entry.origin() },
+            base: base.entries(),
+            variables: value.entries(),
+        })
+    }
+}
