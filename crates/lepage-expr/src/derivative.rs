@@ -3,6 +3,15 @@
 use crate::{Binary, Expr, Unary, View};
 use rustc_hash::FxHashMap;
 
+/// The derivative of a formula that moves through one subexpression alone. All directions then share it.
+#[derive(Clone, Copy)]
+struct Slope<'g> {
+    source: Expr<'g>,
+    value: Expr<'g>,
+    /// Whether a plain product with the source's rate will do.
+    is_bounded: bool,
+}
+
 impl<'g> Expr<'g> {
     /// The partial derivative.
     pub fn derivative(self, variable: Self) -> Self {
@@ -19,18 +28,43 @@ impl<'g> Expr<'g> {
     /// [`along`](Self::along) for many formulas, in one pass.
     pub fn all_along(roots: &[Self], field: &[(Self, Self)]) -> Vec<Self> {
         let mut rates: FxHashMap<Self, Self> = field.iter().copied().collect();
+        let mut slopes: FxHashMap<Self, Slope> = FxHashMap::default();
         for expr in Self::subexpressions(roots, &[]) {
-            if expr.operands().any(|operand| rates.contains_key(&operand)) {
-                let rate = |operand| rates.get(&operand).copied().unwrap_or_else(|| expr.number(0.0));
-                let own = match expr.view() {
-                    View::Unary(op, a) => expr.unary_rate(op, a, rate(a)),
-                    View::Binary(op, a, b) => expr.binary_rate(op, [a, b], [rate(a), rate(b)]),
-                    _ => continue,
-                };
-                rates.insert(expr, own);
-            }
+            let through = |x: Self| {
+                slopes.get(&x).copied().unwrap_or_else(|| Slope { source: x, value: x.number(1.0), is_bounded: true })
+            };
+            let moving = || expr.operands().filter(|x| rates.contains_key(x)).map(through);
+            let Some(Slope { source, .. }) = moving().next() else { continue };
+            let own = if moving().all(|other| other.source == source) {
+                let value = expr.rate(|x| rates.contains_key(&x).then(|| through(x).value));
+                let is_bounded = !expr.guards_its_rate() && moving().all(|other| other.is_bounded);
+                slopes.insert(expr, Slope { source, value, is_bounded });
+                if is_bounded { value * rates[&source] } else { value.chain(rates[&source]) }
+            } else {
+                expr.rate(|x| rates.get(&x).copied())
+            };
+            rates.insert(expr, own);
         }
         roots.iter().map(|root| rates.get(root).copied().unwrap_or_else(|| root.number(0.0))).collect()
+    }
+
+    /// The chain rule, from the rates of those operands that move.
+    fn rate(self, of: impl Fn(Self) -> Option<Self>) -> Self {
+        let of = |operand| of(operand).unwrap_or_else(|| self.number(0.0));
+        match self.view() {
+            View::Unary(op, a) => self.unary_rate(op, a, of(a)),
+            View::Binary(op, a, b) => self.binary_rate(op, [a, b], [of(a), of(b)]),
+            _ => self.number(0.0),
+        }
+    }
+
+    /// Whether its rate is a product in which a zero may have to hide an infinity.
+    fn guards_its_rate(self) -> bool {
+        match self.view() {
+            View::Binary(Binary::Pow, _, exponent) => exponent.as_constant().is_none_or(|k| k < 1.0),
+            View::Unary(Unary::Sqrt, _) | View::Binary(Binary::Chain | Binary::Min | Binary::Max, ..) => true,
+            _ => false,
+        }
     }
 
     fn chain(self, other: Self) -> Self {

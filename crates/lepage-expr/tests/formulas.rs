@@ -199,3 +199,48 @@ fn what_is_printed_reads_back_as_the_same_function() {
         assert!((both[0] - both[1]).abs() <= 1e-9 * (1.0 + both[0].abs()), "{text} gave {shown}");
     }
 }
+
+#[test]
+fn the_logarithm_of_a_screw_is_its_twist_down_to_no_turn_at_all() {
+    // A screw about the line through c along a, seen from a frame that is itself moved.
+    let (axis, centre) = ("[2, -1, 2]/3", "[0.5, 0.3, -0.7]");
+    let screw = format!("pose(turn({axis}, u1), {centre} - turn({axis}, u1)*{centre} + 0.4*u1*{axis})");
+    let frame = "pose(turn([1, 2, 3], u2), [u3, 1, 2])";
+    let linear = format!("0.4*{axis} - cross({axis}, {centre})");
+    for angle in [0.0, 1e-9, 1e-3, 0.7, -2.0, 3.0] {
+        for i in 1..=6 {
+            let unit = if i <= 3 { format!("({linear})[{i}]") } else { format!("({axis})[{}]", i - 3) };
+            let slope = jet(&unit, [0.0; 3])[0];
+            let got = jet(&format!("log(relative({frame}, {frame}*{screw}))[{i}]"), [angle, 0.9, -1.0]);
+            let close = |(got, expected): (&f64, f64)| (got - expected).abs() < 1e-10;
+            assert!(got.iter().zip([angle * slope, slope, 0.0]).all(close), "{angle}, {i}: {got:?}");
+        }
+        let planar = "log(pose([[cos(u1), -sin(u1)], [sin(u1), cos(u1)]], [sin(u1), 1 - cos(u1)]))";
+        assert!(jet(&format!("norm({planar} - [u1, 0, u1])"), [angle, 0.0, 0.0])[0] < 1e-12);
+    }
+}
+
+#[test]
+fn a_tape_carries_a_rate_along_with_its_values() {
+    let graph = Graph::new();
+    let (scope, u) = scope(&graph);
+    let f = scope.parse("u1^u2*sin(u3) - atan2(u1, u3)/max(u1, u2) + u1*u2").unwrap().scalar().unwrap();
+    let (tape, at, direction) = (Tape::compile(&u, &[f]), [1.3, 0.7, -0.4], [0.5, -1.0, 2.0]);
+    let moved = |step: f64| tape.evaluate(&[0, 1, 2].map(|i| at[i] + step * direction[i]))[0];
+    let rate = tape.rates([0, 1, 2].map(|i| [at[i], direction[i]]), &mut Vec::new()).next().unwrap();
+    assert!((rate - (moved(1e-6) - moved(-1e-6)) / 2e-6).abs() < 1e-8);
+}
+
+#[test]
+fn definitions_that_double_at_each_level_end_quickly() {
+    let graph = Graph::new();
+    let (mut scope, _) = scope(&graph);
+    scope.define_formula("a0x", Vec::new(), "u1");
+    scope.define_formula("f0x", vec!["x".to_owned()], "x");
+    for level in 1..40 {
+        scope.define_formula(&format!("a{level}x"), Vec::new(), &format!("a{0}x*a{0}x", level - 1));
+        scope.define_formula(&format!("f{level}x"), vec!["x".to_owned()], &format!("f{0}x(x) + f{0}x(x)", level - 1));
+    }
+    assert!(scope.parse("a39x").is_ok());
+    assert!(scope.parse("f39x(u1)").unwrap_err().message.contains("written out"));
+}

@@ -1,5 +1,7 @@
 //! Times traces, and solves of ever longer coils: `cargo bench`.
 
+mod common;
+
 use lepage::{Problem, Solver, Trace};
 use std::time::Instant;
 
@@ -7,14 +9,6 @@ const BAR: &str = "parameters.P = 0\n[rod]\nlength = 1\n";
 
 fn solver(text: &str) -> Solver {
     Solver::new(&Problem::from_toml(text).and_then(|problem| problem.compile()).expect("the problem is valid"))
-}
-
-/// The most memory that the process has held, where the system says.
-fn peak_memory() -> String {
-    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
-    let kilobytes =
-        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().trim_end_matches(" kB").parse::<u64>().ok());
-    kilobytes.map_or("unknown".to_owned(), |kilobytes| format!("{} MB", kilobytes / 1024))
 }
 
 fn main() {
@@ -70,7 +64,7 @@ fn main() {
                 "| {turns} | {load} | {elements} | {:.0} ms | {:.0} µs | {} |",
                 1e3 * time,
                 1e6 * time / elements as f64,
-                peak_memory()
+                common::peak_memory()
             );
         }
     }

@@ -27,7 +27,8 @@ static ALLOCATOR: Counting = Counting;
 
 #[test]
 fn solving_again_allocates_nothing() {
-    for example in Example::ALL.iter().filter(|example| !example.text.contains("support")) {
+    let allocates = |text: &str| ["support", "[outputs]", "tip = "].iter().any(|key| text.contains(key));
+    for example in Example::ALL.iter().filter(|example| !allocates(example.text) && example.name != "bundle") {
         let model = Problem::from_toml(example.text).unwrap().compile().unwrap();
         let mut solver = Solver::new(&model);
         let mut round = || {

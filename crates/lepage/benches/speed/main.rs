@@ -1,5 +1,6 @@
 //! Times the solver beside shooting, on one thread and the same rows: `cargo bench`.
 
+mod control;
 mod robots;
 mod shooting;
 
@@ -72,6 +73,7 @@ fn error(robot: &Robot, a: &Tips, b: &Tips) -> f64 {
 
 fn main() {
     println!("| robot | start | Lepage | its error | shooting | its error | ratio |\n|---|---|---|---|---|---|---|");
+    let mut warm_shooting = None;
     for robot in [robots::one_segment(), robots::two_segments()] {
         for warm in [false, true] {
             let rows = rows(&robot, warm);
@@ -83,6 +85,7 @@ fn main() {
                 timed(&rows, by_lepage(&robot, false, TOLERANCE, warm)),
                 timed(&rows, by_shooting(&robot, steps, warm)),
             );
+            warm_shooting = warm_shooting.or(warm.then_some(slow));
             let (start, errors) =
                 (if warm { "warm" } else { "cold" }, [ours, theirs].map(|tips| error(&robot, &tips, &exact)));
             println!(
@@ -108,4 +111,20 @@ fn main() {
         assert!(tips.iter().all(Option::is_some));
         println!("| {label} | {time:.1} µs | {:.1} |", time / *first.get_or_insert(time));
     }
+
+    let (rows, mut solve) = (rows(&robot, true), by_lepage(&robot, false, TOLERANCE, true));
+    let mut times = vec![f64::INFINITY; 10 * ROWS];
+    // The least of five passes for each step leaves out the interruptions by the system, and keeps those by the solver.
+    for _ in 0..5 {
+        for (time, row) in times.iter_mut().zip(rows.iter().chain(rows.iter().rev()).cycle()) {
+            let start = Instant::now();
+            solve(row).expect("the robot solves");
+            *time = time.min(start.elapsed().as_secs_f64() * 1e6);
+        }
+    }
+    times.sort_by(f64::total_cmp);
+    let [median, rare] = [500, 999].map(|share| times[times.len() * share / 1000]);
+    println!("\nA warm path's median is {median:.1} µs, and its 99.9th percentile {:.1} times that.", rare / median);
+
+    warm_shooting.into_iter().for_each(control::report);
 }

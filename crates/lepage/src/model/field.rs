@@ -21,6 +21,13 @@ impl<'g> Slots<'g> {
             self.formulas.len() - 1
         })
     }
+
+    /// The rates that are not zero, if the formulas are all affine in a parameter, as they usually are in a motor's.
+    pub fn constant_rates(&self, parameter: Expr<'g>) -> Option<Vec<(Slot, f64)>> {
+        let rates = Expr::all_along(&self.formulas, &[(parameter, parameter.graph().constant(1.0))]);
+        let moving = rates.into_iter().enumerate().filter(|(_, rate)| !rate.is_zero());
+        moving.map(|(slot, rate)| Some((slot, rate.as_constant()?))).collect()
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -58,6 +65,12 @@ impl Field {
 
     pub fn varies(&self) -> bool {
         self.tape.is_some()
+    }
+
+    /// Whether any of them changes when the uniform numbers change at these rates.
+    pub fn moves(&self, rates: &[f64]) -> bool {
+        let is_moving = |source: &Source| matches!(*source, Source::Uniform(slot) if rates[slot] != 0.0);
+        self.sources.iter().any(is_moving) || self.inputs.iter().any(|&slot| rates[slot] != 0.0)
     }
 
     pub fn scratch(&self) -> usize {

@@ -8,7 +8,7 @@ use crate::kinematics::Kinematics;
 use crate::problem::{Problem, unknown_parameter};
 use crate::result::{Shape, entry_names};
 use crate::statement::{Demand, Law, Place, StatedRod, StatedTendon, StatedTerm, StatedTube, Statement, Support};
-use crate::terms::formula::{Formula, State};
+use crate::terms::formula::{Formula, MAX_OPERATIONS, State};
 use crate::terms::{Jet, Term};
 use field::{Field, Slot, Slots};
 use lepage_expr::simd::{LANES, Lanes};
@@ -85,6 +85,8 @@ pub(crate) struct Compiled {
     pub shaping: Vec<usize>,
     /// From the parameters to the uniform numbers.
     pub uniform: Tape,
+    /// For the first parameters of a rod: the rates of the uniform numbers, if those are constants.
+    pub constant_rates: Vec<Option<Vec<(Slot, f64)>>>,
     pub length: Slot,
     pub factors: Vec<Factor>,
     pub jet: Jet,
@@ -246,8 +248,13 @@ impl Model {
         let (mut slots, mut shaping) = (Slots::default(), vec![statement.length]);
         let factors = factors(&mut statement, &mut slots, &mut shaping);
         let stated = std::mem::take(&mut statement.terms);
-        let mut terms: Vec<Placed> =
-            stated.into_iter().map(|term| place(term, &statement, &mut slots, &mut shaping)).collect();
+        let compile = |term| {
+            let placed = place(term, &statement, &mut slots, &mut shaping);
+            let words = format!("takes the derivatives past the limit of {MAX_OPERATIONS} operations");
+            let refusal = crate::Error::bad_input(format!("the term \"{}\" {words}", placed.name));
+            (graph.size() <= MAX_OPERATIONS).then_some(placed).ok_or(refusal)
+        };
+        let mut terms: Vec<Placed> = stated.into_iter().map(compile).collect::<Result<_>>()?;
 
         let readings = Readings::compile(&statement, &mut slots);
 
@@ -305,6 +312,11 @@ impl Model {
             ranges: statement.parameters.iter().map(|parameter| parameter.range).collect(),
             shaping: (0..variables.len()).filter(|&i| shaping.binary_search(&variables[i]).is_ok()).collect(),
             uniform: Tape::compile(&variables, &slots.formulas),
+            constant_rates: variables
+                .iter()
+                .take(if rod.is_some() { 64 } else { 0 })
+                .map(|&x| slots.constant_rates(x))
+                .collect(),
             length,
             jet: Jet { n },
             multipliers: n - statement.multipliers..n,

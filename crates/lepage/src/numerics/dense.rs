@@ -3,15 +3,21 @@
 //! General libraries offer neither the partial elimination nor the signs of the pivots, and at these sizes their
 //! overhead outweighs the arithmetic.
 
+use super::gauss::{Operator, apply};
 use lepage_expr::simd::{Isa, LANES, Lanes, Select, Simd, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
+use std::array::from_fn;
+use std::slice::{from_mut, from_ref};
 
 const LANE_NUMBERS: Lanes = Lanes([0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
+
+/// How many panels of eight columns are worked on together.
+const PANELS: usize = 8;
 
 /// The sizes of a matrix kept by columns, eight rows to a [`Lanes`].
 #[derive(Clone, Copy, Debug)]
 pub struct Block {
-    /// How many rows and columns are eliminated.
+    /// How many rows and columns are eliminated: a multiple of eight.
     pub leading: usize,
     pub columns: usize,
     /// The number of [`Lanes`] in a column.
@@ -58,13 +64,44 @@ impl Block {
         self,
         isa: Isa,
         matrix: &mut [Lanes],
+        scales: Option<&mut [f64]>,
+        exchanges: &mut [u32],
+    ) -> Option<usize> {
+        if scales.is_some() {
+            // An exchange of rows has to reach all the columns that are still to come.
+            return self.eliminate_panel(isa, 0, &mut matrix[..self.cells()], scales, exchanges);
+        }
+        let (mut negative, cells) = (0, LANES * self.height);
+        // A few panels at a time, which stay in the cache while all the earlier ones are applied to them.
+        for first in (0..self.columns).step_by(PANELS * LANES) {
+            let end = self.columns.min(first + PANELS * LANES);
+            let (earlier, mut rest) = matrix[..end * self.height].split_at_mut(first * self.height);
+            for (top, panel) in earlier.chunks_exact(cells).take(self.leading / LANES).enumerate() {
+                self.update(isa, top, panel, rest);
+            }
+            for first in (first..end.min(self.leading)).step_by(LANES) {
+                let panel;
+                (panel, rest) = rest.split_at_mut(cells);
+                negative += self.eliminate_panel(isa, first, panel, None, exchanges)?;
+                self.update(isa, first / LANES, panel, rest);
+            }
+        }
+        Some(negative)
+    }
+
+    /// Eliminates within some columns, of which the first is column `first`.
+    fn eliminate_panel(
+        self,
+        isa: Isa,
+        first: usize,
+        panel: &mut [Lanes],
         mut scales: Option<&mut [f64]>,
         exchanges: &mut [u32],
     ) -> Option<usize> {
         vectorise!(isa, simd => {
             let mut negative = 0;
-            for k in 0..self.leading {
-                let (own, later) = matrix[k * self.height..self.cells()].split_at_mut(self.height);
+            for k in first..self.leading.min(first + panel.len() / self.height) {
+                let (own, later) = panel[(k - first) * self.height..].split_at_mut(self.height);
                 let mut chosen = k;
                 if let Some(scales) = &mut scales {
                     let merit = |row: usize| at(own, row).abs() * scales[row];
@@ -88,6 +125,44 @@ impl Block {
             }
             Some(negative)
         })
+    }
+
+    /// Applies the eight pivots of a panel, which lie in the rows of the Lanes `top`, to the later columns at once.
+    fn update(self, isa: Isa, top: usize, panel: &[Lanes], later: &mut [Lanes]) {
+        vectorise!(isa, simd => {
+            let sources: [&[Lanes]; LANES] = from_fn(|k| &panel[k * self.height..][top + 1..self.height]);
+            // The inverse of the panel's own triangle of L, which turns a column's top rows into those of U.
+            let mut upper: Operator = from_fn(|j| Lanes(from_fn(|i| f64::from(i == j))));
+            let inverses = Lanes(from_fn(|k| panel[k * self.height + top].0[k]));
+            for (j, column) in upper.iter_mut().enumerate() {
+                for k in j..LANES - 1 {
+                    let factor = column.0[k] * inverses.0[k];
+                    subtract_below(simd, from_mut(column), from_ref(&panel[k * self.height + top]), k, factor);
+                }
+            }
+            for column in later.chunks_exact_mut(self.height) {
+                let (own, below) = column[top..].split_at_mut(1);
+                let solved = apply(&upper, own[0].load(simd));
+                own[0].store(solved);
+                let factors = (solved * -inverses.load(simd)).to_array();
+                // Strains that are far apart in a large group do not meet.
+                if factors == [0.0; LANES] {
+                    continue;
+                }
+                let [a, b, c, d, e, f, g, h] = sources.map(|source| &source[..below.len()]);
+                for (i, target) in below.iter_mut().enumerate() {
+                    let mut even = a[i].load(simd).mul_add(factors[0], target.load(simd));
+                    let mut odd = b[i].load(simd) * factors[1];
+                    even = c[i].load(simd).mul_add(factors[2], even);
+                    odd = d[i].load(simd).mul_add(factors[3], odd);
+                    even = e[i].load(simd).mul_add(factors[4], even);
+                    odd = f[i].load(simd).mul_add(factors[5], odd);
+                    even = g[i].load(simd).mul_add(factors[6], even);
+                    odd = h[i].load(simd).mul_add(factors[7], odd);
+                    target.store(even + odd);
+                }
+            }
+        });
     }
 
     /// Does to a further column what [`eliminate`](Self::eliminate) did to the matrix.

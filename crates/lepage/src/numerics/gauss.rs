@@ -120,19 +120,29 @@ pub fn value_at(weights: &Lanes, values: &Lanes) -> f64 {
     values.0[0] + weighted(weights, &Lanes(values.0.map(|value| value - values.0[0])))
 }
 
-/// The derivative of a polynomial, at the nodes.
-pub fn derivative(values: &Lanes) -> Lanes {
-    const SLOPES: Lanes = {
-        let (mut slopes, mut i) = (Lanes::ZERO, 0);
-        while i < LANES {
-            slopes.0[i] = slope(NODES.0[i]);
-            i += 1;
+/// `y ↦ y'` at the nodes.
+static DERIVATIVE: Operator = {
+    let (mut columns, mut entry) = ([Lanes::ZERO; LANES], 0);
+    while entry < LANES * LANES {
+        let (i, j) = (entry / LANES, entry % LANES);
+        if i != j {
+            let weight = slope(NODES.0[i]) / (slope(NODES.0[j]) * (NODES.0[i] - NODES.0[j]));
+            columns[j].0[i] = weight;
+            columns[i].0[i] -= weight;
         }
-        slopes
-    };
-    let term =
-        |i: usize, j: usize| (values.0[j] - values.0[i]) * (SLOPES.0[i] / (SLOPES.0[j] * (NODES.0[i] - NODES.0[j])));
-    Lanes(std::array::from_fn(|i| (0..LANES).filter(|&j| j != i).map(|j| term(i, j)).sum()))
+        entry += 1;
+    }
+    columns
+};
+
+/// The derivative of a polynomial, at the nodes. Relative to one node, so that a constant has none.
+#[inline(always)]
+pub fn derivative(values: &Lanes) -> Lanes {
+    let mut slopes = Lanes::ZERO;
+    for (column, value) in DERIVATIVE.iter().zip(values.0).skip(1) {
+        slopes = Lanes(std::array::from_fn(|i| slopes.0[i] + column.0[i] * (value - values.0[0])));
+    }
+    slopes
 }
 
 /// `∫₀ˣ y` at the nodes.

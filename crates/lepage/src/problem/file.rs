@@ -34,6 +34,10 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
 }
 
 pub(crate) fn parse(text: &str) -> Result<Table> {
+    // Decoding can make a file's text up to three times as long as its bytes.
+    if text.len() as u64 > 3 * MAX_BYTES {
+        return Err(Error::bad_input("the problem is larger than the limit of 4 MB"));
+    }
     let root = DeTable::parse(text).map_err(|cause| {
         let line = cause.span().and_then(|span| text.get(..span.start)?.rsplit('\n').next());
         let is_bare_word = cause.message().contains("string values must be quoted") && line.is_some();

@@ -1,16 +1,19 @@
 //! The tables of a problem and their keys, for building one in code. The file reader accepts the same keys.
 
+use super::schema::Manual;
 use super::tree::{Table, Value};
 
 macro_rules! table {
-    ($(#[$about:meta])* $name:ident { $($(#[$doc:meta])* $key:ident,)* }) => {
-        $(#[$about])*
+    ($(#[doc = $about:literal])* $name:ident { $($(#[doc = $doc:literal])* $key:ident,)* }) => {
+        $(#[doc = $about])*
         #[derive(Clone, Debug, Default)]
         #[must_use]
         pub struct $name(pub(crate) Table);
 
         impl $name {
             pub(crate) const KEYS: &[&str] = &[$(stringify!($key)),*];
+            pub(crate) const MANUAL: Manual =
+                Manual { about: concat!($($about),*), keys: &[$((stringify!($key), concat!($($doc),*))),*] };
 
             /// With no key set.
             pub fn new() -> Self {
@@ -18,7 +21,7 @@ macro_rules! table {
             }
 
             $(
-                $(#[$doc])*
+                $(#[doc = $doc])*
                 pub fn $key(mut self, value: impl Into<Value>) -> Self {
                     self.0.set(stringify!($key), value.into());
                     self
@@ -29,9 +32,9 @@ macro_rules! table {
 }
 
 macro_rules! table_with_section {
-    ($(#[$about:meta])* $name:ident { $($own:tt)* }) => {
+    ($(#[doc = $about:literal])* $name:ident { $($own:tt)* }) => {
         table! {
-            $(#[$about])* $name {
+            $(#[doc = $about])* $name {
                 $($own)*
                 /// The reference strain û, three numbers. A positive û2 bends towards +x.
                 curvature,
@@ -79,7 +82,7 @@ table_with_section! {
 }
 
 table_with_section! {
-    /// `[[segment]]`: a stretch of the rod, whose keys override those of the [`Rod`].
+    /// `[[segment]]`: a stretch of the rod, whose keys override those of the rod.
     Segment {
         /// Its own length.
         length,
@@ -277,7 +280,7 @@ table! {
 }
 
 table! {
-    /// `[filament]`: a curve in the product of its [`Factor`]s.
+    /// `[filament]`: a curve in the product of its factors.
     Filament {
         /// The length.
         length,

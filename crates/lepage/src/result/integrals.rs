@@ -9,7 +9,7 @@ use crate::solver::engine::Engine;
 use lepage_expr::simd::{LANES, Lanes};
 
 const MAX_PANELS: usize = 50_000;
-/// A panel this short, relative to the length, is taken as it is if its share is negligible.
+/// No panel is shorter than this, relative to the length.
 const SHORTEST: f64 = 1e-13;
 
 struct Panel {
@@ -43,8 +43,8 @@ impl<'a> Integrals<'a> {
                 let rates = samples.iter().map(|at| reading.evaluate(setting, at)).collect::<Result<Vec<_>>>()?;
                 let largest = rates.iter().flatten().fold(0.0, |most: f64, rate| most.max(rate.abs()));
                 let so_far = carry[values.len()..][..rates[0].len()].iter().fold(0.0, |most: f64, x| most.max(x.abs()));
-                // An error of 1 in the state moves an integral by about its own size, or by its length.
-                let allowed = engine.tolerance * (so_far.max(largest * setting.length) + 1e-6 * setting.length);
+                // Relative to its size so far, with a floor for a rate that is all round-off.
+                let allowed = engine.tolerance * (so_far + largest * h + 1e-6 * setting.length);
                 for i in 0..rates[0].len() {
                     let (rate, first) = (Lanes(std::array::from_fn(|lane| rates[lane][i])), carry[values.len()]);
                     let at_nodes = Lanes(integral(&rate).0.map(|x| first + h * x));

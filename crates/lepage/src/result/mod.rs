@@ -1,5 +1,6 @@
 //! What a solve gives back.
 
+mod doubts;
 mod equilibrium;
 mod integrals;
 pub(crate) mod modes;

@@ -10,11 +10,16 @@ use lepage_lie::rotation::{compose, matrix_of_quaternion, quaternion_of_vector};
 use std::array::from_fn;
 
 const MAX_SAMPLES: usize = 1_000_000;
+/// The most samples times strains and readings.
+const MAX_SAMPLED: usize = 20_000_000;
 
 /// `count` evenly spaced arc lengths from the base to the tip.
 pub fn arc_lengths(setting: &Setting, count: usize) -> Result<impl Iterator<Item = f64>> {
-    if !(2..=MAX_SAMPLES).contains(&count) {
-        return Err(Error::bad_input(format!("the number of samples must be from 2 to {MAX_SAMPLES}, but is {count}")));
+    let size =
+        setting.model.jet.n + setting.model.readings.columns().count() + 12 * setting.model.readings.strands.len();
+    let most = MAX_SAMPLES.min(MAX_SAMPLED / size);
+    if !(2..=most).contains(&count) {
+        return Err(Error::bad_input(format!("the number of samples must be from 2 to {most}, but is {count}")));
     }
     Ok((0..count).map(move |i| setting.length * (i as f64 / (count - 1) as f64)))
 }

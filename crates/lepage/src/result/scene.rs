@@ -198,6 +198,7 @@ impl Scene {
                     let samples = along(engine, &integrals, feature, count);
                     scene.bodies.extend((samples.len() > 1).then(|| body(&feature.name, outline, &samples)));
                 }
+                Aspect::Strain => {}
                 Aspect::Tendon => scene.tendons.push(Route {
                     tension: tendons[scene.tendons.len()].tension,
                     position: along(engine, &integrals, feature, count)

@@ -3,7 +3,7 @@
 use super::integrals::Integrals;
 use super::record::{arc_lengths, entries, pose};
 use super::sample::{Sample, configuration};
-use super::{Equilibrium, Pose, Reaction, Scene, TendonState, readings, robot};
+use super::{Equilibrium, Pose, Reaction, Scene, TendonState, doubts, readings, robot};
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::solver::engine::Engine;
 use std::array::from_fn;
@@ -111,13 +111,7 @@ impl<'a> Solution<'a> {
         if findings.nearly_neutral {
             notes.push(format!("The shape has a nearly neutral mode, along which round-off may move it by {:.0e}: more than the tolerance.", findings.error));
         }
-        let Engine { setting, curve, .. } = self.engine;
-        if setting.model.rod.is_some()
-            && setting.model.tubes().is_empty()
-            && (0..curve.elements.len()).any(|e| curve.strain[e][2].0.iter().any(|&v3| v3 <= 0.0))
-        {
-            notes.push("The rod is compressed to nothing or beyond (v3 is not positive), which the linear law allows but no material does.".to_owned());
-        }
+        notes.extend(doubts::notes(self.engine));
         if findings.neutral {
             notes.push("The shape has a neutral mode: it can move in some way at no cost in energy.".to_owned());
         }

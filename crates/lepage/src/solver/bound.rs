@@ -14,15 +14,16 @@ use super::hessian::{Hessian, Motion};
 use super::pointwise::{self, dot};
 use crate::numerics::gauss::{FROM_START, WEIGHTS, integrate};
 use crate::numerics::table::{Table, packed, triangle};
-use lepage_expr::simd::{SimdBase, Wide};
+use lepage_expr::simd::{Lanes, SimdBase, Wide};
 use lepage_expr::vectorise;
 
 #[derive(Default)]
 pub struct Bound {
     /// The rigid motions that change the residual.
-    directions: Vec<usize>,
-    still: Table,
-    responses: Vec<Table>,
+    pub directions: Vec<usize>,
+    /// The columns of `N`.
+    pub responses: Vec<Table>,
+    still: Vec<Lanes>,
     /// For each direction: the row of `A`, that times `P⁻¹`, and the column of `N` times `P⁻¹`.
     vectors: [Table; 3],
     flexibility: Vec<f64>,
@@ -46,9 +47,9 @@ impl Bound {
             self.responses.resize_with(self.directions.len(), Table::default);
             self.vectors.iter_mut().for_each(|table| table.reset(self.directions.len(), n));
         }
-        self.still.reset(hessian.count(), n);
+        self.still.resize(n, Lanes::ZERO);
         for (&direction, response) in self.directions.iter().zip(&mut self.responses) {
-            hessian.product(&self.still, Some(direction), &mut self.motion, response);
+            hessian.rigid_product(direction, &self.still, &mut self.motion, response);
         }
         self.flexibility.clear();
         self.flexibility.resize(triangle(self.directions.len()), 0.0);

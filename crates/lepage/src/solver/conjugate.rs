@@ -18,13 +18,17 @@ pub struct Conjugate {
     tensions: Vec<f64>,
     /// How many products have been taken.
     pub products: usize,
+    /// Whether the last solve failed for want of iterations.
+    pub has_run_out: bool,
+    /// A lower bound on the largest eigenvalue, from the last solve.
+    pub stiffest: f64,
 }
 
 impl Conjugate {
     /// `H` times the direction, with the momentum of its change in the taut tensions.
     fn multiply(&mut self, hessian: Hessian) {
         let (Hessian { setting, curve, .. }, tendons) = (hessian, &hessian.balance.tendons);
-        hessian.product(&self.direction, None, &mut self.motion, &mut self.product);
+        hessian.product(&self.direction, &mut self.motion, &mut self.product);
         if setting.model.tension_rows > 0 {
             let change = |i| if tendons.taut().contains(&i) { curve.tension(setting, &self.direction, i) } else { 0.0 };
             tendons.add_momenta(setting, change, &mut self.product);
@@ -47,11 +51,13 @@ impl Conjugate {
         (hessian.dot(&self.product, &self.preconditioned) + stretch, held)
     }
 
-    /// Solves `H x = right` until the error has fallen by `reduction`. Without `right`, for the balance's residual.
+    /// Solves `H x = right` until the error has fallen by `reduction`. Without `right`, for the balance's residual; a
+    /// `right` asks for no change in the lengths that are held.
     ///
     /// Fails if that takes too long, or if `H` proves not to be positive definite.
     pub fn solve(&mut self, hessian: Hessian, right: Option<&Table>, reduction: f64, x: &mut Table) -> bool {
         let (setting, is_held) = (hessian.setting, hessian.setting.model.tension_rows > 0);
+        (self.has_run_out, self.stiffest) = (false, 0.0);
         x.reset(hessian.rows(), hessian.n());
         self.residual.clone_from(right.unwrap_or(&hessian.balance.residual));
         let (mut square, held) = if is_held || right.is_some() {
@@ -60,9 +66,10 @@ impl Conjugate {
             self.preconditioned.clone_from(&hessian.balance.correction);
             (hessian.dot(&self.residual, &self.preconditioned), 0.0)
         };
-        let goal = (square + held) * reduction * reduction;
+        let (first, mut travelled) = (square + held, held);
+        let mut goal = first * reduction * reduction;
         self.direction.clone_from(&self.preconditioned);
-        if is_held {
+        if is_held && right.is_none() {
             // A whole first step meets the lengths, and the later ones keep them.
             x.clone_from(&self.direction);
             self.multiply(hessian);
@@ -84,12 +91,17 @@ impl Conjugate {
             if !(0.0..1e4).contains(&length) {
                 return false;
             }
+            // Under stiff springs the step is much shorter than the residual, and it is the step that must be accurate.
+            self.stiffest = self.stiffest.max(length.recip());
+            travelled += length * length * square;
+            goal = first.min(16.0 * travelled) * reduction * reduction;
             blend(setting, 1.0, x, length, &self.direction);
             blend(setting, 1.0, &mut self.residual, -length, &self.product);
             let next = self.precondition(hessian).0;
             blend(setting, next / square, &mut self.direction, 1.0, &self.preconditioned);
             square = next;
         }
+        self.has_run_out = true;
         false
     }
 }

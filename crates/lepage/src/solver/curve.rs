@@ -8,7 +8,7 @@ use crate::model::Factor;
 use crate::numerics::gauss::{WEIGHTS, nodes_of, weighted};
 use crate::numerics::table::Table;
 use crate::terms::Site;
-use lepage_expr::simd::{LANES, Lanes, SimdBase, SimdFloat, Wide};
+use lepage_expr::simd::{LANES, Lanes, Select, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
 
 #[derive(Default)]
@@ -228,12 +228,17 @@ impl Curve {
         ends + vectorise!(setting.isa, simd => {
             let mut total = Wide::splat(simd, 0.0);
             for (e, element) in self.elements.iter().enumerate() {
-                let mut square = Wide::splat(simd, 0.0);
-                for (x, per_unit) in x[e].iter().zip(&setting.per_unit) {
-                    let scaled = x.load(simd) * (per_unit * element.h());
-                    square = scaled.mul_add(scaled, square);
+                let mut largest = Wide::splat(simd, 0.0);
+                for own in &setting.bodies {
+                    let mut square = Wide::splat(simd, 0.0);
+                    for (x, per_unit) in x[e][own.clone()].iter().zip(&setting.per_unit[own.clone()]) {
+                        let scaled = x.load(simd) * (per_unit * element.h());
+                        square = scaled.mul_add(scaled, square);
+                    }
+                    // An undefined square must not be lost.
+                    largest = square.simd_le(largest).select(largest, square) + largest * 0.0;
                 }
-                total += square.sqrt();
+                total += largest.sqrt();
             }
             (total * WEIGHTS.load(simd)).reduce_sum()
         })

@@ -129,19 +129,21 @@ impl Direct {
 
     /// Fills an element's matrix: one product for each strain at each node, and for each motion of the near end.
     fn probe(&mut self, hessian: &Hessian, e: usize, block: Block) {
-        let n = hessian.n();
+        let (n, factors) = (hessian.n(), &hessian.setting.model.factors);
         let strains = free(hessian, e).flat_map(|i| (0..LANES).map(move |lane| (i, Some(lane))));
         let causes = strains.chain((0..n).map(|direction| (direction, None)));
         let is_last = e + 1 == hessian.count() && !hessian.setting.model.bordered;
         for ((i, lane), column) in causes.zip(self.matrices[e].chunks_exact_mut(block.height)) {
             self.motion.carry.fill(0.0);
             *lane.map_or(&mut self.motion.carry[i], |lane| &mut self.unit[i].0[lane]) = 1.0;
-            hessian.vary(e, &self.unit, true, &mut self.motion);
+            let Some(factor) = factors.iter().find(|factor| factor.strain.contains(&i)) else { continue };
+            hessian.vary_factor(e, factor, &self.unit, true, &mut self.motion);
             self.motion.carry.fill(0.0);
-            for (tail, zeta) in self.tail.chunks_exact(n).zip(&self.motion.ends[e]).filter(|_| !is_last) {
+            for k in factor.strain.clone().filter(|_| !is_last) {
+                let (tail, zeta) = (&self.tail[k * n..][..n], self.motion.ends[e][k]);
                 self.motion.carry.iter_mut().zip(tail).for_each(|(momentum, entry)| *momentum += entry * zeta);
             }
-            hessian.respond(e, &self.unit, &mut self.motion, &mut self.response);
+            hessian.respond_to_part(e, factor.strain.clone(), &self.unit, &mut self.motion, &mut self.response);
             gather(free(hessian, e), &self.response, &self.motion.carry, column);
             self.unit[i] = Lanes::ZERO;
         }
@@ -200,7 +202,7 @@ impl Direct {
         ends.iter().for_each(|(_, force, _)| motion.carry.copy_from_slice(force));
         for e in (0..count).rev() {
             let block = block(&hessian, e);
-            hessian.respond(e, &self.unit, motion, &mut self.response);
+            hessian.respond_to_part(e, 0..0, &self.unit, motion, &mut self.response);
             for (response, right) in self.response.iter_mut().zip(right.map_or(&[][..], |right| &right[e])) {
                 (0..LANES).for_each(|lane| response.0[lane] += right.0[lane]);
             }

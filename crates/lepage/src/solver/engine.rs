@@ -6,6 +6,7 @@ use super::border::MOTION;
 use super::bound::Bound;
 use super::conjugate::Conjugate;
 use super::curve::{Advanced, Curve};
+use super::deflation::Deflation;
 use super::direct::Direct;
 use super::mesh::{self, Element};
 use super::modes::Modes;
@@ -45,8 +46,14 @@ pub struct Findings {
     pub neutral: bool,
     /// Whether a mode is so soft that round-off moves the shape along it by more than the tolerance.
     pub nearly_neutral: bool,
-    /// Whether the bound has shown that the Hessian is close to the metric.
-    pub is_lightly_loaded: bool,
+    /// The bound, if it has shown that the Hessian is definite and not far from the metric.
+    pub bound: Option<f64>,
+    /// Whether conjugate gradients have proved slower than the direct solver.
+    pub is_stiff: bool,
+    /// A lower bound on the largest eigenvalue, from the last step.
+    pub stiffest: f64,
+    /// Whether the path was followed in one step.
+    pub is_one_step: bool,
     /// At the last point of the path: the least clearance, and how much the loads amplify errors beyond a factor of 1.
     pub clearance: Option<f64>,
     pub amplification: f64,
@@ -80,7 +87,10 @@ pub struct Engine {
     pub step: Table,
     pub conjugate: Conjugate,
     pub direct: Direct,
+    /// The momentum at the knots when Newton's method last factorised.
+    pub factorised_momentum: Table<f64>,
     pub bound: Bound,
+    pub deflation: Deflation,
     pub modes: Modes,
     pub sensitivity: Sensitivity,
     pub accuracy: Accuracy,
@@ -111,7 +121,9 @@ impl Engine {
             step: Table::default(),
             conjugate: Conjugate::default(),
             direct: Direct::default(),
+            factorised_momentum: Table::default(),
             bound: Bound::default(),
+            deflation: Deflation::default(),
             modes: Modes::default(),
             sensitivity: Sensitivity::default(),
             accuracy: Accuracy::default(),

@@ -7,10 +7,12 @@ use super::balance::Balance;
 use super::border::MOTION;
 use super::curve::Curve;
 use super::pointwise;
-use super::setting::Setting;
+use super::setting::{Piece, Setting};
 use crate::kinematics::Variation;
+use crate::model::Factor;
 use crate::numerics::table::{Table, triangle};
 use lepage_expr::simd::Lanes;
+use std::ops::Range;
 
 #[derive(Clone, Copy)]
 pub struct Hessian<'a> {
@@ -90,30 +92,63 @@ impl Hessian<'_> {
         }
     }
 
+    /// The same for a change in one factor alone, which leaves the others at rest.
+    pub fn vary_factor(&self, e: usize, factor: &Factor, x: &[Lanes], whole: bool, motion: &mut Motion) {
+        let (own, arc) = (|| factor.strain.clone(), self.curve.arc(self.setting, e, factor));
+        motion.zeta[e].fill(Lanes::ZERO);
+        factor.kinematics.vary(arc, &x[own()], whole, &mut motion.carry[own()], &mut motion.zeta[e][own()]);
+        motion.ends[e].copy_from_slice(&motion.carry);
+    }
+
     /// Carries `δπ` back through an element that has been varied, and writes its part of the product.
     #[inline]
     pub fn respond(&self, e: usize, x: &[Lanes], motion: &mut Motion, out: &mut [Lanes]) {
-        let (setting, n, element) = (self.setting, self.n(), self.curve.elements[e]);
-        let (piece, jet) = (&setting.pieces[element.piece], &self.balance.jets[e]);
-        if element.closes && piece.coupled_end {
-            for (momentum, row) in motion.carry.iter_mut().zip(self.balance.point_stiffness[element.piece].chunks(n)) {
-                *momentum -= row.iter().zip(&motion.ends[e]).map(|(entry, zeta)| entry * zeta).sum::<f64>();
-            }
-        }
+        let (setting, n, jet) = (self.setting, self.n(), &self.balance.jets[e]);
+        let Piece { coupling, rigid, .. } = setting.pieces[self.curve.elements[e].piece];
+        let first = pointwise::first_free(n, rigid);
         let (p, boosts, primal) =
             (&jet[setting.model.jet.p()..], &self.balance.metric[e][triangle(n)..], setting.model.multipliers.start);
         if primal == n {
-            pointwise::multiply(setting.isa, n, p, boosts, [1.0, self.shift], x, out);
+            pointwise::multiply(setting.isa, first..n, p, boosts, [1.0, self.shift], x, out);
         } else {
             // The shift leaves the constraints as they are.
-            pointwise::multiply(setting.isa, n, p, boosts, [1.0, 0.0], x, out);
-            pointwise::multiply(setting.isa, primal, p, boosts, [0.0, self.shift], x, &mut motion.force);
+            pointwise::multiply(setting.isa, 0..n, p, boosts, [1.0, 0.0], x, out);
+            pointwise::multiply(setting.isa, 0..primal, p, boosts, [0.0, self.shift], x, &mut motion.force);
             out.iter_mut()
                 .zip(&motion.force[..primal])
                 .for_each(|(out, shifted)| out.0.iter_mut().zip(shifted.0).for_each(|(a, b)| *a += b));
         }
-        if piece.coupling != 0 {
-            pointwise::couple(setting.isa, (n, piece.coupling), jet, [x, &motion.zeta[e]], out, &mut motion.force);
+        if coupling != 0 {
+            pointwise::couple(setting.isa, (n, coupling), jet, [x, &motion.zeta[e]], out, &mut motion.force);
+        }
+        self.transmit(e, x, motion, out);
+    }
+
+    /// The same if only the directions `own` have been varied, at a cost linear in the group's dimension.
+    pub fn respond_to_part(&self, e: usize, own: Range<usize>, x: &[Lanes], motion: &mut Motion, out: &mut [Lanes]) {
+        let (setting, balance) = (self.setting, self.balance);
+        pointwise::respond_to_part(
+            setting.isa,
+            (setting.pieces[self.curve.elements[e].piece].coupling, own),
+            (self.shift, setting.model.multipliers.start),
+            [&balance.jets[e], &balance.metric[e][triangle(self.n())..]],
+            [x, &motion.zeta[e]],
+            out,
+            &mut motion.force,
+        );
+        self.transmit(e, x, motion, out);
+    }
+
+    /// Carries the change of force back through an element, and subtracts `δp`.
+    #[inline(always)]
+    fn transmit(&self, e: usize, x: &[Lanes], motion: &mut Motion, out: &mut [Lanes]) {
+        let (setting, element) = (self.setting, self.curve.elements[e]);
+        let piece = &setting.pieces[element.piece];
+        if element.closes && piece.coupled_end {
+            let rows = self.balance.point_stiffness[element.piece].chunks(self.n());
+            for (momentum, row) in motion.carry.iter_mut().zip(rows) {
+                *momentum -= row.iter().zip(&motion.ends[e]).map(|(entry, zeta)| entry * zeta).sum::<f64>();
+            }
         }
         for factor in &setting.model.factors {
             let own = || factor.strain.clone();
@@ -124,14 +159,30 @@ impl Hessian<'_> {
         }
     }
 
-    /// `out = H x`, with the base moved by a unit in the given direction, if any.
-    pub fn product(&self, x: &Table, base: Option<usize>, motion: &mut Motion, out: &mut Table) {
+    /// `out = H x`.
+    pub fn product(&self, x: &Table, motion: &mut Motion, out: &mut Table) {
         motion.prepare(self.count(), self.n());
         self.shape(out);
-        motion.carry.iter_mut().enumerate().for_each(|(i, zeta)| *zeta = f64::from(Some(i) == base));
+        motion.carry.fill(0.0);
         (0..self.count()).for_each(|e| self.vary(e, &x[e], false, motion));
         motion.carry.fill(0.0);
         (0..self.count()).rev().for_each(|e| self.respond(e, &x[e], motion, &mut out[e]));
+    }
+
+    /// The change in the residual when the base moves by a unit in one direction. `still` is a row of zeros.
+    pub fn rigid_product(&self, direction: usize, still: &[Lanes], motion: &mut Motion, out: &mut Table) {
+        let Some(factor) = self.setting.model.factors.iter().find(|own| own.strain.contains(&direction)) else {
+            return;
+        };
+        motion.prepare(self.count(), self.n());
+        self.shape(out);
+        motion.carry.iter_mut().enumerate().for_each(|(i, zeta)| *zeta = f64::from(i == direction));
+        let whole = self.setting.model.coupling & factor.mask() != 0;
+        (0..self.count()).for_each(|e| self.vary_factor(e, factor, still, whole, motion));
+        motion.carry.fill(0.0);
+        (0..self.count())
+            .rev()
+            .for_each(|e| self.respond_to_part(e, factor.strain.clone(), still, motion, &mut out[e]));
     }
 
     /// `z = M⁻¹ r`.
@@ -149,7 +200,7 @@ impl Hessian<'_> {
             let p = &self.balance.jets[e][setting.model.jet.p()..];
             pointwise::multiply(
                 setting.isa,
-                multipliers.start,
+                0..multipliers.start,
                 p,
                 &self.balance.metric[e][triangle(self.n())..],
                 [0.0, 1.0],

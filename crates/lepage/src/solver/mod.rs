@@ -9,6 +9,7 @@ mod clearance;
 mod conjugate;
 pub(crate) mod continuation;
 pub(crate) mod curve;
+mod deflation;
 mod descent;
 mod direct;
 pub(crate) mod engine;
@@ -22,6 +23,7 @@ mod newton;
 mod path;
 mod pointwise;
 mod rates;
+mod secant;
 pub(crate) mod sensitivity;
 pub(crate) mod setting;
 mod settle;
@@ -46,6 +48,7 @@ use engine::{Engine, Findings};
 use failure::Outset;
 use lepage_expr::simd::Isa;
 use path::{Path, Stall};
+use secant::Secant;
 use setting::Setting;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -104,6 +107,7 @@ struct Anchor {
     is_loaded: bool,
     /// Solves since the mesh was last coarsened.
     age: usize,
+    secant: Secant,
 }
 
 /// Solves one [`Model`], again and again.
@@ -175,17 +179,19 @@ impl Solver {
     /// The answer does not depend on earlier solves.
     pub fn solve(&mut self) -> Result<Solution<'_>> {
         self.begin()?;
+        self.anchor.secant.forget();
         let (engine, mut signature) = (&mut self.engine, Some(0));
         let started = engine
             .unload(&self.parameters)
             .and_then(|()| if self.model.0.rests_at_reference() { Ok(()) } else { engine.relax() });
-        let followed = started.map_err(Stall::at_start).and_then(|()| engine.follow(Path::Load, &mut signature));
+        let followed = started.map_err(Stall::at_start).and_then(|()| engine.follow(Path::Load, 0.0, &mut signature));
         self.finish(followed, signature, Outset::ZeroLoad)
     }
 
     /// An equilibrium near a given shape, under the full load: the minimum downhill from it, unless it accepts an unstable one.
     pub fn solve_from(&mut self, start: &Start) -> Result<Solution<'_>> {
         self.begin()?;
+        self.anchor.secant.forget();
         let engine = &mut self.engine;
         let found = engine.unload(&self.parameters).and_then(|()| {
             (engine.setting.load, engine.accepts_unstable, engine.rest) =
@@ -252,7 +258,7 @@ impl Solver {
         if self.anchor.curve.elements.is_empty() {
             return self.solve();
         }
-        let is_loaded = self.anchor.is_loaded;
+        let (is_loaded, was_one_step) = (self.anchor.is_loaded, self.engine.findings.is_one_step);
         let is_finer_than_needed = self.engine.findings.error < 1e-4 * self.engine.tolerance || self.anchor.age >= 256;
         self.begin()?;
         let (engine, anchor) = (&mut self.engine, &mut self.anchor);
@@ -275,8 +281,9 @@ impl Solver {
         }
         (engine.findings.neutral, engine.accepts_unstable) = (anchor.neutral, anchor.accepts_unstable);
         let mut signature = anchor.signature;
+        let again = anchor.secant.advance(&anchor.parameters, &self.parameters) * f64::from(is_loaded && was_one_step);
         let path = Path::Parameters { from: &anchor.parameters, to: &self.parameters, between: &mut anchor.between };
-        let followed = engine.follow(path, &mut signature);
+        let followed = engine.follow(path, again, &mut signature);
         self.finish(followed, signature, Outset::LastSolution)
     }
 

@@ -1,16 +1,25 @@
 //! Newton's method, which gives up as soon as it might be leaving the branch that it started near.
 
 use super::Setback;
+use super::accuracy::Goal;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use super::stability::{CERTAIN, DAMPING, NEUTRAL, damping};
 
 const MAX_ITERATIONS: usize = 16;
+const MAX_RELAXATIONS: usize = 3;
+/// Forces with a residual below this are too small to change the operator much.
+const STRETCHED: f64 = 0.05;
+/// The least accuracy of a configuration that stiff springs act on.
+const TAUT: f64 = 1e-10;
 /// The longest first step, unless the bound shows that the energy is convex all around: a radian, and this share of the
 /// turns that the rod has already.
 const REACH: f64 = 0.01;
 /// A residual this small, relative to the total turn, may be round-off under a heavy load.
 const ROUND_OFF: f64 = 1e-13;
+
+/// A factorisation serves for the next step too if the operator changes by less than this.
+const STEADY: f64 = 1e-4;
 
 /// How Newton's method ended.
 #[derive(Clone, Copy, Debug, Default)]
@@ -23,6 +32,8 @@ pub struct Corrected {
     pub first_step: f64,
     /// The second step over the first.
     pub contraction: f64,
+    /// The shift of a factorisation that is still close to the operator, if the direct solver holds one.
+    pub factors: Option<f64>,
 }
 
 impl Engine {
@@ -31,13 +42,20 @@ impl Engine {
         self.conservative
             && self.balance.convex
             && !self.findings.neutral
+            && !self.findings.is_stiff
             && self.setting.model.is_plain()
             && !self.accepts_unstable
     }
 
     /// Solves for a step to within `reduction`, and returns its size. The step is to be subtracted.
-    fn newton_step(&mut self, residual: f64, reduction: f64) -> Result<f64, Setback> {
-        if !(self.is_easy() && self.conjugate.solve(hessian!(self, 0.0), None, reduction, &mut self.step)) {
+    ///
+    /// `factors` is the shift of a factorisation that is still good enough, and on return that of the one that was used.
+    fn newton_step(&mut self, residual: f64, reduction: f64, factors: &mut Option<f64>) -> Result<f64, Setback> {
+        self.direct.sliding.enough = self.balance.tendons.slides.then_some(0.1 * reduction);
+        if let Some(shift) = *factors {
+            self.direct.solve(hessian!(self, shift), &self.balance.residual, &mut self.step);
+        } else if !(self.is_easy() && self.conjugate.solve(hessian!(self, 0.0), None, reduction, &mut self.step)) {
+            self.findings.is_stiff |= self.is_easy() && self.conjugate.has_run_out;
             let damping = damping(residual, self.setting.model.bordered);
             let (symmetry, shifts) = match (self.conservative, self.findings.neutral) {
                 (_, true) if self.accepts_unstable || !self.conservative => (Symmetry::General, [damping, DAMPING]),
@@ -57,28 +75,78 @@ impl Engine {
                     .is_some_and(|count| count == 0 || symmetry == Symmetry::General)
             });
             self.direct.solve(hessian!(self, shift.ok_or(Setback::Unstable)?), &self.balance.residual, &mut self.step);
+            *factors = shift.filter(|&shift| shift <= DAMPING);
+            self.factorised_momentum.clone_from(&self.balance.knots);
+        } else {
+            self.findings.stiffest = self.conjugate.stiffest;
         }
         Some(self.curve.size(&self.setting, &self.step)).filter(|size| size.is_finite()).ok_or(Setback::Undefined)
+    }
+
+    /// How far the momentum has changed since the last factorisation, in the rod's own units. A reaction can change
+    /// without the strain.
+    fn momentum_drift(&self) -> f64 {
+        let (now, before) = (self.balance.knots.cells(), self.factorised_momentum.cells());
+        let changes = now.iter().zip(before).zip(self.setting.per_unit.iter().cycle());
+        let largest =
+            changes.fold(0.0, |most: f64, ((now, before), per_unit)| most.max((now - before).abs() / per_unit));
+        largest / self.balance.energy_unit(&self.setting, self.curve.elements.len())
+    }
+
+    /// Relaxes stiff springs that a step has stretched at second order, and whose false forces would spoil the next.
+    ///
+    /// The shift keeps the soft modes still, and conjugate gradients find the stiffest first, so they need not finish.
+    fn relax_springs(&mut self, mut residual: f64, accuracy: f64) -> Result<f64, Setback> {
+        for _ in 0..MAX_RELAXATIONS {
+            if residual < STRETCHED {
+                break;
+            }
+            self.conjugate.solve(hessian!(self, 10.0 * (1.0 + residual)), None, 1e-2, &mut self.step);
+            self.curve.displace(&self.setting, -1.0, &self.step);
+            let after = self.evaluate(accuracy)?;
+            if after > 0.3 * std::mem::replace(&mut residual, after) {
+                break;
+            }
+        }
+        Ok(residual)
     }
 
     fn is_convex_all_around(&mut self) -> bool {
         self.conservative
             && self.balance.convex
             && self.setting.model.is_plain()
+            && !self.findings.is_stiff
             && self.bound.evaluate(hessian!(self, 0.0)) < CERTAIN
     }
 
     /// Brings the strain to within `tolerance` of an equilibrium on the present mesh.
     ///
     /// It takes one step at least, so that a load far below the tolerance still moves the rod its own way.
-    pub fn correct(&mut self, tolerance: f64) -> Result<Corrected, Setback> {
+    /// Where steps are dear, it ends as soon as the mesh is the larger error, if that is above the `mesh` tolerance.
+    pub fn correct(&mut self, tolerance: f64, mesh: Option<(f64, Goal)>) -> Result<Corrected, Setback> {
         let mut outcome = Corrected { gain: 1.0, ..Corrected::default() };
-        let (mut last, mut accuracy, mut switched) = (f64::INFINITY, tolerance, false);
+        let (mut last, mut accuracy, mut switched) =
+            (f64::INFINITY, if self.findings.is_stiff { tolerance.min(TAUT) } else { tolerance }, false);
+        let mut elements = 0;
         for iteration in 0..MAX_ITERATIONS {
             outcome.residual = self.evaluate(accuracy / (1.0 + self.findings.amplification))?;
+            if self.findings.is_stiff
+                && !self.setting.model.is_driven
+                && self.curve.strain.cells() != self.accepted.cells()
+            {
+                outcome.residual = self.relax_springs(outcome.residual, accuracy)?;
+            }
             let is_near = outcome.residual * outcome.gain <= tolerance;
             if is_near && accuracy > tolerance {
                 outcome.residual = self.evaluate(tolerance / (1.0 + self.findings.amplification))?;
+            }
+            outcome.factors = outcome
+                .factors
+                .filter(|_| elements == self.curve.elements.len() && self.momentum_drift() < 10.0 * STEADY);
+            if let Some((target, goal)) = mesh.filter(|_| self.findings.is_stiff && (iteration > 1 || last < 1e-2))
+                && self.accuracy.estimate(&self.setting, &self.curve, goal) > target.max(0.03 * last)
+            {
+                return Ok(outcome);
             }
             if outcome.residual == 0.0 || (iteration > 0 && outcome.residual * outcome.gain <= tolerance) {
                 return Ok(outcome);
@@ -86,7 +154,25 @@ impl Engine {
             // A tendon that goes slack or taut is a corner of the energy too.
             switched |= iteration > 0 && self.balance.tendons.has_switched;
             let reduction = (0.01 * outcome.residual).max(0.1 * tolerance / outcome.residual).min(0.01);
-            let size = self.newton_step(outcome.residual, reduction)?;
+            let size = self.newton_step(outcome.residual, reduction, &mut outcome.factors)?;
+            // The operator changes about as much as the strain and the momentum do, and a soft mode magnifies that.
+            let model = &self.setting.model;
+            let change = size.max(outcome.residual) * (size / outcome.residual).max(1.0);
+            let is_steady = change < STEADY
+                && !self.findings.neutral
+                && model.is_smooth()
+                && model.multipliers.is_empty()
+                && !model.is_driven;
+            (outcome.factors, elements) = (outcome.factors.filter(|_| is_steady), self.curve.elements.len());
+            // Stiff springs magnify round-off in the residual, but not in the step.
+            if iteration > 0
+                && size.max(0.001 * outcome.residual) <= 0.1 * tolerance
+                && accuracy <= tolerance
+                && model.tension_rows == 0
+                && model.is_plain()
+            {
+                return Ok(Corrected { residual: size, gain: 1.0, ..outcome });
+            }
             let reach = if size > 0.5 { 1.0 + REACH * self.curve.size(&self.setting, &self.curve.strain) } else { 1.0 };
             if iteration == 0 {
                 if size > reach && !self.is_convex_all_around() {
@@ -114,7 +200,11 @@ impl Engine {
             (last, outcome.gain) =
                 (size.max(0.1 * self.balance.tendons.unsettled), (size / outcome.residual).clamp(1.0, most));
             // The next residual is of the order of this step squared, and needs no finer a configuration.
-            accuracy = tolerance.max((1e-3 * size * size).min(1e-3));
+            accuracy = if self.findings.is_stiff {
+                tolerance.min(TAUT)
+            } else {
+                tolerance.max((1e-3 * size * size).min(1e-3))
+            };
         }
         if outcome.residual <= if self.findings.neutral { 1e-8 } else { 10.0 * ROUND_OFF } {
             Ok(outcome)

@@ -6,6 +6,7 @@ use super::curve::blend;
 use super::engine::Engine;
 use super::settle::Settled;
 use super::stability::Verdict;
+use crate::numerics::table::splat;
 
 /// A path has stalled when its steps are this short, relative to the way behind it.
 const STALLED: f64 = 1e-4;
@@ -13,6 +14,8 @@ const STALLED: f64 = 1e-4;
 const STALLED_FINE: f64 = 1e-7;
 /// How far beyond a loss of stability the descent starts: far enough for the new minimum to be distinct.
 const OVERSHOOT: f64 = 0.01;
+/// In radians: too little to carry a guess onto another branch.
+const LONGEST_GUESS: f64 = 0.1;
 const MAX_ATTEMPTS: usize = 20_000;
 /// The most elements that the attempts of one path may have between them: some tens of seconds of work.
 const MAX_WORK: usize = 400_000;
@@ -51,13 +54,26 @@ impl Engine {
         self.move_parameters(between)
     }
 
+    /// Starts a path at the present state, with a multiple of the last step as its slope if that is short.
+    fn continue_path(&mut self, again: f64) {
+        if again != 0.0 && !self.findings.neutral {
+            self.slope.clone_from(&self.curve.strain);
+            blend(&self.setting, again, &mut self.slope, -again, &self.accepted);
+            if self.curve.size(&self.setting, &self.slope) < LONGEST_GUESS {
+                return self.accept();
+            }
+        }
+        self.start_path();
+    }
+
     /// Follows the path from the equilibrium that the engine holds. `signature` is that of the last verdict.
-    pub fn follow(&mut self, mut path: Path, signature: &mut Option<usize>) -> Result<(), Stall> {
+    /// The first guess repeats the engine's last step `again` times.
+    pub fn follow(&mut self, mut path: Path, again: f64, signature: &mut Option<usize>) -> Result<(), Stall> {
         let (mut t, mut stride, mut may_grow) = (0.0, 1.0f64, true);
         let mut approach: [Option<(f64, Clearance)>; 2] = [None; 2];
         let stall = |setback, t| Stall { setback, t, singularity: None };
         let (mut winding, mut opening) = (self.setting.supports.winding, None);
-        self.start_path();
+        self.continue_path(again);
         let mut work = 0;
         for _ in 0..MAX_ATTEMPTS {
             work += self.curve.elements.len();
@@ -67,7 +83,10 @@ impl Engine {
             let next = if t + 1.2 * stride >= 1.0 { 1.0 } else { t + stride };
             stride = next - t;
             let setback = match self.try_step(&mut path, [t, next], winding, signature) {
-                Ok(_) if next == 1.0 => return Ok(()),
+                Ok(_) if next == 1.0 => {
+                    self.findings.is_one_step = t == 0.0;
+                    return Ok(());
+                }
                 Ok(Settled { corrected, clearance, .. }) => {
                     self.slope.clone_from(&self.curve.strain);
                     blend(&self.setting, stride.recip(), &mut self.slope, -stride.recip(), &self.accepted);
@@ -206,7 +225,25 @@ impl Engine {
         Ok(())
     }
 
-    /// Finds the unloaded equilibrium of an energy that names no reference strain, from zero strain.
+    /// Takes the strands straight and unstretched, if that costs less energy than each at its own reference strain.
+    ///
+    /// Strands that are glued together are far closer to their equilibrium while they are still side by side.
+    fn straighten_if_lower(&mut self) {
+        let own = self.evaluate(self.tolerance).map_or(f64::INFINITY, |_| self.balance.energy);
+        for e in 0..self.curve.elements.len() {
+            for references in self.setting.model.terms.iter().map(|term| &term.references) {
+                let straight = &[0.0, 0.0, 1.0, 0.0, 0.0, 0.0][6 - references.len()..];
+                splat(straight, &mut self.curve.strain[e][references.clone()]);
+            }
+        }
+        self.curve.hold_rigid(&self.setting);
+        if !self.evaluate(self.tolerance).is_ok_and(|_| self.balance.energy < own) {
+            self.curve.forget_configuration(&self.setting);
+            self.predict(0.0);
+        }
+    }
+
+    /// Finds the unloaded equilibrium of an energy whose minimum is not known, from the reference strain or from zero.
     pub fn relax(&mut self) -> Result<(), Setback> {
         self.setting.load = 0.0;
         self.aim()?;
@@ -217,7 +254,9 @@ impl Engine {
         }
         self.start_path();
         self.weigh_constraints();
-        if self.evaluate(self.tolerance).is_err() && self.setting.model.rod.is_none() {
+        if self.setting.model.rod.is_none() && self.setting.model.terms.iter().any(|term| !term.references.is_empty()) {
+            self.straighten_if_lower();
+        } else if self.evaluate(self.tolerance).is_err() && self.setting.model.rod.is_none() {
             // An energy with a root or a logarithm of the strain has no derivative at zero.
             (0..self.curve.elements.len())
                 .for_each(|e| self.curve.strain[e].fill(lepage_expr::simd::Lanes::splat(1.0)));

@@ -7,16 +7,27 @@ use crate::numerics::table::{bits, packed, triangle};
 use crate::terms::Jet;
 use lepage_expr::simd::{Isa, Lanes, Select, Simd, SimdBase, SimdFloat, SimdMask, Wide};
 use lepage_expr::vectorise;
+use std::ops::Range;
 
-/// Compiles a kernel with the dimensions of SE(3) and SO(3) as constants, and once for any other.
+/// Compiles a kernel for a range of strains: with its ends as constants for SE(3), a Kirchhoff rod, SO(3), and two or three
+/// tubes, and once for any other.
 macro_rules! by_dimension {
-    ($isa:expr, $n:expr, $kernel:ident($($argument:expr),*)) => {
-        vectorise!($isa, simd => match $n {
-            6 => $kernel(simd, 6, $($argument),*),
-            3 => $kernel(simd, 3, $($argument),*),
-            n => $kernel(simd, n, $($argument),*),
+    ($isa:expr, $strains:expr, $kernel:ident($($argument:expr),*)) => {
+        vectorise!($isa, simd => match ($strains.start, $strains.end) {
+            (0, 6) => $kernel(simd, (0, 6), $($argument),*),
+            (3, 6) => $kernel(simd, (3, 6), $($argument),*),
+            (0, 3) => $kernel(simd, (0, 3), $($argument),*),
+            (3, 8) => $kernel(simd, (3, 8), $($argument),*),
+            (3, 9) => $kernel(simd, (3, 9), $($argument),*),
+            ends => $kernel(simd, ends, $($argument),*),
         })
     };
+}
+
+/// The first strain that the kernels need to look at: they skip a rigid `v`.
+#[inline(always)]
+pub fn first_free(n: usize, rigid: u128) -> usize {
+    if n >= 6 && rigid & 0b111 == 0b111 { 3 } else { 0 }
 }
 
 /// The length of a row of factors: `L` packed, with `D⁻¹` on its diagonal, then the boosts.
@@ -28,25 +39,35 @@ pub const fn width(n: usize) -> usize {
 ///
 /// Returns the sum of the boosts: zero if `P` is positive definite, NaN if it is undefined.
 pub fn factorise(isa: Isa, n: usize, p: &[Lanes], [rigid, dual]: [u128; 2], factors: &mut [Lanes]) -> f64 {
-    by_dimension!(isa, n, factorise_in(p, [rigid, dual], factors))
+    let strains = first_free(n, rigid)..n;
+    by_dimension!(isa, strains, factorise_in(p, [rigid, dual], factors))
 }
 
 #[inline(always)]
-fn factorise_in<S: Simd>(simd: S, n: usize, p: &[Lanes], [rigid, dual]: [u128; 2], factors: &mut [Lanes]) -> f64 {
+fn factorise_in<S: Simd>(
+    simd: S,
+    (first, n): (usize, usize),
+    p: &[Lanes],
+    [rigid, dual]: [u128; 2],
+    factors: &mut [Lanes],
+) -> f64 {
     let (p, (l, boosts)) = (&p[..triangle(n)], factors[..width(n)].split_at_mut(triangle(n)));
     let mut total = 0.0;
-    for i in 0..n {
+    for i in 0..first {
+        (l[packed(i, i)], boosts[i]) = (Lanes::ZERO, Lanes::ZERO);
+    }
+    for i in first..n {
         // The row first holds L D, and then L.
-        for j in 0..i {
+        for j in first..i {
             let mut entry = p[packed(i, j)].load(simd);
-            for k in 0..j {
+            for k in first..j {
                 entry = (-l[packed(i, k)].load(simd)).mul_add(l[packed(j, k)].load(simd), entry);
             }
             l[packed(i, j)].store(entry);
         }
         let diagonal = p[packed(i, i)].load(simd);
         let mut pivot = diagonal;
-        for j in 0..i {
+        for j in first..i {
             let entry = l[packed(i, j)].load(simd);
             let scaled = entry * l[packed(j, j)].load(simd);
             pivot = (-entry).mul_add(scaled, pivot);
@@ -78,20 +99,24 @@ fn factorise_in<S: Simd>(simd: S, n: usize, p: &[Lanes], [rigid, dual]: [u128; 2
 
 /// `z = M⁻¹ r`, which is zero in the rigid strains.
 pub fn solve(isa: Isa, n: usize, factors: &[Lanes], r: &[Lanes], z: &mut [Lanes]) {
-    by_dimension!(isa, n, solve_in(factors, r, z));
+    // The factors of a rigid `v` are not filled in, but for the zeros on the diagonal.
+    let is_rigid = n >= 6 && (0..3).all(|i| factors[packed(i, i)].0[0] == 0.0);
+    let strains = 3 * usize::from(is_rigid)..n;
+    by_dimension!(isa, strains, solve_in(factors, r, z));
 }
 
 #[inline(always)]
-fn solve_in<S: Simd>(simd: S, n: usize, l: &[Lanes], r: &[Lanes], z: &mut [Lanes]) {
+fn solve_in<S: Simd>(simd: S, (first, n): (usize, usize), l: &[Lanes], r: &[Lanes], z: &mut [Lanes]) {
     let (l, r, z) = (&l[..triangle(n)], &r[..n], &mut z[..n]);
-    for i in 0..n {
+    z[..first].fill(Lanes::ZERO);
+    for i in first..n {
         let mut entry = r[i].load(simd);
-        for j in 0..i {
+        for j in first..i {
             entry = (-l[packed(i, j)].load(simd)).mul_add(z[j].load(simd), entry);
         }
         z[i].store(entry);
     }
-    for i in (0..n).rev() {
+    for i in (first..n).rev() {
         let mut entry = z[i].load(simd) * l[packed(i, i)].load(simd);
         for j in (i + 1..n).rev() {
             entry = (-l[packed(j, i)].load(simd)).mul_add(z[j].load(simd), entry);
@@ -100,15 +125,23 @@ fn solve_in<S: Simd>(simd: S, n: usize, l: &[Lanes], r: &[Lanes], z: &mut [Lanes
     }
 }
 
-/// `out = (a P + b M) x`.
-pub fn multiply(isa: Isa, n: usize, p: &[Lanes], boosts: &[Lanes], [a, b]: [f64; 2], x: &[Lanes], out: &mut [Lanes]) {
-    by_dimension!(isa, n, multiply_in(p, boosts, [a, b], x, out));
+/// `out = (a P + b M) x` within some `strains`, and zero before them.
+pub fn multiply(
+    isa: Isa,
+    strains: Range<usize>,
+    p: &[Lanes],
+    boosts: &[Lanes],
+    [a, b]: [f64; 2],
+    x: &[Lanes],
+    out: &mut [Lanes],
+) {
+    by_dimension!(isa, strains, multiply_in(p, boosts, [a, b], x, out));
 }
 
 #[inline(always)]
 fn multiply_in<S: Simd>(
     simd: S,
-    n: usize,
+    (first, n): (usize, usize),
     p: &[Lanes],
     boosts: &[Lanes],
     [a, b]: [f64; 2],
@@ -116,9 +149,10 @@ fn multiply_in<S: Simd>(
     out: &mut [Lanes],
 ) {
     let (p, boosts, x, out) = (&p[..triangle(n)], &boosts[..n], &x[..n], &mut out[..n]);
-    for i in 0..n {
+    out[..first].fill(Lanes::ZERO);
+    for i in first..n {
         let mut entry = Wide::splat(simd, 0.0);
-        for j in 0..n {
+        for j in first..n {
             entry = p[packed(i, j)].load(simd).mul_add(x[j].load(simd), entry);
         }
         out[i].store(entry.mul_add(a + b, boosts[i].load(simd) * x[i].load(simd) * b));
@@ -135,7 +169,10 @@ pub fn couple(
     out: &mut [Lanes],
     force: &mut [Lanes],
 ) {
-    by_dimension!(isa, n, couple_in(coupling, jet, [x, zeta], out, force));
+    vectorise!(isa, simd => match n {
+        6 => couple_in(simd, 6, coupling, jet, [x, zeta], out, force),
+        n => couple_in(simd, n, coupling, jet, [x, zeta], out, force),
+    });
 }
 
 #[inline(always)]
@@ -161,6 +198,46 @@ fn couple_in<S: Simd>(
         }
         force[row].store(change);
     }
+}
+
+/// What [`multiply`] and then [`couple`] give, for an `x` and a `ζ` that are zero outside `own`. The shift acts on the
+/// `primal` strains.
+pub fn respond_to_part(
+    isa: Isa,
+    (coupling, own): (u128, Range<usize>),
+    (shift, primal): (f64, usize),
+    [jet, boosts]: [&[Lanes]; 2],
+    [x, zeta]: [&[Lanes]; 2],
+    out: &mut [Lanes],
+    force: &mut [Lanes],
+) {
+    let layout @ Jet { n } = Jet { n: x.len() };
+    vectorise!(isa, simd => {
+        out.fill(Lanes::ZERO);
+        force.fill(Lanes::ZERO);
+        for k in own {
+            if !x[k].load(simd).simd_eq(0.0).all_true() {
+                let (x, shift) = (x[k].load(simd), if k < primal { shift } else { 0.0 });
+                for i in 0..n {
+                    let scale = if i < primal { 1.0 + shift } else { 1.0 };
+                    out[i].accumulate(jet[layout.p() + packed(i, k)].load(simd) * x * scale);
+                }
+                out[k].accumulate(boosts[k].load(simd) * x * shift);
+                for row in bits(coupling) {
+                    force[row].accumulate(jet[layout.q() + row * n + k].load(simd) * x);
+                }
+            }
+            if coupling >> k & 1 == 1 && !zeta[k].load(simd).simd_eq(0.0).all_true() {
+                let zeta = zeta[k].load(simd);
+                for (out, q) in out.iter_mut().zip(&jet[layout.q() + k * n..][..n]) {
+                    out.accumulate(q.load(simd) * zeta);
+                }
+                for row in bits(coupling) {
+                    force[row].accumulate(jet[layout.j() + row * n + k].load(simd) * zeta);
+                }
+            }
+        }
+    });
 }
 
 /// `a·b` at each node.

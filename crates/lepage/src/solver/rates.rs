@@ -29,9 +29,14 @@ pub struct Rates {
 
 impl Rates {
     pub fn of_uniform(&mut self, setting: &Setting, parameter: usize) -> &[f64] {
-        let inputs = setting.parameters.iter().enumerate().map(|(i, &value)| [value, f64::from(i == parameter)]);
         self.uniform.clear();
-        self.uniform.extend(setting.model.uniform.rates(inputs, &mut self.registers));
+        if let Some(Some(rates)) = setting.model.constant_rates.get(parameter) {
+            self.uniform.resize(setting.uniform.len(), 0.0);
+            rates.iter().for_each(|&(slot, rate)| self.uniform[slot] = rate);
+        } else {
+            let inputs = setting.parameters.iter().enumerate().map(|(i, &value)| [value, f64::from(i == parameter)]);
+            self.uniform.extend(setting.model.uniform.rates(inputs, &mut self.registers));
+        }
         &self.uniform
     }
 
@@ -90,6 +95,12 @@ impl Rates {
     /// Fills the tables for a curve. The strains that follow their references are the rigid ones, or `all`.
     pub fn fill(&mut self, setting: &Setting, curve: &Curve, all: bool) {
         let count = curve.elements.len();
+        let is_still = self.breaks.iter().all(|&rate| rate == 0.0)
+            && !setting.model.terms.iter().any(|term| term.coefficients.moves(&self.uniform));
+        let has_shape = self.stretch.len() == count && self.coefficients.width() == setting.coefficient_width;
+        if std::mem::replace(&mut self.is_still, is_still) && is_still && has_shape {
+            return;
+        }
         self.coefficients.reset(count, setting.coefficient_width);
         self.points.reset(setting.pieces.len(), setting.point_coefficients.width());
         self.rigid.reset(curve.rows(setting), setting.model.jet.n);
@@ -98,7 +109,11 @@ impl Rates {
             let (piece, (start, stretch)) =
                 (&setting.pieces[element.piece], self.of_place(setting, element.piece, element.start));
             let s = [nodes_of(element.start, element.h()), nodes_of(start, stretch * element.h())];
-            for (member, placed) in setting.terms(&piece.spans) {
+            let moves = start != 0.0 || stretch != 0.0;
+            let terms = setting.terms(&piece.spans);
+            for (member, placed) in
+                terms.filter(|(_, own)| (moves && own.coefficients.varies()) || own.coefficients.moves(&self.uniform))
+            {
                 let out = &mut self.coefficients[e][member.coefficients.clone()];
                 placed.coefficients.fill_rates(
                     [&setting.uniform, &self.uniform],
@@ -127,8 +142,6 @@ impl Rates {
                 );
             }
         }
-        self.is_still = self.breaks.iter().all(|&rate| rate == 0.0)
-            && self.coefficients.cells().iter().chain(self.points.cells()).all(|rate| *rate == Lanes::ZERO);
     }
 
     /// The change of strain that would move a curve as these rates do.

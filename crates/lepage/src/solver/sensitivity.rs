@@ -88,7 +88,7 @@ impl Sensitivity {
             (&balance.jets[e], &self.rates.rigid[e], &self.motion.zeta[e], &mut self.right[e]);
         pointwise::multiply(
             setting.isa,
-            jet.n,
+            0..jet.n,
             &own[jet.p()..],
             &balance.metric[e][triangle(jet.n)..],
             [1.0, 0.0],
@@ -281,12 +281,14 @@ impl Engine {
         self.parts.resize(hessian.count(), 1);
         // At the tip, the errors of the mesh multiply.
         let resolution = if is_tip { 0.3 * self.tolerance.sqrt() } else { 10.0 * self.tolerance };
-        let (mut must_split, mut is_reciprocal) = (false, is_tip && self.findings.is_lightly_loaded);
+        let (mut must_split, mut is_reciprocal) = (false, is_tip && self.findings.bound.is_some());
+        // The iteration ends with a plain step, which shrinks the error by the bound.
+        let reduction = self.tolerance / self.findings.bound.unwrap_or(1.0).clamp(0.01, 1.0);
 
         for direction in 0..6 * usize::from(is_reciprocal) {
             work.load_tip(hessian, direction);
             is_reciprocal = is_reciprocal
-                && self.conjugate.solve(hessian, Some(&work.right), self.tolerance, &mut work.answers[direction]);
+                && self.conjugate.solve(hessian, Some(&work.right), reduction, &mut work.answers[direction]);
         }
         if !is_reciprocal {
             self.direct

@@ -57,6 +57,8 @@ pub struct Setting {
     pub measures: Vec<Measure>,
     /// For each strain, the reciprocal of what its integral is compared with.
     pub per_unit: Vec<f64>,
+    /// The strains in runs that each hold one factor that turns. The size of a change is that of its largest run.
+    pub bodies: Vec<Range<usize>>,
     pub supports: Supports,
     /// While a descent is under way: the stiffness that holds the tip, and the strains that do not change.
     pub tip_penalty: f64,
@@ -81,8 +83,12 @@ fn break_at(breaks: &[f64], s: f64, length: f64) -> usize {
 
 impl Setting {
     pub fn new(model: Arc<Compiled>, isa: Isa) -> Self {
+        let turning = model.factors.iter().filter(|factor| factor.kinematics.turns(factor.strain.len() - 1));
+        let starts: Vec<usize> =
+            [0].into_iter().chain(turning.skip(1).map(|own| own.strain.start)).chain([model.jet.n]).collect();
         Self {
             isa,
+            bodies: starts.windows(2).map(|pair| pair[0]..pair[1]).collect(),
             parameters: vec![f64::NAN; model.names.len()],
             load: 1.0,
             uniform: vec![0.0; model.uniform.outputs().len()],

@@ -32,17 +32,19 @@ impl Engine {
         is_end: bool,
         corrected: Option<Corrected>,
     ) -> Result<(Corrected, f64), Setback> {
+        let goal = if is_end { self.goal } else { Goal::Tip };
         let mut first = match corrected.filter(|corrected| corrected.residual * corrected.gain <= newton) {
-            Some(corrected) => corrected,
-            None => self.correct(newton)?,
+            Some(corrected) => Corrected { factors: None, ..corrected },
+            None => self.correct(newton, Some((mesh, goal)))?,
         };
         loop {
             // Past a singularity the strain has corners, which are not worth resolving.
             self.keep_clear()?;
             self.setting.rescale(self.curve.knots.cells());
-            let goal = if is_end { self.goal } else { Goal::Tip };
             let error = self.accuracy.estimate(&self.setting, &self.curve, goal);
-            let mut must_split = self.accuracy.plan(mesh, &mut self.parts) | self.plan_clearance();
+            // Where every new mesh costs a dear factorisation, one generous refinement is cheaper than two.
+            let margin = if self.findings.is_stiff && error > mesh { 0.05 } else { 1.0 };
+            let mut must_split = self.accuracy.plan(margin * mesh, &mut self.parts) | self.plan_clearance();
             for (parts, _) in self
                 .parts
                 .iter_mut()
@@ -56,7 +58,7 @@ impl Engine {
                     &self.setting,
                     &self.curve,
                     &self.balance,
-                    self.tolerance.max(1e-11),
+                    (margin * self.tolerance).max(1e-11),
                     &mut self.parts,
                 );
             }
@@ -64,8 +66,8 @@ impl Engine {
                 return Ok((first, error));
             }
             self.split()?;
-            let again = self.correct(newton)?;
-            (first.residual, first.gain) = (again.residual, again.gain);
+            let again = self.correct(newton, Some((mesh, goal)))?;
+            (first.residual, first.gain, first.factors) = (again.residual, again.gain, again.factors);
         }
     }
 
@@ -86,7 +88,7 @@ impl Engine {
             corrected = Some(latest);
             let error = latest.residual + mesh_error;
             let is_held = self.setting.model.bordered;
-            let verdict = self.judge(error, is_end || is_held);
+            let verdict = self.judge(error, is_end || is_held, latest.factors);
             // The shape may be plain, as a ring is, and its modes not.
             if is_held
                 && !matches!(verdict, Verdict::Stable { softest: 1e-4.. } | Verdict::Unjudged { .. })

@@ -2,6 +2,7 @@
 //!
 //! Eigenvalues `μ` are those of `H x = μ M x`: 1 without loads, 0 at a critical load.
 
+use super::deflation::LARGEST_BOUND;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 
@@ -58,8 +59,9 @@ impl Engine {
     }
 
     /// Judges the present state, which is within `error` of an equilibrium.
-    pub fn judge(&mut self, error: f64, wants_softest: bool) -> Verdict {
-        self.findings.is_lightly_loaded = false;
+    /// `factors` is the shift of a factorisation at a state close by, if the direct solver holds one.
+    pub fn judge(&mut self, error: f64, wants_softest: bool, factors: Option<f64>) -> Verdict {
+        self.findings.bound = None;
         if !self.conservative {
             let shift = if self.setting.model.bordered { DAMPING } else { 0.0 };
             let signature = self.direct.factorise(hessian!(self, shift), Symmetry::GeneralCounted);
@@ -68,11 +70,20 @@ impl Engine {
                 softest: if signature.is_some() { self.softest(shift).abs() } else { 0.0 },
             };
         }
-        if self.balance.convex && self.setting.model.is_plain() {
+        // It had no negative pivot, and the state has since changed far too little to bring so large an eigenvalue to zero.
+        if let Some(softest @ 0.03..) = factors.filter(|_| !self.accepts_unstable).map(|shift| self.softest(shift)) {
+            return Verdict::Stable { softest };
+        }
+        if self.balance.convex
+            && self.setting.model.is_plain()
+            && !self.findings.is_stiff
+            && self.findings.stiffest < 1.0 + LARGEST_BOUND
+        {
             let bound = self.bound.evaluate(hessian!(self, 0.0));
-            if bound < CERTAIN {
-                self.findings.is_lightly_loaded = true;
-                return Verdict::Stable { softest: 1.0 - bound };
+            let deflated = || self.deflation.prove(hessian!(self, 0.0), &self.bound, bound);
+            if let Some(softest) = (bound < CERTAIN).then_some(1.0 - bound).or_else(deflated) {
+                self.findings.bound = Some(bound);
+                return Verdict::Stable { softest };
             }
         }
         // Supports add the error of their reactions, which are some tens of the rod's own scale of force.

@@ -5,7 +5,7 @@ use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use super::hessian::Motion;
 use super::{Goal, Solver};
-use crate::numerics::table::Table;
+use crate::numerics::table::{Table, bits};
 use crate::{Example, Problem};
 use lepage_expr::simd::Isa;
 use std::f64::consts::PI;
@@ -36,13 +36,13 @@ fn the_order_is_16_at_the_knots_and_9_inside() {
     let exact = |s: f64| 0.5 * (20.0 * (1.0 - s)).cosh() / 20f64.cosh();
     let inside = |parts: usize| {
         let mut engine = on_uniform_mesh(string, parts);
-        engine.correct(1e-15).unwrap();
+        engine.correct(1e-15, None).unwrap();
         let s = crate::numerics::gauss::nodes_of(0.0, 1.0 / parts as f64).0;
         (0..8).map(|i| (engine.curve.nodes[0][0].0[i] - exact(s[i])).abs()).fold(0.0, f64::max)
     };
     let at_knot = |parts: usize| {
         let mut engine = on_uniform_mesh(string, parts);
-        engine.correct(1e-15).unwrap();
+        engine.correct(1e-15, None).unwrap();
         (engine.curve.knots[parts / 2][0] - exact(0.5)).abs()
     };
     let orders = [(inside(16) / inside(32)).log2(), (at_knot(4) / at_knot(6)).ln() / 1.5f64.ln()];
@@ -73,9 +73,13 @@ fn the_hessian_is_the_derivative_of_the_residual_and_the_direct_solver_inverts_i
             engine.balance.residual.clone()
         };
         let (mut difference, behind, _) = (residual_after(0.5 + 1e-5), residual_after(-2e-5), residual_after(1e-5));
-        hessian!(engine, 0.0).product(&x, None, &mut Motion::default(), &mut product);
+        hessian!(engine, 0.0).product(&x, &mut Motion::default(), &mut product);
         blend(&engine.setting, 5e4, &mut difference, -5e4, &behind);
         blend(&engine.setting, 1.0, &mut difference, -1.0, &product);
+        // A rigid strain has no equation.
+        for (e, element) in engine.curve.elements.iter().enumerate() {
+            bits(engine.setting.pieces[element.piece].rigid).for_each(|i| difference[e][i] = Default::default());
+        }
         assert!(engine.curve.size(&engine.setting, &difference) < 1e-8, "{text}");
         for symmetry in [Symmetry::Symmetric, Symmetry::General] {
             engine.direct.factorise(hessian!(engine, 0.0), symmetry).unwrap();
@@ -100,6 +104,24 @@ fn a_straight_column_has_eulers_index_and_bound() {
         let norm = ratios().map(|ratio| ratio * ratio).sum::<f64>().sqrt();
         assert!((engine.bound.evaluate(hessian!(engine, 0.0)) / norm - 1.0).abs() < 1e-9);
     }
+}
+
+#[test]
+fn deflation_never_claims_more_than_the_least_eigenvalue() {
+    // Without a tip load the eigenvalues are 1; a push lowers them, and a pull raises them past the bound's reach.
+    let mut proofs = 0;
+    for load in [-20.0, -9.0, -3.0, 2.0, 2.2, 2.46, 2.47, 3.0, 8.0] {
+        let mut engine = on_uniform_mesh(
+            &format!("rod = {{ length = 1, stiffness = [3, 1, 1] }}\ntip.force = [0, 0, {}]", -load),
+            3,
+        );
+        let b = engine.bound.evaluate(hessian!(engine, 0.0));
+        if let Some(lower) = engine.deflation.prove(hessian!(engine, 0.0), &engine.bound, b) {
+            assert!(lower <= (1.0 - load / (PI / 2.0).powi(2)).min(1.0), "{load}: {lower}");
+            proofs += usize::from(b > 1.0);
+        }
+    }
+    assert_eq!(proofs, 3);
 }
 
 #[test]
@@ -130,7 +152,7 @@ fn the_work_of_a_solve_is_pinned() {
     });
     assert_eq!(
         work,
-        [[1, 3, 7, 0], [2, 3, 1, 0], [2, 5, 3, 0], [2, 19, 27, 5]],
+        [[1, 3, 7, 0], [2, 3, 1, 0], [2, 5, 3, 0], [2, 19, 27, 0]],
         "elements, evaluations, products and eliminations"
     );
 }

@@ -4,6 +4,9 @@ use crate::error::{Error, Origin, Result};
 use crate::problem::tree::{Content, Item, Table, Value};
 use lepage_expr::{is_name, nearest};
 
+/// Of one kind, and the most entries in a table of names.
+const MAX_TABLES: usize = 1000;
+
 static EMPTY: Table = Table(Vec::new());
 
 /// A table.
@@ -86,7 +89,14 @@ impl<'p> Section<'p> {
         match self.get(name) {
             None => Ok(Self { name, table: &EMPTY, whole: None }),
             Some(entry) => {
-                entry.section().ok_or_else(|| entry.key_error(format!("must be one table, headed [{name}]")))
+                let own =
+                    entry.section().ok_or_else(|| entry.key_error(format!("must be one table, headed [{name}]")))?;
+                match own.entries().nth(MAX_TABLES) {
+                    Some(extra) => {
+                        Err(extra.key_error(format!("is past the limit of {MAX_TABLES} entries in [{name}]")))
+                    }
+                    None => Ok(own),
+                }
             }
         }
     }
@@ -97,7 +107,11 @@ impl<'p> Section<'p> {
         let read = |part: Entry<'p>| {
             part.section().ok_or_else(|| entry.key_error(format!("must be tables, each headed [[{name}]]")))?.only(keys)
         };
-        entry.items().unwrap_or_else(|| vec![entry]).into_iter().map(read).collect()
+        let tables = entry.items().unwrap_or_else(|| vec![entry]);
+        if tables.len() > MAX_TABLES {
+            return Err(entry.key_error(format!("has more than the limit of {MAX_TABLES} tables")));
+        }
+        tables.into_iter().map(read).collect()
     }
 }
 

@@ -3,7 +3,7 @@
 use super::Place;
 use super::reader::Reader;
 use crate::result::{ArrowKind, Outline};
-use lepage_expr::{Expr, dot};
+use lepage_expr::{Binary, Expr, Unary, dot};
 
 /// What a feature is, which says what its formulas are.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,6 +14,8 @@ pub enum Aspect {
     Tendon,
     /// A position and a vector.
     Arrow(ArrowKind),
+    /// `−v3`, by how much the innermost fibre runs backwards, and the largest strain of a fibre.
+    Strain,
 }
 
 pub struct StatedFeature<'g> {
@@ -67,6 +69,26 @@ impl<'g> Reader<'g> {
     ) {
         let formulas = [&frame.position[..], frame.rotation.as_flattened(), &sizes].concat();
         self.show(name, Aspect::Body(outline), Place::Span(from, to), formulas);
+    }
+
+    /// Watches a body's strain `(v, u)`, for results that its linear law does not cover. `name` continues "The".
+    pub fn watch(
+        &mut self,
+        name: &str,
+        [from, to]: [Expr<'g>; 2],
+        (outline, [a, b]): (Outline, [Expr<'g>; 2]),
+        [strain, reference]: [&[Expr<'g>]; 2],
+    ) {
+        let abs = |x: Expr<'g>| x.unary(Unary::Abs);
+        let change: Vec<Expr> = strain.iter().zip(reference).map(|(&x, &at_rest)| x - at_rest).collect();
+        let (outermost, thickness): (&dyn Fn(&[Expr<'g>]) -> Expr<'g>, _) = match outline {
+            Outline::Rectangle => (&|u| 0.5 * (b * abs(u[0]) + a * abs(u[1])), a.binary(Binary::Min, b)),
+            _ => (&|u| a * dot(&u[..2], &u[..2]).sqrt(), a),
+        };
+        let along = abs(change[2]) + outermost(&change[3..]);
+        let shear = dot(&change[..2], &change[..2]).sqrt() + thickness * abs(change[5]);
+        let formulas = vec![-strain[2], outermost(&strain[3..]) - strain[2], along.binary(Binary::Max, 0.5 * shear)];
+        self.show(name, Aspect::Strain, Place::Span(from, to), formulas);
     }
 
     /// Shows a vector in lab axes on a rod's centreline, unless it is zero.

@@ -9,7 +9,7 @@ use crate::problem::units::Quantity;
 use lepage_expr::{Expr, Value, is_builtin, is_name, names_in};
 use std::collections::BTreeSet;
 
-const MAX_COPIES: usize = 128;
+const MAX_COPIES: usize = 1000;
 /// What the formulas of a table with `copies` call the number of the copy.
 const INDEX: &str = "i";
 
@@ -73,7 +73,10 @@ impl<'g> Reader<'g> {
         let count = self.number(entry, Quantity::PURE, None)?.as_constant();
         let count = count.filter(|count| count.fract() == 0.0 && (1.0..=MAX_COPIES as f64).contains(count));
         let count = count.ok_or_else(|| entry.error(format!("must be a whole number from 1 to {MAX_COPIES}")))?;
-        if self.scope.has(INDEX) || self.statement.state_scope.has(INDEX) || self.integrals.has(INDEX) {
+        self.copies += count as usize;
+        if self.copies > MAX_COPIES {
+            return Err(entry.error(format!("takes the copies of all tables past the limit of {MAX_COPIES}")));
+        } else if self.scope.has(INDEX) || self.statement.state_scope.has(INDEX) || self.integrals.has(INDEX) {
             return Err(entry.key_error("needs the name `i` for the number of the copy: rename the other `i`"));
         }
         let copies = (1..=count as usize).map(|copy| {

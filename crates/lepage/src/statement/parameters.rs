@@ -8,8 +8,6 @@ use crate::problem::units::Quantity;
 use crate::result::TIP_COLUMNS;
 use lepage_expr::{Binary, Expr, is_builtin, is_name, names_in};
 
-const MAX_PARAMETERS: usize = 1000;
-
 fn mentions<'p>(entry: Entry<'p>) -> impl Iterator<Item = &'p str> {
     names_in(entry.text().unwrap_or_default())
 }
@@ -50,9 +48,6 @@ impl<'g> Reader<'g> {
 
     /// Defines the parameters and `L`. Returns the lengths that `L` is the sum of.
     pub fn parameters(&mut self, section: Section, whole: &Lengths) -> Result<Vec<Expr<'g>>> {
-        if let Some(extra) = section.entries().nth(MAX_PARAMETERS) {
-            return Err(extra.key_error(format!("is past the limit of {MAX_PARAMETERS} parameters")));
-        }
         let (lengths, length_is_parameter) = match whole {
             Lengths::Sum(entries) => {
                 (entries.clone(), matches!(entries[..], [only] if only.text().map(str::trim) == Some("L")))

@@ -23,6 +23,8 @@ pub struct Reader<'g> {
     pub integrals: Scope<'g>,
     /// The parameters that count copies, and so stay numbers.
     pub counts: BTreeSet<String>,
+    /// How many copies have been read.
+    pub copies: usize,
     /// Of the parameters that were given a unit.
     pub dimensions: BTreeMap<String, Dimension>,
     pub statement: Statement<'g>,
@@ -56,7 +58,7 @@ impl<'g> Reader<'g> {
         };
         let mut scope = Scope::new(graph);
         scope.define("s", statement.s);
-        Self { graph, scope, integrals: Scope::new(graph), counts, dimensions: BTreeMap::new(), statement }
+        Self { graph, scope, integrals: Scope::new(graph), counts, copies: 0, dimensions: BTreeMap::new(), statement }
     }
 
     pub fn zero(&self) -> Expr<'g> {

@@ -207,6 +207,8 @@ impl<'g> Reader<'g> {
         }
         let law = self.stiffness(layers, cosserat)?;
         let reference = [self.zero(), self.zero(), self.graph.constant(1.0), u1, u2, u3];
+        let (outline, strain) = (self.outline(layers)?, self.statement.state.strain.clone());
+        self.watch("rod", layers.along, outline, [&strain, &reference]);
         let coefficients = Elastic::coefficients(reference, law.a, law.k);
         let (formula, rigid) = (
             Elastic::formula(&coefficients, &self.statement.state.strain),

@@ -164,6 +164,8 @@ impl<'g> Reader<'g> {
             ));
         }
 
+        let (outline, whole) = (self.outline(layers)?, [&reference[..missing], &strain].concat());
+        self.watch(&format!("strand `{name}`"), layers.along, outline, [&whole, &reference]);
         let own: Vec<Expr> = strain.iter().map(|_| self.graph.variable("strain")).collect();
         let energy =
             Elastic::formula(&Elastic::coefficients(reference, law.a, law.k), &[&reference[..missing], &own].concat());

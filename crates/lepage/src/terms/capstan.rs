@@ -7,12 +7,15 @@ use super::Site;
 use super::tendon::{channel, channel_change};
 use crate::numerics::gauss::{derivative, interpolation, value_at};
 use crate::numerics::vector::Vector;
-use lepage_expr::simd::{LANES, Lanes};
+use lepage_expr::simd::{Lanes, Select, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
 use nalgebra::Vector3;
+use std::sync::LazyLock;
 
 /// An angle this small has no direction. Its magnitude then changes alike both ways, and is given no derivative.
 const STRAIGHT: f64 = 1e-10;
+
+static ENDS: LazyLock<[Lanes; 2]> = LazyLock::new(|| [0.0, 1.0].map(interpolation));
 
 /// A change of an element: of its strain, of the tendon's coefficients, and of its length relative to itself.
 #[derive(Clone, Copy)]
@@ -44,25 +47,25 @@ fn magnitude([x, dx]: Varied) -> [f64; 2] {
 }
 
 pub fn passage(site: Site, h: f64, change: Change) -> Passage {
-    let (mut w, mut dw) = ([Lanes::ZERO; 3], [Lanes::ZERO; 3]);
+    let ([mut w, mut dw, mut curvature], mut rate) = ([[Lanes::ZERO; 3]; 3], [Lanes::ZERO; 2]);
     vectorise!(site.isa, simd => {
-        channel(simd, site.strain, site.coefficients).store(&mut w);
-        Vector::store(channel_change(simd, site, change.strain, change.coefficients), &mut dw);
+        let (own, own_change) = (channel(simd, site.strain, site.coefficients), channel_change(simd, site, change.strain, change.coefficients));
+        own.store(&mut w);
+        own_change.store(&mut dw);
+        let slope = Vector::load(simd, &[derivative(&w[0]), derivative(&w[1]), derivative(&w[2])]);
+        let slope_change = Vector::load(simd, &[derivative(&dw[0]), derivative(&dw[1]), derivative(&dw[2])]);
+        let turn = Vector::load(simd, &site.strain[3..]) * h;
+        let turn_change = Vector::load(simd, &change.strain[3..]) * h + turn * change.stretch;
+        let (veer, veer_change) = (slope + turn.cross(own), slope_change + turn_change.cross(own) + turn.cross(own_change));
+        let inverse = 1.0 / own.dot(own);
+        let z = own.cross(veer).times(inverse);
+        let dz = (own_change.cross(veer) + own.cross(veer_change) - z.times(own.dot(own_change) * 2.0)).times(inverse);
+        let size = z.dot(z).sqrt();
+        rate[0].store(size);
+        rate[1].store(size.simd_gt(STRAIGHT).select(z.dot(dz) / size, Wide::splat(simd, 0.0)));
+        z.store(&mut curvature);
     });
-    let (slope, slope_change) = (w.each_ref().map(derivative), dw.each_ref().map(derivative));
-    let (mut rate, mut curvature) = ([Lanes::ZERO; 2], [Lanes::ZERO; 3]);
-    for lane in 0..LANES {
-        let [w, dw, slope, slope_change, u, du] =
-            [&w[..], &dw, &slope, &slope_change, &site.strain[3..], &change.strain[3..]]
-                .map(|rows| Vector3::from_fn(|i, _| rows[i].0[lane]));
-        let (turn, turn_change) = (u * h, (du + u * change.stretch) * h);
-        let (veer, veer_change) = (slope + turn.cross(&w), slope_change + turn_change.cross(&w) + turn.cross(&dw));
-        let z = w.cross(&veer) / w.norm_squared();
-        let dz = (dw.cross(&veer) + w.cross(&veer_change) - z * (2.0 * w.dot(&dw))) / w.norm_squared();
-        [rate[0].0[lane], rate[1].0[lane]] = magnitude([z, dz]);
-        (0..3).for_each(|i| curvature[i].0[lane] = z[i]);
-    }
-    let ends = [0.0, 1.0].map(interpolation);
+    let ends = *ENDS;
     // The outer nodes are a fiftieth of the length from the ends.
     let unseen = ends.iter().map(|end| 0.02 * (at(&curvature, end).norm() - value_at(end, &rate[0])).abs()).sum();
     Passage { rate, ends: ends.map(|end| [at(&w, &end), at(&dw, &end)]), unseen }

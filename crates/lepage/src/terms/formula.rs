@@ -5,6 +5,9 @@ use crate::numerics::table::packed;
 use lepage_expr::simd::{LANES, Lanes, SimdFloat};
 use lepage_expr::{Expr, Tape, vectorise};
 
+/// Differentiation gives up on a larger graph, and the caller must refuse the problem.
+pub const MAX_OPERATIONS: usize = 4_000_000;
+
 /// The variables of the state, as formulas see them.
 #[derive(Clone, Default)]
 pub struct State<'g> {
@@ -28,7 +31,11 @@ impl<'g> State<'g> {
         let parts = Expr::subexpressions(&[&[energy], applied].concat(), &[]);
         let along = |roots: &[Expr<'g>], field: &[(Expr<'g>, Expr<'g>)]| {
             let is_seen = field.iter().any(|(variable, _)| parts.binary_search(variable).is_ok());
-            if is_seen { Expr::all_along(roots, field) } else { vec![one * 0.0; roots.len()] }
+            if is_seen && energy.graph().size() <= MAX_OPERATIONS {
+                Expr::all_along(roots, field)
+            } else {
+                vec![one * 0.0; roots.len()]
+            }
         };
         let momentum = self.strain.iter().map(|&xi| along(&[energy], &[(xi, one)])[0]);
         let force = |(i, field): (usize, &Vec<_>)| {
@@ -45,7 +52,7 @@ impl<'g> State<'g> {
             entries.extend((0..n).map(|i| (jet.q() + i * n + j, by_strain[n + i])));
             entries.extend((0..n).map(|i| (jet.j() + i * n + j, by_frame[i])));
         }
-        entries.retain(|entry| !entry.1.is_zero());
+        entries.retain(|entry| !entry.1.is_zero() && energy.graph().size() <= MAX_OPERATIONS);
         entries
     }
 }

@@ -8,7 +8,7 @@ const FILAMENT: &str = "[filament]\nlength = 1\n[[factor]]\nname = 'x'\nstrain =
 
 /// The fault is on the last line.
 #[track_caller]
-fn assert_refused(text: &str, key: &str, words: &str) {
+pub fn assert_refused(text: &str, key: &str, words: &str) {
     let error = Problem::from_toml(text).and_then(|problem| problem.solve()).unwrap_err();
     let found = (error.kind(), error.key().unwrap_or(""), error.line(), error.to_string().contains(words));
     assert_eq!(found, (ErrorKind::BadInput, key, Some(text.lines().count()), true), "{error}");

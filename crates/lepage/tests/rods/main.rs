@@ -3,9 +3,11 @@
 mod accuracy;
 mod bad_input;
 mod closed_forms;
+mod complex_filaments;
 mod constraints;
 mod derivatives;
 mod filaments;
+mod format;
 mod friction;
 mod held_ends;
 mod inverse;

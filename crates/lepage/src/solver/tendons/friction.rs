@@ -17,6 +17,7 @@ use crate::terms::tendon::{FRICTION, TENSION, Tendon};
 use lepage_expr::simd::Lanes;
 
 const MAX_ITERATIONS: usize = 50;
+/// How far the iteration reduces its residual, unless less will do.
 const REDUCTION: f64 = 1e-12;
 const STILL: Change = Change { strain: &[Lanes::ZERO; 6], coefficients: None, stretch: 0.0 };
 
@@ -63,6 +64,9 @@ impl Tendons {
             let mut walk = Walk::default();
             for link in self.links.iter_mut().filter(|link| link.tendon == tendon) {
                 let mu = friction(link.site(setting, curve));
+                if mu == 0.0 {
+                    break;
+                }
                 let ([angle, _], unseen) = walk.cross(setting, curve, link, STILL);
                 link.share = Lanes(angle.0.map(|angle| (-mu * angle).exp()));
                 self.wholes[tendon].end_share = (-mu * walk.angle[0]).exp();
@@ -135,6 +139,9 @@ impl Tendons {
                     &pairwise(&growth, &at_rest_rate, |growth, rate| growth + compliance * rate),
                 );
 
+                if rates.is_still {
+                    continue;
+                }
                 let (tension, base_rate) = (self.wholes[tendon].tension, own[TENSION].0[0]);
                 rates.coefficients[e][link.coefficients.start + TENSION] =
                     pairwise(&link.share, &lost, |share, lost| share * (base_rate - tension * lost));
@@ -149,6 +156,8 @@ impl Tendons {
 /// The space that the iteration needs: its residual, the drag, and its directions with their images.
 #[derive(Default)]
 pub struct Sliding {
+    /// The reduction that is enough for the next solve.
+    pub enough: Option<f64>,
     residual: Table,
     drag: Table,
     directions: Vec<[Table; 2]>,
@@ -160,7 +169,8 @@ impl Direct {
         let (Hessian { setting, curve, .. }, mut work) = (hessian, std::mem::take(&mut self.sliding));
         work.residual.clone_from(x);
         x.reset(hessian.rows(), hessian.n());
-        let goal = REDUCTION * REDUCTION * curve.along(setting, &work.residual, &work.residual);
+        let goal =
+            work.enough.take().unwrap_or(REDUCTION).powi(2) * curve.along(setting, &work.residual, &work.residual);
         for count in 0..MAX_ITERATIONS {
             if curve.along(setting, &work.residual, &work.residual) <= goal {
                 break;

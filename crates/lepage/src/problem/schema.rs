@@ -1,0 +1,98 @@
+//! The file format as a JSON Schema, made from the same lists of keys that the reader accepts.
+
+use super::Problem;
+use super::tables::*;
+use serde_json::{Map, Value, json};
+
+/// What a table's builder says of it and of its keys.
+pub(crate) struct Manual {
+    pub about: &'static str,
+    pub keys: &'static [(&'static str, &'static str)],
+}
+
+const SINGLE: [(&str, Manual); 5] = [
+    ("rod", Rod::MANUAL),
+    ("filament", Filament::MANUAL),
+    ("environment", Environment::MANUAL),
+    ("base", Base::MANUAL),
+    ("tip", Tip::MANUAL),
+];
+
+const REPEATED: [(&str, Manual); 12] = [
+    ("segment", Segment::MANUAL),
+    ("tube", Tube::MANUAL),
+    ("load", Load::MANUAL),
+    ("tendon", Tendon::MANUAL),
+    ("magnet", Magnet::MANUAL),
+    ("dipole", Dipole::MANUAL),
+    ("marker", Marker::MANUAL),
+    ("factor", Factor::MANUAL),
+    ("strand", Strand::MANUAL),
+    ("energy", Energy::MANUAL),
+    ("constraint", Constraint::MANUAL),
+    ("integral", Integral::MANUAL),
+];
+
+fn kind(table: &str, key: &str) -> Value {
+    let defined = |name: &str| json!({ "allOf": [{ "$ref": format!("#/definitions/{name}") }] });
+    match (table, key) {
+        (_, "planar" | "follower" | "internal" | "load") => json!({ "type": "boolean" }),
+        (_, "model") => json!({ "enum": ["kirchhoff", "cosserat"] }),
+        ("base", "support") => json!({ "enum": ["clamped", "pinned", "hinged", "free"] }),
+        ("tip", "support") => json!({ "enum": ["free", "clamped", "pinned", "hinged", "ring"] }),
+        ("factor", "group") => json!({ "type": "string", "examples": ["SO(2)", "SO(3)", "SE(2)", "SE(3)", "R(3)"] }),
+        (_, "name" | "factor") | ("factor", "strain") => json!({ "type": "string" }),
+        ("tube", "curvature" | "rotation") | ("tendon", "stiffness") => defined("number"),
+        (_, "base" | "tip" | "zero" | "rate") => defined("value"),
+        (_, "curvature" | "stiffness" | "axial_stiffness" | "magnetization" | "gravity" | "magnetic_field")
+        | (_, "position" | "rotation" | "turn" | "axis" | "slide" | "offset" | "strain" | "generators")
+        | (_, "force" | "moment" | "force_per_length" | "moment_per_length") => defined("list"),
+        _ => defined("number"),
+    }
+}
+
+fn table(name: &str, manual: &Manual) -> Value {
+    let property = |&(key, about): &(&str, &str)| {
+        let mut kind = kind(name, key);
+        kind["description"] = about.trim().into();
+        (key.to_owned(), kind)
+    };
+    let properties: Map<String, Value> = manual.keys.iter().map(property).collect();
+    json!({ "description": manual.about.trim(), "type": "object", "properties": properties, "additionalProperties": false })
+}
+
+impl Problem {
+    /// A JSON Schema of the file format, with which editors complete and check keys.
+    pub fn schema() -> String {
+        let named = |about: &str, kind: &str| json!({ "description": about, "type": "object", "additionalProperties": { "$ref": format!("#/definitions/{kind}") } });
+        let mut properties = json!({
+            "parameters": named("Numbers that formulas can use, and that --set and the columns of a table change.", "number"),
+            "ranges": named("For each parameter, the least and the greatest value that it is meant to take.", "list"),
+            "definitions": named("Formulas with names, for other formulas to use. A name may have arguments.", "value"),
+            "outputs": named("Formulas that are reported of each solution.", "value"),
+        });
+        let value = json!({ "$ref": "#/definitions/value" });
+        let mut definitions = json!({
+            "number": { "type": ["number", "string"] },
+            "list": { "type": ["array", "string"], "items": value },
+            "value": { "type": ["number", "string", "array"], "items": value },
+        });
+        for (name, manual) in &SINGLE {
+            properties[name] = table(name, manual);
+        }
+        for (name, manual) in &REPEATED {
+            let own = json!({ "$ref": format!("#/definitions/{name}") });
+            definitions[name] = table(name, manual);
+            properties[name] = json!({ "anyOf": [{ "type": "array", "items": own }, own] });
+        }
+        let schema = json!({
+            "$schema": "http://json-schema.org/draft-07/schema#",
+            "title": "A Lepage problem",
+            "type": "object",
+            "properties": properties,
+            "additionalProperties": false,
+            "definitions": definitions,
+        });
+        format!("{schema:#}\n")
+    }
+}
