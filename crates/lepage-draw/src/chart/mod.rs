@@ -1,0 +1,97 @@
+//! Plots as plain data, which a picture and a page draw alike.
+
+pub mod along;
+pub mod branches;
+
+use crate::colour::Colour;
+use crate::space::is_drawable;
+use serde::Serialize;
+
+/// How a series is drawn, or what stands for a solid in a key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Pen {
+    Solid,
+    Dashed,
+    Dotted,
+    Dot,
+    Ring,
+    Diamond,
+    /// A body.
+    Band,
+    /// A load.
+    Arrow,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct KeyEntry {
+    pub label: String,
+    pub colour: Colour,
+    pub pen: Pen,
+}
+
+impl KeyEntry {
+    pub fn new(label: impl Into<String>, colour: Colour, pen: Pen) -> Self {
+        Self { label: label.into(), colour, pen }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Series {
+    #[serde(flatten)]
+    pub look: KeyEntry,
+    pub points: Vec<[f64; 2]>,
+}
+
+impl Series {
+    /// Leaves out the points that cannot be drawn.
+    pub fn new(look: KeyEntry, points: impl IntoIterator<Item = [f64; 2]>) -> Self {
+        Self { look, points: points.into_iter().filter(|point| point.iter().copied().all(is_drawable)).collect() }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Axis {
+    pub label: String,
+    /// In order, and far enough apart for ticks to differ.
+    pub range: [f64; 2],
+}
+
+impl Axis {
+    /// Holds drawable values, with a margin that is a fraction of their spread. Differences below `noise` are not shown.
+    pub fn around(label: String, values: impl IntoIterator<Item = f64>, margin: f64, noise: f64) -> Self {
+        let ends = values.into_iter().map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
+        let [least, most] = ends.unwrap_or_default();
+        let (size, noise) = (least.abs().max(most.abs()), noise.max(1e-100));
+        let margin = match most - least {
+            spread if spread > noise.max(1e-6 * size) => margin * spread,
+            _ if size > noise => 0.1 * size,
+            _ => 1.0_f64.max(10.0 * noise),
+        };
+        Self { label, range: [least - margin, most + margin] }
+    }
+}
+
+#[derive(Clone, Debug, Serialize)]
+pub struct Chart {
+    pub x: Axis,
+    pub y: Axis,
+    pub series: Vec<Series>,
+    pub key: Vec<KeyEntry>,
+}
+
+/// The coordinates of every point along one axis.
+pub fn coordinates(series: &[Series], axis: usize) -> impl Iterator<Item = f64> {
+    series.iter().flat_map(|series| &series.points).map(move |point| point[axis])
+}
+
+/// One entry for each look.
+pub fn key_of(series: &[Series]) -> Vec<KeyEntry> {
+    let mut key: Vec<KeyEntry> = Vec::new();
+    for series in series {
+        if !key.contains(&series.look) {
+            key.push(series.look.clone());
+        }
+    }
+    key
+}

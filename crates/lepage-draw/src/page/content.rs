@@ -1,0 +1,141 @@
+//! What a page shows, as data for its script. `script/types.d.ts` states the same for that side.
+
+use crate::Shape;
+use crate::camera::Viewpoint;
+use crate::chart::branches::{self, Ordinate, event_name};
+use crate::chart::{Chart, KeyEntry, along};
+use crate::figure::Style;
+use crate::number::{list, significant, with_unit};
+use crate::space::Bounds;
+use crate::stage::{Proportions, Stage};
+use lepage::scene::Scene;
+use lepage::{BranchPoint, Diagram, Equilibrium, Result};
+use serde::Serialize;
+
+/// Where the camera starts, and what it must take in.
+#[derive(Serialize)]
+pub struct Framing {
+    eye: [f64; 3],
+    up: [f64; 3],
+    bounds: Bounds,
+    axes: [String; 3],
+}
+
+impl Framing {
+    fn new(view: Viewpoint, bounds: Bounds, is_si: bool) -> Self {
+        let axes = ["x", "y", "z"].map(|axis| with_unit(axis, "m", is_si));
+        Self { eye: view.eye.into(), up: view.vertical.into(), bounds, axes }
+    }
+}
+
+/// One equilibrium in words.
+#[derive(Serialize)]
+pub struct Summary {
+    label: Option<String>,
+    index: Option<usize>,
+    facts: Vec<(String, String)>,
+    notes: Vec<String>,
+}
+
+impl Summary {
+    fn of(equilibrium: &Equilibrium, label: Option<String>, is_si: bool) -> Self {
+        let mut facts = Vec::new();
+        let mut state = |name: &str, unit: &str, value: String| facts.push((with_unit(name, unit, is_si), value));
+        if let Some(tip) = &equilibrium.tip {
+            state("tip position", "m", list(&tip.position));
+            state("tip tangent", "", list(&tip.rotation.map(|row| row[2])));
+            state("tip quaternion", "", list(&tip.quaternion));
+        }
+        for (name, factor) in &equilibrium.factors {
+            factor
+                .configuration
+                .last()
+                .iter()
+                .for_each(|tip| state(&format!("{name} at the tip"), "", list(&tip.to_vec())));
+        }
+        if !equilibrium.tendons.is_empty() {
+            state("tendon pulls", "m", list(&equilibrium.tendons.iter().map(|tendon| tendon.pull).collect::<Vec<_>>()));
+        }
+        equilibrium.energy.iter().for_each(|&energy| state("energy", "J", significant(energy, 6)));
+        state("error estimate", "", format!("{:.1e}", equilibrium.error_estimate));
+        Self { label, index: equilibrium.index, facts, notes: equilibrium.notes.clone() }
+    }
+
+    fn of_point(diagram: &Diagram, [branch, place]: [usize; 2], point: &BranchPoint) -> Self {
+        let event = diagram.events.iter().find(|event| (event.branch, event.point) == (branch, place));
+        let event = event.map_or(String::new(), |event| format!(": {}", event_name(event.kind)));
+        let label = format!("{} = {}{event}", diagram.parameter, significant(point.value, 6));
+        let mut facts = vec![(format!("tip ({})", diagram.names.join(", ")), list(&point.tip))];
+        facts.extend(point.energy.map(|energy| ("energy".to_owned(), significant(energy, 6))));
+        Self { label: Some(label), index: point.index, facts, notes: diagram.notes.clone() }
+    }
+}
+
+/// One shape or several.
+#[derive(Serialize)]
+pub struct Shapes {
+    stage: Option<Stage>,
+    framing: Option<Framing>,
+    /// For overlaid shapes without a stage.
+    key: Vec<KeyEntry>,
+    charts: Vec<Chart>,
+    summaries: Vec<Summary>,
+}
+
+impl Shapes {
+    pub fn of(shapes: &[Shape], style: &Style) -> Result<Self> {
+        let (staged, charts) = (Stage::of_shapes(shapes, style), along::charts(shapes, style.is_si));
+        if staged.is_none() && charts.is_empty() {
+            return Err(crate::shape::nothing_to_show());
+        }
+        let summary = |shape: &Shape| Some(Summary::of(shape.equilibrium.as_ref()?, shape.label.clone(), style.is_si));
+        Ok(Self {
+            framing: staged.as_ref().map(|(stage, view)| Framing::new(*view, stage.bounds(), style.is_si)),
+            key: if staged.is_none() { along::key(shapes) } else { Vec::new() },
+            stage: staged.map(|(stage, _)| stage),
+            charts,
+            summaries: shapes.iter().filter_map(summary).collect(),
+        })
+    }
+}
+
+/// A point of a diagram that can be chosen.
+#[derive(Serialize)]
+struct Stop {
+    place: [f64; 2],
+    summary: Summary,
+    stage: Option<Stage>,
+}
+
+/// A diagram, with all of its shapes in the same proportions and the same view.
+#[derive(Serialize)]
+pub struct Branches {
+    chart: Chart,
+    framing: Framing,
+    branches: Vec<Vec<Stop>>,
+}
+
+impl Branches {
+    pub fn of(diagram: &Diagram, style: &Style) -> Result<Self> {
+        let ordinate = Ordinate::choose(diagram, style.ordinate.as_deref())?;
+        let points = diagram.branches.iter().flat_map(|branch| &branch.points);
+        let scenes: Vec<&Scene> = points.filter_map(|point| point.scene.as_ref()).collect();
+        let proportions = Proportions::of(&scenes, style.magnification);
+        let stops = |(number, branch): (usize, &lepage::Branch)| {
+            let stop = |(i, point): (usize, &BranchPoint)| {
+                let stage = point.scene.as_ref().and_then(|scene| Stage::new(&[(scene, None)], &proportions));
+                Some(Stop {
+                    place: ordinate.place(point)?,
+                    summary: Summary::of_point(diagram, [number, i], point),
+                    stage,
+                })
+            };
+            branch.points.iter().enumerate().filter_map(stop).collect()
+        };
+        let branches: Vec<Vec<Stop>> = diagram.branches.iter().enumerate().map(stops).collect();
+        let stages = branches.iter().flatten().filter_map(|stop| stop.stage.as_ref());
+        let bounds = Bounds::of(stages.flat_map(|stage| stage.bounds().corners()));
+        let framing = Framing::new(Viewpoint::of_scenes(&scenes, style.camera), bounds, style.is_si);
+        Ok(Self { chart: branches::chart(diagram, ordinate, style.is_si), framing, branches })
+    }
+}

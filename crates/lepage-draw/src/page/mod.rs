@@ -1,0 +1,75 @@
+//! The page: one HTML file that holds its style, its scripts, plotly.js and its data.
+
+pub mod content;
+
+use crate::Shape;
+use crate::figure::Style;
+use crate::format::escape;
+use base64::prelude::{BASE64_STANDARD, Engine};
+use lepage::{Diagram, Error, Result};
+use serde::Serialize;
+
+/// What the page may load: nothing but itself, and answers from the server that sent it.
+const POLICY: &str = "default-src 'none'; script-src 'unsafe-inline' data:; style-src 'unsafe-inline'; \
+                      img-src data: blob:; connect-src 'self'; base-uri 'none'; form-action 'none'";
+
+macro_rules! modules {
+    ($($name:literal),*) => { [$(($name, include_str!(concat!("script/", $name, ".js")))),*] };
+}
+
+const MODULES: [(&str, &str); 8] = modules!["main", "dom", "solids", "stage", "charts", "shapes", "branches", "live"];
+
+#[derive(Serialize)]
+#[serde(tag = "kind", rename_all = "kebab-case")]
+enum Content {
+    Shapes(Box<content::Shapes>),
+    Branches(Box<content::Branches>),
+    Live,
+}
+
+/// JSON that cannot end the script element that holds it.
+fn json(value: &impl Serialize) -> Result<String> {
+    let text =
+        serde_json::to_string(value).map_err(|cause| Error::bad_input(format!("cannot write a page: {cause}")))?;
+    Ok(text.replace('<', "\\u003c"))
+}
+
+/// Lets the scripts import each other by name, with no files to fetch and no bundler.
+fn import_map() -> Result<String> {
+    let entry = |(name, code): (&str, &str)| {
+        (format!("lepage/{name}"), format!("data:text/javascript;base64,{}", BASE64_STANDARD.encode(code)).into())
+    };
+    json(&serde_json::json!({ "imports": serde_json::Map::from_iter(MODULES.map(entry)) }))
+}
+
+/// The script element of plotly.js. The crate follows it with MathJax, which would turn names with `$` into formulas.
+fn plotly() -> String {
+    let both = plotly::Plot::offline_js_sources();
+    both.split_inclusive("</script>").next().unwrap_or_default().to_owned()
+}
+
+fn document(title: Option<&str>, content: &Content) -> Result<Vec<u8>> {
+    let page = format!(
+        include_str!("page.html"),
+        policy = POLICY,
+        title = escape(title.unwrap_or("Lepage")),
+        style = include_str!("page.css"),
+        content = json(content)?,
+        import_map = import_map()?,
+        plotly = plotly(),
+    );
+    Ok(page.into_bytes())
+}
+
+pub fn shapes(shapes: &[Shape], style: &Style) -> Result<Vec<u8>> {
+    document(style.title.as_deref(), &Content::Shapes(content::Shapes::of(shapes, style)?.into()))
+}
+
+pub fn diagram(diagram: &Diagram, style: &Style) -> Result<Vec<u8>> {
+    document(style.title.as_deref(), &Content::Branches(content::Branches::of(diagram, style)?.into()))
+}
+
+/// The page that asks a server for its shapes.
+pub fn live(title: &str) -> Result<Vec<u8>> {
+    document(Some(title), &Content::Live)
+}

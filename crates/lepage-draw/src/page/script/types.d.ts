@@ -1,0 +1,47 @@
+// What the Rust side sends: see content.rs, the stage and chart modules, and the server's session.rs.
+
+type Vector = [number, number, number];
+type Pen = "solid" | "dashed" | "dotted" | "dot" | "ring" | "diamond" | "band" | "arrow";
+
+interface KeyEntry { label: string; colour: string; pen: Pen }
+interface Series extends KeyEntry { points: [number, number][] }
+interface Axis { label: string; range: [number, number] }
+interface Chart { x: Axis; y: Axis; series: Series[]; key: KeyEntry[] }
+
+interface Sweep {
+  profile: "rectangle" | { round: number };
+  /** Each is a centre, a quaternion (w, x, y, z) and two sizes. */
+  sections: number[][];
+  colour: string;
+  stripes: [string, string] | null;
+  translucent: boolean;
+}
+interface Stage {
+  solids: Sweep[];
+  key: KeyEntry[];
+  fields: { symbol: string; direction: Vector }[];
+  caveat: string | null;
+}
+interface Bounds { least: Vector; most: Vector }
+interface Framing { eye: Vector; up: Vector; bounds: Bounds; axes: [string, string, string] }
+
+interface Summary { label: string | null; index: number | null; facts: [string, string][]; notes: string[] }
+interface Shapes { stage: Stage | null; framing: Framing | null; key: KeyEntry[]; charts: Chart[]; summaries: Summary[] }
+interface Stop { place: [number, number]; summary: Summary; stage: Stage | null }
+interface Branches { chart: Chart; framing: Framing; branches: Stop[][] }
+type Content = ({ kind: "shapes" } & Shapes) | ({ kind: "branches" } & Branches) | { kind: "live" };
+
+interface Slider { name: string; value: number; range: [number, number] }
+interface Answer { revision: number; sliders: Slider[]; shapes: Shapes | null; error: string | null }
+
+// The little of plotly.js that is used.
+
+interface Xyz { x: number; y: number; z: number }
+interface PlotElement extends HTMLElement {
+  on(event: "plotly_click", listener: (event: { points: { customdata?: [number, number] }[] }) => void): void;
+  on(event: "plotly_relayout", listener: (change: { "scene.camera"?: { eye: Xyz; up: Xyz; center: Xyz }; "scene.aspectratio"?: Xyz }) => void): void;
+}
+declare const Plotly: {
+  react(element: HTMLElement, traces: object[], layout: object, config: object): Promise<PlotElement>;
+  purge(element: Element): void;
+};

@@ -1,0 +1,41 @@
+//! One equilibrium to draw.
+
+use lepage::scene::Scene;
+use lepage::{Equilibrium, Error, Result, Solution};
+
+/// Enough for a rod that coils or twists a dozen times to look smooth in print.
+const SAMPLES: usize = 401;
+
+/// One equilibrium to draw: its solids, its fields along the length, and its name in the key.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    pub(crate) scene: Scene,
+    pub(crate) equilibrium: Option<Equilibrium>,
+    pub(crate) label: Option<String>,
+}
+
+impl Shape {
+    /// The scene and the fields of a solution, sampled finely enough for print.
+    pub fn of(solution: &Solution) -> Result<Self> {
+        Ok(Self::new(solution.scene(SAMPLES)?).equilibrium(solution.sample(SAMPLES)?))
+    }
+
+    /// A scene alone, with nothing to plot.
+    pub fn new(scene: Scene) -> Self {
+        Self { scene, equilibrium: None, label: None }
+    }
+
+    /// Gives it fields to plot along the length, and a verdict for a page.
+    pub fn equilibrium(self, equilibrium: Equilibrium) -> Self {
+        Self { equilibrium: Some(equilibrium), ..self }
+    }
+
+    /// Names it in the key, as in `"T = 2 N"`.
+    pub fn label(self, label: impl Into<String>) -> Self {
+        Self { label: Some(label.into()), ..self }
+    }
+}
+
+pub(crate) fn nothing_to_show() -> Error {
+    Error::bad_input("there is nothing to show: no shape has a body to draw or an equilibrium to plot")
+}

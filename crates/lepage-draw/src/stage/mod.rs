@@ -1,0 +1,179 @@
+//! From scenes to coloured solids: every choice of size and colour, made once for pictures and pages alike.
+
+pub mod bodies;
+mod loads;
+pub mod mesh;
+mod mounts;
+pub mod sweep;
+mod tendons;
+
+use crate::Shape;
+use crate::camera::Viewpoint;
+use crate::chart::{KeyEntry, Pen};
+use crate::colour::Colour;
+use crate::figure::Style;
+use crate::number::{largest, significant};
+use crate::space::{Bounds, Vector, direction, point};
+use bodies::Member;
+use lepage::scene::{ArrowKind, Scene};
+use serde::Serialize;
+use sweep::{Profile, Sweep};
+use tendons::Tendon;
+
+/// Sections are enlarged until the largest has this radius, over the scale: about a millimetre across in print.
+const VISIBLE_RADIUS: f64 = 1.0 / 240.0;
+/// No part of a section is drawn thinner than this, over the scale, so that a strip seen edge on is still a line.
+const HAIRLINE: f64 = 1.0 / 500.0;
+/// The radius of a tendon, over the scale.
+const TENDON_RADIUS: f64 = 1.0 / 520.0;
+
+/// The sizes that scenes must share to be compared.
+pub struct Proportions {
+    scale: f64,
+    magnification: f64,
+    /// The greatest magnitude of each kind of arrow.
+    strongest: Vec<(ArrowKind, f64)>,
+}
+
+impl Proportions {
+    pub fn of(scenes: &[&Scene], magnification: Option<f64>) -> Self {
+        let members: Vec<Member> = scenes.iter().flat_map(|scene| bodies::members(scene)).collect();
+        let (scale, girth) = (bodies::scale(members.iter()), largest(members.iter().map(Member::reach)));
+        let needed = if girth > 0.0 { (VISIBLE_RADIUS * scale / girth).round().clamp(1.0, 1e12) } else { 1.0 };
+        let mut strongest: Vec<(ArrowKind, f64)> = Vec::new();
+        for arrow in scenes.iter().flat_map(|scene| &scene.arrows) {
+            let strength = point(arrow.vector).map_or(0.0, |vector| vector.norm()).max(f64::MIN_POSITIVE);
+            match strongest.iter_mut().find(|(kind, _)| *kind == arrow.kind) {
+                Some((_, most)) => *most = most.max(strength),
+                None => strongest.push((arrow.kind, strength)),
+            }
+        }
+        Self { scale, magnification: if girth > 0.0 { magnification.unwrap_or(needed) } else { 1.0 }, strongest }
+    }
+
+    /// The members of a scene, at the sizes at which they are drawn.
+    fn members(&self, scene: &Scene) -> Vec<Member> {
+        let mut members = bodies::members(scene);
+        let hairline = HAIRLINE * self.scale;
+        for segment in members.iter_mut().flat_map(|member| &mut member.segments).filter(|sweep| sweep.reach() > 0.0) {
+            let least = if segment.profile == Profile::Rectangle { [hairline; 2] } else { [hairline / 2.0, 0.0] };
+            for section in &mut segment.sections {
+                section.size = [0, 1].map(|i| (section.size[i] * self.magnification).max(least[i]));
+            }
+        }
+        bodies::choose_sizes(&mut members, self.scale);
+        members
+    }
+}
+
+/// A uniform field, which is shown beside the axes.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Field {
+    pub symbol: &'static str,
+    pub direction: [f64; 3],
+}
+
+/// All that is seen in space.
+#[derive(Clone, Debug, Default, Serialize)]
+pub struct Stage {
+    pub solids: Vec<Sweep>,
+    pub key: Vec<KeyEntry>,
+    pub fields: Vec<Field>,
+    /// Says so if sections are not at their true size.
+    pub caveat: Option<String>,
+}
+
+impl Stage {
+    /// Scenes with their labels, overlaid. `None` if none has a body.
+    pub fn new(scenes: &[(&Scene, Option<&str>)], proportions: &Proportions) -> Option<Self> {
+        let factor = proportions.magnification;
+        let caveat = (factor != 1.0).then(|| format!("sections × {}", significant(factor, 3)));
+        let mut stage = Self { caveat, ..Self::default() };
+        let tint = |number: usize| (scenes.len() > 1).then(|| Colour::of_overlay(number, scenes.len()));
+        for (number, (_, label)) in scenes.iter().enumerate() {
+            label.iter().for_each(|label| stage.name(label, tint(number).unwrap_or(Colour::BLUE), Pen::Band));
+        }
+        for (number, (scene, _)) in scenes.iter().enumerate() {
+            stage.add(scene, tint(number), proportions);
+        }
+        (!stage.solids.is_empty()).then_some(stage)
+    }
+
+    /// The stage of a figure, and where it is seen from.
+    pub fn of_shapes(shapes: &[Shape], style: &Style) -> Option<(Self, Viewpoint)> {
+        let scenes: Vec<&Scene> = shapes.iter().map(|shape| &shape.scene).collect();
+        let labelled: Vec<_> = shapes.iter().map(|shape| (&shape.scene, shape.label.as_deref())).collect();
+        let stage = Self::new(&labelled, &Proportions::of(&scenes, style.magnification))?;
+        Some((stage, Viewpoint::of_scenes(&scenes, style.camera)))
+    }
+
+    /// A box that holds every solid.
+    pub fn bounds(&self) -> Bounds {
+        Bounds::of(self.solids.iter().flat_map(|solid| {
+            let reach = Vector::repeat(solid.reach());
+            solid.sections.iter().flat_map(move |section| [section.centre - reach, section.centre + reach])
+        }))
+    }
+
+    fn name(&mut self, label: &str, colour: Colour, pen: Pen) {
+        let entry = KeyEntry::new(label, colour, pen);
+        if !self.key.contains(&entry) {
+            self.key.push(entry);
+        }
+    }
+
+    /// `tint` is the colour of a scene among several. A scene alone has a colour for each member.
+    fn add(&mut self, scene: &Scene, tint: Option<Colour>, proportions: &Proportions) {
+        let members = proportions.members(scene);
+        let Some(carrier) = members.first() else { return };
+        let tendons: Vec<Tendon> = scene.tendons.iter().map(|route| Tendon::new(route, carrier)).collect();
+        self.add_members(&members, tint, tendons.iter().any(|tendon| tendon.is_buried));
+        self.add_tendons(&tendons, tint, proportions.scale);
+        self.add_arrows(scene, &members, proportions);
+        let (girth, spread) = (largest(members.iter().map(Member::reach)), largest(tendons.iter().map(Tendon::offset)));
+        self.solids
+            .extend(scene.mounts.iter().flat_map(|mount| mounts::solids(mount, proportions.scale, girth, spread)));
+    }
+
+    fn add_members(&mut self, members: &[Member], tint: Option<Colour>, translucent: bool) {
+        for (number, member) in members.iter().enumerate() {
+            let depth = 0.4 * number as f64 / members.len() as f64;
+            let colour = tint.map_or(Colour::nth(number), |tint| tint.towards(Colour::INK, depth));
+            if tint.is_none() && members.len() > 1 {
+                self.name(&member.name, colour, Pen::Band);
+            }
+            let stripes = Some([colour.towards(Colour::WHITE, 0.7), colour.towards(Colour::INK, 0.45)]);
+            let painted = |segment: &Sweep| Sweep { colour, stripes, translucent, ..segment.clone() };
+            self.solids.extend(member.segments.iter().map(painted));
+        }
+    }
+
+    fn add_tendons(&mut self, tendons: &[Tendon], tint: Option<Colour>, scale: f64) {
+        let rib_colour = tint.unwrap_or(Colour::BLUE).towards(Colour::WHITE, 0.45);
+        for tendon in tendons {
+            let (label, plain) = if tendon.is_slack && tint.is_none() {
+                ("slack tendon", Colour::STEEL)
+            } else {
+                ("tendon", Colour::INK)
+            };
+            self.name(label, plain, Pen::Solid);
+            let colour = tint.map_or(plain, |tint| tint.towards(Colour::INK, 0.6));
+            self.solids.extend(tendon.solids(TENDON_RADIUS * scale, colour, rib_colour));
+        }
+    }
+
+    fn add_arrows(&mut self, scene: &Scene, members: &[Member], proportions: &Proportions) {
+        for &(kind, strongest) in &proportions.strongest {
+            for arrow in scene.arrows.iter().filter(|arrow| arrow.kind == kind) {
+                let solids = loads::solids(arrow, strongest, proportions.scale, members);
+                if let Some((look, solids)) = loads::Look::of(kind).zip(solids) {
+                    self.name(look.label, look.colour, Pen::Arrow);
+                    self.solids.extend(solids);
+                }
+                let field = loads::field_symbol(kind).zip(direction(arrow.vector));
+                let field = field.map(|(symbol, direction)| Field { symbol, direction: direction.into() });
+                self.fields.extend(field.filter(|field| !self.fields.contains(field)));
+            }
+        }
+    }
+}
