@@ -19,8 +19,8 @@ enum Subject {
     Plots,
     /// Its shapes at several values of a parameter, which has this unit.
     Overlay(&'static str, &'static [f64], &'static str),
-    /// Its diagram as a parameter goes from 0 to a value.
-    Diagram(&'static str, f64),
+    /// Its diagram as a parameter goes from 0 to a value, with an ordinate unless the automatic one will do.
+    Diagram(&'static str, f64, Option<&'static str>),
     /// Its tips, with each of these parameters between 0 and a value.
     Workspace(&'static [&'static str], f64),
 }
@@ -33,13 +33,13 @@ type Picture = (&'static str, Subject, Option<&'static str>);
 const GALLERY: &[(&str, &[Picture])] = &[
     ("The paper's figures", &[
         ("paper-straight", Overlay("T", &[0.0, 0.1, 0.2, 0.4, 0.7], ""), None),
-        ("paper-twisted", Overlay("T", &[0.0, 1.0, 2.0, 4.0, 8.0], ""), None),
-        ("paper-extrados", Overlay("T", &[0.0, 1.0, 2.0, 4.0], ""), None),
-        ("paper-intrados", Overlay("T", &[0.0, 0.5, 1.0], ""), None),
+        ("paper-twisted", Overlay("T", &[0.0, 0.5, 1.0, 1.5], ""), None),
+        ("paper-extrados", Overlay("T", &[0.0, 0.8, 1.6, 2.4], ""), None),
+        ("paper-intrados", Overlay("T", &[0.0, 0.4, 0.8], ""), None),
         ("paper-perversion", Overlay("T", &[0.0, 0.5, 1.0], ""), None),
     ]),
     ("Robots", &[
-        ("tendon-robot", Plots, None),
+        ("tendon-robot", Plots, Some("0.2,1,0.35")),
         ("two-segment-robot", Alone, None),
         ("helical-tendon", Overlay("T", &[0.0, 5.0, 10.0, 20.0], " N"), None),
         ("soft-arm", Alone, None),
@@ -53,21 +53,21 @@ const GALLERY: &[(&str, &[Picture])] = &[
     ]),
     ("Buckling", &[
         ("column", Overlay("P", &[2.0, 2.6, 3.0, 4.0, 8.0], ""), None),
-        ("column", Diagram("P", 25.0), None),
-        ("clamped-strip", Overlay("push", &[0.05, 0.2, 0.4, 0.6], ""), None),
-        ("arch", Overlay("P", &[0.0, 5.0, 8.5], ""), None),
-        ("arch", Diagram("P", 15.0), None),
-        ("twisted-ring", Alone, None),
-        ("twisted-ring", Diagram("twist", 15.0), None),
+        ("column", Diagram("P", 25.0, None), None),
+        ("clamped-strip", Overlay("push", &[0.05, 0.2, 0.4, 0.6], ""), Some("0,1,0:1,0,0")),
+        ("arch", Overlay("P", &[0.0, 5.0, 8.5], ""), Some("0,-1,0:0.301,0,0.954")),
+        ("arch", Diagram("P", 15.0, None), None),
+        ("twisted-ring", Alone, Some("-20,25")),
+        ("twisted-ring", Diagram("twist", 15.0, Some("base6")), None),
     ]),
 ];
 
-/// Tips at points that fill the cube of parameters evenly: the multiples of irrational numbers, modulo 1.
+/// Tips at points that fill the cube of parameters evenly: square multiples of irrational numbers, modulo 1.
 fn workspace(solver: &mut Solver, parameters: &[&str], most: f64) -> lepage::Result<Vec<[f64; 3]>> {
     let mut tips = Vec::new();
     for multiple in 0..3000 {
         for (name, prime) in parameters.iter().zip([2.0_f64, 3.0, 5.0, 7.0, 11.0, 13.0]) {
-            solver.set(name, most * (f64::from(multiple) * prime.sqrt()).fract())?;
+            solver.set(name, most * (f64::from(multiple * multiple) * prime.sqrt()).fract())?;
         }
         tips.extend(solver.solve()?.tip().map(|tip| tip.position));
     }
@@ -86,7 +86,10 @@ fn figure((example, subject, camera): Picture) -> lepage::Result<Figure> {
             };
             Figure::shapes(values.iter().map(shape).collect::<lepage::Result<Vec<_>>>()?)
         }
-        Diagram(name, to) => Figure::diagram(solver.trace(&Trace::new(name, 0.0, to), |_, _| {})?),
+        Diagram(name, to, ordinate) => {
+            let figure = Figure::diagram(solver.trace(&Trace::new(name, 0.0, to), |_, _| {})?);
+            ordinate.into_iter().fold(figure, Figure::ordinate)
+        }
         Workspace(parameters, most) => Figure::cloud(workspace(&mut solver, parameters, most)?),
     };
     let figure = figure.si(model.is_si()).dpi(DPI);
@@ -108,7 +111,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         page += &format!("\n## {heading}\n");
         for &picture @ (example, subject, _) in *pictures {
             let (name, caption) = match subject {
-                Diagram(parameter, _) => {
+                Diagram(parameter, ..) => {
                     (format!("{example}-diagram"), format!("Its equilibria as `{parameter}` varies."))
                 }
                 Workspace(..) => (format!("{example}-workspace"), "The places that its tip can reach.".to_owned()),

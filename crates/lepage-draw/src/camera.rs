@@ -8,7 +8,8 @@ use std::collections::BTreeSet;
 
 /// A direction to look from. The projection is parallel, so that lengths have one scale all over the picture.
 ///
-/// It parses from `"AZIMUTH,ELEVATION"` in degrees, or from a direction `"X,Y,Z"`.
+/// It parses from `"AZIMUTH,ELEVATION"` in degrees, or from a direction `"X,Y,Z"`. Either may be followed by `":X,Y,Z"`,
+/// the direction that is [up](Self::up).
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Camera {
     eye: Vector,
@@ -41,15 +42,21 @@ impl std::str::FromStr for Camera {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let numbers: Option<Vec<f64>> = text.split(',').map(|number| number.trim().parse().ok()).collect();
-        match numbers.as_deref() {
+        let refusal = || {
+            Error::bad_input(format!(
+                "a camera is AZIMUTH,ELEVATION in degrees or a direction X,Y,Z, then perhaps :X,Y,Z for up, but not `{}`",
+                text.escape_debug()
+            ))
+        };
+        let numbers =
+            |list: &str| list.split(',').map(|number| number.trim().parse().ok()).collect::<Option<Vec<f64>>>();
+        let (eye, up) = text.split_once(':').map_or((text, None), |(eye, up)| (eye, Some(up)));
+        let camera = match numbers(eye).as_deref() {
             Some(&[azimuth, elevation]) => Self::from_angles(azimuth, elevation),
             Some(&[x, y, z]) => Self::from_direction([x, y, z]),
-            _ => Err(Error::bad_input(format!(
-                "a camera is AZIMUTH,ELEVATION in degrees or a direction X,Y,Z, but not `{}`",
-                text.escape_debug()
-            ))),
-        }
+            _ => Err(refusal()),
+        }?;
+        up.map_or(Ok(camera), |up| camera.up(numbers(up).and_then(|up| up.try_into().ok()).ok_or_else(refusal)?))
     }
 }
 
@@ -96,7 +103,11 @@ impl Viewpoint {
         let size = bounds.size().norm().max(f64::MIN_POSITIVE);
         let points: Vec<Vector> = thinned(points, 4000).iter().map(|point| (point - bounds.centre()) / size).collect();
         match normal(&points) {
-            Some(normal) => Self::new(normal, vertical),
+            // Of its two sides, the one from which an axis points to the right.
+            Some(normal) => {
+                let front = Self::new(normal, vertical);
+                if front.right[front.right.iamax()] > 0.0 { front } else { Self::new(-normal, vertical) }
+            }
             None => Self::oblique(&points, vertical),
         }
     }
@@ -128,9 +139,7 @@ fn normal(points: &[Vector]) -> Option<Vector> {
     let most = axes.eigenvalues.max();
     let middle = axes.eigenvalues.sum() - least - most;
     let normal = direction(axes.eigenvectors.column(thinnest))?;
-    // The side from which x and z, y and z, or x and y point right and up.
-    let side = if normal.dot(&Vector::new(1.0, -1.1, 1.2)) < 0.0 { -1.0 } else { 1.0 };
-    (middle > 1e-9 * most && least < 1e-4 * middle).then(|| normal * side)
+    (middle > 1e-9 * most && least < 1e-4 * middle).then_some(normal)
 }
 
 #[cfg(test)]

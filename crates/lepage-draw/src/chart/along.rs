@@ -74,7 +74,7 @@ impl Plotter<'_> {
             half("strain v", "", "v", 1.0, |e| &e.strain, 0)
         };
         let mut charts = vec![first, half("strain u", "1/m", "u", 1.0 / length, |e| &e.strain, 3)];
-        for (part, unit, size, from) in [("moment", "N m", force * length, 3), ("force", "N", force, 0)] {
+        for (part, unit, size, from) in [("moment", "N\u{a0}m", force * length, 3), ("force", "N", force, 0)] {
             let stress = half(&format!("stress m: {part}"), unit, "d", size, |e| &e.stress, from);
             let momentum = half(&format!("momentum p: {part}"), unit, "d", size, |e| &e.momentum, from);
             charts.extend(on_one_scale([stress, momentum], NOISE * size));

@@ -3,9 +3,13 @@
 use super::{Axis, Chart, KeyEntry, Pen, Series, coordinates, key_of};
 use crate::colour::Colour;
 use crate::number::{largest, with_unit};
-use crate::space::is_drawable;
-use lepage::{BranchPoint, Diagram, Error, EventKind, Result};
-use std::collections::BTreeSet;
+use crate::space::{is_drawable, thinned};
+use lepage::{Branch, BranchEnd, BranchPoint, Diagram, Error, EventKind, Result};
+
+/// Ordinates are compared at this many values of the parameter.
+const CUTS: u32 = 60;
+/// Branches that are this far apart, over the height of the plot, are clearly two.
+const CLEAR_GAP: f64 = 0.12;
 
 /// What can be plotted against the parameter.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -18,6 +22,14 @@ pub enum Ordinate {
 
 fn points(diagram: &Diagram) -> impl Iterator<Item = &BranchPoint> {
     diagram.branches.iter().flat_map(|branch| &branch.points)
+}
+
+/// The heights at which a curve has a value of the parameter.
+fn crossings(curve: &[[f64; 2]], value: f64) -> impl Iterator<Item = f64> {
+    curve.windows(2).filter_map(move |step| {
+        let fraction = (value - step[0][0]) / (step[1][0] - step[0][0]);
+        (-1e-9..=1.0 + 1e-9).contains(&fraction).then(|| step[0][1] + (step[1][1] - step[0][1]) * fraction)
+    })
 }
 
 fn is_rod(diagram: &Diagram) -> bool {
@@ -94,25 +106,38 @@ impl Ordinate {
         }))
     }
 
-    /// How many cells of a coarse grid its curves pass through. Branches that lie on each other count once.
+    /// Whether a branch lies all along the one that it leaves, to within a gap.
+    fn hides(self, diagram: &Diagram, branch: &Branch, gap: f64) -> bool {
+        let places = |branch: &Branch| branch.points.iter().filter_map(|point| self.place(point)).collect::<Vec<_>>();
+        let parent = branch.from_event.and_then(|event| diagram.branches.get(diagram.events.get(event)?.branch));
+        parent.map(places).is_some_and(|parent| {
+            let is_on_parent =
+                |&[value, height]: &[f64; 2]| crossings(&parent, value).any(|own| (own - height).abs() < gap);
+            thinned(&places(branch), 40).iter().all(is_on_parent)
+        })
+    }
+
+    /// How well it parts the equilibria that share a value of the parameter, on average. Zero if it never changes.
     fn merit(self, diagram: &Diagram) -> f64 {
         let Chart { x, y, series, .. } = chart(diagram, self, false);
-        let scaled = |place: [f64; 2]| {
-            [(&x, place[0]), (&y, place[1])]
-                .map(|(axis, at)| 40.0 * (at - axis.range[0]) / (axis.range[1] - axis.range[0]) + 0.25)
-        };
-        let mut cells = BTreeSet::new();
-        for pair in series.iter().flat_map(|series| series.points.windows(2)) {
-            let (from, to) = (scaled(pair[0]), scaled(pair[1]));
-            let cell = |step: i32| [0, 1].map(|i| (from[i] + (to[i] - from[i]) * f64::from(step) / 40.0) as i32);
-            cells.extend((0..=40).map(cell));
+        let height = y.range[1] - y.range[0];
+        let Some(first) = coordinates(&series, 1).next() else { return 0.0 };
+        if coordinates(&series, 1).all(|other| (other - first).abs() < 0.1 * height) {
+            return 0.0;
         }
+        let distinct = |cut: u32| {
+            let value = x.range[0] + (x.range[1] - x.range[0]) * (f64::from(cut) + 0.5) / f64::from(CUTS);
+            let mut crossings: Vec<f64> = series.iter().flat_map(|series| crossings(&series.points, value)).collect();
+            crossings.sort_by(f64::total_cmp);
+            crossings.windows(2).map(|pair| ((pair[1] - pair[0]) / (CLEAR_GAP * height)).min(1.0)).sum::<f64>()
+        };
         // A position is the easiest to picture.
         let plainness = match self {
             Self::Tip(i) | Self::Middle(i) if i < 3 || !is_rod(diagram) => 1.0,
             _ => 0.7,
         };
-        plainness * cells.len() as f64
+        let hidden = diagram.branches.iter().filter(|branch| self.hides(diagram, branch, 0.01 * height)).count();
+        plainness / (1 + hidden) as f64 * (0.05 + (0..CUTS).map(distinct).sum::<f64>() / f64::from(CUTS))
     }
 }
 
@@ -130,7 +155,7 @@ fn stretches(diagram: &Diagram, number: usize, ordinate: Ordinate) -> Vec<Series
     let is_event = |place: usize| {
         (place == 0 && branch.from_event.is_some())
             || diagram.events.iter().any(|event| (event.branch, event.point) == (number, place))
-            || (place + 1 == branch.points.len() && branch.end == lepage::BranchEnd::Closed)
+            || (place + 1 == branch.points.len() && branch.end == BranchEnd::Closed)
     };
     let mut stretches: Vec<Series> = Vec::new();
     for (i, pair) in branch.points.windows(2).enumerate() {

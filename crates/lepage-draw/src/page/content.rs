@@ -18,13 +18,12 @@ pub struct Framing {
     eye: [f64; 3],
     up: [f64; 3],
     bounds: Bounds,
-    axes: [String; 3],
+    si: bool,
 }
 
 impl Framing {
     fn new(view: Viewpoint, bounds: Bounds, is_si: bool) -> Self {
-        let axes = ["x", "y", "z"].map(|axis| with_unit(axis, "m", is_si));
-        Self { eye: view.eye.into(), up: view.vertical.into(), bounds, axes }
+        Self { eye: view.eye.into(), up: view.vertical.into(), bounds, si: is_si }
     }
 }
 

@@ -17,7 +17,8 @@ macro_rules! modules {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("script/", $name, ".js")))),*] };
 }
 
-const MODULES: [(&str, &str); 8] = modules!["main", "dom", "solids", "stage", "charts", "shapes", "branches", "live"];
+const MODULES: [(&str, &str); 10] =
+    modules!["main", "dom", "camera", "compass", "solids", "stage", "charts", "shapes", "branches", "live"];
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]

@@ -36,18 +36,17 @@ pub fn shapes(shapes: &[Shape], style: &Style) -> Result<Canvas> {
     let mut canvas = Canvas::new(style.dpi);
     let staged = Stage::of_shapes(shapes, style);
     let charts = if style.has_plots || staged.is_none() { along::charts(shapes, style.is_si) } else { Vec::new() };
-    let mut top = MARGIN;
-    match staged {
+    let [left, mut top] = match staged {
         Some((stage, view)) => {
-            let beside = (PANEL[1] + 20.0) * (charts.len() / 2).min(3) as f64;
-            solids::draw(&mut canvas, &stage, view, beside, style.is_si)?;
+            solids::draw(&mut canvas, &stage, view, style.is_si)?;
+            if solids::is_wide(&canvas) { [0.0, canvas.size[1]] } else { [canvas.size[0] + MARGIN, MARGIN] }
         }
         None if charts.is_empty() => return Err(crate::shape::nothing_to_show()),
-        None => top += key::draw(&mut canvas, &along::key(shapes), [MARGIN, top], 2.0 * PANEL[0], Type::LABEL),
-    }
-    let left = if canvas.size[1] > 0.0 { canvas.size[0] + MARGIN } else { MARGIN };
+        None => [0.0, MARGIN + key::draw(&mut canvas, &along::key(shapes), [MARGIN; 2], 2.0 * PANEL[0], Type::LABEL)],
+    };
     for pair in charts.chunks(2) {
-        top = plot::draw_row(&mut canvas, pair, Frame { left, top, width: PANEL[0], height: PANEL[1] }, Type::SMALL)?;
+        let first = Frame { left, top, width: PANEL[0], height: PANEL[1] };
+        top = plot::draw_row(&mut canvas, pair, first, Type::SMALL)? + 6.0;
     }
     Ok(canvas)
 }

@@ -10,7 +10,7 @@ use lepage::{Error, Result};
 use plotters::prelude::{ChartBuilder, Color, IntoDrawingArea, IntoFont, RGBColor};
 
 /// The room for the ticks and the label of the axis at the left, and of the one below.
-const GUTTER: [f64; 2] = [60.0, 38.0];
+const GUTTER: [f64; 2] = [62.0, 36.0];
 /// The last tick's label reaches past the end of its axis.
 const OVERHANG: f64 = 12.0;
 
@@ -99,8 +99,8 @@ fn draw(canvas: &mut Canvas, chart: &Chart, frame: Frame) -> Result<()> {
         [(frame.left + GUTTER[0] + frame.right() - OVERHANG) / 2.0, (frame.top + frame.bottom() - GUTTER[1]) / 2.0];
     // A long label is set smaller, to stay beside its axis.
     let size = Type::LABEL.size * ((frame.height - 16.0) / Type::LABEL.width(&y.label)).min(1.0);
-    canvas.text(&x.label, [middle[0], frame.bottom() - 9.0], Type::LABEL.centred());
-    canvas.text(&y.label, [frame.left + 9.0, middle[1]], Type { size, is_upright: true, ..Type::LABEL.centred() });
-    canvas.hold(frame, 0.0);
+    canvas.text(&x.label, [middle[0], frame.bottom() - 10.0], Type::LABEL.centred());
+    canvas.text(&y.label, [frame.left + 14.0, middle[1]], Type { size, is_upright: true, ..Type::LABEL.centred() });
+    canvas.hold(frame, 2.0);
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! Points in space, in front of ruled walls from which their coordinates can be read.
 
-use super::canvas::{Canvas, Frame, Type};
+use super::canvas::{Canvas, Frame, Point, Type};
 use super::projection::Projection;
 use crate::camera::Viewpoint;
 use crate::chart::Pen;
@@ -22,7 +22,7 @@ impl Walls {
     fn around(points: &[Vector]) -> Self {
         let tight = Bounds::of(points.iter().copied());
         let extent = tight.size().max().max(1e-6 * tight.centre().amax());
-        let step = if extent > 1e-100 { round_below(extent / 3.5) } else { 1.0 };
+        let step = if extent > 1e-100 { round_below(extent / 4.5) } else { 1.0 };
         let least = tight.least.map(|end| (end / step + 1e-6).floor() * step);
         let most = std::array::from_fn(|i| ((tight.most[i] / step - 1e-6).ceil() * step).max(least[i] + step));
         Self { bounds: Bounds { least, most }, step }
@@ -51,7 +51,7 @@ impl Walls {
     }
 
     /// Numbers the edge along an axis that is on the outline of the box, below it or to its left.
-    fn label(&self, canvas: &mut Canvas, projection: &Projection, axis: usize, is_si: bool) {
+    fn label(&self, canvas: &mut Canvas, projection: &Projection, axis: usize, is_si: bool, numbered: &mut Vec<Point>) {
         let seen = projection.view.see(&Vector::ith(axis, 1.0));
         let spacing = seen.xy().norm() * self.step * projection.scale;
         if seen.xy().norm() < 0.15 {
@@ -70,13 +70,20 @@ impl Walls {
         };
         let edge = [self.bounds.least[axis], self.bounds.most[axis]].map(|end| beside(end, 0.0));
         canvas.line(&edge, Colour::INK, 0.8, Pen::Solid);
+        let is_upright = outward.x.abs() > 0.95;
         let style = Type { anchor: 0.5 - 0.5 * (1.5 * outward.x).clamp(-1.0, 1.0), ..Type::SMALL };
-        for rule in self.rules(axis).step_by((32.0 / spacing).ceil().max(1.0) as usize) {
+        for rule in self.rules(axis).step_by((if is_upright { 18.0 } else { 32.0 } / spacing).ceil().max(1.0) as usize)
+        {
             canvas.line(&[beside(rule, 0.0), beside(rule, 3.0)], Colour::INK, 0.8, Pen::Solid);
-            canvas.text(&tick(rule, self.step), beside(rule, 7.0 + 5.0 * outward.y.abs()), style);
+            // Two axes meet at the bottom corner, which has room for one number.
+            let foot = beside(rule, 0.0);
+            if is_upright || numbered.iter().all(|other| (other[0] - foot[0]).hypot(other[1] - foot[1]) > 1.0) {
+                canvas.text(&tick(rule, self.step), beside(rule, 7.0 + 5.0 * outward.y.abs()), style);
+                numbered.extend((!is_upright).then_some(foot));
+            }
         }
         let name = with_unit(["x", "y", "z"][axis], "m", is_si);
-        let style = Type { is_upright: outward.x.abs() > 0.95, ..Type::LABEL.centred() };
+        let style = Type { is_upright, ..Type::LABEL.centred() };
         canvas.text(&name, beside(self.bounds.centre()[axis], 32.0 + 22.0 * outward.x.abs()), style);
     }
 }
@@ -87,7 +94,8 @@ pub fn walls(canvas: &mut Canvas, points: &[Vector], view: Viewpoint, top: f64, 
     let room = Frame { left: GUTTER, top, width: 460.0, height: 400.0 };
     let projection = Projection::fit(view, walls.bounds.corners(), room, [160.0, 0.0]);
     walls.draw(canvas, &projection);
-    (0..3).for_each(|axis| walls.label(canvas, &projection, axis, is_si));
+    let mut numbered = Vec::new();
+    (0..3).for_each(|axis| walls.label(canvas, &projection, axis, is_si, &mut numbered));
     canvas.hold(projection.frame, 46.0);
     projection
 }

@@ -69,15 +69,19 @@ fn footer(canvas: &mut Canvas, stage: &Stage, projection: &Projection, frame: Fr
     }
 }
 
-/// Draws at the top left of the canvas. The solids are centred in at least `least_height`.
-pub fn draw(canvas: &mut Canvas, stage: &Stage, view: Viewpoint, least_height: f64, is_si: bool) -> Result<()> {
+/// Whether there is more room below what has been drawn than beside it.
+pub fn is_wide(canvas: &Canvas) -> bool {
+    canvas.size[0] > 1.3 * canvas.size[1]
+}
+
+/// Draws at the top left of the canvas.
+pub fn draw(canvas: &mut Canvas, stage: &Stage, view: Viewpoint, is_si: bool) -> Result<()> {
     let meshes: Vec<Mesh> = stage.solids.iter().map(Mesh::of).collect();
     let points = meshes.iter().flat_map(|mesh| &mesh.vertices).map(|vertex| vertex.position);
     let room = Frame { left: MARGIN, top: MARGIN, width: ROOM[0], height: ROOM[1] };
     let mut projection = Projection::fit(view, points, room, [LEAST_WIDTH, 0.0]);
     let key_height = key::draw(canvas, &stage.key, [MARGIN, MARGIN], projection.frame.width, Type::LABEL);
-    let spare = (least_height - MARGIN - key_height - 8.0 - projection.frame.height - FOOTER_HEIGHT).max(0.0);
-    projection.frame.top += key_height + 8.0 + spare / 2.0;
+    projection.frame.top += key_height + 8.0;
 
     let mut studio = Studio::new(&projection, canvas);
     meshes.iter().zip(&stage.solids).for_each(|(mesh, solid)| studio.add_mesh(mesh, solid.translucent));
@@ -85,6 +89,6 @@ pub fn draw(canvas: &mut Canvas, stage: &Stage, view: Viewpoint, least_height: f
 
     let below = Frame { top: projection.frame.bottom() + 4.0, height: FOOTER_HEIGHT, ..projection.frame };
     footer(canvas, stage, &projection, below, is_si);
-    canvas.hold(Frame { height: below.height - MARGIN, ..below }, MARGIN);
+    canvas.hold(Frame { height: below.height - 6.0, ..below }, MARGIN);
     Ok(())
 }

@@ -9,7 +9,7 @@ use lepage::scene::{Body, Outline, Scene};
 /// More sections than this cannot be told apart, and only fill the memory.
 const MOST_SECTIONS: usize = 4001;
 /// The radius of a body without a section, over the scale of its scene.
-const NOMINAL_RADIUS: f64 = 1.0 / 90.0;
+const NOMINAL_RADIUS: f64 = 1.0 / 100.0;
 /// The radius of a tube without a section, over that of the tube inside it.
 const NESTING: f64 = 1.45;
 
@@ -82,7 +82,7 @@ pub fn scale<'a>(members: impl Iterator<Item = &'a Member> + Clone) -> f64 {
         pairs.map(|pair| (pair[1].centre - pair[0].centre).norm()).sum()
     };
     let extent = Bounds::of(members.clone().flat_map(Member::sections).map(|section| section.centre)).size().norm();
-    Some(largest(members.map(length)).clamp(extent / 2.0, 2.0 * extent)).filter(|&scale| scale > 1e-100).unwrap_or(1.0)
+    Some(largest(members.map(length)).clamp(0.7 * extent, 1.5 * extent)).filter(|&scale| scale > 1e-100).unwrap_or(1.0)
 }
 
 /// Gives a radius to each segment that has none, such that tubes nest and strands stay apart.

@@ -33,6 +33,8 @@ pub struct Proportions {
     magnification: f64,
     /// The greatest magnitude of each kind of arrow.
     strongest: Vec<(ArrowKind, f64)>,
+    /// The direction of the ground from the base and from the tip, which must not turn with the rod.
+    grounds: [Vector; 2],
 }
 
 impl Proportions {
@@ -48,7 +50,10 @@ impl Proportions {
                 None => strongest.push((arrow.kind, strength)),
             }
         }
-        Self { scale, magnification: if girth > 0.0 { magnification.unwrap_or(needed) } else { 1.0 }, strongest }
+        let first_mount = |is_tip| scenes.iter().flat_map(|scene| &scene.mounts).find(|mount| mount.is_tip == is_tip);
+        let grounds = [false, true].map(|is_tip| first_mount(is_tip).map_or(-Vector::z(), mounts::ground));
+        let magnification = if girth > 0.0 { magnification.unwrap_or(needed) } else { 1.0 };
+        Self { scale, magnification, strongest, grounds }
     }
 
     /// The members of a scene, at the sizes at which they are drawn.
@@ -131,8 +136,10 @@ impl Stage {
         self.add_tendons(&tendons, tint, proportions.scale);
         self.add_arrows(scene, &members, proportions);
         let (girth, spread) = (largest(members.iter().map(Member::reach)), largest(tendons.iter().map(Tendon::offset)));
-        self.solids
-            .extend(scene.mounts.iter().flat_map(|mount| mounts::solids(mount, proportions.scale, girth, spread)));
+        for mount in &scene.mounts {
+            let ground = proportions.grounds[usize::from(mount.is_tip)];
+            self.solids.extend(mounts::solids(mount, ground, proportions.scale, girth, spread));
+        }
     }
 
     fn add_members(&mut self, members: &[Member], tint: Option<Colour>, translucent: bool) {

@@ -5,13 +5,24 @@ use crate::colour::Colour;
 use crate::space::{Vector, across, direction, perpendicular, point, rotation};
 use lepage::scene::{Mount, MountKind};
 
+/// The direction from the end of a rod into its support.
+fn behind(mount: &Mount) -> Vector {
+    rotation(mount.pose.quaternion) * Vector::z() * if mount.is_tip { 1.0 } else { -1.0 }
+}
+
+/// Where the ground is, seen from a joint. The scene does not say, so it is along the lab axis most nearly behind it.
+pub fn ground(mount: &Mount) -> Vector {
+    let behind = behind(mount);
+    Vector::ith(behind.iamax(), behind[behind.iamax()].signum())
+}
+
 /// A clamp is a plate, and a joint is a ball or a pin on a cone. Two rails show a slide.
 ///
 /// `girth` is the radius of the body that is held, and `spread` is that of the circle on which its tendons start.
-pub fn solids(mount: &Mount, scale: f64, girth: f64, spread: f64) -> Vec<Sweep> {
+pub fn solids(mount: &Mount, ground: Vector, scale: f64, girth: f64, spread: f64) -> Vec<Sweep> {
     let Some(place) = point(mount.pose.position) else { return Vec::new() };
     let frame = rotation(mount.pose.quaternion);
-    let away = frame * Vector::z() * if mount.is_tip { 1.0 } else { -1.0 };
+    let away = if mount.kind == MountKind::Clamp { behind(mount) } else { ground };
     let joint = (scale / 55.0).max(1.3 * girth);
     let cone = Sweep::turned(place, away, [[0.0, 0.3 * joint], [2.8 * joint, 1.7 * joint]], Colour::STEEL);
     let (mut solids, half_width) = match (mount.kind, mount.axis.and_then(direction)) {

@@ -17,12 +17,20 @@ function trace({ label, colour, pen, points }) {
     x: points.map(([x]) => x),
     y: points.map(([, y]) => y),
     name: plain(label),
-    ...(pen in DASHES ? { mode: "lines", line: { color: colour, width: 2, dash: DASHES[pen] } } : { mode: "markers", marker }),
+    ...(pen in DASHES
+      ? { mode: "lines", line: { color: colour, width: 2, dash: DASHES[pen] } }
+      : { mode: "markers", marker }),
   };
 }
 
 export function emptyFigure() {
-  return element("figure", {}, element("figcaption"), element("ul", { class: "key" }), element("div", { class: "plot" }));
+  return element(
+    "figure",
+    {},
+    element("figcaption"),
+    element("ul", { class: "key" }),
+    element("div", { class: "plot" }),
+  );
 }
 
 /**
@@ -34,7 +42,14 @@ export function showChart(figure, { x, y, series, key }, overlay) {
   const [caption, keyList, plot] = /** @type {HTMLElement[]} */ ([...figure.children]);
   caption.textContent = y.label;
   keyList.replaceChildren(...keyItems(key));
-  const axis = { gridcolor: "#e9ebee", linecolor: "#202328", zeroline: false, ticks: "outside", ticklen: 3, exponentformat: "power" };
+  const axis = {
+    gridcolor: "#e9ebee",
+    linecolor: "#202328",
+    zeroline: false,
+    ticks: "outside",
+    ticklen: 3,
+    exponentformat: "power",
+  };
   const layout = {
     xaxis: { ...axis, range: [...x.range], title: { text: plain(x.label), standoff: 4 } },
     yaxis: { ...axis, range: [...y.range] },
@@ -46,5 +61,9 @@ export function showChart(figure, { x, y, series, key }, overlay) {
     uirevision: String([x.range, y.range]),
   };
   const traces = series.map((one) => ({ ...trace(one), hoverinfo: overlay ? "skip" : "y+name" }));
-  return Plotly.react(plot, [...traces, ...(overlay ?? [])], layout, { responsive: true, displayModeBar: false, showTips: false });
+  return Plotly.react(plot, [...traces, ...(overlay ?? [])], layout, {
+    responsive: true,
+    displayModeBar: false,
+    showTips: false,
+  });
 }

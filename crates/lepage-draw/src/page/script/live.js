@@ -34,7 +34,9 @@ function showSilence() {
  * @returns {Promise<unknown>} undefined if there is no answer
  */
 function ask(path, options) {
-  return fetch(path, options).then((response) => (response.ok ? response.json() : undefined)).catch(() => undefined);
+  return fetch(path, options)
+    .then((response) => (response.ok ? response.json() : undefined))
+    .catch(() => undefined);
 }
 
 const solve = coalesced(async () => {

@@ -6,20 +6,27 @@ import { showStage } from "lepage/stage";
 
 /** @type {Chart[]} */
 let charts = [];
+let changedAt = 0;
 
-// The plots take longer than the shape, so they are drawn a pair at a time, and new shapes can come in between.
+/** While a slider moves, the plots rest for this many times as long as they work, and the shape has the time. */
+const REST = 4;
+
 const drawCharts = coalesced(async () => {
   const figures = byId("charts").children;
   for (let pair = 0; pair < charts.length; pair += 2) {
+    const start = performance.now();
     await Promise.all(charts.slice(pair, pair + 2).map((chart, i) => showChart(figures[pair + i], chart)));
+    const work = performance.now() - start;
     await new Promise(requestAnimationFrame);
+    if (performance.now() - changedAt < REST * work)
+      await new Promise((wake) => setTimeout(wake, Math.min(REST * work, 300)));
   }
 });
 
 /** @param {Shapes} shapes */
 export function showShapes(shapes) {
   showSummaries(shapes.summaries);
-  charts = shapes.charts;
+  [charts, changedAt] = [shapes.charts, performance.now()];
   byId("along").hidden = charts.length === 0;
   byId("charts-key").replaceChildren(...keyItems(shapes.key));
   const grid = byId("charts");

@@ -46,7 +46,7 @@ function addSweep({ profile, sections, colour, stripes }, meshOf) {
   if (sections.length < 2) return;
   const isRound = profile !== "rectangle";
   // Fewer sides than in print, to keep up with a slider.
-  const sides = isRound ? Math.min(profile.round, 14) : 4;
+  const sides = isRound ? Math.ceil(0.55 * profile.round) : 4;
   /** @type {(section: number[], n: number) => number[]} */
   const corner = (section, n) => {
     const angle = (2 * Math.PI * (n - 0.5)) / sides;
@@ -62,9 +62,14 @@ function addSweep({ profile, sections, colour, stripes }, meshOf) {
     while (isRound && to < sides && colourOf(to) === colourOf(from)) to++;
     addPatch(meshOf(colourOf(from)), sections, to - from + 1, (row, column) => corner(sections[row], from + column));
   }
-  for (const [end, rim] of /** @type {const} */ ([[sections[0], 1], [sections[sections.length - 1], 0]])) {
+  for (const [end, rim] of /** @type {const} */ ([
+    [sections[0], 1],
+    [sections[sections.length - 1], 0],
+  ])) {
     const bore = isRound && end[7] > 0 ? end[8] / end[7] : 0;
-    addPatch(meshOf(colour), [end, end], sides + 1, (row, n) => corner(end, n).map((x) => (row === rim ? x : x * bore)));
+    addPatch(meshOf(colour), [end, end], sides + 1, (row, n) =>
+      corner(end, n).map((x) => (row === rim ? x : x * bore)),
+    );
   }
 }
 
@@ -84,6 +89,14 @@ export function traces(solids) {
     });
   }
   // Without the two zeros, the small triangles of a thin rod count as having no normal.
-  const lighting = { ambient: 0.6, diffuse: 0.55, specular: 0.15, fresnel: 0, vertexnormalsepsilon: 0, facenormalsepsilon: 0 };
-  return [...meshes.values()].map((mesh) => ({ type: "mesh3d", hoverinfo: "skip", lighting, ...mesh }));
+  const lighting = {
+    ambient: 0.72,
+    diffuse: 0.45,
+    specular: 0.2,
+    fresnel: 0,
+    vertexnormalsepsilon: 0,
+    facenormalsepsilon: 0,
+  };
+  const lightposition = { x: -1e4, y: 2e4, z: 0 };
+  return [...meshes.values()].map((mesh) => ({ type: "mesh3d", hoverinfo: "skip", lighting, lightposition, ...mesh }));
 }

@@ -3,10 +3,24 @@
 type Vector = [number, number, number];
 type Pen = "solid" | "dashed" | "dotted" | "dot" | "ring" | "diamond" | "band" | "arrow";
 
-interface KeyEntry { label: string; colour: string; pen: Pen }
-interface Series extends KeyEntry { points: [number, number][] }
-interface Axis { label: string; range: [number, number] }
-interface Chart { x: Axis; y: Axis; series: Series[]; key: KeyEntry[] }
+interface KeyEntry {
+  label: string;
+  colour: string;
+  pen: Pen;
+}
+interface Series extends KeyEntry {
+  points: [number, number][];
+}
+interface Axis {
+  label: string;
+  range: [number, number];
+}
+interface Chart {
+  x: Axis;
+  y: Axis;
+  series: Series[];
+  key: KeyEntry[];
+}
 
 interface Sweep {
   profile: "rectangle" | { round: number };
@@ -22,24 +36,68 @@ interface Stage {
   fields: { symbol: string; direction: Vector }[];
   caveat: string | null;
 }
-interface Bounds { least: Vector; most: Vector }
-interface Framing { eye: Vector; up: Vector; bounds: Bounds; axes: [string, string, string] }
+interface Bounds {
+  least: Vector;
+  most: Vector;
+}
+interface Framing {
+  eye: Vector;
+  up: Vector;
+  bounds: Bounds;
+  si: boolean;
+}
 
-interface Summary { label: string | null; index: number | null; facts: [string, string][]; notes: string[] }
-interface Shapes { stage: Stage | null; framing: Framing | null; key: KeyEntry[]; charts: Chart[]; summaries: Summary[] }
-interface Stop { place: [number, number]; summary: Summary; stage: Stage | null }
-interface Branches { chart: Chart; framing: Framing; branches: Stop[][] }
+interface Summary {
+  label: string | null;
+  index: number | null;
+  facts: [string, string][];
+  notes: string[];
+}
+interface Shapes {
+  stage: Stage | null;
+  framing: Framing | null;
+  key: KeyEntry[];
+  charts: Chart[];
+  summaries: Summary[];
+}
+interface Stop {
+  place: [number, number];
+  summary: Summary;
+  stage: Stage | null;
+}
+interface Branches {
+  chart: Chart;
+  framing: Framing;
+  branches: Stop[][];
+}
 type Content = ({ kind: "shapes" } & Shapes) | ({ kind: "branches" } & Branches) | { kind: "live" };
 
-interface Slider { name: string; value: number; range: [number, number] }
-interface Answer { revision: number; sliders: Slider[]; shapes: Shapes | null; error: string | null }
+interface Slider {
+  name: string;
+  value: number;
+  range: [number, number];
+}
+interface Answer {
+  revision: number;
+  sliders: Slider[];
+  shapes: Shapes | null;
+  error: string | null;
+}
 
 // The little of plotly.js that is used.
 
-interface Xyz { x: number; y: number; z: number }
+interface Xyz {
+  x: number;
+  y: number;
+  z: number;
+}
+interface CameraChange {
+  "scene.camera"?: { eye: Xyz; up: Xyz; center: Xyz };
+  "scene.aspectratio"?: Xyz;
+}
 interface PlotElement extends HTMLElement {
   on(event: "plotly_click", listener: (event: { points: { customdata?: [number, number] }[] }) => void): void;
-  on(event: "plotly_relayout", listener: (change: { "scene.camera"?: { eye: Xyz; up: Xyz; center: Xyz }; "scene.aspectratio"?: Xyz }) => void): void;
+  on(event: "plotly_relayout" | "plotly_relayouting", listener: (change: CameraChange) => void): void;
 }
 declare const Plotly: {
   react(element: HTMLElement, traces: object[], layout: object, config: object): Promise<PlotElement>;

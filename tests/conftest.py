@@ -1,0 +1,75 @@
+"""How the tests run Lepage, and the browser in which they look at its pages."""
+
+import json
+import os
+import shutil
+import subprocess
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import Browser, sync_playwright
+
+ROOT = Path(__file__).parent.parent
+PROBLEMS = ROOT / "crates" / "lepage" / "problems"
+
+# `cargo test` builds both.
+BUILT = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug"
+LEPAGE = BUILT / "lepage"
+DRAW = BUILT / "examples" / "draw"
+
+
+class Commands:
+    """Every command line that the tests of pages and meshes use."""
+
+    def view(self, problem: Path) -> list[str | Path]:
+        """Serves the live page, and prints a line with its address on standard output."""
+        return [DRAW, "view", problem]
+
+    def write(self, problem: Path, output: Path) -> Path:
+        subprocess.run([DRAW, "solve", problem, output], check=True)
+        return output
+
+    def write_trace(self, problem: Path, output: Path, name: str, start: float, end: float) -> Path:
+        subprocess.run([DRAW, "trace", problem, output, name, str(start), str(end)], check=True)
+        return output
+
+    def solve(self, problem: Path, **values: float | str) -> dict:
+        settings = [f"--set={name}={value}" for name, value in values.items()]
+        return json.loads(subprocess.check_output([LEPAGE, "solve", problem, "--json", *settings]))
+
+
+@pytest.fixture
+def lepage() -> Commands:
+    return Commands()
+
+
+@pytest.fixture
+def example(tmp_path: Path) -> Callable[[str], Path]:
+    """Gives a copy of a built-in problem, which a test may change."""
+    return lambda name: Path(shutil.copy(PROBLEMS / f"{name}.toml", tmp_path))
+
+
+@pytest.fixture
+def serve(lepage: Commands) -> Iterator[Callable[[Path], str]]:
+    """Starts a live view that lasts as long as the test, and gives its address."""
+    servers = []
+
+    def start(problem: Path) -> str:
+        servers.append(subprocess.Popen(lepage.view(problem), stdout=subprocess.PIPE, text=True))
+        return next(word for word in servers[-1].stdout.readline().split() if word.startswith("http://"))
+
+    yield start
+    for server in servers:
+        server.kill()
+        server.communicate()
+
+
+@pytest.fixture(scope="session")
+def browser() -> Iterator[Browser]:
+    names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    program = next(filter(None, map(shutil.which, names)), None)
+    assert program, "the tests of pages need Chromium: put it on PATH, or name it in CHROMIUM"
+    with sync_playwright() as playwright:
+        # WebGL in software, for machines that have no graphics card.
+        yield playwright.chromium.launch(executable_path=program, args=["--enable-unsafe-swiftshader", "--disable-quic"])

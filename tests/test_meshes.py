@@ -1,0 +1,70 @@
+"""Meshes, read back by trimesh and by VTK, which is ParaView's own reader."""
+
+import numpy as np
+import pytest
+import trimesh
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOXML import vtkXMLPolyDataReader
+
+ROD = """
+[rod]
+length = 1
+youngs_modulus = 1e6
+poisson_ratio = 0.3
+curvature = [0, 2, 3]
+"""
+
+
+@pytest.mark.parametrize("extension", ["stl", "obj"])
+@pytest.mark.parametrize(
+    ("section", "area", "holes"),
+    [
+        ("radius = 0.001", np.pi * 0.001**2, 0),
+        ("radius = 0.02\ninner_radius = 0.015", np.pi * (0.02**2 - 0.015**2), 1),
+        ("width = 0.04\nthickness = 0.02", 0.04 * 0.02, 0),
+    ],
+    ids=["thin", "tube", "rectangle"],
+)
+def test_a_body_is_a_closed_solid_with_its_true_volume(lepage, tmp_path, extension, section, area, holes):
+    problem = tmp_path / "rod.toml"
+    problem.write_text(ROD + section)
+    mesh = trimesh.load_mesh(lepage.write(problem, tmp_path / f"rod.{extension}"))
+    assert mesh.is_watertight and mesh.is_winding_consistent
+    assert mesh.euler_number == 2 - 2 * holes
+    # Pappus: bending and twisting leave the volume of a section times the length.
+    assert mesh.volume == pytest.approx(area, rel=0.01)
+    centreline = np.array(lepage.solve(problem)["position"])
+    assert mesh.center_mass == pytest.approx((centreline[1:] + centreline[:-1]).mean(axis=0) / 2, abs=1e-3)
+
+
+def test_each_segment_is_a_solid_in_a_file_that_also_has_tendons(lepage, example, tmp_path):
+    mesh = trimesh.load_mesh(lepage.write(example("two-segment-robot"), tmp_path / "robot.obj"))
+    assert mesh.volume == pytest.approx(np.pi * (0.0007**2 * 0.2 + 0.00055**2 * 0.15), rel=0.01)
+
+
+def test_paraview_gets_the_surface_the_tendons_and_the_fields(lepage, example, tmp_path):
+    problem = example("tendon-robot")
+    reader = vtkXMLPolyDataReader()
+    reader.SetFileName(str(lepage.write(problem, tmp_path / "robot.vtp")))
+    reader.Update()
+    data, result = reader.GetOutput(), lepage.solve(problem)
+    points = vtk_to_numpy(data.GetPoints().GetData())
+
+    triangles = vtk_to_numpy(data.GetPolys().GetConnectivityArray()).reshape(-1, 3)
+    assert trimesh.Trimesh(points, triangles).volume == pytest.approx(np.pi * 0.0009**2 * 0.4, rel=0.01)
+
+    assert data.GetNumberOfLines() == 3
+    assert list(vtk_to_numpy(data.GetCellData().GetArray("tension"))[:3]) == [8, 3, 0]
+    assert points[data.GetCell(0).GetPointId(0)] == pytest.approx([0.012, 0, 0])
+
+    s = vtk_to_numpy(data.GetPointData().GetArray("s"))
+    for sample in [0, 50, 100]:
+        section = np.isclose(s, result["s"][sample])
+        assert points[section].mean(axis=0) == pytest.approx(result["position"][sample], abs=1e-9)
+        for name, field, part in [
+            ("strain_u", "strain", slice(3, 6)),
+            ("stress_force", "stress", slice(0, 3)),
+            ("momentum_moment", "momentum", slice(3, 6)),
+        ]:
+            values = vtk_to_numpy(data.GetPointData().GetArray(name))[section]
+            assert np.allclose(values, result[field][sample][part], atol=1e-9)
