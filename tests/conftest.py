@@ -13,25 +13,23 @@ from playwright.sync_api import Browser, sync_playwright
 ROOT = Path(__file__).parent.parent
 PROBLEMS = ROOT / "crates" / "lepage" / "problems"
 
-# `cargo test` builds both.
-BUILT = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug"
-LEPAGE = BUILT / "lepage"
-DRAW = BUILT / "examples" / "draw"
+# `cargo test` builds it.
+LEPAGE = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug" / "lepage"
 
 
 class Commands:
     """Every command line that the tests of pages and meshes use."""
 
     def view(self, problem: Path) -> list[str | Path]:
-        """Serves the live page, and prints a line with its address on standard output."""
-        return [DRAW, "view", problem]
+        """Serves the live page, and prints its address on standard output."""
+        return [LEPAGE, "view", problem]
 
-    def write(self, problem: Path, output: Path) -> Path:
-        subprocess.run([DRAW, "solve", problem, output], check=True)
+    def write(self, problem: Path, output: Path, *options: str) -> Path:
+        subprocess.run([LEPAGE, "solve", problem, "-o", output, *options], check=True)
         return output
 
     def write_trace(self, problem: Path, output: Path, name: str, start: float, end: float) -> Path:
-        subprocess.run([DRAW, "trace", problem, output, name, str(start), str(end)], check=True)
+        subprocess.run([LEPAGE, "trace", problem, "-o", output, f"--vary={name}={start}:{end}"], check=True)
         return output
 
     def solve(self, problem: Path, **values: float | str) -> dict:
@@ -57,7 +55,7 @@ def serve(lepage: Commands) -> Iterator[Callable[[Path], str]]:
 
     def start(problem: Path) -> str:
         servers.append(subprocess.Popen(lepage.view(problem), stdout=subprocess.PIPE, text=True))
-        return next(word for word in servers[-1].stdout.readline().split() if word.startswith("http://"))
+        return servers[-1].stdout.readline().strip()
 
     yield start
     for server in servers:

@@ -1,26 +1,29 @@
 //! `lepage fit`.
 
 use crate::input::{Source, quantity};
-use crate::output::{OutputFile, print, push_number};
+use crate::output::{OutputFile, print, save};
 use crate::report::{Failure, say};
-use crate::table::Table;
-use crate::{arguments, columns, json, summary};
+use crate::table::{self, Table, Wanted, push_cell, push_number};
+use crate::{arguments, json, picture, summary};
 use indicatif::ProgressBar;
-use lepage::{Fit, Fitted, Measurements, Misfit, Problem, Result, Solver};
+use lepage::{Comparison, Fit, Fitted, Measurements, Misfit, Problem, Result, Solver};
+use lepage_draw::{Figure, Format};
 use serde_json::json;
 use std::path::Path;
 
 /// Reads a table, and frees any derived parameter that it sets.
-fn measurements(problem: &mut Problem, path: &Path, mappings: &[String]) -> Result<Measurements> {
-    let mut table = Table::open(path)?;
-    let setters = columns::setters(problem, &table.headers, mappings, &problem.compile()?.measured_names())?;
-    columns::compile(problem, &setters)?;
-    let rows = table.rows(&setters)?;
-    let column = |number: usize| rows.iter().map(|(_, values)| values[number]).collect::<Vec<_>>();
-    Ok(setters
-        .iter()
-        .enumerate()
-        .fold(Measurements::new(), |all, (number, setter)| all.column(&setter.name, column(number))))
+fn measurements(problem: &mut Problem, path: &Path, options: &arguments::Columns) -> Result<Measurements> {
+    let positions = problem.compile()?.measured_names();
+    let wanted = Wanted::new(problem, positions.iter().map(String::as_str), &options.column)?;
+    let mut table = Table::open(path, &options.dialect, &wanted)?;
+    table::compile(problem, &table.columns.setters)?;
+    let mut columns = vec![Vec::new(); table.columns.setters.len()];
+    table.read_all(|_, _, values| {
+        columns.iter_mut().zip(values).for_each(|(column, value)| column.push(value));
+        Ok(())
+    })?;
+    let named = table.columns.setters.iter().zip(columns);
+    Ok(named.fold(Measurements::new(), |all, (setter, values)| all.column(&setter.name, values)))
 }
 
 fn describe(fitted: &Fitted, names: &[&str], misfits: &[(&str, &Misfit)], is_si: bool) -> String {
@@ -47,25 +50,39 @@ fn table(misfits: &[(&str, &Misfit)]) -> Vec<u8> {
     for (label, point) in
         misfits.iter().flat_map(|(label, misfit)| misfit.points.iter().map(move |point| (label, point)))
     {
-        text.extend(format!("{label},{},{}", point.row + 1, point.name).bytes());
+        text.extend(format!("{label},{},", point.row + 1).bytes());
+        push_cell(&mut text, point.name.as_bytes());
         for number in point.measured.into_iter().chain(point.predicted) {
+            if !number.is_nan() {
+                push_number(&mut text, number);
+            }
             text.push(b',');
-            push_number(&mut text, number);
         }
+        text.pop();
         text.push(b'\n');
     }
     text
 }
 
+/// A coordinate that was not measured is drawn where the model puts it.
+fn figure(misfit: &Misfit) -> Figure {
+    let measured = |point: &Comparison| {
+        [0, 1, 2].map(|i| if point.measured[i].is_nan() { point.predicted[i] } else { point.measured[i] })
+    };
+    let predicted: Vec<[f64; 3]> = misfit.points.iter().map(|point| point.predicted).collect();
+    Figure::fit(misfit.points.iter().map(measured).collect::<Vec<_>>(), predicted)
+}
+
 pub fn run(options: &arguments::Fit, source: &mut Source) -> std::result::Result<(), Failure> {
     let mut written = options.problem.read(source)?;
     let (mut problem, names) = options.varied.apply(written.clone())?;
-    let mut read = |path: &Path| measurements(&mut problem, path, &options.columns.column);
+    let mut read = |path: &Path| measurements(&mut problem, path, &options.columns);
     let (data, other) = (read(&options.data)?, options.validate.as_deref().map(read).transpose()?);
     let inputs: Vec<&Path> =
         [&options.problem.file, &options.data].into_iter().chain(&options.validate).map(AsRef::as_ref).collect();
-    let files = options.output.iter().map(|path| OutputFile::create(path, &["toml", "json", "csv"], &inputs));
-    let files = files.collect::<Result<Vec<_>>>()?;
+    let formats = picture::formats(&["toml", "json", "csv"], Format::FOR_POINTS);
+    let files = OutputFile::create_all(&options.output, &formats, &inputs)?;
+    options.look.check(&files)?;
     let fit = options
         .robust
         .as_deref()
@@ -89,14 +106,13 @@ pub fn run(options: &arguments::Fit, source: &mut Source) -> std::result::Result
         .collect();
     let document = json::success(&json::joined(&fitted, json!({ "validation": validation.as_ref().ok() })));
     fitted.parameters.iter().try_for_each(|(name, &value)| written.set(name, value))?;
-    for file in files {
-        let bytes = match file.format {
-            "toml" => written.to_toml().into_bytes(),
-            "csv" => table(&misfits),
-            _ => document.clone().into_bytes(),
-        };
-        file.save(&bytes)?;
-    }
+    let drawn = || options.look.apply(figure(&fitted.misfit), &options.problem.file, model.is_si());
+    save(files, |format| match format {
+        "toml" => Ok(written.to_toml().into_bytes()),
+        "csv" => Ok(table(&misfits)),
+        "json" => Ok(document.clone().into_bytes()),
+        _ => picture::render(Some(&drawn()), format),
+    })?;
     print(&if options.json { document } else { describe(&fitted, &names, &misfits, model.is_si()) })?;
     fitted.notes.iter().for_each(|note| say(format!("warning: {note}")));
     validation.map(drop).map_err(|error| {

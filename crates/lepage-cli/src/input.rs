@@ -1,9 +1,12 @@
 //! Reads the problem that a command names.
 
 use crate::arguments::{ProblemFile, Vary};
+use crate::text::Text;
 use lepage::{Error, Problem, Result};
-use std::io::Read;
 use std::path::Path;
+
+/// The limit of [`lepage::read_text`], which reads only files.
+const MAX_PROBLEM_MEGABYTES: u64 = 4;
 
 /// The problem's text, kept so that errors can point into it.
 #[derive(Default)]
@@ -24,7 +27,7 @@ pub fn assignment<'a>(option: &str, text: &'a str) -> Result<(&'a str, &'a str)>
 
 /// A number on the command line, which may have a unit.
 pub fn quantity(text: &str) -> Result<f64> {
-    text.trim().parse().or_else(|_| lepage::to_si(text))
+    text.trim().replace('−', "-").parse().or_else(|_| lepage::to_si(text))
 }
 
 impl Vary {
@@ -53,8 +56,8 @@ impl ProblemFile {
     pub fn read(&self, source: &mut Source) -> Result<Problem> {
         source.name = self.file.display().to_string();
         if is_standard_input(&self.file) {
-            let read = std::io::stdin().read_to_string(&mut source.text);
-            read.map_err(|cause| Error::bad_input(format!("cannot read standard input: {cause}")))?;
+            let read = Text::open(&self.file, None).and_then(|text| text.whole(MAX_PROBLEM_MEGABYTES));
+            source.text = read.map_err(|cause| Error::bad_input(format!("cannot read standard input: {cause}")))?;
         } else {
             source.text = lepage::read_text(&self.file)?;
         }

@@ -2,13 +2,14 @@
 
 mod arguments;
 mod batch;
-mod columns;
 mod derive;
 mod fit;
 mod input;
 mod integrate;
 mod json;
 mod output;
+mod overlay;
+mod picture;
 mod reach;
 mod report;
 mod shape;
@@ -16,10 +17,12 @@ mod solve;
 mod start;
 mod summary;
 mod table;
+mod text;
 mod trace;
+mod view;
 
 use arguments::{Arguments, Command};
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 use lepage::{Error, Example};
 use report::Failure;
 use std::ffi::OsString;
@@ -30,6 +33,13 @@ fn example(name: Option<&str>) -> Result<(), Failure> {
         None => Example::ALL.iter().map(|example| format!("{:<20} {}\n", example.name, example.summary())).collect(),
     };
     output::print(&text)
+}
+
+fn completions(shell: clap_complete::Shell) -> Result<(), Failure> {
+    // Into memory, since the generator panics if it cannot write.
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "lepage", &mut script);
+    output::print(&String::from_utf8_lossy(&script))
 }
 
 /// Runs the command with these arguments, of which the first is its own name, and returns its exit status.
@@ -53,6 +63,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let mut source = input::Source::default();
     let outcome = match &arguments.command {
         Command::Solve(options) => solve::run(options, &mut source),
+        Command::View(options) => view::run(options, &mut source),
         Command::Batch(options) => batch::run(options, &mut source),
         Command::Integrate(options) => integrate::run(options, &mut source),
         Command::Derive(options) => derive::run(options, &mut source),
@@ -60,6 +71,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Reach(options) => reach::run(options, &mut source),
         Command::Fit(options) => fit::run(options, &mut source),
         Command::Example { name } => example(name.as_deref()),
+        Command::Completions { shell } => completions(*shell),
     };
     outcome.map_or_else(|failure| failure.report(&source, wants_json), |()| 0)
 }

@@ -5,6 +5,9 @@ use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use lepage::{Error, ErrorKind};
 use std::io::{IsTerminal, Write};
 
+/// How many rows of a table have their failure explained.
+pub const MAX_ROW_MESSAGES: usize = 10;
+
 pub enum Failure {
     Error(Error),
     /// Some rows failed or a target was missed, which has been reported.
@@ -30,7 +33,10 @@ impl From<std::io::Error> for Failure {
 
 /// Writes a line to standard error. If that is closed there is nobody to tell.
 pub fn say(line: impl std::fmt::Display) {
-    let _ = writeln!(std::io::stderr(), "{line}");
+    // The test harness would not capture it, and fuzzing says a great deal.
+    if !cfg!(test) {
+        let _ = writeln!(std::io::stderr(), "{line}");
+    }
 }
 
 fn render(error: &Error, source: &Source) -> String {

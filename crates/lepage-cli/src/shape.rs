@@ -1,11 +1,12 @@
 //! Reports one equilibrium: a summary or JSON, and any file.
 
 use crate::arguments::Report;
-use crate::json;
-use crate::output::{OutputFile, print, push_number};
+use crate::output::{self, OutputFile};
+use crate::picture;
 use crate::report::Failure;
+use crate::table::push_number;
 use lepage::{Entries, Equilibrium};
-use std::path::Path;
+use lepage_draw::Figure;
 
 /// One sample's numbers, each with the header of its column. NaN stands for an empty cell.
 fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
@@ -65,27 +66,20 @@ fn table(result: &Equilibrium) -> Vec<u8> {
 }
 
 impl Report {
-    /// Starts the file, so that a bad name is refused before the work is done.
-    pub fn open(&self, inputs: &[&Path]) -> lepage::Result<Option<OutputFile>> {
-        self.output.as_deref().map(|path| OutputFile::create(path, &["json", "csv"], inputs)).transpose()
-    }
-
-    pub fn deliver(&self, result: &Equilibrium, file: Option<OutputFile>, summary: String) -> Result<(), Failure> {
-        self.deliver_as(result, || json::success(result), file, summary)
-    }
-
-    /// The same with a JSON document that says more.
-    pub fn deliver_as(
+    /// The figure is needed only if a file is a picture.
+    pub fn deliver(
         &self,
         result: &Equilibrium,
         json: impl Fn() -> String,
-        file: Option<OutputFile>,
+        figure: Option<Figure>,
+        files: Vec<OutputFile>,
         summary: String,
     ) -> Result<(), Failure> {
-        if let Some(file) = file {
-            let bytes = if file.format == "csv" { table(result) } else { json().into_bytes() };
-            file.save(&bytes)?;
-        }
-        print(&if self.json { json() } else { summary })
+        output::save(files, |format| match format {
+            "csv" => Ok(table(result)),
+            "json" => Ok(json().into_bytes()),
+            _ => picture::render(figure.as_ref(), format),
+        })?;
+        output::print(&if self.json { json() } else { summary })
     }
 }

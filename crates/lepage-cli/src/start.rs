@@ -1,38 +1,36 @@
 //! Reads the shape that a solve starts from.
 
 use crate::arguments::StartOptions;
-use lepage::{Equilibrium, Error, Result, Start};
+use crate::table::{Table, Wanted};
+use crate::text::Text;
+use lepage::{Equilibrium, Error, Problem, Result, Start};
+use std::io::BufRead;
 use std::path::Path;
 
-fn from_file(path: &Path) -> std::result::Result<Start, String> {
-    let text = std::fs::read_to_string(path).map_err(|cause| cause.to_string())?;
-    let text = text.trim_start_matches('\u{feff}').trim_start();
-    if text.starts_with('{') {
-        let saved: serde_json::Value = serde_json::from_str(text).map_err(|cause| cause.to_string())?;
-        if saved["format"] != Equilibrium::FORMAT || saved["status"] != "converged" {
-            return Err(format!("it is not a converged result of format {}", Equilibrium::FORMAT));
-        }
-        return serde_json::from_value(saved)
-            .map(Start::from_result)
-            .map_err(|cause| format!("it is not the result of a solve: {cause}"));
+/// Enough for a result with the most samples.
+const MAX_RESULT_MEGABYTES: u64 = 1024;
+const AXES: [&str; 3] = ["x", "y", "z"];
+
+fn from_result(text: &str) -> std::result::Result<Start, String> {
+    let saved: serde_json::Value = serde_json::from_str(text).map_err(|cause| cause.to_string())?;
+    if saved["format"] != Equilibrium::FORMAT || saved["status"] != "converged" {
+        return Err(format!("it is not a converged result of format {}", Equilibrium::FORMAT));
     }
-    let mut table = csv::ReaderBuilder::new().trim(csv::Trim::All).from_reader(text.as_bytes());
-    let headers = table.headers().map_err(|cause| cause.to_string())?.clone();
-    let columns = ["x", "y", "z"].map(|name| headers.iter().position(|header| header.eq_ignore_ascii_case(name)));
+    let result = serde_json::from_value(saved);
+    result.map(Start::from_result).map_err(|cause| format!("it is not the result of a solve: {cause}"))
+}
+
+fn from_points(mut table: Table) -> Result<Start> {
+    let columns = AXES.map(|name| table.columns.find(name));
     if columns.iter().flatten().count() < 2 {
-        return Err("a table of points needs the columns x, y, z, or two of them".to_owned());
+        return Err(Error::bad_input("a table of points needs the columns x, y, z, or two of them"));
     }
     let mut points = Vec::new();
-    for record in table.records() {
-        let record = record.map_err(|cause| cause.to_string())?;
-        let number = |column: usize| {
-            record[column]
-                .parse()
-                .map_err(|_| format!("point {} has `{}` for a number", points.len() + 1, record[column].escape_debug()))
-        };
-        let [x, y, z] = columns.map(|column| column.map_or(Ok(0.0), number));
-        points.push([x?, y?, z?]);
-    }
+    table.read_all(|_, _, values| {
+        points.push(columns.map(|column| column.map_or(0.0, |column| values[column])));
+        let is_whole = values.iter().all(|value| value.is_finite());
+        is_whole.then_some(()).ok_or_else(|| Error::bad_input("a coordinate is missing, or is not finite"))
+    })?;
     Ok(Start::from_points(points))
 }
 
@@ -42,12 +40,21 @@ impl StartOptions {
         self.start.as_deref().into_iter().chain([problem]).collect()
     }
 
-    pub fn read(&self) -> Result<Option<Start>> {
-        let read = |path: &Path| {
-            from_file(path).map_err(|cause| Error::bad_input(format!("cannot start from {}: {cause}", path.display())))
+    fn read_file(&self, path: &Path, problem: &Problem) -> Result<Start> {
+        let wanted = Wanted::points(problem, AXES)?;
+        let read = || -> std::result::Result<Start, Box<dyn std::error::Error>> {
+            let mut text = Text::open(path, self.dialect.code_page)?;
+            if text.fill_buf()?.trim_ascii_start().starts_with(b"{") {
+                return Ok(from_result(&text.whole(MAX_RESULT_MEGABYTES)?)?);
+            }
+            Ok(from_points(Table::new(text, path, &self.dialect, &wanted)?)?)
         };
-        let start =
-            self.start.as_deref().map(read).transpose()?.or(self.start_strain.as_deref().map(Start::from_strain));
+        read().map_err(|cause| Error::bad_input(format!("cannot start from {}: {cause}", path.display())))
+    }
+
+    pub fn read(&self, problem: &Problem) -> Result<Option<Start>> {
+        let saved = self.start.as_deref().map(|path| self.read_file(path, problem)).transpose()?;
+        let start = saved.or(self.start_strain.as_deref().map(Start::from_strain));
         Ok(start.map(|start| start.accept_unstable(self.accept_unstable)))
     }
 }

@@ -2,11 +2,16 @@
 
 use crate::arguments;
 use crate::input::{Source, assignment};
-use crate::output::{OutputFile, print, push_number};
+use crate::output::{OutputFile, print, save};
 use crate::report::Failure;
-use crate::{json, summary};
+use crate::table::push_number;
+use crate::{json, picture, summary};
 use indicatif::{ProgressBar, ProgressStyle};
 use lepage::{Branch, Diagram, Error, Problem, Solver, Trace};
+use lepage_draw::{Figure, Format};
+
+/// The sections of each shape in a page, which has a shape for every point.
+const PAGE_SAMPLES: usize = 61;
 
 /// The word that JSON has for a value.
 fn word(value: impl serde::Serialize) -> String {
@@ -84,15 +89,16 @@ pub fn run(options: &arguments::Trace, source: &mut Source) -> Result<(), Failur
         .split_once(':')
         .ok_or_else(|| Error::bad_input(format!("`--vary {}` needs a range, FROM:TO", options.vary)))?;
     let (to, from) = (set_to(&mut problem, name, to)?, set_to(&mut problem, name, from)?);
-    let file = options
-        .output
-        .as_deref()
-        .map(|path| OutputFile::create(path, &["json", "csv"], &options.start.inputs(&options.problem.file)))
-        .transpose()?;
+    let (formats, path) = (picture::formats(&["json", "csv"], Format::FOR_DIAGRAMS), &options.problem.file);
+    let files = OutputFile::create_all(&options.output, &formats, &options.start.inputs(path))?;
+    options.look.check(&files)?;
+    picture::check_use("--camera", options.look.camera.is_some(), &files, &["html"])?;
+    picture::check_use("--ordinate", options.ordinate.is_some(), &files, &["svg", "png", "html"])?;
     let mut solver = Solver::new(&problem.compile()?);
     solver.set_tolerance(options.accuracy.tolerance)?;
     let trace = Trace::new(name, from, to).depth(options.depth).max_points(options.max_points);
-    let trace = options.start.read()?.into_iter().fold(trace, Trace::start);
+    let trace = options.start.read(&problem)?.into_iter().fold(trace, Trace::start);
+    let trace = if files.iter().any(|file| file.format == "html") { trace.scenes(PAGE_SAMPLES) } else { trace };
 
     let bar = ProgressBar::new(1000)
         .with_style(ProgressStyle::with_template("{wide_bar} {msg}").unwrap_or_else(|_| ProgressStyle::default_bar()));
@@ -101,10 +107,17 @@ pub fn run(options: &arguments::Trace, source: &mut Source) -> Result<(), Failur
         bar.set_message(format!("branch {branch}, {name} = {:<10}", summary::number(value, 0.0)));
     });
     bar.finish_and_clear();
-    let diagram = diagram?;
-    if let Some(file) = file {
-        let bytes = if file.format == "csv" { table(&diagram) } else { json::success(&diagram).into_bytes() };
-        file.save(&bytes)?;
-    }
+    let mut diagram = diagram?;
+    let figure = picture::is_wanted(&files).then(|| {
+        let figure = options.ordinate.iter().fold(Figure::diagram(diagram.clone()), Figure::ordinate);
+        options.look.apply(figure, path, solver.model().is_si())
+    });
+    // The result is the same whether or not a page is drawn.
+    diagram.branches.iter_mut().flat_map(|branch| &mut branch.points).for_each(|point| point.scene = None);
+    save(files, |format| match format {
+        "csv" => Ok(table(&diagram)),
+        "json" => Ok(json::success(&diagram).into_bytes()),
+        _ => picture::render(figure.as_ref(), format),
+    })?;
     print(&if options.json { json::success(&diagram) } else { describe(&diagram) })
 }

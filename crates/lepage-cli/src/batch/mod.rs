@@ -1,18 +1,20 @@
 //! `lepage batch`.
 
+mod cloud;
 mod pipeline;
 mod row;
 
 use crate::arguments::Batch;
-use crate::columns;
 use crate::input::Source;
-use crate::output::OutputFile;
+use crate::output::{self, OutputFile};
+use crate::picture;
 use crate::report::{Failure, say};
-use crate::table::{Table, push_cell};
+use crate::table::{self, Table, Wanted};
 use indicatif::{ProgressBar, ProgressStyle};
-use lepage::{ErrorKind, Goal, Model, Result, Solver};
+use lepage::{Error, ErrorKind, Goal, Model, Result, Solver};
+use lepage_draw::{Figure, Format};
 use pipeline::Pipeline;
-use row::{Input, Layout};
+use row::Layout;
 use std::io::{IsTerminal, Write};
 
 const MAX_THREADS: usize = 1024;
@@ -28,11 +30,11 @@ fn progress_bar(size: Option<u64>, output_is_file: bool) -> ProgressBar {
 }
 
 /// Refuses a problem that is wrong whatever the table says: one that fails alike for two sets of values.
-fn check_problem(model: &Model, inputs: &[Input]) -> Result<()> {
+fn check_problem(model: &Model, parameters: &[usize]) -> Result<()> {
     let mut solver = Solver::new(model);
     let Some(error) = solver.check().err() else { return Ok(()) };
-    for input in inputs {
-        let value = &mut solver.parameters_mut()[input.parameter];
+    for &parameter in parameters {
+        let value = &mut solver.parameters_mut()[parameter];
         *value = 1.1 * *value + 0.1;
     }
     if error.kind() == ErrorKind::BadInput && solver.check().err().as_ref() == Some(&error) {
@@ -42,18 +44,37 @@ fn check_problem(model: &Model, inputs: &[Input]) -> Result<()> {
     }
 }
 
+/// Writes lines to every file that is a table, or to standard output if there are no files.
+fn write(files: &mut [OutputFile], lines: &[u8]) -> std::result::Result<(), Failure> {
+    if files.is_empty() {
+        let mut out = std::io::stdout().lock();
+        out.write_all(lines).and_then(|()| out.flush())?;
+    }
+    Ok(files.iter_mut().filter(|file| file.format == "csv").try_for_each(|file| file.append(lines))?)
+}
+
+fn create_files(options: &Batch) -> Result<Vec<OutputFile>> {
+    if options.output.is_empty() && output::is_standard_output(&options.table) {
+        return Err(Error::bad_input("standard output goes into the table itself; name another file with -o"));
+    }
+    let formats = picture::formats(&["csv"], Format::FOR_POINTS);
+    let files = OutputFile::create_all(&options.output, &formats, &[&options.problem.file, &options.table])?;
+    options.look.check(&files).map(|()| files)
+}
+
 pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Failure> {
     let mut problem = options.problem.read(source)?;
-    let Table { reader, record, headers, size } = Table::open(&options.table)?;
-    problem.compile()?;
-    let setters = columns::setters(&problem, &headers, &options.columns.column, &[])?;
-    let model = columns::compile(&mut problem, &setters)?;
-    let input = |setter: &columns::Setter| {
-        let parameter = model.parameter_index(&setter.name)?;
-        Ok(Input { column: setter.column, header: headers[setter.column].clone(), parameter, factor: setter.factor })
-    };
-    let inputs = setters.iter().map(input).collect::<Result<Vec<_>>>()?;
-    check_problem(&model, &inputs)?;
+    let mut files = create_files(options)?;
+    let wanted = Wanted::new(&problem, [], &options.columns.column)?;
+    let Table { columns, rows, size } = Table::open(&options.table, &options.columns.dialect, &wanted)?;
+    let model = table::compile(&mut problem, &columns.setters)?;
+    let parameters = columns.setters.iter().map(|setter| model.parameter_index(&setter.name));
+    let parameters = parameters.collect::<Result<Vec<_>>>()?;
+    check_problem(&model, &parameters)?;
+    let (tip_names, keeps_tips) = (model.tip_names(), picture::is_wanted(&files));
+    if keeps_tips && tip_names != ["x", "y", "z", "qw", "qx", "qy", "qz"] {
+        return Err(Error::bad_input("only a rod has a tip to draw; write a filament's table to a .csv file").into());
+    }
     let new_solver = || {
         let mut solver = Solver::new(&model);
         solver.set_goal(Goal::Tip);
@@ -64,23 +85,12 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
         (1..threads.map_or(1, usize::from).min(MAX_THREADS)).map(|_| new_solver()).collect::<Result<Vec<_>>>()?;
     let own = new_solver()?;
 
-    let written = [&["status".to_owned()], &model.tip_names()[..], &["energy".to_owned(), "index".to_owned()]].concat();
-    if let Some(twice) = headers.iter().find(|header| written.contains(header)) {
-        say(format!("warning: the output has two columns named `{twice}`: the table's own, and then the result"));
-    }
-    let mut head = Vec::new();
-    record.iter().for_each(|header| push_cell(&mut head, header));
-    head.extend(written.join(",").bytes().chain(*b"\n"));
-
-    let file = options
-        .output
-        .as_deref()
-        .map(|path| OutputFile::create(path, &["csv"], &[&options.problem.file, &options.table]));
-    let (mut file, mut standard_output) = (file.transpose()?, std::io::stdout());
-    let writer: &mut (dyn Write + Send) = file.as_mut().map_or(&mut standard_output, OutputFile::writer);
-    writer.write_all(&head)?;
-    let layout = Layout { inputs, columns: headers.len(), tip_entries: written.len() - 3, warm: options.warm };
-    let pipeline = Pipeline::new(&layout, reader, writer, progress_bar(size, options.output.is_some()));
+    let written = [&["status".to_owned()], &tip_names[..], &["energy".to_owned(), "index".to_owned()]].concat();
+    let progress = progress_bar(size, !files.is_empty());
+    let mut writer = |lines: &[u8]| write(&mut files, lines);
+    writer(&columns.header_with(&written))?;
+    let layout = Layout { columns, parameters, tip_entries: tip_names.len(), warm: options.warm, keeps_tips };
+    let pipeline = Pipeline::new(&layout, rows, &mut writer, progress);
     std::thread::scope(|scope| {
         for solver in others {
             // If a thread cannot start, the others do its share.
@@ -88,7 +98,17 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
         }
         pipeline.work(own);
     });
-    let is_all_solved = pipeline.finish()?;
-    file.map(OutputFile::finish).transpose()?;
+    let (is_all_solved, cloud) = pipeline.finish()?;
+    let points = cloud.points();
+    if keeps_tips && points.is_empty() && !is_all_solved {
+        say("no row has a tip to draw, so no picture is written");
+        files.retain(|file| file.format == "csv");
+    }
+    let figure = options.look.apply(Figure::cloud(points), &options.problem.file, model.is_si());
+    output::save(
+        files,
+        |format| if format == "csv" { Ok(Vec::new()) } else { picture::render(Some(&figure), format) },
+    )?;
+    cloud.note().into_iter().for_each(say);
     if is_all_solved { Ok(()) } else { Err(Failure::Reported) }
 }

@@ -1,85 +1,9 @@
-//! The command line.
+//! The options of each command.
 
-use clap::{ArgGroup, Args, Parser, Subcommand};
-use lepage::{Equilibrium, Solver};
+use super::{Columns, Look, ProblemFile, Report, Solids, StartOptions, Tolerance, Vary};
+use clap::{ArgGroup, Args};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
-
-/// The statics of elastic rods: energy in, equilibrium out.
-#[derive(Parser)]
-#[command(
-    name = "lepage",
-    version,
-    after_help = "To start:\n  lepage example tendon-robot > robot.toml\n  lepage solve robot.toml"
-)]
-pub struct Arguments {
-    #[command(subcommand)]
-    pub command: Command,
-}
-
-#[derive(Subcommand)]
-pub enum Command {
-    /// Find one equilibrium, and say whether it is stable
-    #[command(after_help = "Example:\n  lepage solve robot.toml --set t1='4 N' -o shape.csv")]
-    Solve(Solve),
-    /// Solve once for each row of a table of parameters
-    #[command(after_help = "Example:\n  lepage batch robot.toml tensions.csv -o tips.csv")]
-    Batch(Batch),
-    /// Follow branches of equilibria as a parameter varies, with their folds and bifurcations
-    #[command(after_help = "Example:\n  lepage trace column.toml --vary P=0:25 -o diagram.csv")]
-    Trace(Trace),
-    /// Find parameters that put the tip on a target
-    #[command(after_help = "Example:\n  lepage reach robot.toml --target 0.05,0.1,0.35 --vary t1,t2,t3=0:20")]
-    Reach(Reach),
-    /// Find parameters that match measured positions
-    #[command(
-        after_help = "Example:\n  lepage fit robot.toml measured.csv --vary E,a --validate other.csv -o fitted.toml"
-    )]
-    Fit(Fit),
-    /// Follow the equilibrium equations from a strain at the base
-    #[command(
-        after_help = "Example:\n  lepage integrate weight.toml --strain 0.5,-0.4,0.9 --variables stress --encoding cayley"
-    )]
-    Integrate(Integrate),
-    /// Write out the equilibrium equations, step by step
-    #[command(after_help = "Example:\n  lepage derive weight.toml -o equations.tex")]
-    Derive(Derive),
-    /// List the built-in examples, or print one
-    #[command(after_help = "Example:\n  lepage example tendon-robot > robot.toml")]
-    Example {
-        /// The example to print
-        name: Option<String>,
-    },
-}
-
-#[derive(Args)]
-pub struct ProblemFile {
-    /// The problem, in TOML; - reads standard input
-    pub file: PathBuf,
-    /// Override a parameter, with a number, a number with a unit, or a formula
-    #[arg(long, value_name = "NAME=VALUE")]
-    pub set: Vec<String>,
-}
-
-#[derive(Args)]
-pub struct Tolerance {
-    /// The bound on the error of positions over the length, and of orientations in radians
-    #[arg(long, value_name = "E", default_value = format!("{:e}", Solver::DEFAULT_TOLERANCE), allow_negative_numbers = true)]
-    pub tolerance: f64,
-}
-
-#[derive(Args)]
-pub struct Report {
-    /// How many evenly spaced points to report
-    #[arg(long, value_name = "N", default_value_t = Equilibrium::DEFAULT_SAMPLES)]
-    pub samples: usize,
-    /// Print the whole result as JSON, in place of the summary
-    #[arg(long)]
-    pub json: bool,
-    /// Also write the result to a .json or .csv file
-    #[arg(short, long, value_name = "OUT")]
-    pub output: Option<PathBuf>,
-}
 
 #[derive(Args)]
 pub struct Solve {
@@ -89,6 +13,9 @@ pub struct Solve {
     pub accuracy: Tolerance,
     #[command(flatten)]
     pub report: Report,
+    /// Also write a .json or .csv result, a .svg, .png or .html picture, or a .vtp, .stl or .obj mesh
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Vec<PathBuf>,
     #[command(flatten)]
     pub start: StartOptions,
     /// Also find the tip's derivatives by these parameters, and its compliance
@@ -100,19 +27,22 @@ pub struct Solve {
     /// Also find a rod's link, twist and writhe
     #[arg(long)]
     pub link: bool,
+    /// Draw the shapes at several values of a parameter in one picture
+    #[arg(long, value_name = "NAME=A,B,C", conflicts_with = "json", help_heading = "Pictures")]
+    pub overlay: Option<String>,
+    #[command(flatten)]
+    pub solids: Solids,
 }
 
 #[derive(Args)]
-pub struct StartOptions {
-    /// Start from a saved .json result, or from a .csv table of points with the columns x, y, z
-    #[arg(long, value_name = "FILE", group = "shape")]
-    pub start: Option<PathBuf>,
-    /// Start from formulas in s for the strain: a rod's u, or all of a filament's
-    #[arg(long, value_name = "A,B,C", group = "shape", allow_hyphen_values = true)]
-    pub start_strain: Option<String>,
-    /// Take the equilibrium nearest to the start, even if it is unstable
-    #[arg(long, requires = "shape")]
-    pub accept_unstable: bool,
+pub struct View {
+    #[command(flatten)]
+    pub problem: ProblemFile,
+    #[command(flatten)]
+    pub accuracy: Tolerance,
+    /// The port to listen on, at 127.0.0.1 [default: any that is free]
+    #[arg(long, value_name = "N")]
+    pub port: Option<u16>,
 }
 
 #[derive(Args)]
@@ -135,9 +65,14 @@ pub struct Trace {
     /// Print the whole diagram as JSON, in place of the summary
     #[arg(long)]
     pub json: bool,
-    /// Also write the diagram to a .json or .csv file
+    /// Also write the diagram to a .json, .csv, .svg, .png or .html file
     #[arg(short, long, value_name = "OUT")]
-    pub output: Option<PathBuf>,
+    pub output: Vec<PathBuf>,
+    /// What a picture plots against the parameter: a column of the .csv [default: what best parts the branches]
+    #[arg(long, value_name = "NAME", help_heading = "Pictures")]
+    pub ordinate: Option<String>,
+    #[command(flatten)]
+    pub look: Look,
 }
 
 #[derive(Args)]
@@ -157,6 +92,9 @@ pub struct Integrate {
     pub accuracy: Tolerance,
     #[command(flatten)]
     pub report: Report,
+    /// Also write the result to a .json or .csv file
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Vec<PathBuf>,
 }
 
 #[derive(Args)]
@@ -174,7 +112,7 @@ pub struct Derive {
     pub python: bool,
     /// Write a .txt, .tex, .json or .py file
     #[arg(short, long, value_name = "OUT")]
-    pub output: Option<PathBuf>,
+    pub output: Vec<PathBuf>,
 }
 
 #[derive(Args)]
@@ -185,9 +123,9 @@ pub struct Batch {
     pub table: PathBuf,
     #[command(flatten)]
     pub accuracy: Tolerance,
-    /// Write the table to this .csv file, in place of standard output
+    /// Write the table to a .csv file, or draw the tips in a .svg or .png file, in place of standard output
     #[arg(short, long, value_name = "OUT")]
-    pub output: Option<PathBuf>,
+    pub output: Vec<PathBuf>,
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
     pub threads: Option<NonZeroUsize>,
@@ -196,20 +134,8 @@ pub struct Batch {
     pub warm: bool,
     #[command(flatten)]
     pub columns: Columns,
-}
-
-#[derive(Args)]
-pub struct Columns {
-    /// Take a parameter or a coordinate from a column of another name, whose numbers may be in a unit
-    #[arg(long, value_name = "NAME=HEADER[:UNIT]")]
-    pub column: Vec<String>,
-}
-
-#[derive(Args)]
-pub struct Vary {
-    /// The parameters to vary, each with bounds if its range in the file will not do
-    #[arg(long, value_name = "A,B=LEAST:MOST", value_delimiter = ',', required = true)]
-    pub vary: Vec<String>,
+    #[command(flatten)]
+    pub look: Look,
 }
 
 #[derive(Args)]
@@ -237,6 +163,11 @@ pub struct Reach {
     pub accuracy: Tolerance,
     #[command(flatten)]
     pub report: Report,
+    /// Also write any file that `solve` does. With --targets, a .csv file in place of standard output
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Vec<PathBuf>,
+    #[command(flatten)]
+    pub solids: Solids,
 }
 
 #[derive(Args)]
@@ -260,7 +191,9 @@ pub struct Fit {
     /// Print the whole result as JSON, in place of the summary
     #[arg(long)]
     pub json: bool,
-    /// Also write the fitted problem to a .toml file, or the result to a .json or .csv file
+    /// Also write the fitted problem to a .toml file, the result to .json or .csv, or a picture to .svg or .png
     #[arg(short, long, value_name = "OUT")]
     pub output: Vec<PathBuf>,
+    #[command(flatten)]
+    pub look: Look,
 }

@@ -1,0 +1,50 @@
+//! `lepage solve --overlay`: the shapes at several values of a parameter, in one picture.
+
+use crate::arguments::Solve;
+use crate::input::assignment;
+use crate::output::{self, OutputFile};
+use crate::report::{Failure, say};
+use crate::{picture, solve, summary};
+use lepage::{Error, Problem, Result};
+use lepage_draw::{Figure, Format, Shape};
+
+const MAX_VALUES: usize = 32;
+
+/// The name and the values in `NAME=A,B,C`. A comma in brackets belongs to a formula.
+pub fn parse(text: &str) -> Result<(&str, Vec<&str>)> {
+    let (name, list) = assignment("--overlay", text)?;
+    let mut depth = 0_isize;
+    let parts_values = |letter: char| {
+        depth += isize::from(letter == '(') - isize::from(letter == ')');
+        letter == ',' && depth == 0
+    };
+    let values: Vec<&str> = list.split(parts_values).map(str::trim).collect();
+    if values.len() > MAX_VALUES || values.contains(&"") {
+        return Err(Error::bad_input(format!("--overlay takes from 1 to {MAX_VALUES} values, as in `{name}=0,2,5`")));
+    }
+    Ok((name, values))
+}
+
+pub fn run(options: &Solve, mut problem: Problem, overlay: &str) -> std::result::Result<(), Failure> {
+    let (name, values) = parse(overlay)?;
+    let (formats, path) = (picture::formats(&[], Format::FOR_SHAPES), &options.problem.file);
+    let files = OutputFile::create_all(&options.output, &formats, &options.start.inputs(path))?;
+    picture::check_use("--overlay", true, &files, &formats)?;
+    options.solids.check(&files)?;
+    let start = options.start.read(&problem)?;
+    let (mut shapes, mut summaries, mut is_si) = (Vec::new(), Vec::new(), problem.compile()?.is_si());
+    for value in values {
+        let label = format!("{name} = {value}");
+        problem.set(name, value)?;
+        let solved = problem.compile().and_then(|model| {
+            is_si |= model.is_si();
+            solve::equilibrium(options, &model, start.as_ref(), true)
+        });
+        let (result, shape) = solved.inspect_err(|_| say(format!("at {label}:")))?;
+        summaries.push(format!("{label}\n{}", summary::describe(&result, is_si, true)));
+        shapes.extend(shape.map(|shape| Shape::label(shape, label)));
+    }
+    let figure = options.solids.apply(Figure::shapes(shapes), path, is_si);
+    output::save(files, |format| picture::render(Some(&figure), format))?;
+    output::print(&summaries.join("\n"))
+}

@@ -1,0 +1,152 @@
+//! Finds a table's header and its separator, by the names that the command is looking for.
+
+use super::cell::{is_number, trimmed};
+use super::rows::{MAX_ROW_BYTES, Rows, line};
+use crate::text::Text;
+use csv::ByteRecord;
+use lepage::to_si;
+use std::cmp::Reverse;
+use std::collections::HashSet;
+use std::io::{self, BufRead, Cursor, Read};
+
+/// The header is sought in the first few lines, so that a slow pipe is not waited for, and then in this many.
+const SEARCHES: [usize; 2] = [2, 100];
+
+pub fn is_unit(text: &str) -> bool {
+    !text.eq_ignore_ascii_case("n/a") && to_si(&format!("1 {text}")).is_ok()
+}
+
+/// The name and the unit in `t1 (N)`, `t1 [N]` or `t1 / N`.
+pub fn split_unit(header: &str) -> (&str, Option<&str>) {
+    let between = |open: char, close: char| header.strip_suffix(close)?.split_once(open);
+    let after_slash = || header.split_once('/').filter(|(_, unit)| is_unit(unit));
+    let parts = between('(', ')').or(between('[', ']')).or_else(after_slash);
+    parts.map_or((header, None), |(name, unit)| (name.trim(), Some(unit.trim())))
+}
+
+/// A name without its letter case, its spaces or underscores, and the `#` that NumPy puts before a header.
+pub fn folded(name: &str) -> String {
+    let letters = name.trim_start_matches('#').chars().filter(|&letter| !letter.is_whitespace() && letter != '_');
+    letters.flat_map(char::to_lowercase).collect()
+}
+
+fn texts(row: &ByteRecord) -> Vec<String> {
+    row.iter().map(|cell| String::from_utf8_lossy(trimmed(cell)).into_owned()).collect()
+}
+
+/// The names of columns that a command can use, [`folded`].
+pub struct Names(HashSet<String>);
+
+impl Names {
+    pub fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+        Self(names.map(|name| folded(split_unit(name).0)).filter(|name| !name.is_empty()).collect())
+    }
+
+    /// The columns that have one of them.
+    fn columns(&self, headers: &[String]) -> Vec<usize> {
+        (0..headers.len()).filter(|&column| self.0.contains(&folded(split_unit(&headers[column]).0))).collect()
+    }
+}
+
+fn titles(row: &ByteRecord, separator: u8) -> Vec<String> {
+    let mut titles = texts(row);
+    if separator == b' ' && titles[0] == "#" {
+        titles.remove(0);
+    }
+    titles
+}
+
+/// What a row says of the unit of each column, if it is a row of units for these columns.
+fn units(row: &ByteRecord, columns: &[usize]) -> Option<Vec<String>> {
+    let bare = |text: String| match split_unit(&text) {
+        ("", Some(unit)) => unit.to_owned(),
+        _ => text,
+    };
+    let units: Vec<String> = texts(row).into_iter().map(bare).map(|unit| unit.trim_matches('-').to_owned()).collect();
+    let stated: Vec<&String> = columns.iter().filter_map(|&i| units.get(i)).filter(|unit| !unit.is_empty()).collect();
+    (!stated.is_empty() && stated.iter().all(|unit| !is_number(unit.as_bytes()) && is_unit(unit))).then_some(units)
+}
+
+/// A row that may be the header.
+struct Candidate {
+    separator: u8,
+    /// How many rows are above it.
+    place: usize,
+    line: u64,
+    cells: usize,
+    /// How many of its cells are names that are wanted.
+    known: usize,
+    /// Whether numbers follow in those columns.
+    heads_numbers: bool,
+}
+
+fn candidates(start: &[u8], separator: u8, names: &Names) -> Vec<Candidate> {
+    let mut rows = Rows::new(Cursor::new(start.to_vec()), separator);
+    let rows = rows.peek(usize::MAX);
+    let candidate = |(place, row): (usize, &ByteRecord)| {
+        let titles = titles(row, separator);
+        let columns = names.columns(&titles);
+        let mut below = rows[place + 1..].iter().peekable();
+        below.next_if(|next| units(next, &columns).is_some());
+        let heads_numbers = below
+            .next()
+            .is_some_and(|next| next.len() == titles.len() && columns.iter().any(|&column| is_number(&next[column])));
+        // Any title may mention a name between spaces.
+        let known = if separator == b' ' && !heads_numbers { 0 } else { columns.len() };
+        Candidate { separator, place, line: line(row), cells: titles.len(), known, heads_numbers }
+    };
+    rows.iter().enumerate().map(candidate).collect()
+}
+
+/// The first row that names a column of numbers; or else the one with most names; or else the first of all.
+fn choose(start: &[u8], separators: &[u8], names: &Names) -> Option<Candidate> {
+    let all = separators.iter().flat_map(|&separator| candidates(start, separator, names));
+    all.min_by_key(|row| match row {
+        Candidate { heads_numbers: true, .. } => (0, row.line, Reverse(row.known)),
+        Candidate { known: 1.., .. } => (1, u64::MAX - row.known as u64, Reverse(0)),
+        _ => (2, row.line, Reverse(if row.separator == b' ' { 0 } else { row.cells })),
+    })
+}
+
+pub struct Header {
+    /// With the units from any row of units, as `t1 (N)`.
+    pub titles: Vec<String>,
+    pub separator: u8,
+    /// Its line, if any row is above it.
+    pub below_title: Option<u64>,
+}
+
+/// Reads up to the first row of data.
+pub fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> io::Result<(Header, Rows)> {
+    // In a table of one column, the first of these stands.
+    let separators = if has_decimal_commas { b";\t, " } else { b",;\t " };
+    let (mut start, mut lines, mut chosen) = (Vec::new(), 0, None);
+    for most in SEARCHES {
+        while lines < most && start.len() <= MAX_ROW_BYTES {
+            text.by_ref().take(MAX_ROW_BYTES as u64 + 1).read_until(b'\n', &mut start)?;
+            lines += 1;
+        }
+        chosen = choose(&start, separators, names);
+        if chosen.as_ref().is_some_and(|row| row.heads_numbers) {
+            break;
+        }
+    }
+    if chosen.as_ref().is_none_or(|row| row.known == 0) && start.contains(&0) {
+        return Err(io::Error::other("it is not text; a spreadsheet must be saved as CSV"));
+    }
+    let (separator, above) = chosen.map_or((b',', 0), |row| (row.separator, row.place));
+    let (mut rows, mut row) = (Rows::new(Cursor::new(start).chain(text), separator), ByteRecord::new());
+    for _ in 0..=above {
+        if !rows.read(&mut row).map_err(io::Error::other)? {
+            return Err(io::Error::other("it is empty"));
+        }
+    }
+    let mut header =
+        Header { titles: titles(&row, separator), separator, below_title: (above > 0).then(|| line(&row)) };
+    if let Some(units) = rows.peek(1).first().and_then(|next| units(next, &names.columns(&header.titles))) {
+        let stated = header.titles.iter_mut().zip(units).filter(|(_, unit)| !unit.is_empty());
+        stated.for_each(|(title, unit)| *title += &format!(" ({unit})"));
+        rows.read(&mut row).map_err(io::Error::other)?;
+    }
+    Ok((header, rows))
+}
