@@ -21,7 +21,7 @@ curvature = [0, 2, 3]
     [
         ("radius = 0.001", np.pi * 0.001**2, 0),
         ("radius = 0.02\ninner_radius = 0.015", np.pi * (0.02**2 - 0.015**2), 1),
-        ("width = 0.04\nthickness = 0.02", 0.04 * 0.02, 0),
+        ("width = 0.04\nheight = 0.02", 0.04 * 0.02, 0),
     ],
     ids=["thin", "tube", "rectangle"],
 )
