@@ -66,8 +66,8 @@ def serve(lepage: Commands) -> Iterator[Callable[[Path], str]]:
 @pytest.fixture(scope="session")
 def browser() -> Iterator[Browser]:
     names = [os.environ.get("CHROMIUM", "chromium"), "chromium-browser", "google-chrome"]
+    # Without any of them, Playwright takes its own build, which `scripts/setup` installs.
     program = next(filter(None, map(shutil.which, names)), None)
-    assert program, "the tests of pages need Chromium: put it on PATH, or name it in CHROMIUM"
     with sync_playwright() as playwright:
         # WebGL in software, for machines that have no graphics card.
         yield playwright.chromium.launch(executable_path=program, args=["--enable-unsafe-swiftshader", "--disable-quic"])

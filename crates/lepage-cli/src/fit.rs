@@ -1,6 +1,6 @@
 //! `lepage fit`.
 
-use crate::input::{Source, quantity};
+use crate::input::{Source, length};
 use crate::output::{OutputFile, print, save};
 use crate::report::{Failure, say};
 use crate::table::{self, Table, Wanted, push_cell, push_number};
@@ -86,7 +86,7 @@ pub fn run(options: &arguments::Fit, source: &mut Source) -> std::result::Result
     let fit = options
         .robust
         .as_deref()
-        .map(quantity)
+        .map(length)
         .transpose()?
         .into_iter()
         .fold(Fit::new(names.iter().copied()), Fit::robust);

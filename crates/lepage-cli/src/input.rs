@@ -2,7 +2,7 @@
 
 use crate::arguments::{ProblemFile, Vary};
 use crate::text::Text;
-use lepage::{Error, Problem, Result};
+use lepage::{Base, Error, Problem, Result, Rod};
 use std::path::Path;
 
 /// The limit of [`lepage::read_text`], which reads only files.
@@ -30,6 +30,18 @@ pub fn quantity(text: &str) -> Result<f64> {
     text.trim().replace('−', "-").parse().or_else(|_| lepage::to_si(text))
 }
 
+/// The same, if any unit is one of length.
+pub fn length(text: &str) -> Result<f64> {
+    let number = quantity(text)?;
+    // Only a problem knows what kind a unit is.
+    let refusal =
+        Problem::rod(Rod::new().length(1).stiffness([1.0; 3])).base(Base::new().position([text; 3])).compile();
+    match refusal {
+        Err(_) if number.is_finite() => Err(Error::bad_input(format!("`{text}` is not a length"))),
+        _ => Ok(number),
+    }
+}
+
 impl Vary {
     /// The problem with any bounds that were given, and the names.
     pub fn apply(&self, mut problem: Problem) -> Result<(Problem, Vec<&str>)> {
@@ -37,6 +49,7 @@ impl Vary {
         for text in &self.vary {
             let (name, range) =
                 text.split_once('=').map_or((text.trim(), None), |(name, range)| (name.trim(), Some(range)));
+            problem.clone().set(name, 0.0)?;
             if let Some(range) = range {
                 let refusal = || {
                     Error::bad_input(format!("`--vary {text}` needs its bounds as LEAST:MOST; either may be left out"))
@@ -45,6 +58,12 @@ impl Vary {
                 let or =
                     |end: &str, default: &str| if end.trim().is_empty() { default.to_owned() } else { end.to_owned() };
                 problem = problem.range(name, [or(least, "-inf"), or(most, "inf")]);
+                // An error would otherwise name a key of the file, which was never written.
+                if let Some(cause) =
+                    problem.compile().err().filter(|cause| cause.key() == Some(&format!("ranges.{name}")))
+                {
+                    return Err(Error::bad_input(format!("`--vary {text}` has bad bounds: {cause}")));
+                }
             }
             names.push(name);
         }

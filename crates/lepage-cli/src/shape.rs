@@ -8,6 +8,16 @@ use crate::table::push_number;
 use lepage::{Entries, Equilibrium};
 use lepage_draw::Figure;
 
+/// The numbers of a value, with headers such as `theta`, `x1` or `R_1_3`.
+fn entries(name: &str, value: &Entries) -> impl Iterator<Item = (String, f64)> {
+    let header = move |k: usize| match value {
+        Entries::Scalar(_) => name.to_owned(),
+        Entries::Vector(_) => format!("{name}{}", k + 1),
+        Entries::Matrix(rows) => format!("{name}_{}_{}", k / rows[0].len() + 1, k % rows[0].len() + 1),
+    };
+    value.to_vec().into_iter().enumerate().map(move |(k, number)| (header(k), number))
+}
+
 /// One sample's numbers, each with the header of its column. NaN stands for an empty cell.
 fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
     let mut cells = vec![("s".to_owned(), result.s[i])];
@@ -28,14 +38,7 @@ fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
             ("_momentum", &factor.momentum),
         ];
         for (field, samples) in fields {
-            for (k, value) in samples[i].to_vec().into_iter().enumerate() {
-                let index = match &samples[i] {
-                    Entries::Scalar(_) => String::new(),
-                    Entries::Vector(_) => (k + 1).to_string(),
-                    Entries::Matrix(rows) => format!("_{}_{}", k / rows.len() + 1, k % rows.len() + 1),
-                };
-                add(&format!("{name}{field}{index}"), &[value]);
-            }
+            entries(&format!("{name}{field}"), &samples[i]).for_each(|(header, value)| add(&header, &[value]));
         }
     }
     result.multipliers.iter().zip(1..).for_each(|(samples, number)| add(&format!("multiplier{number}"), &[samples[i]]));
@@ -47,6 +50,7 @@ fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
         );
     }
     add("hamiltonian", &[result.hamiltonian[i]]);
+    cells.extend(result.outputs.iter().flat_map(|(name, samples)| entries(name, &samples[i])));
     cells
 }
 

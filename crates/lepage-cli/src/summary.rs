@@ -70,6 +70,9 @@ pub fn describe(result: &Equilibrium, is_si: bool, is_solved: bool) -> String {
             format!("ends at s = {end}{} at the angle {angle}, base torque {torque}{}", unit("m"), unit("N m")),
         );
     }
+    for (name, samples) in &result.outputs {
+        samples.last().into_iter().for_each(|tip| line(&format!("{name} at the tip"), entries(tip)));
+    }
     result.markers.iter().for_each(|(name, position)| line(&format!("marker {name}"), list(position) + &unit("m")));
     result.jacobian.iter().for_each(|(name, motion)| {
         line(&format!("tip per {name}"), format!("moves {}, turns {}", list(&motion[..3]), list(&motion[3..])))

@@ -179,7 +179,7 @@ pub struct Fit {
     #[command(flatten)]
     pub varied: Vary,
     /// Discount measurements that lie farther than about this distance from the model
-    #[arg(long, value_name = "DISTANCE")]
+    #[arg(long, value_name = "DISTANCE", allow_hyphen_values = true)]
     pub robust: Option<String>,
     /// Also report the error on this table, which is not fitted
     #[arg(long, value_name = "TABLE")]

@@ -37,9 +37,7 @@ pub enum Command {
     #[command(after_help = "Example:\n  lepage trace column.toml --vary P=0:25 -o diagram.svg")]
     Trace(Trace),
     /// Find parameters that put the tip on a target
-    #[command(
-        after_help = "Example:\n  lepage reach robot.toml --target 20mm,40mm,396mm --vary t1=0:,t2=0: --tolerance 0.01"
-    )]
+    #[command(after_help = "Example:\n  lepage reach robot.toml --target 20mm,40mm,396mm --vary t1,t2,payload=0:50g")]
     Reach(Reach),
     /// Find parameters that match measured positions
     #[command(after_help = "Example:\n  lepage fit robot.toml measured.csv --vary payload -o fitted.toml -o fit.png")]

@@ -3,7 +3,7 @@
 mod path;
 
 use crate::arguments::Reach;
-use crate::input::{Source, quantity};
+use crate::input::{Source, length, quantity};
 use crate::output::OutputFile;
 use crate::report::{Failure, say};
 use crate::{json, picture, summary};
@@ -45,7 +45,8 @@ fn shortfall(reached: &Reached) -> Option<String> {
 
 fn single(options: &Reach, problem: &Problem, names: &[&str]) -> std::result::Result<(), Failure> {
     let numbers = |texts: &[String]| texts.iter().map(|text| quantity(text)).collect::<Result<Vec<f64>>>();
-    let target = target(&numbers(&options.target)?, &numbers(&options.rotation)?, &numbers(&options.tangent)?)?;
+    let position = options.target.iter().map(|text| length(text)).collect::<Result<Vec<f64>>>()?;
+    let target = target(&position, &numbers(&options.rotation)?, &numbers(&options.tangent)?)?;
     let (model, formats) = (problem.compile()?, picture::formats(&["json", "csv"], Format::FOR_SHAPES));
     let files = OutputFile::create_all(&options.output, &formats, &[&options.problem.file])?;
     options.solids.check(&files)?;

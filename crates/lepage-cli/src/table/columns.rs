@@ -2,9 +2,9 @@
 
 use super::cell::shown;
 use super::header::{Names, folded, is_unit, split_unit};
-use crate::input::assignment;
+use crate::input::{assignment, length};
 use crate::report::say;
-use lepage::{Error, Model, Problem, Result, Rod, to_si};
+use lepage::{Error, Model, Problem, Result, to_si};
 
 pub struct Setter {
     pub column: usize,
@@ -72,16 +72,15 @@ impl<'a> Wanted<'a> {
         let Some(unit) = unit.filter(|unit| !["", "-", "1"].contains(unit)) else { return Ok(1.0) };
         let (one, mut trial) = (format!("1 {unit}"), self.problem.clone());
         let factor = to_si(&one)?;
-        if self.parameters.contains(&name) {
-            trial.set(name, one)?;
+        let is_si = if self.parameters.contains(&name) {
+            trial.set(name, one).and_then(|()| trial.compile()).map(|model| model.is_si())
         } else {
-            trial = Problem::rod(Rod::new().length(one).stiffness([1.0; 3]));
-        }
-        let trial = trial.compile().map_err(|cause| {
-            let cause = if self.parameters.contains(&name) { cause.to_string() } else { "it is no length".to_owned() };
+            length(&one).map(|_| true)
+        };
+        let is_si = is_si.map_err(|cause| {
             Error::bad_input(format!("the unit of the column `{}` does not suit `{name}`: {cause}", shown(header)))
         })?;
-        if trial.is_si() && !self.is_si && factor != 1.0 {
+        if is_si && !self.is_si && factor != 1.0 {
             say(format!(
                 "warning: the column `{}` is turned into SI, but the problem states no units; `--column '{name}={0}:1'` \
                  takes its numbers as they are",
@@ -190,7 +189,8 @@ impl<'a> Wanted<'a> {
             let hint = if self.parameters.is_empty() { "" } else { &hint };
             Some(format!("warning: the column `{header}` sets nothing, but looks like `{near}`{hint}"))
         };
-        unused.filter_map(warning).take(20).for_each(say);
+        let is_ignored = |header: &String| self.mappings.iter().any(|(name, _)| name == header);
+        unused.filter(|(_, header)| !is_ignored(header)).filter_map(warning).take(20).for_each(say);
     }
 
     /// The columns that are wanted, in the table's order. Without coordinates, some parameter must be set.

@@ -62,9 +62,12 @@ fn units(row: &ByteRecord, columns: &[usize]) -> Option<Vec<String>> {
         ("", Some(unit)) => unit.to_owned(),
         _ => text,
     };
-    let units: Vec<String> = texts(row).into_iter().map(bare).map(|unit| unit.trim_matches('-').to_owned()).collect();
-    let stated: Vec<&String> = columns.iter().filter_map(|&i| units.get(i)).filter(|unit| !unit.is_empty()).collect();
-    (!stated.is_empty() && stated.iter().all(|unit| !is_number(unit.as_bytes()) && is_unit(unit))).then_some(units)
+    let mut units: Vec<String> = texts(row).into_iter().map(bare).collect();
+    let stated = || columns.iter().filter_map(|&column| units.get(column)).filter(|unit| !unit.is_empty());
+    let is_row_of_units =
+        stated().count() > 0 && stated().all(|unit| unit == "-" || (!is_number(unit.as_bytes()) && is_unit(unit)));
+    units.iter_mut().filter(|unit| *unit == "-").for_each(String::clear);
+    is_row_of_units.then_some(units)
 }
 
 /// A row that may be the header.
@@ -83,6 +86,10 @@ struct Candidate {
 fn candidates(start: &[u8], separator: u8, names: &Names) -> Vec<Candidate> {
     let mut rows = Rows::new(Cursor::new(start.to_vec()), separator);
     let rows = rows.peek(usize::MAX);
+    if rows.is_empty() {
+        // If no other separator finds a name, reading with this one will say what is wrong.
+        return vec![Candidate { separator, place: 0, line: 0, cells: 0, known: 0, heads_numbers: false }];
+    }
     let candidate = |(place, row): (usize, &ByteRecord)| {
         let titles = titles(row, separator);
         let columns = names.columns(&titles);

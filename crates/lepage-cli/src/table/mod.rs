@@ -2,6 +2,8 @@
 
 mod cell;
 mod columns;
+#[cfg(test)]
+mod fuzz;
 mod header;
 mod rows;
 
@@ -101,10 +103,6 @@ impl Table {
             values
                 .and_then(|values| visit(&self.columns, &row, values))
                 .map_err(|cause| Error::bad_input(on_line(line(&row), cause)))?;
-            let label = trimmed(&row[0]);
-            if ["total", "sum", "mean", "average"].iter().any(|word| word.as_bytes().eq_ignore_ascii_case(label)) {
-                say(format!("warning: {}", on_line(line(&row), "it looks like a summary, but is read as data")));
-            }
         }
         Ok(())
     }

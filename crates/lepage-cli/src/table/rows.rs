@@ -1,6 +1,7 @@
 //! The rows of a table, one at a time and in bounded memory.
 
 use super::cell::trimmed;
+use crate::report::say;
 use crate::text::BLOCK;
 use csv::ByteRecord;
 use lepage::{Error, Result};
@@ -32,6 +33,8 @@ pub struct Rows {
     is_aligned: bool,
     /// Those that have been looked at, but not taken.
     ahead: VecDeque<ByteRecord>,
+    /// The line of the last row that was taken, if it looks like a summary of the others.
+    summary: Option<u64>,
     fault: Option<Error>,
     is_done: bool,
 }
@@ -47,6 +50,10 @@ pub fn on_line(line: u64, cause: impl std::fmt::Display) -> String {
     format!("line {line} of the table: {cause}")
 }
 
+fn is_summary(row: &ByteRecord) -> bool {
+    ["total", "sum", "mean", "average"].iter().any(|word| word.as_bytes().eq_ignore_ascii_case(row[0].trim_ascii()))
+}
+
 impl Rows {
     /// Every line of the text, the last included, must end in `\n`.
     pub fn new(text: impl Read + Send + 'static, separator: u8) -> Self {
@@ -56,7 +63,14 @@ impl Rows {
             .flexible(true)
             .buffer_capacity(BLOCK)
             .from_reader(Rationed { text: Box::new(text), since_last_row: 0, has_ended: false });
-        Self { reader, is_aligned: separator == b' ', ahead: VecDeque::new(), fault: None, is_done: false }
+        Self {
+            reader,
+            is_aligned: separator == b' ',
+            ahead: VecDeque::new(),
+            summary: None,
+            fault: None,
+            is_done: false,
+        }
     }
 
     /// How far into the text it has read.
@@ -66,11 +80,12 @@ impl Rows {
 
     /// Takes the next row. Returns whether there was one.
     pub fn read(&mut self, row: &mut ByteRecord) -> Result<bool> {
-        if let Some(next) = self.ahead.pop_front() {
-            *row = next;
-            return Ok(true);
+        let is_found = self.ahead.pop_front().map(|next| *row = next).is_some() || self.advance(row);
+        let last_summary = std::mem::replace(&mut self.summary, (is_found && is_summary(row)).then(|| line(row)));
+        if let Some(line) = last_summary.filter(|_| !is_found) {
+            say(format!("warning: {}", on_line(line, "it looks like a summary, but is read as data")));
         }
-        if self.advance(row) { Ok(true) } else { self.fault.take().map_or(Ok(false), Err) }
+        if is_found { Ok(true) } else { self.fault.take().map_or(Ok(false), Err) }
     }
 
     /// Up to `count` of the next rows, which stay to be taken. There are fewer if they are very long.

@@ -1,56 +1,6 @@
-//! The command, run as a user runs it.
+//! `solve`, `trace`, and the commands that print what is built in.
 
-use serde_json::Value;
-use std::process::Command;
-use tempfile::TempDir;
-
-/// A rod that a tendon bends into an arc of curvature T / 10, and collapses at T = 100.
-const ARC: &str = "[parameters]\ntension = 5\nT = '2*tension'\n[rod]\nlength = 1\nstiffness = [1, 1, 1]\n[[tendon]]\noffset = [0.1, 0]\ntension = 'T'\n";
-
-struct Folder(TempDir);
-
-struct Run {
-    status: i32,
-    out: String,
-    err: String,
-}
-
-impl Folder {
-    fn with(files: &[(&str, &[u8])]) -> Self {
-        let folder = TempDir::new().unwrap();
-        for (name, bytes) in [("arc.toml", ARC.as_bytes())].iter().chain(files) {
-            std::fs::write(folder.path().join(name), bytes).unwrap();
-        }
-        Self(folder)
-    }
-
-    fn run(&self, line: &str) -> Run {
-        let done =
-            Command::new(env!("CARGO_BIN_EXE_lepage")).args(line.split(' ')).current_dir(&self.0).output().unwrap();
-        let text = |bytes| String::from_utf8(bytes).unwrap();
-        Run { status: done.status.code().unwrap(), out: text(done.stdout), err: text(done.stderr) }
-    }
-
-    fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.0.path().join(name)).unwrap()
-    }
-}
-
-impl Run {
-    fn json(&self) -> Value {
-        serde_json::from_str(&self.out).unwrap()
-    }
-
-    fn column(&self, name: &str) -> Vec<String> {
-        let mut table = csv::Reader::from_reader(self.out.as_bytes());
-        let column = table.headers().unwrap().iter().position(|header| header == name).unwrap();
-        table.records().map(|record| record.unwrap()[column].to_owned()).collect()
-    }
-}
-
-fn assert_on_arc(z: f64, tension: f64) {
-    assert!((z - (tension / 10.0).sin() / (tension / 10.0)).abs() < 1e-8, "{z} at {tension}");
-}
+use crate::{ARC, Folder, Run, assert_on_arc};
 
 #[test]
 fn solve_prints_a_summary_or_json_and_writes_files() {
@@ -104,58 +54,6 @@ fn a_problem_file_may_be_in_any_common_encoding() {
 }
 
 #[test]
-fn a_batch_keeps_its_order_on_any_number_of_threads() {
-    let table: String =
-        (1..3000).fold("label,T\n".to_owned(), |table, i| table + &format!("\"a,{i}\",{}\n", i * 37 % 90 + 1));
-    let folder = Folder::with(&[("t.csv", table.as_bytes())]);
-    let one = folder.run("batch arc.toml t.csv --threads 1");
-    assert!(one.out.starts_with("label,T,status,x,y,z,qw,qx,qy,qz,energy,index\n\"a,1\",38,converged,"));
-    assert_eq!(
-        (folder.run("batch arc.toml t.csv --threads 5 -o out.csv").status, &folder.read("out.csv")),
-        (0, &one.out)
-    );
-    for run in [folder.run("batch arc.toml t.csv --warm"), one] {
-        assert_eq!(run.column("z").len(), 2999);
-        run.column("z")
-            .iter()
-            .zip(run.column("T"))
-            .for_each(|(z, tension)| assert_on_arc(z.parse().unwrap(), tension.parse().unwrap()));
-    }
-}
-
-#[test]
-fn a_bad_row_costs_that_row_alone() {
-    let folder = Folder::with(&[("t.csv", b"T,n\n1,a\nfive,b\n-1,c\n200,d\nnan,e\n,f\n3\n4,h,i\n 2 ,j\n")]);
-    for warm in ["", " --warm"] {
-        let run = folder.run(&format!("batch arc.toml t.csv{warm}"));
-        let expected =
-            "converged bad-input bad-input tendon-collapse bad-input bad-input bad-input bad-input converged";
-        assert_eq!((run.status, run.column("status").join(" ")), (1, expected.to_owned()));
-        assert_on_arc(run.column("z")[8].parse().unwrap(), 2.0);
-        assert!(run.err.contains("line 3 of the table: the column `T` holds `five`") && run.column("z")[1].is_empty());
-    }
-}
-
-#[test]
-fn columns_are_mapped_warned_about_or_refused() {
-    let folder = Folder::with(&[
-        ("t.csv", b"Load cell,tensoin\n3000,1\n"),
-        ("bad.toml", ARC.replace("length = 1", "length = 'k'").replace("[rod]", "k = -1\n[rod]").as_bytes()),
-        ("u.csv", b"cell,tensoin\n3000,1\n"),
-    ]);
-    let refused = folder.run("batch arc.toml t.csv");
-    assert!(refused.status == 2 && refused.out.is_empty() && refused.err.contains("sets no parameter"));
-    let mapped = folder.run("batch arc.toml u.csv --column T=cell:mN");
-    assert_on_arc(mapped.column("z")[0].parse().unwrap(), 3.0);
-    assert!(mapped.err.contains("looks like `tension`"));
-    assert_eq!(folder.run("batch bad.toml u.csv --column T=cell:mN").status, 2);
-    assert_eq!(
-        (folder.run("batch arc.toml u.csv --column T=cell -o u.csv").status, folder.read("u.csv").lines().count()),
-        (2, 2)
-    );
-}
-
-#[test]
 fn every_example_is_listed_and_solves() {
     let folder = Folder::with(&[]);
     let list = folder.run("example").out;
@@ -206,8 +104,46 @@ fn solve_starts_from_points_a_strain_or_a_saved_result() {
 #[test]
 fn a_result_of_format_1_still_opens() {
     let strip = lepage::Example::named("clamped-strip").unwrap().text.as_bytes();
-    let folder = Folder::with(&[("strip.toml", strip), ("saved.json", include_bytes!("result-format-1.json"))]);
+    let folder = Folder::with(&[("strip.toml", strip), ("saved.json", include_bytes!("../result-format-1.json"))]);
     assert!(
         folder.run("solve strip.toml --start saved.json --json").json()["position"][50][0].as_f64().unwrap() < -0.2
     );
+}
+
+#[test]
+fn a_problem_on_standard_input_is_read_like_a_file() {
+    let utf16: Vec<u8> =
+        format!("\u{feff}{}", ARC.replace('\n', "\r")).encode_utf16().flat_map(u16::to_be_bytes).collect();
+    let folder = Folder::with(&[("a", &utf16), ("long", &vec![b'#'; 5 << 20])]);
+    let piped = |name: &str| Run::of(folder.command("solve -").stdin(std::fs::File::open(folder.path(name)).unwrap()));
+    assert_eq!(piped("a").out, folder.run("solve arc.toml").out);
+    piped("long").assert_refused("limit of 4 MB");
+}
+
+#[test]
+fn the_summary_and_the_table_have_the_outputs() {
+    let text = format!("{ARC}[outputs]\nheight = '2*r3'\n");
+    let folder = Folder::with(&[("a.toml", text.as_bytes())]);
+    let run = folder.run("solve a.toml -o shape.csv");
+    assert!(
+        run.out.lines().any(|line| line.starts_with("height at the tip") && line.ends_with(" 1.68294")),
+        "{}",
+        run.err
+    );
+    assert_on_arc(Run { out: folder.read("shape.csv"), ..run }.numbers("height")[100] / 2.0, 10.0);
+}
+
+#[test]
+fn every_command_has_an_example_and_is_completed() {
+    let folder = Folder::with(&[]);
+    let help = folder.run("--help").out;
+    let listed =
+        help.lines().skip_while(|line| *line != "Commands:").skip(1).map_while(|line| line.split_whitespace().next());
+    let names: Vec<&str> = listed.filter(|name| *name != "help").collect();
+    assert!(names.len() >= 10);
+    let scripts = ["bash", "zsh", "fish", "powershell"].map(|shell| folder.run(&format!("completions {shell}")).out);
+    for name in names {
+        assert!(folder.run(&format!("{name} --help")).out.contains(&format!("\n  lepage {name} ")), "{name}");
+        assert!(scripts.iter().all(|script| script.contains(name) && script.contains("overlay")), "{name}");
+    }
 }
