@@ -5,7 +5,7 @@ use crate::input::assignment;
 use crate::output::{self, OutputFile};
 use crate::report::{Failure, say};
 use crate::{picture, solve, summary};
-use lepage::{Error, Problem, Result};
+use lepage::{Error, Problem, Result, to_si};
 use lepage_draw::{Figure, Format, Shape};
 
 const MAX_VALUES: usize = 32;
@@ -25,6 +25,17 @@ pub fn parse(text: &str) -> Result<(&str, Vec<&str>)> {
     Ok((name, values))
 }
 
+/// As it was typed, but with a space before any unit.
+fn label(name: &str, value: &str) -> String {
+    let number = (1..value.len()).rev().find(|&end| value.get(..end).is_some_and(|head| head.parse::<f64>().is_ok()));
+    match number.map(|end| value.split_at(end)) {
+        Some((number, unit)) if unit.starts_with(char::is_alphabetic) && to_si(value).is_ok() => {
+            format!("{name} = {number} {unit}")
+        }
+        _ => format!("{name} = {value}"),
+    }
+}
+
 pub fn run(options: &Solve, mut problem: Problem, overlay: &str) -> std::result::Result<(), Failure> {
     let (name, values) = parse(overlay)?;
     let (formats, path) = (picture::formats(&[], Format::FOR_SHAPES), &options.problem.file);
@@ -34,7 +45,7 @@ pub fn run(options: &Solve, mut problem: Problem, overlay: &str) -> std::result:
     let start = options.start.read(&problem)?;
     let (mut shapes, mut summaries, mut is_si) = (Vec::new(), Vec::new(), problem.compile()?.is_si());
     for value in values {
-        let label = format!("{name} = {value}");
+        let label = label(name, value);
         problem.set(name, value)?;
         let solved = problem.compile().and_then(|model| {
             is_si |= model.is_si();

@@ -2,12 +2,15 @@
 
 use std::borrow::Cow;
 
+fn is_space(letter: char) -> bool {
+    letter.is_whitespace() || letter == '\u{feff}'
+}
+
 /// A cell without the spaces around it, or the quotes that a space before them kept from being read as quotes.
 pub fn trimmed(cell: &[u8]) -> &[u8] {
     if cell.first().is_some_and(u8::is_ascii_graphic) && cell.last().is_some_and(u8::is_ascii_graphic) {
         return cell;
     }
-    let is_space = |letter: char| letter.is_whitespace() || letter == '\u{feff}';
     match str::from_utf8(cell).map_or(cell, |text| text.trim_matches(is_space).as_bytes()) {
         [b'"', inside @ .., b'"'] if cell[0] != b'"' && !inside.contains(&b'"') => inside.trim_ascii(),
         other => other,
@@ -84,7 +87,14 @@ impl Mark {
     /// Appends a cell that passes through, and its comma. A number takes the form of all others in the output.
     pub fn push_echo(self, line: &mut Vec<u8>, cell: &[u8]) {
         let cell = trimmed(cell);
-        if cell.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'.')) {
+        // Most cells are plain numbers, in which there is nothing to quote or to run.
+        if cell
+            .strip_prefix(b"-")
+            .filter(|rest| !rest.is_empty())
+            .unwrap_or(cell)
+            .iter()
+            .all(|byte| matches!(byte, b'0'..=b'9' | b'.'))
+        {
             line.extend_from_slice(cell);
             return line.push(b',');
         }
@@ -99,12 +109,12 @@ impl Mark {
 
 /// Whether a spreadsheet would run a cell.
 fn is_formula(cell: &[u8]) -> bool {
-    match cell.iter().position(|&byte| byte > b' ').map(|start| &cell[start..]) {
-        Some([b'+' | b'-', ..]) => parse(cell).is_none(),
-        Some([b'=' | b'@', ..]) => true,
-        // The full-width forms, which spreadsheets for East Asia take too.
-        Some(rest @ [0xef, ..]) => ["＝", "＋", "－", "＠"].iter().any(|sign| rest.starts_with(sign.as_bytes())),
-        _ => false,
+    let text = String::from_utf8_lossy(cell);
+    match text.chars().find(|&letter| !is_space(letter) && !letter.is_control()) {
+        Some('+' | '-') => parse(cell).is_none(),
+        // Spreadsheets for East Asia take the full-width forms too.
+        Some(first) => "=@＝＋－＠".contains(first),
+        None => false,
     }
 }
 

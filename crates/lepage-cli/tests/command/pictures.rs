@@ -21,10 +21,19 @@ fn solve_draws_with_its_options() {
     assert!(size("--dpi 96 --camera -90,0:1,0,0")[0] > size("--dpi 96 --camera -90,0")[0]);
 
     let run = folder.run("solve arc.toml --overlay T=0,max(2,5),8N --plots --dpi 48 -o a.svg -o a.obj");
-    assert_labels(&folder.read("a.svg"), &["T = 0", "T = max(2,5)", "T = 8N", "momentum p: moment (N\u{a0}m)"]);
-    assert!(run.out.contains(&format!("T = 8N\ntip position        [{:.6}", arc_tip(8.0)[0])), "{}", run.out);
+    assert_labels(&folder.read("a.svg"), &["T = 0", "T = max(2,5)", "T = 8 N", "momentum p: moment (N\u{a0}m)"]);
+    assert!(run.out.contains(&format!("T = 8 N\ntip position        [{:.6}", arc_tip(8.0)[0])), "{}", run.out);
     let collapse = folder.run("solve arc.toml --overlay T=1,200 -o b.svg");
     assert!(collapse.status == 1 && collapse.err.contains("at T = 200") && !folder.path("b.svg").exists());
+}
+
+#[test]
+fn plots_have_the_tubes_and_the_outputs() {
+    for (example, labels) in [("snapping-tubes", ["angle", "torque"]), ("ply", ["strand[3]", "twist"])] {
+        let folder = Folder::with(&[("a.toml", Example::named(example).unwrap().text.as_bytes())]);
+        assert_eq!(folder.run("solve a.toml --plots --dpi 48 -o a.svg").status, 0);
+        assert_labels(&folder.read("a.svg"), &labels);
+    }
 }
 
 #[test]

@@ -120,6 +120,7 @@ fn messages_name_the_line_and_the_doubt() {
 #[test]
 fn text_cannot_become_a_formula_in_a_spreadsheet() {
     let table = "T,x,y,z,=head\n1,0,0,1,=1+1\n1,0,0,1,\t@SUM(A1)\n1,0,0,1,\"+A1,2\"\n1,0,0,1,-2+3\n1,0,0,1,-2.5e3\n";
+    assert_eq!(batch("T,n\n1,\u{a0}=A1,cell too many\n", "").column("n"), ["'\u{a0}=A1,cell too many"]);
     let folder = Folder::with(&[("t.csv", table.as_bytes())]);
     for line in ["batch arc.toml t.csv", "reach arc.toml --targets t.csv --vary tension --column T="] {
         assert_eq!(folder.run(line).column("'=head"), ["'=1+1", "'@SUM(A1)", "'+A1,2", "'-2+3", "-2.5e3"]);

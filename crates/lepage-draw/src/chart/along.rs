@@ -7,7 +7,7 @@ use crate::Shape;
 use crate::colour::Colour;
 use crate::number::{largest, subscript, with_unit};
 use crate::space::thinned;
-use lepage::{Entries, Equilibrium, FactorSamples};
+use lepage::{Entries, Equilibrium, FactorSamples, TubeSamples};
 
 /// Beside a typical size, what is smaller than this is the solver's error, and a plot of it would mislead.
 const NOISE: f64 = 1e-7;
@@ -82,6 +82,27 @@ impl Plotter<'_> {
         charts
     }
 
+    /// Each tube's angle and torque, as far as it reaches.
+    fn tubes(&self) -> [Chart; 2] {
+        let chart = |label: &str, unit: &str, field: fn(&TubeSamples) -> &[Option<f64>]| {
+            let samples = |equilibrium: &Equilibrium| {
+                let value = |tube, i| field(tube).get(i).copied().flatten().unwrap_or(f64::NAN);
+                (0..equilibrium.s.len())
+                    .map(|i| equilibrium.tubes.iter().map(|tube| value(tube, i)).collect())
+                    .collect()
+            };
+            self.chart(with_unit(label, unit, self.is_si), |i| format!("tube {}", i + 1), 0.0, samples)
+        };
+        [chart("angle", "rad", |tube| &tube.angle), chart("torque", "N\u{a0}m", |tube| &tube.torque)]
+    }
+
+    fn output(&self, name: &str, first: &[Entries]) -> Chart {
+        let samples = |equilibrium: &Equilibrium| {
+            equilibrium.outputs.get(name).into_iter().flatten().map(Entries::to_vec).collect()
+        };
+        self.chart(name.to_owned(), entry_names(name, first.first()), 0.0, samples)
+    }
+
     fn factor(&self, name: &str, first: &FactorSamples) -> Vec<Chart> {
         let chart =
             |label: &str, name_of: &dyn Fn(usize) -> String, noise: f64, field: fn(&FactorSamples) -> &[Entries]| {
@@ -90,13 +111,7 @@ impl Plotter<'_> {
                 };
                 self.chart(format!("{name}: {label}"), name_of, noise, samples)
             };
-        let entry = |i: usize| match first.configuration.first() {
-            Some(Entries::Matrix(rows)) if !rows.is_empty() => {
-                format!("{name}{}{}", subscript(i / rows.len() + 1), subscript(i % rows.len() + 1))
-            }
-            Some(Entries::Vector(_)) => indexed(name)(i),
-            _ => name.to_owned(),
-        };
+        let entry = entry_names(name, first.configuration.first());
         let stress = chart("stress m", &indexed("m"), 0.0, |factor| &factor.stress);
         let momentum = chart("momentum p", &indexed("p"), 0.0, |factor| &factor.momentum);
         let configuration = chart("configuration", &entry, 0.0, |factor| &factor.configuration);
@@ -107,6 +122,18 @@ impl Plotter<'_> {
 
 fn indexed(symbol: &str) -> impl Fn(usize) -> String {
     move |i| format!("{symbol}{}", subscript(i + 1))
+}
+
+/// Names the numbers of values like this one.
+fn entry_names(name: &str, value: Option<&Entries>) -> impl Fn(usize) -> String {
+    move |i| match value {
+        Some(Entries::Matrix(rows)) => {
+            let width = rows.first().map_or(1, |row| row.len().max(1));
+            format!("{name}{}{}", subscript(i / width + 1), subscript(i % width + 1))
+        }
+        Some(Entries::Vector(_)) => indexed(name)(i),
+        _ => name.to_owned(),
+    }
 }
 
 /// Gives two charts the same range, so that their difference can be seen.
@@ -125,6 +152,8 @@ pub fn charts(shapes: &[Shape], is_si: bool) -> Vec<Chart> {
     let Some((first, _)) = plotter.equilibria.first() else { return Vec::new() };
     let mut charts = if first.strain.is_empty() { Vec::new() } else { plotter.rod() };
     charts.extend(first.factors.iter().flat_map(|(name, samples)| plotter.factor(name, samples)));
+    charts.extend((!first.tubes.is_empty()).then(|| plotter.tubes()).into_iter().flatten());
+    charts.extend(first.outputs.iter().map(|(name, samples)| plotter.output(name, samples)));
     charts
 }
 

@@ -9,7 +9,7 @@ use crate::number::{list, significant, with_unit};
 use crate::space::Bounds;
 use crate::stage::{Proportions, Stage};
 use lepage::scene::Scene;
-use lepage::{BranchPoint, Diagram, Equilibrium, Result};
+use lepage::{BranchPoint, Diagram, Entries, Equilibrium, Result};
 use serde::Serialize;
 
 /// Where the camera starts, and what it must take in.
@@ -36,6 +36,14 @@ pub struct Summary {
     notes: Vec<String>,
 }
 
+fn entries(value: &Entries) -> String {
+    match value {
+        Entries::Scalar(number) => significant(*number, 6),
+        Entries::Vector(numbers) => list(numbers),
+        Entries::Matrix(rows) => format!("[{}]", rows.iter().map(|row| list(row)).collect::<Vec<_>>().join(", ")),
+    }
+}
+
 impl Summary {
     fn of(equilibrium: &Equilibrium, label: Option<String>, is_si: bool) -> Self {
         let mut facts = Vec::new();
@@ -45,12 +53,9 @@ impl Summary {
             state("tip tangent", "", list(&tip.rotation.map(|row| row[2])));
             state("tip quaternion", "", list(&tip.quaternion));
         }
-        for (name, factor) in &equilibrium.factors {
-            factor
-                .configuration
-                .last()
-                .iter()
-                .for_each(|tip| state(&format!("{name} at the tip"), "", list(&tip.to_vec())));
+        let factors = equilibrium.factors.iter().map(|(name, factor)| (name, &factor.configuration));
+        for (name, tip) in factors.chain(&equilibrium.outputs).filter_map(|(name, all)| Some((name, all.last()?))) {
+            state(&format!("{name} at the tip"), "", entries(tip));
         }
         if !equilibrium.tendons.is_empty() {
             state("tendon pulls", "m", list(&equilibrium.tendons.iter().map(|tendon| tendon.pull).collect::<Vec<_>>()));

@@ -3,7 +3,7 @@
 use super::bodies::Member;
 use super::sweep::Sweep;
 use crate::colour::Colour;
-use crate::space::{Vector, direction, point};
+use crate::space::{Vector, direction, perpendicular, point};
 use lepage::scene::{Arrow, ArrowKind};
 
 /// How one kind of arrow is drawn.
@@ -53,22 +53,29 @@ pub fn solids(arrow: &Arrow, strongest: f64, scale: f64, members: &[Member]) -> 
     let girth = crate::number::largest(members.iter().map(Member::reach));
     let (shaft, head) = (0.028 * full.max(0.12 * scale), (0.24 * full.max(0.1 * scale)).min(0.4 * length));
     let mut solids = Vec::new();
-    let tail = match arrow.kind {
+    let tails = match arrow.kind {
         ArrowKind::Magnet => {
             let radius = (3.0 * shaft).max(1.2 * girth);
             solids.push(Sweep::turned(place, axis, [[-0.2 * length, radius], [0.0, radius]], Colour::STEEL));
             solids.push(Sweep::turned(place, axis, [[0.0, radius], [0.2 * length, radius]], look.colour));
-            place
+            vec![place]
         }
-        // It would be hidden inside the rod, so it runs alongside.
-        _ if ahead.max(behind) < girth => place + crate::space::perpendicular(&axis) * (girth + 3.0 * shaft),
+        // It would be hidden inside the rod, so it runs alongside. One of three is in front from any side.
+        _ if ahead.max(behind) < girth => {
+            let first = perpendicular(&axis) * (girth + 3.0 * shaft);
+            let copies = if arrow.kind == ArrowKind::Magnetization { 3 } else { 1 };
+            let side = |copy| (f64::from(copy) * std::f64::consts::TAU / 3.0).sin_cos();
+            (0..copies).map(side).map(|(sin, cos)| place + first * cos + axis.cross(&first) * sin).collect()
+        }
         // It would point into the rod, so it pushes from outside.
-        _ if ahead < 0.5 * behind => place - axis * length,
-        _ => place,
+        _ if ahead < 0.5 * behind => vec![place - axis * length],
+        _ => vec![place],
     };
-    solids.push(Sweep::turned(tail, axis, [[0.0, shaft], [length - head, shaft]], look.colour));
-    for tip in (0..look.heads).map(|n| length - 0.75 * head * f64::from(n)) {
-        solids.push(Sweep::turned(tail, axis, [[tip - head, 2.8 * shaft], [tip, 0.0]], look.colour));
+    for tail in tails {
+        solids.push(Sweep::turned(tail, axis, [[0.0, shaft], [length - head, shaft]], look.colour));
+        for tip in (0..look.heads).map(|n| length - 0.75 * head * f64::from(n)) {
+            solids.push(Sweep::turned(tail, axis, [[tip - head, 2.8 * shaft], [tip, 0.0]], look.colour));
+        }
     }
     Some(solids)
 }
