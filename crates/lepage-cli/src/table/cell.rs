@@ -55,6 +55,15 @@ fn parse(cell: &[u8]) -> Option<f64> {
     fast_float2::parse(cell).ok()
 }
 
+/// A quick test for most cells, which have nothing to trim, to quote or to run.
+fn is_plain_number(cell: &[u8]) -> bool {
+    let (mut at, mut points) = (usize::from(cell.len() > 1 && cell[0] == b'-'), 0);
+    while at < cell.len() && matches!(cell[at], b'0'..=b'9' | b'.') {
+        (at, points) = (at + 1, points + usize::from(cell[at] == b'.'));
+    }
+    at == cell.len() && points < 2 && !matches!(cell, [.., b'.'])
+}
+
 /// Whether a cell is a number, with either mark.
 pub fn is_number(cell: &[u8]) -> bool {
     parse(&with_point(&with_plain_minus(trimmed(cell)))).is_some()
@@ -71,6 +80,9 @@ impl Mark {
     /// The number in a cell of a table with this mark, or what is wrong with it. The other mark will do where it
     /// cannot mean anything else.
     pub fn number(self, cell: &[u8]) -> Result<f64, &'static str> {
+        if let (Self::Point, Some(number)) = (self, parse(cell)) {
+            return Ok(number);
+        }
         let cell = with_plain_minus(trimmed(cell));
         let number = parse(&cell).or_else(|| parse(&with_point(&cell))).ok_or("which is not a number")?;
         match self {
@@ -86,18 +98,11 @@ impl Mark {
 
     /// Appends a cell that passes through, and its comma. A number takes the form of all others in the output.
     pub fn push_echo(self, line: &mut Vec<u8>, cell: &[u8]) {
-        let cell = trimmed(cell);
-        // Most cells are plain numbers, in which there is nothing to quote or to run.
-        if cell
-            .strip_prefix(b"-")
-            .filter(|rest| !rest.is_empty())
-            .unwrap_or(cell)
-            .iter()
-            .all(|byte| matches!(byte, b'0'..=b'9' | b'.'))
-        {
+        if is_plain_number(cell) {
             line.extend_from_slice(cell);
             return line.push(b',');
         }
+        let cell = trimmed(cell);
         let is_foreign = if cell.contains(&b',') { self == Self::Comma } else { !cell.is_ascii() };
         if is_foreign && self.number(cell).is_ok() {
             push_cell(line, &with_point(&with_plain_minus(cell)));

@@ -101,12 +101,10 @@ fn any_bytes_are_refused_or_pass_through_as_a_safe_table() {
         let whole = echo(open(&bytes, usize::MAX, &dialect, &wanted));
         assert_eq!(whole, echo(open(&bytes, random.random_range(1..4), &dialect, &wanted)));
         let Ok(text) = whole else { return };
-        let is_harmless =
-            |cell: &str| cell.parse::<f64>().is_ok() || cell.chars().all(|letter| "-.0123456789".contains(letter));
         // This reader refuses rows of unequal length, and bytes that are not UTF-8.
         for row in csv::ReaderBuilder::new().has_headers(false).from_reader(&text[..]).records() {
             for cell in row.unwrap().iter().map(str::trim) {
-                assert!(!cell.starts_with(['=', '@', '+', '-']) || is_harmless(cell), "{cell:?}");
+                assert!(!cell.starts_with(['=', '@', '+', '-']) || cell.parse::<f64>().is_ok(), "{cell:?}");
             }
         }
     });
