@@ -70,4 +70,6 @@ def browser() -> Iterator[Browser]:
     program = next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
         # WebGL in software, for machines that have no graphics card.
-        yield playwright.chromium.launch(executable_path=program, args=["--enable-unsafe-swiftshader", "--disable-quic"])
+        yield playwright.chromium.launch(
+            executable_path=program, args=["--enable-unsafe-swiftshader", "--disable-quic"]
+        )

@@ -35,7 +35,7 @@ def visit(browser):
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.goto(address)
-        expect(page.locator(".verdict")).to_be_visible()
+        expect(page.locator(".verdict").first).to_be_visible()
         return page
 
     yield open_page
@@ -200,3 +200,12 @@ def test_choosing_a_point_of_a_diagram_shows_its_shape(lepage, example, tmp_path
     page.get_by_label("branch").select_option("0")
     page.get_by_label("point").press("End")
     expect(page.locator(".verdict")).to_have_text("unstable (index 1)")
+
+
+def test_an_overlay_of_strands_has_each_shape_and_its_outputs(lepage, example, tmp_path, visit):
+    problem = example("ply")
+    page = visit(lepage.write(problem, tmp_path / "plies.html", "--overlay", "n=2,3").as_uri())
+    expect(page.locator("h2")).to_have_text(["n = 2", "n = 3"])
+    shown = [float(text) for text in page.locator("dt:has-text('twist at the tip') + dd").all_inner_texts()]
+    assert shown == pytest.approx([lepage.solve(problem, n=n)["outputs"]["twist"][-1] for n in (2, 3)], rel=1e-5)
+    drawn_rod(page)
