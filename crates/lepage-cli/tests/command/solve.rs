@@ -54,13 +54,15 @@ fn a_problem_file_may_be_in_any_common_encoding() {
 }
 
 #[test]
-fn every_example_is_listed_and_solves() {
+fn every_example_is_listed_solved_and_drawn() {
     let folder = Folder::with(&[]);
     let list = folder.run("example").out;
     assert_eq!(list.lines().count(), lepage::Example::ALL.len());
     for name in list.lines().map(|line| line.split(' ').next().unwrap()) {
         std::fs::write(folder.0.path().join("example.toml"), folder.run(&format!("example {name}")).out).unwrap();
-        assert_eq!(folder.run("solve example.toml -o shape.csv").status, 0, "{name}");
+        let run = folder.run("solve example.toml -o shape.csv -o shape.svg -o shape.html --plots --dpi 24");
+        assert_eq!(run.status, 0, "{name}: {}", run.err);
+        assert!(["shape.svg", "shape.html"].iter().all(|file| folder.read(file).contains("momentum p")), "{name}");
     }
     assert!(folder.run("example elastika").err.contains("did you mean `elastica`"));
 }

@@ -62,7 +62,7 @@ impl Axis {
     pub fn around(label: String, values: impl IntoIterator<Item = f64>, margin: f64, noise: f64) -> Self {
         let ends = values.into_iter().map(|value| [value; 2]).reduce(|a, b| [a[0].min(b[0]), a[1].max(b[1])]);
         let [least, most] = ends.unwrap_or_default();
-        let (size, noise) = (least.abs().max(most.abs()), noise.max(1e-100));
+        let (size, noise) = (least.abs().max(most.abs()), if is_drawable(noise) { noise.max(1e-100) } else { 1e-100 });
         let margin = match most - least {
             spread if spread > noise.max(1e-6 * size) => margin * spread,
             _ if size > noise => 0.1 * size,

@@ -2,7 +2,6 @@
 
 use crate::scenes::{arc, loaded, scene, tubes};
 use crate::{has_label, labels, pixels, shape, text};
-use lepage::Example;
 use lepage_draw::{Figure, Format, Shape};
 use std::f64::consts::TAU;
 
@@ -17,15 +16,6 @@ fn is_orange([red, _, blue]: [i32; 3]) -> bool {
 fn extent(places: &[[f64; 2]], axis: usize) -> f64 {
     let along = || places.iter().map(|place| place[axis]);
     along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min) + 1.0
-}
-
-#[test]
-fn every_example_has_a_picture_and_a_page() {
-    for example in Example::ALL {
-        let figure = Figure::shapes([shape(example.name)]).plots(true);
-        assert!(labels(&figure).iter().any(|label| label.contains("momentum p")), "{}", example.name);
-        assert!(text(&figure, Format::Html).contains("momentum p"), "{}", example.name);
-    }
 }
 
 #[test]
@@ -45,8 +35,8 @@ fn the_nearer_body_hides_the_farther() {
         let figure = Figure::shapes(pair.clone()).camera(camera.parse().unwrap());
         [pixels(&figure, is_blue).len(), pixels(&figure, is_orange).len()]
     };
-    assert!(matches!(counts("0,-1,0"), [5000.., 0]));
-    assert!(matches!(counts("0,1,0"), [0, 5000..]));
+    assert!(matches!(counts("0,-1,0"), [(5000..), 0]));
+    assert!(matches!(counts("0,1,0"), [0, (5000..)]));
 }
 
 #[test]
