@@ -1,9 +1,12 @@
 //! Reads the problem that a command names.
 
 use crate::arguments::{ProblemFile, Vary};
-use lepage::{Error, Problem, Result};
-use std::io::Read;
+use crate::text::Text;
+use lepage::{Base, Error, Problem, Result, Rod};
 use std::path::Path;
+
+/// The limit of [`lepage::read_text`], which reads only files.
+const MAX_PROBLEM_MEGABYTES: u64 = 4;
 
 /// The problem's text, kept so that errors can point into it.
 #[derive(Default)]
@@ -24,7 +27,19 @@ pub fn assignment<'a>(option: &str, text: &'a str) -> Result<(&'a str, &'a str)>
 
 /// A number on the command line, which may have a unit.
 pub fn quantity(text: &str) -> Result<f64> {
-    text.trim().parse().or_else(|_| lepage::to_si(text))
+    text.trim().replace('−', "-").parse().or_else(|_| lepage::to_si(text))
+}
+
+/// The same, if any unit is one of length.
+pub fn length(text: &str) -> Result<f64> {
+    let number = quantity(text)?;
+    // Only a problem knows what kind a unit is.
+    let refusal =
+        Problem::rod(Rod::new().length(1).stiffness([1.0; 3])).base(Base::new().position([text; 3])).compile();
+    match refusal {
+        Err(_) if number.is_finite() => Err(Error::bad_input(format!("`{text}` is not a length"))),
+        _ => Ok(number),
+    }
 }
 
 impl Vary {
@@ -34,6 +49,7 @@ impl Vary {
         for text in &self.vary {
             let (name, range) =
                 text.split_once('=').map_or((text.trim(), None), |(name, range)| (name.trim(), Some(range)));
+            problem.clone().set(name, 0.0)?;
             if let Some(range) = range {
                 let refusal = || {
                     Error::bad_input(format!("`--vary {text}` needs its bounds as LEAST:MOST; either may be left out"))
@@ -42,6 +58,12 @@ impl Vary {
                 let or =
                     |end: &str, default: &str| if end.trim().is_empty() { default.to_owned() } else { end.to_owned() };
                 problem = problem.range(name, [or(least, "-inf"), or(most, "inf")]);
+                // An error would otherwise name a key of the file, which was never written.
+                if let Some(cause) =
+                    problem.compile().err().filter(|cause| cause.key() == Some(&format!("ranges.{name}")))
+                {
+                    return Err(Error::bad_input(format!("`--vary {text}` has bad bounds: {cause}")));
+                }
             }
             names.push(name);
         }
@@ -53,8 +75,8 @@ impl ProblemFile {
     pub fn read(&self, source: &mut Source) -> Result<Problem> {
         source.name = self.file.display().to_string();
         if is_standard_input(&self.file) {
-            let read = std::io::stdin().read_to_string(&mut source.text);
-            read.map_err(|cause| Error::bad_input(format!("cannot read standard input: {cause}")))?;
+            let read = Text::open(&self.file, None).and_then(|text| text.whole(MAX_PROBLEM_MEGABYTES));
+            source.text = read.map_err(|cause| Error::bad_input(format!("cannot read standard input: {cause}")))?;
         } else {
             source.text = lepage::read_text(&self.file)?;
         }

@@ -1,11 +1,22 @@
 //! Reports one equilibrium: a summary or JSON, and any file.
 
 use crate::arguments::Report;
-use crate::json;
-use crate::output::{OutputFile, print, push_number};
+use crate::output::{self, OutputFile};
+use crate::picture;
 use crate::report::Failure;
+use crate::table::push_number;
 use lepage::{Entries, Equilibrium};
-use std::path::Path;
+use lepage_draw::Figure;
+
+/// The numbers of a value, with headers such as `theta`, `x1` or `R_1_3`.
+fn entries(name: &str, value: &Entries) -> impl Iterator<Item = (String, f64)> {
+    let header = move |k: usize| match value {
+        Entries::Scalar(_) => name.to_owned(),
+        Entries::Vector(_) => format!("{name}{}", k + 1),
+        Entries::Matrix(rows) => format!("{name}_{}_{}", k / rows[0].len() + 1, k % rows[0].len() + 1),
+    };
+    value.to_vec().into_iter().enumerate().map(move |(k, number)| (header(k), number))
+}
 
 /// One sample's numbers, each with the header of its column. NaN stands for an empty cell.
 fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
@@ -27,14 +38,7 @@ fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
             ("_momentum", &factor.momentum),
         ];
         for (field, samples) in fields {
-            for (k, value) in samples[i].to_vec().into_iter().enumerate() {
-                let index = match &samples[i] {
-                    Entries::Scalar(_) => String::new(),
-                    Entries::Vector(_) => (k + 1).to_string(),
-                    Entries::Matrix(rows) => format!("_{}_{}", k / rows.len() + 1, k % rows.len() + 1),
-                };
-                add(&format!("{name}{field}{index}"), &[value]);
-            }
+            entries(&format!("{name}{field}"), &samples[i]).for_each(|(header, value)| add(&header, &[value]));
         }
     }
     result.multipliers.iter().zip(1..).for_each(|(samples, number)| add(&format!("multiplier{number}"), &[samples[i]]));
@@ -46,6 +50,7 @@ fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
         );
     }
     add("hamiltonian", &[result.hamiltonian[i]]);
+    cells.extend(result.outputs.iter().flat_map(|(name, samples)| entries(name, &samples[i])));
     cells
 }
 
@@ -65,27 +70,20 @@ fn table(result: &Equilibrium) -> Vec<u8> {
 }
 
 impl Report {
-    /// Starts the file, so that a bad name is refused before the work is done.
-    pub fn open(&self, inputs: &[&Path]) -> lepage::Result<Option<OutputFile>> {
-        self.output.as_deref().map(|path| OutputFile::create(path, &["json", "csv"], inputs)).transpose()
-    }
-
-    pub fn deliver(&self, result: &Equilibrium, file: Option<OutputFile>, summary: String) -> Result<(), Failure> {
-        self.deliver_as(result, || json::success(result), file, summary)
-    }
-
-    /// The same with a JSON document that says more.
-    pub fn deliver_as(
+    /// The figure is needed only if a file is a picture.
+    pub fn deliver(
         &self,
         result: &Equilibrium,
         json: impl Fn() -> String,
-        file: Option<OutputFile>,
+        figure: Option<Figure>,
+        files: Vec<OutputFile>,
         summary: String,
     ) -> Result<(), Failure> {
-        if let Some(file) = file {
-            let bytes = if file.format == "csv" { table(result) } else { json().into_bytes() };
-            file.save(&bytes)?;
-        }
-        print(&if self.json { json() } else { summary })
+        output::save(files, |format| match format {
+            "csv" => Ok(table(result)),
+            "json" => Ok(json().into_bytes()),
+            _ => picture::render(figure.as_ref(), format),
+        })?;
+        output::print(&if self.json { json() } else { summary })
     }
 }
