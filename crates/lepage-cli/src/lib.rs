@@ -23,7 +23,7 @@ mod view;
 
 use arguments::{Arguments, Command};
 use clap::{CommandFactory, Parser};
-use lepage::{Error, Example};
+use lepage::{Error, Example, Problem};
 use report::Failure;
 use std::ffi::OsString;
 
@@ -71,6 +71,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Reach(options) => reach::run(options, &mut source),
         Command::Fit(options) => fit::run(options, &mut source),
         Command::Example { name } => example(name.as_deref()),
+        Command::Schema => output::print(&Problem::schema()),
         Command::Completions { shell } => completions(*shell),
     };
     outcome.map_or_else(|failure| failure.report(&source, wants_json), |()| 0)

@@ -27,6 +27,7 @@ impl Example {
         "soft-arm",
         "pulled-robot",
         "nine-tendon-robot",
+        "constant-curvature-robot",
         "capstan",
         "tentacle",
         "concentric-tubes",

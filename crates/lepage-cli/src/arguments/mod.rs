@@ -56,6 +56,9 @@ pub enum Command {
         /// The example to print
         name: Option<String>,
     },
+    /// Print a JSON Schema of problem files, with which an editor completes and checks keys
+    #[command(after_help = "Example:\n  lepage schema > lepage.schema.json")]
+    Schema,
     /// Print a script that makes a shell complete commands and options
     #[command(after_help = "Example:\n  lepage completions bash > lepage.bash")]
     Completions {

@@ -27,27 +27,27 @@ impl<'g> State<'g> {
     fn jet(&self, energy: Expr<'g>, applied: &[Expr<'g>]) -> Vec<(usize, Expr<'g>)> {
         let (n, one) = (self.strain.len(), energy.graph().constant(1.0));
         let jet = Jet { n };
-        // A term of a large group sees few of its directions.
-        let parts = Expr::subexpressions(&[&[energy], applied].concat(), &[]);
-        let along = |roots: &[Expr<'g>], field: &[(Expr<'g>, Expr<'g>)]| {
+        // A term of a large group sees few of its directions: those that move some of the `parts` of its `roots`.
+        let along = |roots: &[Expr<'g>], parts: &[Expr<'g>], field: &[(Expr<'g>, Expr<'g>)]| {
             let is_seen = field.iter().any(|(variable, _)| parts.binary_search(variable).is_ok());
-            if is_seen && energy.graph().size() <= MAX_OPERATIONS {
-                Expr::all_along(roots, field)
-            } else {
-                vec![one * 0.0; roots.len()]
+            match is_seen && energy.graph().size() <= MAX_OPERATIONS {
+                true => Expr::all_along(roots, field),
+                false => vec![one * 0.0; roots.len()],
             }
         };
-        let momentum = self.strain.iter().map(|&xi| along(&[energy], &[(xi, one)])[0]);
+        let parts = Expr::subexpressions(&[energy], &[]);
+        let momentum = self.strain.iter().map(|&xi| along(&[energy], &parts, &[(xi, one)])[0]);
         let force = |(i, field): (usize, &Vec<_>)| {
-            let gradient = along(&[energy], field)[0];
+            let gradient = along(&[energy], &parts, field)[0];
             applied.get(i).map_or(gradient, |&load| gradient - load)
         };
         let first: Vec<Expr> = momentum.chain(self.frame.iter().enumerate().map(force)).collect();
+        let parts = Expr::subexpressions(&first, &[]);
         let mut entries = vec![(Jet::ENERGY, energy)];
         entries.extend((Jet::MOMENTUM..).zip(first.iter().copied()));
         for j in 0..n {
-            let by_strain = along(&first, &[(self.strain[j], one)]);
-            let by_frame = along(&first[n..], &self.frame[j]);
+            let by_strain = along(&first, &parts, &[(self.strain[j], one)]);
+            let by_frame = along(&first[n..], &parts, &self.frame[j]);
             entries.extend((j..n).map(|i| (jet.p() + packed(i, j), by_strain[i])));
             entries.extend((0..n).map(|i| (jet.q() + i * n + j, by_strain[n + i])));
             entries.extend((0..n).map(|i| (jet.j() + i * n + j, by_frame[i])));
