@@ -27,8 +27,8 @@ static ALLOCATOR: Counting = Counting;
 
 #[test]
 fn solving_again_allocates_nothing() {
-    let allocates = |text: &str| ["support", "[outputs]", "tip = "].iter().any(|key| text.contains(key));
-    for example in Example::ALL.iter().filter(|example| !allocates(example.text) && example.name != "bundle") {
+    // Integrals and outputs are worked out afresh for each solution. The bundle would only be slow.
+    for example in Example::ALL.iter().filter(|own| !own.text.contains("[outputs]") && own.name != "bundle") {
         let model = Problem::from_toml(example.text).unwrap().compile().unwrap();
         let mut solver = Solver::new(&model);
         let mut round = || {

@@ -128,6 +128,12 @@ impl<'a> Solution<'a> {
         (equilibrium.error_estimate, equilibrium.energy, equilibrium.index) =
             (self.error_estimate(), self.energy, self.index());
         (equilibrium.notes, equilibrium.tendons) = (self.notes(), self.tendons());
+        // A slack tendon takes no part in the solve, so nothing has looked at its route yet.
+        if let Some(number) =
+            equilibrium.tendons.iter().position(|own| !(own.pull + own.slack + own.end_tension).is_finite())
+        {
+            return Err(Error::bad_input(format!("the length of tendon {} overflows: check its route", number + 1)));
+        }
         (equilibrium.tubes, equilibrium.markers) = (robot::tubes(self.engine, &samples), robot::markers(self.engine));
         if setting.model.tendons().iter().any(|tendon| tendon.has_friction) {
             let along = |i: usize| samples.iter().map(|sample| sample.tensions[i]).collect();

@@ -6,12 +6,25 @@
 use super::balance::Balance;
 use super::curve::Curve;
 use super::setting::Setting;
+use super::supports::Equation;
+use crate::model::Compiled;
+use crate::numerics::small::{refill, reset};
 use crate::numerics::table::packed;
+use arrayvec::ArrayVec;
+use lepage_expr::simd::Lanes;
 use lepage_lie::Matrix;
 use nalgebra::DVector;
 
 pub const MOTION: usize = 0;
 pub const MULTIPLIER: usize = 1;
+
+/// One number for each direction of the group.
+pub type Numbers = ArrayVec<f64, { crate::statement::MAX_DIMENSION }>;
+
+/// A multiple of the base's motion in such a row.
+pub fn motion(row: &[Lanes], factor: f64) -> Numbers {
+    row.iter().map(|own| factor * own.0[MOTION]).collect()
+}
 
 /// What the tip's support does at the present state.
 #[derive(Default)]
@@ -24,6 +37,22 @@ pub struct Reaction {
     pub force: DVector<f64>,
     /// J of `μ·c`.
     pub stiffness: Matrix,
+    registers: Vec<f64>,
+}
+
+/// The gradient, and then the rows of J, of a weighted sum of a configuration's entries.
+fn derivatives<'a>(
+    model: &'a Compiled,
+    configuration: &[f64],
+    weight: impl Fn(usize) -> f64,
+    registers: &'a mut Vec<f64>,
+) -> impl Iterator<Item = f64> + 'a {
+    registers.clear();
+    registers.extend(model.entry_places.iter().map(|&at| configuration[at]));
+    registers.extend(model.entry_places.iter().map(|&at| weight(at)));
+    registers.resize(model.affine.registers(), 0.0);
+    model.affine.run(registers);
+    model.affine.outputs().iter().map(|&output| registers[output as usize])
 }
 
 impl Reaction {
@@ -31,31 +60,22 @@ impl Reaction {
     pub fn evaluate(&mut self, setting: &Setting, curve: &Curve) -> f64 {
         let (model, equations, tip) = (&*setting.model, &setting.supports.equations, curve.tip());
         let (n, multipliers) = (model.jet.n, &curve.strain[curve.elements.len()]);
-        let derivatives = |weight: &dyn Fn(usize) -> f64| {
-            let inputs: Vec<f64> = model
-                .entry_places
-                .iter()
-                .map(|&at| tip[at])
-                .chain(model.entry_places.iter().map(|&at| weight(at)))
-                .collect();
-            model.affine.evaluate(&inputs)
-        };
-        self.violation = DVector::from_fn(equations.len(), |k, _| {
-            equations[k].weights.iter().zip(tip).map(|(w, q)| w * q).sum::<f64>() - equations[k].target
-        });
-        self.gradient = Matrix::from_row_iterator(
-            equations.len(),
-            n,
-            equations.iter().flat_map(|equation| derivatives(&|at| equation.weights[at]).into_iter().take(n)),
-        );
-        let pull =
-            |k: usize, share: f64| multipliers[k].0[MULTIPLIER] + share * setting.tip_penalty * self.violation[k];
-        let both = derivatives(&|at| {
-            equations.iter().enumerate().map(|(k, equation)| pull(k, 1.0) * equation.weights[at]).sum()
-        });
-        (self.force, self.stiffness) =
-            (DVector::from_column_slice(&both[..n]), Matrix::from_row_slice(n, n, &both[n..]));
-        (0..equations.len()).map(|k| pull(k, 0.5) * self.violation[k]).sum()
+        let Self { violation, gradient, force, stiffness, registers } = self;
+        let value =
+            |equation: &Equation| equation.weights.iter().zip(tip).map(|(w, q)| w * q).sum::<f64>() - equation.target;
+        refill(violation, equations.iter().map(value));
+        reset(gradient, equations.len(), n);
+        for (k, equation) in equations.iter().enumerate() {
+            let own = derivatives(model, tip, |at| equation.weights[at], registers);
+            gradient.row_mut(k).iter_mut().zip(own).for_each(|(entry, own)| *entry = own);
+        }
+        let pull = |k: usize, share: f64| multipliers[k].0[MULTIPLIER] + share * setting.tip_penalty * violation[k];
+        let weight = |at| equations.iter().enumerate().map(|(k, equation)| pull(k, 1.0) * equation.weights[at]).sum();
+        let mut both = derivatives(model, tip, weight, registers);
+        refill(force, both.by_ref().take(n));
+        reset(stiffness, n, n);
+        both.enumerate().for_each(|(at, entry)| stiffness[(at / n, at % n)] = entry);
+        (0..equations.len()).map(|k| pull(k, 0.5) * violation[k]).sum()
     }
 }
 
@@ -77,7 +97,7 @@ impl Balance {
     /// Fills the last row of the residual and of the correction.
     pub fn balance_ends(&mut self, setting: &Setting, count: usize) {
         self.unit = self.energy_unit(setting, count);
-        for freedom in &setting.supports.freedoms {
+        for freedom in setting.supports.freedoms.iter() {
             let unbalanced: f64 =
                 freedom.iter().zip(&self.knots[0]).map(|(direction, momentum)| -direction * momentum).sum();
             for (i, direction) in freedom.iter().enumerate().filter(|(_, direction)| **direction != 0.0) {

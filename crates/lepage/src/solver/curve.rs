@@ -1,6 +1,6 @@
 //! A curve in the group: the strain at the nodes of a mesh, and the configuration that it integrates to.
 
-use super::border::{MOTION, MULTIPLIER};
+use super::border::{MOTION, MULTIPLIER, motion};
 use super::mesh::Element;
 use super::setting::Setting;
 use crate::kinematics::{Advance, Arc};
@@ -73,7 +73,7 @@ impl Curve {
             multipliers.iter_mut().zip(emptied).for_each(|(row, weight)| row.0[MULTIPLIER] -= idle * weight);
         }
         if !setting.supports.freedoms.is_empty() {
-            let zeta: Vec<f64> = change[self.elements.len()].iter().map(|row| factor * row.0[MOTION]).collect();
+            let zeta = motion(&change[self.elements.len()], factor);
             for own in &setting.model.factors {
                 own.kinematics.displace(&zeta[own.strain.clone()], &mut self.base[own.configuration.clone()]);
             }

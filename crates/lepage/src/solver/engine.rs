@@ -2,7 +2,7 @@
 
 use super::accuracy::{Accuracy, Goal};
 use super::balance::Balance;
-use super::border::MOTION;
+use super::border::motion;
 use super::bound::Bound;
 use super::conjugate::Conjugate;
 use super::curve::{Advanced, Curve};
@@ -12,7 +12,6 @@ use super::mesh::{self, Element};
 use super::modes::Modes;
 use super::sensitivity::Sensitivity;
 use super::setting::Setting;
-use super::supports::Supports;
 use super::unloaded::Unloaded;
 use super::{Setback, picard_accuracy};
 use crate::error::{Error, ErrorKind};
@@ -98,6 +97,8 @@ pub struct Engine {
     pub parts: Vec<usize>,
     next_elements: Vec<Element>,
     pub spare: Table,
+    /// The last step onto the constraints.
+    pub fitted: Table,
 }
 
 impl Engine {
@@ -130,6 +131,7 @@ impl Engine {
             parts: Vec::new(),
             next_elements: Vec::new(),
             spare: Table::default(),
+            fitted: Table::default(),
         }
     }
 
@@ -170,13 +172,12 @@ impl Engine {
             return Ok(());
         }
         let rest = if self.setting.model.rod.is_some() { self.unloaded.curve.tip() } else { &self.rest };
-        let mut supports = Supports::default();
-        supports.aim(&self.setting, Some(rest).filter(|rest| !rest.is_empty())).map_err(Setback::Input)?;
-        if !self.setting.model.holonomic.is_empty() {
-            supports.yield_to_constraints(&self.setting).map_err(Setback::Input)?;
-        }
+        let mut supports = std::mem::take(&mut self.setting.supports);
+        let aimed = supports.aim(&self.setting, Some(rest).filter(|rest| !rest.is_empty())).and_then(|()| {
+            if self.setting.model.holonomic.is_empty() { Ok(()) } else { supports.yield_to_constraints(&self.setting) }
+        });
         self.setting.supports = supports;
-        Ok(())
+        aimed.map_err(Setback::Input)
     }
 
     /// Makes the present state the last point of the path.
@@ -232,9 +233,8 @@ impl Engine {
                 base[factor.configuration.clone()].copy_from_slice(&setting.base[factor.configuration.clone()]);
                 if !setting.supports.freedoms.is_empty() {
                     // Slides and turns about one axis add up.
-                    let moved: Vec<f64> =
-                        unknowns[last][factor.strain.clone()].iter().map(|row| row.0[MOTION]).collect();
-                    factor.kinematics.displace(&moved, &mut base[factor.configuration.clone()]);
+                    let moved = motion(&unknowns[last], 1.0);
+                    factor.kinematics.displace(&moved[factor.strain.clone()], &mut base[factor.configuration.clone()]);
                 }
             }
         }

@@ -117,7 +117,7 @@ impl Supports {
                     .kinematics
                     .displace(&zeta[factor.strain.clone()], &mut self.target[factor.configuration.clone()]);
             }
-            for equation in &mut self.equations {
+            for equation in self.equations.iter_mut() {
                 equation.target = equation.weights.iter().zip(&self.target).map(|(weight, q)| weight * q).sum();
             }
         }

@@ -5,8 +5,7 @@
 //! there by the method of multipliers: minimise with a penalty, move the multipliers by what it carries, and repeat.
 
 use super::Setback;
-use super::border::MOTION;
-use super::border::MULTIPLIER;
+use super::border::{MOTION, MULTIPLIER, Numbers};
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use crate::numerics::gauss::{WEIGHTS, weighted};
@@ -81,12 +80,14 @@ impl Engine {
 
     /// Solves by least squares for one part of the residual, and applies the other part of the answer.
     fn fit(&mut self, is_for_shape: bool) {
-        let (mut right, mut step) = (self.balance.residual.clone(), Table::default());
+        let (mut right, mut step) = (std::mem::take(&mut self.spare), std::mem::take(&mut self.fitted));
+        right.clone_from(&self.balance.residual);
         self.keep(&mut right, is_for_shape);
         self.direct.solve(hessian!(self, LEAST_SQUARES), &right, &mut step);
         self.keep(&mut step, !is_for_shape);
         let size = self.curve.size(&self.setting, &step);
         self.curve.displace(&self.setting, -(0.5 / size).min(1.0), &step);
+        (self.spare, self.fitted) = (right, step);
     }
 
     fn factorise_metric(&mut self) -> Result<(), Setback> {
@@ -147,7 +148,8 @@ impl Engine {
 
     fn approach_constraints(&mut self) -> Result<bool, Setback> {
         self.evaluate(1e-10)?;
-        let (count, weights, mut was_unstable) = (self.curve.elements.len(), self.setting.penalties.clone(), false);
+        let (count, weights, mut was_unstable) =
+            (self.curve.elements.len(), Numbers::from_iter(self.setting.penalties.iter().copied()), false);
         let (unit, mut last, mut strength) = (self.balance.energy_unit(&self.setting, count), self.violation(), 1.0);
         for _ in 0..MAX_ROUNDS {
             (self.setting.tip_penalty, self.setting.frozen) =
@@ -166,7 +168,7 @@ impl Engine {
                 self.update_multipliers();
             }
             (self.setting.tip_penalty, self.setting.frozen) = (0.0, 0);
-            self.setting.penalties.clone_from(&weights);
+            self.setting.penalties.copy_from_slice(&weights);
             was_unstable |= minimised?;
             // A penalty this strong that is still far from met will not be.
             if strength * violation * violation > 1e3 {

@@ -42,7 +42,7 @@ impl Engine {
         }
         self.curve.hold_rigid(&self.setting);
         self.step.reset(self.curve.rows(&self.setting), self.setting.model.jet.n);
-        for freedom in &self.setting.supports.freedoms {
+        for freedom in self.setting.supports.freedoms.iter() {
             let amount: f64 = freedom.iter().zip(&guess.base).map(|(a, b)| a * b).sum();
             self.step[self.curve.elements.len()]
                 .iter_mut()

@@ -70,7 +70,7 @@ impl Engine {
         let six = |numbers: &[f64]| Vector6::from_column_slice(&numbers[..6]);
         let (moved, momentum) = (motion(&own.base, &self.curve.base), six(&self.balance.knots[0]));
         let (mut zeta, mut unbalanced) = (Vector6::zeros(), Vector6::zeros());
-        for (before, now) in own.supports.freedoms.iter().zip(&supports.freedoms) {
+        for (before, now) in own.supports.freedoms.iter().zip(supports.freedoms.iter()) {
             zeta += six(now) * six(before).dot(&moved);
             unbalanced -= six(before) * six(now).dot(&momentum);
         }

@@ -6,7 +6,9 @@ use super::setting::Setting;
 use crate::error::{Result, brief};
 use crate::kinematics::spatial::{POSITION, QUATERNION};
 use crate::model::Factor;
+use crate::numerics::pool::Pool;
 use crate::statement::{Ends, Joint, StatedRod, Support};
+use arrayvec::ArrayVec;
 use lepage_lie::rotation::{quaternion_of_matrix, vector_of_quaternion};
 use lepage_lie::{Kind, Matrix};
 use nalgebra::{Matrix3, Rotation3, Vector3};
@@ -14,7 +16,10 @@ use nalgebra::{Matrix3, Rotation3, Vector3};
 /// A rod is taut if its ends are this near, relatively, to being its length apart.
 const TAUT: f64 = 1e-12;
 
+type Directions = ArrayVec<Vector3<f64>, 3>;
+
 /// `weights · q = target`.
+#[derive(Default)]
 pub struct Equation {
     pub weights: Vec<f64>,
     pub target: f64,
@@ -23,14 +28,16 @@ pub struct Equation {
 #[derive(Default)]
 pub struct Supports {
     /// Orthonormal directions in the frame `E`, each purely linear or purely angular.
-    pub freedoms: Vec<Vec<f64>>,
-    pub equations: Vec<Equation>,
+    pub freedoms: Pool<Vec<f64>>,
+    pub equations: Pool<Equation>,
     /// The turn and the twist that the tip has been given so far. Its orientation alone forgets whole turns.
     pub winding: [f64; 4],
     /// The configuration that the tip is held at, as far as it is held.
     pub target: Vec<f64>,
     /// Orthonormal combinations of the equations that have been emptied, and whose multipliers are kept at zero.
     pub emptied: Vec<nalgebra::DVector<f64>>,
+    /// Room for the numbers of a pose, and for its configuration.
+    work: [Vec<f64>; 2],
 }
 
 pub fn orientation(configuration: &[f64]) -> Matrix3<f64> {
@@ -48,10 +55,12 @@ pub fn turn_between(from: Matrix3<f64>, to: Matrix3<f64>) -> Vector3<f64> {
 }
 
 /// An orthonormal basis of what is perpendicular to some directions.
-fn complement(directions: impl IntoIterator<Item = Vector3<f64>>) -> Vec<Vector3<f64>> {
+fn complement(directions: impl IntoIterator<Item = Vector3<f64>>) -> Directions {
     let rest = |x: Vector3<f64>, basis: &[Vector3<f64>]| basis.iter().fold(x, |x, unit| x - unit * unit.dot(&x));
-    let mut basis = Vec::new();
-    directions.into_iter().for_each(|direction| basis.extend(rest(direction, &basis).try_normalize(1e-9)));
+    let mut basis = Directions::new();
+    for direction in directions {
+        basis.extend(rest(direction, &basis).try_normalize(1e-9).filter(|_| !basis.is_full()));
+    }
     let given = basis.len();
     while basis.len() < 3 {
         basis.extend(
@@ -62,14 +71,35 @@ fn complement(directions: impl IntoIterator<Item = Vector3<f64>>) -> Vec<Vector3
                 .map(|(x, _)| x.normalize()),
         );
     }
-    basis.split_off(given)
+    basis.drain(given..).collect()
+}
+
+/// Makes a row of zeros, with `part` from its place `first` on.
+fn pad(row: &mut Vec<f64>, width: usize, first: usize, part: &[f64]) {
+    row.clear();
+    row.resize(width, 0.0);
+    row[first..][..part.len()].copy_from_slice(part);
 }
 
 impl Supports {
     fn hold(&mut self, setting: &Setting, first: usize, weights: &[f64], target: f64) {
-        let mut all = vec![0.0; setting.model.width];
-        all[first..][..weights.len()].copy_from_slice(weights);
-        self.equations.push(Equation { weights: all, target });
+        let equation = self.equations.grow();
+        pad(&mut equation.weights, setting.model.width, first, weights);
+        equation.target = target;
+    }
+
+    /// The configuration that a factor's numbers in these slots stand for. It is to be put back into `work`.
+    fn place(
+        &mut self,
+        setting: &Setting,
+        factor: &Factor,
+        slots: &[usize],
+    ) -> std::result::Result<Vec<f64>, &'static str> {
+        let [given, placed] = &mut self.work;
+        given.clear();
+        given.extend(slots.iter().map(|&slot| setting.uniform[slot]));
+        placed.resize(factor.configuration.len(), 0.0);
+        factor.kinematics.place(given, placed).map(|()| std::mem::take(placed))
     }
 
     /// `axis · axial(R Tᵀ) = 0` for each axis.
@@ -93,18 +123,22 @@ impl Supports {
     /// Sets the supports for the present parameters, with the tip moved from `rest` as far as the load has grown.
     /// Without `rest` the tip is left free.
     pub fn aim(&mut self, setting: &Setting, rest: Option<&[f64]>) -> Result<()> {
-        *self = Self { target: rest.unwrap_or(&setting.base).to_vec(), ..Self::default() };
+        pad(&mut self.target, setting.model.width, 0, rest.unwrap_or(&setting.base));
+        self.freedoms.clear();
+        self.equations.clear();
+        self.emptied.clear();
+        self.winding = [0.0; 4];
         if let Some(rod) = &setting.model.rod {
             return rest.map_or(Ok(()), |rest| self.aim_rod(setting, rod, rest));
         }
         for factor in &setting.model.factors {
-            let unit = |i: usize| (0..setting.model.jet.n).map(|k| f64::from(k == i)).collect();
-            self.freedoms.extend(factor.strain.clone().filter(|_| factor.base_is_free).map(unit));
+            for i in factor.strain.clone().filter(|_| factor.base_is_free) {
+                pad(self.freedoms.grow(), setting.model.jet.n, i, &[1.0]);
+            }
             if let (Some(given), Some(rest)) = (&factor.tip, rest) {
-                let mut end = vec![0.0; factor.configuration.len()];
-                let given: Vec<f64> = given.iter().map(|&slot| setting.uniform[slot]).collect();
-                factor.kinematics.place(&given, &mut end).map_err(|cause| factor.tip_origin.error(cause))?;
+                let end = self.place(setting, factor, given).map_err(|cause| factor.tip_origin.error(cause))?;
                 self.aim_factor(setting, factor, &rest[factor.configuration.clone()], &end)?;
+                self.work[1] = end;
             }
         }
         Ok(())
@@ -174,7 +208,7 @@ impl Supports {
         };
         let about_normal =
             |x: &Vector3<f64>| normal.is_none_or(|normal| normal.cross(x).norm() <= 1e-9 * x.norm().max(1.0));
-        let all_axes = normal.map_or(complement([]), |normal| vec![normal]);
+        let all_axes = normal.map_or(complement([]), |normal| Directions::from_iter([normal]));
         // The directions in which a joint lets its end move, and the axes that it lets it turn about.
         let freedoms = |joint: &Joint<usize>| {
             let moves = if joint.support == Support::Free {
@@ -184,8 +218,8 @@ impl Supports {
             };
             let turns = match joint.support {
                 Support::Free | Support::Pinned => all_axes.clone(),
-                Support::Hinged => vec![vector(joint.axis)],
-                _ => Vec::new(),
+                Support::Hinged => Directions::from_iter([vector(joint.axis)]),
+                _ => Directions::new(),
             };
             let is_planar = moves.iter().all(in_plane) && turns.iter().all(about_normal);
             is_planar.then_some((moves, turns)).ok_or_else(|| {
@@ -194,11 +228,7 @@ impl Supports {
         };
         let ((base_moves, base_turns), (moves, turns)) = (freedoms(&ends.base)?, freedoms(&ends.tip)?);
         for (first, direction) in base_moves.iter().map(|x| (0, x)).chain(base_turns.iter().map(|x| (3, x))) {
-            self.freedoms.push(vec![0.0; setting.model.jet.n]);
-            self.freedoms
-                .last_mut()
-                .into_iter()
-                .for_each(|freedom| freedom[first..][..3].copy_from_slice(direction.as_slice()));
+            pad(self.freedoms.grow(), setting.model.jet.n, first, direction.as_slice());
         }
         if ends.tip.support == Support::Free {
             return Ok(());
@@ -208,13 +238,9 @@ impl Supports {
         let (end, twist) = (ends.position.map_or(position(rest), vector), setting.uniform[ends.twist]);
         let mut turn = vector(ends.turn);
         if !ends.rotation.is_empty() {
-            let (given, mut placed): (Vec<f64>, _) =
-                (ends.rotation.iter().map(|&slot| setting.uniform[slot]).collect(), rest.to_vec());
-            setting.model.factors[0]
-                .kinematics
-                .place(&given, &mut placed)
-                .map_err(|cause| ends.rotation_origin.error(cause))?;
-            turn = turn_between(orientation(rest), orientation(&placed));
+            let placed = self.place(setting, &setting.model.factors[0], &ends.rotation);
+            self.work[1] = placed.map_err(|cause| ends.rotation_origin.error(cause))?;
+            turn = turn_between(orientation(rest), orientation(&self.work[1]));
         }
         if !in_plane(&end) {
             return Err(ends.position_origin.error("must be in the plane of a planar rod"));

@@ -23,7 +23,7 @@ const TABLES: [&str; 10] = [
     "integral",
     "outputs",
 ];
-const MAX_DIMENSION: usize = 128;
+pub const MAX_DIMENSION: usize = 128;
 const MAX_GENERATOR_SIZE: usize = 32;
 
 impl<'g> Reader<'g> {

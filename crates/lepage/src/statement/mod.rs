@@ -20,6 +20,7 @@ mod tendon;
 mod tubes;
 
 pub use feature::{Aspect, StatedFeature};
+pub use filament::MAX_DIMENSION;
 pub use reader::SAME_PLACE;
 pub use readings::{StatedReading, StatedReadings};
 pub use supports::{Ends, Joint, Support};

@@ -158,7 +158,8 @@ impl Tendons {
     pub fn soften(&mut self) {
         let size = self.wholes.len();
         let least = |i: usize| (SOFTENED * self.bare[i * size + i]).max(f64::MIN_POSITIVE);
-        self.softened = (0..size).map(|i| [self.wholes[i].tension.max(0.0), least(i)]).collect();
+        self.softened.clear();
+        self.softened.extend((0..size).map(|i| [self.wholes[i].tension.max(0.0), least(i)]));
     }
 
     pub fn harden(&mut self) {
