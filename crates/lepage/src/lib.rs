@@ -82,4 +82,4 @@ pub use result::scene;
 pub use result::{
     Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, Solution, TendonState, TubeSamples,
 };
-pub use solver::{Goal, Solver};
+pub use solver::{Checkpoint, Goal, Solver};

@@ -1,6 +1,7 @@
 //! A problem as its author states it, in a file or in code.
 
 mod file;
+mod serial;
 mod tables;
 pub(crate) mod tree;
 pub(crate) mod units;

@@ -13,7 +13,7 @@ fn plain(value: &Value) -> toml::Value {
     }
 }
 
-fn plain_table(table: &Table) -> toml::Table {
+pub(super) fn plain_table(table: &Table) -> toml::Table {
     table.0.iter().map(|item| (item.key.clone(), plain(&item.value))).collect()
 }
 

@@ -7,6 +7,7 @@ use super::bound::Bound;
 use super::conjugate::Conjugate;
 use super::curve::{Advanced, Curve};
 use super::direct::Direct;
+use super::interrupt::Interrupt;
 use super::mesh::{self, Element};
 use super::modes::Modes;
 use super::sensitivity::Sensitivity;
@@ -16,8 +17,6 @@ use super::unloaded::Unloaded;
 use super::{Setback, picard_accuracy};
 use crate::error::{Error, ErrorKind};
 use crate::numerics::table::Table;
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 
 /// The operator at the present state, with a shift. A macro, so that the rest of the engine can still be borrowed.
 macro_rules! hessian {
@@ -59,7 +58,7 @@ pub struct Engine {
     pub setting: Setting,
     pub tolerance: f64,
     pub goal: Goal,
-    pub interrupt: Option<Arc<AtomicBool>>,
+    pub interrupt: Option<Interrupt>,
     pub unloaded: Unloaded,
     pub curve: Curve,
     pub balance: Balance,
@@ -267,9 +266,7 @@ impl Engine {
     /// Fails if the user has asked for the work to stop.
     pub fn may_go_on(&self) -> Result<(), Error> {
         match &self.interrupt {
-            Some(flag) if flag.load(Ordering::Relaxed) => {
-                Err(Error::new(ErrorKind::Interrupted, "the work was interrupted"))
-            }
+            Some(must_stop) if must_stop() => Err(Error::new(ErrorKind::Interrupted, "the work was interrupted")),
             _ => Ok(()),
         }
     }

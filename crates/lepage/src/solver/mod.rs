@@ -5,6 +5,7 @@ mod balance;
 mod border;
 mod bordered;
 mod bound;
+mod checkpoint;
 mod clearance;
 mod conjugate;
 pub(crate) mod continuation;
@@ -15,6 +16,7 @@ pub(crate) mod engine;
 mod failure;
 mod hessian;
 mod holonomic;
+mod interrupt;
 pub(crate) mod mesh;
 mod modes;
 mod multipliers;
@@ -38,6 +40,7 @@ mod unloaded;
 mod tests;
 
 pub use accuracy::Goal;
+pub use checkpoint::Checkpoint;
 
 use crate::error::{Error, Result};
 use crate::{Mode, Model, Solution, Start};
@@ -48,7 +51,7 @@ use lepage_expr::simd::Isa;
 use path::{Path, Stall};
 use setting::Setting;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Why a step was not taken.
 #[derive(Debug)]
@@ -102,6 +105,8 @@ struct Anchor {
     accepts_unstable: bool,
     /// Whether the engine still holds it.
     is_loaded: bool,
+    /// Whether it was reached from an earlier one.
+    is_warm: bool,
     /// Solves since the mesh was last coarsened.
     age: usize,
 }
@@ -146,7 +151,7 @@ impl Solver {
 
     /// Makes all work end soon after another thread raises this flag, with [`ErrorKind::Interrupted`](crate::ErrorKind).
     pub fn set_interrupt(&mut self, flag: Arc<AtomicBool>) {
-        self.engine.interrupt = Some(flag);
+        self.set_interrupt_check(move || flag.load(Ordering::Relaxed));
     }
 
     pub(crate) fn tolerance(&self) -> f64 {
@@ -305,8 +310,8 @@ impl Solver {
         anchor.parameters.clone_from(&self.parameters);
         anchor.between.clone_from(&self.parameters);
         (anchor.signature, anchor.neutral, anchor.is_loaded) = (signature, engine.findings.neutral, true);
-        anchor.accepts_unstable = engine.accepts_unstable;
-        Solution::new(engine, outset == Outset::LastSolution)
+        (anchor.accepts_unstable, anchor.is_warm) = (engine.accepts_unstable, outset == Outset::LastSolution);
+        Solution::new(engine, anchor.is_warm)
     }
 }
 

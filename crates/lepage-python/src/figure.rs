@@ -1,0 +1,53 @@
+//! The pictures, pages and meshes of `lepage-draw`.
+
+use crate::failure::{Result, refuse};
+use crate::solution::Solution;
+use crate::watch::abandonable;
+use lepage::scene::Scene;
+use lepage_draw::{Format, Shape};
+use pyo3::prelude::*;
+use pyo3::types::PyBytes;
+use pythonize::depythonize;
+
+/// A solution, or the fields of a result that has none behind it.
+#[derive(FromPyObject)]
+enum Subject<'py> {
+    Solution(Bound<'py, Solution>),
+    Fields(Bound<'py, PyAny>),
+}
+
+#[pyclass(frozen, module = "lepage._native")]
+pub struct Figure(lepage_draw::Figure);
+
+#[pymethods]
+impl Figure {
+    /// Each shape with its label.
+    #[staticmethod]
+    fn shapes<'py>(py: Python<'py>, subjects: Vec<(Subject<'py>, Option<String>)>, is_si: bool) -> Result<Self> {
+        let shape = |(subject, label): (Subject, Option<String>)| {
+            let shape = match subject {
+                Subject::Solution(solution) => solution.get().with(py, |solver| Shape::of(&solver.solution()?))?,
+                Subject::Fields(fields) => Shape::new(Scene::default()).equilibrium(depythonize(&fields)?),
+            };
+            Ok(label.into_iter().fold(shape, Shape::label))
+        };
+        let shapes = subjects.into_iter().map(shape).collect::<Result<Vec<_>>>()?;
+        Ok(Self(lepage_draw::Figure::shapes(shapes).si(is_si)))
+    }
+
+    #[staticmethod]
+    fn diagram(fields: &Bound<'_, PyAny>, ordinate: Option<String>, is_si: bool) -> Result<Self> {
+        let figure = lepage_draw::Figure::diagram(depythonize(fields)?).si(is_si);
+        Ok(Self(ordinate.into_iter().fold(figure, lepage_draw::Figure::ordinate)))
+    }
+
+    /// The bytes of a file with this extension.
+    fn render<'py>(&self, py: Python<'py>, extension: &str, dpi: Option<f64>) -> Result<Bound<'py, PyBytes>> {
+        let Some(format) = Format::from_extension(extension) else {
+            let suitable: Vec<_> = self.0.formats().iter().map(|format| format.extension()).collect();
+            return refuse(format!("this figure can be .{}, but not .{extension}", suitable.join(" or .")));
+        };
+        let figure = dpi.into_iter().fold(self.0.clone(), lepage_draw::Figure::dpi);
+        Ok(PyBytes::new(py, &abandonable(py, move || figure.render(format))?))
+    }
+}

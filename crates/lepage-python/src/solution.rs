@@ -1,0 +1,160 @@
+//! A solution that outlives the solve. Only its summary is paid for at once.
+
+use crate::failure::{Result, refuse};
+use crate::solver::{Settings, Workspace};
+use lepage::{Checkpoint, Error, Pose};
+use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
+use pyo3::prelude::*;
+use pythonize::pythonize;
+use std::sync::{Arc, Mutex};
+
+type Array<'py> = Bound<'py, PyArray1<f64>>;
+
+pub struct Summary {
+    tip: Option<Pose>,
+    energy: Option<f64>,
+    index: Option<usize>,
+    error_estimate: f64,
+}
+
+impl Summary {
+    pub fn of(solution: &lepage::Solution) -> Self {
+        let (tip, energy, index) = (solution.tip(), solution.energy(), solution.index());
+        Self { tip, energy, index, error_estimate: solution.error_estimate() }
+    }
+}
+
+/// The position, the quaternion, and the rotation by rows.
+fn numbers(pose: &Pose) -> [f64; 16] {
+    let mut numbers = [0.0; 16];
+    numbers[..3].copy_from_slice(&pose.position);
+    numbers[3..7].copy_from_slice(&pose.quaternion);
+    numbers[7..].copy_from_slice(pose.rotation.as_flattened());
+    numbers
+}
+
+#[pyclass(frozen, module = "lepage._native")]
+pub struct Solution {
+    summary: Summary,
+    checkpoint: Checkpoint,
+    settings: Settings,
+    /// The workspace of its solver, which holds it for one generation.
+    shared: (Arc<Mutex<Workspace>>, u64),
+    /// One of its own, if it was asked for more after that.
+    own: Mutex<Option<Box<Workspace>>>,
+}
+
+impl Solution {
+    pub fn new(
+        summary: Summary,
+        checkpoint: Checkpoint,
+        settings: Settings,
+        workspace: Arc<Mutex<Workspace>>,
+        generation: u64,
+    ) -> Self {
+        Self { summary, checkpoint, settings, shared: (workspace, generation), own: Mutex::default() }
+    }
+
+    /// Does some work on a solver that holds this solution.
+    pub fn with<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut lepage::Solver) -> lepage::Result<T> + Send,
+    ) -> Result<T> {
+        let on = |Workspace { solver, watch, .. }: &mut Workspace, must_resume: bool| {
+            watch.run(py, || {
+                if must_resume {
+                    solver.resume(&self.checkpoint)?;
+                }
+                work(solver)
+            })
+        };
+        if let Ok(mut shared) = self.shared.0.try_lock()
+            && shared.generation == self.shared.1
+        {
+            // Work that fails may leave the workspace anywhere.
+            return on(&mut shared, false).inspect_err(|_| shared.generation += 1);
+        }
+        let kept = self.own.lock().ok().and_then(|mut own| own.take());
+        let must_resume = kept.is_none();
+        let mut workspace = kept.map_or_else(|| Workspace::new(&self.settings).map(Box::new), Ok)?;
+        let outcome = on(&mut workspace, must_resume)?;
+        if let Ok(mut own) = self.own.lock() {
+            *own = Some(workspace);
+        }
+        Ok(outcome)
+    }
+}
+
+#[pymethods]
+impl Solution {
+    fn tip<'py>(&self, py: Python<'py>) -> Option<Array<'py>> {
+        self.summary.tip.map(|tip| PyArray1::from_slice(py, &numbers(&tip)))
+    }
+
+    fn energy(&self) -> Option<f64> {
+        self.summary.energy
+    }
+
+    fn index(&self) -> Option<usize> {
+        self.summary.index
+    }
+
+    fn error_estimate(&self) -> f64 {
+        self.summary.error_estimate
+    }
+
+    /// The fields of the result.
+    fn sample<'py>(&self, py: Python<'py>, count: usize) -> Result<Bound<'py, PyAny>> {
+        let mut result = self.with(py, |solver| solver.solution()?.sample(count))?;
+        let Summary { tip, energy, index, error_estimate } = self.summary;
+        (result.tip, result.energy, result.index, result.error_estimate) = (tip, energy, index, error_estimate);
+        Ok(pythonize(py, &result)?)
+    }
+
+    /// Sixteen numbers for each arc length.
+    fn poses<'py>(&self, py: Python<'py>, places: PyReadonlyArray1<'py, f64>) -> Result<Array<'py>> {
+        if self.summary.tip.is_none() {
+            return refuse("a filament has no pose; its `factors` hold its configuration");
+        }
+        let places = places.as_array().to_vec();
+        let poses = self.with(py, |solver| {
+            let solution = solver.solution()?;
+            let at = |&s: &f64| {
+                let refusal = || Error::bad_input(format!("the arc length must be from 0 to the length, but is {s}"));
+                solution.pose_at(s).as_ref().map(numbers).ok_or_else(refusal)
+            };
+            places.iter().map(at).collect::<lepage::Result<Vec<_>>>()
+        })?;
+        Ok(PyArray1::from_vec(py, poses.into_flattened()))
+    }
+
+    /// Six numbers for each parameter, for the tip or the section at an arc length.
+    fn jacobian<'py>(&self, py: Python<'py>, names: Vec<String>, at: Option<f64>) -> Result<Array<'py>> {
+        let columns = self.with(py, |solver| match at {
+            None => solver.jacobian(&names).map(|jacobian| jacobian.columns),
+            Some(s) => solver.jacobian_at(s, &names),
+        })?;
+        Ok(PyArray1::from_slice(py, columns.as_flattened()))
+    }
+
+    fn compliance<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
+        let jacobian = self.with(py, |solver| solver.jacobian(&[""; 0]))?;
+        Ok(PyArray1::from_slice(py, jacobian.compliance.as_flattened()).reshape([6, 6])?.into_any())
+    }
+
+    fn modes<'py>(&self, py: Python<'py>, count: usize, samples: usize) -> Result<Bound<'py, PyAny>> {
+        Ok(pythonize(py, &self.with(py, |solver| solver.modes(count, samples))?)?)
+    }
+
+    fn topology<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
+        match self.with(py, |solver| Ok(solver.solution()?.topology()))? {
+            Some(topology) => Ok(pythonize(py, &topology)?),
+            None => refuse("only a single rod has a link, a twist and a writhe"),
+        }
+    }
+
+    fn scene<'py>(&self, py: Python<'py>, count: usize) -> Result<Bound<'py, PyAny>> {
+        Ok(pythonize(py, &self.with(py, |solver| solver.solution()?.scene(count))?)?)
+    }
+}

@@ -1,0 +1,116 @@
+"""The statics of elastic rods: energy in, equilibrium out.
+
+>>> import lepage
+>>> problem = lepage.example("elastica")
+>>> problem.solve(F=10.0).tip.position.round(4).tolist()
+[0.8106, 0.0, 0.445]
+
+Start from `load`, `example` or `Problem`. Quaternions are (w, x, y, z); strains and momenta have the linear part first.
+"""
+
+from . import _native
+from ._batch import Table
+from ._derivation import Derivation, Section
+from ._diagram import Branch, BranchPoint, Diagram, Event
+from ._equilibrium import Equilibrium, Reached
+from ._errors import (
+    BadInputError,
+    FoldError,
+    LepageError,
+    NoEquilibriumError,
+    OutOfReachError,
+    SolveError,
+    TendonCollapseError,
+    ToleranceError,
+)
+from ._fit import Comparison, Fitted, Misfit
+from ._geometry import Form, Geometry, Point
+from ._parts import Conserved, FactorSamples, Mode, Reaction, TendonState, Topology, TubeSamples
+from ._pose import Pose
+from ._problem import Problem
+from ._progress import Progress
+from ._record import Named, Record
+from ._shape import Shape
+from ._solver import Solver
+from ._sources import example, examples, load, to_si
+from ._tables import (
+    Base,
+    Constraint,
+    Dipole,
+    Energy,
+    Environment,
+    Factor,
+    Filament,
+    Load,
+    Magnet,
+    Marker,
+    Rod,
+    Segment,
+    Tendon,
+    Tip,
+    Tube,
+)
+from ._view import View, view
+
+__version__: str = _native.VERSION
+
+__all__ = [
+    "BadInputError",
+    "Base",
+    "Branch",
+    "BranchPoint",
+    "Comparison",
+    "Conserved",
+    "Constraint",
+    "Derivation",
+    "Diagram",
+    "Dipole",
+    "Energy",
+    "Environment",
+    "Equilibrium",
+    "Event",
+    "Factor",
+    "FactorSamples",
+    "Filament",
+    "Fitted",
+    "FoldError",
+    "Form",
+    "Geometry",
+    "LepageError",
+    "Load",
+    "Magnet",
+    "Marker",
+    "Misfit",
+    "Mode",
+    "Named",
+    "NoEquilibriumError",
+    "OutOfReachError",
+    "Point",
+    "Pose",
+    "Problem",
+    "Progress",
+    "Reached",
+    "Reaction",
+    "Record",
+    "Rod",
+    "Section",
+    "Segment",
+    "Shape",
+    "SolveError",
+    "Solver",
+    "Table",
+    "Tendon",
+    "TendonCollapseError",
+    "TendonState",
+    "Tip",
+    "ToleranceError",
+    "Topology",
+    "Tube",
+    "TubeSamples",
+    "View",
+    "example",
+    "examples",
+    "load",
+    "to_si",
+    "view",
+]

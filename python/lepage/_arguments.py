@@ -1,0 +1,127 @@
+"""From what users pass to what the extension takes."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable, Mapping
+from importlib import import_module
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._errors import BadInputError
+
+Array: TypeAlias = NDArray[np.float64]
+Quantity: TypeAlias = float | str
+"""A number, a number with a unit, or a formula."""
+Varied: TypeAlias = str | Iterable[str] | Mapping[str, tuple[Quantity | None, Quantity | None] | None]
+"""The name of a parameter, several names, or names with their least and greatest values."""
+
+_DEEPEST = 16
+_LARGEST_COUNT = 2**31 - 1
+
+
+def _shown(value: object) -> str:
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def count(name: str, value: int, least: int) -> int:
+    """A whole number."""
+    try:
+        whole = operator.index(value)
+    except TypeError:
+        raise BadInputError(f"`{name}` must be a whole number, but is {_shown(value)}") from None
+    if whole < least:
+        raise BadInputError(f"`{name}` must be at least {least}, but is {whole}")
+    if whole > _LARGEST_COUNT:
+        raise BadInputError(f"`{name}` is too large")
+    return whole
+
+
+def numbers(what: str, value: object) -> Array:
+    """An array of real numbers, of any shape."""
+    try:
+        array = np.asarray(value)
+        # NumPy would turn dates into numbers, and drop imaginary parts.
+        if array.dtype.kind in "cmM":
+            raise TypeError(f"its type is {array.dtype}")
+        real = np.asarray(value, dtype=np.float64)
+    except (TypeError, ValueError, OverflowError) as cause:
+        raise BadInputError(f"{what} must hold real numbers: {cause}") from None
+    return np.where(value.mask, np.nan, real) if hasattr(value, "recordmask") and hasattr(value, "mask") else real
+
+
+def vector(what: str, value: object, size: int | None = None) -> list[float]:
+    """A list of numbers, perhaps of a given size."""
+    array = np.atleast_1d(numbers(what, value))
+    if array.ndim != 1 or size not in (None, len(array)):
+        raise BadInputError(f"{what} must be {size or 'a list of'} numbers, but has the shape {array.shape}")
+    return [float(number) for number in array]
+
+
+def quantity(what: str, value: object) -> Quantity:
+    """One number, or a string."""
+    if isinstance(value, str):
+        return value
+    if value is None or (array := numbers(what, value)).ndim:
+        hint = "" if value is None else "; `batch` solves for many"
+        raise BadInputError(f"{what} must be one number, but is {_shown(value)}{hint}")
+    return float(array)
+
+
+def names(given: str | Iterable[str]) -> list[str]:
+    """One name of a parameter, or several."""
+    listed = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    for name in listed:
+        if not isinstance(name, str):
+            raise BadInputError(f"a parameter's name must be a string, but one is {_shown(name)}")
+    return listed
+
+
+def ranges(vary: Varied) -> list[tuple[str, list[Quantity]]]:
+    """The bounds that come with the names of varied parameters."""
+    found = []
+    for name, ends in vary.items() if isinstance(vary, Mapping) else ():
+        if ends is None:
+            continue
+        if not isinstance(ends, tuple | list | np.ndarray) or np.ndim(ends) == 0 or len(ends) != 2:
+            raise BadInputError(f"the bounds of `{name}` must be (least, greatest), but are {_shown(ends)}")
+        filled = [default if end is None else end for end, default in zip(ends, (-np.inf, np.inf))]
+        found.append((name, [quantity(f"a bound of `{name}`", end) for end in filled]))
+    return found
+
+
+def tables(value: Any, path: str = "", depth: int = 0) -> Any:
+    """A problem's tables, or any part of them, as the built-in types that TOML has."""
+    if depth > _DEEPEST:
+        raise BadInputError(f"`{path}` is nested too deeply")
+    if isinstance(value, bool | str):
+        return value
+    if isinstance(value, Real):
+        return quantity(f"`{path}`", value)
+    if isinstance(value, Mapping):
+        # `from` is a keyword of Python. It occurs only in the tables of which there can be several.
+        keys = {key: "from" if key == "from_" and depth > 1 else key for key in names(value)}
+        places = {key: f"{path}.{key}" if path else key for key in keys}
+        return {keys[key]: tables(own, places[key], depth + 1) for key, own in value.items() if own is not None}
+    if isinstance(value, list | tuple):
+        return [tables(item, path, depth + 1) for item in value]
+    if isinstance(value, np.ndarray | np.generic):
+        return tables(value.tolist(), path, depth + 1)
+    if hasattr(value, "as_rotvec"):
+        return tables(value.as_rotvec(), path, depth + 1)
+    error = BadInputError(f"`{path}` must be a number, a string, a list or a table, but is {_shown(value)}")
+    error.key = path
+    raise error
+
+
+def optional(module: str, purpose: str) -> Any:
+    """A module that Lepage does not require."""
+    try:
+        return import_module(module)
+    except ModuleNotFoundError as cause:
+        package = module.partition(".")[0]
+        raise ModuleNotFoundError(f"{purpose} needs {package}: pip install {package}", name=package) from cause

@@ -1,0 +1,162 @@
+"""One solve for each row of a table."""
+
+from __future__ import annotations
+
+import os
+import sys
+import warnings
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _arguments, _columns, _native, _pickles
+from ._arguments import Array
+from ._errors import BadInputError
+from ._progress import Progress, Reporter, reporter
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ._problem import Problem
+
+Failures = list[tuple[int, str, str]]
+
+
+class DaskFrame(Protocol):
+    """A Dask DataFrame, for type checkers that do not have Dask."""
+
+    def __dask_graph__(self) -> Any: ...
+
+
+class DaskClient(Protocol):
+    """A `distributed.Client`, likewise."""
+
+    def get_executor(self) -> Any: ...
+
+
+class Table(dict[Any, NDArray[Any]]):
+    """The result of a batch: a dictionary with an array for each column. `pandas.DataFrame(table)` takes it as it is.
+
+    The input's columns come first, then `status`, the tip as `x, y, z, qw, qx, qy, qz` (or the entries of a filament's
+    factors), `energy` and `index`. Where the command leaves a cell empty, it holds NaN.
+    """
+
+    messages: dict[int, str]
+    """Why each row that failed did so, by the number of the row."""
+    _is_si = False
+
+    def plot(self, *, ax: Axes | None = None, **style: Any) -> Axes:
+        """Draw the tips of the solved rows with Matplotlib, and return the axes. `style` goes to `Axes.plot`."""
+        from ._plot import tips
+
+        return tips(self, ax, style)
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> Table:
+        table = cls(state["columns"])
+        table.messages, table._is_si = state["messages"], state["si"]
+        return table
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _pickles.reduce(self, {"columns": dict(self), "messages": self.messages, "si": self._is_si})
+
+
+class Sweep(NamedTuple):
+    """All that is the same for every row. It is sent to other processes."""
+
+    problem: Problem
+    setters: list[str]
+    tolerance: float
+    threads: int | None
+    """None if each row sets out from the one before."""
+
+    def solve(self, values: Array, tell: Reporter | None = None) -> tuple[Array, Failures]:
+        """The numbers of each row's result, and the rows that failed."""
+        progress = None if tell is None else lambda done: tell(Progress(done, len(values), "rows"))
+        native = self.problem._native
+        results, failures = _native.batch(native, self.setters, values, self.tolerance, self.threads, progress)
+        return results.reshape(len(values), len(self.written()) - 1), failures
+
+    def written(self) -> list[str]:
+        """The names of the columns that a batch adds."""
+        return ["status", *self.problem._native.tip_names(), "energy", "index"]
+
+    def renamed(self, headers: list[Any]) -> dict[Any, str]:
+        """New names for the input's columns that are named like those of the result."""
+        taken, names = {*headers, *self.written()}, {}
+        for header in (header for header in headers if header in self.written()):
+            names[header] = f"input_{header}"
+            while names[header] in taken:
+                names[header] = f"input_{names[header]}"
+        return names
+
+    def columns(self, results: Array, failures: Failures) -> dict[str, NDArray[Any]]:
+        """The columns that a batch adds."""
+        widest = max(len(status) for status in ["converged", *(failure[1] for failure in failures)])
+        statuses = np.full(len(results), "converged", dtype=f"U{widest}")
+        statuses[[failure[0] for failure in failures]] = [failure[1] for failure in failures]
+        return dict(zip(self.written(), [statuses, *np.ascontiguousarray(results.T)]))
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _is_dask_frame(table: object) -> bool:
+    # Nobody can hold one without having imported Dask.
+    module = sys.modules.get("dask.dataframe")
+    return module is not None and isinstance(table, module.DataFrame)
+
+
+def batch(
+    problem: Problem,
+    table: Any,
+    tolerance: float,
+    threads: int | None,
+    warm: bool,
+    executor: Any,
+    chunk_rows: int | None,
+    progress: bool | Reporter,
+) -> Any:
+    """See `Problem.batch`."""
+    is_lazy, headers, known = _is_dask_frame(table), _columns.headers(table), problem._native.parameter_names()
+    is_spread = is_lazy or executor is not None
+    if warm and (is_spread or threads not in (None, 1)):
+        raise BadInputError("a warm batch follows one branch from row to row, so it runs on one thread of this process")
+    if is_lazy and (executor is not None or progress):
+        raise BadInputError(
+            "a Dask DataFrame is solved by Dask's client when it is computed: leave out `executor` and `progress`"
+        )
+    if chunk_rows is not None and executor is None:
+        raise BadInputError("`chunk_rows` is the size of an executor's tasks, but there is no `executor`")
+    setters = _columns.setters(known, headers)
+    if not setters:
+        raise BadInputError(f"the table sets no parameter. Its columns are {headers}, and the parameters are {known}")
+    if threads is None:
+        threads = 1 if is_spread else _cores()
+    threads = _arguments.count("threads", threads, 1)
+    sweep = Sweep(_columns.freed(problem, setters), setters, tolerance, None if warm else threads)
+    _native.check_batch(sweep.problem._native, setters, tolerance)
+    renamed = sweep.renamed(headers)
+    for old, new in renamed.items():
+        warnings.warn(f"the result has a column `{old}`, so the table's own is renamed `{new}`", stacklevel=3)
+    if is_lazy:
+        from ._cluster import by_partition
+
+        return by_partition(sweep, table.rename(columns=renamed))
+
+    inputs = _columns.read(table, setters)
+    values = _columns.matrix(inputs, setters)
+    with reporter(progress) as tell:
+        if executor is None:
+            results, failures = sweep.solve(values, tell)
+        else:
+            from ._cluster import by_chunk
+
+            results, failures = by_chunk(sweep, values, executor, chunk_rows, tell)
+        if tell is not None:
+            tell(Progress(len(values), len(values), "rows"))
+    columns = {renamed.get(name, name): column for name, column in inputs.items()} | sweep.columns(results, failures)
+    messages = {row: message for row, _, message in failures}
+    return Table._from_state({"columns": columns, "messages": messages, "si": problem.is_si})

@@ -1,0 +1,167 @@
+"""The result of a solve."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arguments, _native
+from ._arguments import Array
+from ._errors import LepageError, NoEquilibriumError
+from ._parts import Mode, Topology
+from ._pose import Pose
+from ._record import Field, or_none
+from ._shape import Shape
+
+if TYPE_CHECKING:
+    from ._problem import Problem
+
+E = TypeVar("E", bound="Equilibrium")
+_SCENE_SAMPLES = 201
+# Two solves of one equilibrium differ by their two errors, each of which is only estimated.
+_AGREEMENT = 10.0
+
+
+class Equilibrium(Shape):
+    """An equilibrium, with its stability, its derivatives, and its pose at any arc length.
+
+    `tip`, `energy`, `index` and `error_estimate` come with the solve. The rest is worked out when it is first read, so
+    a control loop pays only for what it uses. An equilibrium stays valid when its solver goes on to others.
+    """
+
+    _samples = _native.DEFAULT_SAMPLES
+    _tolerance = _native.DEFAULT_TOLERANCE
+    _solution: _native.Solution | None = None
+
+    @classmethod
+    def _of(cls: type[E], solution: _native.Solution, problem: Problem, tolerance: float, samples: int) -> E:
+        shape = cls.__new__(cls)
+        shape._solution, shape._problem, shape._tolerance, shape._samples = solution, problem, tolerance, samples
+        return shape
+
+    def _fields(self) -> dict[str, Any]:
+        if "_data" not in vars(self):
+            self._data = self._solved().sample(self._samples)
+        return self._data
+
+    def _solved(self) -> _native.Solution:
+        if self._solution is None:
+            self._solution = self._solve_again()
+        return self._solution
+
+    def _solve_again(self) -> _native.Solution:
+        """The solution behind fields that were unpickled. It is accepted only if it has the same shape."""
+        solver = _native.Solver(self._problem._native, self._tolerance, False)
+        values, start = self._data["parameters"], _native.Start.from_result(self._data, True)
+        for is_from_shape in (False, True):
+            try:
+                solution = solver.solve_from(values, start) if is_from_shape else solver.solve(values, False)
+            except LepageError:
+                continue
+            found = Shape(solution.sample(self._samples), self._problem)
+            bound = _AGREEMENT * max(self._tolerance, self.error_estimate)
+            if np.allclose(_configuration(found), _configuration(Shape(self._data, self._problem)), bound, bound):
+                return solution
+        raise NoEquilibriumError(
+            "this unpickled equilibrium could not be found again, so only its samples are known. Solve the problem anew"
+        )
+
+    @property
+    def tip(self) -> Pose:
+        """The pose of a rod's tip."""
+        numbers = None if "_data" in vars(self) else self._solved().tip()
+        return super().tip if numbers is None else Pose(numbers)
+
+    @property
+    def energy(self) -> float | None:
+        """Elastic plus potential energy, zero for the unloaded shape of a rod. None if a load has no energy."""
+        return self._data["energy"] if "_data" in vars(self) else self._solved().energy()
+
+    @property
+    def index(self) -> int | None:
+        """The number of unstable directions: 0 is stable. None if a load has no energy."""
+        return self._data["index"] if "_data" in vars(self) else self._solved().index()
+
+    @property
+    def error_estimate(self) -> float:
+        """The estimated error of positions over the length, of orientations in radians, and of a factor's entries."""
+        return super().error_estimate if "_data" in vars(self) else self._solved().error_estimate()
+
+    def pose_at(self, s: ArrayLike) -> Pose:
+        """The pose of a rod at an arc length, or at an array of them. It is as accurate as the samples are."""
+        places = _arguments.numbers("`s`", s)
+        return Pose(self._solved().poses(np.require(places.ravel(), requirements="A")).reshape(*places.shape, 16))
+
+    def jacobian(self, parameters: str | Iterable[str] | None = None, *, at: float | None = None) -> Array:
+        """The motion of a rod's tip per unit of each parameter: (6, parameters).
+
+        The rows are the motion of the position and then the rotation, in lab axes.
+
+        Args:
+            parameters: The names, one for each column. The default is all of `Problem.parameters`, in their order.
+            at: The arc length of another section to take in place of the tip.
+        """
+        names = _arguments.names(self._problem._parameters if parameters is None else parameters)
+        return self._solved().jacobian(names, at).reshape(-1, 6).T
+
+    @property
+    def compliance(self) -> Array:
+        """The motion of a rod's tip per added force and moment on it, in lab axes: (6, 6)."""
+        return self._solved().compliance()
+
+    def modes(self, count: int) -> tuple[Mode, ...]:
+        """The `count` lowest modes of the second variation, up to 50."""
+        return tuple(map(Mode, self._solved().modes(_arguments.count("count", count, 1), self._samples)))
+
+    @property
+    def topology(self) -> Topology:
+        """A rod's link, twist and writhe."""
+        return Topology(self._solved().topology())
+
+    def _scene(self) -> dict[str, Any]:
+        return self._solved().scene(_SCENE_SAMPLES)
+
+    def _subject(self) -> _native.Solution:
+        return self._solved()
+
+    def _headline(self) -> list[str]:
+        verdict = {None: "stability not judged", 0: "stable"}.get(self.index, f"unstable (index {self.index})")
+        return [*super()._headline(), verdict]
+
+    def _state(self) -> dict[str, Any]:
+        return {**super()._state(), "tolerance": float(self._tolerance)}
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> Equilibrium:
+        shape = super()._from_state(state)
+        assert isinstance(shape, Equilibrium)
+        shape._tolerance, shape._samples = state["tolerance"], len(state["fields"]["s"])
+        return shape
+
+
+def _configuration(shape: Shape) -> Array:
+    """All the numbers that the tolerance bounds."""
+    parts = [own.configuration for own in shape.factors.values()] or [
+        shape.position / shape.length,
+        shape.poses.rotation,
+    ]
+    return np.concatenate([part.ravel() for part in parts])
+
+
+class Reached(Equilibrium):
+    """The equilibrium that `reach` found. Its `parameters` put the tip there."""
+
+    is_reached = Field(bool, "Whether the tip is on the target, to the tolerance.")
+    residual = Field(float, "The distance from the target.")
+    angle_residual = Field(or_none(float), "The angle from the target's orientation or tangent, if it has one.")
+
+    @property
+    def status(self) -> str:
+        """`"converged"`, or `"out-of-reach"` for the `nearest` of an `OutOfReachError`."""
+        return "converged" if self.is_reached else "out-of-reach"
+
+    def _headline(self) -> list[str]:
+        return [", ".join(f"{name} = {value:.6g}" for name, value in self.parameters.items()), *super()._headline()]

@@ -1,0 +1,61 @@
+"""The parts of a shape that have fields of their own."""
+
+from ._record import Field, Record, array
+
+
+class Reaction(Record):
+    """What the loads put on a support, in lab axes."""
+
+    force = Field(array, "The force: (3,).")
+    moment = Field(array, "The moment about the support: (3,).")
+
+
+class TendonState(Record):
+    """A tendon at equilibrium."""
+
+    tension = Field(float, "The tension at the base.")
+    pull = Field(float, "The length drawn out at the base: the shortening of its channel, plus its own stretch.")
+    end_tension = Field(float, "The tension where it is fastened.")
+    slack = Field(float, "How much more a pulled tendon would have to be drawn out to become taut.", 0.0)
+
+
+class TubeSamples(Record):
+    """A tube of a concentric-tube robot. Samples beyond its tip have no value, and hold NaN."""
+
+    end = Field(float, "The arc length of its tip.")
+    end_angle = Field(float, "Its angle there.")
+    angle = Field(array, "Its angle about the tangent, from a frame that does not twist: (samples,).")
+    torque = Field(array, "The torque that it carries. The first is what it puts on its motor: (samples,).")
+
+
+class FactorSamples(Record):
+    """One factor of a filament. The first axis of each array runs over the samples."""
+
+    configuration = Field(array, "q, as formulas see it: a number, a vector or a matrix for each sample.")
+    strain = Field(array, "The strain.")
+    momentum = Field(array, "The derivative of the whole energy by the strain.")
+    stress = Field(array, "The derivative of the internal energy by the strain.")
+
+
+class Conserved(Record):
+    """A quantity that the equations conserve, and how well the result does."""
+
+    name = Field(str, "`H`, a Casimir such as `n.n`, or a combination of Noether momenta such as `J[3]`.")
+    value = Field(float, "Its value at the base.")
+    drift = Field(float, "The most that it changes over the samples between two jumps.")
+
+
+class Mode(Record):
+    """A mode of the second variation of the energy."""
+
+    eigenvalue = Field(float, "The energy's second derivative along it. Negative if the shape is unstable in it.")
+    neutral = Field(bool, "Whether the eigenvalue is zero, as far as can be told.")
+    motion = Field(array, "The motion of each sample in lab axes: for a rod, of the position and then the turn.")
+
+
+class Topology(Record):
+    """How a rod winds, in turns."""
+
+    link = Field(float, "Twist plus writhe.")
+    twist = Field(float, "The integral of u3, over 2 pi.")
+    writhe = Field(float, "Gauss's double integral, good to about 1e-5. An open rod is not closed up for it.")

@@ -1,0 +1,171 @@
+"""Plots with Matplotlib."""
+
+from __future__ import annotations
+
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._arguments import Array, optional
+from ._errors import BadInputError
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from ._batch import Table
+    from ._diagram import Branch, Diagram
+    from ._fit import Misfit
+    from ._shape import Shape
+
+Style = dict[str, Any]
+
+_ROD_COMPONENTS = {"strain": "vu", "stress": "nm", "momentum": "nm"}
+_FIELDS = [*_ROD_COMPONENTS, "hamiltonian"]
+# The thinnest side of the box around a shape, as a share of the longest.
+_LEAST_SIDE = 0.35
+
+
+def _axes(ax: Axes | None, projection: str | None = None) -> Any:
+    if ax is not None:
+        return ax
+    return optional("matplotlib.pyplot", "`plot`").figure(layout="constrained").add_subplot(projection=projection)
+
+
+def _styled(defaults: Style, style: Style) -> Style:
+    """The user's choices win, also under their short names such as `lw`."""
+    line = optional("matplotlib.lines", "`plot`").Line2D
+    return {**defaults, **optional("matplotlib.cbook", "`plot`").normalize_kwargs(style, line)}
+
+
+def _draw(ax: Any, points: Any, style: Style) -> Any:
+    x, y, z = np.reshape(points, (-1, 3)).T
+    return ax.plot(*((x, y, z) if ax.name == "3d" else (x, z)), **style)[0]
+
+
+def _frame_space(ax: Any, is_si: bool) -> None:
+    """Labels the axes, and gives them one scale."""
+    unit = " (m)" if is_si else ""
+    if ax.name != "3d":
+        ax.set(xlabel=f"x{unit}", ylabel=f"z{unit}")
+        ax.set_aspect("equal", adjustable="datalim")
+        return
+    points = np.concatenate([np.transpose(line.get_data_3d()) for line in ax.lines])
+    if len(points):
+        least, most = points.min(axis=0), points.max(axis=0)
+        sides = 1.05 * np.maximum(most - least, _LEAST_SIDE * (np.max(most - least) or 1.0))
+        limits = np.transpose([least + most - sides, least + most + sides]) / 2
+        ax.set(xlim=limits[0], ylim=limits[1], zlim=limits[2])
+        ax.set_box_aspect(sides, zoom=0.9)
+        for axis, side in zip("xyz", sides):
+            ax.locator_params(axis=axis, nbins=round(6 * side / sides.max()) + 1)
+    ax.set(xlabel=f"x{unit}", ylabel=f"y{unit}", zlabel=f"z{unit}")
+
+
+def _components(shape: Shape, field: str) -> dict[str, Array]:
+    if field not in _FIELDS:
+        raise BadInputError(f"the field to plot must be one of {_FIELDS}, but is {field!r}")
+    if field == "hamiltonian":
+        return {"H": shape.hamiltonian}
+    if not shape.factors:
+        return dict(zip((f"{letter}{i}" for letter in _ROD_COMPONENTS[field] for i in "123"), getattr(shape, field).T))
+    columns = {name: getattr(factor, field).reshape(len(shape.s), -1).T for name, factor in shape.factors.items()}
+    return {f"{name}, {i}" if len(own) > 1 else name: y for name, own in columns.items() for i, y in enumerate(own, 1)}
+
+
+def shape(shape: Shape, field: str | None, ax: Axes | None, style: Style) -> Axes:
+    """See `Shape.plot`."""
+    scene = shape._scene() if field is None else None
+    if scene is None or not scene["bodies"]:
+        components, axes = _components(shape, field or "strain"), _axes(ax)
+        for name, values in components.items():
+            axes.plot(shape.s, values, **{**style, "label": f"{style['label']}: {name}" if "label" in style else name})
+        axes.set(xlabel="s (m)" if shape._problem.is_si else "s", ylabel=field or "strain")
+        axes.legend()
+    else:
+        axes, style = _axes(ax, "3d"), _styled({"linewidth": 2.5}, style)
+        for body in scene["bodies"]:
+            style = {**style, "color": _draw(axes, body["position"], style).get_color(), "label": None}
+        for tendon in scene["tendons"]:
+            _draw(axes, tendon["position"], {"color": style["color"], "linewidth": 0.7, "alpha": 0.6})
+        _draw(axes, scene["bodies"][0]["position"][0], {"color": "black", "marker": "s", "markersize": 5})
+        _frame_space(axes, shape._problem.is_si)
+    drawn: Axes = axes
+    return drawn
+
+
+def tips(table: Table, ax: Axes | None, style: Style) -> Axes:
+    """See `Table.plot`."""
+    if "qw" not in table:
+        raise BadInputError("only a rod has a tip in space; plot the columns of a filament's table themselves")
+    axes: Axes = _axes(ax, "3d")
+    points = np.stack([table[name] for name in "xyz"], axis=1)[table["status"] == "converged"]
+    _draw(axes, points, _styled({"linestyle": "", "marker": ".", "markersize": 3}, style))
+    _frame_space(axes, table._is_si)
+    return axes
+
+
+def misfit(misfit: Misfit, ax: Axes | None) -> Axes:
+    """See `Misfit.plot`."""
+    axes: Axes = _axes(ax, "3d")
+    for pair in zip(misfit.measured, misfit.predicted):
+        _draw(axes, pair, {"color": "0.6", "linewidth": 0.7})
+    _draw(axes, misfit.measured, {"linestyle": "", "marker": "o", "fillstyle": "none", "label": "measured"})
+    _draw(axes, misfit.predicted, {"linestyle": "", "marker": ".", "label": "model"})
+    _frame_space(axes, misfit._problem.is_si)
+    axes.legend()
+    return axes
+
+
+def _ordinates(diagram: Diagram, branch: Branch) -> dict[str, Array]:
+    return {
+        **dict(zip(diagram.names, branch.tip.T)),
+        **dict(zip((f"middle_{name}" for name in diagram.names), branch.middle.T)),
+        **{f"base{i}": column for i, column in enumerate(branch.base.T, 1)},
+        "energy": branch.energy,
+    }
+
+
+def _most_telling(diagram: Diagram, ordinates: list[dict[str, Array]]) -> str:
+    """The number of a configuration on which the branches end farthest apart, or else that changes most."""
+    names = [name for name in diagram.names if name not in ("qw", "qx", "qy", "qz")]
+    names += [f"middle_{name}" for name in names]
+    if len(ordinates) == 1:
+        return max(names, key=lambda name: float(np.ptp(ordinates[0][name])))
+    return max(names, key=lambda name: float(np.ptp([own[name][-1] for own in ordinates])))
+
+
+def diagram(diagram: Diagram, ordinate: str | None, ax: Axes | None, style: Style) -> Axes:
+    """See `Diagram.plot`."""
+    branches = {number: branch for number, branch in enumerate(diagram.branches) if branch.points}
+    ordinates = {number: _ordinates(diagram, branch) for number, branch in branches.items()}
+    if not ordinates:
+        raise BadInputError("the diagram has no points to plot")
+    ordinate = ordinate or _most_telling(diagram, list(ordinates.values()))
+    if ordinate not in ordinates[0]:
+        raise BadInputError(f"the ordinate must be one of {list(ordinates[0])}, but is {ordinate!r}")
+    axes: Axes = _axes(ax)
+    label = style.get("label")
+    for number, branch in branches.items():
+        x, y, events = (
+            branch.value,
+            ordinates[number][ordinate],
+            [e.point for e in diagram.events if e.branch == number],
+        )
+        # An event has the index of one side or the other, so a step takes its index from its other end.
+        index = branch.index
+        steps = [index[step] if step + 1 in events else index[step + 1] for step in range(len(x) - 1)]
+        for is_unstable, run in groupby(range(len(steps)), key=lambda step: bool(steps[step] > 0)):
+            first, *rest = run
+            own = slice(first, first + len(rest) + 2)
+            dashes = {"color": f"C{number % 10}", "linestyle": "--" if is_unstable else "-"}
+            axes.plot(x[own], y[own], **{**_styled(dashes, style), "label": label})
+            label = None
+    for kind, marker in [("fold", "o"), ("bifurcation", "s")]:
+        if met := [event for event in diagram.events if event.kind == kind]:
+            heights = [ordinates[event.branch][ordinate][event.point] for event in met]
+            axes.plot([event.value for event in met], heights, marker, color="black", fillstyle="none", label=kind)
+    axes.set(xlabel=diagram.parameter, ylabel=ordinate)
+    if diagram.events:
+        axes.legend()
+    return axes

@@ -1,0 +1,302 @@
+"""A problem, and all that can be asked of it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, Literal, overload
+
+from numpy.typing import ArrayLike
+
+from . import _arguments, _batch, _diagram, _fit, _native, _pickles
+from ._arguments import Quantity, Varied
+from ._batch import DaskClient, DaskFrame
+from ._columns import Columns
+from ._derivation import Derivation
+from ._equilibrium import Equilibrium, Reached
+from ._errors import BadInputError
+from ._geometry import Geometry
+from ._native import DEFAULT_SAMPLES, DEFAULT_TOLERANCE
+from ._pose import Pose
+from ._progress import Reporter
+from ._record import Named
+from ._shape import Shape
+from ._solver import Solver, Start, native_start
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from scipy.spatial.transform import Rotation
+
+
+class Problem:
+    """A rod or a filament with its loads: what a problem file holds, checked and compiled. It never changes.
+
+    Give the tables of the file as one dictionary, as keywords, or both. A list stands for a repeated table.
+
+    >>> arc = Problem(
+    ...     parameters={"T": 5.0},
+    ...     rod=lepage.Rod(length=1, stiffness=[1, 1, 0.8]),
+    ...     tendon=[lepage.Tendon(offset=[0.1, 0], tension="T")],
+    ... )
+    >>> arc.solve(T=2.0).strain[0, 4].round(6).item()
+    0.2
+
+    Arrays and SciPy rotations can stand for lists, and a key that is None is left out. Every method that takes a
+    `tolerance` bounds by it the error of positions over the length, and of orientations in radians.
+    """
+
+    def __init__(self, tables: Mapping[str, Any] | None = None, /, **more: Any) -> None:
+        if not isinstance(tables, Mapping | None):
+            raise BadInputError("a Problem takes tables; `lepage.load` reads a file, and `Problem.from_toml` its text")
+        native = _native.Problem.from_tables(_arguments.tables({**(tables or {}), **more}))
+        self._hold(native, native.to_toml(), {})
+
+    def _hold(self, native: _native.Problem, text: str, overrides: dict[str, Quantity]) -> Problem:
+        # The overrides are kept apart from the text, in whose units they would be rounded.
+        self._native, self._text, self._overrides = native, text, overrides
+        self._parameters = dict(native.parameters())
+        return self
+
+    @classmethod
+    def from_toml(cls, text: str) -> Problem:
+        """The problem that this text of a problem file states."""
+        return cls.__new__(cls)._hold(_native.Problem.from_toml(text), text, {})
+
+    def to_toml(self) -> str:
+        """The text of a problem file. One that was read from text keeps its comments and units."""
+        return self._native.to_toml()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The tables, from which `Problem` builds the same problem."""
+        return self._native.to_tables()
+
+    @property
+    def parameters(self) -> Named[float]:
+        """A copy of the parameters' values, in their order. Those that are formulas in others are left out."""
+        return Named(self._parameters)
+
+    @property
+    def is_si(self) -> bool:
+        """Whether a number in the problem has a unit, which makes all of its numbers and results SI."""
+        return self._native.is_si()
+
+    def with_parameters(self, /, **parameters: Quantity) -> Problem:
+        """The same problem with other values: numbers, numbers with units such as `"4 N"`, or formulas."""
+        values = {name: _arguments.quantity(f"the parameter `{name}`", value) for name, value in parameters.items()}
+        native = self._native.changed(list(values.items()), [])
+        return object.__new__(type(self))._hold(native, self._text, {**self._overrides, **values})
+
+    def solve(
+        self,
+        /,
+        *,
+        tolerance: float | None = None,
+        samples: int | None = None,
+        start: Start | None = None,
+        accept_unstable: bool = False,
+        **parameters: Quantity,
+    ) -> Equilibrium:
+        """The equilibrium at the end of the load path, on which the loads grow from zero.
+
+        Args:
+            tolerance: From 1e-13 to 0.1. The default is 1e-8.
+            samples: How many evenly spaced points the arrays of the result have. The default is 101.
+            start: Go downhill from this shape under the full load, in place of following the load path. It is an
+                earlier result, formulas in `s` for the strain, or points along a rod's centreline.
+            accept_unstable: Take the equilibrium nearest to `start`, even if it is unstable.
+            **parameters: Values for this solve, as for `with_parameters`.
+
+        Raises:
+            BadInputError: The problem or an argument is wrong.
+            SolveError: No equilibrium exists, or none was found. Its subclass gives the cause.
+        """
+        for name, option in ("tolerance", tolerance), ("samples", samples), ("start", start):
+            if option is not None and name in self._parameters:
+                raise BadInputError(f"`{name}` is both an option and a parameter: use `with_parameters` or a `Solver`")
+        problem = self
+        values: dict[str, float] = {}
+        for name, value in parameters.items():
+            if isinstance(value, str) or name not in self._parameters:
+                problem, values = self.with_parameters(**parameters), {}
+                break
+            values[name] = value
+        solver = Solver(
+            problem,
+            tolerance=DEFAULT_TOLERANCE if tolerance is None else tolerance,
+            samples=DEFAULT_SAMPLES if samples is None else samples,
+        )
+        if (shape := native_start(start, accept_unstable)) is None:
+            return solver.solve(**values)
+        return solver._keep(solver._native.solve_from(values, shape))
+
+    @overload
+    def batch(self, table: DaskFrame, *, tolerance: float = ..., threads: int | None = ...) -> Any: ...
+    @overload
+    def batch(
+        self,
+        table: Columns,
+        *,
+        tolerance: float = ...,
+        threads: int | None = ...,
+        warm: bool = ...,
+        executor: Executor | DaskClient | None = ...,
+        chunk_rows: int | None = ...,
+        progress: bool | Reporter = ...,
+    ) -> _batch.Table: ...
+    def batch(
+        self,
+        table: Columns | DaskFrame,
+        *,
+        tolerance: float = DEFAULT_TOLERANCE,
+        threads: int | None = None,
+        warm: bool = False,
+        executor: Executor | DaskClient | None = None,
+        chunk_rows: int | None = None,
+        progress: bool | Reporter = False,
+    ) -> Any:
+        """One solve for each row of a table. The rows are the same however the work is shared out.
+
+        A row that fails keeps its place, with its `status`. A Dask DataFrame gives a Dask DataFrame, which is solved
+        partition by partition when it is computed or written.
+
+        Args:
+            table: A dictionary of columns, or a DataFrame. A column named after a parameter sets it, and any other
+                passes through. A single number stands for a whole column.
+            tolerance: It holds at the tip.
+            threads: The default is one for each core, or one for each task of an executor or of Dask.
+            warm: Follow the branch from each row to the next, on one thread.
+            executor: A Dask client or any `concurrent.futures` executor, to solve chunks of rows on.
+            chunk_rows: The rows in each of its tasks.
+            progress: True for a line on standard error, or a function that takes a `Progress`.
+        """
+        return _batch.batch(self, table, tolerance, threads, warm, executor, chunk_rows, progress)
+
+    def reach(
+        self,
+        target: Pose | ArrayLike,
+        vary: Varied,
+        *,
+        rotation: Rotation | ArrayLike | None = None,
+        tangent: ArrayLike | None = None,
+        tolerance: float = DEFAULT_TOLERANCE,
+        samples: int = DEFAULT_SAMPLES,
+    ) -> Reached:
+        """The equilibrium whose tip is on a target, with the least change of the varied parameters.
+
+        Args:
+            target: A position; or a `Pose` or a 4x4 transform, which also sets the orientation.
+            vary: The names of the parameters to vary, or a dictionary that gives each its `(least, greatest)`.
+            rotation: The orientation, as a SciPy rotation, a matrix or a rotation vector.
+            tangent: Or only the direction that the tip points in.
+            tolerance: How near the tip must come, too.
+            samples: As for `solve`.
+
+        Raises:
+            OutOfReachError: The tip misses the target. Its `nearest` is the best that was found.
+        """
+        bounded = object.__new__(Problem)._hold(
+            self._native.changed([], _arguments.ranges(vary)), self._text, self._overrides
+        )
+        solver = Solver(bounded, tolerance=tolerance, samples=samples)
+        return solver.reach(target, _arguments.names(vary), rotation=rotation, tangent=tangent)
+
+    def fit(
+        self,
+        data: Columns,
+        vary: Varied,
+        *,
+        robust: Quantity | None = None,
+        tolerance: float = DEFAULT_TOLERANCE,
+        progress: bool | Reporter = False,
+    ) -> _fit.Fitted:
+        """The parameters that best match measured positions, starting from their present values.
+
+        Args:
+            data: A table with a row for each experiment: the parameters that it set, and `x`, `y`, `z` for the tip or
+                `NAME_x` and so on for a marker. NaN is a position that is missing. Other columns are not read.
+            vary: As for `reach`.
+            robust: Discount measurements that lie farther than about this distance from the model.
+            tolerance: Of each solve.
+            progress: As for `batch`.
+        """
+        return _fit.fit(self, data, vary, robust, tolerance, progress)
+
+    def compare(self, data: Columns, *, tolerance: float = DEFAULT_TOLERANCE) -> _fit.Misfit:
+        """How far the problem is from measured positions, given as for `fit`. This validates a fit on other data."""
+        return _fit.compare(self, data, tolerance)
+
+    def trace(
+        self,
+        parameter: str,
+        first: Quantity,
+        last: Quantity,
+        *,
+        depth: int = 1,
+        max_points: int = 500,
+        start: Start | None = None,
+        accept_unstable: bool = False,
+        shapes: bool = False,
+        tolerance: float = DEFAULT_TOLERANCE,
+        progress: bool | Reporter = False,
+    ) -> _diagram.Diagram:
+        """The branch of equilibria as a parameter goes from `first` to `last`, and those that leave its bifurcations.
+
+        Args:
+            parameter: Its name.
+            first: Its value at the start of the first branch.
+            last: The other end of its range.
+            depth: How many bifurcations a branch may be from the first.
+            max_points: The most points of one branch.
+            start: Finds the first point as `solve` does.
+            accept_unstable: As for `solve`.
+            shapes: Keep the shape at every point, for `Diagram.view`.
+            tolerance: Of each point, and of the values of events.
+            progress: As for `batch`.
+        """
+        shape = native_start(start, accept_unstable)
+        return _diagram.trace(self, parameter, (first, last), depth, max_points, shape, shapes, tolerance, progress)
+
+    def integrate(
+        self,
+        strain: ArrayLike,
+        *,
+        variables: Literal["momentum", "strain", "stress"] = "momentum",
+        encoding: Literal["matrix", "quaternion", "cayley"] = "quaternion",
+        tolerance: float = DEFAULT_TOLERANCE,
+        samples: int = DEFAULT_SAMPLES,
+    ) -> Shape:
+        """The flow of the equilibrium equations from the base, whether or not the tip ends in balance.
+
+        Args:
+            strain: At the base: all of a filament's strains, six for a Cosserat rod, or u for a Kirchhoff rod.
+            variables: What is integrated beside the configuration.
+            encoding: How the rotations of SO(3) and SE(3) are carried.
+            tolerance: As for `solve`.
+            samples: As for `solve`.
+        """
+        given, samples = _arguments.vector("the strain", strain), _arguments.count("samples", samples, 2)
+        return Shape(_native.Geometry(self._native).integrate(given, variables, encoding, tolerance, samples), self)
+
+    def derive(self) -> Derivation:
+        """The equilibrium equations step by step: as text, LaTeX, Python, or SymPy's expressions."""
+        fields, text, latex, python = self._native.derive()
+        return Derivation({**fields, "text": text, "latex": latex, "python": python}, self)
+
+    def geometry(self) -> Geometry:
+        """The paper's frames, Poisson bracket and flow, at any point."""
+        return Geometry(self)
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{name} = {value:.6g}" for name, value in self._parameters.items())
+        return f"<Problem with {values or 'no parameters'}>"
+
+    def _state(self) -> dict[str, Any]:
+        return {"text": self._text, "parameters": self._overrides}
+
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> Problem:
+        problem = cls.from_toml(state["text"])
+        return problem.with_parameters(**state["parameters"]) if state["parameters"] else problem
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _pickles.reduce(self, self._state())

@@ -1,0 +1,96 @@
+"""A rod or a filament, sampled along its length."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from . import _native
+from ._parts import Conserved, FactorSamples, Reaction, TendonState, TubeSamples
+from ._pose import Pose, brief
+from ._record import Field, Outcome, array, by_name, each, or_none
+from ._view import View, view
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class Shape(Outcome):
+    """A rod or a filament at evenly spaced samples: what `Problem.integrate` returns, and most of an `Equilibrium`.
+
+    A rod has the fields from `tip` to `momentum`, and a filament has `factors` in their place. Strains are (v, u) and
+    momenta (n, m), in the material frame. A sample on a jump has the value on the base's side.
+    """
+
+    notes = Field(each(str), "What else the user should know, a sentence or two each.")
+    length = Field(float, "The length.")
+    parameters = Field(by_name(float), "The values of the parameters.")
+    conserved = Field(each(Conserved), "What the equations conserve, and how far the samples stray from it.", [])
+    s = Field(array, "The arc lengths of the samples: (samples,).")
+    hamiltonian = Field(array, "The momentum times the strain, less the energy per length: (samples,).")
+    base = Field(Reaction, "The force and moment that the loads put on the base's support.")
+    position = Field(array, "The centreline: (samples, 3).")
+    quaternion = Field(array, "The orientation as (w, x, y, z): (samples, 4). `poses` has it in other forms.")
+    strain = Field(array, "The strain: (samples, 6).")
+    stress = Field(array, "What the rod itself carries: (samples, 6).")
+    momentum = Field(array, "All that crosses a section, rod and tendons: (samples, 6).")
+    factors = Field(by_name(FactorSamples), "A filament's factors, by name.", {})
+    tip_reaction = Field(or_none(Reaction), "What the rod puts on the support of a held tip.", None)
+    tendons = Field(each(TendonState), "The tendons, in the problem's order.", [])
+    tensions = Field(each(array), "If any tendon has friction, the tension of each along the rod: (samples,).", [])
+    tubes = Field(each(TubeSamples), "The tubes, innermost first.", [])
+    markers = Field(by_name(array), "The position of each marker: (3,).", {})
+    multipliers = Field(each(array), "The multiplier of each constraint: (samples,).", [])
+    constraint_reactions = Field(each(array), "The point load that the tip puts on each constraint on q.", [])
+
+    @property
+    def tip(self) -> Pose:
+        """The pose of a rod's tip."""
+        if "tip" not in self._fields():
+            raise AttributeError("tip")
+        return Pose._from_state(self._fields()["tip"])
+
+    @property
+    def error_estimate(self) -> float:
+        """The estimated error of positions over the length, of orientations in radians, and of a factor's entries."""
+        return float(self._fields()["error_estimate"])
+
+    @property
+    def poses(self) -> Pose:
+        """The poses of all the samples of a rod: `poses.transform` has the shape (samples, 4, 4)."""
+        return Pose._of(self.position, self.quaternion, _native.matrices(self._fields()["quaternion"]))
+
+    def _scene(self) -> dict[str, Any]:
+        """What there is to see, as the library describes it."""
+        bodies = [{"position": self.position}] if "position" in self._fields() else []
+        return {"bodies": bodies, "tendons": []}
+
+    def _subject(self) -> _native.Solution | dict[str, Any]:
+        """What a view is drawn from."""
+        return self._fields()
+
+    def plot(self, field: str | None = None, *, ax: Axes | None = None, **style: Any) -> Axes:
+        """Draw with Matplotlib, and return the axes.
+
+        Args:
+            field: What to plot against `s`: `"strain"`, `"stress"`, `"momentum"` or `"hamiltonian"`. The default is
+                the shape in space with its tendons, or the strain of a filament that has no body.
+            ax: Where to draw, which lets shapes be overlaid. On flat axes, a shape is seen in the x-z plane.
+            **style: Passed to `Axes.plot`, such as `label` or `color`.
+        """
+        from ._plot import shape
+
+        return shape(self, field, ax, style)
+
+    def view(self) -> View:
+        """A 3D view with orbit and zoom, which a notebook shows inline and which can be saved as a picture or mesh."""
+        return view([self])
+
+    def _repr_html_(self) -> str:
+        return self.view()._repr_html_()
+
+    def _headline(self) -> list[str]:
+        place = f"tip at {brief(self.tip.position)}" if hasattr(self, "tip") else f"factors {', '.join(self.factors)}"
+        return [place, f"error estimate {self.error_estimate:.1e}"]
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {'; '.join([*self._headline(), *self.notes])}>"

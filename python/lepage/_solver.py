@@ -1,0 +1,160 @@
+"""Solving one problem again and again."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _arguments, _native
+from ._equilibrium import Equilibrium, Reached
+from ._errors import BadInputError, OutOfReachError
+from ._pose import Pose
+from ._record import Named
+from ._shape import Shape
+
+if TYPE_CHECKING:
+    from scipy.spatial.transform import Rotation
+
+    from ._problem import Problem
+
+Start: TypeAlias = Shape | str | Sequence[str | float] | ArrayLike
+"""An earlier result; formulas in `s` for the strain; or points along a rod's centreline, (points, 3)."""
+
+
+def native_start(start: Start | None, accept_unstable: bool) -> _native.Start | None:
+    """A shape to start from, if there is one, as the extension takes it."""
+    if start is None and accept_unstable:
+        raise BadInputError("`accept_unstable` needs a `start`, since the load path always ends in a stable shape")
+    return None if start is None else _given_start(start, accept_unstable)
+
+
+def _given_start(start: Start, accept_unstable: bool) -> _native.Start:
+    if isinstance(start, Shape):
+        return _native.Start.from_result(start._fields(), accept_unstable)
+    if isinstance(start, str):
+        return _native.Start.from_strain(start, accept_unstable)
+    if isinstance(start, list | tuple | np.ndarray) and np.array(start, dtype=object).ndim == 1:
+        return _native.Start.from_strain(f"[{', '.join(map(str, start))}]", accept_unstable)
+    points = _arguments.numbers("the start", start)
+    if points.ndim != 2 or points.shape[1] != 3:
+        raise BadInputError(
+            f"the start must be a result, formulas for the strain, or points of the shape (n, 3), not {points.shape}"
+        )
+    return _native.Start.from_points(points.tolist(), accept_unstable)
+
+
+def _quaternion(rotation: Any) -> list[float]:
+    if hasattr(rotation, "as_rotvec"):
+        rotation = rotation.as_rotvec()
+    given = _arguments.numbers("the rotation", rotation)
+    if given.shape not in ((3,), (3, 3)):
+        raise BadInputError(
+            f"the rotation must be one SciPy rotation, a matrix or a vector, but has the shape {given.shape}"
+        )
+    return _native.quaternion(given.ravel().tolist())
+
+
+def _target(target: Pose | ArrayLike, rotation: Any, tangent: ArrayLike | None) -> tuple[list[float], list[float]]:
+    """The position, and the quaternion or the tangent if there is one."""
+    given = target.transform if isinstance(target, Pose) else _arguments.numbers("the target", target)
+    headings = [] if rotation is None else [_quaternion(rotation)]
+    headings += [] if tangent is None else [_arguments.vector("the tangent", tangent, 3)]
+    if given.shape == (4, 4) and given[3].tolist() == [0, 0, 0, 1]:
+        given, headings = given[:3, 3], [*headings, _quaternion(given[:3, :3])]
+    if given.shape != (3,):
+        raise BadInputError(
+            "the target must be a position of 3 numbers, a Pose, or a 4x4 transform ending in 0, 0, 0, 1"
+        )
+    if len(headings) > 1:
+        raise BadInputError("give the target's orientation once: in its transform, as `rotation`, or as `tangent`")
+    return given.tolist(), headings[0] if headings else []
+
+
+class Solver:
+    """Solves one problem again and again, each time from the last solution. This is for control loops.
+
+    It follows its branch where there are several, so a rod that has buckled stays buckled the same way. It keeps the
+    values of parameters from call to call, and a call that fails changes nothing. Use one for each thread.
+
+    Args:
+        problem: What to solve.
+        tolerance: The bound on the error of positions over the length, and of orientations in radians.
+        samples: How many evenly spaced points the arrays of a result have.
+        tip_only: Hold only the pose of the tip to the tolerance, which is faster.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        *,
+        tolerance: float = _native.DEFAULT_TOLERANCE,
+        samples: int = _native.DEFAULT_SAMPLES,
+        tip_only: bool = False,
+    ) -> None:
+        self._native = _native.Solver(problem._native, tolerance, tip_only)
+        self._problem, self._tolerance, self._samples = problem, tolerance, _arguments.count("samples", samples, 2)
+        self._is_warm = True
+
+    @property
+    def parameters(self) -> Named[float]:
+        """A copy of the present values of the parameters."""
+        return Named(zip(self._problem._parameters, self._native.parameters()))
+
+    def solve(self, /, **parameters: float) -> Equilibrium:
+        """The equilibrium that the last one turns into, as the parameters move in a straight line to these values.
+
+        The first solve, and the first after `reset`, follows the load path from zero as `Problem.solve` does.
+        """
+        return self._keep(self._native.solve(parameters, self._is_warm))
+
+    def _keep(self, solution: _native.Solution) -> Equilibrium:
+        self._is_warm = True
+        return Equilibrium._of(solution, self._problem, self._tolerance, self._samples)
+
+    def solve_from(self, start: Start, /, *, accept_unstable: bool = False, **parameters: float) -> Equilibrium:
+        """The equilibrium downhill from a shape, under the full load. Later solves go on from it.
+
+        Args:
+            start: An earlier result; formulas in `s` for the strain; or points along a rod's centreline.
+            accept_unstable: Take the equilibrium nearest to the shape, even if it is unstable.
+            **parameters: New values of parameters.
+        """
+        return self._keep(self._native.solve_from(parameters, _given_start(start, accept_unstable)))
+
+    def reset(self) -> None:
+        """Make the next solve start from the unloaded shape. The parameters keep their values."""
+        self._is_warm = False
+
+    def reach(
+        self,
+        target: Pose | ArrayLike,
+        vary: str | Sequence[str],
+        *,
+        rotation: Rotation | ArrayLike | None = None,
+        tangent: ArrayLike | None = None,
+    ) -> Reached:
+        """As `Problem.reach`, with the least change from the present values. So calls can follow a path of targets.
+
+        When the target is out of reach, the solver is left at the nearest point.
+        """
+        if _arguments.ranges(vary):
+            raise BadInputError("a solver keeps to the problem's `ranges`; only `Problem.reach` takes other bounds")
+        found, solution = self._native.reach(_arguments.names(vary), *_target(target, rotation, tangent))
+        self._is_warm = True
+        shape = Reached._of(solution, self._problem, self._tolerance, self._samples)
+        shape._fields().update((name, value) for name, value in found.items() if name != "parameters")
+        if not shape.is_reached:
+            angle = "" if shape.angle_residual is None else f" and {shape.angle_residual:.6g} rad"
+            error = OutOfReachError(
+                f"the target is out of reach: the nearest point that was found is {shape.residual:.6g}{angle} from it. "
+                "Vary more parameters, widen their ranges, or take this error's `nearest`"
+            )
+            error.nearest = shape
+            raise error
+        return shape
+
+    def __repr__(self) -> str:
+        return f"<Solver of {self._problem!r}>"

@@ -1,0 +1,32 @@
+"""Where problems and their numbers come from."""
+
+import os
+
+from . import _native
+from ._problem import Problem
+
+
+def load(path: str | os.PathLike[str]) -> Problem:
+    """Read a problem file.
+
+    Raises:
+        OSError: The file is not there.
+        BadInputError: It is not a valid problem. The error's `key` and `line` say where.
+    """
+    os.stat(path)
+    return Problem.from_toml(_native.read_text(path))
+
+
+def example(name: str) -> Problem:
+    """One of the built-in problems, which `examples` lists."""
+    return Problem.from_toml(_native.example(name))
+
+
+def examples() -> dict[str, str]:
+    """The name of each built-in problem, with a line on what it is."""
+    return dict(_native.examples())
+
+
+def to_si(quantity: str) -> float:
+    """A number with a unit, such as `"200 GPa"`, in SI."""
+    return _native.to_si(quantity)

@@ -1,0 +1,175 @@
+"""The tables of a problem file, for editors and type checkers: `Rod(length=1)` is just `{"length": 1}`.
+
+The library alone decides which keys are valid. The manual's page on problem files says what each means.
+"""
+
+from collections.abc import Sequence
+from typing import Any, Literal, Protocol, TypeAlias, TypedDict
+
+from numpy.typing import NDArray
+
+from ._arguments import Quantity
+
+
+class _Rotation(Protocol):
+    def as_rotvec(self) -> Any: ...
+
+
+Vector: TypeAlias = Sequence[Quantity] | NDArray[Any] | str
+Matrix: TypeAlias = Sequence[Vector] | NDArray[Any] | str
+Orientation: TypeAlias = Vector | Matrix | _Rotation
+
+
+class _Round(TypedDict, total=False):
+    length: Quantity
+    radius: Quantity
+    inner_radius: Quantity
+    youngs_modulus: Quantity
+    shear_modulus: Quantity
+    poisson_ratio: Quantity
+    density: Quantity
+    mass_per_length: Quantity
+    stiffness: Vector | Matrix
+
+
+class Segment(_Round, total=False):
+    """A stretch of a rod, whose keys override those of the `Rod`. All but its length may be formulas in `s`."""
+
+    curvature: Vector
+    width: Quantity
+    height: Quantity
+    shear_factor: Quantity
+    axial_stiffness: Vector
+    magnetization: Vector
+
+
+class Rod(Segment, total=False):
+    """A rod: its length, its model, and its section by its material or by its `stiffness`."""
+
+    model: Literal["kirchhoff", "cosserat"]
+    planar: bool
+
+
+class Tube(_Round, total=False):
+    """One tube of a concentric-tube robot, straight first and then curved. List them from the innermost."""
+
+    curved_length: Quantity
+    curvature: Quantity
+    rotation: Quantity
+    translation: Quantity
+
+
+class Environment(TypedDict, total=False):
+    """Uniform fields, in lab axes."""
+
+    gravity: Vector
+    magnetic_field: Vector
+
+
+class _End(TypedDict, total=False):
+    axis: Vector
+    slide: Vector
+    position: Vector
+    rotation: Orientation
+
+
+class Base(_End, total=False):
+    """The support and the pose of the base. The default is a clamp at the origin, along z."""
+
+    support: Literal["clamped", "pinned", "hinged", "free"]
+
+
+class Tip(_End, total=False):
+    """The support of the tip, and its loads. The default is a free tip."""
+
+    support: Literal["free", "clamped", "pinned", "hinged", "ring"]
+    turn: Vector | _Rotation
+    twist: Quantity
+    force: Vector
+    moment: Vector
+    follower: bool
+
+
+class Load(TypedDict, total=False):
+    """A load `at` a point, or one that is spread `from_` one arc length `to` another."""
+
+    at: Quantity
+    force: Vector
+    moment: Vector
+    force_per_length: Vector
+    moment_per_length: Vector
+    from_: Quantity
+    to: Quantity
+    follower: bool
+
+
+class Tendon(TypedDict, total=False):
+    """A tendon: its channel by `offset` or by `radius` and `angle`, and its `tension` or its `pull`."""
+
+    offset: Vector
+    radius: Quantity
+    angle: Quantity
+    end: Quantity
+    tension: Quantity
+    pull: Quantity
+    friction: Quantity
+    sliding: Quantity
+    stiffness: Quantity
+    lead_length: Quantity
+
+
+class Magnet(TypedDict, total=False):
+    """A small magnet that is fixed to the rod. Its moment is in the material frame."""
+
+    at: Quantity
+    moment: Vector
+
+
+class Dipole(TypedDict, total=False):
+    """A magnet beside the rod, in lab axes and SI."""
+
+    position: Vector
+    moment: Vector
+
+
+class Marker(TypedDict, total=False):
+    """A point that is fixed to the rod, and whose position is reported or measured."""
+
+    name: str
+    at: Quantity
+    offset: Vector
+
+
+class Energy(TypedDict, total=False):
+    """Any energy as a formula: a `density` per length, or a `potential` at one point."""
+
+    density: Quantity
+    from_: Quantity
+    to: Quantity
+    potential: Quantity
+    at: Quantity
+    internal: bool
+    load: bool
+
+
+class Constraint(TypedDict, total=False):
+    """A formula, or a vector of them, that is held at zero along the whole length."""
+
+    zero: Vector
+
+
+class Filament(TypedDict, total=False):
+    """A curve in the product of its factors."""
+
+    length: Quantity
+
+
+class Factor(TypedDict, total=False):
+    """One group of a filament, by its name as `group` or by its `generators`."""
+
+    name: str
+    group: str
+    generators: Sequence[Matrix] | NDArray[Any]
+    strain: str
+    base: Quantity | Orientation
+    tip: Quantity | Orientation
