@@ -25,7 +25,7 @@ from ._errors import (
 )
 from ._fit import Comparison, Fitted, Misfit
 from ._geometry import Form, Geometry, Point
-from ._parts import Conserved, FactorSamples, Mode, Reaction, TendonState, Topology, TubeSamples
+from ._parts import Conserved, FactorSamples, Mode, Reaction, StrandSamples, TendonState, Topology, TubeSamples
 from ._pose import Pose
 from ._problem import Problem
 from ._progress import Progress
@@ -41,11 +41,13 @@ from ._tables import (
     Environment,
     Factor,
     Filament,
+    Integral,
     Load,
     Magnet,
     Marker,
     Rod,
     Segment,
+    Strand,
     Tendon,
     Tip,
     Tube,
@@ -76,6 +78,7 @@ __all__ = [
     "FoldError",
     "Form",
     "Geometry",
+    "Integral",
     "LepageError",
     "Load",
     "Magnet",
@@ -98,6 +101,8 @@ __all__ = [
     "Shape",
     "SolveError",
     "Solver",
+    "Strand",
+    "StrandSamples",
     "Table",
     "Tendon",
     "TendonCollapseError",

@@ -35,6 +35,19 @@ class DaskClient(Protocol):
     def get_executor(self) -> Any: ...
 
 
+def _pack(column: Any) -> Any:
+    """An array as plain data, since the pickles of one NumPy do not open in all others."""
+    if not isinstance(column, np.ndarray) or column.dtype.kind not in "biufU":
+        return {"value": column}
+    return {"type": column.dtype.str, "shape": column.shape, "bytes": column.tobytes()}
+
+
+def _unpack(packed: dict[str, Any]) -> Any:
+    if "value" in packed:
+        return packed["value"]
+    return np.frombuffer(packed["bytes"], packed["type"]).reshape(packed["shape"]).copy()
+
+
 class Table(dict[Any, NDArray[Any]]):
     """The result of a batch: a dictionary with an array for each column. `pandas.DataFrame(table)` takes it as it is.
 
@@ -53,13 +66,19 @@ class Table(dict[Any, NDArray[Any]]):
         return tips(self, ax, style)
 
     @classmethod
-    def _from_state(cls, state: dict[str, Any]) -> Table:
-        table = cls(state["columns"])
-        table.messages, table._is_si = state["messages"], state["si"]
+    def _of(cls, columns: dict[Any, NDArray[Any]], messages: dict[int, str], is_si: bool) -> Table:
+        table = cls(columns)
+        table.messages, table._is_si = messages, is_si
         return table
 
+    @classmethod
+    def _from_state(cls, state: dict[str, Any]) -> Table:
+        columns = {name: _unpack(packed) for name, packed in state["columns"].items()}
+        return cls._of(columns, state["messages"], state["si"])
+
     def __reduce__(self) -> tuple[Any, ...]:
-        return _pickles.reduce(self, {"columns": dict(self), "messages": self.messages, "si": self._is_si})
+        columns = {name: _pack(column) for name, column in self.items()}
+        return _pickles.reduce(self, {"columns": columns, "messages": self.messages, "si": self._is_si})
 
 
 class Sweep(NamedTuple):
@@ -159,4 +178,4 @@ def batch(
             tell(Progress(len(values), len(values), "rows"))
     columns = {renamed.get(name, name): column for name, column in inputs.items()} | sweep.columns(results, failures)
     messages = {row: message for row, _, message in failures}
-    return Table._from_state({"columns": columns, "messages": messages, "si": problem.is_si})
+    return Table._of(columns, messages, problem.is_si)

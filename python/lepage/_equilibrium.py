@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -122,10 +123,15 @@ class Equilibrium(Shape):
         return Topology(self._solved().topology())
 
     def _scene(self) -> dict[str, Any]:
-        return self._solved().scene(_SCENE_SAMPLES)
+        subject = self._subject()
+        return super()._scene() if isinstance(subject, dict) else subject.scene(_SCENE_SAMPLES)
 
-    def _subject(self) -> _native.Solution:
-        return self._solved()
+    def _subject(self) -> _native.Solution | dict[str, Any]:
+        try:
+            return self._solved()
+        except NoEquilibriumError as error:
+            warnings.warn(f"{error} to draw more than them", stacklevel=4)
+            return super()._subject()
 
     def _headline(self) -> list[str]:
         verdict = {None: "stability not judged", 0: "stable"}.get(self.index, f"unstable (index {self.index})")

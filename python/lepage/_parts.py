@@ -1,6 +1,7 @@
 """The parts of a shape that have fields of their own."""
 
-from ._record import Field, Record, array
+from ._pose import Pose
+from ._record import Field, Record, array, by_name, or_none
 
 
 class Reaction(Record):
@@ -35,6 +36,22 @@ class FactorSamples(Record):
     strain = Field(array, "The strain.")
     momentum = Field(array, "The derivative of the whole energy by the strain.")
     stress = Field(array, "The derivative of the internal energy by the strain.")
+
+
+class StrandSamples(Record):
+    """One strand of a filament, in lab axes."""
+
+    name = Field(str, "What the problem calls it.")
+    position = Field(array, "Its centreline: (samples, 3).")
+    quaternion = Field(array, "Its orientation as (w, x, y, z): (samples, 4).")
+    force = Field(or_none(array), "The force that it carries: (samples, 3). None unless it has six strains.", None)
+    moment = Field(or_none(array), "The moment about its centreline: (samples, 3). None if it has no strain.", None)
+    stress = Field(by_name(array), "Its share of each factor's stress.", {})
+
+    @property
+    def poses(self) -> Pose:
+        """The poses of its samples: `poses.transform` has the shape (samples, 4, 4)."""
+        return Pose._of_samples(self._fields())
 
 
 class Conserved(Record):

@@ -21,9 +21,8 @@ if TYPE_CHECKING:
 Style = dict[str, Any]
 
 _ROD_COMPONENTS = {"strain": "vu", "stress": "nm", "momentum": "nm"}
-_FIELDS = [*_ROD_COMPONENTS, "hamiltonian"]
 # The thinnest side of the box around a shape, as a share of the longest.
-_LEAST_SIDE = 0.35
+_LEAST_SIDE = 0.6
 
 
 def _axes(ax: Axes | None, projection: str | None = None) -> Any:
@@ -56,20 +55,24 @@ def _frame_space(ax: Any, is_si: bool) -> None:
         sides = 1.05 * np.maximum(most - least, _LEAST_SIDE * (np.max(most - least) or 1.0))
         limits = np.transpose([least + most - sides, least + most + sides]) / 2
         ax.set(xlim=limits[0], ylim=limits[1], zlim=limits[2])
-        ax.set_box_aspect(sides, zoom=0.9)
+        ax.set_box_aspect(sides, zoom=0.85)
         for axis, side in zip("xyz", sides):
-            ax.locator_params(axis=axis, nbins=round(6 * side / sides.max()) + 1)
-    ax.set(xlabel=f"x{unit}", ylabel=f"y{unit}", zlabel=f"z{unit}")
+            ax.locator_params(axis=axis, nbins=round(5 * side / sides.max()), steps=[1, 2, 5, 10])
+    for axis in "xyz":
+        getattr(ax, f"set_{axis}label")(f"{axis}{unit}", labelpad=8)
 
 
 def _components(shape: Shape, field: str) -> dict[str, Array]:
-    if field not in _FIELDS:
-        raise BadInputError(f"the field to plot must be one of {_FIELDS}, but is {field!r}")
-    if field == "hamiltonian":
-        return {"H": shape.hamiltonian}
-    if not shape.factors:
+    readings = {"hamiltonian": shape.hamiltonian, **shape.integrals, **shape.outputs}
+    if field in _ROD_COMPONENTS and not shape.factors:
         return dict(zip((f"{letter}{i}" for letter in _ROD_COMPONENTS[field] for i in "123"), getattr(shape, field).T))
-    columns = {name: getattr(factor, field).reshape(len(shape.s), -1).T for name, factor in shape.factors.items()}
+    if field in _ROD_COMPONENTS:
+        samples = {name: getattr(factor, field) for name, factor in shape.factors.items()}
+    elif field in readings:
+        samples = {field: readings[field]}
+    else:
+        raise BadInputError(f"the field to plot must be one of {[*_ROD_COMPONENTS, *readings]}, but is {field!r}")
+    columns = {name: own.reshape(len(own), -1).T for name, own in samples.items()}
     return {f"{name}, {i}" if len(own) > 1 else name: y for name, own in columns.items() for i, y in enumerate(own, 1)}
 
 
@@ -96,8 +99,8 @@ def shape(shape: Shape, field: str | None, ax: Axes | None, style: Style) -> Axe
 
 def tips(table: Table, ax: Axes | None, style: Style) -> Axes:
     """See `Table.plot`."""
-    if "qw" not in table:
-        raise BadInputError("only a rod has a tip in space; plot the columns of a filament's table themselves")
+    if not {"x", "y", "z"} <= table.keys():
+        raise BadInputError("the table has no tip in space, as x, y and z; plot its columns themselves")
     axes: Axes = _axes(ax, "3d")
     points = np.stack([table[name] for name in "xyz"], axis=1)[table["status"] == "converged"]
     _draw(axes, points, _styled({"linestyle": "", "marker": ".", "markersize": 3}, style))
@@ -127,12 +130,17 @@ def _ordinates(diagram: Diagram, branch: Branch) -> dict[str, Array]:
 
 
 def _most_telling(diagram: Diagram, ordinates: list[dict[str, Array]]) -> str:
-    """The number of a configuration on which the branches end farthest apart, or else that changes most."""
+    """The number of a configuration that tells the ends of the most branches apart, and then changes the most."""
     names = [name for name in diagram.names if name not in ("qw", "qx", "qy", "qz")]
     names += [f"middle_{name}" for name in names]
-    if len(ordinates) == 1:
-        return max(names, key=lambda name: float(np.ptp(ordinates[0][name])))
-    return max(names, key=lambda name: float(np.ptp([own[name][-1] for own in ordinates])))
+    changes = {name: float(np.ptp(np.concatenate([own[name] for own in ordinates]))) for name in names}
+    visible = 0.01 * max(changes.values())
+
+    def merit(name: str) -> tuple[int, float]:
+        gaps = np.diff(sorted(own[name][-1] for own in ordinates))
+        return int(np.sum(gaps > visible)), changes[name]
+
+    return max(names, key=merit)
 
 
 def diagram(diagram: Diagram, ordinate: str | None, ax: Axes | None, style: Style) -> Axes:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from . import _pickles
+from . import _native, _pickles
 from ._arguments import Array, optional
 
 if TYPE_CHECKING:
@@ -27,6 +27,12 @@ class Pose:
     @classmethod
     def _of(cls, position: Any, quaternion: Any, rotation: Any) -> Pose:
         return cls(np.concatenate([position, quaternion, np.reshape(rotation, (*np.shape(position)[:-1], 9))], axis=-1))
+
+    @classmethod
+    def _of_samples(cls, fields: dict[str, Any]) -> Pose:
+        if "position" not in fields:
+            raise AttributeError("poses")
+        return cls._of(fields["position"], fields["quaternion"], _native.matrices(fields["quaternion"]))
 
     @property
     def position(self) -> Array:

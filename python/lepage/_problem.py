@@ -33,7 +33,7 @@ class Problem:
 
     Give the tables of the file as one dictionary, as keywords, or both. A list stands for a repeated table.
 
-    >>> arc = Problem(
+    >>> arc = lepage.Problem(
     ...     parameters={"T": 5.0},
     ...     rod=lepage.Rod(length=1, stiffness=[1, 1, 0.8]),
     ...     tendon=[lepage.Tendon(offset=[0.1, 0], tension="T")],
@@ -126,8 +126,12 @@ class Problem:
             samples=DEFAULT_SAMPLES if samples is None else samples,
         )
         if (shape := native_start(start, accept_unstable)) is None:
-            return solver.solve(**values)
-        return solver._keep(solver._native.solve_from(values, shape))
+            result = solver.solve(**values)
+        else:
+            result = solver._keep(solver._native.solve_from(values, shape))
+        if samples is not None:
+            result._fields()  # so that a number which the library refuses is refused here
+        return result
 
     @overload
     def batch(self, table: DaskFrame, *, tolerance: float = ..., threads: int | None = ...) -> Any: ...

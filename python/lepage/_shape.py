@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._parts import Conserved, FactorSamples, Reaction, TendonState, TubeSamples
+from ._parts import Conserved, FactorSamples, Reaction, StrandSamples, TendonState, TubeSamples
 from ._pose import Pose, brief
-from ._record import Field, Outcome, array, by_name, each, or_none
+from ._record import Field, Named, Outcome, array, by_name, each, or_none
 from ._view import View, view
 
 if TYPE_CHECKING:
@@ -23,7 +23,6 @@ class Shape(Outcome):
 
     notes = Field(each(str), "What else the user should know, a sentence or two each.")
     length = Field(float, "The length.")
-    parameters = Field(by_name(float), "The values of the parameters.")
     conserved = Field(each(Conserved), "What the equations conserve, and how far the samples stray from it.", [])
     s = Field(array, "The arc lengths of the samples: (samples,).")
     hamiltonian = Field(array, "The momentum times the strain, less the energy per length: (samples,).")
@@ -34,6 +33,9 @@ class Shape(Outcome):
     stress = Field(array, "What the rod itself carries: (samples, 6).")
     momentum = Field(array, "All that crosses a section, rod and tendons: (samples, 6).")
     factors = Field(by_name(FactorSamples), "A filament's factors, by name.", {})
+    strands = Field(each(StrandSamples), "A filament's strands, in the problem's order.", [])
+    integrals = Field(by_name(array), "The problem's integrals, by name, with an entry for each sample.", {})
+    outputs = Field(by_name(array), "The problem's outputs, by name, with an entry for each sample.", {})
     tip_reaction = Field(or_none(Reaction), "What the rod puts on the support of a held tip.", None)
     tendons = Field(each(TendonState), "The tendons, in the problem's order.", [])
     tensions = Field(each(array), "If any tendon has friction, the tension of each along the rod: (samples,).", [])
@@ -41,6 +43,12 @@ class Shape(Outcome):
     markers = Field(by_name(array), "The position of each marker: (3,).", {})
     multipliers = Field(each(array), "The multiplier of each constraint: (samples,).", [])
     constraint_reactions = Field(each(array), "The point load that the tip puts on each constraint on q.", [])
+
+    @property
+    def parameters(self) -> Named[float]:
+        """The values of the parameters, in the problem's order."""
+        values = self._fields()["parameters"]
+        return Named({name: values[name] for name in self._problem._parameters})
 
     @property
     def tip(self) -> Pose:
@@ -57,11 +65,11 @@ class Shape(Outcome):
     @property
     def poses(self) -> Pose:
         """The poses of all the samples of a rod: `poses.transform` has the shape (samples, 4, 4)."""
-        return Pose._of(self.position, self.quaternion, _native.matrices(self._fields()["quaternion"]))
+        return Pose._of_samples(self._fields())
 
     def _scene(self) -> dict[str, Any]:
         """What there is to see, as the library describes it."""
-        bodies = [{"position": self.position}] if "position" in self._fields() else []
+        bodies = [self._fields()] if "position" in self._fields() else self._fields().get("strands", [])
         return {"bodies": bodies, "tendons": []}
 
     def _subject(self) -> _native.Solution | dict[str, Any]:
@@ -72,8 +80,8 @@ class Shape(Outcome):
         """Draw with Matplotlib, and return the axes.
 
         Args:
-            field: What to plot against `s`: `"strain"`, `"stress"`, `"momentum"` or `"hamiltonian"`. The default is
-                the shape in space with its tendons, or the strain of a filament that has no body.
+            field: What to plot against `s`: `"strain"`, `"stress"`, `"momentum"`, `"hamiltonian"`, or the name of an
+                output or an integral. The default is the shape in space, or the strain of a filament without strands.
             ax: Where to draw, which lets shapes be overlaid. On flat axes, a shape is seen in the x-z plane.
             **style: Passed to `Axes.plot`, such as `label` or `color`.
         """

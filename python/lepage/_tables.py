@@ -21,25 +21,31 @@ Orientation: TypeAlias = Vector | Matrix | _Rotation
 
 
 class _Round(TypedDict, total=False):
-    length: Quantity
     radius: Quantity
     inner_radius: Quantity
     youngs_modulus: Quantity
     shear_modulus: Quantity
     poisson_ratio: Quantity
-    density: Quantity
-    mass_per_length: Quantity
     stiffness: Vector | Matrix
 
 
-class Segment(_Round, total=False):
-    """A stretch of a rod, whose keys override those of the `Rod`. All but its length may be formulas in `s`."""
-
+class _Section(_Round, total=False):
     curvature: Vector
     width: Quantity
     height: Quantity
     shear_factor: Quantity
     axial_stiffness: Vector
+
+
+class _Heavy(TypedDict, total=False):
+    length: Quantity
+    density: Quantity
+    mass_per_length: Quantity
+
+
+class Segment(_Section, _Heavy, total=False):
+    """A stretch of a rod, whose keys override those of the `Rod`. All but its length may be formulas in `s`."""
+
     magnetization: Vector
 
 
@@ -50,7 +56,7 @@ class Rod(Segment, total=False):
     planar: bool
 
 
-class Tube(_Round, total=False):
+class Tube(_Round, _Heavy, total=False):
     """One tube of a concentric-tube robot, straight first and then curved. List them from the innermost."""
 
     curved_length: Quantity
@@ -90,7 +96,11 @@ class Tip(_End, total=False):
     follower: bool
 
 
-class Load(TypedDict, total=False):
+class _Copied(TypedDict, total=False):
+    copies: Quantity
+
+
+class Load(_Copied, total=False):
     """A load `at` a point, or one that is spread `from_` one arc length `to` another."""
 
     at: Quantity
@@ -103,7 +113,7 @@ class Load(TypedDict, total=False):
     follower: bool
 
 
-class Tendon(TypedDict, total=False):
+class Tendon(_Copied, total=False):
     """A tendon: its channel by `offset` or by `radius` and `angle`, and its `tension` or its `pull`."""
 
     offset: Vector
@@ -140,7 +150,7 @@ class Marker(TypedDict, total=False):
     offset: Vector
 
 
-class Energy(TypedDict, total=False):
+class Energy(_Copied, total=False):
     """Any energy as a formula: a `density` per length, or a `potential` at one point."""
 
     density: Quantity
@@ -152,7 +162,7 @@ class Energy(TypedDict, total=False):
     load: bool
 
 
-class Constraint(TypedDict, total=False):
+class Constraint(_Copied, total=False):
     """A formula, or a vector of them, that is held at zero along the whole length."""
 
     zero: Vector
@@ -164,7 +174,7 @@ class Filament(TypedDict, total=False):
     length: Quantity
 
 
-class Factor(TypedDict, total=False):
+class Factor(_Copied, total=False):
     """One group of a filament, by its name as `group` or by its `generators`."""
 
     name: str
@@ -173,3 +183,24 @@ class Factor(TypedDict, total=False):
     strain: str
     base: Quantity | Orientation
     tip: Quantity | Orientation
+
+
+class Strand(_Section, _Copied, total=False):
+    """One rod of a filament, on a `factor` or by formulas. With a material, it brings its elastic energy."""
+
+    name: str
+    factor: str
+    position: Vector
+    rotation: Matrix
+    strain: Vector
+    length_ratio: Quantity
+    model: Literal["kirchhoff", "cosserat"]
+    stretch: Quantity
+
+
+class Integral(TypedDict, total=False):
+    """A quantity that is integrated along the solution at a `rate`, for outputs and strands to use."""
+
+    name: str
+    rate: Quantity | Vector
+    base: Quantity | Vector
