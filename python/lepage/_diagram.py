@@ -112,9 +112,6 @@ class Diagram(Outcome):
         """A page for a notebook or a file. If the trace kept `shapes`, it shows the shape at any point."""
         return View(_native.Figure.diagram(self._fields(), ordinate, self._problem.is_si))
 
-    def _repr_html_(self) -> str:
-        return self.view()._repr_html_()
-
     def __repr__(self) -> str:
         events = [f"{event.kind} at {event.value:.6g}" for event in self.events]
         return f"<Diagram in {self.parameter}: {'; '.join([f'{len(self.branches)} branches', *events, *self.notes])}>"

@@ -91,7 +91,8 @@ def shape(shape: Shape, field: str | None, ax: Axes | None, style: Style) -> Axe
             style = {**style, "color": _draw(axes, body["position"], style).get_color(), "label": None}
         for tendon in scene["tendons"]:
             _draw(axes, tendon["position"], {"color": style["color"], "linewidth": 0.7, "alpha": 0.6})
-        _draw(axes, scene["bodies"][0]["position"][0], {"color": "black", "marker": "s", "markersize": 5})
+        bases = [body["position"][0] for body in scene["bodies"] if body.get("s", [0])[0] == 0]
+        _draw(axes, bases, {"linestyle": "", "color": "black", "marker": "s", "markersize": 5})
         _frame_space(axes, shape._problem.is_si)
     drawn: Axes = axes
     return drawn

@@ -8,11 +8,10 @@ import sys
 import time
 from collections.abc import Callable
 
-import numpy as np
-from scipy.integrate import solve_bvp
-from references import elastica_tip
-
 import lepage
+import numpy as np
+from references import elastica_tip
+from scipy.integrate import solve_bvp
 
 LOAD = 10.0
 ACCURACY = 1e-6

@@ -1,10 +1,9 @@
 """Closed forms, and the problems that have them."""
 
+import lepage
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ellipe, ellipeinc, ellipk, ellipkinc
-
-import lepage
 
 OFFSET = 0.1
 

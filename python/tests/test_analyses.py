@@ -1,12 +1,11 @@
 """Reach, fit and trace."""
 
+import lepage
 import numpy as np
 import pandas as pd
 import pytest
 from references import OFFSET, arc, arc_problem, assert_near
 from scipy.spatial.transform import Rotation
-
-import lepage
 
 # Where T = 12 and phi = 0.7 put the tip.
 TURN = Rotation.from_rotvec(1.2 * np.array([-np.sin(0.7), np.cos(0.7), 0]))

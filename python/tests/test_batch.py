@@ -3,12 +3,11 @@
 import subprocess
 import sys
 
+import lepage
 import numpy as np
 import pandas as pd
 import pytest
 from references import OFFSET, arc, arc_problem, assert_near, assert_same_rows
-
-import lepage
 
 RESULT = ["status", "x", "y", "z", "qw", "qx", "qy", "qz", "energy", "index"]
 

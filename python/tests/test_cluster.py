@@ -6,13 +6,12 @@ import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import dask.dataframe as dd
+import lepage
 import numpy as np
 import pandas as pd
 import pytest
 from distributed import Client
 from references import assert_same_rows
-
-import lepage
 
 ROWS = 3000
 # An override that its unit in the file cannot hold exactly.

@@ -7,11 +7,10 @@ import sys
 import threading
 from contextlib import contextmanager
 
+import lepage
 import numpy as np
 import pytest
 from references import arc_problem
-
-import lepage
 
 # Under its load it takes many seconds to solve, and none without.
 COIL = lepage.Problem(

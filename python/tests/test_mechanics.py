@@ -1,11 +1,10 @@
 """The paper's constructions: flows, equations and the bracket."""
 
+import lepage
 import numpy as np
 import pytest
 import sympy
 from references import arc, arc_problem, assert_near
-
-import lepage
 
 WEIGHT = lepage.example("hanging-weight")
 STRAIN = np.array([0.5, -0.4, 0.9])

@@ -7,17 +7,15 @@ import subprocess
 import sys
 from pathlib import Path
 
-import pytest
-
 import lepage
+import pytest
 
 MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
 
 
 def test_the_tutorial_runs_and_prints_what_it_says(tmp_path):
     code = "\n".join(re.findall(r"^```python\n(.*?)^```", MANUAL.read_text(encoding="utf-8"), re.S | re.M))
-    (tmp_path / "tutorial.py").write_text(code, encoding="utf-8")
-    run = subprocess.run([sys.executable, "tutorial.py"], cwd=tmp_path, capture_output=True, text=True, timeout=600)
+    run = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, timeout=600)
     assert run.returncode == 0, run.stderr
     expected = re.findall(r"print\(.*\)  +# (.*)", code)
     assert run.stdout.splitlines() == expected and len(expected) > 10

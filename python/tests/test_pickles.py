@@ -5,11 +5,10 @@ import pickle
 import pickletools
 from pathlib import Path
 
+import lepage
 import numpy as np
 import pytest
 from references import OFFSET, arc, arc_problem, assert_near, assert_same_rows
-
-import lepage
 
 
 def again(value):

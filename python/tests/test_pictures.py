@@ -2,12 +2,11 @@
 
 from html.parser import HTMLParser
 
+import lepage
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from references import OFFSET, arc, arc_problem, assert_near
-
-import lepage
 
 
 @pytest.fixture(autouse=True)
@@ -85,7 +84,7 @@ def test_views_are_saved_by_their_extension(tmp_path):
     assert plt.imread(tmp_path / "arc.PNG").std() > 0
     diagram = lepage.example("column").trace("P", 0, 4, shapes=True)
     diagram.view("energy").save(tmp_path / "diagram.svg")
-    assert (tmp_path / "diagram.svg").read_bytes().startswith(b"<svg") and diagram._repr_html_()
+    assert (tmp_path / "diagram.svg").read_bytes().startswith(b"<svg") and diagram.view()._repr_html_()
     with pytest.raises(lepage.BadInputError, match=r"not \.pdf"):
         diagram.view().save(tmp_path / "diagram.pdf")
     assert not (tmp_path / "diagram.pdf").exists()

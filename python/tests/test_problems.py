@@ -3,12 +3,11 @@
 import re
 from pathlib import Path
 
+import lepage
 import numpy as np
 import pytest
 from references import arc, arc_problem, assert_near
 from scipy.spatial.transform import Rotation
-
-import lepage
 
 UNIT_ROD = {"length": 1, "stiffness": [1, 1, 0.8]}
 

@@ -2,12 +2,11 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
+import lepage
 import numpy as np
 import pytest
 from references import OFFSET, arc, arc_problem, assert_near, elastica_tip
 from scipy.spatial.transform import Rotation
-
-import lepage
 
 
 def test_the_elastica():
