@@ -55,10 +55,12 @@ def numbers(what: str, value: object) -> Array:
 
 
 def vector(what: str, value: object, size: int | None = None) -> list[float]:
-    """A list of numbers, perhaps of a given size."""
+    """A list of finite numbers, perhaps of a given size."""
     array = np.atleast_1d(numbers(what, value))
     if array.ndim != 1 or size not in (None, len(array)):
         raise BadInputError(f"{what} must be {size or 'a list of'} numbers, but has the shape {array.shape}")
+    if not np.isfinite(array).all():
+        raise BadInputError(f"{what} must be finite, but is {_shown(array.tolist())}")
     return [float(number) for number in array]
 
 

@@ -94,6 +94,8 @@ class Solver:
         samples: int = _native.DEFAULT_SAMPLES,
         tip_only: bool = False,
     ) -> None:
+        if not isinstance(getattr(problem, "_native", None), _native.Problem):
+            raise BadInputError(f"a Solver takes a Problem, such as `lepage.load` gives, not {problem!r}")
         self._native = _native.Solver(problem._native, tolerance, tip_only)
         self._problem, self._tolerance, self._samples = problem, tolerance, _arguments.count("samples", samples, 2)
         self._is_warm = True

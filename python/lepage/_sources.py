@@ -13,7 +13,7 @@ def load(path: str | os.PathLike[str]) -> Problem:
         OSError: The file is not there.
         BadInputError: It is not a valid problem. The error's `key` and `line` say where.
     """
-    os.stat(path)
+    os.stat(os.fspath(path))
     return Problem.from_toml(_native.read_text(path))
 
 

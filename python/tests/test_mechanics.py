@@ -47,6 +47,8 @@ def test_the_bracket_on_the_rotation_group():
     assert_near(here.cartan_form().kernel, [here.flow()], 1e-12)
     with pytest.raises(lepage.BadInputError, match="cannot be read"):
         here.bracket("p1", "p +")
+    with pytest.raises(lepage.BadInputError, match="finite"):
+        geometry.displace(np.full(9, np.nan), STRAIN)
 
 
 def test_a_derivation_is_what_the_command_prints(command):

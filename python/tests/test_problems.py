@@ -83,6 +83,7 @@ def endless():
     ("call", "words"),
     [
         (lambda: lepage.Problem("robot.toml"), "lepage.load"),
+        (lambda: lepage.Solver("robot.toml"), "lepage.load"),
         (lambda: lepage.Problem(), "rod"),
         (lambda: lepage.Problem(rod={**UNIT_ROD, "length": object()}), "rod.length"),
         (lambda: lepage.Problem(rod={**UNIT_ROD, "length": 1j}), "rod.length"),
