@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from . import _arguments, _native
 from ._arguments import Array
 from ._errors import LepageError, NoEquilibriumError
-from ._parts import Mode, Topology
+from ._parts import Mode, TendonState, Topology
 from ._pose import Pose
 from ._record import Field, or_none
 from ._shape import Shape
@@ -36,16 +36,20 @@ class Equilibrium(Shape):
     _samples = _native.DEFAULT_SAMPLES
     _tolerance = _native.DEFAULT_TOLERANCE
     _solution: _native.Solution | None = None
+    # The same, until its fields have been read.
+    _unsampled: _native.Solution | None = None
 
     @classmethod
     def _of(cls: type[E], solution: _native.Solution, problem: Problem, tolerance: float, samples: int) -> E:
         shape = cls.__new__(cls)
-        shape._solution, shape._problem, shape._tolerance, shape._samples = solution, problem, tolerance, samples
+        shape._solution = shape._unsampled = solution
+        shape._problem, shape._tolerance, shape._samples = problem, tolerance, samples
         return shape
 
     def _fields(self) -> dict[str, Any]:
-        if "_data" not in vars(self):
-            self._data = self._solved().sample(self._samples)
+        if (solution := self._unsampled) is not None:
+            self._data = solution.sample(self._samples)
+            self._unsampled = None
         return self._data
 
     def _solved(self) -> _native.Solution:
@@ -73,23 +77,28 @@ class Equilibrium(Shape):
     @property
     def tip(self) -> Pose:
         """The pose of a rod's tip."""
-        numbers = None if "_data" in vars(self) else self._solved().tip()
+        numbers = None if (solution := self._unsampled) is None else solution.tip()
         return super().tip if numbers is None else Pose(numbers)
 
     @property
     def energy(self) -> float | None:
         """Elastic plus potential energy, zero for the unloaded shape of a rod. None if a load has no energy."""
-        return self._data["energy"] if "_data" in vars(self) else self._solved().energy()
+        return self._data["energy"] if (solution := self._unsampled) is None else solution.energy()
 
     @property
     def index(self) -> int | None:
         """The number of unstable directions: 0 is stable. None if a load has no energy."""
-        return self._data["index"] if "_data" in vars(self) else self._solved().index()
+        return self._data["index"] if (solution := self._unsampled) is None else solution.index()
 
     @property
     def error_estimate(self) -> float:
         """The estimated error of positions over the length, of orientations in radians, and of a factor's entries."""
-        return super().error_estimate if "_data" in vars(self) else self._solved().error_estimate()
+        return super().error_estimate if (solution := self._unsampled) is None else solution.error_estimate()
+
+    @property
+    def tendons(self) -> tuple[TendonState, ...]:
+        """The tendons, in the problem's order."""
+        return super().tendons if (solution := self._unsampled) is None else tuple(map(TendonState, solution.tendons()))
 
     def pose_at(self, s: ArrayLike) -> Pose:
         """The pose of a rod at an arc length, or at an array of them. It is as accurate as the samples are."""

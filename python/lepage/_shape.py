@@ -37,7 +37,6 @@ class Shape(Outcome):
     integrals = Field(by_name(array), "The problem's integrals, by name, with an entry for each sample.", {})
     outputs = Field(by_name(array), "The problem's outputs, by name, with an entry for each sample.", {})
     tip_reaction = Field(or_none(Reaction), "What the rod puts on the support of a held tip.", None)
-    tendons = Field(each(TendonState), "The tendons, in the problem's order.", [])
     tensions = Field(each(array), "If any tendon has friction, the tension of each along the rod: (samples,).", [])
     tubes = Field(each(TubeSamples), "The tubes, innermost first.", [])
     markers = Field(by_name(array), "The position of each marker: (3,).", {})
@@ -56,6 +55,11 @@ class Shape(Outcome):
         if "tip" not in self._fields():
             raise AttributeError("tip")
         return Pose._from_state(self._fields()["tip"])
+
+    @property
+    def tendons(self) -> tuple[TendonState, ...]:
+        """The tendons, in the problem's order."""
+        return tuple(map(TendonState, self._fields()["tendons"]))
 
     @property
     def error_estimate(self) -> float:

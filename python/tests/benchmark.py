@@ -6,19 +6,23 @@ Run it with an optimised build installed, and SciPy. Each time is the least of m
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
+from functools import partial
+from itertools import product
 
 import lepage
 import numpy as np
 from references import elastica_tip
 from scipy.integrate import solve_bvp
 
+Tip = Callable[[], np.ndarray]
+
 LOAD = 10.0
 ACCURACY = 1e-6
 STIFFNESS = np.array([[1.0], [1.0], [0.8]])
 
 
-def least_seconds(calls: dict[str, Callable[[], object]], rounds: int) -> dict[str, float]:
+def least_seconds(calls: Mapping[Hashable, Callable[[], object]], rounds: int) -> dict[Hashable, float]:
     least = dict.fromkeys(calls, np.inf)
     for _ in range(rounds):
         for name, call in calls.items():
@@ -33,6 +37,7 @@ def warm_solves() -> None:
     robot, phase = lepage.example("tendon-robot"), np.linspace(0, 6 * np.pi, 1000)
     columns = {f"t{i + 1}": 5 + 5 * np.cos(phase + 2 * np.pi * i / 3) for i in range(3)}
     rows, solver = np.transpose(list(columns.values())).tolist(), lepage.Solver(robot, tip_only=True)
+    places = np.linspace(0, 0.4, 11)
 
     def loop(read: Callable[[lepage.Equilibrium], object] | None = None) -> None:
         for t1, t2, t3 in rows:
@@ -46,10 +51,12 @@ def warm_solves() -> None:
             "in Rust": lambda: robot.batch(columns, warm=True),
             "`solver.solve(...)`": loop,
             "and `.tip.position`": lambda: loop(lambda shape: shape.tip.position),
+            "and `.tendons`": lambda: loop(lambda shape: shape.tendons),
+            "and `.pose_at(s)`, at 11 places": lambda: loop(lambda shape: shape.pose_at(places)),
             "and `.jacobian()`": lambda: loop(lambda shape: shape.jacobian()),
             "and `.position`, at 101 samples": lambda: loop(lambda shape: shape.position),
         },
-        rounds=30,
+        rounds=15,
     )
     times["in Rust"] -= times.pop("the start of a batch")
     print("| a warm solve of `tendon-robot` | time | added |\n|---|---|---|")
@@ -92,34 +99,40 @@ def scipy_tip(nodes: int, tolerance: float) -> np.ndarray:
 def elastica() -> None:
     problem, exact = lepage.example("elastica"), elastica_tip(LOAD)
 
-    def error(tip: np.ndarray) -> float:
-        return float(np.linalg.norm(tip - exact))
+    def error(tip: Tip) -> float:
+        return float(np.linalg.norm(tip() - exact))
 
-    # SciPy gets the mesh and the tolerance with which it is quickest to reach the accuracy.
-    tried = [(nodes, tolerance) for nodes in (5, 10, 15, 20, 30, 50) for tolerance in (1e-1, 1e-2, 1e-3, 1e-4, 1e-5)]
-    good = {str(own): own for own in tried if error(scipy_tip(*own)) <= ACCURACY}
-    trials = least_seconds({name: lambda own=own: scipy_tip(*own) for name, own in good.items()}, rounds=3)
-    nodes, tolerance = good[min(trials, key=trials.__getitem__)]
+    def quickest(ways: dict[str, Tip]) -> dict[str, Tip]:
+        """Of those that reach the accuracy, whatever they were asked for."""
+        times = least_seconds({name: tip for name, tip in ways.items() if error(tip) <= ACCURACY}, rounds=5)
+        name = min(times, key=times.__getitem__)
+        return {name: ways[name]}
 
-    solver = lepage.Solver(problem, tolerance=ACCURACY)
-
-    def afresh() -> np.ndarray:
+    def afresh(solver: lepage.Solver) -> np.ndarray:
         solver.reset()
         return solver.solve(F=LOAD).tip.position
 
-    tips: dict[str, tuple[Callable[[], np.ndarray], int]] = {
-        f"`solve_bvp`, {nodes} nodes, `tol={tolerance:g}`": (lambda: scipy_tip(nodes, tolerance), 1),
-        f"`solve_bvp`, 10 nodes, `tol={ACCURACY:g}`": (lambda: scipy_tip(10, ACCURACY), 1),
-        "`problem.solve(...).tip`": (lambda: problem.solve(F=LOAD, tolerance=ACCURACY).tip.position, 20),
-        "a `Solver` that is reset": (afresh, 20),
-        "`problem.solve(...).position`": (lambda: problem.solve(F=LOAD, tolerance=ACCURACY).position[-1], 20),
+    def of_scipy(tolerances: list[float]) -> dict[str, Tip]:
+        tried = product((5, 10, 15, 20, 30, 50), tolerances)
+        return {f"`solve_bvp`, {nodes} nodes, `tol={own:g}`": partial(scipy_tip, nodes, own) for nodes, own in tried}
+
+    loose = [1e-1, 1e-2, 1e-3, 1e-4, 1e-5]
+    solvers = {own: lepage.Solver(problem, tolerance=own, tip_only=True) for own in loose}
+    rivals = quickest(of_scipy([ACCURACY])) | quickest(of_scipy(loose))
+    ours: dict[str, Tip] = {
+        f"`problem.solve(tolerance={ACCURACY:g}).tip`": lambda: problem.solve(F=LOAD, tolerance=ACCURACY).tip.position,
+        **quickest({f"a reset `Solver`, `tip_only`, at {own:g}": partial(afresh, solvers[own]) for own in loose}),
+        "the first, with `.position`": lambda: problem.solve(F=LOAD, tolerance=ACCURACY).position[-1],
     }
-    calls = {name: lambda own=own: [own[0]() for _ in range(own[1])] for name, own in tips.items()}
-    times = {name: seconds / tips[name][1] for name, seconds in least_seconds(calls, rounds=30).items()}
-    rival = next(iter(times.values()))
-    print("| the elastica at a load of 10 | time | error of the tip | ratio |\n|---|---|---|---|")
-    for name, seconds in times.items():
-        print(f"| {name} | {1e3 * seconds:.3f} ms | {error(tips[name][0]()):.0e} | {rival / seconds:.3g} |")
+    # Lepage's calls come ten in a row, so that some of them find the caches as SciPy's long ones do.
+    times = least_seconds({**rivals, **{(name, i): tip for name, tip in ours.items() for i in range(10)}}, rounds=30)
+    times |= {name: min(times[name, i] for i in range(10)) for name in ours}
+    print(
+        "| the elastica | time | error of the tip | ratio to SciPy as asked | to SciPy tuned |\n|---|---|---|---|---|"
+    )
+    for name, tip in (rivals | ours).items():
+        ratios = " | ".join(f"{times[rival] / times[name]:.0f}" if name in ours else "" for rival in rivals)
+        print(f"| {name} | {1e3 * times[name]:.3g} ms | {error(tip):.0e} | {ratios} |")
 
 
 if __name__ == "__main__":

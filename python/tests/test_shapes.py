@@ -166,6 +166,7 @@ def test_a_shape_stays_valid_when_its_solver_goes_on():
         middles = list(pool.map(lambda shape: shape.pose_at(0.5).transform, [*shapes.values()] * 8))
     assert_near(middles, arc(OFFSET * np.array([*shapes] * 8), 0.5))
     for tension, shape in shapes.items():
+        assert_near(shape.tendons[0].pull, OFFSET**2 * tension)
         assert_near(shape.poses.transform, arc(OFFSET * tension, shape.s))
         assert_near(shape.jacobian("T")[4], [OFFSET])
         assert shape.parameters.T == tension

@@ -112,6 +112,10 @@ impl Solution {
         Ok(pythonize(py, &result)?)
     }
 
+    fn tendons<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
+        Ok(pythonize(py, &self.with(py, |solver| Ok(solver.solution()?.tendons()))?)?)
+    }
+
     /// Sixteen numbers for each arc length.
     fn poses<'py>(&self, py: Python<'py>, places: PyReadonlyArray1<'py, f64>) -> Result<Array<'py>> {
         if self.summary.tip.is_none() {
