@@ -2,12 +2,15 @@
 
 use std::borrow::Cow;
 
+fn is_space(letter: char) -> bool {
+    letter.is_whitespace() || letter == '\u{feff}'
+}
+
 /// A cell without the spaces around it, or the quotes that a space before them kept from being read as quotes.
 pub fn trimmed(cell: &[u8]) -> &[u8] {
     if cell.first().is_some_and(u8::is_ascii_graphic) && cell.last().is_some_and(u8::is_ascii_graphic) {
         return cell;
     }
-    let is_space = |letter: char| letter.is_whitespace() || letter == '\u{feff}';
     match str::from_utf8(cell).map_or(cell, |text| text.trim_matches(is_space).as_bytes()) {
         [b'"', inside @ .., b'"'] if cell[0] != b'"' && !inside.contains(&b'"') => inside.trim_ascii(),
         other => other,
@@ -52,6 +55,15 @@ fn parse(cell: &[u8]) -> Option<f64> {
     fast_float2::parse(cell).ok()
 }
 
+/// A quick test for most cells, which have nothing to trim, to quote or to run.
+fn is_plain_number(cell: &[u8]) -> bool {
+    let (mut at, mut points) = (usize::from(cell.len() > 1 && cell[0] == b'-'), 0);
+    while at < cell.len() && matches!(cell[at], b'0'..=b'9' | b'.') {
+        (at, points) = (at + 1, points + usize::from(cell[at] == b'.'));
+    }
+    at == cell.len() && points < 2 && !matches!(cell, [.., b'.'])
+}
+
 /// Whether a cell is a number, with either mark.
 pub fn is_number(cell: &[u8]) -> bool {
     parse(&with_point(&with_plain_minus(trimmed(cell)))).is_some()
@@ -68,6 +80,9 @@ impl Mark {
     /// The number in a cell of a table with this mark, or what is wrong with it. The other mark will do where it
     /// cannot mean anything else.
     pub fn number(self, cell: &[u8]) -> Result<f64, &'static str> {
+        if let (Self::Point, Some(number)) = (self, parse(cell)) {
+            return Ok(number);
+        }
         let cell = with_plain_minus(trimmed(cell));
         let number = parse(&cell).or_else(|| parse(&with_point(&cell))).ok_or("which is not a number")?;
         match self {
@@ -83,11 +98,11 @@ impl Mark {
 
     /// Appends a cell that passes through, and its comma. A number takes the form of all others in the output.
     pub fn push_echo(self, line: &mut Vec<u8>, cell: &[u8]) {
-        let cell = trimmed(cell);
-        if cell.iter().all(|byte| matches!(byte, b'0'..=b'9' | b'.')) {
+        if is_plain_number(cell) {
             line.extend_from_slice(cell);
             return line.push(b',');
         }
+        let cell = trimmed(cell);
         let is_foreign = if cell.contains(&b',') { self == Self::Comma } else { !cell.is_ascii() };
         if is_foreign && self.number(cell).is_ok() {
             push_cell(line, &with_point(&with_plain_minus(cell)));
@@ -99,12 +114,12 @@ impl Mark {
 
 /// Whether a spreadsheet would run a cell.
 fn is_formula(cell: &[u8]) -> bool {
-    match cell.iter().position(|&byte| byte > b' ').map(|start| &cell[start..]) {
-        Some([b'+' | b'-', ..]) => parse(cell).is_none(),
-        Some([b'=' | b'@', ..]) => true,
-        // The full-width forms, which spreadsheets for East Asia take too.
-        Some(rest @ [0xef, ..]) => ["＝", "＋", "－", "＠"].iter().any(|sign| rest.starts_with(sign.as_bytes())),
-        _ => false,
+    let text = String::from_utf8_lossy(cell);
+    match text.chars().find(|&letter| !is_space(letter) && !letter.is_control()) {
+        Some('+' | '-') => parse(cell).is_none(),
+        // Spreadsheets for East Asia take the full-width forms too.
+        Some(first) => "=@＝＋－＠".contains(first),
+        None => false,
     }
 }
 
