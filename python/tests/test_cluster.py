@@ -5,6 +5,7 @@ import os
 import signal
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import dask
 import dask.dataframe as dd
 import lepage
 import numpy as np
@@ -28,7 +29,9 @@ def sweep():
 @pytest.fixture(scope="module")
 def client(tmp_path_factory):
     options = {"dashboard_address": None, "host": "127.0.0.1", "local_directory": str(tmp_path_factory.mktemp("dask"))}
-    with Client(n_workers=2, threads_per_worker=1, processes=True, **options) as client:
+    # By default, Dask goes on calling a dead worker for 30 seconds.
+    patience = dask.config.set({"distributed.comm.timeouts.connect": "10s"})
+    with patience, Client(n_workers=2, threads_per_worker=1, processes=True, **options) as client:
         yield client
 
 
