@@ -98,7 +98,7 @@ class Solver:
             raise BadInputError(f"a Solver takes a Problem, such as `lepage.load` gives, not {problem!r}")
         self._native = _native.Solver(problem._native, tolerance, tip_only)
         self._problem, self._tolerance, self._samples = problem, tolerance, _arguments.count("samples", samples, 2)
-        self._is_warm = True
+        self._is_warm = False
 
     @property
     def parameters(self) -> Named[float]:

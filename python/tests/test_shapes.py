@@ -148,6 +148,17 @@ def test_a_solver_stays_on_its_branch_until_it_is_reset():
     assert solver.parameters == {"f": -0.01, "P": 3.1}
 
 
+def test_a_solve_does_not_depend_on_those_before_it():
+    problem, expected = leaning_column(), leaning_column().solve(f=-0.01).to_dict()
+    kept = problem.solve(f=-0.01)
+    for _ in range(3):
+        problem.solve(f=0.01, P=4)
+        assert problem.solve(f=-0.01).to_dict() == expected
+        problem.solve(f=0.01, P=4, start=[0, 1, 0])
+        assert lepage.Solver(problem).solve(f=-0.01).to_dict() == expected
+    assert kept.to_dict() == expected
+
+
 @pytest.mark.parametrize("values", [{"T": 200}, {"EI": 2, "T": np.inf}, {"EI": 2, "t": 1}, {"EI": 2, "T": "1 N"}])
 def test_a_failure_leaves_the_solver_as_it_was(values):
     solver = lepage.Solver(arc_problem())

@@ -13,6 +13,7 @@ mod rotation;
 mod solution;
 mod solver;
 mod watch;
+mod workspace;
 
 use pyo3::pymodule;
 

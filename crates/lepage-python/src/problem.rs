@@ -2,6 +2,7 @@
 
 use crate::failure::{Result, refuse};
 use crate::watch::abandonable;
+use crate::workspace::Recent;
 use lepage::{Example, Model};
 use pyo3::prelude::*;
 use pythonize::{depythonize, pythonize};
@@ -18,11 +19,12 @@ enum Override {
 pub struct Problem {
     pub stated: lepage::Problem,
     pub model: Model,
+    pub recent: Recent,
 }
 
 impl Problem {
     fn compile(py: Python<'_>, stated: lepage::Problem) -> Result<Self> {
-        Ok(Self { model: py.detach(|| stated.compile())?, stated })
+        Ok(Self { model: py.detach(|| stated.compile())?, stated, recent: Recent::default() })
     }
 
     /// A solver at the problem's own parameters.

@@ -1,12 +1,12 @@
 //! A solution that outlives the solve. Only its summary is paid for at once.
 
 use crate::failure::{Result, refuse};
-use crate::solver::{Settings, Workspace};
+use crate::workspace::{Settings, Shared, Workspace};
 use lepage::{Checkpoint, Error, Pose};
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
 use pyo3::prelude::*;
 use pythonize::pythonize;
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 
 type Array<'py> = Bound<'py, PyArray1<f64>>;
 
@@ -39,7 +39,7 @@ pub struct Solution {
     checkpoint: Checkpoint,
     settings: Settings,
     /// The workspace of its solver, which holds it for one generation.
-    shared: (Arc<Mutex<Workspace>>, u64),
+    shared: (Shared, u64),
     /// One of its own, if it was asked for more after that.
     own: Mutex<Option<Box<Workspace>>>,
 }
@@ -49,7 +49,7 @@ impl Solution {
         summary: Summary,
         checkpoint: Checkpoint,
         settings: Settings,
-        workspace: Arc<Mutex<Workspace>>,
+        workspace: Shared,
         generation: u64,
     ) -> Self {
         Self { summary, checkpoint, settings, shared: (workspace, generation), own: Mutex::default() }

@@ -3,64 +3,12 @@
 use crate::failure::{Result, refuse};
 use crate::problem::Problem;
 use crate::solution::{Solution, Summary};
-use crate::watch::Watch;
-use lepage::{Goal, Model, Target};
+use crate::workspace::{Settings, Shared, Workspace};
+use lepage::{Goal, Target};
 use pyo3::prelude::*;
-use pyo3::types::{PyDict, PyString};
+use pyo3::types::PyDict;
 use pythonize::{depythonize, pythonize};
-use std::sync::{Arc, Mutex, MutexGuard};
-
-/// All that it takes to make another workspace like one in use.
-#[derive(Clone)]
-pub struct Settings {
-    pub model: Model,
-    tolerance: f64,
-    goal: Goal,
-}
-
-pub struct Workspace {
-    pub solver: lepage::Solver,
-    pub watch: Watch,
-    /// Counts the solves, so that a solution can tell whether it is still the one in here.
-    pub generation: u64,
-}
-
-impl Workspace {
-    pub fn new(settings: &Settings) -> lepage::Result<Self> {
-        let mut solver = lepage::Solver::new(&settings.model);
-        solver.set_tolerance(settings.tolerance)?;
-        solver.set_goal(settings.goal);
-        Ok(Self { watch: Watch::over(&mut solver), solver, generation: 0 })
-    }
-
-    fn set(&mut self, values: &Bound<'_, PyDict>) -> Result<()> {
-        for (name, value) in values {
-            let Ok(name) = name.cast::<PyString>() else {
-                return refuse(format!("a parameter's name must be a string, but one is {name:?}"));
-            };
-            let name = name.to_str()?;
-            let place = self.solver.model().parameter_index(name)?;
-            self.solver.parameters_mut()[place] = value
-                .extract()
-                .or_else(|_| refuse(format!("the parameter `{name}` must be one number, but is {value:?}")))?;
-        }
-        Ok(())
-    }
-
-    /// Does some work at new values of the parameters. If it fails, they go back to what they were.
-    fn attempt<T: Send>(
-        &mut self,
-        values: &Bound<'_, PyDict>,
-        work: impl FnOnce(&mut lepage::Solver) -> lepage::Result<T> + Send,
-    ) -> Result<T> {
-        let earlier = self.solver.parameters_mut().to_vec();
-        let outcome = self.set(values).and_then(|()| {
-            self.generation += 1;
-            self.watch.run(values.py(), || work(&mut self.solver))
-        });
-        outcome.inspect_err(|_| self.solver.parameters_mut().copy_from_slice(&earlier))
-    }
-}
+use std::sync::MutexGuard;
 
 /// A shape to start from.
 #[pyclass(frozen, module = "lepage._native")]
@@ -88,7 +36,7 @@ impl Start {
 #[pyclass(frozen, module = "lepage._native")]
 pub struct Solver {
     settings: Settings,
-    workspace: Arc<Mutex<Workspace>>,
+    workspace: Shared,
 }
 
 impl Solver {
@@ -114,11 +62,12 @@ impl Solver {
 
 #[pymethods]
 impl Solver {
+    /// Its first solve must not be warm.
     #[new]
     fn new(problem: &Problem, tolerance: f64, tip_only: bool) -> Result<Self> {
         let goal = if tip_only { Goal::Tip } else { Goal::Shape };
         let settings = Settings { model: problem.model.clone(), tolerance, goal };
-        Ok(Self { workspace: Arc::new(Mutex::new(Workspace::new(&settings)?)), settings })
+        Ok(Self { workspace: problem.recent.lend(&settings)?, settings })
     }
 
     /// The present values, in the model's order.
