@@ -57,6 +57,7 @@ impl Solver {
         anchor.curve.remember(&checkpoint.curve);
         (anchor.signature, anchor.neutral) = (checkpoint.signature, checkpoint.findings.neutral);
         (anchor.accepts_unstable, anchor.is_loaded) = (checkpoint.accepts_unstable, false);
+        anchor.secant.forget();
         self.solve_warm()?;
         // What happened on the way to it is part of a solution.
         let (findings, earlier) = (&mut self.engine.findings, &checkpoint.findings);
