@@ -122,7 +122,9 @@ def elastica() -> None:
     ours: dict[str, Tip] = {
         f"`problem.solve(tolerance={ACCURACY:g}).tip`": lambda: problem.solve(F=LOAD, tolerance=ACCURACY).tip.position,
         **quickest({f"a reset `Solver`, `tip_only`, at {own:g}": partial(afresh, solvers[own]) for own in loose}),
-        "the first, with `.position`": lambda: problem.solve(F=LOAD, tolerance=ACCURACY).position[-1],
+        f"`problem.solve(tolerance={ACCURACY:g}).position`": lambda: problem.solve(F=LOAD, tolerance=ACCURACY).position[
+            -1
+        ],
     }
     # Lepage's calls come ten in a row, so that some of them find the caches as SciPy's long ones do.
     times = least_seconds({**rivals, **{(name, i): tip for name, tip in ours.items() for i in range(10)}}, rounds=30)
