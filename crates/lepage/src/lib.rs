@@ -83,4 +83,4 @@ pub use result::{
     Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, Solution, StrandSamples, TendonState,
     TubeSamples,
 };
-pub use solver::{Goal, Solver};
+pub use solver::{Checkpoint, Goal, Solver};

@@ -2,6 +2,7 @@
 
 mod file;
 mod schema;
+mod serial;
 mod tables;
 pub(crate) mod tree;
 pub(crate) mod units;
