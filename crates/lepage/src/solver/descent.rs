@@ -72,6 +72,9 @@ impl Engine {
 
     /// Backtracks along the step until the energy falls. Returns the distance moved, and the new residual.
     fn search_line(&mut self, size: f64, radius: f64) -> Result<(f64, f64), Setback> {
+        if !size.is_finite() {
+            return Err(Setback::Undefined);
+        }
         let (energy, slope) = (self.balance.energy, self.curve.dot(&self.setting, &self.balance.residual, &self.step));
         // The path's tables hold the line, so that they follow any change of mesh.
         self.accept();
@@ -80,7 +83,7 @@ impl Engine {
         loop {
             self.predict(-fraction);
             match self.evaluate_trial() {
-                Err(Setback::TooFine) => return Err(Setback::TooFine),
+                Err(setback @ (Setback::TooFine | Setback::Input(_))) => return Err(setback),
                 Err(_) => self.curve.forget_configuration(&self.setting),
                 Ok(residual) => {
                     let is_lower = match fraction * size < UNRESOLVED {
