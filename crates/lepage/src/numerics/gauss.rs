@@ -111,8 +111,22 @@ pub fn add_power<S: Simd>(power: &mut Wide<S>, y: Wide<S>, scale: f64) {
 
 /// The weights that give a polynomial's value at `x` from its nodal values.
 pub fn interpolation(x: f64) -> Lanes {
-    let at_x = legendre(x);
-    Lanes(SPECTRUM.map(|column| (0..LANES).map(|k| column.0[k] * at_x[k]).sum()))
+    /// `1 / Π (x_i − x_j)` over the other nodes, in Lagrange's formula. The last Legendre polynomial leads with 12870.
+    const SCALES: Lanes = {
+        let (mut scales, mut i) = (Lanes::ZERO, 0);
+        while i < LANES {
+            scales.0[i] = 12870.0 / slope(NODES.0[i]);
+            i += 1;
+        }
+        scales
+    };
+    let (mut weights, mut before, mut after) = (SCALES, 1.0, 1.0);
+    for i in 0..LANES {
+        weights.0[i] *= before;
+        weights.0[LANES - 1 - i] *= after;
+        (before, after) = (before * (x - NODES.0[i]), after * (x - NODES.0[LANES - 1 - i]));
+    }
+    weights
 }
 
 /// A polynomial's value, from the weights of [`interpolation`]. Relative to one node, so that a constant stays exact.
