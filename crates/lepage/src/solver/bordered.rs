@@ -40,7 +40,7 @@ fn dot<'a>(a: impl IntoIterator<Item = &'a f64>, b: &[f64]) -> f64 {
 
 /// `A x`.
 fn times(matrix: &Matrix, x: &[f64]) -> Numbers {
-    matrix.row_iter().map(|row| dot(&row, x)).collect()
+    matrix.row_iter().map(|row| dot(row, x)).collect()
 }
 
 impl Border {
@@ -92,10 +92,10 @@ impl Direct {
         x[hessian.count()].iter_mut().zip(&base).for_each(|(row, motion)| row.0[MOTION] = *motion);
         let (tip, emptied) = (&self.motion.ends[hessian.count() - 1], &hessian.setting.supports.emptied);
         let at_base =
-            self.border.motions.column_iter().zip(of_base).map(|(own, y)| dot(&own, &unbalanced) + y * hessian.shift);
+            self.border.motions.column_iter().zip(of_base).map(|(own, y)| dot(own, &unbalanced) + y * hessian.shift);
         let at_tip = self.border.gradients.column_iter().enumerate().map(|(k, own)| {
             let idle: f64 = emptied.iter().map(|weights| weights[k] * dot(weights, of_tip)).sum();
-            dot(&own, tip) - of_tip[k] * SLACK - idle / (SPRING + hessian.shift)
+            dot(own, tip) - of_tip[k] * SLACK - idle / (SPRING + hessian.shift)
         });
         at_base.chain(at_tip).collect()
     }
@@ -141,7 +141,7 @@ impl Direct {
         if unknowns.is_empty() {
             return;
         }
-        let at_base = self.border.motions.column_iter().map(|own| dot(&own, &unbalanced));
+        let at_base = self.border.motions.column_iter().map(|own| dot(own, &unbalanced));
         let wanted = at_base.chain(ends.iter().map(|row| root * row.0[MULTIPLIER]));
         unknowns.iter_mut().zip(wanted).for_each(|(unmet, wanted)| *unmet = wanted - *unmet);
         self.border.factors.solve(&mut unknowns);

@@ -81,9 +81,11 @@ impl<'g> Reader<'g> {
     ) {
         let abs = |x: Expr<'g>| x.unary(Unary::Abs);
         let change: Vec<Expr> = strain.iter().zip(reference).map(|(&x, &at_rest)| x - at_rest).collect();
-        let (outermost, thickness): (&dyn Fn(&[Expr<'g>]) -> Expr<'g>, _) = match outline {
-            Outline::Rectangle => (&|u| 0.5 * (b * abs(u[0]) + a * abs(u[1])), a.binary(Binary::Min, b)),
-            _ => (&|u| a * dot(&u[..2], &u[..2]).sqrt(), a),
+        let is_rectangle = outline == Outline::Rectangle;
+        let thickness = if is_rectangle { a.binary(Binary::Min, b) } else { a };
+        let outermost = |u: &[Expr<'g>]| match is_rectangle {
+            true => 0.5 * (b * abs(u[0]) + a * abs(u[1])),
+            false => a * dot(&u[..2], &u[..2]).sqrt(),
         };
         let along = abs(change[2]) + outermost(&change[3..]);
         let shear = dot(&change[..2], &change[..2]).sqrt() + thickness * abs(change[5]);
