@@ -11,7 +11,7 @@ import subprocess
 import pytest
 from conftest import LEPAGE, ROOT
 
-# The gallery has a script of its own, and the Python tutorial a test of its own.
+# The gallery has a script of its own, and blocks of Python a test of their own.
 PAGES = [ROOT / "README.md", *(page for page in sorted(ROOT.glob("docs/*.md")) if page.stem != "gallery")]
 NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:e-?\d+)?")
 
@@ -47,7 +47,7 @@ def test_the_page_runs(page, tmp_path):
             assert [line for line in block.splitlines() if not is_shown(line, printed)] == [], "\n".join(printed)
 
 
-@pytest.mark.parametrize("page", [*PAGES, ROOT / "ARCHITECTURE.md", ROOT / "docs" / "gallery.md"], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     text = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.DOTALL)
     for target, heading in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
