@@ -1,4 +1,4 @@
-//! A solver that has met its meshes allocates nothing, as long as the tip is free.
+//! A solver that has met its meshes allocates nothing.
 
 #![allow(unsafe_code, reason = "an allocator can be observed in no other way")]
 
