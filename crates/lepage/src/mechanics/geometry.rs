@@ -105,7 +105,8 @@ impl Geometry {
             }
             rest = &rest[own.len()..];
         }
-        Ok(moved)
+        let refusal = || Error::bad_input("the configuration and the strain must be finite, and so must their sum");
+        moved.iter().all(|x| x.is_finite()).then_some(moved).ok_or_else(refusal)
     }
 
     fn check(&self, configuration: &[f64], fibre: &[f64]) -> Result<()> {

@@ -1,6 +1,7 @@
 //! Rows of equal width in one reusable allocation.
 
-use lepage_expr::simd::{LANES, Lanes};
+use lepage_expr::simd::{Isa, LANES, Lanes};
+use lepage_expr::vectorise;
 use std::ops::{Index, IndexMut};
 
 /// One row per element. Neither resizing nor copying allocates once the table has been as large before.
@@ -109,6 +110,12 @@ pub fn pairwise(a: &Lanes, b: &Lanes, f: impl Fn(f64, f64) -> f64) -> Lanes {
 }
 
 /// Puts each number in every lane.
+#[inline(always)]
 pub fn splat(values: &[f64], lanes: &mut [Lanes]) {
     lanes.iter_mut().zip(values).for_each(|(lanes, &value)| *lanes = Lanes::splat(value));
+}
+
+/// Fills with zeros, which are hidden from the compiler: `memset` takes longer to start than a row takes to clear.
+pub fn clear(isa: Isa, cells: &mut [Lanes]) {
+    vectorise!(isa, _simd => cells.fill(Lanes::splat(std::hint::black_box(0.0))));
 }

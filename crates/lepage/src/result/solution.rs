@@ -27,8 +27,14 @@ impl<'a> Solution<'a> {
     pub(crate) fn energy_of(engine: &mut Engine) -> Result<Option<f64>> {
         let mut energy = engine.balance.energy;
         if engine.conservative && engine.setting.model.rod.is_some() {
-            engine.unloaded.curve.load_coefficients(&engine.setting);
-            energy -= engine.balance.energy_at_rest(&engine.setting, &engine.unloaded.curve);
+            let Engine { setting, curve, unloaded, balance, .. } = engine;
+            // The solver writes the tensions that it finds among the coefficients.
+            let is_alike = curve.elements == unloaded.curve.elements && !setting.model.is_driven;
+            if !is_alike {
+                unloaded.curve.load_coefficients(setting);
+            }
+            let coefficients = if is_alike { &curve.coefficients } else { &unloaded.curve.coefficients };
+            energy -= balance.energy_at_rest(setting, &unloaded.curve, coefficients);
         }
         let message = "the energy of the unloaded shape, from which energies are counted, is not finite";
         if energy.is_finite() {

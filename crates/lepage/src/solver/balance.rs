@@ -10,9 +10,10 @@ use super::setting::Setting;
 use super::tendons::Tendons;
 use crate::model::Placed;
 use crate::numerics::gauss::{WEIGHTS, weighted};
-use crate::numerics::table::{Table, bits, splat};
+use crate::numerics::table::{Table, bits, clear, splat};
 use crate::terms::Jet;
 use lepage_expr::simd::Lanes;
+use lepage_expr::vectorise;
 
 #[derive(Default)]
 pub struct Balance {
@@ -66,7 +67,7 @@ impl Work {
     ) -> bool {
         let (members, jet) = (&setting.pieces[piece].points, setting.model.jet);
         if !members.is_empty() {
-            splat(configuration, &mut self.configuration);
+            vectorise!(setting.isa, _simd => splat(configuration, &mut self.configuration));
             self.jet[..if setting.pieces[piece].coupled_end { jet.width(true) } else { jet.p() }].fill(Lanes::ZERO);
             let site = setting.site(&[], &self.configuration, &setting.point_coefficients[piece]);
             setting.add_terms(members, wanted, site, &mut self.jet, &mut self.scratch);
@@ -86,7 +87,9 @@ impl Balance {
         self.point_stiffness.reshape(setting.pieces.len(), if model.coupling != 0 { n * n } else { 0 });
         for table in [&mut self.lab, &mut self.residual, &mut self.correction] {
             table.reshape(curve.rows(setting), n);
-            table.cells_mut()[count * n..].fill(Lanes::ZERO);
+            if curve.rows(setting) > count {
+                table.cells_mut()[count * n..].fill(Lanes::ZERO);
+            }
         }
         self.work.prepare(setting);
         self.work.carry.clear();
@@ -106,7 +109,7 @@ impl Balance {
             }
             self.knots[e + 1].copy_from_slice(&self.work.carry);
             let sum = &mut self.jets[e];
-            sum[..jet.q()].fill(Lanes::ZERO);
+            clear(setting.isa, &mut sum[..jet.q()]);
             for row in bits(piece.coupling) {
                 [jet.q(), jet.j()].into_iter().for_each(|first| sum[first + row * n..][..n].fill(Lanes::ZERO));
             }
@@ -159,15 +162,17 @@ impl Balance {
         }
     }
 
-    /// The energy of a curve at its reference strain, leaving all else here as it is.
-    pub fn energy_at_rest(&mut self, setting: &Setting, curve: &Curve) -> f64 {
+    /// The energy of a curve at its reference strain, with these coefficients, leaving all else here as it is.
+    pub fn energy_at_rest(&mut self, setting: &Setting, curve: &Curve, coefficients: &Table) -> f64 {
         let (work, wanted) = (&mut self.work, |placed: &Placed| !placed.is_elastic && placed.penalty.is_none());
         work.prepare(setting);
         let mut energy = if work.point(setting, 0, &curve.knots[0], wanted) { work.jet[Jet::ENERGY].0[0] } else { 0.0 };
         for (e, element) in curve.elements.iter().enumerate() {
             work.jet[Jet::ENERGY] = Lanes::ZERO;
-            let spans = &setting.pieces[element.piece].spans;
-            setting.add_terms(spans, wanted, curve.site(setting, e), &mut work.jet, &mut work.scratch);
+            let site = setting.site(&curve.strain[e], &curve.nodes[e], &coefficients[e]);
+            for (member, placed) in setting.terms(&setting.pieces[element.piece].spans).filter(|own| wanted(own.1)) {
+                placed.term.add_energy(member.site(site), setting.weight(placed), &mut work.jet, &mut work.scratch);
+            }
             energy += element.h() * weighted(&WEIGHTS, &work.jet[Jet::ENERGY]);
             if element.closes && work.point(setting, element.piece, &curve.knots[e + 1], wanted) {
                 energy += work.jet[Jet::ENERGY].0[0];

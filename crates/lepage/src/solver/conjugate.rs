@@ -2,6 +2,8 @@
 
 use super::curve::blend;
 use super::hessian::{Hessian, Motion};
+use super::mesh::Element;
+use super::pointwise;
 use crate::numerics::table::Table;
 use lepage_expr::simd::Lanes;
 
@@ -51,6 +53,22 @@ impl Conjugate {
         (hessian.dot(&self.product, &self.preconditioned) + stretch, held)
     }
 
+    /// Moves `x` along the direction, and returns the square of the new residual.
+    fn step(&mut self, hessian: Hessian, length: f64, x: &mut Table) -> f64 {
+        let Hessian { setting, curve, balance, .. } = hessian;
+        if hessian.rows() > hessian.count() {
+            blend(setting, 1.0, x, length, &self.direction);
+            blend(setting, 1.0, &mut self.residual, -length, &self.product);
+            return self.precondition(hessian).0;
+        }
+        let on_element = |(e, element): (usize, &Element)| {
+            let given = [&self.direction[e], &self.product[e]];
+            let changed = [&mut x[e], &mut self.residual[e], &mut self.preconditioned[e]];
+            element.h() * pointwise::step(setting.isa, &balance.metric[e], length, given, changed)
+        };
+        curve.elements.iter().enumerate().map(on_element).sum()
+    }
+
     /// Solves `H x = right` until the error has fallen by `reduction`. Without `right`, for the balance's residual; a
     /// `right` asks for no change in the lengths that are held.
     ///
@@ -95,9 +113,7 @@ impl Conjugate {
             self.stiffest = self.stiffest.max(length.recip());
             travelled += length * length * square;
             goal = first.min(16.0 * travelled) * reduction * reduction;
-            blend(setting, 1.0, x, length, &self.direction);
-            blend(setting, 1.0, &mut self.residual, -length, &self.product);
-            let next = self.precondition(hessian).0;
+            let next = self.step(hessian, length, x);
             blend(setting, next / square, &mut self.direction, 1.0, &self.preconditioned);
             square = next;
         }

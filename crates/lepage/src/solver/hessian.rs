@@ -59,7 +59,9 @@ impl Hessian<'_> {
     /// Makes room for a table of unknowns, with zeros for those that are not strains.
     fn shape(&self, table: &mut Table) {
         table.reshape(self.rows(), self.n());
-        table.cells_mut()[self.count() * self.n()..].fill(Lanes::ZERO);
+        if self.rows() > self.count() {
+            table.cells_mut()[self.count() * self.n()..].fill(Lanes::ZERO);
+        }
     }
 
     /// Finds the motion that a change of all the unknowns causes.
@@ -180,9 +182,14 @@ impl Hessian<'_> {
         let whole = self.setting.model.coupling & factor.mask() != 0;
         (0..self.count()).for_each(|e| self.vary_factor(e, factor, still, whole, motion));
         motion.carry.fill(0.0);
-        (0..self.count())
-            .rev()
-            .for_each(|e| self.respond_to_part(e, factor.strain.clone(), still, motion, &mut out[e]));
+        for (e, element) in self.curve.elements.iter().enumerate().rev() {
+            if self.setting.pieces[element.piece].coupling == 0 {
+                out[e].fill(Lanes::ZERO);
+                self.transmit(e, still, motion, &mut out[e]);
+            } else {
+                self.respond_to_part(e, factor.strain.clone(), still, motion, &mut out[e]);
+            }
+        }
     }
 
     /// `z = M⁻¹ r`.

@@ -153,7 +153,7 @@ impl Engine {
             }
             // A tendon that goes slack or taut is a corner of the energy too.
             switched |= iteration > 0 && self.balance.tendons.has_switched;
-            let reduction = (0.01 * outcome.residual).max(0.1 * tolerance / outcome.residual).min(0.01);
+            let reduction = (0.03 * outcome.residual).max(0.3 * tolerance / outcome.residual).min(0.03);
             let size = self.newton_step(outcome.residual, reduction, &mut outcome.factors)?;
             // The operator changes about as much as the strain and the momentum do, and a soft mode magnifies that.
             let model = &self.setting.model;

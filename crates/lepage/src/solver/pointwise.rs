@@ -3,6 +3,7 @@
 //! A rigid strain has a zero in `D⁻¹`: the limit `1/A → 0`, taken exactly. Where `P` is not positive definite, its
 //! diagonal is boosted until it is. The result is the *metric* `M`, which preconditions and measures all else.
 
+use crate::numerics::gauss::mean;
 use crate::numerics::table::{bits, packed, triangle};
 use crate::terms::Jet;
 use lepage_expr::simd::{Isa, Lanes, Select, Simd, SimdBase, SimdFloat, SimdMask, Wide};
@@ -99,10 +100,39 @@ fn factorise_in<S: Simd>(
 
 /// `z = M⁻¹ r`, which is zero in the rigid strains.
 pub fn solve(isa: Isa, n: usize, factors: &[Lanes], r: &[Lanes], z: &mut [Lanes]) {
-    // The factors of a rigid `v` are not filled in, but for the zeros on the diagonal.
-    let is_rigid = n >= 6 && (0..3).all(|i| factors[packed(i, i)].0[0] == 0.0);
-    let strains = 3 * usize::from(is_rigid)..n;
+    let strains = factorised(n, factors);
     by_dimension!(isa, strains, solve_in(factors, r, z));
+}
+
+/// The factors of a rigid `v` are not filled in, but for the zeros on the diagonal.
+#[inline(always)]
+fn factorised(n: usize, factors: &[Lanes]) -> Range<usize> {
+    let is_rigid = n >= 6 && (0..3).all(|i| factors[packed(i, i)].0[0] == 0.0);
+    3 * usize::from(is_rigid)..n
+}
+
+/// A step of conjugate gradients: `x += a d`, `r −= a H d` and `z = M⁻¹ r`. Returns the mean of `r·z`.
+pub fn step(isa: Isa, factors: &[Lanes], a: f64, [d, product]: [&[Lanes]; 2], [x, r, z]: [&mut [Lanes]; 3]) -> f64 {
+    let strains = factorised(d.len(), factors);
+    by_dimension!(isa, strains, step_in(factors, a, [d, product], [x, r, z]))
+}
+
+#[inline(always)]
+fn step_in<S: Simd>(
+    simd: S,
+    (first, n): (usize, usize),
+    factors: &[Lanes],
+    a: f64,
+    [d, product]: [&[Lanes]; 2],
+    [x, r, z]: [&mut [Lanes]; 3],
+) -> f64 {
+    let (d, product, x, r) = (&d[..n], &product[..n], &mut x[..n], &mut r[..n]);
+    for i in first..n {
+        x[i].store(d[i].load(simd).mul_add(a, x[i].load(simd)));
+        r[i].store(product[i].load(simd).mul_add(-a, r[i].load(simd)));
+    }
+    solve_in(simd, (first, n), factors, r, z);
+    mean(dot(simd, &r[first..], &z[first..n]))
 }
 
 #[inline(always)]

@@ -70,6 +70,11 @@ pub trait Term: Send + Sync {
     /// Adds `weight` times its jet to `sum`.
     fn add(&self, site: Site, weight: f64, sum: &mut [Lanes], scratch: &mut [Lanes]);
 
+    /// The same, if only the energy in `sum` will be read.
+    fn add_energy(&self, site: Site, weight: f64, sum: &mut [Lanes], scratch: &mut [Lanes]) {
+        self.add(site, weight, sum, scratch);
+    }
+
     /// Adds the change in its momentum and its force when its coefficients change at these `rates`.
     fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]);
 

@@ -144,6 +144,15 @@ impl Term for Tendon {
         });
     }
 
+    fn add_energy(&self, site: Site, weight: f64, sum: &mut [Lanes], _: &mut [Lanes]) {
+        if weight * site.coefficients[TENSION].0[0] != 0.0 {
+            vectorise!(site.isa, simd => {
+                let w = channel(simd, site.strain, site.coefficients);
+                sum[Jet::ENERGY].accumulate(w.dot(w).sqrt() * site.coefficients[TENSION].load(simd) * weight);
+            });
+        }
+    }
+
     /// The momentum is the tendon's pull along its channel, and the moment of that about the centreline.
     fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]) {
         vectorise!(site.isa, simd => {
