@@ -35,7 +35,7 @@ class Branch(Record):
     """A curve of equilibria. Its arrays have a row for each of its `points`, with NaN where a point has None."""
 
     from_event = Field(or_none(int), "The bifurcation that it leaves, among the events. None for the first branch.")
-    end = Field(str, "Why it ends: range, closed, point-limit, tendon-collapse, unbounded or stalled.")
+    end = Field(str, "Why it ends: range, closed, point-limit, event-limit, tendon-collapse, unbounded or stalled.")
     points = Field(each(BranchPoint), "Its equilibria, in the order met. Its events are among them.")
 
     def _column(self, name: str) -> Array:

@@ -34,6 +34,8 @@ pub enum BranchEnd {
     Closed,
     /// It has as many points as were allowed.
     PointLimit,
+    /// It has met as many events as one branch may.
+    EventLimit,
     /// A tendon collapses.
     TendonCollapse,
     /// It runs to infinity.

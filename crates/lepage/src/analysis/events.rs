@@ -2,9 +2,11 @@
 
 use super::diagram::{BranchPoint, Event, EventKind};
 use super::trace::{Departure, Tracer};
+use crate::numerics::table::Table;
 use crate::solver::Setback;
 use crate::solver::continuation::Found;
 use crate::solver::curve::{Curve, blend};
+use lepage_expr::simd::Lanes;
 
 /// Events closer than this along a branch are one.
 const SAME_EVENT: f64 = 1e-6;
@@ -25,6 +27,9 @@ impl Tracer<'_> {
         // Where the parameter truly turns back, its rate falls to zero on the way.
         let (mut turns_back, level, mut slowest) =
             (far.rate * last.rate < 0.0, 0.03 * last.rate.abs().max(far.rate.abs()), f64::INFINITY);
+        // The elements of a bookmark lie where its own parameter puts them.
+        self.engine.set_value(&mut self.course, last.value)?;
+        let outset = self.engine.bookmark(&self.course);
         while width > SAME_EVENT
             || ((far.value - near.value).abs() > precision * (near.value.abs() + 1e-3 * self.course.range.abs())
                 && width > 1e-14)
@@ -45,8 +50,13 @@ impl Tracer<'_> {
                 turns_back = if width > 1e-3 { has_turned } else { turns_back };
             }
         }
+        let elements = self.engine.curve.elements.len();
+        let past = self.engine.reach(&mut self.course, width + SAME_EVENT, None, true);
+        if self.engine.curve.elements.len() > elements {
+            // The step passed several events, and its mesh was not made for the mode of this one.
+            return self.engine.go_back(&mut self.course, outset).map(|()| Some(last));
+        }
         // A long step may have landed on a neighbouring branch, and then nothing happens on this one.
-        let past = self.engine.reach(&mut self.course, width + SAME_EVENT, None, false);
         if let Ok(found) = past
             && (found.crossed(&last) == 0 || (found.count == last.count && found.nearest.abs() > 1e-3))
             && !(is_fold_alone && slowest < level)
@@ -76,23 +86,31 @@ impl Tracer<'_> {
         }
         let value = here.value;
 
-        let clear = self.engine.reach(&mut self.course, width + 1e-3, None, false)?;
-        let multiplicity = past.crossed(&last);
+        let (multiplicity, switches) = (past.crossed(&last), depth < self.trace.depth);
+        let departure = |tracer: &Self, value: f64, rate: f64, direction: Table| {
+            let (event, mut curve) = (tracer.diagram.events.len(), Curve::default());
+            curve.remember(&tracer.engine.curve);
+            Departure { event, depth: depth + 1, curve, value, rate, direction }
+        };
+        // A branch that turns back and keeps its index is the fork of a pitchfork. Its handle goes both ways.
+        for rate in [1.0, -1.0].into_iter().filter(|_| switches && multiplicity == 0) {
+            let mut still = self.engine.slope.clone();
+            still.cells_mut().fill(Lanes::ZERO);
+            self.waiting.push_back(departure(self, value, rate, still));
+        }
+
+        let mut clear = self.engine.reach(&mut self.course, width + 1e-3, None, false)?;
+        for nearer in [1e-4, 1e-5] {
+            if clear.count != past.count {
+                clear = self.engine.reach(&mut self.course, width + nearer, None, false)?;
+            }
+        }
         let kind = if turns_back && multiplicity == 1 { EventKind::Fold } else { EventKind::Bifurcation };
-        if kind == EventKind::Bifurcation && depth < self.trace.depth && multiplicity > 0 {
-            for direction in self.engine.leaving_directions(multiplicity, neutral) {
-                for sign in [1.0, -1.0] {
-                    let mut departure = Departure {
-                        event: self.diagram.events.len(),
-                        depth: depth + 1,
-                        curve: Curve::default(),
-                        value: clear.value,
-                        direction: direction.clone(),
-                    };
-                    blend(&self.engine.setting, 0.0, &mut departure.direction, sign, &direction);
-                    departure.curve.remember(&self.engine.curve);
-                    self.waiting.push_back(departure);
-                }
+        if kind == EventKind::Bifurcation && switches && multiplicity > 0 {
+            for mut direction in self.engine.leaving_directions(multiplicity, neutral) {
+                self.waiting.push_back(departure(self, clear.value, 0.0, direction.clone()));
+                blend(&self.engine.setting, -1.0, &mut direction, 0.0, &self.engine.slope);
+                self.waiting.push_back(departure(self, clear.value, 0.0, direction));
             }
         }
         self.diagram.events.push(Event { kind, value, branch: number, point, multiplicity: multiplicity.max(1) });

@@ -2,7 +2,7 @@
 
 use super::diagram::{Branch, BranchEnd, BranchPoint, Diagram};
 use super::start::Start;
-use crate::error::{Error, Result, brief};
+use crate::error::{Error, ErrorKind, Result, brief};
 use crate::numerics::table::Table;
 use crate::solver::Setback;
 use crate::solver::continuation::{Course, Found};
@@ -17,6 +17,10 @@ const SHORTEST: f64 = 1e-9;
 /// A configuration that grows by this factor is on its way to infinity.
 const UNBOUNDED: f64 = 1e4;
 const MAX_BRANCHES: usize = 64;
+/// A rod that is compressed while it stays straight meets hundreds, on ever finer meshes.
+const MAX_EVENTS: usize = 20;
+/// No new branch is begun once this many elements have been eliminated: some seconds of work.
+const MAX_WORK: usize = 150_000;
 
 /// What to trace, for [`Solver::trace`].
 #[derive(Clone, Debug)]
@@ -70,6 +74,8 @@ pub(super) struct Departure {
     pub depth: usize,
     pub curve: Curve,
     pub value: f64,
+    /// The parameter's part of its tangent, and the strain's.
+    pub rate: f64,
     pub direction: Table,
 }
 
@@ -113,23 +119,42 @@ impl Solver {
         };
         tracer.run();
         tracer.fault.take().map_or_else(|| tracer.engine.may_go_on(), Err)?;
-        if tracer.diagram.branches.iter().flat_map(|branch| &branch.points).any(|point| point.index.is_none()) {
-            tracer.diagram.notes.push("A load has no energy, so stability is not judged.".to_owned());
+        let (mut diagram, name) = (tracer.diagram, &trace.parameter);
+        let points = || diagram.branches.iter().flat_map(|branch| &branch.points);
+        let Some(end) = diagram.branches[0].points.last() else {
+            let words = "no branch could be followed from the equilibrium at the start of the range, which is singular. \
+                         Start a little beside it";
+            return Err(Error::new(ErrorKind::NoEquilibrium, words));
+        };
+        if diagram.branches[0].end == BranchEnd::Range && end.value == from && points().all(|point| point.value != to) {
+            diagram.notes.push(format!(
+                "No branch reaches {name} = {}: branch 0 turns back, and leaves the range where it began. To follow it \
+                 further, start the range before {name} = {}.",
+                brief(to),
+                brief(from)
+            ));
         }
-        Ok(tracer.diagram)
+        if points().any(|point| point.index.is_none()) {
+            diagram.notes.push("A load has no energy, so stability is not judged.".to_owned());
+        }
+        Ok(diagram)
     }
 }
 
 impl Tracer<'_> {
     fn run(&mut self) {
+        let work_before = self.engine.direct.eliminations;
         self.engine.start_path();
         let first = self.engine.reach(&mut self.course, 0.0, Some(self.trace.range[0]), true);
         self.follow(first, None, 0);
         while let Some(departure) = self.waiting.pop_front() {
-            if self.diagram.branches.len() == MAX_BRANCHES {
+            let is_spent = self.engine.direct.eliminations - work_before > MAX_WORK;
+            if is_spent || self.diagram.branches.len() == MAX_BRANCHES {
+                let limit = if is_spent { "work".to_owned() } else { format!("{MAX_BRANCHES} branches") };
+                let left = self.waiting.len() + 1;
                 self.diagram
                     .notes
-                    .push(format!("The limit of {MAX_BRANCHES} branches left {} unexplored.", self.waiting.len() + 1));
+                    .push(format!("The limit of {limit} left {left} unexplored. A narrower range has fewer."));
                 return;
             }
             let first = self.depart(&departure);
@@ -166,17 +191,19 @@ impl Tracer<'_> {
     /// The first point of a branch that leaves a bifurcation.
     fn depart(&mut self, departure: &Departure) -> std::result::Result<Found, Setback> {
         let mut outcome = Err(Setback::Diverged);
-        for distance in [0.1, 0.03, 0.3, 0.01] {
-            (self.course.value, self.course.rate) = (departure.value, 0.0);
+        let distances: &[f64] = if departure.rate == 0.0 { &[0.1, 0.03, 0.3, 0.01, 2e-3] } else { &[0.01, 1e-3, 1e-4] };
+        for &distance in distances {
+            (self.course.value, self.course.rate) = (departure.value, departure.rate);
             self.course.parameters[self.course.varied] = departure.value;
             self.engine.restore(&departure.curve, &self.course.parameters)?;
             self.engine.slope.clone_from(&departure.direction);
             // Until the branch is known to have no neutral mode, allow for one.
             (self.engine.findings.neutral, self.engine.findings.clearance) = (true, None);
             outcome = self.engine.reach(&mut self.course, distance, None, true);
+            let is_close = |found: &Found| (found.value - departure.value).abs() < 0.05 * self.course.range.abs();
             if outcome
                 .as_ref()
-                .is_ok_and(|found| (found.value - departure.value).abs() < 0.05 * self.course.range.abs())
+                .is_ok_and(|found| is_close(found) || (distance == 0.01 && self.is_outside(found.value).is_none()))
             {
                 break;
             }
@@ -237,15 +264,17 @@ impl Tracer<'_> {
         self.diagram.branches[number].end = end;
         let reason = match end {
             BranchEnd::PointLimit => format!("it has reached the limit of {} points", self.trace.max_points),
+            BranchEnd::EventLimit => format!("it has reached the limit of {MAX_EVENTS} events"),
             BranchEnd::TendonCollapse => "a tendon collapses".to_owned(),
             BranchEnd::Unbounded => "the configuration grows without bound".to_owned(),
             BranchEnd::Stalled => "no step from there succeeded".to_owned(),
             BranchEnd::Range | BranchEnd::Closed => return,
         };
+        let value = self.diagram.branches[number].points.last().map_or(self.course.value, |point| point.value);
         self.diagram.notes.push(format!(
             "Branch {number} ends at {} = {}: {reason}.",
             self.trace.parameter,
-            brief(self.course.value)
+            brief(value)
         ));
     }
 
@@ -292,6 +321,9 @@ impl Tracer<'_> {
                     return Ok(BranchEnd::Closed);
                 };
                 let was_event = self.diagram.events.len() > known;
+                if self.diagram.events.iter().filter(|event| event.branch == number).count() == MAX_EVENTS {
+                    return Ok(BranchEnd::EventLimit);
+                }
                 (last, stride) = (beyond, if was_event { stride.max(1e-3) } else { 0.05 * distance });
                 continue;
             }

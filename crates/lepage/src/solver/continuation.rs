@@ -8,6 +8,7 @@ use super::accuracy::Goal;
 use super::curve::blend;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
+use super::mesh::{self, Element};
 use super::stability::{DAMPING, NEUTRAL};
 use crate::numerics::table::Table;
 
@@ -43,6 +44,15 @@ pub struct Found {
     pub iterations: usize,
 }
 
+/// The last point of a branch, kept to come back to on a finer mesh.
+pub struct Bookmark {
+    elements: Vec<Element>,
+    tables: [Table; 2],
+    base: Vec<f64>,
+    course: Course,
+    clearance: Option<f64>,
+}
+
 impl Found {
     /// How many eigenvalues have crossed zero since another point. The parity does not see a pair.
     pub fn crossed(&self, since: &Self) -> usize {
@@ -63,24 +73,62 @@ impl Engine {
         self.move_parameters(&course.parameters)
     }
 
-    /// Evaluates and factorises at a value, and leaves in `sensitivity` the strain's rate in the parameter, negated.
-    fn linearise(&mut self, course: &mut Course, value: f64, sensitivity: &mut Table) -> Result<f64, Setback> {
+    pub fn bookmark(&self, course: &Course) -> Bookmark {
+        let elements = self.curve.elements.clone();
+        let (tables, base) = ([self.accepted.clone(), self.slope.clone()], self.accepted_base.clone());
+        Bookmark { elements, tables, base, course: course.clone(), clearance: self.findings.clearance }
+    }
+
+    /// Goes back to a bookmark, and keeps the present mesh.
+    pub fn go_back(&mut self, course: &mut Course, bookmark: Bookmark) -> Result<(), Setback> {
+        *course = bookmark.course;
+        self.set_value(course, course.value)?;
+        for (old, new) in bookmark.tables.iter().zip([&mut self.accepted, &mut self.slope]) {
+            mesh::transfer(&bookmark.elements, old, &self.curve.elements, new);
+        }
+        (self.accepted_base, self.findings.clearance) = (bookmark.base, bookmark.clearance);
+        Ok(())
+    }
+
+    /// The residual's rate in the parameter, unless the pieces change on both sides of a value.
+    fn residual_rate(&mut self, course: &mut Course, value: f64) -> Result<Option<(f64, Table)>, Setback> {
         // At the edge of what is valid, or where the pieces change, the difference is taken on the other side.
         for step in [DIFFERENCE, -DIFFERENCE] {
             let beside = self.set_value(course, value + step * course.range).and_then(|()| self.evaluate(1e-15));
-            let (mut difference, count) = (self.balance.residual.clone(), self.curve.elements.len());
+            let (mut rate, count) = (self.balance.residual.clone(), self.curve.elements.len());
             self.set_value(course, value)?;
             let residual = self.evaluate(1e-15)?;
             if beside.is_ok() && count == self.curve.elements.len() {
-                blend(&self.setting, step.recip(), &mut difference, -step.recip(), &self.balance.residual);
-                let shift = if self.findings.neutral { DAMPING + (10.0 * residual).min(1e-3) } else { 0.01 * NEUTRAL };
-                self.direct.factorise(hessian!(self, shift), Symmetry::General).ok_or(Setback::Undefined)?;
-                self.direct.solve(hessian!(self, shift), &difference, sensitivity);
-                self.direct.solve(hessian!(self, shift), &self.balance.residual, &mut self.step);
-                return Ok(residual);
+                blend(&self.setting, step.recip(), &mut rate, -step.recip(), &self.balance.residual);
+                return Ok(Some((residual, rate)));
             }
         }
-        Err(Setback::Undefined)
+        Ok(None)
+    }
+
+    /// Evaluates and factorises at a value, and leaves in `sensitivity` the strain's rate in the parameter, negated.
+    ///
+    /// Where two places meet there is no such rate. Then `is_corner` is set, and the last tangent stands in.
+    fn linearise(
+        &mut self,
+        course: &mut Course,
+        value: f64,
+        is_corner: &mut bool,
+        sensitivity: &mut Table,
+    ) -> Result<f64, Setback> {
+        let rate = if *is_corner { None } else { self.residual_rate(course, value)? };
+        *is_corner = rate.is_none();
+        let residual = rate.as_ref().map_or_else(|| self.evaluate(1e-15), |rate| Ok(rate.0))?;
+        let shift = if self.findings.neutral { DAMPING + (10.0 * residual).min(1e-3) } else { 0.01 * NEUTRAL };
+        self.direct.factorise(hessian!(self, shift), Symmetry::General).ok_or(Setback::Undefined)?;
+        if let Some((_, rate)) = rate {
+            self.direct.solve(hessian!(self, shift), &rate, sensitivity);
+        } else {
+            sensitivity.clone_from(&self.slope);
+            blend(&self.setting, 0.0, sensitivity, -course.rate.recip(), &self.slope);
+        }
+        self.direct.solve(hessian!(self, shift), &self.balance.residual, &mut self.step);
+        Ok(residual)
     }
 
     /// Refines until the shape is resolved, and the modes that may soon cross zero too. Returns whether it had to.
@@ -116,9 +164,12 @@ impl Engine {
         let (mut value, mut sensitivity) =
             (exactly.unwrap_or(course.value + distance * course.rate * course.range), Table::default());
         self.predict(distance);
-        let (mut iterations, mut since_split, mut last) = (0, 0, f64::INFINITY);
+        let (mut iterations, mut since_split, mut last, mut is_corner) = (0, 0, f64::INFINITY, false);
         loop {
-            let residual = self.linearise(course, value, &mut sensitivity)?;
+            let residual = self.linearise(course, value, &mut is_corner, &mut sensitivity)?;
+            if is_corner && exactly.is_none() {
+                return Err(Setback::Undefined);
+            }
             let crossing = course.rate - self.along(&self.slope, &sensitivity);
             let change = if exactly.is_some() { 0.0 } else { -self.along(&self.slope, &self.step) / crossing };
             blend(&self.setting, 1.0, &mut self.step, -change, &sensitivity);

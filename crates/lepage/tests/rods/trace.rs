@@ -99,3 +99,37 @@ fn a_double_bifurcation_is_found_without_an_energy() {
     assert_eq!((diagram.events[0].multiplicity, diagram.branches.len()), (2, 2));
     assert!(diagram.branches[1].points.last().unwrap().middle[0].abs() > 0.1);
 }
+
+#[test]
+fn events_that_crowd_into_one_step_are_each_located_up_to_a_limit() {
+    // Equal stiffness in shear and stretch leaves Euler's loads as they are.
+    let beam = "planar = true\nmodel = 'cosserat'\naxial_stiffness = [1e5, 1e5, 1e5]
+        [tip]\nsupport = 'clamped'\nposition = [0, 0, '1 - d']";
+    let diagram = traced(&format!("parameters.d = 0\n{}", unit_rod(beam)), Trace::new("d", 0.0, 0.9).depth(0));
+    let ratios =
+        first_values(&diagram).into_iter().step_by(2).zip(1..).map(|(d, k)| 1e5 * d / (f64::from(k) * TAU).powi(2));
+    assert_near(&ratios.collect::<Vec<_>>(), &[1.0; 10], 1e-7);
+    assert!(diagram.branches[0].end == BranchEnd::EventLimit && diagram.notes[0].contains("20 events"));
+}
+
+#[test]
+fn a_pitchfork_is_left_by_its_handle_too() {
+    let diagram = traced(Example::named("column").unwrap().text, Trace::new("P", 4.0, 0.0));
+    let ends = diagram.branches[1..].iter().map(|branch| branch.points.last().unwrap());
+    let ends: Vec<_> = ends.inspect(|end| assert_near(&end.tip[..3], &[0.0, 0.0, 1.0], 1e-8)).collect();
+    assert_eq!(ends.iter().map(|end| (end.value, end.index)).collect::<Vec<_>>(), [(0.0, Some(0)), (4.0, Some(1))]);
+    let alone = traced(Example::named("column").unwrap().text, Trace::new("P", 4.0, 0.0).depth(0));
+    assert!(alone.notes.iter().any(|note| note.contains("No branch reaches P = 0")));
+}
+
+#[test]
+fn a_range_may_begin_and_end_where_two_places_meet() {
+    let text = format!("parameters.a = 0\n{}", unit_rod("[[load]]\nat = 'a'\nforce = [1e-4, 0, 0]"));
+    for [from, to] in [[0.0, 1.0], [1.0, 0.0]] {
+        let points = &traced(&text, Trace::new("a", from, to)).branches[0].points;
+        assert_eq!([points[0].value, points[points.len() - 1].value], [from, to]);
+        points
+            .iter()
+            .for_each(|at| assert_near(&at.tip[..1], &[1e-4 * at.value.powi(2) * (3.0 - at.value) / 6.0], 1e-10));
+    }
+}
