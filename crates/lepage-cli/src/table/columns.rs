@@ -6,6 +6,9 @@ use crate::input::{assignment, length};
 use crate::report::say;
 use lepage::{Error, Model, Problem, Result, to_si};
 
+/// Columns of the output of `batch`, which is often the input of `fit`.
+const QUATERNION: [&str; 4] = ["qw", "qx", "qy", "qz"];
+
 pub struct Setter {
     pub column: usize,
     /// A parameter, or the coordinate of a position.
@@ -189,7 +192,8 @@ impl<'a> Wanted<'a> {
             let hint = if self.parameters.is_empty() { "" } else { &hint };
             Some(format!("warning: the column `{header}` sets nothing, but looks like `{near}`{hint}"))
         };
-        let is_ignored = |header: &String| self.mappings.iter().any(|(name, _)| name == header);
+        let is_result = |header: &str| QUATERNION.contains(&header) && headers.iter().any(|own| own == QUATERNION[0]);
+        let is_ignored = |header: &String| is_result(header) || self.mappings.iter().any(|(name, _)| name == header);
         unused.filter(|(_, header)| !is_ignored(header)).filter_map(warning).take(20).for_each(say);
     }
 

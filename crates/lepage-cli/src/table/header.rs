@@ -16,11 +16,11 @@ pub fn is_unit(text: &str) -> bool {
     !text.eq_ignore_ascii_case("n/a") && to_si(&format!("1 {text}")).is_ok()
 }
 
-/// The name and the unit in `t1 (N)`, `t1 [N]` or `t1 / N`.
+/// The name and the unit in `t1 (N)`, `t1 [N]`, `t1 / N` or `t1 in N`.
 pub fn split_unit(header: &str) -> (&str, Option<&str>) {
     let between = |open: char, close: char| header.strip_suffix(close)?.split_once(open);
-    let after_slash = || header.split_once('/').filter(|(_, unit)| is_unit(unit));
-    let parts = between('(', ')').or(between('[', ']')).or_else(after_slash);
+    let after = |mark: &str| header.split_once(mark).filter(|(_, unit)| is_unit(unit));
+    let parts = between('(', ')').or(between('[', ']')).or_else(|| after("/")).or_else(|| after(" in "));
     parts.map_or((header, None), |(name, unit)| (name.trim(), Some(unit.trim())))
 }
 
@@ -53,6 +53,12 @@ fn titles(row: &ByteRecord, separator: u8) -> Vec<String> {
     if separator == b' ' && titles[0] == "#" {
         titles.remove(0);
     }
+    // Spaces part the cells, but not a name from its unit.
+    titles.dedup_by(|unit, name| {
+        let is_joined = separator == b' ' && matches!(split_unit(unit), ("", Some(inside)) if is_unit(inside));
+        name.extend([" ", unit].into_iter().filter(|_| is_joined));
+        is_joined
+    });
     titles
 }
 
@@ -155,5 +161,6 @@ pub fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> io::Resu
         stated.for_each(|(title, unit)| *title += &format!(" ({unit})"));
         rows.read(&mut row).map_err(io::Error::other)?;
     }
+    rows.has_comments = header.titles.len() > 1;
     Ok((header, rows))
 }

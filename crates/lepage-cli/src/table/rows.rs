@@ -31,6 +31,8 @@ pub struct Rows {
     reader: csv::Reader<Rationed>,
     /// Whether any number of spaces parts two cells.
     is_aligned: bool,
+    /// Whether a single cell that starts with `#` is no row. Until the header has been read, it may be that.
+    pub has_comments: bool,
     /// Those that have been looked at, but not taken.
     ahead: VecDeque<ByteRecord>,
     /// The line of the last row that was taken, if it looks like a summary of the others.
@@ -66,6 +68,7 @@ impl Rows {
         Self {
             reader,
             is_aligned: separator == b' ',
+            has_comments: false,
             ahead: VecDeque::new(),
             summary: None,
             fault: None,
@@ -80,7 +83,12 @@ impl Rows {
 
     /// Takes the next row. Returns whether there was one.
     pub fn read(&mut self, row: &mut ByteRecord) -> Result<bool> {
-        let is_found = self.ahead.pop_front().map(|next| *row = next).is_some() || self.advance(row);
+        let is_found = loop {
+            let is_found = self.ahead.pop_front().map(|next| *row = next).is_some() || self.advance(row);
+            if !(is_found && self.has_comments && row.len() == 1 && row[0].starts_with(b"#")) {
+                break is_found;
+            }
+        };
         let last_summary = std::mem::replace(&mut self.summary, (is_found && is_summary(row)).then(|| line(row)));
         if let Some(line) = last_summary.filter(|_| !is_found) {
             say(format!("warning: {}", on_line(line, "it looks like a summary, but is read as data")));

@@ -29,6 +29,7 @@ fn variants(plain: &str) -> Vec<Vec<u8>> {
         format!("# {}", plain.replace(',', "   ")),
         plain.replace('-', "−"),
         format!("Sweep of T and x and z\nT,5\n\n{plain}"),
+        plain.replace("\nb,", "\n# a comment\nb,"),
         format!("sep=;\n{european}"),
         european.replace(';', "\t"),
         quoted,
@@ -151,4 +152,18 @@ fn a_table_of_long_rows_need_not_fit_in_memory() {
         "(echo T,n; yes {row} | head -n 1500) | (ulimit -d 60000; \"$0\" batch arc.toml - --threads 2) | wc -l"
     );
     assert_eq!(Folder::with(&[]).shell(&script).out.trim(), "1501");
+}
+
+#[test]
+fn a_unit_may_follow_a_space_or_the_word_in() {
+    assert_tensions(&batch("n T (N)\n1 2.5\n", ""), &[2.5]);
+    assert_tensions(&batch("n,T in mN\n1,2500\n", ""), &[2.5]);
+}
+
+#[test]
+fn a_fit_to_other_units_draws_a_warning() {
+    let table = format!("T,x,y,z\n5,{},0,{}\n", 1e3 * arc_tip(5.0)[0], 1e3 * arc_tip(5.0)[1]);
+    let problem = crate::ARC.replace("[rod]", "a = 0.12\n[rod]").replace("[0.1, 0]", "['a', 0]");
+    let folder = Folder::with(&[("t.csv", table.as_bytes()), ("a.toml", problem.as_bytes())]);
+    assert!(folder.run("fit a.toml t.csv --vary a").err.contains("Check the units"));
 }

@@ -49,7 +49,9 @@ fn fail<T>(offset: usize, message: impl Into<String>) -> Result<T, ParseError> {
 }
 
 fn unknown<'a>(offset: usize, what: &str, name: &str, known: impl Iterator<Item = &'a str>) -> ParseError {
-    let hint = nearest(name, known).map_or(String::new(), |near| format!("; did you mean `{near}`?"));
+    let elsewhere = [("ln", "log"), ("arcsin", "asin"), ("arccos", "acos"), ("arctan", "atan"), ("arctan2", "atan2")];
+    let own = elsewhere.iter().find(|pair| what == "function" && pair.0 == name).map(|pair| pair.1);
+    let hint = own.or_else(|| nearest(name, known)).map_or(String::new(), |near| format!("; did you mean `{near}`?"));
     ParseError { message: format!("unknown {what} `{name}`{hint}"), offset, unknown: Some(name.to_owned()) }
 }
 

@@ -13,6 +13,9 @@ use std::collections::{BTreeMap, BTreeSet};
 /// one with less than the second hardly is.
 const UNSEEN: [f64; 2] = [1e-6, 2e-3];
 
+/// A misfit, relative to the length, that no error of measurement explains.
+const HOPELESS: f64 = 0.25;
+
 /// What to fit, for [`Solver::fit`].
 #[derive(Clone, Debug)]
 #[must_use]
@@ -190,6 +193,11 @@ impl Solver {
             .for_each(|(&parameter, &value)| self.parameters_mut()[parameter] = value);
         let (errors, mut notes) = uncertainty(&found, &start, calibration.coordinates, &fit.parameters);
         notes.extend((!is_settled).then(|| "The fit was still moving when it reached its limit of steps.".to_owned()));
+        if found.residuals.norm_squared() > found.residuals.len() as f64 / 3.0 * HOPELESS * HOPELESS {
+            notes.push(
+                "The fit misses by much of the rod's length. Check the units and the axes of the table.".to_owned(),
+            );
+        }
         let names = || fit.parameters.iter().cloned();
         Ok(Fitted {
             parameters: names().zip(found.values.iter().copied()).collect(),

@@ -33,15 +33,41 @@ pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
     Ok(guess.decode(&bytes).0.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
+/// The usual cause of a line that TOML refuses.
+fn advice(line: &str, message: &str) -> Option<&'static str> {
+    let line = line.split('#').next()?;
+    let value = line.split_once('=').map_or("", |(_, value)| value.trim()).as_bytes();
+    let has = |is_match: fn(&[u8]) -> bool| value.windows(3).any(is_match);
+    Some(if line.contains(['“', '”', '„', '‘', '’']) {
+        "its quotes are typographic ones; use \" or '"
+    } else if line.contains(|letter: char| letter.is_whitespace() && !letter.is_ascii()) {
+        "the line has a no-break space; use an ordinary one"
+    } else if value.starts_with(b"(") && value.contains(&b',') {
+        "a list goes in square brackets"
+    } else if !value.starts_with(b"[") && has(|own| matches!(own, [b'0'..=b'9', b',', b'0'..=b'9'])) {
+        "decimals follow a point, and a list goes in square brackets"
+    } else if message.contains("mantissa") || message.contains("fraction") {
+        "a decimal point needs a digit on both sides, as in 0.5 and 2.0"
+    } else if message.contains("string values must be quoted") {
+        "a formula or a number with a unit goes in quotes"
+    } else {
+        return None;
+    })
+}
+
 pub(crate) fn parse(text: &str) -> Result<Table> {
     // Decoding can make a file's text up to three times as long as its bytes.
     if text.len() as u64 > 3 * MAX_BYTES {
         return Err(Error::bad_input("the problem is larger than the limit of 4 MB"));
     }
     let root = DeTable::parse(text).map_err(|cause| {
-        let line = cause.span().and_then(|span| text.get(..span.start)?.rsplit('\n').next());
-        let is_bare_word = cause.message().contains("string values must be quoted") && line.is_some();
-        let hint = if is_bare_word { "; a formula or a number with a unit goes in quotes" } else { "" };
+        let start = cause
+            .span()
+            .and_then(|span| text.get(..span.start))
+            .map(|before| before.rfind('\n').map_or(0, |at| at + 1));
+        let line = start.and_then(|start| text[start..].lines().next());
+        let hint =
+            line.and_then(|line| advice(line, cause.message())).map_or(String::new(), |hint| format!("; {hint}"));
         Origin { key: None, span: cause.span() }.error(format!("this is not valid TOML: {}{hint}", cause.message()))
     })?;
     table(root.get_ref())

@@ -41,6 +41,9 @@ quantities! {
     MAGNETIZATION [1, 0, 0, 1], "a magnetic moment per length (A m)";
 }
 
+pub(crate) const IN_A_FORMULA: &str =
+    "a unit within a formula; give the number with its unit a name under [parameters], and use that name";
+
 const NEWTON: Dimension = [1, 1, -2, 0];
 const PASCAL: Dimension = [-1, 1, -2, 0];
 const POUND_FORCE: f64 = 4.4482216152605;
@@ -100,6 +103,10 @@ fn unit(symbol: &str) -> Option<(f64, i32, Dimension)> {
     metric.or_else(|| OTHERS.iter().find(|unit| unit.0 == symbol).map(|unit| (unit.1, 0, unit.2)))
 }
 
+pub(crate) fn is_unit(symbol: &str) -> bool {
+    unit(symbol).is_some()
+}
+
 fn unknown_unit(symbol: &str) -> String {
     let metric = METRIC.iter().flat_map(|unit| PREFIXES.iter().map(|prefix| format!("{}{}", prefix.0, unit.0)));
     let known: Vec<String> = metric.chain(OTHERS.iter().map(|unit| unit.0.to_owned())).collect();
@@ -125,7 +132,12 @@ pub(crate) fn parse(text: &str) -> Option<std::result::Result<(f64, Dimension), 
     // Everything after a slash divides: `kg/m s^2` is a pressure.
     for (side, part) in rest.split('/').take(8).enumerate() {
         for word in part.split([' ', '*', '·', '.', '(', ')']).filter(|word| !word.is_empty()) {
-            let (symbol, power) = word.split_once('^').unwrap_or((word, "1"));
+            if word != "1" && word.starts_with(|letter: char| letter.is_ascii_digit()) {
+                return Some(Err(IN_A_FORMULA.to_owned()));
+            }
+            // `mm2` is `mm^2`.
+            let bare = word.strip_suffix(['2', '3', '4']).map(|symbol| word.split_at(symbol.len()));
+            let (symbol, power) = word.split_once('^').or(bare).unwrap_or((word, "1"));
             let (Some(found), Ok(power @ -9..=9)) = (unit(symbol), power.parse::<i32>()) else {
                 return Some(Err(unknown_unit(word)));
             };
@@ -160,6 +172,7 @@ mod tests {
             ("200 GPa", 200e9, Quantity::MODULUS),
             ("3 N/mm²", 3e6, Quantity::MODULUS),
             ("7.85 g/cm^3", 7850.0, Quantity::DENSITY),
+            ("3 N/mm2", 3e6, Quantity::MODULUS),
             ("180 deg", PI, Quantity::ANGLE),
             ("4 1/cm", 400.0, Quantity::CURVATURE),
             ("4 m^-1", 4.0, Quantity::CURVATURE),

@@ -103,6 +103,8 @@ impl<'g> Reader<'g> {
         let advice = match error.unknown.as_deref() {
             Some("L") => "; the length cannot depend on itself, unless `L` is declared under [parameters]",
             Some("i") => "; it is the number of the copy in a table that has `copies`",
+            Some("x" | "y" | "z") => "; a rod's position is `r1`, `r2`, `r3`, and the arc length is `s`",
+            Some(name) if name.eq_ignore_ascii_case("free") => "; an end that nothing holds is \"free\"",
             Some(_) if !error.message.ends_with('?') => "; declare it under [parameters]",
             _ => "",
         };
@@ -118,6 +120,7 @@ impl<'g> Reader<'g> {
             }
             Err(error) => error,
         };
+        let is_unit = |word: &str| units::is_unit(word) && !self.scope.has(word) && word != "s";
         match units::parse(text) {
             Some(Ok((value, dimension))) => {
                 self.statement.si |= dimension != [0; 4];
@@ -128,6 +131,11 @@ impl<'g> Reader<'g> {
             {
                 Err(entry.error(format!("has {cause}")))
             }
+            _ if error.unknown.is_none()
+                && text[error.offset..].split(|letter: char| !letter.is_alphabetic()).next().is_some_and(is_unit) =>
+            {
+                Err(entry.error(format!("has {}", units::IN_A_FORMULA)))
+            }
             _ => Err(Self::formula_error(entry, &error)),
         }
     }
@@ -135,7 +143,16 @@ impl<'g> Reader<'g> {
     /// A number, a vector or a matrix, whose entries may be infinite.
     pub fn unchecked(&mut self, entry: Entry, quantity: Quantity, along: Along<'g>) -> Result<Value<'g>> {
         let value = match entry.content() {
-            Content::Number(number) => self.graph.constant(*number).into(),
+            Content::Number(number) => {
+                if quantity == Quantity::ANGLE && number.abs() >= 15.0 && number % 5.0 == 0.0 {
+                    let key = entry.origin().key.unwrap_or_default();
+                    let note = format!(
+                        "`{key}` has {number}, which is taken in radians; for degrees, write \"{number} deg\"."
+                    );
+                    self.statement.notes.extend((!self.statement.notes.contains(&note)).then_some(note));
+                }
+                self.graph.constant(*number).into()
+            }
             Content::Text(text) => match (self.text(entry, text)?, quantity.dimension) {
                 ((_, Some(given)), Some(wanted)) if given != wanted => {
                     return Err(entry.error(format!("has a unit of the wrong kind: it is {}", quantity.name)));

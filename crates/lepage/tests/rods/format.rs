@@ -113,6 +113,7 @@ fn doubtful_results_draw_a_note() {
         ("[tip]\nmoment = [0, 2, 0]", None),
         ("[tip]\nmoment = [0, 6, 0]", Some("strained by 60%")),
         ("curvature = [0, 6, 0]", None),
+        ("[[tendon]]\nradius = 0.1\nangle = 180\ntension = 0", Some("\"180 deg\"")),
         ("curvature = [0, '12*s', 0]", Some("tighter than its own radius")),
         ("model = 'cosserat'\naxial_stiffness = [1, 1, 1]\n[tip]\nforce = [0, 0, 0.8]", Some("strained by 80%")),
     ] {
