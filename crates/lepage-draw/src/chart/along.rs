@@ -114,7 +114,18 @@ impl Plotter<'_> {
         let entry = entry_names(name, first.configuration.first());
         let stress = chart("stress m", &indexed("m"), 0.0, |factor| &factor.stress);
         let momentum = chart("momentum p", &indexed("p"), 0.0, |factor| &factor.momentum);
-        let configuration = chart("configuration", &entry, 0.0, |factor| &factor.configuration);
+        let mut configuration = chart("configuration", &entry, 0.0, |factor| &factor.configuration);
+        if let Some(Entries::Matrix(rows)) = first.configuration.first() {
+            // The last row of a rigid motion is no part of its state.
+            let last_row: Vec<String> =
+                (rows.len().saturating_sub(1) * rows.len()..rows.len().pow(2)).map(&entry).collect();
+            let in_row = |series: &&Series| last_row.contains(&series.look.label);
+            let is_level = |series: &Series| series.points.windows(2).all(|pair| pair[0][1] == pair[1][1]);
+            if configuration.series.iter().filter(in_row).all(is_level) {
+                configuration.series.retain(|series| !in_row(&series));
+                configuration.key.retain(|entry| !last_row.contains(&entry.label));
+            }
+        }
         let strain = chart("strain ξ", &indexed("ξ"), 0.0, |factor| &factor.strain);
         [configuration, strain].into_iter().chain(on_one_scale([stress, momentum], 0.0)).collect()
     }

@@ -134,6 +134,7 @@ impl Ordinate {
         // A position is the easiest to picture.
         let plainness = match self {
             Self::Tip(i) | Self::Middle(i) if i < 3 || !is_rod(diagram) => 1.0,
+            Self::Tip(3..7) | Self::Middle(3..7) => 0.3,
             _ => 0.7,
         };
         let hidden = diagram.branches.iter().filter(|branch| self.hides(diagram, branch, 0.01 * height)).count();
