@@ -4,18 +4,25 @@ use super::least_squares::{Linearised, minimise, trial, units_of};
 use super::limits::Limits;
 use crate::error::{Error, Result};
 use crate::mechanics::conserved::scattered;
+use crate::model::field::Slot;
 use crate::result::robot::section;
 use crate::solver::sensitivity::Station;
 use crate::solver::supports::turn_between;
+use crate::statement::StatedTendon;
 use crate::{Goal, Solver};
 use lepage_lie::rotation::{matrix_of_quaternion, quaternion_of_vector};
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3, Vector4};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use std::mem::take;
 
 /// How many other starts are tried before a target counts as out of reach.
 const RESTARTS: usize = 16;
 const MAX_SHORTENINGS: usize = 100;
+/// How far inextensible tendons stretch during a search, as a share of how far they shorten their channels.
+const GIVE: f64 = 0.1;
+/// A robot that can all but not move in some direction ends this many tolerances from a target that it can reach.
+const CLOSE: f64 = 100.0;
 
 #[derive(Clone, Copy, Debug)]
 enum Heading {
@@ -68,7 +75,7 @@ impl Target {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Reached {
-    /// Whether it is on the target, to the tolerance. If not, this is the nearest point that was found.
+    /// Whether it is on the target, to the tolerance or 100 times that up to 1e-6. If not, this is the nearest point that was found.
     pub is_reached: bool,
     /// The values of the parameters that were varied.
     pub parameters: BTreeMap<String, f64>,
@@ -117,6 +124,10 @@ impl Search<'_> {
         point.residuals.norm() <= 2.0 * self.tolerance
     }
 
+    fn is_close(&self, point: &Linearised) -> bool {
+        point.residuals.norm() <= (CLOSE * self.tolerance).min(1e-6).max(2.0 * self.tolerance)
+    }
+
     fn descend(&mut self, values: &DVector<f64>) -> Result<Linearised> {
         let start = self.linearise(values)?;
         Ok(minimise(start, 0.01 * self.tolerance, |values| self.linearise(values))?.0)
@@ -138,6 +149,7 @@ impl Search<'_> {
             let away = DVector::from_fn(count, |j, _| (0.3 + 0.25 * restart as f64) * scattered(restart * count + j));
             let values = start.limits.step(&start.values, &units, DMatrix::identity(count, count), &away);
             let to_beat = best.residuals.norm() - self.tolerance;
+            let to_beat = if self.is_close(&best) { 2.0 * self.tolerance } else { to_beat };
             if let Some(other) = trial(self.descend(&values))?.filter(|other| other.residuals.norm() < to_beat) {
                 best = other;
             }
@@ -145,8 +157,67 @@ impl Search<'_> {
         Ok(best)
     }
 
+    /// The nearest point, and among those on the target the one that changes `given` least.
+    fn best(
+        &mut self,
+        start: &DVector<f64>,
+        given: &DVector<f64>,
+        ranges: Option<&DVector<f64>>,
+    ) -> Result<Linearised> {
+        let start = self.linearise(start)?;
+        let found = self.nearest(&start, ranges)?;
+        self.shorten(found, given, ranges)
+    }
+
+    /// The same through tendons that stretch, if the parameters pull any that do not.
+    ///
+    /// Inextensible tendons that oppose each other leave the search a knife's edge between conflict and slack. With
+    /// their stretch taken off the pulls again, they give the same shape.
+    fn with_give(
+        &mut self,
+        start: &DVector<f64>,
+        given: &DVector<f64>,
+        ranges: Option<&DVector<f64>>,
+    ) -> Result<Option<Linearised>> {
+        let engine = self.solver.solved_rod()?;
+        let (setting, rates) = (&mut engine.setting, &mut engine.sensitivity.rates);
+        let is_rigid = |tendon: &&StatedTendon<Slot>| setting.uniform[tendon.compliance] == 0.0;
+        let pulls = setting.model.tendons().iter().map(|tendon| Some(tendon).filter(is_rigid)?.pull);
+        let pulls: Vec<Option<Slot>> = pulls.collect();
+        let mut slopes = DMatrix::zeros(pulls.len(), self.varied.len());
+        for (mut column, &parameter) in slopes.column_iter_mut().zip(self.varied) {
+            let rates = rates.of_uniform(setting, parameter);
+            column.iter_mut().zip(&pulls).for_each(|(slope, pull)| *slope = pull.map_or(0.0, |slot| rates[slot]));
+        }
+        if slopes.norm() == 0.0 || !slopes.norm().is_finite() {
+            return Ok(None);
+        }
+        for (tendon, _) in slopes.row_iter().enumerate().filter(|(_, row)| row.norm() > 0.0) {
+            setting.give[tendon] = GIVE * engine.balance.tendons.rod_compliance(tendon);
+        }
+        let found = self.best(start, given, ranges).and_then(|found| self.linearise(&found.values));
+        let engine = self.solver.lend_engine();
+        let stretches = engine.setting.give.iter_mut().zip(&engine.balance.tendons.wholes);
+        let stretches = DVector::from_iterator(pulls.len(), stretches.map(|(give, whole)| take(give) * whole.tension));
+        let (Some(found), Ok(change)) = (trial(found)?, slopes.svd(true, true).solve(&stretches, 1e-12)) else {
+            return Ok(None);
+        };
+        let taken_up = self.descend(&found.limits.clamp(&(found.values - change)));
+        trial(taken_up.and_then(|found| self.shorten(found, given, ranges)))
+    }
+
     /// Moves along the solutions, towards the start.
-    fn shorten(&mut self, mut here: Linearised, start: &DVector<f64>, units: &DVector<f64>) -> Result<Linearised> {
+    fn shorten(
+        &mut self,
+        mut here: Linearised,
+        start: &DVector<f64>,
+        ranges: Option<&DVector<f64>>,
+    ) -> Result<Linearised> {
+        if !self.is_close(&here) {
+            return Ok(here);
+        }
+        let units = &ranges.cloned().unwrap_or(DVector::repeat(start.len(), 1.0));
+        let allowed = here.residuals.norm().max(2.0 * self.tolerance);
         let away = |point: &Linearised| (&point.values - start).component_div(units);
         let homeward = |point: &Linearised| {
             let slopes = point.scaled_slopes(units);
@@ -164,7 +235,7 @@ impl Search<'_> {
             // The distance soon stops resolving the gain, which the next step still shows.
             let is_better = |next: &Linearised| {
                 let gain = away(&here).norm() - away(next).norm();
-                self.is_reached(next)
+                next.residuals.norm() <= allowed
                     && (gain > 1e-9 * away(&here).norm()
                         || (gain > -1e-9 * away(&here).norm() && homeward(next).norm() < 0.95 * step.norm()))
             };
@@ -211,15 +282,17 @@ impl Solver {
         let ranges = varied.iter().map(width).collect::<Option<Vec<f64>>>().map(DVector::from_vec);
 
         let mut search = Search { solver, target, varied: &varied, length, tolerance };
-        let start = search.linearise(&values)?;
-        let mut found = search.nearest(&start, ranges.as_ref())?;
-        if search.is_reached(&found) {
-            found = search.shorten(found, &given, &ranges.unwrap_or(DVector::repeat(varied.len(), 1.0)))?;
-        }
+        let found = match search.with_give(&values, &given, ranges.as_ref())? {
+            Some(found) if search.is_close(&found) => found,
+            other => {
+                let found = search.best(&values, &given, ranges.as_ref())?;
+                other.filter(|other| other.residuals.norm() < found.residuals.norm()).unwrap_or(found)
+            }
+        };
         varied.iter().zip(&found.values).for_each(|(&parameter, &value)| self.parameters_mut()[parameter] = value);
         let astray = found.residuals.rows(3, 3).norm();
         Ok(Reached {
-            is_reached: search.is_reached(&found),
+            is_reached: search.is_close(&found),
             parameters: parameters
                 .iter()
                 .map(|name| name.as_ref().to_owned())

@@ -17,6 +17,9 @@ pub struct Complementarity {
     pub floors: Vec<f64>,
     /// How far a row that depends on the basis may be from holding.
     pub margin: f64,
+    /// How far it may be if no other choice would meet it, and after a failure how far it is.
+    pub forgiven: f64,
+    pub shortfall: f64,
     /// `x`: on entry a guess.
     pub values: Vec<f64>,
     pub basis: Principal,
@@ -108,6 +111,11 @@ impl Complementarity {
             }
             self.basis.cancel(&self.matrix, new, &mut self.work);
             if !self.advance(f64::INFINITY, NEGLIGIBLE) {
+                if violation <= self.forgiven {
+                    self.rows.push(new);
+                    continue;
+                }
+                self.shortfall = violation;
                 self.conflict.clear();
                 self.conflict.extend((0..self.work.len()).filter(|&i| self.work[i] > NEGLIGIBLE));
                 return false;

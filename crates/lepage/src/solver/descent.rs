@@ -6,7 +6,7 @@ use super::curve::blend;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use super::settle::ON_THE_WAY;
-use super::stability::{NEUTRAL, damping};
+use super::stability::{DAMPING, NEUTRAL, damping};
 
 /// The first step, in radians, and the longest.
 const RADIUS: [f64; 2] = [0.25, 1.0];
@@ -16,6 +16,8 @@ const NO_PUSH: f64 = 1e-9;
 const UNRESOLVED: f64 = 1e-5;
 /// An energy that stays concave in the strain for this many steps has no minimum.
 const MAX_CONCAVE_STEPS: usize = 50;
+/// How many steps may crawl before the damping is lowered.
+const PATIENCE: i32 = 20;
 /// The most eliminations that all the descents of one solve may take.
 const MAX_WORK: usize = 200_000;
 
@@ -112,7 +114,7 @@ impl Engine {
 
         self.start_path();
         let mut residual = self.evaluate_trial()?;
-        let mut last_fall = f64::INFINITY;
+        let (mut last_fall, mut last_size, mut crawled) = (f64::INFINITY, f64::INFINITY, 0);
         for _ in 0..max_steps {
             concave_steps = if self.balance.convex { 0 } else { concave_steps + 1 };
             if concave_steps > MAX_CONCAVE_STEPS || self.findings.descent_work > MAX_WORK {
@@ -121,10 +123,13 @@ impl Engine {
                 return Err(Setback::Singular);
             }
             let is_held = !self.setting.model.is_plain();
-            let least = damping(residual.min(1e-4), is_held);
+            // Steps that stay as long as the last crawl along a mode that is softer than the damping.
+            let least = (damping(residual.min(1e-4), is_held) * 0.5f64.powi((crawled - PATIENCE).max(0))).max(DAMPING);
             shift = self.least_shift(least, shift)?;
             self.direct.solve(hessian!(self, shift), &self.balance.residual, &mut self.step);
             let (mut size, is_definite) = (self.curve.size(&self.setting, &self.step), shift == least);
+            crawled += i32::from(is_definite && size < 1e-2 && (size / last_size - 1.0).abs() < 0.1);
+            last_size = size;
             // At a corner of the energy, a step that overshoots can look unstable for a moment.
             was_unstable |= !is_definite && (residual < 0.01 || self.setting.model.is_smooth());
             let gain = self.curve.dot(&self.setting, &self.balance.residual, &self.step) / self.balance.unit;

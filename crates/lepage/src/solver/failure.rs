@@ -5,16 +5,20 @@ use super::engine::Engine;
 use super::path::Stall;
 use super::{Setback, mesh};
 use crate::error::{Collapse, Error, ErrorKind, brief};
+use crate::numerics::complementarity::Complementarity;
 use crate::numerics::gauss::nodes_of;
 use crate::numerics::table::triangle;
 use crate::statement::StatedTendon;
+use nalgebra::Vector3;
 
-fn conflict(tendons: &[usize]) -> String {
-    let numbers: Vec<String> = tendons.iter().map(|tendon| (tendon + 1).to_string()).collect();
+fn conflict(choice: &Complementarity) -> String {
+    let numbers: Vec<String> = choice.conflict.iter().map(|tendon| (tendon + 1).to_string()).collect();
     let cause = match numbers.split_last() {
         Some((last, others)) if !others.is_empty() => format!(
-            "tendons {} and {last} conflict: no shape shortens all their channels by their pulls, and they cannot stretch",
-            others.join(", ")
+            "tendons {} and {last} conflict: no shape shortens all their channels by their pulls, and they cannot stretch \
+             by the {:.0e} that is lacking",
+            others.join(", "),
+            choice.shortfall
         ),
         _ => format!("no shape shortens the channel of tendon {} by its pull, and it cannot stretch", numbers.concat()),
     };
@@ -98,6 +102,18 @@ impl Engine {
                     format!("{after}, {culprit} or one of its derivatives is not finite. {advice}"),
                 )
             }
+            Setback::Bottomless { .. } if self.slides_away() => (
+                ErrorKind::NoEquilibrium,
+                "the loads carry the whole rod away: nothing holds it in a direction in which its supports slide"
+                    .to_owned(),
+            ),
+            Setback::Bottomless { is_shallow: true } if self.setting.model.rod.is_none() => (
+                ErrorKind::NoEquilibrium,
+                format!(
+                    "{after}, the shape can move in some way at almost no cost, and no minimum was settled on along that \
+                     motion. Give a start, or move a parameter a little"
+                ),
+            ),
             Setback::Bottomless { is_shallow: true } => (
                 ErrorKind::NoEquilibrium,
                 format!(
@@ -117,7 +133,7 @@ impl Engine {
                     "{after}, no shape meets the supports and the constraints. Check that they agree with each other, and that any held tip can be reached with the strains that are free"
                 ),
             ),
-            Setback::Conflict => (ErrorKind::NoEquilibrium, conflict(&self.balance.tendons.choice.conflict)),
+            Setback::Conflict => (ErrorKind::NoEquilibrium, conflict(&self.balance.tendons.choice)),
             _ if outset == Outset::Shape => (
                 ErrorKind::NoEquilibrium,
                 "no equilibrium was found near the start. Give a shape that is closer to one".to_owned(),
@@ -146,6 +162,16 @@ impl Engine {
             ""
         };
         Error::new(kind, message + hint).at_load(t)
+    }
+
+    /// Whether the force at the base is mostly along a slide, where nothing balances it.
+    fn slides_away(&self) -> bool {
+        if self.setting.model.rod.is_none() || self.balance.knots.cells().is_empty() {
+            return false;
+        }
+        let force = Vector3::from_column_slice(&self.balance.knots[0][..3]);
+        let along = |freedom: &Vec<f64>| Vector3::from_column_slice(&freedom[..3]).dot(&force).abs();
+        self.setting.supports.freedoms.iter().any(|freedom| along(freedom) > 0.01 * force.norm())
     }
 
     fn undefined_term(&mut self) -> Option<(usize, f64)> {

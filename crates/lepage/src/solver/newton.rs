@@ -12,6 +12,8 @@ const MAX_RELAXATIONS: usize = 3;
 const STRETCHED: f64 = 0.05;
 /// The least accuracy of a configuration that stiff springs act on.
 const TAUT: f64 = 1e-10;
+/// The same between held ends, where it costs little beside the direct solver.
+const HELD: f64 = 1e-14;
 /// The longest first step, unless the bound shows that the energy is convex all around: a radian, and this share of the
 /// turns that the rod has already.
 const REACH: f64 = 0.01;
@@ -74,13 +76,28 @@ impl Engine {
                     .factorise(hessian!(self, shift), symmetry)
                     .is_some_and(|count| count == 0 || symmetry == Symmetry::General)
             });
-            self.direct.solve(hessian!(self, shift.ok_or(Setback::Unstable)?), &self.balance.residual, &mut self.step);
+            let Some(used) = shift else { return self.step_under_tension(residual) };
+            self.direct.solve(hessian!(self, used), &self.balance.residual, &mut self.step);
             *factors = shift.filter(|&shift| shift <= DAMPING);
             self.factorised_momentum.clone_from(&self.balance.knots);
         } else {
             self.findings.stiffest = self.conjugate.stiffest;
         }
         Some(self.curve.size(&self.setting, &self.step)).filter(|size| size.is_finite()).ok_or(Setback::Undefined)
+    }
+
+    /// In a taut cable, a slight error leaves a large residual, which makes a neutral mode look unstable. A shift as large
+    /// does no harm if the step that it gives is far shorter.
+    fn step_under_tension(&mut self, residual: f64) -> Result<f64, Setback> {
+        let hessian = hessian!(self, 0.3 * residual);
+        if !(self.findings.neutral && self.conservative && residual > 0.3)
+            || self.direct.factorise(hessian, Symmetry::Symmetric) != Some(0)
+        {
+            return Err(Setback::Unstable);
+        }
+        self.direct.solve(hessian, &self.balance.residual, &mut self.step);
+        let size = self.curve.size(&self.setting, &self.step);
+        (size * (1.0 + hessian.shift) < 0.02 * residual).then_some(size).ok_or(Setback::Unstable)
     }
 
     /// How far the momentum has changed since the last factorisation, in the rod's own units. A reaction can change
@@ -125,8 +142,12 @@ impl Engine {
     /// Where steps are dear, it ends as soon as the mesh is the larger error, if that is above the `mesh` tolerance.
     pub fn correct(&mut self, tolerance: f64, mesh: Option<(f64, Goal)>) -> Result<Corrected, Setback> {
         let mut outcome = Corrected { gain: 1.0, ..Corrected::default() };
-        let (mut last, mut accuracy, mut switched) =
-            (f64::INFINITY, if self.findings.is_stiff { tolerance.min(TAUT) } else { tolerance }, false);
+        // Stiff springs, and the reactions of held ends, magnify the error of a configuration.
+        let taut = match (self.setting.model.bordered, self.findings.is_stiff) {
+            (true, _) => Some(tolerance.min(HELD)),
+            (false, is_stiff) => is_stiff.then_some(tolerance.min(TAUT)),
+        };
+        let (mut last, mut accuracy, mut switched) = (f64::INFINITY, taut.unwrap_or(tolerance), false);
         let mut elements = 0;
         for iteration in 0..MAX_ITERATIONS {
             outcome.residual = self.evaluate(accuracy / (1.0 + self.findings.amplification))?;
@@ -147,6 +168,11 @@ impl Engine {
                 && self.accuracy.estimate(&self.setting, &self.curve, goal) > target.max(0.03 * last)
             {
                 return Ok(outcome);
+            }
+            if outcome.residual == 0.0 && iteration == 0 && self.setting.model.tension_rows > 0 {
+                // The tension of a tendon on a rigid centreline changes no strain.
+                self.curve.displace(&self.setting, -1.0, &self.balance.correction);
+                continue;
             }
             if outcome.residual == 0.0 || (iteration > 0 && outcome.residual * outcome.gain <= tolerance) {
                 return Ok(outcome);
@@ -188,7 +214,9 @@ impl Engine {
                 let is_soft = size > 300.0 * outcome.residual
                     && size < 1e-2
                     && outcome.residual < if self.setting.model.bordered { 1e-6 } else { 1e-10 };
-                let is_stuck_near = outcome.residual <= 10.0 * floor || size <= tolerance || is_soft;
+                // Under a heavy load, round-off in the reactions sets a higher floor.
+                let is_noise = self.setting.model.bordered && size.max(0.01 * outcome.residual) < 1e-9;
+                let is_stuck_near = outcome.residual <= 10.0 * floor || size <= tolerance || is_soft || is_noise;
                 // A stiff penalty magnifies round-off in the residual, but not in the step.
                 outcome.residual = outcome.residual.min(size);
                 return if is_stuck_near { Ok(outcome) } else { Err(Setback::Diverged) };
@@ -200,11 +228,12 @@ impl Engine {
             (last, outcome.gain) =
                 (size.max(0.1 * self.balance.tendons.unsettled), (size / outcome.residual).clamp(1.0, most));
             // The next residual is of the order of this step squared, and needs no finer a configuration.
-            accuracy = if self.findings.is_stiff {
+            let rough = if self.findings.is_stiff {
                 tolerance.min(TAUT)
             } else {
                 tolerance.max((1e-3 * size * size).min(1e-3))
             };
+            accuracy = taut.unwrap_or(rough);
         }
         if outcome.residual <= if self.findings.neutral { 1e-8 } else { 10.0 * ROUND_OFF } {
             Ok(outcome)

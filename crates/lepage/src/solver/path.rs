@@ -90,6 +90,13 @@ impl Engine {
                 Ok(Settled { corrected, clearance, .. }) => {
                     self.slope.clone_from(&self.curve.strain);
                     blend(&self.setting, stride.recip(), &mut self.slope, -stride.recip(), &self.accepted);
+                    if self.findings.neutral
+                        && self.conservative
+                        && corrected.first_step < 0.01
+                        && !(may_grow && corrected.contraction < 0.1)
+                    {
+                        self.stop_drift();
+                    }
                     self.accept();
                     winding = self.setting.supports.winding;
                     self.findings.clearance = clearance.map(|clearance| clearance.distance);
@@ -266,7 +273,10 @@ impl Engine {
         let relaxed = self.settle(Some(1e-6)).map(drop).or_else(|_| {
             self.curve.forget_configuration(&self.setting);
             self.predict(0.0);
-            self.descend().map(drop)
+            if self.descend()? && self.setting.model.is_ring() {
+                self.findings.buckled_at = Some(0.0);
+            }
+            Ok(())
         });
         // An energy may have no minimum until the tip is held. It then starts from where zero strain puts it.
         let relaxed = relaxed.or_else(|setback| {

@@ -344,7 +344,9 @@ impl Engine {
     /// Leaves the derivatives in `sensitivity`, on a mesh that resolves them.
     pub fn differentiate(&mut self, parameters: &[usize], stations: &[Station]) -> Result<(), Obstacle> {
         if self.findings.neutral {
-            return Err(failed("the shape has a neutral mode, along which it can move at no cost"));
+            return Err(failed(
+                "the shape has a neutral mode, along which it can move at no cost. If the rod spins between ball joints, make one a hinge",
+            ));
         }
         let unresolved = |_| failed("the mesh that they need could not be reached. Loosen the tolerance");
         loop {

@@ -2,6 +2,7 @@
 //!
 //! Eigenvalues `μ` are those of `H x = μ M x`: 1 without loads, 0 at a critical load.
 
+use super::curve::blend;
 use super::deflation::LARGEST_BOUND;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
@@ -56,6 +57,20 @@ impl Engine {
         self.parts.clear();
         self.parts.resize(self.curve.elements.len(), 1);
         super::accuracy::Accuracy::plan_mode(&self.setting, &self.curve, &self.modes.mode, 1e-5, &mut self.parts)
+    }
+
+    /// Takes the neutral modes out of the path's slope. Nothing else slows a drift along them, whose second order spoils
+    /// every prediction.
+    pub fn stop_drift(&mut self) {
+        let hessian = hessian!(self, 1e-4);
+        if self.direct.factorise(hessian, Symmetry::Symmetric) == Some(0) {
+            self.modes.mode.clone_from(&self.slope);
+            if self.modes.iterate(hessian, &mut self.direct, 3) * hessian.shift > 0.9 {
+                let (mode, weighted) = (&self.modes.mode, &self.modes.weighted);
+                let share = hessian.dot(&self.slope, weighted) / hessian.dot(mode, weighted);
+                blend(&self.setting, 1.0, &mut self.slope, -share, mode);
+            }
+        }
     }
 
     /// Judges the present state, which is within `error` of an equilibrium.

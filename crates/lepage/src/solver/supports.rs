@@ -283,6 +283,6 @@ fn check_reach(setting: &Setting, ends: &Ends<usize>, end: Vector3<f64>, held: &
             brief(setting.length)
         )
     } else {
-        format!("holds an inextensible rod exactly taut: it cannot bend, and its tension is not determined. {advice}")
+        format!("holds an inextensible rod exactly taut: it cannot bend, and its tension is not determined. {advice}, or bring the ends a little nearer")
     }))
 }

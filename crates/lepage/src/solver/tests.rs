@@ -126,7 +126,8 @@ fn deflation_never_claims_more_than_the_least_eigenvalue() {
 
 #[test]
 fn every_instruction_set_gives_the_same_answer() {
-    for text in Example::ALL.iter().map(|example| example.text).chain(LOADED) {
+    // The bundle has the kernels of the birod, and would only be slow.
+    for text in Example::ALL.iter().filter(|own| own.name != "bundle").map(|own| own.text).chain(LOADED) {
         let model = Problem::from_toml(text).unwrap().compile().unwrap();
         let tips: Vec<Vec<f64>> = Isa::available()
             .map(|isa| Solver::with_instructions(&model, isa).solve().unwrap().tip_entries().collect())
@@ -152,7 +153,7 @@ fn the_work_of_a_solve_is_pinned() {
     });
     assert_eq!(
         work,
-        [[1, 3, 7, 0], [2, 3, 1, 0], [2, 5, 3, 0], [2, 19, 27, 0]],
+        [[1, 3, 5, 0], [2, 3, 1, 0], [2, 5, 3, 0], [2, 19, 26, 0]],
         "elements, evaluations, products and eliminations"
     );
 }

@@ -214,3 +214,25 @@ fn a_heavy_cable_between_pins_is_nearly_a_catenary() {
     let a = root(|a| a * (0.4 / a).sinh() - 0.5, 0.1, 2.0);
     assert_near(&[shape.position[50][0]], &[a * ((0.4 / a).cosh() - 1.0)], 2e-5);
 }
+
+#[test]
+fn a_long_wire_hangs_in_a_catenary() {
+    let wire = solve(&unit_rod(
+        "mass_per_length = 4e4\n[environment]\ngravity = [0, 0, -1]\n[base]\nsupport = 'pinned'
+        [tip]\nsupport = 'pinned'\nposition = [0.9, 0, 0]",
+    ));
+    let apex_radius = root(|a| 2.0 * a * (0.45 / a).sinh() - 1.0, 0.1, 2.0);
+    let sag = apex_radius * ((0.45 / apex_radius).cosh() - 1.0);
+    assert_near(&wire.position[50], &[0.45, 0.0, -sag], 1e-4);
+    assert_eq!(wire.index, Some(0));
+}
+
+#[test]
+fn a_rod_that_slides_away_and_a_ring_that_flips_say_so() {
+    let loose = unit_rod("[base]\nslide = [1, 0, 0]\n[tip]\nforce = [1, 0, 0]");
+    let error = Problem::from_toml(&loose).unwrap().solve().unwrap_err();
+    assert!(error.to_string().contains("nothing holds"), "{error}");
+    let ring = solve("rod = { length = 1, stiffness = [1, 2, 1] }\ntip.support = 'ring'");
+    assert!(ring.notes[0].contains("lost stability"), "{:?}", ring.notes);
+    assert_near(&[ring.strain[0][3].abs()], &[TAU], 1e-6);
+}

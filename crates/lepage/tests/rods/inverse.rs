@@ -145,3 +145,19 @@ fn a_problem_is_written_back_with_its_comments_and_units() {
     let built = Problem::rod(lepage::Rod::new().length(2).stiffness((1, f64::INFINITY, "k"))).parameter("k", 1);
     assert_eq!(Problem::from_toml(&built.to_toml()).unwrap().solve().unwrap(), built.solve().unwrap());
 }
+
+#[test]
+fn inextensible_tendons_reach_any_arc() {
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    let mut robot = solver(&arm("t1 = 0\nt2 = 0\nt3 = 0").replace("tension", "pull"));
+    for _ in 0..12 {
+        let (curvature, direction) = (rng.random_range(0.1..2.5), rng.random_range(0.0..TAU));
+        let reached = robot.reach(&Target::new(arc(curvature, direction, 1.0)), &["t1", "t2", "t3"]).unwrap();
+        assert!(reached.is_reached && reached.residual < 2e-8, "{reached:?}");
+        let pulls = [0.0, 1.0, 2.0].map(|i| 0.1 * curvature * (direction - i * TAU / 3.0).cos());
+        let slack = reached.parameters.values().zip(pulls).map(|(found, tight)| tight - found);
+        let mut slack: Vec<f64> = slack.collect();
+        slack.sort_by(f64::total_cmp);
+        assert_near(&slack[..2], &[0.0; 2], 1e-7);
+    }
+}

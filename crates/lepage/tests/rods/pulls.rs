@@ -120,3 +120,16 @@ fn a_warm_path_through_slack_and_taut_agrees_with_cold_solves() {
         assert_near(&a, &b, 5e-9);
     }
 }
+
+#[test]
+fn pulls_may_conflict_by_their_rounding_and_no_more() {
+    let opposed = |excess: f64| Problem::from_toml(&pulled(&[(0.0, 0.02), (PI, excess - 0.02)])).unwrap().solve();
+    assert_near(&[opposed(3e-9).unwrap().strain[0][4]], &[0.4], 1e-7);
+    assert!(opposed(3e-6).unwrap_err().to_string().contains("3e-6"));
+}
+
+#[test]
+fn a_tendon_on_a_rigid_centreline_only_stretches() {
+    let shape = solve(&unit_rod("[[tendon]]\noffset = [0, 0]\npull = 0.01\nstiffness = 300"));
+    assert_near(&[tensions(&shape)[0], shape.energy.unwrap()], &[3.0, 0.015], 1e-12);
+}

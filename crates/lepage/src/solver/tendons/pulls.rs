@@ -19,8 +19,10 @@ use crate::solver::setting::Setting;
 use lepage_expr::simd::{Lanes, Simd, SimdFloat, Wide};
 use lepage_expr::vectorise;
 
-/// Pulls that conflict by less than this, relative to the length, were rounded when they were written.
+/// A tendon with less slack than this, relative to the length, is tight.
 const MARGIN: f64 = 1e-10;
+/// Pulls that conflict by less than this were rounded when they were written.
+const ROUNDED: f64 = 1e-8;
 /// The pivots below which a tendon's length follows from those of others: if it is inextensible, and if not.
 const DEPENDENT: [f64; 2] = [1e-8, 1e-13];
 
@@ -102,7 +104,7 @@ impl Tendons {
         self.was_taut.clone_from(&choice.basis.members);
         choice.clear(size);
         choice.matrix.copy_from_slice(&self.bare);
-        choice.margin = MARGIN * setting.length;
+        (choice.margin, choice.forgiven) = (MARGIN * setting.length, ROUNDED * setting.length);
         self.lengthen(setting, curve, correction, &mut choice.right);
         let tension = |i: usize| setting.model.tendons()[i].pull.map_or(0.0, |_| self.wholes[i].tension);
         for (i, whole) in self.wholes.iter().enumerate() {
