@@ -8,6 +8,7 @@ mod least_squares;
 mod limits;
 mod measurements;
 mod reach;
+mod search;
 pub(crate) mod start;
 pub(crate) mod topology;
 mod trace;

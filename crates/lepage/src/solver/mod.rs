@@ -30,6 +30,7 @@ pub(crate) mod sensitivity;
 pub(crate) mod setting;
 mod settle;
 pub(crate) mod spectrum;
+mod spot;
 mod stability;
 pub(crate) mod start;
 mod support_rates;

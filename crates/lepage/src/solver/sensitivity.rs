@@ -9,18 +9,16 @@ use super::border::{MOTION, MULTIPLIER};
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use super::hessian::{Hessian, Motion};
-use super::mesh::holding;
 use super::pointwise;
 use super::rates::{Parting, Rates};
+use super::spot::Spot;
 use super::support_rates::SupportRates;
 use crate::error::{Error, ErrorKind};
 use crate::kinematics::Variation;
-use crate::numerics::gauss::{integral_at, interpolation, value_at};
 use crate::numerics::table::{Table, pairwise, splat, triangle};
-use crate::result::robot::section;
 use crate::terms::{Jet, Site};
 use lepage_expr::simd::Lanes;
-use nalgebra::{Matrix6, Vector3, Vector6};
+use nalgebra::{Matrix6, Vector6};
 
 /// An element shorter than this, relative to the length, counts for little in the norms.
 const SLIVER: f64 = 1e-2;
@@ -189,41 +187,6 @@ fn add_term_rates(
         if own.iter().any(|rate| *rate != Lanes::ZERO) {
             placed.term.add_rates(member.site(site), own, setting.weight(placed), sum);
         }
-    }
-}
-
-/// A station, located.
-struct Spot {
-    s: f64,
-    element: usize,
-    x: f64,
-    /// The innermost tube there, and the tangent that it turns about.
-    tube: Option<(usize, Vector3<f64>)>,
-    /// The motion per unit of arc length.
-    advance: Vector6<f64>,
-}
-
-impl Spot {
-    fn new(engine: &Engine, s: f64, is_tip: bool) -> Self {
-        let (setting, (element, x), frame) =
-            (&engine.setting, holding(&engine.curve.elements, s), section(engine, s).1);
-        let mut advance = Vector6::zeros();
-        if !is_tip {
-            let (sample, weights) = (crate::result::sample::configuration(engine, s), interpolation(x));
-            let strain = |i: usize| value_at(&weights, &engine.curve.strain[element][i]);
-            let twist = setting.innermost(s).map_or(0.0, |tube| strain(6 + tube));
-            let [v, u] =
-                [0, 3].map(|first| super::supports::orientation(&sample) * Vector3::from_fn(|i, _| strain(first + i)));
-            advance = Vector6::from_iterator(v.iter().chain(&(u + frame.column(2) * twist)).copied());
-        }
-        Self { s, element, x, tube: setting.innermost(s).map(|tube| (tube, frame.column(2).into_owned())), advance }
-    }
-
-    fn read(&self, motion: &Motion) -> Vector6<f64> {
-        let (zeta, end) = (&motion.zeta[self.element], &motion.ends[self.element]);
-        let at = |i: usize| if self.x == 1.0 { end[i] } else { integral_at(self.x, &zeta[i], end[i]) };
-        let spin = self.tube.map_or(Vector3::zeros(), |(tube, tangent)| tangent * at(6 + tube));
-        Vector6::from_fn(|i, _| at(i) + if i < 3 { 0.0 } else { spin[i - 3] })
     }
 }
 

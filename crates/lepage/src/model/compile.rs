@@ -1,0 +1,203 @@
+//! From a statement's formulas to tapes and slots.
+
+use super::field::{Field, Slots};
+use super::readings::Readings;
+use super::{Compiled, Factor, Holonomic, Model, Placed};
+use crate::error::Result;
+use crate::problem::Problem;
+use crate::result::{Shape, entry_names};
+use crate::statement::{Law, StatedTendon, StatedTerm, Statement};
+use crate::terms::formula::{Formula, MAX_OPERATIONS, State};
+use crate::terms::{Jet, Term};
+use lepage_expr::simd::{LANES, Lanes};
+use lepage_expr::{Expr, Graph, Tape};
+use std::sync::Arc;
+
+fn affine<'g>(graph: &'g Graph, state: &State<'g>) -> Tape {
+    let entries: Vec<Expr> = state.entries.iter().map(|entry| entry.0).collect();
+    let weights: Vec<Expr> = entries.iter().map(|_| graph.variable("weight")).collect();
+    let gradient: Vec<Expr> =
+        state.frame.iter().map(|field| lepage_expr::dot(&weights, &entries).along(field)).collect();
+    let columns: Vec<Vec<Expr>> = state.frame.iter().map(|field| Expr::all_along(&gradient, field)).collect();
+    let second = (0..gradient.len()).flat_map(|i| columns.iter().map(move |column| column[i]));
+    Tape::compile(&[entries, weights].concat(), &gradient.iter().copied().chain(second).collect::<Vec<_>>())
+}
+
+fn place<'g>(
+    stated: StatedTerm<'g>,
+    statement: &Statement<'g>,
+    slots: &mut Slots<'g>,
+    shaping: &mut Vec<Expr<'g>>,
+) -> Placed {
+    let is_elastic = stated.internal && matches!(stated.law, Law::Native(..));
+    let (term, coefficients): (Box<dyn Term>, _) = match stated.law {
+        Law::Applied(load, size) => {
+            let (term, coefficients) = Formula::with_load(stated.formula, &load, &statement.state);
+            (Box::new(term), [coefficients, vec![size]].concat())
+        }
+        Law::Native(term, coefficients) => (term, coefficients),
+        Law::Formula => {
+            let (term, coefficients) = Formula::compile(stated.formula, &statement.state);
+            (Box::new(term), coefficients)
+        }
+    };
+    // A term with a preference shapes the unloaded rod through all its coefficients.
+    let has_preference = term.preference(&vec![Lanes::ZERO; coefficients.len()]).is_some();
+    let references = if has_preference { coefficients.len() } else { stated.references.len() };
+    shaping.extend(coefficients[..references].iter().chain(&stated.place.ends()));
+    let mut switches = Expr::switches(&coefficients);
+    switches.retain(|switch| switch.depends_on(&[statement.s]));
+    let StatedTerm { name, internal, load, references, rigid, penalty, .. } = stated;
+    let [coefficients, switches] =
+        [coefficients, switches].map(|formulas| Field::compile(&formulas, statement.s, slots));
+    Placed {
+        name,
+        term,
+        place: stated.place.map(|at| slots.of(at)),
+        coefficients,
+        switches,
+        internal,
+        load,
+        references,
+        rigid,
+        penalty,
+        is_elastic,
+        tendon: None,
+        is_pulled: false,
+    }
+}
+
+fn factors<'g>(statement: &mut Statement<'g>, slots: &mut Slots<'g>, shaping: &mut Vec<Expr<'g>>) -> Vec<Factor> {
+    let (mut strain, mut configuration) = (0..0, 0..0);
+    let compile = |factor: crate::statement::StatedFactor<'g>| {
+        strain = strain.end..strain.end + factor.group.dim();
+        configuration = configuration.end..configuration.end + factor.kinematics.width();
+        shaping.extend(&factor.base);
+        Factor {
+            strain: strain.clone(),
+            configuration: configuration.clone(),
+            shape: Shape::of(&factor.value, &statement.state),
+            entry_names: entry_names(&factor.name, &factor.value),
+            base: factor.base.iter().map(|&x| slots.of(x)).collect(),
+            name: factor.name,
+            group: factor.group,
+            kinematics: factor.kinematics,
+            base_origin: factor.base_origin,
+            base_is_free: factor.base_is_free,
+            tip: factor.tip.map(|tip| tip.into_iter().map(|x| slots.of(x)).collect()),
+            tip_origin: factor.tip_origin,
+        }
+    };
+    statement.factors.drain(..).map(compile).collect()
+}
+
+impl Model {
+    pub(crate) fn new(problem: &Problem) -> Result<Self> {
+        let graph = Graph::new();
+        let mut statement = Statement::read(&graph, problem)?;
+        let (mut slots, mut shaping) = (Slots::default(), vec![statement.length]);
+        let factors = factors(&mut statement, &mut slots, &mut shaping);
+        let stated = std::mem::take(&mut statement.terms);
+        let compile = |term| {
+            let placed = place(term, &statement, &mut slots, &mut shaping);
+            let words = format!("takes the derivatives past the limit of {MAX_OPERATIONS} operations");
+            let refusal = crate::Error::bad_input(format!("the term \"{}\" {words}", placed.name));
+            (graph.size() <= MAX_OPERATIONS).then_some(placed).ok_or(refusal)
+        };
+        let mut terms: Vec<Placed> = stated.into_iter().map(compile).collect::<Result<_>>()?;
+
+        let readings = Readings::compile(&statement, &mut slots);
+
+        let (mut checks, mut profiles) = (Vec::new(), Vec::new());
+        for check in statement.checks {
+            let numbers = [check.tested, check.shown];
+            match check.along {
+                None => checks.push((check.demand, numbers.map(|x| slots.of(x)))),
+                Some(ends) => profiles.push((
+                    check.demand,
+                    Field::compile(&numbers, statement.s, &mut slots),
+                    ends.map(|x| slots.of(x)),
+                )),
+            }
+        }
+        let rod = statement.rod.map(|rod| rod.map(|x| slots.of(x)));
+        let tendons = rod.as_ref().map_or(&[][..], |rod| &rod.tendons);
+        for (number, tendon) in tendons.iter().enumerate() {
+            (terms[tendon.term].tendon, terms[tendon.term].is_pulled) = (Some(number), tendon.pull.is_some());
+        }
+        let length = slots.of(statement.length);
+        let bordered = !rod.iter().all(|rod| rod.ends.is_cantilever())
+            || factors.iter().any(|factor| factor.base_is_free || factor.tip.is_some());
+        let n = statement.state.strain.len();
+
+        let fields = || {
+            terms
+                .iter()
+                .flat_map(|term| [&term.coefficients, &term.switches])
+                .chain(profiles.iter().map(|profile| &profile.1))
+        };
+        shaping.extend(fields().flat_map(|field| &field.inputs).map(|&slot| slots.formulas[slot]));
+        let shaping = Expr::subexpressions(&shaping, &[]);
+        let variables: Vec<Expr> = statement.parameters.iter().map(|parameter| parameter.variable).collect();
+        let state = &statement.state;
+        let inputs: Vec<Expr> =
+            variables.iter().copied().chain([statement.s]).chain(state.entries.iter().map(|entry| entry.0)).collect();
+        let holonomic = statement.holonomic.into_iter().map(|own| {
+            let outputs: Vec<Expr> = own
+                .levels
+                .iter()
+                .flat_map(|&c| [c].into_iter().chain(state.frame.iter().map(move |field| c.along(field))))
+                .collect();
+            Holonomic {
+                multiplier: own.multiplier,
+                term: own.term,
+                tape: Tape::compile(&inputs, &outputs),
+                origin: own.origin,
+            }
+        });
+        let model = Self(Arc::new(Compiled {
+            problem: problem.clone(),
+            names: statement.parameters.iter().map(|parameter| parameter.name.clone()).collect(),
+            defaults: statement.parameters.iter().map(|parameter| parameter.value).collect(),
+            ranges: statement.parameters.iter().map(|parameter| parameter.range).collect(),
+            shaping: (0..variables.len()).filter(|&i| shaping.binary_search(&variables[i]).is_ok()).collect(),
+            uniform: Tape::compile(&variables, &slots.formulas),
+            constant_rates: variables
+                .iter()
+                .take(if rod.is_some() { 64 } else { 0 })
+                .map(|&x| slots.constant_rates(x))
+                .collect(),
+            length,
+            jet: Jet { n },
+            multipliers: n - statement.multipliers..n,
+            bordered,
+            holonomic: holonomic.collect(),
+            entry_places: statement.state.entries.iter().map(|entry| entry.1).collect(),
+            affine: if bordered { affine(&graph, &statement.state) } else { Tape::default() },
+            width: factors.last().map_or(0, |factor| factor.configuration.end),
+            factors,
+            coupling: terms.iter().fold(0, |all, placed| all | placed.term.coupling()),
+            is_driven: tendons.iter().any(StatedTendon::is_driven),
+            tension_rows: if terms.iter().any(|placed| placed.is_pulled) {
+                tendons.len().div_ceil(LANES * n)
+            } else {
+                0
+            },
+            scratch: fields()
+                .map(Field::scratch)
+                .chain(terms.iter().map(|placed| placed.term.scratch()))
+                .max()
+                .unwrap_or(0),
+            terms,
+            readings,
+            checks,
+            profiles,
+            rod,
+            strain_names: statement.state.strain.iter().filter_map(|strain| strain.name()).collect(),
+            energy_origin: statement.energy_origin,
+            notes: statement.notes,
+            si: statement.si,
+        }));
+        Ok(model)
+    }
+}
