@@ -27,9 +27,7 @@ impl Tracer<'_> {
         // Where the parameter truly turns back, its rate falls to zero on the way.
         let (mut turns_back, level, mut slowest) =
             (far.rate * last.rate < 0.0, 0.03 * last.rate.abs().max(far.rate.abs()), f64::INFINITY);
-        // The elements of a bookmark lie where its own parameter puts them.
-        self.engine.set_value(&mut self.course, last.value)?;
-        let outset = self.engine.bookmark(&self.course);
+        let outset = self.engine.bookmark(&mut self.course)?;
         while width > SAME_EVENT
             || ((far.value - near.value).abs() > precision * (near.value.abs() + 1e-3 * self.course.range.abs())
                 && width > 1e-14)
@@ -54,11 +52,14 @@ impl Tracer<'_> {
         let past = self.engine.reach(&mut self.course, width + SAME_EVENT, None, true);
         if self.engine.curve.elements.len() > elements {
             // The step passed several events, and its mesh was not made for the mode of this one.
-            return self.engine.go_back(&mut self.course, outset).map(|()| Some(last));
+            return self.engine.go_back(&mut self.course, outset, true).map(|()| Some(last));
         }
         // A long step may have landed on a neighbouring branch, and then nothing happens on this one.
+        // Under friction the count is that of frozen tensions, and changes beside a fold, not on it.
+        let slides = self.engine.balance.tendons.slides;
+        let is_regular = |found: &Found| found.nearest.abs() > if found.count == last.count { 1e-3 } else { 1e-4 };
         if let Ok(found) = past
-            && (found.crossed(&last) == 0 || (found.count == last.count && found.nearest.abs() > 1e-3))
+            && (found.crossed(&last) == 0 || ((slides || found.count == last.count) && is_regular(&found)))
             && !(is_fold_alone && slowest < level)
         {
             self.engine.move_on(&mut self.course, found, true);
@@ -86,7 +87,12 @@ impl Tracer<'_> {
         }
         let value = here.value;
 
-        let (multiplicity, switches) = (past.crossed(&last), depth < self.trace.depth);
+        let multiplicity = if slides && turns_back && past.count == last.count {
+            past.crossed(&last).min(1)
+        } else {
+            past.crossed(&last)
+        };
+        let switches = depth < self.trace.depth;
         let departure = |tracer: &Self, value: f64, rate: f64, direction: Table| {
             let (event, mut curve) = (tracer.diagram.events.len(), Curve::default());
             curve.remember(&tracer.engine.curve);
@@ -101,7 +107,7 @@ impl Tracer<'_> {
 
         let mut clear = self.engine.reach(&mut self.course, width + 1e-3, None, false)?;
         for nearer in [1e-4, 1e-5] {
-            if clear.count != past.count {
+            if clear.count != past.count || (clear.value - value).abs() > 0.02 * value.abs() {
                 clear = self.engine.reach(&mut self.course, width + nearer, None, false)?;
             }
         }
@@ -130,7 +136,12 @@ impl Tracer<'_> {
         let is_near = |a: &[f64], b: &[f64]| {
             a.iter().zip(b).zip(&self.diagram.names).all(|((a, b), name)| (a - b).abs() <= 1e-3 * scale(name))
         };
-        (a.value - b.value).abs() <= 0.1 * SAME_EVENT * self.course.range.abs()
+        // Mirror images may share their tip and their middle.
+        let unit = self.engine.balance.energy_unit(&self.engine.setting, self.engine.curve.elements.len());
+        let momenta = || a.base.iter().zip(&b.base).zip(&self.engine.setting.per_unit);
+        let size = momenta().map(|((a, _), per_unit)| a.abs() / per_unit).fold(unit, f64::max);
+        momenta().all(|((a, b), per_unit)| (a - b).abs() <= 0.01 * size * per_unit)
+            && (a.value - b.value).abs() <= 0.1 * SAME_EVENT * self.course.range.abs()
             && is_near(&a.tip, &b.tip)
             && is_near(&a.middle, &b.middle)
     }

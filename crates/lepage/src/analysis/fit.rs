@@ -1,6 +1,6 @@
 //! Calibration: the parameters that best match measured positions, and how well the data determine them.
 
-use super::least_squares::{Linearised, minimise, units_of};
+use super::least_squares::{Linearised, MAX_STEPS, minimise, units_of};
 use super::limits::Limits;
 use super::measurements::{Experiments, Measurements, Misfit, Seen};
 use crate::Solver;
@@ -175,7 +175,7 @@ impl Solver {
         };
         let resolution = 0.01 * self.tolerance() * (calibration.experiments.rows as f64).sqrt();
         let mut descend = |values: &DVector<f64>, robust: Option<f64>| {
-            minimise(calibration.linearise(values, robust)?, resolution, |values| {
+            minimise(calibration.linearise(values, robust)?, (resolution, MAX_STEPS), |values| {
                 let point = calibration.linearise(values, robust)?;
                 progress(calibration.length * point.residuals.norm() / (point.residuals.len() as f64 / 3.0).sqrt());
                 Ok(point)

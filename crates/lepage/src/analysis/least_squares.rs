@@ -4,7 +4,7 @@ use super::limits::Limits;
 use crate::error::{ErrorKind, Result};
 use nalgebra::{DMatrix, DVector};
 
-const MAX_STEPS: usize = 300;
+pub const MAX_STEPS: usize = 300;
 const DAMPING: [f64; 3] = [1e-12, 0.03, 1e12];
 /// A parameter whose whole value moves the residuals by less than this moves them by round-off alone.
 const NO_EFFECT: f64 = 1e-11;
@@ -54,12 +54,12 @@ pub fn trial<T>(outcome: Result<T>) -> Result<Option<T>> {
 /// Returns where it ends, and whether it got that far.
 pub fn minimise(
     mut here: Linearised,
-    resolution: f64,
+    (resolution, max_steps): (f64, usize),
     mut linearise: impl FnMut(&DVector<f64>) -> Result<Linearised>,
 ) -> Result<(Linearised, bool)> {
     let (typical, count) = (here.values.clone(), here.values.len());
     let (mut effects, mut damping, mut has_failed) = (DVector::zeros(count), DAMPING[1], false);
-    for _ in 0..MAX_STEPS {
+    for _ in 0..max_steps {
         effects = (effects * 0.5).sup(&here.effects(&typical));
         let units = units_of(&effects);
         let slopes = here.scaled_slopes(&units);

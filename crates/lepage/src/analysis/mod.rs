@@ -7,6 +7,7 @@ mod jacobian;
 mod least_squares;
 mod limits;
 mod measurements;
+mod motors;
 mod reach;
 mod search;
 pub(crate) mod start;

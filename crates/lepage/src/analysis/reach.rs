@@ -93,24 +93,14 @@ impl Solver {
         target.check()?;
         let varied = self.varied(parameters)?;
         let given = DVector::from_fn(varied.len(), |j, _| self.parameters_mut()[varied[j]]);
-        let values = Limits::of_ranges(self.model(), &varied).clamp(&given);
-        let mut solver = self.helper(Goal::Tip);
-        varied.iter().zip(&values).for_each(|(&parameter, &value)| solver.parameters_mut()[parameter] = value);
-        solver.solve()?;
-        let (length, tolerance) = solver.solved_rod().map(|engine| (engine.setting.length, engine.tolerance))?;
+        let mut values = Limits::of_ranges(self.model(), &varied).clamp(&given);
         let width = |&parameter: &usize| {
             self.model().0.ranges[parameter].map(|[least, most]| most - least).filter(|x| x.is_finite())
         };
         let ranges = varied.iter().map(width).collect::<Option<Vec<f64>>>().map(DVector::from_vec);
 
-        let mut search = Search { solver, target, varied: &varied, length, tolerance };
-        let found = match search.with_give(&values, &given, ranges.as_ref())? {
-            Some(found) if search.is_close(&found) => found,
-            other => {
-                let found = search.best(&values, &given, ranges.as_ref())?;
-                other.filter(|other| other.residuals.norm() < found.residuals.norm()).unwrap_or(found)
-            }
-        };
+        let mut search = Search::new(self.helper(Goal::Tip), target, &varied, &mut values)?;
+        let found = search.best(&values, &given, ranges.as_ref())?;
         varied.iter().zip(&found.values).for_each(|(&parameter, &value)| self.parameters_mut()[parameter] = value);
         let astray = found.residuals.rows(3, 3).norm();
         Ok(Reached {
@@ -120,7 +110,7 @@ impl Solver {
                 .map(|name| name.as_ref().to_owned())
                 .zip(found.values.iter().copied())
                 .collect(),
-            residual: found.residuals.rows(0, 3).norm() * length,
+            residual: found.residuals.rows(0, 3).norm() * search.length,
             angle_residual: match target.heading {
                 Heading::Any => None,
                 Heading::Tangent(_) => Some(2.0 * (0.5 * astray).min(1.0).asin()),

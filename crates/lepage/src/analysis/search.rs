@@ -1,41 +1,68 @@
 //! The search behind `reach`: down to the target, from other starts if need be, and then along the solutions.
 
-use super::least_squares::{Linearised, minimise, trial, units_of};
+use super::least_squares::{Linearised, MAX_STEPS, minimise, trial, units_of};
 use super::limits::Limits;
+use super::motors::Motors;
 use super::reach::{Heading, Target};
-use crate::Solver;
-use crate::error::Result;
+use crate::error::{Error, ErrorKind, Result};
 use crate::mechanics::conserved::scattered;
-use crate::model::field::Slot;
-use crate::result::robot::section;
+use crate::result::robot::{self, section};
 use crate::solver::sensitivity::Station;
 use crate::solver::supports::turn_between;
-use crate::statement::StatedTendon;
+use crate::{Goal, Solver};
 use lepage_lie::rotation::matrix_of_quaternion;
 use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
-use std::mem::take;
 
 /// How many other starts are tried before a target counts as out of reach.
 const RESTARTS: usize = 16;
+/// How often the best point so far is taken up again, with its tendons tightened.
+const RETRIES: usize = 4;
 const MAX_SHORTENINGS: usize = 100;
-/// How far inextensible tendons stretch during a search, as a share of how far they shorten their channels.
-const GIVE: f64 = 0.1;
+/// A descent by pulls that takes longer than this is crawling along the edge of slack.
+const MAX_PULLED_STEPS: usize = 30;
+/// The elements that the restarts may evaluate, and the shortening too: some seconds of work.
+const MAX_WORK: usize = 400_000;
 /// A robot that can all but not move in some direction ends this many tolerances from a target that it can reach.
 const CLOSE: f64 = 100.0;
 
 pub struct Search<'a> {
-    pub solver: Solver,
-    pub target: &'a Target,
-    pub varied: &'a [usize],
+    solver: Solver,
+    target: &'a Target,
+    varied: &'a [usize],
     /// The length at the start, which distances are counted in.
     pub length: f64,
-    pub tolerance: f64,
+    tolerance: f64,
+    motors: Option<Motors>,
+    work: usize,
 }
 
-impl Search<'_> {
-    fn linearise(&mut self, values: &DVector<f64>) -> Result<Linearised> {
+impl<'a> Search<'a> {
+    /// A search from these values. If they pull tendons against each other, they are let out a little.
+    pub fn new(solver: Solver, target: &'a Target, varied: &'a [usize], values: &mut DVector<f64>) -> Result<Self> {
+        let mut search =
+            Self { tolerance: solver.tolerance(), solver, target, varied, length: 0.0, motors: None, work: 0 };
+        let solved = search.solve(values);
+        if solved.as_ref().is_err_and(|error| error.kind() != ErrorKind::NoEquilibrium) {
+            return solved.map(|()| search);
+        }
+        let engine = if solved.is_ok() { search.solver.solved_rod()? } else { search.solver.lend_engine() };
+        (search.length, search.motors) = (engine.setting.length, Motors::of(engine, varied));
+        if let Err(error) = solved {
+            *values += search.motors.as_ref().ok_or_else(|| error.clone())?.draw(|_| -1e-4 * search.length);
+            search.solve(values).map_err(|_| error)?;
+        }
+        Ok(search)
+    }
+
+    fn solve(&mut self, values: &DVector<f64>) -> Result<()> {
         self.varied.iter().zip(values).for_each(|(&parameter, &value)| self.solver.parameters_mut()[parameter] = value);
-        self.solver.solve()?;
+        let solved = self.solver.solve().map(drop);
+        self.work += self.solver.work();
+        solved
+    }
+
+    fn linearise(&mut self, values: &DVector<f64>) -> Result<Linearised> {
+        self.solve(values)?;
         let mut limits = Limits::of_ranges(self.solver.model(), self.varied);
         let motions = self.solver.motions(self.varied, &[Station::Moving(self.solver.model().0.length)])?;
         let engine = self.solver.solved_rod()?;
@@ -68,12 +95,48 @@ impl Search<'_> {
 
     fn descend(&mut self, values: &DVector<f64>) -> Result<Linearised> {
         let start = self.linearise(values)?;
-        Ok(minimise(start, 0.01 * self.tolerance, |values| self.linearise(values))?.0)
+        let max_steps = if self.motors.is_some() { MAX_PULLED_STEPS } else { MAX_STEPS };
+        let resolution = 0.01 * self.tolerance;
+        let linearise = |next: &DVector<f64>| match &self.motors {
+            // Helical tendons would wind the rod up without end.
+            Some(motors) if motors.travel(&(next - values)) > self.length => {
+                Err(Error::bad_input("the pull is too long"))
+            }
+            _ => self.linearise(next),
+        };
+        Ok(minimise(start, (resolution, max_steps), linearise)?.0)
+    }
+
+    /// The same after taking up any slack, which hides the effect of a pull.
+    fn descend_tight(&mut self, values: &DVector<f64>, limits: &Limits) -> Result<Option<Linearised>> {
+        let is_solved = self.motors.is_some() && trial(self.solve(values))?.is_some();
+        let tight = match self.motors.as_ref().filter(|_| is_solved) {
+            Some(motors) => limits.clamp(&(values + motors.tighten(self.solver.solved_rod()?))),
+            None => values.clone(),
+        };
+        match trial(self.descend(&tight))? {
+            None if tight != *values => trial(self.descend(values)),
+            found => Ok(found),
+        }
+    }
+
+    /// Takes a point up again for as long as that brings it nearer.
+    fn persist(&mut self, mut best: Linearised) -> Result<Linearised> {
+        for _ in 0..RETRIES {
+            if self.is_reached(&best) || self.work > MAX_WORK {
+                break;
+            }
+            let again = self.descend_tight(&best.values, &best.limits)?;
+            let Some(next) = again.filter(|next| next.residuals.norm() < 0.9 * best.residuals.norm()) else { break };
+            best = next;
+        }
+        Ok(best)
     }
 
     /// The nearest point from the start, and if that misses, from starts scattered ever more widely around it.
     fn nearest(&mut self, start: &Linearised, ranges: Option<&DVector<f64>>) -> Result<Linearised> {
-        let (mut best, count) = (self.descend(&start.values)?, start.values.len());
+        let (mut best, count) =
+            (self.descend(&start.values).and_then(|first| self.persist(first))?, start.values.len());
         let natural = units_of(&start.effects(&start.values));
         let unknown = |j: usize| start.values[j].abs().max(0.02 * self.length);
         let units = DVector::from_fn(count, |j, _| {
@@ -81,15 +144,17 @@ impl Search<'_> {
             ranges.map_or(unit, |ranges| unit.min(0.3 * ranges[j]))
         });
         for restart in 0..RESTARTS {
-            if self.is_reached(&best) {
+            if self.is_reached(&best) || (self.is_close(&best) && restart >= 2) || self.work > MAX_WORK {
                 break;
             }
             let away = DVector::from_fn(count, |j, _| (0.3 + 0.25 * restart as f64) * scattered(restart * count + j));
             let values = start.limits.step(&start.values, &units, DMatrix::identity(count, count), &away);
             let to_beat = best.residuals.norm() - self.tolerance;
             let to_beat = if self.is_close(&best) { 2.0 * self.tolerance } else { to_beat };
-            if let Some(other) = trial(self.descend(&values))?.filter(|other| other.residuals.norm() < to_beat) {
-                best = other;
+            if let Some(other) =
+                self.descend_tight(&values, &start.limits)?.filter(|other| other.residuals.norm() < to_beat)
+            {
+                best = self.persist(other)?;
             }
         }
         Ok(best)
@@ -103,45 +168,44 @@ impl Search<'_> {
         ranges: Option<&DVector<f64>>,
     ) -> Result<Linearised> {
         let start = self.linearise(start)?;
-        let found = self.nearest(&start, ranges)?;
+        let found = match self.by_tension(&start)? {
+            Some(found) if self.is_close(&found) => found,
+            other => {
+                let found = self.nearest(&start, ranges)?;
+                other.filter(|other| other.residuals.norm() < found.residuals.norm()).unwrap_or(found)
+            }
+        };
         self.shorten(found, given, ranges)
     }
 
-    /// The same through tendons that stretch, if the parameters pull any that do not.
+    /// Searches among the tensions of pulled tendons, and goes on from the pulls that those take. The solver must hold
+    /// the start.
     ///
-    /// Inextensible tendons that oppose each other leave the search a knife's edge between conflict and slack. With
-    /// their stretch taken off the pulls again, they give the same shape.
-    pub fn with_give(
-        &mut self,
-        start: &DVector<f64>,
-        given: &DVector<f64>,
-        ranges: Option<&DVector<f64>>,
-    ) -> Result<Option<Linearised>> {
-        let engine = self.solver.solved_rod()?;
-        let (setting, rates) = (&mut engine.setting, &mut engine.sensitivity.rates);
-        let is_rigid = |tendon: &&StatedTendon<Slot>| setting.uniform[tendon.compliance] == 0.0;
-        let pulls = setting.model.tendons().iter().map(|tendon| Some(tendon).filter(is_rigid)?.pull);
-        let pulls: Vec<Option<Slot>> = pulls.collect();
-        let mut slopes = DMatrix::zeros(pulls.len(), self.varied.len());
-        for (mut column, &parameter) in slopes.column_iter_mut().zip(self.varied) {
-            let rates = rates.of_uniform(setting, parameter);
-            column.iter_mut().zip(&pulls).for_each(|(slope, pull)| *slope = pull.map_or(0.0, |slot| rates[slot]));
-        }
-        if slopes.norm() == 0.0 || !slopes.norm().is_finite() {
-            return Ok(None);
-        }
-        for (tendon, _) in slopes.row_iter().enumerate().filter(|(_, row)| row.norm() > 0.0) {
-            setting.give[tendon] = GIVE * engine.balance.tendons.rod_compliance(tendon);
-        }
-        let found = self.best(start, given, ranges).and_then(|found| self.linearise(&found.values));
-        let engine = self.solver.lend_engine();
-        let stretches = engine.setting.give.iter_mut().zip(&engine.balance.tendons.wholes);
-        let stretches = DVector::from_iterator(pulls.len(), stretches.map(|(give, whole)| take(give) * whole.tension));
-        let (Some(found), Ok(change)) = (trial(found)?, slopes.svd(true, true).solve(&stretches, 1e-12)) else {
+    /// Among pulls, the search runs along edges: a slack tendon has no effect, and inextensible ones conflict.
+    fn by_tension(&mut self, start: &Linearised) -> Result<Option<Linearised>> {
+        let model = self.solver.model().clone();
+        let Some((motors, twin)) = self.motors.as_ref().and_then(|motors| Some((motors, model.by_tension()?))) else {
             return Ok(None);
         };
-        let taken_up = self.descend(&found.limits.clamp(&(found.values - change)));
-        trial(taken_up.and_then(|found| self.shorten(found, given, ranges)))
+        let before = robot::tendons(self.solver.solved_rod()?);
+        let mut solver = self.solver.helper_for(twin, Goal::Tip);
+        let others: Vec<usize> = (0..self.varied.len()).filter(|&place| !motors.is_motor(place)).collect();
+        let mut varied: Vec<usize> = others.iter().map(|&place| self.varied[place]).collect();
+        let pulled = (0..before.len()).filter(|&tendon| model.0.tendons()[tendon].pull.is_some());
+        for (tendon, parameter) in pulled.zip(model.parameters().len()..) {
+            solver.parameters_mut()[parameter] = before[tendon].tension;
+            varied.extend(motors.pulls(tendon).then_some(parameter));
+        }
+        let mut values = DVector::from_fn(varied.len(), |j, _| solver.parameters_mut()[varied[j]]);
+        let found = Search::new(solver, self.target, &varied, &mut values).and_then(|mut search| {
+            let found = search.linearise(&values).and_then(|start| search.nearest(&start, None))?;
+            search.solve(&found.values)?;
+            Ok((found.values, robot::tendons(search.solver.solved_rod()?)))
+        });
+        let Some((found, after)) = trial(found)? else { return Ok(None) };
+        let mut values = &start.values + motors.draw(|tendon| after[tendon].pull - before[tendon].pull);
+        others.iter().zip(&found).for_each(|(&place, &value)| values[place] = value);
+        trial(self.descend(&start.limits.clamp(&values)))
     }
 
     /// Moves along the solutions, towards the start.
@@ -163,10 +227,13 @@ impl Search<'_> {
             let curvature = held + DMatrix::identity(start.len(), start.len());
             (point.limits.step(&point.values, units, curvature, &away(point)) - &point.values).component_div(units)
         };
-        let mut share = 1.0;
+        let (mut share, most_work) = (1.0, self.work + MAX_WORK);
         for _ in 0..MAX_SHORTENINGS {
             let step = homeward(&here);
-            if share * step.norm() <= self.tolerance.max(1e-8) * away(&here).norm() || share < 1e-3 {
+            if share * step.norm() <= self.tolerance.max(1e-8) * away(&here).norm()
+                || share < 1e-3
+                || self.work > most_work
+            {
                 break;
             }
             let next = trial(self.descend(&here.limits.clamp(&(&here.values + step.component_mul(units) * share))))?;

@@ -4,6 +4,7 @@ use super::diagram::{Branch, BranchEnd, BranchPoint, Diagram};
 use super::start::Start;
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::numerics::table::Table;
+use crate::result::redundancy;
 use crate::solver::Setback;
 use crate::solver::continuation::{Course, Found};
 use crate::solver::curve::Curve;
@@ -230,6 +231,7 @@ impl Tracer<'_> {
             base,
             scene: self.trace.scenes.and_then(|count| crate::scene::Scene::of(self.engine, count).ok()),
         });
+        self.diagram.notes.extend(redundancy::note(self.engine).filter(|note| !self.diagram.notes.contains(note)));
         (self.progress)(number, found.value);
     }
 
@@ -301,7 +303,14 @@ impl Tracer<'_> {
         self.record(last);
         while self.diagram.branches[number].points.len() < self.trace.max_points {
             stride = stride.min(LONGEST[0]).min(LONGEST[1] / self.course.rate.abs());
+            let outset = self.engine.bookmark(&mut self.course)?;
             let (found, distance) = match self.step(stride) {
+                // The mesh beyond a crowd of events would be far too fine for the first of them.
+                Ok((found, _)) if found.count.abs_diff(last.count) > 2 && stride > 1e-5 => {
+                    self.engine.go_back(&mut self.course, outset, false)?;
+                    stride *= 0.2;
+                    continue;
+                }
                 Ok((found, distance)) if found.alignment > 0.95 || stride < 1e-4 => (found, distance),
                 Err(setback) if stride < SHORTEST => return Err(setback),
                 _ => {

@@ -11,7 +11,7 @@ use crate::terms::formula::{Formula, MAX_OPERATIONS, State};
 use crate::terms::{Jet, Term};
 use lepage_expr::simd::{LANES, Lanes};
 use lepage_expr::{Expr, Graph, Tape};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 fn affine<'g>(graph: &'g Graph, state: &State<'g>) -> Tape {
     let entries: Vec<Expr> = state.entries.iter().map(|entry| entry.0).collect();
@@ -92,9 +92,14 @@ fn factors<'g>(statement: &mut Statement<'g>, slots: &mut Slots<'g>, shaping: &m
 }
 
 impl Model {
-    pub(crate) fn new(problem: &Problem) -> Result<Self> {
+    /// The same problem with a tension for each pull. These are its last parameters, in the order of the tendons.
+    pub(crate) fn by_tension(&self) -> Option<&Self> {
+        self.0.by_tension.get_or_init(|| Self::new(&self.0.problem, true).ok()).as_ref()
+    }
+
+    pub(crate) fn new(problem: &Problem, by_tension: bool) -> Result<Self> {
         let graph = Graph::new();
-        let mut statement = Statement::read(&graph, problem)?;
+        let mut statement = Statement::read_driven(&graph, problem, by_tension)?;
         let (mut slots, mut shaping) = (Slots::default(), vec![statement.length]);
         let factors = factors(&mut statement, &mut slots, &mut shaping);
         let stated = std::mem::take(&mut statement.terms);
@@ -157,6 +162,7 @@ impl Model {
         });
         let model = Self(Arc::new(Compiled {
             problem: problem.clone(),
+            by_tension: OnceLock::new(),
             names: statement.parameters.iter().map(|parameter| parameter.name.clone()).collect(),
             defaults: statement.parameters.iter().map(|parameter| parameter.value).collect(),
             ranges: statement.parameters.iter().map(|parameter| parameter.range).collect(),

@@ -15,7 +15,7 @@ use lepage_expr::Tape;
 use lepage_lie::Group;
 use readings::Readings;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// A [`Problem`], checked, differentiated and compiled. Clones share it, across threads too.
 #[derive(Clone)]
@@ -77,6 +77,7 @@ pub(crate) struct Holonomic {
 
 pub(crate) struct Compiled {
     pub problem: Problem,
+    by_tension: OnceLock<Option<Model>>,
     pub names: Vec<String>,
     pub defaults: Vec<f64>,
     pub ranges: Vec<Option<[f64; 2]>>,

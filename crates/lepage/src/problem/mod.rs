@@ -204,7 +204,7 @@ impl Problem {
 
     /// Checks, differentiates and compiles the problem, once for any number of solves.
     pub fn compile(&self) -> Result<Model> {
-        Model::new(self).map_err(|error| error.located(self.text.as_deref()))
+        Model::new(self, false).map_err(|error| error.located(self.text.as_deref()))
     }
 
     /// Solves once, with the default tolerance and 101 samples.

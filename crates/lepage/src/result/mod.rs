@@ -6,6 +6,7 @@ mod integrals;
 pub(crate) mod modes;
 mod readings;
 pub(crate) mod record;
+pub(crate) mod redundancy;
 pub(crate) mod robot;
 pub(crate) mod sample;
 pub mod scene;

@@ -3,7 +3,7 @@
 use super::integrals::Integrals;
 use super::record::{arc_lengths, entries, pose};
 use super::sample::{Sample, configuration};
-use super::{Equilibrium, Pose, Reaction, Scene, TendonState, doubts, readings, robot};
+use super::{Equilibrium, Pose, Reaction, Scene, TendonState, doubts, readings, redundancy, robot};
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::solver::engine::Engine;
 use std::array::from_fn;
@@ -117,7 +117,14 @@ impl<'a> Solution<'a> {
         if findings.nearly_neutral {
             notes.push(format!("The shape has a nearly neutral mode, along which round-off may move it by {:.0e}: more than the tolerance.", findings.error));
         }
-        notes.extend(doubts::notes(self.engine));
+        if findings.is_opposed && findings.error > self.engine.tolerance {
+            notes.push(format!(
+                "Inextensible tendons oppose each other so exactly that the last digits of their pulls decide their tensions, \
+                 and may move the shape by {:.0e}: more than the tolerance. A tendon `stiffness` would settle them.",
+                findings.error
+            ));
+        }
+        notes.extend(doubts::notes(self.engine).into_iter().chain(redundancy::note(self.engine)));
         if findings.neutral {
             notes.push("The shape has a neutral mode: it can move in some way at no cost in energy.".to_owned());
         }

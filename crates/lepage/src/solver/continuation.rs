@@ -73,20 +73,28 @@ impl Engine {
         self.move_parameters(&course.parameters)
     }
 
-    pub fn bookmark(&self, course: &Course) -> Bookmark {
+    pub fn bookmark(&mut self, course: &mut Course) -> Result<Bookmark, Setback> {
+        // The elements must lie where the last point's own parameter puts them.
+        self.set_value(course, course.value)?;
         let elements = self.curve.elements.clone();
         let (tables, base) = ([self.accepted.clone(), self.slope.clone()], self.accepted_base.clone());
-        Bookmark { elements, tables, base, course: course.clone(), clearance: self.findings.clearance }
+        Ok(Bookmark { elements, tables, base, course: course.clone(), clearance: self.findings.clearance })
     }
 
-    /// Goes back to a bookmark, and keeps the present mesh.
-    pub fn go_back(&mut self, course: &mut Course, bookmark: Bookmark) -> Result<(), Setback> {
+    /// Goes back to a bookmark, on its own mesh or on the present one.
+    pub fn go_back(&mut self, course: &mut Course, bookmark: Bookmark, keeps_mesh: bool) -> Result<(), Setback> {
         *course = bookmark.course;
         self.set_value(course, course.value)?;
+        if !keeps_mesh {
+            self.curve.elements.clone_from(&bookmark.elements);
+        }
         for (old, new) in bookmark.tables.iter().zip([&mut self.accepted, &mut self.slope]) {
             mesh::transfer(&bookmark.elements, old, &self.curve.elements, new);
         }
         (self.accepted_base, self.findings.clearance) = (bookmark.base, bookmark.clearance);
+        self.curve.forget_configuration(&self.setting);
+        self.load_coefficients();
+        self.predict(0.0);
         Ok(())
     }
 

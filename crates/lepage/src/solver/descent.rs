@@ -41,26 +41,41 @@ impl Engine {
         ladder.find(|&shift| self.is_definite(shift)).ok_or(Setback::Undefined)
     }
 
+    /// Iterates from the present start. Returns the mode's eigenvalue, and how far the residual pushes along it.
+    fn iterate_mode(&mut self, shift: f64, iterations: usize) -> (f64, f64) {
+        let growth = self.modes.iterate(hessian!(self, shift), &mut self.direct, iterations);
+        let (hessian, mode) = (hessian!(self, 0.0), &self.modes.mode);
+        (growth.recip() - shift, -hessian.dot(mode, &self.balance.residual) / hessian.dot(mode, &self.modes.weighted))
+    }
+
     /// Finds a mode of unit size along which the energy curves down, with the sign that it should be followed in.
     ///
-    /// If the residual pushes along one, that is it. Otherwise the choice is a tie, and it goes to the first of a fixed
-    /// list of starts that leads to one: on a rod, bending towards +x, then about d1, then twisting.
-    fn downhill_mode(&mut self, shift: f64) -> bool {
-        let n = self.setting.model.multipliers.start;
-        let first = if self.setting.model.rod.is_some() { &[4, 3, 5][..] } else { &[] };
-        let strains = first.iter().copied().chain(0..n).map(Some);
+    /// If the residual pushes along one, that is it. Otherwise the choice is a tie. On a rod it goes to the softest of
+    /// bending towards +x, bending about d1 and twisting, or to the first of equals; else to the first strain that will do.
+    fn downhill_mode(&mut self, least_shift: f64) -> bool {
+        // Few iterations, well away from resonance, so that round-off cannot grow into another mode.
+        let (shift, iterations) = (1.5 * least_shift, 8);
+        if !self.is_definite(shift) {
+            return false;
+        }
+        let (mut softest, mut first) = (-NEUTRAL, None);
+        for only in [4, 3, 5].into_iter().take(if self.setting.model.rod.is_some() { 3 } else { 0 }) {
+            self.modes.seed(hessian!(self, shift), Some(only), 0);
+            let eigenvalue = self.iterate_mode(shift, iterations).0;
+            if eigenvalue < 1.02 * softest {
+                (softest, first) = (eigenvalue, Some(only));
+            }
+        }
+        let strains = first.into_iter().chain(0..self.setting.model.multipliers.start).map(Some);
         for (attempt, only) in [None].into_iter().chain(strains).chain([None]).enumerate() {
             if attempt == 0 {
                 self.modes.mode.clone_from(&self.balance.correction);
             } else {
                 self.modes.seed(hessian!(self, shift), only, 0);
             }
-            // Few iterations, so that round-off cannot grow into another mode; only the last resort takes many.
-            let iterations = if attempt > 0 && only.is_none() { 60 } else { 6 };
-            let growth = self.modes.iterate(hessian!(self, shift), &mut self.direct, iterations);
-            let (hessian, mode) = (hessian!(self, 0.0), &self.modes.mode);
-            let push = -hessian.dot(mode, &self.balance.residual) / hessian.dot(mode, &self.modes.weighted);
-            if growth.recip() < shift - NEUTRAL && (attempt > 0 || push.abs() > NO_PUSH) {
+            let is_last_resort = attempt > 0 && only.is_none();
+            let (eigenvalue, push) = self.iterate_mode(shift, if is_last_resort { 100 } else { iterations });
+            if eigenvalue < -NEUTRAL && (attempt > 0 || push.abs() > NO_PUSH) {
                 blend(&self.setting, if push < -NO_PUSH { -1.0 } else { 1.0 }, &mut self.modes.mode, 0.0, &self.step);
                 return true;
             }

@@ -44,6 +44,8 @@ pub struct Findings {
     pub neutral: bool,
     /// Whether a mode is so soft that round-off moves the shape along it by more than the tolerance.
     pub nearly_neutral: bool,
+    /// Whether opposed tendons kept Newton's method from its tolerance.
+    pub is_opposed: bool,
     /// The bound, if it has shown that the Hessian is definite and not far from the metric.
     pub bound: Option<f64>,
     /// Whether conjugate gradients have proved slower than the direct solver.

@@ -11,14 +11,14 @@ use crate::numerics::table::triangle;
 use crate::statement::StatedTendon;
 use nalgebra::Vector3;
 
-fn conflict(choice: &Complementarity) -> String {
+fn conflict(choice: &Complementarity, load: f64) -> String {
     let numbers: Vec<String> = choice.conflict.iter().map(|tendon| (tendon + 1).to_string()).collect();
     let cause = match numbers.split_last() {
         Some((last, others)) if !others.is_empty() => format!(
             "tendons {} and {last} conflict: no shape shortens all their channels by their pulls, and they cannot stretch \
-             by the {:.0e} that is lacking",
+             by the {:.0e} or more that is lacking",
             others.join(", "),
-            choice.shortfall
+            choice.shortfall / load
         ),
         _ => format!("no shape shortens the channel of tendon {} by its pull, and it cannot stretch", numbers.concat()),
     };
@@ -133,7 +133,9 @@ impl Engine {
                     "{after}, no shape meets the supports and the constraints. Check that they agree with each other, and that any held tip can be reached with the strains that are free"
                 ),
             ),
-            Setback::Conflict => (ErrorKind::NoEquilibrium, conflict(&self.balance.tendons.choice)),
+            Setback::Conflict => {
+                (ErrorKind::NoEquilibrium, conflict(&self.balance.tendons.choice, self.setting.load.max(1e-9)))
+            }
             _ if outset == Outset::Shape => (
                 ErrorKind::NoEquilibrium,
                 "no equilibrium was found near the start. Give a shape that is closer to one".to_owned(),

@@ -164,6 +164,11 @@ impl Solver {
         self.engine.tolerance
     }
 
+    /// About how many elements the last solve evaluated.
+    pub(crate) fn work(&self) -> usize {
+        self.engine.findings.evaluations * self.engine.curve.elements.len()
+    }
+
     /// Sets a parameter, for all later solves.
     pub fn set(&mut self, name: &str, value: f64) -> Result<()> {
         self.parameters[self.model.parameter_index(name)?] = value;
@@ -233,10 +238,15 @@ impl Solver {
 
     /// Another solver with the same settings and parameters, for another goal.
     pub(crate) fn helper(&self, goal: Goal) -> Self {
-        let mut other = Self::with_instructions(&self.model, self.engine.setting.isa);
+        self.helper_for(&self.model, goal)
+    }
+
+    /// The same for a model whose first parameters are this one's.
+    pub(crate) fn helper_for(&self, model: &Model, goal: Goal) -> Self {
+        let mut other = Self::with_instructions(model, self.engine.setting.isa);
         (other.engine.tolerance, other.engine.goal) = (self.engine.tolerance, goal);
         other.engine.interrupt.clone_from(&self.engine.interrupt);
-        other.parameters.clone_from(&self.parameters);
+        other.parameters[..self.parameters.len()].copy_from_slice(&self.parameters);
         other
     }
 

@@ -95,6 +95,21 @@ impl Engine {
         self.direct.factorise(hessian!(self, LEAST_SQUARES), Symmetry::Symmetric).map(drop).ok_or(Setback::OutOfReach)
     }
 
+    /// Lets the loads bend a straight rod a little while its ends stay, so that they decide to which side it buckles.
+    pub fn yield_to_loads(&mut self) -> Result<(), Setback> {
+        self.evaluate(1e-13)?;
+        self.factorise_metric()?;
+        let (mut right, mut step) = (std::mem::take(&mut self.spare), std::mem::take(&mut self.fitted));
+        right.clone_from(&self.balance.residual);
+        self.keep(&mut right, false);
+        self.direct.solve(hessian!(self, LEAST_SQUARES), &right, &mut step);
+        self.keep(&mut step, false);
+        let size = self.curve.size(&self.setting, &step);
+        self.curve.displace(&self.setting, -(0.01 / size).min(LEAST_SQUARES), &step);
+        (self.spare, self.fitted) = (right, step);
+        Ok(())
+    }
+
     /// Gives the multipliers the values that best balance the state that has just been evaluated.
     pub fn fit_multipliers(&mut self) -> Result<(), Setback> {
         self.factorise_metric().map(|()| self.fit(false))

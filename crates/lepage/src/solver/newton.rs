@@ -20,6 +20,10 @@ const REACH: f64 = 0.01;
 /// A residual this small, relative to the total turn, may be round-off under a heavy load.
 const ROUND_OFF: f64 = 1e-13;
 
+/// Inextensible tendons that oppose each other leave their common tension to the last digits of their pulls. The residual
+/// may then stay this large.
+const OPPOSED: f64 = 3e-4;
+
 /// A factorisation serves for the next step too if the operator changes by less than this.
 const STEADY: f64 = 1e-4;
 
@@ -149,6 +153,7 @@ impl Engine {
         };
         let (mut last, mut accuracy, mut switched) = (f64::INFINITY, taut.unwrap_or(tolerance), false);
         let mut elements = 0;
+        self.findings.is_opposed = false;
         for iteration in 0..MAX_ITERATIONS {
             outcome.residual = self.evaluate(accuracy / (1.0 + self.findings.amplification))?;
             if self.findings.is_stiff
@@ -235,7 +240,10 @@ impl Engine {
             };
             accuracy = taut.unwrap_or(rough);
         }
-        if outcome.residual <= if self.findings.neutral { 1e-8 } else { 10.0 * ROUND_OFF } {
+        let tendons = &self.balance.tendons;
+        self.findings.is_opposed = outcome.residual < OPPOSED
+            && tendons.taut().iter().filter(|&&i| tendons.wholes[i].compliance == 0.0).count() > 1;
+        if self.findings.is_opposed || outcome.residual <= if self.findings.neutral { 1e-8 } else { 10.0 * ROUND_OFF } {
             Ok(outcome)
         } else {
             Err(Setback::Diverged)

@@ -222,6 +222,13 @@ impl Engine {
     fn buckle(&mut self, path: &mut Path, t: f64, stalled_at: f64) -> Result<(), Setback> {
         self.move_to(path, t)?;
         self.predict(0.0);
+        if stalled_at == 0.0
+            && self.is_constrained()
+            && self.setting.model.rod.is_some()
+            && self.yield_to_loads().is_err()
+        {
+            self.curve.forget_configuration(&self.setting);
+        }
         // Loads without an energy get here only from a singular start, and go downhill as if they were held fixed.
         if self.descend()? {
             self.findings.buckled_at.get_or_insert(stalled_at);

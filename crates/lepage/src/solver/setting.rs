@@ -65,8 +65,6 @@ pub struct Setting {
     pub frozen: u128,
     /// The weight of each constraint's square.
     pub penalties: Vec<f64>,
-    /// While a target is sought: a stretch for each unit of tension that is added to each tendon's own.
-    pub give: Vec<f64>,
     pub pieces: Vec<Piece>,
     pub members: Vec<Member>,
     /// The most coefficients that the terms along one piece have.
@@ -102,7 +100,6 @@ impl Setting {
             tip_penalty: 0.0,
             frozen: 0,
             penalties: vec![0.0; model.multipliers.len()],
-            give: vec![0.0; model.tendons().len()],
             pieces: Vec::new(),
             members: Vec::new(),
             coefficient_width: 0,

@@ -127,7 +127,11 @@ impl Engine {
             let is_finest = newton.max(mesh) <= FINEST;
             self.findings.nearly_neutral =
                 is_finest && softest < NEARLY_NEUTRAL && self.findings.error > self.tolerance;
-            if !is_end || self.findings.error <= self.tolerance || self.findings.nearly_neutral {
+            if !is_end
+                || self.findings.error <= self.tolerance
+                || self.findings.nearly_neutral
+                || self.findings.is_opposed
+            {
                 self.findings.amplification = (softest.recip() - 1.0).min(1e9);
                 return Ok(Settled { corrected: first, verdict, clearance: self.keep_clear()? });
             }

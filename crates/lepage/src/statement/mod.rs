@@ -264,8 +264,13 @@ pub struct Statement<'g> {
 
 impl<'g> Statement<'g> {
     pub fn read(graph: &'g Graph, problem: &Problem) -> Result<Self> {
+        Self::read_driven(graph, problem, false)
+    }
+
+    /// The same. With `by_tension`, each pulled tendon has a tension instead, which is a further parameter.
+    pub fn read_driven(graph: &'g Graph, problem: &Problem, by_tension: bool) -> Result<Self> {
         let root = Section::root(&problem.root);
-        let mut reader = Reader::new(graph, formulas::counts(root));
+        let mut reader = Reader { by_tension, ..Reader::new(graph, formulas::counts(root)) };
         match (root.any(&["rod", "tube"]), root.get("filament")) {
             (Some(rod), Some(filament)) => {
                 return Err(

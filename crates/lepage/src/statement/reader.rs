@@ -27,6 +27,7 @@ pub struct Reader<'g> {
     pub copies: usize,
     /// Of the parameters that were given a unit.
     pub dimensions: BTreeMap<String, Dimension>,
+    pub by_tension: bool,
     pub statement: Statement<'g>,
 }
 
@@ -58,7 +59,16 @@ impl<'g> Reader<'g> {
         };
         let mut scope = Scope::new(graph);
         scope.define("s", statement.s);
-        Self { graph, scope, integrals: Scope::new(graph), counts, copies: 0, dimensions: BTreeMap::new(), statement }
+        Self {
+            graph,
+            scope,
+            integrals: Scope::new(graph),
+            counts,
+            copies: 0,
+            dimensions: BTreeMap::new(),
+            by_tension: false,
+            statement,
+        }
     }
 
     pub fn zero(&self) -> Expr<'g> {

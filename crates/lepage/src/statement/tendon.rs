@@ -2,7 +2,7 @@
 
 use super::entry::Section;
 use super::reader::Reader;
-use super::{Aspect, Law, Place, Rule, StatedTendon, StatedTerm};
+use super::{Aspect, Law, Parameter, Place, Rule, StatedTendon, StatedTerm};
 use crate::error::Result;
 use crate::problem::units::Quantity;
 use crate::terms::tendon::Tendon;
@@ -44,7 +44,7 @@ impl<'g> Reader<'g> {
         };
 
         table.either(&["tension"], &["pull"])?;
-        let pull = table.get("pull").map(|entry| self.number(entry, Quantity::LENGTH, None)).transpose()?;
+        let mut pull = table.get("pull").map(|entry| self.number(entry, Quantity::LENGTH, None)).transpose()?;
         let mut tension = self.zero();
         if pull.is_none() {
             let entry = table.require("tension", "give the tendon's tension, or its `pull`")?;
@@ -56,6 +56,10 @@ impl<'g> Reader<'g> {
                 "cannot be negative, since a tendon cannot push",
                 None,
             )?;
+        } else if self.by_tension {
+            (pull, tension) = (None, self.graph.variable("T"));
+            let (name, range) = ("T".to_owned(), Some([0.0, f64::INFINITY]));
+            self.statement.parameters.push(Parameter { name, variable: tension, value: 0.0, range });
         }
         let friction = self.friction(table)?;
         let compliance = match table.get("stiffness") {

@@ -236,3 +236,41 @@ fn a_rod_that_slides_away_and_a_ring_that_flips_say_so() {
     assert!(ring.notes[0].contains("lost stability"), "{:?}", ring.notes);
     assert_near(&[ring.strain[0][3].abs()], &[TAU], 1e-6);
 }
+
+#[test]
+fn a_thin_wire_that_stretches_buckles_the_way_that_its_weight_pushes() {
+    for (support, side) in [("pinned", 1.0), ("pinned", -1.0), ("clamped", 1.0), ("clamped", -1.0)] {
+        let wire = solve(&unit_rod(&format!(
+            "planar = true\nmodel = 'cosserat'\naxial_stiffness = [4e7, 4e7, 1e8]\nmass_per_length = 20
+            [environment]\ngravity = [{side}, 0, 0]\n[base]\nsupport = '{support}'
+            [tip]\nsupport = '{support}'\nposition = [0, 0, 0.8]"
+        )));
+        assert!(side * wire.position[50][0] > 0.2, "{support} {side}");
+    }
+}
+
+#[test]
+fn a_tie_goes_the_same_way_in_every_orientation() {
+    for turn in [[0.0; 3], [-0.1, 1.2, -1.0], [0.7, 0.2, 2.0], [2.0, -1.0, 0.3], [0.0, 0.9, 0.0]] {
+        let tip = nalgebra::Rotation3::new(turn.into()) * nalgebra::Vector3::new(0.0, 0.0, 0.8);
+        let strip = solve(&format!(
+            "rod = {{ length = 1, stiffness = [1, 3, 0.8] }}\nbase.rotation = {turn:?}
+            tip = {{ support = 'pinned', position = {:?} }}",
+            tip.as_slice()
+        ));
+        assert!(strip.strain[0][3] > 1.0, "{turn:?}");
+    }
+}
+
+#[test]
+fn a_reaction_that_only_a_rigid_strain_feels_draws_a_note() {
+    let has_note = |base: &str, force: &str| {
+        let beam = solve(&format!(
+            "rod = {{ length = 1, stiffness = [1, inf, 1] }}\nbase = {{ {base} }}
+            tip = {{ support = 'pinned', slide = [0, 0, 1] }}\nload = [{{ at = 0.5, force = {force} }}]"
+        ));
+        beam.notes.iter().any(|note| note.contains("not determined"))
+    };
+    assert!(has_note("", "[1, 0, 0]"));
+    assert!(!has_note("", "[0, 1, -1]") && !has_note("support = 'hinged', axis = [0, 1, 0]", "[1, 0, 0]"));
+}

@@ -161,3 +161,16 @@ fn inextensible_tendons_reach_any_arc() {
         assert_near(&slack[..2], &[0.0; 2], 1e-7);
     }
 }
+
+#[test]
+fn nine_pulls_reach_any_pose_that_they_can_give() {
+    let (mut rng, text) = (ChaCha8Rng::seed_from_u64(2), Example::named("nine-tendon-robot").unwrap().text);
+    let names: Vec<String> = (1..=9).map(|i| format!("p{i}")).collect();
+    for _ in 0..10 {
+        let mut robot = solver(text);
+        names.iter().for_each(|name| robot.set(name, rng.random_range(-4e-3..4e-3)).unwrap());
+        let pose = robot.solve().unwrap().tip().unwrap();
+        let target = Target::new(pose.position).tangent(pose.rotation.map(|row| row[2]));
+        assert!(solver(text).reach(&target, &names).unwrap().is_reached);
+    }
+}

@@ -133,3 +133,22 @@ fn a_tendon_on_a_rigid_centreline_only_stretches() {
     let shape = solve(&unit_rod("[[tendon]]\noffset = [0, 0]\npull = 0.01\nstiffness = 300"));
     assert_near(&[tensions(&shape)[0], shape.energy.unwrap()], &[3.0, 0.015], 1e-12);
 }
+
+#[test]
+fn opposed_tendons_in_two_segments_take_the_shape_of_their_tensions() {
+    let mut rng = ChaCha8Rng::seed_from_u64(3);
+    for _ in 0..60 {
+        let force = [0; 3].map(|_| rng.random_range(-0.3..0.3));
+        let robot = |key: &str, values: &[f64]| {
+            let keys = |(i, value): (usize, &f64)| {
+                (i as f64 * TAU / 4.0 + 0.3 * (i / 4) as f64, format!("{key} = {value:e}\nend = '{}/2'", 1 + i / 4))
+            };
+            let list: Vec<_> = values.iter().enumerate().map(keys).collect();
+            solve(&unit_rod(&format!("[tip]\nforce = {force:?}{}", tendons(&list))))
+        };
+        let tense = robot("tension", &[0; 8].map(|_| rng.random_range(0.0..20.0)));
+        let pulled = robot("pull", &tense.tendons.iter().map(|tendon| tendon.pull).collect::<Vec<_>>());
+        assert_near(&tip(&pulled), &tip(&tense), 1e-4);
+        assert!(pulled.error_estimate <= 1e-8 || pulled.notes.iter().any(|note| note.contains("last digits")));
+    }
+}

@@ -133,3 +133,16 @@ fn a_range_may_begin_and_end_where_two_places_meet() {
             .for_each(|at| assert_near(&at.tip[..1], &[1e-4 * at.value.powi(2) * (3.0 - at.value) / 6.0], 1e-10));
     }
 }
+
+#[test]
+fn under_friction_a_fold_is_where_the_branch_turns_back() {
+    let text = "parameters.q = 0\nrod = { length = 1, stiffness = [1, 2, 0.8] }
+        tip.force = ['17.97*q', '-6.47*q', '-9.13*q']
+        tendon = [{ radius = 0.03, angle = 2.4, tension = '143*q', friction = 0.2 }]";
+    let diagram = traced(text, Trace::new("q", 0.0, 0.4).depth(0));
+    assert_eq!(diagram.events.iter().map(|event| event.kind).collect::<Vec<_>>(), [EventKind::Fold; 2]);
+    for event in &diagram.events {
+        let [before, after] = [event.point - 1, event.point + 1].map(|i| diagram.branches[0].points[i].value);
+        assert!((before - event.value) * (after - event.value) > 0.0);
+    }
+}

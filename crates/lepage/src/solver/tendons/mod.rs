@@ -116,8 +116,8 @@ impl Tendons {
             self.wholes[link.tendon].compliance += curve.elements[link.element].h() * mean(link.share.load(simd) * link.at_rest.load(simd));
         });
         for (number, (whole, stated)) in self.wholes.iter_mut().zip(stated).enumerate() {
-            whole.compliance = setting.give[number]
-                + setting.uniform[stated.compliance] * (whole.compliance + setting.uniform[stated.lead_length]);
+            whole.compliance =
+                setting.uniform[stated.compliance] * (whole.compliance + setting.uniform[stated.lead_length]);
             whole.tension = match stated.pull {
                 Some(_) => curve.tension(setting, &curve.strain, number),
                 None => setting.uniform[stated.tension],
@@ -152,11 +152,6 @@ impl Tendons {
                 Lanes(link.share.0.map(|share| share * tension));
         }
         energy
-    }
-
-    /// How far the rod lets a pulled tendon's channel shorten under a unit of tension.
-    pub fn rod_compliance(&self, tendon: usize) -> f64 {
-        self.bare[tendon * self.wholes.len() + tendon]
     }
 
     /// For a descent: makes the tensions functions of the shape, by springs that agree with the present state.
