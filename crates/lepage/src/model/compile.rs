@@ -75,6 +75,7 @@ fn factors<'g>(statement: &mut Statement<'g>, slots: &mut Slots<'g>, shaping: &m
         shaping.extend(&factor.base);
         Factor {
             strain: strain.clone(),
+            mask: (u128::MAX >> (128 - strain.len())) << strain.start,
             configuration: configuration.clone(),
             shape: Shape::of(&factor.value, &statement.state),
             entry_names: entry_names(&factor.name, &factor.value),

@@ -27,6 +27,8 @@ pub(crate) struct Factor {
     pub kinematics: Box<dyn Kinematics>,
     /// Its part of a row of strains, or of anything else with one entry per dimension.
     pub strain: Range<usize>,
+    /// The same directions, one bit each.
+    pub mask: u128,
     /// Its part of a configuration.
     pub configuration: Range<usize>,
     /// How a configuration is shown to users.
@@ -37,13 +39,6 @@ pub(crate) struct Factor {
     pub base_is_free: bool,
     pub tip: Option<Vec<Slot>>,
     pub tip_origin: Origin,
-}
-
-impl Factor {
-    /// Its directions, one bit each.
-    pub fn mask(&self) -> u128 {
-        (u128::MAX >> (128 - self.strain.len())) << self.strain.start
-    }
 }
 
 /// A term, with where it acts and the data that it reads.

@@ -4,8 +4,9 @@ use super::curve::blend;
 use super::hessian::{Hessian, Motion};
 use super::mesh::Element;
 use super::pointwise;
-use crate::numerics::table::Table;
-use lepage_expr::simd::Lanes;
+use crate::numerics::table::{Table, clear};
+use lepage_expr::simd::{Lanes, SimdFloat};
+use lepage_expr::vectorise;
 
 /// About as many products as the direct solver costs.
 const MAX_ITERATIONS: usize = 60;
@@ -15,7 +16,10 @@ pub struct Conjugate {
     residual: Table,
     preconditioned: Table,
     direction: Table,
+    /// The metric times the direction.
+    weighted: Table,
     product: Table,
+    rest: Table,
     motion: Motion,
     tensions: Vec<f64>,
     /// How many products have been taken.
@@ -27,14 +31,22 @@ pub struct Conjugate {
 }
 
 impl Conjugate {
-    /// `H` times the direction, with the momentum of its change in the taut tensions.
-    fn multiply(&mut self, hessian: Hessian) {
-        let (Hessian { setting, curve, .. }, tendons) = (hessian, &hessian.balance.tendons);
-        hessian.product(&self.direction, &mut self.motion, &mut self.product);
-        if setting.model.tension_rows > 0 {
-            let change = |i| if tendons.taut().contains(&i) { curve.tension(setting, &self.direction, i) } else { 0.0 };
-            tendons.add_momenta(setting, change, &mut self.product);
-        }
+    /// Makes the direction the preconditioned residual and a `share` of the last direction, and multiplies it by `H`.
+    ///
+    /// The metric's part of that product, with the momentum of any change in tension, is the same sum of residuals.
+    fn turn(&mut self, hessian: Hessian, share: f64) {
+        let Self { residual, preconditioned, direction, weighted, product, .. } = self;
+        let (strains, scale) = (hessian.count() * hessian.n(), 1.0 + hessian.shift);
+        vectorise!(hessian.setting.isa, simd => {
+            for (d, z) in direction.cells_mut().iter_mut().zip(preconditioned.cells()) {
+                d.store(d.load(simd).mul_add(share, z.load(simd)));
+            }
+            for ((out, w), r) in product.cells_mut().iter_mut().zip(weighted.cells_mut()).zip(&residual.cells()[..strains]) {
+                w.store(w.load(simd).mul_add(share, r.load(simd)));
+                out.store(w.load(simd) * scale);
+            }
+        });
+        hessian.add_product(direction, &mut self.motion, product);
         self.products += 1;
     }
 
@@ -47,10 +59,10 @@ impl Conjugate {
         }
         let held = tendons.project(setting, curve, &self.residual, &mut self.preconditioned, &mut self.tensions);
         // The part of the residual that the tensions take up would drown the rest in round-off.
-        self.product.clone_from(&self.residual);
-        tendons.add_momenta(setting, |i| -self.tensions[i], &mut self.product);
+        self.rest.clone_from(&self.residual);
+        tendons.add_momenta(setting, |i| -self.tensions[i], &mut self.rest);
         let stretch: f64 = tendons.wholes.iter().zip(&self.tensions).map(|(whole, t)| whole.compliance * t * t).sum();
-        (hessian.dot(&self.product, &self.preconditioned) + stretch, held)
+        (hessian.dot(&self.rest, &self.preconditioned) + stretch, held)
     }
 
     /// Moves `x` along the direction, and returns the square of the new residual.
@@ -72,11 +84,16 @@ impl Conjugate {
     /// Solves `H x = right` until the error has fallen by `reduction`. Without `right`, for the balance's residual; a
     /// `right` asks for no change in the lengths that are held.
     ///
+    /// Where `P` is not positive definite, the metric takes its place.
     /// Fails if that takes too long, or if `H` proves not to be positive definite.
     pub fn solve(&mut self, hessian: Hessian, right: Option<&Table>, reduction: f64, x: &mut Table) -> bool {
         let (setting, is_held) = (hessian.setting, hessian.setting.model.tension_rows > 0);
         (self.has_run_out, self.stiffest) = (false, 0.0);
-        x.reset(hessian.rows(), hessian.n());
+        for table in [&mut *x, &mut self.direction, &mut self.weighted, &mut self.product] {
+            table.reshape(hessian.rows(), hessian.n());
+            clear(setting.isa, table.cells_mut());
+        }
+        self.motion.prepare(hessian.count(), hessian.n());
         self.residual.clone_from(right.unwrap_or(&hessian.balance.residual));
         let (mut square, held) = if is_held || right.is_some() {
             self.precondition(hessian)
@@ -85,16 +102,14 @@ impl Conjugate {
             (hessian.dot(&self.residual, &self.preconditioned), 0.0)
         };
         let (first, mut travelled) = (square + held, held);
-        let mut goal = first * reduction * reduction;
-        self.direction.clone_from(&self.preconditioned);
+        let (mut goal, mut share) = (first * reduction * reduction, 0.0);
         if is_held && right.is_none() {
             // A whole first step meets the lengths, and the later ones keep them.
-            x.clone_from(&self.direction);
-            self.multiply(hessian);
+            x.clone_from(&self.preconditioned);
+            self.turn(hessian, 0.0);
             blend(setting, 1.0, &mut self.residual, -1.0, &self.product);
             self.residual.cells_mut()[hessian.count() * hessian.n()..].fill(Lanes::ZERO);
             square = self.precondition(hessian).0;
-            self.direction.clone_from(&self.preconditioned);
         }
         for _ in 0..MAX_ITERATIONS {
             if square <= goal {
@@ -104,7 +119,7 @@ impl Conjugate {
                 }
                 return true;
             }
-            self.multiply(hessian);
+            self.turn(hessian, share);
             let length = square / hessian.dot(&self.direction, &self.product);
             if !(0.0..1e4).contains(&length) {
                 return false;
@@ -114,8 +129,7 @@ impl Conjugate {
             travelled += length * length * square;
             goal = first.min(16.0 * travelled) * reduction * reduction;
             let next = self.step(hessian, length, x);
-            blend(setting, next / square, &mut self.direction, 1.0, &self.preconditioned);
-            square = next;
+            (share, square) = (next / square, next);
         }
         self.has_run_out = true;
         false

@@ -7,7 +7,7 @@ use super::balance::Balance;
 use super::border::MOTION;
 use super::curve::Curve;
 use super::pointwise;
-use super::setting::{Piece, Setting};
+use super::setting::Setting;
 use crate::kinematics::Variation;
 use crate::model::Factor;
 use crate::numerics::table::{Table, triangle};
@@ -86,7 +86,7 @@ impl Hessian<'_> {
     pub fn vary(&self, e: usize, x: &[Lanes], whole: bool, motion: &mut Motion) {
         for factor in &self.setting.model.factors {
             let (own, arc) = (|| factor.strain.clone(), self.curve.arc(self.setting, e, factor));
-            let whole = whole || self.setting.model.coupling & factor.mask() != 0;
+            let whole = whole || self.setting.model.coupling & factor.mask != 0;
             factor.kinematics.vary(arc, &x[own()], whole, &mut motion.carry[own()], &mut motion.zeta[e][own()]);
         }
         if whole || self.setting.model.coupling != 0 {
@@ -106,8 +106,7 @@ impl Hessian<'_> {
     #[inline]
     pub fn respond(&self, e: usize, x: &[Lanes], motion: &mut Motion, out: &mut [Lanes]) {
         let (setting, n, jet) = (self.setting, self.n(), &self.balance.jets[e]);
-        let Piece { coupling, rigid, .. } = setting.pieces[self.curve.elements[e].piece];
-        let first = pointwise::first_free(n, rigid);
+        let first = pointwise::first_free(n, setting.pieces[self.curve.elements[e].piece].rigid);
         let (p, boosts, primal) =
             (&jet[setting.model.jet.p()..], &self.balance.metric[e][triangle(n)..], setting.model.multipliers.start);
         if primal == n {
@@ -120,8 +119,16 @@ impl Hessian<'_> {
                 .zip(&motion.force[..primal])
                 .for_each(|(out, shifted)| out.0.iter_mut().zip(shifted.0).for_each(|(a, b)| *a += b));
         }
+        self.add_response(e, x, motion, out);
+    }
+
+    /// Adds all of an element's response but that of `P`.
+    #[inline(always)]
+    fn add_response(&self, e: usize, x: &[Lanes], motion: &mut Motion, out: &mut [Lanes]) {
+        let (setting, jet) = (self.setting, &self.balance.jets[e]);
+        let coupling = setting.pieces[self.curve.elements[e].piece].coupling;
         if coupling != 0 {
-            pointwise::couple(setting.isa, (n, coupling), jet, [x, &motion.zeta[e]], out, &mut motion.force);
+            pointwise::couple(setting.isa, (self.n(), coupling), jet, [x, &motion.zeta[e]], out, &mut motion.force);
         }
         self.transmit(e, x, motion, out);
     }
@@ -154,7 +161,7 @@ impl Hessian<'_> {
         }
         for factor in &setting.model.factors {
             let own = || factor.strain.clone();
-            let force = (piece.coupling & factor.mask() != 0).then(|| &motion.force[own()]);
+            let force = (piece.coupling & factor.mask != 0).then(|| &motion.force[own()]);
             let variation = Variation { strain: &x[own()], zeta: &motion.zeta[e][own()], force };
             let (arc, lab) = (self.curve.arc(setting, e, factor), &self.balance.lab[e][own()]);
             factor.kinematics.transmit_variation(arc, lab, variation, &mut motion.carry[own()], &mut out[own()]);
@@ -171,6 +178,14 @@ impl Hessian<'_> {
         (0..self.count()).rev().for_each(|e| self.respond(e, &x[e], motion, &mut out[e]));
     }
 
+    /// `out += (H − P) x`, without the shift. The motion must have been prepared.
+    pub fn add_product(&self, x: &Table, motion: &mut Motion, out: &mut Table) {
+        motion.carry.fill(0.0);
+        (0..self.count()).for_each(|e| self.vary(e, &x[e], false, motion));
+        motion.carry.fill(0.0);
+        (0..self.count()).rev().for_each(|e| self.add_response(e, &x[e], motion, &mut out[e]));
+    }
+
     /// The change in the residual when the base moves by a unit in one direction. `still` is a row of zeros.
     pub fn rigid_product(&self, direction: usize, still: &[Lanes], motion: &mut Motion, out: &mut Table) {
         let Some(factor) = self.setting.model.factors.iter().find(|own| own.strain.contains(&direction)) else {
@@ -179,7 +194,7 @@ impl Hessian<'_> {
         motion.prepare(self.count(), self.n());
         self.shape(out);
         motion.carry.iter_mut().enumerate().for_each(|(i, zeta)| *zeta = f64::from(i == direction));
-        let whole = self.setting.model.coupling & factor.mask() != 0;
+        let whole = self.setting.model.coupling & factor.mask != 0;
         (0..self.count()).for_each(|e| self.vary_factor(e, factor, still, whole, motion));
         motion.carry.fill(0.0);
         for (e, element) in self.curve.elements.iter().enumerate().rev() {
