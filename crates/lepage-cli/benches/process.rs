@@ -69,8 +69,9 @@ fn main() {
     write_rows(&mut input, 10_000_000);
     // It waits for the end of its input, so the system still knows of it.
     let status = std::fs::read_to_string(format!("/proc/{}/status", batch.id())).unwrap_or_default();
-    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")).unwrap_or("unknown");
-    println!("| Peak memory for ten million rows | {} |", peak.trim());
+    let peak = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().strip_suffix(" kB")?.parse().ok());
+    let peak = peak.map_or("unknown".to_owned(), |kibibytes: f64| format!("{:.0} MB", kibibytes * 1024e-6));
+    println!("| Peak memory for ten million rows | {peak} |");
     drop(input);
     assert!(batch.wait().expect("it ends").success());
 }
