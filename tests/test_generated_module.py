@@ -3,14 +3,11 @@
 import json
 import runpy
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
+from conftest import LEPAGE, PROBLEMS
 from scipy.integrate import solve_ivp
-
-ROOT = Path(__file__).parent.parent
-PROBLEMS = ROOT / "crates" / "lepage" / "problems"
 
 # Its parameters are named like a keyword of Python, and like the module's own variables.
 FILAMENT = """
@@ -36,8 +33,7 @@ CASES = {
 
 
 def lepage(*arguments):
-    command = ["cargo", "run", "--quiet", "--", *map(str, arguments)]
-    return subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stdout
+    return subprocess.run([LEPAGE, *map(str, arguments)], check=True, capture_output=True, text=True).stdout
 
 
 @pytest.mark.parametrize("variables", ["momentum", "strain", "stress"])
