@@ -8,7 +8,7 @@
 //! ```
 
 use super::{Advance, Arc, Kinematics, MAX_SWEEPS, Measure, SLACK, Variation};
-use crate::numerics::gauss::{FROM_START, TO_END, add_power, apply, integrate, mean};
+use crate::numerics::gauss::{FROM_START, TO_END, add_power, apply_each, integrate, mean};
 use crate::numerics::vector::{Rotation, Vector};
 use lepage_expr::simd::{Lanes, Simd, SimdBase, SimdFloat, SimdMask, Wide};
 use lepage_expr::{Expr, cross, vectorise};
@@ -126,10 +126,10 @@ impl<const MOVES: bool> Kinematics for Spatial<MOVES> {
             }
             let mut q = load_quaternion(simd, nodes);
             for _ in 0..MAX_SWEEPS {
-                let rate = times_vector(q, half_turn);
+                let turned = apply_each(&FROM_START, times_vector(q, half_turn));
                 let mut change = Wide::splat(simd, 0.0);
                 for i in 0..4 {
-                    let next = apply(&FROM_START, rate[i]) + start[QUATERNION + i];
+                    let next = turned[i] + start[QUATERNION + i];
                     change = (next - q[i]).mul_add(next - q[i], change);
                     q[i] = next;
                 }

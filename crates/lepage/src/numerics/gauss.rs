@@ -88,6 +88,24 @@ pub fn apply<S: Simd>(operator: &Operator, y: Wide<S>) -> Wide<S> {
     even + odd
 }
 
+/// The same for several sets of values, whose sums do not wait for each other.
+#[inline(always)]
+pub fn apply_each<S: Simd, const N: usize>(operator: &Operator, y: [Wide<S>; N]) -> [Wide<S>; N] {
+    let (simd, mut stored, mut sums) = (y[0].simd, [Lanes::ZERO; N], y);
+    for k in 0..N {
+        stored[k].store(y[k]);
+    }
+    // A number is spread over the lanes from memory for free, but from a register by a shuffle.
+    let stored = std::hint::black_box(&stored);
+    for j in 0..LANES {
+        let column = operator[j].load(simd);
+        for k in 0..N {
+            sums[k] = if j == 0 { column * stored[k].0[j] } else { column.mul_add(stored[k].0[j], sums[k]) };
+        }
+    }
+    sums
+}
+
 /// `∫₀¹ y`.
 #[inline(always)]
 pub fn mean<S: Simd>(y: Wide<S>) -> f64 {

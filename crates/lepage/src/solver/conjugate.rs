@@ -38,11 +38,12 @@ impl Conjugate {
         let Self { residual, preconditioned, direction, weighted, product, .. } = self;
         let (strains, scale) = (hessian.count() * hessian.n(), 1.0 + hessian.shift);
         vectorise!(hessian.setting.isa, simd => {
+            // The first direction of a solve must not see what the last solve left.
             for (d, z) in direction.cells_mut().iter_mut().zip(preconditioned.cells()) {
-                d.store(d.load(simd).mul_add(share, z.load(simd)));
+                d.store(if share == 0.0 { z.load(simd) } else { d.load(simd).mul_add(share, z.load(simd)) });
             }
             for ((out, w), r) in product.cells_mut().iter_mut().zip(weighted.cells_mut()).zip(&residual.cells()[..strains]) {
-                w.store(w.load(simd).mul_add(share, r.load(simd)));
+                w.store(if share == 0.0 { r.load(simd) } else { w.load(simd).mul_add(share, r.load(simd)) });
                 out.store(w.load(simd) * scale);
             }
         });
@@ -91,7 +92,10 @@ impl Conjugate {
         (self.has_run_out, self.stiffest) = (false, 0.0);
         for table in [&mut *x, &mut self.direction, &mut self.weighted, &mut self.product] {
             table.reshape(hessian.rows(), hessian.n());
-            clear(setting.isa, table.cells_mut());
+        }
+        clear(setting.isa, x.cells_mut());
+        if hessian.rows() > hessian.count() {
+            self.product.cells_mut()[hessian.count() * hessian.n()..].fill(Lanes::ZERO);
         }
         self.motion.prepare(hessian.count(), hessian.n());
         self.residual.clone_from(right.unwrap_or(&hessian.balance.residual));

@@ -2,6 +2,7 @@
 
 use super::border::{MOTION, MULTIPLIER, motion};
 use super::mesh::Element;
+use super::pointwise;
 use super::setting::Setting;
 use crate::kinematics::{Advance, Arc};
 use crate::model::Factor;
@@ -194,11 +195,7 @@ impl Curve {
         ends + vectorise!(setting.isa, simd => {
             let mut total = Wide::splat(simd, 0.0);
             for (e, element) in self.elements.iter().enumerate() {
-                let mut sum = Wide::splat(simd, 0.0);
-                for (a, b) in a[e].iter().zip(&b[e]) {
-                    sum = a.load(simd).mul_add(b.load(simd), sum);
-                }
-                total = sum.mul_add(element.h(), total);
+                total = pointwise::dot(simd, &a[e], &b[e]).mul_add(element.h(), total);
             }
             (total * WEIGHTS.load(simd)).reduce_sum()
         })

@@ -5,6 +5,7 @@
 
 use crate::numerics::gauss::mean;
 use crate::numerics::table::{bits, packed, triangle};
+use crate::numerics::vector::Vector;
 use crate::terms::Jet;
 use lepage_expr::simd::{Isa, Lanes, Select, Simd, SimdBase, SimdFloat, SimdMask, Wide};
 use lepage_expr::vectorise;
@@ -57,45 +58,66 @@ fn factorise_in<S: Simd>(
     for i in 0..first {
         (l[packed(i, i)], boosts[i]) = (Lanes::ZERO, Lanes::ZERO);
     }
-    for i in first..n {
-        // The row first holds L D, and then L.
-        for j in first..i {
-            let mut entry = p[packed(i, j)].load(simd);
-            for k in first..j {
-                entry = (-l[packed(i, k)].load(simd)).mul_add(l[packed(j, k)].load(simd), entry);
+    // The compiler unrolls a row's loops only if it knows the row.
+    macro_rules! rows {
+        ($($i:expr),*) => {$(
+            if (first..n).contains(&$i) {
+                total += factorise_row(simd, (first, $i), p, [rigid, dual], l, boosts);
             }
-            l[packed(i, j)].store(entry);
-        }
-        let diagonal = p[packed(i, i)].load(simd);
-        let mut pivot = diagonal;
-        for j in first..i {
-            let entry = l[packed(i, j)].load(simd);
-            let scaled = entry * l[packed(j, j)].load(simd);
-            pivot = (-entry).mul_add(scaled, pivot);
-            l[packed(i, j)].store(scaled);
-        }
-        boosts[i] = Lanes::ZERO;
-        if rigid >> i & 1 == 1 {
-            l[packed(i, i)] = Lanes::ZERO;
-            continue;
-        }
-        let sign = if dual >> i & 1 == 1 { -1.0 } else { 1.0 };
-        pivot *= sign;
-        let is_positive = pivot.simd_gt(diagonal.abs() * 1e-14);
-        if !is_positive.all_true() {
-            let mut trace = Wide::splat(simd, 0.0);
-            for k in 0..n {
-                trace += p[packed(k, k)].load(simd).abs();
-            }
-            let floor = trace.simd_gt(0.0).select(trace * 1e-3, Wide::splat(simd, 1.0));
-            let boosted = is_positive.select(pivot, pivot.abs().max(floor));
-            boosts[i].store((boosted - pivot) * sign);
-            total += (boosted - pivot).reduce_sum();
-            pivot = boosted;
-        }
-        l[packed(i, i)].store(sign / pivot);
+        )*};
+    }
+    rows!(0, 1, 2, 3, 4, 5);
+    for i in 6..n {
+        rows!(i);
     }
     total
+}
+
+#[inline(always)]
+fn factorise_row<S: Simd>(
+    simd: S,
+    (first, i): (usize, usize),
+    p: &[Lanes],
+    [rigid, dual]: [u128; 2],
+    l: &mut [Lanes],
+    boosts: &mut [Lanes],
+) -> f64 {
+    // The row first holds L D, and then L.
+    for j in first..i {
+        let mut entry = p[packed(i, j)].load(simd);
+        for k in first..j {
+            entry = (-l[packed(i, k)].load(simd)).mul_add(l[packed(j, k)].load(simd), entry);
+        }
+        l[packed(i, j)].store(entry);
+    }
+    let diagonal = p[packed(i, i)].load(simd);
+    let mut pivot = diagonal;
+    for j in first..i {
+        let entry = l[packed(i, j)].load(simd);
+        let scaled = entry * l[packed(j, j)].load(simd);
+        pivot = (-entry).mul_add(scaled, pivot);
+        l[packed(i, j)].store(scaled);
+    }
+    boosts[i] = Lanes::ZERO;
+    if rigid >> i & 1 == 1 {
+        l[packed(i, i)] = Lanes::ZERO;
+        return 0.0;
+    }
+    let sign = if dual >> i & 1 == 1 { -1.0 } else { 1.0 };
+    let is_positive = (pivot * sign).simd_gt(diagonal.abs() * 1e-14);
+    if is_positive.all_true() {
+        l[packed(i, i)].store(1.0 / pivot);
+        return 0.0;
+    }
+    let (pivot, mut trace) = (pivot * sign, Wide::splat(simd, 0.0));
+    for k in 0..boosts.len() {
+        trace += p[packed(k, k)].load(simd).abs();
+    }
+    let floor = trace.simd_gt(0.0).select(trace * 1e-3, Wide::splat(simd, 1.0));
+    let boosted = is_positive.select(pivot, pivot.abs().max(floor));
+    boosts[i].store((boosted - pivot) * sign);
+    l[packed(i, i)].store(sign / boosted);
+    (boosted - pivot).reduce_sum()
 }
 
 /// `z = M⁻¹ r`, which is zero in the rigid strains.
@@ -273,6 +295,10 @@ pub fn respond_to_part(
 /// `a·b` at each node.
 #[inline(always)]
 pub fn dot<S: Simd>(simd: S, a: &[Lanes], b: &[Lanes]) -> Wide<S> {
+    // SE(3) is worth two sums that do not wait for each other.
+    if let (6, 6) = (a.len(), b.len()) {
+        return Vector::load(simd, a).dot(Vector::load(simd, b)) + Vector::load(simd, &a[3..]).dot(Vector::load(simd, &b[3..]));
+    }
     let mut sum = Wide::splat(simd, 0.0);
     for (a, b) in a.iter().zip(b) {
         sum = a.load(simd).mul_add(b.load(simd), sum);
