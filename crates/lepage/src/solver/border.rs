@@ -31,6 +31,8 @@ pub fn motion(row: &[Lanes], factor: f64) -> Numbers {
 pub struct Reaction {
     /// The values `c` of its equations.
     pub violation: DVector<f64>,
+    /// Zero unless an orientation is missed by more than 60°, beyond which its equations no longer say how far.
+    pub overturn: f64,
     /// `C`: their gradients in the frame `E`, by rows.
     pub gradient: Matrix,
     /// The gradient of `μ·c`: what the rod puts on the support.
@@ -57,10 +59,12 @@ fn derivatives<'a>(
 
 impl Reaction {
     /// Evaluates the support, and returns its energy: `μ·c + ρ c²/2`, with the setting's penalty `ρ`.
+    ///
+    /// The penalty also has `ρ (1/2 − cos θ)²` beyond 60°, with which it keeps growing up to half a turn.
     pub fn evaluate(&mut self, setting: &Setting, curve: &Curve) -> f64 {
         let (model, equations, tip) = (&*setting.model, &setting.supports.equations, curve.tip());
         let (n, multipliers) = (model.jet.n, &curve.strain[curve.elements.len()]);
-        let Self { violation, gradient, force, stiffness, registers } = self;
+        let Self { violation, overturn, gradient, force, stiffness, registers } = self;
         let value =
             |equation: &Equation| equation.weights.iter().zip(tip).map(|(w, q)| w * q).sum::<f64>() - equation.target;
         refill(violation, equations.iter().map(value));
@@ -75,7 +79,19 @@ impl Reaction {
         refill(force, both.by_ref().take(n));
         reset(stiffness, n, n);
         both.enumerate().for_each(|(at, entry)| stiffness[(at / n, at % n)] = entry);
-        (0..equations.len()).map(|k| pull(k, 0.5) * violation[k]).sum()
+        let mut energy = (0..equations.len()).map(|k| pull(k, 0.5) * violation[k]).sum();
+        *overturn = 0.0;
+        for cosine in setting.supports.cosines.iter().filter(|cosine| value(cosine) < 0.5) {
+            let (missed, penalty) = (value(cosine) - 0.5, setting.tip_penalty);
+            let own: Vec<f64> = derivatives(model, tip, |at| cosine.weights[at], registers).collect();
+            let (slope, bend) =
+                (DVector::from_column_slice(&own[..n]), Matrix::from_row_slice(n, n, &own[n..][..n * n]));
+            *stiffness += (bend * missed + &slope * slope.transpose()) * (2.0 * penalty);
+            *force += slope * (2.0 * penalty * missed);
+            energy += penalty * missed * missed;
+            *overturn -= missed;
+        }
+        energy
     }
 }
 

@@ -117,6 +117,8 @@ impl Supports {
                     .kinematics
                     .displace(&zeta[factor.strain.clone()], &mut self.target[factor.configuration.clone()]);
             }
+            // They are of the orientation that has been left.
+            self.cosines.clear();
             for equation in self.equations.iter_mut() {
                 equation.target = equation.weights.iter().zip(&self.target).map(|(weight, q)| weight * q).sum();
             }

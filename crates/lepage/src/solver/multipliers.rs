@@ -57,7 +57,7 @@ impl Engine {
                 / slopes.fold(1e-150, f64::max)
         };
         let pointwise = (0..curve.elements.len()).flat_map(|e| multipliers.clone().map(move |i| on_element(e, i)));
-        pointwise.sum::<f64>() + balance.reaction.violation.norm()
+        pointwise.sum::<f64>() + balance.reaction.violation.norm() + balance.reaction.overturn
     }
 
     /// Whether the constraints are equations now, and not penalties.

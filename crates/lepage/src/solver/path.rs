@@ -141,7 +141,7 @@ impl Engine {
                 return Err(stall(setback, t));
             }
             let overshoot = OVERSHOOT * if t > 0.0 { t } else { opening.unwrap_or(1.0) };
-            let beyond = self.get_past(&mut path, t, overshoot)?;
+            let beyond = self.get_past(&mut path, t, winding, overshoot)?;
             if beyond == 1.0 {
                 return Ok(());
             }
@@ -160,12 +160,9 @@ impl Engine {
     ) -> Result<Settled, Setback> {
         let relative = (next - t) / next;
         self.move_to(path, next)?;
-        let turned =
-            winding.iter().zip(self.setting.supports.winding).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
-        let turned = self
-            .setting
-            .motors()
-            .fold(turned, |most, (entry, angle)| most.max((angle - self.accepted_base[entry]).abs()));
+        let turned = self.setting.motors().fold(self.setting.supports.turned_since(winding), |most, (entry, angle)| {
+            most.max((angle - self.accepted_base[entry]).abs())
+        });
         if turned > 1.0 && relative > STALLED {
             return Err(Setback::TooFar { shrink: 0.8 / turned });
         }
@@ -195,10 +192,15 @@ impl Engine {
     /// Finds a minimum just beyond `t`, where the path has stalled, and returns where it is.
     ///
     /// Just past a critical point the minimum can be too shallow to settle in. It is then sought a little farther on.
-    fn get_past(&mut self, path: &mut Path, t: f64, mut overshoot: f64) -> Result<f64, Stall> {
+    fn get_past(&mut self, path: &mut Path, t: f64, winding: [f64; 4], mut overshoot: f64) -> Result<f64, Stall> {
         let mut tries = 0;
         loop {
-            let beyond = (t + overshoot).min(1.0);
+            let mut beyond = (t + overshoot).min(1.0);
+            // A tip that had to catch up with more than a radian could go the wrong way round.
+            let turned = self.move_to(path, beyond).map_or(0.0, |()| self.setting.supports.turned_since(winding));
+            if turned > 1.0 {
+                beyond = t + (beyond - t) / turned;
+            }
             match self.buckle(path, beyond, t) {
                 Ok(()) => return Ok(beyond),
                 Err(Setback::Diverged | Setback::TooFar { .. } | Setback::Unstable | Setback::Bottomless { .. })

@@ -297,7 +297,8 @@ pub fn respond_to_part(
 pub fn dot<S: Simd>(simd: S, a: &[Lanes], b: &[Lanes]) -> Wide<S> {
     // SE(3) is worth two sums that do not wait for each other.
     if let (6, 6) = (a.len(), b.len()) {
-        return Vector::load(simd, a).dot(Vector::load(simd, b)) + Vector::load(simd, &a[3..]).dot(Vector::load(simd, &b[3..]));
+        return Vector::load(simd, a).dot(Vector::load(simd, b))
+            + Vector::load(simd, &a[3..]).dot(Vector::load(simd, &b[3..]));
     }
     let mut sum = Wide::splat(simd, 0.0);
     for (a, b) in a.iter().zip(b) {

@@ -38,6 +38,9 @@ impl Engine {
             None => self.correct(newton, Some((mesh, goal)))?,
         };
         loop {
+            if self.balance.reaction.overturn > 0.0 {
+                return Err(Setback::Diverged);
+            }
             // Past a singularity the strain has corners, which are not worth resolving.
             self.keep_clear()?;
             self.setting.rescale(self.curve.knots.cells());

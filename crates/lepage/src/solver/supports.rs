@@ -30,6 +30,8 @@ pub struct Supports {
     /// Orthonormal directions in the frame `E`, each purely linear or purely angular.
     pub freedoms: Pool<Vec<f64>>,
     pub equations: Pool<Equation>,
+    /// The equations of an orientation also hold half a turn from it. These give the cosine of the angle that is missed.
+    pub cosines: Pool<Equation>,
     /// The turn and the twist that the tip has been given so far. Its orientation alone forgets whole turns.
     pub winding: [f64; 4],
     /// The configuration that the tip is held at, as far as it is held.
@@ -82,10 +84,21 @@ fn pad(row: &mut Vec<f64>, width: usize, first: usize, part: &[f64]) {
 }
 
 impl Supports {
+    /// How far the tip has been turned since it had this winding.
+    pub fn turned_since(&self, winding: [f64; 4]) -> f64 {
+        winding.iter().zip(self.winding).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+    }
+
     fn hold(&mut self, setting: &Setting, first: usize, weights: &[f64], target: f64) {
         let equation = self.equations.grow();
         pad(&mut equation.weights, setting.model.width, first, weights);
         equation.target = target;
+    }
+
+    fn face(&mut self, setting: &Setting, first: usize, weights: &[f64], target: f64) {
+        let cosine = self.cosines.grow();
+        pad(&mut cosine.weights, setting.model.width, first, weights);
+        cosine.target = target;
     }
 
     /// The configuration that a factor's numbers in these slots stand for. It is to be put back into `work`.
@@ -108,6 +121,7 @@ impl Supports {
         if let Some(quaternion) = quaternion_of_matrix(target.transpose().into(), 1.0) {
             self.target[first + QUATERNION..][..4].copy_from_slice(&quaternion);
         }
+        self.face(setting, first, (target / 2.0).transpose().as_slice(), 0.5);
         axes.iter().for_each(|axis| {
             self.hold(setting, first, (axis.cross_matrix() * target / 2.0).transpose().as_slice(), 0.0)
         });
@@ -126,6 +140,7 @@ impl Supports {
         pad(&mut self.target, setting.model.width, 0, rest.unwrap_or(&setting.base));
         self.freedoms.clear();
         self.equations.clear();
+        self.cosines.clear();
         self.emptied.clear();
         self.winding = [0.0; 4];
         if let Some(rod) = &setting.model.rod {
@@ -182,6 +197,7 @@ impl Supports {
                 self.target[first..][..m * m].copy_from_slice(target.transpose().as_slice());
                 // vee(q T⁻¹ − I) = 0
                 let inverse = target.try_inverse().ok_or_else(outside)?;
+                self.face(setting, first, (&inverse / 2.0).as_slice(), m as f64 / 2.0 - 1.0);
                 let image = |at: usize| {
                     group.vee(&Matrix::from_fn(m, m, |i, j| if i == at / m { inverse[(at % m, j)] } else { 0.0 }))
                 };
@@ -258,6 +274,7 @@ impl Supports {
             [] => self.clamp(setting, 0, target(load), &all_axes),
             [axis] if !rod.planar => {
                 let fixed = target(1.0).tr_mul(&axis);
+                self.face(setting, 0, (fixed * (target(load) * fixed).normalize().transpose()).as_slice(), 0.0);
                 complement([target(load) * fixed])
                     .iter()
                     .for_each(|across| self.hold(setting, 0, (fixed * across.transpose()).as_slice(), 0.0));

@@ -178,6 +178,21 @@ fn a_ring_keeps_its_link_as_it_writhes() {
 }
 
 #[test]
+fn a_clamp_is_not_met_half_a_turn_from_its_orientation() {
+    let ring = solve("rod = { length = 1, stiffness = [1, 1, 0.8] }\ntip = { support = 'ring', twist = 200 }");
+    let (sin, cos) = 200f64.sin_cos();
+    let closed = [cos, -sin, 0.0, sin, cos, 0.0, 0.0, 0.0, 1.0];
+    assert_near(ring.tip.unwrap().rotation.as_flattened(), &closed, 1e-7);
+
+    // The start is already at the right place, but faces backwards.
+    for support in ["support = 'clamped'", "support = 'hinged'\naxis = [1, 0, 0]"] {
+        let mut rod = solver(&unit_rod(&format!("[tip]\n{support}\nposition = ['2/pi', 0, 0]")));
+        let found = rod.solve_from(&Start::from_strain("[0, pi, 0]")).unwrap().tip().unwrap();
+        assert_near(&found.rotation.map(|row| row[0]), &[1.0, 0.0, 0.0], 1e-7);
+    }
+}
+
+#[test]
 fn filaments_may_be_held_factor_by_factor() {
     let filament =
         |factors: &str, energy: &str| solve(&format!("filament.length = 1\nfactor = [{factors}]\nenergy = [{energy}]"));
