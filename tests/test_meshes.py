@@ -42,24 +42,58 @@ def test_each_segment_is_a_solid_in_a_file_that_also_has_tendons(lepage, example
     assert mesh.volume == pytest.approx(np.pi * (0.0007**2 * 0.2 + 0.00055**2 * 0.15), rel=0.01)
 
 
+@pytest.mark.parametrize(
+    ("keys", "volume"),
+    [
+        ("length = 0.1\nwidth = 0.01\nheight = 5e-5\ncurvature = [0, 0, 300]", 0.1 * 0.01 * 5e-5),
+        ("length = 0.1\nwidth = 0.01\nheight = 2e-4\ncurvature = [0, 0, -60]", 0.1 * 0.01 * 2e-4),
+        ("length = 6\nradius = 1e-4\ncurvature = [0, 100, 4]", 6 * np.pi * 1e-8),
+    ],
+    ids=["twisted foil", "left-handed strip", "coil"],
+)
+def test_many_turns_keep_the_volume(lepage, tmp_path, keys, volume):
+    problem = tmp_path / "rod.toml"
+    problem.write_text(f"[rod]\nyoungs_modulus = 2e11\npoisson_ratio = 0.3\n{keys}")
+    assert trimesh.load_mesh(lepage.write(problem, tmp_path / "rod.stl")).volume == pytest.approx(volume, rel=0.015)
+
+
+def test_segments_of_one_section_are_one_solid(lepage, example, tmp_path):
+    mesh = trimesh.load_mesh(lepage.write(example("nine-tendon-robot"), tmp_path / "robot.stl"))
+    assert mesh.is_watertight and mesh.euler_number == 2
+
+
+def read_vtp(path):
+    reader = vtkXMLPolyDataReader()
+    reader.SetFileName(str(path))
+    reader.Update()
+    return reader.GetOutput()
+
+
+def test_the_tension_falls_along_a_tendon_with_friction(lepage, example, tmp_path):
+    problem = example("capstan")
+    data, result = read_vtp(lepage.write(problem, tmp_path / "rod.vtp")).GetPointData(), lepage.solve(problem)
+    s, tension = (vtk_to_numpy(data.GetArray(name)) for name in ("s", "tension"))
+    own = ~np.isnan(tension)
+    assert np.interp(result["s"], s[own], tension[own]) == pytest.approx(result["tensions"][0], rel=1e-4)
+    assert tension[own][-1] < 0.7 * tension[own][0]
+
+
 def test_paraview_gets_the_surface_the_tendons_and_the_fields(lepage, example, tmp_path):
     problem = example("tendon-robot")
-    reader = vtkXMLPolyDataReader()
-    reader.SetFileName(str(lepage.write(problem, tmp_path / "robot.vtp")))
-    reader.Update()
-    data, result = reader.GetOutput(), lepage.solve(problem)
+    data, result = read_vtp(lepage.write(problem, tmp_path / "robot.vtp")), lepage.solve(problem)
     points = vtk_to_numpy(data.GetPoints().GetData())
 
     triangles = vtk_to_numpy(data.GetPolys().GetConnectivityArray()).reshape(-1, 3)
     assert trimesh.Trimesh(points, triangles).volume == pytest.approx(np.pi * 0.0009**2 * 0.4, rel=0.01)
 
     assert data.GetNumberOfLines() == 3
-    assert list(vtk_to_numpy(data.GetCellData().GetArray("tension"))[:3]) == [8, 3, 0]
+    tension = vtk_to_numpy(data.GetPointData().GetArray("tension"))
+    assert [tension[data.GetCell(line).GetPointId(0)] for line in range(3)] == [8, 3, 0]
     assert points[data.GetCell(0).GetPointId(0)] == pytest.approx([0.012, 0, 0])
 
     s = vtk_to_numpy(data.GetPointData().GetArray("s"))
     for sample in [0, 50, 100]:
-        section = np.isclose(s, result["s"][sample])
+        section = np.isclose(s, result["s"][sample]) & np.isnan(tension)
         assert points[section].mean(axis=0) == pytest.approx(result["position"][sample], abs=1e-9)
         for name, field, part in [
             ("strain_u", "strain", slice(3, 6)),

@@ -173,6 +173,19 @@ def test_the_view_that_the_pointer_chose_outlasts_a_solve(lepage, example, serve
     eventually(lambda: (rod_pixels(page) != start).sum() < 0.15 * start.sum())
 
 
+def test_a_number_counts_only_when_it_is_whole(example, serve, visit):
+    page, asked = visit(serve(example("elastica"))), []
+    page.on("request", lambda request: request.post_data and asked.append(request.post_data_json["values"]["F"]["to"]))
+    box = number_box(page, "F")
+    # One task, so that no pause falls between the digits.
+    box.evaluate("box => ['2', '2.9'].forEach(text => { box.value = text; box.dispatchEvent(new Event('input')); })")
+    expect(slider(page, "F")).to_have_value("2.9")
+    box.press("ArrowUp")
+    eventually(lambda: page.wait_for_timeout(50) or len(asked) > 1)
+    step = float(slider(page, "F").get_attribute("max")) / 100
+    assert asked[0] == 2.9 and 2.9 < asked[1] <= 2.9 + 2 * step + 1e-9
+
+
 def test_a_saved_page_needs_nothing_else(lepage, example, tmp_path, visit):
     problem = example("helical-tendon")
     page = visit(lepage.write(problem, tmp_path / "shape.html").as_uri())

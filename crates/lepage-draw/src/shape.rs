@@ -17,7 +17,14 @@ pub struct Shape {
 impl Shape {
     /// The scene and the fields of a solution, sampled finely enough for print.
     pub fn of(solution: &Solution) -> Result<Self> {
-        Ok(Self::new(solution.scene(SAMPLES)?).equilibrium(solution.sample(SAMPLES)?))
+        Self::sampled(solution, SAMPLES)
+    }
+
+    /// With `count` samples, or more if its scene needs them.
+    pub(crate) fn sampled(solution: &Solution, count: usize) -> Result<Self> {
+        let scene = solution.scene(count)?;
+        let count = scene.bodies.iter().map(|body| body.s.len()).fold(count, usize::max);
+        Ok(Self::new(scene).equilibrium(solution.sample(count)?))
     }
 
     /// A scene alone, with nothing to plot.

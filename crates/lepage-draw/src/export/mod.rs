@@ -19,10 +19,33 @@ use lepage::{Error, Result};
 const SIDES: usize = 48;
 
 enum Geometry {
-    /// A closed surface: one segment of a body.
+    /// A closed surface: a body, as far as its section does not jump.
     Surface(Mesh),
     /// A tendon, which has no thickness.
-    Line { points: Vec<Vector>, tension: f64 },
+    Line(Vec<RoutePoint>),
+}
+
+struct RoutePoint {
+    position: Vector,
+    s: f64,
+    tension: f64,
+}
+
+/// Joins the segments that meet in the same section, whose two caps would coincide.
+fn joined(segments: Vec<Sweep>) -> Vec<Sweep> {
+    let mut whole: Vec<Sweep> = Vec::new();
+    for segment in segments {
+        let continues = |last: &Sweep| {
+            let ends = last.sections.last().zip(segment.sections.first());
+            last.profile == segment.profile
+                && ends.is_some_and(|(a, b)| a.size == b.size && (a.s - b.s).abs() <= 1e-12 * b.s)
+        };
+        match whole.last_mut().filter(|last| continues(last)) {
+            Some(last) => last.sections.extend(&segment.sections[1..]),
+            None => whole.push(segment),
+        }
+    }
+    whole
 }
 
 struct Part {
@@ -38,15 +61,17 @@ fn parts_of(shape: &Shape) -> Vec<(String, Geometry)> {
     bodies::choose_sizes(&mut members, scale);
     let mut parts = Vec::new();
     for member in members {
-        for segment in member.segments {
+        for segment in joined(member.segments) {
             let profile = if segment.profile == Profile::Rectangle { segment.profile } else { Profile::Round(SIDES) };
             parts.push((member.name.clone(), Geometry::Surface(Mesh::of(&Sweep { profile, ..segment }))));
         }
     }
     for (number, route) in shape.scene.tendons.iter().enumerate() {
-        let points: Vec<Vector> = route.position.iter().copied().filter_map(point).collect();
+        let numbers = route.position.iter().zip(&route.s).zip(&route.tension);
+        let points: Vec<RoutePoint> =
+            numbers.filter_map(|((&at, &s), &tension)| Some(RoutePoint { position: point(at)?, s, tension })).collect();
         if points.len() > 1 {
-            parts.push((format!("tendon {}", number + 1), Geometry::Line { points, tension: route.tension }));
+            parts.push((format!("tendon {}", number + 1), Geometry::Line(points)));
         }
     }
     parts

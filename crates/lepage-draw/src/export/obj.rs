@@ -21,8 +21,8 @@ pub fn obj(shapes: &[Shape]) -> Result<Vec<u8>> {
                 let faces = corners.map(|[a, b, c]| format!("f {a} {b} {c}\n"));
                 (mesh.vertices.iter().map(|vertex| vertex.position).collect(), faces.collect())
             }
-            Geometry::Line { points, .. } => (
-                points.clone(),
+            Geometry::Line(points) => (
+                points.iter().map(|point| point.position).collect(),
                 (first + 1..first + points.len()).map(|end| format!("l {} {end}\n", end - 1)).collect(),
             ),
         };

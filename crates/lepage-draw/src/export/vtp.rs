@@ -45,7 +45,6 @@ fn interpolate(equilibrium: &Equilibrium, (_, samples, first): Field, s: f64) ->
 struct Cell {
     corners: Vec<usize>,
     part: usize,
-    tension: f64,
 }
 
 fn cells(tag: &str, cells: &[Cell]) -> String {
@@ -57,25 +56,27 @@ fn cells(tag: &str, cells: &[Cell]) -> String {
     format!("<{tag}>\n{}{}</{tag}>\n", integers("connectivity", corners), integers("offsets", ends))
 }
 
-/// What does not apply to a point or a cell is not a number, which ParaView leaves out of its colour scales.
+/// What does not apply to a point is not a number, which ParaView leaves out of its colour scales.
 pub fn vtp(shapes: &[Shape]) -> Result<Vec<u8>> {
     let parts = parts(shapes)?;
-    let (mut points, mut lines, mut triangles) = (Vec::new(), Vec::new(), Vec::new());
+    let (mut points, mut tensions, mut lines, mut triangles) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
     for (part, Part { shape, geometry, .. }) in parts.iter().enumerate() {
         let (first, equilibrium) = (points.len(), shapes[*shape].equilibrium.as_ref());
         match geometry {
             Geometry::Surface(mesh) => {
                 points.extend(mesh.vertices.iter().map(|vertex| (vertex.position, vertex.s, equilibrium)));
+                tensions.resize(points.len(), f64::NAN);
                 let corners = mesh.triangles.iter().map(|triangle| triangle.corners.map(|corner| first + corner));
-                triangles.extend(corners.map(|corners| Cell { corners: corners.to_vec(), part, tension: f64::NAN }));
+                triangles.extend(corners.map(|corners| Cell { corners: corners.to_vec(), part }));
             }
-            Geometry::Line { points: route, tension } => {
-                points.extend(route.iter().map(|&position| (position, f64::NAN, None)));
-                lines.push(Cell { corners: (first..points.len()).collect(), part, tension: *tension });
+            Geometry::Line(route) => {
+                points.extend(route.iter().map(|point| (point.position, point.s, None)));
+                tensions.extend(route.iter().map(|point| point.tension));
+                lines.push(Cell { corners: (first..points.len()).collect(), part });
             }
         }
     }
-    let mut point_data = reals("s", 1, points.iter().map(|&(_, s, _)| s));
+    let mut point_data = reals("s", 1, points.iter().map(|&(_, s, _)| s)) + &reals("tension", 1, tensions.into_iter());
     if shapes.iter().filter_map(|shape| shape.equilibrium.as_ref()).any(|equilibrium| !equilibrium.strain.is_empty()) {
         for field in FIELDS {
             let values = points.iter().map(|&(_, s, equilibrium)| interpolate(equilibrium?, field, s));
@@ -84,9 +85,8 @@ pub fn vtp(shapes: &[Shape]) -> Result<Vec<u8>> {
     }
     // VTK numbers lines before polygons.
     let all = || lines.iter().chain(&triangles);
-    let cell_data = integers("part", all().map(|cell| cell.part))
-        + &integers("shape", all().map(|cell| parts[cell.part].shape))
-        + &reals("tension", 1, all().map(|cell| cell.tension));
+    let cell_data =
+        integers("part", all().map(|cell| cell.part)) + &integers("shape", all().map(|cell| parts[cell.part].shape));
     let positions = reals("position", 3, points.iter().flat_map(|(position, ..)| position.iter().copied()));
     let text = format!(
         "<?xml version=\"1.0\"?>\n\

@@ -99,9 +99,7 @@ impl Session {
             self.solver.set(name, moved.map_or(*value, |moved| moved.to))?;
         }
         let style = Style { is_si: self.solver.model().is_si(), ..Style::default() };
-        let shape = |solution: lepage::Solution| -> Result<Shape> {
-            Ok(Shape::new(solution.scene(SAMPLES)?).equilibrium(solution.sample(SAMPLES)?))
-        };
+        let shape = |solution: lepage::Solution| Shape::sampled(&solution, SAMPLES);
         // The way from the last shape may be barred where the load path is not.
         let warm = if question.afresh { None } else { self.solver.solve_warm().and_then(shape).ok() };
         let shape = warm.map_or_else(|| self.solver.solve().and_then(shape), Ok)?;

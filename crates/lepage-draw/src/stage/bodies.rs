@@ -7,7 +7,7 @@ use crate::space::{Bounds, Vector, is_drawable, point, rotation, thinned};
 use lepage::scene::{Body, Outline, Scene};
 
 /// More sections than this cannot be told apart, and only fill the memory.
-const MOST_SECTIONS: usize = 4001;
+pub const MOST_SECTIONS: usize = 20_051;
 /// The radius of a body without a section, over the scale of its scene.
 const NOMINAL_RADIUS: f64 = 1.0 / 100.0;
 /// The radius of a tube without a section, over that of the tube inside it.

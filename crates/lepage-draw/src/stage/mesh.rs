@@ -117,11 +117,10 @@ impl Mesh {
                     (Some([_, back]), facing) if facing < -STRIPE_COSINE => back,
                     _ => sweep.colour,
                 };
-                self.add_quadrilateral(
-                    [vertex(0, 0), vertex(0, 1), vertex(1, 1), vertex(1, 0)],
-                    wall == Wall::Bore,
-                    colour,
-                );
+                // A twisted side is not flat. Opposite ones fold along parallel diagonals, and so keep their distance.
+                let mut corners = [vertex(0, 0), vertex(0, 1), vertex(1, 1), vertex(1, 0)];
+                corners.rotate_left(usize::from(2 * side >= sides));
+                self.add_quadrilateral(corners, wall == Wall::Bore, colour);
             }
         }
     }

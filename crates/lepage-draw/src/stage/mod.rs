@@ -31,6 +31,8 @@ const TENDON_RADIUS: f64 = 1.0 / 520.0;
 pub struct Proportions {
     scale: f64,
     magnification: f64,
+    /// Whether any section has a size of its own, which the nominal ones then follow.
+    is_sized: bool,
     /// The greatest magnitude of each kind of arrow.
     strongest: Vec<(ArrowKind, f64)>,
     /// The direction of the ground from the base and from the tip, which must not turn with the rod.
@@ -52,8 +54,7 @@ impl Proportions {
         }
         let first_mount = |is_tip| scenes.iter().flat_map(|scene| &scene.mounts).find(|mount| mount.is_tip == is_tip);
         let grounds = [false, true].map(|is_tip| first_mount(is_tip).map_or(-Vector::z(), mounts::ground));
-        let magnification = if girth > 0.0 { magnification.unwrap_or(needed) } else { 1.0 };
-        Self { scale, magnification, strongest, grounds }
+        Self { scale, magnification: magnification.unwrap_or(needed), is_sized: girth > 0.0, strongest, grounds }
     }
 
     /// The members of a scene, at the sizes at which they are drawn.
@@ -67,6 +68,9 @@ impl Proportions {
             }
         }
         bodies::choose_sizes(&mut members, self.scale);
+        for segment in members.iter_mut().flat_map(|member| &mut member.segments).filter(|_| !self.is_sized) {
+            segment.sections.iter_mut().for_each(|own| own.size = own.size.map(|size| size * self.magnification));
+        }
         members
     }
 }

@@ -1,6 +1,6 @@
 //! Tendons, and the ribs that show where they run relative to the rod.
 
-use super::bodies::Member;
+use super::bodies::{MOST_SECTIONS, Member};
 use super::sweep::{Section, Sweep};
 use crate::colour::Colour;
 use crate::space::{Vector, point, thinned};
@@ -43,8 +43,8 @@ impl Tendon {
         };
         let (inside, outside): (Vec<_>, Vec<_>) = places.filter_map(rib).partition(|&(_, is_inside)| is_inside);
         Self {
-            points: thinned(&points, 4001),
-            is_slack: route.tension <= 0.0,
+            points: thinned(&points, MOST_SECTIONS),
+            is_slack: route.tension.iter().all(|&tension| tension <= 0.0),
             is_buried: inside.len() > outside.len(),
             ribs: outside.into_iter().map(|(rib, _)| rib).collect(),
         }

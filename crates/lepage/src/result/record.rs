@@ -13,11 +13,15 @@ const MAX_SAMPLES: usize = 1_000_000;
 /// The most samples times strains and readings.
 const MAX_SAMPLED: usize = 20_000_000;
 
-/// `count` evenly spaced arc lengths from the base to the tip.
-pub fn arc_lengths(setting: &Setting, count: usize) -> Result<impl Iterator<Item = f64>> {
+pub fn most_samples(setting: &Setting) -> usize {
     let size =
         setting.model.jet.n + setting.model.readings.columns().count() + 12 * setting.model.readings.strands.len();
-    let most = MAX_SAMPLES.min(MAX_SAMPLED / size);
+    MAX_SAMPLES.min(MAX_SAMPLED / size)
+}
+
+/// `count` evenly spaced arc lengths from the base to the tip.
+pub fn arc_lengths(setting: &Setting, count: usize) -> Result<impl Iterator<Item = f64>> {
+    let most = most_samples(setting);
     if !(2..=most).contains(&count) {
         return Err(Error::bad_input(format!("the number of samples must be from 2 to {most}, but is {count}")));
     }

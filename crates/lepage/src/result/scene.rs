@@ -1,19 +1,25 @@
 //! What there is to see of an equilibrium, as plain data in lab axes.
 
 use super::integrals::Integrals;
-use super::record::arc_lengths;
-use super::sample::configuration;
-use super::{Pose, record};
+use super::record::{arc_lengths, most_samples};
+use super::sample::{configuration, sample};
+use super::{Pose, TendonState, record};
 use crate::error::Result;
+use crate::kinematics::Measure;
 use crate::model::readings::Feature;
 use crate::solver::engine::Engine;
 use crate::statement::{Aspect, Place, Support};
+use lepage_expr::simd::LANES;
 use lepage_lie::rotation::quaternion_of_matrix;
 use serde::{Deserialize, Serialize};
 use std::array::from_fn;
+use std::ops::Range;
 
 /// A spread load is shown by about this many arrows along the whole length.
 const ARROWS: usize = 12;
+/// The most that a section turns from the one before, in radians, unless that takes this many times more sections.
+const TURN: f64 = 0.25;
+const MOST_REFINEMENT: usize = 50;
 
 /// The form of a [`Body`]'s cross-section.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,10 +56,12 @@ pub struct Body {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Route {
-    /// At the base.
-    pub tension: f64,
+    /// The rod's arc length at each of its points.
+    pub s: Vec<f64>,
     /// Points along it.
     pub position: Vec<[f64; 3]>,
+    /// The tension at each.
+    pub tension: Vec<f64>,
 }
 
 /// What an [`Arrow`] stands for.
@@ -150,6 +158,33 @@ fn along(engine: &Engine, integrals: &Integrals, feature: &Feature, count: usize
     (0..=steps).map(at).filter(|(_, values)| values.iter().all(|x| x.is_finite())).collect()
 }
 
+/// How many evenly spaced sections follow the turns of a shape: `count`, or more.
+fn sections(Engine { setting, curve, .. }: &Engine, count: usize) -> usize {
+    let rate = |e: usize, body: &Range<usize>, lane: usize| {
+        let angles = body.clone().filter(|&i| setting.measures[i] == Measure::Angle);
+        angles.map(|i| curve.strain[e][i].0[lane].powi(2)).sum::<f64>().sqrt()
+    };
+    let mut fastest = 0.0f64;
+    for e in (0..curve.elements.len()).filter(|&e| curve.elements[e].start >= 0.0) {
+        for body in &setting.bodies {
+            fastest = (0..LANES).map(|lane| rate(e, body, lane)).fold(fastest, f64::max);
+        }
+    }
+    // The mesh also follows what winds around the rod.
+    let needed = ((fastest * setting.length / TURN) as usize).max(4 * curve.elements.len());
+    needed.clamp(count, most_samples(setting).min(MOST_REFINEMENT * count))
+}
+
+fn route(engine: &Engine, number: usize, state: &TendonState, samples: &[(f64, Vec<f64>)]) -> Route {
+    let slides = state.end_tension != state.tension;
+    let tension = |s: f64| if slides { sample(engine, s).tensions[number] } else { state.tension };
+    Route {
+        s: samples.iter().map(|(s, _)| *s).collect(),
+        position: samples.iter().map(|(_, values)| three(values)).collect(),
+        tension: samples.iter().map(|(s, _)| tension(*s)).collect(),
+    }
+}
+
 fn three(values: &[f64]) -> [f64; 3] {
     from_fn(|i| values[i])
 }
@@ -190,6 +225,7 @@ fn mounts(engine: &Engine) -> Vec<Mount> {
 impl Scene {
     pub(crate) fn of(engine: &Engine, count: usize) -> Result<Self> {
         arc_lengths(&engine.setting, count).map(drop)?;
+        let count = sections(engine, count);
         let mut scene = Self { mounts: mounts(engine), ..Self::default() };
         let (tendons, integrals) = (super::robot::tendons(engine), Integrals::of(engine)?);
         for feature in &engine.setting.model.readings.features {
@@ -199,13 +235,10 @@ impl Scene {
                     scene.bodies.extend((samples.len() > 1).then(|| body(&feature.name, outline, &samples)));
                 }
                 Aspect::Strain => {}
-                Aspect::Tendon => scene.tendons.push(Route {
-                    tension: tendons[scene.tendons.len()].tension,
-                    position: along(engine, &integrals, feature, count)
-                        .iter()
-                        .map(|(_, values)| three(values))
-                        .collect(),
-                }),
+                Aspect::Tendon => {
+                    let (number, samples) = (scene.tendons.len(), along(engine, &integrals, feature, count));
+                    scene.tendons.push(route(engine, number, &tendons[number], &samples));
+                }
                 Aspect::Arrow(kind) => {
                     let arrow = |(_, values): (f64, Vec<f64>)| Arrow {
                         kind,

@@ -94,7 +94,8 @@ impl<'a> Solution<'a> {
         robot::tendons(self.engine)
     }
 
-    /// What there is to see, with about `count` sections to the whole length.
+    /// What there is to see, with about `count` sections to the whole length. A shape that coils or twists gets up to
+    /// 50 times as many, so that each turns a quarter of a radian from the last.
     pub fn scene(&self, count: usize) -> Result<Scene> {
         Scene::of(self.engine, count)
     }

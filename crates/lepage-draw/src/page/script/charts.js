@@ -23,14 +23,15 @@ function trace({ label, colour, pen, points }) {
   };
 }
 
+// plotly.js follows only the window, but a plot's width also changes when the stage comes or goes.
+const resizer = new ResizeObserver((changes) => {
+  for (const { target } of changes) if (target.hasChildNodes() && target.clientWidth > 0) Plotly.Plots.resize(target);
+});
+
 export function emptyFigure() {
-  return element(
-    "figure",
-    {},
-    element("figcaption"),
-    element("ul", { class: "key" }),
-    element("div", { class: "plot" }),
-  );
+  const plot = element("div", { class: "plot" });
+  resizer.observe(plot);
+  return element("figure", {}, element("figcaption"), element("ul", { class: "key" }), plot);
 }
 
 /**
@@ -62,7 +63,6 @@ export function showChart(figure, { x, y, series, key }, overlay) {
   };
   const traces = series.map((one) => ({ ...trace(one), hoverinfo: overlay ? "skip" : "y+name" }));
   return Plotly.react(plot, [...traces, ...(overlay ?? [])], layout, {
-    responsive: true,
     displayModeBar: false,
     showTips: false,
   });

@@ -6,6 +6,8 @@ import { showShapes } from "lepage/shapes";
 const WATCH_MILLISECONDS = 300;
 /** The number of presses of an arrow key from one end of a slider to the other. */
 const KEY_STEPS = 100;
+/** A number that is being typed counts after this pause: its first digits alone could make the rod snap. */
+const TYPING_MILLISECONDS = 900;
 
 /** @type {Map<string, { from: number, to: number }>} The parameters that have been moved from the file's values. */
 const moved = new Map();
@@ -43,7 +45,9 @@ const solve = coalesced(async () => {
   const body = JSON.stringify({ values: Object.fromEntries(moved), afresh });
   afresh = false;
   const options = { method: "POST", headers: { "Content-Type": "application/json" }, body };
+  byId("summaries").ariaBusy = "true";
   const answer = /** @type {Answer | undefined} */ (await ask("solve", options));
+  byId("summaries").ariaBusy = "false";
   if (!answer) return showSilence();
   revision = answer.revision;
   if (JSON.stringify(answer.sliders) !== JSON.stringify(sliders)) showSliders(answer.sliders);
@@ -78,10 +82,25 @@ function control({ name, value, range: [least, most] }, number) {
     box.value = `${to}`;
     move(to);
   });
-  box.addEventListener("input", () => {
-    if (!Number.isFinite(box.valueAsNumber)) return;
+  let typing = 0;
+  const enter = () => {
+    clearTimeout(typing);
+    if (!Number.isFinite(box.valueAsNumber) || !box.isConnected) return;
     place(box.valueAsNumber);
     move(box.valueAsNumber);
+  };
+  box.addEventListener("change", enter);
+  box.addEventListener("input", () => {
+    clearTimeout(typing);
+    typing = setTimeout(enter, TYPING_MILLISECONDS);
+  });
+  // The browser's own step is 1, whatever the size of the parameter.
+  box.addEventListener("keydown", (event) => {
+    const sign = { ArrowUp: 1, ArrowDown: -1 }[event.key];
+    if (!sign) return;
+    event.preventDefault();
+    box.value = `${Number((box.valueAsNumber + sign * step).toPrecision(12))}`;
+    enter();
   });
   const start = moved.get(name)?.to ?? value;
   place(start);

@@ -24,16 +24,18 @@ function addVertex(mesh, [cx, cy, cz, w, x, y, z], [a, b]) {
  * @param {number[][]} sections one for each row
  * @param {number} columns
  * @param {(row: number, column: number) => number[]} offset
+ * @param {boolean} [isBack] Opposite sides fold along parallel diagonals, as in mesh.rs.
  */
-function addPatch(mesh, sections, columns, offset) {
+function addPatch(mesh, sections, columns, offset, isBack) {
   sections.forEach((section, row) => {
     for (let column = 0; column < columns; column++) {
       const here = mesh.x.length;
       addVertex(mesh, section, offset(row, column));
       if (row === 0 || column === 0) continue;
-      mesh.i.push(here - columns - 1, here - columns - 1);
-      mesh.j.push(here - columns, here);
-      mesh.k.push(here, here - 1);
+      const [a, b, c, d] = [here - columns - 1, here - columns, here, here - 1];
+      mesh.i.push(a, isBack ? b : a);
+      mesh.j.push(b, c);
+      mesh.k.push(isBack ? d : c, d);
     }
   });
 }
@@ -60,7 +62,9 @@ function addSweep({ profile, sections, colour, stripes }, meshOf) {
   };
   for (let from = 0, to = 1; from < sides; from = to++) {
     while (isRound && to < sides && colourOf(to) === colourOf(from)) to++;
-    addPatch(meshOf(colourOf(from)), sections, to - from + 1, (row, column) => corner(sections[row], from + column));
+    /** @type {(row: number, column: number) => number[]} */
+    const offset = (row, column) => corner(sections[row], from + column);
+    addPatch(meshOf(colourOf(from)), sections, to - from + 1, offset, 2 * from >= sides);
   }
   for (const [end, rim] of /** @type {const} */ ([
     [sections[0], 1],

@@ -102,4 +102,5 @@ interface PlotElement extends HTMLElement {
 declare const Plotly: {
   react(element: HTMLElement, traces: object[], layout: object, config: object): Promise<PlotElement>;
   purge(element: Element): void;
+  Plots: { resize(element: Element): void };
 };
