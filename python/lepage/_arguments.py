@@ -50,7 +50,8 @@ def numbers(what: str, value: object) -> Array:
             raise TypeError(f"its type is {array.dtype}")
         real = np.asarray(value, dtype=np.float64)
     except (TypeError, ValueError, OverflowError) as cause:
-        raise BadInputError(f"{what} must hold real numbers: {cause}") from None
+        hint = "; `lepage.to_si` converts units" if "string to float" in str(cause) else ""
+        raise BadInputError(f"{what} must hold real numbers: {cause}{hint}") from None
     return np.where(value.mask, np.nan, real) if hasattr(value, "recordmask") and hasattr(value, "mask") else real
 
 
@@ -62,6 +63,13 @@ def vector(what: str, value: object, size: int | None = None) -> list[float]:
     if not np.isfinite(array).all():
         raise BadInputError(f"{what} must be finite, but is {_shown(array.tolist())}")
     return [float(number) for number in array]
+
+
+def number(what: str, value: object) -> float:
+    """One number, without a unit."""
+    if isinstance(value, str) or value is None or (array := numbers(what, value)).ndim:
+        raise BadInputError(f"{what} must be one number, but is {_shown(value)}")
+    return float(array)
 
 
 def quantity(what: str, value: object) -> Quantity:
@@ -115,7 +123,8 @@ def tables(value: Any, path: str = "", depth: int = 0) -> Any:
         return tables(value.tolist(), path, depth + 1)
     if hasattr(value, "as_rotvec"):
         return tables(value.as_rotvec(), path, depth + 1)
-    error = BadInputError(f"`{path}` must be a number, a string, a list or a table, but is {_shown(value)}")
+    kind = type(value).__name__
+    error = BadInputError(f"`{path}` must be a number, a string, a list or a table, but is the {kind} {_shown(value)}")
     error.key = path
     raise error
 

@@ -14,6 +14,7 @@ from . import _arguments, _columns, _native, _pickles
 from ._arguments import Array
 from ._errors import BadInputError
 from ._progress import Progress, Reporter, reporter
+from ._view import Camera, View
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,6 +54,8 @@ class Table(dict[Any, NDArray[Any]]):
 
     The input's columns come first, then `status`, the tip as `x, y, z, qw, qx, qy, qz` (or the entries of a filament's
     factors), `energy` and `index`. Where the command leaves a cell empty, it holds NaN.
+
+    The rows are in the input's order. To keep a DataFrame's index, use `pandas.DataFrame(table, index=frame.index)`.
     """
 
     messages: dict[int, str]
@@ -64,6 +67,16 @@ class Table(dict[Any, NDArray[Any]]):
         from ._plot import tips
 
         return tips(self, ax, style)
+
+    def view(self, *, camera: Camera = None) -> View:
+        """The tips of the solved rows as the cloud that `lepage batch` draws."""
+        return View(_native.Figure.cloud(self._tips().tolist(), self._is_si), camera)
+
+    def _tips(self) -> Array:
+        if not {"x", "y", "z"} <= self.keys():
+            raise BadInputError("the table has no tip in space, as x, y and z; plot its columns themselves")
+        tips: Array = np.stack([self[name] for name in "xyz"], axis=1)[self["status"] == "converged"]
+        return tips
 
     @classmethod
     def _of(cls, columns: dict[Any, NDArray[Any]], messages: dict[int, str], is_si: bool) -> Table:

@@ -10,7 +10,7 @@ from ._arguments import Array, Quantity
 from ._errors import BadInputError
 from ._progress import Progress, Reporter, reporter
 from ._record import Field, Outcome, Record, array, each, or_none
-from ._view import View
+from ._view import Camera, View
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -108,9 +108,9 @@ class Diagram(Outcome):
 
         return diagram(self, ordinate, ax, style)
 
-    def view(self, ordinate: str | None = None) -> View:
+    def view(self, ordinate: str | None = None, *, camera: Camera = None) -> View:
         """A page for a notebook or a file. If the trace kept `shapes`, it shows the shape at any point."""
-        return View(_native.Figure.diagram(self._fields(), ordinate, self._problem.is_si))
+        return View(_native.Figure.diagram(self._fields(), ordinate, self._problem.is_si), camera)
 
     def __repr__(self) -> str:
         events = [f"{event.kind} at {event.value:.6g}" for event in self.events]

@@ -115,7 +115,8 @@ class Equilibrium(Shape):
             at: The arc length of another section to take in place of the tip.
         """
         names = _arguments.names(self._problem._parameters if parameters is None else parameters)
-        return self._solved().jacobian(names, at).reshape(-1, 6).T
+        place = None if at is None else _arguments.number("`at`", at)
+        return self._solved().jacobian(names, place).reshape(-1, 6).T
 
     @property
     def compliance(self) -> Array:
@@ -133,9 +134,9 @@ class Equilibrium(Shape):
 
     def _scene(self) -> dict[str, Any]:
         subject = self._subject()
-        return super()._scene() if isinstance(subject, dict) else subject.scene(_SCENE_SAMPLES)
+        return super()._scene() if isinstance(subject, tuple) else subject.scene(_SCENE_SAMPLES)
 
-    def _subject(self) -> _native.Solution | dict[str, Any]:
+    def _subject(self) -> _native.Solution | tuple[dict[str, Any], dict[str, Any]]:
         try:
             return self._solved()
         except NoEquilibriumError as error:

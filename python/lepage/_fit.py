@@ -9,6 +9,7 @@ from . import _arguments, _columns, _native
 from ._arguments import Array, Quantity, Varied
 from ._progress import Progress, Reporter, reporter
 from ._record import Field, Outcome, Record, array, by_name, each, or_none
+from ._view import Camera, View
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -48,6 +49,10 @@ class Misfit(Outcome):
         from ._plot import misfit
 
         return misfit(self, ax)
+
+    def view(self, *, camera: Camera = None) -> View:
+        """The picture that `lepage fit` draws."""
+        return View(_native.Figure.fit(self.measured.tolist(), self.predicted.tolist(), self._problem.is_si), camera)
 
     def __repr__(self) -> str:
         return f"<Misfit: {self.residual:.3e} RMS, at most {self.worst:.3e}>"

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 Style = dict[str, Any]
 
 _ROD_COMPONENTS = {"strain": "vu", "stress": "nm", "momentum": "nm"}
+_UNITS = {"v": "", "u": " (1/m)", "n": " (N)", "m": " (N m)"}
 # The thinnest side of the box around a shape, as a share of the longest.
 _LEAST_SIDE = 0.6
 
@@ -76,22 +77,37 @@ def _components(shape: Shape, field: str) -> dict[str, Array]:
     return {f"{name}, {i}" if len(own) > 1 else name: y for name, own in columns.items() for i, y in enumerate(own, 1)}
 
 
+def _along(shape: Shape, field: str, ax: Axes | None, style: Style) -> Any:
+    """A field against `s`. A rod's has two units, so it gets two panels unless there is `ax`."""
+    components, is_si = _components(shape, field), shape._problem.is_si
+    if ax is None and field in _ROD_COMPONENTS and not shape.factors:
+        figure = optional("matplotlib.pyplot", "`plot`").figure(layout="constrained")
+        panels = list(figure.subplots(2, sharex=True))
+        labels = [f"{field} {letter}{_UNITS[letter] if is_si else ''}" for letter in _ROD_COMPONENTS[field]]
+    else:
+        panels, labels = [_axes(ax)], [field]
+    for i, (name, values) in enumerate(components.items()):
+        own = {**style, "label": f"{style['label']}: {name}" if "label" in style else name}
+        panels[i * len(panels) // len(components)].plot(shape.s, values, **own)
+    for panel, label in zip(panels, labels):
+        panel.set_ylabel(label)
+        panel.legend()
+    panels[-1].set_xlabel("s (m)" if is_si else "s")
+    return panels[-1]
+
+
 def shape(shape: Shape, field: str | None, ax: Axes | None, style: Style) -> Axes:
     """See `Shape.plot`."""
     scene = shape._scene() if field is None else None
     if scene is None or not scene["bodies"]:
-        components, axes = _components(shape, field or "strain"), _axes(ax)
-        for name, values in components.items():
-            axes.plot(shape.s, values, **{**style, "label": f"{style['label']}: {name}" if "label" in style else name})
-        axes.set(xlabel="s (m)" if shape._problem.is_si else "s", ylabel=field or "strain")
-        axes.legend()
+        axes = _along(shape, field or "strain", ax, style)
     else:
         axes, style = _axes(ax, "3d"), _styled({"linewidth": 2.5}, style)
         for body in scene["bodies"]:
             style = {**style, "color": _draw(axes, body["position"], style).get_color(), "label": None}
         for tendon in scene["tendons"]:
             _draw(axes, tendon["position"], {"color": style["color"], "linewidth": 0.7, "alpha": 0.6})
-        bases = [body["position"][0] for body in scene["bodies"] if body.get("s", [0])[0] == 0]
+        bases = [body["position"][0] for body in scene["bodies"] if body["s"][0] == 0]
         _draw(axes, bases, {"linestyle": "", "color": "black", "marker": "s", "markersize": 5})
         _frame_space(axes, shape._problem.is_si)
     drawn: Axes = axes
@@ -100,10 +116,8 @@ def shape(shape: Shape, field: str | None, ax: Axes | None, style: Style) -> Axe
 
 def tips(table: Table, ax: Axes | None, style: Style) -> Axes:
     """See `Table.plot`."""
-    if not {"x", "y", "z"} <= table.keys():
-        raise BadInputError("the table has no tip in space, as x, y and z; plot its columns themselves")
+    points = table._tips()
     axes: Axes = _axes(ax, "3d")
-    points = np.stack([table[name] for name in "xyz"], axis=1)[table["status"] == "converged"]
     _draw(axes, points, _styled({"linestyle": "", "marker": ".", "markersize": 3}, style))
     _frame_space(axes, table._is_si)
     return axes
@@ -170,7 +184,7 @@ def diagram(diagram: Diagram, ordinate: str | None, ax: Axes | None, style: Styl
             dashes = {"color": f"C{number % 10}", "linestyle": "--" if is_unstable else "-"}
             axes.plot(x[own], y[own], **{**_styled(dashes, style), "label": label})
             label = None
-    for kind, marker in [("fold", "o"), ("bifurcation", "s")]:
+    for kind, marker in [("fold", "D"), ("bifurcation", "o")]:
         if met := [event for event in diagram.events if event.kind == kind]:
             heights = [ordinates[event.branch][ordinate][event.point] for event in met]
             axes.plot([event.value for event in met], heights, marker, color="black", fillstyle="none", label=kind)

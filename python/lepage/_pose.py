@@ -68,6 +68,19 @@ class Pose:
         )
         return rotation
 
+    def __len__(self) -> int:
+        if self._numbers.ndim == 1:
+            raise TypeError("a single pose has no length")
+        return len(self._numbers)
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __getitem__(self, index: int | slice) -> Pose:
+        if self._numbers.ndim == 1 or isinstance(index, tuple):
+            raise TypeError("only an array of poses has entries, along its first axis")
+        return Pose(self._numbers[index])
+
     def __repr__(self) -> str:
         if self._numbers.ndim > 1:
             return f"<Pose of {' x '.join(map(str, self._numbers.shape[:-1]))} sections>"

@@ -8,7 +8,7 @@ from . import _native
 from ._parts import Conserved, FactorSamples, Reaction, StrandSamples, TendonState, TubeSamples
 from ._pose import Pose, brief
 from ._record import Field, Named, Outcome, array, by_name, each, or_none
-from ._view import View, view
+from ._view import Camera, View, view
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,12 +73,24 @@ class Shape(Outcome):
 
     def _scene(self) -> dict[str, Any]:
         """What there is to see, as the library describes it."""
-        bodies = [self._fields()] if "position" in self._fields() else self._fields().get("strands", [])
-        return {"bodies": bodies, "tendons": []}
+        fields = self._fields()
+        curves = [fields] if "position" in fields else fields.get("strands", [])
+        bodies = [
+            {
+                "name": curve.get("name", "rod"),
+                "outline": "unspecified",
+                "s": fields["s"],
+                "position": curve["position"],
+                "quaternion": curve["quaternion"],
+                "size": [[0.0, 0.0]] * len(fields["s"]),
+            }
+            for curve in curves
+        ]
+        return {"bodies": bodies, "tendons": [], "arrows": [], "mounts": []}
 
-    def _subject(self) -> _native.Solution | dict[str, Any]:
+    def _subject(self) -> _native.Solution | tuple[dict[str, Any], dict[str, Any]]:
         """What a view is drawn from."""
-        return self._fields()
+        return Shape._scene(self), self._fields()
 
     def plot(self, field: str | None = None, *, ax: Axes | None = None, **style: Any) -> Axes:
         """Draw with Matplotlib, and return the axes.
@@ -87,17 +99,26 @@ class Shape(Outcome):
             field: What to plot against `s`: `"strain"`, `"stress"`, `"momentum"`, `"hamiltonian"`, or the name of an
                 output or an integral. The default is the shape in space, or the strain of a filament without strands.
             ax: Where to draw, which lets shapes be overlaid. On flat axes, a shape is seen in the x-z plane.
+                Without it, the linear and angular parts of a rod's field get a panel each, and the lower is returned.
             **style: Passed to `Axes.plot`, such as `label` or `color`.
         """
         from ._plot import shape
 
         return shape(self, field, ax, style)
 
-    def view(self) -> View:
-        """A 3D view with orbit and zoom, which a notebook shows inline and which can be saved as a picture or mesh."""
-        return view([self])
+    def view(self, *, camera: Camera = None, plots: bool = False, magnify: float | None = None) -> View:
+        """A 3D view with orbit and zoom, which a notebook shows inline and which can be saved as a picture or mesh.
 
-    def _repr_html_(self) -> str:
+        A result of `integrate` is drawn by its centrelines, with a nominal section.
+
+        Args:
+            camera: `(azimuth, elevation)` in degrees, or a direction `(x, y, z)` to look from.
+            plots: Put the fields beside the shape in a picture. A page always has them.
+            magnify: Enlarge sections by this factor. The default enlarges only those too thin to see.
+        """
+        return view([self], camera=camera, plots=plots, magnify=magnify)
+
+    def _repr_html_(self) -> str | None:
         return self.view()._repr_html_()
 
     def _headline(self) -> list[str]:

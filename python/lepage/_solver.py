@@ -53,6 +53,7 @@ def _quaternion(rotation: Any) -> list[float]:
     if given.shape not in ((3,), (3, 3)):
         raise BadInputError(
             f"the rotation must be one SciPy rotation, a matrix or a vector, but has the shape {given.shape}"
+            + (". Quaternions come in two orders: give `pose.rotation` or a SciPy rotation" * (given.shape == (4,)))
         )
     return _native.quaternion(given.ravel().tolist())
 
@@ -96,6 +97,8 @@ class Solver:
     ) -> None:
         if not isinstance(getattr(problem, "_native", None), _native.Problem):
             raise BadInputError(f"a Solver takes a Problem, such as `lepage.load` gives, not {problem!r}")
+        if not isinstance(tolerance, float):
+            tolerance = _arguments.number("the tolerance", tolerance)
         self._native = _native.Solver(problem._native, tolerance, tip_only)
         self._problem, self._tolerance, self._samples = problem, tolerance, _arguments.count("samples", samples, 2)
         self._is_warm = False
@@ -159,4 +162,4 @@ class Solver:
         return shape
 
     def __repr__(self) -> str:
-        return f"<Solver of {self._problem!r}>"
+        return f"<Solver at {', '.join(f'{name} = {value:.6g}' for name, value in self.parameters.items())}>"

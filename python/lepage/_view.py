@@ -4,22 +4,33 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
-from . import _native
+from numpy.typing import ArrayLike
+
+from . import _arguments, _native
 from ._errors import BadInputError
 
 if TYPE_CHECKING:
     from ._shape import Shape
 
+Camera: TypeAlias = ArrayLike | str | None
+"""An azimuth and an elevation in degrees, a direction to look from, or the text that `--camera` takes."""
+
 _HEIGHT_PIXELS = 620
+_NOTEBOOK_DPI = 110
 
 
 class View:
     """A figure that a notebook shows inline, with orbit and zoom. It needs no network, and no package but Lepage."""
 
-    def __init__(self, figure: _native.Figure) -> None:
-        self._figure = figure
+    def __init__(
+        self, figure: _native.Figure, camera: Camera = None, plots: bool = False, magnify: float | None = None
+    ) -> None:
+        if camera is not None and not isinstance(camera, str):
+            camera = ",".join(map(repr, _arguments.vector("the camera", camera)))
+        factor = None if magnify is None else _arguments.number("`magnify`", magnify)
+        self._figure = figure.styled(camera, bool(plots), factor)
 
     def save(self, path: str | os.PathLike[str], *, dpi: float | None = None) -> None:
         """Write a file in the format of its extension: .html, .svg, .png, or for shapes also .vtp, .stl or .obj."""
@@ -27,7 +38,12 @@ class View:
         with open(path, "wb") as file:
             file.write(content)
 
-    def _repr_html_(self) -> str:
+    def _repr_png_(self) -> bytes | None:
+        return None if self._figure.has_page() else self._figure.render("png", _NOTEBOOK_DPI)
+
+    def _repr_html_(self) -> str | None:
+        if not self._figure.has_page():
+            return None
         # A frame of its own keeps the page's style and scripts apart from the notebook's.
         page = self._figure.render("html", None).decode().replace("&", "&amp;").replace('"', "&quot;")
         size = f"width: 100%; height: {_HEIGHT_PIXELS}px; border: 0"
@@ -39,8 +55,14 @@ class View:
         return "<View: a notebook shows it, and `save` writes it>"
 
 
-def view(shapes: Iterable[Shape] | Mapping[str, Shape]) -> View:
-    """Several shapes overlaid in one view. The keys of a dictionary are their labels."""
+def view(
+    shapes: Iterable[Shape] | Mapping[str, Shape],
+    *,
+    camera: Camera = None,
+    plots: bool = False,
+    magnify: float | None = None,
+) -> View:
+    """Several shapes overlaid in one view. The keys of a dictionary are their labels. `Shape.view` has the options."""
     from ._shape import Shape
 
     labelled: list[tuple[Shape, str | None]]
@@ -51,4 +73,5 @@ def view(shapes: Iterable[Shape] | Mapping[str, Shape]) -> View:
     if not labelled or not all(isinstance(shape, Shape) for shape, _ in labelled):
         raise BadInputError("a view needs one or more results of `solve`, `reach` or `integrate`")
     is_si = all(shape._problem.is_si for shape, _ in labelled)
-    return View(_native.Figure.shapes([(shape._subject(), label) for shape, label in labelled], is_si))
+    figure = _native.Figure.shapes([(shape._subject(), label) for shape, label in labelled], is_si)
+    return View(figure, camera, plots, magnify)

@@ -38,6 +38,7 @@ def test_flat_axes_show_the_x_z_plane():
 def test_fields_along_the_length():
     shape = arc_problem(outputs={"height": "r3"}).solve()
     lines = {line.get_label(): line.get_ydata() for line in shape.plot("strain").lines}
+    assert list(lines) == ["u1", "u2", "u3"] and len(shape.plot("strain", ax=plt.figure().gca()).lines) == 6
     assert_near(lines["u2"], np.full(101, 0.5))
     assert_near(shape.plot("height").lines[0].get_ydata(), arc(0.5, shape.s)[:, 2, 3])
     assert lepage.example("hanging-weight").solve().plot("stress").get_ylabel() == "stress"
@@ -88,3 +89,27 @@ def test_views_are_saved_by_their_extension(tmp_path):
     with pytest.raises(lepage.BadInputError, match=r"not \.pdf"):
         diagram.view().save(tmp_path / "diagram.pdf")
     assert not (tmp_path / "diagram.pdf").exists()
+
+
+def test_a_view_takes_the_options_of_the_command(tmp_path):
+    def picture(**options):
+        shape.view(**options).save(tmp_path / "own.png", dpi=40)
+        return (tmp_path / "own.png").read_bytes()
+
+    shape = lepage.example("elastica").solve()
+    options = [{}, {"camera": (30, 20)}, {"plots": True}, {"magnify": 3}]
+    assert len({picture(**own) for own in options}) == 4 and picture(camera="30,20") == picture(camera=(30, 20))
+    with pytest.raises(lepage.BadInputError, match="AZIMUTH"):
+        shape.view(camera=[1])
+
+
+def test_tables_and_fits_have_pictures_and_no_pages():
+    for own in arc_problem().batch({"T": [1, 200, 3]}), arc_problem().compare({"T": [1, 2], "x": [0.5, 0.6]}):
+        assert own.view()._repr_html_() is None and own.view(camera=(0, 90))._repr_png_().startswith(b"\x89PNG")
+
+
+def test_an_integrated_rod_has_a_body(tmp_path):
+    lepage.example("elastica").with_parameters(F=0).integrate([0, 0, 0]).view().save(tmp_path / "rod.obj")
+    lines = (tmp_path / "rod.obj").read_text().splitlines()
+    heights = [float(line.split()[3]) for line in lines if line.startswith("v ")]
+    assert_near([min(heights), max(heights)], [0, 1])

@@ -3,17 +3,16 @@
 use crate::failure::{Result, refuse};
 use crate::solution::Solution;
 use crate::watch::abandonable;
-use lepage::scene::Scene;
 use lepage_draw::{Format, Shape};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 use pythonize::depythonize;
 
-/// A solution, or the fields of a result that has none behind it.
+/// A solution, or the scene and the fields of a result that has none behind it.
 #[derive(FromPyObject)]
 enum Subject<'py> {
     Solution(Bound<'py, Solution>),
-    Fields(Bound<'py, PyAny>),
+    Fields(Bound<'py, PyAny>, Bound<'py, PyAny>),
 }
 
 #[pyclass(frozen, module = "lepage._native")]
@@ -27,7 +26,7 @@ impl Figure {
         let shape = |(subject, label): (Subject, Option<String>)| {
             let shape = match subject {
                 Subject::Solution(solution) => solution.get().with(py, |solver| Shape::of(&solver.solution()?))?,
-                Subject::Fields(fields) => Shape::new(Scene::default()).equilibrium(depythonize(&fields)?),
+                Subject::Fields(scene, fields) => Shape::new(depythonize(&scene)?).equilibrium(depythonize(&fields)?),
             };
             Ok(label.into_iter().fold(shape, Shape::label))
         };
@@ -39,6 +38,25 @@ impl Figure {
     fn diagram(fields: &Bound<'_, PyAny>, ordinate: Option<String>, is_si: bool) -> Result<Self> {
         let figure = lepage_draw::Figure::diagram(depythonize(fields)?).si(is_si);
         Ok(Self(ordinate.into_iter().fold(figure, lepage_draw::Figure::ordinate)))
+    }
+
+    #[staticmethod]
+    fn cloud(points: Vec<[f64; 3]>, is_si: bool) -> Self {
+        Self(lepage_draw::Figure::cloud(points).si(is_si))
+    }
+
+    #[staticmethod]
+    fn fit(measured: Vec<[f64; 3]>, predicted: Vec<[f64; 3]>, is_si: bool) -> Self {
+        Self(lepage_draw::Figure::fit(measured, predicted).si(is_si))
+    }
+
+    fn styled(&self, camera: Option<&str>, plots: bool, magnify: Option<f64>) -> Result<Self> {
+        let figure = camera.map(str::parse).transpose()?.into_iter().fold(self.0.clone(), lepage_draw::Figure::camera);
+        Ok(Self(magnify.into_iter().fold(figure.plots(plots), lepage_draw::Figure::magnify)))
+    }
+
+    fn has_page(&self) -> bool {
+        self.0.formats().contains(&Format::Html)
     }
 
     /// The bytes of a file with this extension.

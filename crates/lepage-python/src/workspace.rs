@@ -43,9 +43,10 @@ impl Workspace {
             };
             let name = name.to_str()?;
             let place = self.solver.model().parameter_index(name)?;
-            self.solver.parameters_mut()[place] = value
-                .extract()
-                .or_else(|_| refuse(format!("the parameter `{name}` must be one number, but is {value:?}")))?;
+            self.solver.parameters_mut()[place] = value.extract().or_else(|_| {
+                let hint = if value.is_instance_of::<PyString>() { "; `lepage.to_si` converts units" } else { "" };
+                refuse(format!("the parameter `{name}` must be one number, but is {value:?}{hint}"))
+            })?;
         }
         Ok(())
     }
