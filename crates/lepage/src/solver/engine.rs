@@ -144,7 +144,11 @@ impl Engine {
             // Supports are placed from the unloaded tip.
             let tolerance =
                 if self.setting.model.bordered { (0.01 * self.tolerance).clamp(1e-14, 1e-10) } else { self.tolerance };
-            self.unloaded.build(&self.setting, tolerance, self.goal)?;
+            // The curve's coefficients are out of date, so their room can be lent.
+            std::mem::swap(&mut self.curve.coefficients, &mut self.unloaded.curve.coefficients);
+            let built = self.unloaded.build(&self.setting, tolerance, self.goal);
+            std::mem::swap(&mut self.curve.coefficients, &mut self.unloaded.curve.coefficients);
+            built?;
         }
         self.unloaded.is_current = true;
         Ok(reshaped)

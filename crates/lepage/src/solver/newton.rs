@@ -137,6 +137,7 @@ impl Engine {
             && self.balance.convex
             && self.setting.model.is_plain()
             && !self.findings.is_stiff
+            && self.findings.stiffest < 1.0 + CERTAIN
             && self.bound.evaluate(hessian!(self, 0.0)) < CERTAIN
     }
 
