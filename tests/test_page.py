@@ -183,7 +183,7 @@ def test_a_number_counts_only_when_it_is_whole(example, serve, visit):
     box.press("ArrowUp")
     eventually(lambda: page.wait_for_timeout(50) or len(asked) > 1)
     step = float(slider(page, "F").get_attribute("max")) / 100
-    assert asked[0] == 2.9 and 2.9 < asked[1] <= 2.9 + 2 * step + 1e-9
+    assert asked[0] == 2.9 and asked[1] == pytest.approx(2.9 + step)
 
 
 def test_a_saved_page_needs_nothing_else(lepage, example, tmp_path, visit):

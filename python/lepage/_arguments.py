@@ -65,21 +65,16 @@ def vector(what: str, value: object, size: int | None = None) -> list[float]:
     return [float(number) for number in array]
 
 
-def number(what: str, value: object) -> float:
-    """One number, without a unit."""
+def number(what: str, value: object, hint: str = "") -> float:
+    """One number, without a unit. The hint is for whoever gives several."""
     if isinstance(value, str) or value is None or (array := numbers(what, value)).ndim:
-        raise BadInputError(f"{what} must be one number, but is {_shown(value)}")
+        raise BadInputError(f"{what} must be one number, but is {_shown(value)}{'' if value is None else hint}")
     return float(array)
 
 
 def quantity(what: str, value: object) -> Quantity:
     """One number, or a string."""
-    if isinstance(value, str):
-        return value
-    if value is None or (array := numbers(what, value)).ndim:
-        hint = "" if value is None else "; `batch` solves for many"
-        raise BadInputError(f"{what} must be one number, but is {_shown(value)}{hint}")
-    return float(array)
+    return value if isinstance(value, str) else number(what, value, "; `batch` solves for many")
 
 
 def names(given: str | Iterable[str]) -> list[str]:

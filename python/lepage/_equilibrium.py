@@ -134,7 +134,7 @@ class Equilibrium(Shape):
 
     def _scene(self) -> dict[str, Any]:
         subject = self._subject()
-        return super()._scene() if isinstance(subject, tuple) else subject.scene(_SCENE_SAMPLES)
+        return subject[0] if isinstance(subject, tuple) else subject.scene(_SCENE_SAMPLES)
 
     def _subject(self) -> _native.Solution | tuple[dict[str, Any], dict[str, Any]]:
         try:

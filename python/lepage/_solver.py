@@ -51,9 +51,10 @@ def _quaternion(rotation: Any) -> list[float]:
         rotation = rotation.as_rotvec()
     given = _arguments.numbers("the rotation", rotation)
     if given.shape not in ((3,), (3, 3)):
+        hint = ". Quaternions come in two orders: give `pose.rotation` or a SciPy rotation"
         raise BadInputError(
             f"the rotation must be one SciPy rotation, a matrix or a vector, but has the shape {given.shape}"
-            + (". Quaternions come in two orders: give `pose.rotation` or a SciPy rotation" * (given.shape == (4,)))
+            + (hint if given.shape == (4,) else "")
         )
     return _native.quaternion(given.ravel().tolist())
 

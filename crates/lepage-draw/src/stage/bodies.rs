@@ -6,7 +6,7 @@ use crate::number::largest;
 use crate::space::{Bounds, Vector, is_drawable, point, rotation, thinned};
 use lepage::scene::{Body, Outline, Scene};
 
-/// More sections than this cannot be told apart, and only fill the memory.
+/// Room for the finest scene of a `Shape`, 50 times 401 sections. More only fill the memory.
 pub const MOST_SECTIONS: usize = 20_051;
 /// The radius of a body without a section, over the scale of its scene.
 const NOMINAL_RADIUS: f64 = 1.0 / 100.0;

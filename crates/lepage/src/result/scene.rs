@@ -2,7 +2,7 @@
 
 use super::integrals::Integrals;
 use super::record::{arc_lengths, most_samples};
-use super::sample::{configuration, sample};
+use super::sample::configuration;
 use super::{Pose, TendonState, record};
 use crate::error::Result;
 use crate::kinematics::Measure;
@@ -142,8 +142,16 @@ pub struct Scene {
     pub mounts: Vec<Mount>,
 }
 
+/// A feature at one place.
+struct Reading {
+    s: f64,
+    values: Vec<f64>,
+    /// Of all the tendons.
+    tensions: Vec<f64>,
+}
+
 /// A feature's values at evenly spaced places of its own stretch, about `count` to the whole length.
-fn along(engine: &Engine, integrals: &Integrals, feature: &Feature, count: usize) -> Vec<(f64, Vec<f64>)> {
+fn along(engine: &Engine, integrals: &Integrals, feature: &Feature, count: usize) -> Vec<Reading> {
     let setting = &engine.setting;
     let [from, to] = feature.place.ends().map(|slot| setting.uniform[slot]);
     let steps = match feature.place {
@@ -153,9 +161,10 @@ fn along(engine: &Engine, integrals: &Integrals, feature: &Feature, count: usize
     };
     let at = |i: usize| {
         let s = from + (to - from) * i as f64 / steps.max(1) as f64;
-        (s, feature.probe.evaluate(setting, &integrals.sample(s)))
+        let sample = integrals.sample(s);
+        Reading { s, values: feature.probe.evaluate(setting, &sample), tensions: sample.tensions }
     };
-    (0..=steps).map(at).filter(|(_, values)| values.iter().all(|x| x.is_finite())).collect()
+    (0..=steps).map(at).filter(|own| own.values.iter().all(|x| x.is_finite())).collect()
 }
 
 /// How many evenly spaced sections follow the turns of a shape: `count`, or more.
@@ -175,13 +184,12 @@ fn sections(Engine { setting, curve, .. }: &Engine, count: usize) -> usize {
     needed.clamp(count, most_samples(setting).min(MOST_REFINEMENT * count))
 }
 
-fn route(engine: &Engine, number: usize, state: &TendonState, samples: &[(f64, Vec<f64>)]) -> Route {
+fn route(number: usize, state: &TendonState, samples: &[Reading]) -> Route {
     let slides = state.end_tension != state.tension;
-    let tension = |s: f64| if slides { sample(engine, s).tensions[number] } else { state.tension };
     Route {
-        s: samples.iter().map(|(s, _)| *s).collect(),
-        position: samples.iter().map(|(_, values)| three(values)).collect(),
-        tension: samples.iter().map(|(s, _)| tension(*s)).collect(),
+        s: samples.iter().map(|own| own.s).collect(),
+        position: samples.iter().map(|own| three(&own.values)).collect(),
+        tension: samples.iter().map(|own| if slides { own.tensions[number] } else { state.tension }).collect(),
     }
 }
 
@@ -189,17 +197,17 @@ fn three(values: &[f64]) -> [f64; 3] {
     from_fn(|i| values[i])
 }
 
-fn body(name: &str, outline: Outline, samples: &[(f64, Vec<f64>)]) -> Body {
+fn body(name: &str, outline: Outline, samples: &[Reading]) -> Body {
     let orientation = |values: &[f64]| {
         quaternion_of_matrix(from_fn(|i| three(&values[3 + 3 * i..])), 1.0).unwrap_or([1.0, 0.0, 0.0, 0.0])
     };
     Body {
         name: name.to_owned(),
         outline,
-        s: samples.iter().map(|(s, _)| *s).collect(),
-        position: samples.iter().map(|(_, values)| three(values)).collect(),
-        quaternion: samples.iter().map(|(_, values)| orientation(values)).collect(),
-        size: samples.iter().map(|(_, values)| [values[12], values[13]]).collect(),
+        s: samples.iter().map(|own| own.s).collect(),
+        position: samples.iter().map(|own| three(&own.values)).collect(),
+        quaternion: samples.iter().map(|own| orientation(&own.values)).collect(),
+        size: samples.iter().map(|own| [own.values[12], own.values[13]]).collect(),
     }
 }
 
@@ -237,14 +245,11 @@ impl Scene {
                 Aspect::Strain => {}
                 Aspect::Tendon => {
                     let (number, samples) = (scene.tendons.len(), along(engine, &integrals, feature, count));
-                    scene.tendons.push(route(engine, number, &tendons[number], &samples));
+                    scene.tendons.push(route(number, &tendons[number], &samples));
                 }
                 Aspect::Arrow(kind) => {
-                    let arrow = |(_, values): (f64, Vec<f64>)| Arrow {
-                        kind,
-                        position: three(&values),
-                        vector: three(&values[3..]),
-                    };
+                    let arrow =
+                        |Reading { values, .. }| Arrow { kind, position: three(&values), vector: three(&values[3..]) };
                     let arrows = along(engine, &integrals, feature, ARROWS).into_iter().map(arrow);
                     scene.arrows.extend(arrows.filter(|arrow| arrow.vector != [0.0; 3]));
                 }

@@ -73,25 +73,25 @@ impl Reaction {
             let own = derivatives(model, tip, |at| equation.weights[at], registers);
             gradient.row_mut(k).iter_mut().zip(own).for_each(|(entry, own)| *entry = own);
         }
-        let pull = |k: usize, share: f64| multipliers[k].0[MULTIPLIER] + share * setting.tip_penalty * violation[k];
-        let weight = |at| equations.iter().enumerate().map(|(k, equation)| pull(k, 1.0) * equation.weights[at]).sum();
+        let (penalty, cosines) = (setting.tip_penalty, &setting.supports.cosines);
+        let misses: Numbers = cosines.iter().map(|cosine| 0.5 - value(cosine)).collect();
+        let overturned = || cosines.iter().zip(misses.iter().copied()).filter(|(_, missed)| *missed > 0.0);
+        *overturn = overturned().map(|(_, missed)| missed).sum();
+        reset(stiffness, n, n);
+        for (cosine, _) in overturned() {
+            refill(force, derivatives(model, tip, |at| cosine.weights[at], registers).take(n));
+            stiffness.ger(2.0 * penalty, force, force, 1.0);
+        }
+        let pull = |k: usize, share: f64| multipliers[k].0[MULTIPLIER] + share * penalty * violation[k];
+        let weight = |at: usize| {
+            equations.iter().enumerate().map(|(k, equation)| pull(k, 1.0) * equation.weights[at]).sum::<f64>()
+                - overturned().map(|(cosine, missed)| 2.0 * penalty * missed * cosine.weights[at]).sum::<f64>()
+        };
         let mut both = derivatives(model, tip, weight, registers);
         refill(force, both.by_ref().take(n));
-        reset(stiffness, n, n);
-        both.enumerate().for_each(|(at, entry)| stiffness[(at / n, at % n)] = entry);
-        let mut energy = (0..equations.len()).map(|k| pull(k, 0.5) * violation[k]).sum();
-        *overturn = 0.0;
-        for cosine in setting.supports.cosines.iter().filter(|cosine| value(cosine) < 0.5) {
-            let (missed, penalty) = (value(cosine) - 0.5, setting.tip_penalty);
-            let own: Vec<f64> = derivatives(model, tip, |at| cosine.weights[at], registers).collect();
-            let (slope, bend) =
-                (DVector::from_column_slice(&own[..n]), Matrix::from_row_slice(n, n, &own[n..][..n * n]));
-            *stiffness += (bend * missed + &slope * slope.transpose()) * (2.0 * penalty);
-            *force += slope * (2.0 * penalty * missed);
-            energy += penalty * missed * missed;
-            *overturn -= missed;
-        }
-        energy
+        both.enumerate().for_each(|(at, entry)| stiffness[(at / n, at % n)] += entry);
+        (0..equations.len()).map(|k| pull(k, 0.5) * violation[k]).sum::<f64>()
+            + overturned().map(|(_, missed)| penalty * missed * missed).sum::<f64>()
     }
 }
 

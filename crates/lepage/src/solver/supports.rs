@@ -83,22 +83,19 @@ fn pad(row: &mut Vec<f64>, width: usize, first: usize, part: &[f64]) {
     row[first..][..part.len()].copy_from_slice(part);
 }
 
+impl Pool<Equation> {
+    /// Adds one whose weights are zero but for these, from their place `first` on.
+    fn add(&mut self, setting: &Setting, first: usize, weights: &[f64], target: f64) {
+        let equation = self.grow();
+        pad(&mut equation.weights, setting.model.width, first, weights);
+        equation.target = target;
+    }
+}
+
 impl Supports {
     /// How far the tip has been turned since it had this winding.
     pub fn turned_since(&self, winding: [f64; 4]) -> f64 {
         winding.iter().zip(self.winding).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
-    }
-
-    fn hold(&mut self, setting: &Setting, first: usize, weights: &[f64], target: f64) {
-        let equation = self.equations.grow();
-        pad(&mut equation.weights, setting.model.width, first, weights);
-        equation.target = target;
-    }
-
-    fn face(&mut self, setting: &Setting, first: usize, weights: &[f64], target: f64) {
-        let cosine = self.cosines.grow();
-        pad(&mut cosine.weights, setting.model.width, first, weights);
-        cosine.target = target;
     }
 
     /// The configuration that a factor's numbers in these slots stand for. It is to be put back into `work`.
@@ -121,16 +118,16 @@ impl Supports {
         if let Some(quaternion) = quaternion_of_matrix(target.transpose().into(), 1.0) {
             self.target[first + QUATERNION..][..4].copy_from_slice(&quaternion);
         }
-        self.face(setting, first, (target / 2.0).transpose().as_slice(), 0.5);
+        self.cosines.add(setting, first, (target / 2.0).transpose().as_slice(), 0.5);
         axes.iter().for_each(|axis| {
-            self.hold(setting, first, (axis.cross_matrix() * target / 2.0).transpose().as_slice(), 0.0)
+            self.equations.add(setting, first, (axis.cross_matrix() * target / 2.0).transpose().as_slice(), 0.0)
         });
     }
 
     fn pin(&mut self, setting: &Setting, first: usize, target: Vector3<f64>, directions: &[Vector3<f64>]) {
         self.target[first + POSITION..][..3].copy_from_slice(target.as_slice());
         for direction in directions.iter().map(|direction| direction / setting.length) {
-            self.hold(setting, first + POSITION, direction.as_slice(), direction.dot(&target));
+            self.equations.add(setting, first + POSITION, direction.as_slice(), direction.dot(&target));
         }
     }
 
@@ -166,7 +163,7 @@ impl Supports {
             Kind::So2 | Kind::Translations => {
                 for (i, per_unit) in end.iter().map(|x| x.abs().max(1.0).recip()).enumerate() {
                     self.target[first + i] = between(i);
-                    self.hold(setting, first + i, &[per_unit], per_unit * between(i));
+                    self.equations.add(setting, first + i, &[per_unit], per_unit * between(i));
                 }
             }
             Kind::So3 | Kind::Se3 => {
@@ -197,14 +194,14 @@ impl Supports {
                 self.target[first..][..m * m].copy_from_slice(target.transpose().as_slice());
                 // vee(q T⁻¹ − I) = 0
                 let inverse = target.try_inverse().ok_or_else(outside)?;
-                self.face(setting, first, (&inverse / 2.0).as_slice(), m as f64 / 2.0 - 1.0);
+                self.cosines.add(setting, first, (&inverse / 2.0).as_slice(), m as f64 / 2.0 - 1.0);
                 let image = |at: usize| {
                     group.vee(&Matrix::from_fn(m, m, |i, j| if i == at / m { inverse[(at % m, j)] } else { 0.0 }))
                 };
                 let (images, offset): (Vec<Vec<f64>>, _) =
                     ((0..m * m).map(image).collect(), group.vee(&group.identity()));
                 for (k, per_unit) in setting.per_unit[factor.strain.clone()].iter().enumerate() {
-                    self.hold(
+                    self.equations.add(
                         setting,
                         first,
                         &images.iter().map(|image| per_unit * image[k]).collect::<Vec<_>>(),
@@ -274,10 +271,10 @@ impl Supports {
             [] => self.clamp(setting, 0, target(load), &all_axes),
             [axis] if !rod.planar => {
                 let fixed = target(1.0).tr_mul(&axis);
-                self.face(setting, 0, (fixed * (target(load) * fixed).normalize().transpose()).as_slice(), 0.0);
+                self.cosines.add(setting, 0, (fixed * (target(load) * fixed).normalize().transpose()).as_slice(), 0.0);
                 complement([target(load) * fixed])
                     .iter()
-                    .for_each(|across| self.hold(setting, 0, (fixed * across.transpose()).as_slice(), 0.0));
+                    .for_each(|across| self.equations.add(setting, 0, (fixed * across.transpose()).as_slice(), 0.0));
             }
             _ => {}
         }
