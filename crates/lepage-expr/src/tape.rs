@@ -35,10 +35,18 @@ impl Tape {
 
     /// The outputs at one point, in registers of its own.
     pub fn evaluate(&self, inputs: &[f64]) -> Vec<f64> {
-        let mut registers = inputs.to_vec();
-        registers.resize(self.registers(), f64::NAN);
-        self.run(&mut registers);
-        self.outputs().iter().map(|&output| registers[output as usize]).collect()
+        self.evaluate_in(inputs.iter().copied(), &mut Vec::new()).to_vec()
+    }
+
+    /// The same in `room`, which grows to what is needed.
+    pub fn evaluate_in<'a>(&self, inputs: impl IntoIterator<Item = f64>, room: &'a mut Vec<f64>) -> &'a [f64] {
+        room.clear();
+        room.extend(inputs);
+        room.resize(self.registers() + self.outputs().len(), f64::NAN);
+        let (registers, outputs) = room.split_at_mut(self.registers());
+        self.run(registers);
+        outputs.iter_mut().zip(self.outputs()).for_each(|(output, &register)| *output = registers[register as usize]);
+        outputs
     }
 
     /// Runs on one point.

@@ -1,8 +1,11 @@
 //! A group from its generators.
 
+use crate::Square;
 use nalgebra::{DMatrix, DVector};
+use smallvec::SmallVec;
+use std::ops::Deref;
 
-/// An element of a group or of its algebra.
+/// An element of an algebra, or a linear map of its coordinates.
 pub type Matrix = DMatrix<f64>;
 
 /// What is left of a matrix outside a span, relative to its size, and still counts as round-off.
@@ -154,6 +157,11 @@ impl Group {
         &self.generators
     }
 
+    /// The dual basis, whose Frobenius products with a matrix are its coordinates.
+    pub fn dual(&self) -> &[Matrix] {
+        &self.dual
+    }
+
     /// The structure constants that are not zero.
     pub fn structure_constants(&self) -> &[StructureConstant] {
         &self.constants
@@ -162,11 +170,6 @@ impl Group {
     /// `c[k][i][j]`, counted from 0.
     pub fn structure_constant(&self, k: usize, i: usize, j: usize) -> f64 {
         self.constants.iter().find(|c| (c.k, c.i, c.j) == (k, i, j)).map_or(0.0, |c| c.value)
-    }
-
-    /// The neutral element.
-    pub fn identity(&self) -> Matrix {
-        Matrix::identity(self.size(), self.size())
     }
 
     /// `Σ ξ_i b_i`.
@@ -193,41 +196,38 @@ impl Group {
         ad
     }
 
+    /// [`hat`](Self::hat), off the heap.
+    fn combination(&self, xi: &[f64]) -> Square {
+        Square::from_fn(self.size(), |i, j| self.generators.iter().zip(xi).map(|(b, x)| x * b[(i, j)]).sum())
+    }
+
+    /// [`vee`](Self::vee), off the heap for up to 128 generators.
+    fn coordinates(&self, matrix: &Square) -> SmallVec<[f64; 128]> {
+        let product = |dual: &Matrix| dual.row_iter().flatten().zip(matrix.rows()).map(|(a, b)| a * b).sum();
+        self.dual.iter().map(product).collect()
+    }
+
     /// `exp(hat(ξ))`, or `None` if it overflows.
-    pub fn exp(&self, xi: &[f64]) -> Option<Matrix> {
-        let algebra = self.hat(xi);
-        (algebra.norm() < 1e15).then(|| algebra.exp()).filter(|q| q.norm().is_finite())
+    pub fn exp(&self, xi: &[f64]) -> Option<Square> {
+        self.combination(xi).exp()
     }
 
     /// A `ξ` with `exp(hat(ξ)) = q`, or `None` if the principal logarithm of `q` is not in the algebra.
-    pub fn log(&self, q: &Matrix) -> Option<Vec<f64>> {
-        // Square roots by the iteration of Denman and Beavers, until the series converges quickly.
-        let (identity, mut root, mut scale) = (self.identity(), q.clone(), 1.0);
-        while (&root - &identity).norm() > 0.1 && scale < 1e12 {
-            let mut inverse = identity.clone();
-            for _ in 0..40 {
-                (root, inverse) =
-                    ((&root + inverse.clone().try_inverse()?) / 2.0, (inverse + root.try_inverse()?) / 2.0);
-            }
-            scale *= 2.0;
-        }
-        let small = root - &identity;
-        let series = (1..18).rev().fold(&identity * 0.0, |tail, k| &small * (&identity / f64::from(k) - tail));
-        Some(self.vee(&(series * scale)))
-            .filter(|xi| self.exp(xi).is_some_and(|again| (again - q).norm() <= 1e-6 * q.norm()))
+    pub fn log(&self, q: &Square) -> Option<impl Deref<Target = [f64]> + use<>> {
+        let xi = self.coordinates(&q.clone().log()?);
+        (self.exp(&xi)?.distance(q) <= 1e-6 * q.norm()).then_some(xi)
     }
 
-    /// `Ad_q`, the matrix of `ξ ↦ vee(q hat(ξ) q⁻¹)`, or `None` if `q` does not map the algebra to itself.
-    pub fn adjoint(&self, q: &Matrix) -> Option<Matrix> {
-        let inverse = q.clone().try_inverse()?;
-        let mut adjoint = Matrix::zeros(self.dim(), self.dim());
-        for (j, b) in self.generators.iter().enumerate() {
-            let image = q * b * &inverse;
-            let column = self.vee(&image);
-            let inside = (self.hat(&column) - &image).norm() <= 1e-6 * image.norm();
-            adjoint.column_mut(j).copy_from_slice(&inside.then_some(column)?);
-        }
-        Some(adjoint)
+    /// Writes the rows of `Ad_q`, the matrix of `ξ ↦ vee(q hat(ξ) q⁻¹)`. Returns whether `q` maps the algebra to itself.
+    #[must_use]
+    pub fn adjoint(&self, q: &Square, rows: &mut [f64]) -> bool {
+        let Some(inverse) = q.inverse() else { return false };
+        self.generators.iter().enumerate().all(|(number, b)| {
+            let image = &(q * &Square::from_fn(self.size(), |i, j| b[(i, j)])) * &inverse;
+            let column = self.coordinates(&image);
+            rows[number..].iter_mut().step_by(self.dim()).zip(&column).for_each(|(entry, own)| *entry = *own);
+            self.combination(&column).distance(&image) <= 1e-6 * image.norm()
+        })
     }
 }
 

@@ -16,5 +16,7 @@
 mod catalogue;
 mod group;
 pub mod rotation;
+mod square;
 
 pub use group::{Group, GroupError, Kind, Matrix, StructureConstant};
+pub use square::Square;

@@ -1,6 +1,6 @@
 //! One suite of laws, run on every group: at the identity, 1e-8 from it, and at random.
 
-use lepage_lie::{Group, GroupError, Matrix, rotation};
+use lepage_lie::{Group, GroupError, Matrix, Square, rotation};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -58,25 +58,46 @@ fn the_bracket_obeys_jacobi() {
     });
 }
 
+fn exp(g: &Group, xi: &[f64]) -> Matrix {
+    square(g.exp(xi).unwrap().rows())
+}
+
 #[test]
-fn exp_is_its_series() {
+fn exp_is_the_librarys() {
     for_all(|g, a, _, _| {
-        let series = (1..40).rev().fold(g.identity(), |tail, k| g.identity() + g.hat(a) * tail / f64::from(k));
-        assert_close(g.exp(a).unwrap(), series);
+        for scale in [1.0, 7.0] {
+            let xi: Vec<f64> = a.iter().map(|x| scale * x).collect();
+            assert_close(exp(g, &xi), g.hat(&xi).exp());
+        }
     });
+}
+
+#[test]
+fn exp_keeps_its_digits_beside_a_long_shift_and_in_a_steep_decay() {
+    let turned = exp(&Group::se2(), &[1e9, 0.0, 1.0]);
+    assert!((turned[(1, 0)] - 1f64.sin()).abs() < 1e-14 && (turned[(0, 2)] / 1e9 - 1f64.sin()).abs() < 1e-14);
+    let scalings = Group::from_generators(vec![square(&[1.0])]).unwrap();
+    assert!((exp(&scalings, &[-50.0])[0] / (-50f64).exp() - 1.0).abs() < 1e-13);
+    assert_eq!([800.0, f64::NAN].map(|x| scalings.exp(&[x])), [None, None]);
 }
 
 #[test]
 fn log_undoes_exp() {
     for_all(|g, a, _, _| assert_close(g.hat(&g.log(&g.exp(a).unwrap()).unwrap()), g.hat(a)));
+    assert!(Group::so2().log(&Square::from_rows(2, &[1., 0., 0., -1.])).is_none());
 }
 
 #[test]
 fn the_adjoint_is_a_representation_whose_derivative_is_ad() {
     for_all(|g, a, b, _| {
+        let adjoint = |q: &Square| {
+            let mut rows = vec![0.0; g.dim().pow(2)];
+            assert!(g.adjoint(q, &mut rows));
+            square(&rows)
+        };
         let (p, q) = (g.exp(a).unwrap(), g.exp(b).unwrap());
-        assert_close(g.adjoint(&(&p * &q)).unwrap(), g.adjoint(&p).unwrap() * g.adjoint(&q).unwrap());
-        assert_close(g.adjoint(&p).unwrap(), g.ad(a).exp());
+        assert_close(adjoint(&(&p * &q)), adjoint(&p) * adjoint(&q));
+        assert_close(adjoint(&p), g.ad(a).exp());
     });
 }
 
@@ -105,10 +126,10 @@ fn encodings_of_rotations_agree_with_exp() {
     for scale in [0.0, 1e-8].into_iter().chain([1.8; 50]) {
         let vector = [(); 3].map(|()| scale * rng.random_range(-1.0..1.0));
         let q = rotation::quaternion_of_vector(vector);
-        assert_close(matrix(q), so3.exp(&vector).unwrap());
+        assert_close(matrix(q), exp(&so3, &vector));
         assert_close(so3.hat(&rotation::vector_of_quaternion(q.map(|x| -x))), so3.hat(&vector));
         let again = rotation::quaternion_of_matrix(rotation::matrix_of_quaternion(q), 1e-12).unwrap();
-        assert_close(matrix(rotation::compose(again, rotation::inverse(q))), so3.identity());
+        assert_close(matrix(rotation::compose(again, rotation::inverse(q))), Matrix::identity(3, 3));
     }
     assert_eq!(rotation::quaternion_of_matrix([[1., 0., 0.], [0., 1., 0.], [0., 0., -1.]], 1e-6), None);
 }

@@ -111,7 +111,7 @@ fn saved(setting: &Setting, result: &Equilibrium) -> Result<Guess> {
                     .chain(turn_between(Matrix3::identity(), Matrix3::from_fn(|i, j| q[4 * i + j])).iter().copied())
                     .collect(),
             ),
-            _ => factor.group.log(&lepage_lie::Matrix::from_row_slice(m, m, &q)),
+            _ => factor.group.log(&lepage_lie::Square::from_rows(m, &q)).map(|xi| xi.to_vec()),
         });
         guess.base.extend(motion.unwrap_or_else(|| vec![0.0; factor.strain.len()]));
     }

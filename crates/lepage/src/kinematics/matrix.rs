@@ -10,7 +10,7 @@ use super::{Advance, Arc, Kinematics, MAX_SWEEPS, Measure, SLACK, Variation};
 use crate::numerics::gauss::{FROM_START, TO_END, add_power, apply, integrate, mean};
 use lepage_expr::simd::{Lanes, Simd, SimdBase, SimdFloat, Wide};
 use lepage_expr::{Expr, vectorise};
-use lepage_lie::{Group, Kind, Matrix};
+use lepage_lie::{Group, Kind, Matrix, Square};
 
 /// A representation `X(ξ)` of the algebra: for each column, its terms `(row, component of ξ, factor)`.
 struct Representation(Vec<Vec<(usize, usize, f64)>>);
@@ -119,23 +119,19 @@ impl Kinematics for MatrixGroup {
 
     fn place(&self, given: &[f64], configuration: &mut [f64]) -> Result<(), &'static str> {
         let m = self.group.size();
-        let mut q = if given.is_empty() { self.group.identity() } else { Matrix::from_row_slice(m, m, given) };
+        let mut q = if given.is_empty() { Square::identity(m) } else { Square::from_rows(m, given) };
         if self.group.kind() == Kind::Se2 {
             let (sin, cos) = q[(1, 0)].atan2(q[(0, 0)]).sin_cos();
-            let exact = Matrix::from_row_slice(3, 3, &[cos, -sin, q[(0, 2)], sin, cos, q[(1, 2)], 0.0, 0.0, 1.0]);
-            q = Some(exact).filter(|exact| (exact - &q).norm() <= SLACK).ok_or("is not a rigid motion of the plane")?;
+            let exact = Square::from_rows(3, &[cos, -sin, q[(0, 2)], sin, cos, q[(1, 2)], 0.0, 0.0, 1.0]);
+            q = Some(exact).filter(|exact| exact.distance(&q) <= SLACK).ok_or("is not a rigid motion of the plane")?;
         }
-        let adjoint = self.group.adjoint(&q).ok_or("is not an element of the group")?;
-        configuration[..m * m].copy_from_slice(q.transpose().as_slice());
-        configuration[m * m..].copy_from_slice(adjoint.transpose().as_slice());
-        Ok(())
+        configuration[..m * m].copy_from_slice(q.rows());
+        self.group.adjoint(&q, &mut configuration[m * m..]).then_some(()).ok_or("is not an element of the group")
     }
 
     fn displace(&self, zeta: &[f64], configuration: &mut [f64]) {
-        let m = self.group.size();
-        let moved =
-            self.group.exp(zeta).map(|step| (step * Matrix::from_row_slice(m, m, &configuration[..m * m])).transpose());
-        if moved.is_none_or(|moved| self.place(moved.as_slice(), configuration).is_err()) {
+        let moved = self.group.exp(zeta).map(|step| &step * &Square::from_rows(self.group.size(), configuration));
+        if moved.is_none_or(|moved| self.place(moved.rows(), configuration).is_err()) {
             configuration.fill(f64::NAN);
         }
     }

@@ -10,7 +10,7 @@ use crate::kinematics::{Advance, Arc};
 use crate::numerics::gauss::nodes_of;
 use crate::numerics::table::splat;
 use crate::result::Conserved;
-use crate::result::sample::{Sample, material_momentum};
+use crate::result::sample::{Sample, to_material};
 use crate::solver::setting::{Piece, Setting};
 use crate::terms::Jet;
 use lepage_expr::simd::{LANES, Lanes};
@@ -99,11 +99,8 @@ fn scattered_forces(setting: &Setting, number: usize) -> (Vec<[Vector; 2]>, f64)
             let configuration: Vec<f64> = nodes.iter().map(|lanes| lanes.0[lane]).collect();
             let mut here = nodes.clone();
             splat(&configuration, &mut here);
-            let body = material_momentum(
-                setting,
-                &here,
-                sum[model.jet.force()..][..n].iter().map(|lanes| lanes.0[lane]).collect(),
-            );
+            let mut body: Vec<f64> = sum[model.jet.force()..][..n].iter().map(|lanes| lanes.0[lane]).collect();
+            to_material(setting, &here, &mut body, &mut Vec::new());
             let both = [noether_momenta(setting, &configuration, &body), Vector::from_vec(body)];
             if both.iter().flatten().chain([&sum[Jet::ENERGY].0[lane]]).all(|x| x.is_finite()) {
                 size = size.max(sum[Jet::ENERGY].0[lane].abs());

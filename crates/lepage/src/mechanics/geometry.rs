@@ -99,7 +99,7 @@ impl Geometry {
             let (own, xi, m) = (&rest[..factor.entry_names.len()], &strain[factor.strain.clone()], factor.group.size());
             if factor.shape.is_matrix() {
                 let step = factor.group.exp(xi).ok_or_else(|| Error::bad_input("the strain is too large"))?;
-                moved.extend((lepage_lie::Matrix::from_row_slice(m, m, own) * step).transpose().iter());
+                moved.extend((&lepage_lie::Square::from_rows(m, own) * &step).rows());
             } else {
                 moved.extend(own.iter().zip(xi).map(|(q, xi)| q + xi));
             }

@@ -26,13 +26,13 @@ impl Probe {
     }
 
     /// Integrals that the sample does not have yet count as zero.
-    pub fn evaluate(&self, setting: &Setting, sample: &Sample) -> Vec<f64> {
+    pub fn evaluate<'a>(&self, setting: &Setting, sample: &Sample, room: &'a mut Vec<f64>) -> &'a [f64] {
         let [conjugates, integrals] = self.counts;
         let entries = setting.model.entry_places.iter().map(|&at| &sample.configuration[at]);
         let state = setting.parameters.iter().chain([&sample.s]).chain(&sample.strain).chain(entries);
         let inputs = state.chain(&sample.momentum[..conjugates]).chain(&sample.stress[..conjugates]).copied();
         let integrals = (0..integrals).map(|i| sample.integrals.get(i).copied().unwrap_or(0.0));
-        self.tape.evaluate(&inputs.chain(integrals).collect::<Vec<_>>())
+        self.tape.evaluate_in(inputs.chain(integrals), room)
     }
 }
 
@@ -66,8 +66,8 @@ impl Reading {
         }
     }
 
-    pub fn evaluate(&self, setting: &Setting, sample: &Sample) -> Result<Vec<f64>> {
-        Some(self.probe.evaluate(setting, sample))
+    pub fn evaluate<'a>(&self, setting: &Setting, sample: &Sample, room: &'a mut Vec<f64>) -> Result<&'a [f64]> {
+        Some(self.probe.evaluate(setting, sample, room))
             .filter(|numbers| numbers.iter().all(|x| x.is_finite()))
             .ok_or_else(|| self.fault(setting, format!("is not finite at s = {}", brief(sample.s))))
     }

@@ -18,6 +18,10 @@ pub fn refill(vector: &mut nalgebra::DVector<f64>, new: impl IntoIterator<Item =
     *vector = OMatrix::from_data(VecStorage::new(Dyn(entries.len()), U1, entries));
 }
 
+pub fn dot<'a>(a: impl IntoIterator<Item = &'a f64>, b: &[f64]) -> f64 {
+    a.into_iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
 /// The factors of a square matrix, with its rows exchanged for the largest pivots.
 #[derive(Default)]
 pub struct Lu {

@@ -16,13 +16,14 @@ fn extremes(engine: &Engine, feature: &Feature) -> [(f64, f64); 3] {
     let (Engine { setting, curve, .. }, mut largest) = (engine, [(f64::NEG_INFINITY, 0.0); 3]);
     let ([from, to], n) = (feature.place.ends().map(|slot| setting.uniform[slot]), setting.model.jet.n);
     let mut sample = Sample { momentum: vec![0.0; n], stress: vec![0.0; n], ..Sample::default() };
+    let room = &mut Vec::new();
     for (e, element) in curve.elements.iter().enumerate() {
         for lane in [0, LANES / 2, LANES - 1] {
             sample.s = nodes_of(element.start, element.h()).0[lane];
             if (from..=to).contains(&sample.s) {
                 sample.strain = curve.strain[e].iter().map(|row| row.0[lane]).collect();
                 sample.configuration = curve.nodes[e].iter().map(|row| row.0[lane]).collect();
-                for (largest, value) in largest.iter_mut().zip(feature.probe.evaluate(setting, &sample)) {
+                for (largest, &value) in largest.iter_mut().zip(feature.probe.evaluate(setting, &sample, room)) {
                     *largest = if value > largest.0 { (value, sample.s) } else { *largest };
                 }
             }

@@ -2,7 +2,7 @@
 
 mod doubts;
 mod equilibrium;
-mod integrals;
+pub(crate) mod integrals;
 pub(crate) mod modes;
 mod readings;
 pub(crate) mod record;
@@ -41,7 +41,11 @@ pub(crate) fn entry_names(name: &str, value: &Value) -> Vec<String> {
 pub(crate) fn entries_at(engine: &crate::solver::engine::Engine, fraction: f64) -> crate::Result<Vec<f64>> {
     let s = fraction * engine.setting.length;
     let configuration = sample::configuration(engine, s);
-    Ok(record::entries(&engine.setting, s, &configuration).chain(readings::columns_at(engine, s)?).collect())
+    let mut readings = Vec::new();
+    if engine.integrals.is_some() {
+        integrals::Integrals::default().read_columns(engine, s, &mut readings)?;
+    }
+    Ok(record::entries(&engine.setting, s, &configuration).chain(readings).collect())
 }
 
 /// How a factor's configuration is shown: as formulas see it.

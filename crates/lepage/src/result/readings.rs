@@ -1,11 +1,9 @@
 //! The integrals, outputs and strands of a solution.
 
-use super::integrals::Integrals;
 use super::sample::Sample;
 use super::{Equilibrium, StrandSamples};
 use crate::error::{Result, brief};
 use crate::model::readings::{Reading, Strand};
-use crate::solver::engine::Engine;
 use crate::solver::setting::Setting;
 use lepage_lie::rotation::quaternion_of_matrix;
 use std::array::from_fn;
@@ -13,24 +11,11 @@ use std::array::from_fn;
 /// How far a strand's frame may be from a rotation: it is only as good as the solution.
 const SLACK: f64 = 1e-2;
 
-/// The numbers that [`Readings::columns`](crate::model::readings::Readings::columns) names, at an arc length.
-pub fn columns_at(engine: &Engine, s: f64) -> Result<Vec<f64>> {
-    let readings = &engine.setting.model.readings;
-    if readings.columns().next().is_none() {
-        return Ok(Vec::new());
-    }
-    let sample = Integrals::of(engine)?.sample(s);
-    let mut numbers = sample.integrals.clone();
-    for output in &readings.outputs {
-        numbers.extend(output.evaluate(&engine.setting, &sample)?);
-    }
-    Ok(numbers)
-}
-
 fn strand(strand: &Strand, setting: &Setting, samples: &[Sample]) -> Result<StrandSamples> {
-    let vectors = |reading: Option<&Reading>| -> Result<Vec<[f64; 3]>> {
-        let values = reading.iter().flat_map(|own| samples.iter().map(|sample| own.evaluate(setting, sample)));
-        values.map(|numbers| numbers.map(|numbers| from_fn(|i| numbers[i]))).collect()
+    let room = &mut Vec::new();
+    let mut vectors = |reading: Option<&Reading>| -> Result<Vec<[f64; 3]>> {
+        let Some(reading) = reading else { return Ok(Vec::new()) };
+        samples.iter().map(|sample| reading.evaluate(setting, sample, room).map(|own| from_fn(|i| own[i]))).collect()
     };
     let mut own = StrandSamples {
         name: strand.name.clone(),
@@ -40,13 +25,13 @@ fn strand(strand: &Strand, setting: &Setting, samples: &[Sample]) -> Result<Stra
         ..StrandSamples::default()
     };
     for sample in samples {
-        let rows = strand.rotation.evaluate(setting, sample)?;
+        let rows = strand.rotation.evaluate(setting, sample, room)?;
         let quaternion = quaternion_of_matrix(from_fn(|i| from_fn(|j| rows[3 * i + j])), SLACK)
             .ok_or_else(|| strand.rotation.fault(setting, format!("is not a rotation at s = {}", brief(sample.s))))?;
         let overlap: f64 = own.quaternion.last().map_or(1.0, |last| (0..4).map(|i| last[i] * quaternion[i]).sum());
         own.quaternion.push(quaternion.map(|x| if overlap < 0.0 { -x } else { x }));
         for share in &strand.stress {
-            own.stress.entry(share.name.clone()).or_default().push(share.show(&share.evaluate(setting, sample)?));
+            own.stress.entry(share.name.clone()).or_default().push(share.show(share.evaluate(setting, sample, room)?));
         }
     }
     Ok(own)
@@ -54,14 +39,14 @@ fn strand(strand: &Strand, setting: &Setting, samples: &[Sample]) -> Result<Stra
 
 impl Equilibrium {
     pub(super) fn add_readings(&mut self, setting: &Setting, samples: &[Sample]) -> Result<()> {
-        let (readings, mut own) = (&setting.model.readings, 0..0);
+        let (readings, mut own, room) = (&setting.model.readings, 0..0, &mut Vec::new());
         for integral in &readings.integrals {
             own = own.end..own.end + integral.columns.len();
             let values = samples.iter().map(|sample| integral.show(&sample.integrals[own.clone()]));
             self.integrals.insert(integral.name.clone(), values.collect());
         }
         for output in &readings.outputs {
-            let values = samples.iter().map(|sample| Ok(output.show(&output.evaluate(setting, sample)?)));
+            let values = samples.iter().map(|sample| Ok(output.show(output.evaluate(setting, sample, room)?)));
             self.outputs.insert(output.name.clone(), values.collect::<Result<_>>()?);
         }
         self.strands = readings.strands.iter().map(|own| strand(own, setting, samples)).collect::<Result<_>>()?;

@@ -6,6 +6,7 @@ use crate::numerics::table::splat;
 use crate::solver::engine::Engine;
 use crate::solver::mesh::holding;
 use crate::solver::setting::Setting;
+use crate::statement::MAX_DIMENSION;
 use crate::terms::Jet;
 use crate::terms::tendon::TENSION;
 use lepage_expr::simd::Lanes;
@@ -27,67 +28,75 @@ pub struct Sample {
     pub integrals: Vec<f64>,
 }
 
-fn first_lane(rows: &[Lanes]) -> Vec<f64> {
-    rows.iter().map(|lanes| lanes.0[0]).collect()
+/// Replaces what a list holds, in the memory that it has.
+pub fn set<T>(list: &mut Vec<T>, new: impl IntoIterator<Item = T>) {
+    list.clear();
+    list.extend(new);
 }
 
-struct Sampler<'a> {
-    engine: &'a Engine,
+fn zeros(list: &mut Vec<Lanes>, len: usize) {
+    set(list, std::iter::repeat_n(Lanes::ZERO, len));
+}
+
+/// The room in which samples are taken.
+#[derive(Default)]
+pub struct Sampler {
+    /// The element that holds the sample, and how far along it the sample is, from 0 to 1.
     e: usize,
-    /// How far along the element the sample is, from 0 to 1.
     x: f64,
+    strain: Vec<Lanes>,
+    coefficients: Vec<Lanes>,
+    nodes: Vec<Lanes>,
+    jet: Vec<Lanes>,
     scratch: Vec<Lanes>,
+    registers: Vec<f64>,
 }
 
-impl<'a> Sampler<'a> {
-    fn new(engine: &'a Engine, s: f64) -> Self {
-        let (e, x) = holding(&engine.curve.elements, s);
-        Self { engine, e, x, scratch: vec![Lanes::ZERO; engine.setting.model.scratch] }
-    }
-
-    /// The strain and the coefficients at eight places of the element.
-    fn strain(&mut self, places: Lanes) -> (Vec<Lanes>, Vec<Lanes>) {
-        let Engine { setting, curve, .. } = self.engine;
-        let (element, weights) = (curve.elements[self.e], places.0.map(interpolation));
-        let mut strain: Vec<Lanes> =
-            curve.strain[self.e].iter().map(|row| Lanes(weights.map(|at| value_at(&at, row)))).collect();
-        let mut coefficients = vec![Lanes::ZERO; setting.coefficient_width];
+impl Sampler {
+    /// Finds the strain and the coefficients at eight places of the element.
+    fn interpolate(&mut self, Engine { setting, curve, .. }: &Engine, places: Lanes) {
+        let Self { e, strain, coefficients, scratch, .. } = self;
+        let (element, weights) = (curve.elements[*e], places.0.map(interpolation));
+        let at_places = |row: &Lanes| Lanes(weights.map(|at| value_at(&at, row)));
+        set(strain, curve.strain[*e].iter().map(at_places));
+        zeros(coefficients, setting.coefficient_width);
+        scratch.resize(setting.model.scratch, Lanes::ZERO);
         // Just inside the element, so that data with a corner on a knot is taken from this side.
         let s = Lanes(places.0.map(|x| element.start + element.h() * x.clamp(1e-13, 1.0 - 1e-13)));
-        setting.fill_coefficients(element.piece, &s, &mut self.scratch, &mut coefficients);
+        setting.fill_coefficients(element.piece, &s, scratch, coefficients);
         for (member, placed) in setting.terms(&setting.pieces[element.piece].spans) {
             if placed.tendon.is_some_and(|tendon| setting.model.tendons()[tendon].is_driven()) {
                 let at = member.coefficients.start + TENSION;
-                coefficients[at] = Lanes(weights.map(|weights| value_at(&weights, &curve.coefficients[self.e][at])));
+                coefficients[at] = at_places(&curve.coefficients[*e][at]);
             }
         }
-        setting.hold(element.piece, setting.pieces[element.piece].rigid, &coefficients, &mut strain);
-        (strain, coefficients)
+        setting.hold(element.piece, setting.pieces[element.piece].rigid, coefficients, strain);
     }
 
-    /// Integrates the strain from the element's start.
-    fn configuration(&mut self) -> Vec<f64> {
-        let Engine { setting, curve, .. } = self.engine;
-        let (start, mut end) = (&curve.knots[self.e], curve.knots[self.e + 1].to_vec());
-        let (strain, mut nodes) = (self.strain(nodes_of(0.0, self.x)).0, vec![Lanes::ZERO; start.len()]);
+    /// Goes to an arc length, and integrates the strain from its element's start.
+    fn configuration(&mut self, engine: &Engine, s: f64, end: &mut Vec<f64>) {
+        let Engine { setting, curve, .. } = engine;
+        (self.e, self.x) = holding(&curve.elements, s);
+        set(end, curve.knots[self.e + 1].iter().copied());
+        self.interpolate(engine, nodes_of(0.0, self.x));
+        zeros(&mut self.nodes, end.len());
         for factor in setting.model.factors.iter().filter(|_| self.x < 1.0) {
             let own = || factor.configuration.clone();
             factor.kinematics.advance(Advance {
                 isa: setting.isa,
                 h: self.x * curve.elements[self.e].h(),
-                strain: &strain[factor.strain.clone()],
-                start: &start[own()],
-                nodes: &mut nodes[own()],
+                strain: &self.strain[factor.strain.clone()],
+                start: &curve.knots[self.e][own()],
+                nodes: &mut self.nodes[own()],
                 end: &mut end[own()],
                 accuracy: 1e-15,
             });
         }
-        end
     }
 
     /// One strain, and its first two derivatives along `s`.
-    fn derivatives(&self, i: usize) -> [f64; 3] {
-        let (values, h) = (&self.engine.curve.strain[self.e][i], self.engine.curve.elements[self.e].h());
+    fn derivatives(&self, Engine { curve, .. }: &Engine, i: usize) -> [f64; 3] {
+        let (values, h) = (&curve.strain[self.e][i], curve.elements[self.e].h());
         let slope = gauss::derivative(values);
         let weights = interpolation(self.x);
         [
@@ -98,91 +107,81 @@ impl<'a> Sampler<'a> {
     }
 
     /// `π`.
-    fn lab_momentum(&self) -> Vec<f64> {
-        let balance = &self.engine.balance;
+    fn lab_momentum(&self, Engine { balance, .. }: &Engine, lab: &mut Vec<f64>) {
         if self.x == 0.0 {
-            return balance.knots[self.e].to_vec();
+            return set(lab, balance.knots[self.e].iter().copied());
         }
-        balance.lab[self.e]
-            .iter()
-            .zip(&balance.knots[self.e + 1])
-            .map(|(row, &last)| integral_at(self.x, row, last))
-            .collect()
+        let rows = balance.lab[self.e].iter().zip(&balance.knots[self.e + 1]);
+        set(lab, rows.map(|(row, &last)| integral_at(self.x, row, last)));
+    }
+
+    /// Fills a sample, but for its integrals.
+    pub fn take(&mut self, engine: &Engine, s: f64, sample: &mut Sample) {
+        let (setting, model) = (&engine.setting, &*engine.setting.model);
+        let Sample { configuration, strain, momentum, stress, excess, tensions, .. } = sample;
+        self.configuration(engine, s, configuration);
+        splat(configuration, &mut self.nodes);
+        self.interpolate(engine, Lanes::splat(self.x));
+        set(strain, self.strain.iter().map(|lanes| lanes.0[0]));
+        self.lab_momentum(engine, momentum);
+        excess.resize_with(model.holonomic.len(), Vec::new);
+        for (constraint, excess) in model.holonomic.iter().zip(excess) {
+            let nu = self.derivatives(engine, constraint.multiplier);
+            let (multiplier, own) = constraint.unfold(setting, s, configuration, nu, &mut self.registers);
+            momentum.iter_mut().zip(&own).for_each(|(momentum, excess)| *momentum -= excess);
+            strain[constraint.multiplier] = multiplier;
+            set(excess, own.into_iter().take(model.multipliers.start));
+        }
+        to_material(setting, &self.nodes, momentum, &mut self.jet);
+
+        let spans = &setting.pieces[engine.curve.elements[self.e].piece].spans;
+        let is_unfolded = |term| model.holonomic.iter().any(|own| std::ptr::eq(term, &model.terms[own.term]));
+        (sample.s, sample.hamiltonian) = (s, momentum.iter().zip(strain).map(|(p, xi)| p * *xi).sum());
+        for internal in [false, true] {
+            zeros(&mut self.jet, model.jet_width());
+            setting.add_terms(
+                spans,
+                |term| term.internal == internal && !is_unfolded(std::ptr::from_ref(term)),
+                setting.site(&self.strain, &self.nodes, &self.coefficients),
+                &mut self.jet,
+                &mut self.scratch,
+            );
+            sample.hamiltonian -= self.jet[Jet::ENERGY].0[0];
+            if !internal {
+                // m = p − l holds in the rigid strains too, where the stress is a reaction.
+                set(stress, momentum.iter().zip(&self.jet[Jet::MOMENTUM..]).map(|(p, l)| p - l.0[0]));
+            }
+        }
+        set(tensions, std::iter::repeat_n(0.0, model.tendons().len()));
+        for (member, placed) in setting.terms(spans) {
+            if let Some(i) = placed.tendon {
+                tensions[i] = self.coefficients[member.coefficients.start + TENSION].0[0].max(0.0);
+            }
+        }
     }
 }
 
-/// `p` from `π`: carried over no length, it only changes its frame.
-pub fn material_momentum(setting: &Setting, configuration: &[Lanes], mut lab: Vec<f64>) -> Vec<f64> {
-    let zeros = vec![Lanes::ZERO; lab.len()];
-    let (mut unused, mut negative) = (zeros.clone(), zeros.clone());
+/// Makes `p` of `π`: carried over no length, it only changes its frame.
+pub fn to_material(setting: &Setting, configuration: &[Lanes], momentum: &mut [f64], room: &mut Vec<Lanes>) {
+    static NOTHING: [Lanes; MAX_DIMENSION] = [Lanes::ZERO; MAX_DIMENSION];
     for factor in &setting.model.factors {
-        let own = || factor.strain.clone();
-        let arc = Arc {
-            isa: setting.isa,
-            h: 0.0,
-            strain: &zeros[own()],
-            nodes: &configuration[factor.configuration.clone()],
-        };
-        factor.kinematics.transmit(arc, &zeros[own()], &mut lab[own()], &mut unused[own()], &mut negative[own()]);
+        let (own, nodes) = (&mut momentum[factor.strain.clone()], &configuration[factor.configuration.clone()]);
+        zeros(room, 2 * own.len());
+        let (nothing, (unused, negative)) = (&NOTHING[..own.len()], room.split_at_mut(own.len()));
+        factor.kinematics.transmit(
+            Arc { isa: setting.isa, h: 0.0, strain: nothing, nodes },
+            nothing,
+            own,
+            unused,
+            negative,
+        );
+        own.iter_mut().zip(negative).for_each(|(p, negative)| *p = 0.0 - negative.0[0]);
     }
-    negative.iter().map(|lanes| 0.0 - lanes.0[0]).collect()
 }
 
 /// The configuration alone.
 pub fn configuration(engine: &Engine, s: f64) -> Vec<f64> {
-    Sampler::new(engine, s).configuration()
-}
-
-pub fn sample(engine: &Engine, s: f64) -> Sample {
-    let (setting, model, mut sampler) = (&engine.setting, &*engine.setting.model, Sampler::new(engine, s));
-    let (element, x) = (engine.curve.elements[sampler.e], sampler.x);
-    let configuration = sampler.configuration();
-    let mut nodes = vec![Lanes::ZERO; model.width];
-    splat(&configuration, &mut nodes);
-    let (mut lab, mut multipliers, mut excess) = (sampler.lab_momentum(), Vec::new(), Vec::new());
-    for constraint in &model.holonomic {
-        let (multiplier, own) =
-            constraint.unfold(setting, s, &configuration, sampler.derivatives(constraint.multiplier));
-        lab.iter_mut().zip(&own).for_each(|(momentum, excess)| *momentum -= excess);
-        multipliers.push((constraint.multiplier, multiplier));
-        excess.push(own.as_slice()[..model.multipliers.start].to_vec());
-    }
-    let momentum = material_momentum(setting, &nodes, lab);
-    let is_unfolded = |term| model.holonomic.iter().any(|constraint| std::ptr::eq(term, &model.terms[constraint.term]));
-    let (strain, coefficients) = sampler.strain(Lanes::splat(x));
-    let [interactions, internal] = [false, true].map(|internal| {
-        let mut sum = vec![Lanes::ZERO; model.jet_width()];
-        let (spans, site) = (&setting.pieces[element.piece].spans, setting.site(&strain, &nodes, &coefficients));
-        setting.add_terms(
-            spans,
-            |term| term.internal == internal && !is_unfolded(std::ptr::from_ref(term)),
-            site,
-            &mut sum,
-            &mut sampler.scratch,
-        );
-        first_lane(&sum[..model.jet.force()])
-    });
-    let mut strain = first_lane(&strain);
-    multipliers.into_iter().for_each(|(i, multiplier)| strain[i] = multiplier);
-    let work: f64 = momentum.iter().zip(&strain).map(|(p, xi)| p * xi).sum();
-    // m = p − l holds in the rigid strains too, where the stress is a reaction.
-    let stress = momentum.iter().zip(&interactions[Jet::MOMENTUM..]).map(|(p, l)| p - l).collect();
-    let mut tensions = vec![0.0; model.tendons().len()];
-    for (member, placed) in setting.terms(&setting.pieces[element.piece].spans) {
-        placed
-            .tendon
-            .into_iter()
-            .for_each(|i| tensions[i] = coefficients[member.coefficients.start + TENSION].0[0].max(0.0));
-    }
-    Sample {
-        s,
-        tensions,
-        integrals: Vec::new(),
-        excess,
-        configuration,
-        strain,
-        momentum,
-        stress,
-        hamiltonian: work - interactions[Jet::ENERGY] - internal[Jet::ENERGY],
-    }
+    let mut configuration = Vec::new();
+    Sampler::default().configuration(engine, s, &mut configuration);
+    configuration
 }

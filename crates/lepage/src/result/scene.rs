@@ -151,7 +151,7 @@ struct Reading {
 }
 
 /// A feature's values at evenly spaced places of its own stretch, about `count` to the whole length.
-fn along(engine: &Engine, integrals: &Integrals, feature: &Feature, count: usize) -> Vec<Reading> {
+fn along(engine: &Engine, integrals: &mut Integrals, feature: &Feature, count: usize) -> Vec<Reading> {
     let setting = &engine.setting;
     let [from, to] = feature.place.ends().map(|slot| setting.uniform[slot]);
     let steps = match feature.place {
@@ -159,10 +159,11 @@ fn along(engine: &Engine, integrals: &Integrals, feature: &Feature, count: usize
         Place::Span(..) if to <= from => return Vec::new(),
         Place::Span(..) => ((to - from) / setting.length * (count - 1) as f64).ceil() as usize,
     };
+    let room = &mut Vec::new();
     let at = |i: usize| {
         let s = from + (to - from) * i as f64 / steps.max(1) as f64;
-        let sample = integrals.sample(s);
-        Reading { s, values: feature.probe.evaluate(setting, &sample), tensions: sample.tensions }
+        let sample = integrals.sample(engine, s);
+        Reading { s, values: feature.probe.evaluate(setting, sample, room).to_vec(), tensions: sample.tensions.clone() }
     };
     (0..=steps).map(at).filter(|own| own.values.iter().all(|x| x.is_finite())).collect()
 }
@@ -235,22 +236,22 @@ impl Scene {
         arc_lengths(&engine.setting, count).map(drop)?;
         let count = sections(engine, count);
         let mut scene = Self { mounts: mounts(engine), ..Self::default() };
-        let (tendons, integrals) = (super::robot::tendons(engine), Integrals::of(engine)?);
+        let (tendons, mut integrals) = (super::robot::tendons(engine), Integrals::of(engine)?);
         for feature in &engine.setting.model.readings.features {
             match feature.aspect {
                 Aspect::Body(outline) => {
-                    let samples = along(engine, &integrals, feature, count);
+                    let samples = along(engine, &mut integrals, feature, count);
                     scene.bodies.extend((samples.len() > 1).then(|| body(&feature.name, outline, &samples)));
                 }
                 Aspect::Strain => {}
                 Aspect::Tendon => {
-                    let (number, samples) = (scene.tendons.len(), along(engine, &integrals, feature, count));
+                    let (number, samples) = (scene.tendons.len(), along(engine, &mut integrals, feature, count));
                     scene.tendons.push(route(number, &tendons[number], &samples));
                 }
                 Aspect::Arrow(kind) => {
                     let arrow =
                         |Reading { values, .. }| Arrow { kind, position: three(&values), vector: three(&values[3..]) };
-                    let arrows = along(engine, &integrals, feature, ARROWS).into_iter().map(arrow);
+                    let arrows = along(engine, &mut integrals, feature, ARROWS).into_iter().map(arrow);
                     scene.arrows.extend(arrows.filter(|arrow| arrow.vector != [0.0; 3]));
                 }
             }

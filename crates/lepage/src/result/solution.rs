@@ -3,7 +3,7 @@
 use super::integrals::Integrals;
 use super::record::{arc_lengths, entries, pose};
 use super::sample::{Sample, configuration};
-use super::{Equilibrium, Pose, Reaction, Scene, TendonState, doubts, readings, redundancy, robot};
+use super::{Equilibrium, Pose, Reaction, Scene, TendonState, doubts, redundancy, robot};
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::solver::engine::Engine;
 use std::array::from_fn;
@@ -20,7 +20,12 @@ pub struct Solution<'a> {
 
 impl<'a> Solution<'a> {
     pub(crate) fn new(engine: &'a mut Engine, warm: bool) -> Result<Self> {
-        engine.tip_readings = readings::columns_at(engine, engine.setting.length)?;
+        if let Some(mut integrals) = engine.integrals.take() {
+            let mut numbers = std::mem::take(&mut engine.tip_readings);
+            let read = integrals.read_columns(engine, engine.setting.length, &mut numbers);
+            (engine.integrals, engine.tip_readings) = (Some(integrals), numbers);
+            read?;
+        }
         Ok(Self { energy: Self::energy_of(engine)?, engine, warm })
     }
 
@@ -135,8 +140,9 @@ impl<'a> Solution<'a> {
     /// The whole equilibrium, at `count` evenly spaced arc lengths from the base to the tip.
     pub fn sample(&self, count: usize) -> Result<Equilibrium> {
         let setting = &self.engine.setting;
-        let integrals = Integrals::of(self.engine)?;
-        let samples: Vec<Sample> = arc_lengths(setting, count)?.map(|s| integrals.sample(s)).collect();
+        let mut integrals = Integrals::of(self.engine)?;
+        let samples: Vec<Sample> =
+            arc_lengths(setting, count)?.map(|s| integrals.sample(self.engine, s).clone()).collect();
         let mut equilibrium = Equilibrium::record(setting, &samples)?;
         equilibrium.add_readings(setting, &samples)?;
         (equilibrium.error_estimate, equilibrium.energy, equilibrium.index) =

@@ -43,18 +43,18 @@ pub struct Reaction {
 }
 
 /// The gradient, and then the rows of J, of a weighted sum of a configuration's entries.
-fn derivatives<'a>(
-    model: &'a Compiled,
+pub fn derivatives<'a>(
+    model: &Compiled,
     configuration: &[f64],
     weight: impl Fn(usize) -> f64,
     registers: &'a mut Vec<f64>,
-) -> impl Iterator<Item = f64> + 'a {
-    registers.clear();
-    registers.extend(model.entry_places.iter().map(|&at| configuration[at]));
-    registers.extend(model.entry_places.iter().map(|&at| weight(at)));
-    registers.resize(model.affine.registers(), 0.0);
-    model.affine.run(registers);
-    model.affine.outputs().iter().map(|&output| registers[output as usize])
+) -> std::iter::Copied<std::slice::Iter<'a, f64>> {
+    let places = || model.entry_places.iter().copied();
+    model
+        .affine
+        .evaluate_in(places().map(|at| configuration[at]).chain(places().map(weight)), registers)
+        .iter()
+        .copied()
 }
 
 impl Reaction {

@@ -7,7 +7,7 @@
 use super::border::{MOTION, MULTIPLIER, Numbers, motion};
 use super::direct::{Direct, Symmetry};
 use super::hessian::Hessian;
-use crate::numerics::small::{Lu, negative_eigenvalues, reset};
+use crate::numerics::small::{Lu, dot, negative_eigenvalues, reset};
 use crate::numerics::table::Table;
 use arrayvec::ArrayVec;
 use lepage_lie::Matrix;
@@ -32,10 +32,6 @@ pub struct Border {
     work: Table,
     of_tip: Lu,
     scratch: [Matrix; 2],
-}
-
-fn dot<'a>(a: impl IntoIterator<Item = &'a f64>, b: &[f64]) -> f64 {
-    a.into_iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
 /// `A x`.

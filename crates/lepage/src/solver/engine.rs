@@ -17,6 +17,7 @@ use super::unloaded::Unloaded;
 use super::{Setback, picard_accuracy};
 use crate::error::{Error, ErrorKind};
 use crate::numerics::table::Table;
+use crate::result::integrals::Integrals;
 
 /// The operator at the present state, with a shift. A macro, so that the rest of the engine can still be borrowed.
 macro_rules! hessian {
@@ -75,6 +76,8 @@ pub struct Engine {
     pub findings: Findings,
     /// The integrals and outputs at the tip of the last solution.
     pub tip_readings: Vec<f64>,
+    /// The room in which they are found, if the problem has any.
+    pub integrals: Option<Box<Integrals>>,
     /// The strain at the last point of the path, and its rate along the path.
     pub accepted: Table,
     pub slope: Table,
@@ -104,7 +107,9 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(setting: Setting, tolerance: f64) -> Self {
+        let integrals = setting.model.readings.columns().next().map(|_| Box::default());
         Self {
+            integrals,
             setting,
             tolerance,
             goal: Goal::default(),

@@ -65,7 +65,7 @@ impl Engine {
         let (kinematics, mut rest) = (&own.model.factors[0].kinematics, self.unloaded.curve.tip().to_vec());
         kinematics.displace((rest_rate * step).as_slice(), &mut rest);
         supports.aim(&setting, Some(&rest))?;
-        own.supports.emptied.iter().for_each(|weights| supports.empty(weights.clone()));
+        own.supports.emptied.iter().for_each(|weights| supports.empty(weights));
 
         let six = |numbers: &[f64]| Vector6::from_column_slice(&numbers[..6]);
         let (moved, momentum) = (motion(&own.base, &self.curve.base), six(&self.balance.knots[0]));

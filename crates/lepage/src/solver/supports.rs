@@ -2,6 +2,8 @@
 //!
 //! Every such equation is affine in the entries of the tip's configuration, and has no dimension.
 
+use super::border::Numbers;
+use super::holonomic::Overlap;
 use super::setting::Setting;
 use crate::error::{Result, brief};
 use crate::kinematics::spatial::{POSITION, QUATERNION};
@@ -10,7 +12,7 @@ use crate::numerics::pool::Pool;
 use crate::statement::{Ends, Joint, StatedRod, Support};
 use arrayvec::ArrayVec;
 use lepage_lie::rotation::{quaternion_of_matrix, vector_of_quaternion};
-use lepage_lie::{Kind, Matrix};
+use lepage_lie::{Kind, Square};
 use nalgebra::{Matrix3, Rotation3, Vector3};
 
 /// A rod is taut if its ends are this near, relatively, to being its length apart.
@@ -37,7 +39,8 @@ pub struct Supports {
     /// The configuration that the tip is held at, as far as it is held.
     pub target: Vec<f64>,
     /// Orthonormal combinations of the equations that have been emptied, and whose multipliers are kept at zero.
-    pub emptied: Vec<nalgebra::DVector<f64>>,
+    pub emptied: Vec<Numbers>,
+    pub overlap: Overlap,
     /// Room for the numbers of a pose, and for its configuration.
     work: [Vec<f64>; 2],
 }
@@ -175,42 +178,33 @@ impl Supports {
                 }
             }
             _ => {
-                let (m, outside) = (group.size(), || {
-                    factor.tip_origin.error("cannot be reached from the unloaded tip by one exponential")
-                });
-                let [rest, mut target] = [rest, end].map(|q| Matrix::from_row_slice(m, m, &q[..m * m]));
-                if left > 0.0 {
-                    let back = target
-                        .clone()
-                        .try_inverse()
-                        .and_then(|inverse| group.log(&(rest * inverse)))
-                        .ok_or_else(outside)?;
-                    target =
-                        group.exp(&back.iter().map(|x| left * x).collect::<Vec<_>>()).ok_or_else(outside)? * target;
-                }
-                if group.kind() == Kind::Se2 {
-                    (target[(0, 2)], target[(1, 2)]) = (between(2), between(5));
-                }
-                self.target[first..][..m * m].copy_from_slice(target.transpose().as_slice());
-                // vee(q T⁻¹ − I) = 0
-                let inverse = target.try_inverse().ok_or_else(outside)?;
-                self.cosines.add(setting, first, (&inverse / 2.0).as_slice(), m as f64 / 2.0 - 1.0);
-                let image = |at: usize| {
-                    group.vee(&Matrix::from_fn(m, m, |i, j| if i == at / m { inverse[(at % m, j)] } else { 0.0 }))
-                };
-                let (images, offset): (Vec<Vec<f64>>, _) =
-                    ((0..m * m).map(image).collect(), group.vee(&group.identity()));
-                for (k, per_unit) in setting.per_unit[factor.strain.clone()].iter().enumerate() {
-                    self.equations.add(
-                        setting,
-                        first,
-                        &images.iter().map(|image| per_unit * image[k]).collect::<Vec<_>>(),
-                        per_unit * offset[k],
-                    );
-                }
+                let refusal = || factor.tip_origin.error("cannot be reached from the unloaded tip by one exponential");
+                self.aim_matrix(setting, factor, rest, end).ok_or_else(refusal)?;
             }
         }
         Ok(())
+    }
+
+    /// `vee(q T⁻¹ − I) = 0`, where the target `T` moves from `rest` to `end` along an exponential.
+    fn aim_matrix(&mut self, setting: &Setting, factor: &Factor, rest: &[f64], end: &[f64]) -> Option<()> {
+        let (first, group, left) = (factor.configuration.start, &factor.group, 1.0 - setting.load);
+        let m = group.size();
+        let mut target = Square::from_rows(m, end);
+        if left > 0.0 {
+            let back = group.log(&(&Square::from_rows(m, rest) * &target.inverse()?))?;
+            target = &group.exp(&back.iter().map(|x| left * x).collect::<Numbers>())? * &target;
+        }
+        if group.kind() == Kind::Se2 {
+            (0..2).for_each(|i| target[(i, 2)] = end[3 * i + 2] + left * (rest[3 * i + 2] - end[3 * i + 2]));
+        }
+        self.target[first..][..m * m].copy_from_slice(target.rows());
+        let inverse = target.inverse()?;
+        self.cosines.add(setting, first, Square::from_fn(m, |i, j| inverse[(j, i)] / 2.0).rows(), m as f64 / 2.0 - 1.0);
+        for (dual, per_unit) in group.dual().iter().zip(&setting.per_unit[factor.strain.clone()]) {
+            let weights = Square::from_fn(m, |i, k| (0..m).map(|j| per_unit * dual[(i, j)] * inverse[(k, j)]).sum());
+            self.equations.add(setting, first, weights.rows(), per_unit * dual.trace());
+        }
+        Some(())
     }
 
     fn aim_rod(&mut self, setting: &Setting, rod: &StatedRod<usize>, rest: &[f64]) -> Result<()> {
