@@ -118,9 +118,8 @@ struct Anchor {
 
 /// Solves one [`Model`], again and again.
 ///
-/// It keeps its workspace: once that has grown to the meshes that it meets, a solve allocates nothing, unless the
-/// problem has integrals, outputs, a constraint on the configuration alone, or a held tip on a group given by its
-/// generators. Use one for each thread.
+/// It keeps its workspace: once that has grown to the meshes that it meets, a solve allocates nothing. Use one for each
+/// thread.
 pub struct Solver {
     model: Model,
     parameters: Vec<f64>,
