@@ -1,16 +1,18 @@
 //! What a controller asks for: warm steps of robots that motors drive, and Jacobians.
 
-use super::{ROWS, TOLERANCE, timed};
-use lepage::{Example, Goal, Problem, Solver};
+use super::robots::{self, Robot};
+use super::{ROWS, TOLERANCE, path};
+use lepage::{Example, Goal, Model, Problem, Solver};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use std::time::Instant;
 
-/// A built-in robot, and how far each of its motors moves to either side of its value in the file.
+/// A robot, the parameters that drive it, and a path of all its parameters.
 struct Driven {
     label: &'static str,
-    example: &'static str,
-    motors: Vec<(String, f64)>,
+    model: Model,
+    motors: Vec<String>,
+    rows: Vec<Vec<f64>>,
 }
 
 fn motors(letter: char, count: usize, reach: f64) -> impl Iterator<Item = (String, f64)> {
@@ -18,76 +20,87 @@ fn motors(letter: char, count: usize, reach: f64) -> impl Iterator<Item = (Strin
 }
 
 impl Driven {
+    /// A built-in robot. Each motor moves as far as its reach to either side of its value in the file.
+    fn example(label: &'static str, name: &str, motors: impl Iterator<Item = (String, f64)>) -> Self {
+        let problem = Example::named(name).and_then(|example| Problem::from_toml(example.text));
+        let model = problem.and_then(|problem| problem.compile()).expect("the example is valid");
+        let (mut rng, motors) = (ChaCha8Rng::seed_from_u64(1), motors.collect::<Vec<_>>());
+        let corner = |_| {
+            let mut row: Vec<f64> = model.parameters().map(|(_, value)| value).collect();
+            for (name, reach) in &motors {
+                row[model.parameter_index(name).expect("it has the motor")] += rng.random_range(-reach..*reach);
+            }
+            row
+        };
+        let rows = path(&(0..ROWS).map(corner).collect::<Vec<_>>());
+        Self { label, model, motors: motors.into_iter().map(|motor| motor.0).collect(), rows }
+    }
+
+    /// A robot that shooting also solves, driven by its tensions and the force on its tip.
+    fn by_tension(label: &'static str, robot: &Robot) -> Self {
+        let model = robot.problem(false).compile().expect("the robot is valid");
+        let motors = model.parameters().map(|(name, _)| name.to_owned()).collect();
+        Self { label, model, motors, rows: super::rows(robot, true) }
+    }
+
     fn solver(&self) -> Solver {
-        let problem = Example::named(self.example).and_then(|example| Problem::from_toml(example.text));
-        let mut solver = Solver::new(&problem.and_then(|problem| problem.compile()).expect("the example is valid"));
+        let mut solver = Solver::new(&self.model);
         solver.set_tolerance(TOLERANCE).expect("the tolerance is valid");
         solver.set_goal(Goal::Tip);
         solver
     }
 
-    /// From one random setting of the motors to the next in 50 steps.
-    fn path(&self) -> Vec<Vec<f64>> {
-        let (mut rng, mut solver) = (ChaCha8Rng::seed_from_u64(1), self.solver());
-        let mut corner = |_| {
-            let mut row = solver.parameters_mut().to_vec();
-            for (name, reach) in &self.motors {
-                row[solver.model().parameter_index(name).expect("it has the motor")] +=
-                    rng.random_range(-reach..*reach);
+    /// The least mean times of five runs, in microseconds: a warm step, a cold solve, and the derivatives by all motors
+    /// with the compliance. They take turns, so that a change in the machine's speed meets all three alike.
+    fn times(&self) -> [f64; 3] {
+        let (mut warm, mut cold, mut least) = (self.solver(), self.solver(), [f64::INFINITY; 3]);
+        for _ in 0..5 {
+            let mut sums = [0.0; 3];
+            let mut time = |which: usize, work: &mut dyn FnMut() -> bool| {
+                let start = Instant::now();
+                assert!(work());
+                sums[which] += start.elapsed().as_secs_f64() * 1e6 / ROWS as f64;
+            };
+            for some in self.rows.chunks(50) {
+                for row in some {
+                    warm.parameters_mut().copy_from_slice(row);
+                    time(0, &mut || warm.solve_warm().is_ok());
+                }
+                for row in some {
+                    cold.parameters_mut().copy_from_slice(row);
+                    time(1, &mut || cold.solve().is_ok());
+                    time(2, &mut || cold.jacobian(&self.motors).is_ok());
+                }
             }
-            row
-        };
-        let corners: Vec<Vec<f64>> = (0..=ROWS / 50).map(&mut corner).collect();
-        let between = |i: usize| {
-            corners[i / 50]
-                .iter()
-                .zip(&corners[i / 50 + 1])
-                .map(|(a, b)| a + (b - a) * (i % 50) as f64 / 50.0)
-                .collect()
-        };
-        (0..ROWS).map(between).collect()
-    }
-
-    fn step(&self, rows: &[Vec<f64>], warm: bool) -> f64 {
-        let mut solver = self.solver();
-        let (tips, time) = timed(rows, |row| {
-            solver.parameters_mut().copy_from_slice(row);
-            Some(if warm { solver.solve_warm() } else { solver.solve() }.ok()?.tip()?.position)
-        });
-        assert!(tips.iter().all(Option::is_some));
-        time
-    }
-
-    /// The least mean time of five runs for the derivatives by all motors and the compliance, in microseconds.
-    fn jacobian(&self, rows: &[Vec<f64>]) -> f64 {
-        let (mut solver, names) = (self.solver(), self.motors.iter().map(|motor| &motor.0).collect::<Vec<_>>());
-        let mut once = |row: &Vec<f64>| {
-            solver.parameters_mut().copy_from_slice(row);
-            solver.solve_warm().expect("the robot solves");
-            let start = Instant::now();
-            solver.jacobian(&names).expect("it has derivatives");
-            start.elapsed().as_secs_f64() * 1e6 / rows.len() as f64
-        };
-        (0..5).map(|_| rows.iter().map(&mut once).sum()).fold(f64::INFINITY, f64::min)
+            least = std::array::from_fn(|which| least[which].min(sums[which]));
+        }
+        least
     }
 }
 
 /// `shooting` is the time of a warm solve of the one-segment robot by shooting.
 pub fn report(shooting: f64) {
-    println!("\n| robot | warm step | over shooting | cold solve | Jacobian and compliance | over the cold solve |");
-    println!("|---|---|---|---|---|---|");
+    println!(
+        "\n| robot | columns | warm step | over shooting | cold solve | Jacobian and compliance | over the cold solve |"
+    );
+    println!("|---|---|---|---|---|---|---|");
     for robot in [
-        Driven { label: "nine tendons, by pull", example: "nine-tendon-robot", motors: motors('p', 9, 2e-3).collect() },
-        Driven { label: "three tendons, by pull", example: "pulled-robot", motors: motors('p', 3, 6e-3).collect() },
-        Driven {
-            label: "three tubes",
-            example: "concentric-tubes",
-            motors: motors('r', 3, 1.0).chain(motors('t', 3, 0.015)).collect(),
-        },
+        Driven::example("nine tendons, by pull", "nine-tendon-robot", motors('p', 9, 2e-3)),
+        Driven::example("three tendons, by pull", "pulled-robot", motors('p', 3, 6e-3)),
+        Driven::example("three tubes", "concentric-tubes", motors('r', 3, 1.0).chain(motors('t', 3, 0.015))),
+        Driven::example(
+            "a magnetic catheter",
+            "magnetic-catheter",
+            ["Bx", "By"].map(|name| (name.to_owned(), 2e-3)).into_iter(),
+        ),
+        Driven::by_tension("one segment", &robots::one_segment()),
+        Driven::by_tension("two segments", &robots::two_segments()),
     ] {
-        let rows = robot.path();
-        let (warm, cold, jacobian) = (robot.step(&rows, true), robot.step(&rows, false), robot.jacobian(&rows));
-        let (label, ratios) = (robot.label, [warm / shooting, jacobian / cold]);
-        println!("| {label} | {warm:.0} µs | {:.2} | {cold:.0} µs | {jacobian:.0} µs | {:.2} |", ratios[0], ratios[1]);
+        let (label, columns, [warm, cold, jacobian]) = (robot.label, robot.motors.len(), robot.times());
+        let ratios = [warm / shooting, jacobian / cold];
+        println!(
+            "| {label} | {columns} | {warm:.0} µs | {:.2} | {cold:.0} µs | {jacobian:.0} µs | {:.2} |",
+            ratios[0], ratios[1]
+        );
     }
 }

@@ -16,7 +16,7 @@ const TOLERANCE: f64 = 1e-6;
 
 type Tips = Vec<Option<[f64; 3]>>;
 
-/// Cold rows are unrelated. Warm rows go from one random load to the next in 50 steps.
+/// Cold rows are unrelated. Warm rows go from one random load to the next.
 fn rows(robot: &Robot, warm: bool) -> Vec<Vec<f64>> {
     let mut rng = ChaCha8Rng::seed_from_u64(1);
     let ranges = || {
@@ -27,10 +27,15 @@ fn rows(robot: &Robot, warm: bool) -> Vec<Vec<f64>> {
             .chain([(); 3].map(|()| -robot.most_force..robot.most_force))
     };
     let cold: Vec<Vec<f64>> = (0..ROWS).map(|_| ranges().map(|range| rng.random_range(range)).collect()).collect();
+    if warm { path(&cold) } else { cold }
+}
+
+/// From each of the first corners to the next in 50 steps.
+fn path(corners: &[Vec<f64>]) -> Vec<Vec<f64>> {
     let between = |i: usize| {
-        cold[i / 50].iter().zip(&cold[i / 50 + 1]).map(|(a, b)| a + (b - a) * (i % 50) as f64 / 50.0).collect()
+        corners[i / 50].iter().zip(&corners[i / 50 + 1]).map(|(a, b)| a + (b - a) * (i % 50) as f64 / 50.0).collect()
     };
-    if warm { (0..ROWS).map(between).collect() } else { cold }
+    (0..ROWS).map(between).collect()
 }
 
 fn by_lepage(

@@ -161,7 +161,10 @@ impl Model {
                 origin: own.origin,
             }
         });
+        let readers =
+            terms.iter().enumerate().flat_map(|(term, own)| own.coefficients.slots().map(move |slot| (slot, term)));
         let model = Self(Arc::new(Compiled {
+            readers: readers.filter(|&(slot, _)| slots.formulas[slot].as_constant().is_none()).collect(),
             problem: problem.clone(),
             by_tension: OnceLock::new(),
             names: statement.parameters.iter().map(|parameter| parameter.name.clone()).collect(),

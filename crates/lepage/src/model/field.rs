@@ -67,10 +67,13 @@ impl Field {
         self.tape.is_some()
     }
 
-    /// Whether any of them changes when the uniform numbers change at these rates.
-    pub fn moves(&self, rates: &[f64]) -> bool {
-        let is_moving = |source: &Source| matches!(*source, Source::Uniform(slot) if rates[slot] != 0.0);
-        self.sources.iter().any(is_moving) || self.inputs.iter().any(|&slot| rates[slot] != 0.0)
+    /// The uniform numbers that they depend on.
+    pub fn slots(&self) -> impl Iterator<Item = Slot> {
+        let own = self
+            .sources
+            .iter()
+            .filter_map(|source| if let Source::Uniform(slot) = *source { Some(slot) } else { None });
+        own.chain(self.inputs.iter().copied())
     }
 
     pub fn scratch(&self) -> usize {

@@ -82,6 +82,8 @@ pub(crate) struct Compiled {
     pub uniform: Tape,
     /// For the first parameters of a rod: the rates of the uniform numbers, if those are constants.
     pub constant_rates: Vec<Option<Vec<(Slot, f64)>>>,
+    /// Each pair of a uniform number that a parameter moves, and a term whose coefficients depend on it.
+    pub readers: Vec<(Slot, usize)>,
     pub length: Slot,
     pub factors: Vec<Factor>,
     pub jet: Jet,

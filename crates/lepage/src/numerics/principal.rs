@@ -1,5 +1,7 @@
 //! The factors `L U` of a principal part of a small matrix, grown one row and column at a time.
 
+use std::array::from_fn;
+
 /// Vectors and the matrix, which is kept by rows, are indexed as wholes: entries outside the part are left alone.
 #[derive(Default)]
 pub struct Principal {
@@ -38,13 +40,20 @@ impl Principal {
     }
 
     pub fn solve(&self, x: &mut [f64]) {
+        self.solve_each::<1>(x.as_chunks_mut().0);
+    }
+
+    /// For several right sides, side by side.
+    #[inline(always)]
+    pub fn solve_each<const K: usize>(&self, x: &mut [[f64; K]]) {
         let (members, row) = (&self.members, |k: usize| &self.factors[k * self.size..]);
-        for k in 0..members.len() {
-            x[members[k]] -= members[..k].iter().zip(row(k)).map(|(&j, l)| l * x[j]).sum::<f64>();
+        let less = |own: [f64; K], x: &[[f64; K]], (&j, factor): (&usize, &f64)| from_fn(|i| own[i] - factor * x[j][i]);
+        for (k, &member) in members.iter().enumerate() {
+            x[member] = members[..k].iter().zip(row(k)).fold(x[member], |own, known| less(own, x, known));
         }
-        for k in (0..members.len()).rev() {
-            let known: f64 = members.iter().zip(row(k)).skip(k + 1).map(|(&j, u)| u * x[j]).sum();
-            x[members[k]] = (x[members[k]] - known) * row(k)[k];
+        for (k, &member) in members.iter().enumerate().rev() {
+            let rest = members.iter().zip(row(k)).skip(k + 1).fold(x[member], |own, known| less(own, x, known));
+            x[member] = rest.map(|rest| rest * row(k)[k]);
         }
     }
 

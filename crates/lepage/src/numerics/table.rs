@@ -115,6 +115,11 @@ pub fn splat(values: &[f64], lanes: &mut [Lanes]) {
     lanes.iter_mut().zip(values).for_each(|(lanes, &value)| *lanes = Lanes::splat(value));
 }
 
+/// Looks at the bits but the sign's, which takes no branch within a cell.
+pub fn is_zero(cells: &[Lanes]) -> bool {
+    cells.iter().all(|cell| cell.0.iter().fold(0, |any, x| any | x.to_bits()) << 1 == 0)
+}
+
 /// Fills with zeros, which are hidden from the compiler: `memset` takes longer to start than a row takes to clear.
 pub fn clear(isa: Isa, cells: &mut [Lanes]) {
     vectorise!(isa, _simd => cells.fill(Lanes::splat(std::hint::black_box(0.0))));

@@ -100,7 +100,10 @@ impl Accuracy {
     pub fn plan_mode(setting: &Setting, curve: &Curve, mode: &Table, target: f64, parts: &mut [usize]) -> bool {
         let (allowed, mut any) = (target * curve.size(setting, mode) / setting.length, false);
         for (e, element) in curve.elements.iter().enumerate() {
-            if tail(&power(setting, &mode[e], |per_unit| per_unit)).0 > allowed && element.h() > 1e-3 * setting.length {
+            let power = power(setting, &mode[e], |per_unit| per_unit);
+            // The estimate, which is dear, is at most the larger of the last two coefficients.
+            let may_be_rough = power.0[6].max(power.0[7]) > allowed * allowed;
+            if may_be_rough && tail(&power).0 > allowed && element.h() > 1e-3 * setting.length {
                 (parts[e], any) = (parts[e].max(2), true);
             }
         }

@@ -58,14 +58,7 @@ impl Bound {
         let [levers, yielding, answers] = &mut self.vectors;
         for (e, element) in hessian.curve.elements.iter().enumerate() {
             for (k, &direction) in self.directions.iter().enumerate() {
-                for factor in model.factors.iter().filter(|factor| factor.strain.contains(&direction)) {
-                    let lever = &mut levers[k][factor.strain.clone()];
-                    factor.kinematics.lever(
-                        hessian.curve.arc(setting, e, factor),
-                        direction - factor.strain.start,
-                        lever,
-                    );
-                }
+                hessian.curve.lever(setting, e, direction, &mut levers[k]);
                 pointwise::solve(setting.isa, n, &hessian.balance.metric[e], &levers[k], &mut yielding[k]);
                 pointwise::solve(setting.isa, n, &hessian.balance.metric[e], &self.responses[k][e], &mut answers[k]);
             }

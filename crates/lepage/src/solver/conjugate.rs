@@ -8,8 +8,10 @@ use crate::numerics::table::{Table, clear};
 use lepage_expr::simd::{Lanes, SimdFloat};
 use lepage_expr::vectorise;
 
-/// About as many products as the direct solver costs.
-const MAX_ITERATIONS: usize = 60;
+/// About as many products as the direct solver costs: on a mesh that fits in the cache, and on one that does not.
+const MAX_ITERATIONS: [usize; 2] = [60, 12];
+/// About how many elements fit there.
+const CACHED: usize = 2000;
 
 #[derive(Default)]
 pub struct Conjugate {
@@ -82,12 +84,11 @@ impl Conjugate {
         curve.elements.iter().enumerate().map(on_element).sum()
     }
 
-    /// Solves `H x = right` until the error has fallen by `reduction`. Without `right`, for the balance's residual; a
-    /// `right` asks for no change in the lengths that are held.
+    /// Solves `H x = r` for the balance's residual, until the error has fallen by `reduction`.
     ///
     /// Where `P` is not positive definite, the metric takes its place.
     /// Fails if that takes too long, or if `H` proves not to be positive definite.
-    pub fn solve(&mut self, hessian: Hessian, right: Option<&Table>, reduction: f64, x: &mut Table) -> bool {
+    pub fn solve(&mut self, hessian: Hessian, reduction: f64, x: &mut Table) -> bool {
         let (setting, is_held) = (hessian.setting, hessian.setting.model.tension_rows > 0);
         (self.has_run_out, self.stiffest) = (false, 0.0);
         for table in [&mut *x, &mut self.direction, &mut self.weighted, &mut self.product] {
@@ -98,8 +99,8 @@ impl Conjugate {
             self.product.cells_mut()[hessian.count() * hessian.n()..].fill(Lanes::ZERO);
         }
         self.motion.prepare(hessian.count(), hessian.n());
-        self.residual.clone_from(right.unwrap_or(&hessian.balance.residual));
-        let (mut square, held) = if is_held || right.is_some() {
+        self.residual.clone_from(&hessian.balance.residual);
+        let (mut square, held) = if is_held {
             self.precondition(hessian)
         } else {
             self.preconditioned.clone_from(&hessian.balance.correction);
@@ -107,7 +108,7 @@ impl Conjugate {
         };
         let (first, mut travelled) = (square + held, held);
         let (mut goal, mut share) = (first * reduction * reduction, 0.0);
-        if is_held && right.is_none() {
+        if is_held {
             // A whole first step meets the lengths, and the later ones keep them.
             x.clone_from(&self.preconditioned);
             self.turn(hessian, 0.0);
@@ -115,10 +116,10 @@ impl Conjugate {
             self.residual.cells_mut()[hessian.count() * hessian.n()..].fill(Lanes::ZERO);
             square = self.precondition(hessian).0;
         }
-        for _ in 0..MAX_ITERATIONS {
+        for _ in 0..MAX_ITERATIONS[usize::from(hessian.count() > CACHED)] {
             if square <= goal {
-                // The norm does not see a tension, nor a strain that is very stiff or on a very short element.
-                if is_held || right.is_some() {
+                // The norm does not see a tension.
+                if is_held {
                     blend(setting, 1.0, x, 1.0, &self.preconditioned);
                 }
                 return true;

@@ -184,6 +184,15 @@ impl Curve {
             && !points.any(|(number, piece)| lacks(&piece.points, &setting.point_coefficients[number]))
     }
 
+    /// Writes the momentum that a unit of `π` in one direction has on an element, in that direction's factor.
+    #[inline]
+    pub fn lever(&self, setting: &Setting, e: usize, direction: usize, momentum: &mut [Lanes]) {
+        for factor in setting.model.factors.iter().filter(|factor| factor.strain.contains(&direction)) {
+            let own = &mut momentum[factor.strain.clone()];
+            factor.kinematics.lever(self.arc(setting, e, factor), direction - factor.strain.start, own);
+        }
+    }
+
     /// `∫ a·b`.
     pub fn dot(&self, setting: &Setting, a: &Table, b: &Table) -> f64 {
         let last = self.elements.len();

@@ -25,6 +25,7 @@ mod newton;
 mod path;
 mod pointwise;
 mod rates;
+mod reciprocal;
 mod secant;
 pub(crate) mod sensitivity;
 pub(crate) mod setting;

@@ -60,7 +60,7 @@ impl Engine {
         self.direct.sliding.enough = self.balance.tendons.slides.then_some(0.1 * reduction);
         if let Some(shift) = *factors {
             self.direct.solve(hessian!(self, shift), &self.balance.residual, &mut self.step);
-        } else if !(self.is_easy() && self.conjugate.solve(hessian!(self, 0.0), None, reduction, &mut self.step)) {
+        } else if !(self.is_easy() && self.conjugate.solve(hessian!(self, 0.0), reduction, &mut self.step)) {
             self.findings.is_stiff |= self.is_easy() && self.conjugate.has_run_out;
             let damping = damping(residual, self.setting.model.bordered);
             let (symmetry, shifts) = match (self.conservative, self.findings.neutral) {
@@ -122,7 +122,7 @@ impl Engine {
             if residual < STRETCHED {
                 break;
             }
-            self.conjugate.solve(hessian!(self, 10.0 * (1.0 + residual)), None, 1e-2, &mut self.step);
+            self.conjugate.solve(hessian!(self, 10.0 * (1.0 + residual)), 1e-2, &mut self.step);
             self.curve.displace(&self.setting, -1.0, &self.step);
             let after = self.evaluate(accuracy)?;
             if after > 0.3 * std::mem::replace(&mut residual, after) {

@@ -128,7 +128,7 @@ pub fn solve(isa: Isa, n: usize, factors: &[Lanes], r: &[Lanes], z: &mut [Lanes]
 
 /// The factors of a rigid `v` are not filled in, but for the zeros on the diagonal.
 #[inline(always)]
-fn factorised(n: usize, factors: &[Lanes]) -> Range<usize> {
+pub fn factorised(n: usize, factors: &[Lanes]) -> Range<usize> {
     let is_rigid = n >= 6 && (0..3).all(|i| factors[packed(i, i)].0[0] == 0.0);
     3 * usize::from(is_rigid)..n
 }

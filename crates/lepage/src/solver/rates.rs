@@ -2,9 +2,12 @@
 
 use super::curve::Curve;
 use super::setting::Setting;
+use crate::model::Placed;
 use crate::numerics::gauss::nodes_of;
-use crate::numerics::table::Table;
+use crate::numerics::table::{Table, is_zero};
+use crate::terms::Site;
 use lepage_expr::simd::Lanes;
+use std::ops::Range;
 
 /// Breaks that coincide, and that the parameter would move apart at this rate. A new piece would open between them.
 pub struct Parting(pub f64);
@@ -21,8 +24,14 @@ pub struct Rates {
     pub points: Table,
     /// Of the strains that follow their reference values.
     pub rigid: Table,
-    /// Whether all the tables are zero.
+    /// Whether no term and no break moves.
     pub is_still: bool,
+    /// Whether the rod would move even if its free strains stayed as they are.
+    pub moves_curve: bool,
+    /// For each term, whether its coefficients may have rates.
+    pub is_moving: Vec<bool>,
+    /// Whether the coefficients are known to be all zero.
+    is_blank: bool,
     registers: Vec<[f64; 2]>,
     switches: Vec<Lanes>,
 }
@@ -95,25 +104,35 @@ impl Rates {
     /// Fills the tables for a curve. The strains that follow their references are the rigid ones, or `all`.
     pub fn fill(&mut self, setting: &Setting, curve: &Curve, all: bool) {
         let count = curve.elements.len();
-        let is_still = self.breaks.iter().all(|&rate| rate == 0.0)
-            && !setting.model.terms.iter().any(|term| term.coefficients.moves(&self.uniform));
-        let has_shape = self.stretch.len() == count && self.coefficients.width() == setting.coefficient_width;
-        if std::mem::replace(&mut self.is_still, is_still) && is_still && has_shape {
-            return;
+        let stretches = self.breaks.iter().any(|&rate| rate != 0.0);
+        self.is_moving.clear();
+        self.is_moving.extend(setting.model.terms.iter().map(|term| stretches && term.coefficients.varies()));
+        setting.model.readers.iter().for_each(|&(slot, term)| self.is_moving[term] |= self.uniform[slot] != 0.0);
+        self.is_still = !stretches && !self.is_moving.contains(&true);
+        let held = if all { u128::MAX } else { setting.pieces.iter().fold(0, |any, piece| any | piece.rigid) };
+        let moves_held =
+            |(term, &is_moving): (&Placed, &bool)| is_moving && term.references.clone().any(|i| held >> i & 1 == 1);
+        let moves_curve = stretches || setting.model.terms.iter().zip(&self.is_moving).any(moves_held);
+        // Only references and driven tendons read the rates of terms that do not move.
+        if moves_curve || (setting.model.is_driven && !self.is_blank) {
+            self.coefficients.reset(0, 0);
         }
-        self.coefficients.reset(count, setting.coefficient_width);
-        self.points.reset(setting.pieces.len(), setting.point_coefficients.width());
-        self.rigid.reset(curve.rows(setting), setting.model.jet.n);
-        self.stretch.clear();
+        if std::mem::replace(&mut self.moves_curve, moves_curve) {
+            self.rigid.reset(0, 0);
+        }
+        self.is_blank = self.is_still && setting.model.is_driven;
+        self.coefficients.reshape(count, setting.coefficient_width);
+        self.points.reshape(setting.pieces.len(), setting.point_coefficients.width());
+        self.rigid.reshape(curve.rows(setting), setting.model.jet.n);
+        self.stretch.resize(count, 0.0);
+        if self.is_still {
+            return self.stretch.fill(0.0);
+        }
         for (e, element) in curve.elements.iter().enumerate() {
             let (piece, (start, stretch)) =
                 (&setting.pieces[element.piece], self.of_place(setting, element.piece, element.start));
             let s = [nodes_of(element.start, element.h()), nodes_of(start, stretch * element.h())];
-            let moves = start != 0.0 || stretch != 0.0;
-            let terms = setting.terms(&piece.spans);
-            for (member, placed) in
-                terms.filter(|(_, own)| (moves && own.coefficients.varies()) || own.coefficients.moves(&self.uniform))
-            {
+            for (member, placed) in setting.terms(&piece.spans).filter(|(member, _)| self.is_moving[member.term]) {
                 let out = &mut self.coefficients[e][member.coefficients.clone()];
                 placed.coefficients.fill_rates(
                     [&setting.uniform, &self.uniform],
@@ -122,17 +141,15 @@ impl Rates {
                     out,
                 );
             }
-            setting.hold(
-                element.piece,
-                if all { u128::MAX } else { piece.rigid },
-                &self.coefficients[e],
-                &mut self.rigid[e],
-            );
-            self.stretch.push(stretch);
+            if moves_curve {
+                let which = if all { u128::MAX } else { piece.rigid };
+                setting.hold(element.piece, which, &self.coefficients[e], &mut self.rigid[e]);
+            }
+            self.stretch[e] = stretch;
         }
         for (number, piece) in setting.pieces.iter().enumerate() {
             let s = [piece.end, self.breaks[number]].map(Lanes::splat);
-            for (member, placed) in setting.terms(&piece.points) {
+            for (member, placed) in setting.terms(&piece.points).filter(|(member, _)| self.is_moving[member.term]) {
                 let out = &mut self.points[number][member.coefficients.clone()];
                 placed.coefficients.fill_rates(
                     [&setting.uniform, &self.uniform],
@@ -140,6 +157,16 @@ impl Rates {
                     &mut self.registers,
                     out,
                 );
+            }
+        }
+    }
+
+    /// Adds the change in some terms' momentum and force to `sum`. `rates` is a row of one of the tables.
+    pub fn add_terms(&self, setting: &Setting, members: &Range<usize>, site: Site, rates: &[Lanes], sum: &mut [Lanes]) {
+        for (member, placed) in setting.terms(members).filter(|(member, _)| self.is_moving[member.term]) {
+            let own = &rates[member.coefficients.clone()];
+            if !is_zero(own) {
+                placed.term.add_rates(member.site(site), own, setting.weight(placed), sum);
             }
         }
     }

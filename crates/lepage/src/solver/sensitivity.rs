@@ -5,18 +5,19 @@
 //! give that for every parameter, by reciprocity.
 
 use super::accuracy::Accuracy;
-use super::border::{MOTION, MULTIPLIER};
+use super::border::{MOTION, MULTIPLIER, Numbers};
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use super::hessian::{Hessian, Motion};
 use super::pointwise;
 use super::rates::{Parting, Rates};
+use super::reciprocal::Reciprocal;
 use super::spot::Spot;
 use super::support_rates::SupportRates;
 use crate::error::{Error, ErrorKind};
 use crate::kinematics::Variation;
-use crate::numerics::table::{Table, pairwise, splat, triangle};
-use crate::terms::{Jet, Site};
+use crate::numerics::table::{Table, clear, is_zero, pairwise, splat, triangle};
+use crate::terms::Jet;
 use lepage_expr::simd::Lanes;
 use nalgebra::{Matrix6, Vector6};
 
@@ -45,8 +46,10 @@ pub struct Sensitivity {
     /// The motion of each station, for one parameter after another.
     pub motions: Vec<Vector6<f64>>,
     pub compliance: Matrix6<f64>,
-    /// The answers to unit loads on the tip.
-    answers: [Table; 6],
+    /// The momenta of unit loads on the tip, and their answers.
+    loads: [Table; 6],
+    reciprocal: Reciprocal,
+    spots: Vec<Spot>,
     right: Table,
     change: Table,
     motion: Motion,
@@ -65,13 +68,13 @@ impl Sensitivity {
         zeta: &[f64],
     ) {
         let (own, jet) = (&setting.pieces[piece], setting.model.jet);
-        if own.points.is_empty() {
+        if !own.coupled_end && !setting.terms(&own.points).any(|(member, _)| self.rates.is_moving[member.term]) {
             return;
         }
         splat(&curve.knots[knot], &mut self.configuration);
         self.jet[..jet.p()].fill(Lanes::ZERO);
         let site = setting.site(&[], &self.configuration, &setting.point_coefficients[piece]);
-        add_term_rates(setting, &own.points, site, &self.rates.points[piece], &mut self.jet);
+        self.rates.add_terms(setting, &own.points, site, &self.rates.points[piece], &mut self.jet);
         for (i, momentum) in self.motion.carry.iter_mut().enumerate() {
             let row = if own.coupled_end { &balance.point_stiffness[piece][i * jet.n..][..jet.n] } else { &[] };
             *momentum -= self.jet[jet.force() + i].0[0] + row.iter().zip(zeta).map(|(j, zeta)| j * zeta).sum::<f64>();
@@ -98,7 +101,7 @@ impl Sensitivity {
             pointwise::couple(setting.isa, (jet.n, piece.coupling), own, [rigid, zeta], out, &mut self.row);
         }
         self.jet[..jet.p()].fill(Lanes::ZERO);
-        add_term_rates(setting, &piece.spans, curve.site(setting, e), &self.rates.coefficients[e], &mut self.jet);
+        self.rates.add_terms(setting, &piece.spans, curve.site(setting, e), &self.rates.coefficients[e], &mut self.jet);
         for i in 0..jet.n {
             out[i] = pairwise(&out[i], &self.jet[Jet::MOMENTUM + i], |a, b| a + b);
             let direct =
@@ -114,22 +117,43 @@ impl Sensitivity {
         }
     }
 
-    /// Finds `∂r`, and the motion at fixed strains.
-    fn differentiate(&mut self, hessian: Hessian, supports: &SupportRates) {
+    /// The same for a rod that stays where it is: only the terms change.
+    fn cross_at_rest(&mut self, Hessian { setting, curve, .. }: Hessian, e: usize) {
+        let (jet, spans) = (setting.model.jet, &setting.pieces[curve.elements[e].piece].spans);
+        clear(setting.isa, &mut self.jet[..jet.p()]);
+        self.rates.add_terms(setting, spans, curve.site(setting, e), &self.rates.coefficients[e], &mut self.jet);
+        self.right[e].copy_from_slice(&self.jet[Jet::MOMENTUM..jet.force()]);
+        let is_forced = self.motion.carry.iter().any(|&x| x != 0.0) || !is_zero(&self.jet[jet.force()..jet.p()]);
+        for factor in setting.model.factors.iter().filter(|_| is_forced) {
+            let (own, arc) = (|| factor.strain.clone(), curve.arc(setting, e, factor));
+            let (force, carry) = (&self.jet[jet.force()..][own()], &mut self.motion.carry[own()]);
+            factor.kinematics.transmit(arc, force, carry, &mut self.row[own()], &mut self.right[e][own()]);
+        }
+    }
+
+    /// Finds `∂r`. Returns whether the rod moves at fixed strains, and then leaves that motion.
+    fn differentiate(&mut self, hessian: Hessian, supports: &SupportRates) -> bool {
         let (Hessian { setting, curve, balance, .. }, count, n) = (hessian, hessian.count(), hessian.n());
         self.rates.fill(setting, curve, false);
         self.right.reset(hessian.rows(), n);
         if setting.model.is_driven {
             balance.tendons.add_rates(setting, curve, &mut self.rates, &mut self.right);
         }
-        self.rates.as_strain(curve, &mut self.change);
         let motors = setting.model.tubes().iter().map(|tube| self.rates.uniform[tube.rotation]);
-        let base: Vec<f64> = supports.base.iter().copied().chain(motors).collect();
-        if self.rates.is_still && !setting.model.bordered && base.iter().all(|&rate| rate == 0.0) {
-            self.motion.zeta.reset(count, n);
-            self.motion.ends.reset(count, n);
-            return;
+        let base: Numbers = supports.base.iter().copied().chain(motors).collect();
+        if !self.rates.moves_curve && !setting.model.bordered && base.iter().all(|&rate| rate == 0.0) {
+            self.motion.carry.fill(0.0);
+            for (e, element) in
+                curve.elements.iter().enumerate().rev().take(if self.rates.is_still { 0 } else { count })
+            {
+                if element.closes {
+                    self.cross_knot(hessian, element.piece, e + 1, &[]);
+                }
+                self.cross_at_rest(hessian, e);
+            }
+            return false;
         }
+        self.rates.as_strain(curve, &mut self.change);
         hessian.move_from(&base, &self.change, &mut self.motion);
         self.motion.carry.fill(0.0);
         if setting.model.bordered {
@@ -140,10 +164,9 @@ impl Sensitivity {
             (0..violation.len())
                 .for_each(|k| self.right[count][k].0[MULTIPLIER] = violation[k] + supports.violation[k]);
         }
-        let mut zeta = vec![0.0; n];
         for (e, element) in curve.elements.iter().enumerate().rev() {
             if element.closes {
-                zeta.copy_from_slice(&self.motion.ends[e]);
+                let zeta: Numbers = self.motion.ends[e].iter().copied().collect();
                 self.cross_knot(hessian, element.piece, e + 1, &zeta);
             }
             self.cross_element(hessian, e);
@@ -152,12 +175,14 @@ impl Sensitivity {
             self.cross_knot(hessian, 0, 0, &base);
             (0..6).for_each(|i| self.right[count][i].0[MOTION] = supports.unbalanced[i] - self.motion.carry[i]);
         }
+        true
     }
 
-    /// Makes the right side the momentum of a unit load on the tip, in lab axes.
+    /// Finds the momentum of a unit load on the tip, in lab axes.
     fn load_tip(&mut self, hessian: Hessian, direction: usize) {
         let (Hessian { setting, curve, .. }, count) = (hessian, hessian.count());
-        self.right.reset(hessian.rows(), hessian.n());
+        let load = &mut self.loads[direction];
+        load.reset(hessian.rows(), hessian.n());
         self.row.fill(Lanes::ZERO);
         self.motion.carry.fill(0.0);
         self.motion.carry[direction] = -1.0;
@@ -168,25 +193,10 @@ impl Sensitivity {
             for factor in &setting.model.factors {
                 let (own, arc) = (|| factor.strain.clone(), curve.arc(setting, e, factor));
                 let (carry, lab) = (&mut self.motion.carry[own()], &mut self.jet[own()]);
-                factor.kinematics.transmit(arc, &self.row[own()], carry, lab, &mut self.right[e][own()]);
+                factor.kinematics.transmit(arc, &self.row[own()], carry, lab, &mut load[e][own()]);
             }
         }
-        (0..6).filter(|_| setting.model.bordered).for_each(|i| self.right[count][i].0[MOTION] = -self.motion.carry[i]);
-    }
-}
-
-fn add_term_rates(
-    setting: &super::setting::Setting,
-    members: &std::ops::Range<usize>,
-    site: Site,
-    rates: &[Lanes],
-    sum: &mut [Lanes],
-) {
-    for (member, placed) in setting.terms(members) {
-        let own = &rates[member.coefficients.clone()];
-        if own.iter().any(|rate| *rate != Lanes::ZERO) {
-            placed.term.add_rates(member.site(site), own, setting.weight(placed), sum);
-        }
+        (0..6).filter(|_| setting.model.bordered).for_each(|i| load[count][i].0[MOTION] = -self.motion.carry[i]);
     }
 }
 
@@ -234,7 +244,8 @@ impl Engine {
             Station::Fixed(s) => s,
             Station::Moving(slot) => uniform[slot],
         };
-        let spots: Vec<Spot> = stations.iter().map(|station| Spot::new(self, arc_length(station), is_tip)).collect();
+        work.spots.clear();
+        work.spots.extend(stations.iter().map(|station| Spot::new(self, arc_length(station), is_tip)));
         let (hessian, model) = (hessian!(self, 0.0), &*self.setting.model);
         work.motion.prepare(hessian.count(), hessian.n());
         work.jet.resize(model.jet_width(), Lanes::ZERO);
@@ -244,58 +255,51 @@ impl Engine {
         self.parts.resize(hessian.count(), 1);
         // At the tip, the errors of the mesh multiply.
         let resolution = if is_tip { 0.3 * self.tolerance.sqrt() } else { 10.0 * self.tolerance };
-        let (mut must_split, mut is_reciprocal) = (false, is_tip && self.findings.bound.is_some());
+        let mut must_split = false;
+        (0..6 * usize::from(is_tip)).for_each(|direction| work.load_tip(hessian, direction));
         // The iteration ends with a plain step, which shrinks the error by the bound.
-        let reduction = self.tolerance / self.findings.bound.unwrap_or(1.0).clamp(0.01, 1.0);
-
-        for direction in 0..6 * usize::from(is_reciprocal) {
-            work.load_tip(hessian, direction);
-            is_reciprocal = is_reciprocal
-                && self.conjugate.solve(hessian, Some(&work.right), reduction, &mut work.answers[direction]);
-        }
+        let is_reciprocal = self.findings.bound.filter(|_| is_tip).is_some_and(|bound| {
+            work.reciprocal.solve(hessian, &self.bound, &work.loads, self.tolerance / bound.clamp(0.01, 1.0))
+        });
         if !is_reciprocal {
             self.direct
                 .factorise(hessian, Symmetry::General)
                 .ok_or_else(|| failed("the shape is at a critical point"))?;
         }
-        for direction in 0..6 * usize::from(is_tip) {
-            if !is_reciprocal {
-                work.load_tip(hessian, direction);
-                self.direct.solve(hessian, &work.right, &mut work.answers[direction]);
+        for (direction, load) in work.loads.iter().enumerate().filter(|_| is_tip) {
+            if is_reciprocal {
+                work.reciprocal.answer(hessian, direction, &mut work.change);
+                work.compliance.row_mut(direction).copy_from_slice(&work.reciprocal.work(hessian, load));
+            } else {
+                self.direct.solve(hessian, load, &mut work.change);
+                hessian.move_by(&work.change, &mut work.motion);
+                work.compliance.set_column(direction, &work.spots[0].read(&work.motion));
             }
-            hessian.move_by(&work.answers[direction], &mut work.motion);
-            work.compliance.set_column(direction, &spots[0].read(&work.motion));
-            must_split |=
-                Accuracy::plan_mode(&self.setting, &self.curve, &work.answers[direction], resolution, &mut self.parts);
+            must_split |= Accuracy::plan_mode(&self.setting, &self.curve, &work.change, resolution, &mut self.parts);
         }
 
         work.motions.clear();
         for &parameter in parameters {
             work.rates.begin(&self.setting, parameter).map_err(|parting| Obstacle::Parting(parameter, parting))?;
             let supports = self.support_rates(&mut work.rates).map_err(Obstacle::Failed)?;
-            work.differentiate(hessian, &supports);
+            let moves = work.differentiate(hessian, &supports);
             let origin = model.rod.as_ref().map_or([0.0; 3], |rod| rod.origin.map(|slot| work.rates.uniform[slot]));
             let first = work.motions.len();
-            for (spot, station) in spots.iter().zip(stations) {
+            for (spot, station) in work.spots.iter().zip(stations) {
                 let own = if let Station::Moving(slot) = *station { work.rates.uniform[slot] } else { 0.0 };
                 let (of_mesh, _) = work.rates.of_place(&self.setting, self.curve.elements[spot.element].piece, spot.s);
                 let origin = Vector6::new(origin[0], origin[1], origin[2], 0.0, 0.0, 0.0);
-                work.motions.push(spot.read(&work.motion) + spot.advance * (own - of_mesh) + origin);
+                let carried = if moves { spot.read(&work.motion) } else { Vector6::zeros() };
+                work.motions.push(carried + spot.advance * (own - of_mesh) + origin);
             }
             if is_reciprocal {
-                let tensions = |answer: &Table| {
-                    let both =
-                        |&i: &usize| [answer, &work.right].map(|table| self.curve.tension(&self.setting, table, i));
-                    self.balance.tendons.taut().iter().map(both).map(|[a, b]| a * b).sum::<f64>()
-                };
-                work.motions[first] -=
-                    Vector6::from_fn(|k, _| hessian.dot(&work.answers[k], &work.right) + tensions(&work.answers[k]));
+                work.motions[first] -= Vector6::from(work.reciprocal.work(hessian, &work.right));
             } else {
                 self.direct.solve(hessian, &work.right, &mut work.change);
                 hessian.move_by(&work.change, &mut work.motion);
                 work.motions[first..]
                     .iter_mut()
-                    .zip(&spots)
+                    .zip(&work.spots)
                     .for_each(|(motion, spot)| *motion -= spot.read(&work.motion));
                 must_split |=
                     Accuracy::plan_mode(&self.setting, &self.curve, &work.change, resolution, &mut self.parts);

@@ -136,6 +136,28 @@ fn every_instruction_set_gives_the_same_answer() {
     }
 }
 
+#[test]
+fn the_six_answers_of_the_separable_form_are_the_direct_solvers() {
+    let examples = ["two-segment-robot", "pulled-robot", "nine-tendon-robot", "magnetic-catheter", "concentric-tubes"];
+    let coupled = "rod = { model = 'cosserat', length = 1, stiffness = [1, inf, 0.8], axial_stiffness = [9, inf, 20], curvature = [1, 0, 2] }
+         energy = [{ density = '(r1*r2 + u1*d31)/3' }, { at = 0.5, potential = 'r3*R[1,1]/5' }]";
+    for text in examples.map(|name| Example::named(name).unwrap().text).into_iter().chain([coupled]) {
+        let mut solver = solver(text);
+        solver.set_tolerance(1e-10).unwrap();
+        solver.solve().unwrap();
+        let names: Vec<String> = solver.model().parameters().map(|(name, _)| name.to_owned()).collect();
+        let mut numbers = |is_direct: bool| {
+            solver.engine.findings.bound = solver.engine.findings.bound.filter(|_| !is_direct);
+            let (before, jacobian) = (solver.engine.direct.eliminations, solver.jacobian(&names).unwrap());
+            assert_eq!(solver.engine.direct.eliminations > before, is_direct, "{text}");
+            jacobian.columns.into_iter().chain(jacobian.compliance).map(nalgebra::Vector6::from)
+        };
+        for (separable, direct) in numbers(false).zip(numbers(true)) {
+            assert!((separable - direct).norm() <= 1e-9 * direct.norm() + 1e-13, "{separable} for {direct}: {text}");
+        }
+    }
+}
+
 /// A change in these counts is a change in speed: find out why before updating them.
 #[test]
 fn the_work_of_a_solve_is_pinned() {

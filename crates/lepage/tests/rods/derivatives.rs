@@ -44,6 +44,8 @@ fn check(parameters: &str, rest: &str) {
     let names: Vec<String> = solver.model().parameters().map(|(name, _)| name.to_owned()).collect();
     solver.solve().unwrap();
     let (at_tip, inside) = (solver.jacobian(&names).unwrap(), solver.jacobian_at(0.37, &names).unwrap());
+    let reversed = solver.jacobian(&names.iter().rev().collect::<Vec<_>>()).unwrap().columns;
+    reversed.iter().rev().zip(&at_tip.columns).for_each(|(again, first)| assert_near(again, first, 1e-7));
     let mut faults = Vec::new();
     for (j, name) in names.iter().enumerate() {
         let expected = differences(&text, j, if name.starts_with("down") { -1e-4 } else { 1e-4 });

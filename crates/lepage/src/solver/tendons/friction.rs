@@ -143,6 +143,7 @@ impl Tendons {
                     continue;
                 }
                 let (tension, base_rate) = (self.wholes[tendon].tension, own[TENSION].0[0]);
+                rates.is_moving[link.term] |= stated.has_friction;
                 rates.coefficients[e][link.coefficients.start + TENSION] =
                     pairwise(&link.share, &lost, |share, lost| share * (base_rate - tension * lost));
             }

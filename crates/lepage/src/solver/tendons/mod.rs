@@ -28,6 +28,7 @@ const SOFTENED: f64 = 1e-3;
 pub struct Link {
     pub element: usize,
     pub tendon: usize,
+    term: usize,
     coefficients: Range<usize>,
     /// `|w|` in the unloaded shape.
     at_rest: Lanes,
@@ -104,7 +105,7 @@ impl Tendons {
                 let Some(tendon) = placed.tendon.filter(|&i| all || stated[i].is_driven()) else { continue };
                 let (site, whole) = (member.site(curve.site(setting, e)), &mut self.wholes[tendon]);
                 let (stretch, w) = (Tendon::stretch_with(simd, site, &mut self.gradients[self.links.len()]), channel(simd, &unloaded, site.coefficients));
-                let mut link = Link { element: e, tendon, coefficients: member.coefficients.clone(), at_rest: Lanes::ZERO, share: Lanes::splat(1.0) };
+                let mut link = Link { element: e, tendon, term: member.term, coefficients: member.coefficients.clone(), at_rest: Lanes::ZERO, share: Lanes::splat(1.0) };
                 link.at_rest.store(w.dot(w).sqrt());
                 whole.length += element.h() * mean(stretch);
                 whole.lengthening += element.h() * mean(stretch - link.at_rest.load(simd));

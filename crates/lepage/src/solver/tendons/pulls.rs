@@ -39,6 +39,12 @@ impl Tendons {
         &self.choice.basis.members
     }
 
+    /// The links of the taut tendons, each with its `g`.
+    pub fn taut_links(&self) -> impl Iterator<Item = (&Link, &[Lanes])> {
+        let all = self.links.iter().enumerate().map(|(k, link)| (link, &self.gradients[k]));
+        all.filter(|(link, _)| self.taut().contains(&link.tendon))
+    }
+
     /// Sets `changes` to `gᵀ x`: how much `x` lengthens each channel.
     pub fn lengthen(&self, setting: &Setting, curve: &Curve, x: &Table, changes: &mut Vec<f64>) {
         changes.clear();
