@@ -46,17 +46,17 @@ fn main() {
     }
 
     println!("\n| turns of a coil | load | elements | time | per element | peak memory |\n|---|---|---|---|---|---|");
-    // A coil is floppier as the square of its length. The first load bends every coil alike; the second stretches each turn
-    // by about a tenth of its radius, which is a heavier load, with a longer path, on a longer coil.
-    for is_scaled in [true, false] {
-        for turns in [10.0f64, 100.0, 1000.0] {
-            let rod = format!("length = '2*pi*{turns}', stiffness = [1, 1, 0.8], curvature = [0, 1, 0.1]");
-            let (load, force) = if is_scaled {
-                ("bent alike", [0.5 / turns.powi(2), 0.0, 0.0])
-            } else {
-                ("stretched", [0.0, 0.013, 0.0013])
-            };
-            let mut solver = solver(&format!("rod = {{ {rod} }}\ntip.force = {force:?}"));
+    // A coil is floppier as the square of its length. The first load bends every coil alike. The second stretches each turn
+    // by about a tenth of its radius, which is a heavier load on a longer coil.
+    let stretching = "force = [0, 0.013, 0.0013]";
+    for (load, tip) in [
+        ("bent alike", "force = ['0.5/N^2', 0, 0]".to_owned()),
+        ("stretched", stretching.to_owned()),
+        ("stretched along a guide", format!("{stretching}, support = 'pinned', slide = [0, 1, 0.1]")),
+    ] {
+        for turns in [10, 100, 1000] {
+            let rod = "length = '2*pi*N', stiffness = [1, 1, 0.8], curvature = [0, 1, 0.1]";
+            let mut solver = solver(&format!("parameters.N = {turns}\nrod = {{ {rod} }}\ntip = {{ {tip} }}"));
             let start = Instant::now();
             let elements = solver.solve().expect("the coil solves").elements();
             let time = start.elapsed().as_secs_f64();
