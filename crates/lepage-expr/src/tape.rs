@@ -3,6 +3,7 @@
 use crate::schedule::{Instruction, Opcode, Program, compile};
 use crate::simd::{Isa, LANES, Lanes, Select, Simd, SimdBase, SimdFloat, Wide};
 use crate::{Binary, Expr, Unary, vectorise};
+use std::ops::Range;
 
 /// Formulas compiled to a list of instructions, sorted into runs of one opcode so that the cost of choosing an
 /// operation is paid once per run.
@@ -16,6 +17,24 @@ impl Tape {
     /// Compiles `outputs`. An input may be any subexpression: it is then read, not computed.
     pub fn compile<'g>(inputs: &[Expr<'g>], outputs: &[Expr<'g>]) -> Self {
         Self(compile(inputs, outputs))
+    }
+
+    /// The tape for some of the outputs, without the instructions that only the others need.
+    pub fn part(&self, outputs: Range<usize>) -> Self {
+        let mut part = Program { outputs: self.0.outputs[outputs].to_vec(), ..self.0.clone() };
+        let mut is_needed = vec![false; part.registers];
+        part.outputs.iter().for_each(|&output| is_needed[output as usize] = true);
+        for (_, run) in part.runs.iter_mut().rev() {
+            run.reverse();
+            run.retain(|Instruction { target, operands }| {
+                let is_kept = std::mem::take(&mut is_needed[*target as usize]);
+                operands.iter().for_each(|&operand| is_needed[operand as usize] |= is_kept);
+                is_kept
+            });
+            run.reverse();
+            run.shrink_to_fit();
+        }
+        Self(part)
     }
 
     /// How many registers a run needs.
@@ -77,7 +96,6 @@ impl Tape {
         for (register, &constant) in registers[self.0.inputs..].iter_mut().zip(&self.0.constants) {
             register.store(Wide::splat(simd, constant));
         }
-        let zero = Wide::splat(simd, 0.0);
         for (opcode, run) in &self.0.runs {
             macro_rules! each {
                 ($($name:ident $slot:literal),+ => $result:expr) => {
@@ -95,9 +113,7 @@ impl Tape {
                 Opcode::Binary(Binary::Sub) => each!(a 0, b 1 => a - b),
                 Opcode::Binary(Binary::Mul) => each!(a 0, b 1 => a * b),
                 Opcode::Binary(Binary::Div) => each!(a 0, b 1 => a / b),
-                Opcode::Binary(Binary::Chain) => {
-                    each!(a 0, b 1 => (a.simd_eq(zero) | b.simd_eq(zero)).select(zero, a * b));
-                }
+                Opcode::Binary(Binary::Chain) => each!(a 0, b 1 => chained(a, b)),
                 Opcode::Unary(Unary::Neg) => each!(a 0 => -a),
                 Opcode::Unary(Unary::Sqrt) => each!(a 0 => a.sqrt()),
                 Opcode::Unary(Unary::Abs) => each!(a 0 => a.abs()),
@@ -106,6 +122,13 @@ impl Tape {
             }
         }
     }
+}
+
+/// [`Binary::Chain`], at eight points.
+#[inline(always)]
+pub(crate) fn chained<S: Simd>(a: Wide<S>, b: Wide<S>) -> Wide<S> {
+    let zero = Wide::splat(a.simd, 0.0);
+    (a.simd_eq(zero) | b.simd_eq(zero)).select(zero, a * b)
 }
 
 #[inline(never)]

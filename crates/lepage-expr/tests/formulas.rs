@@ -232,6 +232,28 @@ fn a_tape_carries_a_rate_along_with_its_values() {
 }
 
 #[test]
+fn a_part_of_a_tape_carries_rates_at_eight_points() {
+    let graph = Graph::new();
+    let (scope, u) = scope(&graph);
+    let texts = ["exp(u1*u2)/u3", "sqrt(u1)/(u2 - u3) - u1*u3 + sin(u1*u2)^u1", "u2*u2 - u3/u1"];
+    let formulas = texts.map(|text| scope.parse(text).unwrap().scalar().unwrap());
+    let (whole, direction) = (Tape::compile(&u, &formulas), [0.5, -1.0, 2.0]);
+    let (part, at) = (whole.part(1..2), |i: usize, lane: usize| [1.3, 0.7, -0.4][i] + 0.03 * lane as f64);
+    assert!(part.instructions() < whole.instructions());
+    for isa in Isa::available() {
+        let inputs = (0..3).map(|i| [Lanes(std::array::from_fn(|lane| at(i, lane))), Lanes::splat(direction[i])]);
+        let mut registers = Vec::new();
+        part.run_rates(isa, inputs, &mut registers);
+        let [value, rate] = registers[part.outputs()[0] as usize];
+        for lane in 0..8 {
+            let moved = |step: f64| whole.evaluate(&[0, 1, 2].map(|i| at(i, lane) + step * direction[i]))[1];
+            assert!((value.0[lane] - moved(0.0)).abs() < 1e-14);
+            assert!((rate.0[lane] - (moved(1e-6) - moved(-1e-6)) / 2e-6).abs() < 1e-8);
+        }
+    }
+}
+
+#[test]
 fn definitions_that_double_at_each_level_end_quickly() {
     let graph = Graph::new();
     let (mut scope, _) = scope(&graph);

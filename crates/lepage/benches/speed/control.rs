@@ -37,8 +37,8 @@ impl Driven {
     }
 
     /// A robot that shooting also solves, driven by its tensions and the force on its tip.
-    fn by_tension(label: &'static str, robot: &Robot) -> Self {
-        let model = robot.problem(false).compile().expect("the robot is valid");
+    fn by_tension(label: &'static str, robot: &Robot, as_formulas: bool) -> Self {
+        let model = robot.problem(as_formulas).compile().expect("the robot is valid");
         let motors = model.parameters().map(|(name, _)| name.to_owned()).collect();
         Self { label, model, motors, rows: super::rows(robot, true) }
     }
@@ -93,8 +93,9 @@ pub fn report(shooting: f64) {
             "magnetic-catheter",
             ["Bx", "By"].map(|name| (name.to_owned(), 2e-3)).into_iter(),
         ),
-        Driven::by_tension("one segment", &robots::one_segment()),
-        Driven::by_tension("two segments", &robots::two_segments()),
+        Driven::by_tension("one segment", &robots::one_segment(), false),
+        Driven::by_tension("one segment, as formulas", &robots::one_segment(), true),
+        Driven::by_tension("two segments", &robots::two_segments(), false),
     ] {
         let (label, columns, [warm, cold, jacobian]) = (robot.label, robot.motors.len(), robot.times());
         let ratios = [warm / shooting, jacobian / cold];

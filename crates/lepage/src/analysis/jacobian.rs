@@ -30,7 +30,7 @@ impl Solver {
     pub(crate) fn motions(&mut self, parameters: &[usize], stations: &[Station]) -> Result<Vec<Vector6<f64>>> {
         let engine = self.solved_rod()?;
         let (parameter, rate) = match engine.differentiate(parameters, stations) {
-            Ok(()) => return Ok(engine.sensitivity.motions.clone()),
+            Ok(found) => return Ok(found.motions.clone()),
             Err(Obstacle::Failed(error)) => return Err(error),
             Err(Obstacle::Parting(parameter, parting)) => (parameter, parting.0),
         };
@@ -43,7 +43,7 @@ impl Solver {
         };
         move_to(value + step).or_else(|_| move_to(value - step))?;
         let own = match beside.solved_rod()?.differentiate(&[parameter], stations) {
-            Ok(()) => beside.solved_rod()?.sensitivity.motions.clone(),
+            Ok(found) => found.motions.clone(),
             Err(Obstacle::Failed(error)) => return Err(error),
             Err(Obstacle::Parting(..)) => {
                 let name = &self.model().0.names[parameter];
@@ -60,7 +60,11 @@ impl Solver {
     }
 
     pub(crate) fn indices(&self, names: &[impl AsRef<str>]) -> Result<Vec<usize>> {
-        names.iter().map(|name| self.model().parameter_index(name.as_ref())).collect()
+        let mut indices = Vec::with_capacity(names.len());
+        for name in names {
+            indices.push(self.model().parameter_index(name.as_ref())?);
+        }
+        Ok(indices)
     }
 
     /// The derivatives of the tip's pose in the last solution, by these parameters and by a load on the tip.
@@ -70,7 +74,12 @@ impl Solver {
     /// increase, unless only a decrease is allowed.
     pub fn jacobian(&mut self, parameters: &[impl AsRef<str>]) -> Result<Jacobian> {
         let motions = self.motions(&self.indices(parameters)?, &[Station::Moving(self.model().0.length)])?;
-        let compliance = self.solved_rod()?.sensitivity.compliance.transpose().into();
+        let compliance = self
+            .solved_rod()?
+            .sensitivity
+            .as_ref()
+            .map(|found| found.compliance.transpose().into())
+            .unwrap_or_default();
         Ok(Jacobian { columns: motions.into_iter().map(Into::into).collect(), compliance })
     }
 

@@ -152,7 +152,9 @@ impl<'a> Experiments<'a> {
         let engine = solver.solved_rod()?;
         let rates: Vec<Vec<f64>> = varied
             .iter()
-            .map(|&parameter| engine.sensitivity.rates.of_uniform(&engine.setting, parameter).to_vec())
+            .map(|&parameter| {
+                engine.sensitivity.get_or_insert_default().rates.of_uniform(&engine.setting, parameter).to_vec()
+            })
             .collect();
         let uniform = &engine.setting.uniform;
         let see = |(number, point): (usize, &Point<'a>)| {

@@ -1,6 +1,6 @@
 //! A model's formulas, split by how often they change: once per solve, or from node to node.
 
-use lepage_expr::simd::{Isa, LANES, Lanes};
+use lepage_expr::simd::{Isa, Lanes};
 use lepage_expr::{Expr, Tape};
 use std::collections::HashMap;
 
@@ -115,9 +115,10 @@ impl Field {
     /// The rates of the list at eight arc lengths, from the values and rates of `s` and of the uniform numbers.
     pub fn fill_rates(
         &self,
+        isa: Isa,
         [uniform, rates]: [&[f64]; 2],
         s: [&Lanes; 2],
-        registers: &mut Vec<[f64; 2]>,
+        registers: &mut Vec<[Lanes; 2]>,
         out: &mut [Lanes],
     ) {
         for (out, source) in out.iter_mut().zip(&self.sources) {
@@ -125,13 +126,11 @@ impl Field {
         }
         let moves = *s[1] != Lanes::ZERO || self.inputs.iter().any(|&slot| rates[slot] != 0.0);
         let Some(tape) = self.tape.as_ref().filter(|_| moves) else { return };
-        for lane in 0..LANES {
-            let inputs = self.inputs.iter().map(|&slot| [uniform[slot], rates[slot]]);
-            drop(tape.rates([s.map(|s| s.0[lane])].into_iter().chain(inputs), registers));
-            for (out, source) in out.iter_mut().zip(&self.sources) {
-                if let Source::Register(register) = *source {
-                    out.0[lane] = registers[register][1];
-                }
+        let inputs = self.inputs.iter().map(|&slot| [uniform[slot], rates[slot]].map(Lanes::splat));
+        tape.run_rates(isa, [s.map(|s| *s)].into_iter().chain(inputs), registers);
+        for (out, source) in out.iter_mut().zip(&self.sources) {
+            if let Source::Register(register) = *source {
+                *out = registers[register][1];
             }
         }
     }

@@ -95,7 +95,7 @@ pub struct Engine {
     pub bound: Bound,
     pub deflation: Deflation,
     pub modes: Modes,
-    pub sensitivity: Sensitivity,
+    pub sensitivity: Option<Box<Sensitivity>>,
     pub accuracy: Accuracy,
     /// How many parts each element is to be cut into.
     pub parts: Vec<usize>,
@@ -132,7 +132,7 @@ impl Engine {
             bound: Bound::default(),
             deflation: Deflation::default(),
             modes: Modes::default(),
-            sensitivity: Sensitivity::default(),
+            sensitivity: None,
             accuracy: Accuracy::default(),
             parts: Vec::new(),
             next_elements: Vec::new(),

@@ -28,6 +28,7 @@ mod rates;
 mod reciprocal;
 mod secant;
 pub(crate) mod sensitivity;
+mod separable;
 pub(crate) mod setting;
 mod settle;
 pub(crate) mod spectrum;

@@ -7,10 +7,16 @@ use crate::numerics::gauss::nodes_of;
 use crate::numerics::table::{Table, is_zero};
 use crate::terms::Site;
 use lepage_expr::simd::Lanes;
-use std::ops::Range;
 
 /// Breaks that coincide, and that the parameter would move apart at this rate. A new piece would open between them.
 pub struct Parting(pub f64);
+
+/// Which terms are meant.
+#[derive(Clone, Copy)]
+pub enum Among {
+    Element(usize),
+    EndOf(usize),
+}
 
 #[derive(Default)]
 pub struct Rates {
@@ -33,6 +39,7 @@ pub struct Rates {
     /// Whether the coefficients are known to be all zero.
     is_blank: bool,
     registers: Vec<[f64; 2]>,
+    lanes: Vec<[Lanes; 2]>,
     switches: Vec<Lanes>,
 }
 
@@ -84,8 +91,20 @@ impl Rates {
             let (values, rest) = self.switches.split_at_mut(count);
             let (slopes, rates) = rest.split_at_mut(count);
             field.fill(setting.isa, &setting.uniform, &s, &mut scratch, values);
-            field.fill_rates([&setting.uniform, &still], [&s, &Lanes::splat(1.0)], &mut self.registers, slopes);
-            field.fill_rates([&setting.uniform, &self.uniform], [&s, &Lanes::ZERO], &mut self.registers, rates);
+            field.fill_rates(
+                setting.isa,
+                [&setting.uniform, &still],
+                [&s, &Lanes::splat(1.0)],
+                &mut self.lanes,
+                slopes,
+            );
+            field.fill_rates(
+                setting.isa,
+                [&setting.uniform, &self.uniform],
+                [&s, &Lanes::ZERO],
+                &mut self.lanes,
+                rates,
+            );
             for i in 0..count {
                 let distance = (values[i].0[0] / slopes[i].0[0]).abs();
                 nearest = if distance < nearest.0 { (distance, -rates[i].0[0] / slopes[i].0[0]) } else { nearest };
@@ -135,9 +154,10 @@ impl Rates {
             for (member, placed) in setting.terms(&piece.spans).filter(|(member, _)| self.is_moving[member.term]) {
                 let out = &mut self.coefficients[e][member.coefficients.clone()];
                 placed.coefficients.fill_rates(
+                    setting.isa,
                     [&setting.uniform, &self.uniform],
                     s.each_ref(),
-                    &mut self.registers,
+                    &mut self.lanes,
                     out,
                 );
             }
@@ -152,21 +172,26 @@ impl Rates {
             for (member, placed) in setting.terms(&piece.points).filter(|(member, _)| self.is_moving[member.term]) {
                 let out = &mut self.points[number][member.coefficients.clone()];
                 placed.coefficients.fill_rates(
+                    setting.isa,
                     [&setting.uniform, &self.uniform],
                     s.each_ref(),
-                    &mut self.registers,
+                    &mut self.lanes,
                     out,
                 );
             }
         }
     }
 
-    /// Adds the change in some terms' momentum and force to `sum`. `rates` is a row of one of the tables.
-    pub fn add_terms(&self, setting: &Setting, members: &Range<usize>, site: Site, rates: &[Lanes], sum: &mut [Lanes]) {
+    /// Adds the change in the momentum and the force of some terms to `sum`.
+    pub fn add_terms(&mut self, setting: &Setting, curve: &Curve, among: Among, site: Site, sum: &mut [Lanes]) {
+        let (members, rates) = match among {
+            Among::Element(e) => (&setting.pieces[curve.elements[e].piece].spans, &self.coefficients[e]),
+            Among::EndOf(piece) => (&setting.pieces[piece].points, &self.points[piece]),
+        };
         for (member, placed) in setting.terms(members).filter(|(member, _)| self.is_moving[member.term]) {
             let own = &rates[member.coefficients.clone()];
             if !is_zero(own) {
-                placed.term.add_rates(member.site(site), own, setting.weight(placed), sum);
+                placed.term.add_rates(member.site(site), own, setting.weight(placed), sum, &mut self.lanes);
             }
         }
     }

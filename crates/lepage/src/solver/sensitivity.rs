@@ -10,7 +10,7 @@ use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use super::hessian::{Hessian, Motion};
 use super::pointwise;
-use super::rates::{Parting, Rates};
+use super::rates::{Among, Parting, Rates};
 use super::reciprocal::Reciprocal;
 use super::spot::Spot;
 use super::support_rates::SupportRates;
@@ -74,7 +74,7 @@ impl Sensitivity {
         splat(&curve.knots[knot], &mut self.configuration);
         self.jet[..jet.p()].fill(Lanes::ZERO);
         let site = setting.site(&[], &self.configuration, &setting.point_coefficients[piece]);
-        self.rates.add_terms(setting, &own.points, site, &self.rates.points[piece], &mut self.jet);
+        self.rates.add_terms(setting, curve, Among::EndOf(piece), site, &mut self.jet);
         for (i, momentum) in self.motion.carry.iter_mut().enumerate() {
             let row = if own.coupled_end { &balance.point_stiffness[piece][i * jet.n..][..jet.n] } else { &[] };
             *momentum -= self.jet[jet.force() + i].0[0] + row.iter().zip(zeta).map(|(j, zeta)| j * zeta).sum::<f64>();
@@ -101,7 +101,7 @@ impl Sensitivity {
             pointwise::couple(setting.isa, (jet.n, piece.coupling), own, [rigid, zeta], out, &mut self.row);
         }
         self.jet[..jet.p()].fill(Lanes::ZERO);
-        self.rates.add_terms(setting, &piece.spans, curve.site(setting, e), &self.rates.coefficients[e], &mut self.jet);
+        self.rates.add_terms(setting, curve, Among::Element(e), curve.site(setting, e), &mut self.jet);
         for i in 0..jet.n {
             out[i] = pairwise(&out[i], &self.jet[Jet::MOMENTUM + i], |a, b| a + b);
             let direct =
@@ -119,9 +119,9 @@ impl Sensitivity {
 
     /// The same for a rod that stays where it is: only the terms change.
     fn cross_at_rest(&mut self, Hessian { setting, curve, .. }: Hessian, e: usize) {
-        let (jet, spans) = (setting.model.jet, &setting.pieces[curve.elements[e].piece].spans);
+        let jet = setting.model.jet;
         clear(setting.isa, &mut self.jet[..jet.p()]);
-        self.rates.add_terms(setting, spans, curve.site(setting, e), &self.rates.coefficients[e], &mut self.jet);
+        self.rates.add_terms(setting, curve, Among::Element(e), curve.site(setting, e), &mut self.jet);
         self.right[e].copy_from_slice(&self.jet[Jet::MOMENTUM..jet.force()]);
         let is_forced = self.motion.carry.iter().any(|&x| x != 0.0) || !is_zero(&self.jet[jet.force()..jet.p()]);
         for factor in setting.model.factors.iter().filter(|_| is_forced) {
@@ -140,8 +140,8 @@ impl Sensitivity {
             balance.tendons.add_rates(setting, curve, &mut self.rates, &mut self.right);
         }
         let motors = setting.model.tubes().iter().map(|tube| self.rates.uniform[tube.rotation]);
-        let base: Numbers = supports.base.iter().copied().chain(motors).collect();
-        if !self.rates.moves_curve && !setting.model.bordered && base.iter().all(|&rate| rate == 0.0) {
+        let base = supports.base.as_slice().iter().copied().chain(motors);
+        if !self.rates.moves_curve && !setting.model.bordered && base.clone().all(|rate| rate == 0.0) {
             self.motion.carry.fill(0.0);
             for (e, element) in
                 curve.elements.iter().enumerate().rev().take(if self.rates.is_still { 0 } else { count })
@@ -153,6 +153,7 @@ impl Sensitivity {
             }
             return false;
         }
+        let base: Numbers = base.collect();
         self.rates.as_strain(curve, &mut self.change);
         hessian.move_from(&base, &self.change, &mut self.motion);
         self.motion.carry.fill(0.0);
@@ -308,8 +309,20 @@ impl Engine {
         Ok(must_split)
     }
 
-    /// Leaves the derivatives in `sensitivity`, on a mesh that resolves them.
-    pub fn differentiate(&mut self, parameters: &[usize], stations: &[Station]) -> Result<(), Obstacle> {
+    /// The derivatives, on a mesh that resolves them.
+    pub fn differentiate(&mut self, parameters: &[usize], stations: &[Station]) -> Result<&Sensitivity, Obstacle> {
+        let mut work = self.sensitivity.take().unwrap_or_default();
+        let found = self.resolve_sensitivity(&mut work, parameters, stations);
+        let work = self.sensitivity.insert(work);
+        found.map(|()| &**work)
+    }
+
+    fn resolve_sensitivity(
+        &mut self,
+        work: &mut Sensitivity,
+        parameters: &[usize],
+        stations: &[Station],
+    ) -> Result<(), Obstacle> {
         if self.findings.neutral {
             return Err(failed(
                 "the shape has a neutral mode, along which it can move at no cost. If the rod spins between ball joints, make one a hinge",
@@ -318,16 +331,13 @@ impl Engine {
         let unresolved = |_| failed("the mesh that they need could not be reached. Loosen the tolerance");
         loop {
             self.balance_slivers().map_err(unresolved)?;
-            let mut work = std::mem::take(&mut self.sensitivity);
-            let must_split = self.try_sensitivity(&mut work, parameters, stations);
-            self.sensitivity = work;
-            if !must_split? {
+            if !self.try_sensitivity(work, parameters, stations)? {
                 break;
             }
             self.start_path();
             self.split().and_then(|()| self.settle(None)).map_err(unresolved)?;
         }
-        let mut numbers = self.sensitivity.motions.iter().flatten().chain(&self.sensitivity.compliance);
+        let mut numbers = work.motions.iter().flat_map(Vector6::as_slice).chain(work.compliance.as_slice());
         if numbers.all(|x| x.is_finite()) {
             Ok(())
         } else {

@@ -52,7 +52,7 @@ impl Term for Elastic {
     }
 
     /// The stress is linear in the stiffness, and in the reference strain.
-    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]) {
+    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes], _: &mut Vec<[Lanes; 2]>) {
         let own = site.coefficients;
         for (strain, reference, stiffness) in [(site.strain, own, rates), (&[Lanes::ZERO; 6], rates, own)] {
             let coefficients: [Lanes; K + 6] = std::array::from_fn(|i| if i < A { reference[i] } else { stiffness[i] });

@@ -1,9 +1,10 @@
 //! Any energy, from its formula.
 
 use super::{Jet, Site, Term};
-use crate::numerics::table::packed;
-use lepage_expr::simd::{LANES, Lanes, SimdFloat};
+use crate::numerics::table::{packed, pairwise};
+use lepage_expr::simd::{Lanes, SimdFloat};
 use lepage_expr::{Expr, Tape, vectorise};
+use std::sync::OnceLock;
 
 /// Differentiation gives up on a larger graph, and the caller must refuse the problem.
 pub const MAX_OPERATIONS: usize = 4_000_000;
@@ -60,6 +61,8 @@ impl<'g> State<'g> {
 /// The tape's inputs are the strains and the entries that it uses, then the coefficients.
 pub struct Formula {
     tape: Tape,
+    /// Its part for the energy, the momentum and the force, which come first.
+    first_order: OnceLock<Tape>,
     strains: Vec<usize>,
     entries: Vec<usize>,
     /// Where each output goes in the jet.
@@ -94,6 +97,7 @@ impl Formula {
         };
         let term = Self {
             tape: Tape::compile(&inputs, &outputs),
+            first_order: OnceLock::new(),
             strains,
             entries,
             coupling: places.iter().map(directions).fold(0, |all, own: u128| all | own),
@@ -131,19 +135,15 @@ impl Term for Formula {
         self.tape.registers()
     }
 
-    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]) {
-        let mut registers = Vec::new();
-        for lane in 0..LANES {
-            let state = self
-                .strains
-                .iter()
-                .map(|&i| &site.strain[i])
-                .chain(self.entries.iter().map(|&i| &site.configuration[i]));
-            let coefficients = site.coefficients.iter().zip(rates).take(self.inputs);
-            let inputs = state.map(|x| [x.0[lane], 0.0]).chain(coefficients.map(|(x, rate)| [x.0[lane], rate.0[lane]]));
-            for (&place, rate) in self.places.iter().zip(self.tape.rates(inputs, &mut registers)) {
-                sum[place].0[lane] += weight * rate;
-            }
+    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes], registers: &mut Vec<[Lanes; 2]>) {
+        let first = self.places.partition_point(|&place| place < site.jet.p());
+        let tape = self.first_order.get_or_init(|| self.tape.part(0..first));
+        let state =
+            self.strains.iter().map(|&i| site.strain[i]).chain(self.entries.iter().map(|&i| site.configuration[i]));
+        let coefficients = site.coefficients.iter().zip(rates).take(self.inputs).map(|(x, rate)| [*x, *rate]);
+        tape.run_rates(site.isa, state.map(|x| [x, Lanes::ZERO]).chain(coefficients), registers);
+        for (&place, &output) in self.places.iter().zip(tape.outputs()) {
+            sum[place] = pairwise(&sum[place], &registers[output as usize][1], |sum, rate| sum + weight * rate);
         }
     }
 

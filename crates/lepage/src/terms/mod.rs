@@ -76,7 +76,7 @@ pub trait Term: Send + Sync {
     }
 
     /// Adds the change in its momentum and its force when its coefficients change at these `rates`.
-    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]);
+    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes], room: &mut Vec<[Lanes; 2]>);
 
     /// How much scratch space [`add`](Self::add) needs.
     fn scratch(&self) -> usize {

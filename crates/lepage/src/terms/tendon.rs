@@ -154,7 +154,7 @@ impl Term for Tendon {
     }
 
     /// The momentum is the tendon's pull along its channel, and the moment of that about the centreline.
-    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]) {
+    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes], _: &mut Vec<[Lanes; 2]>) {
         vectorise!(site.isa, simd => {
             let (w, dw) = (channel(simd, site.strain, site.coefficients), channel_change(simd, site, &[Lanes::ZERO; 6], Some(rates)));
             let inverse = 1.0 / w.dot(w).sqrt();

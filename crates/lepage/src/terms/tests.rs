@@ -48,7 +48,7 @@ fn native_terms_agree_with_their_formulas() {
                 let site =
                     Site { isa, jet, strain: &strain, configuration: &configuration, coefficients: &coefficients };
                 term.add(site, 0.7, &mut sum, &mut vec![Lanes::ZERO; term.scratch()]);
-                term.add_rates(site, &rates, 0.7, &mut change);
+                term.add_rates(site, &rates, 0.7, &mut change, &mut Vec::new());
                 sum[Jet::ALARM] = Lanes::ZERO;
                 [&sum, &change[Jet::MOMENTUM..jet.p()]].concat().into_iter().flat_map(|lanes| lanes.0)
             };

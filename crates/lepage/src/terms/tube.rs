@@ -87,7 +87,7 @@ impl Term for Tube {
         });
     }
 
-    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]) {
+    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes], _: &mut Vec<[Lanes; 2]>) {
         vectorise!(site.isa, simd => {
             let (own, (angle, u)) = (site.coefficients, self.state(simd, site));
             let bending = rates[1].load(simd) * (u[1] - own[CURVATURE].load(simd)) - own[1].load(simd) * rates[CURVATURE].load(simd);
@@ -108,5 +108,5 @@ impl Term for Tube {
 impl Term for Backbone {
     fn add(&self, _: Site, _: f64, _: &mut [Lanes], _: &mut [Lanes]) {}
 
-    fn add_rates(&self, _: Site, _: &[Lanes], _: f64, _: &mut [Lanes]) {}
+    fn add_rates(&self, _: Site, _: &[Lanes], _: f64, _: &mut [Lanes], _: &mut Vec<[Lanes; 2]>) {}
 }

@@ -55,7 +55,7 @@ impl Term for Wrench {
         });
     }
 
-    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]) {
+    fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes], _: &mut Vec<[Lanes; 2]>) {
         self.add(Site { coefficients: rates, ..site }, weight, sum, &mut []);
     }
 
