@@ -187,6 +187,7 @@ impl Model {
             width: factors.last().map_or(0, |factor| factor.configuration.end),
             factors,
             coupling: terms.iter().fold(0, |all, placed| all | placed.term.coupling()),
+            is_smooth: terms.iter().all(|placed| placed.term.is_smooth()),
             is_driven: tendons.iter().any(StatedTendon::is_driven),
             tension_rows: if terms.iter().any(|placed| placed.is_pulled) {
                 tendons.len().div_ceil(LANES * n)

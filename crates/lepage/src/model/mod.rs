@@ -102,6 +102,7 @@ pub(crate) struct Compiled {
     pub readings: Readings,
     /// The directions in which any term has a Q or a J.
     pub coupling: u128,
+    pub is_smooth: bool,
     /// Whether the solver has to find any tendon's tension, and how many rows of unknowns that takes.
     pub is_driven: bool,
     pub tension_rows: usize,
@@ -148,10 +149,6 @@ impl Compiled {
 
     pub fn is_ring(&self) -> bool {
         self.rod.as_ref().is_some_and(|rod| rod.ends.tip.support == Support::Ring)
-    }
-
-    pub fn is_smooth(&self) -> bool {
-        self.terms.iter().all(|placed| placed.term.is_smooth())
     }
 
     /// Whether the reference strain is in equilibrium when the loads are zero.

@@ -116,10 +116,12 @@ impl Conjugate {
             self.residual.cells_mut()[hessian.count() * hessian.n()..].fill(Lanes::ZERO);
             square = self.precondition(hessian).0;
         }
+        // Adding the preconditioned residual costs no product, and leaves about this share of the square.
+        let mut left = 1.0;
         for _ in 0..MAX_ITERATIONS[usize::from(hessian.count() > CACHED)] {
-            if square <= goal {
-                // The norm does not see a tension.
-                if is_held {
+            if left * square <= goal {
+                // It also brings the tensions, which the norm does not see.
+                if left < 1.0 || is_held {
                     blend(setting, 1.0, x, 1.0, &self.preconditioned);
                 }
                 return true;
@@ -135,6 +137,9 @@ impl Conjugate {
             goal = first.min(16.0 * travelled) * reduction * reduction;
             let next = self.step(hessian, length, x);
             (share, square) = (next / square, next);
+            // An eigenvalue μ leaves (1 − μ)². The last direction shows their mean and spread; the next are closer to 1.
+            let shown = ((length - 1.0).powi(2) + share) / (length * length);
+            left = if shown < 0.25 && self.stiffest < 1.5 { 0.25 * shown } else { 1.0 };
         }
         self.has_run_out = true;
         false

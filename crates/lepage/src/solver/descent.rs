@@ -146,7 +146,7 @@ impl Engine {
             crawled += i32::from(is_definite && size < 1e-2 && (size / last_size - 1.0).abs() < 0.1);
             last_size = size;
             // At a corner of the energy, a step that overshoots can look unstable for a moment.
-            was_unstable |= !is_definite && (residual < 0.01 || self.setting.model.is_smooth());
+            was_unstable |= !is_definite && (residual < 0.01 || self.setting.model.is_smooth);
             let gain = self.curve.dot(&self.setting, &self.balance.residual, &self.step) / self.balance.unit;
             if is_definite
                 && if is_held {

@@ -137,7 +137,7 @@ impl Direct {
             self.motion.carry.fill(0.0);
             *lane.map_or(&mut self.motion.carry[i], |lane| &mut self.unit[i].0[lane]) = 1.0;
             let Some(factor) = factors.iter().find(|factor| factor.strain.contains(&i)) else { continue };
-            hessian.vary_factor(e, factor, &self.unit, true, &mut self.motion);
+            hessian.vary_factor(e, factor, &self.unit, &mut self.motion);
             self.motion.carry.fill(0.0);
             for k in factor.strain.clone().filter(|_| !is_last) {
                 let (tail, zeta) = (&self.tail[k * n..][..n], self.motion.ends[e][k]);

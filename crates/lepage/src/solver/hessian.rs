@@ -10,7 +10,7 @@ use super::pointwise;
 use super::setting::Setting;
 use crate::kinematics::Variation;
 use crate::model::Factor;
-use crate::numerics::table::{Table, triangle};
+use crate::numerics::table::{Table, clear, triangle};
 use lepage_expr::simd::Lanes;
 use std::ops::Range;
 
@@ -95,10 +95,10 @@ impl Hessian<'_> {
     }
 
     /// The same for a change in one factor alone, which leaves the others at rest.
-    pub fn vary_factor(&self, e: usize, factor: &Factor, x: &[Lanes], whole: bool, motion: &mut Motion) {
+    pub fn vary_factor(&self, e: usize, factor: &Factor, x: &[Lanes], motion: &mut Motion) {
         let (own, arc) = (|| factor.strain.clone(), self.curve.arc(self.setting, e, factor));
         motion.zeta[e].fill(Lanes::ZERO);
-        factor.kinematics.vary(arc, &x[own()], whole, &mut motion.carry[own()], &mut motion.zeta[e][own()]);
+        factor.kinematics.vary(arc, &x[own()], true, &mut motion.carry[own()], &mut motion.zeta[e][own()]);
         motion.ends[e].copy_from_slice(&motion.carry);
     }
 
@@ -193,9 +193,15 @@ impl Hessian<'_> {
         };
         motion.prepare(self.count(), self.n());
         self.shape(out);
-        motion.carry.iter_mut().enumerate().for_each(|(i, zeta)| *zeta = f64::from(i == direction));
-        let whole = self.setting.model.coupling & factor.mask != 0;
-        (0..self.count()).for_each(|e| self.vary_factor(e, factor, still, whole, motion));
+        if self.setting.model.coupling & factor.mask != 0 {
+            motion.carry.iter_mut().enumerate().for_each(|(i, zeta)| *zeta = f64::from(i == direction));
+            (0..self.count()).for_each(|e| self.vary_factor(e, factor, still, motion));
+        } else {
+            // Only the turning matters, and every section turns alike.
+            clear(self.setting.isa, motion.zeta.cells_mut());
+            motion.ends.cells_mut().fill(0.0);
+            (0..self.count()).for_each(|e| motion.zeta[e][direction] = Lanes::splat(1.0));
+        }
         motion.carry.fill(0.0);
         for (e, element) in self.curve.elements.iter().enumerate().rev() {
             if self.setting.pieces[element.piece].coupling == 0 {

@@ -192,7 +192,7 @@ impl Engine {
             let change = size.max(outcome.residual) * (size / outcome.residual).max(1.0);
             let is_steady = change < STEADY
                 && !self.findings.neutral
-                && model.is_smooth()
+                && model.is_smooth
                 && model.multipliers.is_empty()
                 && !model.is_driven;
             (outcome.factors, elements) = (outcome.factors.filter(|_| is_steady), self.curve.elements.len());
@@ -211,7 +211,7 @@ impl Engine {
                     return Err(Setback::TooFar { shrink: 0.8 * reach / size });
                 }
                 outcome.first_step = size / reach;
-            } else if size < 0.1 * reach && size > tolerance && (!self.setting.model.is_smooth() || switched) {
+            } else if size < 0.1 * reach && size > tolerance && (!self.setting.model.is_smooth || switched) {
                 // Across a corner of the energy, Newton's method converges without contracting at every step.
                 outcome.contraction = 0.1;
             } else if size > last * if iteration == 1 { 0.5 } else { 0.9 } || (iteration == 1 && size > 0.5 * reach) {

@@ -79,7 +79,7 @@ impl Engine {
         let is_end = rough.is_none();
         let (mut newton, mut mesh) = match (rough, self.goal) {
             // A residual that is left at a corner of the energy would pass for a feature of the strain.
-            (Some(rough), _) if !self.setting.model.is_smooth() => (rough.min(1e-8), ON_THE_WAY),
+            (Some(rough), _) if !self.setting.model.is_smooth => (rough.min(1e-8), ON_THE_WAY),
             (Some(rough), _) => (rough, ON_THE_WAY / (1.0 + self.findings.amplification)),
             (None, Goal::Tip) => (0.2 * self.tolerance, 0.5 * self.tolerance),
             (None, Goal::Shape) => (1e-3 * self.tolerance, 0.25 * self.tolerance),

@@ -175,7 +175,7 @@ fn the_work_of_a_solve_is_pinned() {
     });
     assert_eq!(
         work,
-        [[1, 3, 5, 0], [2, 3, 1, 0], [2, 5, 3, 0], [2, 19, 26, 0]],
+        [[1, 3, 4, 0], [2, 3, 1, 0], [2, 5, 3, 0], [2, 20, 25, 0]],
         "elements, evaluations, products and eliminations"
     );
 }
