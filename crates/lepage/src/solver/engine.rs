@@ -213,7 +213,9 @@ impl Engine {
     /// Takes new parameters, and carries the present state and the path over to them.
     pub fn move_parameters(&mut self, parameters: &[f64]) -> Result<(), Setback> {
         if self.assign(parameters)? {
-            if !mesh::restretch(&self.setting, &mut self.curve.elements) {
+            if mesh::restretch(&self.setting, &mut self.curve.elements) {
+                self.follow_data()?;
+            } else {
                 self.regrade(1.5);
             }
             self.load_coefficients();
@@ -223,6 +225,23 @@ impl Engine {
             self.load_coefficients();
         }
         self.aim()
+    }
+
+    /// Refines to the unloaded shape's mesh, which has seen any feature of the data that has appeared or moved.
+    fn follow_data(&mut self) -> Result<(), Setback> {
+        if !self.setting.model.terms.iter().any(|term| term.coefficients.varies()) {
+            return Ok(());
+        }
+        self.next_elements.clear();
+        for &element in &self.curve.elements {
+            mesh::grade(element, self.setting.length, &self.unloaded.curve.elements, 1.2, &mut self.next_elements);
+        }
+        if self.next_elements.len() > mesh::limit(&self.setting) {
+            return Err(Setback::TooFine);
+        } else if self.next_elements.len() > self.curve.elements.len() {
+            self.move_to_next_elements();
+        }
+        Ok(())
     }
 
     /// Follows the setting's base, in all but the ways in which the base has been free to move.

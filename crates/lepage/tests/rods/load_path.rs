@@ -173,3 +173,17 @@ fn stiff_penalties_hold_without_a_false_loss_of_stability() {
     let limited = pushed("density = '1000*max(0, u2 - 1)^2'");
     assert_near(&[limited.strain[0][4]], &[(limited.momentum[0][4] + 2000.0) / 2001.0], 1e-8);
 }
+
+#[test]
+fn a_warm_path_sees_a_narrow_feature_that_appears_and_moves() {
+    // Under a moment of 1 alone, the curvature is the compliance.
+    let rod = "rod = { length = 1, planar = true, stiffness = [1, '1/(1 + d*exp(-((s - c)/0.01)^2))', 1] }";
+    let text = format!("parameters = {{ d = 0, c = 0.5 }}\n{rod}\ntip.moment = [0, 1, 0]");
+    let mut solver = lepage::Solver::new(&lepage::Problem::from_toml(&text).unwrap().compile().unwrap());
+    solver.solve().unwrap();
+    for step in 0..20 {
+        solver.parameters_mut().copy_from_slice(&[9.0, 0.5 + 0.021 * f64::from(step)]);
+        let [w, _, y, _] = solver.solve_warm().unwrap().tip().unwrap().quaternion;
+        assert_near(&[2.0 * y.atan2(w)], &[1.0 + 0.09 * std::f64::consts::PI.sqrt()], 1e-8);
+    }
+}
