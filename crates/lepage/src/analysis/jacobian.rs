@@ -70,8 +70,8 @@ impl Solver {
     /// The derivatives of the tip's pose in the last solution, by these parameters and by a load on the tip.
     ///
     /// They are those of the linearised equations, good to about the tolerance. Slack tendons stay slack. Where a
-    /// parameter would part two places that coincide, such as the tips of two tubes, the derivative is that for its
-    /// increase, unless only a decrease is allowed.
+    /// parameter would part two places that coincide, such as the tips of two tubes, or would pull a tendon that is
+    /// just straight, the derivative is that for its increase, unless only a decrease is allowed.
     pub fn jacobian(&mut self, parameters: &[impl AsRef<str>]) -> Result<Jacobian> {
         let motions = self.motions(&self.indices(parameters)?, &[Station::Moving(self.model().0.length)])?;
         let compliance = self

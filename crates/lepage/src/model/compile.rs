@@ -29,7 +29,8 @@ fn place<'g>(
     slots: &mut Slots<'g>,
     shaping: &mut Vec<Expr<'g>>,
 ) -> Placed {
-    let is_elastic = stated.internal && matches!(stated.law, Law::Native(..));
+    let is_formula = !matches!(stated.law, Law::Native(..));
+    let is_elastic = stated.internal && !is_formula;
     let (term, coefficients): (Box<dyn Term>, _) = match stated.law {
         Law::Applied(load, size) => {
             let (term, coefficients) = Formula::with_load(stated.formula, &load, &statement.state);
@@ -62,6 +63,7 @@ fn place<'g>(
         rigid,
         penalty,
         is_elastic,
+        is_formula,
         tendon: None,
         is_pulled: false,
     }

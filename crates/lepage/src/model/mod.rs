@@ -56,6 +56,7 @@ pub(crate) struct Placed {
     pub penalty: Option<usize>,
     /// Whether it is at a minimum in the unloaded shape, whose energy it therefore does not count from.
     pub is_elastic: bool,
+    pub is_formula: bool,
     /// Which tendon it is, and whether that is pulled.
     pub tendon: Option<usize>,
     pub is_pulled: bool,

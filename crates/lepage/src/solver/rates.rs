@@ -2,6 +2,7 @@
 
 use super::curve::Curve;
 use super::setting::Setting;
+use super::survey::{Subject, Survey};
 use crate::model::Placed;
 use crate::numerics::gauss::nodes_of;
 use crate::numerics::table::{Table, is_zero};
@@ -41,6 +42,7 @@ pub struct Rates {
     registers: Vec<[f64; 2]>,
     lanes: Vec<[Lanes; 2]>,
     switches: Vec<Lanes>,
+    sizes: Vec<f64>,
 }
 
 impl Rates {
@@ -92,6 +94,7 @@ impl Rates {
             let (slopes, rates) = rest.split_at_mut(count);
             field.fill(setting.isa, &setting.uniform, &s, &mut scratch, values);
             field.fill_rates(
+                0,
                 setting.isa,
                 [&setting.uniform, &still],
                 [&s, &Lanes::splat(1.0)],
@@ -99,6 +102,7 @@ impl Rates {
                 slopes,
             );
             field.fill_rates(
+                0,
                 setting.isa,
                 [&setting.uniform, &self.uniform],
                 [&s, &Lanes::ZERO],
@@ -154,6 +158,7 @@ impl Rates {
             for (member, placed) in setting.terms(&piece.spans).filter(|(member, _)| self.is_moving[member.term]) {
                 let out = &mut self.coefficients[e][member.coefficients.clone()];
                 placed.coefficients.fill_rates(
+                    0,
                     setting.isa,
                     [&setting.uniform, &self.uniform],
                     s.each_ref(),
@@ -172,6 +177,7 @@ impl Rates {
             for (member, placed) in setting.terms(&piece.points).filter(|(member, _)| self.is_moving[member.term]) {
                 let out = &mut self.points[number][member.coefficients.clone()];
                 placed.coefficients.fill_rates(
+                    0,
                     setting.isa,
                     [&setting.uniform, &self.uniform],
                     s.each_ref(),
@@ -180,6 +186,23 @@ impl Rates {
                 );
             }
         }
+    }
+
+    /// Also splits the elements that step over a feature of the data's rates. The data need not show it: a load may be zero.
+    pub fn plan(&mut self, setting: &Setting, curve: &Curve, tolerance: f64, parts: &mut [usize]) {
+        let moves = |term: &Placed| term.coefficients.inputs.iter().any(|&slot| self.uniform[slot] != 0.0);
+        for (number, term) in setting.model.terms.iter().enumerate().filter(|(_, term)| moves(term)) {
+            let subject = Subject::Rates(&self.uniform, &mut self.lanes);
+            let mut survey = Survey { isa: setting.isa, uniform: &setting.uniform, length: setting.length, subject };
+            survey.measure(&term.coefficients, term.place.ends().map(|slot| setting.uniform[slot]), &mut self.sizes);
+            survey.plan(setting, number, &self.sizes, tolerance, &curve.elements, parts);
+        }
+    }
+
+    /// Whether the moving terms may vary faster along the rod than its shape does.
+    pub fn may_be_rough(&self, setting: &Setting) -> bool {
+        let mut terms = setting.model.terms.iter().zip(&self.is_moving);
+        terms.any(|(term, &is_moving)| is_moving && (term.is_formula || term.coefficients.varies()))
     }
 
     /// Adds the change in the momentum and the force of some terms to `sum`.

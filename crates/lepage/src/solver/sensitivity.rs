@@ -35,7 +35,7 @@ pub enum Station {
 
 /// Why there are no derivatives.
 pub enum Obstacle {
-    /// This parameter parts two breaks.
+    /// This parameter parts two breaks, or pulls a tendon that is just slack.
     Parting(usize, Parting),
     Failed(Error),
 }
@@ -256,7 +256,6 @@ impl Engine {
         self.parts.resize(hessian.count(), 1);
         // At the tip, the errors of the mesh multiply.
         let resolution = if is_tip { 0.3 * self.tolerance.sqrt() } else { 10.0 * self.tolerance };
-        let mut must_split = false;
         (0..6 * usize::from(is_tip)).for_each(|direction| work.load_tip(hessian, direction));
         // The iteration ends with a plain step, which shrinks the error by the bound.
         let is_reciprocal = self.findings.bound.filter(|_| is_tip).is_some_and(|bound| {
@@ -276,13 +275,17 @@ impl Engine {
                 hessian.move_by(&work.change, &mut work.motion);
                 work.compliance.set_column(direction, &work.spots[0].read(&work.motion));
             }
-            must_split |= Accuracy::plan_mode(&self.setting, &self.curve, &work.change, resolution, &mut self.parts);
+            Accuracy::plan_mode(&self.setting, &self.curve, &work.change, resolution, &mut self.parts);
         }
 
         work.motions.clear();
         for &parameter in parameters {
             work.rates.begin(&self.setting, parameter).map_err(|parting| Obstacle::Parting(parameter, parting))?;
             let supports = self.support_rates(&mut work.rates).map_err(Obstacle::Failed)?;
+            if let Some(rate) = self.balance.tendons.tightening(&self.setting, &work.rates.uniform) {
+                return Err(Obstacle::Parting(parameter, Parting(rate)));
+            }
+            work.rates.plan(&self.setting, &self.curve, self.tolerance, &mut self.parts);
             let moves = work.differentiate(hessian, &supports);
             let origin = model.rod.as_ref().map_or([0.0; 3], |rod| rod.origin.map(|slot| work.rates.uniform[slot]));
             let first = work.motions.len();
@@ -295,6 +298,10 @@ impl Engine {
             }
             if is_reciprocal {
                 work.motions[first] -= Vector6::from(work.reciprocal.work(hessian, &work.right));
+                if work.rates.may_be_rough(&self.setting) {
+                    hessian.precondition(&work.right, &mut work.change);
+                    Accuracy::plan_mode(&self.setting, &self.curve, &work.change, resolution, &mut self.parts);
+                }
             } else {
                 self.direct.solve(hessian, &work.right, &mut work.change);
                 hessian.move_by(&work.change, &mut work.motion);
@@ -302,11 +309,10 @@ impl Engine {
                     .iter_mut()
                     .zip(&work.spots)
                     .for_each(|(motion, spot)| *motion -= spot.read(&work.motion));
-                must_split |=
-                    Accuracy::plan_mode(&self.setting, &self.curve, &work.change, resolution, &mut self.parts);
+                Accuracy::plan_mode(&self.setting, &self.curve, &work.change, resolution, &mut self.parts);
             }
         }
-        Ok(must_split)
+        Ok(self.parts.iter().any(|&parts| parts > 1))
     }
 
     /// The derivatives, on a mesh that resolves them.

@@ -1,7 +1,7 @@
 //! A model at given values of its parameters: the numbers that they fix, and the pieces that they cut the rod into.
 
 use super::supports::Supports;
-use super::survey;
+use super::survey::{Subject, Survey};
 use crate::error::Result;
 use crate::kinematics::Measure;
 use crate::kinematics::spatial::ANGLE;
@@ -153,8 +153,8 @@ impl Setting {
         self.rescale(&[]);
         let model = &*self.model;
 
-        let mut survey =
-            survey::Survey { isa: self.isa, uniform: &self.uniform, length: self.length, scratch: &mut self.scratch };
+        let subject = Subject::Data(&mut self.scratch);
+        let mut survey = Survey { isa: self.isa, uniform: &self.uniform, length: self.length, subject };
         self.breaks.clear();
         self.breaks.extend([0.0, self.length]);
         for (demand, field, ends) in &model.profiles {

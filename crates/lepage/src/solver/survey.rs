@@ -1,5 +1,7 @@
 //! A close look at the data along the rod, for what a coarse mesh would step over.
 
+use super::mesh::Element;
+use super::setting::Setting;
 use crate::error::Result;
 use crate::model::field::Field;
 use crate::numerics::gauss::{WEIGHTS, legendre, nodes_of};
@@ -8,6 +10,8 @@ use lepage_expr::simd::{Isa, LANES, Lanes};
 
 /// The data is sampled on this many equal parts of the length, at eight points each.
 const PARTS: f64 = 64.0;
+/// A shorter element is compared with its own halves, down to this many parts of the length.
+const FINEST: f64 = 1024.0;
 /// How many moments of the data two quadratures are compared on.
 const MOMENTS: usize = 4;
 /// The most formulas that are looked at in one pass, in a buffer on the stack.
@@ -17,13 +21,20 @@ pub struct Survey<'a> {
     pub isa: Isa,
     pub uniform: &'a [f64],
     pub length: f64,
-    pub scratch: &'a mut [Lanes],
+    pub subject: Subject<'a>,
+}
+
+/// What a survey looks at, with the space to compute it in.
+pub enum Subject<'a> {
+    Data(&'a mut [Lanes]),
+    /// The data's rates, when the uniform numbers have these.
+    Rates(&'a [f64], &'a mut Vec<[Lanes; 2]>),
 }
 
 impl Survey<'_> {
-    /// The start and the length of each part of a stretch.
-    fn parts(&self, [from, to]: [f64; 2]) -> impl Iterator<Item = (f64, f64)> + use<> {
-        let count = (PARTS * (to - from) / self.length).ceil();
+    /// The start and the length of each part of a stretch, of which there are at `least` so many.
+    fn parts(&self, [from, to]: [f64; 2], least: f64) -> impl Iterator<Item = (f64, f64)> + use<> {
+        let count = (PARTS * (to - from) / self.length).ceil().max(least);
         (0..count as usize).map(move |part| (from + (to - from) * part as f64 / count, (to - from) / count))
     }
 
@@ -31,12 +42,17 @@ impl Survey<'_> {
     fn grid(&self, [from, to]: [f64; 2]) -> impl Iterator<Item = Lanes> + use<> {
         let margin = 1e-9 * (to - from);
         let points = move |(start, h): (f64, f64)| std::array::from_fn(|i| start + h * i as f64 / (LANES - 1) as f64);
-        self.parts([from + margin, to - margin]).map(points).map(Lanes)
+        self.parts([from + margin, to - margin], 0.0).map(points).map(Lanes)
     }
 
     /// Up to [`BATCH`] formulas of a field, from the `first` on.
     fn values(&mut self, field: &Field, first: usize, s: &Lanes, values: &mut [Lanes; BATCH]) {
-        field.fill_from(first, self.isa, self.uniform, s, self.scratch, values);
+        match &mut self.subject {
+            Subject::Data(scratch) => field.fill_from(first, self.isa, self.uniform, s, scratch, values),
+            Subject::Rates(rates, registers) => {
+                field.fill_rates(first, self.isa, [self.uniform, rates], [s, &Lanes::ZERO], registers, values)
+            }
+        }
     }
 
     pub fn enforce(&mut self, demand: &Demand, field: &Field, ends: [f64; 2]) -> Result<()> {
@@ -76,7 +92,7 @@ impl Survey<'_> {
         sizes.resize(field.len(), 0.0);
         let mut values = [Lanes::ZERO; BATCH];
         for (first, sizes) in (0..).step_by(BATCH).zip(sizes.chunks_mut(BATCH)) {
-            for (start, h) in self.parts(ends) {
+            for (start, h) in self.parts(ends, 0.0) {
                 self.values(field, first, &nodes_of(start, h), &mut values);
                 for (size, values) in sizes.iter_mut().zip(&values) {
                     *size +=
@@ -86,18 +102,37 @@ impl Survey<'_> {
         }
     }
 
+    /// Also halves the elements whose nodes miss more than `tolerance` of a term's coefficients, which have these `sizes`.
+    pub fn plan(
+        &mut self,
+        setting: &Setting,
+        term: usize,
+        sizes: &[f64],
+        tolerance: f64,
+        elements: &[Element],
+        parts: &mut [usize],
+    ) {
+        let field = &setting.model.terms[term].coefficients;
+        for (element, parts) in elements.iter().zip(parts) {
+            let acts = setting.terms(&setting.pieces[element.piece].spans).any(|(member, _)| member.term == term);
+            if acts && self.missed(field, [element.start, element.end], sizes) > tolerance {
+                *parts = (*parts).max(2);
+            }
+        }
+    }
+
     /// How much of the field one element's nodes miss: the largest difference between its first moments by those
     /// nodes and by the survey's, relative to `sizes` and the length.
-    pub fn missed(&mut self, field: &Field, [from, to]: [f64; 2], sizes: &[f64]) -> f64 {
+    fn missed(&mut self, field: &Field, [from, to]: [f64; 2], sizes: &[f64]) -> f64 {
         let mut worst = 0.0;
-        if PARTS * (to - from) <= self.length {
+        if FINEST * (to - from) <= self.length {
             return worst;
         }
         let mut values = [Lanes::ZERO; BATCH];
         for (first, sizes) in (0..).step_by(BATCH).zip(sizes.chunks(BATCH)) {
             let mut moments = [[0.0; MOMENTS]; BATCH];
             for (start, h, sign) in
-                self.parts([from, to]).map(|(start, h)| (start, h, 1.0)).chain([(from, to - from, -1.0)])
+                self.parts([from, to], 2.0).map(|(start, h)| (start, h, 1.0)).chain([(from, to - from, -1.0)])
             {
                 let s = nodes_of(start, h);
                 self.values(field, first, &s, &mut values);

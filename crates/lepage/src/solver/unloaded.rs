@@ -4,7 +4,7 @@ use super::accuracy::{Accuracy, Goal};
 use super::curve::{Advanced, Curve};
 use super::mesh::{self, Element};
 use super::setting::Setting;
-use super::survey::Survey;
+use super::survey::{Subject, Survey};
 use super::{Setback, picard_accuracy};
 use lepage_expr::simd::Lanes;
 
@@ -65,7 +65,7 @@ impl Unloaded {
                     isa: setting.isa,
                     uniform: &setting.uniform,
                     length: setting.length,
-                    scratch: &mut self.scratch,
+                    subject: Subject::Data(&mut self.scratch),
                 };
                 if !std::mem::replace(&mut is_measured, true) {
                     survey.measure(
@@ -75,14 +75,8 @@ impl Unloaded {
                     );
                 }
                 self.parts.clear();
-                self.parts.extend(self.curve.elements.iter().map(|element| {
-                    let acts =
-                        setting.terms(&setting.pieces[element.piece].spans).any(|(member, _)| member.term == number);
-                    1 + usize::from(
-                        acts && survey.missed(&term.coefficients, [element.start, element.end], &self.sizes)
-                            > tolerance,
-                    )
-                }));
+                self.parts.resize(self.curve.elements.len(), 1);
+                survey.plan(setting, number, &self.sizes, tolerance, &self.curve.elements, &mut self.parts);
                 if self.parts.iter().all(|&count| count == 1) {
                     break;
                 }

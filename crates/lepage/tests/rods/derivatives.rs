@@ -1,6 +1,6 @@
 //! Every kind of derivative, against differences of whole solves.
 
-use crate::{assert_near, distance, unit_rod};
+use crate::{assert_near, distance, integral, unit_rod};
 use lepage::{Pose, Problem, Solver};
 use nalgebra::{Matrix3, Vector3};
 
@@ -157,4 +157,32 @@ fn the_compliance_of_a_taut_rod_is_that_of_a_beam_in_tension() {
         compliance[2][2],
     ];
     assert_near(&got, &[1.0 - layer, 1.0, 1.0 - 1.0 / 30f64.cosh(), 1.25, 0.0], 1e-8);
+}
+
+#[test]
+fn by_a_parameter_at_zero_whose_term_varies_faster_than_the_shape() {
+    // To first order, a curvature κ moves the tip by ∫ κ (1 − s), and a load q by ∫ q s² (3 − s) / 6.
+    let patch = |w: f64| integral(|s| (-((s - 0.43) / w).powi(2)).exp() * s * s * (3.0 - s) / 6.0);
+    for (rest, expected) in [
+        ("curvature = [0, 'p*sin(8*pi*s)', 0]", 1.0 / (8.0 * std::f64::consts::PI)),
+        ("[[load]]\nforce_per_length = ['p*exp(-((s - 0.43)/0.1)^2)', 0, 0]", patch(0.1)),
+        ("[[load]]\nforce_per_length = ['p*exp(-((s - 0.43)/0.003)^2)', 0, 0]", patch(0.003)),
+        ("[[energy]]\ndensity = '-p*r1*cos(40*r3)'", integral(|s| (40.0 * s).cos() * s * s * (3.0 - s) / 6.0)),
+    ] {
+        let mut solver = solver(&format!("parameters.p = 0\n{}", unit_rod(rest)), 1e-8);
+        solver.solve().unwrap();
+        assert_near(&solver.jacobian(&["p"]).unwrap().columns[0][..1], &[expected], 1e-8 * expected.abs());
+    }
+}
+
+#[test]
+fn a_tendon_that_is_just_straight_bends_the_rod_when_it_is_pulled() {
+    let mut solver =
+        solver(&format!("parameters.p = 0\n{}", unit_rod("[[tendon]]\noffset = [0.05, 0]\npull = 'p'")), 1e-8);
+    // An arc through the angle p / 0.05.
+    for (pull, expected) in [(0.0, [10.0, 0.0, 0.0, 0.0, 20.0, 0.0]), (-1e-3, [0.0; 6])] {
+        solver.set("p", pull).unwrap();
+        solver.solve().unwrap();
+        assert_near(&solver.jacobian(&["p"]).unwrap().columns[0], &expected, 1e-7);
+    }
 }

@@ -131,6 +131,14 @@ impl Tendons {
         Some(self.wholes[tendon].lengthening + setting.load * setting.uniform[setting.model.tendons()[tendon].pull?])
     }
 
+    /// How fast a tendon that has neither tension nor slack is pulled, if the uniform numbers have these `rates`.
+    pub fn tightening(&self, setting: &Setting, rates: &[f64]) -> Option<f64> {
+        setting.model.tendons().iter().enumerate().find_map(|(tendon, stated)| {
+            let rate = Some(rates[stated.pull?]).filter(|&rate| rate > 0.0 && !self.taut().contains(&tendon))?;
+            (self.gap(setting, tendon)?.abs() <= 1e-14 * setting.length).then_some(rate)
+        })
+    }
+
     /// Writes the tensions into a curve's coefficients. Returns what the pulls add to the energy.
     pub fn drive(&mut self, setting: &Setting, curve: &mut Curve) -> f64 {
         self.measure(setting, curve, false);
