@@ -1,7 +1,7 @@
 //! Down the energy to a local minimum, from where a path has lost its stability.
 
 use super::Setback;
-use super::accuracy::Goal;
+use super::accuracy::{Accuracy, Goal};
 use super::curve::blend;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
@@ -83,6 +83,16 @@ impl Engine {
         false
     }
 
+    /// Under pointwise constraints, a mode that the mesh does not resolve can look unstable. Returns whether it split.
+    fn refine_for_mode(&mut self) -> Result<bool, Setback> {
+        self.parts.clear();
+        self.parts.resize(self.curve.elements.len(), 1);
+        let is_rough = !self.setting.penalties.is_empty()
+            && self.is_constrained()
+            && Accuracy::plan_mode(&self.setting, &self.curve, &self.modes.mode, 0.1, &mut self.parts);
+        if is_rough { self.split().map(|()| true) } else { Ok(false) }
+    }
+
     fn evaluate_trial(&mut self) -> Result<f64, Setback> {
         if self.is_constrained() { self.retract() } else { self.evaluate(self.tolerance.min(1e-10)) }
     }
@@ -145,8 +155,6 @@ impl Engine {
             let (mut size, is_definite) = (self.curve.size(&self.setting, &self.step), shift == least);
             crawled += i32::from(is_definite && size < 1e-2 && (size / last_size - 1.0).abs() < 0.1);
             last_size = size;
-            // At a corner of the energy, a step that overshoots can look unstable for a moment.
-            was_unstable |= !is_definite && (residual < 0.01 || self.setting.model.is_smooth);
             let gain = self.curve.dot(&self.setting, &self.balance.residual, &self.step) / self.balance.unit;
             if is_definite
                 && if is_held {
@@ -163,10 +171,16 @@ impl Engine {
                 && (!is_held || residual < 1e-3 * shift)
                 && self.downhill_mode(shift)
             {
+                if self.refine_for_mode()? {
+                    residual = self.evaluate_trial()?;
+                    continue;
+                }
                 // The step is dropped: beside a saddle it is mostly amplified round-off.
                 blend(&self.setting, 0.0, &mut self.step, -radius, &self.modes.mode);
                 size = radius;
             }
+            // At a corner of the energy, a step that overshoots can look unstable for a moment.
+            was_unstable |= !is_definite && (residual < 0.01 || self.setting.model.is_smooth);
             let (moved, energy);
             (energy, (moved, residual)) = (self.balance.energy, self.search_line(size, radius)?);
             last_fall =

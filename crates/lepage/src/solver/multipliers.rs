@@ -78,8 +78,9 @@ impl Engine {
         }
     }
 
-    /// Solves by least squares for one part of the residual, and applies the other part of the answer.
-    fn fit(&mut self, is_for_shape: bool) {
+    /// Solves by least squares for one part of the residual, and applies the other part of the answer. Returns whether
+    /// all of it was safe to apply.
+    fn fit(&mut self, is_for_shape: bool) -> bool {
         let (mut right, mut step) = (std::mem::take(&mut self.spare), std::mem::take(&mut self.fitted));
         right.clone_from(&self.balance.residual);
         self.keep(&mut right, is_for_shape);
@@ -88,6 +89,7 @@ impl Engine {
         let size = self.curve.size(&self.setting, &step);
         self.curve.displace(&self.setting, -(0.5 / size).min(1.0), &step);
         (self.spare, self.fitted) = (right, step);
+        size <= 0.5
     }
 
     fn factorise_metric(&mut self) -> Result<(), Setback> {
@@ -112,23 +114,25 @@ impl Engine {
 
     /// Gives the multipliers the values that best balance the state that has just been evaluated.
     pub fn fit_multipliers(&mut self) -> Result<(), Setback> {
-        self.factorise_metric().map(|()| self.fit(false))
+        self.factorise_metric().map(|()| _ = self.fit(false))
     }
 
     /// Moves to the nearest shape that meets the constraints, and evaluates it with its best multipliers.
     pub fn retract(&mut self) -> Result<f64, Setback> {
-        let mut last = f64::INFINITY;
-        for _ in 0..12 {
+        let (mut last, mut steps, mut is_winding) = (f64::INFINITY, 0, false);
+        for _ in 0..MAX_STEPS {
             self.evaluate(1e-13)?;
             let violation = self.violation();
             if violation < 1e-11 || (violation < 1e-9 && violation > 0.5 * last) {
                 self.fit_multipliers()?;
                 return self.evaluate(1e-13);
-            } else if violation > 0.9 * last {
+            } else if violation > if is_winding { 0.999 } else { 0.9 } * last || steps == 12 {
                 break;
             }
             self.factorise_metric()?;
-            self.fit(true);
+            // A rod may have to wind many times round a pointwise constraint, half a radian at a time.
+            is_winding = !self.fit(true) && !self.setting.penalties.is_empty();
+            steps += usize::from(!is_winding);
             last = violation;
         }
         Err(Setback::OutOfReach)

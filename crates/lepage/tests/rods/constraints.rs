@@ -101,3 +101,12 @@ fn a_string_held_to_a_line_presses_on_it_along_its_length_and_at_its_tip() {
         1e-7,
     );
 }
+
+#[test]
+fn a_free_rod_on_a_sphere_winds_along_a_great_circle() {
+    for radius in [0.2f64, 0.1] {
+        let shape = solve(&unit_rod(&format!("[[constraint]]\nzero = 'norm(r - [{radius}, 0, 0]) - {radius}'")));
+        let (sine, cosine) = radius.recip().sin_cos();
+        assert_near(&tip(&shape), &[radius * (1.0 - cosine), 0.0, radius * sine], 1e-8);
+    }
+}
