@@ -10,6 +10,8 @@ use lepage_expr::simd::Lanes;
 
 /// Events closer than this along a branch are one.
 const SAME_EVENT: f64 = 1e-6;
+/// Where a pitchfork's fork meets its handle, an eigenvalue only touches zero. This near, its sign is round-off.
+const FORK: f64 = 1e-3;
 
 impl Tracer<'_> {
     /// Locates the first event within `width` of the last point by bisection, records it, and moves just past it.
@@ -25,8 +27,8 @@ impl Tracer<'_> {
         let (mut near, is_fold_alone) = (last, far.crossed(&last) == 0);
         let precision = 0.01 * self.engine.tolerance.min(1e-6);
         // Where the parameter truly turns back, its rate falls to zero on the way.
-        let (mut turns_back, level, mut slowest) =
-            (far.rate * last.rate < 0.0, 0.03 * last.rate.abs().max(far.rate.abs()), f64::INFINITY);
+        let (mut turns_back, level, mut is_fork) =
+            (far.rate * last.rate < 0.0, 0.03 * last.rate.abs().max(far.rate.abs()), false);
         let outset = self.engine.bookmark(&mut self.course)?;
         while width > SAME_EVENT
             || ((far.value - near.value).abs() > precision * (near.value.abs() + 1e-3 * self.course.range.abs())
@@ -38,7 +40,9 @@ impl Tracer<'_> {
             };
             let Some((found, distance)) = [0.5, 0.3, 0.7].iter().find_map(attempt) else { break };
             let has_turned = found.rate * last.rate < 0.0;
-            slowest = slowest.min(found.rate.abs());
+            // The damping of a neutral mode keeps the rate from falling so far.
+            is_fork |=
+                is_fold_alone && (found.rate.abs() < level || (neutral > 0 && has_turned && found.alignment > 0.999));
             if found.crossed(&last) == 0 && !(is_fold_alone && has_turned) {
                 // Too near the event, the tangent is lost in round-off.
                 self.engine.move_on(&mut self.course, found, width > 1e-2 && found.alignment > 0.99 && !has_turned);
@@ -47,9 +51,14 @@ impl Tracer<'_> {
                 (far, width) = (found, distance);
                 turns_back = if width > 1e-3 { has_turned } else { turns_back };
             }
+            // The parameter is level there, so this is near enough.
+            if is_fork && width < if neutral > 0 { FORK } else { 0.1 * FORK } && far.rate * last.rate < level * level {
+                break;
+            }
         }
         let elements = self.engine.curve.elements.len();
-        let past = self.engine.reach(&mut self.course, width + SAME_EVENT, None, true);
+        let margin = if is_fork && width > SAME_EVENT { FORK } else { SAME_EVENT };
+        let past = self.engine.reach(&mut self.course, width + margin, None, true);
         if self.engine.curve.elements.len() > elements {
             // The step passed several events, and its mesh was not made for the mode of this one.
             return self.engine.go_back(&mut self.course, outset, true).map(|()| Some(last));
@@ -60,7 +69,7 @@ impl Tracer<'_> {
         let is_regular = |found: &Found| found.nearest.abs() > if found.count == last.count { 1e-3 } else { 1e-4 };
         if let Ok(found) = past
             && (found.crossed(&last) == 0 || ((slides || found.count == last.count) && is_regular(&found)))
-            && !(is_fold_alone && slowest < level)
+            && !is_fork
         {
             self.engine.move_on(&mut self.course, found, true);
             self.record(found);
@@ -77,12 +86,14 @@ impl Tracer<'_> {
         let number = self.diagram.branches.len() - 1;
         let point = self.diagram.branches[number].points.len() - 1;
         let here = &self.diagram.branches[number].points[point];
-        if self
-            .diagram
-            .events
-            .iter()
-            .any(|event| self.is_same(&self.diagram.branches[event.branch].points[event.point], here))
-        {
+        let is_known = |(known, event): (usize, &Event)| {
+            // A branch with a neutral mode may come back to a turned copy of where it has been.
+            let may_be_copy =
+                neutral > 0 && (event.branch == number || self.diagram.branches[number].from_event == Some(known));
+            self.is_same(&self.diagram.branches[event.branch].points[event.point], here)
+                || (may_be_copy && (event.value - here.value).abs() <= 0.1 * SAME_EVENT * self.course.range.abs())
+        };
+        if self.diagram.events.iter().enumerate().any(is_known) {
             return Ok(None);
         }
         let value = here.value;

@@ -9,6 +9,7 @@ use super::curve::blend;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use super::mesh::{self, Element};
+use super::spectrum::Norm;
 use super::stability::{DAMPING, NEUTRAL};
 use crate::numerics::table::Table;
 
@@ -205,7 +206,9 @@ impl Engine {
                 return Err(Setback::Diverged);
             }
             self.curve.displace(&self.setting, -1.0, &self.step);
-            (value, last) = (value - change * course.range, size);
+            // The first step onto a pitchfork's handle is taken where it is singular, and the second may only undo it.
+            let is_handle = iterations == 0 && course.rate.abs() == 1.0;
+            (value, last) = (value - change * course.range, if is_handle { f64::INFINITY } else { size });
             (iterations, since_split) = (iterations.max(since_split + 1), since_split + 1);
         }
     }
@@ -255,7 +258,7 @@ impl Engine {
         let mut directions: Vec<Table> = Vec::new();
         if self.direct.factorise(hessian!(self, DAMPING), Symmetry::General).is_some() {
             directions.extend(
-                self.nearest_modes(neutral + multiplicity, DAMPING, 1e-6)
+                self.nearest_modes(neutral + multiplicity, Norm::Strain, DAMPING, 1e-6)
                     .into_iter()
                     .skip(neutral)
                     .map(|mode| mode.change),

@@ -8,7 +8,7 @@ use super::border::MOTION;
 use super::curve::blend;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
-use super::hessian::Hessian;
+use super::hessian::{Hessian, Motion};
 use super::stability::DAMPING;
 use crate::numerics::table::Table;
 use lepage_expr::simd::Lanes;
@@ -16,15 +16,33 @@ use lepage_lie::Matrix;
 
 const MAX_ITERATIONS: usize = 60;
 
+/// What eigenvalues are relative to.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Norm {
+    /// `N`.
+    Motion,
+    /// `M`, in which a short wave that is about to buckle is softer than a long one that is not.
+    Strain,
+}
+
 pub struct Mode {
     pub eigenvalue: f64,
-    /// The change of strain, with `x·N x = 1`.
+    /// The change of strain, of unit norm.
     pub change: Table,
 }
 
 impl Hessian<'_> {
+    fn weigh(&self, norm: Norm, x: &Table, motion: &mut Motion) -> Table {
+        if norm == Norm::Motion {
+            return self.inertia(x, motion);
+        }
+        let mut out = Table::default();
+        self.metric(x, &mut out);
+        out
+    }
+
     /// `N x`: the momentum of a force that is the motion itself.
-    fn inertia(&self, x: &Table, motion: &mut super::hessian::Motion) -> Table {
+    fn inertia(&self, x: &Table, motion: &mut Motion) -> Table {
         let (setting, n, count) = (self.setting, self.n(), self.count());
         self.move_by(x, motion);
         let (mut out, mut lab, mut force) = (Table::default(), vec![Lanes::ZERO; n], vec![Lanes::ZERO; n]);
@@ -69,9 +87,10 @@ impl Engine {
 
     /// The `count` modes whose eigenvalues are nearest zero, the nearest first, by subspace iteration with the operator
     /// that the direct solver has factorised at `shift`. Fewer, if the mesh has no more.
-    pub fn nearest_modes(&mut self, count: usize, shift: f64, accuracy: f64) -> Vec<Mode> {
+    pub fn nearest_modes(&mut self, count: usize, norm: Norm, shift: f64, accuracy: f64) -> Vec<Mode> {
         let seeds = self.seeds(2 * count + 3);
         let (hessian, motion) = (hessian!(self, shift), &mut self.modes.motion);
+        let unit = if norm == Norm::Motion { self.balance.energy_unit(&self.setting, hessian.count()) } else { 1.0 };
         let combine = |tables: &[Table], weights: &mut dyn Iterator<Item = f64>| {
             let mut sum = tables[0].clone();
             tables
@@ -82,7 +101,7 @@ impl Engine {
             sum
         };
         let (mut loads, mut modes): (Vec<Table>, Vec<Mode>) = (
-            seeds[seeds.len() - 2 * count - 3..].iter().map(|seed| hessian.inertia(seed, motion)).collect(),
+            seeds[seeds.len() - 2 * count - 3..].iter().map(|seed| hessian.weigh(norm, seed, motion)).collect(),
             Vec::new(),
         );
         for _ in 0..MAX_ITERATIONS {
@@ -91,13 +110,13 @@ impl Engine {
             for mut load in loads {
                 let mut x = Table::default();
                 self.direct.solve(hessian, &load, &mut x);
-                let before = hessian.dot(&x, &hessian.inertia(&x, motion));
+                let before = hessian.dot(&x, &hessian.weigh(norm, &x, motion));
                 for i in (0..xs.len()).chain(0..xs.len()) {
                     let overlap = hessian.dot(&x, &ns[i]);
                     blend(hessian.setting, 1.0, &mut x, -overlap, &xs[i]);
                     blend(hessian.setting, 1.0, &mut load, -overlap, &hs[i]);
                 }
-                let mut own = [x.clone(), hessian.inertia(&x, motion), load];
+                let mut own = [x.clone(), hessian.weigh(norm, &x, motion), load];
                 let square = hessian.dot(&own[0], &own[1]);
                 if square > 1e-28 * before {
                     own.iter_mut().for_each(|table| blend(hessian.setting, square.sqrt().recip(), table, 0.0, &x));
@@ -122,7 +141,6 @@ impl Engine {
                 .take(count)
                 .map(|&k| Mode { eigenvalue: eigen.eigenvalues[k], change: ritz(&xs, k) })
                 .collect();
-            let unit = hessian.balance.energy_unit(hessian.setting, hessian.count());
             let is_settled = |(new, old): (&Mode, &Mode)| {
                 (new.eigenvalue - old.eigenvalue).abs() <= accuracy * (new.eigenvalue.abs() + unit)
             };
@@ -136,10 +154,7 @@ impl Engine {
             hessian.metric(&mode.change, &mut self.spare);
             mode.eigenvalue -= shift * hessian.dot(&mode.change, &self.spare);
         }
-        let (unit, seeds) = (
-            hessian.balance.energy_unit(hessian.setting, hessian.count()),
-            seeds.iter().map(|seed| (seed, hessian.inertia(seed, motion))).collect::<Vec<_>>(),
-        );
+        let seeds: Vec<_> = seeds.iter().map(|seed| (seed, hessian.weigh(norm, seed, motion))).collect();
         for cluster in
             modes.chunk_by_mut(|a, b| (a.eigenvalue - b.eigenvalue).abs() <= 1e-7 * (a.eigenvalue.abs() + unit))
         {
@@ -179,7 +194,7 @@ impl Engine {
             // Those nearest zero are the lowest once they include all the negative ones.
             let (mut wanted, mut modes) = (count.max(neutral), Vec::new());
             while modes.len() < wanted && wanted <= 4 * (count + self.findings.index) + 16 {
-                modes = self.nearest_modes(wanted, DAMPING, 1e-10);
+                modes = self.nearest_modes(wanted, Norm::Motion, DAMPING, 1e-10);
                 let negative = modes.iter().skip(neutral).filter(|mode| mode.eigenvalue < 0.0).count();
                 if modes.len() < wanted {
                     break;

@@ -146,3 +146,25 @@ fn under_friction_a_fold_is_where_the_branch_turns_back() {
         assert!((before - event.value) * (after - event.value) > 0.0);
     }
 }
+
+#[test]
+fn a_branch_with_a_neutral_mode_meets_the_next_ring_and_closes() {
+    let ring =
+        "parameters.P = 0\nrod = { length = 1, stiffness = [1, 1, 1.5] }\ntip = { support = 'ring', twist = 'P' }";
+    let diagram = traced(ring, Trace::new("P", 0.0, 10.0));
+    let kinds: Vec<EventKind> = diagram.events.iter().map(|event| event.kind).collect();
+    assert_eq!(kinds, [EventKind::Bifurcation, EventKind::Fold, EventKind::Fold, EventKind::Bifurcation]);
+    assert_eq!(diagram.branches[1].end, BranchEnd::Closed);
+    // The ring passes through itself, which takes 4 pi of its twist, and is flat again at the opposite critical twist.
+    assert_near(&[diagram.events[3].value], &[TAU * (2.0 - 3f64.sqrt() / 1.5)], 1e-7);
+}
+
+#[test]
+fn a_short_wave_is_left_along_its_own_mode() {
+    // Just past the seventh critical load, twisting is still softer than that mode, per unit of motion.
+    let beam = "parameters.d = 0\ntip = { support = 'clamped', position = [0, 0, '1 - d'] }\n\
+        rod = { model = 'cosserat', length = 1, radius = 0.01, youngs_modulus = 1e9, poisson_ratio = 0.3 }";
+    let diagram = traced(beam, Trace::new("d", 0.0, 0.3).max_points(24));
+    assert!(diagram.events.len() >= 8, "{}", diagram.events.len());
+    assert!(diagram.branches.iter().all(|branch| branch.end != BranchEnd::Stalled));
+}
