@@ -5,9 +5,11 @@
 //! rule leaves only `h a_16`.
 
 use super::balance::Balance;
+use super::clearance::lowest;
 use super::curve::Curve;
-use super::setting::Setting;
+use super::setting::{Member, Setting};
 use crate::kinematics::Measure;
+use crate::model::Placed;
 use crate::numerics::gauss::add_power;
 use crate::numerics::table::Table;
 use lepage_expr::simd::{Lanes, SimdBase, Wide};
@@ -42,6 +44,12 @@ fn tail(power: &Lanes) -> (f64, f64) {
     ((a7 * ratio).max(a6 * square), ratio)
 }
 
+/// Whether a polynomial has one sign at all the nodes, and the other somewhere else on the element.
+fn hides_zero(values: &Lanes) -> bool {
+    let own = Lanes(values.0.map(|value| value * values.0[0].signum()));
+    own.0.iter().all(|&value| value > 0.0) && lowest(&own).1 < -1e-7 * own.0.into_iter().fold(0.0, f64::max)
+}
+
 /// The squared Legendre coefficients of some rows, each times its scale.
 fn power(setting: &Setting, rows: &[Lanes], scale: impl Fn(f64) -> f64) -> Lanes {
     let mut power = Lanes::ZERO;
@@ -59,6 +67,7 @@ fn power(setting: &Setting, rows: &[Lanes], scale: impl Fn(f64) -> f64) -> Lanes
 pub struct Accuracy {
     errors: Vec<f64>,
     goal: Goal,
+    scratch: Vec<Lanes>,
 }
 
 impl Accuracy {
@@ -105,6 +114,48 @@ impl Accuracy {
             let may_be_rough = power.0[6].max(power.0[7]) > allowed * allowed;
             if may_be_rough && tail(&power).0 > allowed && element.h() > 1e-3 * setting.length {
                 (parts[e], any) = (parts[e].max(2), true);
+            }
+        }
+        any
+    }
+
+    /// Also splits the elements on which a force that depends on the state is not integrated to within `target`.
+    ///
+    /// Its error acts on all the rod before it, while the strain, two integrals on, stays smooth.
+    pub fn plan_forces(
+        &mut self,
+        setting: &Setting,
+        curve: &Curve,
+        balance: &Balance,
+        target: f64,
+        parts: &mut [usize],
+    ) -> bool {
+        let (count, jet, mut any) = (curve.elements.len(), setting.model.jet, false);
+        let in_energy =
+            |rows: &[Lanes]| power(setting, rows, |per_unit| if per_unit > 0.0 { per_unit.recip() } else { 0.0 });
+        let momenta = (0..count).map(|e| in_energy(&balance.lab[e]).0[0].sqrt());
+        let allowed = target * momenta.fold(balance.energy_unit(setting, count), f64::max);
+        self.scratch.resize(setting.model.scratch, Lanes::ZERO);
+        for (e, element) in curve.elements.iter().enumerate() {
+            let (piece, h) = (&setting.pieces[element.piece], element.h());
+            let terms = || setting.terms(&piece.spans).filter(|(_, placed)| placed.is_formula);
+            let is_smooth = terms().all(|(_, placed)| placed.term.is_smooth());
+            // For the whole shape, the momentum has been resolved already.
+            if (is_smooth && self.goal == Goal::Shape) || terms().next().is_none() || h < 1e-7 * setting.length {
+                continue;
+            }
+            let (missing, ratio) = tail(&in_energy(&balance.jets[e][jet.force()..jet.p()]));
+            let share = match is_smooth {
+                // What does not decay at all may be the foot of a peak between the nodes.
+                true if ratio > 0.8 && h > 0.03 * setting.length => 1e4,
+                true => (2.0 * ratio.powi(6)).min(0.25),
+                false => 1.0,
+            };
+            let mut hides = |(member, placed): (&Member, &Placed)| {
+                placed.term.any_switch(member.site(curve.site(setting, e)), &mut self.scratch, &hides_zero)
+            };
+            if share * h * missing > allowed || (!is_smooth && terms().any(&mut hides)) {
+                (parts[e], any) = (parts[e].max(if is_smooth { 2 } else { 3 }), true);
             }
         }
         any

@@ -18,7 +18,7 @@ pub struct Clearance {
 }
 
 /// Where on an element a polynomial is least, and its value there. Of equal places, the first.
-fn lowest(at_nodes: &Lanes) -> (f64, f64) {
+pub fn lowest(at_nodes: &Lanes) -> (f64, f64) {
     let at = |x: f64| (x, weighted(&interpolation(x), at_nodes));
     let (mut best, mut stride) = (at(0.5), 0.5);
     for _ in 0..3 {

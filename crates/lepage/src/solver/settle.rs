@@ -65,6 +65,11 @@ impl Engine {
                     &mut self.parts,
                 );
             }
+            if is_end && self.setting.model.terms.iter().any(|term| term.is_formula) {
+                let target = (0.2 * mesh).max(1e-13);
+                must_split |=
+                    self.accuracy.plan_forces(&self.setting, &self.curve, &self.balance, target, &mut self.parts);
+            }
             if !must_split {
                 return Ok((first, error));
             }

@@ -65,12 +65,11 @@ pub struct Formula {
     first_order: OnceLock<Tape>,
     strains: Vec<usize>,
     entries: Vec<usize>,
-    /// Where each output goes in the jet.
+    /// Where each output goes in the jet. Any further outputs are the switches.
     places: Vec<usize>,
     coupling: u128,
     /// How many coefficients the tape takes. One more is the size of a load that has no energy.
     inputs: usize,
-    smooth: bool,
 }
 
 impl Formula {
@@ -81,8 +80,9 @@ impl Formula {
 
     /// The same with a load besides, in the frame `E`. The caller adds its size to the coefficients.
     pub fn with_load<'g>(energy: Expr<'g>, applied: &[Expr<'g>], state: &State<'g>) -> (Self, Vec<Expr<'g>>) {
-        let (places, outputs): (Vec<usize>, Vec<Expr>) = state.jet(energy, applied).into_iter().unzip();
+        let (places, mut outputs): (Vec<usize>, Vec<Expr>) = state.jet(energy, applied).into_iter().unzip();
         let variables = state.variables();
+        outputs.extend(Expr::switches(&[energy]).into_iter().filter(|switch| switch.depends_on(&variables)));
         let coefficients = Expr::invariants(&outputs, &variables);
         let parts = Expr::subexpressions(&outputs, &[]);
         let is_used = |variable: &(Expr, usize)| parts.binary_search(&variable.0).is_ok();
@@ -102,10 +102,23 @@ impl Formula {
             entries,
             coupling: places.iter().map(directions).fold(0, |all, own: u128| all | own),
             inputs: coefficients.len(),
-            smooth: !Expr::switches(&[energy]).iter().any(|switch| switch.depends_on(&variables)),
             places,
         };
         (term, coefficients)
+    }
+
+    /// Writes the tape's inputs.
+    #[inline(always)]
+    fn load(&self, site: Site, registers: &mut [Lanes]) {
+        let (strains, rest) = registers.split_at_mut(self.strains.len());
+        let (entries, rest) = rest.split_at_mut(self.entries.len());
+        for (register, &i) in strains.iter_mut().zip(&self.strains) {
+            *register = site.strain[i];
+        }
+        for (register, &i) in entries.iter_mut().zip(&self.entries) {
+            *register = site.configuration[i];
+        }
+        rest[..self.inputs].copy_from_slice(&site.coefficients[..self.inputs]);
     }
 }
 
@@ -115,15 +128,7 @@ impl Term for Formula {
             return;
         }
         vectorise!(site.isa, simd => {
-            let (strains, rest) = registers.split_at_mut(self.strains.len());
-            let (entries, rest) = rest.split_at_mut(self.entries.len());
-            for (register, &i) in strains.iter_mut().zip(&self.strains) {
-                *register = site.strain[i];
-            }
-            for (register, &i) in entries.iter_mut().zip(&self.entries) {
-                *register = site.configuration[i];
-            }
-            rest[..self.inputs].copy_from_slice(&site.coefficients[..self.inputs]);
+            self.load(site, registers);
             self.tape.run_with(simd, registers);
             for (&place, &output) in self.places.iter().zip(self.tape.outputs()) {
                 sum[place].store(registers[output as usize].load(simd).mul_add(weight, sum[place].load(simd)));
@@ -156,6 +161,12 @@ impl Term for Formula {
     }
 
     fn is_smooth(&self) -> bool {
-        self.smooth
+        self.tape.outputs().len() == self.places.len()
+    }
+
+    fn any_switch(&self, site: Site, registers: &mut [Lanes], test: &dyn Fn(&Lanes) -> bool) -> bool {
+        self.load(site, registers);
+        self.tape.run_lanes(site.isa, registers);
+        self.tape.outputs()[self.places.len()..].iter().any(|&output| test(&registers[output as usize]))
     }
 }

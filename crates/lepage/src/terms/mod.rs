@@ -100,6 +100,11 @@ pub trait Term: Send + Sync {
         true
     }
 
+    /// Whether any of its *switches* passes a test: the smooth functions of the state at whose zeros it has corners.
+    fn any_switch(&self, _site: Site, _scratch: &mut [Lanes], _test: &dyn Fn(&Lanes) -> bool) -> bool {
+        false
+    }
+
     /// Whether, with these coefficients, its force is the gradient of no energy.
     fn lacks_energy(&self, _coefficients: &[Lanes]) -> bool {
         false

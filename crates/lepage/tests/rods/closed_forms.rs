@@ -165,3 +165,20 @@ fn every_example_solves() {
         assert_eq!(Solver::new(&model).solve().unwrap().index(), verdict, "{}", example.name);
     }
 }
+
+#[test]
+fn a_stretched_rod_sinks_into_a_soft_wall_that_only_its_end_touches() {
+    // In contact z'' = 100 (z − wall), and at the tip z' = 2.
+    for wall in [1.5, 1.9, 1.98] {
+        let contact = crate::root(|l| wall / (1.0 - l) * (10.0 * l).cosh() - 2.0, 0.0, 0.5);
+        let expected = wall + 0.2 * (10.0 * contact).tanh();
+        let text = unit_rod(&format!(
+            "model = 'cosserat'\naxial_stiffness = [1, 1, 1]\n[tip]\nforce = [0, 0, 1]\n[[energy]]\ndensity = '50*max(0, r3 - {wall})^2'"
+        ));
+        for goal in [lepage::Goal::Shape, lepage::Goal::Tip] {
+            let mut solver = lepage::Solver::new(&lepage::Problem::from_toml(&text).unwrap().compile().unwrap());
+            solver.set_goal(goal);
+            assert_near(&solver.solve().unwrap().tip().unwrap().position, &[0.0, 0.0, expected], 1e-8);
+        }
+    }
+}
