@@ -130,7 +130,7 @@ impl Engine {
             Setback::OutOfReach => (
                 ErrorKind::NoEquilibrium,
                 format!(
-                    "{after}, no shape meets the supports and the constraints. Check that they agree with each other, and that any held tip can be reached with the strains that are free"
+                    "{after}, no shape meets the supports and the constraints. Check that they agree with each other, and that any held tip can be reached with the strains that are free. If it can, give a start near the shape"
                 ),
             ),
             Setback::Conflict => {

@@ -170,7 +170,9 @@ impl Engine {
             outcome.factors = outcome
                 .factors
                 .filter(|_| elements == self.curve.elements.len() && self.momentum_drift() < 10.0 * STEADY);
-            if let Some((target, goal)) = mesh.filter(|_| self.findings.is_stiff && (iteration > 1 || last < 1e-2))
+            // On a mesh that is too coarse for a pointwise constraint, the steps hardly shrink.
+            let is_dear = self.findings.is_stiff || !self.setting.model.holonomic.is_empty();
+            if let Some((target, goal)) = mesh.filter(|_| is_dear && (iteration > 1 || last < 1e-2))
                 && self.accuracy.estimate(&self.setting, &self.curve, goal) > target.max(0.03 * last)
             {
                 return Ok(outcome);

@@ -110,3 +110,11 @@ fn a_free_rod_on_a_sphere_winds_along_a_great_circle() {
         assert_near(&tip(&shape), &[radius * (1.0 - cosine), 0.0, radius * sine], 1e-8);
     }
 }
+
+#[test]
+fn a_force_draws_a_rod_round_its_sphere() {
+    let shape = solve(&unit_rod("[tip]\nforce = [8, -2, 0]\n[[constraint]]\nzero = 'norm(r - [0.3, 0, 0]) - 0.3'"));
+    assert_near(&[crate::distance(&tip(&shape), &[0.3, 0.0, 0.0])], &[0.3], 1e-8);
+    // From a direct minimisation with SciPy.
+    assert_near(&[shape.energy.unwrap()], &[0.7608834], 1e-6);
+}
