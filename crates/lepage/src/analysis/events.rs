@@ -7,6 +7,8 @@ use crate::solver::Setback;
 use crate::solver::continuation::Found;
 use crate::solver::curve::{Curve, blend};
 use lepage_expr::simd::Lanes;
+use lepage_lie::Kind;
+use std::f64::consts::TAU;
 
 /// Events closer than this along a branch are one.
 const SAME_EVENT: f64 = 1e-6;
@@ -71,9 +73,11 @@ impl Tracer<'_> {
             && (found.crossed(&last) == 0 || ((slides || found.count == last.count) && is_regular(&found)))
             && !is_fork
         {
-            self.engine.move_on(&mut self.course, found, true);
+            // A neutral mode blurs the count, so the event may yet lie just ahead, and spoil the tangent.
+            let turns = neutral == 0 || found.alignment > 0.99;
+            self.engine.move_on(&mut self.course, found, turns);
             self.record(found);
-            return Ok(Some(found));
+            return Ok(Some(Found { rate: self.course.rate, ..found }));
         }
         let past = past.unwrap_or(far);
         self.engine.set_value(&mut self.course, near.value)?;
@@ -144,8 +148,16 @@ impl Tracer<'_> {
     pub fn is_same(&self, a: &BranchPoint, b: &BranchPoint) -> bool {
         let scale =
             |name: &String| if ["x", "y", "z"].contains(&name.as_str()) { self.engine.setting.length } else { 1.0 };
+        // A loop may bring an angle back a whole turn on, and change the outputs with it.
+        let names = &self.diagram.names;
+        let of_configuration = &names[..names.len() - self.engine.setting.model.readings.columns().count()];
+        let circles = || self.engine.setting.model.factors.iter().filter(|factor| factor.group.kind() == Kind::So2);
+        let gap = |x: f64, name: &String| match circles().any(|factor| factor.entry_names.contains(name)) {
+            true => x - TAU * (x / TAU).round(),
+            false => x,
+        };
         let is_near = |a: &[f64], b: &[f64]| {
-            a.iter().zip(b).zip(&self.diagram.names).all(|((a, b), name)| (a - b).abs() <= 1e-3 * scale(name))
+            a.iter().zip(b).zip(of_configuration).all(|((a, b), name)| gap(a - b, name).abs() <= 1e-3 * scale(name))
         };
         // Mirror images may share their tip and their middle.
         let unit = self.engine.balance.energy_unit(&self.engine.setting, self.engine.curve.elements.len());

@@ -129,15 +129,29 @@ impl Engine {
         *is_corner = rate.is_none();
         let residual = rate.as_ref().map_or_else(|| self.evaluate(1e-15), |rate| Ok(rate.0))?;
         let shift = if self.findings.neutral { DAMPING + (10.0 * residual).min(1e-3) } else { 0.01 * NEUTRAL };
-        self.direct.factorise(hessian!(self, shift), Symmetry::General).ok_or(Setback::Undefined)?;
+        // Just past a bifurcation, the shift may cancel an eigenvalue. The opposite shift then does not.
+        let (mut shift, size) = (shift, self.shifted_step(shift)?);
+        if self.findings.neutral && size > residual.max(1e-6) {
+            if self.shifted_step(-shift).is_ok_and(|other| other < 0.7 * size) {
+                shift = -shift;
+            } else {
+                self.shifted_step(shift)?;
+            }
+        }
         if let Some((_, rate)) = rate {
             self.direct.solve(hessian!(self, shift), &rate, sensitivity);
         } else {
             sensitivity.clone_from(&self.slope);
             blend(&self.setting, 0.0, sensitivity, -course.rate.recip(), &self.slope);
         }
-        self.direct.solve(hessian!(self, shift), &self.balance.residual, &mut self.step);
         Ok(residual)
+    }
+
+    /// Factorises with a shift, and solves for Newton's step. Returns its size.
+    fn shifted_step(&mut self, shift: f64) -> Result<f64, Setback> {
+        self.direct.factorise(hessian!(self, shift), Symmetry::General).ok_or(Setback::Undefined)?;
+        self.direct.solve(hessian!(self, shift), &self.balance.residual, &mut self.step);
+        Ok(self.curve.size(&self.setting, &self.step))
     }
 
     /// Refines until the shape is resolved, and the modes that may soon cross zero too. Returns whether it had to.
@@ -172,6 +186,8 @@ impl Engine {
         let tolerance = (0.01 * self.tolerance).clamp(1e-13, 1e-11);
         let (mut value, mut sensitivity) =
             (exactly.unwrap_or(course.value + distance * course.rate * course.range), Table::default());
+        // A step this short need not shrink: beside a neutral mode, it may undo what the shift did to the one before.
+        let harmless = if self.findings.neutral { 2e-4 } else { 1e-6 };
         self.predict(distance);
         let (mut iterations, mut since_split, mut last, mut is_corner) = (0, 0, f64::INFINITY, false);
         loop {
@@ -202,7 +218,7 @@ impl Engine {
                     alignment: crossing / norm,
                     iterations,
                 });
-            } else if since_split >= MAX_ITERATIONS || size.is_nan() || size > 0.7 * last.max(1e-6) || size > 0.5 {
+            } else if since_split >= MAX_ITERATIONS || size.is_nan() || size > 0.7 * last.max(harmless) || size > 0.5 {
                 return Err(Setback::Diverged);
             }
             self.curve.displace(&self.setting, -1.0, &self.step);

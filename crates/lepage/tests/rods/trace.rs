@@ -168,3 +168,23 @@ fn a_short_wave_is_left_along_its_own_mode() {
     assert!(diagram.events.len() >= 8, "{}", diagram.events.len());
     assert!(diagram.branches.iter().all(|branch| branch.end != BranchEnd::Stalled));
 }
+
+#[test]
+fn a_ring_meets_all_its_critical_twists_whatever_the_range() {
+    for (torsion, to) in [(0.8, 18.0), (1.2, 15.0), (1.2, 22.0), (2.0, 15.0), (2.0, 26.0)] {
+        let ring = format!(
+            "parameters.P = 0\nrod = {{ length = 1, stiffness = [1, 1, {torsion}] }}\ntip = {{ support = 'ring', twist = 'P' }}"
+        );
+        let diagram = traced(&ring, Trace::new("P", 0.0, to).depth(0));
+        let critical = (2..10).map(|n| TAU * f64::from(n * n - 1).sqrt() / torsion).filter(|&twist| twist < to);
+        assert_near(&first_values(&diagram), &critical.collect::<Vec<_>>(), 1e-7 * to);
+        assert_eq!(diagram.branches[0].end, BranchEnd::Range);
+    }
+}
+
+#[test]
+fn a_loop_closes_when_an_angle_has_come_round() {
+    let diagram = traced(Example::named("ladder").unwrap().text, Trace::new("kappa", 3.0, 7.0));
+    assert_eq!(diagram.branches[1].end, BranchEnd::Closed);
+    assert_eq!(diagram.events.iter().filter(|event| event.branch == 1).count(), 1);
+}
