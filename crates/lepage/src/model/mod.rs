@@ -62,6 +62,13 @@ pub(crate) struct Placed {
     pub is_pulled: bool,
 }
 
+impl Placed {
+    /// Whether it may vary faster along the rod than the shape does.
+    pub fn may_be_rough(&self) -> bool {
+        self.is_formula || self.coefficients.varies()
+    }
+}
+
 /// A constraint on the configuration alone.
 pub(crate) struct Holonomic {
     pub multiplier: usize,

@@ -199,12 +199,6 @@ impl Rates {
         }
     }
 
-    /// Whether the moving terms may vary faster along the rod than its shape does.
-    pub fn may_be_rough(&self, setting: &Setting) -> bool {
-        let mut terms = setting.model.terms.iter().zip(&self.is_moving);
-        terms.any(|(term, &is_moving)| is_moving && (term.is_formula || term.coefficients.varies()))
-    }
-
     /// Adds the change in the momentum and the force of some terms to `sum`.
     pub fn add_terms(&mut self, setting: &Setting, curve: &Curve, among: Among, site: Site, sum: &mut [Lanes]) {
         let (members, rates) = match among {

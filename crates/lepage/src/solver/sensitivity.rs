@@ -16,6 +16,7 @@ use super::spot::Spot;
 use super::support_rates::SupportRates;
 use crate::error::{Error, ErrorKind};
 use crate::kinematics::Variation;
+use crate::model::Placed;
 use crate::numerics::table::{Table, clear, is_zero, pairwise, splat, triangle};
 use crate::terms::Jet;
 use lepage_expr::simd::Lanes;
@@ -279,13 +280,16 @@ impl Engine {
         }
 
         work.motions.clear();
+        let has_rough_terms = model.terms.iter().any(Placed::may_be_rough);
         for &parameter in parameters {
             work.rates.begin(&self.setting, parameter).map_err(|parting| Obstacle::Parting(parameter, parting))?;
             let supports = self.support_rates(&mut work.rates).map_err(Obstacle::Failed)?;
             if let Some(rate) = self.balance.tendons.tightening(&self.setting, &work.rates.uniform) {
                 return Err(Obstacle::Parting(parameter, Parting(rate)));
             }
-            work.rates.plan(&self.setting, &self.curve, self.tolerance, &mut self.parts);
+            if has_rough_terms {
+                work.rates.plan(&self.setting, &self.curve, self.tolerance, &mut self.parts);
+            }
             let moves = work.differentiate(hessian, &supports);
             let origin = model.rod.as_ref().map_or([0.0; 3], |rod| rod.origin.map(|slot| work.rates.uniform[slot]));
             let first = work.motions.len();
@@ -298,7 +302,8 @@ impl Engine {
             }
             if is_reciprocal {
                 work.motions[first] -= Vector6::from(work.reciprocal.work(hessian, &work.right));
-                if work.rates.may_be_rough(&self.setting) {
+                let is_rough = |(term, &is_moving): (&Placed, &bool)| is_moving && term.may_be_rough();
+                if has_rough_terms && model.terms.iter().zip(&work.rates.is_moving).any(is_rough) {
                     hessian.precondition(&work.right, &mut work.change);
                     Accuracy::plan_mode(&self.setting, &self.curve, &work.change, resolution, &mut self.parts);
                 }
