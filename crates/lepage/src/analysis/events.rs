@@ -95,7 +95,7 @@ impl Tracer<'_> {
             let may_be_copy =
                 neutral > 0 && (event.branch == number || self.diagram.branches[number].from_event == Some(known));
             self.is_same(&self.diagram.branches[event.branch].points[event.point], here)
-                || (may_be_copy && (event.value - here.value).abs() <= 0.1 * SAME_EVENT * self.course.range.abs())
+                || (may_be_copy && self.is_same_value(event.value, here.value))
         };
         if self.diagram.events.iter().enumerate().any(is_known) {
             return Ok(None);
@@ -145,6 +145,10 @@ impl Tracer<'_> {
         Ok(Some(Found { rate: clear.rate, ..beyond }))
     }
 
+    fn is_same_value(&self, a: f64, b: f64) -> bool {
+        (a - b).abs() <= 0.1 * SAME_EVENT * self.course.range.abs()
+    }
+
     pub fn is_same(&self, a: &BranchPoint, b: &BranchPoint) -> bool {
         let scale =
             |name: &String| if ["x", "y", "z"].contains(&name.as_str()) { self.engine.setting.length } else { 1.0 };
@@ -164,7 +168,7 @@ impl Tracer<'_> {
         let momenta = || a.base.iter().zip(&b.base).zip(&self.engine.setting.per_unit);
         let size = momenta().map(|((a, _), per_unit)| a.abs() / per_unit).fold(unit, f64::max);
         momenta().all(|((a, b), per_unit)| (a - b).abs() <= 0.01 * size * per_unit)
-            && (a.value - b.value).abs() <= 0.1 * SAME_EVENT * self.course.range.abs()
+            && self.is_same_value(a.value, b.value)
             && is_near(&a.tip, &b.tip)
             && is_near(&a.middle, &b.middle)
     }

@@ -44,6 +44,11 @@ fn tail(power: &Lanes) -> (f64, f64) {
     ((a7 * ratio).max(a6 * square), ratio)
 }
 
+/// The share of `h a_8` by which a smooth function's integral is wrong at the element's end.
+fn left_at_end(ratio: f64) -> f64 {
+    (2.0 * ratio.powi(6)).min(0.25)
+}
+
 /// Whether a polynomial has one sign at all the nodes, and the other somewhere else on the element.
 fn hides_zero(values: &Lanes) -> bool {
     let own = Lanes(values.0.map(|value| value * values.0[0].signum()));
@@ -61,6 +66,11 @@ fn power(setting: &Setting, rows: &[Lanes], scale: impl Fn(f64) -> f64) -> Lanes
         power.store(sum);
     });
     power
+}
+
+/// The same for momenta or forces, whose units are the reciprocals of the strains'.
+fn momentum_power(setting: &Setting, rows: &[Lanes]) -> Lanes {
+    power(setting, rows, |per_unit| if per_unit > 0.0 { per_unit.recip() } else { 0.0 })
 }
 
 #[derive(Default)]
@@ -87,7 +97,7 @@ impl Accuracy {
                     // At a corner the coefficients fall slowly and unevenly.
                     _ if !setting.pieces[element.piece].smooth => 2.0,
                     Goal::Shape => 0.15,
-                    Goal::Tip => (2.0 * ratio.powi(6)).min(0.25),
+                    Goal::Tip => left_at_end(ratio),
                 }
         }));
         self.errors.iter().sum()
@@ -131,9 +141,7 @@ impl Accuracy {
         parts: &mut [usize],
     ) -> bool {
         let (count, jet, mut any) = (curve.elements.len(), setting.model.jet, false);
-        let in_energy =
-            |rows: &[Lanes]| power(setting, rows, |per_unit| if per_unit > 0.0 { per_unit.recip() } else { 0.0 });
-        let momenta = (0..count).map(|e| in_energy(&balance.lab[e]).0[0].sqrt());
+        let momenta = (0..count).map(|e| momentum_power(setting, &balance.lab[e]).0[0].sqrt());
         let allowed = target * momenta.fold(balance.energy_unit(setting, count), f64::max);
         self.scratch.resize(setting.model.scratch, Lanes::ZERO);
         for (e, element) in curve.elements.iter().enumerate() {
@@ -144,11 +152,11 @@ impl Accuracy {
             if (is_smooth && self.goal == Goal::Shape) || terms().next().is_none() || h < 1e-7 * setting.length {
                 continue;
             }
-            let (missing, ratio) = tail(&in_energy(&balance.jets[e][jet.force()..jet.p()]));
+            let (missing, ratio) = tail(&momentum_power(setting, &balance.jets[e][jet.force()..jet.p()]));
             let share = match is_smooth {
                 // What does not decay at all may be the foot of a peak between the nodes.
                 true if ratio > 0.8 && h > 0.03 * setting.length => 1e4,
-                true => (2.0 * ratio.powi(6)).min(0.25),
+                true => left_at_end(ratio),
                 false => 1.0,
             };
             let mut hides = |(member, placed): (&Member, &Placed)| {
@@ -166,8 +174,7 @@ impl Accuracy {
         let (count, length) = (curve.elements.len(), setting.length);
         let smallest = SMALLEST_TURN / (target * length);
         let strain = |e: usize| power(setting, &curve.strain[e], |per_unit| per_unit);
-        let momentum =
-            |e: usize| power(setting, &balance.lab[e], |per_unit| if per_unit > 0.0 { per_unit.recip() } else { 0.0 });
+        let momentum = |e: usize| momentum_power(setting, &balance.lab[e]);
         let bending = balance.energy_unit(setting, count) * length * smallest;
         let momentum_size = (0..count).map(|e| momentum(e).0[0].sqrt()).fold(bending, f64::max);
         // Positions are left out of the size: v3 = 1 must not hide the error of a small bending.

@@ -128,9 +128,9 @@ impl Engine {
         let rate = if *is_corner { None } else { self.residual_rate(course, value)? };
         *is_corner = rate.is_none();
         let residual = rate.as_ref().map_or_else(|| self.evaluate(1e-15), |rate| Ok(rate.0))?;
-        let shift = if self.findings.neutral { DAMPING + (10.0 * residual).min(1e-3) } else { 0.01 * NEUTRAL };
+        let mut shift = if self.findings.neutral { DAMPING + (10.0 * residual).min(1e-3) } else { 0.01 * NEUTRAL };
         // Just past a bifurcation, the shift may cancel an eigenvalue. The opposite shift then does not.
-        let (mut shift, size) = (shift, self.shifted_step(shift)?);
+        let size = self.shifted_step(shift)?;
         if self.findings.neutral && size > residual.max(1e-6) {
             if self.shifted_step(-shift).is_ok_and(|other| other < 0.7 * size) {
                 shift = -shift;

@@ -9,6 +9,12 @@ fn traced(text: &str, trace: Trace) -> Diagram {
     Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap()).trace(&trace, |_, _| {}).unwrap()
 }
 
+fn twisted_ring(torsion: f64) -> String {
+    format!(
+        "parameters.P = 0\nrod = {{ length = 1, stiffness = [1, 1, {torsion}] }}\ntip = {{ support = 'ring', twist = 'P' }}"
+    )
+}
+
 fn first_values(diagram: &Diagram) -> Vec<f64> {
     diagram.events.iter().filter(|event| event.branch == 0).map(|event| event.value).collect()
 }
@@ -149,9 +155,7 @@ fn under_friction_a_fold_is_where_the_branch_turns_back() {
 
 #[test]
 fn a_branch_with_a_neutral_mode_meets_the_next_ring_and_closes() {
-    let ring =
-        "parameters.P = 0\nrod = { length = 1, stiffness = [1, 1, 1.5] }\ntip = { support = 'ring', twist = 'P' }";
-    let diagram = traced(ring, Trace::new("P", 0.0, 10.0));
+    let diagram = traced(&twisted_ring(1.5), Trace::new("P", 0.0, 10.0));
     let kinds: Vec<EventKind> = diagram.events.iter().map(|event| event.kind).collect();
     assert_eq!(kinds, [EventKind::Bifurcation, EventKind::Fold, EventKind::Fold, EventKind::Bifurcation]);
     assert_eq!(diagram.branches[1].end, BranchEnd::Closed);
@@ -172,10 +176,7 @@ fn a_short_wave_is_left_along_its_own_mode() {
 #[test]
 fn a_ring_meets_all_its_critical_twists_whatever_the_range() {
     for (torsion, to) in [(0.8, 18.0), (1.2, 15.0), (1.2, 22.0), (2.0, 15.0), (2.0, 26.0)] {
-        let ring = format!(
-            "parameters.P = 0\nrod = {{ length = 1, stiffness = [1, 1, {torsion}] }}\ntip = {{ support = 'ring', twist = 'P' }}"
-        );
-        let diagram = traced(&ring, Trace::new("P", 0.0, to).depth(0));
+        let diagram = traced(&twisted_ring(torsion), Trace::new("P", 0.0, to).depth(0));
         let critical = (2..10).map(|n| TAU * f64::from(n * n - 1).sqrt() / torsion).filter(|&twist| twist < to);
         assert_near(&first_values(&diagram), &critical.collect::<Vec<_>>(), 1e-7 * to);
         assert_eq!(diagram.branches[0].end, BranchEnd::Range);
