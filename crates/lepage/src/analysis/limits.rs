@@ -29,7 +29,7 @@ impl Limits {
         let (setting, checks) = (&engine.setting, &engine.setting.model.checks);
         let mut normals = DMatrix::zeros(varied.len(), checks.len());
         for (j, &parameter) in varied.iter().enumerate() {
-            let rates = engine.sensitivity.get_or_insert_default().rates.of_uniform(setting, parameter);
+            let rates = engine.sensitivity.get_or_insert_default().forcing.rates.of_uniform(setting, parameter);
             checks.iter().enumerate().for_each(|(k, (_, [tested, _]))| normals[(j, k)] = rates[*tested]);
         }
         for ((demand, [tested, _]), normal) in checks.iter().zip(normals.column_iter()) {

@@ -153,7 +153,7 @@ impl<'a> Experiments<'a> {
         let rates: Vec<Vec<f64>> = varied
             .iter()
             .map(|&parameter| {
-                engine.sensitivity.get_or_insert_default().rates.of_uniform(&engine.setting, parameter).to_vec()
+                engine.sensitivity.get_or_insert_default().forcing.rates.of_uniform(&engine.setting, parameter).to_vec()
             })
             .collect();
         let uniform = &engine.setting.uniform;

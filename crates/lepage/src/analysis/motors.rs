@@ -10,7 +10,7 @@ pub struct Motors(DMatrix<f64>);
 impl Motors {
     /// At the parameters that an engine holds. `None` if they pull nothing.
     pub fn of(engine: &mut Engine, varied: &[usize]) -> Option<Self> {
-        let (setting, rates) = (&engine.setting, &mut engine.sensitivity.get_or_insert_default().rates);
+        let (setting, rates) = (&engine.setting, &mut engine.sensitivity.get_or_insert_default().forcing.rates);
         let mut slopes = DMatrix::zeros(setting.model.tendons().len(), varied.len());
         for (mut column, &parameter) in slopes.column_iter_mut().zip(varied) {
             let rates = rates.of_uniform(setting, parameter);

@@ -113,6 +113,7 @@ impl Field {
     }
 
     /// The rates of the list from the `first` on, given the values and rates of `s` and of the uniform numbers.
+    #[inline(always)]
     pub fn fill_rates(
         &self,
         first: usize,
@@ -125,8 +126,8 @@ impl Field {
         for (out, source) in out.iter_mut().zip(&self.sources[first..]) {
             *out = Lanes::splat(if let Source::Uniform(slot) = *source { rates[slot] } else { 0.0 });
         }
-        let moves = *s[1] != Lanes::ZERO || self.inputs.iter().any(|&slot| rates[slot] != 0.0);
-        let Some(tape) = self.tape.as_ref().filter(|_| moves) else { return };
+        let moves = || *s[1] != Lanes::ZERO || self.inputs.iter().any(|&slot| rates[slot] != 0.0);
+        let Some(tape) = self.tape.as_ref().filter(|_| moves()) else { return };
         let inputs = self.inputs.iter().map(|&slot| [uniform[slot], rates[slot]].map(Lanes::splat));
         tape.run_rates(isa, [s.map(|s| *s)].into_iter().chain(inputs), registers);
         for (out, source) in out.iter_mut().zip(&self.sources[first..]) {

@@ -9,7 +9,7 @@ use super::curve::{Advanced, Curve};
 use super::deflation::Deflation;
 use super::direct::Direct;
 use super::interrupt::Interrupt;
-use super::mesh::{self, Element};
+use super::mesh::{self, Corner, Element};
 use super::modes::Modes;
 use super::sensitivity::Sensitivity;
 use super::setting::Setting;
@@ -100,6 +100,7 @@ pub struct Engine {
     /// How many parts each element is to be cut into.
     pub parts: Vec<usize>,
     next_elements: Vec<Element>,
+    corners: Vec<Corner>,
     pub spare: Table,
     /// The last step onto the constraints.
     pub fitted: Table,
@@ -136,6 +137,7 @@ impl Engine {
             accuracy: Accuracy::default(),
             parts: Vec::new(),
             next_elements: Vec::new(),
+            corners: Vec::new(),
             spare: Table::default(),
             fitted: Table::default(),
         }
@@ -146,12 +148,9 @@ impl Engine {
         let is_current = std::mem::replace(&mut self.unloaded.is_current, false);
         let reshaped = self.setting.assign(parameters).map_err(Setback::Input)? || !is_current;
         if reshaped {
-            // Supports are placed from the unloaded tip.
-            let tolerance =
-                if self.setting.model.bordered { (0.01 * self.tolerance).clamp(1e-14, 1e-10) } else { self.tolerance };
             // The curve's coefficients are out of date, so their room can be lent.
             std::mem::swap(&mut self.curve.coefficients, &mut self.unloaded.curve.coefficients);
-            let built = self.unloaded.build(&self.setting, tolerance, self.goal);
+            let built = self.unloaded.build(&self.setting, self.tolerance, self.goal);
             std::mem::swap(&mut self.curve.coefficients, &mut self.unloaded.curve.coefficients);
             built?;
         }
@@ -286,6 +285,18 @@ impl Engine {
         }
         self.move_to_next_elements();
         Ok(())
+    }
+
+    /// Puts knots on the inflections of tendons that have friction, so that each element is smooth. Returns whether it had to.
+    pub fn align_with_corners(&mut self, tolerance: f64) -> bool {
+        self.balance.tendons.corners(&self.setting, &self.curve, tolerance, &mut self.corners);
+        self.next_elements.clone_from(&self.curve.elements);
+        let is_changed = mesh::align(&self.corners, &mut self.next_elements)
+            && self.next_elements.len() <= mesh::limit(&self.setting);
+        if is_changed {
+            self.move_to_next_elements();
+        }
+        is_changed
     }
 
     /// Moves to the unloaded shape's mesh, refined until it is at most `coarseness` times as coarse as the present one.

@@ -49,6 +49,40 @@ pub fn split(setting: &Setting, elements: &[Element], parts: &[usize], finer: &m
     is_possible
 }
 
+/// A place that calls for a knot within `reach` of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Corner {
+    pub s: f64,
+    pub reach: f64,
+}
+
+/// Gives each corner a knot: the nearest if that is free to move, or else a new one. Returns whether any changed.
+pub fn align(corners: &[Corner], elements: &mut Vec<Element>) -> bool {
+    let mut is_changed = false;
+    for corner in corners {
+        let e = locate(elements, corner.s);
+        let element = elements[e];
+        let is_late = corner.s - element.start > element.end - corner.s;
+        // The nearer knot is the start of this element.
+        let (knot, after) = if is_late { (element.end, e + 1) } else { (element.start, e) };
+        let distance = (corner.s - knot).abs();
+        if distance <= corner.reach {
+            continue;
+        }
+        let is_free = after > 0
+            && !elements[after - 1].closes
+            && corners.iter().all(|other| (other.s - knot).abs() > other.reach);
+        if is_free {
+            (elements[after - 1].end, elements[after].start) = (corner.s, corner.s);
+        } else {
+            elements[e].start = corner.s;
+            elements.insert(e, Element { end: corner.s, closes: false, ..element });
+        }
+        is_changed = true;
+    }
+    is_changed
+}
+
 /// The element that holds `s`; on a knot, the one on the base's side.
 pub fn locate(elements: &[Element], s: f64) -> usize {
     elements.partition_point(|element| element.end < s).min(elements.len() - 1)

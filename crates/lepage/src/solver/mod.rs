@@ -15,6 +15,7 @@ mod descent;
 mod direct;
 pub(crate) mod engine;
 mod failure;
+mod forcing;
 mod hessian;
 mod holonomic;
 mod interrupt;

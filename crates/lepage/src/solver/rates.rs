@@ -8,6 +8,7 @@ use crate::numerics::gauss::nodes_of;
 use crate::numerics::table::{Table, is_zero};
 use crate::terms::Site;
 use lepage_expr::simd::Lanes;
+use std::ops::Range;
 
 /// Breaks that coincide, and that the parameter would move apart at this rate. A new piece would open between them.
 pub struct Parting(pub f64);
@@ -31,16 +32,20 @@ pub struct Rates {
     pub points: Table,
     /// Of the strains that follow their reference values.
     pub rigid: Table,
+    /// Whether the pieces or the unloaded shape may depend on the parameter.
+    pub is_shaping: bool,
     /// Whether no term and no break moves.
     pub is_still: bool,
     /// Whether the rod would move even if its free strains stayed as they are.
-    pub moves_curve: bool,
-    /// For each term, whether its coefficients may have rates.
+    moves_curve: bool,
+    /// For each term, whether its coefficients may have rates, and how many terms that is by the uniform numbers alone.
     pub is_moving: Vec<bool>,
+    pub moving: usize,
     /// Whether the coefficients are known to be all zero.
     is_blank: bool,
     registers: Vec<[f64; 2]>,
     lanes: Vec<[Lanes; 2]>,
+    row: Vec<Lanes>,
     switches: Vec<Lanes>,
     sizes: Vec<f64>,
 }
@@ -58,14 +63,20 @@ impl Rates {
         &self.uniform
     }
 
-    /// Finds the rates of the uniform numbers and of the breaks.
+    /// Finds the rates of the uniform numbers and of the breaks, and the terms that they move.
     pub fn begin(&mut self, setting: &Setting, parameter: usize) -> Result<(), Parting> {
         self.of_uniform(setting, parameter);
-        self.breaks.clear();
-        if !setting.model.shaping.contains(&parameter) {
-            self.breaks.resize(setting.pieces.len(), 0.0);
+        self.is_moving.clear();
+        self.is_moving.resize(setting.model.terms.len(), false);
+        self.moving = 0;
+        for &(_, term) in setting.model.readers.iter().filter(|(slot, _)| self.uniform[*slot] != 0.0) {
+            self.moving += usize::from(!std::mem::replace(&mut self.is_moving[term], true));
+        }
+        self.is_shaping = setting.model.shaping.contains(&parameter);
+        if !self.is_shaping {
             return Ok(());
         }
+        self.breaks.clear();
         self.breaks.resize(setting.pieces.len(), f64::NAN);
         self.breaks[setting.break_at(0.0)] = 0.0;
         for slot in setting.model.terms.iter().flat_map(|term| term.place.ends()).chain([setting.model.length]) {
@@ -119,6 +130,9 @@ impl Rates {
 
     /// The rate at which a place on a piece moves, and the piece's stretch.
     pub fn of_place(&self, setting: &Setting, piece: usize, s: f64) -> (f64, f64) {
+        if !self.is_shaping {
+            return (0.0, 0.0);
+        }
         let own = &setting.pieces[piece];
         let stretch = (self.breaks[piece] - self.breaks[piece - 1]) / (own.end - own.start);
         (self.breaks[piece - 1] + stretch * (s - own.start), stretch)
@@ -127,11 +141,11 @@ impl Rates {
     /// Fills the tables for a curve. The strains that follow their references are the rigid ones, or `all`.
     pub fn fill(&mut self, setting: &Setting, curve: &Curve, all: bool) {
         let count = curve.elements.len();
-        let stretches = self.breaks.iter().any(|&rate| rate != 0.0);
-        self.is_moving.clear();
-        self.is_moving.extend(setting.model.terms.iter().map(|term| stretches && term.coefficients.varies()));
-        setting.model.readers.iter().for_each(|&(slot, term)| self.is_moving[term] |= self.uniform[slot] != 0.0);
-        self.is_still = !stretches && !self.is_moving.contains(&true);
+        let stretches = self.is_shaping && self.breaks.iter().any(|&rate| rate != 0.0);
+        for (is_moving, term) in self.is_moving.iter_mut().zip(&setting.model.terms).filter(|_| stretches) {
+            *is_moving |= term.coefficients.varies();
+        }
+        self.is_still = !stretches && self.moving == 0;
         let held = if all { u128::MAX } else { setting.pieces.iter().fold(0, |any, piece| any | piece.rigid) };
         let moves_held =
             |(term, &is_moving): (&Placed, &bool)| is_moving && term.references.clone().any(|i| held >> i & 1 == 1);
@@ -173,7 +187,7 @@ impl Rates {
             self.stretch[e] = stretch;
         }
         for (number, piece) in setting.pieces.iter().enumerate() {
-            let s = [piece.end, self.breaks[number]].map(Lanes::splat);
+            let s = [piece.end, if stretches { self.breaks[number] } else { 0.0 }].map(Lanes::splat);
             for (member, placed) in setting.terms(&piece.points).filter(|(member, _)| self.is_moving[member.term]) {
                 let out = &mut self.points[number][member.coefficients.clone()];
                 placed.coefficients.fill_rates(
@@ -199,6 +213,11 @@ impl Rates {
         }
     }
 
+    #[inline(always)]
+    pub fn moves_any(&self, setting: &Setting, members: &Range<usize>) -> bool {
+        setting.members[members.clone()].iter().any(|member| self.is_moving[member.term])
+    }
+
     /// Adds the change in the momentum and the force of some terms to `sum`.
     pub fn add_terms(&mut self, setting: &Setting, curve: &Curve, among: Among, site: Site, sum: &mut [Lanes]) {
         let (members, rates) = match among {
@@ -211,6 +230,34 @@ impl Rates {
                 placed.term.add_rates(member.site(site), own, setting.weight(placed), sum, &mut self.lanes);
             }
         }
+    }
+
+    /// The same where the places `s` do not move, which needs no tables. Returns how many of the terms move.
+    #[inline(always)]
+    pub fn add_in_place(
+        &mut self,
+        setting: &Setting,
+        members: &Range<usize>,
+        site: Site,
+        s: impl Fn() -> Lanes,
+        sum: &mut [Lanes],
+    ) -> usize {
+        let mut count = 0;
+        for member in setting.members[members.clone()].iter().filter(|member| self.is_moving[member.term]) {
+            let (placed, uniform) = (&setting.model.terms[member.term], [&setting.uniform[..], &self.uniform]);
+            self.row.resize(member.coefficients.len(), Lanes::ZERO);
+            placed.coefficients.fill_rates(
+                0,
+                setting.isa,
+                uniform,
+                [&s(), &Lanes::ZERO],
+                &mut self.lanes,
+                &mut self.row,
+            );
+            placed.term.add_rates(member.site(site), &self.row, setting.weight(placed), sum, &mut self.lanes);
+            count += 1;
+        }
+        count
     }
 
     /// The change of strain that would move a curve as these rates do.

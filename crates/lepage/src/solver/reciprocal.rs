@@ -5,8 +5,7 @@
 
 use super::bound::Bound;
 use super::hessian::Hessian;
-use super::separable::{Separable, Six, add_products, contract};
-use crate::numerics::gauss::mean;
+use super::separable::{Separable, Six, add_products, contract, means};
 use crate::numerics::table::Table;
 use lepage_expr::simd::{Lanes, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
@@ -42,13 +41,16 @@ impl Changes {
     }
 
     fn square(&self, Hessian { setting, curve, balance, .. }: Hessian) -> Six<f64> {
-        let mut total = [0.0; 6];
-        vectorise!(setting.isa, simd => for (e, element) in curve.elements.iter().enumerate() {
-            let mut sums = [Wide::splat(simd, 0.0); 6];
-            add_products(simd, &self.strain[e], &self.strain[e], &mut sums);
-            for k in 0..6 {
-                total[k] += element.h() * mean(sums[k]);
+        let mut total = vectorise!(setting.isa, simd => {
+            let mut total = [Wide::splat(simd, 0.0); 6];
+            for (e, element) in curve.elements.iter().enumerate() {
+                let mut sums = [Wide::splat(simd, 0.0); 6];
+                add_products(simd, &self.strain[e], &self.strain[e], &mut sums);
+                for k in 0..6 {
+                    total[k] = sums[k].mul_add(element.h(), total[k]);
+                }
             }
+            means(total)
         });
         for (t, whole) in self.tension.iter().zip(&balance.tendons.wholes) {
             total = from_fn(|k| total[k] + whole.compliance * t[k] * t[k]);
@@ -112,14 +114,15 @@ impl Reciprocal {
             }
             self.project(hessian);
             let next = self.residual.square(hessian);
-            if (0..6).all(|k| next[k] <= goal[k]) {
-                // A plain step, since the norm does not see a strain on a very short element.
-                self.answer.follow(hessian, [1.0; 6], &self.residual);
+            let share = from_fn(|k| if is_done[k] { 0.0 } else { next[k] / square[k] });
+            self.direction.follow(hessian, share, &self.residual);
+            // A last step of unit length needs no product. It leaves of the square about what it would have left this time.
+            let left = |k: usize| if is_done[k] { 0.0 } else { (share[k] + (1.0 - length[k]).powi(2)).min(1.0) };
+            if (0..6).all(|k| left(k) * next[k] <= goal[k]) {
+                self.answer.follow(hessian, [1.0; 6], &self.direction);
                 self.operator.give_back(hessian, &mut self.answer.strain);
                 return true;
             }
-            let share = from_fn(|k| if is_done[k] { 0.0 } else { next[k] / square[k] });
-            self.direction.follow(hessian, share, &self.residual);
             for (d, r) in self.direction.tension.iter_mut().zip(&self.residual.tension) {
                 *d = from_fn(|k| r[k] + share[k] * d[k]);
             }
@@ -128,24 +131,33 @@ impl Reciprocal {
         false
     }
 
-    /// Writes the strains that answer one load.
-    pub fn answer(&self, hessian: Hessian, load: usize, x: &mut Table) {
+    /// Writes the strains that answer a combination of the loads.
+    pub fn blend(&self, hessian: Hessian, shares: Six<f64>, x: &mut Table) {
         x.reshape(hessian.count(), hessian.n());
-        vectorise!(hessian.setting.isa, _simd => for e in 0..hessian.count() {
+        vectorise!(hessian.setting.isa, simd => for e in 0..hessian.count() {
             let (rigid, free) = x[e].split_at_mut(self.operator.first);
             rigid.fill(Lanes::ZERO);
-            free.iter_mut().zip(&self.answer.strain[e]).for_each(|(x, own)| *x = own[load]);
+            for (x, own) in free.iter_mut().zip(&self.answer.strain[e]) {
+                let mut sum = Wide::splat(simd, 0.0);
+                for k in 0..6 {
+                    sum = own[k].load(simd).mul_add(shares[k], sum);
+                }
+                x.store(sum);
+            }
         });
     }
 
     /// The work of each answer against a right side. By reciprocity, it is that of each load on `H⁻¹ right`.
     pub fn work(&self, Hessian { setting, curve, .. }: Hessian, right: &Table) -> Six<f64> {
-        let mut work = [0.0; 6];
-        vectorise!(setting.isa, simd => for (e, element) in curve.elements.iter().enumerate() {
-            let density = contract(simd, &right[e][self.operator.first..], &self.answer.strain[e]);
-            for k in 0..6 {
-                work[k] += element.h() * mean(density[k]);
+        let mut work = vectorise!(setting.isa, simd => {
+            let mut sums = [Wide::splat(simd, 0.0); 6];
+            for (e, element) in curve.elements.iter().enumerate() {
+                let density = contract(simd, &right[e][self.operator.first..], &self.answer.strain[e]);
+                for k in 0..6 {
+                    sums[k] = density[k].mul_add(element.h(), sums[k]);
+                }
             }
+            means(sums)
         });
         for (tendon, tension) in self.answer.tension.iter().enumerate() {
             let unmet = curve.tension(setting, right, tendon);

@@ -60,6 +60,11 @@ pub fn add_products<S: Simd>(simd: S, a: &[Six], b: &[Six], sums: &mut Six<Wide<
     }
 }
 
+#[inline(always)]
+pub fn means<S: Simd>([a, b, c, d, e, f]: Six<Wide<S>>) -> Six<f64> {
+    [mean(a), mean(b), mean(c), mean(d), mean(e), mean(f)]
+}
+
 /// `x ← D^(-1/2) L⁻¹ x`, for momenta whose rows begin at the strain `first`.
 #[inline(always)]
 fn whiten<S: Simd, const K: usize>(simd: S, l: &[Lanes], first: usize, roots: &[Lanes], x: &mut [[Lanes; K]]) {
@@ -160,7 +165,7 @@ impl Separable {
     /// Returns `∫ x·K x / 2`.
     pub fn integrate(&mut self, Hessian { setting, curve, .. }: Hessian, x: &Table<Six>) -> Six<f64> {
         let Self { factors, zeros, rates, integrals, .. } = self;
-        let (elements, motions, mut coupling) = (&curve.elements[..], zeros.len() / 2, [0.0; 6]);
+        let (elements, motions) = (&curve.elements[..], zeros.len() / 2);
         vectorise!(setting.isa, simd => {
             for e in 0..elements.len() {
                 for (j, (rate, &skipped)) in rates[e].iter_mut().zip(&*zeros).enumerate() {
@@ -198,11 +203,8 @@ impl Separable {
             for e in 0..elements.len() {
                 add_products(simd, &rates[e][..motions], &integrals[e], &mut sums);
             }
-            for k in 0..6 {
-                coupling[k] = mean(sums[k]);
-            }
-        });
-        coupling
+            means(sums)
+        })
     }
 
     /// `x += length d` and `r −= length H d`, for the `d` that was last integrated.

@@ -15,6 +15,8 @@ const POLISHED: f64 = 1e-10;
 const NEARLY_NEUTRAL: f64 = 1e-5;
 /// Nothing is gained by asking for less than this.
 const FINEST: f64 = 2e-15;
+/// Knots reach their corners quadratically, so that more moves than this only follow round-off.
+const MAX_ALIGNMENTS: usize = 12;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Settled {
@@ -24,6 +26,26 @@ pub struct Settled {
 }
 
 impl Engine {
+    /// Sets the parts that bring the mesh's `error` down to `mesh`, and resolve all else. Returns whether any is split.
+    fn plan(&mut self, error: f64, mesh: f64, is_end: bool, goal: Goal) -> bool {
+        // Where every new mesh costs a dear factorisation, one generous refinement is cheaper than two.
+        let margin = if self.findings.is_stiff && error > mesh { 0.05 } else { 1.0 };
+        let mut must_split = self.accuracy.plan(margin * mesh, &mut self.parts) | self.plan_clearance();
+        let Self { setting, curve, balance, parts, .. } = self;
+        for (parts, [unseen, _]) in parts.iter_mut().zip(&balance.tendons.unseen) {
+            if *unseen > 0.5 * mesh.max(1e-13) {
+                (*parts, must_split) = ((*parts).max(2), true);
+            }
+        }
+        if goal == Goal::Shape {
+            must_split |= Accuracy::plan_values(setting, curve, balance, (margin * self.tolerance).max(1e-11), parts);
+        }
+        if is_end && setting.model.terms.iter().any(|term| term.is_formula) {
+            must_split |= self.accuracy.plan_forces(setting, curve, balance, (0.2 * mesh).max(1e-13), parts);
+        }
+        must_split
+    }
+
     /// Corrects and refines. Returns the first correction, with the last residual and the mesh's error.
     fn converge(
         &mut self,
@@ -37,6 +59,7 @@ impl Engine {
             Some(corrected) => Corrected { factors: None, ..corrected },
             None => self.correct(newton, Some((mesh, goal)))?,
         };
+        let mut alignments = 0;
         loop {
             if self.balance.reaction.overturn > 0.0 {
                 return Err(Setback::Diverged);
@@ -44,36 +67,15 @@ impl Engine {
             // Past a singularity the strain has corners, which are not worth resolving.
             self.keep_clear()?;
             self.setting.rescale(self.curve.knots.cells());
-            let error = self.accuracy.estimate(&self.setting, &self.curve, goal);
-            // Where every new mesh costs a dear factorisation, one generous refinement is cheaper than two.
-            let margin = if self.findings.is_stiff && error > mesh { 0.05 } else { 1.0 };
-            let mut must_split = self.accuracy.plan(margin * mesh, &mut self.parts) | self.plan_clearance();
-            for (parts, _) in self
-                .parts
-                .iter_mut()
-                .zip(&self.balance.tendons.unseen)
-                .filter(|(_, unseen)| **unseen > 0.5 * mesh.max(1e-13))
-            {
-                (*parts, must_split) = ((*parts).max(2), true);
+            if self.balance.tendons.slides && alignments < MAX_ALIGNMENTS && self.align_with_corners(mesh.max(1e-12)) {
+                alignments += 1;
+            } else {
+                let error = self.accuracy.estimate(&self.setting, &self.curve, goal);
+                if !self.plan(error, mesh, is_end, goal) {
+                    return Ok((first, error));
+                }
+                self.split()?;
             }
-            if goal == Goal::Shape {
-                must_split |= Accuracy::plan_values(
-                    &self.setting,
-                    &self.curve,
-                    &self.balance,
-                    (margin * self.tolerance).max(1e-11),
-                    &mut self.parts,
-                );
-            }
-            if is_end && self.setting.model.terms.iter().any(|term| term.is_formula) {
-                let target = (0.2 * mesh).max(1e-13);
-                must_split |=
-                    self.accuracy.plan_forces(&self.setting, &self.curve, &self.balance, target, &mut self.parts);
-            }
-            if !must_split {
-                return Ok((first, error));
-            }
-            self.split()?;
             let again = self.correct(newton, Some((mesh, goal)))?;
             (first.residual, first.gain, first.factors) = (again.residual, again.gain, again.factors);
         }

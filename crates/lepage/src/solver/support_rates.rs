@@ -88,6 +88,9 @@ impl Engine {
     /// Takes rates that have been begun, and may fill them for another curve.
     pub fn support_rates(&self, rates: &mut Rates) -> Result<SupportRates> {
         let (setting, model) = (&self.setting, &*self.setting.model);
+        if !rates.is_shaping && !model.bordered {
+            return Ok(SupportRates::default());
+        }
         let largest = |slots: &[usize]| slots.iter().fold(0.0, |most: f64, &slot| most.max(rates.uniform[slot].abs()));
         let (mut size, mut base) = (largest(&model.factors[0].base), Vector6::zeros());
         if size > 0.0 {

@@ -29,15 +29,20 @@ impl Unloaded {
         };
         self.curve.elements.clear();
         self.curve.elements.extend(setting.pieces.iter().enumerate().skip(1).map(whole));
-        self.resolve_data(setting, tolerance)?;
+        // Supports are placed from the unloaded tip.
+        let at_tip = if setting.model.bordered { (0.01 * tolerance).clamp(1e-14, 1e-10) } else { tolerance };
+        self.resolve_data(setting, at_tip)?;
         loop {
             self.curve.rest(setting);
-            match self.curve.advance(setting, picard_accuracy(tolerance, self.curve.elements.len()), &mut self.parts) {
+            match self.curve.advance(setting, picard_accuracy(at_tip, self.curve.elements.len()), &mut self.parts) {
                 Advanced::Undefined => return Err(Setback::Undefined),
                 Advanced::MustSplit => {}
                 Advanced::Done => {
-                    self.accuracy.estimate(setting, &self.curve, goal);
-                    if !self.accuracy.plan(0.5 * tolerance, &mut self.parts) {
+                    let mut falls_short = |goal: Goal, tolerance: f64| {
+                        self.accuracy.estimate(setting, &self.curve, goal);
+                        self.accuracy.plan(0.5 * tolerance, &mut self.parts)
+                    };
+                    if !(falls_short(goal, tolerance) || (at_tip < tolerance && falls_short(Goal::Tip, at_tip))) {
                         self.is_current = true;
                         return Ok(());
                     }

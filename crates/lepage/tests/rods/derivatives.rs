@@ -48,7 +48,16 @@ fn check(parameters: &str, rest: &str) {
     reversed.iter().rev().zip(&at_tip.columns).for_each(|(again, first)| assert_near(again, first, 1e-7));
     let mut faults = Vec::new();
     for (j, name) in names.iter().enumerate() {
-        let expected = differences(&text, j, if name.starts_with("down") { -1e-4 } else { 1e-4 });
+        let mut expected = differences(&text, j, if name.starts_with("down") { -1e-4 } else { 1e-4 });
+        if name == "fy" {
+            // Out of its plane, an inflection under friction gives a term f² log f, which only a central difference cancels.
+            let other_side = differences(&text, j, -1e-4);
+            expected
+                .as_flattened_mut()
+                .iter_mut()
+                .zip(other_side.as_flattened())
+                .for_each(|(a, b)| *a = (*a + b) / 2.0);
+        }
         for (got, expected) in [at_tip.columns[j], inside[j]].iter().zip(&expected) {
             if distance(got, expected) > 2e-7 * (1.0 + distance(expected, &[0.0; 6])) {
                 faults.push(format!("{name}: {got:?} for {expected:?}"));
@@ -95,6 +104,38 @@ fn by_tendons_with_tensions_pulls_and_friction() {
                  [[tendon]]\noffset = [-0.04, 0]\npull = 'p - 0.5'\n[[tendon]]\noffset = [0, 0.04]\ntension = 'zero'\n{friction}"
             ),
         );
+    }
+}
+
+#[test]
+fn under_friction_also_where_a_channel_has_an_inflection() {
+    let rod = "[rod]\nlength = 1\nstiffness = [1, 1, 0.8]";
+    let first = "[[tendon]]\noffset = ['0.05 - lean*s', 0]\ntension = 'T'\nfriction = 'mu'";
+    let second = "[[tendon]]\noffset = [-0.03, 0]\ntension = 2\nfriction = 'mu'\nend = 0.8";
+    for (lean, aside, rest) in [(0.0, 0.0, ""), (0.03, 0.0, second), (0.0, 0.02, "")] {
+        check(
+            &format!("T = 20, mu = 0.3, lean = {lean}"),
+            &format!("{rod}\n[tip]\nforce = [-1.6, {aside}, 0]\n{first}\n{rest}"),
+        );
+    }
+}
+
+#[test]
+fn a_corner_of_friction_may_be_rounded_by_any_amount() {
+    // The tendon shortens the rod by half, and less where friction has eased it. A curvature out of the plane rounds the corner.
+    for rounding in [0.0, 1e-7, 1e-4, 1e-2] {
+        let text = format!(
+            "parameters.zero = 0.37\n[rod]\nlength = 1\nmodel = 'cosserat'\nstiffness = [1, 1, 1]\n\
+             axial_stiffness = [inf, inf, 1e3]\ncurvature = [{rounding}, '4*(s - zero)', 0]\n\
+             [[tendon]]\noffset = [0, 0]\ntension = 500\nfriction = 0.4"
+        );
+        let slopes = [1e-5, 1e-8].map(|tolerance| {
+            let mut solver = solver(&text, tolerance);
+            solver.solve().unwrap();
+            (solver.jacobian(&["zero"]).unwrap().columns[0], tolerance)
+        });
+        let expected = differences(&text, 0, 1e-4)[0];
+        slopes.iter().for_each(|(slope, tolerance)| assert_near(slope, &expected, 3.0 * tolerance));
     }
 }
 

@@ -29,6 +29,21 @@ fn an_inflection_adds_to_the_angle_wherever_it_lies() {
     }
 }
 
+#[test]
+fn a_knot_follows_an_inflection_that_moves() {
+    let rest = "curvature = [0, '4*(s - zero)', 0]\n[[tendon]]\noffset = [0, 0]\ntension = 1\nfriction = 0.4";
+    let problem = lepage::Problem::from_toml(&format!("parameters.zero = 0\n{}", unit_rod(rest))).unwrap();
+    let mut solver = lepage::Solver::new(&problem.compile().unwrap());
+    for step in 0..400 {
+        let zero = 0.5 + 0.6 * (0.05 * f64::from(step)).sin();
+        solver.set("zero", zero).unwrap();
+        let solution = solver.solve_warm().unwrap();
+        let angle = 2.0 * (zero * zero.abs() + (1.0 - zero) * (1.0 - zero).abs());
+        assert_near(&[solution.tendons()[0].end_tension], &[(-0.4 * angle).exp()], 1e-8);
+        assert!(solution.elements() < 20, "{} elements at step {step}", solution.elements());
+    }
+}
+
 /// Marches from the base in short cells. In each, the rod and two tendons together carry the force on the tip and its
 /// moment, and each tension falls by the angle between the tendon's directions in this cell and the last.
 /// Returns the tip, the moment that is left there, and the tensions at the tendons' ends.

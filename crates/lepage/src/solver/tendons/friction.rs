@@ -9,6 +9,7 @@ use crate::numerics::table::{Table, pairwise};
 use crate::solver::curve::{Curve, blend};
 use crate::solver::direct::Direct;
 use crate::solver::hessian::Hessian;
+use crate::solver::mesh::Corner;
 use crate::solver::rates::Rates;
 use crate::solver::setting::Setting;
 use crate::terms::Site;
@@ -31,10 +32,10 @@ struct Walk {
 }
 
 impl Walk {
-    /// Crosses a link. Returns `Θ` and its change at the nodes, and the angle that may be unseen.
-    fn cross(&mut self, setting: &Setting, curve: &Curve, link: &Link, change: Change) -> ([Lanes; 2], f64) {
+    /// Crosses a link. Returns `Θ` and its change at the nodes, and what may be unseen.
+    fn cross(&mut self, setting: &Setting, curve: &Curve, link: &Link, change: Change) -> ([Lanes; 2], [f64; 2]) {
         let element = curve.elements[link.element];
-        let way = passage(link.site(setting, curve), element.h(), change);
+        let way = passage(link.site(setting, curve), [element.h(), setting.length], change);
         let kink = self.arriving.map_or([0.0; 2], |arriving| kink(arriving, way.ends[0]));
         self.arriving = element.closes.then_some(way.ends[1]);
         let at_nodes = [0, 1].map(|k| {
@@ -60,7 +61,7 @@ impl Tendons {
         self.slides = false;
         self.unseen.clear();
         for (tendon, _) in setting.model.tendons().iter().enumerate().filter(|(_, stated)| stated.has_friction) {
-            self.unseen.resize(curve.elements.len(), 0.0);
+            self.unseen.resize(curve.elements.len(), [0.0; 2]);
             let mut walk = Walk::default();
             for link in self.links.iter_mut().filter(|link| link.tendon == tendon) {
                 let mu = friction(link.site(setting, curve));
@@ -70,8 +71,27 @@ impl Tendons {
                 let ([angle, _], unseen) = walk.cross(setting, curve, link, STILL);
                 link.share = Lanes(angle.0.map(|angle| (-mu * angle).exp()));
                 self.wholes[tendon].end_share = (-mu * walk.angle[0]).exp();
-                self.unseen[link.element] += mu.abs() * unseen;
+                let (sum, share) = (&mut self.unseen[link.element], curve.elements[link.element].h() / setting.length);
+                *sum = [sum[0] + mu.abs() * unseen[0], sum[1].max(mu.abs() * unseen[1] * share)];
                 self.slides |= mu != 0.0;
+            }
+        }
+    }
+
+    /// The corners of friction. A knot that is off one by `d` makes an error of `2 μ d / L` in a derivative, relative to it.
+    pub fn corners(&self, setting: &Setting, curve: &Curve, tolerance: f64, corners: &mut Vec<Corner>) {
+        corners.clear();
+        for link in &self.links {
+            let (site, element) = (link.site(setting, curve), curve.elements[link.element]);
+            let (h, mu) = (element.h(), friction(site).abs());
+            if mu == 0.0 {
+                continue;
+            }
+            for [x, width] in passage(site, [h, setting.length], STILL).inflections() {
+                let reach = (3.0 * width * h).max(tolerance * setting.length / mu.max(0.1));
+                if (x - x.clamp(0.0, 1.0)).abs() * h <= reach {
+                    corners.push(Corner { s: element.start + x.clamp(0.0, 1.0) * h, reach });
+                }
             }
         }
     }

@@ -59,9 +59,10 @@ pub struct Tendons {
     /// For each link, `M⁻¹` times the momentum of a unit of tension at the base.
     yields: Table,
     pub wholes: Vec<Whole>,
-    /// Whether friction acts, and for each element the error that a corner of it may leave unseen.
+    /// Whether friction acts, and for each element the errors that a corner of it may leave unseen: in the tension, and in
+    /// its derivatives.
     pub slides: bool,
-    pub unseen: Vec<f64>,
+    pub unseen: Vec<[f64; 2]>,
     /// Which tendons are taut, and their next tensions, as the metric predicts them.
     pub choice: Complementarity,
     /// The choice's matrix without the tendons' own compliance.
@@ -133,7 +134,8 @@ impl Tendons {
 
     /// How fast a tendon that has neither tension nor slack is pulled, if the uniform numbers have these `rates`.
     pub fn tightening(&self, setting: &Setting, rates: &[f64]) -> Option<f64> {
-        setting.model.tendons().iter().enumerate().find_map(|(tendon, stated)| {
+        let any_pulled = if setting.model.tension_rows > 0 { setting.model.tendons() } else { &[] };
+        any_pulled.iter().enumerate().find_map(|(tendon, stated)| {
             let rate = Some(rates[stated.pull?]).filter(|&rate| rate > 0.0 && !self.taut().contains(&tendon))?;
             (self.gap(setting, tendon)?.abs() <= 1e-14 * setting.length).then_some(rate)
         })
