@@ -36,6 +36,7 @@ fn main() {
             format!("{BAR}stiffness = [1, 1, 0.8]\n[tip]\nsupport = 'clamped'\nslide = [0, 0, 1]\ntwist = 'P'"),
             13.0,
         ),
+        ("twisted ring", format!("{BAR}stiffness = [1, 1, 1]\n[tip]\nsupport = 'ring'\ntwist = 'P'"), 12.0),
         ("arch, past its fold", arch.to_owned(), 15.0),
     ] {
         let start = Instant::now();
@@ -51,6 +52,7 @@ fn main() {
     let stretching = "force = [0, 0.013, 0.0013]";
     for (load, tip) in [
         ("bent alike", "force = ['0.5/N^2', 0, 0]".to_owned()),
+        ("bent alike, on a guide", "force = ['0.5/N^2', 0, 0], support = 'pinned', slide = [1, 0, 0]".to_owned()),
         ("stretched", stretching.to_owned()),
         ("stretched along a guide", format!("{stretching}, support = 'pinned', slide = [0, 1, 0.1]")),
     ] {

@@ -2,6 +2,7 @@
 
 use super::diagram::{BranchPoint, Event, EventKind};
 use super::trace::{Departure, Tracer};
+use crate::error::brief;
 use crate::numerics::table::Table;
 use crate::solver::Setback;
 use crate::solver::continuation::Found;
@@ -14,31 +15,36 @@ use std::f64::consts::TAU;
 const SAME_EVENT: f64 = 1e-6;
 /// Where a pitchfork's fork meets its handle, an eigenvalue only touches zero. This near, its sign is round-off.
 const FORK: f64 = 1e-3;
+/// How far from there, as a share of the range, the handle is sought.
+const HANDLE: [f64; 3] = [1e-3, 1e-4, 1e-2];
+
+/// Two points of a branch with an event between them. The nearer is the engine's last point.
+struct Bracket {
+    near: Found,
+    far: Found,
+    width: f64,
+    turns_back: bool,
+    is_fork: bool,
+}
 
 impl Tracer<'_> {
-    /// Locates the first event within `width` of the last point by bisection, records it, and moves just past it.
-    /// `None` if the diagram has it already.
-    pub fn event(
-        &mut self,
-        last: Found,
-        mut far: Found,
-        mut width: f64,
-        depth: usize,
-        neutral: usize,
-    ) -> Result<Option<Found>, Setback> {
+    /// Closes in on the first event within `width` of the last point, by bisection.
+    fn bracket(&mut self, last: Found, mut far: Found, mut width: f64, neutral: usize) -> Bracket {
         let (mut near, is_fold_alone) = (last, far.crossed(&last) == 0);
         let precision = 0.01 * self.engine.tolerance.min(1e-6);
         // Where the parameter truly turns back, its rate falls to zero on the way.
         let (mut turns_back, level, mut is_fork) =
             (far.rate * last.rate < 0.0, 0.03 * last.rate.abs().max(far.rate.abs()), false);
-        let outset = self.engine.bookmark(&mut self.course)?;
         while width > SAME_EVENT
             || ((far.value - near.value).abs() > precision * (near.value.abs() + 1e-3 * self.course.range.abs())
                 && width > 1e-14)
         {
             // Exactly on a bifurcation the equations are singular, so a failure tries beside the middle.
             let attempt = |fraction: &f64| {
-                Some((self.engine.reach(&mut self.course, fraction * width, None, false).ok()?, fraction * width))
+                // This near to it, round-off along the critical modes would move a parameter that was left free.
+                let exactly =
+                    (width <= SAME_EVENT && !turns_back).then(|| near.value + fraction * (far.value - near.value));
+                Some((self.engine.reach(&mut self.course, fraction * width, exactly, false).ok()?, fraction * width))
             };
             let Some((found, distance)) = [0.5, 0.3, 0.7].iter().find_map(attempt) else { break };
             let has_turned = found.rate * last.rate < 0.0;
@@ -58,6 +64,98 @@ impl Tracer<'_> {
                 break;
             }
         }
+        Bracket { near, far, width, turns_back, is_fork }
+    }
+
+    /// The parameter where the eigenvalues are zero. Beside a neutral mode they are counted only below a margin, which
+    /// their slope turns into a correction.
+    fn critical_value(&mut self, bracket: &Bracket, past: Found, neutral: usize) -> f64 {
+        let Bracket { near, far, width, .. } = *bracket;
+        let value = if width <= SAME_EVENT { 0.5 * (near.value + far.value) } else { near.value };
+        if neutral == 0 || !self.engine.conservative || bracket.turns_back {
+            return value;
+        }
+        let beyond = self.engine.reach(&mut self.course, width + 1e-4, None, false).ok();
+        let correction = beyond.filter(|beyond| beyond.count == past.count).and_then(|beyond| {
+            let (critical, margin) = (self.engine.critical_modes(past.crossed(&near), neutral, 1e-9), near.margin);
+            let eigenvalue = critical.last().map(|mode| mode.eigenvalue).filter(|own| own.abs() > 100.0 * margin)?;
+            Some((beyond.value - value) * margin / (eigenvalue + margin))
+        });
+        value + correction.unwrap_or(0.0)
+    }
+
+    /// Locates a pitchfork that lies near the last point of its fork. Along its handle the eigenvalues cross zero, and all
+    /// of them can be counted. Returns the value and their number, and leaves the last point there.
+    fn locate_on_handle(&mut self, distance: f64) -> Option<(f64, usize)> {
+        let before = self.course.value - distance * self.course.range;
+        self.engine.slope.cells_mut().fill(Lanes::ZERO);
+        self.course.rate = 1.0;
+        let last = self.engine.reach(&mut self.course, 0.0, Some(before), false).ok()?;
+        let neutral = self.engine.count_neutral();
+        self.engine.findings.neutral = neutral > 0;
+        self.engine.move_on(&mut self.course, last, true);
+        // The middle must not be the singular point itself.
+        let width = 2.3 * distance / last.rate;
+        let far = self.engine.reach(&mut self.course, width, None, false).ok().filter(|far| far.crossed(&last) > 0)?;
+        let bracket = self.bracket(last, far, width, neutral);
+        let past = self.engine.reach(&mut self.course, bracket.width + SAME_EVENT, None, false).unwrap_or(bracket.far);
+        (bracket.width <= SAME_EVENT)
+            .then(|| (self.critical_value(&bracket, past, neutral), past.crossed(&last).max(1)))
+    }
+
+    /// Adds the last point to the branch, as that of an event.
+    fn record_last(&mut self, found: Found) -> Result<(), Setback> {
+        let value = self.course.value;
+        self.engine.set_value(&mut self.course, value)?;
+        self.engine.predict(0.0);
+        self.engine.evaluate(1e-15)?;
+        self.record(found);
+        Ok(())
+    }
+
+    /// Records the point where a fork meets its handle. Returns the curve there, and the multiplicity if it was found.
+    fn record_pitchfork(&mut self, near: Found) -> Result<(Curve, Option<usize>), Setback> {
+        let (mut curve, was_neutral) = (Curve::default(), self.engine.findings.neutral);
+        for distance in HANDLE.map(Some).into_iter().chain([None]) {
+            let fork = self.engine.bookmark(&mut self.course)?;
+            let located = distance.and_then(|distance| self.locate_on_handle(distance));
+            if located.is_some() || distance.is_none() {
+                self.record_last(Found { value: located.map_or(near.value, |(value, _)| value), ..near })?;
+                curve.remember(&self.engine.curve);
+            }
+            self.engine.go_back(&mut self.course, fork, false)?;
+            self.engine.findings.neutral = was_neutral;
+            if let Some((_, multiplicity)) = located {
+                return Ok((curve, Some(multiplicity)));
+            }
+        }
+        Ok((curve, None))
+    }
+
+    /// Whether the diagram has an event at the last point of its last branch.
+    fn is_known(&self, neutral: usize) -> bool {
+        let (branches, number) = (&self.diagram.branches, self.diagram.branches.len() - 1);
+        let Some(here) = branches[number].points.last() else { return false };
+        self.diagram.events.iter().enumerate().any(|(known, event)| {
+            // A branch with a neutral mode may come back to a turned copy of where it has been.
+            let may_be_copy = neutral > 0 && (event.branch == number || branches[number].from_event == Some(known));
+            self.is_same(&branches[event.branch].points[event.point], here)
+                || (may_be_copy && self.is_same_value(event.value, here.value))
+        })
+    }
+
+    /// Locates the first event within `width` of the last point, records it, and moves just past it.
+    /// `None` if the diagram has it already.
+    pub fn event(
+        &mut self,
+        last: Found,
+        far: Found,
+        width: f64,
+        depth: usize,
+        neutral: usize,
+    ) -> Result<Option<Found>, Setback> {
+        let outset = self.engine.bookmark(&mut self.course)?;
+        let bracket @ Bracket { near, far, width, turns_back, is_fork } = self.bracket(last, far, width, neutral);
         let elements = self.engine.curve.elements.len();
         let margin = if is_fork && width > SAME_EVENT { FORK } else { SAME_EVENT };
         let past = self.engine.reach(&mut self.course, width + margin, None, true);
@@ -80,44 +178,43 @@ impl Tracer<'_> {
             return Ok(Some(Found { rate: self.course.rate, ..found }));
         }
         let past = past.unwrap_or(far);
-        self.engine.set_value(&mut self.course, near.value)?;
-        self.engine.predict(0.0);
-        self.engine.evaluate(1e-15)?;
-        self.record(Found {
-            value: if width <= SAME_EVENT { 0.5 * (near.value + far.value) } else { near.value },
-            ..near
-        });
-        let number = self.diagram.branches.len() - 1;
-        let point = self.diagram.branches[number].points.len() - 1;
-        let here = &self.diagram.branches[number].points[point];
-        let is_known = |(known, event): (usize, &Event)| {
-            // A branch with a neutral mode may come back to a turned copy of where it has been.
-            let may_be_copy =
-                neutral > 0 && (event.branch == number || self.diagram.branches[number].from_event == Some(known));
-            self.is_same(&self.diagram.branches[event.branch].points[event.point], here)
-                || (may_be_copy && self.is_same_value(event.value, here.value))
-        };
-        if self.diagram.events.iter().enumerate().any(is_known) {
-            return Ok(None);
-        }
-        let value = here.value;
-
-        let multiplicity = if slides && turns_back && past.count == last.count {
+        let crossed = if slides && turns_back && past.count == last.count {
             past.crossed(&last).min(1)
         } else {
             past.crossed(&last)
         };
-        let switches = depth < self.trace.depth;
-        let departure = |tracer: &Self, value: f64, rate: f64, direction: Table| {
-            let (event, mut curve) = (tracer.diagram.events.len(), Curve::default());
-            curve.remember(&tracer.engine.curve);
-            Departure { event, depth: depth + 1, curve, value, rate, direction }
+        // A branch that turns back and keeps its index is the fork of a pitchfork.
+        let (handle, multiplicity) = if crossed == 0 {
+            self.record_pitchfork(near).map(|(curve, multiplicity)| (Some(curve), multiplicity))?
+        } else {
+            let value = self.critical_value(&bracket, past, neutral);
+            self.record_last(Found { value, ..near }).map(|()| (None, Some(crossed)))?
         };
-        // A branch that turns back and keeps its index is the fork of a pitchfork. Its handle goes both ways.
-        for rate in [1.0, -1.0].into_iter().filter(|_| switches && multiplicity == 0) {
+        if self.is_known(neutral) {
+            return Ok(None);
+        }
+        let number = self.diagram.branches.len() - 1;
+        let point = self.diagram.branches[number].points.len() - 1;
+        let value = self.diagram.branches[number].points[point].value;
+        if multiplicity.is_none() {
+            self.diagram.notes.push(format!(
+                "The bifurcation at {} = {} could be located only roughly, and may be multiple.",
+                self.diagram.parameter,
+                brief(value)
+            ));
+        }
+
+        let switches = depth < self.trace.depth;
+        let departure = |tracer: &Self, from: &Curve, value: f64, rate: f64, direction: Table| {
+            let (event, mut curve) = (tracer.diagram.events.len(), Curve::default());
+            curve.remember(from);
+            Departure { event, depth: depth + 1, curve, value, rate, direction, is_tentative: false }
+        };
+        if let Some(handle) = handle.filter(|_| switches) {
             let mut still = self.engine.slope.clone();
             still.cells_mut().fill(Lanes::ZERO);
-            self.waiting.push_back(departure(self, value, rate, still));
+            let both_ways = [1.0, -1.0].map(|rate| departure(self, &handle, value, rate, still.clone()));
+            self.waiting.extend(both_ways);
         }
 
         let mut clear = self.engine.reach(&mut self.course, width + 1e-3, None, false)?;
@@ -126,15 +223,17 @@ impl Tracer<'_> {
                 clear = self.engine.reach(&mut self.course, width + nearer, None, false)?;
             }
         }
-        let kind = if turns_back && multiplicity == 1 { EventKind::Fold } else { EventKind::Bifurcation };
-        if kind == EventKind::Bifurcation && switches && multiplicity > 0 {
-            for mut direction in self.engine.leaving_directions(multiplicity, neutral) {
-                self.waiting.push_back(departure(self, clear.value, 0.0, direction.clone()));
-                blend(&self.engine.setting, -1.0, &mut direction, 0.0, &self.engine.slope);
-                self.waiting.push_back(departure(self, clear.value, 0.0, direction));
+        let kind = if turns_back && crossed == 1 { EventKind::Fold } else { EventKind::Bifurcation };
+        if kind == EventKind::Bifurcation && switches && crossed > 0 {
+            for (number, mut direction) in self.engine.leaving_directions(crossed, neutral).into_iter().enumerate() {
+                for _ in 0..2 {
+                    let own = departure(self, &self.engine.curve, clear.value, 0.0, direction.clone());
+                    self.waiting.push_back(Departure { is_tentative: number >= crossed, ..own });
+                    blend(&self.engine.setting, -1.0, &mut direction, 0.0, &self.engine.slope);
+                }
             }
         }
-        self.diagram.events.push(Event { kind, value, branch: number, point, multiplicity: multiplicity.max(1) });
+        self.diagram.events.push(Event { kind, value, branch: number, point, multiplicity: multiplicity.unwrap_or(1) });
         if clear.count == past.count {
             self.engine.move_on(&mut self.course, clear, clear.alignment > 0.9);
             return Ok(Some(clear));

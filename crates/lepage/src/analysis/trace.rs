@@ -7,8 +7,9 @@ use crate::numerics::table::Table;
 use crate::result::redundancy;
 use crate::solver::Setback;
 use crate::solver::continuation::{Course, Found};
-use crate::solver::curve::Curve;
+use crate::solver::curve::{Curve, blend};
 use crate::solver::engine::Engine;
+use crate::solver::mesh;
 use crate::{Solution, Solver};
 use std::collections::VecDeque;
 
@@ -78,6 +79,8 @@ pub(super) struct Departure {
     /// The parameter's part of its tangent, and the strain's.
     pub rate: f64,
     pub direction: Table,
+    /// Whether it lies between the modes of a multiple bifurcation, where there may be no branch.
+    pub is_tentative: bool,
 }
 
 pub(super) struct Tracer<'a> {
@@ -148,27 +151,44 @@ impl Tracer<'_> {
         self.engine.start_path();
         let first = self.engine.reach(&mut self.course, 0.0, Some(self.trace.range[0]), true);
         self.follow(first, None, 0);
+        let mut taken = Vec::new();
         while let Some(departure) = self.waiting.pop_front() {
             let is_spent = self.engine.direct.eliminations - work_before > MAX_WORK;
             if is_spent || self.diagram.branches.len() == MAX_BRANCHES {
                 let limit = if is_spent { "work".to_owned() } else { format!("{MAX_BRANCHES} branches") };
-                let left = self.waiting.len() + 1;
+                let left = self.waiting.iter().filter(|other| !other.is_tentative).count() + 1;
                 self.diagram
                     .notes
                     .push(format!("The limit of {limit} left {left} unexplored. A narrower range has fewer."));
                 return;
             }
             let first = self.depart(&departure);
-            if first.is_ok() && self.engine.count_neutral() > 0 && self.diagram.events[departure.event].multiplicity > 1
-            {
+            let is_one_of_many = departure.rate == 0.0 && self.diagram.events[departure.event].multiplicity > 1;
+            if is_one_of_many && first.is_ok() && self.engine.count_neutral() > 0 {
                 // The branches of this event are turned copies of each other.
                 self.waiting.retain(|other| other.event != departure.event);
+            }
+            let is_repeat = is_one_of_many && first.is_ok() && !self.takes_new_way(&departure, &mut taken);
+            if is_repeat || (departure.is_tentative && first.is_err()) {
+                continue;
             }
             self.follow(first, Some(departure.event), departure.depth);
             if self.last_branch_is_retraced() {
                 self.diagram.branches.pop();
             }
         }
+    }
+
+    /// Whether the first point of a branch lies in a direction that no other of its event has `taken`. Adds it to those.
+    fn takes_new_way(&self, departure: &Departure, taken: &mut Vec<(usize, Table)>) -> bool {
+        let (Engine { setting, curve, .. }, outset, mut way) = (&*self.engine, &departure.curve, Table::default());
+        mesh::transfer(&curve.elements, &curve.strain, &outset.elements, &mut way);
+        blend(setting, 1.0, &mut way, -1.0, &outset.strain);
+        blend(setting, outset.along(setting, &way, &way).sqrt().recip(), &mut way, 0.0, &outset.strain);
+        let is_new =
+            !taken.iter().any(|(event, other)| *event == departure.event && outset.along(setting, &way, other) > 0.98);
+        taken.push((departure.event, way));
+        is_new
     }
 
     /// Whether the last branch leaves its bifurcation the way that an earlier one arrived there, and met nothing new.
@@ -192,14 +212,18 @@ impl Tracer<'_> {
     /// The first point of a branch that leaves a bifurcation.
     fn depart(&mut self, departure: &Departure) -> std::result::Result<Found, Setback> {
         let mut outcome = Err(Setback::Diverged);
-        let distances: &[f64] = if departure.rate == 0.0 { &[0.1, 0.03, 0.3, 0.01, 2e-3] } else { &[0.01, 1e-3, 1e-4] };
+        let distances: &[f64] = match departure.rate {
+            _ if departure.is_tentative => &[0.03, 0.1],
+            0.0 => &[0.1, 0.03, 0.3, 0.01, 2e-3],
+            _ => &[0.01, 1e-3, 1e-4],
+        };
         for &distance in distances {
             (self.course.value, self.course.rate) = (departure.value, departure.rate);
             self.course.parameters[self.course.varied] = departure.value;
             self.engine.restore(&departure.curve, &self.course.parameters)?;
             self.engine.slope.clone_from(&departure.direction);
-            // Until the branch is known to have no neutral mode, allow for one.
-            (self.engine.findings.neutral, self.engine.findings.clearance) = (true, None);
+            // Allow for a neutral mode, unless the event's first branches had none: its damping repels from unstable ones.
+            (self.engine.findings.neutral, self.engine.findings.clearance) = (!departure.is_tentative, None);
             outcome = self.engine.reach(&mut self.course, distance, None, true);
             let is_close = |found: &Found| (found.value - departure.value).abs() < 0.05 * self.course.range.abs();
             if outcome

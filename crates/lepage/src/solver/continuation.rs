@@ -9,7 +9,7 @@ use super::curve::blend;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use super::mesh::{self, Element};
-use super::spectrum::Norm;
+use super::spectrum::{Mode, Norm};
 use super::stability::{DAMPING, NEUTRAL};
 use crate::numerics::table::Table;
 
@@ -36,6 +36,8 @@ pub struct Found {
     pub value: f64,
     /// The Morse index; without an energy, the parity of the number of negative eigenvalues.
     pub count: usize,
+    /// How far below zero an eigenvalue had to be to count, so that no neutral one did.
+    pub margin: f64,
     /// Without an energy: the eigenvalue nearest zero, if it is real and stands out. Else zero.
     pub nearest: f64,
     /// The rate of the parameter, on the tangent in the engine's `step`.
@@ -210,9 +212,11 @@ impl Engine {
                 let norm = (1.0 + self.along(&sensitivity, &sensitivity)).sqrt().copysign(crossing);
                 self.step.clone_from(&sensitivity);
                 blend(&self.setting, 0.0, &mut self.step, -norm.recip(), &sensitivity);
+                let margin = if self.findings.neutral { 3.0 * NEUTRAL + 100.0 * residual } else { 1e-3 * NEUTRAL };
                 return Ok(Found {
                     value,
-                    count: self.count_negative(residual)?,
+                    count: self.count_negative(margin)?,
+                    margin,
                     nearest: if self.conservative || self.findings.neutral { 0.0 } else { self.nearest_eigenvalue() },
                     rate: norm.recip(),
                     alignment: crossing / norm,
@@ -222,16 +226,15 @@ impl Engine {
                 return Err(Setback::Diverged);
             }
             self.curve.displace(&self.setting, -1.0, &self.step);
-            // The first step onto a pitchfork's handle is taken where it is singular, and the second may only undo it.
-            let is_handle = iterations == 0 && course.rate.abs() == 1.0;
-            (value, last) = (value - change * course.range, if is_handle { f64::INFINITY } else { size });
+            // The first step off a bifurcation is taken where it is nearly singular, and the second may only undo it.
+            let is_leaving = iterations == 0 && [0.0, 1.0].contains(&course.rate.abs());
+            (value, last) = (value - change * course.range, if is_leaving { f64::INFINITY } else { size });
             (iterations, since_split) = (iterations.max(since_split + 1), since_split + 1);
         }
     }
 
-    fn count_negative(&mut self, residual: f64) -> Result<usize, Setback> {
+    fn count_negative(&mut self, shift: f64) -> Result<usize, Setback> {
         let symmetry = if self.conservative { Symmetry::Symmetric } else { Symmetry::General };
-        let shift = if self.findings.neutral { 3.0 * NEUTRAL + 100.0 * residual } else { 1e-3 * NEUTRAL };
         self.direct.factorise(hessian!(self, shift), symmetry).ok_or(Setback::Undefined)
     }
 
@@ -269,16 +272,25 @@ impl Engine {
         }
     }
 
-    /// The directions in which branches leave a bifurcation that has just been passed, each of unit length.
+    /// The modes that have just crossed zero: those nearest to it but for the neutral ones.
+    pub fn critical_modes(&mut self, multiplicity: usize, neutral: usize, accuracy: f64) -> Vec<Mode> {
+        if self.direct.factorise(hessian!(self, DAMPING), Symmetry::General).is_none() {
+            return Vec::new();
+        }
+        self.nearest_modes(neutral + multiplicity, Norm::Strain, DAMPING, accuracy).into_iter().skip(neutral).collect()
+    }
+
+    /// The directions in which branches may leave a bifurcation that has just been passed, each of unit length: one for
+    /// each mode, and then some between each pair of modes.
     pub fn leaving_directions(&mut self, multiplicity: usize, neutral: usize) -> Vec<Table> {
-        let mut directions: Vec<Table> = Vec::new();
-        if self.direct.factorise(hessian!(self, DAMPING), Symmetry::General).is_some() {
-            directions.extend(
-                self.nearest_modes(neutral + multiplicity, Norm::Strain, DAMPING, 1e-6)
-                    .into_iter()
-                    .skip(neutral)
-                    .map(|mode| mode.change),
-            );
+        let modes = self.critical_modes(multiplicity, neutral, 1e-6);
+        let mut directions: Vec<Table> = modes.into_iter().map(|mode| mode.change).collect();
+        let angles = [2.0, 6.0, 1.0, 3.0, 5.0, 7.0].map(|eighths| eighths * std::f64::consts::FRAC_PI_8);
+        for (i, j, angle) in (0..directions.len()).flat_map(|j| (0..j).flat_map(move |i| angles.map(|own| (i, j, own))))
+        {
+            let mut between = directions[i].clone();
+            blend(&self.setting, angle.cos(), &mut between, angle.sin(), &directions[j]);
+            directions.push(between);
         }
         for direction in &mut directions {
             blend(&self.setting, self.along(direction, direction).sqrt().recip(), direction, 0.0, &self.slope);

@@ -46,13 +46,13 @@ fn the_parameter_may_be_a_length_and_may_fall() {
     assert_eq!((diagram.events[0].multiplicity, diagram.branches.len()), (2, 2));
     let back = traced(Example::named("column").unwrap().text, Trace::new("P", 4.0, 0.0).depth(0));
     assert_eq!(back.events[0].kind, EventKind::Bifurcation);
-    assert_near(&first_values(&back), &[PI * PI / 4.0], 1e-7);
+    assert_near(&first_values(&back), &[PI * PI / 4.0], 1e-9);
 }
 
 #[test]
 fn a_twisted_ring_buckles_at_michells_twist() {
     let diagram = traced(Example::named("twisted-ring").unwrap().text, Trace::new("twist", 0.0, 15.0).depth(0));
-    assert_near(&first_values(&diagram), &[TAU * 3f64.sqrt() / 0.8], 1e-7);
+    assert_near(&first_values(&diagram), &[TAU * 3f64.sqrt() / 0.8], 1e-9);
 }
 
 #[test]
@@ -160,7 +160,8 @@ fn a_branch_with_a_neutral_mode_meets_the_next_ring_and_closes() {
     assert_eq!(kinds, [EventKind::Bifurcation, EventKind::Fold, EventKind::Fold, EventKind::Bifurcation]);
     assert_eq!(diagram.branches[1].end, BranchEnd::Closed);
     // The ring passes through itself, which takes 4 pi of its twist, and is flat again at the opposite critical twist.
-    assert_near(&[diagram.events[3].value], &[TAU * (2.0 - 3f64.sqrt() / 1.5)], 1e-7);
+    assert_near(&[diagram.events[3].value], &[TAU * (2.0 - 3f64.sqrt() / 1.5)], 1e-9);
+    assert_eq!([diagram.events[0].multiplicity, diagram.events[3].multiplicity], [2, 2]);
 }
 
 #[test]
@@ -178,7 +179,7 @@ fn a_ring_meets_all_its_critical_twists_whatever_the_range() {
     for (torsion, to) in [(0.8, 18.0), (1.2, 15.0), (1.2, 22.0), (2.0, 15.0), (2.0, 26.0)] {
         let diagram = traced(&twisted_ring(torsion), Trace::new("P", 0.0, to).depth(0));
         let critical = (2..10).map(|n| TAU * f64::from(n * n - 1).sqrt() / torsion).filter(|&twist| twist < to);
-        assert_near(&first_values(&diagram), &critical.collect::<Vec<_>>(), 1e-7 * to);
+        assert_near(&first_values(&diagram), &critical.collect::<Vec<_>>(), 1e-9 * to);
         assert_eq!(diagram.branches[0].end, BranchEnd::Range);
     }
 }
@@ -188,4 +189,31 @@ fn a_loop_closes_when_an_angle_has_come_round() {
     let diagram = traced(Example::named("ladder").unwrap().text, Trace::new("kappa", 3.0, 7.0));
     assert_eq!(diagram.branches[1].end, BranchEnd::Closed);
     assert_eq!(diagram.events.iter().filter(|event| event.branch == 1).count(), 1);
+}
+
+#[test]
+fn a_round_column_that_straightens_meets_a_double_bifurcation() {
+    let diagram =
+        traced(&format!("parameters.P = 0\n{}", unit_rod("[tip]\nforce = [0, 0, '-P']")), Trace::new("P", 4.0, 0.0));
+    assert_near(&first_values(&diagram), &[PI * PI / 4.0], 1e-9);
+    let ends: Vec<_> = diagram.branches[1..].iter().map(|branch| branch.points.last().unwrap().index).collect();
+    assert_eq!((diagram.events[0].multiplicity, ends), (2, vec![Some(0), Some(2)]));
+}
+
+#[test]
+fn a_square_column_has_eight_branches_however_it_is_turned() {
+    // By symmetry it buckles towards its faces and its edges. The latter cost less of this energy.
+    for turn in [0.0, 0.35, 0.6] {
+        let quartic = format!("(cos({turn})*u1 + sin({turn})*u2)^4 + (cos({turn})*u2 - sin({turn})*u1)^4");
+        let rest = format!("[tip]\nforce = [0, 0, '-P']\n[[energy]]\ndensity = '0.1*({quartic})'\nload = false");
+        let diagram = traced(&format!("parameters.P = 0\n{}", unit_rod(&rest)), Trace::new("P", 0.0, 4.0));
+        let mut ways = Vec::new();
+        for end in diagram.branches[1..].iter().map(|branch| branch.points.last().unwrap()) {
+            let eighths = (end.tip[1].atan2(end.tip[0]) - turn) * 4.0 / PI;
+            assert_near(&[eighths], &[eighths.round()], 1e-7);
+            ways.push(((eighths.round() as i32).rem_euclid(8), end.index));
+        }
+        ways.sort();
+        assert_eq!(ways, (0..8).map(|k| (k, Some(usize::from(k % 2 == 0)))).collect::<Vec<_>>());
+    }
 }
