@@ -47,18 +47,18 @@ fn main() {
     }
 
     println!("\n| turns of a coil | load | elements | time | per element | peak memory |\n|---|---|---|---|---|---|");
-    // A coil is floppier as the square of its length. The first load bends every coil alike. The second stretches each turn
-    // by about a tenth of its radius, which is a heavier load on a longer coil.
-    let stretching = "force = [0, 0.013, 0.0013]";
-    for (load, tip) in [
-        ("bent alike", "force = ['0.5/N^2', 0, 0]".to_owned()),
-        ("bent alike, on a guide", "force = ['0.5/N^2', 0, 0], support = 'pinned', slide = [1, 0, 0]".to_owned()),
+    // A coil is floppier as the square of its length. The first two loads bend every coil alike. The others stretch each
+    // turn by about a tenth of its radius, which is a heavier load on a longer coil.
+    let (stretching, guide) = ("tip.force = [0, 0.013, 0.0013]", "tip.support = 'pinned'\ntip.slide = [0, 1, 0.1]");
+    for (load, rest) in [
+        ("bent by a force", "tip.force = ['0.5/N^2', 0, 0]".to_owned()),
+        ("sagging, on a guide", format!("rod.mass_per_length = 1\nenvironment.gravity = ['1/N^3', 0, 0]\n{guide}")),
         ("stretched", stretching.to_owned()),
-        ("stretched along a guide", format!("{stretching}, support = 'pinned', slide = [0, 1, 0.1]")),
+        ("stretched along a guide", format!("{stretching}\n{guide}")),
     ] {
         for turns in [10, 100, 1000] {
-            let rod = "length = '2*pi*N', stiffness = [1, 1, 0.8], curvature = [0, 1, 0.1]";
-            let mut solver = solver(&format!("parameters.N = {turns}\nrod = {{ {rod} }}\ntip = {{ {tip} }}"));
+            let rod = "rod.length = '2*pi*N'\nrod.stiffness = [1, 1, 0.8]\nrod.curvature = [0, 1, 0.1]";
+            let mut solver = solver(&format!("parameters.N = {turns}\n{rod}\n{rest}"));
             let start = Instant::now();
             let elements = solver.solve().expect("the coil solves").elements();
             let time = start.elapsed().as_secs_f64();
