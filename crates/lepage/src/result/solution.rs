@@ -120,6 +120,13 @@ impl<'a> Solution<'a> {
                 percent(t)
             )
         }));
+        notes.extend(findings.abandoned_at.map(|t| {
+            format!(
+                "The tip could not be led along the constraint beyond {}% of the load path. This shape is a local minimum \
+                 of the energy, downhill from the unloaded one.",
+                percent(t)
+            )
+        }));
         if findings.nearly_neutral {
             notes.push(format!("The shape has a nearly neutral mode, along which round-off may move it by {:.0e}: more than the tolerance.", findings.error));
         }

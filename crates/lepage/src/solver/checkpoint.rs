@@ -61,7 +61,8 @@ impl Solver {
         self.solve_warm()?;
         // What happened on the way to it is part of a solution.
         let (findings, earlier) = (&mut self.engine.findings, &checkpoint.findings);
-        (findings.buckled_at, findings.branched_at) = (earlier.buckled_at, earlier.branched_at);
+        (findings.buckled_at, findings.branched_at, findings.abandoned_at) =
+            (earlier.buckled_at, earlier.branched_at, earlier.abandoned_at);
         self.anchor.is_warm = checkpoint.is_warm;
         self.solution()
     }

@@ -41,6 +41,8 @@ pub struct Findings {
     pub buckled_at: Option<f64>,
     /// The fraction at which loads without an energy first took the path through a branch point.
     pub branched_at: Option<f64>,
+    /// The fraction at which the load path was given up for a descent under the full load.
+    pub abandoned_at: Option<f64>,
     /// Whether the shape can move at no cost.
     pub neutral: bool,
     /// Whether a mode is so soft that round-off moves the shape along it by more than the tolerance.

@@ -199,7 +199,14 @@ impl Solver {
             .unload(&self.parameters)
             .and_then(|()| if self.model.0.rests_at_reference() { Ok(()) } else { engine.relax() });
         let followed = started.map_err(Stall::at_start).and_then(|()| engine.follow(Path::Load, 0.0, &mut signature));
-        self.finish(followed, signature, Outset::ZeroLoad)
+        match followed {
+            Err(stall) if engine.may_leap(&stall.setback) => {
+                let (t, error) = (stall.t, engine.explain(stall, Outset::ZeroLoad));
+                engine.leap(&self.parameters, t).map_err(|_| engine.may_go_on().err().unwrap_or(error))?;
+                self.finish(Ok(()), Some(0), Outset::ZeroLoad)
+            }
+            followed => self.finish(followed, signature, Outset::ZeroLoad),
+        }
     }
 
     /// An equilibrium near a given shape, under the full load: the minimum downhill from it, unless it accepts an unstable one.

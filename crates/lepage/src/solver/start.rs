@@ -3,9 +3,10 @@
 use super::Setback;
 use super::accuracy::Goal;
 use super::direct::Symmetry;
-use super::engine::{Engine, hessian};
+use super::engine::{Engine, Findings, hessian};
 use super::stability::DAMPING;
 use crate::numerics::gauss::nodes_of;
+use std::f64::consts::PI;
 
 const MAX_STEPS: usize = 200;
 /// The longest step of Newton's method from a rough shape, in radians.
@@ -77,6 +78,35 @@ impl Engine {
             }
         }
         Err(Setback::Diverged)
+    }
+
+    /// Whether the load path may have failed only because of the way in which it leads the tip along a constraint.
+    pub fn may_leap(&self, setback: &Setback) -> bool {
+        let model = &self.setting.model;
+        let is_lost =
+            matches!(setback, Setback::OutOfReach | Setback::Bottomless { .. } | Setback::Diverged | Setback::Unstable);
+        is_lost && self.conservative && model.bordered && !model.holonomic.is_empty()
+    }
+
+    /// Goes downhill under the full load, from the unloaded rod on its constraints, in place of a path that ended at `t`.
+    pub fn leap(&mut self, parameters: &[f64], t: f64) -> Result<(), Setback> {
+        self.findings = Findings { abandoned_at: Some(t), ..Findings::default() };
+        self.unload(parameters)?;
+        self.setting.supports.equations.clear();
+        self.setting.supports.cosines.clear();
+        self.setting.supports.emptied.clear();
+        self.start_path();
+        self.weigh_constraints();
+        self.descend()?;
+        (self.setting.load, self.rest) = (1.0, self.curve.tip().to_vec());
+        self.aim()?;
+        // Only the path counts whole turns.
+        if self.setting.supports.turned_since([0.0; 4]) > PI {
+            return Err(Setback::OutOfReach);
+        }
+        self.descend()?;
+        self.start_path();
+        self.settle(None).map(drop)
     }
 
     /// Finds the equilibrium nearest to a guess if any index will do, and else the minimum downhill from it.

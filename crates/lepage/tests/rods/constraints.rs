@@ -118,3 +118,19 @@ fn a_force_draws_a_rod_round_its_sphere() {
     // From a direct minimisation with SciPy.
     assert_near(&[shape.energy.unwrap()], &[0.7608834], 1e-6);
 }
+
+#[test]
+fn a_tip_that_cannot_be_led_over_a_sphere_is_reached_downhill() {
+    // A small circle lies on the sphere, and is the least bent rod between its ends.
+    for (sphere, tilt) in [(0.2, 0.3f64), (0.25, 0.5), (0.3, 0.1)] {
+        let (radius, (y, x)) = (sphere * tilt.cos(), tilt.sin_cos());
+        let (across, along) = (radius * (1.0 - radius.recip().cos()), radius * radius.recip().sin());
+        let (position, rotation) = ([across * x, across * y, along], [-y / radius, x / radius, 0.0]);
+        let shape = solve(&unit_rod(&format!(
+            "[tip]\nsupport = 'clamped'\nposition = {position:?}\nrotation = {rotation:?}
+            [[constraint]]\nzero = 'norm(r - [{sphere}, 0, 0]) - {sphere}'"
+        )));
+        assert_near(&[shape.energy.unwrap() * radius * radius], &[0.5], 1e-8);
+        assert!(shape.index == Some(0) && shape.notes[0].contains("could not be led"), "{:?}", shape.notes);
+    }
+}
