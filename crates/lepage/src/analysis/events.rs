@@ -16,7 +16,7 @@ const SAME_EVENT: f64 = 1e-6;
 /// Where a pitchfork's fork meets its handle, an eigenvalue only touches zero. This near, its sign is round-off.
 const FORK: f64 = 1e-3;
 /// How far from there, as a share of the range, the handle is sought.
-const HANDLE: [f64; 3] = [1e-3, 1e-4, 1e-2];
+const HANDLE: [f64; 5] = [1e-3, 1e-4, 1e-5, 1e-6, 1e-2];
 
 /// Two points of a branch with an event between them. The nearer is the engine's last point.
 struct Bracket {
@@ -99,7 +99,8 @@ impl Tracer<'_> {
         let far = self.engine.reach(&mut self.course, width, None, false).ok().filter(|far| far.crossed(&last) > 0)?;
         let bracket = self.bracket(last, far, width, neutral);
         let past = self.engine.reach(&mut self.course, bracket.width + SAME_EVENT, None, false).unwrap_or(bracket.far);
-        (bracket.width <= SAME_EVENT)
+        // With another bifurcation this near, it is not known which of them the fork belongs to.
+        (bracket.width <= SAME_EVENT && past.crossed(&far) == 0)
             .then(|| (self.critical_value(&bracket, past, neutral), past.crossed(&last).max(1)))
     }
 
@@ -113,8 +114,9 @@ impl Tracer<'_> {
         Ok(())
     }
 
-    /// Records the point where a fork meets its handle. Returns the curve there, and the multiplicity if it was found.
-    fn record_pitchfork(&mut self, near: Found) -> Result<(Curve, Option<usize>), Setback> {
+    /// Records the point where a fork meets its handle. Returns the curve there. If it was located, also its
+    /// multiplicity, and how far along the handle there is no other event.
+    fn record_pitchfork(&mut self, near: Found) -> Result<(Curve, Option<(usize, f64)>), Setback> {
         let (mut curve, was_neutral) = (Curve::default(), self.engine.findings.neutral);
         for distance in HANDLE.map(Some).into_iter().chain([None]) {
             let fork = self.engine.bookmark(&mut self.course)?;
@@ -125,11 +127,26 @@ impl Tracer<'_> {
             }
             self.engine.go_back(&mut self.course, fork, false)?;
             self.engine.findings.neutral = was_neutral;
-            if let Some((_, multiplicity)) = located {
-                return Ok((curve, Some(multiplicity)));
+            if let Some(((_, multiplicity), distance)) = located.zip(distance) {
+                return Ok((curve, Some((multiplicity, distance))));
             }
         }
         Ok((curve, None))
+    }
+
+    /// Finds a point well beyond an event, but so much nearer to it than to the next that its own modes are the softest.
+    fn get_clear(&mut self, width: f64, value: f64, past: Found) -> Result<Found, Setback> {
+        for distance in [1e-3, 1e-4, 1e-5] {
+            let farther = self.engine.reach(&mut self.course, width + 3.0 * distance, None, false);
+            if farther.is_ok_and(|farther| farther.count != past.count) {
+                continue;
+            }
+            let clear = self.engine.reach(&mut self.course, width + distance, None, false)?;
+            if clear.count == past.count && ((clear.value - value).abs() <= 0.02 * value.abs() || distance == 1e-5) {
+                return Ok(clear);
+            }
+        }
+        self.engine.reach(&mut self.course, width + SAME_EVENT, None, false)
     }
 
     /// Whether the diagram has an event at the last point of its last branch.
@@ -185,7 +202,9 @@ impl Tracer<'_> {
         };
         // A branch that turns back and keeps its index is the fork of a pitchfork.
         let (handle, multiplicity) = if crossed == 0 {
-            self.record_pitchfork(near).map(|(curve, multiplicity)| (Some(curve), multiplicity))?
+            let (curve, located) = self.record_pitchfork(near)?;
+            let (multiplicity, clear_for) = located.unzip();
+            (Some((curve, clear_for)), multiplicity)
         } else {
             let value = self.critical_value(&bracket, past, neutral);
             self.record_last(Found { value, ..near }).map(|()| (None, Some(crossed)))?
@@ -208,21 +227,17 @@ impl Tracer<'_> {
         let departure = |tracer: &Self, from: &Curve, value: f64, rate: f64, direction: Table| {
             let (event, mut curve) = (tracer.diagram.events.len(), Curve::default());
             curve.remember(from);
-            Departure { event, depth: depth + 1, curve, value, rate, direction, is_tentative: false }
+            Departure { event, depth: depth + 1, curve, value, rate, direction, is_tentative: false, clear_for: None }
         };
-        if let Some(handle) = handle.filter(|_| switches) {
+        if let Some((handle, clear_for)) = handle.filter(|_| switches) {
             let mut still = self.engine.slope.clone();
             still.cells_mut().fill(Lanes::ZERO);
-            let both_ways = [1.0, -1.0].map(|rate| departure(self, &handle, value, rate, still.clone()));
+            let both_ways =
+                [1.0, -1.0].map(|rate| Departure { clear_for, ..departure(self, &handle, value, rate, still.clone()) });
             self.waiting.extend(both_ways);
         }
 
-        let mut clear = self.engine.reach(&mut self.course, width + 1e-3, None, false)?;
-        for nearer in [1e-4, 1e-5] {
-            if clear.count != past.count || (clear.value - value).abs() > 0.02 * value.abs() {
-                clear = self.engine.reach(&mut self.course, width + nearer, None, false)?;
-            }
-        }
+        let clear = self.get_clear(width, value, past)?;
         let kind = if turns_back && crossed == 1 { EventKind::Fold } else { EventKind::Bifurcation };
         if kind == EventKind::Bifurcation && switches && crossed > 0 {
             for (number, mut direction) in self.engine.leaving_directions(crossed, neutral).into_iter().enumerate() {

@@ -81,6 +81,8 @@ pub(super) struct Departure {
     pub direction: Table,
     /// Whether it lies between the modes of a multiple bifurcation, where there may be no branch.
     pub is_tentative: bool,
+    /// How far it is known to meet no other event.
+    pub clear_for: Option<f64>,
 }
 
 pub(super) struct Tracer<'a> {
@@ -217,7 +219,7 @@ impl Tracer<'_> {
             0.0 => &[0.1, 0.03, 0.3, 0.01, 2e-3],
             _ => &[0.01, 1e-3, 1e-4],
         };
-        for &distance in distances {
+        for &distance in departure.clear_for.iter().chain(distances) {
             (self.course.value, self.course.rate) = (departure.value, departure.rate);
             self.course.parameters[self.course.varied] = departure.value;
             self.engine.restore(&departure.curve, &self.course.parameters)?;

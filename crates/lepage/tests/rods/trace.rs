@@ -217,3 +217,20 @@ fn a_square_column_has_eight_branches_however_it_is_turned() {
         assert_eq!(ways, (0..8).map(|k| (k, Some(usize::from(k % 2 == 0)))).collect::<Vec<_>>());
     }
 }
+
+#[test]
+fn bifurcations_that_nearly_coincide_are_told_apart() {
+    for ratio in [1.0001, 1.004] {
+        let text =
+            format!("parameters.P = 0\n[rod]\nlength = 1\nstiffness = [1, {ratio}, 0.8]\n[tip]\nforce = [0, 0, '-P']");
+        let critical = [1.0, ratio].map(|stiffness| stiffness * PI * PI / 4.0);
+        for (from, to) in [(0.0, 20.0), (10.0, 0.0)] {
+            let values: Vec<f64> =
+                traced(&text, Trace::new("P", from, to)).events.iter().map(|own| own.value).collect();
+            assert_near(&values, &critical, 1e-8);
+        }
+        let diagram = traced(&text, Trace::new("P", 0.0, 20.0));
+        let ends: Vec<_> = diagram.branches.iter().map(|branch| branch.points.last().unwrap().index).collect();
+        assert_eq!(ends, [2, 0, 0, 1, 1].map(Some));
+    }
+}
