@@ -1,7 +1,7 @@
 //! How a setting's numbers change with one parameter, while the elements stretch with their pieces.
 
 use super::curve::Curve;
-use super::setting::Setting;
+use super::setting::{SAME_PLACE, Setting};
 use super::survey::{Subject, Survey};
 use crate::model::Placed;
 use crate::numerics::gauss::nodes_of;
@@ -12,6 +12,16 @@ use std::ops::Range;
 
 /// Breaks that coincide, and that the parameter would move apart at this rate. A new piece would open between them.
 pub struct Parting(pub f64);
+
+/// Gives a break a rate, unless it has another already.
+fn agree(known: &mut f64, rate: f64) -> Result<(), Parting> {
+    let apart = (*known - rate).abs();
+    if apart > 1e-9 * (known.abs() + rate.abs()) {
+        return Err(Parting(apart));
+    }
+    *known = rate;
+    Ok(())
+}
 
 /// Which terms are meant.
 #[derive(Clone, Copy)]
@@ -80,52 +90,40 @@ impl Rates {
         self.breaks.resize(setting.pieces.len(), f64::NAN);
         self.breaks[setting.break_at(0.0)] = 0.0;
         for slot in setting.model.terms.iter().flat_map(|term| term.place.ends()).chain([setting.model.length]) {
-            let (known, rate) = (&mut self.breaks[setting.break_at(setting.uniform[slot])], self.uniform[slot]);
-            if (*known - rate).abs() > 1e-9 * (known.abs() + rate.abs()) {
-                return Err(Parting((*known - rate).abs()));
-            }
-            *known = rate;
+            agree(&mut self.breaks[setting.break_at(setting.uniform[slot])], self.uniform[slot])?;
         }
-        for piece in 0..self.breaks.len() {
-            if self.breaks[piece].is_nan() {
-                self.breaks[piece] = self.of_corner(setting, piece);
-            }
+        if setting.model.terms.iter().any(|term| term.switches.len() > 0) {
+            (0..self.breaks.len()).try_for_each(|piece| self.follow_corners(setting, piece))?;
         }
         Ok(())
     }
 
-    /// The rate of a break that is a corner of the data: it stays on the zero of its switch.
-    fn of_corner(&mut self, setting: &Setting, piece: usize) -> f64 {
+    /// Gives a break the rate of the corners of the data that lie on it. Each stays on the zero of its switch.
+    fn follow_corners(&mut self, setting: &Setting, piece: usize) -> Result<(), Parting> {
         let (s, mut scratch) = (Lanes::splat(setting.pieces[piece].end), vec![Lanes::ZERO; setting.model.scratch]);
         let (still, mut nearest) = (vec![0.0; self.uniform.len()], (f64::INFINITY, 0.0));
-        for (_, placed) in setting.terms(&setting.pieces[piece].spans) {
+        for (_, placed) in setting.pieces[piece..].iter().take(2).flat_map(|beside| setting.terms(&beside.spans)) {
             let (field, count) = (&placed.switches, placed.switches.len());
             self.switches.resize(3 * count, Lanes::ZERO);
             let (values, rest) = self.switches.split_at_mut(count);
             let (slopes, rates) = rest.split_at_mut(count);
             field.fill(setting.isa, &setting.uniform, &s, &mut scratch, values);
-            field.fill_rates(
-                0,
-                setting.isa,
-                [&setting.uniform, &still],
-                [&s, &Lanes::splat(1.0)],
-                &mut self.lanes,
-                slopes,
-            );
-            field.fill_rates(
-                0,
-                setting.isa,
-                [&setting.uniform, &self.uniform],
-                [&s, &Lanes::ZERO],
-                &mut self.lanes,
-                rates,
-            );
+            for (uniform, of_s, out) in [(&still, 1.0, &mut *slopes), (&self.uniform, 0.0, &mut *rates)] {
+                let places = [&s, &Lanes::splat(of_s)];
+                field.fill_rates(0, setting.isa, [&setting.uniform, uniform], places, &mut self.lanes, out);
+            }
             for i in 0..count {
-                let distance = (values[i].0[0] / slopes[i].0[0]).abs();
-                nearest = if distance < nearest.0 { (distance, -rates[i].0[0] / slopes[i].0[0]) } else { nearest };
+                let (distance, rate) = ((values[i].0[0] / slopes[i].0[0]).abs(), -rates[i].0[0] / slopes[i].0[0]);
+                if distance <= SAME_PLACE * setting.length && rate.is_finite() {
+                    agree(&mut self.breaks[piece], rate)?;
+                }
+                nearest = if distance < nearest.0 { (distance, rate) } else { nearest };
             }
         }
-        nearest.1
+        if self.breaks[piece].is_nan() {
+            self.breaks[piece] = nearest.1;
+        }
+        Ok(())
     }
 
     /// The rate at which a place on a piece moves, and the piece's stretch.

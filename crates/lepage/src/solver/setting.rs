@@ -15,7 +15,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 /// Breaks closer than this, relative to the length, are one. It covers all that the reader lets lie beyond the tip.
-const SAME_PLACE: f64 = 2.0 * crate::statement::SAME_PLACE;
+pub const SAME_PLACE: f64 = 2.0 * crate::statement::SAME_PLACE;
 
 /// The angles of tubes follow the entries of SE(3) in a configuration.
 pub const TUBE_ANGLES: usize = ANGLE + 1;

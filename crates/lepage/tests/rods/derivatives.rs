@@ -83,6 +83,16 @@ fn by_the_rod_its_loads_and_its_base() {
 }
 
 #[test]
+fn by_a_corner_of_a_route_that_meets_another_break() {
+    let rod = "[rod]\nstiffness = [1, 1, 0.8]\n[[segment]]\nlength = 'joint'\n[[segment]]\nlength = 0.5";
+    let tendon = "[[tendon]]\noffset = ['0.1*min(s, corner)', '0.05*abs(s - other)']\ntension = 3";
+    check(
+        "joint = 0.5, corner = 0.5, other = 0.5, at = 0.5",
+        &format!("{rod}\n{tendon}\n[[load]]\nat = 'at'\nforce = [1, 0, 0]"),
+    );
+}
+
+#[test]
 fn by_loads_that_have_no_energy() {
     check(
         "f = 0.7, m = 0.4, at = 0.6, len = 1",
