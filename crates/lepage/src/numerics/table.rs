@@ -15,7 +15,16 @@ impl<T: Copy + Default> Table<T> {
     /// Gives it this shape. What it then holds is unspecified.
     pub fn reshape(&mut self, rows: usize, width: usize) {
         self.width = width;
+        if rows * width > self.cells.capacity() {
+            self.start_afresh();
+        }
         self.cells.resize(rows * width, T::default());
+    }
+
+    /// Growing in place would hold the old cells and the new at once, and add a third to a long rod's memory.
+    #[cold]
+    fn start_afresh(&mut self) {
+        self.cells = Vec::new();
     }
 
     /// Gives it this shape, and fills it with zeros.
