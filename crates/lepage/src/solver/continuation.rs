@@ -264,6 +264,7 @@ impl Engine {
     /// Makes the present state the last point of the branch, and with `turn` takes its tangent too.
     pub fn move_on(&mut self, course: &mut Course, found: Found, turn: bool) {
         self.accept();
+        self.watch_hinge();
         course.value = found.value;
         self.findings.clearance = self.clearance().map(|near| near.distance);
         if turn {

@@ -42,7 +42,7 @@ impl Engine {
     }
 
     /// Iterates from the present start. Returns the mode's eigenvalue, and how far the residual pushes along it.
-    fn iterate_mode(&mut self, shift: f64, iterations: usize) -> (f64, f64) {
+    pub fn iterate_mode(&mut self, shift: f64, iterations: usize) -> (f64, f64) {
         let growth = self.modes.iterate(hessian!(self, shift), &mut self.direct, iterations);
         let (hessian, mode) = (hessian!(self, 0.0), &self.modes.mode);
         (growth.recip() - shift, -hessian.dot(mode, &self.balance.residual) / hessian.dot(mode, &self.modes.weighted))
@@ -142,7 +142,7 @@ impl Engine {
         let (mut last_fall, mut last_size, mut crawled) = (f64::INFINITY, f64::INFINITY, 0);
         for _ in 0..max_steps {
             concave_steps = if self.balance.convex { 0 } else { concave_steps + 1 };
-            if concave_steps > MAX_CONCAVE_STEPS || self.findings.descent_work > MAX_WORK {
+            if concave_steps > MAX_CONCAVE_STEPS || self.findings.descent_work > self.allowance(MAX_WORK) {
                 break;
             } else if self.clearance().is_some_and(|near| near.distance < 1e-3) {
                 return Err(Setback::Singular);

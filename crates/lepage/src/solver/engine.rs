@@ -167,7 +167,7 @@ impl Engine {
         self.setting.rescale(&[]);
         self.load_coefficients();
         self.rest.clear();
-        (self.setting.load, self.accepts_unstable) = (0.0, false);
+        (self.setting.load, self.setting.supports.swivel, self.accepts_unstable) = (0.0, None, false);
         self.aim()
     }
 
@@ -319,6 +319,11 @@ impl Engine {
         self.curve.forget_configuration(&self.setting);
         self.load_coefficients();
         self.curve.hold_rigid(&self.setting);
+    }
+
+    /// A limit on work, in elements, raised for a rod whose unloaded shape already needs very many.
+    pub fn allowance(&self, usual: usize) -> usize {
+        usual.max(usual / 1500 * self.unloaded.curve.elements.len())
     }
 
     /// Fails if the user has asked for the work to stop.

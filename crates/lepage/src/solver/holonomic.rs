@@ -6,15 +6,19 @@
 //! the constraint's point reaction.
 
 use super::border::{Numbers, derivatives};
+use super::engine::Engine;
 use super::setting::Setting;
-use super::supports::{Equation, Supports};
+use super::supports::{Equation, Supports, orientation};
 use crate::error::{Result, brief};
 use crate::model::Holonomic;
 use crate::numerics::small::{Lu, dot, reset};
+use crate::statement::Support;
 use lepage_lie::Matrix;
 
 /// How far an end may be from the constraint, in radians or lengths.
 const SATISFIED: f64 = 1e-8;
+/// An equation that has been emptied and is missed by more than this is met on another side of the surface.
+const FAR_SIDE: f64 = 3e-3;
 
 impl Holonomic {
     /// The value and the gradient in the frame `E` of `c`, and of `c'` if the solver holds `c''`.
@@ -89,6 +93,18 @@ pub struct Overlap {
 
 fn unit(setting: &Setting, i: usize) -> f64 {
     if setting.per_unit[i] > 0.0 { setting.per_unit[i].recip() } else { 0.0 }
+}
+
+impl Engine {
+    /// Remembers how a tip that is hinged on a constraint has turned, for the next placing of the supports.
+    pub fn watch_hinge(&mut self) -> bool {
+        let model = &self.setting.model;
+        let is_watched = !model.holonomic.is_empty()
+            && !self.setting.supports.equations.is_empty()
+            && model.rod.as_ref().is_some_and(|rod| rod.ends.tip.support == Support::Hinged);
+        self.setting.supports.swivel = is_watched.then(|| orientation(self.curve.tip()));
+        is_watched
+    }
 }
 
 impl Supports {
@@ -176,10 +192,25 @@ impl Supports {
             }
             let size = dot(&rest, &rest).sqrt();
             if size > 1e-9 {
-                self.empty(&rest.iter().map(|x| x / size).collect());
+                let weights = rest.iter().map(|x| x / size).collect();
+                self.guard(&weights);
+                self.empty(&weights);
             }
         }
         Ok(())
+    }
+
+    /// Keeps a combination of the equations near zero. The others also hold where a closed surface comes round again.
+    fn guard(&mut self, weights: &Numbers) {
+        for sign in [1.0, -1.0] {
+            let mixed = |number: &dyn Fn(&Equation) -> f64| {
+                sign * self.equations.iter().zip(weights).map(|(own, share)| share * number(own)).sum::<f64>()
+            };
+            let guard = self.cosines.grow();
+            guard.weights.clear();
+            guard.weights.extend((0..self.target.len()).map(|at| mixed(&|own| own.weights[at])));
+            guard.target = mixed(&|own| own.target) - 0.5 - FAR_SIDE;
+        }
     }
 
     /// Takes a combination out of the equations.

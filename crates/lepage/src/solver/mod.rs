@@ -41,6 +41,7 @@ pub(crate) mod supports;
 mod survey;
 pub(crate) mod tendons;
 mod unloaded;
+mod valley;
 
 #[cfg(test)]
 mod tests;

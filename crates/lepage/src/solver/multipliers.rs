@@ -122,6 +122,10 @@ impl Engine {
         let (mut last, mut steps, mut is_winding) = (f64::INFINITY, 0, false);
         for _ in 0..MAX_STEPS {
             self.evaluate(1e-13)?;
+            if self.watch_hinge() {
+                self.aim()?;
+                self.evaluate(1e-13)?;
+            }
             let violation = self.violation();
             if violation < 1e-11 || (violation < 1e-9 && violation > 0.5 * last) {
                 self.fit_multipliers()?;

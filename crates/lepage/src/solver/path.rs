@@ -77,7 +77,7 @@ impl Engine {
         let mut work = 0;
         for _ in 0..MAX_ATTEMPTS {
             work += self.curve.elements.len();
-            if work > MAX_WORK {
+            if work > self.allowance(MAX_WORK) {
                 break;
             }
             let next = if t + 1.2 * stride >= 1.0 { 1.0 } else { t + stride };
@@ -98,6 +98,7 @@ impl Engine {
                         self.stop_drift();
                     }
                     self.accept();
+                    self.watch_hinge();
                     winding = self.setting.supports.winding;
                     self.findings.clearance = clearance.map(|clearance| clearance.distance);
                     approach = [approach[1], clearance.map(|clearance| (next, clearance))];
@@ -236,7 +237,7 @@ impl Engine {
             self.findings.buckled_at.get_or_insert(stalled_at);
         }
         self.findings.clearance = None;
-        self.settle((t < 1.0).then_some(1e-8))?;
+        self.settle_after_descent((t < 1.0).then_some(1e-8))?;
         self.start_path();
         Ok(())
     }

@@ -5,7 +5,7 @@ use super::accuracy::{Accuracy, Goal};
 use super::clearance::Clearance;
 use super::engine::Engine;
 use super::newton::Corrected;
-use super::stability::Verdict;
+use super::stability::{NEUTRAL, Verdict};
 
 /// The accuracy of the mesh on the way to the end of a path.
 pub const ON_THE_WAY: f64 = 1e-4;
@@ -92,6 +92,7 @@ impl Engine {
             (None, Goal::Shape) => (1e-3 * self.tolerance, 0.25 * self.tolerance),
         };
         let (mut corrected, mut known) = (None, None);
+        let mut may_follow_valley = self.setting.model.bordered && !self.accepts_unstable;
         loop {
             let (latest, mesh_error) = self.converge(newton.max(FINEST), mesh.max(FINEST), is_end, corrected)?;
             let first = *known.get_or_insert(latest);
@@ -120,6 +121,12 @@ impl Engine {
                     (newton, mesh, self.findings.neutral) = (newton.min(POLISHED), mesh.min(POLISHED), true);
                     continue;
                 }
+                // A force that Newton's damped steps have left along the mode shows that it is not quite level.
+                Verdict::Marginal if latest.residual > NEUTRAL && std::mem::take(&mut may_follow_valley) => {
+                    self.follow_valley()?;
+                    corrected = None;
+                    continue;
+                }
                 Verdict::Marginal => latest.gain.recip(),
                 // Without an energy there is no verdict to polish for, so a neutral mode is taken as it comes.
                 Verdict::Unjudged { softest, .. } if self.setting.model.bordered && softest < 1e-7 => {
@@ -135,8 +142,10 @@ impl Engine {
                 is_soft || verdict == Verdict::Marginal || (self.findings.index > 0 && self.count_neutral() > 0);
             self.findings.error = (error + f64::EPSILON) / softest;
             let is_finest = newton.max(mesh) <= FINEST;
+            // A finer mesh does not help once round-off keeps Newton's method from its target.
+            let is_round_off = newton < 1e-13 && latest.residual > mesh_error.max(self.tolerance * softest);
             self.findings.nearly_neutral =
-                is_finest && softest < NEARLY_NEUTRAL && self.findings.error > self.tolerance;
+                (is_finest || is_round_off) && softest < NEARLY_NEUTRAL && self.findings.error > self.tolerance;
             if !is_end
                 || self.findings.error <= self.tolerance
                 || self.findings.nearly_neutral

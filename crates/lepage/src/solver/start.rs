@@ -106,7 +106,7 @@ impl Engine {
         }
         self.descend()?;
         self.start_path();
-        self.settle(None).map(drop)
+        self.settle_after_descent(None)
     }
 
     /// Finds the equilibrium nearest to a guess if any index will do, and else the minimum downhill from it.
@@ -118,6 +118,6 @@ impl Engine {
             self.descend().map(drop)?
         }
         self.start_path();
-        self.settle(None).map(drop)
+        self.settle_after_descent(None)
     }
 }

@@ -32,7 +32,8 @@ pub struct Supports {
     /// Orthonormal directions in the frame `E`, each purely linear or purely angular.
     pub freedoms: Pool<Vec<f64>>,
     pub equations: Pool<Equation>,
-    /// The equations of an orientation also hold half a turn from it. These give the cosine of the angle that is missed.
+    /// The equations of an orientation also hold half a turn from it. These give the cosine of the angle that is missed,
+    /// and must stay above 1/2. Others like them stand in for equations that have been emptied.
     pub cosines: Pool<Equation>,
     /// The turn and the twist that the tip has been given so far. Its orientation alone forgets whole turns.
     pub winding: [f64; 4],
@@ -40,6 +41,8 @@ pub struct Supports {
     pub target: Vec<f64>,
     /// Orthonormal combinations of the equations that have been emptied, and whose multipliers are kept at zero.
     pub emptied: Vec<Numbers>,
+    /// The orientation in which a hinged tip was last seen. What it shares with a constraint depends on its turn.
+    pub swivel: Option<Matrix3<f64>>,
     pub overlap: Overlap,
     /// Room for the numbers of a pose, and for its configuration.
     work: [Vec<f64>; 2],
@@ -115,12 +118,30 @@ impl Supports {
         factor.kinematics.place(given, placed).map(|()| std::mem::take(placed))
     }
 
-    /// `axis · axial(R Tᵀ) = 0` for each axis.
-    fn clamp(&mut self, setting: &Setting, first: usize, target: Matrix3<f64>, axes: &[Vector3<f64>]) {
+    fn orient(&mut self, first: usize, target: Matrix3<f64>) {
         self.target[first..][..9].copy_from_slice(target.transpose().as_slice());
         if let Some(quaternion) = quaternion_of_matrix(target.transpose().into(), 1.0) {
             self.target[first + QUATERNION..][..4].copy_from_slice(&quaternion);
         }
+    }
+
+    /// Keeps the material direction `fixed` where the target has it.
+    fn hinge(&mut self, setting: &Setting, target: Matrix3<f64>, fixed: Vector3<f64>) {
+        let axis = (target * fixed).normalize();
+        let turn = self.swivel.map_or(0.0, |seen| {
+            let between = seen * target.transpose();
+            axis.cross_matrix().dot(&between).atan2(between.trace() - axis.dot(&(between * axis)))
+        });
+        self.orient(0, Rotation3::new(axis * turn) * target);
+        self.cosines.add(setting, 0, (fixed * axis.transpose()).as_slice(), 0.0);
+        for across in complement([target * fixed]) {
+            self.equations.add(setting, 0, (fixed * across.transpose()).as_slice(), 0.0);
+        }
+    }
+
+    /// `axis · axial(R Tᵀ) = 0` for each axis.
+    fn clamp(&mut self, setting: &Setting, first: usize, target: Matrix3<f64>, axes: &[Vector3<f64>]) {
+        self.orient(first, target);
         self.cosines.add(setting, first, (target / 2.0).transpose().as_slice(), 0.5);
         axes.iter().for_each(|axis| {
             self.equations.add(setting, first, (axis.cross_matrix() * target / 2.0).transpose().as_slice(), 0.0)
@@ -263,13 +284,7 @@ impl Supports {
         self.pin(setting, 0, end + (position(rest) - end) * (1.0 - load), &complement(moves.into_iter().chain(normal)));
         match turns[..] {
             [] => self.clamp(setting, 0, target(load), &all_axes),
-            [axis] if !rod.planar => {
-                let fixed = target(1.0).tr_mul(&axis);
-                self.cosines.add(setting, 0, (fixed * (target(load) * fixed).normalize().transpose()).as_slice(), 0.0);
-                complement([target(load) * fixed])
-                    .iter()
-                    .for_each(|across| self.equations.add(setting, 0, (fixed * across.transpose()).as_slice(), 0.0));
-            }
+            [axis] if !rod.planar => self.hinge(setting, target(load), target(1.0).tr_mul(&axis)),
             _ => {}
         }
         Ok(())

@@ -134,3 +134,32 @@ fn a_tip_that_cannot_be_led_over_a_sphere_is_reached_downhill() {
         assert!(shape.index == Some(0) && shape.notes[0].contains("could not be led"), "{:?}", shape.notes);
     }
 }
+
+#[test]
+fn a_pinned_tip_does_not_end_on_the_far_side_of_a_sphere() {
+    let position = [0.3 * (1.0 - 2f64.cos()), 0.0, -0.3 * 2f64.sin()];
+    let sphere = "[[constraint]]\nzero = 'norm(r - [0.3, 0, 0]) - 0.3'";
+    let shape = solve(&unit_rod(&format!("[tip]\nsupport = 'pinned'\nposition = {position:?}\n{sphere}")));
+    assert_near(&tip(&shape), &position, 1e-8);
+}
+
+#[test]
+fn a_hinge_about_the_normal_of_a_plane_is_a_pin_of_the_planar_rod() {
+    // However far the hinge has to turn from its given rotation.
+    let end = "position = [0.5, 0, 0.4]";
+    let planar = solve(&unit_rod(&format!("planar = true\n[tip]\nsupport = 'pinned'\n{end}")));
+    for turn in [0.0, 0.8, 1.6, -2.4] {
+        let hinge = format!("support = 'hinged'\naxis = [0, 1, 0]\nrotation = [0, {turn}, 0]");
+        let held = solve(&unit_rod(&format!("[tip]\n{hinge}\n{end}\n[[constraint]]\nzero = 'r2'")));
+        assert_near(&held.position[50], &planar.position[50], 1e-7);
+    }
+}
+
+#[test]
+fn a_hinge_on_a_cylinder_holds_its_axis() {
+    let hinge = "support = 'hinged'\nposition = [0.3, 0.3, 0.3]\naxis = [0, 0, 1]\nrotation = [0, 'pi/2', 0]";
+    let shape = solve(&unit_rod(&format!("[tip]\n{hinge}\n[[constraint]]\nzero = '(r1 - 0.3)^2 + r3^2 - 0.09'")));
+    let Pose { position, rotation, .. } = shape.tip.unwrap();
+    assert_near(&position, &[0.3; 3], 1e-8);
+    assert_near(&rotation.map(|row| row[0]), &[0.0, 0.0, -1.0], 1e-8);
+}

@@ -289,3 +289,15 @@ fn a_reaction_that_only_a_rigid_strain_feels_draws_a_note() {
     assert!(has_note("", "[1, 0, 0]"));
     assert!(!has_note("", "[0, 1, -1]") && !has_note("support = 'hinged', axis = [0, 1, 0]", "[1, 0, 0]"));
 }
+
+#[test]
+fn a_buckle_whirls_into_a_plane_that_is_only_just_softer() {
+    let ends = "[tip]\nsupport = 'clamped'\nposition = [0, 0, 0.8]";
+    let planar = solve(&unit_rod(&format!("planar = true\n{ends}")));
+    for excess in [1e-3, 1e-4, 1e-5, 1e-6] {
+        let mut solver = solver(&format!("[rod]\nlength = 1\nstiffness = [1, '1 + {excess}', 0.8]\n{ends}"));
+        let in_stiff_plane = Start::from_strain("[0, 5*cos(2*pi*s), 0]");
+        let middle = solver.solve_from(&in_stiff_plane).and_then(|found| found.sample(101)).unwrap().position[50];
+        assert_near(&[middle[0], middle[1].abs()], &[0.0, planar.position[50][0].abs()], 1e-6);
+    }
+}

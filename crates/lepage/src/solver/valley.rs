@@ -1,0 +1,78 @@
+//! Along a valley of the energy that is almost level, such as that of a buckle as it whirls about the rod's axis.
+//!
+//! The valley is curved, so a step along it climbs its side by far more than it falls. Each step is therefore taken
+//! unjudged, and followed by Newton's steps in all the other modes, back to the valley's floor.
+
+use super::Setback;
+use super::curve::blend;
+use super::direct::Symmetry;
+use super::engine::{Engine, hessian};
+use super::stability::NEUTRAL;
+
+/// Above any instability that a descent's damping hides, and well below the eigenvalues of the other modes.
+const SHIFT: f64 = 3e-3;
+/// How far from the floor a step may lead.
+const CLIMB: f64 = 1e-2;
+const MAX_STEPS: usize = 60;
+/// In radians: the first step, and one so short that Newton's method can take over.
+const STEPS: [f64; 2] = [0.05, 1e-4];
+
+/// A point of the floor. The engine's mode is the way along it.
+struct Floor {
+    eigenvalue: f64,
+    push: f64,
+    /// How far it was to get there.
+    climb: f64,
+}
+
+impl Engine {
+    /// Settles where a descent has ended, or farther on if that proves to be a very shallow saddle.
+    pub fn settle_after_descent(&mut self, rough: Option<f64>) -> Result<(), Setback> {
+        match self.settle(rough) {
+            Err(Setback::Unstable) if self.setting.model.bordered => {
+                self.follow_valley()?;
+                self.start_path();
+                self.settle(rough).map(drop)
+            }
+            settled => settled.map(drop),
+        }
+    }
+
+    fn sink(&mut self) -> Result<Floor, Setback> {
+        let (mut climb, mut last) = (0.0f64, f64::INFINITY);
+        loop {
+            let shift = SHIFT + self.evaluate(1e-14)?.min(CLIMB);
+            self.direct.factorise(hessian!(self, shift), Symmetry::General).ok_or(Setback::Undefined)?;
+            self.modes.seed(hessian!(self, shift), None, 0);
+            let (eigenvalue, push) = self.iterate_mode(shift, 6);
+            let (hessian, mode, weighted) = (hessian!(self, shift), &self.modes.mode, &self.modes.weighted);
+            self.direct.solve(hessian, &self.balance.residual, &mut self.step);
+            let share = hessian.dot(&self.step, weighted) / hessian.dot(mode, weighted);
+            blend(&self.setting, 1.0, &mut self.step, -share, mode);
+            let size = self.curve.size(&self.setting, &self.step);
+            if !(0.01 * NEUTRAL..0.5 * last).contains(&size) {
+                return (size < 1e-6).then_some(Floor { eigenvalue, push, climb }).ok_or(Setback::Unstable);
+            }
+            self.curve.displace(&self.setting, -1.0, &self.step);
+            (climb, last) = (climb.max(size), size);
+        }
+    }
+
+    /// Goes to the minimum along a mode that is too soft for a descent, or for Newton's method.
+    pub fn follow_valley(&mut self) -> Result<(), Setback> {
+        let (mut radius, mut distance) = (STEPS[0], 0.0f64);
+        for _ in 0..MAX_STEPS {
+            let Floor { eigenvalue, push, climb } = self.sink()?;
+            if distance.abs() == radius {
+                radius = (radius * (CLIMB / climb).sqrt().min(3.0)).min(1.0);
+            }
+            let wanted = if eigenvalue > 0.0 { push / eigenvalue } else { radius.copysign(push) };
+            if eigenvalue > -NEUTRAL && (wanted.abs() < STEPS[1] || push.abs() < 1e-3 * NEUTRAL) {
+                break;
+            }
+            distance = wanted.clamp(-radius, radius);
+            self.curve.displace(&self.setting, distance, &self.modes.mode);
+        }
+        Ok(())
+    }
+}
