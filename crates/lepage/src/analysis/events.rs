@@ -1,7 +1,7 @@
 //! Locates the folds and bifurcations of a branch.
 
 use super::diagram::{BranchPoint, Event, EventKind};
-use super::trace::{Departure, Tracer};
+use super::trace::{ALIGNED, Departure, Tracer};
 use crate::error::brief;
 use crate::numerics::table::Table;
 use crate::solver::Setback;
@@ -15,6 +15,8 @@ use std::f64::consts::TAU;
 const SAME_EVENT: f64 = 1e-6;
 /// Where a pitchfork's fork meets its handle, an eigenvalue only touches zero. This near, its sign is round-off.
 const FORK: f64 = 1e-3;
+/// An imperfection that bends the branch within less than this passes for a bifurcation: round-off does the same.
+const SHARPEST: f64 = 3e-5;
 /// How far from there, as a share of the range, the handle is sought.
 const HANDLE: [f64; 5] = [1e-3, 1e-4, 1e-5, 1e-6, 1e-2];
 
@@ -25,6 +27,18 @@ struct Bracket {
     width: f64,
     turns_back: bool,
     is_fork: bool,
+    /// Whether the branch bends away sharply between them, so that the farther may lie on another.
+    swerves: bool,
+}
+
+/// What came of a step that seemed to pass an event.
+pub enum Passage {
+    /// It is recorded, and this is the last point.
+    Beyond(Found),
+    /// None has been passed. The branch goes on from this point, with a shorter stride.
+    Short { from: Found, stride: f64 },
+    /// The diagram has it already.
+    Known,
 }
 
 impl Tracer<'_> {
@@ -46,7 +60,11 @@ impl Tracer<'_> {
                     (width <= SAME_EVENT && !turns_back).then(|| near.value + fraction * (far.value - near.value));
                 Some((self.engine.reach(&mut self.course, fraction * width, exactly, false).ok()?, fraction * width))
             };
-            let Some((found, distance)) = [0.5, 0.3, 0.7].iter().find_map(attempt) else { break };
+            let attempted = [0.5, 0.3, 0.7].iter().find_map(attempt);
+            if neutral == 0 && width > SHARPEST && attempted.is_none_or(|(found, _)| found.alignment < ALIGNED) {
+                return Bracket { near, far, width, turns_back, is_fork, swerves: true };
+            }
+            let Some((found, distance)) = attempted else { break };
             let has_turned = found.rate * last.rate < 0.0;
             // The damping of a neutral mode keeps the rate from falling so far.
             is_fork |=
@@ -64,7 +82,7 @@ impl Tracer<'_> {
                 break;
             }
         }
-        Bracket { near, far, width, turns_back, is_fork }
+        Bracket { near, far, width, turns_back, is_fork, swerves: false }
     }
 
     /// The parameter where the eigenvalues are zero. Beside a neutral mode they are counted only below a margin, which
@@ -135,14 +153,16 @@ impl Tracer<'_> {
     }
 
     /// Finds a point well beyond an event, but so much nearer to it than to the next that its own modes are the softest.
-    fn get_clear(&mut self, width: f64, value: f64, past: Found) -> Result<Found, Setback> {
+    fn get_clear(&mut self, width: f64, value: f64, past: Found, neutral: usize) -> Result<Found, Setback> {
         for distance in [1e-3, 1e-4, 1e-5] {
             let farther = self.engine.reach(&mut self.course, width + 3.0 * distance, None, false);
             if farther.is_ok_and(|farther| farther.count != past.count) {
                 continue;
             }
-            let clear = self.engine.reach(&mut self.course, width + distance, None, false)?;
-            if clear.count == past.count && ((clear.value - value).abs() <= 0.02 * value.abs() || distance == 1e-5) {
+            let Ok(clear) = self.engine.reach(&mut self.course, width + distance, None, false) else { continue };
+            let is_near =
+                (clear.value - value).abs() <= 0.02 * value.abs() && (neutral > 0 || clear.alignment > ALIGNED);
+            if clear.count == past.count && (is_near || distance == 1e-5) {
                 return Ok(clear);
             }
         }
@@ -162,7 +182,6 @@ impl Tracer<'_> {
     }
 
     /// Locates the first event within `width` of the last point, records it, and moves just past it.
-    /// `None` if the diagram has it already.
     pub fn event(
         &mut self,
         last: Found,
@@ -170,15 +189,23 @@ impl Tracer<'_> {
         width: f64,
         depth: usize,
         neutral: usize,
-    ) -> Result<Option<Found>, Setback> {
-        let outset = self.engine.bookmark(&mut self.course)?;
-        let bracket @ Bracket { near, far, width, turns_back, is_fork } = self.bracket(last, far, width, neutral);
+    ) -> Result<Passage, Setback> {
+        let (outset, retry) = (self.engine.bookmark(&mut self.course)?, 0.05 * width);
+        let bracket @ Bracket { near, far, width, turns_back, is_fork, swerves } =
+            self.bracket(last, far, width, neutral);
+        if swerves {
+            self.engine.curve.forget_configuration(&self.engine.setting);
+            return Ok(Passage::Short { from: near, stride: 0.3 * width });
+        }
         let elements = self.engine.curve.elements.len();
         let margin = if is_fork && width > SAME_EVENT { FORK } else { SAME_EVENT };
         let past = self.engine.reach(&mut self.course, width + margin, None, true);
         if self.engine.curve.elements.len() > elements {
             // The step passed several events, and its mesh was not made for the mode of this one.
-            return self.engine.go_back(&mut self.course, outset, true).map(|()| Some(last));
+            return self
+                .engine
+                .go_back(&mut self.course, outset, true)
+                .map(|()| Passage::Short { from: last, stride: retry });
         }
         // A long step may have landed on a neighbouring branch, and then nothing happens on this one.
         // Under friction the count is that of frozen tensions, and changes beside a fold, not on it.
@@ -192,7 +219,7 @@ impl Tracer<'_> {
             let turns = neutral == 0 || found.alignment > 0.99;
             self.engine.move_on(&mut self.course, found, turns);
             self.record(found);
-            return Ok(Some(Found { rate: self.course.rate, ..found }));
+            return Ok(Passage::Short { from: Found { rate: self.course.rate, ..found }, stride: retry });
         }
         let past = past.unwrap_or(far);
         let crossed = if slides && turns_back && past.count == last.count {
@@ -210,7 +237,7 @@ impl Tracer<'_> {
             self.record_last(Found { value, ..near }).map(|()| (None, Some(crossed)))?
         };
         if self.is_known(neutral) {
-            return Ok(None);
+            return Ok(Passage::Known);
         }
         let number = self.diagram.branches.len() - 1;
         let point = self.diagram.branches[number].points.len() - 1;
@@ -223,9 +250,12 @@ impl Tracer<'_> {
             ));
         }
 
+        let kind = if turns_back && crossed == 1 { EventKind::Fold } else { EventKind::Bifurcation };
+        self.diagram.events.push(Event { kind, value, branch: number, point, multiplicity: multiplicity.unwrap_or(1) });
+
         let switches = depth < self.trace.depth;
         let departure = |tracer: &Self, from: &Curve, value: f64, rate: f64, direction: Table| {
-            let (event, mut curve) = (tracer.diagram.events.len(), Curve::default());
+            let (event, mut curve) = (tracer.diagram.events.len() - 1, Curve::default());
             curve.remember(from);
             Departure { event, depth: depth + 1, curve, value, rate, direction, is_tentative: false, clear_for: None }
         };
@@ -237,8 +267,7 @@ impl Tracer<'_> {
             self.waiting.extend(both_ways);
         }
 
-        let clear = self.get_clear(width, value, past)?;
-        let kind = if turns_back && crossed == 1 { EventKind::Fold } else { EventKind::Bifurcation };
+        let clear = self.get_clear(width, value, past, neutral)?;
         if kind == EventKind::Bifurcation && switches && crossed > 0 {
             for (number, mut direction) in self.engine.leaving_directions(crossed, neutral).into_iter().enumerate() {
                 for _ in 0..2 {
@@ -248,15 +277,14 @@ impl Tracer<'_> {
                 }
             }
         }
-        self.diagram.events.push(Event { kind, value, branch: number, point, multiplicity: multiplicity.unwrap_or(1) });
         if clear.count == past.count {
             self.engine.move_on(&mut self.course, clear, clear.alignment > 0.9);
-            return Ok(Some(clear));
+            return Ok(Passage::Beyond(clear));
         }
         // Another event follows closely.
         let beyond = self.engine.reach(&mut self.course, width + SAME_EVENT, None, false)?;
         self.engine.move_on(&mut self.course, beyond, false);
-        Ok(Some(Found { rate: clear.rate, ..beyond }))
+        Ok(Passage::Beyond(Found { rate: clear.rate, ..beyond }))
     }
 
     fn is_same_value(&self, a: f64, b: f64) -> bool {

@@ -1,6 +1,7 @@
 //! Follows branches, and switches onto those that leave their bifurcations.
 
 use super::diagram::{Branch, BranchEnd, BranchPoint, Diagram};
+use super::events::Passage;
 use super::start::Start;
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::numerics::table::Table;
@@ -15,6 +16,8 @@ use std::collections::VecDeque;
 
 /// The longest step, and the most of the range that one step may cover.
 const LONGEST: [f64; 2] = [0.25, 0.025];
+/// The least cosine of the angle by which one step may turn the tangent.
+pub(super) const ALIGNED: f64 = 0.95;
 const SHORTEST: f64 = 1e-9;
 /// A configuration that grows by this factor is on its way to infinity.
 const UNBOUNDED: f64 = 1e4;
@@ -337,7 +340,7 @@ impl Tracer<'_> {
                     stride *= 0.2;
                     continue;
                 }
-                Ok((found, distance)) if found.alignment > 0.95 || stride < 1e-4 => (found, distance),
+                Ok((found, distance)) if found.alignment > ALIGNED || stride < 1e-4 => (found, distance),
                 Err(setback) if stride < SHORTEST => return Err(setback),
                 _ => {
                     self.engine.curve.forget_configuration(&self.engine.setting);
@@ -351,15 +354,14 @@ impl Tracer<'_> {
                 .is_some_and(|point| point.index.is_some() == self.engine.conservative);
             let is_at_edge = self.trace.range.contains(&found.value);
             if (is_comparable && found.crossed(&last) > 0) || found.rate * last.rate < -1e-16 {
-                let known = self.diagram.events.len();
-                let Some(beyond) = self.event(last, found, distance, depth, neutral)? else {
-                    return Ok(BranchEnd::Closed);
+                (last, stride) = match self.event(last, found, distance, depth, neutral)? {
+                    Passage::Beyond(beyond) => (beyond, stride.max(1e-3)),
+                    Passage::Short { from, stride } => (from, stride),
+                    Passage::Known => return Ok(BranchEnd::Closed),
                 };
-                let was_event = self.diagram.events.len() > known;
                 if self.diagram.events.iter().filter(|event| event.branch == number).count() == MAX_EVENTS {
                     return Ok(BranchEnd::EventLimit);
                 }
-                (last, stride) = (beyond, if was_event { stride.max(1e-3) } else { 0.05 * distance });
                 continue;
             }
             self.engine.move_on(&mut self.course, found, true);

@@ -234,3 +234,16 @@ fn bifurcations_that_nearly_coincide_are_told_apart() {
         assert_eq!(ends, [2, 0, 0, 1, 1].map(Some));
     }
 }
+
+#[test]
+fn an_imperfect_column_is_followed_round_its_knee() {
+    for lean in [1e-3, 1e-5, 1e-7] {
+        let rest = format!("planar = true\ncurvature = [0, {lean}, 0]\n[tip]\nforce = [0, 0, '-P']");
+        for (from, to) in [(4.0, 0.0), (9.5, 0.0), (0.0, 10.0), (0.0, 12.0)] {
+            let diagram = traced(&format!("parameters.P = 0\n{}", unit_rod(&rest)), Trace::new("P", from, to));
+            let points = &diagram.branches[0].points;
+            assert!(diagram.events.is_empty() && points.last().unwrap().value == to, "{lean}, from {from} to {to}");
+            assert!(points.iter().all(|point| point.index == Some(0) && point.tip[0] > 0.0));
+        }
+    }
+}
