@@ -24,6 +24,9 @@ const ROUND_OFF: f64 = 1e-13;
 /// may then stay this large.
 const OPPOSED: f64 = 3e-4;
 
+/// A step this short cannot lead to another branch.
+const SLIGHT: f64 = 1e-7;
+
 /// A factorisation serves for the next step too if the operator changes by less than this.
 const STEADY: f64 = 1e-4;
 
@@ -153,7 +156,7 @@ impl Engine {
             (false, is_stiff) => is_stiff.then_some(tolerance.min(TAUT)),
         };
         let (mut last, mut accuracy, mut switched) = (f64::INFINITY, taut.unwrap_or(tolerance), false);
-        let mut elements = 0;
+        let (mut elements, mut last_residual) = (0, 0.0);
         self.findings.is_opposed = false;
         for iteration in 0..MAX_ITERATIONS {
             outcome.residual = self.evaluate(accuracy / (1.0 + self.findings.amplification))?;
@@ -216,6 +219,9 @@ impl Engine {
             } else if size < 0.1 * reach && size > tolerance && (!self.setting.model.is_smooth || switched) {
                 // Across a corner of the energy, Newton's method converges without contracting at every step.
                 outcome.contraction = 0.1;
+            } else if size < SLIGHT && size > 0.5 * last && outcome.residual < 0.2 * last_residual {
+                // On a coarse mesh, a short step leaves a trace of itself, which a soft mode magnifies.
+                outcome.contraction = outcome.contraction.max(0.1);
             } else if size > last * if iteration == 1 { 0.5 } else { 0.9 } || (iteration == 1 && size > 0.5 * reach) {
                 let floor = ROUND_OFF * (1.0 + self.curve.size(&self.setting, &self.curve.strain));
                 // Along a very soft mode the steps stay long when the residual is as small as it will get.
@@ -232,6 +238,7 @@ impl Engine {
                 outcome.contraction = size / last;
             }
             self.curve.displace(&self.setting, -1.0, &self.step);
+            last_residual = outcome.residual;
             let most = if self.findings.neutral && self.setting.model.bordered { 30.0 } else { f64::INFINITY };
             (last, outcome.gain) =
                 (size.max(0.1 * self.balance.tendons.unsettled), (size / outcome.residual).clamp(1.0, most));

@@ -233,11 +233,9 @@ impl Engine {
             self.curve.forget_configuration(&self.setting);
         }
         // Loads without an energy get here only from a singular start, and go downhill as if they were held fixed.
-        if self.descend()? {
+        if self.settle_downhill((t < 1.0).then_some(1e-8))? {
             self.findings.buckled_at.get_or_insert(stalled_at);
         }
-        self.findings.clearance = None;
-        self.settle_after_descent((t < 1.0).then_some(1e-8))?;
         self.start_path();
         Ok(())
     }

@@ -104,20 +104,17 @@ impl Engine {
         if self.setting.supports.turned_since([0.0; 4]) > PI {
             return Err(Setback::OutOfReach);
         }
-        self.descend()?;
-        self.start_path();
-        self.settle_after_descent(None)
+        self.settle_downhill(None).map(drop)
     }
 
     /// Finds the equilibrium nearest to a guess if any index will do, and else the minimum downhill from it.
     pub fn solve_from(&mut self, guess: &Guess) -> Result<(), Setback> {
         self.adopt(guess)?;
-        if self.accepts_unstable || !self.conservative {
-            self.approach()?
-        } else {
-            self.descend().map(drop)?
+        if self.conservative && !self.accepts_unstable {
+            return self.settle_downhill(None).map(drop);
         }
+        self.approach()?;
         self.start_path();
-        self.settle_after_descent(None)
+        self.settle(None).map(drop)
     }
 }

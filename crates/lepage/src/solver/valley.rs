@@ -26,15 +26,22 @@ struct Floor {
 }
 
 impl Engine {
-    /// Settles where a descent has ended, or farther on if that proves to be a very shallow saddle.
-    pub fn settle_after_descent(&mut self, rough: Option<f64>) -> Result<(), Setback> {
-        match self.settle(rough) {
-            Err(Setback::Unstable) if self.setting.model.bordered => {
-                self.follow_valley()?;
-                self.start_path();
-                self.settle(rough).map(drop)
+    /// Goes downhill and settles, also where that ends in a valley too level for the descent. Returns whether the energy
+    /// curved down on the way.
+    pub fn settle_downhill(&mut self, rough: Option<f64>) -> Result<bool, Setback> {
+        let settle = |engine: &mut Self| {
+            engine.findings.clearance = None;
+            engine.settle(rough).map(drop)
+        };
+        match self.descend().and_then(|was_unstable| settle(self).map(|()| was_unstable)) {
+            Err(setback @ (Setback::Unstable | Setback::Bottomless { is_shallow: true })) => {
+                let followed = self.follow_valley().and_then(|()| {
+                    self.start_path();
+                    settle(self)
+                });
+                followed.map(|()| true).map_err(|_| setback)
             }
-            settled => settled.map(drop),
+            settled => settled,
         }
     }
 

@@ -301,3 +301,13 @@ fn a_buckle_whirls_into_a_plane_that_is_only_just_softer() {
         assert_near(&[middle[0], middle[1].abs()], &[0.0, planar.position[50][0].abs()], 1e-6);
     }
 }
+
+#[test]
+fn so_does_the_buckle_of_a_free_column() {
+    for excess in [1e-5, 1e-6] {
+        let text = format!("[rod]\nlength = 1\nstiffness = ['1 + {excess}', 1, 0.8]\n[tip]\nforce = [0, 0, -4]");
+        let in_stiff_plane = Start::from_strain("[-2*cos(pi*s/2), 0, 0]");
+        let [x, y, z] = solver(&text).solve_from(&in_stiff_plane).unwrap().tip().unwrap().position;
+        assert_near(&[x.abs(), z, y], &[buckled(4.0)[0], buckled(4.0)[1], 0.0], 1e-7);
+    }
+}

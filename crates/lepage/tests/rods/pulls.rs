@@ -152,3 +152,15 @@ fn opposed_tendons_in_two_segments_take_the_shape_of_their_tensions() {
         assert!(pulled.error_estimate <= 1e-8 || pulled.notes.iter().any(|note| note.contains("last digits")));
     }
 }
+
+#[test]
+fn a_nearly_round_column_with_pulled_tendons_settles_beside_its_soft_mode() {
+    let text = "parameters.P = 4\n[rod]\nlength = 1\nstiffness = [1.003, 1, 0.8]\ncurvature = [0.003, 0, 0]\n[tip]
+        force = [0, 0, '-P']\n[[tendon]]\ncopies = 3\nradius = 0.05\nangle = '2*pi*i/3'\npull = 0.1\nstiffness = 200";
+    let model = lepage::Problem::from_toml(text).unwrap().compile().unwrap();
+    let mut solver = lepage::Solver::new(&model);
+    solver.solve().unwrap();
+    solver.set("P", 5.0).unwrap();
+    let warm = solver.solve_warm().unwrap().tip().unwrap().position;
+    assert_near(&solver.solve().unwrap().tip().unwrap().position.map(f64::abs), &warm.map(f64::abs), 2e-8);
+}
