@@ -25,7 +25,7 @@ const ROUND_OFF: f64 = 1e-13;
 const OPPOSED: f64 = 3e-4;
 
 /// A step this short cannot lead to another branch.
-const SLIGHT: f64 = 1e-7;
+const SLIGHT: f64 = 1e-6;
 
 /// A factorisation serves for the next step too if the operator changes by less than this.
 const STEADY: f64 = 1e-4;
@@ -144,6 +144,13 @@ impl Engine {
             && self.bound.evaluate(hessian!(self, 0.0)) < CERTAIN
     }
 
+    /// Whether short steps fail to shrink for want of the `mesh` tolerance. The operator errs as much as the mesh does, which
+    /// may be more than a soft mode's eigenvalue. The next attempt asks for a mesh that allows for their `gain`.
+    fn blames_mesh(&mut self, gain: f64, mesh: Option<(f64, Goal)>) -> bool {
+        self.findings.amplification = self.findings.amplification.max(gain.min(1e3));
+        mesh.is_some_and(|(target, goal)| self.accuracy.estimate(&self.setting, &self.curve, goal) > 10.0 * target)
+    }
+
     /// Brings the strain to within `tolerance` of an equilibrium on the present mesh.
     ///
     /// It takes one step at least, so that a load far below the tolerance still moves the rod its own way.
@@ -156,7 +163,7 @@ impl Engine {
             (false, is_stiff) => is_stiff.then_some(tolerance.min(TAUT)),
         };
         let (mut last, mut accuracy, mut switched) = (f64::INFINITY, taut.unwrap_or(tolerance), false);
-        let (mut elements, mut last_residual) = (0, 0.0);
+        let mut elements = 0;
         self.findings.is_opposed = false;
         for iteration in 0..MAX_ITERATIONS {
             outcome.residual = self.evaluate(accuracy / (1.0 + self.findings.amplification))?;
@@ -219,9 +226,6 @@ impl Engine {
             } else if size < 0.1 * reach && size > tolerance && (!self.setting.model.is_smooth || switched) {
                 // Across a corner of the energy, Newton's method converges without contracting at every step.
                 outcome.contraction = 0.1;
-            } else if size < SLIGHT && size > 0.5 * last && outcome.residual < 0.2 * last_residual {
-                // On a coarse mesh, a short step leaves a trace of itself, which a soft mode magnifies.
-                outcome.contraction = outcome.contraction.max(0.1);
             } else if size > last * if iteration == 1 { 0.5 } else { 0.9 } || (iteration == 1 && size > 0.5 * reach) {
                 let floor = ROUND_OFF * (1.0 + self.curve.size(&self.setting, &self.curve.strain));
                 // Along a very soft mode the steps stay long when the residual is as small as it will get.
@@ -231,14 +235,14 @@ impl Engine {
                 // Under a heavy load, round-off in the reactions sets a higher floor.
                 let is_noise = self.setting.model.bordered && size.max(0.01 * outcome.residual) < 1e-9;
                 let is_stuck_near = outcome.residual <= 10.0 * floor || size <= tolerance || is_soft || is_noise;
+                let is_too_coarse = !is_stuck_near && size < SLIGHT && self.blames_mesh(size / outcome.residual, mesh);
                 // A stiff penalty magnifies round-off in the residual, but not in the step.
                 outcome.residual = outcome.residual.min(size);
-                return if is_stuck_near { Ok(outcome) } else { Err(Setback::Diverged) };
+                return if is_stuck_near || is_too_coarse { Ok(outcome) } else { Err(Setback::Diverged) };
             } else if iteration == 1 {
                 outcome.contraction = size / last;
             }
             self.curve.displace(&self.setting, -1.0, &self.step);
-            last_residual = outcome.residual;
             let most = if self.findings.neutral && self.setting.model.bordered { 30.0 } else { f64::INFINITY };
             (last, outcome.gain) =
                 (size.max(0.1 * self.balance.tendons.unsettled), (size / outcome.residual).clamp(1.0, most));

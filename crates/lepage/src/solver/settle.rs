@@ -122,7 +122,7 @@ impl Engine {
                     continue;
                 }
                 // A force that Newton's damped steps have left along the mode shows that it is not quite level.
-                Verdict::Marginal if latest.residual > NEUTRAL && std::mem::take(&mut may_follow_valley) => {
+                Verdict::Marginal if latest.residual > 0.1 * NEUTRAL && std::mem::take(&mut may_follow_valley) => {
                     self.follow_valley()?;
                     corrected = None;
                     continue;

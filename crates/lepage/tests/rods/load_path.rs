@@ -187,3 +187,15 @@ fn a_warm_path_sees_a_narrow_feature_that_appears_and_moves() {
         assert_near(&[2.0 * y.atan2(w)], &[1.0 + 0.09 * std::f64::consts::PI.sqrt()], 1e-8);
     }
 }
+
+#[test]
+fn a_round_column_with_slight_flaws_settles_far_past_buckling() {
+    // Its whirl is so soft that a coarse mesh hides it.
+    let flaws = "curvature = [-0.004, 0, 0]\nmass_per_length = 1\n[environment]\ngravity = [-0.003, 0, 0]";
+    for load in [19.0, 24.0, 25.0] {
+        let shape = solve(&unit_rod(&format!("{flaws}\n[tip]\nforce = [0, 0, -{load}]")));
+        let [x, y, z] = tip(&shape);
+        assert_near(&[x.hypot(y), z], &buckled(load), 2e-3);
+        assert!(shape.index == Some(0) && y > 0.0);
+    }
+}
