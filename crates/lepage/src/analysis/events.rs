@@ -15,10 +15,10 @@ use std::f64::consts::TAU;
 const SAME_EVENT: f64 = 1e-6;
 /// Where a pitchfork's fork meets its handle, an eigenvalue only touches zero. This near, its sign is round-off.
 const FORK: f64 = 1e-3;
-/// An imperfection that bends the branch within less than this passes for a bifurcation: round-off does the same.
-const SHARPEST: f64 = 3e-5;
 /// How far from there, as a share of the range, the handle is sought.
 const HANDLE: [f64; 5] = [1e-3, 1e-4, 1e-5, 1e-6, 1e-2];
+/// An imperfection that bends the branch within less than this passes for a bifurcation: round-off does the same.
+const SHARPEST: f64 = 3e-5;
 
 /// Two points of a branch with an event between them. The nearer is the engine's last point.
 struct Bracket {
@@ -277,14 +277,9 @@ impl Tracer<'_> {
                 }
             }
         }
-        if clear.count == past.count {
-            self.engine.move_on(&mut self.course, clear, clear.alignment > 0.9);
-            return Ok(Passage::Beyond(clear));
-        }
-        // Another event follows closely.
-        let beyond = self.engine.reach(&mut self.course, width + SAME_EVENT, None, false)?;
-        self.engine.move_on(&mut self.course, beyond, false);
-        Ok(Passage::Beyond(Found { rate: clear.rate, ..beyond }))
+        // Where another event follows closely, the tangent is lost in round-off.
+        self.engine.move_on(&mut self.course, clear, clear.count == past.count && clear.alignment > 0.9);
+        Ok(Passage::Beyond(clear))
     }
 
     fn is_same_value(&self, a: f64, b: f64) -> bool {

@@ -53,7 +53,7 @@ impl Forcing {
         zeta: &[f64],
     ) {
         let (own, jet) = (&setting.pieces[piece], setting.model.jet);
-        if !own.coupled_end && !setting.terms(&own.points).any(|(member, _)| self.rates.is_moving[member.term]) {
+        if !own.coupled_end && !self.rates.moves_any(setting, &own.points) {
             return;
         }
         splat(&curve.knots[knot], &mut self.configuration);

@@ -44,6 +44,12 @@ impl Modes {
         }
     }
 
+    /// Takes out of `x` its part along the mode that was last iterated.
+    pub fn remove_from(&self, hessian: Hessian, x: &mut Table) {
+        let share = hessian.dot(x, &self.weighted) / hessian.dot(&self.mode, &self.weighted);
+        blend(hessian.setting, 1.0, x, -share, &self.mode);
+    }
+
     /// Iterates with the operator that `direct` has factorised. Returns the estimate of `1 / |μ + shift|`, and leaves a
     /// mode of unit size.
     pub fn iterate(&mut self, hessian: Hessian, direct: &mut Direct, iterations: usize) -> f64 {

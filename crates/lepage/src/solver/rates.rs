@@ -93,22 +93,28 @@ impl Rates {
             agree(&mut self.breaks[setting.break_at(setting.uniform[slot])], self.uniform[slot])?;
         }
         if setting.model.terms.iter().any(|term| term.switches.len() > 0) {
-            (0..self.breaks.len()).try_for_each(|piece| self.follow_corners(setting, piece))?;
+            let (still, mut scratch) = (vec![0.0; self.uniform.len()], vec![Lanes::ZERO; setting.model.scratch]);
+            (0..self.breaks.len()).try_for_each(|piece| self.follow_corners(setting, piece, &still, &mut scratch))?;
         }
         Ok(())
     }
 
     /// Gives a break the rate of the corners of the data that lie on it. Each stays on the zero of its switch.
-    fn follow_corners(&mut self, setting: &Setting, piece: usize) -> Result<(), Parting> {
-        let (s, mut scratch) = (Lanes::splat(setting.pieces[piece].end), vec![Lanes::ZERO; setting.model.scratch]);
-        let (still, mut nearest) = (vec![0.0; self.uniform.len()], (f64::INFINITY, 0.0));
+    fn follow_corners(
+        &mut self,
+        setting: &Setting,
+        piece: usize,
+        still: &[f64],
+        scratch: &mut [Lanes],
+    ) -> Result<(), Parting> {
+        let (s, mut nearest) = (Lanes::splat(setting.pieces[piece].end), (f64::INFINITY, 0.0));
         for (_, placed) in setting.pieces[piece..].iter().take(2).flat_map(|beside| setting.terms(&beside.spans)) {
             let (field, count) = (&placed.switches, placed.switches.len());
             self.switches.resize(3 * count, Lanes::ZERO);
             let (values, rest) = self.switches.split_at_mut(count);
             let (slopes, rates) = rest.split_at_mut(count);
-            field.fill(setting.isa, &setting.uniform, &s, &mut scratch, values);
-            for (uniform, of_s, out) in [(&still, 1.0, &mut *slopes), (&self.uniform, 0.0, &mut *rates)] {
+            field.fill(setting.isa, &setting.uniform, &s, scratch, values);
+            for (uniform, of_s, out) in [(still, 1.0, &mut *slopes), (&self.uniform[..], 0.0, &mut *rates)] {
                 let places = [&s, &Lanes::splat(of_s)];
                 field.fill_rates(0, setting.isa, [&setting.uniform, uniform], places, &mut self.lanes, out);
             }

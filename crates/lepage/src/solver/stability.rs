@@ -2,7 +2,6 @@
 //!
 //! Eigenvalues `μ` are those of `H x = μ M x`: 1 without loads, 0 at a critical load.
 
-use super::curve::blend;
 use super::deflation::LARGEST_BOUND;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
@@ -66,9 +65,7 @@ impl Engine {
         if self.direct.factorise(hessian, Symmetry::Symmetric) == Some(0) {
             self.modes.mode.clone_from(&self.slope);
             if self.modes.iterate(hessian, &mut self.direct, 3) * hessian.shift > 0.9 {
-                let (mode, weighted) = (&self.modes.mode, &self.modes.weighted);
-                let share = hessian.dot(&self.slope, weighted) / hessian.dot(mode, weighted);
-                blend(&self.setting, 1.0, &mut self.slope, -share, mode);
+                self.modes.remove_from(hessian, &mut self.slope);
             }
         }
     }

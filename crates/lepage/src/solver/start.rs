@@ -92,9 +92,7 @@ impl Engine {
     pub fn leap(&mut self, parameters: &[f64], t: f64) -> Result<(), Setback> {
         self.findings = Findings { abandoned_at: Some(t), ..Findings::default() };
         self.unload(parameters)?;
-        self.setting.supports.equations.clear();
-        self.setting.supports.cosines.clear();
-        self.setting.supports.emptied.clear();
+        self.setting.supports.release_tip();
         self.start_path();
         self.weigh_constraints();
         self.descend()?;

@@ -155,14 +155,18 @@ impl Supports {
         }
     }
 
+    pub fn release_tip(&mut self) {
+        self.equations.clear();
+        self.cosines.clear();
+        self.emptied.clear();
+    }
+
     /// Sets the supports for the present parameters, with the tip moved from `rest` as far as the load has grown.
     /// Without `rest` the tip is left free.
     pub fn aim(&mut self, setting: &Setting, rest: Option<&[f64]>) -> Result<()> {
         pad(&mut self.target, setting.model.width, 0, rest.unwrap_or(&setting.base));
         self.freedoms.clear();
-        self.equations.clear();
-        self.cosines.clear();
-        self.emptied.clear();
+        self.release_tip();
         self.winding = [0.0; 4];
         if let Some(rod) = &setting.model.rod {
             return rest.map_or(Ok(()), |rest| self.aim_rod(setting, rod, rest));

@@ -4,7 +4,6 @@
 //! unjudged, and followed by Newton's steps in all the other modes, back to the valley's floor.
 
 use super::Setback;
-use super::curve::blend;
 use super::direct::Symmetry;
 use super::engine::{Engine, hessian};
 use super::stability::NEUTRAL;
@@ -52,10 +51,8 @@ impl Engine {
             self.direct.factorise(hessian!(self, shift), Symmetry::General).ok_or(Setback::Undefined)?;
             self.modes.seed(hessian!(self, shift), None, 0);
             let (eigenvalue, push) = self.iterate_mode(shift, 6);
-            let (hessian, mode, weighted) = (hessian!(self, shift), &self.modes.mode, &self.modes.weighted);
-            self.direct.solve(hessian, &self.balance.residual, &mut self.step);
-            let share = hessian.dot(&self.step, weighted) / hessian.dot(mode, weighted);
-            blend(&self.setting, 1.0, &mut self.step, -share, mode);
+            self.direct.solve(hessian!(self, shift), &self.balance.residual, &mut self.step);
+            self.modes.remove_from(hessian!(self, shift), &mut self.step);
             let size = self.curve.size(&self.setting, &self.step);
             if !(0.01 * NEUTRAL..0.5 * last).contains(&size) {
                 return (size < 1e-6).then_some(Floor { eigenvalue, push, climb }).ok_or(Setback::Unstable);
