@@ -1,8 +1,8 @@
-//! Random hard problems. Each answer must be stable, and is confirmed by Runge-Kutta steps on Kirchhoff's equations from
-//! each sample to the next, and by its conditions at the ends.
+//! Random hard problems. Each answer is confirmed by Runge-Kutta steps on Kirchhoff's equations from each sample to the
+//! next, by its conditions at the ends, and as stable by its second variation on linear finite elements.
 
-use lepage::{Base, Environment, Equilibrium, Problem, Rod, Solver, Tip};
-use nalgebra::{Quaternion, SVector, UnitQuaternion, Vector3};
+use lepage::{Base, Environment, Equilibrium, Problem, Rod, Solver, Start, Tip};
+use nalgebra::{DMatrix, Matrix3, Quaternion, SVector, UnitQuaternion, Vector3};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -121,6 +121,40 @@ impl Case {
         (0..states.len() - 1).map(interval).chain(conditions).fold(0.0, f64::max)
     }
 
+    /// Whether, for every small turn `ψ(s)` in lab axes that the supports allow, and to within a margin for neutral modes,
+    /// `∫ ψ'·R K Rᵀ ψ' + ψ·(m × ψ') − n·(ψ × (ψ × d3)) ds > 0`. An element spans three samples, for Simpson's rule.
+    fn is_stable(&self, shape: &Equilibrium) -> bool {
+        const MARGIN: f64 = 1e-3;
+        let count = shape.s.len() / 2;
+        let (h, size) = (shape.s[2], 3 * (count + 1));
+        let (mut form, mut tip_motion) = (DMatrix::<f64>::zeros(size, size), DMatrix::<f64>::zeros(3, size));
+        for (e, k) in (0..count).flat_map(|e| (0..3).map(move |k| (e, k))) {
+            let ([w, x, y, z], momentum) = (shape.quaternion[2 * e + k], &shape.momentum[2 * e + k]);
+            let frame = UnitQuaternion::from_quaternion(Quaternion::new(w, x, y, z)).to_rotation_matrix().into_inner();
+            let [n, m] = [0, 3].map(|first| frame * Vector3::from_column_slice(&momentum[first..first + 3]));
+            let (tangent, weight) = (frame * Vector3::z(), [1.0, 4.0, 1.0][k] * h / 6.0);
+            let elastic = frame * Matrix3::from_diagonal(&self.stiffness.into()) * frame.transpose() * (1.0 + MARGIN);
+            let loading = Matrix3::identity() * (n.dot(&tangent) + MARGIN) - n * tangent.transpose();
+            let hats = [(3 * e, 1.0 - k as f64 / 2.0, -1.0 / h), (3 * e + 3, k as f64 / 2.0, 1.0 / h)];
+            for (row, a, da) in hats {
+                let mut motion = tip_motion.fixed_view_mut::<3, 3>(0, row);
+                motion -= tangent.cross_matrix() * (weight * a);
+                for (column, b, db) in hats {
+                    let mut block = form.fixed_view_mut::<3, 3>(row, column);
+                    block += (elastic * (da * db) + m.cross_matrix() * (a * db) + loading * (a * b)) * weight;
+                }
+            }
+        }
+        // Supports are stiff springs, which can only make the rod less stable.
+        let spring = 1e10;
+        form = (&form + form.transpose()) / 2.0
+            + tip_motion.tr_mul(&tip_motion) * (spring * f64::from(self.tip != "free"));
+        for (first, support) in [(0, self.base), (size - 3, self.tip)] {
+            (first..first + 3).for_each(|i| form[(i, i)] += spring * f64::from(support == "clamped"));
+        }
+        form.cholesky().is_some()
+    }
+
     fn misalignment(&self, tip: &State) -> f64 {
         let unloaded = (0..4000).fold(UnitQuaternion::identity(), |frame, k| {
             // Magnus steps of order 4.
@@ -140,13 +174,18 @@ impl Case {
 fn failures(seeds: std::ops::Range<u64>) -> usize {
     let fails = |&seed: &u64| {
         let case = Case::draw(seed);
-        let solved = Solver::new(&case.problem().compile().unwrap()).solve().and_then(|solution| solution.sample(101));
-        let Ok(shape) = solved.inspect_err(|error| println!("seed {seed}: {error}\n{case:?}")) else { return true };
+        let solved = Solver::new(&case.problem().compile().unwrap())
+            .solve()
+            .and_then(|solution| Ok([solution.sample(101)?, solution.sample(201)?]));
+        let Ok([shape, finer]) = solved.inspect_err(|error| println!("seed {seed}: {error}\n{case:?}")) else {
+            return true;
+        };
         assert!(
             shape.index == Some(0) && case.mismatch(&shape) < 1e-6,
             "seed {seed}: {:e} for {case:?}",
             case.mismatch(&shape)
         );
+        assert!(case.is_stable(&finer), "seed {seed}: not stable for {case:?}");
         false
     };
     seeds.filter(fails).count()
@@ -155,6 +194,32 @@ fn failures(seeds: std::ops::Range<u64>) -> usize {
 #[test]
 fn random_hard_problems_end_in_a_stable_equilibrium() {
     assert_eq!(failures(0..100), 0);
+}
+
+#[test]
+fn the_check_of_stability_tells_the_sides_of_a_critical_load() {
+    let bar = |tip, position, force| Case {
+        stiffness: [1.0, 2.0, 0.8],
+        curvature: [0.0; 3],
+        wave: [0.0; 3],
+        gravity: [0.0; 3],
+        force: [0.0, 0.0, force],
+        base: "clamped",
+        tip,
+        position: [0.0, 0.0, position],
+        turn: [0.0; 3],
+    };
+    // Euler's load is 2.467. Between clamps, the bar may be bent in its soft plane or in its stiff one.
+    for (case, strain, is_stable) in [
+        (bar("free", 0.0, -2.45), "[0, 0, 0]", true),
+        (bar("free", 0.0, -2.48), "[0, 0, 0]", false),
+        (bar("clamped", 0.8, 0.0), "[5*cos(2*pi*s), 0, 0]", true),
+        (bar("clamped", 0.8, 0.0), "[0, 5*cos(2*pi*s), 0]", false),
+    ] {
+        let (mut solver, start) = (Solver::new(&case.problem().compile().unwrap()), Start::from_strain(strain));
+        let shape = solver.solve_from(&start.accept_unstable(true)).unwrap().sample(201).unwrap();
+        assert_eq!(case.is_stable(&shape), is_stable, "{strain} for {case:?}");
+    }
 }
 
 #[test]
