@@ -1,6 +1,5 @@
 //! The names that a formula can see.
 
-use crate::parser::{ParseError, parse};
 use crate::{Expr, Graph, Value};
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -105,10 +104,5 @@ impl<'g> Scope<'g> {
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
         self.names.keys().map(String::as_str)
-    }
-
-    /// Reads a formula.
-    pub fn parse(&self, text: &str) -> Result<Value<'g>, ParseError> {
-        parse(text, self)
     }
 }

@@ -55,9 +55,12 @@ fn unknown<'a>(offset: usize, what: &str, name: &str, known: impl Iterator<Item 
     ParseError { message: format!("unknown {what} `{name}`{hint}"), offset, unknown: Some(name.to_owned()) }
 }
 
-pub(crate) fn parse<'g>(text: &str, scope: &Scope<'g>) -> Parsed<'g> {
-    let expansion = &mut Expansion::default();
-    Parser { tokens: tokens(text), next: 0, depth: 0, scope, arguments: Scope::new(scope.graph()), expansion }.whole()
+impl<'g> Scope<'g> {
+    /// Reads a formula.
+    pub fn parse(&self, text: &str) -> Result<Value<'g>, ParseError> {
+        let (arguments, expansion) = (Scope::new(self.graph()), &mut Expansion::default());
+        Parser { tokens: tokens(text), next: 0, depth: 0, scope: self, arguments, expansion }.whole()
+    }
 }
 
 struct Parser<'a, 'g> {
