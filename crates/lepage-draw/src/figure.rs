@@ -1,5 +1,6 @@
 //! What to show, and how.
 
+use crate::style::{self, Style};
 use crate::{Camera, Format, Shape, export, page, picture};
 use lepage::{Diagram, Error, Result};
 
@@ -11,32 +12,6 @@ enum Subject {
     Cloud(Vec<[f64; 3]>),
 }
 
-/// The choices of a figure. Each subject reads those that concern it.
-#[derive(Clone, Debug)]
-pub(crate) struct Style {
-    pub title: Option<String>,
-    pub camera: Option<Camera>,
-    pub has_plots: bool,
-    pub is_si: bool,
-    pub ordinate: Option<String>,
-    pub magnification: Option<f64>,
-    pub dpi: f64,
-}
-
-impl Default for Style {
-    fn default() -> Self {
-        Self {
-            title: None,
-            camera: None,
-            has_plots: false,
-            is_si: false,
-            ordinate: None,
-            magnification: None,
-            dpi: Figure::DEFAULT_DPI,
-        }
-    }
-}
-
 /// Something to show, and the choices of how. A choice that does not concern its subject has no effect.
 #[derive(Clone, Debug)]
 pub struct Figure {
@@ -46,7 +21,7 @@ pub struct Figure {
 
 impl Figure {
     /// The resolution unless another is asked for.
-    pub const DEFAULT_DPI: f64 = 300.0;
+    pub const DEFAULT_DPI: f64 = style::DEFAULT_DPI;
 
     fn of(subject: Subject) -> Self {
         Self { subject, style: Style::default() }

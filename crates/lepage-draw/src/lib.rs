@@ -36,6 +36,7 @@ mod server;
 mod shape;
 mod space;
 mod stage;
+mod style;
 
 pub use camera::Camera;
 pub use figure::Figure;

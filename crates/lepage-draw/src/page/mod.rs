@@ -3,8 +3,8 @@
 pub mod content;
 
 use crate::Shape;
-use crate::figure::Style;
 use crate::format::escape;
+use crate::style::Style;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use lepage::{Diagram, Error, Result};
 use serde::Serialize;

@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, Mark};
 use crate::colour::Colour;
-use crate::figure::Style;
+use crate::style::Style;
 use lepage::{Error, Result};
 use tiny_skia::{Color, FillRule, LineCap, LineJoin, Paint, Pixmap, PixmapPaint, Stroke, StrokeDash, Transform};
 

@@ -1,8 +1,8 @@
 //! A canvas as SVG.
 
 use super::canvas::{Canvas, Mark};
-use crate::figure::Style;
 use crate::format::escape;
+use crate::style::Style;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use lepage::Result;
 use tiny_skia::{Path, PathSegment, Point};

@@ -3,8 +3,8 @@
 use super::LiveView;
 use super::sliders::{Slider, sliders};
 use crate::Shape;
-use crate::figure::Style;
 use crate::page::content::Shapes;
+use crate::style::Style;
 use lepage::{Error, Problem, Result, Solver};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
