@@ -1,9 +1,8 @@
 //! Reads the problem that a command names.
 
 use crate::arguments::{ProblemFile, Vary};
-use crate::text::Text;
+use crate::text::{Text, is_standard_input};
 use lepage::{Base, Error, Problem, Result, Rod};
-use std::path::Path;
 
 /// The limit of [`lepage::read_text`], which reads only files.
 const MAX_PROBLEM_MEGABYTES: u64 = 4;
@@ -13,10 +12,6 @@ const MAX_PROBLEM_MEGABYTES: u64 = 4;
 pub struct Source {
     pub name: String,
     pub text: String,
-}
-
-pub fn is_standard_input(path: &Path) -> bool {
-    path == Path::new("-")
 }
 
 /// Splits `NAME=VALUE`.

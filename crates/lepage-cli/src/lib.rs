@@ -3,6 +3,7 @@
 mod arguments;
 mod batch;
 mod derive;
+mod exit;
 mod fit;
 mod input;
 mod integrate;
@@ -74,5 +75,5 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Schema => output::print(&Problem::schema()),
         Command::Completions { shell } => completions(*shell),
     };
-    outcome.map_or_else(|failure| failure.report(&source, wants_json), |()| 0)
+    outcome.map_or_else(|failure| exit::report(failure, &source, wants_json), |()| 0)
 }

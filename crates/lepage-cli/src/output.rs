@@ -1,7 +1,7 @@
 //! Where results go. A file appears whole or not at all, and never takes an input's place.
 
-use crate::input::is_standard_input;
 use crate::report::Failure;
+use crate::text::is_standard_input;
 use lepage::{Error, Result};
 use same_file::Handle;
 use std::fs::File;

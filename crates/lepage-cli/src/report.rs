@@ -1,9 +1,7 @@
-//! Messages on standard error, and the exit status.
+//! Messages on standard error, and the ways in which a command can fail.
 
-use crate::input::Source;
-use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
-use lepage::{Error, ErrorKind};
-use std::io::{IsTerminal, Write};
+use lepage::Error;
+use std::io::Write;
 
 /// How many rows of a table have their failure explained.
 pub const MAX_ROW_MESSAGES: usize = 10;
@@ -36,33 +34,5 @@ pub fn say(line: impl std::fmt::Display) {
     // The test harness would not capture it, and fuzzing says a great deal.
     if !cfg!(test) {
         let _ = writeln!(std::io::stderr(), "{line}");
-    }
-}
-
-fn render(error: &Error, source: &Source) -> String {
-    let message = error.to_string();
-    let Some(span) = error.span().filter(|span| source.text.get(span.clone()).is_some()) else {
-        return format!("error: {message}");
-    };
-    let snippet = Snippet::source(&source.text).path(&source.name).annotation(AnnotationKind::Primary.span(span));
-    let is_coloured = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-    let renderer = if is_coloured { Renderer::styled() } else { Renderer::plain() };
-    renderer.render(&[Level::ERROR.primary_title(&message).element(snippet)])
-}
-
-impl Failure {
-    pub fn report(self, source: &Source, as_json: bool) -> u8 {
-        match self {
-            Self::ClosedPipe => 0,
-            Self::Reported => 1,
-            Self::Error(error) => {
-                if as_json {
-                    // The same message follows on standard error.
-                    let _ = crate::output::print(&crate::json::failure(&error));
-                }
-                say(render(&error, source));
-                if error.kind() == ErrorKind::BadInput { 2 } else { 1 }
-            }
-        }
     }
 }

@@ -1,12 +1,15 @@
 //! Text in any common encoding and with any line ends, as a stream of UTF-8 whose every line ends in `\n`.
 
-use crate::input::is_standard_input;
 use crate::report::say;
 use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{self, BufRead, Read};
 use std::path::Path;
 
 pub const BLOCK: usize = 1 << 16;
+
+pub fn is_standard_input(path: &Path) -> bool {
+    path == Path::new("-")
+}
 
 pub struct Text {
     source: Box<dyn Read + Send>,

@@ -1,9 +1,10 @@
 //! `lepage view`.
 
 use crate::arguments::View;
-use crate::input::{Source, assignment, is_standard_input};
+use crate::input::{Source, assignment};
 use crate::output::print;
 use crate::report::{Failure, say};
+use crate::text::is_standard_input;
 use lepage::Error;
 use lepage_draw::LiveView;
 
