@@ -3,6 +3,7 @@
 mod arguments;
 mod batch;
 mod derive;
+mod equilibrium;
 mod exit;
 mod fit;
 mod input;

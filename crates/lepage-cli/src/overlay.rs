@@ -4,7 +4,7 @@ use crate::arguments::Solve;
 use crate::input::assignment;
 use crate::output::{self, OutputFile};
 use crate::report::{Failure, say};
-use crate::{picture, solve, summary};
+use crate::{equilibrium, picture, summary};
 use lepage::{Error, Problem, Result, to_si};
 use lepage_draw::{Figure, Format, Shape};
 
@@ -49,7 +49,7 @@ pub fn run(options: &Solve, mut problem: Problem, overlay: &str) -> std::result:
         problem.set(name, value)?;
         let solved = problem.compile().and_then(|model| {
             is_si |= model.is_si();
-            solve::equilibrium(options, &model, start.as_ref(), true)
+            equilibrium::find(options, &model, start.as_ref(), true)
         });
         let (result, shape) = solved.inspect_err(|_| say(format!("at {label}:")))?;
         summaries.push(format!("{label}\n{}", summary::describe(&result, is_si, true)));
