@@ -1,6 +1,6 @@
 //! A result in a few lines, for people.
 
-use lepage::{Entries, Equilibrium};
+use lepage::{Entries, Equilibrium, Mode};
 
 /// Six significant digits. What is negligible beside `scale` is round-off, and prints as 0.
 pub fn number(value: f64, scale: f64) -> String {
@@ -36,91 +36,165 @@ pub fn columns(lines: &[(String, String)]) -> String {
     lines.iter().map(|(label, text)| format!("{label:<width$}  {text}\n")).collect()
 }
 
+/// The lines of a summary, as they are gathered.
+struct Summary<'a> {
+    result: &'a Equilibrium,
+    is_si: bool,
+    lines: Vec<(String, String)>,
+}
+
+impl Summary<'_> {
+    fn unit(&self, symbol: &str) -> String {
+        if self.is_si { format!(" {symbol}") } else { String::new() }
+    }
+
+    fn line(&mut self, label: &str, text: String) {
+        self.lines.push((label.to_owned(), text));
+    }
+
+    /// Adds nothing if there is no such sample.
+    fn sample(&mut self, label: &str, sample: Option<&Entries>) {
+        self.lines.extend(sample.map(|sample| (label.to_owned(), entries(sample))));
+    }
+
+    fn ends(&mut self) {
+        if let Some(tip) = &self.result.tip {
+            self.line("tip position", list(&tip.position) + &self.unit("m"));
+            self.line("tip tangent", list(&tip.rotation.map(|row| row[2])));
+            self.line("tip quaternion", list(&tip.quaternion) + " (w, x, y, z)");
+        }
+        for (name, factor) in &self.result.factors {
+            self.sample(&format!("{name} at the tip"), factor.configuration.last());
+            self.sample(&format!("{name} base momentum"), factor.momentum.first());
+        }
+    }
+
+    fn tendons(&mut self) {
+        let (length, newtons, metres) = (self.result.length, self.unit("N"), self.unit("m"));
+        for (i, tendon) in self.result.tendons.iter().enumerate() {
+            let (tension, pull) = (number(tendon.tension, 0.0), number(tendon.pull, length));
+            let mut text = format!("tension {tension}{newtons}, pull {pull}{metres}");
+            if tendon.end_tension != tendon.tension {
+                text += &format!(", at its end {}{newtons}", number(tendon.end_tension, 0.0));
+            } else if tendon.slack > 1e-9 * length {
+                text += &format!(", slack by {}{metres}", number(tendon.slack, 0.0));
+            }
+            self.line(&format!("tendon {}", i + 1), text);
+        }
+    }
+
+    fn tubes(&mut self) {
+        let (tubes, metres, newton_metres) = (&self.result.tubes, self.unit("m"), self.unit("N m"));
+        let greatest_torque =
+            tubes.iter().filter_map(|tube| *tube.torque.first()?).fold(0.0, |most: f64, x| most.max(x.abs()));
+        for (i, tube) in tubes.iter().enumerate() {
+            let (angle, end) = (number(tube.end_angle, 1.0), number(tube.end, 0.0));
+            let torque = number(tube.torque.first().copied().flatten().unwrap_or_default(), greatest_torque);
+            self.line(
+                &format!("tube {}", i + 1),
+                format!("ends at s = {end}{metres} at the angle {angle}, base torque {torque}{newton_metres}"),
+            );
+        }
+    }
+
+    fn outputs_and_markers(&mut self) {
+        for (name, samples) in &self.result.outputs {
+            self.sample(&format!("{name} at the tip"), samples.last());
+        }
+        for (name, position) in &self.result.markers {
+            self.line(&format!("marker {name}"), list(position) + &self.unit("m"));
+        }
+    }
+
+    fn derivatives(&mut self) {
+        for (name, motion) in &self.result.jacobian {
+            self.line(
+                &format!("tip per {name}"),
+                format!("moves {}, turns {}", list(&motion[..3]), list(&motion[3..])),
+            );
+        }
+        for (row, label) in self.result.compliance.iter().flatten().zip(["compliance", "", "", "", "", ""]) {
+            self.line(label, list(row));
+        }
+    }
+
+    fn reactions(&mut self) {
+        for (place, reaction) in [("base", &self.result.base), ("tip support", &self.result.tip_reaction)] {
+            if let Some(reaction) = reaction {
+                self.line(&format!("{place} force"), list(&reaction.force) + &self.unit("N"));
+                self.line(&format!("{place} moment"), list(&reaction.moment) + &self.unit("N m"));
+            }
+        }
+    }
+
+    fn topology(&mut self) {
+        if let Some(topology) = &self.result.topology {
+            let [link, twist, writhe] =
+                [topology.link, topology.twist, topology.writhe].map(|turns| number((turns * 1e5).round() / 1e5, 1.0));
+            self.line("link", format!("{link} turns: twist {twist}, writhe {writhe}"));
+        }
+    }
+
+    fn eigenvalues(&mut self) {
+        let shown = |mode: &Mode| if mode.neutral { "0 (neutral)".to_owned() } else { number(mode.eigenvalue, 0.0) };
+        if !self.result.modes.is_empty() {
+            self.line("eigenvalues", self.result.modes.iter().map(shown).collect::<Vec<_>>().join(", "));
+        }
+    }
+
+    fn energy_and_error(&mut self) {
+        if let Some(energy) = self.result.energy {
+            self.line("energy", number(energy, 0.0) + &self.unit("J"));
+        }
+        self.line("error estimate", format!("{:.1e}", self.result.error_estimate));
+    }
+
+    fn stability(&mut self) {
+        let verdict = match self.result.index {
+            Some(0) => "stable (index 0)".to_owned(),
+            Some(index) => format!("unstable (index {index})"),
+            None => "not judged: a load has no energy".to_owned(),
+        };
+        self.line("stability", verdict);
+    }
+
+    fn tip_momenta(&mut self) {
+        if let Some(momentum) = self.result.momentum.last() {
+            self.line("tip momentum", list(momentum));
+        }
+        for (name, factor) in &self.result.factors {
+            self.sample(&format!("{name} tip momentum"), factor.momentum.last());
+        }
+    }
+
+    fn drifts(&mut self) {
+        let conserved = self.result.conserved.iter();
+        let drifts: Vec<String> =
+            conserved.map(|found| format!("{} {:.0e}", found.name, found.drift).replace("0e0", "0")).collect();
+        if !drifts.is_empty() {
+            self.line("drift of conserved", drifts.join(", "));
+        }
+    }
+}
+
 /// `is_solved` says that the result meets the conditions at both ends, and so has been judged.
 pub fn describe(result: &Equilibrium, is_si: bool, is_solved: bool) -> String {
-    let unit = |symbol: &str| if is_si { format!(" {symbol}") } else { String::new() };
-    let mut lines = Vec::new();
-    let mut line = |label: &str, text: String| lines.push((label.to_owned(), text));
-    if let Some(tip) = &result.tip {
-        line("tip position", list(&tip.position) + &unit("m"));
-        line("tip tangent", list(&tip.rotation.map(|row| row[2])));
-        line("tip quaternion", list(&tip.quaternion) + " (w, x, y, z)");
-    }
-    for (name, factor) in &result.factors {
-        factor.configuration.last().into_iter().for_each(|tip| line(&format!("{name} at the tip"), entries(tip)));
-        factor.momentum.first().into_iter().for_each(|base| line(&format!("{name} base momentum"), entries(base)));
-    }
-    for (i, tendon) in result.tendons.iter().enumerate() {
-        let (tension, pull) = (number(tendon.tension, 0.0), number(tendon.pull, result.length));
-        let mut text = format!("tension {tension}{}, pull {pull}{}", unit("N"), unit("m"));
-        if tendon.end_tension != tendon.tension {
-            text += &format!(", at its end {}{}", number(tendon.end_tension, 0.0), unit("N"));
-        } else if tendon.slack > 1e-9 * result.length {
-            text += &format!(", slack by {}{}", number(tendon.slack, 0.0), unit("m"));
-        }
-        line(&format!("tendon {}", i + 1), text);
-    }
-    let greatest_torque =
-        result.tubes.iter().filter_map(|tube| *tube.torque.first()?).fold(0.0, |most: f64, x| most.max(x.abs()));
-    for (i, tube) in result.tubes.iter().enumerate() {
-        let (angle, end) = (number(tube.end_angle, 1.0), number(tube.end, 0.0));
-        let torque = number(tube.torque.first().copied().flatten().unwrap_or_default(), greatest_torque);
-        line(
-            &format!("tube {}", i + 1),
-            format!("ends at s = {end}{} at the angle {angle}, base torque {torque}{}", unit("m"), unit("N m")),
-        );
-    }
-    for (name, samples) in &result.outputs {
-        samples.last().into_iter().for_each(|tip| line(&format!("{name} at the tip"), entries(tip)));
-    }
-    result.markers.iter().for_each(|(name, position)| line(&format!("marker {name}"), list(position) + &unit("m")));
-    result.jacobian.iter().for_each(|(name, motion)| {
-        line(&format!("tip per {name}"), format!("moves {}, turns {}", list(&motion[..3]), list(&motion[3..])))
-    });
-    for (row, label) in result.compliance.iter().flatten().zip(["compliance", "", "", "", "", ""]) {
-        line(label, list(row));
-    }
-    if let Some(base) = &result.base {
-        line("base force", list(&base.force) + &unit("N"));
-        line("base moment", list(&base.moment) + &unit("N m"));
-    }
-    if let Some(tip) = &result.tip_reaction {
-        line("tip support force", list(&tip.force) + &unit("N"));
-        line("tip support moment", list(&tip.moment) + &unit("N m"));
-    }
-    if let Some(topology) = &result.topology {
-        let [link, twist, writhe] =
-            [topology.link, topology.twist, topology.writhe].map(|turns| number((turns * 1e5).round() / 1e5, 1.0));
-        line("link", format!("{link} turns: twist {twist}, writhe {writhe}"));
-    }
-    if !result.modes.is_empty() {
-        let shown =
-            |mode: &lepage::Mode| if mode.neutral { "0 (neutral)".to_owned() } else { number(mode.eigenvalue, 0.0) };
-        line("eigenvalues", result.modes.iter().map(shown).collect::<Vec<_>>().join(", "));
-    }
-    result.energy.into_iter().for_each(|energy| line("energy", number(energy, 0.0) + &unit("J")));
-    line("error estimate", format!("{:.1e}", result.error_estimate));
-    let verdict = match result.index {
-        Some(0) => "stable (index 0)".to_owned(),
-        Some(index) => format!("unstable (index {index})"),
-        None => "not judged: a load has no energy".to_owned(),
-    };
+    let mut summary = Summary { result, is_si, lines: Vec::new() };
+    summary.ends();
+    summary.tendons();
+    summary.tubes();
+    summary.outputs_and_markers();
+    summary.derivatives();
+    summary.reactions();
+    summary.topology();
+    summary.eigenvalues();
+    summary.energy_and_error();
     if is_solved {
-        line("stability", verdict);
+        summary.stability();
     } else {
-        result.momentum.last().into_iter().for_each(|momentum| line("tip momentum", list(momentum)));
-        for (name, factor) in &result.factors {
-            factor.momentum.last().into_iter().for_each(|tip| line(&format!("{name} tip momentum"), entries(tip)));
-        }
+        summary.tip_momenta();
     }
-    if !result.conserved.is_empty() {
-        let drifts: Vec<String> = result
-            .conserved
-            .iter()
-            .map(|found| format!("{} {:.0e}", found.name, found.drift).replace("0e0", "0"))
-            .collect();
-        line("drift of conserved", drifts.join(", "));
-    }
-    result.notes.iter().for_each(|note| line("note", note.clone()));
-    columns(&lines)
+    summary.drifts();
+    result.notes.iter().for_each(|note| summary.line("note", note.clone()));
+    columns(&summary.lines)
 }
