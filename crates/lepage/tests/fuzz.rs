@@ -2,10 +2,11 @@
 //!
 //! The runs are short and seeded. `LEPAGE_FUZZ_SECONDS` makes each go on for that long, from the seed `LEPAGE_FUZZ_SEED`.
 
-use lepage::{Example, Problem, Solver};
+use lepage::{ErrorKind, Example, Problem, Solver};
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
@@ -41,14 +42,14 @@ fn setting(name: &str) -> Option<u64> {
 }
 
 /// Tries `count` cases, or as many as the time allows.
-fn fuzz(count: u64, case: impl Fn(&mut ChaCha8Rng) -> String, try_it: impl Fn(&str) + std::panic::RefUnwindSafe) {
+fn fuzz(count: u64, case: impl Fn(&mut ChaCha8Rng) -> String, mut try_it: impl FnMut(&str)) {
     let (start, first, seconds) =
         (Instant::now(), setting("LEPAGE_FUZZ_SEED").unwrap_or(0), setting("LEPAGE_FUZZ_SECONDS"));
     let goes_on = |seed: &u64| seconds.map_or(*seed < first + count, |seconds| start.elapsed().as_secs() < seconds);
     let (mut tried, mut failed) = (0, Vec::new());
     for seed in (first..).take_while(goes_on) {
         let text = case(&mut ChaCha8Rng::seed_from_u64(seed));
-        if std::panic::catch_unwind(|| try_it(&text)).is_err() {
+        if catch_unwind(AssertUnwindSafe(|| try_it(&text))).is_err() {
             println!("seed {seed}:\n{text}");
             failed.push(seed);
         }
@@ -133,26 +134,29 @@ fn assert_finite(value: &serde_json::Value, field: &str) {
 }
 
 /// Solves, with an interrupt after a while that must be obeyed.
-fn solve(text: &str) {
-    let Ok(model) = Problem::from_toml(text).and_then(|problem| problem.compile()) else { return };
+fn solve(text: &str, patience: Duration) -> lepage::Result<()> {
+    let model = Problem::from_toml(text)?.compile()?;
     let (mut solver, flag, (done, timer)) =
         (Solver::new(&model), Arc::new(AtomicBool::new(false)), mpsc::channel::<()>());
     solver.set_interrupt(flag.clone());
     solver.set_tolerance(1e-5).unwrap();
     let watch = std::thread::spawn(move || {
-        let _ = timer.recv_timeout(Duration::from_millis(200));
+        let _ = timer.recv_timeout(patience);
         flag.store(true, Ordering::Relaxed);
         timer.recv_timeout(Duration::from_secs(120)) == Err(mpsc::RecvTimeoutError::Disconnected)
     });
-    if let Ok(solution) = solver.solve() {
+    let outcome = solver.solve().map(|solution| {
         assert!(solution.tip_entries().chain(solution.energy()).all(f64::is_finite));
         solution.sample(7).into_iter().for_each(|shape| assert_finite(&serde_json::json!(shape), ""));
         solution.scene(7).into_iter().for_each(|scene| assert_finite(&serde_json::json!(scene), ""));
+    });
+    if outcome.is_ok() {
         let names: Vec<&str> = model.parameters().map(|parameter| parameter.0).take(3).collect();
         assert!(solver.jacobian(&names).iter().flat_map(|own| own.columns.as_flattened()).all(|x| x.is_finite()));
     }
     drop(done);
     assert!(watch.join().unwrap(), "the interrupt was not obeyed");
+    outcome
 }
 
 #[test]
@@ -180,5 +184,19 @@ fn formulas_and_units_are_read_or_refused() {
 
 #[test]
 fn a_problem_is_solved_or_refused() {
-    fuzz(150, mutant, solve);
+    // Measured: 60 of the 150 are solved, and 79 do not compile. A change to the examples draws other mutants.
+    const FLOOR: usize = 56;
+    let (mut solved, mut interrupted) = (0, Vec::new());
+    fuzz(150, mutant, |text| match solve(text, Duration::from_millis(200)) {
+        Ok(()) => solved += 1,
+        Err(error) if error.kind() == ErrorKind::Interrupted => interrupted.push(text.to_owned()),
+        Err(_) => {}
+    });
+    // The floor holds only for the usual seeds.
+    if setting("LEPAGE_FUZZ_SEED").or(setting("LEPAGE_FUZZ_SECONDS")).is_none() {
+        // The interrupted get more time if they are needed, so that the verdict does not depend on the machine's speed.
+        let late = interrupted.iter().filter(|text| solve(text, Duration::from_secs(120)).is_ok());
+        solved += late.take(FLOOR.saturating_sub(solved)).count();
+        assert!(solved >= FLOOR, "only {solved} problems are solved");
+    }
 }
