@@ -14,14 +14,17 @@ fn error(pose: Pose, exact: &[f64; 12]) -> f64 {
     distance(&pose.position, &exact[..3]).max(distance(&directors, &exact[3..]) / 2f64.sqrt())
 }
 
-/// The worst true error, over the tolerance, for each goal.
-fn worst_errors(seeds: std::ops::Range<u64>) -> [f64; 2] {
-    let mut worst = [0.0f64; 2];
+/// The worst true error, over the tolerance, for each goal, and the seeds that end in a fold and so are not compared.
+fn worst_errors(seeds: std::ops::Range<u64>) -> ([f64; 2], Vec<u64>) {
+    let (mut worst, mut folds) = ([0.0f64; 2], Vec::new());
     for seed in seeds {
         let rod = RandomRod::draw(&mut ChaCha8Rng::seed_from_u64(seed));
         let mut solver = Solver::new(&rod.problem().compile().unwrap());
         let guess = match solver.solve().and_then(|solution| solution.sample(2)) {
-            Err(error) if error.kind() == lepage::ErrorKind::Fold => continue,
+            Err(error) if error.kind() == lepage::ErrorKind::Fold => {
+                folds.push(seed);
+                continue;
+            }
             other => other.unwrap_or_else(|error| panic!("seed {seed}: {error}")).base.unwrap().moment,
         };
         let exact = rod.shape(guess, INTERVALS);
@@ -41,19 +44,22 @@ fn worst_errors(seeds: std::ops::Range<u64>) -> [f64; 2] {
             worst[goal] = worst[goal].max(true_error / tolerance);
         }
     }
-    worst
+    (worst, folds)
 }
 
 #[test]
 fn the_true_error_is_within_the_tolerance_from_1e_4_to_1e_12() {
-    let worst = worst_errors(0..60);
+    let (worst, folds) = worst_errors(0..60);
+    assert!(folds.is_empty(), "the seeds {folds:?} end in a fold");
     assert!(worst.iter().all(|&ratio| ratio <= 1.0), "{worst:?}");
 }
 
 #[test]
 #[ignore = "takes about a minute"]
 fn the_same_on_many_more_rods() {
-    let worst = worst_errors(60..2000);
+    let (worst, folds) = worst_errors(60..2000);
     println!("worst error over tolerance, for the shape and for the tip: {worst:?}");
     assert!(worst.iter().all(|&ratio| ratio <= 1.0));
+    // A fixed moment has no energy, so a fold ends the solve. Measured: only seed 1535 does.
+    assert!(folds.len() <= 1, "the seeds {folds:?} end in a fold");
 }
