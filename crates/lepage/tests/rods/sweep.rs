@@ -225,7 +225,5 @@ fn the_check_of_stability_tells_the_sides_of_a_critical_load() {
 #[test]
 #[ignore = "takes a few minutes"]
 fn ten_thousand_of_them_do() {
-    let failed = failures(0..10_000);
-    println!("{failed} of 10,000 failed");
-    assert!(failed <= 10);
+    assert_eq!(failures(0..10_000), 0);
 }
