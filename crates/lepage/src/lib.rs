@@ -54,25 +54,35 @@
 //! ```
 
 mod analysis;
+mod coupling;
 mod derivation;
+mod derivatives;
+mod discrete;
+mod equilibrium;
 mod error;
 mod examples;
+mod failure;
 mod kinematics;
+mod linear;
 pub mod mechanics;
 mod model;
 mod numerics;
+mod path;
 mod problem;
 mod result;
 mod solver;
 mod statement;
+mod system;
 mod terms;
+mod thresholds;
 
-pub use analysis::{Branch, BranchEnd, BranchPoint, Diagram, Event, EventKind, Jacobian, Start, Topology, Trace};
+pub use analysis::{Branch, BranchEnd, BranchPoint, Diagram, Event, EventKind, Trace};
 pub use analysis::{Comparison, Fit, Fitted, Measurements, Misfit, Reached, Target};
 pub use derivation::Derivation;
+pub use discrete::accuracy::Goal;
 pub use error::{Collapse, Error, ErrorKind, Result};
 pub use examples::Example;
-pub use model::Model;
+pub use model::{Entries, Model};
 pub use problem::{
     Base, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Problem, Rod,
     Segment, Strand, Tendon, Tip, Tube, Value,
@@ -80,7 +90,7 @@ pub use problem::{
 pub use problem::{read_text, to_si};
 pub use result::scene;
 pub use result::{
-    Conserved, Entries, Equilibrium, FactorSamples, Mode, Pose, Reaction, Solution, StrandSamples, TendonState,
+    Conserved, Equilibrium, FactorSamples, Mode, Pose, Reaction, Solution, StrandSamples, TendonState, Topology,
     TubeSamples,
 };
-pub use solver::{Checkpoint, Goal, Solver};
+pub use solver::{Checkpoint, Jacobian, Solver, Start};

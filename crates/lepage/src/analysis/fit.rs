@@ -79,9 +79,9 @@ impl Calibration<'_> {
         let (mut limits, mut all) = (Limits::of_ranges(self.solver.model(), &self.varied), Vec::new());
         for row in 0..self.experiments.rows {
             all.extend(self.experiments.see(&mut self.solver, row, &self.varied)?);
-            let engine = self.solver.solved_rod()?;
-            limits.add_checks(engine, &self.varied);
-            self.length = if self.length > 0.0 { self.length } else { engine.setting.length };
+            let system = self.solver.solved_rod()?;
+            limits.add_checks(system, &self.varied);
+            self.length = if self.length > 0.0 { self.length } else { system.setting.length };
         }
         robust.into_iter().for_each(|scale| all.iter_mut().for_each(|seen| discount(seen, scale)));
         self.coordinates = all.iter().map(|seen| seen.coordinates).sum();
@@ -173,7 +173,7 @@ impl Solver {
             length: 0.0,
             coordinates: 0,
         };
-        let resolution = 0.01 * self.tolerance() * (calibration.experiments.rows as f64).sqrt();
+        let resolution = 0.01 * self.system().tolerance * (calibration.experiments.rows as f64).sqrt();
         let mut descend = |values: &DVector<f64>, robust: Option<f64>| {
             minimise(calibration.linearise(values, robust)?, (resolution, MAX_STEPS), |values| {
                 let point = calibration.linearise(values, robust)?;

@@ -1,9 +1,10 @@
 //! What some parameters may be: their ranges, and whatever keeps the problem valid, such as a tension that is not negative.
 
 use crate::Model;
+use crate::discrete::rates::Rates;
 use crate::numerics::complementarity::Complementarity;
-use crate::solver::engine::Engine;
 use crate::statement::Rule;
+use crate::system::System;
 use nalgebra::{DMatrix, DVector};
 
 /// The share of its value that a number which must stay positive may lose in one step.
@@ -24,12 +25,13 @@ impl Limits {
         Self { bounds: varied.iter().map(range).collect(), walls: Vec::new() }
     }
 
-    /// Adds the problem's checks, linearised at the parameters that an engine holds.
-    pub fn add_checks(&mut self, engine: &mut Engine, varied: &[usize]) {
-        let (setting, checks) = (&engine.setting, &engine.setting.model.checks);
+    /// Adds the problem's checks, linearised at the parameters that a system holds.
+    pub fn add_checks(&mut self, system: &System, varied: &[usize]) {
+        let (setting, checks) = (&system.setting, &system.setting.model.checks);
         let mut normals = DMatrix::zeros(varied.len(), checks.len());
+        let mut rates = Rates::default();
         for (j, &parameter) in varied.iter().enumerate() {
-            let rates = engine.sensitivity.get_or_insert_default().forcing.rates.of_uniform(setting, parameter);
+            let rates = rates.of_uniform(setting, parameter);
             checks.iter().enumerate().for_each(|(k, (_, [tested, _]))| normals[(j, k)] = rates[*tested]);
         }
         for ((demand, [tested, _]), normal) in checks.iter().zip(normals.column_iter()) {

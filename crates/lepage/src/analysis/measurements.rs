@@ -1,9 +1,11 @@
 //! Measured positions, and how far a model is from them.
 
+use crate::derivatives::{Station, undetermined};
+use crate::discrete::rates::Rates;
 use crate::error::{Error, Result};
 use crate::result::robot::section;
-use crate::solver::sensitivity::Station;
 use crate::statement::StatedMarker;
+use crate::thresholds::derivatives::PUSHED;
 use crate::{Goal, Model, Solver};
 use nalgebra::{Matrix3xX, Vector3};
 use serde::{Deserialize, Serialize};
@@ -149,20 +151,17 @@ impl<'a> Experiments<'a> {
         solver.solve().map_err(in_row)?;
         let motions =
             if varied.is_empty() { Vec::new() } else { solver.motions(varied, &self.stations).map_err(in_row)? };
-        let engine = solver.solved_rod()?;
-        let rates: Vec<Vec<f64>> = varied
-            .iter()
-            .map(|&parameter| {
-                engine.sensitivity.get_or_insert_default().forcing.rates.of_uniform(&engine.setting, parameter).to_vec()
-            })
-            .collect();
-        let uniform = &engine.setting.uniform;
+        let system = solver.solved_rod()?;
+        let rates: Vec<Vec<f64>> =
+            varied.iter().map(|&parameter| Rates::default().of_uniform(&system.setting, parameter).to_vec()).collect();
+        let (uniform, neutral) =
+            (&system.setting.uniform, if varied.is_empty() { &[] } else { solver.neutral_motions() });
         let see = |(number, point): (usize, &Point<'a>)| {
             let offset = |numbers: &[f64]| {
                 point.marker.map_or(Vector3::zeros(), |marker| marker.offset.map(|slot| numbers[slot]).into())
             };
             let (centre, frame) =
-                section(engine, point.marker.map_or(engine.setting.length, |marker| uniform[marker.at]));
+                section(system, point.marker.map_or(system.setting.length, |marker| uniform[marker.at]));
             let (arm, measured) = (
                 frame * offset(uniform),
                 point.columns.map(|column| column.map(|values| values[row]).filter(|x| x.is_finite())),
@@ -173,15 +172,23 @@ impl<'a> Experiments<'a> {
                     motion.fixed_rows::<3>(0) + motion.fixed_rows::<3>(3).cross(&arm) + frame * offset(&rates[j]);
                 measured[i].map_or(0.0, |_| moved[i])
             };
-            Seen {
-                name: point.marker.map_or("tip", |marker| &marker.name),
+            let name = point.marker.map_or("tip", |marker| &marker.name);
+            for motion in neutral.iter().skip(number).step_by(self.points.len()) {
+                let moved = (motion.fixed_rows::<3>(0) + motion.fixed_rows::<3>(3).cross(&arm)) / system.setting.length;
+                if let Some(i) = (0..3).find(|&i| measured[i].is_some() && moved[i].abs() > PUSHED) {
+                    return Err(in_row(undetermined(&format!("the {} of the {name}", AXES[i]))));
+                }
+            }
+            Ok(Seen {
+                name,
                 predicted: centre + arm,
                 miss: Vector3::from_fn(|i, _| measured[i].map_or(0.0, |measured| centre[i] + arm[i] - measured)),
                 slopes: Matrix3xX::from_fn(varied.len(), slope),
                 coordinates: measured.iter().flatten().count(),
-            }
+            })
         };
-        Ok(self.points.iter().enumerate().map(see).filter(|seen| seen.coordinates > 0).collect())
+        let all = self.points.iter().enumerate().map(see);
+        all.filter(|seen| !seen.as_ref().is_ok_and(|seen| seen.coordinates == 0)).collect()
     }
 }
 

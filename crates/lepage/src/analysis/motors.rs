@@ -1,16 +1,17 @@
 //! The parameters of a search that pull tendons.
 
+use crate::discrete::rates::Rates;
 use crate::result::robot;
-use crate::solver::engine::Engine;
+use crate::system::System;
 use nalgebra::{DMatrix, DVector};
 
 /// The slope of each tendon's pull in each varied parameter.
 pub struct Motors(DMatrix<f64>);
 
 impl Motors {
-    /// At the parameters that an engine holds. `None` if they pull nothing.
-    pub fn of(engine: &mut Engine, varied: &[usize]) -> Option<Self> {
-        let (setting, rates) = (&engine.setting, &mut engine.sensitivity.get_or_insert_default().forcing.rates);
+    /// At the parameters that a system holds. `None` if they pull nothing.
+    pub fn of(system: &System, varied: &[usize]) -> Option<Self> {
+        let (setting, rates) = (&system.setting, &mut Rates::default());
         let mut slopes = DMatrix::zeros(setting.model.tendons().len(), varied.len());
         for (mut column, &parameter) in slopes.column_iter_mut().zip(varied) {
             let rates = rates.of_uniform(setting, parameter);
@@ -42,10 +43,10 @@ impl Motors {
     }
 
     /// The change that takes up the slack in a solution, and a little more, so that every tendon has an effect.
-    pub fn tighten(&self, engine: &Engine) -> DVector<f64> {
-        let tendons = robot::tendons(engine);
+    pub fn tighten(&self, system: &System) -> DVector<f64> {
+        let tendons = robot::tendons(system);
         let taken_in = tendons.iter().map(|tendon| (tendon.pull + tendon.slack).abs());
-        let extra = 0.05 * taken_in.fold(2e-3 * engine.setting.length, f64::max);
+        let extra = 0.05 * taken_in.fold(2e-3 * system.setting.length, f64::max);
         self.draw(|tendon| tendons[tendon].slack + extra)
     }
 }

@@ -2,59 +2,12 @@
 
 use super::limits::Limits;
 use super::search::Search;
+use super::target::{Heading, Target};
 use crate::error::{Error, Result};
 use crate::{Goal, Solver};
-use lepage_lie::rotation::quaternion_of_vector;
-use nalgebra::{DVector, Vector3, Vector4};
+use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
-
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Heading {
-    Any,
-    Tangent(Vector3<f64>),
-    Quaternion(Vector4<f64>),
-}
-
-/// Where the tip should be, for [`Solver::reach`].
-#[derive(Clone, Copy, Debug)]
-#[must_use]
-pub struct Target {
-    pub(super) position: Vector3<f64>,
-    pub(super) heading: Heading,
-}
-
-impl Target {
-    /// A position in lab axes, with any orientation.
-    pub fn new(position: [f64; 3]) -> Self {
-        Self { position: position.into(), heading: Heading::Any }
-    }
-
-    /// Also asks for the direction of d3, with any turn about it.
-    pub fn tangent(self, direction: [f64; 3]) -> Self {
-        Self { heading: Heading::Tangent(Vector3::from(direction).normalize()), ..self }
-    }
-
-    /// Also asks for the whole orientation, `(w, x, y, z)`.
-    pub fn quaternion(self, quaternion: [f64; 4]) -> Self {
-        Self { heading: Heading::Quaternion(Vector4::from(quaternion).normalize()), ..self }
-    }
-
-    /// The same by a rotation vector, in lab axes.
-    pub fn rotation(self, vector: [f64; 3]) -> Self {
-        self.quaternion(quaternion_of_vector(vector))
-    }
-
-    fn check(&self) -> Result<()> {
-        let heading = match self.heading {
-            Heading::Any => 1.0,
-            Heading::Tangent(tangent) => tangent.norm(),
-            Heading::Quaternion(quaternion) => quaternion.norm(),
-        };
-        let refusal = || Error::bad_input("the target must be finite, and its direction or quaternion cannot be zero");
-        (self.position.norm() + heading).is_finite().then_some(()).ok_or_else(refusal)
-    }
-}
 
 /// How near the tip came to a [`Target`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -3,15 +3,16 @@
 use super::least_squares::{Linearised, MAX_STEPS, minimise, trial, units_of};
 use super::limits::Limits;
 use super::motors::Motors;
-use super::reach::{Heading, Target};
+use super::target::{Heading, Target};
+use crate::derivatives::{Station, undetermined};
 use crate::error::{Error, ErrorKind, Result};
-use crate::mechanics::conserved::scattered;
+use crate::kinematics::spatial::turn_between;
+use crate::numerics::scattered;
 use crate::result::robot::{self, section};
-use crate::solver::sensitivity::Station;
-use crate::solver::supports::turn_between;
+use crate::thresholds::derivatives::PUSHED;
 use crate::{Goal, Solver};
 use lepage_lie::rotation::matrix_of_quaternion;
-use nalgebra::{DMatrix, DVector, Matrix3, Vector3};
+use nalgebra::{DMatrix, DVector, Matrix3, Vector3, Vector6};
 
 /// How many other starts are tried before a target counts as out of reach.
 const RESTARTS: usize = 16;
@@ -40,13 +41,13 @@ impl<'a> Search<'a> {
     /// A search from these values. If they pull tendons against each other, they are let out a little.
     pub fn new(solver: Solver, target: &'a Target, varied: &'a [usize], values: &mut DVector<f64>) -> Result<Self> {
         let mut search =
-            Self { tolerance: solver.tolerance(), solver, target, varied, length: 0.0, motors: None, work: 0 };
+            Self { tolerance: solver.system().tolerance, solver, target, varied, length: 0.0, motors: None, work: 0 };
         let solved = search.solve(values);
         if solved.as_ref().is_err_and(|error| error.kind() != ErrorKind::NoEquilibrium) {
             return solved.map(|()| search);
         }
-        let engine = if solved.is_ok() { search.solver.solved_rod()? } else { search.solver.lend_engine() };
-        (search.length, search.motors) = (engine.setting.length, Motors::of(engine, varied));
+        let system = search.solver.system();
+        (search.length, search.motors) = (system.setting.length, Motors::of(system, varied));
         if let Err(error) = solved {
             *values += search.motors.as_ref().ok_or_else(|| error.clone())?.draw(|_| -1e-4 * search.length);
             search.solve(values).map_err(|_| error)?;
@@ -57,7 +58,7 @@ impl<'a> Search<'a> {
     fn solve(&mut self, values: &DVector<f64>) -> Result<()> {
         self.varied.iter().zip(values).for_each(|(&parameter, &value)| self.solver.parameters_mut()[parameter] = value);
         let solved = self.solver.solve().map(drop);
-        self.work += self.solver.work();
+        self.work += self.solver.system().evaluations * self.solver.system().curve.elements.len();
         solved
     }
 
@@ -65,9 +66,9 @@ impl<'a> Search<'a> {
         self.solve(values)?;
         let mut limits = Limits::of_ranges(self.solver.model(), self.varied);
         let motions = self.solver.motions(self.varied, &[Station::Moving(self.solver.model().0.length)])?;
-        let engine = self.solver.solved_rod()?;
-        limits.add_checks(engine, self.varied);
-        let (position, frame) = section(engine, engine.setting.length);
+        let system = self.solver.solved_rod()?;
+        limits.add_checks(system, self.varied);
+        let (position, frame) = section(system, system.setting.length);
         let (astray, by_turn) = match self.target.heading {
             Heading::Any => (Vector3::zeros(), Matrix3::zeros()),
             Heading::Tangent(wanted) => (frame.column(2) - wanted, -frame.column(2).cross_matrix()),
@@ -81,6 +82,12 @@ impl<'a> Search<'a> {
             0..3 => motions[j][i] / self.length,
             _ => (by_turn * motions[j].fixed_rows::<3>(3))[i - 3],
         };
+        let changes = |motion: &Vector6<f64>| {
+            (motion.fixed_rows::<3>(0) / self.length).norm() + (by_turn * motion.fixed_rows::<3>(3)).norm() > PUSHED
+        };
+        if self.solver.neutral_motions().iter().any(changes) {
+            return Err(undetermined("what the target asks of the tip"));
+        }
         let residuals = DVector::from_iterator(6, miss.iter().chain(&astray).copied());
         Ok(Linearised { values: values.clone(), residuals, slopes: DMatrix::from_fn(6, values.len(), slope), limits })
     }

@@ -1,4 +1,4 @@
-//! A derivation in LaTeX. All that it writes is ASCII, so that any engine compiles it.
+//! A derivation in LaTeX. All that it writes is ASCII, so that any system compiles it.
 
 use super::Section;
 

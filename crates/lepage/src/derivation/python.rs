@@ -2,8 +2,8 @@
 
 use super::steps::{end_of, stretches};
 use crate::mechanics::Geometry;
-use crate::mechanics::stretch::{Derivatives, Stretch, Symbols, jump, terms_of};
-use crate::statement::Statement;
+use crate::mechanics::stretch::{Derivatives, Stretch, jump, terms_of};
+use crate::statement::{Statement, Symbols};
 use lepage_expr::{Expr, Printer, Syntax, Tidied, Tidier, print_number};
 use std::collections::HashMap;
 

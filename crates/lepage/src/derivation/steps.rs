@@ -2,13 +2,14 @@
 
 use super::document::Document;
 use super::{Conservation, latex};
+use crate::discrete::setting::Setting;
 use crate::error::{Result, brief};
 use crate::mechanics::Geometry;
-use crate::mechanics::conserved::{self, scattered};
 use crate::mechanics::jets::{Jets, inverse};
-use crate::mechanics::stretch::{Derivatives, Stretch, Symbols, jump, terms_of};
-use crate::solver::setting::Setting;
-use crate::statement::Statement;
+use crate::mechanics::stretch::{Derivatives, Stretch, jump, terms_of};
+use crate::numerics::scattered;
+use crate::result::conserved;
+use crate::statement::{Statement, Symbols};
 use lepage_expr::Expr;
 use lepage_lie::Kind;
 use std::ops::RangeInclusive;

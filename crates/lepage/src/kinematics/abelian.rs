@@ -33,6 +33,11 @@ impl Kinematics for Abelian {
         Ok(())
     }
 
+    fn place_rate(&self, _: &[f64], rates: &[f64], zeta: &mut [f64]) {
+        zeta.fill(0.0);
+        zeta[..rates.len()].copy_from_slice(rates);
+    }
+
     fn displace(&self, zeta: &[f64], configuration: &mut [f64]) {
         configuration.iter_mut().zip(zeta).for_each(|(q, zeta)| *q += zeta);
     }

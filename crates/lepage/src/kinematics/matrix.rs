@@ -129,6 +129,15 @@ impl Kinematics for MatrixGroup {
         self.group.adjoint(&q, &mut configuration[m * m..]).then_some(()).ok_or("is not an element of the group")
     }
 
+    fn place_rate(&self, given: &[f64], rates: &[f64], zeta: &mut [f64]) {
+        let square = |numbers: &[f64]| Square::from_rows(self.group.size(), numbers);
+        let inverse = Some(given).filter(|given| !given.is_empty()).and_then(|given| square(given).inverse());
+        let Some(motion) = inverse.map(|inverse| &square(rates) * &inverse) else { return zeta.fill(0.0) };
+        for (zeta, dual) in zeta.iter_mut().zip(self.group.dual()) {
+            *zeta = dual.transpose().iter().zip(motion.rows()).map(|(a, b)| a * b).sum();
+        }
+    }
+
     fn displace(&self, zeta: &[f64], configuration: &mut [f64]) {
         let moved = self.group.exp(zeta).map(|step| &step * &Square::from_rows(self.group.size(), configuration));
         if moved.is_none_or(|moved| self.place(moved.rows(), configuration).is_err()) {

@@ -9,7 +9,9 @@
 mod abelian;
 mod matrix;
 pub mod spatial;
+mod stiffness;
 
+use crate::numerics::dense::Block;
 use lepage_expr::Expr;
 use lepage_expr::simd::{Isa, Lanes};
 use lepage_lie::{Group, Kind};
@@ -44,6 +46,33 @@ pub struct Variation<'a> {
     pub force: Option<&'a [Lanes]>,
 }
 
+/// A strain that is an unknown, and the directions of its factor.
+#[derive(Clone, Copy, Default)]
+pub struct FreeStrain {
+    pub strain: u8,
+    pub first: u8,
+    pub count: u8,
+}
+
+/// Room for an element's part of the operator.
+pub struct ElementMatrix<'a> {
+    /// A panel for each free strain. The first trailing rows and columns are those of the near end.
+    pub block: Block,
+    pub free: &'a [FreeStrain],
+    pub matrix: &'a mut [Lanes],
+    /// For each free strain: its momentum due to a unit of `π` at the far end, in each direction of its factor.
+    pub levers: &'a mut [Lanes],
+    /// For each such unit: what it gains on its way to the near end.
+    pub transport: &'a mut [Lanes],
+}
+
+impl ElementMatrix<'_> {
+    pub fn reborrow(&mut self) -> ElementMatrix<'_> {
+        let Self { block, free, matrix, levers, transport } = self;
+        ElementMatrix { block: *block, free, matrix, levers, transport }
+    }
+}
+
 /// What a component of the strain integrates to, which decides what its errors are compared with.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Measure {
@@ -70,6 +99,9 @@ pub trait Kinematics: Send + Sync {
     /// The configuration that the numbers of a problem describe; none stand for the identity.
     fn place(&self, given: &[f64], configuration: &mut [f64]) -> Result<(), &'static str>;
 
+    /// The motion `ζ` of that configuration, when those numbers have these rates.
+    fn place_rate(&self, given: &[f64], rates: &[f64], zeta: &mut [f64]);
+
     /// Moves a configuration by a finite `ζ`.
     fn displace(&self, zeta: &[f64], configuration: &mut [f64]);
 
@@ -92,6 +124,12 @@ pub trait Kinematics: Send + Sync {
         carry: &mut [f64],
         residual: &mut [Lanes],
     );
+
+    /// Fills the matrix of an element on which no force changes, but for `P`. Returns false if it knows no better way than
+    /// by one product for each column.
+    fn assemble(&self, _arc: Arc, _lab: &[Lanes], _out: ElementMatrix) -> bool {
+        false
+    }
 
     /// The momentum `p` due to a unit of `π` in this direction, applied at the origin.
     fn lever(&self, arc: Arc, direction: usize, momentum: &mut [Lanes]);

@@ -7,22 +7,46 @@
 //! θ' = R δu     δr' = θ × t + R δv     n' = f_r     m' = n × t + f_θ     p = (Rᵀ n, Rᵀ m)
 //! ```
 
-use super::{Advance, Arc, Kinematics, MAX_SWEEPS, Measure, SLACK, Variation};
+use super::{Advance, Arc, ElementMatrix, Kinematics, MAX_SWEEPS, Measure, SLACK, Variation};
 use crate::numerics::gauss::{FROM_START, TO_END, add_power, apply_each, integrate, mean};
 use crate::numerics::vector::{Rotation, Vector};
 use lepage_expr::simd::{Lanes, Simd, SimdBase, SimdFloat, SimdMask, Wide};
 use lepage_expr::{Expr, cross, vectorise};
-use lepage_lie::rotation::{compose, matrix_of_quaternion, quaternion_of_matrix, quaternion_of_vector};
+use lepage_lie::rotation::{
+    compose, matrix_of_quaternion, quaternion_of_matrix, quaternion_of_vector, vector_of_quaternion,
+};
+use nalgebra::{Matrix3, Vector3};
 
 /// A configuration holds the rows of `R`, then for SE(3) the position, then what formulas do not see.
 pub const POSITION: usize = 9;
 pub const QUATERNION: usize = 12;
-const TANGENT: usize = 16;
+pub(super) const TANGENT: usize = 16;
 /// `∫ u2`: the unwrapped angle of a planar rod.
 pub const ANGLE: usize = 19;
 
 /// Picard's iteration converges briskly on an element that turns no further than this.
 const MAX_TURN: f64 = 6.0;
+
+pub fn orientation(configuration: &[f64]) -> Matrix3<f64> {
+    Matrix3::from_row_slice(&configuration[..9])
+}
+
+pub fn position(configuration: &[f64]) -> Vector3<f64> {
+    Vector3::from_column_slice(&configuration[POSITION..][..3])
+}
+
+/// The shortest turn, in lab axes, from one orientation to another.
+pub fn turn_between(from: Matrix3<f64>, to: Matrix3<f64>) -> Vector3<f64> {
+    quaternion_of_matrix((from * to.transpose()).into(), 1.0)
+        .map_or(Vector3::zeros(), |q| vector_of_quaternion(q).into())
+}
+
+/// The spin of `exp(turn)` in lab axes, when the rotation vector has this rate.
+pub fn spin(turn: Vector3<f64>, rate: Vector3<f64>) -> Vector3<f64> {
+    let Some(axis) = turn.try_normalize(0.0) else { return rate };
+    let (angle, across) = (turn.norm(), rate - axis * axis.dot(&rate));
+    rate + across * (angle.sin() / angle - 1.0) + axis.cross(&rate) * (2.0 * (0.5 * angle).sin().powi(2) / angle)
+}
 
 /// SE(3) if it `MOVES`, else SO(3).
 pub struct Spatial<const MOVES: bool>;
@@ -102,6 +126,21 @@ impl<const MOVES: bool> Kinematics for Spatial<MOVES> {
         configuration[..9].copy_from_slice(matrix_of_quaternion(quaternion).as_flattened());
         configuration[QUATERNION..][..4].copy_from_slice(&quaternion);
         Ok(())
+    }
+
+    fn place_rate(&self, given: &[f64], rates: &[f64], zeta: &mut [f64]) {
+        zeta.fill(0.0);
+        let theta = match given.len() {
+            0 => return,
+            3 => spin(Vector3::from_column_slice(given), Vector3::from_column_slice(rates)),
+            entries => {
+                let stride = entries.isqrt();
+                (0..Self::U).filter(|_| stride == 4).for_each(|i| zeta[i] = rates[4 * i + 3]);
+                let column = |numbers: &[f64], j: usize| Vector3::from_fn(|i, _| numbers[i * stride + j]);
+                (0..3).map(|j| column(given, j).cross(&column(rates, j)) / 2.0).sum()
+            }
+        };
+        zeta[Self::U..].copy_from_slice(theta.as_slice());
     }
 
     fn displace(&self, zeta: &[f64], configuration: &mut [f64]) {
@@ -216,6 +255,13 @@ impl<const MOVES: bool> Kinematics for Spatial<MOVES> {
             let dm = rate.integrate(&TO_END, -arc.h, &mut carry[Self::U..]);
             rotation.to_body(dm + Vector::load(simd, &lab[Self::U..]).cross(theta)).subtract_from(&mut residual[Self::U..]);
         });
+    }
+
+    fn assemble(&self, arc: Arc, lab: &[Lanes], out: ElementMatrix) -> bool {
+        if MOVES {
+            super::stiffness::assemble(arc, lab, out);
+        }
+        MOVES
     }
 
     fn lever(&self, arc: Arc, direction: usize, momentum: &mut [Lanes]) {

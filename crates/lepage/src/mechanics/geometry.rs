@@ -1,11 +1,11 @@
 //! A problem's extended tangent bundle, its points, and functions on it.
 
 use super::jets::{Jets, Law};
-use super::stretch::{Stretch, Symbols, jump, terms_of};
+use super::stretch::{Stretch, jump, terms_of};
 use super::{Local, Sleeve};
+use crate::discrete::setting::Setting;
 use crate::error::{Error, Result, brief};
-use crate::solver::setting::Setting;
-use crate::statement::Statement;
+use crate::statement::{Statement, Symbols};
 use crate::{Model, Problem};
 use lepage_expr::simd::Isa;
 use lepage_expr::{Expr, Graph, Scope, Tape, Value};

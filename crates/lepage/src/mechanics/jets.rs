@@ -1,7 +1,7 @@
 //! A stretch's formulas as numbers at one point, and the flow that they define there.
 
-use super::stretch::{Derivatives, Stretch, Symbols};
-use crate::statement::Statement;
+use super::stretch::{Derivatives, Stretch};
+use crate::statement::{Statement, Symbols};
 use lepage_expr::{Expr, Tape};
 use lepage_lie::{Group, Matrix};
 use nalgebra::DVector;

@@ -19,7 +19,6 @@
 //! # Ok::<(), lepage::Error>(())
 //! ```
 
-pub(crate) mod conserved;
 mod flow;
 mod forms;
 mod geometry;

@@ -1,26 +1,27 @@
 //! From a statement's formulas to tapes and slots.
 
+use super::entries::Shape;
 use super::field::{Field, Slots};
 use super::readings::Readings;
 use super::{Compiled, Factor, Holonomic, Model, Placed};
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::result::{Shape, entry_names};
-use crate::statement::{Law, StatedTendon, StatedTerm, Statement};
+use crate::statement::{Law, StatedTendon, StatedTerm, Statement, entry_names};
 use crate::terms::formula::{Formula, MAX_OPERATIONS, State};
 use crate::terms::{Jet, Term};
-use lepage_expr::simd::{LANES, Lanes};
+use lepage_expr::simd::Lanes;
 use lepage_expr::{Expr, Graph, Tape};
 use std::sync::{Arc, OnceLock};
 
-fn affine<'g>(graph: &'g Graph, state: &State<'g>) -> Tape {
+fn affine<'g>(graph: &'g Graph, state: &State<'g>) -> [Tape; 2] {
     let entries: Vec<Expr> = state.entries.iter().map(|entry| entry.0).collect();
     let weights: Vec<Expr> = entries.iter().map(|_| graph.variable("weight")).collect();
     let gradient: Vec<Expr> =
         state.frame.iter().map(|field| lepage_expr::dot(&weights, &entries).along(field)).collect();
     let columns: Vec<Vec<Expr>> = state.frame.iter().map(|field| Expr::all_along(&gradient, field)).collect();
     let second = (0..gradient.len()).flat_map(|i| columns.iter().map(move |column| column[i]));
-    Tape::compile(&[entries, weights].concat(), &gradient.iter().copied().chain(second).collect::<Vec<_>>())
+    let inputs = [entries, weights].concat();
+    [gradient.clone(), gradient.iter().copied().chain(second).collect()].map(|outputs| Tape::compile(&inputs, &outputs))
 }
 
 fn place<'g>(
@@ -94,6 +95,13 @@ fn factors<'g>(statement: &mut Statement<'g>, slots: &mut Slots<'g>, shaping: &m
     statement.factors.drain(..).map(compile).collect()
 }
 
+impl Problem {
+    /// Checks, differentiates and compiles the problem, once for any number of solves.
+    pub fn compile(&self) -> Result<Model> {
+        Model::new(self, false).map_err(|error| error.located(self.text.as_deref()))
+    }
+}
+
 impl Model {
     /// The same problem with a tension for each pull. These are its last parameters, in the order of the tendons.
     pub(crate) fn by_tension(&self) -> Option<&Self> {
@@ -114,7 +122,7 @@ impl Model {
         };
         let mut terms: Vec<Placed> = stated.into_iter().map(compile).collect::<Result<_>>()?;
 
-        let readings = Readings::compile(&statement, &mut slots);
+        let readings = Readings::compile(&statement, &mut slots, &problem.text);
 
         let (mut checks, mut profiles) = (Vec::new(), Vec::new());
         for check in statement.checks {
@@ -134,9 +142,11 @@ impl Model {
             (terms[tendon.term].tendon, terms[tendon.term].is_pulled) = (Some(number), tendon.pull.is_some());
         }
         let length = slots.of(statement.length);
-        let bordered = !rod.iter().all(|rod| rod.ends.is_cantilever())
+        let has_supports = !rod.iter().all(|rod| rod.ends.is_cantilever())
             || factors.iter().any(|factor| factor.base_is_free || factor.tip.is_some());
         let n = statement.state.strain.len();
+        let reactions = if has_supports { n } else { 0 };
+        let tensions = if terms.iter().any(|placed| placed.is_pulled) { tendons.len() } else { 0 };
 
         let fields = || {
             terms
@@ -182,20 +192,17 @@ impl Model {
             length,
             jet: Jet { n },
             multipliers: n - statement.multipliers..n,
-            bordered,
+            reactions: 0..reactions,
+            tensions: reactions..reactions + tensions,
             holonomic: holonomic.collect(),
             entry_places: statement.state.entries.iter().map(|entry| entry.1).collect(),
-            affine: if bordered { affine(&graph, &statement.state) } else { Tape::default() },
+            affine: if has_supports { affine(&graph, &statement.state) } else { Default::default() },
             width: factors.last().map_or(0, |factor| factor.configuration.end),
+            widest_factor: factors.iter().map(|factor| factor.strain.len()).max().unwrap_or(0),
             factors,
             coupling: terms.iter().fold(0, |all, placed| all | placed.term.coupling()),
             is_smooth: terms.iter().all(|placed| placed.term.is_smooth()),
             is_driven: tendons.iter().any(StatedTendon::is_driven),
-            tension_rows: if terms.iter().any(|placed| placed.is_pulled) {
-                tendons.len().div_ceil(LANES * n)
-            } else {
-                0
-            },
             scratch: fields()
                 .map(Field::scratch)
                 .chain(terms.iter().map(|placed| placed.term.scratch()))

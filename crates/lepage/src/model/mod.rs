@@ -1,15 +1,18 @@
 //! A problem compiled once, with its parameters left open.
 
 mod compile;
+mod entries;
 pub(crate) mod field;
 pub(crate) mod readings;
+
+pub use entries::Entries;
 
 use crate::error::{Origin, Result};
 use crate::kinematics::Kinematics;
 use crate::problem::{Problem, unknown_parameter};
-use crate::result::Shape;
 use crate::statement::{Demand, Place, StatedRod, StatedTendon, StatedTube, Support};
 use crate::terms::{Jet, Term};
+use entries::Shape;
 use field::{Field, Slot};
 use lepage_expr::Tape;
 use lepage_lie::Group;
@@ -94,16 +97,20 @@ pub(crate) struct Compiled {
     pub readers: Vec<(Slot, usize)>,
     pub length: Slot,
     pub factors: Vec<Factor>,
+    /// The largest of their dimensions.
+    pub widest_factor: usize,
     pub jet: Jet,
     /// The last strains, which are the multipliers of constraints.
     pub multipliers: Range<usize>,
-    /// Whether the base can move or the tip is held.
-    pub bordered: bool,
+    /// The parts of the border: room for the reactions of supports, if the base can move or the tip is held, and for the
+    /// tensions, if any tendon is pulled.
+    pub reactions: Range<usize>,
+    pub tensions: Range<usize>,
     pub holonomic: Vec<Holonomic>,
     /// Where the entries that formulas see lie in a configuration.
     pub entry_places: Vec<usize>,
-    /// From those entries and a weight for each, to the gradient and the J of their weighted sum.
-    pub affine: Tape,
+    /// From those entries and a weight for each, to the gradient of their weighted sum; and to that with its J.
+    affine: [Tape; 2],
     /// The number of entries in a configuration.
     pub width: usize,
     pub terms: Vec<Placed>,
@@ -111,9 +118,8 @@ pub(crate) struct Compiled {
     /// The directions in which any term has a Q or a J.
     pub coupling: u128,
     pub is_smooth: bool,
-    /// Whether the solver has to find any tendon's tension, and how many rows of unknowns that takes.
+    /// Whether the solver has to find any tendon's tension.
     pub is_driven: bool,
-    pub tension_rows: usize,
     /// The scratch space that any one term or field needs.
     pub scratch: usize,
     /// Each with the number tested and the number shown.
@@ -150,9 +156,39 @@ impl Compiled {
         self.multipliers.clone().map(|i| 1 << i).sum()
     }
 
-    /// Whether the strains are the only unknowns, and the energy is a minimum in them all.
-    pub fn is_plain(&self) -> bool {
-        !self.bordered && self.multipliers.is_empty()
+    /// The factor that a direction belongs to.
+    pub fn factor_of(&self, direction: usize) -> &Factor {
+        &self.factors[self.factors.partition_point(|factor| factor.strain.end <= direction)]
+    }
+
+    /// The gradient in the frame `E` of a weighted sum of a configuration's entries, if there are supports.
+    pub fn gradient<'a>(&self, configuration: &[f64], weights: &[f64], room: &'a mut Vec<f64>) -> &'a [f64] {
+        self.affine[0].evaluate_in(self.affine_inputs(configuration, weights), room)
+    }
+
+    /// The same, followed by the rows of its J.
+    pub fn derivatives<'a>(&self, configuration: &[f64], weights: &[f64], room: &'a mut Vec<f64>) -> &'a [f64] {
+        self.affine[1].evaluate_in(self.affine_inputs(configuration, weights), room)
+    }
+
+    fn affine_inputs(&self, configuration: &[f64], weights: &[f64]) -> impl Iterator<Item = f64> {
+        self.entry_places.iter().map(|&at| configuration[at]).chain(self.entry_places.iter().map(|&at| weights[at]))
+    }
+
+    /// Whether the base can move or the tip is held.
+    pub fn has_supports(&self) -> bool {
+        !self.reactions.is_empty()
+    }
+
+    /// The strains whose modes vie for a tie, which the softest wins, or the first of equals: on a rod, bending towards d1,
+    /// bending about d1 and twisting.
+    pub fn rival_strains(&self) -> impl Iterator<Item = usize> + use<> {
+        [4, 3, 5].into_iter().take(if self.rod.is_some() { 3 } else { 0 })
+    }
+
+    /// The strains that settle a tie between equal modes, in their order: those, or all of a filament's.
+    pub fn preferred_strains(&self) -> impl Iterator<Item = usize> + use<> {
+        self.rival_strains().chain(0..if self.rod.is_some() { 0 } else { self.multipliers.start })
     }
 
     pub fn is_ring(&self) -> bool {
@@ -195,7 +231,7 @@ impl Model {
     /// qy, qz` for a rod, or the entries of each factor for a filament, and then those of the integrals and outputs.
     pub fn tip_names(&self) -> Vec<String> {
         let own = match self.0.rod {
-            Some(_) => crate::result::POSE_COLUMNS.map(str::to_owned).to_vec(),
+            Some(_) => crate::statement::POSE_COLUMNS.map(str::to_owned).to_vec(),
             None => self.0.shown_factors().iter().flat_map(|factor| factor.entry_names.clone()).collect(),
         };
         own.into_iter().chain(self.0.readings.columns().cloned()).collect()

@@ -1,18 +1,38 @@
 //! Formulas that are read off a solution, and take no part in finding it.
 
+use super::Entries;
 use super::field::{Slot, Slots};
 use crate::error::{Origin, Result, brief};
-use crate::result::sample::Sample;
-use crate::result::{Entries, entry_names};
-use crate::solver::setting::Setting;
-use crate::statement::{Aspect, Place, StatedReading, Statement};
+use crate::statement::{Aspect, Place, StatedReading, Statement, entry_names};
 use lepage_expr::{Expr, Tape, Value};
+use std::sync::Arc;
+
+/// The state at one point.
+#[derive(Clone, Debug, Default)]
+pub struct Sample {
+    pub s: f64,
+    pub configuration: Vec<f64>,
+    pub strain: Vec<f64>,
+    pub momentum: Vec<f64>,
+    pub stress: Vec<f64>,
+    pub hamiltonian: f64,
+    /// For each constraint on the configuration, what the solver's momentum holds beyond the true one, in lab axes.
+    pub excess: Vec<Vec<f64>>,
+    /// Of each tendon; zero beyond its end.
+    pub tensions: Vec<f64>,
+    /// The entries of the problem's integrals, if they have been worked out.
+    pub integrals: Vec<f64>,
+}
 
 /// A tape that takes all that is known at a sample.
 pub struct Probe {
     tape: Tape,
     /// How many momenta, stresses and integrals it takes.
     counts: [usize; 2],
+    /// Where the entries that it takes lie in a configuration.
+    places: Vec<usize>,
+    /// Whether it reads a momentum, a stress or a multiplier, which are dear to sample.
+    pub reads_forces: bool,
 }
 
 impl Probe {
@@ -22,14 +42,18 @@ impl Probe {
         let counts = [conjugates, late.len() - 2 * conjugates];
         let inputs: Vec<Expr> =
             parameters.chain([statement.s]).chain(statement.state.variables()).chain(late).collect();
-        Self { tape: Tape::compile(&inputs, formulas), counts }
+        let places = statement.state.entries.iter().map(|entry| entry.1).collect();
+        let multipliers = &statement.state.strain[statement.state.strain.len() - statement.multipliers..];
+        let forces = [multipliers, &statement.readings.variables()[..2 * conjugates]].concat();
+        let reads_forces = formulas.iter().any(|formula| formula.depends_on(&forces));
+        Self { tape: Tape::compile(&inputs, formulas), counts, places, reads_forces }
     }
 
     /// Integrals that the sample does not have yet count as zero.
-    pub fn evaluate<'a>(&self, setting: &Setting, sample: &Sample, room: &'a mut Vec<f64>) -> &'a [f64] {
+    pub fn evaluate<'a>(&self, parameters: &[f64], sample: &Sample, room: &'a mut Vec<f64>) -> &'a [f64] {
         let [conjugates, integrals] = self.counts;
-        let entries = setting.model.entry_places.iter().map(|&at| &sample.configuration[at]);
-        let state = setting.parameters.iter().chain([&sample.s]).chain(&sample.strain).chain(entries);
+        let entries = self.places.iter().map(|&at| &sample.configuration[at]);
+        let state = parameters.iter().chain([&sample.s]).chain(&sample.strain).chain(entries);
         let inputs = state.chain(&sample.momentum[..conjugates]).chain(&sample.stress[..conjugates]).copied();
         let integrals = (0..integrals).map(|i| sample.integrals.get(i).copied().unwrap_or(0.0));
         self.tape.evaluate_in(inputs.chain(integrals), room)
@@ -52,28 +76,31 @@ pub struct Reading {
     pub origin: Origin,
     /// The length of a row, for a matrix.
     row: Option<usize>,
-    probe: Probe,
+    /// The problem's text, for the line of a fault.
+    text: Option<Arc<str>>,
+    pub probe: Probe,
 }
 
 impl Reading {
-    fn compile<'g>(stated: &StatedReading<'g>, statement: &Statement<'g>) -> Self {
+    fn compile<'g>(stated: &StatedReading<'g>, statement: &Statement<'g>, text: &Option<Arc<str>>) -> Self {
         Self {
             name: stated.name.clone(),
             columns: entry_names(&stated.name, &stated.value),
             origin: stated.origin.clone(),
+            text: text.clone(),
             row: if let Value::Matrix(rows) = &stated.value { Some(rows[0].len()) } else { None },
             probe: Probe::compile(&stated.value.entries(), statement),
         }
     }
 
-    pub fn evaluate<'a>(&self, setting: &Setting, sample: &Sample, room: &'a mut Vec<f64>) -> Result<&'a [f64]> {
-        Some(self.probe.evaluate(setting, sample, room))
+    pub fn evaluate<'a>(&self, parameters: &[f64], sample: &Sample, room: &'a mut Vec<f64>) -> Result<&'a [f64]> {
+        Some(self.probe.evaluate(parameters, sample, room))
             .filter(|numbers| numbers.iter().all(|x| x.is_finite()))
-            .ok_or_else(|| self.fault(setting, format!("is not finite at s = {}", brief(sample.s))))
+            .ok_or_else(|| self.fault(format!("is not finite at s = {}", brief(sample.s))))
     }
 
-    pub fn fault(&self, setting: &Setting, words: String) -> crate::Error {
-        self.origin.error(words).located(setting.model.problem.text.as_deref())
+    pub fn fault(&self, words: String) -> crate::Error {
+        self.origin.error(words).located(self.text.as_deref())
     }
 
     pub fn show(&self, numbers: &[f64]) -> Entries {
@@ -101,8 +128,8 @@ pub struct Readings {
 }
 
 impl Readings {
-    pub fn compile<'g>(statement: &Statement<'g>, slots: &mut Slots<'g>) -> Self {
-        let (stated, reading) = (&statement.readings, |own| Reading::compile(own, statement));
+    pub fn compile<'g>(statement: &Statement<'g>, slots: &mut Slots<'g>, text: &Option<Arc<str>>) -> Self {
+        let (stated, reading) = (&statement.readings, |own| Reading::compile(own, statement, text));
         let features = statement.features.iter().map(|own| Feature {
             name: own.name.clone(),
             aspect: own.aspect,

@@ -1,27 +1,30 @@
 //! Gaussian elimination of the leading rows of a matrix, which leaves their Schur complement in the rest.
 //!
-//! General libraries offer neither the partial elimination nor the signs of the pivots, and at these sizes their
-//! overhead outweighs the arithmetic.
+//! No rows are exchanged, so the negative pivots of a symmetric matrix are its negative eigenvalues, and those of any other
+//! give the sign of its determinant. General libraries offer neither the partial elimination nor these signs, and at
+//! these sizes their overhead outweighs the arithmetic.
+//!
+//! The work goes by panels of eight columns. A panel's own square `L D U` is replaced by `(L D)⁻¹` on and below its
+//! diagonal and `U⁻¹` above it, so that a solve is a few products and waits for no division.
 
 use super::gauss::{Operator, apply};
 use lepage_expr::simd::{Isa, LANES, Lanes, Select, Simd, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
-use std::array::from_fn;
-use std::slice::{from_mut, from_ref};
 
 const LANE_NUMBERS: Lanes = Lanes([0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
 
-/// How many panels of eight columns are worked on together.
+/// How many panels are worked on together: as many as stay in the cache.
 const PANELS: usize = 8;
+/// How many columns are updated together: as many as there are registers for.
+pub const TOGETHER: usize = 4;
 
 /// The sizes of a matrix kept by columns, eight rows to a [`Lanes`].
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Block {
-    /// How many rows and columns are eliminated: a multiple of eight.
-    pub leading: usize,
-    pub columns: usize,
-    /// The number of [`Lanes`] in a column.
-    pub height: usize,
+    /// How many panels are eliminated.
+    pub panels: usize,
+    /// How many more rows and columns there are.
+    pub trailing: usize,
 }
 
 /// Row `row` of a column.
@@ -35,165 +38,192 @@ pub fn at_mut(column: &mut [Lanes], row: usize) -> &mut f64 {
     &mut column[row / LANES].0[row % LANES]
 }
 
-fn swap_rows(column: &mut [Lanes], a: usize, b: usize) {
-    (*at_mut(column, a), *at_mut(column, b)) = (at(column, b), at(column, a));
+/// Adds `factor(k, c)` times column `k` of the `sources` to column `c` of the `targets`, in some `rows`.
+#[inline(always)]
+pub fn add_columns<S: Simd, const C: usize>(
+    simd: S,
+    (height, rows): (usize, std::ops::Range<usize>),
+    targets: &mut [Lanes],
+    (sources, count): (&[Lanes], usize),
+    factor: impl Fn(usize, usize) -> f64,
+) {
+    for i in rows {
+        let mut sums = [Wide::splat(simd, 0.0); C];
+        for c in 0..C {
+            sums[c] = targets[c * height + i].load(simd);
+        }
+        for k in 0..count {
+            let source = sources[k * height + i].load(simd);
+            for c in 0..C {
+                sums[c] = source.mul_add(factor(k, c), sums[c]);
+            }
+        }
+        for c in 0..C {
+            targets[c * height + i].store(sums[c]);
+        }
+    }
 }
 
-/// `target −= factor × source` in the rows after `k`.
+/// Replaces a square by its packed inverse factors, and counts the negative pivots.
 #[inline(always)]
-fn subtract_below<S: Simd>(simd: S, target: &mut [Lanes], source: &[Lanes], k: usize, factor: f64) {
-    let (target, source) = (&mut target[k / LANES..], &source[k / LANES..]);
-    let below = LANE_NUMBERS.load(simd).simd_gt((k % LANES) as f64);
-    let first = target[0].load(simd);
-    target[0].store(below.select(source[0].load(simd).mul_add(-factor, first), first));
-    for (target, source) in target.iter_mut().zip(source).skip(1) {
-        target.store(source.load(simd).mul_add(-factor, target.load(simd)));
+fn invert<S: Simd>(simd: S, square: &mut Operator) -> Option<usize> {
+    let (lanes, zero, one) = (LANE_NUMBERS.load(simd), Wide::splat(simd, 0.0), Wide::splat(simd, 1.0));
+    let mut inverses = [0.0; LANES];
+    // Column operations clear the upper triangle, and the same operations on the identity fill it with U⁻¹.
+    for k in 0..LANES {
+        inverses[k] = square[k].0[k].recip();
+        let is_pivot = lanes.simd_eq(k as f64);
+        let own = is_pivot.select(one, square[k].load(simd)) * -inverses[k];
+        for j in k + 1..LANES {
+            square[j].store(own.mul_add(square[j].0[k], is_pivot.select(zero, square[j].load(simd))));
+        }
+    }
+    let mut lower = [zero; LANES];
+    for j in (0..LANES).rev() {
+        let mut column = lanes.simd_eq(j as f64).select(one, zero);
+        for k in (j + 1..LANES).rev() {
+            column = lower[k].mul_add(-square[j].0[k], column);
+        }
+        lower[j] = column * inverses[j];
+        square[j].store(lanes.simd_lt(j as f64).select(square[j].load(simd), lower[j]));
+    }
+    inverses.iter().all(|x| x.is_normal()).then(|| inverses.iter().filter(|&&x| x < 0.0).count())
+}
+
+/// One of the two triangles of a panel's square: `(L D)⁻¹`, or else `U⁻¹` without its diagonal of ones.
+#[inline(always)]
+fn triangle<S: Simd>(simd: S, panel: &[Lanes], (height, top): (usize, usize), is_lower: bool) -> Operator {
+    let (mut triangle, zero) = ([Lanes::ZERO; LANES], Wide::splat(simd, 0.0));
+    for j in 0..LANES {
+        let (is_above, own) = (LANE_NUMBERS.load(simd).simd_lt(j as f64), panel[j * height + top].load(simd));
+        triangle[j].store(if is_lower { is_above.select(zero, own) } else { is_above.select(own, zero) });
+    }
+    triangle
+}
+
+/// Applies a panel's pivots to `C` later columns. Their rows at the `top` become those of `−U`.
+#[inline(always)]
+fn update<S: Simd, const C: usize>(
+    simd: S,
+    (height, top): (usize, usize),
+    (panel, lower): (&[Lanes], &Operator),
+    columns: &mut [Lanes],
+) {
+    let mut factors = [Lanes::ZERO; C];
+    for c in 0..C {
+        let own = &mut columns[c * height + top];
+        let (mut even, mut odd) = (lower[0].load(simd) * own.0[0], lower[1].load(simd) * own.0[1]);
+        for k in 1..LANES / 2 {
+            even = lower[2 * k].load(simd).mul_add(own.0[2 * k], even);
+            odd = lower[2 * k + 1].load(simd).mul_add(own.0[2 * k + 1], odd);
+        }
+        factors[c].store(-even - odd);
+        *own = factors[c];
+    }
+    // Strains that are far apart in a large group do not meet.
+    if height <= top + LANES || !super::table::is_zero(&factors) {
+        let factors = std::hint::black_box(&factors);
+        add_columns::<S, C>(simd, (height, top + 1..height), columns, (panel, LANES), |k, c| factors[c].0[k]);
     }
 }
 
 impl Block {
+    /// How many rows and columns are eliminated.
+    pub fn leading(self) -> usize {
+        self.panels * LANES
+    }
+
+    /// The number of [`Lanes`] in a column.
+    pub fn height(self) -> usize {
+        self.panels + self.trailing.div_ceil(LANES)
+    }
+
     pub fn cells(self) -> usize {
-        self.columns * self.height
+        (self.leading() + self.trailing) * self.height()
     }
 
     /// Eliminates in place, and counts the negative pivots; `None` if one is zero or undefined.
-    ///
-    /// With `scales`, one per leading row, rows are exchanged for the largest scaled pivot. Without, the count is the
-    /// inertia of a symmetric matrix. `exchanges` records the choices.
-    pub fn eliminate(
-        self,
-        isa: Isa,
-        matrix: &mut [Lanes],
-        scales: Option<&mut [f64]>,
-        exchanges: &mut [u32],
-    ) -> Option<usize> {
-        if scales.is_some() {
-            // An exchange of rows has to reach all the columns that are still to come.
-            return self.eliminate_panel(isa, 0, &mut matrix[..self.cells()], scales, exchanges);
-        }
-        let (mut negative, cells) = (0, LANES * self.height);
-        // A few panels at a time, which stay in the cache while all the earlier ones are applied to them.
-        for first in (0..self.columns).step_by(PANELS * LANES) {
-            let end = self.columns.min(first + PANELS * LANES);
-            let (earlier, mut rest) = matrix[..end * self.height].split_at_mut(first * self.height);
-            for (top, panel) in earlier.chunks_exact(cells).take(self.leading / LANES).enumerate() {
-                self.update(isa, top, panel, rest);
+    pub fn eliminate(self, isa: Isa, matrix: &mut [Lanes]) -> Option<usize> {
+        let (mut negative, cells) = (0, LANES * self.height());
+        for first in (0..self.cells().div_ceil(cells)).step_by(PANELS) {
+            let end = self.cells().min((first + PANELS) * cells);
+            let (earlier, mut rest) = matrix[..end].split_at_mut(first * cells);
+            for (top, panel) in earlier.chunks_exact(cells).take(self.panels).enumerate() {
+                self.apply_panel(isa, top, panel, rest);
             }
-            for first in (first..end.min(self.leading)).step_by(LANES) {
+            for top in first..self.panels.min(first + PANELS) {
                 let panel;
                 (panel, rest) = rest.split_at_mut(cells);
-                negative += self.eliminate_panel(isa, first, panel, None, exchanges)?;
-                self.update(isa, first / LANES, panel, rest);
+                negative += self.eliminate_panel(isa, top, panel)?;
+                self.apply_panel(isa, top, panel, rest);
             }
         }
         Some(negative)
     }
 
-    /// Eliminates within some columns, of which the first is column `first`.
-    fn eliminate_panel(
-        self,
-        isa: Isa,
-        first: usize,
-        panel: &mut [Lanes],
-        mut scales: Option<&mut [f64]>,
-        exchanges: &mut [u32],
-    ) -> Option<usize> {
+    /// Inverts the square in a panel's rows at the `top`, and multiplies the rows below by `U⁻¹`.
+    fn eliminate_panel(self, isa: Isa, top: usize, panel: &mut [Lanes]) -> Option<usize> {
+        let height = self.height();
         vectorise!(isa, simd => {
-            let mut negative = 0;
-            for k in first..self.leading.min(first + panel.len() / self.height) {
-                let (own, later) = panel[(k - first) * self.height..].split_at_mut(self.height);
-                let mut chosen = k;
-                if let Some(scales) = &mut scales {
-                    let merit = |row: usize| at(own, row).abs() * scales[row];
-                    chosen = (k..self.leading).fold(k, |best, row| if merit(row) > 4.0 * merit(best) { row } else { best });
-                    if chosen != k {
-                        scales.swap(k, chosen);
-                        swap_rows(own, k, chosen);
-                        later.chunks_exact_mut(self.height).for_each(|column| swap_rows(column, k, chosen));
-                    }
-                }
-                exchanges[k] = chosen as u32;
-                let inverse = at(own, k).recip();
-                if !inverse.is_normal() {
-                    return None;
-                }
-                negative += usize::from(inverse < 0.0);
-                for column in later.chunks_exact_mut(self.height) {
-                    subtract_below(simd, column, own, k, at(column, k) * inverse);
-                }
-                *at_mut(own, k) = inverse;
+            let mut square = [Lanes::ZERO; LANES];
+            for j in 0..LANES {
+                square[j] = panel[j * height + top];
             }
-            Some(negative)
+            let negative = invert(simd, &mut square);
+            for j in 0..LANES {
+                panel[j * height + top] = square[j];
+            }
+            for i in top + 1..height {
+                let mut row = [Wide::splat(simd, 0.0); LANES];
+                for j in 0..LANES {
+                    row[j] = panel[j * height + i].load(simd);
+                    let mut sum = row[j];
+                    for k in 0..j {
+                        sum = row[k].mul_add(square[j].0[k], sum);
+                    }
+                    panel[j * height + i].store(sum);
+                }
+            }
+            negative
         })
     }
 
-    /// Applies the eight pivots of a panel, which lie in the rows of the Lanes `top`, to the later columns at once.
-    fn update(self, isa: Isa, top: usize, panel: &[Lanes], later: &mut [Lanes]) {
+    fn apply_panel(self, isa: Isa, top: usize, panel: &[Lanes], later: &mut [Lanes]) {
+        let place @ (height, _) = (self.height(), top);
         vectorise!(isa, simd => {
-            let sources: [&[Lanes]; LANES] = from_fn(|k| &panel[k * self.height..][top + 1..self.height]);
-            // The inverse of the panel's own triangle of L, which turns a column's top rows into those of U.
-            let mut upper: Operator = from_fn(|j| Lanes(from_fn(|i| f64::from(i == j))));
-            let inverses = Lanes(from_fn(|k| panel[k * self.height + top].0[k]));
-            for (j, column) in upper.iter_mut().enumerate() {
-                for k in j..LANES - 1 {
-                    let factor = column.0[k] * inverses.0[k];
-                    subtract_below(simd, from_mut(column), from_ref(&panel[k * self.height + top]), k, factor);
-                }
+            let lower = triangle(simd, panel, place, true);
+            let mut groups = later.chunks_exact_mut(TOGETHER * height);
+            for columns in &mut groups {
+                update::<_, TOGETHER>(simd, place, (panel, &lower), columns);
             }
-            for column in later.chunks_exact_mut(self.height) {
-                let (own, below) = column[top..].split_at_mut(1);
-                let solved = apply(&upper, own[0].load(simd));
-                own[0].store(solved);
-                let factors = (solved * -inverses.load(simd)).to_array();
-                // Strains that are far apart in a large group do not meet.
-                if factors == [0.0; LANES] {
-                    continue;
-                }
-                let [a, b, c, d, e, f, g, h] = sources.map(|source| &source[..below.len()]);
-                for (i, target) in below.iter_mut().enumerate() {
-                    let mut even = a[i].load(simd).mul_add(factors[0], target.load(simd));
-                    let mut odd = b[i].load(simd) * factors[1];
-                    even = c[i].load(simd).mul_add(factors[2], even);
-                    odd = d[i].load(simd).mul_add(factors[3], odd);
-                    even = e[i].load(simd).mul_add(factors[4], even);
-                    odd = f[i].load(simd).mul_add(factors[5], odd);
-                    even = g[i].load(simd).mul_add(factors[6], even);
-                    odd = h[i].load(simd).mul_add(factors[7], odd);
-                    target.store(even + odd);
-                }
+            for column in groups.into_remainder().chunks_exact_mut(height) {
+                update::<_, 1>(simd, place, (panel, &lower), column);
             }
         });
     }
 
     /// Does to a further column what [`eliminate`](Self::eliminate) did to the matrix.
-    pub fn reduce(self, isa: Isa, matrix: &[Lanes], exchanges: &[u32], right: &mut [Lanes]) {
-        vectorise!(isa, simd => {
-            for (k, column) in matrix.chunks_exact(self.height).take(self.leading).enumerate() {
-                if exchanges[k] as usize != k {
-                    swap_rows(right, k, exchanges[k] as usize);
-                }
-                subtract_below(simd, right, column, k, at(right, k) * at(column, k));
-            }
-        });
+    #[inline(always)]
+    pub fn reduce<S: Simd>(self, simd: S, matrix: &[Lanes], right: &mut [Lanes]) {
+        let height = self.height();
+        for (top, panel) in matrix.chunks_exact(LANES * height).take(self.panels).enumerate() {
+            update::<_, 1>(simd, (height, top), (panel, &triangle(simd, panel, (height, top), true)), right);
+        }
     }
 
-    /// Turns a reduced column into the leading unknowns, given the others.
-    pub fn substitute(self, isa: Isa, matrix: &[Lanes], others: &[f64], right: &mut [Lanes]) {
-        vectorise!(isa, simd => {
-            for (k, column) in matrix[..self.cells()].chunks_exact(self.height).enumerate().rev() {
-                let (rows, unknown) = match k.checked_sub(self.leading) {
-                    Some(other) => (self.leading, others[other]),
-                    None => (k, at(right, k) * at(column, k)),
-                };
-                for block in 0..rows.div_ceil(LANES) {
-                    let above = LANE_NUMBERS.load(simd).simd_lt((rows - block * LANES) as f64);
-                    let entries = above.select(column[block].load(simd), Wide::splat(simd, 0.0));
-                    right[block].accumulate(entries * -unknown);
-                }
-                if k < self.leading {
-                    *at_mut(right, k) = unknown;
-                }
-            }
-        });
+    /// Turns a reduced column into the leading unknowns, given the trailing ones.
+    #[inline(always)]
+    pub fn substitute<S: Simd>(self, simd: S, matrix: &[Lanes], trailing: &[f64], right: &mut [Lanes]) {
+        let (height, columns) = (self.height(), &matrix[self.leading() * self.height()..]);
+        for own in &mut right[..self.panels] {
+            own.store(-own.load(simd));
+        }
+        add_columns::<S, 1>(simd, (height, 0..self.panels), right, (columns, trailing.len()), |k, _| trailing[k]);
+        for top in (0..self.panels).rev() {
+            let (panel, own) = (&matrix[top * LANES * height..], right[top].load(simd));
+            right[top].store(own + apply(&triangle(simd, panel, (height, top), false), own));
+            let solved = right[top];
+            add_columns::<S, 1>(simd, (height, 0..top), right, (panel, LANES), |k, _| solved.0[k]);
+        }
     }
 }

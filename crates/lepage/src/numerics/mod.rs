@@ -8,3 +8,8 @@ pub mod principal;
 pub mod small;
 pub mod table;
 pub mod vector;
+
+/// Numbers in (−1, 1) without a pattern that an energy could share.
+pub fn scattered(seed: usize) -> f64 {
+    ((seed as f64 + 1.0).powi(2) * 0.618_033_988_749_895).fract() * 2.0 - 1.0
+}

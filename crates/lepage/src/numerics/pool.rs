@@ -13,6 +13,10 @@ impl<T: Default> Pool<T> {
         self.len = 0;
     }
 
+    pub fn truncate(&mut self, len: usize) {
+        self.len = self.len.min(len);
+    }
+
     /// Adds an entry, which holds whatever it held before.
     pub fn grow(&mut self) -> &mut T {
         self.len += 1;

@@ -1,6 +1,6 @@
 //! Rows of equal width in one reusable allocation.
 
-use lepage_expr::simd::{Isa, LANES, Lanes};
+use lepage_expr::simd::{Isa, Lanes};
 use lepage_expr::vectorise;
 use std::ops::{Index, IndexMut};
 
@@ -33,6 +33,12 @@ impl<T: Copy + Default> Table<T> {
         self.reshape(rows, width);
     }
 
+    /// Adds a row that starts with these cells, and goes on with zeros.
+    pub fn push(&mut self, cells: &[T]) {
+        self.cells.extend(cells);
+        self.cells.resize(self.cells.len() + self.width - cells.len(), T::default());
+    }
+
     pub fn width(&self) -> usize {
         self.width
     }
@@ -49,17 +55,6 @@ impl<T: Copy + Default> Table<T> {
     pub fn with_next(&mut self, row: usize) -> (&[T], &mut [T]) {
         let (first, second) = self.cells[row * self.width..][..2 * self.width].split_at_mut(self.width);
         (first, second)
-    }
-}
-
-impl Table {
-    /// One number, counted through the lanes of the cells.
-    pub fn number(&self, place: usize) -> f64 {
-        self.cells[place / LANES].0[place % LANES]
-    }
-
-    pub fn number_mut(&mut self, place: usize) -> &mut f64 {
-        &mut self.cells[place / LANES].0[place % LANES]
     }
 }
 

@@ -17,7 +17,6 @@ pub use tree::Value;
 pub use units::to_si;
 
 use crate::error::{Error, Result};
-use crate::{Equilibrium, Model, Solver};
 use std::path::Path;
 use std::sync::Arc;
 use tree::{Content, Table};
@@ -84,7 +83,7 @@ impl Problem {
         self
     }
 
-    /// Declares a parameter, which formulas can use and a [`Solver`] can change.
+    /// Declares a parameter, which formulas can use and a [`Solver`](crate::Solver) can change.
     pub fn parameter(mut self, name: &str, value: impl Into<Value>) -> Self {
         self.put("parameters", name, value.into());
         self
@@ -200,15 +199,5 @@ impl Problem {
     /// Adds an integral.
     pub fn integral(self, integral: Integral) -> Self {
         self.with_another("integral", integral.0)
-    }
-
-    /// Checks, differentiates and compiles the problem, once for any number of solves.
-    pub fn compile(&self) -> Result<Model> {
-        Model::new(self, false).map_err(|error| error.located(self.text.as_deref()))
-    }
-
-    /// Solves once, with the default tolerance and 101 samples.
-    pub fn solve(&self) -> Result<Equilibrium> {
-        Solver::new(&self.compile()?).solve()?.sample(Equilibrium::DEFAULT_SAMPLES)
     }
 }

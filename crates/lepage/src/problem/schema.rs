@@ -4,12 +4,6 @@ use super::Problem;
 use super::tables::*;
 use serde_json::{Map, Value, json};
 
-/// What a table's builder says of it and of its keys.
-pub(crate) struct Manual {
-    pub about: &'static str,
-    pub keys: &'static [(&'static str, &'static str)],
-}
-
 const SINGLE: [(&str, Manual); 5] = [
     ("rod", Rod::MANUAL),
     ("filament", Filament::MANUAL),

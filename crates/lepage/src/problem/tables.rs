@@ -1,7 +1,12 @@
 //! The tables of a problem and their keys, for building one in code. The file reader accepts the same keys.
 
-use super::schema::Manual;
 use super::tree::{Table, Value};
+
+/// What a table's builder says of it and of its keys.
+pub(crate) struct Manual {
+    pub about: &'static str,
+    pub keys: &'static [(&'static str, &'static str)],
+}
 
 macro_rules! table {
     ($(#[doc = $about:literal])* $name:ident { $($(#[doc = $doc:literal])* $key:ident,)* }) => {

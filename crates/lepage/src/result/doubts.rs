@@ -4,16 +4,16 @@ use super::sample::Sample;
 use crate::error::brief;
 use crate::model::readings::Feature;
 use crate::numerics::gauss::nodes_of;
-use crate::solver::engine::Engine;
 use crate::statement::Aspect;
+use crate::system::System;
 use lepage_expr::simd::LANES;
 
 /// No metal or stiff plastic is linear at a tenth of this strain, and rubber only roughly at half of it.
 const FAR_FROM_LINEAR: f64 = 0.5;
 
 /// The largest of each of a feature's numbers over the nodes of the mesh, with its arc length.
-fn extremes(engine: &Engine, feature: &Feature) -> [(f64, f64); 3] {
-    let (Engine { setting, curve, .. }, mut largest) = (engine, [(f64::NEG_INFINITY, 0.0); 3]);
+fn extremes(system: &System, feature: &Feature) -> [(f64, f64); 3] {
+    let (System { setting, curve, .. }, mut largest) = (system, [(f64::NEG_INFINITY, 0.0); 3]);
     let ([from, to], n) = (feature.place.ends().map(|slot| setting.uniform[slot]), setting.model.jet.n);
     let mut sample = Sample { momentum: vec![0.0; n], stress: vec![0.0; n], ..Sample::default() };
     let room = &mut Vec::new();
@@ -21,9 +21,11 @@ fn extremes(engine: &Engine, feature: &Feature) -> [(f64, f64); 3] {
         for lane in [0, LANES / 2, LANES - 1] {
             sample.s = nodes_of(element.start, element.h()).0[lane];
             if (from..=to).contains(&sample.s) {
-                sample.strain = curve.strain[e].iter().map(|row| row.0[lane]).collect();
+                sample.strain = curve.unknowns.strain[e].iter().map(|row| row.0[lane]).collect();
                 sample.configuration = curve.nodes[e].iter().map(|row| row.0[lane]).collect();
-                for (largest, &value) in largest.iter_mut().zip(feature.probe.evaluate(setting, &sample, room)) {
+                for (largest, &value) in
+                    largest.iter_mut().zip(feature.probe.evaluate(&setting.parameters, &sample, room))
+                {
                     *largest = if value > largest.0 { (value, sample.s) } else { *largest };
                 }
             }
@@ -33,10 +35,10 @@ fn extremes(engine: &Engine, feature: &Feature) -> [(f64, f64); 3] {
 }
 
 /// For each body, only the gravest doubt.
-pub fn notes(engine: &Engine) -> Vec<String> {
+pub fn notes(system: &System) -> Vec<String> {
     let mut worst: Vec<(&str, [(f64, f64); 3])> = Vec::new();
-    for feature in engine.setting.model.readings.features.iter().filter(|own| own.aspect == Aspect::Strain) {
-        let own = extremes(engine, feature);
+    for feature in system.setting.model.readings.features.iter().filter(|own| own.aspect == Aspect::Strain) {
+        let own = extremes(system, feature);
         match worst.last_mut().filter(|last| last.0 == feature.name) {
             Some((_, last)) => last.iter_mut().zip(own).filter(|(a, b)| b.0 > a.0).for_each(|(a, b)| *a = b),
             None => worst.push((&feature.name, own)),

@@ -1,5 +1,7 @@
 //! An equilibrium as plain data. It serialises to the fields of `lepage solve --json`.
 
+use super::Topology;
+use crate::model::Entries;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
@@ -79,38 +81,6 @@ pub struct Mode {
     pub motion: Vec<Vec<f64>>,
 }
 
-/// A value on one factor of a filament, or that of an integral or an output.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(untagged)]
-pub enum Entries {
-    /// On a factor of dimension 1.
-    Scalar(f64),
-    /// A strain, a momentum, or a point of R(n).
-    Vector(Vec<f64>),
-    /// An element of a matrix group, by rows.
-    Matrix(Vec<Vec<f64>>),
-}
-
-impl Entries {
-    pub(crate) fn of(numbers: &[f64]) -> Self {
-        if let [only] = numbers { Self::Scalar(*only) } else { Self::Vector(numbers.to_vec()) }
-    }
-
-    /// A matrix if a row has a length.
-    pub(crate) fn shaped(numbers: &[f64], row: Option<usize>) -> Self {
-        row.map_or_else(|| Self::of(numbers), |row| Self::Matrix(numbers.chunks(row).map(<[f64]>::to_vec).collect()))
-    }
-
-    /// All the numbers, row after row.
-    pub fn to_vec(&self) -> Vec<f64> {
-        match self {
-            Self::Scalar(number) => vec![*number],
-            Self::Vector(numbers) => numbers.clone(),
-            Self::Matrix(rows) => rows.concat(),
-        }
-    }
-}
-
 /// One factor of a filament, with one entry per sample.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -179,7 +149,7 @@ pub struct Equilibrium {
     pub tip_reaction: Option<Reaction>,
     /// A rod's link, twist and writhe, if they were asked for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub topology: Option<crate::Topology>,
+    pub topology: Option<Topology>,
     /// The lowest modes, if they were asked for.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub modes: Vec<Mode>,

@@ -2,12 +2,13 @@
 //!
 //! They have panels of their own, since a rate may vary much faster than the state: a uniform helix is one element.
 
-use super::sample::{Sample, Sampler, set};
+use super::sample::{Sample, Sampler};
+use crate::discrete::setting::Setting;
 use crate::error::{Result, brief};
 use crate::model::readings::Reading;
 use crate::numerics::gauss::{SPECTRUM, WEIGHTS, integral, integral_at, nodes_of, weighted};
-use crate::solver::engine::Engine;
-use crate::solver::setting::Setting;
+use crate::numerics::small::set;
+use crate::system::System;
 use lepage_expr::simd::{LANES, Lanes};
 
 const MAX_PANELS: usize = 50_000;
@@ -31,63 +32,65 @@ pub struct Integrals {
 }
 
 /// The size of the last two Legendre coefficients.
-fn tail(values: &Lanes) -> f64 {
+fn last_coefficients(values: &Lanes) -> f64 {
     let coefficient = |k: usize| weighted(&Lanes(SPECTRUM.map(|column| column.0[k])), values);
     coefficient(LANES - 1).abs() + coefficient(LANES - 2).abs()
 }
 
 impl Integrals {
-    pub fn of(engine: &Engine) -> Result<Self> {
+    pub fn of(system: &System) -> Result<Self> {
         let mut integrals = Self::default();
-        integrals.work_out(engine).map(|()| integrals)
+        integrals.work_out(system).map(|()| integrals)
     }
 
     /// Adds a panel's values. Returns the first integral that it is too long for.
-    fn try_panel<'a>(&mut self, engine: &'a Engine, start: f64, h: f64) -> Result<Option<&'a Reading>> {
-        let (setting, Self { values, carry, rates, sampler, samples, registers, .. }) = (&engine.setting, self);
-        for (sample, s) in samples.iter_mut().zip(nodes_of(start, h).0) {
-            sampler.take(engine, s, sample);
-            sample.integrals.clear();
+    fn try_panel<'a>(&mut self, system: &'a System, start: f64, h: f64) -> Result<Option<&'a Reading>> {
+        let (setting, Self { values, carry, rates, sampler, samples, registers, .. }) = (&system.setting, self);
+        if setting.model.readings.integrals.iter().any(|reading| reading.probe.reads_forces) {
+            samples.iter_mut().zip(nodes_of(start, h).0).for_each(|(sample, s)| sampler.take(system, s, sample));
+        } else {
+            sampler.take_shapes(system, start, h, samples);
         }
+        samples.iter_mut().for_each(|sample| sample.integrals.clear());
         let (mut rough, most) = (None, |most: f64, x: &f64| most.max(x.abs()));
         for reading in &setting.model.readings.integrals {
             rates.resize(reading.columns.len(), Lanes::ZERO);
             for (lane, sample) in samples.iter().enumerate() {
-                let own = reading.evaluate(setting, sample, registers)?;
+                let own = reading.evaluate(&setting.parameters, sample, registers)?;
                 rates.iter_mut().zip(own).for_each(|(rate, own)| rate.0[lane] = *own);
             }
             let firsts = &carry[samples[0].integrals.len()..][..rates.len()];
             let (so_far, largest) =
                 (firsts.iter().fold(0.0, most), rates.iter().flat_map(|rate| &rate.0).fold(0.0, most));
             // Relative to its size so far, with a floor for a rate that is all round-off.
-            let allowed = engine.tolerance * (so_far + largest * h + 1e-6 * setting.length);
+            let allowed = system.tolerance * (so_far + largest * h + 1e-6 * setting.length);
             for (rate, first) in rates.iter().zip(firsts) {
                 let at_nodes = Lanes(integral(rate).0.map(|x| first + h * x));
                 samples.iter_mut().zip(at_nodes.0).for_each(|(sample, x)| sample.integrals.push(x));
                 values.push((at_nodes, first + h * weighted(&WEIGHTS, rate)));
-                rough = rough.or((h * tail(rate) > allowed).then_some(reading));
+                rough = rough.or((h * last_coefficients(rate) > allowed).then_some(reading));
             }
         }
         Ok(rough)
     }
 
-    fn work_out(&mut self, engine: &Engine) -> Result<()> {
-        let setting = &engine.setting;
+    fn work_out(&mut self, system: &System) -> Result<()> {
+        let setting = &system.setting;
         self.panels.clear();
         self.values.clear();
         set(&mut self.carry, bases(setting));
-        let elements = engine.curve.elements.iter().rev().filter(|_| !self.carry.is_empty());
+        let elements = system.curve.elements.iter().rev().filter(|_| !self.carry.is_empty());
         set(&mut self.pending, elements.map(|element| (element.start, element.h())));
         while let Some((start, h)) = self.pending.pop() {
             let first = self.values.len();
-            match self.try_panel(engine, start, h)? {
+            match self.try_panel(system, start, h)? {
                 None => {
                     set(&mut self.carry, self.values[first..].iter().map(|value| value.1));
                     self.panels.push((start, h));
                 }
                 Some(reading) if h < SHORTEST * setting.length || self.panels.len() > MAX_PANELS => {
                     let words = format!("cannot be integrated to the tolerance near s = {}", brief(start));
-                    return Err(reading.fault(setting, words));
+                    return Err(reading.fault(words));
                 }
                 Some(_) => {
                     self.values.truncate(first);
@@ -99,11 +102,11 @@ impl Integrals {
     }
 
     /// The state at an arc length, with the integrals.
-    pub fn sample(&mut self, engine: &Engine, s: f64) -> &Sample {
+    pub fn sample(&mut self, system: &System, s: f64) -> &Sample {
         let (sample, count) = (&mut self.samples[0], self.carry.len());
-        self.sampler.take(engine, s, sample);
+        self.sampler.take(system, s, sample);
         match self.panels.partition_point(|panel| panel.0 < s).checked_sub(1) {
-            None => set(&mut sample.integrals, bases(&engine.setting)),
+            None => set(&mut sample.integrals, bases(&system.setting)),
             Some(number) => {
                 let ((start, h), values) = (self.panels[number], &self.values[number * count..][..count]);
                 set(
@@ -117,12 +120,12 @@ impl Integrals {
 
     /// Takes another solution, and gives the numbers that
     /// [`Readings::columns`](crate::model::readings::Readings::columns) names, at an arc length.
-    pub fn read_columns(&mut self, engine: &Engine, s: f64, numbers: &mut Vec<f64>) -> Result<()> {
-        let readings = &engine.setting.model.readings;
-        self.work_out(engine)?;
-        numbers.clone_from(&self.sample(engine, s).integrals);
+    pub fn read_columns(&mut self, system: &System, s: f64, numbers: &mut Vec<f64>) -> Result<()> {
+        let readings = &system.setting.model.readings;
+        self.work_out(system)?;
+        numbers.clone_from(&self.sample(system, s).integrals);
         for output in &readings.outputs {
-            numbers.extend(output.evaluate(&engine.setting, &self.samples[0], &mut self.registers)?);
+            numbers.extend(output.evaluate(&system.setting.parameters, &self.samples[0], &mut self.registers)?);
         }
         Ok(())
     }

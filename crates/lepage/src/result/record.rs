@@ -1,11 +1,11 @@
 //! From samples to an equilibrium.
 
 use super::sample::Sample;
-use super::{Entries, Equilibrium, Pose};
+use super::{Equilibrium, Pose, conserved};
+use crate::discrete::setting::{Setting, TUBE_ANGLES};
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::kinematics::spatial::{POSITION, QUATERNION};
-use crate::mechanics::conserved;
-use crate::solver::setting::{Setting, TUBE_ANGLES};
+use crate::model::Entries;
 use lepage_lie::rotation::{compose, matrix_of_quaternion, quaternion_of_vector};
 use std::array::from_fn;
 

@@ -1,32 +1,33 @@
 //! Reactions that only a rigid strain feels. The supports then do not determine them, and the solver leaves them at zero.
 
 use crate::kinematics::spatial::POSITION;
+use crate::kinematics::spatial::orientation;
 use crate::numerics::gauss::WEIGHTS;
-use crate::solver::engine::Engine;
-use crate::solver::supports::orientation;
+use crate::system::System;
 use lepage_expr::simd::LANES;
 use nalgebra::{DMatrix, DVector, Vector3, Vector6};
 
 /// A note, if the loads of a rod would call for such a reaction were its rigid strains to yield a little.
-pub fn note(Engine { setting, curve, balance, .. }: &Engine) -> Option<String> {
-    let gradients = &balance.reaction.gradient;
+pub fn note(System { setting, curve, linearisation, couplings, .. }: &System) -> Option<String> {
+    let supports = couplings.supports.as_ref()?;
+    let (gradients, placement) = (&supports.gradients, &supports.placement);
     let is_rigid = |piece: usize, i: usize| setting.pieces[piece].rigid >> i & 1 == 1;
     let bends_freely = (1..setting.pieces.len()).all(|piece| (3..6).all(|i| !is_rigid(piece, i)));
-    if setting.model.rod.is_none() || setting.supports.equations.is_empty() || bends_freely {
+    if setting.model.rod.is_none() || placement.equations.is_empty() || bends_freely {
         return None;
     }
-    let (count, length, tip) = (gradients.nrows(), setting.length, &curve.tip()[POSITION..][..3]);
+    let (count, length, tip) = (placement.equations.len(), setting.length, &curve.tip()[POSITION..][..3]);
     // The force times the length, and the moment, that a unit of each reaction puts on the section at a position.
     let carried = |position: &[f64]| {
         let arm = Vector3::from_column_slice(&tip[..3]) - Vector3::from_column_slice(&position[..3]);
         DMatrix::from_fn(6, count, |i, k| {
-            let force = Vector3::from_fn(|j, _| gradients[(k, j)]);
-            if i < 3 { length * force[i] } else { gradients[(k, i)] + arm.cross(&force)[i - 3] }
+            let force = Vector3::from_fn(|j, _| gradients[k][j]);
+            if i < 3 { length * force[i] } else { gradients[k][i] + arm.cross(&force)[i - 3] }
         })
     };
     // How much the free strains and the base feel the reactions, and the loads' work on them in the rigid strains.
     let (mut felt, mut work, mut size) = (DMatrix::zeros(count, count), DVector::zeros(count), 0.0);
-    for freedom in setting.supports.freedoms.iter() {
+    for freedom in placement.freedoms.iter() {
         let scaled = Vector6::from_fn(|i, _| freedom[i]);
         let unbalanced = carried(&curve.base[POSITION..]).tr_mul(&scaled);
         felt += &unbalanced * unbalanced.transpose();
@@ -39,7 +40,7 @@ pub fn note(Engine { setting, curve, balance, .. }: &Engine) -> Option<String> {
             for i in 0..6 {
                 let (first, director) = (i / 3 * 3, frame.column(i % 3));
                 let own = reactions.rows(first, 3).tr_mul(&director);
-                let load = Vector3::from_fn(|j, _| balance.lab[e][first + j].0[lane]).dot(&director);
+                let load = Vector3::from_fn(|j, _| linearisation.lab[e][first + j].0[lane]).dot(&director);
                 size += weight * load.abs() * if i < 3 { length } else { 1.0 };
                 if !is_rigid(element.piece, i) {
                     felt += &own * own.transpose() * weight;

@@ -3,22 +3,24 @@
 use super::record::pose;
 use super::sample::{Sample, configuration};
 use super::{TendonState, TubeSamples};
-use crate::solver::engine::Engine;
-use crate::solver::setting::TUBE_ANGLES;
-use crate::solver::tendons::Tendons;
+use crate::coupling::channels::{Channels, Measured};
+use crate::discrete::setting::TUBE_ANGLES;
 use crate::statement::{SAME_PLACE, StatedMarker, StatedTube};
+use crate::system::System;
 use nalgebra::{Matrix3, Vector3};
 use std::collections::BTreeMap;
 
-pub fn tendons(engine: &Engine) -> Vec<TendonState> {
-    let (Engine { setting, curve, balance, .. }, mut tendons) = (engine, Tendons::default());
+pub fn tendons(system: &System) -> Vec<TendonState> {
+    let (System { setting, curve, couplings, .. }, mut channels) = (system, Channels::default());
     if !setting.model.tendons().is_empty() {
-        tendons.measure(setting, curve, true);
+        channels.measure(setting, curve, true);
     }
-    let state = |(number, whole): (usize, &crate::solver::tendons::Whole)| {
+    let state = |(number, whole): (usize, &Measured)| {
+        let whole = if setting.model.tendons()[number].is_driven() { &system.channels.tendons[number] } else { whole };
         let given = setting.model.tendons()[number].pull.map(|slot| setting.uniform[slot]);
         // The choice of the taut tendons has taken the tensions one step further, and leaves a slack one at exactly zero.
-        let tension = given.map_or(whole.tension, |_| balance.tendons.choice.values[number].max(0.0));
+        let tension =
+            given.and(couplings.pulls.as_ref()).map_or(whole.tension, |pulls| pulls.choice.values[number].max(0.0));
         let pull = given.unwrap_or(tension * whole.compliance - whole.lengthening);
         TendonState {
             tension,
@@ -30,11 +32,11 @@ pub fn tendons(engine: &Engine) -> Vec<TendonState> {
             }),
         }
     };
-    tendons.wholes.iter().enumerate().map(state).collect()
+    channels.tendons.iter().enumerate().map(state).collect()
 }
 
-pub fn tubes(engine: &Engine, samples: &[Sample]) -> Vec<TubeSamples> {
-    let setting = &engine.setting;
+pub fn tubes(system: &System, samples: &[Sample]) -> Vec<TubeSamples> {
+    let setting = &system.setting;
     let own = |(number, tube): (usize, &StatedTube<usize>)| {
         let end = setting.uniform[tube.tip];
         let along = |value: &dyn Fn(&Sample) -> f64| {
@@ -45,7 +47,7 @@ pub fn tubes(engine: &Engine, samples: &[Sample]) -> Vec<TubeSamples> {
         };
         TubeSamples {
             end,
-            end_angle: configuration(engine, end)[TUBE_ANGLES + number],
+            end_angle: configuration(system, end)[TUBE_ANGLES + number],
             angle: along(&|sample| sample.configuration[TUBE_ANGLES + number]),
             torque: along(&|sample| sample.momentum[6 + number]),
         }
@@ -54,20 +56,20 @@ pub fn tubes(engine: &Engine, samples: &[Sample]) -> Vec<TubeSamples> {
 }
 
 /// The centre and the orientation of the section at an arc length.
-pub fn section(engine: &Engine, s: f64) -> (Vector3<f64>, Matrix3<f64>) {
-    let setting = &engine.setting;
+pub fn section(system: &System, s: f64) -> (Vector3<f64>, Matrix3<f64>) {
+    let setting = &system.setting;
     let found = match s < setting.length {
-        true => pose(setting, s, &configuration(engine, s)),
-        false => pose(setting, setting.length, engine.curve.tip()),
+        true => pose(setting, s, &configuration(system, s)),
+        false => pose(setting, setting.length, system.curve.tip()),
     };
     found.map_or_else(Default::default, |pose| (pose.position.into(), Matrix3::from(pose.rotation).transpose()))
 }
 
-pub fn markers(engine: &Engine) -> BTreeMap<String, [f64; 3]> {
-    let uniform = &engine.setting.uniform;
+pub fn markers(system: &System) -> BTreeMap<String, [f64; 3]> {
+    let uniform = &system.setting.uniform;
     let place = |marker: &StatedMarker<usize>| {
-        let (centre, frame) = section(engine, uniform[marker.at]);
+        let (centre, frame) = section(system, uniform[marker.at]);
         (marker.name.clone(), (centre + frame * Vector3::from(marker.offset.map(|slot| uniform[slot]))).into())
     };
-    engine.setting.model.rod.iter().flat_map(|rod| &rod.markers).map(place).collect()
+    system.setting.model.rod.iter().flat_map(|rod| &rod.markers).map(place).collect()
 }

@@ -1,42 +1,19 @@
 //! The state of a solution at any arc length.
 
+pub use crate::model::readings::Sample;
+
+use crate::discrete::mesh::holding;
+use crate::discrete::setting::Setting;
 use crate::kinematics::{Advance, Arc};
-use crate::numerics::gauss::{self, integral_at, interpolation, nodes_of, value_at};
-use crate::numerics::table::splat;
-use crate::solver::engine::Engine;
-use crate::solver::mesh::holding;
-use crate::solver::setting::Setting;
+use crate::numerics::gauss::{self, Operator, integral_at, interpolation, nodes_of, value_at};
+use crate::numerics::small::{set, zeros};
+use crate::numerics::table::{pairwise, splat};
 use crate::statement::MAX_DIMENSION;
+use crate::system::System;
 use crate::terms::Jet;
 use crate::terms::tendon::TENSION;
-use lepage_expr::simd::Lanes;
-
-/// The state at one point.
-#[derive(Clone, Debug, Default)]
-pub struct Sample {
-    pub s: f64,
-    pub configuration: Vec<f64>,
-    pub strain: Vec<f64>,
-    pub momentum: Vec<f64>,
-    pub stress: Vec<f64>,
-    pub hamiltonian: f64,
-    /// For each constraint on the configuration, what the solver's momentum holds beyond the true one, in lab axes.
-    pub excess: Vec<Vec<f64>>,
-    /// Of each tendon; zero beyond its end.
-    pub tensions: Vec<f64>,
-    /// The entries of the problem's integrals, if they have been worked out.
-    pub integrals: Vec<f64>,
-}
-
-/// Replaces what a list holds, in the memory that it has.
-pub fn set<T>(list: &mut Vec<T>, new: impl IntoIterator<Item = T>) {
-    list.clear();
-    list.extend(new);
-}
-
-fn zeros(list: &mut Vec<Lanes>, len: usize) {
-    set(list, std::iter::repeat_n(Lanes::ZERO, len));
-}
+use lepage_expr::simd::{LANES, Lanes};
+use std::array::from_fn;
 
 /// The room in which samples are taken.
 #[derive(Default)]
@@ -54,11 +31,18 @@ pub struct Sampler {
 
 impl Sampler {
     /// Finds the strain and the coefficients at eight places of the element.
-    fn interpolate(&mut self, Engine { setting, curve, .. }: &Engine, places: Lanes) {
+    fn interpolate(&mut self, System { setting, curve, .. }: &System, places: Lanes) {
         let Self { e, strain, coefficients, scratch, .. } = self;
         let (element, weights) = (curve.elements[*e], places.0.map(interpolation));
-        let at_places = |row: &Lanes| Lanes(weights.map(|at| value_at(&at, row)));
-        set(strain, curve.strain[*e].iter().map(at_places));
+        let columns: Operator = from_fn(|node| Lanes(from_fn(|place| weights[place].0[node])));
+        // Relative to one node, so that a constant stays exact.
+        let at_places = |row: &Lanes| {
+            let add = |sum: Lanes, (column, value): (&Lanes, f64)| {
+                pairwise(&sum, column, |sum, own| sum + own * (value - row.0[0]))
+            };
+            columns.iter().zip(row.0).skip(1).fold(Lanes::splat(row.0[0]), add)
+        };
+        set(strain, curve.unknowns.strain[*e].iter().map(at_places));
         zeros(coefficients, setting.coefficient_width);
         scratch.resize(setting.model.scratch, Lanes::ZERO);
         // Just inside the element, so that data with a corner on a knot is taken from this side.
@@ -74,19 +58,29 @@ impl Sampler {
     }
 
     /// Goes to an arc length, and integrates the strain from its element's start.
-    fn configuration(&mut self, engine: &Engine, s: f64, end: &mut Vec<f64>) {
-        let Engine { setting, curve, .. } = engine;
+    fn configuration(&mut self, system: &System, s: f64, end: &mut Vec<f64>) {
+        let System { setting, curve, .. } = system;
         (self.e, self.x) = holding(&curve.elements, s);
-        set(end, curve.knots[self.e + 1].iter().copied());
-        self.interpolate(engine, nodes_of(0.0, self.x));
-        zeros(&mut self.nodes, end.len());
-        for factor in setting.model.factors.iter().filter(|_| self.x < 1.0) {
+        self.interpolate(system, nodes_of(0.0, self.x));
+        if self.x < 1.0 {
+            self.advance(setting, self.x * curve.elements[self.e].h(), &curve.knots[self.e], end);
+        } else {
+            curve.knots[self.e + 1].clone_into(end);
+            zeros(&mut self.nodes, end.len());
+        }
+    }
+
+    /// Integrates the strain that has been interpolated over a length `h`.
+    fn advance(&mut self, setting: &Setting, h: f64, start: &[f64], end: &mut Vec<f64>) {
+        start.clone_into(end);
+        zeros(&mut self.nodes, start.len());
+        for factor in &setting.model.factors {
             let own = || factor.configuration.clone();
             factor.kinematics.advance(Advance {
                 isa: setting.isa,
-                h: self.x * curve.elements[self.e].h(),
+                h,
                 strain: &self.strain[factor.strain.clone()],
-                start: &curve.knots[self.e][own()],
+                start: &start[own()],
                 nodes: &mut self.nodes[own()],
                 end: &mut end[own()],
                 accuracy: 1e-15,
@@ -95,8 +89,8 @@ impl Sampler {
     }
 
     /// One strain, and its first two derivatives along `s`.
-    fn derivatives(&self, Engine { curve, .. }: &Engine, i: usize) -> [f64; 3] {
-        let (values, h) = (&curve.strain[self.e][i], curve.elements[self.e].h());
+    fn derivatives(&self, System { curve, .. }: &System, i: usize) -> [f64; 3] {
+        let (values, h) = (&curve.unknowns.strain[self.e][i], curve.elements[self.e].h());
         let slope = gauss::derivative(values);
         let weights = interpolation(self.x);
         [
@@ -107,26 +101,48 @@ impl Sampler {
     }
 
     /// `π`.
-    fn lab_momentum(&self, Engine { balance, .. }: &Engine, lab: &mut Vec<f64>) {
+    fn lab_momentum(&self, System { linearisation, .. }: &System, lab: &mut Vec<f64>) {
         if self.x == 0.0 {
-            return set(lab, balance.knots[self.e].iter().copied());
+            return set(lab, linearisation.knots[self.e].iter().copied());
         }
-        let rows = balance.lab[self.e].iter().zip(&balance.knots[self.e + 1]);
+        let rows = linearisation.lab[self.e].iter().zip(&linearisation.knots[self.e + 1]);
         set(lab, rows.map(|(row, &last)| integral_at(self.x, row, last)));
     }
 
+    /// Fills the samples at the nodes of a stretch within one element, with their strains and configurations alone.
+    pub fn take_shapes(&mut self, system: &System, start: f64, h: f64, samples: &mut [Sample; LANES]) {
+        let (System { setting, curve, .. }, mut from) = (system, std::mem::take(&mut self.registers));
+        let e = holding(&curve.elements, start + 0.5 * h).0;
+        let element = curve.elements[e];
+        match start == element.start {
+            true => curve.knots[e].clone_into(&mut from),
+            false => self.configuration(system, start, &mut from),
+        }
+        self.e = e;
+        let places = nodes_of((start - element.start) / element.h(), h / element.h());
+        self.interpolate(system, places);
+        self.advance(setting, h, &from, &mut samples[0].configuration);
+        for (lane, sample) in samples.iter_mut().enumerate() {
+            sample.s = element.start + element.h() * places.0[lane];
+            set(&mut sample.strain, self.strain.iter().map(|own| own.0[lane]));
+            set(&mut sample.configuration, self.nodes.iter().map(|own| own.0[lane]));
+            [&mut sample.momentum, &mut sample.stress].into_iter().for_each(|own| own.resize(self.strain.len(), 0.0));
+        }
+        self.registers = from;
+    }
+
     /// Fills a sample, but for its integrals.
-    pub fn take(&mut self, engine: &Engine, s: f64, sample: &mut Sample) {
-        let (setting, model) = (&engine.setting, &*engine.setting.model);
+    pub fn take(&mut self, system: &System, s: f64, sample: &mut Sample) {
+        let (setting, model) = (&system.setting, &*system.setting.model);
         let Sample { configuration, strain, momentum, stress, excess, tensions, .. } = sample;
-        self.configuration(engine, s, configuration);
+        self.configuration(system, s, configuration);
         splat(configuration, &mut self.nodes);
-        self.interpolate(engine, Lanes::splat(self.x));
+        self.interpolate(system, Lanes::splat(self.x));
         set(strain, self.strain.iter().map(|lanes| lanes.0[0]));
-        self.lab_momentum(engine, momentum);
+        self.lab_momentum(system, momentum);
         excess.resize_with(model.holonomic.len(), Vec::new);
         for (constraint, excess) in model.holonomic.iter().zip(excess) {
-            let nu = self.derivatives(engine, constraint.multiplier);
+            let nu = self.derivatives(system, constraint.multiplier);
             let (multiplier, own) = constraint.unfold(setting, s, configuration, nu, &mut self.registers);
             momentum.iter_mut().zip(&own).for_each(|(momentum, excess)| *momentum -= excess);
             strain[constraint.multiplier] = multiplier;
@@ -134,7 +150,7 @@ impl Sampler {
         }
         to_material(setting, &self.nodes, momentum, &mut self.jet);
 
-        let spans = &setting.pieces[engine.curve.elements[self.e].piece].spans;
+        let spans = &setting.pieces[system.curve.elements[self.e].piece].spans;
         let is_unfolded = |term| model.holonomic.iter().any(|own| std::ptr::eq(term, &model.terms[own.term]));
         (sample.s, sample.hamiltonian) = (s, momentum.iter().zip(strain).map(|(p, xi)| p * *xi).sum());
         for internal in [false, true] {
@@ -180,8 +196,8 @@ pub fn to_material(setting: &Setting, configuration: &[Lanes], momentum: &mut [f
 }
 
 /// The configuration alone.
-pub fn configuration(engine: &Engine, s: f64) -> Vec<f64> {
+pub fn configuration(system: &System, s: f64) -> Vec<f64> {
     let mut configuration = Vec::new();
-    Sampler::default().configuration(engine, s, &mut configuration);
+    Sampler::default().configuration(system, s, &mut configuration);
     configuration
 }

@@ -1,5 +1,7 @@
 //! What there is to see of an equilibrium, as plain data in lab axes.
 
+pub use crate::statement::{ArrowKind, Outline};
+
 use super::integrals::Integrals;
 use super::record::{arc_lengths, most_samples};
 use super::sample::configuration;
@@ -7,8 +9,8 @@ use super::{Pose, TendonState, record};
 use crate::error::Result;
 use crate::kinematics::Measure;
 use crate::model::readings::Feature;
-use crate::solver::engine::Engine;
 use crate::statement::{Aspect, Place, Support};
+use crate::system::System;
 use lepage_expr::simd::LANES;
 use lepage_lie::rotation::quaternion_of_matrix;
 use serde::{Deserialize, Serialize};
@@ -20,19 +22,6 @@ const ARROWS: usize = 12;
 /// The most that a section turns from the one before, in radians, unless that takes this many times more sections.
 const TURN: f64 = 0.25;
 const MOST_REFINEMENT: usize = 50;
-
-/// The form of a [`Body`]'s cross-section.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum Outline {
-    /// The sizes are the outer radius and the inner one.
-    Round,
-    /// The sizes are the sides along d1 and d2.
-    Rectangle,
-    /// The problem gives no shape. The sizes are zero.
-    Unspecified,
-}
 
 /// A solid: a segment of a rod, a tube, or a strand of a filament.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -62,29 +51,6 @@ pub struct Route {
     pub position: Vec<[f64; 3]>,
     /// The tension at each.
     pub tension: Vec<f64>,
-}
-
-/// What an [`Arrow`] stands for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case")]
-#[non_exhaustive]
-pub enum ArrowKind {
-    /// A force at a point.
-    Force,
-    /// A moment at a point.
-    Moment,
-    /// One of several samples of a spread force.
-    ForcePerLength,
-    /// One of several samples of a spread moment.
-    MomentPerLength,
-    /// The magnetic moment of a magnet, on the rod or beside it.
-    Magnet,
-    /// One of several samples of the magnetic moment per length.
-    Magnetization,
-    /// The acceleration of gravity. Its position means nothing.
-    Gravity,
-    /// A uniform magnetic field. Its position means nothing.
-    MagneticField,
 }
 
 /// A vector at a point. None is zero.
@@ -151,8 +117,8 @@ struct Reading {
 }
 
 /// A feature's values at evenly spaced places of its own stretch, about `count` to the whole length.
-fn along(engine: &Engine, integrals: &mut Integrals, feature: &Feature, count: usize) -> Vec<Reading> {
-    let setting = &engine.setting;
+fn along(system: &System, integrals: &mut Integrals, feature: &Feature, count: usize) -> Vec<Reading> {
+    let setting = &system.setting;
     let [from, to] = feature.place.ends().map(|slot| setting.uniform[slot]);
     let steps = match feature.place {
         Place::Point(_) => 0,
@@ -162,17 +128,21 @@ fn along(engine: &Engine, integrals: &mut Integrals, feature: &Feature, count: u
     let room = &mut Vec::new();
     let at = |i: usize| {
         let s = from + (to - from) * i as f64 / steps.max(1) as f64;
-        let sample = integrals.sample(engine, s);
-        Reading { s, values: feature.probe.evaluate(setting, sample, room).to_vec(), tensions: sample.tensions.clone() }
+        let sample = integrals.sample(system, s);
+        Reading {
+            s,
+            values: feature.probe.evaluate(&setting.parameters, sample, room).to_vec(),
+            tensions: sample.tensions.clone(),
+        }
     };
     (0..=steps).map(at).filter(|own| own.values.iter().all(|x| x.is_finite())).collect()
 }
 
 /// How many evenly spaced sections follow the turns of a shape: `count`, or more.
-fn sections(Engine { setting, curve, .. }: &Engine, count: usize) -> usize {
+fn sections(System { setting, curve, .. }: &System, count: usize) -> usize {
     let rate = |e: usize, body: &Range<usize>, lane: usize| {
         let angles = body.clone().filter(|&i| setting.measures[i] == Measure::Angle);
-        angles.map(|i| curve.strain[e][i].0[lane].powi(2)).sum::<f64>().sqrt()
+        angles.map(|i| curve.unknowns.strain[e][i].0[lane].powi(2)).sum::<f64>().sqrt()
     };
     let mut fastest = 0.0f64;
     for e in (0..curve.elements.len()).filter(|&e| curve.elements[e].start >= 0.0) {
@@ -212,8 +182,8 @@ fn body(name: &str, outline: Outline, samples: &[Reading]) -> Body {
     }
 }
 
-fn mounts(engine: &Engine) -> Vec<Mount> {
-    let setting = &engine.setting;
+fn mounts(system: &System) -> Vec<Mount> {
+    let setting = &system.setting;
     let Some(rod) = &setting.model.rod else { return Vec::new() };
     let vector = |slots: [usize; 3]| slots.map(|slot| setting.uniform[slot]);
     let mount = |is_tip: bool| {
@@ -224,7 +194,7 @@ fn mounts(engine: &Engine) -> Vec<Mount> {
             Support::Pinned => MountKind::BallJoint,
             Support::Hinged => MountKind::Hinge,
         };
-        let pose = record::pose(setting, s, &configuration(engine, s))?;
+        let pose = record::pose(setting, s, &configuration(system, s))?;
         let axis = (kind == MountKind::Hinge).then(|| vector(joint.axis));
         Some(Mount { kind, is_tip, pose, axis, slide: joint.slide.map(vector) })
     };
@@ -232,26 +202,26 @@ fn mounts(engine: &Engine) -> Vec<Mount> {
 }
 
 impl Scene {
-    pub(crate) fn of(engine: &Engine, count: usize) -> Result<Self> {
-        arc_lengths(&engine.setting, count).map(drop)?;
-        let count = sections(engine, count);
-        let mut scene = Self { mounts: mounts(engine), ..Self::default() };
-        let (tendons, mut integrals) = (super::robot::tendons(engine), Integrals::of(engine)?);
-        for feature in &engine.setting.model.readings.features {
+    pub(crate) fn of(system: &System, count: usize) -> Result<Self> {
+        arc_lengths(&system.setting, count).map(drop)?;
+        let count = sections(system, count);
+        let mut scene = Self { mounts: mounts(system), ..Self::default() };
+        let (tendons, mut integrals) = (super::robot::tendons(system), Integrals::of(system)?);
+        for feature in &system.setting.model.readings.features {
             match feature.aspect {
                 Aspect::Body(outline) => {
-                    let samples = along(engine, &mut integrals, feature, count);
+                    let samples = along(system, &mut integrals, feature, count);
                     scene.bodies.extend((samples.len() > 1).then(|| body(&feature.name, outline, &samples)));
                 }
                 Aspect::Strain => {}
                 Aspect::Tendon => {
-                    let (number, samples) = (scene.tendons.len(), along(engine, &mut integrals, feature, count));
+                    let (number, samples) = (scene.tendons.len(), along(system, &mut integrals, feature, count));
                     scene.tendons.push(route(number, &tendons[number], &samples));
                 }
                 Aspect::Arrow(kind) => {
                     let arrow =
                         |Reading { values, .. }| Arrow { kind, position: three(&values), vector: three(&values[3..]) };
-                    let arrows = along(engine, &mut integrals, feature, ARROWS).into_iter().map(arrow);
+                    let arrows = along(system, &mut integrals, feature, ARROWS).into_iter().map(arrow);
                     scene.arrows.extend(arrows.filter(|arrow| arrow.vector != [0.0; 3]));
                 }
             }

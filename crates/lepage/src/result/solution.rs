@@ -4,46 +4,78 @@ use super::integrals::Integrals;
 use super::record::{arc_lengths, entries, pose};
 use super::sample::{Sample, configuration};
 use super::{Equilibrium, Pose, Reaction, Scene, TendonState, doubts, redundancy, robot};
+use crate::equilibrium::corrector::Settled;
 use crate::error::{Error, ErrorKind, Result, brief};
-use crate::solver::engine::Engine;
+use crate::model::Compiled;
+use crate::path::homotopy::Log;
+use crate::system::System;
 use std::array::from_fn;
+
+/// How a solve set out.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Outset {
+    #[default]
+    ZeroLoad,
+    LastSolution,
+    /// From a given shape, under the full load.
+    Shape,
+}
+
+/// What a solver keeps for reading its solution.
+#[derive(Default)]
+pub(crate) struct Report {
+    pub outset: Outset,
+    /// The integrals and outputs at the tip, and the room in which they are found, if the problem has any.
+    tip_readings: Vec<f64>,
+    integrals: Option<Box<Integrals>>,
+}
+
+impl Report {
+    pub fn new(model: &Compiled) -> Self {
+        Self { integrals: model.readings.columns().next().map(|_| Box::default()), ..Self::default() }
+    }
+}
 
 /// The equilibrium that a [`Solver`](crate::Solver) has just found.
 ///
 /// The tip, the energy and the verdict cost nothing more. [`sample`](Self::sample) makes data to keep.
 #[derive(Clone, Copy)]
 pub struct Solution<'a> {
-    engine: &'a Engine,
+    system: &'a System,
+    settled: &'a Settled,
+    log: &'a Log,
+    report: &'a Report,
     energy: Option<f64>,
-    warm: bool,
 }
 
 impl<'a> Solution<'a> {
-    pub(crate) fn new(engine: &'a mut Engine, warm: bool) -> Result<Self> {
-        if let Some(mut integrals) = engine.integrals.take() {
-            let mut numbers = std::mem::take(&mut engine.tip_readings);
-            let read = integrals.read_columns(engine, engine.setting.length, &mut numbers);
-            (engine.integrals, engine.tip_readings) = (Some(integrals), numbers);
-            read?;
+    pub(crate) fn new(
+        system: &'a mut System,
+        settled: &'a Settled,
+        log: &'a Log,
+        report: &'a mut Report,
+    ) -> Result<Self> {
+        if let Some(integrals) = &mut report.integrals {
+            integrals.read_columns(system, system.setting.length, &mut report.tip_readings)?;
         }
-        Ok(Self { energy: Self::energy_of(engine)?, engine, warm })
+        Ok(Self { energy: Self::energy_of(system)?, system, settled, log, report })
     }
 
-    pub(crate) fn energy_of(engine: &mut Engine) -> Result<Option<f64>> {
-        let mut energy = engine.balance.energy;
-        if engine.conservative && engine.setting.model.rod.is_some() {
-            let Engine { setting, curve, unloaded, balance, .. } = engine;
+    pub(crate) fn energy_of(system: &mut System) -> Result<Option<f64>> {
+        let mut energy = system.linearisation.energy;
+        if system.is_conservative && system.setting.model.rod.is_some() {
+            let System { setting, curve, unloaded, linearisation, .. } = system;
             // The solver writes the tensions that it finds among the coefficients.
             let is_alike = curve.elements == unloaded.curve.elements && !setting.model.is_driven;
             if !is_alike {
                 unloaded.curve.load_coefficients(setting);
             }
             let coefficients = if is_alike { &curve.coefficients } else { &unloaded.curve.coefficients };
-            energy -= balance.energy_at_rest(setting, &unloaded.curve, coefficients);
+            energy -= linearisation.energy_at_rest(setting, &unloaded.curve, coefficients);
         }
         let message = "the energy of the unloaded shape, from which energies are counted, is not finite";
         if energy.is_finite() {
-            Ok(engine.conservative.then_some(energy))
+            Ok(system.is_conservative.then_some(energy))
         } else {
             Err(Error::new(ErrorKind::NoEquilibrium, message))
         }
@@ -51,7 +83,7 @@ impl<'a> Solution<'a> {
 
     /// The estimated error, in the terms of the tolerance.
     pub fn error_estimate(&self) -> f64 {
-        self.engine.findings.error
+        self.settled.error
     }
 
     /// Elastic plus potential energy, zero for the unloaded shape of a rod. `None` if a load has no energy.
@@ -61,84 +93,82 @@ impl<'a> Solution<'a> {
 
     /// The number of unstable directions: 0 is stable. `None` if a load has no energy.
     pub fn index(&self) -> Option<usize> {
-        self.engine.conservative.then_some(self.engine.findings.index)
+        self.system.is_conservative.then_some(self.settled.verdict.index)
     }
 
     /// The number of elements of the mesh.
     pub fn elements(&self) -> usize {
-        self.engine.curve.elements.len()
+        self.system.curve.elements.len()
     }
 
     /// The pose of a rod's tip. `None` for a filament.
     pub fn tip(&self) -> Option<Pose> {
-        pose(&self.engine.setting, self.engine.setting.length, self.engine.curve.tip())
+        pose(&self.system.setting, self.system.setting.length, self.system.curve.tip())
     }
 
     /// The pose of a rod at an arc length. `None` for a filament, and off the rod.
     pub fn pose_at(&self, s: f64) -> Option<Pose> {
-        (0.0..=self.engine.setting.length)
+        (0.0..=self.system.setting.length)
             .contains(&s)
-            .then(|| pose(&self.engine.setting, s, &configuration(self.engine, s)))?
+            .then(|| pose(&self.system.setting, s, &configuration(self.system, s)))?
     }
 
     /// The state of the tip, as the numbers that [`Model::tip_names`](crate::Model::tip_names) names.
     pub fn tip_entries(&self) -> impl Iterator<Item = f64> + use<'a> {
-        let Engine { setting, curve, tip_readings, .. } = self.engine;
-        entries(setting, setting.length, curve.tip()).chain(tip_readings.iter().copied())
+        let System { setting, curve, .. } = self.system;
+        entries(setting, setting.length, curve.tip()).chain(self.report.tip_readings.iter().copied())
     }
 
     /// A rod's link, twist and writhe. `None` for a filament, and for tubes.
-    pub fn topology(&self) -> Option<crate::Topology> {
-        self.tip()
-            .filter(|_| self.engine.setting.model.tubes().is_empty())
-            .map(|_| crate::analysis::topology::of(self.engine))
+    pub fn topology(&self) -> Option<super::Topology> {
+        self.tip().filter(|_| self.system.setting.model.tubes().is_empty()).map(|_| super::topology::of(self.system))
     }
 
     /// The tendons, in the problem's order.
     pub fn tendons(&self) -> Vec<TendonState> {
-        robot::tendons(self.engine)
+        robot::tendons(self.system)
     }
 
     /// What there is to see, with about `count` sections to the whole length. A shape that coils or twists gets up to
     /// 50 times as many, so that each turns a quarter of a radian from the last.
     pub fn scene(&self, count: usize) -> Result<Scene> {
-        Scene::of(self.engine, count)
+        Scene::of(self.system, count)
     }
 
     /// What else the user should know, a sentence or two each.
     pub fn notes(&self) -> Vec<String> {
-        let (findings, mut notes) = (self.engine.findings, self.engine.setting.model.notes.clone());
-        let way = if self.warm { "way from the last solution" } else { "load" };
+        let (Self { log, settled, .. }, mut notes) = (self, self.system.setting.model.notes.clone());
+        let way = if self.report.outset == Outset::LastSolution { "way from the last solution" } else { "load" };
         let percent = |t: f64| brief(format!("{:.2e}", 100.0 * t).parse().unwrap_or(t));
-        notes.extend(findings.buckled_at.map(|t| {
+        notes.extend(log.buckled_at.map(|t| {
             let place = if t == 0.0 { "its very start".to_owned() } else { format!("{}% of the {way}", percent(t)) };
             format!("The load path lost stability at {place}, and went on from a local minimum of the energy.")
         }));
-        notes.extend(findings.branched_at.map(|t| {
+        notes.extend(log.branched_at.map(|t| {
             format!(
                 "The load path met or passed close to a branch point at {}% of the {way}: beyond it, this shape may be unstable.",
                 percent(t)
             )
         }));
-        notes.extend(findings.abandoned_at.map(|t| {
+        notes.extend(log.abandoned_at.map(|t| {
             format!(
                 "The tip could not be led along the constraint beyond {}% of the load path. This shape is a local minimum \
                  of the energy, downhill from the unloaded one.",
                 percent(t)
             )
         }));
-        if findings.nearly_neutral {
-            notes.push(format!("The shape has a nearly neutral mode, along which round-off may move it by {:.0e}: more than the tolerance.", findings.error));
+        if settled.is_nearly_neutral {
+            notes.push(format!("The shape has a nearly neutral mode, along which round-off may move it by {:.0e}: more than the tolerance.", settled.error));
         }
-        if findings.is_opposed && findings.error > self.engine.tolerance {
+        if settled.is_degenerate && settled.error > self.system.tolerance {
             notes.push(format!(
                 "Inextensible tendons oppose each other so exactly that the last digits of their pulls decide their tensions, \
                  and may move the shape by {:.0e}: more than the tolerance. A tendon `stiffness` would settle them.",
-                findings.error
+                settled.error
             ));
         }
-        notes.extend(doubts::notes(self.engine).into_iter().chain(redundancy::note(self.engine)));
-        if findings.neutral {
+        notes.extend(doubts::notes(self.system).into_iter().chain(redundancy::note(self.system)));
+        if settled.verdict.neutral > 0 {
             notes.push("The shape has a neutral mode: it can move in some way at no cost in energy.".to_owned());
         }
         notes
@@ -146,10 +176,10 @@ impl<'a> Solution<'a> {
 
     /// The whole equilibrium, at `count` evenly spaced arc lengths from the base to the tip.
     pub fn sample(&self, count: usize) -> Result<Equilibrium> {
-        let setting = &self.engine.setting;
-        let mut integrals = Integrals::of(self.engine)?;
+        let setting = &self.system.setting;
+        let mut integrals = Integrals::of(self.system)?;
         let samples: Vec<Sample> =
-            arc_lengths(setting, count)?.map(|s| integrals.sample(self.engine, s).clone()).collect();
+            arc_lengths(setting, count)?.map(|s| integrals.sample(self.system, s).clone()).collect();
         let mut equilibrium = Equilibrium::record(setting, &samples)?;
         equilibrium.add_readings(setting, &samples)?;
         (equilibrium.error_estimate, equilibrium.energy, equilibrium.index) =
@@ -161,21 +191,19 @@ impl<'a> Solution<'a> {
         {
             return Err(Error::bad_input(format!("the length of tendon {} overflows: check its route", number + 1)));
         }
-        (equilibrium.tubes, equilibrium.markers) = (robot::tubes(self.engine, &samples), robot::markers(self.engine));
+        (equilibrium.tubes, equilibrium.markers) = (robot::tubes(self.system, &samples), robot::markers(self.system));
         if setting.model.tendons().iter().any(|tendon| tendon.has_friction) {
             let along = |i: usize| samples.iter().map(|sample| sample.tensions[i]).collect();
             equilibrium.tensions = (0..equilibrium.tendons.len()).map(along).collect();
         }
         equilibrium.constraint_reactions = samples[count - 1].excess.clone();
         let at_base: Vec<f64> = (0..setting.model.multipliers.start)
-            .map(|i| self.engine.balance.knots[0][i] - samples[0].excess.iter().map(|own| own[i]).sum::<f64>())
+            .map(|i| self.system.linearisation.knots[0][i] - samples[0].excess.iter().map(|own| own[i]).sum::<f64>())
             .collect();
         equilibrium.base =
             self.tip().map(|_| Reaction { force: from_fn(|i| at_base[i]), moment: from_fn(|i| at_base[3 + i]) });
-        let held = self
-            .tip()
-            .and(Some(&self.engine.balance.reaction.force))
-            .filter(|_| !setting.supports.equations.is_empty());
+        let supports = self.tip().and(self.system.couplings.supports.as_ref());
+        let held = supports.filter(|own| !own.placement.equations.is_empty()).map(|own| &own.force);
         equilibrium.tip_reaction =
             held.map(|force| Reaction { force: from_fn(|i| force[i]), moment: from_fn(|i| force[3 + i]) });
         Ok(equilibrium)

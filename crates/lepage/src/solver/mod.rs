@@ -1,123 +1,42 @@
-//! The one solver. It knows a group through its kinematics and an energy through its terms, and no physics.
+//! The one solver: a system, the algorithms that act on it, and the last solution.
 
-mod accuracy;
-mod balance;
-mod border;
-mod bordered;
-mod bound;
 mod checkpoint;
-mod clearance;
-mod conjugate;
-pub(crate) mod continuation;
-pub(crate) mod curve;
-mod deflation;
-mod descent;
-mod direct;
-pub(crate) mod engine;
-mod failure;
-mod forcing;
-mod hessian;
-mod holonomic;
-mod interrupt;
-pub(crate) mod mesh;
-mod modes;
-mod multipliers;
-mod newton;
-mod path;
-mod pointwise;
-mod rates;
-mod reciprocal;
-mod secant;
-pub(crate) mod sensitivity;
-mod separable;
-pub(crate) mod setting;
-mod settle;
-pub(crate) mod spectrum;
-mod spot;
-mod stability;
-pub(crate) mod start;
-mod support_rates;
-pub(crate) mod supports;
-mod survey;
-pub(crate) mod tendons;
-mod unloaded;
-mod valley;
+mod explanation;
+mod jacobian;
+mod start;
 
 #[cfg(test)]
 mod tests;
 
-pub use accuracy::Goal;
 pub use checkpoint::Checkpoint;
+pub use jacobian::Jacobian;
+pub use start::Start;
 
+use crate::derivatives::Sensitivity;
+use crate::discrete::accuracy::Goal;
+use crate::discrete::nodal::State;
+use crate::discrete::setting::Setting;
+use crate::equilibrium::Seek;
+use crate::equilibrium::corrector::{Corrector, Settled};
 use crate::error::{Error, Result};
-use crate::{Mode, Model, Solution, Start};
-use curve::Curve;
-use engine::{Engine, Findings};
-use failure::Outset;
+use crate::path::homotopy::{Homotopy, Route, Stall};
+use crate::path::outset;
+use crate::path::secant::Secant;
+use crate::result::{Outset, Report};
+use crate::system::{System, check_tolerance};
+use crate::thresholds::{self, mesh::*};
+use crate::{Equilibrium, Mode, Model, Problem, Solution};
 use lepage_expr::simd::Isa;
-use path::{Path, Stall};
-use secant::Secant;
-use setting::Setting;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// Why a step was not taken.
-#[derive(Debug)]
-pub(crate) enum Setback {
-    Input(Error),
-    /// Something is not finite.
-    Undefined,
-    /// Newton's method did not contract.
-    Diverged,
-    /// The step would move the rod too far to be sure of its branch. One this much shorter might do.
-    TooFar {
-        shrink: f64,
-    },
-    /// The supports and the constraints cannot all be met.
-    OutOfReach,
-    Unstable,
-    /// A term has passed its singularity.
-    Singular,
-    /// The mesh has reached its limit.
-    TooFine,
-    /// Round-off is above the tolerance.
-    Inaccurate,
-    /// The path has reached its limit of steps.
-    TooLong,
-    /// A descent did not end. It is shallow if the energy had all but stopped falling.
-    Bottomless {
-        is_shallow: bool,
-    },
-    /// Inextensible tendons cannot all be pulled as far as asked.
-    Conflict,
-}
-
-/// The accuracy that each element's configuration needs, for the whole to be within `tolerance`.
-fn picard_accuracy(tolerance: f64, elements: usize) -> f64 {
-    (0.1 * tolerance / elements as f64).max(4e-16)
-}
-
-pub(crate) fn check_tolerance(tolerance: f64) -> Result<()> {
-    let refusal = || Error::bad_input(format!("the tolerance must be from 1e-13 to 0.1, but is {tolerance:e}"));
-    (1e-13..=0.1).contains(&tolerance).then_some(()).ok_or_else(refusal)
-}
-
-/// The last solution, from which a warm solve sets out.
-#[derive(Default)]
+/// What defines a solution, from which a warm solve sets out.
+#[derive(Clone, Default)]
 struct Anchor {
-    curve: Curve,
+    state: State,
     parameters: Vec<f64>,
-    between: Vec<f64>,
-    signature: Option<usize>,
-    neutral: bool,
-    accepts_unstable: bool,
-    /// Whether the engine still holds it.
-    is_loaded: bool,
-    /// Whether it was reached from an earlier one.
-    is_warm: bool,
-    /// Solves since the mesh was last coarsened.
-    age: usize,
-    secant: Secant,
+    settled: Settled,
+    seek: Seek,
 }
 
 /// Solves one [`Model`], again and again.
@@ -127,13 +46,29 @@ struct Anchor {
 pub struct Solver {
     model: Model,
     parameters: Vec<f64>,
-    engine: Engine,
+    system: System,
+    corrector: Corrector,
+    path: Homotopy,
+    sensitivity: Option<Box<Sensitivity>>,
+    report: Report,
     anchor: Anchor,
+    /// Whether the system still holds the last solution.
+    is_solved: bool,
+    /// Warm solves since the mesh was last coarsened.
+    age: usize,
+    secant: Secant,
+}
+
+impl Problem {
+    /// Solves once, with the default tolerance and 101 samples.
+    pub fn solve(&self) -> Result<Equilibrium> {
+        Solver::new(&self.compile()?).solve()?.sample(Equilibrium::DEFAULT_SAMPLES)
+    }
 }
 
 impl Solver {
     /// The tolerance of a new solver.
-    pub const DEFAULT_TOLERANCE: f64 = 1e-8;
+    pub const DEFAULT_TOLERANCE: f64 = thresholds::DEFAULT_TOLERANCE;
 
     /// A solver with the problem's own parameters.
     pub fn new(model: &Model) -> Self {
@@ -141,21 +76,34 @@ impl Solver {
     }
 
     fn with_instructions(model: &Model, isa: Isa) -> Self {
-        let engine = Engine::new(Setting::new(model.0.clone(), isa), Self::DEFAULT_TOLERANCE);
-        Self { model: model.clone(), parameters: model.0.defaults.clone(), engine, anchor: Anchor::default() }
+        Self {
+            model: model.clone(),
+            parameters: model.0.defaults.clone(),
+            system: System::new(Setting::new(model.0.clone(), isa)),
+            corrector: Corrector::default(),
+            path: Homotopy::default(),
+            sensitivity: None,
+            report: Report::new(&model.0),
+            anchor: Anchor::default(),
+            is_solved: false,
+            age: 0,
+            secant: Secant::default(),
+        }
     }
 
     /// Sets the bound on the error of positions over the length, of orientations in radians, and of a factor's entries.
     /// It may be from 1e-13 to 0.1.
     pub fn set_tolerance(&mut self, tolerance: f64) -> Result<()> {
         check_tolerance(tolerance)?;
-        (self.engine.tolerance, self.engine.unloaded.is_current) = (tolerance, false);
+        self.system.tolerance = tolerance;
+        self.system.unloaded.is_current = false;
         Ok(())
     }
 
     /// Sets where the tolerance must hold.
     pub fn set_goal(&mut self, goal: Goal) {
-        (self.engine.goal, self.engine.unloaded.is_current) = (goal, false);
+        self.system.goal = goal;
+        self.system.unloaded.is_current = false;
     }
 
     /// Makes all work end soon after another thread raises this flag, with [`ErrorKind::Interrupted`](crate::ErrorKind).
@@ -163,13 +111,12 @@ impl Solver {
         self.set_interrupt_check(move || flag.load(Ordering::Relaxed));
     }
 
-    pub(crate) fn tolerance(&self) -> f64 {
-        self.engine.tolerance
-    }
-
-    /// About how many elements the last solve evaluated.
-    pub(crate) fn work(&self) -> usize {
-        self.engine.findings.evaluations * self.engine.curve.elements.len()
+    /// As [`set_interrupt`](Self::set_interrupt), with a question in place of the flag.
+    ///
+    /// The solving thread asks it before each evaluation of the energy, so it must be quick. Once it has said `true`, it
+    /// must go on saying so until the work has ended.
+    pub fn set_interrupt_check(&mut self, must_stop: impl Fn() -> bool + Send + Sync + 'static) {
+        self.system.interrupt = Some(Arc::new(must_stop));
     }
 
     /// Sets a parameter, for all later solves.
@@ -183,9 +130,14 @@ impl Solver {
         &mut self.parameters
     }
 
+    /// The model that it solves.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
     /// Checks the problem's numbers at the present parameters, as a solve does first.
     pub fn check(&self) -> Result<()> {
-        let checked = Setting::new(self.model.0.clone(), self.engine.setting.isa).assign(&self.parameters);
+        let checked = Setting::new(self.model.0.clone(), self.system.setting.isa).assign(&self.parameters);
         checked.map(drop).map_err(|error| error.located(self.model.0.problem.text.as_deref()))
     }
 
@@ -193,57 +145,135 @@ impl Solver {
     ///
     /// The answer does not depend on earlier solves.
     pub fn solve(&mut self) -> Result<Solution<'_>> {
-        self.begin()?;
-        self.anchor.secant.forget();
-        let (engine, mut signature) = (&mut self.engine, Some(0));
-        let started = engine
-            .unload(&self.parameters)
-            .and_then(|()| if self.model.0.rests_at_reference() { Ok(()) } else { engine.relax() });
-        let followed = started.map_err(Stall::at_start).and_then(|()| engine.follow(Path::Load, 0.0, &mut signature));
-        match followed {
-            Err(stall) if engine.may_leap(&stall.setback) => {
-                let (t, error) = (stall.t, engine.explain(stall, Outset::ZeroLoad));
-                engine.leap(&self.parameters, t).map_err(|_| engine.may_go_on().err().unwrap_or(error))?;
-                self.finish(Ok(()), Some(0), Outset::ZeroLoad)
+        self.begin(Outset::ZeroLoad)?;
+        match self.follow_load_path() {
+            Err(stall) if outset::may_leap(&self.system, &stall.failure) => {
+                let (t, error) = (stall.t, explanation::of(&mut self.system, stall, Outset::ZeroLoad));
+                self.begin(Outset::ZeroLoad)?;
+                self.path.log.abandoned_at = Some(t);
+                let Self { system, corrector, path, parameters, .. } = self;
+                let leapt = system.unload(parameters).and_then(|()| outset::leap(system, corrector, path));
+                leapt.map_err(|_| system.may_go_on().err().unwrap_or(error))?;
+                self.finish(Ok(()), Seek::Stable)
             }
-            followed => self.finish(followed, signature, Outset::ZeroLoad),
+            followed => self.finish(followed, Seek::Stable),
         }
+    }
+
+    fn follow_load_path(&mut self) -> std::result::Result<(), Stall> {
+        let Self { system, corrector, path, .. } = self;
+        system.unload(&self.parameters)?;
+        if !self.model.0.rests_at_reference() {
+            outset::relax(system, corrector, path)?;
+        }
+        path.follow(system, corrector, Route::Load, Seek::Stable)
     }
 
     /// An equilibrium near a given shape, under the full load: the minimum downhill from it, unless it accepts an unstable one.
     pub fn solve_from(&mut self, start: &Start) -> Result<Solution<'_>> {
-        self.begin()?;
-        self.anchor.secant.forget();
-        let engine = &mut self.engine;
-        let found = engine.unload(&self.parameters).and_then(|()| {
-            (engine.setting.load, engine.accepts_unstable, engine.rest) =
-                (1.0, start.accepts_unstable, engine.setting.base.clone());
-            engine.aim()?;
-            engine.start_path();
-            engine.weigh_constraints();
-            engine.solve_from(&start.guess(&engine.setting).map_err(Setback::Input)?)
-        });
-        self.finish(found.map_err(Stall::at_start), None, Outset::Shape)
+        self.begin(Outset::Shape)?;
+        let Self { system, corrector, path, .. } = self;
+        let seek = if start.accepts_unstable { Seek::Any } else { Seek::Stable };
+        let found = system
+            .unload(&self.parameters)
+            .and_then(|()| outset::from_guess(system, corrector, path, &start.guess(system)?, seek));
+        self.finish(found.map_err(Stall::from), seek)
+    }
+
+    /// The equilibrium that the last solution turns into, as the parameters move in a straight line to their new values.
+    ///
+    /// This stays on a branch where there are several, and is faster for small changes. With no solution yet, it is
+    /// [`solve`](Self::solve). A failure leaves the last solution in place.
+    pub fn solve_warm(&mut self) -> Result<Solution<'_>> {
+        if self.anchor.state.unknowns.is_empty() {
+            return self.solve();
+        }
+        let (was_solved, was_one_step) = (self.is_solved, self.path.log.is_one_step);
+        self.begin(Outset::LastSolution)?;
+        let Self { system, corrector, path, anchor, .. } = self;
+        if !was_solved {
+            corrector.begin(false);
+            corrector.settled = anchor.settled;
+            let restored = system.restore(&anchor.state, &anchor.parameters);
+            restored.map_err(|failure| explanation::of(system, failure.into(), Outset::LastSolution))?;
+        }
+        self.age += 1;
+        let is_finer_than_needed = anchor.settled.error < TOO_FINE * system.tolerance || self.age > AGES[1];
+        if was_solved
+            && is_finer_than_needed
+            && self.age >= AGES[0]
+            && system.curve.elements.len() > system.unloaded.curve.elements.len()
+        {
+            self.age = 0;
+            system.set_out();
+            system.regrade(AGED_COARSENESS);
+        }
+        let again = self.secant.advance(&anchor.parameters, &self.parameters) * f64::from(was_solved && was_one_step);
+        let followed = path.follow(
+            system,
+            corrector,
+            Route::Parameters { from: &anchor.parameters, to: &self.parameters, again },
+            anchor.seek,
+        );
+        self.finish(followed, self.anchor.seek)
+    }
+
+    /// The solution of the last solve, once more.
+    pub fn solution(&mut self) -> Result<Solution<'_>> {
+        self.solved()?;
+        Solution::new(&mut self.system, &self.corrector.settled, &self.path.log, &mut self.report)
     }
 
     /// The `count` lowest modes of the last solution, with their motion at `samples` evenly spaced arc lengths.
     pub fn modes(&mut self, count: usize, samples: usize) -> Result<Vec<Mode>> {
-        if !self.anchor.is_loaded || !self.engine.conservative {
+        if !self.is_solved || !self.system.is_conservative {
             return Err(Error::bad_input("modes need a solution whose loads all have an energy"));
         } else if !(1..=50).contains(&count) {
             return Err(Error::bad_input(format!("the number of modes must be from 1 to 50, but is {count}")));
         }
-        crate::result::modes::sampled(&mut self.engine, count, samples)
+        crate::result::modes::sampled(&mut self.system, &mut self.corrector, self.anchor.seek, count, samples)
     }
 
-    /// The model that it solves.
-    pub fn model(&self) -> &Model {
-        &self.model
+    fn begin(&mut self, outset: Outset) -> Result<()> {
+        if let Some(place) = self.parameters.iter().position(|value| !value.is_finite()) {
+            let (name, value) = (&self.model.0.names[place], self.parameters[place]);
+            return Err(Error::bad_input(format!("the parameter `{name}` must be finite, but is {value}")));
+        } else if outset != Outset::LastSolution {
+            self.secant.forget();
+        }
+        self.is_solved = false;
+        self.report.outset = outset;
+        self.system.evaluations = 0;
+        self.corrector.begin(outset == Outset::LastSolution);
+        self.path.begin();
+        Ok(())
     }
 
-    /// The engine, if it holds the last solution.
-    pub(crate) fn solved(&mut self) -> Option<&mut Engine> {
-        self.anchor.is_loaded.then_some(&mut self.engine)
+    fn finish(&mut self, followed: std::result::Result<(), Stall>, seek: Seek) -> Result<Solution<'_>> {
+        followed.map_err(|stall| explanation::of(&mut self.system, stall, self.report.outset))?;
+        explanation::singular_stiffness(&self.system).map_or(Ok(()), Err)?;
+        self.system.curve.save(&mut self.anchor.state);
+        self.anchor.parameters.clone_from(&self.parameters);
+        (self.anchor.settled, self.anchor.seek) = (self.corrector.settled, seek);
+        self.is_solved = true;
+        self.solution()
+    }
+
+    /// The system, which must hold the last solution.
+    pub(crate) fn solved(&self) -> Result<&System> {
+        let unsolved = || Error::bad_input("the solver holds no solution: its last solve failed, or there was none");
+        self.is_solved.then_some(&self.system).ok_or_else(unsolved)
+    }
+
+    /// The system, wherever the last solve has left it.
+    pub(crate) fn system(&self) -> &System {
+        &self.system
+    }
+
+    /// The system and its corrector, for work that leaves them somewhere else than at the last solution.
+    pub(crate) fn lend(&mut self) -> (&mut System, &mut Corrector) {
+        self.is_solved = false;
+        (&mut self.system, &mut self.corrector)
     }
 
     /// Another solver with the same settings and parameters, for another goal.
@@ -253,94 +283,11 @@ impl Solver {
 
     /// The same for a model whose first parameters are this one's.
     pub(crate) fn helper_for(&self, model: &Model, goal: Goal) -> Self {
-        let mut other = Self::with_instructions(model, self.engine.setting.isa);
-        (other.engine.tolerance, other.engine.goal) = (self.engine.tolerance, goal);
-        other.engine.interrupt.clone_from(&self.engine.interrupt);
+        let mut other = Self::with_instructions(model, self.system.setting.isa);
+        (other.system.tolerance, other.system.goal) = (self.system.tolerance, goal);
+        other.system.interrupt.clone_from(&self.system.interrupt);
         other.parameters[..self.parameters.len()].copy_from_slice(&self.parameters);
         other
-    }
-
-    /// Another solver, which sets out from the last solution.
-    pub(crate) fn fork(&self) -> Self {
-        let mut other = self.helper(self.engine.goal);
-        other.parameters.clone_from(&self.anchor.parameters);
-        let Anchor { signature, neutral, accepts_unstable, .. } = self.anchor;
-        let (parameters, between) = (other.parameters.clone(), other.parameters.clone());
-        other.anchor = Anchor { parameters, between, signature, neutral, accepts_unstable, ..Anchor::default() };
-        other.anchor.curve.remember(&self.anchor.curve);
-        other
-    }
-
-    /// The engine, for work that leaves it somewhere else than at the last solution.
-    pub(crate) fn lend_engine(&mut self) -> &mut Engine {
-        self.anchor.is_loaded = false;
-        &mut self.engine
-    }
-
-    /// The equilibrium that the last solution turns into, as the parameters move in a straight line to their new values.
-    ///
-    /// This stays on a branch where there are several, and is faster for small changes. With no solution yet, it is
-    /// [`solve`](Self::solve). A failure leaves the last solution in place.
-    pub fn solve_warm(&mut self) -> Result<Solution<'_>> {
-        if self.anchor.curve.elements.is_empty() {
-            return self.solve();
-        }
-        let (is_loaded, was_one_step) = (self.anchor.is_loaded, self.engine.findings.is_one_step);
-        let is_finer_than_needed = self.engine.findings.error < 1e-4 * self.engine.tolerance || self.anchor.age >= 256;
-        self.begin()?;
-        let (engine, anchor) = (&mut self.engine, &mut self.anchor);
-        engine.setting.load = 1.0;
-        if !is_loaded {
-            engine.rest.clone_from(&engine.setting.base);
-            engine
-                .restore(&anchor.curve, &anchor.parameters)
-                .map_err(|setback| engine.explain(Stall::at_start(setback), Outset::LastSolution))?;
-        }
-        anchor.age += 1;
-        if is_loaded
-            && is_finer_than_needed
-            && anchor.age >= 16
-            && engine.curve.elements.len() > engine.unloaded.curve.elements.len()
-        {
-            anchor.age = 0;
-            engine.start_path();
-            engine.regrade(2.5);
-        }
-        (engine.findings.neutral, engine.accepts_unstable) = (anchor.neutral, anchor.accepts_unstable);
-        let mut signature = anchor.signature;
-        let again = anchor.secant.advance(&anchor.parameters, &self.parameters) * f64::from(is_loaded && was_one_step);
-        let path = Path::Parameters { from: &anchor.parameters, to: &self.parameters, between: &mut anchor.between };
-        let followed = engine.follow(path, again, &mut signature);
-        self.finish(followed, signature, Outset::LastSolution)
-    }
-
-    fn begin(&mut self) -> Result<()> {
-        if let Some(((name, _), value)) =
-            self.model.parameters().zip(&self.parameters).find(|(_, value)| !value.is_finite())
-        {
-            return Err(Error::bad_input(format!("the parameter `{name}` must be finite, but is {value}")));
-        }
-        (self.engine.findings, self.anchor.is_loaded) = (Findings::default(), false);
-        Ok(())
-    }
-
-    fn finish(
-        &mut self,
-        followed: std::result::Result<(), Stall>,
-        signature: Option<usize>,
-        outset: Outset,
-    ) -> Result<Solution<'_>> {
-        let (engine, anchor) = (&mut self.engine, &mut self.anchor);
-        followed.map_err(|stall| engine.explain(stall, outset))?;
-        if let Some(error) = engine.singular_stiffness() {
-            return Err(error);
-        }
-        anchor.curve.remember(&engine.curve);
-        anchor.parameters.clone_from(&self.parameters);
-        anchor.between.clone_from(&self.parameters);
-        (anchor.signature, anchor.neutral, anchor.is_loaded) = (signature, engine.findings.neutral, true);
-        (anchor.accepts_unstable, anchor.is_warm) = (engine.accepts_unstable, outset == Outset::LastSolution);
-        Solution::new(engine, anchor.is_warm)
     }
 }
 

@@ -1,118 +1,173 @@
-//! Solving from a given shape, in place of the load path.
+//! Shapes to start a solve from.
 
-use super::Setback;
-use super::accuracy::Goal;
-use super::direct::Symmetry;
-use super::engine::{Engine, Findings, hessian};
-use super::stability::DAMPING;
-use crate::numerics::gauss::nodes_of;
-use std::f64::consts::PI;
+use crate::Equilibrium;
+use crate::discrete::setting::Setting;
+use crate::error::{Error, Result};
+use crate::kinematics::spatial::turn_between;
+use crate::statement::Statement;
+use crate::system::{Guess, System};
+use lepage_expr::{Expr, Graph, Tape};
+use lepage_lie::rotation::matrix_of_quaternion;
+use nalgebra::{Matrix3, Rotation3, Vector3};
 
-const MAX_STEPS: usize = 200;
-/// The longest step of Newton's method from a rough shape, in radians.
-const STRIDE: f64 = 0.3;
+/// Formulas and points are sampled at this many steps.
+const STEPS: usize = 192;
 
-/// A shape to start from.
-pub struct Guess {
-    /// The strain at evenly spaced arc lengths, from the base to the tip.
-    pub strain: Vec<Vec<f64>>,
-    /// How the base has moved from where the problem puts it, in the frame `E`.
-    pub base: Vec<f64>,
+#[derive(Clone, Debug)]
+enum Shape {
+    Saved(Box<Equilibrium>),
+    Points(Vec<[f64; 3]>),
+    Strain(String),
 }
 
-impl Engine {
-    /// Takes a guess, on a mesh that can hold it, with the multipliers that balance it best.
-    fn adopt(&mut self, guess: &Guess) -> Result<(), Setback> {
-        let (length, last) = (self.setting.length, guess.strain.len() - 1);
-        self.start_path();
-        self.parts.clear();
-        self.parts.extend(
-            self.curve
-                .elements
-                .iter()
-                .map(|element| (element.h() / length * (last / 16).clamp(6, 2000) as f64).ceil() as usize),
+/// A shape to start from, for [`Solver::solve_from`](crate::Solver::solve_from). It need not be near equilibrium.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Start {
+    shape: Shape,
+    pub(crate) accepts_unstable: bool,
+}
+
+fn refuse<T>(message: impl Into<String>) -> Result<T> {
+    Err(Error::bad_input(message))
+}
+
+impl Start {
+    /// An earlier result, of the same problem or a similar one.
+    pub fn from_result(result: Equilibrium) -> Self {
+        Self { shape: Shape::Saved(Box::new(result)), accepts_unstable: false }
+    }
+
+    /// Points along a rod's centreline, in lab axes, from the base to the tip. Only the directions between them count.
+    pub fn from_points(points: impl Into<Vec<[f64; 3]>>) -> Self {
+        Self { shape: Shape::Points(points.into()), accepts_unstable: false }
+    }
+
+    /// A list of formulas in `s` and the parameters, such as `"[0, 3*cos(2*pi*s/L), 0]"`: a rod's `u`, or all the strains.
+    pub fn from_strain(formulas: &str) -> Self {
+        Self { shape: Shape::Strain(formulas.to_owned()), accepts_unstable: false }
+    }
+
+    /// Asks for the equilibrium nearest to the shape, stable or not, in place of the minimum downhill from it.
+    pub fn accept_unstable(self, accepts_unstable: bool) -> Self {
+        Self { accepts_unstable, ..self }
+    }
+
+    pub(crate) fn guess(&self, System { setting, couplings, .. }: &System) -> Result<Guess> {
+        let mut freedoms = couplings.supports.iter().flat_map(|supports| supports.placement.freedoms.iter());
+        let (n, is_rod) = (setting.model.multipliers.start, setting.model.rod.is_some());
+        let mut guess = match &self.shape {
+            _ if !setting.model.tubes().is_empty() => {
+                return refuse("tubes cannot start from a shape; `batch --warm` follows a branch");
+            }
+            Shape::Saved(result) => saved(setting, result)?,
+            Shape::Points(points) if is_rod => {
+                through_points(setting, points, freedoms.any(|freedom| freedom[3..6] != [0.0; 3]))?
+            }
+            Shape::Points(_) => return refuse("only a rod can start from points; give a filament its strain"),
+            Shape::Strain(text) => Guess { strain: sampled(setting, text)?, base: Vec::new() },
+        };
+        for strain in guess.strain.iter_mut().filter(|strain| is_rod && strain.len() == 3) {
+            strain.splice(..0, [0.0, 0.0, 1.0]);
+        }
+        if guess.strain.len() < 2 || guess.strain.iter().any(|strain| strain.len() != n) {
+            return refuse(format!(
+                "the start must give {}{n} strains, at two places at least",
+                if is_rod { "3 or " } else { "" }
+            ));
+        } else if !guess.strain.iter().flatten().chain(&guess.base).all(|x| x.is_finite()) {
+            return refuse("the start is not finite everywhere");
+        }
+        Ok(guess)
+    }
+}
+
+fn base_orientation(setting: &Setting, first: usize) -> Matrix3<f64> {
+    Matrix3::from_row_slice(&setting.base[first..][..9])
+}
+
+fn saved(setting: &Setting, result: &Equilibrium) -> Result<Guess> {
+    if let (Some(rod), Some(position), Some(&quaternion)) =
+        (&setting.model.rod, result.position.first(), result.quaternion.first())
+    {
+        let turn =
+            turn_between(base_orientation(setting, 0), Matrix3::from(matrix_of_quaternion(quaternion)).transpose());
+        let base = (0..3).map(|i| position[i] - setting.uniform[rod.origin[i]]).chain(turn.iter().copied()).collect();
+        return Ok(Guess { strain: result.strain.iter().map(|strain| strain.to_vec()).collect(), base });
+    }
+    let mut guess = Guess { strain: vec![Vec::new(); result.s.len()], base: Vec::new() };
+    for factor in setting.model.shown_factors() {
+        let Some(own) = result.factors.get(&factor.name).filter(|_| setting.model.rod.is_none()) else {
+            return refuse("the saved result is of another kind of problem");
+        };
+        guess.strain.iter_mut().zip(&own.strain).for_each(|(strain, entries)| strain.extend(entries.to_vec()));
+        // A free base sets out from the identity.
+        let (q, m) = (
+            own.configuration.first().map(|q| q.to_vec()).filter(|q| q.len() == factor.entry_names.len()),
+            factor.group.size(),
         );
-        self.split()?;
-        for (e, element) in self.curve.elements.iter().enumerate() {
-            for (lane, s) in nodes_of(element.start, element.h()).0.into_iter().enumerate() {
-                let place = s / length * last as f64;
-                let (before, after) = (&guess.strain[place as usize], &guess.strain[(place as usize + 1).min(last)]);
-                (0..before.len())
-                    .for_each(|i| self.curve.strain[e][i].0[lane] = before[i] + place.fract() * (after[i] - before[i]));
-            }
-        }
-        self.curve.hold_rigid(&self.setting);
-        self.step.reset(self.curve.rows(&self.setting), self.setting.model.jet.n);
-        for freedom in self.setting.supports.freedoms.iter() {
-            let amount: f64 = freedom.iter().zip(&guess.base).map(|(a, b)| a * b).sum();
-            self.step[self.curve.elements.len()]
-                .iter_mut()
-                .zip(freedom)
-                .for_each(|(row, direction)| row.0[super::border::MOTION] += amount * direction);
-        }
-        self.curve.displace(&self.setting, 1.0, &self.step);
-        self.start_path();
-        self.evaluate(1e-10)?;
-        if self.is_constrained() {
-            self.fit_multipliers()?;
-        }
-        self.start_path();
-        Ok(())
+        let motion = q.and_then(|q| match factor.group.kind() {
+            _ if !factor.shape.is_matrix() => Some(q),
+            lepage_lie::Kind::Se3 => Some(
+                [q[3], q[7], q[11]]
+                    .into_iter()
+                    .chain(turn_between(Matrix3::identity(), Matrix3::from_fn(|i, j| q[4 * i + j])).iter().copied())
+                    .collect(),
+            ),
+            _ => factor.group.log(&lepage_lie::Square::from_rows(m, &q)).map(|xi| xi.to_vec()),
+        });
+        guess.base.extend(motion.unwrap_or_else(|| vec![0.0; factor.strain.len()]));
     }
+    Ok(guess)
+}
 
-    /// Newton's method with short steps, towards an equilibrium of any index.
-    fn approach(&mut self) -> Result<(), Setback> {
-        for _ in 0..MAX_STEPS {
-            self.evaluate(1e-10)?;
-            self.direct.factorise(hessian!(self, 1e3 * DAMPING), Symmetry::General).ok_or(Setback::Undefined)?;
-            self.direct.solve(hessian!(self, 1e3 * DAMPING), &self.balance.residual, &mut self.step);
-            let size = self.curve.size(&self.setting, &self.step);
-            self.curve.displace(&self.setting, -(STRIDE / size).min(1.0), &self.step);
-            if size < 1e-7 && self.balance.reaction.violation.norm() < 1e-6 {
-                return Ok(());
-            } else if size < 1e-3 {
-                self.accuracy.estimate(&self.setting, &self.curve, Goal::Tip);
-                if self.accuracy.plan(1e-4, &mut self.parts) {
-                    self.split()?;
-                }
-            }
-        }
-        Err(Setback::Diverged)
-    }
+fn sampled(setting: &Setting, text: &str) -> Result<Vec<Vec<f64>>> {
+    let graph = Graph::new();
+    let statement = Statement::read(&graph, &setting.model.problem)?;
+    let value =
+        statement.scope.parse(text).or_else(|error| statement.scope.parse(&format!("[{text}]")).map_err(|_| error));
+    let formulas =
+        value.map_err(|error| Error::bad_input(format!("the strain to start from cannot be read: {error}")))?.entries();
+    let inputs: Vec<Expr> =
+        statement.parameters.iter().map(|parameter| parameter.variable).chain([statement.s]).collect();
+    let tape = Tape::compile(&inputs, &formulas);
+    Ok((0..=STEPS)
+        .map(|i| tape.evaluate(&[&setting.parameters[..], &[setting.length * i as f64 / STEPS as f64]].concat()))
+        .collect())
+}
 
-    /// Whether the load path may have failed only because of the way in which it leads the tip along a constraint.
-    pub fn may_leap(&self, setback: &Setback) -> bool {
-        let model = &self.setting.model;
-        let is_lost =
-            matches!(setback, Setback::OutOfReach | Setback::Bottomless { .. } | Setback::Diverged | Setback::Unstable);
-        is_lost && self.conservative && model.bordered && !model.holonomic.is_empty()
+/// The strain of a frame that follows the polygon without twist, with each corner spread over the sides that meet there.
+fn through_points(setting: &Setting, points: &[[f64; 3]], base_turns: bool) -> Result<Guess> {
+    let sides: Vec<Vector3<f64>> = points
+        .windows(2)
+        .map(|pair| Vector3::from(pair[1]) - Vector3::from(pair[0]))
+        .filter(|side| side.norm() != 0.0)
+        .collect();
+    if sides.is_empty() {
+        return refuse("a start needs two different points at least");
     }
-
-    /// Goes downhill under the full load, from the unloaded rod on its constraints, in place of a path that ended at `t`.
-    pub fn leap(&mut self, parameters: &[f64], t: f64) -> Result<(), Setback> {
-        self.findings = Findings { abandoned_at: Some(t), ..Findings::default() };
-        self.unload(parameters)?;
-        self.setting.supports.release_tip();
-        self.start_path();
-        self.weigh_constraints();
-        self.descend()?;
-        (self.setting.load, self.rest) = (1.0, self.curve.tip().to_vec());
-        self.aim()?;
-        // Only the path counts whole turns.
-        if self.setting.supports.turned_since([0.0; 4]) > PI {
-            return Err(Setback::OutOfReach);
+    let (total, mut frame) = (sides.iter().map(|side| side.norm()).sum::<f64>(), base_orientation(setting, 0));
+    // The bending so far, in the material frame, at the middle of each side.
+    let (mut bent, mut travelled, mut base) = (vec![(0.0, Vector3::zeros())], 0.0, vec![0.0; 6]);
+    for (number, side) in sides.iter().enumerate() {
+        let ahead = frame.tr_mul(side);
+        let turn =
+            Vector3::z().cross(&ahead).try_normalize(0.0).unwrap_or(Vector3::y()) * ahead.xy().norm().atan2(ahead.z);
+        let is_at_base = number == 0 && base_turns;
+        if is_at_base {
+            base[3..].copy_from_slice((frame * turn).as_slice());
         }
-        self.settle_downhill(None).map(drop)
+        bent.push(((travelled + side.norm() / 2.0) / total, bent[number].1 + turn * f64::from(!is_at_base)));
+        (frame, travelled) = (frame * Rotation3::new(turn), travelled + side.norm());
     }
-
-    /// Finds the equilibrium nearest to a guess if any index will do, and else the minimum downhill from it.
-    pub fn solve_from(&mut self, guess: &Guess) -> Result<(), Setback> {
-        self.adopt(guess)?;
-        if self.conservative && !self.accepts_unstable {
-            return self.settle_downhill(None).map(drop);
-        }
-        self.approach()?;
-        self.start_path();
-        self.settle(None).map(drop)
-    }
+    let bending = |x: f64| {
+        let after = bent.partition_point(|point| point.0 < x).clamp(1, bent.len() - 1);
+        let ((x0, before), (x1, beyond)) = (bent[after - 1], bent[after]);
+        before.lerp(&beyond, ((x - x0) / (x1 - x0)).min(1.0))
+    };
+    let strain = |i: usize| {
+        let [from, to] = [-0.03, 0.03].map(|half| (i as f64 / STEPS as f64 + half).clamp(0.0, 1.0));
+        ((bending(to) - bending(from)) / ((to - from) * setting.length)).as_slice().to_vec()
+    };
+    Ok(Guess { strain: (0..=STEPS).map(strain).collect(), base })
 }

@@ -1,11 +1,14 @@
-//! What users cannot see: the order, the linear algebra, the instruction sets and the work done.
+//! What users cannot see: the order, the proofs of stability, the instruction sets and the work done.
 
-use super::curve::blend;
-use super::direct::Symmetry;
-use super::engine::{Engine, hessian};
-use super::hessian::Motion;
 use super::{Goal, Solver};
-use crate::numerics::table::{Table, bits};
+use crate::discrete::mesh::Plan;
+use crate::equilibrium::Seek;
+use crate::equilibrium::newton::Demand;
+use crate::linear::Operator;
+use crate::linear::bound::Bound;
+use crate::linear::direct::Direct;
+use crate::linear::lanczos::Lanczos;
+use crate::system::System;
 use crate::{Example, Problem};
 use lepage_expr::simd::Isa;
 use std::f64::consts::PI;
@@ -14,18 +17,15 @@ fn solver(text: &str) -> Solver {
     Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap())
 }
 
-/// An engine at the reference strain under the full load, with each piece in equal parts.
-fn on_uniform_mesh(text: &str, parts: usize) -> Engine {
-    let Solver { mut engine, parameters, .. } = solver(text);
-    engine.setting.assign(&parameters).unwrap();
-    let pieces = engine.setting.pieces.iter().enumerate().skip(1);
-    let whole = pieces.map(|(piece, own)| super::mesh::Element { start: own.start, end: own.end, piece, closes: true });
-    engine.curve.elements = whole.flat_map(|element| element.parts(parts)).collect();
-    engine.curve.rest(&engine.setting);
-    engine.load_coefficients();
-    engine.start_path();
-    engine.evaluate(1e-15).unwrap();
-    engine
+/// A system of uniform data at the reference strain under the full load, in equal parts.
+fn on_uniform_mesh(text: &str, parts: usize) -> System {
+    let Solver { mut system, parameters, .. } = solver(text);
+    system.unload(&parameters).unwrap();
+    system.set_load(1.0).unwrap();
+    system.set_out();
+    system.split(&Plan(vec![parts])).unwrap();
+    system.evaluate(1e-15).unwrap();
+    system
 }
 
 #[test]
@@ -34,17 +34,24 @@ fn the_order_is_16_at_the_knots_and_9_inside() {
     let string = "filament.length = 1\nfactor = [{ name = 'x', strain = 'w', group = 'R(1)', base = 0.5 }]\n\
                   energy = [{ density = 'w^2 + 400*x^2' }]";
     let exact = |s: f64| 0.5 * (20.0 * (1.0 - s)).cosh() / 20f64.cosh();
+    let curve = |parts: usize| {
+        let (mut system, Solver { mut corrector, .. }) = (on_uniform_mesh(string, parts), solver(string));
+        let demand = Demand {
+            tolerance: 1e-15,
+            seek: Seek::Any,
+            mesh: None,
+            amplification: 0.0,
+            negligible: 0.0,
+            contraction: [0.5; 2],
+        };
+        corrector.newton.correct(&mut system, &mut corrector.linear, demand, None).unwrap();
+        system.curve
+    };
     let inside = |parts: usize| {
-        let mut engine = on_uniform_mesh(string, parts);
-        engine.correct(1e-15, None).unwrap();
-        let s = crate::numerics::gauss::nodes_of(0.0, 1.0 / parts as f64).0;
-        (0..8).map(|i| (engine.curve.nodes[0][0].0[i] - exact(s[i])).abs()).fold(0.0, f64::max)
+        let (curve, s) = (curve(parts), crate::numerics::gauss::nodes_of(0.0, 1.0 / parts as f64).0);
+        (0..8).map(|i| (curve.nodes[0][0].0[i] - exact(s[i])).abs()).fold(0.0, f64::max)
     };
-    let at_knot = |parts: usize| {
-        let mut engine = on_uniform_mesh(string, parts);
-        engine.correct(1e-15, None).unwrap();
-        (engine.curve.knots[parts / 2][0] - exact(0.5)).abs()
-    };
+    let at_knot = |parts: usize| (curve(parts).knots[parts / 2][0] - exact(0.5)).abs();
     let orders = [(inside(16) / inside(32)).log2(), (at_knot(4) / at_knot(6)).ln() / 1.5f64.ln()];
     assert!((orders[0] - 9.0).abs() < 0.6 && (orders[1] - 16.0).abs() < 1.0, "{orders:?}");
 }
@@ -62,31 +69,23 @@ const LOADED: [&str; 3] = [
 ];
 
 #[test]
-fn the_hessian_is_the_derivative_of_the_residual_and_the_direct_solver_inverts_it() {
-    for text in LOADED {
-        let mut engine = on_uniform_mesh(text, 8);
-        engine.modes.seed(hessian!(engine, 0.0), None, 0);
-        let (x, mut product, mut solved) = (engine.modes.mode.clone(), Table::default(), Table::default());
-        let mut residual_after = |step: f64| {
-            blend(&engine.setting, 1.0, &mut engine.curve.strain, step, &x);
-            engine.evaluate(1e-15).unwrap();
-            engine.balance.residual.clone()
-        };
-        let (mut difference, behind, _) = (residual_after(0.5 + 1e-5), residual_after(-2e-5), residual_after(1e-5));
-        hessian!(engine, 0.0).product(&x, &mut Motion::default(), &mut product);
-        blend(&engine.setting, 5e4, &mut difference, -5e4, &behind);
-        blend(&engine.setting, 1.0, &mut difference, -1.0, &product);
-        // A rigid strain has no equation.
-        for (e, element) in engine.curve.elements.iter().enumerate() {
-            bits(engine.setting.pieces[element.piece].rigid).for_each(|i| difference[e][i] = Default::default());
-        }
-        assert!(engine.curve.size(&engine.setting, &difference) < 1e-8, "{text}");
-        for symmetry in [Symmetry::Symmetric, Symmetry::General] {
-            engine.direct.factorise(hessian!(engine, 0.0), symmetry).unwrap();
-            engine.direct.solve(hessian!(engine, 0.0), &product, &mut solved);
-            blend(&engine.setting, 1.0, &mut solved, -1.0, &x);
-            assert!(engine.curve.size(&engine.setting, &solved) < 1e-12, "{text}");
-        }
+fn the_direct_solver_inverts_the_product_that_conjugate_gradients_take() {
+    let uncoupled = ["kirchhoff'", "cosserat', axial_stiffness = [9, inf, 20]"]
+        .map(|model| format!("rod = {{ model = '{model}, length = 1, stiffness = [1, 2, 0.8], curvature = [1, 's', 2] }}\ntip.force = [1, 2, 3]"));
+    for text in LOADED.into_iter().chain(uncoupled.iter().map(String::as_str)) {
+        let mut solver = solver(text);
+        solver.solve().unwrap();
+        let (system, mut direct, mut motion) =
+            (&solver.system, Direct::default(), crate::discrete::hessian::Motion::default());
+        let (mut x, mut product, mut solved) = Default::default();
+        system.seed(None, 0, &mut x);
+        system.hessian().metric(&x, &mut product);
+        motion.prepare(system.curve.elements.len(), system.setting.model.jet.n);
+        system.hessian().add_product(&x.strain, &mut motion, &mut product.strain);
+        direct.factorise(system, 0.0).unwrap();
+        direct.solve(system, &product, &mut solved);
+        system.space().add(&mut solved, -1.0, &x);
+        assert!(system.space().size(&solved) < 1e-12, "{text}");
     }
 }
 
@@ -94,29 +93,26 @@ fn the_hessian_is_the_derivative_of_the_residual_and_the_direct_solver_inverts_i
 fn a_straight_column_has_eulers_index_and_bound() {
     let critical = |k: usize| ((2 * k + 1) as f64 * PI / 2.0).powi(2);
     for load in [1.0, 2.46, 2.47, 7.5, 22.3, 70.0, 400.0] {
-        let mut engine =
+        let system =
             on_uniform_mesh(&format!("rod = {{ length = 1, stiffness = [3, 1, 1] }}\ntip.force = [0, 0, -{load}]"), 5);
         let ratios = || (0..1000).flat_map(|k| [load / critical(k), load / (3.0 * critical(k))]);
-        assert_eq!(
-            engine.direct.factorise(hessian!(engine, 0.0), Symmetry::Symmetric),
-            Some(ratios().filter(|&ratio| ratio > 1.0).count())
-        );
+        assert_eq!(Direct::default().factorise(&system, 0.0), Some(ratios().filter(|&ratio| ratio > 1.0).count()));
         let norm = ratios().map(|ratio| ratio * ratio).sum::<f64>().sqrt();
-        assert!((engine.bound.evaluate(hessian!(engine, 0.0)) / norm - 1.0).abs() < 1e-9);
+        assert!((Bound::default().evaluate(system.hessian()) / norm - 1.0).abs() < 1e-9);
     }
 }
 
 #[test]
-fn deflation_never_claims_more_than_the_least_eigenvalue() {
+fn lanczos_never_claims_more_than_the_least_eigenvalue() {
     // Without a tip load the eigenvalues are 1; a push lowers them, and a pull raises them past the bound's reach.
-    let mut proofs = 0;
+    let (mut proofs, mut bound) = (0, Bound::default());
     for load in [-20.0, -9.0, -3.0, 2.0, 2.2, 2.46, 2.47, 3.0, 8.0] {
-        let mut engine = on_uniform_mesh(
+        let system = on_uniform_mesh(
             &format!("rod = {{ length = 1, stiffness = [3, 1, 1] }}\ntip.force = [0, 0, {}]", -load),
             3,
         );
-        let b = engine.bound.evaluate(hessian!(engine, 0.0));
-        if let Some(lower) = engine.deflation.prove(hessian!(engine, 0.0), &engine.bound, b) {
+        let b = bound.evaluate(system.hessian());
+        if let Some(lower) = Lanczos::default().prove(system.hessian(), &bound, b) {
             assert!(lower <= (1.0 - load / (PI / 2.0).powi(2)).min(1.0), "{load}: {lower}");
             proofs += usize::from(b > 1.0);
         }
@@ -147,9 +143,9 @@ fn the_six_answers_of_the_separable_form_are_the_direct_solvers() {
         solver.solve().unwrap();
         let names: Vec<String> = solver.model().parameters().map(|(name, _)| name.to_owned()).collect();
         let mut numbers = |is_direct: bool| {
-            solver.engine.findings.bound = solver.engine.findings.bound.filter(|_| !is_direct);
-            let (before, jacobian) = (solver.engine.direct.eliminations, solver.jacobian(&names).unwrap());
-            assert_eq!(solver.engine.direct.eliminations > before, is_direct, "{text}");
+            solver.corrector.settled.verdict.is_bounded &= !is_direct;
+            let (before, jacobian) = (work(&solver)[3], solver.jacobian(&names).unwrap());
+            assert_eq!(work(&solver)[3] > before, is_direct, "{text}");
             jacobian.columns.into_iter().chain(jacobian.compliance).map(nalgebra::Vector6::from)
         };
         for (separable, direct) in numbers(false).zip(numbers(true)) {
@@ -158,24 +154,69 @@ fn the_six_answers_of_the_separable_form_are_the_direct_solvers() {
     }
 }
 
+/// Elements and evaluations of the last solve; products and eliminations of all.
+fn work(Solver { system, corrector, .. }: &Solver) -> [usize; 4] {
+    [
+        system.curve.elements.len(),
+        system.evaluations,
+        corrector.linear.conjugate.products,
+        corrector.linear.direct.eliminations,
+    ]
+}
+
+fn for_tip(text: &str) -> Solver {
+    let mut solver = solver(text);
+    solver.set_tolerance(1e-6).unwrap();
+    solver.set_goal(Goal::Tip);
+    solver.solve().unwrap();
+    solver
+}
+
+const GRIPPED: &str = "parameters.px = 0.2\nrod = { length = 1, stiffness = [1, 1, 0.8], mass_per_length = 1 }
+    environment.gravity = [20, 0, 0]\nbase.rotation = [0, 0.4, 0]
+    tip = { support = 'clamped', position = ['px', 0.05, 0.7], rotation = [0.2, -0.1, 0.3] }";
+
 /// A change in these counts is a change in speed: find out why before updating them.
 #[test]
 fn the_work_of_a_solve_is_pinned() {
-    let work = ["tendon-robot", "two-segment-robot", "helical-tendon", "elastica"].map(|name| {
-        let mut solver = solver(Example::named(name).unwrap().text);
-        solver.set_tolerance(1e-6).unwrap();
-        solver.set_goal(Goal::Tip);
-        let elements = solver.solve().unwrap().elements();
-        [
-            elements,
-            solver.engine.findings.evaluations,
-            solver.engine.conjugate.products,
-            solver.engine.direct.eliminations,
-        ]
-    });
-    assert_eq!(
-        work,
-        [[1, 3, 4, 0], [2, 3, 1, 0], [2, 5, 3, 0], [2, 20, 25, 0]],
-        "elements, evaluations, products and eliminations"
-    );
+    let pinned = [
+        ("tendon-robot", [1, 3, 4, 0]),
+        ("two-segment-robot", [2, 3, 1, 0]),
+        ("helical-tendon", [2, 5, 3, 0]),
+        ("elastica", [2, 20, 25, 0]),
+        ("arch", [5, 17, 0, 33]),
+        ("clamped-strip", [0; 4]),
+        ("rod-on-cylinder", [0; 4]),
+        ("pulled-robot", [0; 4]),
+        ("nine-tendon-robot", [0; 4]),
+        ("capstan", [0; 4]),
+    ];
+    assert_eq!(pinned.map(|(name, _)| (name, work(&for_tip(Example::named(name).unwrap().text)))), pinned);
+}
+
+#[test]
+fn warm_steps_between_held_ends_keep_their_factors() {
+    let factorisations = |step: f64| {
+        let mut solver = for_tip(GRIPPED);
+        let before = work(&solver)[3];
+        for k in 1..=10 {
+            solver.set("px", 0.2 + step * f64::from(k)).unwrap();
+            solver.solve_warm().unwrap();
+        }
+        (work(&solver)[3] - before) / work(&solver)[0]
+    };
+    // Only the verdict takes new ones, and after steps as short as a controller's it is carried over.
+    assert_eq!([2e-3, 1e-6].map(factorisations), [10, 0]);
+}
+
+#[test]
+fn a_jacobian_with_a_held_tip_takes_one_factorisation() {
+    // The answers to forces on a pinned tip are zero, and no mesh resolves their round-off.
+    let pinned = "rod = { length = 1, stiffness = [1, 1.5, 1], mass_per_length = 1 }\nbase.support = 'pinned'
+        tip = { support = 'pinned', position = [0.1, 0, 0.9] }\nenvironment.gravity = [20, 10, 0]";
+    let mut solver = solver(pinned);
+    solver.solve().unwrap();
+    let [elements, _, _, eliminations] = work(&solver);
+    solver.jacobian(&[""; 0]).unwrap();
+    assert_eq!([work(&solver)[0], work(&solver)[3]], [elements, eliminations + elements]);
 }

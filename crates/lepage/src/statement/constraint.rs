@@ -3,11 +3,11 @@
 //! A multiplier `ν` is the strain of a further factor R(1), on which nothing acts. Its momentum is then zero, and its
 //! equation is `∂L/∂ν = c = 0`: the solver needs to know only that the energy is a saddle in it.
 
+use super::Symbols;
 use super::entry::Section;
 use super::reader::Reader;
 use super::{Law, Place, StatedHolonomic, StatedTerm};
 use crate::error::{Error, Result};
-use crate::mechanics::stretch::Symbols;
 use lepage_expr::Expr;
 use lepage_lie::Group;
 

@@ -2,8 +2,44 @@
 
 use super::Place;
 use super::reader::Reader;
-use crate::result::{ArrowKind, Outline};
 use lepage_expr::{Binary, Expr, Unary, dot};
+use serde::{Deserialize, Serialize};
+
+/// The form of a [`Body`](crate::scene::Body)'s cross-section.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Outline {
+    /// The sizes are the outer radius and the inner one.
+    Round,
+    /// The sizes are the sides along d1 and d2.
+    Rectangle,
+    /// The problem gives no shape. The sizes are zero.
+    Unspecified,
+}
+
+/// What an [`Arrow`](crate::scene::Arrow) stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ArrowKind {
+    /// A force at a point.
+    Force,
+    /// A moment at a point.
+    Moment,
+    /// One of several samples of a spread force.
+    ForcePerLength,
+    /// One of several samples of a spread moment.
+    MomentPerLength,
+    /// The magnetic moment of a magnet, on the rod or beside it.
+    Magnet,
+    /// One of several samples of the magnetic moment per length.
+    Magnetization,
+    /// The acceleration of gravity. Its position means nothing.
+    Gravity,
+    /// A uniform magnetic field. Its position means nothing.
+    MagneticField,
+}
 
 /// What a feature is, which says what its formulas are.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,13 +1,13 @@
 //! `[filament]` and its `[[factor]]`s.
 
 use super::entry::{Entry, Section};
+use super::entry_names;
 use super::formulas::numbered;
 use super::parameters::{Lengths, refuse_columns};
 use super::reader::{Reader, component};
 use crate::error::Result;
 use crate::problem::units::Quantity;
 use crate::problem::{Constraint, Energy, Factor, Filament, Strand};
-use crate::result::entry_names;
 use lepage_expr::{Expr, Scope, Value, is_builtin};
 use lepage_lie::{Group, Kind, Matrix};
 

@@ -1,11 +1,11 @@
 //! `[[load]]`, and the loads of `[tip]`.
 
+use super::ArrowKind;
 use super::entry::Section;
 use super::reader::Reader;
 use super::{Law, Place, StatedTerm};
 use crate::error::Result;
 use crate::problem::units::Quantity;
-use crate::result::ArrowKind;
 use crate::terms::wrench::Wrench;
 use lepage_expr::{Expr, Unary, dot};
 

@@ -1,12 +1,12 @@
 //! Magnetisation, `[[magnet]]` and `[[dipole]]`. A magnetic moment `m` in the material frame has the energy `−(R m)·B(r)`.
 
+use super::ArrowKind;
 use super::entry::Section;
 use super::reader::Reader;
 use super::{Aspect, Law, Place, StatedTerm};
 use crate::error::Result;
 use crate::problem::units::Quantity;
 use crate::problem::{Dipole, Magnet};
-use crate::result::ArrowKind;
 use lepage_expr::{Expr, dot};
 
 /// `μ0 / 4π`, in SI.

@@ -1,5 +1,6 @@
 //! A problem's meaning, in symbols: a group, a sum of energy terms, and the conditions that its numbers must meet.
 
+mod columns;
 mod constraint;
 mod energy;
 mod entry;
@@ -16,14 +17,17 @@ mod rod;
 mod section;
 mod strands;
 mod supports;
+mod symbols;
 mod tendon;
 mod tubes;
 
-pub use feature::{Aspect, StatedFeature};
+pub use columns::{POSE_COLUMNS, TIP_COLUMNS, entry_names};
+pub use feature::{ArrowKind, Aspect, Outline, StatedFeature};
 pub use filament::MAX_DIMENSION;
 pub use reader::SAME_PLACE;
 pub use readings::{StatedReading, StatedReadings};
 pub use supports::{Ends, Joint, Support};
+pub use symbols::{Field, Symbols};
 
 use crate::error::{Origin, Result, brief};
 use crate::kinematics::Kinematics;

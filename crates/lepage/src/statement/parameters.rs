@@ -1,11 +1,11 @@
 //! `[parameters]` and the length `L`, which may refer to each other in any order.
 
+use super::TIP_COLUMNS;
 use super::entry::{Entry, Section};
 use super::reader::Reader;
 use super::{Parameter, Rule};
 use crate::error::Result;
 use crate::problem::units::Quantity;
-use crate::result::TIP_COLUMNS;
 use lepage_expr::{Binary, Expr, is_builtin, is_name, names_in};
 
 fn mentions<'p>(entry: Entry<'p>) -> impl Iterator<Item = &'p str> {

@@ -2,10 +2,10 @@
 
 use super::entry::{Entry, Section};
 use super::reader::Reader;
+use super::{POSE_COLUMNS, TIP_COLUMNS, entry_names};
 use crate::error::{Origin, Result};
 use crate::problem::Integral;
 use crate::problem::units::Quantity;
-use crate::result::{POSE_COLUMNS, TIP_COLUMNS, entry_names};
 use lepage_expr::{Expr, Value, is_builtin, is_name};
 use std::collections::BTreeSet;
 

@@ -1,11 +1,11 @@
 //! A rod's cross-section: its stiffness and mass, given directly or by its shape and material.
 
+use super::Outline;
 use super::Rule;
 use super::entry::{Entry, Section};
 use super::reader::Reader;
 use crate::error::Result;
 use crate::problem::units::Quantity;
-use crate::result::Outline;
 use lepage_expr::{Binary, Expr, Unary, Value};
 use std::f64::consts::PI;
 

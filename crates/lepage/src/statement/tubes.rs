@@ -3,6 +3,7 @@
 //! The transmissions lie on one further stretch, from `−L` to 0, on which the backbone stands still and each tube is as
 //! compliant in torsion as its part behind the base. So a tube's angle at `−L` is that of its motor.
 
+use super::Outline;
 use super::entry::{Entry, Section};
 use super::feature::Frame;
 use super::parameters::Lengths;
@@ -12,7 +13,6 @@ use super::{Law, Place, Rule, SAME_PLACE, StatedTerm, StatedTube};
 use crate::error::{Error, Result};
 use crate::kinematics;
 use crate::problem::units::Quantity;
-use crate::result::Outline;
 use crate::terms::tube::{Backbone, Tube};
 use lepage_expr::{Binary, Expr, Unary};
 use lepage_lie::Group;

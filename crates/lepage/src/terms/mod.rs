@@ -95,6 +95,11 @@ pub trait Term: Send + Sync {
         None
     }
 
+    /// Whether it has no second derivative, so that it changes the operator only through the momentum.
+    fn is_linear(&self) -> bool {
+        false
+    }
+
     /// Whether it is a smooth function of the state wherever it is defined.
     fn is_smooth(&self) -> bool {
         true

@@ -63,6 +63,10 @@ impl Term for Wrench {
         if *self == Self::Follower { 0b111111 } else { 0 }
     }
 
+    fn is_linear(&self) -> bool {
+        *self != Self::Follower
+    }
+
     fn lacks_energy(&self, coefficients: &[Lanes]) -> bool {
         let without_energy = match self {
             Self::Fixed => 3..6,

@@ -7,14 +7,14 @@ mod run;
 pub use encoding::Encoding;
 
 use super::Geometry;
-use super::conserved::noether_momenta;
 use super::jets::Vector;
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::kinematics::spatial::QUATERNION;
+use crate::result::conserved::noether_momenta;
 use crate::result::record::arc_lengths;
 use crate::result::sample::Sample;
 use crate::statement::Support;
-use crate::{Equilibrium, Reaction, Solver};
+use crate::{Equilibrium, Reaction};
 use lepage_expr::simd::Lanes;
 use lepage_lie::Matrix;
 use run::{Station, run};
@@ -48,7 +48,7 @@ impl Flow {
     /// From this strain at the base: all of a filament's, six for a Cosserat rod, and `u` for a Kirchhoff rod. Rigid
     /// strains may be left out.
     pub fn from_strain(strain: impl Into<Vec<f64>>) -> Self {
-        let (tolerance, samples) = (Solver::DEFAULT_TOLERANCE, Equilibrium::DEFAULT_SAMPLES);
+        let (tolerance, samples) = (crate::thresholds::DEFAULT_TOLERANCE, Equilibrium::DEFAULT_SAMPLES);
         Self {
             strain: strain.into(),
             variables: Variables::default(),
@@ -68,7 +68,7 @@ impl Flow {
         Self { encoding, ..self }
     }
 
-    /// Sets the tolerance, as [`Solver::set_tolerance`] does.
+    /// Sets the tolerance, as [`Solver::set_tolerance`](crate::Solver::set_tolerance) does.
     pub fn tolerance(self, tolerance: f64) -> Self {
         Self { tolerance, ..self }
     }
@@ -206,12 +206,12 @@ impl Geometry {
         ))
     }
 
-    /// Follows the flow from the base to the tip, whether or not that leaves the tip in balance.
+    /// Follows the flow from the base to the tip, whether or not that leaves the tip in linearisation.
     ///
     /// The reactions of rigid strains, such as the force in a Kirchhoff rod, are those that the free tip calls for. The
     /// result has no energy, index or tendons.
     pub fn integrate(&self, flow: &Flow) -> Result<Equilibrium> {
-        crate::solver::check_tolerance(flow.tolerance)?;
+        crate::system::check_tolerance(flow.tolerance)?;
         let wanted: Vec<f64> = arc_lengths(&self.setting, flow.samples)?.collect();
         if let Some(rod) = self
             .setting

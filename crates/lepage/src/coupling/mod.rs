@@ -1,0 +1,161 @@
+//! All that is not local in `s`: supports, pulled lengths and friction.
+//!
+//! A coupling owns its multipliers, their equations, and their columns in the border. The index counts one multiplier for
+//! each line that it adds there, so an inequality adds a line only while it is active.
+
+pub mod channels;
+mod equation;
+mod friction;
+mod overlap;
+mod placement;
+mod placement_rates;
+mod pulls;
+mod supports;
+
+use crate::discrete::border::Border;
+use crate::discrete::curve::Curve;
+use crate::discrete::forcing::Forcing;
+use crate::discrete::hessian::Hessian;
+use crate::discrete::linearisation::Linearisation;
+use crate::discrete::mesh::{Corner, Plan};
+use crate::discrete::setting::Setting;
+use crate::discrete::unknowns::Unknowns;
+use crate::failure::Step;
+use crate::model::Compiled;
+use channels::Channels;
+use friction::Friction;
+use pulls::Pulls;
+use supports::Supports;
+
+/// A curve that is being evaluated.
+pub struct Evaluation<'a> {
+    pub setting: &'a Setting,
+    pub curve: &'a mut Curve,
+    pub channels: &'a mut Channels,
+    /// The gradient of all that acts on the tip, in the frame `E`.
+    pub tip_force: &'a mut [f64],
+}
+
+/// A curve that has been evaluated.
+#[derive(Clone, Copy)]
+pub struct Context<'a> {
+    pub hessian: Hessian<'a>,
+    pub channels: &'a Channels,
+}
+
+/// What an evaluation has found out about the couplings.
+#[derive(Clone, Copy, Default)]
+pub struct Status {
+    /// What their unmet equations add to the size of the residual.
+    pub violation: f64,
+    /// How far the shape is from equations that only a multiplier or a penalty can hold, in radians.
+    pub infeasibility: f64,
+    /// Whether the shape is so far from them that they no longer say how far.
+    pub is_astray: bool,
+    /// Whether an inequality has changed between active and not: a corner of the energy.
+    pub has_switched: bool,
+    /// Whether equations so nearly repeat each other that round-off decides their multipliers.
+    pub is_degenerate: bool,
+    /// Whether the operator has a remainder.
+    pub has_remainder: bool,
+}
+
+/// How a descent asks for multipliers to be held, since it needs an energy of the shape alone.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Hold {
+    /// As unknowns.
+    Exactly,
+    /// Those of inequalities follow the shape, by springs that agree with the present state.
+    Inequalities,
+    /// Also, those of equations stay as they are, and a spring of this relative strength is added to each.
+    Penalty(f64),
+}
+
+pub trait Coupling {
+    /// Acts on a curve before its terms are summed. Returns its energy.
+    fn apply(&mut self, on: &mut Evaluation) -> f64;
+
+    /// After the terms are summed: writes its equations into the residual, and decides which are active.
+    fn equate(&mut self, on: &mut Evaluation, linearisation: &mut Linearisation, status: &mut Status) -> Step;
+
+    /// Adds its lines to the border.
+    fn add_to_border(&self, _: Context, _: &mut Border) {}
+
+    /// Adds the part of its product with `x` that fits no border.
+    fn add_remainder(&self, _: Context, _x: &Unknowns, _out: &mut Unknowns) {}
+
+    /// If conjugate gradients can hold its lines: see [`Operator::project`](crate::linear::Operator::project).
+    fn project(&self, _: Context, _r: &Unknowns, _z: &mut Unknowns, _work: &mut Unknowns) -> Option<[f64; 2]> {
+        None
+    }
+
+    /// Adds what a parameter does to it, with the unknowns held fixed and the rates filled.
+    fn add_rates(&self, on: Context, forcing: &mut Forcing);
+
+    /// Whether it holds the shape by equations, as opposed to inequalities or penalties.
+    fn has_equations(&self) -> bool {
+        false
+    }
+
+    /// Changes how its multipliers are held, at a state that has been evaluated.
+    fn hold(&mut self, _: Context, _: Hold) {}
+
+    /// Moves its multipliers by what their penalty carries.
+    fn update_multipliers(&self, _: &mut Unknowns) {}
+
+    /// Makes the state that was last evaluated part of its history. Returns whether it has any.
+    fn commit(&mut self) -> bool {
+        false
+    }
+
+    /// Cuts the elements that resolve it no better than `target`: for its own value, or for its derivatives too.
+    fn plan(&self, _target: f64, _for_derivatives: bool, _: &mut Plan) {}
+
+    /// Adds the places where it needs a knot.
+    fn add_corners(&self, _: Context, _tolerance: f64, _: &mut Vec<Corner>) {}
+}
+
+/// Those that a model has.
+pub struct Couplings {
+    pub supports: Option<Supports>,
+    pub friction: Option<Friction>,
+    pub pulls: Option<Pulls>,
+}
+
+impl Couplings {
+    pub fn of(model: &Compiled) -> Self {
+        Self {
+            supports: (model.has_supports() || !model.holonomic.is_empty()).then(Supports::default),
+            friction: model.tendons().iter().any(|tendon| tendon.has_friction).then(Friction::default),
+            pulls: (!model.tensions.is_empty()).then(Pulls::default),
+        }
+    }
+
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.iter().next().is_none()
+    }
+
+    /// In the order in which they act.
+    #[inline]
+    pub fn iter(&self) -> impl Iterator<Item = &dyn Coupling> {
+        let Self { supports, friction, pulls } = self;
+        let all: [Option<&dyn Coupling>; _] = [
+            supports.as_ref().map(|own| own as _),
+            friction.as_ref().map(|own| own as _),
+            pulls.as_ref().map(|own| own as _),
+        ];
+        all.into_iter().flatten()
+    }
+
+    #[inline]
+    pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut dyn Coupling> {
+        let Self { supports, friction, pulls } = self;
+        let all: [Option<&mut dyn Coupling>; _] = [
+            supports.as_mut().map(|own| own as _),
+            friction.as_mut().map(|own| own as _),
+            pulls.as_mut().map(|own| own as _),
+        ];
+        all.into_iter().flatten()
+    }
+}

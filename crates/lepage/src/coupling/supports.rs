@@ -1,0 +1,179 @@
+//! Supports: the base's freedom to move, and the multipliers `μ` of the equations `c = 0` that hold the tip.
+//!
+//! Their energy is `μ·c`, and under a penalty `ρ` also `ρ c²/2`. Beyond 60° from an orientation, the penalty has a further
+//! `ρ (1/2 − cos θ)²`, with which it keeps growing up to half a turn.
+
+use super::equation::Equation;
+use super::placement::Placement;
+use super::{Context, Coupling, Evaluation, Hold, Status};
+use crate::discrete::border::{Border, Line};
+use crate::discrete::forcing::Forcing;
+use crate::discrete::linearisation::Linearisation;
+use crate::discrete::setting::Numbers;
+use crate::discrete::unknowns::Unknowns;
+use crate::failure::Step;
+use crate::kinematics::spatial::orientation;
+use crate::numerics::small::{dot, set, zeros};
+use crate::numerics::table::Table;
+use crate::thresholds::supports::{PENALTY, SPRING};
+use nalgebra::Matrix3;
+
+#[derive(Default)]
+pub struct Supports {
+    pub placement: Placement,
+    /// The gradient of their energy: what the rod puts on the tip's support.
+    pub force: Vec<f64>,
+    /// The gradients of the equations in the frame `E`.
+    pub gradients: Table<f64>,
+    /// J of their energy, by rows.
+    stiffness: Vec<f64>,
+    violation: Vec<f64>,
+    /// By how much the guards are missed.
+    astray: f64,
+    penalty: f64,
+    /// The orientation that the tip was last evaluated in, if the placement depends on it.
+    seen: Option<Matrix3<f64>>,
+    weights: Vec<f64>,
+    registers: Vec<f64>,
+}
+
+impl Supports {
+    /// Forgets how the tip has turned.
+    pub fn forget(&mut self) {
+        (self.seen, self.placement.swivel) = (None, None);
+    }
+
+    fn add_weights(&mut self, factor: f64, equation: impl Fn(&Placement) -> &Equation) {
+        self.weights.iter_mut().zip(&equation(&self.placement).weights).for_each(|(sum, own)| *sum += factor * own);
+    }
+
+    /// `J += stiffness g gᵀ`.
+    fn stiffen(matrix: &mut [f64], stiffness: f64, gradient: &[f64]) {
+        for (row, a) in matrix.chunks_exact_mut(gradient.len()).zip(gradient) {
+            row.iter_mut().zip(gradient).for_each(|(entry, b)| *entry += stiffness * a * b);
+        }
+    }
+}
+
+impl Coupling for Supports {
+    fn apply(&mut self, Evaluation { setting, curve, tip_force, .. }: &mut Evaluation) -> f64 {
+        let (model, n, penalty) = (&*setting.model, setting.model.reactions.len(), self.penalty);
+        if n == 0 {
+            return 0.0;
+        }
+        for emptied in &self.placement.emptied {
+            let idle = dot(emptied, &curve.unknowns.border);
+            curve.unknowns.border.iter_mut().zip(emptied).for_each(|(multiplier, weight)| *multiplier -= idle * weight);
+        }
+        let (tip, mut energy) = (curve.tip(), 0.0);
+        self.seen = self.placement.swivels.then(|| orientation(tip));
+        set(&mut self.violation, self.placement.equations.iter().map(|equation| equation.value(tip)));
+        self.gradients.reset(0, n);
+        zeros(&mut self.stiffness, n * n);
+        zeros(&mut self.weights, model.width);
+        for k in 0..self.violation.len() {
+            let (c, multiplier) = (self.violation[k], curve.unknowns.border[k]);
+            self.gradients.push(model.gradient(tip, &self.placement.equations[k].weights, &mut self.registers));
+            self.add_weights(multiplier + penalty * c, |placement| &placement.equations[k]);
+            energy += (multiplier + 0.5 * penalty * c) * c;
+            if penalty > 0.0 {
+                Self::stiffen(&mut self.stiffness, penalty, &self.gradients[k]);
+            }
+        }
+        self.astray = 0.0;
+        for k in 0..self.placement.guards.len() {
+            let missed = -self.placement.guards[k].value(tip);
+            if missed > 0.0 {
+                let gradient = model.gradient(tip, &self.placement.guards[k].weights, &mut self.registers);
+                Self::stiffen(&mut self.stiffness, 2.0 * penalty, gradient);
+                self.add_weights(-2.0 * penalty * missed, |placement| &placement.guards[k]);
+                energy += penalty * missed * missed;
+                self.astray += missed;
+            }
+        }
+        let (force, stiffness) = model.derivatives(tip, &self.weights, &mut self.registers).split_at(n);
+        force.clone_into(&mut self.force);
+        tip_force.iter_mut().zip(force).for_each(|(sum, own)| *sum += own);
+        self.stiffness.iter_mut().zip(stiffness).for_each(|(sum, own)| *sum += own);
+        energy
+    }
+
+    fn equate(&mut self, on: &mut Evaluation, linearisation: &mut Linearisation, status: &mut Status) -> Step {
+        for freedom in self.placement.freedoms.iter() {
+            let unbalanced = -dot(freedom, &linearisation.knots[0]);
+            for (i, direction) in freedom.iter().enumerate().filter(|(_, direction)| **direction != 0.0) {
+                linearisation.residual.base[i] += unbalanced * direction;
+                linearisation.correction.base[i] += unbalanced * direction / linearisation.base_metric(on.setting, i);
+            }
+        }
+        let missed = dot(&self.violation, &self.violation).sqrt();
+        status.infeasibility += missed + self.astray;
+        status.is_astray |= self.astray > 0.0;
+        if self.penalty == 0.0 {
+            linearisation.residual.border[..self.violation.len()].copy_from_slice(&self.violation);
+            status.violation += missed;
+        }
+        Ok(())
+    }
+
+    fn add_to_border(&self, Context { hessian, .. }: Context, border: &mut Border) {
+        let (unit, per_unit) = (hessian.linearisation.unit, &hessian.setting.per_unit);
+        let scale = unit.sqrt();
+        for freedom in self.placement.freedoms.iter() {
+            let scaled = |(&own, per_unit): (&f64, &f64)| if own == 0.0 { own } else { own / (per_unit * scale) };
+            border.freedoms.extend(freedom.iter().zip(per_unit).map(scaled));
+        }
+        border.tip_stiffness.iter_mut().zip(&self.stiffness).for_each(|(sum, own)| *sum += own);
+        if self.penalty > 0.0 {
+            return;
+        }
+        let first = border.lines.len();
+        for unknown in 0..self.violation.len() {
+            border.add_line(Line { unknown, scale, spring: SPRING * unit }, &self.gradients[unknown]);
+        }
+        // An equation that has been emptied holds its own multiplier instead.
+        for weights in &self.placement.emptied {
+            for (i, j) in (0..weights.len()).flat_map(|i| (0..weights.len()).map(move |j| (i, j))) {
+                border.compliance.push((first + i, first + j, weights[i] * weights[j] / (SPRING * unit)));
+            }
+        }
+    }
+
+    fn add_rates(&self, Context { hessian, .. }: Context, forcing: &mut Forcing) {
+        let (model, curve) = (&*hessian.setting.model, hessian.curve);
+        if !model.has_supports() {
+            return;
+        }
+        let rates = self.placement.rates(hessian.setting, &curve.unknowns.base, forcing);
+        forcing.base = rates.base;
+        for (freedom, rate) in self.placement.freedoms.iter().zip(&rates.freedoms) {
+            let unbalanced = -dot(rate, &hessian.linearisation.knots[0]);
+            forcing.residual.base.iter_mut().zip(freedom).for_each(|(sum, direction)| *sum += unbalanced * direction);
+        }
+        let mut weights = vec![0.0; model.width];
+        for (k, rate) in rates.equations.iter().enumerate() {
+            forcing.residual.border[k] += rate.value(curve.tip());
+            weights.iter_mut().zip(&rate.weights).for_each(|(sum, own)| *sum += curve.unknowns.border[k] * own);
+        }
+        let force: Numbers = model.gradient(curve.tip(), &weights, &mut Vec::new()).iter().copied().collect();
+        forcing.tip_force.iter_mut().zip(force).for_each(|(sum, own)| *sum += own);
+    }
+
+    fn has_equations(&self) -> bool {
+        self.penalty == 0.0 && !self.placement.equations.is_empty()
+    }
+
+    fn hold(&mut self, Context { hessian, .. }: Context, hold: Hold) {
+        self.penalty =
+            if let Hold::Penalty(strength) = hold { strength * PENALTY * hessian.linearisation.unit } else { 0.0 };
+    }
+
+    fn update_multipliers(&self, unknowns: &mut Unknowns) {
+        unknowns.border.iter_mut().zip(&self.violation).for_each(|(multiplier, c)| *multiplier += self.penalty * c);
+    }
+
+    fn commit(&mut self) -> bool {
+        self.placement.swivel = self.seen;
+        self.seen.is_some()
+    }
+}

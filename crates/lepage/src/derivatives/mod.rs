@@ -1,0 +1,228 @@
+//! The derivatives of an equilibrium by its parameters, from the linearisation.
+//!
+//! With the unknowns held fixed, a parameter moves the curve by `ζ` and changes the residual by `∂r`. The unknowns answer
+//! with `−H⁻¹ ∂r`, outside any neutral modes. Under light loads, when only the tip is wanted, the six answers to loads on
+//! the tip give that for every parameter, by reciprocity.
+
+mod station;
+
+pub use station::Station;
+
+use crate::discrete::accuracy::{plan_change, plan_mode};
+use crate::discrete::forcing::{Effect, Forcing};
+use crate::discrete::hessian::Motion;
+use crate::discrete::mesh::Plan;
+use crate::discrete::rates::Parting;
+use crate::discrete::unknowns::Unknowns;
+use crate::equilibrium::Seek;
+use crate::equilibrium::corrector::Corrector;
+use crate::equilibrium::linear::Linear;
+use crate::error::{Error, ErrorKind};
+use crate::failure::Step;
+use crate::linear::Operator;
+use crate::linear::reciprocal::Reciprocal;
+use crate::model::Placed;
+use crate::numerics::small::set;
+use crate::numerics::table::pairwise;
+use crate::system::System;
+use crate::thresholds::derivatives::*;
+use nalgebra::{Matrix6, Vector6};
+use station::{Located, load_tip};
+
+/// Why there are no derivatives.
+pub enum Obstacle {
+    /// This parameter parts two breaks, or leaves a corner of a coupling.
+    Parting(usize, Parting),
+    Failed(Error),
+}
+
+fn failed(message: &str) -> Obstacle {
+    Obstacle::Failed(Error::new(ErrorKind::NoEquilibrium, format!("the derivatives are not determined: {message}")))
+}
+
+/// The error for a quantity that a neutral mode changes.
+pub fn undetermined(what: &str) -> Error {
+    let message = format!("{what} is not determined: the shape has a neutral mode, along which it changes at no cost");
+    Error::new(ErrorKind::NoEquilibrium, message)
+}
+
+#[derive(Default)]
+pub struct Sensitivity {
+    /// The motion of each station, for one parameter after another.
+    pub motions: Vec<Vector6<f64>>,
+    /// The same along each neutral mode, scaled to a size of 1. Any multiple of these may be added to a motion.
+    pub neutral: Vec<Vector6<f64>>,
+    /// If the tip is the only station: its motion under unit loads.
+    pub compliance: Matrix6<f64>,
+    pub forcing: Forcing,
+    /// The momenta of those loads, and their answers if they give all else.
+    loads: [Unknowns; 6],
+    reciprocal: Reciprocal,
+    is_reciprocal: bool,
+    stations: Vec<Located>,
+    /// How well an answer must be resolved, and the cuts that this takes.
+    resolution: f64,
+    plan: Plan,
+    answer: Answer,
+}
+
+/// The answer of the unknowns to a change in the residual.
+#[derive(Default)]
+struct Answer {
+    change: Unknowns,
+    motion: Motion,
+    /// The size that it would have without any loads or couplings.
+    bare: f64,
+}
+
+impl Answer {
+    fn find(&mut self, system: &System, linear: &mut Linear, right: &Unknowns, resolution: f64, plan: &mut Plan) {
+        let (space, Self { change, motion, bare }) = (system.space(), self);
+        system.hessian().precondition(right, change);
+        *bare = space.size(change);
+        linear.solve(system, right, REDUCTION * system.tolerance, change);
+        motion.find(&system.setting, &system.curve, &change.base, &change.strain);
+        // What a support takes up leaves only round-off, which no mesh resolves.
+        plan_change(space, change, resolution * (space.size(change) + TAKEN_UP * *bare), plan);
+    }
+}
+
+/// Balances the strains that the norms hardly see, and that decide what moving their ends does: those on very short
+/// elements, and those of very short stretches behind the base.
+fn balance_slivers(system: &mut System) -> Step {
+    for _ in 0..MAX_BALANCINGS {
+        let (mut is_changed, length) = (false, system.setting.length);
+        for (e, element) in system.curve.elements.iter().enumerate() {
+            let floor = if element.start < 0.0 { 0.0 } else { length.recip() };
+            for (strain, correction) in
+                system.curve.unknowns.strain[e].iter_mut().zip(&system.linearisation.correction.strain[e])
+            {
+                let (size, error) = (strain.0[0].abs() + floor, correction.0[0].abs());
+                let is_sliver =
+                    if element.start < 0.0 { size * length < SLIVER } else { element.h() < SLIVER * length };
+                if is_sliver && error > system.tolerance * size && error * length > f64::EPSILON.powi(2) {
+                    *strain = pairwise(strain, correction, |a, b| a - b);
+                    is_changed = true;
+                }
+            }
+        }
+        if !is_changed {
+            break;
+        }
+        system.evaluate(REDUCTION * system.tolerance)?;
+    }
+    Ok(())
+}
+
+impl Sensitivity {
+    /// Finds the derivatives of the last equilibrium, on a mesh that resolves them.
+    pub fn differentiate(
+        &mut self,
+        system: &mut System,
+        corrector: &mut Corrector,
+        seek: Seek,
+        parameters: &[usize],
+        stations: &[Station],
+    ) -> Result<(), Obstacle> {
+        let unresolved = |_| failed("the mesh that they need could not be reached. Loosen the tolerance");
+        loop {
+            balance_slivers(system).map_err(unresolved)?;
+            self.plan.clear(system.curve.elements.len());
+            system.plan_couplings(system.tolerance, true, &mut self.plan);
+            if !self.plan.cuts_any() {
+                self.prepare(system, corrector, stations)?;
+                parameters
+                    .iter()
+                    .try_for_each(|&parameter| self.add_column(system, &mut corrector.linear, parameter))?;
+            }
+            if !self.plan.cuts_any() {
+                break;
+            }
+            system.set_out();
+            system.split(&self.plan).and_then(|_| corrector.settle(system, None, seek)).map_err(unresolved)?;
+        }
+        let mut numbers = self.motions.iter().flat_map(Vector6::as_slice).chain(self.compliance.as_slice());
+        numbers
+            .all(|x| x.is_finite())
+            .then_some(())
+            .ok_or_else(|| failed("a formula has no finite slope at these parameters"))
+    }
+
+    /// Finds what all the parameters share: the factors or the six answers, the compliance, and the neutral motions.
+    fn prepare(&mut self, system: &System, corrector: &mut Corrector, stations: &[Station]) -> Result<(), Obstacle> {
+        let (Corrector { linear, newton, settled, .. }, hessian) = (corrector, system.hessian());
+        let is_tip = stations == [Station::Moving(system.setting.model.length)];
+        set(&mut self.stations, stations.iter().map(|&station| Located::new(system, station, is_tip)));
+        self.motions.clear();
+        self.neutral.clear();
+        self.resolution = if is_tip { TIP_RESOLUTION * system.tolerance.sqrt() } else { RESOLUTION * system.tolerance };
+        if is_tip {
+            load_tip(hessian, &mut self.loads);
+        }
+        self.is_reciprocal = is_tip
+            && settled.verdict.is_bounded
+            && self.reciprocal.solve(system, &newton.bound, &self.loads, system.tolerance);
+        if self.is_reciprocal {
+            for (direction, load) in self.loads.iter().enumerate() {
+                self.compliance.row_mut(direction).copy_from_slice(&self.reciprocal.work(hessian, load));
+            }
+            // A blend of the answers, equal in energy, is as rough as any of them.
+            let share =
+                |k: usize| Some(self.compliance[(k, k)].sqrt().recip()).filter(|x| x.is_normal()).unwrap_or(0.0);
+            self.reciprocal.blend(hessian, std::array::from_fn(share), &mut self.answer.change);
+            plan_mode(system.space(), &self.answer.change, self.resolution, &mut self.plan);
+            return Ok(());
+        }
+        linear.null_space.retain(|mode| mode.eigenvalue.abs() <= settled.verdict.doubt);
+        linear.factorise(system).map_err(|_| failed("the shape is at a critical point"))?;
+        for (direction, load) in self.loads.iter().enumerate().filter(|_| is_tip) {
+            self.answer.find(system, linear, load, self.resolution, &mut self.plan);
+            self.compliance.set_column(direction, &self.stations[0].read(&self.answer.motion));
+        }
+        for mode in linear.null_space.modes().iter().map(|mode| mode.change()) {
+            self.answer.motion.find(&system.setting, &system.curve, &mode.base, &mode.strain);
+            self.neutral.extend(
+                self.stations.iter().map(|station| station.read(&self.answer.motion) / system.space().size(mode)),
+            );
+        }
+        Ok(())
+    }
+
+    fn add_column(&mut self, system: &System, linear: &mut Linear, parameter: usize) -> Result<(), Obstacle> {
+        let Self { forcing, motions, stations, answer, plan, .. } = self;
+        let (model, hessian, first) = (&*system.setting.model, system.hessian(), motions.len());
+        let effect = system.force(parameter, self.is_reciprocal && hessian.n() == 6, forcing);
+        let effect = effect.and_then(|effect| system.leaves_corner(forcing).map_or(Ok(effect), Err));
+        let effect = effect.map_err(|parting| Obstacle::Parting(parameter, parting))?;
+        let has_rough_terms = model.terms.iter().any(Placed::may_be_rough);
+        if has_rough_terms {
+            forcing.rates.plan(&system.setting, &system.curve, system.tolerance, plan);
+        }
+        let carried = Some(&forcing.motion).filter(|_| effect == Effect::Moves);
+        motions.extend(stations.iter().map(|station| station.motion(system, &forcing.rates, carried)));
+        if effect == Effect::LoadsTip {
+            motions[first] += self.compliance.tr_mul(&Vector6::from_column_slice(&forcing.motion.carry));
+        } else if self.is_reciprocal {
+            motions[first] -= Vector6::from(self.reciprocal.work(hessian, &forcing.residual));
+            let is_rough = |(term, &is_moving): (&Placed, &bool)| is_moving && term.may_be_rough();
+            if has_rough_terms && model.terms.iter().zip(&forcing.rates.is_moving).any(is_rough) {
+                hessian.precondition(&forcing.residual, &mut answer.change);
+                plan_mode(system.space(), &answer.change, self.resolution, plan);
+            }
+        } else {
+            answer.find(system, linear, &forcing.residual, self.resolution, plan);
+            motions[first..]
+                .iter_mut()
+                .zip(stations)
+                .for_each(|(motion, station)| *motion -= station.read(&answer.motion));
+            let size = answer.bare + system.space().size(&answer.change);
+            if linear.null_space.last_push(system.space(), &forcing.residual) > PUSHED * size {
+                return Err(failed(&format!(
+                    "the shape has a neutral mode, along which it can move at no cost, and `{}` pushes it that way",
+                    model.names[parameter]
+                )));
+            }
+        }
+        Ok(())
+    }
+}

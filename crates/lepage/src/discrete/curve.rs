@@ -1,0 +1,186 @@
+//! A curve in the group: the strain at the nodes of a mesh, and the configuration that it integrates to.
+
+use super::mesh::{Element, Plan};
+use super::nodal::State;
+use super::setting::{Numbers, Setting};
+use super::unknowns::{Space, Unknowns};
+use crate::kinematics::{Advance, Arc};
+use crate::model::Factor;
+use crate::numerics::gauss::nodes_of;
+use crate::numerics::table::Table;
+use crate::terms::Site;
+use crate::thresholds::mesh::{PICARD_FLOOR, PICARD_SHARE};
+use lepage_expr::simd::Lanes;
+use lepage_expr::vectorise;
+
+#[derive(Default)]
+pub struct Curve {
+    pub elements: Vec<Element>,
+    pub coefficients: Table,
+    pub unknowns: Unknowns,
+    /// The configuration at the base.
+    pub base: Vec<f64>,
+    /// The configuration at the nodes.
+    pub nodes: Table,
+    /// The configuration at the start of each element, then at the tip.
+    pub knots: Table<f64>,
+    scratch: Vec<Lanes>,
+}
+
+/// How an attempt to integrate the strain ended.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Advanced {
+    Done,
+    /// Some elements turn too far.
+    MustSplit,
+    Undefined,
+}
+
+impl Curve {
+    #[inline(always)]
+    pub fn space<'a>(&'a self, setting: &'a Setting) -> Space<'a> {
+        Space { setting, elements: &self.elements }
+    }
+
+    /// Copies all but the coefficients.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.elements.clone_from(&other.elements);
+        self.unknowns.clone_from(&other.unknowns);
+        self.base.clone_from(&other.base);
+        self.nodes.clone_from(&other.nodes);
+        self.knots.clone_from(&other.knots);
+    }
+
+    pub fn save(&self, state: &mut State) {
+        state.unknowns.renew(&self.elements).clone_from(&self.unknowns);
+        state.base.clone_from(&self.base);
+    }
+
+    /// Takes a state on the present mesh, and keeps the configuration as a guess.
+    pub fn recall(&mut self, setting: &Setting, state: &mut State) {
+        self.unknowns.clone_from(state.unknowns.on(Space { setting, elements: &self.elements }));
+        self.base.clone_from(&state.base);
+    }
+
+    /// Adds `factor` times a change of the unknowns.
+    pub fn displace(&mut self, setting: &Setting, factor: f64, change: &Unknowns) {
+        Space { setting, elements: &self.elements }.add(&mut self.unknowns, factor, change);
+        if change.base.iter().any(|&motion| motion != 0.0) {
+            let zeta: Numbers = change.base.iter().map(|motion| factor * motion).collect();
+            setting.displace(&zeta, &mut self.base);
+        }
+    }
+
+    /// Forgets the configuration, after the elements have changed or the strain has been undefined.
+    pub fn forget_configuration(&mut self, setting: &Setting) {
+        self.nodes.reset(self.elements.len(), setting.model.width);
+        self.knots.reshape(self.elements.len() + 1, setting.model.width);
+    }
+
+    pub fn load_coefficients(&mut self, setting: &Setting) {
+        self.scratch.resize(setting.model.scratch, Lanes::ZERO);
+        self.coefficients.reshape(self.elements.len(), setting.coefficient_width);
+        vectorise!(setting.isa, _simd => for (e, element) in self.elements.iter().enumerate() {
+            let s = nodes_of(element.start, element.h());
+            setting.fill_coefficients(element.piece, &s, &mut self.scratch, &mut self.coefficients[e]);
+        });
+    }
+
+    /// Puts the rigid strains at their reference values.
+    pub fn hold_rigid(&mut self, setting: &Setting) {
+        for (e, element) in self.elements.iter().enumerate() {
+            let rigid = setting.pieces[element.piece].rigid;
+            if rigid != 0 {
+                setting.hold(element.piece, rigid, &self.coefficients[e], &mut self.unknowns.strain[e]);
+            }
+        }
+    }
+
+    /// Takes the reference strain on the present elements, or zero where there is none.
+    pub fn rest(&mut self, setting: &Setting) {
+        self.load_coefficients(setting);
+        self.forget_configuration(setting);
+        Space { setting, elements: &self.elements }.zero(&mut self.unknowns);
+        self.base.clone_from(&setting.base);
+        for (e, element) in self.elements.iter().enumerate() {
+            let (row, strain) = (&self.coefficients[e], &mut self.unknowns.strain[e]);
+            setting.hold(element.piece, u128::MAX, row, strain);
+            let terms = setting.terms(&setting.pieces[element.piece].spans);
+            let mut total = 0.0;
+            for (i, value, stiffness) in
+                terms.filter_map(|(member, placed)| placed.term.preference(&row[member.coefficients.clone()]))
+            {
+                if stiffness > 0.0 {
+                    total += stiffness;
+                    strain[i] = Lanes(strain[i].0.map(|mean| mean + (value - mean) * (stiffness / total)));
+                }
+            }
+        }
+    }
+
+    /// Integrates the strain from the base, to within `accuracy` in all, and plans the cuts that it needs for that.
+    pub fn advance(&mut self, setting: &Setting, accuracy: f64, Plan(parts): &mut Plan) -> Advanced {
+        let accuracy = (PICARD_SHARE * accuracy / self.elements.len() as f64).max(PICARD_FLOOR);
+        self.knots[0].copy_from_slice(&self.base);
+        parts.clear();
+        let mut outcome = Advanced::Done;
+        for (e, element) in self.elements.iter().enumerate() {
+            let (start, end) = self.knots.with_next(e);
+            let mut count = 1;
+            for Factor { kinematics, strain, configuration, .. } in &setting.model.factors {
+                let excess = kinematics.advance(Advance {
+                    isa: setting.isa,
+                    h: element.h(),
+                    strain: &self.unknowns.strain[e][strain.clone()],
+                    start: &start[configuration.clone()],
+                    nodes: &mut self.nodes[e][configuration.clone()],
+                    end: &mut end[configuration.clone()],
+                    accuracy,
+                });
+                if !excess.is_finite() {
+                    return Advanced::Undefined;
+                } else if excess > 0.0 {
+                    (count, outcome) = (count.max((1.5 * excess).ceil() as usize), Advanced::MustSplit);
+                }
+            }
+            parts.push(count);
+        }
+        outcome
+    }
+
+    /// A factor's part of an element.
+    #[inline(always)]
+    pub fn arc(&self, setting: &Setting, e: usize, factor: &Factor) -> Arc<'_> {
+        let (strain, nodes) =
+            (&self.unknowns.strain[e][factor.strain.clone()], &self.nodes[e][factor.configuration.clone()]);
+        Arc { isa: setting.isa, h: self.elements[e].h(), strain, nodes }
+    }
+
+    #[inline(always)]
+    pub fn site(&self, setting: &Setting, e: usize) -> Site<'_> {
+        setting.site(&self.unknowns.strain[e], &self.nodes[e], &self.coefficients[e])
+    }
+
+    pub fn tip(&self) -> &[f64] {
+        &self.knots[self.elements.len()]
+    }
+
+    /// Whether every load has an energy.
+    pub fn is_conservative(&self, setting: &Setting) -> bool {
+        let lacks = |members, row: &[Lanes]| {
+            setting.terms(members).any(|(member, placed)| placed.term.lacks_energy(&row[member.coefficients.clone()]))
+        };
+        let mut spans = self.elements.iter().enumerate();
+        let mut points = setting.pieces.iter().enumerate();
+        !spans.any(|(e, element)| lacks(&setting.pieces[element.piece].spans, &self.coefficients[e]))
+            && !points.any(|(number, piece)| lacks(&piece.points, &setting.point_coefficients[number]))
+    }
+
+    /// Writes the momentum that a unit of `π` in one direction has on an element, in that direction's factor.
+    #[inline]
+    pub fn lever(&self, setting: &Setting, e: usize, direction: usize, momentum: &mut [Lanes]) {
+        let factor = setting.model.factor_of(direction);
+        let own = &mut momentum[factor.strain.clone()];
+        factor.kinematics.lever(self.arc(setting, e, factor), direction - factor.strain.start, own);
+    }
+}

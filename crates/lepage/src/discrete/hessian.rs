@@ -1,0 +1,230 @@
+//! The derivative of the residual, as an operator: the second variation, when the loads have an energy.
+//!
+//! A change `x` of the strain moves the sections beyond it by `ζ`, which changes the momentum on those before:
+//! `H x = P x + Qᵀ ζ − δp`, where `δp` gathers the change of force `Q x + J ζ` and the turning of the frames.
+//!
+//! The *metric* `M` is `P`, made positive definite where it is not. Eigenvalues `μ` are those of `H x = μ M x`: 1 without
+//! loads, and 0 at a critical load.
+
+use super::curve::Curve;
+use super::linearisation::Linearisation;
+use super::pointwise;
+use super::setting::{Piece, Setting};
+use super::unknowns::{Space, Unknowns};
+use crate::kinematics::Variation;
+use crate::model::Factor;
+use crate::numerics::small::dot;
+use crate::numerics::table::{Table, clear, triangle};
+use lepage_expr::simd::Lanes;
+
+#[derive(Clone, Copy)]
+pub struct Hessian<'a> {
+    pub setting: &'a Setting,
+    pub curve: &'a Curve,
+    pub linearisation: &'a Linearisation,
+}
+
+/// The motion that a change causes, and the room that a product needs.
+#[derive(Default)]
+pub struct Motion {
+    pub zeta: Table,
+    /// `ζ` at the end of each element.
+    pub ends: Table<f64>,
+    /// `ζ` on the way out, `δπ` on the way back.
+    pub carry: Vec<f64>,
+    pub force: Vec<Lanes>,
+    pub(super) rows: Vec<Lanes>,
+}
+
+impl Motion {
+    pub fn prepare(&mut self, count: usize, n: usize) {
+        self.zeta.reshape(count, n);
+        self.ends.reshape(count, n);
+        self.carry.resize(n, 0.0);
+        self.force.resize(n, Lanes::ZERO);
+    }
+
+    /// Finds the motion that a change of the strains causes, when the base moves in its first directions.
+    pub fn find(&mut self, setting: &Setting, curve: &Curve, base: &[f64], x: &Table) {
+        self.prepare(curve.elements.len(), setting.model.jet.n);
+        self.carry.fill(0.0);
+        self.carry[..base.len()].copy_from_slice(base);
+        (0..curve.elements.len()).for_each(|e| self.vary(setting, curve, e, &x[e], true));
+    }
+
+    /// Carries `ζ` through an element, whose strain changes by `x`. Unless `whole`, only as far as a product needs.
+    #[inline]
+    fn vary(&mut self, setting: &Setting, curve: &Curve, e: usize, x: &[Lanes], whole: bool) {
+        for factor in &setting.model.factors {
+            let (own, arc) = (|| factor.strain.clone(), curve.arc(setting, e, factor));
+            let whole = whole || setting.model.coupling & factor.mask != 0;
+            factor.kinematics.vary(arc, &x[own()], whole, &mut self.carry[own()], &mut self.zeta[e][own()]);
+        }
+        if whole || setting.model.coupling != 0 {
+            self.ends[e].copy_from_slice(&self.carry);
+        }
+    }
+}
+
+impl<'a> Hessian<'a> {
+    pub fn n(&self) -> usize {
+        self.setting.model.jet.n
+    }
+
+    pub fn count(&self) -> usize {
+        self.curve.elements.len()
+    }
+
+    pub fn space(&self) -> Space<'a> {
+        self.curve.space(self.setting)
+    }
+
+    pub(super) fn piece(&self, e: usize) -> &'a Piece {
+        &self.setting.pieces[self.curve.elements[e].piece]
+    }
+
+    /// J of the terms on a knot, by rows, if they have one. Knot 0 is the base.
+    #[inline]
+    pub fn point_stiffness(&self, knot: usize) -> Option<&'a [f64]> {
+        let before = knot.checked_sub(1).map(|e| self.curve.elements[e]);
+        let piece = before.map_or(Some(0), |element| element.closes.then_some(element.piece))?;
+        self.setting.pieces[piece].coupled_end.then(|| &self.linearisation.point_stiffness[piece])
+    }
+
+    /// Carries `ζ` through an element for a change in one factor alone, which leaves the others at rest.
+    pub(super) fn vary_factor(&self, e: usize, factor: &Factor, x: &[Lanes], motion: &mut Motion) {
+        let (own, arc) = (|| factor.strain.clone(), self.curve.arc(self.setting, e, factor));
+        motion.zeta[e].fill(Lanes::ZERO);
+        factor.kinematics.vary(arc, &x[own()], true, &mut motion.carry[own()], &mut motion.zeta[e][own()]);
+    }
+
+    /// Carries `δπ` back through that element, and writes all of its response but that of `P`.
+    pub(super) fn respond_to_factor(
+        &self,
+        e: usize,
+        factor: &Factor,
+        x: &[Lanes],
+        motion: &mut Motion,
+        out: &mut [Lanes],
+    ) {
+        let (coupling, jet) = ((self.piece(e).coupling, factor.strain.clone()), &self.linearisation.jets[e]);
+        pointwise::couple_part(self.setting.isa, coupling, jet, [x, &motion.zeta[e]], out, &mut motion.force);
+        self.transmit(e, x, motion, out);
+    }
+
+    /// Takes in the change of the forces at the far end of an element.
+    #[inline(always)]
+    fn cross_knot(&self, e: usize, motion: &mut Motion) {
+        if let Some(stiffness) = self.point_stiffness(e + 1) {
+            let rows = motion.carry.iter_mut().zip(stiffness.chunks(self.n()));
+            rows.for_each(|(momentum, row)| *momentum -= dot(row, &motion.ends[e]));
+        }
+    }
+
+    /// Carries the change of force back through an element, and subtracts `δp`.
+    #[inline(always)]
+    fn transmit(&self, e: usize, x: &[Lanes], motion: &mut Motion, out: &mut [Lanes]) {
+        let coupling = self.piece(e).coupling;
+        for factor in &self.setting.model.factors {
+            let own = || factor.strain.clone();
+            let force = (coupling & factor.mask != 0).then(|| &motion.force[own()]);
+            let variation = Variation { strain: &x[own()], zeta: &motion.zeta[e][own()], force };
+            let (arc, lab) = (self.curve.arc(self.setting, e, factor), &self.linearisation.lab[e][own()]);
+            factor.kinematics.transmit_variation(arc, lab, variation, &mut motion.carry[own()], &mut out[own()]);
+        }
+    }
+
+    /// `out += (H − P) x`, with a clamped base and a free tip. The motion must have been prepared.
+    pub fn add_product(&self, x: &Table, motion: &mut Motion, out: &mut Table) {
+        motion.carry.fill(0.0);
+        (0..self.count()).for_each(|e| motion.vary(self.setting, self.curve, e, &x[e], false));
+        motion.carry.fill(0.0);
+        for e in (0..self.count()).rev() {
+            let (coupling, jet) = (self.piece(e).coupling, &self.linearisation.jets[e]);
+            if coupling != 0 {
+                let changes = [&x[e], &motion.zeta[e]];
+                pointwise::couple(self.setting.isa, (self.n(), coupling), jet, changes, &mut out[e], &mut motion.force);
+            }
+            self.cross_knot(e, motion);
+            self.transmit(e, &x[e], motion, &mut out[e]);
+        }
+    }
+
+    /// The change in the residual when the base moves by a unit in one direction. `still` is a row of zeros.
+    pub fn rigid_product(&self, direction: usize, still: &[Lanes], motion: &mut Motion, out: &mut Table) {
+        let factor = self.setting.model.factor_of(direction);
+        motion.prepare(self.count(), self.n());
+        out.reshape(self.count(), self.n());
+        if self.setting.model.coupling & factor.mask != 0 {
+            motion.carry.iter_mut().enumerate().for_each(|(i, zeta)| *zeta = f64::from(i == direction));
+            for e in 0..self.count() {
+                self.vary_factor(e, factor, still, motion);
+                motion.ends[e].copy_from_slice(&motion.carry);
+            }
+        } else {
+            // Only the turning matters, and every section turns alike.
+            clear(self.setting.isa, motion.zeta.cells_mut());
+            motion.ends.cells_mut().fill(0.0);
+            (0..self.count()).for_each(|e| motion.zeta[e][direction] = Lanes::splat(1.0));
+        }
+        motion.carry.fill(0.0);
+        for e in (0..self.count()).rev() {
+            self.cross_knot(e, motion);
+            if self.piece(e).coupling == 0 {
+                out[e].fill(Lanes::ZERO);
+                self.transmit(e, still, motion, &mut out[e]);
+            } else {
+                self.respond_to_factor(e, factor, still, motion, &mut out[e]);
+            }
+        }
+    }
+
+    /// `z = M⁻¹ r`.
+    pub fn precondition(&self, r: &Unknowns, z: &mut Unknowns) {
+        self.space().shape(z);
+        for e in 0..self.count() {
+            pointwise::solve(self.setting.isa, self.n(), &self.linearisation.metric[e], &r.strain[e], &mut z.strain[e]);
+        }
+        for (i, (z, r)) in z.base.iter_mut().zip(&r.base).enumerate().filter(|(_, (_, r))| **r != 0.0) {
+            *z = r / self.linearisation.base_metric(self.setting, i);
+        }
+    }
+
+    /// `out = M x`, in which multipliers have no part.
+    pub fn metric(&self, x: &Unknowns, out: &mut Unknowns) {
+        let (setting, primal) = (self.setting, self.setting.model.multipliers.start);
+        self.space().shape(out);
+        for e in 0..self.count() {
+            let p = &self.linearisation.jets[e][setting.model.jet.p()..];
+            let boosts = &self.linearisation.metric[e][triangle(self.n())..];
+            let strains = pointwise::first_free(primal, self.piece(e).rigid)..primal;
+            pointwise::multiply(setting.isa, strains, p, boosts, [0.0, 1.0], &x.strain[e], &mut out.strain[e]);
+            out.strain[e][primal..].fill(Lanes::ZERO);
+        }
+        for (i, (out, x)) in out.base.iter_mut().zip(&x.base).enumerate() {
+            *out = x * self.linearisation.base_metric(setting, i);
+        }
+    }
+
+    /// `out = N x`: the momentum of a force that is the motion itself, with positions over the length. `x·N x` is the mean
+    /// of the squared motion.
+    pub fn mass(&self, x: &Unknowns, motion: &mut Motion, out: &mut Unknowns) {
+        let setting = self.setting;
+        motion.find(setting, self.curve, &x.base, &x.strain);
+        self.space().zero(out);
+        let Motion { zeta, carry, force, rows, .. } = motion;
+        rows.resize(self.n(), Lanes::ZERO);
+        carry.fill(0.0);
+        for e in (0..self.count()).rev() {
+            for (i, per_unit) in setting.per_unit.iter().enumerate() {
+                force[i].0 = zeta[e][i].0.map(|zeta| zeta * per_unit.powi(2) / setting.length);
+            }
+            for factor in &setting.model.factors {
+                let (own, arc) = (|| factor.strain.clone(), self.curve.arc(setting, e, factor));
+                let residual = &mut out.strain[e][own()];
+                factor.kinematics.transmit(arc, &force[own()], &mut carry[own()], &mut rows[own()], residual);
+            }
+        }
+        out.base.iter_mut().zip(carry).for_each(|(out, momentum)| *out = -*momentum);
+    }
+}

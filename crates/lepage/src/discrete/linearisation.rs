@@ -1,0 +1,216 @@
+//! The energy of a curve, its derivatives at the nodes, and how far the curve is from equilibrium.
+//!
+//! The residual is the paper's: `∂L/∂ξ` less the momentum `p` that the loads beyond each section put on it.
+
+use super::curve::Curve;
+use super::pointwise;
+use super::setting::Setting;
+use super::unknowns::Unknowns;
+use crate::failure::{Step, StepFailure};
+use crate::model::Placed;
+use crate::numerics::gauss::{WEIGHTS, weighted};
+use crate::numerics::table::{Table, bits, clear, packed, splat};
+use crate::terms::Jet;
+use lepage_expr::simd::Lanes;
+use lepage_expr::vectorise;
+
+#[derive(Default)]
+pub struct Linearisation {
+    pub energy: f64,
+    /// Whether `P` is positive definite everywhere.
+    pub is_convex: bool,
+    /// Whether a term is near its singularity.
+    pub is_near_singularity: bool,
+    pub jets: Table,
+    /// The factors of the metric.
+    pub metric: Table,
+    /// The momentum `π` at the nodes.
+    pub lab: Table,
+    /// `π` at the base and then at the end of each element, on the base's side of any point load.
+    pub knots: Table<f64>,
+    /// J of the terms at the end of each piece.
+    pub point_stiffness: Table<f64>,
+    pub residual: Unknowns,
+    /// `M⁻¹` times the residual: the change of strain that would balance it if `p` stayed as it is.
+    pub correction: Unknowns,
+    /// A typical energy, if there are supports to compare with it.
+    pub unit: f64,
+    work: Work,
+}
+
+#[derive(Default)]
+struct Work {
+    jet: Vec<Lanes>,
+    configuration: Vec<Lanes>,
+    scratch: Vec<Lanes>,
+    carry: Vec<f64>,
+}
+
+impl Work {
+    fn prepare(&mut self, setting: &Setting) {
+        let model = &*setting.model;
+        self.jet.resize(model.jet_width(), Lanes::ZERO);
+        self.configuration.resize(model.width, Lanes::ZERO);
+        self.scratch.resize(model.scratch, Lanes::ZERO);
+    }
+
+    /// Sums, in `self.jet`, the wanted terms at the end of a piece. Returns whether it has any terms.
+    fn point(
+        &mut self,
+        setting: &Setting,
+        piece: usize,
+        configuration: &[f64],
+        wanted: impl Fn(&Placed) -> bool,
+    ) -> bool {
+        let (members, jet) = (&setting.pieces[piece].points, setting.model.jet);
+        if !members.is_empty() {
+            vectorise!(setting.isa, _simd => splat(configuration, &mut self.configuration));
+            self.jet[..if setting.pieces[piece].coupled_end { jet.width(true) } else { jet.p() }].fill(Lanes::ZERO);
+            let site = setting.site(&[], &self.configuration, &setting.point_coefficients[piece]);
+            setting.add_terms(members, wanted, site, &mut self.jet, &mut self.scratch);
+        }
+        !members.is_empty()
+    }
+}
+
+impl Linearisation {
+    /// Evaluates a curve that has been advanced. `tip_force` is the gradient of what else acts on its tip, or empty.
+    pub fn evaluate(&mut self, setting: &Setting, curve: &Curve, tip_force: &[f64]) -> Step {
+        let (model, count) = (&*setting.model, curve.elements.len());
+        let (jet, n) = (model.jet, model.jet.n);
+        self.jets.reshape(count, model.jet_width());
+        self.metric.reshape(count, pointwise::width(n));
+        self.knots.reshape(count + 1, n);
+        self.point_stiffness.reshape(setting.pieces.len(), if model.coupling != 0 { n * n } else { 0 });
+        self.lab.reshape(count, n);
+        curve.space(setting).shape(&mut self.residual);
+        curve.space(setting).shape(&mut self.correction);
+        self.work.prepare(setting);
+        self.work.carry.clear();
+        self.work.carry.resize(n, 0.0);
+        self.work.carry.iter_mut().zip(tip_force).for_each(|(momentum, force)| *momentum = -force);
+        (self.energy, self.is_near_singularity) = (0.0, false);
+
+        let (mut boosts, dual) = (0.0, model.multiplier_mask());
+        for (e, element) in curve.elements.iter().enumerate().rev() {
+            let piece = &setting.pieces[element.piece];
+            if element.closes {
+                self.cross_knot(setting, element.piece, &curve.knots[e + 1]);
+            }
+            self.knots[e + 1].copy_from_slice(&self.work.carry);
+            let sum = &mut self.jets[e];
+            clear(setting.isa, &mut sum[..jet.q()]);
+            for row in bits(piece.coupling) {
+                [jet.q(), jet.j()].into_iter().for_each(|first| sum[first + row * n..][..n].fill(Lanes::ZERO));
+            }
+            setting.add_terms(&piece.spans, |_| true, curve.site(setting, e), sum, &mut self.work.scratch);
+            self.energy += element.h() * weighted(&WEIGHTS, &sum[Jet::ENERGY]);
+            self.is_near_singularity |= sum[Jet::ALARM] != Lanes::ZERO;
+            boosts += pointwise::factorise(
+                setting.isa,
+                n,
+                &sum[jet.p()..],
+                [setting.fixed(element.piece), dual],
+                &mut self.metric[e],
+            );
+
+            self.residual.strain[e].copy_from_slice(&sum[Jet::MOMENTUM..][..n]);
+            for factor in &model.factors {
+                let own = || factor.strain.clone();
+                let (force, carry) = (&sum[jet.force()..][own()], &mut self.work.carry[own()]);
+                let (lab, residual) = (&mut self.lab[e][own()], &mut self.residual.strain[e][own()]);
+                factor.kinematics.transmit(curve.arc(setting, e, factor), force, carry, lab, residual);
+            }
+            pointwise::solve(setting.isa, n, &self.metric[e], &self.residual.strain[e], &mut self.correction.strain[e]);
+        }
+        self.cross_knot(setting, 0, &curve.knots[0]);
+        self.knots[0].copy_from_slice(&self.work.carry);
+        self.is_convex = boosts == 0.0;
+        if model.has_supports() {
+            self.unit = self.energy_unit(setting);
+        }
+        (self.energy + boosts + self.knots[0].iter().sum::<f64>())
+            .is_finite()
+            .then_some(())
+            .ok_or(StepFailure::Undefined)
+    }
+
+    /// The energy that it takes to bend the whole filament by about a radian, where it is softest.
+    pub fn energy_unit(&self, setting: &Setting) -> f64 {
+        let mut softest = 0.0f64;
+        for factors in self.metric.cells().chunks_exact(self.metric.width()) {
+            for (i, per_unit) in setting.per_unit.iter().enumerate() {
+                softest = softest.max(factors[packed(i, i)].0[0] * per_unit * per_unit);
+            }
+        }
+        Some((setting.length * softest).recip()).filter(|unit| unit.is_normal()).unwrap_or(1.0)
+    }
+
+    /// The metric of the base's motion in a direction.
+    pub fn base_metric(&self, setting: &Setting, direction: usize) -> f64 {
+        self.unit * setting.per_unit[direction].powi(2)
+    }
+
+    /// Takes in the terms at the end of a piece.
+    fn cross_knot(&mut self, setting: &Setting, piece: usize, configuration: &[f64]) {
+        if self.work.point(setting, piece, configuration, |_| true) {
+            let (Work { jet: sum, carry, .. }, jet) = (&mut self.work, setting.model.jet);
+            self.energy += sum[Jet::ENERGY].0[0];
+            carry.iter_mut().zip(&sum[jet.force()..]).for_each(|(momentum, force)| *momentum -= force.0[0]);
+            if setting.pieces[piece].coupled_end {
+                self.point_stiffness[piece]
+                    .iter_mut()
+                    .zip(&sum[jet.j()..])
+                    .for_each(|(kept, entry)| *kept = entry.0[0]);
+            }
+        }
+    }
+
+    /// The energy of a curve at its reference strain, with these coefficients, leaving all else here as it is.
+    pub fn energy_at_rest(&mut self, setting: &Setting, curve: &Curve, coefficients: &Table) -> f64 {
+        let (work, wanted) = (&mut self.work, |placed: &Placed| !placed.is_elastic && placed.penalty.is_none());
+        work.prepare(setting);
+        let mut energy = if work.point(setting, 0, &curve.knots[0], wanted) { work.jet[Jet::ENERGY].0[0] } else { 0.0 };
+        for (e, element) in curve.elements.iter().enumerate() {
+            work.jet[Jet::ENERGY] = Lanes::ZERO;
+            let site = setting.site(&curve.unknowns.strain[e], &curve.nodes[e], &coefficients[e]);
+            for (member, placed) in setting.terms(&setting.pieces[element.piece].spans).filter(|own| wanted(own.1)) {
+                placed.term.add_energy(member.site(site), setting.weight(placed), &mut work.jet, &mut work.scratch);
+            }
+            energy += element.h() * weighted(&WEIGHTS, &work.jet[Jet::ENERGY]);
+            if element.closes && work.point(setting, element.piece, &curve.knots[e + 1], wanted) {
+                energy += work.jet[Jet::ENERGY].0[0];
+            }
+        }
+        energy
+    }
+
+    /// Finds a term whose jet is not finite on a curve, and the place.
+    pub fn undefined_term(&mut self, setting: &Setting, curve: &Curve) -> Option<(usize, f64)> {
+        let work = &mut self.work;
+        work.prepare(setting);
+        let is_undefined = |jet: &[Lanes]| !jet.iter().flat_map(|lanes| lanes.0).all(f64::is_finite);
+        for (e, element) in curve.elements.iter().enumerate() {
+            let piece = &setting.pieces[element.piece];
+            for (members, s) in [(&piece.spans, element.start), (&piece.points, element.end)] {
+                for (member, suspect) in setting.terms(members) {
+                    work.jet.fill(Lanes::ZERO);
+                    if *members == piece.spans {
+                        suspect.term.add(
+                            member.site(curve.site(setting, e)),
+                            setting.weight(suspect),
+                            &mut work.jet,
+                            &mut work.scratch,
+                        );
+                    } else if element.closes {
+                        work.point(setting, element.piece, &curve.knots[e + 1], |placed| std::ptr::eq(placed, suspect));
+                    }
+                    if is_undefined(&work.jet) {
+                        return Some((member.term, s));
+                    }
+                }
+            }
+        }
+        None
+    }
+}

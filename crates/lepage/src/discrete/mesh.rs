@@ -1,0 +1,183 @@
+//! Elements, and nodal values moved from one set of them to another.
+
+use super::setting::Setting;
+use crate::numerics::gauss::{interpolation, nodes_of, value_at};
+use crate::numerics::table::Table;
+use crate::thresholds::mesh::*;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Element {
+    pub start: f64,
+    pub end: f64,
+    pub piece: usize,
+    /// Whether it is the last of its piece.
+    pub closes: bool,
+}
+
+impl Element {
+    pub fn h(&self) -> f64 {
+        self.end - self.start
+    }
+
+    /// Its equal parts.
+    pub fn parts(self, count: usize) -> impl Iterator<Item = Self> {
+        let knot = move |i: usize| if i == count { self.end } else { self.start + self.h() * i as f64 / count as f64 };
+        (0..count).map(move |i| Self {
+            start: knot(i),
+            end: knot(i + 1),
+            closes: self.closes && i + 1 == count,
+            ..self
+        })
+    }
+}
+
+/// How many parts each element is to be cut into.
+#[derive(Default)]
+pub struct Plan(pub Vec<usize>);
+
+impl Plan {
+    /// Leaves each of so many elements whole.
+    pub fn clear(&mut self, count: usize) {
+        self.0.clear();
+        self.0.resize(count, 1);
+    }
+
+    /// Asks for at least so many parts of an element.
+    #[inline]
+    pub fn cut(&mut self, e: usize, parts: usize) {
+        self.0[e] = self.0[e].max(parts);
+    }
+
+    pub fn cuts_any(&self) -> bool {
+        self.0.iter().any(|&parts| parts > 1)
+    }
+}
+
+/// The most elements that a solve may use.
+pub fn limit(setting: &Setting) -> usize {
+    (MAX_ENTRIES / setting.model.jet.n.pow(2)).min(MAX_ELEMENTS)
+}
+
+/// Cuts each element into its number of parts. Fails, and leaves `finer` unspecified, past the limit.
+pub fn split(setting: &Setting, elements: &[Element], Plan(parts): &Plan, finer: &mut Vec<Element>) -> bool {
+    let fits = parts.iter().fold(0, |sum: usize, &count| sum.saturating_add(count)) <= limit(setting);
+    let is_too_short =
+        |(element, &count): (&Element, &usize)| count > 1 && element.h() < SHORTEST * setting.length * count as f64;
+    let is_possible = fits && !elements.iter().zip(parts).any(is_too_short);
+    if is_possible {
+        finer.clear();
+        finer.extend(elements.iter().zip(parts).flat_map(|(element, &count)| element.parts(count)));
+    }
+    is_possible
+}
+
+/// A place that calls for a knot within `reach` of it.
+#[derive(Clone, Copy, Debug)]
+pub struct Corner {
+    pub s: f64,
+    pub reach: f64,
+}
+
+/// Gives each corner a knot: the nearest if that is free to move, or else a new one. Returns whether any changed.
+pub fn align(corners: &[Corner], elements: &mut Vec<Element>) -> bool {
+    let mut is_changed = false;
+    for corner in corners {
+        let e = locate(elements, corner.s);
+        let element = elements[e];
+        let is_late = corner.s - element.start > element.end - corner.s;
+        // The nearer knot is the start of this element.
+        let (knot, after) = if is_late { (element.end, e + 1) } else { (element.start, e) };
+        let distance = (corner.s - knot).abs();
+        if distance <= corner.reach {
+            continue;
+        }
+        let is_free = after > 0
+            && !elements[after - 1].closes
+            && corners.iter().all(|other| (other.s - knot).abs() > other.reach);
+        if is_free {
+            (elements[after - 1].end, elements[after].start) = (corner.s, corner.s);
+        } else {
+            elements[e].start = corner.s;
+            elements.insert(e, Element { end: corner.s, closes: false, ..element });
+        }
+        is_changed = true;
+    }
+    is_changed
+}
+
+/// The element that holds `s`; on a knot, the one on the base's side.
+pub fn locate(elements: &[Element], s: f64) -> usize {
+    elements.partition_point(|element| element.end < s).min(elements.len() - 1)
+}
+
+/// The element that a sample at `s` is read from, and how far along it that is.
+pub fn holding(elements: &[Element], s: f64) -> (usize, f64) {
+    // A sample within round-off of a knot is on it, and none is behind the base.
+    let slack = ON_KNOT * length(elements);
+    let e = locate(elements, (s - slack).max(slack));
+    (e, ((s - elements[e].start) / elements[e].h()).clamp(0.0, 1.0))
+}
+
+fn length(elements: &[Element]) -> f64 {
+    elements.last().map_or(0.0, |last| last.end)
+}
+
+/// Adds `element` to `out`, halved until no part is `coarseness` times as long as a part of `guide` beside it.
+pub fn grade(element: Element, total: f64, guide: &[Element], coarseness: f64, out: &mut Vec<Element>) {
+    let stretch = length(guide) / total;
+    let [first, last] = [0.1, 0.9].map(|x| locate(guide, stretch * (element.start + x * element.h())));
+    // A short piece does not call for short elements.
+    let is_whole = |i: usize| guide[i].closes && (i == 0 || guide[i - 1].closes);
+    let shortest = (first..=last).filter(|&i| !is_whole(i)).map(|i| guide[i].h()).fold(f64::INFINITY, f64::min);
+    if stretch * element.h() > coarseness * shortest {
+        element.parts(2).for_each(|half| grade(half, total, guide, coarseness, out));
+    } else {
+        out.push(element);
+    }
+}
+
+/// Interpolates nodal values onto other elements: at the same fraction of each piece if both have as many, and else of the
+/// whole length.
+pub fn transfer(from: &[Element], values: &Table, to: &[Element], moved: &mut Table) {
+    moved.reshape(to.len(), values.width());
+    let is_alike = from[from.len() - 1].piece == to[to.len() - 1].piece;
+    let together = |a: &Element, b: &Element| !is_alike || a.piece == b.piece;
+    let (mut first, mut e) = (0, 0);
+    for (old, new) in from.chunk_by(together).zip(to.chunk_by(together)) {
+        let [old_start, new_start] = if is_alike { [old[0].start, new[0].start] } else { [0.0; 2] };
+        let stretch = (length(old) - old_start) / (length(new) - new_start);
+        for element in new {
+            let (start, h) = (old_start + stretch * (element.start - new_start), stretch * element.h());
+            let (s, slack) = (nodes_of(start, h), SAME_ELEMENT * h);
+            let same = locate(old, s.0[0]);
+            if (old[same].start - start).abs() <= slack && (old[same].h() - h).abs() <= slack {
+                moved[e].copy_from_slice(&values[first + same]);
+            } else {
+                for (lane, s) in s.0.into_iter().enumerate() {
+                    let source = locate(old, s);
+                    let weights = interpolation((s - old[source].start) / old[source].h());
+                    for (moved, values) in moved[e].iter_mut().zip(&values[first + source]) {
+                        moved.0[lane] = value_at(&weights, values);
+                    }
+                }
+            }
+            e += 1;
+        }
+        first += old.len();
+    }
+}
+
+/// Stretches the elements of each piece to its new ends. Fails, and changes nothing, if the number of pieces has changed.
+pub fn restretch(setting: &Setting, elements: &mut [Element]) -> bool {
+    if elements.last().is_none_or(|last| last.piece + 1 != setting.pieces.len()) {
+        return false;
+    }
+    for (own, piece) in elements.chunk_by_mut(|a, b| a.piece == b.piece).zip(&setting.pieces[1..]) {
+        let (start, end) = (own[0].start, own[own.len() - 1].end);
+        let moved = |s: f64| {
+            if s == end { piece.end } else { piece.start + (s - start) * ((piece.end - piece.start) / (end - start)) }
+        };
+        own.iter_mut().for_each(|element| (element.start, element.end) = (moved(element.start), moved(element.end)));
+    }
+    true
+}

@@ -1,0 +1,19 @@
+//! One curve on a mesh: its unknowns, its energy's derivatives, and its error. All here is local in `s`.
+
+pub mod accuracy;
+pub mod border;
+pub mod clearance;
+pub mod curve;
+mod element;
+pub mod forcing;
+pub mod hessian;
+mod holonomic;
+pub mod linearisation;
+pub mod mesh;
+pub mod nodal;
+pub mod pointwise;
+pub mod rates;
+pub mod setting;
+mod survey;
+pub mod unknowns;
+pub mod unloaded;

@@ -1,0 +1,324 @@
+//! A model at given values of its parameters: the numbers that they fix, and the pieces that they cut the rod into.
+
+use super::survey::{Subject, Survey};
+use crate::error::Result;
+use crate::kinematics::Measure;
+use crate::kinematics::spatial::ANGLE;
+use crate::model::{Compiled, Placed};
+use crate::numerics::table::{Table, bits};
+use crate::statement::Place;
+use crate::terms::Site;
+use lepage_expr::simd::{Isa, Lanes};
+use lepage_expr::vectorise;
+use std::ops::Range;
+use std::sync::Arc;
+
+/// Breaks closer than this, relative to the length, are one. It covers all that the reader lets lie beyond the tip.
+pub const SAME_PLACE: f64 = 2.0 * crate::statement::SAME_PLACE;
+
+/// The angles of tubes follow the entries of SE(3) in a configuration.
+pub const TUBE_ANGLES: usize = ANGLE + 1;
+
+/// One number for each direction of the group.
+pub type Numbers = arrayvec::ArrayVec<f64, { crate::statement::MAX_DIMENSION }>;
+
+/// A stretch on which the same terms act, smoothly. The first piece is the point at which the others start.
+#[derive(Clone, Debug, Default)]
+pub struct Piece {
+    pub start: f64,
+    pub end: f64,
+    /// The terms along it, in the setting's list of members.
+    pub spans: Range<usize>,
+    /// The terms at its far end.
+    pub points: Range<usize>,
+    /// The directions in which the terms along it have a Q or a J.
+    pub coupling: u128,
+    /// Whether a term at its end has a J.
+    pub coupled_end: bool,
+    pub smooth: bool,
+    pub rigid: u128,
+}
+
+/// A term, and where its coefficients lie in a row.
+#[derive(Clone, Debug)]
+pub struct Member {
+    pub term: usize,
+    pub coefficients: Range<usize>,
+}
+
+pub struct Setting {
+    pub model: Arc<Compiled>,
+    pub isa: Isa,
+    /// The values in force. They are NaN until a set of them has been accepted.
+    pub parameters: Vec<f64>,
+    /// How far the loads have grown, from 0 to 1.
+    pub load: f64,
+    pub uniform: Vec<f64>,
+    pub length: f64,
+    pub base: Vec<f64>,
+    pub measures: Vec<Measure>,
+    /// For each strain, the reciprocal of what its integral is compared with.
+    pub per_unit: Vec<f64>,
+    /// The strains in runs that each hold one factor that turns. The size of a change is that of its largest run.
+    pub bodies: Vec<Range<usize>>,
+    /// The multipliers among the strains, one bit each, while penalties stand in for their constraints.
+    pub frozen: u128,
+    /// The weight of each constraint's square.
+    pub penalties: Vec<f64>,
+    pub pieces: Vec<Piece>,
+    pub members: Vec<Member>,
+    /// The most coefficients that the terms along one piece have.
+    pub coefficient_width: usize,
+    /// Of the terms at the end of each piece.
+    pub point_coefficients: Table,
+    is_laid_out: bool,
+    registers: Vec<f64>,
+    breaks: Vec<f64>,
+    scratch: Vec<Lanes>,
+}
+
+fn break_at(breaks: &[f64], s: f64, length: f64) -> usize {
+    breaks.partition_point(|&own| own <= s + SAME_PLACE * length).max(1) - 1
+}
+
+impl Setting {
+    pub fn new(model: Arc<Compiled>, isa: Isa) -> Self {
+        let turning = model.factors.iter().filter(|factor| factor.kinematics.turns(factor.strain.len() - 1));
+        let starts: Vec<usize> =
+            [0].into_iter().chain(turning.skip(1).map(|own| own.strain.start)).chain([model.jet.n]).collect();
+        Self {
+            isa,
+            bodies: starts.windows(2).map(|pair| pair[0]..pair[1]).collect(),
+            parameters: vec![f64::NAN; model.names.len()],
+            load: 1.0,
+            uniform: vec![0.0; model.uniform.outputs().len()],
+            length: 0.0,
+            base: vec![0.0; model.width],
+            measures: model.factors.iter().flat_map(|f| (0..f.strain.len()).map(|i| f.kinematics.measure(i))).collect(),
+            per_unit: vec![1.0; model.jet.n],
+            frozen: 0,
+            penalties: vec![0.0; model.multipliers.len()],
+            pieces: Vec::new(),
+            members: Vec::new(),
+            coefficient_width: 0,
+            point_coefficients: Table::default(),
+            is_laid_out: false,
+            registers: vec![0.0; model.uniform.registers()],
+            breaks: Vec::new(),
+            scratch: vec![Lanes::ZERO; model.scratch],
+            model,
+        }
+    }
+
+    /// Takes new values, and says whether the pieces or the unloaded shape may have changed.
+    pub fn assign(&mut self, parameters: &[f64]) -> Result<bool> {
+        let model = &*self.model;
+        self.registers[..parameters.len()].copy_from_slice(parameters);
+        model.uniform.run(&mut self.registers);
+        for (value, &register) in self.uniform.iter_mut().zip(model.uniform.outputs()) {
+            *value = self.registers[register as usize];
+        }
+        for (demand, [tested, shown]) in &model.checks {
+            demand.enforce(self.uniform[*tested], self.uniform[*shown], None)?;
+        }
+        let reshaped = !self.is_laid_out || model.shaping.iter().any(|&i| parameters[i] != self.parameters[i]);
+        self.parameters.copy_from_slice(parameters);
+        if reshaped {
+            self.is_laid_out = false;
+            self.lay_out()?;
+            self.is_laid_out = true;
+        }
+        vectorise!(self.isa, _simd => for (number, piece) in self.pieces.iter().enumerate() {
+            for member in &self.members[piece.points.clone()] {
+                let values = &mut self.point_coefficients[number][member.coefficients.clone()];
+                let field = &self.model.terms[member.term].coefficients;
+                field.fill(self.isa, &self.uniform, &Lanes::splat(piece.end), &mut self.scratch, values);
+            }
+        });
+        Ok(reshaped)
+    }
+
+    fn lay_out(&mut self) -> Result<()> {
+        let model = &*self.model;
+        self.length = self.uniform[model.length];
+        for factor in &model.factors {
+            // The list of breaks is free until it is filled below.
+            self.breaks.clear();
+            self.breaks.extend(factor.base.iter().map(|&slot| self.uniform[slot]));
+            let placed = factor.kinematics.place(&self.breaks, &mut self.base[factor.configuration.clone()]);
+            placed.map_err(|cause| factor.base_origin.error(cause))?;
+        }
+        self.rescale(&[]);
+        let model = &*self.model;
+
+        let subject = Subject::Data(&mut self.scratch);
+        let mut survey = Survey { isa: self.isa, uniform: &self.uniform, length: self.length, subject };
+        self.breaks.clear();
+        self.breaks.extend([0.0, self.length]);
+        for (demand, field, ends) in &model.profiles {
+            survey.enforce(demand, field, ends.map(|slot| self.uniform[slot]))?;
+        }
+        for term in &model.terms {
+            let ends = term.place.ends().map(|slot| self.uniform[slot]);
+            self.breaks.extend(ends);
+            survey.find_zeros(&term.switches, ends, &mut self.breaks);
+        }
+        let (length, slack) = (self.length, SAME_PLACE * self.length);
+        self.breaks.iter_mut().filter(|s| **s > length - slack).for_each(|s| *s = length);
+        self.breaks.sort_unstable_by(f64::total_cmp);
+        self.breaks.dedup_by(|later, kept| *later - *kept <= slack);
+        self.cut_into_pieces();
+        Ok(())
+    }
+
+    /// Sets the units, given some configurations one after another.
+    pub fn rescale(&mut self, configurations: &[f64]) {
+        for factor in &self.model.factors {
+            for (i, entry) in factor.strain.clone().zip(factor.configuration.clone()) {
+                let entries = configurations.iter().skip(entry).step_by(self.model.width);
+                self.per_unit[i] = match self.measures[i] {
+                    _ if self.model.multipliers.contains(&i) => 0.0,
+                    Measure::Length => self.length.recip(),
+                    Measure::Angle => 1.0,
+                    Measure::Entry => entries.fold(1.0, |most: f64, x| most.max(x.abs())).recip(),
+                };
+            }
+        }
+    }
+
+    /// Moves a configuration by a finite `ζ`.
+    pub fn displace(&self, zeta: &[f64], configuration: &mut [f64]) {
+        for own in &self.model.factors {
+            own.kinematics.displace(&zeta[own.strain.clone()], &mut configuration[own.configuration.clone()]);
+        }
+    }
+
+    /// The piece that ends at an arc length.
+    pub fn break_at(&self, s: f64) -> usize {
+        break_at(&self.breaks, s, self.length)
+    }
+
+    /// The number of the innermost tube at an arc length.
+    pub fn innermost(&self, s: f64) -> Option<usize> {
+        self.model.tubes().iter().position(|tube| s <= self.uniform[tube.tip] + SAME_PLACE * self.length)
+    }
+
+    /// Where each tube's angle is in a configuration, and its value at the motor under the present load.
+    pub fn motors(&self) -> impl Iterator<Item = (usize, f64)> {
+        (TUBE_ANGLES..).zip(self.model.tubes().iter().map(|tube| self.load * self.uniform[tube.rotation]))
+    }
+
+    fn cut_into_pieces(&mut self) {
+        self.pieces.clear();
+        self.members.clear();
+        let mut widths = [0, 0];
+        for (number, &end) in self.breaks.iter().enumerate() {
+            let start = self.breaks[number.saturating_sub(1)];
+            let nearest_break = |slot: usize| break_at(&self.breaks, self.uniform[slot], self.length);
+            let [spans, points] = [0, 1].map(|kind| {
+                let (first, mut row) = (self.members.len(), 0..0);
+                for (term, placed) in self.model.terms.iter().enumerate() {
+                    let acts = match placed.place {
+                        Place::Span(from, to) => {
+                            kind == 0 && nearest_break(from) < number && number <= nearest_break(to)
+                        }
+                        Place::Point(at) => kind == 1 && nearest_break(at) == number,
+                    };
+                    if acts {
+                        row = row.end..row.end + placed.coefficients.len();
+                        self.members.push(Member { term, coefficients: row.clone() });
+                    }
+                }
+                widths[kind] = widths[kind].max(row.end);
+                first..self.members.len()
+            });
+            let terms =
+                |range: &Range<usize>| self.members[range.clone()].iter().map(|member| &self.model.terms[member.term]);
+            self.pieces.push(Piece {
+                start,
+                end,
+                coupling: terms(&spans).fold(0, |all, placed| all | placed.term.coupling()),
+                coupled_end: terms(&points).any(|placed| placed.term.coupling() != 0),
+                smooth: terms(&spans).all(|placed| placed.term.is_smooth()),
+                rigid: terms(&spans).fold(0, |rigid, placed| rigid | placed.rigid),
+                spans,
+                points,
+            });
+        }
+        self.coefficient_width = widths[0];
+        self.point_coefficients.reshape(self.pieces.len(), widths[1]);
+    }
+
+    /// Some members, each with its term.
+    #[inline(always)]
+    pub fn terms(&self, members: &Range<usize>) -> impl Iterator<Item = (&Member, &Placed)> {
+        self.members[members.clone()].iter().map(|member| (member, &self.model.terms[member.term]))
+    }
+
+    /// What a term is multiplied by, at the present load.
+    pub fn weight(&self, term: &Placed) -> f64 {
+        term.penalty
+            .map_or(if term.load && !term.is_pulled { self.load } else { 1.0 }, |constraint| self.penalties[constraint])
+    }
+
+    /// Whether the terms that have a second derivative were the same with other uniform numbers, under another load.
+    pub fn is_as_stiff(&self, uniform: &[f64], load: f64) -> bool {
+        let is_linear = |term: usize| self.model.terms[term].term.is_linear();
+        let is_load = |term: usize| self.model.terms[term].load && !is_linear(term);
+        self.model.readers.iter().all(|&(slot, term)| uniform[slot] == self.uniform[slot] || is_linear(term))
+            && (load == self.load || !(0..self.model.terms.len()).any(is_load))
+    }
+
+    /// The strains of a piece that are not unknowns, one bit each.
+    pub fn fixed(&self, piece: usize) -> u128 {
+        self.pieces[piece].rigid | self.frozen
+    }
+
+    /// A site with all the coefficients of a piece.
+    pub fn site<'a>(&self, strain: &'a [Lanes], configuration: &'a [Lanes], coefficients: &'a [Lanes]) -> Site<'a> {
+        Site { isa: self.isa, jet: self.model.jet, strain, configuration, coefficients }
+    }
+
+    /// Adds the jets of those `members` that are `wanted` to `sum`.
+    #[inline(always)]
+    pub fn add_terms(
+        &self,
+        members: &Range<usize>,
+        wanted: impl Fn(&Placed) -> bool,
+        site: Site,
+        sum: &mut [Lanes],
+        scratch: &mut [Lanes],
+    ) {
+        for (member, placed) in self.terms(members).filter(|(_, placed)| wanted(placed)) {
+            placed.term.add(member.site(site), self.weight(placed), sum, scratch);
+        }
+    }
+
+    /// Evaluates the coefficients of the terms along a piece.
+    #[inline(always)]
+    pub fn fill_coefficients(&self, piece: usize, s: &Lanes, scratch: &mut [Lanes], row: &mut [Lanes]) {
+        for (member, placed) in self.terms(&self.pieces[piece].spans) {
+            placed.coefficients.fill(self.isa, &self.uniform, s, scratch, &mut row[member.coefficients.clone()]);
+        }
+    }
+
+    /// Sets the strains in `which`, one bit each, to the reference values among a piece's coefficients, or to zero.
+    pub fn hold(&self, piece: usize, which: u128, coefficients: &[Lanes], strain: &mut [Lanes]) {
+        let mut left = which & u128::MAX >> (128 - strain.len());
+        for (member, placed) in self.terms(&self.pieces[piece].spans) {
+            for i in placed.references.clone().filter(|i| which >> i & 1 == 1) {
+                strain[i] = coefficients[member.coefficients.start + i - placed.references.start];
+                left &= !(1 << i);
+            }
+        }
+        bits(left).for_each(|i| strain[i] = Lanes::ZERO);
+    }
+}
+
+impl Member {
+    /// A piece's site, with this term's coefficients alone.
+    #[inline(always)]
+    pub fn site<'a>(&self, site: Site<'a>) -> Site<'a> {
+        Site { coefficients: &site.coefficients[self.coefficients.clone()], ..site }
+    }
+}

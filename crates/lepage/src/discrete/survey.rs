@@ -1,0 +1,149 @@
+//! A close look at the data along the rod, for what a coarse mesh would step over.
+
+use super::mesh::{Element, Plan};
+use super::setting::Setting;
+use crate::error::Result;
+use crate::model::field::Field;
+use crate::numerics::gauss::{WEIGHTS, legendre, nodes_of};
+use crate::statement::Demand;
+use crate::thresholds::survey::*;
+use lepage_expr::simd::{Isa, LANES, Lanes};
+
+/// How many moments of the data two quadratures are compared on.
+const MOMENTS: usize = 4;
+/// The most formulas that are looked at in one pass, in a buffer on the stack.
+const BATCH: usize = 32;
+
+pub struct Survey<'a> {
+    pub isa: Isa,
+    pub uniform: &'a [f64],
+    pub length: f64,
+    pub subject: Subject<'a>,
+}
+
+/// What a survey looks at, with the space to compute it in.
+pub enum Subject<'a> {
+    Data(&'a mut [Lanes]),
+    /// The data's rates, when the uniform numbers have these.
+    Rates(&'a [f64], &'a mut Vec<[Lanes; 2]>),
+}
+
+impl Survey<'_> {
+    /// The start and the length of each part of a stretch, of which there are at `least` so many.
+    fn parts(&self, [from, to]: [f64; 2], least: f64) -> impl Iterator<Item = (f64, f64)> + use<> {
+        let count = (PARTS * (to - from) / self.length).ceil().max(least);
+        (0..count as usize).map(move |part| (from + (to - from) * part as f64 / count, (to - from) / count))
+    }
+
+    /// Evenly spaced points on each part, from just inside the stretch to just inside its end.
+    fn grid(&self, [from, to]: [f64; 2]) -> impl Iterator<Item = Lanes> + use<> {
+        let margin = INSIDE * (to - from);
+        let points = move |(start, h): (f64, f64)| std::array::from_fn(|i| start + h * i as f64 / (LANES - 1) as f64);
+        self.parts([from + margin, to - margin], 0.0).map(points).map(Lanes)
+    }
+
+    /// Up to [`BATCH`] formulas of a field, from the `first` on.
+    fn values(&mut self, field: &Field, first: usize, s: &Lanes, values: &mut [Lanes; BATCH]) {
+        match &mut self.subject {
+            Subject::Data(scratch) => field.fill_from(first, self.isa, self.uniform, s, scratch, values),
+            Subject::Rates(rates, registers) => {
+                field.fill_rates(first, self.isa, [self.uniform, rates], [s, &Lanes::ZERO], registers, values)
+            }
+        }
+    }
+
+    pub fn enforce(&mut self, demand: &Demand, field: &Field, ends: [f64; 2]) -> Result<()> {
+        let mut values = [Lanes::ZERO; BATCH];
+        for s in self.grid(ends) {
+            self.values(field, 0, &s, &mut values);
+            (0..LANES).try_for_each(|i| demand.enforce(values[0].0[i], values[1].0[i], Some(s.0[i])))?;
+        }
+        Ok(())
+    }
+
+    /// Adds the places where a formula of the field changes sign.
+    pub fn find_zeros(&mut self, field: &Field, ends: [f64; 2], zeros: &mut Vec<f64>) {
+        for first in (0..field.len()).step_by(BATCH) {
+            let (mut values, mut inner) = ([Lanes::ZERO; BATCH], [Lanes::ZERO; BATCH]);
+            for s in self.grid(ends) {
+                self.values(field, first, &s, &mut values);
+                for (formula, values) in values.iter().enumerate().take(field.len() - first) {
+                    for i in (1..LANES).filter(|&i| (values.0[i - 1] > 0.0) != (values.0[i] > 0.0)) {
+                        let (mut before, mut after) = (s.0[i - 1], s.0[i]);
+                        for _ in 0..50 {
+                            let middle = 0.5 * (before + after);
+                            self.values(field, first, &Lanes::splat(middle), &mut inner);
+                            let is_past = (inner[formula].0[0] > 0.0) == (values.0[i] > 0.0);
+                            *(if is_past { &mut after } else { &mut before }) = middle;
+                        }
+                        zeros.push(after);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Sets `sizes` to the mean magnitude of each formula on a stretch.
+    pub fn measure(&mut self, field: &Field, ends: [f64; 2], sizes: &mut Vec<f64>) {
+        sizes.clear();
+        sizes.resize(field.len(), 0.0);
+        let mut values = [Lanes::ZERO; BATCH];
+        for (first, sizes) in (0..).step_by(BATCH).zip(sizes.chunks_mut(BATCH)) {
+            for (start, h) in self.parts(ends, 0.0) {
+                self.values(field, first, &nodes_of(start, h), &mut values);
+                for (size, values) in sizes.iter_mut().zip(&values) {
+                    *size +=
+                        (0..LANES).map(|i| WEIGHTS.0[i] * values.0[i].abs()).sum::<f64>() * h / (ends[1] - ends[0]);
+                }
+            }
+        }
+    }
+
+    /// Halves the elements whose nodes miss more than `tolerance` of a term's coefficients, which have these `sizes`.
+    pub fn plan(
+        &mut self,
+        setting: &Setting,
+        term: usize,
+        sizes: &[f64],
+        tolerance: f64,
+        elements: &[Element],
+        plan: &mut Plan,
+    ) {
+        let field = &setting.model.terms[term].coefficients;
+        for (e, element) in elements.iter().enumerate() {
+            let acts = setting.terms(&setting.pieces[element.piece].spans).any(|(member, _)| member.term == term);
+            if acts && self.missed(field, [element.start, element.end], sizes) > tolerance {
+                plan.cut(e, 2);
+            }
+        }
+    }
+
+    /// How much of the field one element's nodes miss: the largest difference between its first moments by those
+    /// nodes and by the survey's, relative to `sizes` and the length.
+    fn missed(&mut self, field: &Field, [from, to]: [f64; 2], sizes: &[f64]) -> f64 {
+        let mut worst = 0.0;
+        if FINEST * (to - from) <= self.length {
+            return worst;
+        }
+        let mut values = [Lanes::ZERO; BATCH];
+        for (first, sizes) in (0..).step_by(BATCH).zip(sizes.chunks(BATCH)) {
+            let mut moments = [[0.0; MOMENTS]; BATCH];
+            for (start, h, sign) in
+                self.parts([from, to], 2.0).map(|(start, h)| (start, h, 1.0)).chain([(from, to - from, -1.0)])
+            {
+                let s = nodes_of(start, h);
+                self.values(field, first, &s, &mut values);
+                for i in 0..LANES {
+                    let (test, weight) = (legendre((s.0[i] - from) / (to - from)), sign * h * WEIGHTS.0[i]);
+                    for (moments, values) in moments.iter_mut().zip(&values).take(sizes.len()) {
+                        (0..MOMENTS).for_each(|k| moments[k] += weight * test[k] * values.0[i]);
+                    }
+                }
+            }
+            for (moments, size) in moments.iter().zip(sizes).filter(|(_, size)| **size > 0.0) {
+                worst = moments.iter().fold(worst, |worst: f64, moment| worst.max(moment.abs() / (size * self.length)));
+            }
+        }
+        worst
+    }
+}

@@ -1,0 +1,98 @@
+//! The unloaded shape, on a mesh that resolves both it and the problem's data. Every solve starts from it.
+
+use super::accuracy::{Accuracy, Goal};
+use super::curve::{Advanced, Curve};
+use super::mesh::{self, Element, Plan};
+use super::setting::Setting;
+use super::survey::{Subject, Survey};
+use crate::failure::{Step, StepFailure};
+use crate::thresholds::mesh::{HELD_TIP, HELD_TIP_SHARE};
+use lepage_expr::simd::Lanes;
+
+#[derive(Default)]
+pub struct Unloaded {
+    pub curve: Curve,
+    pub is_current: bool,
+    accuracy: Accuracy,
+    finer: Vec<Element>,
+    plan: Plan,
+    sizes: Vec<f64>,
+    scratch: Vec<Lanes>,
+}
+
+impl Unloaded {
+    pub fn build(&mut self, setting: &Setting, tolerance: f64, goal: Goal) -> Step {
+        let whole = |(piece, own): (usize, &super::setting::Piece)| Element {
+            start: own.start,
+            end: own.end,
+            piece,
+            closes: true,
+        };
+        self.curve.elements.clear();
+        self.curve.elements.extend(setting.pieces.iter().enumerate().skip(1).map(whole));
+        // Supports are placed from the unloaded tip.
+        let at_tip = if setting.model.has_supports() {
+            (HELD_TIP_SHARE * tolerance).clamp(HELD_TIP[0], HELD_TIP[1])
+        } else {
+            tolerance
+        };
+        self.resolve_data(setting, at_tip)?;
+        loop {
+            self.curve.rest(setting);
+            match self.curve.advance(setting, at_tip, &mut self.plan) {
+                Advanced::Undefined => return Err(StepFailure::Undefined),
+                Advanced::MustSplit => {}
+                Advanced::Done => {
+                    let mut falls_short = |goal: Goal, tolerance: f64| {
+                        self.accuracy.estimate(setting, &self.curve, goal);
+                        self.accuracy.plan(0.5 * tolerance, &mut self.plan);
+                        self.plan.cuts_any()
+                    };
+                    if !(falls_short(goal, tolerance) || (at_tip < tolerance && falls_short(Goal::Tip, at_tip))) {
+                        self.is_current = true;
+                        return Ok(());
+                    }
+                }
+            }
+            self.split(setting)?;
+        }
+    }
+
+    fn split(&mut self, setting: &Setting) -> Step {
+        if !mesh::split(setting, &self.curve.elements, &self.plan, &mut self.finer) {
+            return Err(StepFailure::TooFine);
+        }
+        self.curve.elements.clone_from(&self.finer);
+        Ok(())
+    }
+
+    /// Halves elements until their nodes see all that the survey sees.
+    fn resolve_data(&mut self, setting: &Setting, tolerance: f64) -> Step {
+        self.scratch.resize(setting.model.scratch, Lanes::ZERO);
+        for (number, term) in setting.model.terms.iter().enumerate().filter(|(_, term)| term.coefficients.varies()) {
+            let mut is_measured = false;
+            loop {
+                let mut survey = Survey {
+                    isa: setting.isa,
+                    uniform: &setting.uniform,
+                    length: setting.length,
+                    subject: Subject::Data(&mut self.scratch),
+                };
+                if !std::mem::replace(&mut is_measured, true) {
+                    survey.measure(
+                        &term.coefficients,
+                        term.place.ends().map(|slot| setting.uniform[slot]),
+                        &mut self.sizes,
+                    );
+                }
+                self.plan.clear(self.curve.elements.len());
+                survey.plan(setting, number, &self.sizes, tolerance, &self.curve.elements, &mut self.plan);
+                if !self.plan.cuts_any() {
+                    break;
+                }
+                self.split(setting)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,237 @@
+//! One equilibrium: Newton's method, a mesh fine enough, the verdict, and the soft modes.
+
+use super::Seek;
+use super::linear::Linear;
+use super::newton::{Convergence, Demand, Newton};
+use super::slide::{Floor, Slide};
+use super::stability::{Stability, Verdict, doubt};
+use crate::discrete::accuracy::{Goal, plan_mode, plan_values};
+use crate::discrete::clearance::Clearance;
+use crate::discrete::mesh::Plan;
+use crate::failure::{Step, StepFailure};
+use crate::linear::Operator;
+use crate::system::System;
+use crate::thresholds::corrector::*;
+use crate::thresholds::newton::CONTRACTION;
+
+/// An equilibrium that has been found.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Settled {
+    /// How the first run of Newton's method went, which says how good the guess was.
+    pub first: Convergence,
+    pub verdict: Verdict,
+    pub clearance: Option<Clearance>,
+    /// The estimated error, in the terms of the tolerance.
+    pub error: f64,
+    /// Whether a mode is so soft that round-off moves the shape along it by more than the tolerance.
+    pub is_nearly_neutral: bool,
+    /// Whether degenerate equations kept Newton's method from its tolerance.
+    pub is_degenerate: bool,
+    /// Whether the energy curved down on the way.
+    pub has_fallen: bool,
+}
+
+/// The errors that Newton's method and the mesh may leave, and where.
+#[derive(Clone, Copy)]
+struct Targets {
+    newton: f64,
+    mesh: f64,
+    goal: Goal,
+    is_final: bool,
+}
+
+impl Targets {
+    /// Returns whether that changes them.
+    fn tighten(&mut self, newton: f64, mesh: f64) -> bool {
+        let before = (self.newton, self.mesh);
+        self.newton = self.newton.min(newton).max(FINEST);
+        self.mesh = self.mesh.min(mesh).max(FINEST);
+        (self.newton, self.mesh) != before
+    }
+}
+
+#[derive(Default)]
+pub struct Corrector {
+    pub linear: Linear,
+    pub newton: Newton,
+    pub plan: Plan,
+    /// The last equilibrium.
+    pub settled: Settled,
+    stability: Stability,
+    slide: Slide,
+}
+
+impl Corrector {
+    /// Starts a solve: from nothing, or from what the last one has left.
+    pub fn begin(&mut self, is_warm: bool) {
+        (self.linear.is_stiff, self.linear.stiffest) = (false, 0.0);
+        if !is_warm {
+            self.linear.forget();
+            self.settled = Settled::default();
+        }
+    }
+
+    /// How much the loads amplified errors at the last equilibrium, beyond a factor of 1. A bound says too little of that.
+    fn amplification(&self) -> f64 {
+        let Verdict { softest, is_bounded, .. } = self.settled.verdict;
+        if softest > 0.0 && !is_bounded { softest.recip().min(LARGEST_AMPLIFICATION) - 1.0 } else { 0.0 }
+    }
+
+    fn targets(&self, system: &System, rough: Option<f64>) -> Targets {
+        let share = SHARES[usize::from(system.goal == Goal::Shape)].map(|share| share * system.tolerance);
+        let [newton, mesh] = match rough {
+            None => share,
+            Some(rough) if system.setting.model.is_smooth => [rough, ON_THE_WAY / (1.0 + self.amplification())],
+            Some(rough) => [rough.min(AT_CORNER), ON_THE_WAY],
+        };
+        let mut targets =
+            Targets { newton, mesh, goal: rough.map_or(system.goal, |_| Goal::Tip), is_final: rough.is_none() };
+        let polished = if self.settled.verdict.neutral > 0 { POLISHED } else { f64::INFINITY };
+        targets.tighten(polished, polished);
+        targets
+    }
+
+    /// Finds the equilibrium near the present state: to the tolerance, or else only to within `rough`.
+    pub fn settle(&mut self, system: &mut System, rough: Option<f64>, seek: Seek) -> Step<Settled> {
+        let (mut targets, mut first, mut known) = (self.targets(system, rough), None, None);
+        self.slide.reset();
+        for _ in 0..MAX_ROUNDS {
+            let (latest, mesh_error) = self.converge(system, targets, seek, known.take())?;
+            let (first, error) = (*first.get_or_insert(latest), latest.residual + mesh_error);
+            let was_held = !self.linear.null_space.is_empty();
+            let held_residual = if was_held { self.linear.null_space.measure(system) } else { 0.0 };
+            let expected = (1.0 + self.amplification()).recip();
+            let verdict = self.stability.judge(system, &mut self.linear, &mut self.newton.bound, error, expected)?;
+            if self.resolve_modes(system, verdict)? {
+                continue;
+            } else if self.dispel_doubt(system, verdict, &mut targets) {
+                known = Some(latest).filter(|_| !was_held);
+                continue;
+            }
+            self.demand_stability(system, verdict, seek)?;
+            let floor = Floor { null_space: &self.linear.null_space, verdict, error, climb: latest.first_step };
+            if self.slide.step(system, floor, seek, targets.newton.max(SLIDE_SHARE * system.tolerance))? {
+                continue;
+            } else if was_held && self.linear.null_space.measure(system) > 2.0 * targets.newton.max(held_residual) {
+                // A mode that was held has proved not to be soft, and is yet to be solved for.
+                continue;
+            }
+            let (error, has_fallen) =
+                ((error + f64::EPSILON) / verdict.softest + self.slide.left, self.slide.has_fallen);
+            let mut settled = Settled {
+                first,
+                verdict,
+                error,
+                has_fallen,
+                is_degenerate: latest.is_degenerate,
+                ..Settled::default()
+            };
+            if targets.is_final && error > system.tolerance && !latest.is_degenerate {
+                // A finer mesh does not help once round-off keeps Newton's method from its target.
+                let allowed = system.tolerance * verdict.softest;
+                let is_round_off = targets.newton < ROUND_OFF && latest.residual > mesh_error.max(allowed);
+                let [newton, mesh] = [(targets.newton, TIGHTER[0]), (targets.mesh, TIGHTER[1])]
+                    .map(|(own, share)| (0.5 * own).min(share * allowed));
+                if !(is_round_off && verdict.softest < NEARLY_NEUTRAL) && targets.tighten(newton, mesh) {
+                    known = Some(latest);
+                    continue;
+                } else if verdict.softest >= NEARLY_NEUTRAL {
+                    return Err(StepFailure::Inaccurate { error });
+                }
+                settled.is_nearly_neutral = true;
+            }
+            self.settled = Settled { clearance: system.keep_clear()?, ..settled };
+            return Ok(self.settled);
+        }
+        Err(if seek == Seek::Downhill { StepFailure::Bottomless { is_shallow: true } } else { StepFailure::Diverged })
+    }
+
+    /// Corrects and refines, unless what is `known` of the present state will do. Returns the first correction, with the
+    /// last residual, and the mesh's error.
+    fn converge(
+        &mut self,
+        system: &mut System,
+        targets: Targets,
+        seek: Seek,
+        known: Option<Convergence>,
+    ) -> Step<(Convergence, f64)> {
+        let (tolerance, mesh, amplification) =
+            (targets.newton, Some((targets.mesh, targets.goal)), self.amplification());
+        let demand = Demand { tolerance, seek, mesh, amplification, negligible: 0.0, contraction: CONTRACTION };
+        let mut first = match known.filter(|known| known.residual * known.gain <= tolerance) {
+            Some(known) => known,
+            None => self.newton.correct(system, &mut self.linear, demand, None)?,
+        };
+        let mut alignments = 0;
+        loop {
+            if system.status.is_astray {
+                return Err(StepFailure::Diverged);
+            }
+            // Past a singularity the strain has corners, which are not worth resolving.
+            system.keep_clear()?;
+            system.rescale();
+            if alignments < MAX_ALIGNMENTS && system.align_with_corners(targets.mesh) {
+                alignments += 1;
+            } else {
+                let error = self.plan_mesh(system, targets);
+                if !system.split(&self.plan)? {
+                    return Ok((first, error));
+                }
+            }
+            let Convergence { residual, gain, is_degenerate, .. } =
+                self.newton.correct(system, &mut self.linear, demand, None)?;
+            first = Convergence { residual, gain, is_degenerate, ..first };
+        }
+    }
+
+    /// Plans the cuts that bring the mesh to its target, and resolve all else. Returns its present error.
+    fn plan_mesh(&mut self, system: &System, targets: Targets) -> f64 {
+        let (accuracy, plan) = (&mut self.newton.accuracy, &mut self.plan);
+        let error = accuracy.estimate(&system.setting, &system.curve, targets.goal);
+        // Where every new mesh costs a dear factorisation, one generous refinement is cheaper than two.
+        let margin = if self.linear.is_stiff && error > targets.mesh { GENEROUS } else { 1.0 };
+        accuracy.plan(margin * targets.mesh, plan);
+        system.clearances().plan(plan);
+        system.plan_couplings(targets.mesh, false, plan);
+        if targets.goal == Goal::Shape {
+            plan_values(system.hessian(), (margin * system.tolerance).max(FINEST_VALUES), plan);
+        }
+        if targets.is_final && system.setting.model.terms.iter().any(|term| term.is_formula) {
+            accuracy.plan_forces(system.hessian(), (FORCE_SHARE * targets.mesh).max(ROUND_OFF), plan);
+        }
+        error
+    }
+
+    /// A shape may be plain, as a ring is, and its modes not. Refines for those near zero, and says whether it had to.
+    fn resolve_modes(&mut self, system: &mut System, verdict: Verdict) -> Step<bool> {
+        let linear = &self.linear;
+        if linear.null_space.is_empty() && (verdict.softest > NEAR_ZERO || verdict.is_bounded) {
+            return Ok(false);
+        }
+        self.plan.clear(system.curve.elements.len());
+        let softest = Some(linear.softest.mode.parts().1).filter(|_| linear.null_space.is_empty());
+        for mode in linear.null_space.modes().iter().map(|mode| mode.change()).chain(softest) {
+            plan_mode(system.space(), mode, MODE_RESOLUTION, &mut self.plan);
+        }
+        system.split(&self.plan)
+    }
+
+    /// Asks for the accuracy at which an eigenvalue can be told from zero, or else counts as neutral. Returns whether that
+    /// is more than before.
+    fn dispel_doubt(&self, system: &System, verdict: Verdict, targets: &mut Targets) -> bool {
+        if verdict.neutral == 0 && verdict.softest > verdict.doubt {
+            return false;
+        }
+        let enough = if verdict.neutral > 0 { 0.0 } else { DOUBT_SHARE * verdict.softest / doubt(system, 1.0) };
+        targets.tighten(enough.max(POLISHED), enough.max(POLISHED))
+    }
+
+    fn demand_stability(&self, system: &System, verdict: Verdict, seek: Seek) -> Step {
+        let index = if seek == Seek::Downhill && !self.linear.null_space.is_empty() {
+            self.linear.index
+        } else {
+            verdict.index
+        };
+        if index > 0 && system.is_conservative && seek != Seek::Any { Err(StepFailure::Unstable) } else { Ok(()) }
+    }
+}

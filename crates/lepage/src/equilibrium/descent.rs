@@ -1,0 +1,277 @@
+//! Down the energy to a local minimum, by Newton's steps with the least shift that makes the operator definite.
+//!
+//! From a shape that meets its equations, each step is brought back onto them before its energy is judged. A shape that
+//! cannot be brought onto them, such as a straight rod between ends that have moved together, is first taken there by the
+//! method of multipliers: minimise with a penalty, move the multipliers by what it carries, and repeat.
+//!
+//! The shift never falls below what hides the soft modes. Those are left to the corrector.
+
+use super::Seek;
+use super::corrector::{Corrector, Settled};
+use super::retraction::Retraction;
+use crate::coupling::Hold;
+use crate::discrete::accuracy::{Goal, plan_mode};
+use crate::discrete::nodal::Nodal;
+use crate::discrete::unknowns::Unknowns;
+use crate::failure::{Step, StepFailure};
+use crate::linear::Operator;
+use crate::linear::inverse_iteration::InverseIteration;
+use crate::system::System;
+use crate::thresholds::corrector::ON_THE_WAY;
+use crate::thresholds::descent::*;
+use crate::thresholds::newton::EXACT;
+use crate::thresholds::{clearance::COLLAPSED, stability::NEUTRAL};
+
+#[derive(Default)]
+pub struct Descent {
+    /// The eliminations that the descents of this solve have taken.
+    pub work: usize,
+    pub retraction: Retraction,
+    /// The step, which is to be subtracted.
+    line: Nodal,
+    inverse: InverseIteration,
+}
+
+/// One descent.
+struct Run<'a> {
+    work: &'a mut Descent,
+    system: &'a mut System,
+    corrector: &'a mut Corrector,
+    /// The direct solver's count of eliminations, less the work of this solve's descents.
+    stamp: usize,
+    has_fallen: bool,
+}
+
+impl Descent {
+    /// Goes downhill from the present state, and settles there as the [corrector](Corrector::settle) does.
+    pub fn settle(&mut self, system: &mut System, corrector: &mut Corrector, rough: Option<f64>) -> Step<Settled> {
+        let stamp = corrector.linear.direct.eliminations - self.work;
+        let mut run = Run { work: self, system, corrector, stamp, has_fallen: false };
+        let mut outcome = Err(StepFailure::Diverged);
+        for handover in HANDOVER {
+            let descended = run.descend(handover);
+            run.system.hold(Hold::Exactly);
+            run.work.work = run.corrector.linear.direct.eliminations - stamp;
+            descended?;
+            run.system.set_out();
+            run.corrector.linear.forget();
+            outcome = run.corrector.settle(run.system, rough, Seek::Downhill);
+            if !matches!(outcome, Err(StepFailure::Diverged | StepFailure::Unstable | StepFailure::TooFar { .. })) {
+                break;
+            }
+            run.system.roll_back();
+        }
+        outcome.map(|settled| Settled { has_fallen: settled.has_fallen || run.has_fallen, ..settled })
+    }
+}
+
+impl Run<'_> {
+    fn descend(&mut self, handover: f64) -> Step {
+        self.system.set_out();
+        self.system.evaluate(EXACT)?;
+        self.system.hold(Hold::Inequalities);
+        let residual = match self.evaluate() {
+            Err(_) if self.system.is_constrained() => {
+                self.system.roll_back();
+                self.approach_equations()?
+            }
+            residual => residual?,
+        };
+        self.minimise(residual, MAX_STEPS, handover)
+    }
+
+    fn evaluate(&mut self) -> Step<f64> {
+        match self.system.is_constrained() {
+            true => self.work.retraction.retract(self.system, &mut self.corrector.linear.direct),
+            false => self.system.evaluate(EXACT),
+        }
+    }
+
+    /// The method of multipliers, until the equations are within the reach of a retraction. Returns the residual after that.
+    fn approach_equations(&mut self) -> Step<f64> {
+        self.system.evaluate(EXACT)?;
+        let (mut last, mut strength) = (self.system.infeasibility(), 1.0);
+        for _ in 0..MAX_ROUNDS {
+            self.system.hold(Hold::Penalty(strength));
+            // A round need not converge.
+            match self.evaluate().and_then(|residual| self.minimise(residual, STEPS_OF_ROUND, ROUND_HANDOVER)) {
+                Err(StepFailure::Bottomless { .. }) => self.has_fallen = true,
+                minimised => minimised?,
+            }
+            let missed = self.system.infeasibility();
+            self.system.update_multipliers();
+            self.system.hold(Hold::Inequalities);
+            self.system.set_out();
+            if strength * missed * missed > HOPELESS {
+                break;
+            } else if let Some(residual) = (missed < 0.5 * last).then(|| self.evaluate().ok()).flatten() {
+                return Ok(residual);
+            }
+            self.system.roll_back();
+            strength *= if missed > ROUND_CONTRACTION * last { STRENGTHENING } else { 1.0 };
+            last = missed;
+        }
+        Err(StepFailure::OutOfReach)
+    }
+
+    /// Steps downhill until the operator is definite, and the step shorter than `handover`.
+    fn minimise(&mut self, mut residual: f64, max_steps: usize, handover: f64) -> Step {
+        let (mut radius, mut shift, mut concave_steps, mut last_fall) = (RADIUS[0], FIRST_SHIFT, 0, f64::INFINITY);
+        for _ in 0..max_steps {
+            concave_steps = if self.system.linearisation.is_convex { 0 } else { concave_steps + 1 };
+            let work = self.corrector.linear.direct.eliminations - self.stamp;
+            if concave_steps > MAX_CONCAVE_STEPS || work > self.system.allowance(MAX_WORK) {
+                break;
+            }
+            self.system.commit();
+            if self.system.history.clearance.is_some_and(|distance| distance < COLLAPSED) {
+                return Err(StepFailure::Singular);
+            }
+            shift = self.least_shift(shift)?;
+            let (mut size, is_definite) = (self.compute_step(), shift == LEAST_SHIFT);
+            if is_definite && size < handover && (self.system.is_constrained() || residual < STIFF_RESIDUAL * handover)
+            {
+                return Ok(());
+            }
+            let is_balanced = !self.system.is_constrained() || residual < SADDLE_RESIDUAL * shift;
+            if !is_definite && size < SADDLE_STEP * shift.min(1.0) && is_balanced && self.find_way_off_saddle(shift) {
+                if self.resolve_mode()? {
+                    residual = self.evaluate()?;
+                    continue;
+                }
+                // The step is dropped: beside a saddle it is mostly amplified round-off.
+                let space = self.system.space();
+                space.blend(0.0, self.work.line.on(space), -radius, self.work.inverse.mode.on(space));
+                size = radius;
+            }
+            // At a corner of the energy, a step that overshoots can look unstable for a moment.
+            self.has_fallen |= !is_definite && (residual < OVERSHOT || self.system.setting.model.is_smooth);
+            let energy = self.system.linearisation.energy;
+            let (moved, after) = self.search_line(size, radius)?;
+            last_fall = (energy - self.system.linearisation.energy)
+                / self.system.linearisation.energy_unit(&self.system.setting);
+            radius = (2.0 * moved).clamp(SHORTEST_RADIUS, RADIUS[1]);
+            residual = if self.resolve_shape()? { self.evaluate()? } else { after };
+        }
+        Err(StepFailure::Bottomless { is_shallow: concave_steps == 0 && last_fall < SHALLOW })
+    }
+
+    fn is_definite(&mut self, shift: f64) -> bool {
+        self.corrector.linear.direct.factorise(self.system, shift) == Some(0)
+    }
+
+    /// Factorises with a shift that leaves no negative pivot: the least, or one that is at most a rung above what is needed.
+    fn least_shift(&mut self, guess: f64) -> Step<f64> {
+        if self.is_definite(LEAST_SHIFT) {
+            return Ok(LEAST_SHIFT);
+        }
+        let mut shift = guess.max(RUNG * LEAST_SHIFT);
+        while shift > RUNG * RUNG * LEAST_SHIFT && self.is_definite(shift / RUNG) {
+            shift /= RUNG;
+        }
+        let mut ladder =
+            std::iter::successors(Some(shift), |shift| Some(RUNG * shift)).take_while(|&shift| shift < LARGEST_SHIFT);
+        ladder.find(|&shift| self.is_definite(shift)).ok_or(StepFailure::Undefined)
+    }
+
+    fn compute_step(&mut self) -> f64 {
+        let (system, step) = (&*self.system, self.work.line.renew(&self.system.curve.elements));
+        self.corrector.linear.direct.solve(system, &system.linearisation.residual, step);
+        system.space().size(step)
+    }
+
+    /// Iterates from a start. Returns the mode's eigenvalue, and how far the residual pushes along it.
+    fn iterate_mode(
+        &mut self,
+        shift: f64,
+        iterations: usize,
+        start: impl FnOnce(&System, &mut Unknowns),
+    ) -> (f64, f64) {
+        let (system, inverse, direct) = (&*self.system, &mut self.work.inverse, &mut self.corrector.linear.direct);
+        start(system, inverse.mode.renew(&system.curve.elements));
+        let shifted = inverse.run(system.hessian(), (iterations, 0.0), |right, x| direct.solve(system, right, x));
+        (shifted - shift, inverse.push(system.hessian(), &system.linearisation.residual))
+    }
+
+    /// Finds a mode of unit size along which the energy curves down, with the sign that it should be followed in.
+    ///
+    /// If the residual pushes along one, that is it. Otherwise the choice is a tie, which the model's preferences settle.
+    fn find_way_off_saddle(&mut self, least_shift: f64) -> bool {
+        let (shift, model) = (OFF_RESONANCE * least_shift, self.system.setting.model.clone());
+        if !self.is_definite(shift) {
+            return false;
+        }
+        let pushed = |system: &System, start: &mut Unknowns| start.clone_from(&system.linearisation.correction);
+        let (mut eigenvalue, mut push) = self.iterate_mode(shift, MODE_ITERATIONS[0], pushed);
+        if !(eigenvalue < -NEUTRAL && push.abs() > NO_PUSH) {
+            let mut from_seed = |only: Option<usize>| {
+                self.iterate_mode(shift, MODE_ITERATIONS[usize::from(only.is_none())], |system, start| {
+                    system.seed(only, 0, start)
+                })
+            };
+            let (mut softest, mut first) = (-NEUTRAL, None);
+            for strain in model.rival_strains() {
+                let own = from_seed(Some(strain)).0;
+                if own < EQUALLY_SOFT * softest {
+                    (softest, first) = (own, Some(strain));
+                }
+            }
+            let seeds = first.into_iter().chain(0..model.multipliers.start).map(Some).chain([None]);
+            (eigenvalue, push) = seeds.map(from_seed).find(|found| found.0 < -NEUTRAL).unwrap_or_default();
+        }
+        let space = self.system.space();
+        space.scale(if push < -NO_PUSH { -1.0 } else { 1.0 }, self.work.inverse.mode.on(space));
+        eigenvalue < -NEUTRAL
+    }
+
+    /// Under pointwise equations, a mode that the mesh does not resolve can look unstable. Returns whether it refined.
+    fn resolve_mode(&mut self) -> Step<bool> {
+        let (system, plan) = (&mut *self.system, &mut self.corrector.plan);
+        plan.clear(system.curve.elements.len());
+        if system.has_pointwise_equations() {
+            plan_mode(system.space(), self.work.inverse.mode.parts().1, ROUGH_MODE, plan);
+        }
+        system.split(plan)
+    }
+
+    /// Refines roughly, unless `P` is not positive. Returns whether it did.
+    fn resolve_shape(&mut self) -> Step<bool> {
+        let (system, Corrector { newton, plan, .. }) = (&mut *self.system, &mut *self.corrector);
+        system.rescale();
+        newton.accuracy.estimate(&system.setting, &system.curve, Goal::Tip);
+        newton.accuracy.plan(ROUGHER * ON_THE_WAY, plan);
+        Ok(system.linearisation.is_convex && system.split(plan)?)
+    }
+
+    /// The energy's slope along the line.
+    fn slope(&mut self) -> f64 {
+        let space = self.system.space();
+        space.dot(&self.system.linearisation.residual, self.work.line.on(space))
+    }
+
+    /// Backtracks along the line until the energy falls. Returns the distance moved, and the new residual.
+    fn search_line(&mut self, size: f64, radius: f64) -> Step<(f64, f64)> {
+        if !size.is_finite() {
+            return Err(StepFailure::Undefined);
+        }
+        let (energy, slope, mut distance) = (self.system.linearisation.energy, self.slope(), size.min(radius));
+        while distance >= SHORTEST_STEP {
+            self.system.predict(-distance / size, &mut self.work.line);
+            match self.evaluate() {
+                Err(failure @ (StepFailure::TooFine | StepFailure::Input(_))) => return Err(failure),
+                Err(_) => self.system.forget_configuration(),
+                Ok(residual) => {
+                    let is_lower = match distance < UNRESOLVED {
+                        true => self.slope() >= -0.5 * slope.abs() || distance < 2.0 * SHORTEST_STEP,
+                        false => self.system.linearisation.energy < energy,
+                    };
+                    if is_lower && self.system.clearances().least().is_none_or(|near| near.distance > 0.0) {
+                        return Ok((distance, residual));
+                    }
+                }
+            }
+            distance *= 0.5;
+        }
+        Err(StepFailure::Diverged)
+    }
+}

@@ -1,0 +1,180 @@
+//! The linearised equations of a system: by conjugate gradients where those suit it, and else by the direct solver, bordered
+//! with the null space. Factors are kept for as long as they are close to the operator, from one solve to the next too.
+
+use super::null_space::NullSpace;
+use crate::discrete::nodal::Nodal;
+use crate::discrete::unknowns::Unknowns;
+use crate::failure::{Step, StepFailure};
+use crate::linear::Operator;
+use crate::linear::conjugate::{Conjugate, Ending};
+use crate::linear::direct::Direct;
+use crate::linear::inverse_iteration::InverseIteration;
+use crate::system::System;
+use crate::thresholds::linear::*;
+use crate::thresholds::modes::*;
+
+/// The state that was factorised.
+#[derive(Default)]
+struct Factorised {
+    /// The direct solver's count of eliminations, which tells whether it still holds these factors.
+    stamp: usize,
+    unknowns: Nodal,
+    momentum: Vec<f64>,
+    uniform: Vec<f64>,
+    load: f64,
+}
+
+/// How far a system is from the state that was factorised.
+#[derive(Clone, Copy)]
+pub struct Drift {
+    /// In its shape, and in its momentum relative to itself.
+    pub relative: f64,
+    /// About the most that an eigenvalue can have moved for that: infinite, if a term's stiffness has changed.
+    pub eigenvalues: f64,
+}
+
+#[derive(Default)]
+pub struct Linear {
+    pub conjugate: Conjugate,
+    pub direct: Direct,
+    pub null_space: NullSpace,
+    /// The softest mode outside the null space.
+    pub softest: InverseIteration,
+    /// The index of the factors, outside the null space.
+    pub index: usize,
+    /// Whether conjugate gradients have proved slower than the direct solver.
+    pub is_stiff: bool,
+    /// A lower bound on the largest eigenvalue, from their last solve.
+    pub stiffest: f64,
+    /// The index of the factors as a whole.
+    negative: usize,
+    factorised: Factorised,
+    work: Unknowns,
+}
+
+impl Linear {
+    /// Forgets all that earlier solves have left.
+    pub fn forget(&mut self) {
+        self.null_space.clear();
+        self.softest.mode.clear();
+        self.factorised.unknowns.clear();
+    }
+
+    /// Whether conjugate gradients, and the bound that goes with them, are worth trying.
+    pub fn is_easy(&self, system: &System) -> bool {
+        system.is_like_its_metric() && self.null_space.is_empty() && !self.is_stiff
+    }
+
+    /// Evaluates a system, and returns the size of its residual outside the null space.
+    pub fn evaluate(&mut self, system: &mut System, accuracy: f64) -> Step<f64> {
+        let residual = system.evaluate(accuracy)?;
+        Ok(if self.null_space.is_empty() { residual } else { self.null_space.measure(system) })
+    }
+
+    /// Tries to solve for the residual by conjugate gradients.
+    pub fn iterate(&mut self, system: &System, reduction: f64, x: &mut Unknowns) -> bool {
+        let ending = self.conjugate.solve(system, 0.0, reduction, x);
+        self.is_stiff |= ending == Ending::TooSlow;
+        let Ending::Solved(stiffest) = ending else { return false };
+        self.stiffest = stiffest;
+        true
+    }
+
+    pub fn factorise(&mut self, system: &System) -> Step {
+        let Factorised { stamp, unknowns, momentum, uniform, load } = &mut self.factorised;
+        unknowns.clear();
+        self.negative = self.direct.factorise(system, SHIFT).ok_or(StepFailure::Unstable)?;
+        if system.has_steady_operator() {
+            (*stamp, *load) = (self.direct.eliminations, system.setting.load);
+            unknowns.renew(&system.curve.elements).clone_from(&system.curve.unknowns);
+            system.linearisation.knots.cells().clone_into(momentum);
+            uniform.clone_from(&system.setting.uniform);
+        }
+        self.border(system)
+    }
+
+    /// Borders the factors with the null space as it now is.
+    pub fn border(&mut self, system: &System) -> Step {
+        let soft = self.null_space.border(system, &mut self.direct);
+        self.count(soft)
+    }
+
+    /// Makes the null space's basis the modes of the factors.
+    pub fn improve(&mut self, system: &System) -> Step {
+        let soft = self.null_space.improve(system, &mut self.direct);
+        self.count(soft)
+    }
+
+    fn count(&mut self, soft: Option<usize>) -> Step {
+        self.index = self.negative.abs_diff(soft.ok_or(StepFailure::Unstable)?);
+        Ok(())
+    }
+
+    /// How far the system has drifted from the factors, if they can serve for it at all.
+    pub fn drift(&mut self, system: &System) -> Option<Drift> {
+        let (Factorised { stamp, unknowns, momentum, uniform, load }, setting) = (&self.factorised, &system.setting);
+        let (elements, unknowns) = unknowns.parts();
+        if *stamp != self.direct.eliminations || elements != system.curve.elements || !self.null_space.is_empty() {
+            return None;
+        }
+        self.work.clone_from(unknowns);
+        system.space().add(&mut self.work, -1.0, &system.curve.unknowns);
+        let (shape, unit) = (system.space().size(&self.work), system.linearisation.energy_unit(setting));
+        let (mut largest, mut change) = (unit, 0.0f64);
+        for ((now, then), per_unit) in
+            system.linearisation.knots.cells().iter().zip(momentum).zip(setting.per_unit.iter().cycle())
+        {
+            largest = largest.max(now.abs() / per_unit);
+            change = change.max((now - then).abs() / per_unit);
+        }
+        let relative = shape + change / largest;
+        let eigenvalues =
+            if setting.is_as_stiff(uniform, *load) { DRIFT_GAIN * relative * largest / unit } else { f64::INFINITY };
+        Some(Drift { relative, eigenvalues })
+    }
+
+    /// Solves with the factors, outside the null space, until what a remainder adds has fallen by `reduction`.
+    pub fn solve(&mut self, system: &System, right: &Unknowns, reduction: f64, x: &mut Unknowns) {
+        if self.null_space.is_empty() {
+            return self.direct.solve_roughly(system, right, reduction, x);
+        }
+        // A push would be magnified before it is taken out again, and the round-off with it.
+        self.work.clone_from(right);
+        self.null_space.deflate(system.space(), &mut self.work);
+        self.direct.solve(system, &self.work, x);
+        self.null_space.hold(system.space(), x);
+    }
+
+    /// The size of the eigenvalue that is nearest to zero outside the null space, and at most 1.
+    pub fn find_softest(&mut self, system: &System) -> f64 {
+        let (space, mut softest) = (system.space(), std::mem::take(&mut self.softest));
+        // The last mode is a good start, but another may have become softer.
+        system.seed(None, self.null_space.modes().len(), &mut self.work);
+        space.add(softest.mode.on(space), FRESH_SHARE / space.size(&self.work), &self.work);
+        let found =
+            softest.run(system.hessian(), SOFTEST_ITERATIONS, |right, x| self.solve(system, right, ROUGH_REDUCTION, x));
+        if found.is_infinite() {
+            softest.mode.clear();
+        }
+        self.softest = softest;
+        found.min(1.0)
+    }
+
+    /// Adds to the null space all the modes of the factors that are softer than `threshold`. Returns the next eigenvalue.
+    pub fn gather_soft_modes(&mut self, system: &System, threshold: f64) -> Step<f64> {
+        loop {
+            let softest = self.find_softest(system);
+            let count = self.null_space.modes().len();
+            if softest >= threshold || count >= MAX_SOFT_MODES + system.curve.unknowns.base.len() {
+                return Ok(softest);
+            }
+            self.null_space.add(&self.softest.mode);
+            self.softest.mode.clear();
+            self.border(system)?;
+            self.improve(system)?;
+            if self.null_space.modes().len() <= count {
+                return Ok(softest);
+            }
+        }
+    }
+}

@@ -1,0 +1,235 @@
+//! The *soft* modes, whose eigenvalues are near zero: the one mechanism for neutral and nearly neutral modes.
+//!
+//! They are kept as a basis `φ`, orthonormal in the metric, and every solve is bordered with it:
+//!
+//! ```text
+//! [ H     M φ ] [ x ]   [ r ]
+//! [ φᵀM   0   ] [ λ ] = [ 0 ]
+//! ```
+//!
+//! That is regular wherever the other modes are, so Newton's method, the index, continuation and derivatives need not know
+//! of them. No solve moves the shape along them. What is left of a residual is the *push* `λ`, which is zero if a mode is
+//! neutral. If not, the mode is [solved for separately](super::slide), with its eigenvalue from `T = φᵀM H⁻¹ M φ`.
+
+use crate::discrete::nodal::Nodal;
+use crate::discrete::unknowns::{Space, Unknowns};
+use crate::linear::Operator;
+use crate::linear::direct::Direct;
+use crate::numerics::pool::Pool;
+use crate::numerics::small::{Indefinite, dot, set};
+use crate::system::System;
+use crate::thresholds::linear::SHIFT;
+use crate::thresholds::modes::*;
+
+#[derive(Default)]
+pub struct SoftMode {
+    basis: Nodal,
+    /// `M φ`, and `H⁻¹ M φ`.
+    load: Unknowns,
+    response: Unknowns,
+    pub eigenvalue: f64,
+}
+
+#[derive(Default)]
+pub struct NullSpace {
+    modes: Pool<SoftMode>,
+    /// `T`, by rows.
+    compliance: Vec<f64>,
+    factors: Indefinite,
+    shares: Vec<f64>,
+    work: [Unknowns; 2],
+}
+
+impl SoftMode {
+    /// `φ`.
+    pub fn change(&self) -> &Unknowns {
+        self.basis.parts().1
+    }
+
+    /// The coordinate of a change along it.
+    pub fn share(&self, space: Space, x: &Unknowns) -> f64 {
+        space.dot(&self.load, x)
+    }
+
+    /// The work of a residual on it.
+    pub fn push(&self, space: Space, residual: &Unknowns) -> f64 {
+        space.dot(self.change(), residual) + dot(&self.change().border, &residual.border)
+    }
+}
+
+impl NullSpace {
+    pub fn modes(&self) -> &[SoftMode] {
+        &self.modes
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.modes.is_empty()
+    }
+
+    pub fn clear(&mut self) {
+        self.modes.clear();
+    }
+
+    pub fn add(&mut self, change: &Nodal) {
+        let (elements, change) = change.parts();
+        self.modes.grow().basis.renew(elements).clone_from(change);
+    }
+
+    /// A copy, to be added again.
+    pub fn basis(&self) -> Vec<Nodal> {
+        self.modes.iter().map(|mode| mode.basis.clone()).collect()
+    }
+
+    /// Lets go of the modes that fail a test. Returns whether there were any.
+    pub fn retain(&mut self, keeps: impl Fn(&SoftMode) -> bool) -> bool {
+        let count = self.modes.len();
+        for place in (0..count).rev() {
+            if !keeps(&self.modes[place]) {
+                self.remove(place);
+            }
+        }
+        self.modes.len() < count
+    }
+
+    /// Copies the later modes forward, so that each place keeps the memory that it has grown.
+    fn remove(&mut self, place: usize) {
+        for later in place + 1..self.modes.len() {
+            let (before, after) = self.modes.split_at_mut(later);
+            let (elements, change) = after[0].basis.parts();
+            before[later - 1].basis.renew(elements).clone_from(change);
+            before[later - 1].eigenvalue = after[0].eigenvalue;
+        }
+        let left = self.modes.len() - 1;
+        self.modes.truncate(left);
+    }
+
+    /// An entry of `T`.
+    pub fn compliance(&self, i: usize, j: usize) -> f64 {
+        self.compliance[i * self.modes.len() + j]
+    }
+
+    /// Brings the basis to the mesh and the metric of a system that has been evaluated.
+    pub fn orthonormalise(&mut self, system: &System) {
+        let (hessian, space, mut k) = (system.hessian(), system.space(), 0);
+        while k < self.modes.len() {
+            let (earlier, rest) = self.modes.split_at_mut(k);
+            let (change, load) = (rest[0].basis.on(space), &mut rest[0].load);
+            // Twice, since a response to one mode is almost all another that is softer.
+            for other in earlier.iter().chain(&*earlier) {
+                space.add(change, -other.share(space, change), other.change());
+            }
+            hessian.metric(change, load);
+            let scale = space.dot(change, load).sqrt().recip();
+            if scale.is_normal() {
+                [change, load].into_iter().for_each(|own| space.scale(scale, own));
+                k += 1;
+            } else {
+                self.remove(k);
+            }
+        }
+    }
+
+    /// Takes the pushes out of a residual.
+    pub fn deflate(&self, space: Space, residual: &mut Unknowns) {
+        self.modes.iter().for_each(|mode| space.add(residual, -mode.push(space, residual), &mode.load));
+    }
+
+    /// The size of the system's residual without the pushes.
+    pub fn measure(&mut self, system: &System) -> f64 {
+        self.orthonormalise(system);
+        let (space, [load, correction]) = (system.space(), &mut self.work);
+        space.zero(load);
+        self.modes
+            .iter()
+            .for_each(|mode| space.add(load, mode.push(space, &system.linearisation.residual), &mode.load));
+        system.hessian().precondition(load, correction);
+        space.add(correction, -1.0, &system.linearisation.correction);
+        space.size(correction) + system.status.violation
+    }
+
+    /// Borders a factorisation. Returns how many of its negative eigenvalues are the basis's. `None` if it is singular.
+    pub fn border(&mut self, system: &System, direct: &mut Direct) -> Option<usize> {
+        self.orthonormalise(system);
+        self.modes.iter_mut().for_each(|mode| direct.solve(system, &mode.load, &mut mode.response));
+        self.reduce(system.space())
+    }
+
+    fn reduce(&mut self, space: Space) -> Option<usize> {
+        let (count, modes) = (self.modes.len(), &mut self.modes);
+        set(&mut self.compliance, modes.iter().flat_map(|row| modes.iter().map(|own| row.share(space, &own.response))));
+        modes
+            .iter_mut()
+            .enumerate()
+            .for_each(|(k, mode)| mode.eigenvalue = self.compliance[k * (count + 1)].recip() - SHIFT);
+        self.factors.factorise(count, |i, j| self.compliance[i * count + j])
+    }
+
+    /// Turns a solution of `H x = r` into that of the bordered system.
+    pub fn hold(&mut self, space: Space, x: &mut Unknowns) {
+        set(&mut self.shares, self.modes.iter().map(|mode| mode.share(space, x)));
+        self.factors.solve(&mut self.shares[..self.modes.len()]);
+        self.modes.iter().zip(&self.shares).for_each(|(mode, share)| space.add(x, -share, &mode.response));
+    }
+
+    /// The strongest push of the residual that was last solved for, in radians.
+    pub fn last_push(&self, space: Space, residual: &Unknowns) -> f64 {
+        let pushes = self
+            .modes
+            .iter()
+            .zip(&self.shares)
+            .map(|(mode, rest)| (mode.push(space, residual) + rest) * space.size(mode.change()));
+        pushes.fold(0.0, |most, push| most.max(push.abs()))
+    }
+
+    /// Turns the basis into the modes of the factorisation that it borders, by subspace iteration. Returns what
+    /// [`border`](Self::border) does.
+    pub fn improve(&mut self, system: &System, direct: &mut Direct) -> Option<usize> {
+        let (space, mut negative) = (system.space(), Some(0));
+        for _ in 0..MAX_IMPROVEMENTS {
+            let mut moved = 0.0f64;
+            for k in 0..self.modes.len() {
+                // A mode keeps its sign, and its response is measured against the whole basis.
+                let [rest, _] = &mut self.work;
+                rest.clone_from(&self.modes[k].response);
+                self.modes.iter().for_each(|other| space.add(rest, -other.share(space, rest), other.change()));
+                let SoftMode { basis, response, eigenvalue, .. } = &mut self.modes[k];
+                moved = moved.max(space.size(rest) / space.size(response));
+                space.blend(0.0, basis.on(space), *eigenvalue + SHIFT, response);
+            }
+            negative = self.border(system, direct);
+            if system.is_symmetric() && self.modes.len() > 1 {
+                self.diagonalise(space);
+                negative = self.reduce(space);
+            }
+            if moved < IMPROVED {
+                break;
+            }
+        }
+        negative
+    }
+
+    /// Jacobi's rotations of the basis, until `T` is diagonal. Modes that are equal are left as they are.
+    fn diagonalise(&mut self, space: Space) {
+        let count = self.modes.len();
+        for (p, q) in (0..JACOBI_SWEEPS).flat_map(|_| (0..count).flat_map(|q| (0..q).map(move |p| (p, q)))) {
+            let (before, after) = self.modes.split_at_mut(q);
+            let (a, b) = (&mut before[p], &mut after[0]);
+            let [aa, bb] = [&*a, &*b].map(|own| own.share(space, &own.response));
+            // The response to the stiffer mode has the less round-off.
+            let ab = if aa.abs() < bb.abs() { b.share(space, &a.response) } else { a.share(space, &b.response) };
+            if ab.abs() > EQUAL * (aa * bb).abs().sqrt() {
+                let (sin, cos) = (0.5 * (2.0 * ab / (aa - bb)).atan()).sin_cos();
+                let pairs = [
+                    (a.basis.on(space), b.basis.on(space)),
+                    (&mut a.load, &mut b.load),
+                    (&mut a.response, &mut b.response),
+                ];
+                for (x, y) in pairs {
+                    self.work[0].clone_from(x);
+                    space.blend(cos, x, sin, y);
+                    space.blend(cos, y, -sin, &self.work[0]);
+                }
+            }
+        }
+    }
+}

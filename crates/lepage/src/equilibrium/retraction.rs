@@ -1,0 +1,74 @@
+//! Back onto the equations that a shape must meet, and the multipliers that balance it best: both by least squares.
+
+use crate::discrete::unknowns::Unknowns;
+use crate::failure::{Step, StepFailure};
+use crate::linear::direct::Direct;
+use crate::system::System;
+use crate::thresholds::descent::*;
+use crate::thresholds::newton::EXACT;
+
+#[derive(Default)]
+pub struct Retraction {
+    right: Unknowns,
+    step: Unknowns,
+}
+
+fn factorise_metric(system: &System, direct: &mut Direct) -> Step {
+    direct.factorise(system, LEAST_SQUARES).map(drop).ok_or(StepFailure::OutOfReach)
+}
+
+impl Retraction {
+    /// Solves for the equations' part of the residual, or else the shape's, and keeps the multipliers' part of the answer,
+    /// or else the shape's. Returns the size of that.
+    fn solve(&mut self, system: &System, direct: &mut Direct, of_equations: bool, for_multipliers: bool) -> f64 {
+        self.right.clone_from(&system.linearisation.residual);
+        system.keep(&mut self.right, of_equations);
+        direct.solve(system, &self.right, &mut self.step);
+        system.keep(&mut self.step, for_multipliers);
+        system.space().size(&self.step)
+    }
+
+    /// Gives the multipliers the values that best balance the state that has just been evaluated.
+    pub fn fit_multipliers(&mut self, system: &mut System, direct: &mut Direct) -> Step {
+        factorise_metric(system, direct)?;
+        self.solve(system, direct, false, true);
+        system.displace(-1.0, &self.step);
+        Ok(())
+    }
+
+    /// Lets the loads bend a shape a little while its equations stay as they are, so that the loads decide to which side
+    /// it buckles.
+    pub fn yield_to_loads(&mut self, system: &mut System, direct: &mut Direct) -> Step {
+        system.evaluate(EXACT)?;
+        factorise_metric(system, direct)?;
+        let size = self.solve(system, direct, false, false);
+        system.displace(-(YIELD / size).min(LEAST_SQUARES), &self.step);
+        Ok(())
+    }
+
+    /// Moves to the nearest shape that meets the equations, and evaluates it with its best multipliers.
+    pub fn retract(&mut self, system: &mut System, direct: &mut Direct) -> Step<f64> {
+        let (mut last, mut steps, mut is_winding) = (f64::INFINITY, 0, false);
+        for _ in 0..MAX_STEPS {
+            system.evaluate(EXACT)?;
+            if system.update_couplings()? {
+                system.evaluate(EXACT)?;
+            }
+            let missed = system.infeasibility();
+            if missed < FEASIBLE[0] || (missed < FEASIBLE[1] && missed > 0.5 * last) {
+                self.fit_multipliers(system, direct)?;
+                return system.evaluate(EXACT);
+            } else if missed > RETRACTION_CONTRACTION[usize::from(is_winding)] * last || steps == MAX_RETRACTIONS {
+                break;
+            }
+            factorise_metric(system, direct)?;
+            let size = self.solve(system, direct, true, false);
+            system.displace(-(LONGEST_RETRACTION / size).min(1.0), &self.step);
+            // A shape may have to wind many times round a pointwise constraint, in the longest steps.
+            is_winding = size > LONGEST_RETRACTION && system.has_pointwise_equations();
+            steps += usize::from(!is_winding);
+            last = missed;
+        }
+        Err(StepFailure::OutOfReach)
+    }
+}

@@ -1,0 +1,76 @@
+//! The direct solver: the elimination, then the Schur complement, and an iteration for any remainder.
+
+use super::Operator;
+use super::gcr::Gcr;
+use super::riccati::Riccati;
+use super::schur::Schur;
+use crate::discrete::border::Border;
+use crate::discrete::unknowns::{Space, Unknowns};
+use crate::numerics::small::zeros;
+use crate::thresholds::linear::EXACT_REDUCTION;
+use lepage_expr::simd::LANES;
+
+#[derive(Default)]
+struct Factors {
+    border: Border,
+    riccati: Riccati,
+    schur: Schur,
+    carry: Vec<f64>,
+}
+
+#[derive(Default)]
+pub struct Direct {
+    factors: Factors,
+    gcr: Gcr,
+    remainder: Unknowns,
+    /// How many elements have been eliminated.
+    pub eliminations: usize,
+}
+
+impl Factors {
+    fn solve(&mut self, space: Space, right: &Unknowns, x: &mut Unknowns) {
+        let Self { border, riccati, schur, carry } = self;
+        space.zero(x);
+        zeros(carry, border.at_tip.width());
+        carry.extend(border.lines.iter().map(|line| -right.border[line.unknown]));
+        riccati.reduce(space.setting.isa, &right.strain, carry);
+        schur.solve(border, right, carry, x);
+        riccati.substitute(space.setting.isa, carry, &mut x.strain);
+    }
+}
+
+impl Direct {
+    /// Factorises the operator plus `shift M`, without its remainder. `None` if that is singular.
+    ///
+    /// Returns its index among the changes that keep the equations. Unless it is symmetric, that is only a signature,
+    /// which is odd if the number of negative eigenvalues is.
+    pub fn factorise(&mut self, operator: &impl Operator, shift: f64) -> Option<usize> {
+        let (hessian, Factors { border, riccati, schur, .. }) = (operator.hessian(), &mut self.factors);
+        self.eliminations += hessian.count();
+        operator.fill_border(border);
+        let negative = riccati.factorise(hessian, border, shift)? + schur.factorise(riccati, border, shift)?;
+        // Each multiplier has a negative pivot of its own: those of the border, and those at each node.
+        let at_node = (hessian.setting.model.multiplier_mask() & !hessian.setting.frozen).count_ones() as usize;
+        let multipliers = border.lines.len() + LANES * hessian.count() * at_node;
+        // Fewer would mean that equations repeat each other.
+        (negative >= multipliers || !operator.is_symmetric()).then(|| negative.abs_diff(multipliers))
+    }
+
+    /// Solves with the factors. Any remainder is taken in to within round-off.
+    pub fn solve(&mut self, operator: &impl Operator, right: &Unknowns, x: &mut Unknowns) {
+        self.solve_roughly(operator, right, EXACT_REDUCTION, x);
+    }
+
+    /// The same, until what the remainder adds has fallen by `reduction`.
+    pub fn solve_roughly(&mut self, operator: &impl Operator, right: &Unknowns, reduction: f64, x: &mut Unknowns) {
+        let (space, Self { factors, gcr, remainder, .. }) = (operator.hessian().space(), self);
+        factors.solve(space, right, x);
+        if operator.has_remainder() {
+            gcr.solve(space, x, reduction, |direction, image| {
+                space.zero(remainder);
+                operator.add_remainder(direction, remainder);
+                factors.solve(space, remainder, image);
+            });
+        }
+    }
+}

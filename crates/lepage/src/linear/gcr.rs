@@ -1,0 +1,48 @@
+//! Generalised conjugate residuals (GCR) for `(I + A) x = b`, where `A` is a remainder that a factorisation leaves out.
+
+use crate::discrete::unknowns::{Space, Unknowns};
+use crate::thresholds::linear::MAX_GCR_ITERATIONS;
+
+#[derive(Default)]
+pub struct Gcr {
+    residual: Unknowns,
+    /// Each direction, and its image.
+    directions: Vec<[Unknowns; 2]>,
+}
+
+impl Gcr {
+    /// Turns `b` into `x`, until the residual has fallen by `reduction`. `apply` writes the product with `A`.
+    pub fn solve(
+        &mut self,
+        space: Space,
+        x: &mut Unknowns,
+        reduction: f64,
+        mut apply: impl FnMut(&Unknowns, &mut Unknowns),
+    ) {
+        let Self { residual, directions } = self;
+        residual.clone_from(x);
+        space.zero(x);
+        let goal = reduction * reduction * space.product(residual, residual);
+        for count in 0..MAX_GCR_ITERATIONS {
+            if space.product(residual, residual) <= goal {
+                break;
+            }
+            directions.resize_with(directions.len().max(count + 1), Default::default);
+            let (earlier, rest) = directions.split_at_mut(count);
+            let [direction, image] = &mut rest[0];
+            direction.clone_from(residual);
+            apply(direction, image);
+            space.add(image, 1.0, direction);
+            for [other, other_image] in earlier {
+                let overlap = space.product(image, other_image) / space.product(other_image, other_image);
+                space.add(direction, -overlap, other);
+                space.add(image, -overlap, other_image);
+            }
+            let length = space.product(residual, image) / space.product(image, image);
+            space.add(x, length, direction);
+            space.add(residual, -length, image);
+        }
+        // Multipliers do not count in the norm, and no remainder depends on them.
+        space.add(x, 1.0, residual);
+    }
+}

@@ -1,0 +1,285 @@
+//! Follows the stable equilibrium from `t = 0` to `t = 1`, in one step if that is safe, and downhill where it is lost.
+
+use crate::discrete::clearance::Clearance;
+use crate::discrete::nodal::Nodal;
+use crate::equilibrium::Seek;
+use crate::equilibrium::corrector::{Corrector, Settled};
+use crate::equilibrium::descent::Descent;
+use crate::failure::{Step, StepFailure};
+use crate::system::System;
+use crate::thresholds::clearance::{COLLAPSED, NEAR};
+use crate::thresholds::path::*;
+
+/// What changes with `t`.
+pub enum Route<'a> {
+    /// The loads grow from zero.
+    Load,
+    /// The parameters move in a straight line. The first guess repeats the last step `again` times.
+    Parameters { from: &'a [f64], to: &'a [f64], again: f64 },
+}
+
+/// Where and why a path ended early.
+pub struct Stall {
+    pub failure: StepFailure,
+    pub t: f64,
+    /// The singularity that ended it, with `t` at the point where the clearance vanishes.
+    pub singularity: Option<Clearance>,
+}
+
+impl From<StepFailure> for Stall {
+    fn from(failure: StepFailure) -> Self {
+        Self { failure, t: 0.0, singularity: None }
+    }
+}
+
+/// What happened on the way, each at its value of `t`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Log {
+    /// Stability was first lost.
+    pub buckled_at: Option<f64>,
+    /// Loads without an energy first took the path through a branch point.
+    pub branched_at: Option<f64>,
+    /// The load path was given up for a descent under the full load.
+    pub abandoned_at: Option<f64>,
+    /// Whether the path was followed in one step.
+    pub is_one_step: bool,
+}
+
+#[derive(Default)]
+pub struct Homotopy {
+    pub log: Log,
+    pub descent: Descent,
+    /// The rate of the unknowns in `t`, by the last secant.
+    slope: Nodal,
+    between: Vec<f64>,
+}
+
+/// Chooses the length of each step.
+struct Stride {
+    length: f64,
+    may_grow: bool,
+    /// The first length that failed at `t = 0` for another cause than being long.
+    opening: Option<f64>,
+}
+
+impl Stride {
+    /// Where the step from `t` ends.
+    fn next(&mut self, t: f64) -> f64 {
+        let next = if t + LAST_STRETCH * self.length >= 1.0 { 1.0 } else { t + self.length };
+        self.length = next - t;
+        next
+    }
+
+    /// After a secant, both the first correction and its contraction grow as the stride squared.
+    fn succeed(&mut self, t: f64, Settled { first, .. }: &Settled) {
+        let effort =
+            (first.contraction / AIMED_CONTRACTION).max(f64::from(t > 0.0) * first.first_step / AIMED_FIRST_STEP);
+        self.length *= effort.sqrt().recip().clamp(SHRINK[1], if self.may_grow { GROWTH } else { 1.0 });
+        self.may_grow = true;
+    }
+
+    fn fail(&mut self, t: f64, failure: &StepFailure) {
+        self.may_grow = t == 0.0;
+        self.length *= match *failure {
+            StepFailure::TooFar { shrink } => shrink.clamp(f64::from(t > 0.0) * SHRINK[0], SHRINK[1]),
+            _ => CUT,
+        };
+    }
+
+    /// Whether it has shrunk to a share of the way behind it.
+    fn has_stalled(&self, t: f64, share: f64) -> bool {
+        self.length <= share * t + self.opening.filter(|_| t == 0.0).map_or(SHORTEST, |opening| NO_OPENING * opening)
+    }
+}
+
+/// One path.
+struct Run<'a> {
+    work: &'a mut Homotopy,
+    system: &'a mut System,
+    corrector: &'a mut Corrector,
+    route: Route<'a>,
+    seek: Seek,
+    /// The last point, and the clearances there and at the one before.
+    t: f64,
+    approach: [Option<(f64, Clearance)>; 2],
+}
+
+impl Homotopy {
+    /// Starts a solve.
+    pub fn begin(&mut self) {
+        (self.log, self.descent.work) = (Log::default(), 0);
+    }
+
+    /// Follows a route from the equilibrium that a system holds.
+    pub fn follow(
+        &mut self,
+        system: &mut System,
+        corrector: &mut Corrector,
+        route: Route,
+        seek: Seek,
+    ) -> Result<(), Stall> {
+        let mut run = Run { work: self, system, corrector, route, seek, t: 0.0, approach: [None; 2] };
+        let (mut stride, mut work) = (Stride { length: 1.0, may_grow: true, opening: None }, 0);
+        run.set_out();
+        for _ in 0..MAX_ATTEMPTS {
+            work += run.system.curve.elements.len();
+            if work > run.system.allowance(MAX_WORK) {
+                break;
+            }
+            let (t, next) = (run.t, stride.next(run.t));
+            match run.try_step(next) {
+                Ok(_) if next == 1.0 => {
+                    run.work.log.is_one_step = t == 0.0;
+                    return Ok(());
+                }
+                Ok(settled) => {
+                    run.commit(next, &settled);
+                    stride.succeed(t, &settled);
+                }
+                Err(failure) if failure.is_final() => return Err(run.stall(failure)),
+                Err(failure) => run.recover(failure, &mut stride)?,
+            }
+            if run.t == 1.0 {
+                return Ok(());
+            }
+        }
+        Err(run.stall(StepFailure::TooLong))
+    }
+}
+
+impl Run<'_> {
+    /// Starts the history, with a multiple of the last step as the slope if that is short.
+    fn set_out(&mut self) {
+        let slope = &mut self.work.slope;
+        slope.clear();
+        if let Route::Parameters { again, .. } = self.route
+            && again != 0.0
+        {
+            self.system.change_since_commit(again, slope);
+            if self.system.space().size(slope.parts().1) > LONGEST_GUESS {
+                slope.clear();
+            }
+        }
+        self.system.set_out();
+    }
+
+    fn move_to(&mut self, t: f64) -> Step {
+        let Route::Parameters { from, to, .. } = self.route else { return self.system.set_load(t) };
+        crate::numerics::small::set(
+            &mut self.work.between,
+            from.iter().zip(to).map(|(from, to)| to - (1.0 - t) * (to - from)),
+        );
+        self.system.move_parameters(&self.work.between)
+    }
+
+    fn try_step(&mut self, next: f64) -> Step<Settled> {
+        let (relative, last) = ((next - self.t) / next, self.corrector.settled);
+        self.move_to(next)?;
+        let turned = self.system.turned() / LONGEST_TURN;
+        if turned > 1.0 && relative > STALLED[0] {
+            return Err(StepFailure::TooFar { shrink: crate::thresholds::newton::CAUTION / turned });
+        }
+        self.system.predict(next - self.t, &mut self.work.slope);
+        let rough = (ROUGH * relative).max(LEAST_ROUGH[usize::from(!self.system.is_conservative)]);
+        let settled = self.corrector.settle(self.system, (next < 1.0).then_some(rough), self.seek)?;
+        if !self.system.is_conservative && settled.verdict.index != last.verdict.index {
+            self.pass_branch_point(next, settled.verdict.softest).inspect_err(|_| self.corrector.settled = last)?;
+        }
+        Ok(settled)
+    }
+
+    /// The signature has changed on the way to `next`. Fails until the step is short enough to say where.
+    fn pass_branch_point(&mut self, next: f64, softest: f64) -> Step {
+        let relative_change = |(from, to): (&f64, &f64)| (from - to).abs() / from.abs().max(to.abs());
+        let change = (next - self.t)
+            * match self.route {
+                Route::Load => next.recip(),
+                Route::Parameters { from, to, .. } => from.iter().zip(to).map(relative_change).fold(0.0, f64::max),
+            };
+        // Near zero an eigenvalue changes about as fast as the loads do, so a large one has not just crossed it.
+        if softest < 2.0 * change && change > BRANCH_PRECISION {
+            return Err(StepFailure::Unstable);
+        } else if softest < NEAR_BRANCH {
+            self.work.log.branched_at.get_or_insert(self.t);
+        }
+        Ok(())
+    }
+
+    fn commit(&mut self, next: f64, settled: &Settled) {
+        self.system.change_since_commit((next - self.t).recip(), &mut self.work.slope);
+        self.system.commit();
+        self.approach = [self.approach[1], settled.clearance.map(|clearance| (next, clearance))];
+        self.t = next;
+    }
+
+    fn stall(&self, failure: StepFailure) -> Stall {
+        Stall { failure, t: self.t, singularity: None }
+    }
+
+    /// Shortens the stride after a failure. Once that no longer helps, the path ends, or goes on from a descent.
+    fn recover(&mut self, failure: StepFailure, stride: &mut Stride) -> Result<(), Stall> {
+        let (t, is_conservative) = (self.t, self.system.is_conservative);
+        self.system.forget_configuration();
+        // Under reactions, a shape may give way to any load, however small: it then has no first step.
+        if t == 0.0 && self.system.has_reactions() && !matches!(failure, StepFailure::TooFar { .. }) {
+            stride.opening.get_or_insert(stride.length);
+        }
+        stride.fail(t, &failure);
+        let is_near_singularity = self.approach[1].is_some_and(|(_, near)| near.distance < NEAR);
+        if !stride.has_stalled(t, STALLED[usize::from(is_near_singularity || !is_conservative)]) {
+            return Ok(());
+        } else if let [Some((before, far)), Some((_, near))] = self.approach
+            && near.distance < COLLAPSED
+        {
+            let ahead = near.distance * (t - before) / (far.distance - near.distance);
+            let t = t + if ahead.abs() < COLLAPSED * t { ahead } else { 0.0 };
+            return Err(Stall { failure: StepFailure::Singular, t, singularity: Some(near) });
+        } else if (!is_conservative && t > 0.0) || matches!(failure, StepFailure::Undefined) {
+            return Err(self.stall(failure));
+        }
+        self.get_past(OVERSHOOT * if t > 0.0 { t } else { stride.opening.unwrap_or(1.0) })?;
+        stride.length = if t > 0.0 { OVERSHOOT * self.t } else { self.t };
+        Ok(())
+    }
+
+    /// Goes on to a minimum a little beyond the last point.
+    ///
+    /// Just past a critical point the minimum can be too shallow to settle in. It is then sought farther on.
+    fn get_past(&mut self, mut overshoot: f64) -> Result<(), Stall> {
+        let mut retries = 0..MAX_RETRIES;
+        loop {
+            let mut beyond = (self.t + overshoot).min(1.0);
+            // What had to catch up with a large turn could go the wrong way round.
+            let turned = self.move_to(beyond).map_or(0.0, |()| self.system.turned() / LONGEST_TURN);
+            if turned > 1.0 {
+                beyond = self.t + (beyond - self.t) / turned;
+            }
+            match self.descend_at(beyond) {
+                Ok(()) => return Ok(()),
+                Err(failure) if failure.is_local() && retries.next().is_some() => overshoot *= FARTHER,
+                Err(failure) => {
+                    let singularity = self.system.clearances().least().filter(|near| near.distance < NEAR);
+                    return Err(Stall { singularity, ..self.stall(failure) });
+                }
+            }
+        }
+    }
+
+    /// Loads without an energy get here only from a singular start, and go downhill as if they were held fixed.
+    fn descend_at(&mut self, beyond: f64) -> Step {
+        self.move_to(beyond)?;
+        self.system.roll_back();
+        let Homotopy { descent, log, slope, .. } = self.work;
+        let is_undecided = self.t == 0.0 && self.system.is_constrained();
+        if is_undecided && descent.retraction.yield_to_loads(self.system, &mut self.corrector.linear.direct).is_err() {
+            self.system.roll_back();
+        }
+        if descent.settle(self.system, self.corrector, (beyond < 1.0).then_some(AFTER_DESCENT))?.has_fallen {
+            log.buckled_at.get_or_insert(self.t);
+        }
+        self.system.commit();
+        slope.clear();
+        (self.t, self.approach) = (beyond, [None; 2]);
+        Ok(())
+    }
+}

@@ -1,0 +1,183 @@
+//! Puts the end of a path into words.
+
+use crate::discrete::clearance::Clearance;
+use crate::discrete::mesh::{self, Plan};
+use crate::error::{Collapse, Error, ErrorKind, brief};
+use crate::failure::StepFailure;
+use crate::numerics::complementarity::Complementarity;
+use crate::numerics::gauss::nodes_of;
+use crate::numerics::small::dot;
+use crate::numerics::table::triangle;
+use crate::path::homotopy::Stall;
+use crate::result::Outset;
+use crate::statement::StatedTendon;
+use crate::system::System;
+use crate::thresholds::newton::EXACT;
+
+fn conflict(choice: &Complementarity, load: f64) -> String {
+    let numbers: Vec<String> = choice.conflict.iter().map(|tendon| (tendon + 1).to_string()).collect();
+    let cause = match numbers.split_last() {
+        Some((last, others)) if !others.is_empty() => format!(
+            "tendons {} and {last} conflict: no shape shortens all their channels by their pulls, and they cannot stretch \
+             by the {:.0e} or more that is lacking",
+            others.join(", "),
+            choice.shortfall / load
+        ),
+        _ => format!("no shape shortens the channel of tendon {} by its pull, and it cannot stretch", numbers.concat()),
+    };
+    format!("{cause}. A tendon `stiffness` would resolve it, or a smaller pull")
+}
+
+/// The error for a path that stalled.
+pub fn of(system: &mut System, Stall { failure, t, singularity }: Stall, outset: Outset) -> Error {
+    if let Err(interrupted) = system.may_go_on() {
+        return interrupted;
+    } else if let StepFailure::Input(error) = failure {
+        return error.located(system.setting.model.problem.text.as_deref());
+    }
+    let percent = brief((t * 1e4).round() / 100.0);
+    let after = match outset {
+        Outset::ZeroLoad => format!("after {percent}% of the load"),
+        Outset::LastSolution => format!("after {percent}% of the way from the last solution"),
+        Outset::Shape => "on the way from the given start".to_owned(),
+    };
+    let undefined = matches!(failure, StepFailure::Undefined).then(|| undefined_term(system)).flatten();
+    // A channel that is a point from the start leaves its tendon's energy without a derivative.
+    let singularity = singularity.or(undefined.map(|(term, s)| Clearance { distance: 0.0, term, s }));
+    if let Some(error) =
+        singularity.and_then(|near| collapse(system, near, if outset == Outset::ZeroLoad { t } else { 1.0 }, &after))
+    {
+        return error.at_load(t);
+    }
+    let setting = &system.setting;
+    let (kind, message) = match undefined {
+        Some((term, s)) => not_finite(&format!("{}, near s = {},", setting.model.terms[term].name, brief(s)), &after),
+        None => cause(system, &failure, outset, &after),
+    };
+    let is_rigid = |tendon: &StatedTendon<usize>| tendon.pull.is_some() && setting.uniform[tendon.compliance] == 0.0;
+    let may_conflict = setting.model.tendons().iter().any(is_rigid) && !matches!(failure, StepFailure::Conflict);
+    let hint = if may_conflict {
+        ". If a pull asks for what the rod cannot do, a tendon `stiffness` would resolve it"
+    } else {
+        ""
+    };
+    Error::new(kind, message + hint).at_load(t)
+}
+
+/// The error, if a singularity is that of a tendon. A given tension has grown to a `share` of itself.
+fn collapse(System { setting, history, .. }: &System, near: Clearance, share: f64, after: &str) -> Option<Error> {
+    let number = setting.model.terms[near.term].tendon?;
+    let tension = match &setting.model.tendons()[number] {
+        StatedTendon { pull: Some(_), .. } => {
+            history.state.unknowns.parts().1.border[setting.model.tensions.start + number]
+        }
+        given => share * setting.uniform[given.tension],
+    };
+    let message = format!(
+        "tendon {} collapses at a tension of {}, {after}: at s = {} the rod bends so tightly that the tendon's channel \
+         shrinks to a point, and no equilibrium lies beyond. Lower the tension, or move the tendon nearer the centreline",
+        number + 1,
+        brief(tension),
+        brief(near.s)
+    );
+    Some(Error::new(ErrorKind::TendonCollapse, message).with_collapse(Collapse {
+        tendon: number,
+        tension,
+        place: near.s,
+    }))
+}
+
+fn not_finite(culprit: &str, after: &str) -> (ErrorKind, String) {
+    let advice =
+        "Look for a root or a logarithm of zero or less, a division by zero, or an energy that is not bounded below";
+    (ErrorKind::NoEquilibrium, format!("{after}, {culprit} or one of its derivatives is not finite. {advice}"))
+}
+
+fn cause(system: &System, failure: &StepFailure, outset: Outset, after: &str) -> (ErrorKind, String) {
+    let message = match (failure, &system.couplings.pulls) {
+        (StepFailure::TooFine, _) => format!(
+            "{after}, the shape needs more than the limit of {} elements: it turns very many times, or has a singularity. \
+             Check the sizes and units of loads and stiffness, or loosen the tolerance",
+            mesh::limit(&system.setting)
+        ),
+        (StepFailure::TooLong, _) => format!(
+            "the path has reached its limit of work {after}. Check the sizes and units of lengths, loads and stiffness"
+        ),
+        (StepFailure::Inaccurate { error }, _) => format!(
+            "round-off leaves an error of about {error:.0e}, above the tolerance of {:e}: the shape is very sensitive, as it \
+             is beside a critical load. Loosen the tolerance",
+            system.tolerance
+        ),
+        (StepFailure::Undefined, _) => return not_finite("the energy", after),
+        (&StepFailure::Bottomless { is_shallow }, _) => bottomless(system, is_shallow, after),
+        (StepFailure::OutOfReach, _) => format!(
+            "{after}, no shape meets the supports and the constraints. Check that they agree with each other, and that any \
+             held tip can be reached with the strains that are free. If it can, give a start near the shape"
+        ),
+        (StepFailure::Conflict, Some(pulls)) => conflict(&pulls.choice, system.setting.load.max(1e-9)),
+        _ if outset == Outset::Shape => {
+            "no equilibrium was found near the start. Give a shape that is closer to one".to_owned()
+        }
+        _ if !system.is_conservative => {
+            let why = "A follower load, a fixed moment or friction has no energy to descend, so statics cannot say where the \
+                       rod goes from there. Lower the load";
+            return (ErrorKind::Fold, format!("the branch turns back {after}. {why}"));
+        }
+        _ => format!(
+            "no stable equilibrium was found {after}. Check that the energy is bounded below, and smooth and strictly convex \
+             in the strain"
+        ),
+    };
+    let is_found = matches!(failure, StepFailure::TooFine | StepFailure::Inaccurate { .. });
+    (if is_found { ErrorKind::ToleranceNotMet } else { ErrorKind::NoEquilibrium }, message)
+}
+
+fn bottomless(system: &System, is_shallow: bool, after: &str) -> String {
+    match (is_shallow, system.setting.model.rod.is_some()) {
+        (_, true) if slides_away(system) => {
+            "the loads carry the whole rod away: nothing holds it in a direction in which its supports slide".to_owned()
+        }
+        (true, false) => format!(
+            "{after}, the shape can move in some way at almost no cost, and no minimum was settled on along that motion. Give \
+             a start, or move a parameter a little"
+        ),
+        (true, true) => format!(
+            "{after}, the shape can move in some way at almost no cost, as a rod swings between ball joints, and no minimum \
+             was settled on along that motion. Hold it with a hinge or a clamp, or give a start"
+        ),
+        (false, _) => format!(
+            "{after}, the energy falls without reaching a minimum. Check that it is bounded below, and convex in the strain"
+        ),
+    }
+}
+
+/// Whether a hundredth of the force at a rod's base is along a slide, where nothing balances it.
+fn slides_away(System { linearisation, couplings, .. }: &System) -> bool {
+    let Some(force) = linearisation.knots.cells().get(..3) else { return false };
+    let mut freedoms = couplings.supports.iter().flat_map(|supports| supports.placement.freedoms.iter());
+    freedoms.any(|freedom| dot(freedom, force).abs() > 0.01 * dot(force, force).sqrt())
+}
+
+fn undefined_term(system: &mut System) -> Option<(usize, f64)> {
+    // A failure to build the unloaded shape leaves no curve to look at.
+    system.unloaded.is_current.then_some(())?;
+    system.forget_configuration();
+    system.curve.advance(&system.setting, EXACT, &mut Plan::default());
+    system.linearisation.undefined_term(&system.setting, &system.curve)
+}
+
+/// Refuses an equilibrium at which the energy does not determine the strain.
+pub fn singular_stiffness(System { setting, curve, linearisation, .. }: &System) -> Option<Error> {
+    let model = &*setting.model;
+    curve.elements.iter().enumerate().filter(|_| !linearisation.is_convex).find_map(|(e, element)| {
+        let mut boosts = linearisation.metric[e][triangle(model.jet.n)..].iter().enumerate();
+        let (i, lane) = boosts.find_map(|(i, boost)| Some((i, boost.0.iter().position(|&x| x != 0.0)?)))?;
+        let message = format!(
+            "does not determine the strain {} at s = {}: P, its second derivative in the strain, is singular there. Give \
+             every strain a stiffness",
+            model.strain_names[i],
+            brief(nodes_of(element.start, element.h()).0[lane])
+        );
+        Some(model.energy_origin.error(message).located(model.problem.text.as_deref()))
+    })
+}

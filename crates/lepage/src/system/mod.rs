@@ -1,0 +1,350 @@
+//! What the algorithms act on: a curve and its couplings, at some parameters and under some share of the load.
+//!
+//! It can be evaluated, applied as an operator, moved and remeshed. Its unknowns are all that an algorithm sees of it.
+
+mod guess;
+mod multipliers;
+mod operator;
+mod remesh;
+
+#[cfg(test)]
+mod tests;
+
+pub use guess::Guess;
+
+use crate::coupling::channels::Channels;
+use crate::coupling::{Context, Couplings, Evaluation, Status};
+use crate::discrete::accuracy::Goal;
+use crate::discrete::clearance::{Clearance, Clearances};
+use crate::discrete::curve::{Advanced, Curve};
+use crate::discrete::linearisation::Linearisation;
+use crate::discrete::mesh;
+use crate::discrete::nodal::{Nodal, State};
+use crate::discrete::setting::Setting;
+use crate::discrete::unknowns::{Space, Unknowns};
+use crate::discrete::unloaded::Unloaded;
+use crate::error::{Error, ErrorKind, Result};
+use crate::failure::{Step, StepFailure};
+use crate::linear::Operator;
+use crate::numerics::small::{set, zeros};
+use crate::thresholds::{self, clearance::*, mesh::RESHAPED_COARSENESS};
+use remesh::Remeshing;
+use std::sync::Arc;
+
+/// Says whether the work must stop.
+pub type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
+
+pub fn check_tolerance(tolerance: f64) -> Result<()> {
+    let refusal = || Error::bad_input(format!("the tolerance must be from 1e-13 to 0.1, but is {tolerance:e}"));
+    (1e-13..=0.1).contains(&tolerance).then_some(()).ok_or_else(refusal)
+}
+
+/// The last state that was committed: what a step sets out from, and a failed one is rolled back to.
+#[derive(Clone, Default)]
+pub struct History {
+    pub state: State,
+    /// Its least clearance, if it was near a singularity.
+    pub clearance: Option<f64>,
+    /// The angles that the problem had imposed: the tip's winding, and those of the motors.
+    winding: [f64; 4],
+    motors: Vec<f64>,
+}
+
+pub struct System {
+    pub setting: Setting,
+    pub tolerance: f64,
+    pub goal: Goal,
+    pub interrupt: Option<Interrupt>,
+    pub unloaded: Unloaded,
+    pub curve: Curve,
+    pub linearisation: Linearisation,
+    pub couplings: Couplings,
+    pub channels: Channels,
+    pub status: Status,
+    /// Whether every load has an energy.
+    pub is_conservative: bool,
+    pub history: History,
+    /// How often it has been evaluated.
+    pub evaluations: usize,
+    /// Where the load path takes a filament's held tip from. While this is empty, the tip is free.
+    rest: Vec<f64>,
+    /// The usual weight of each pointwise constraint's square.
+    weights: Vec<f64>,
+    tip_force: Vec<f64>,
+    remeshing: Remeshing,
+}
+
+impl System {
+    pub fn new(setting: Setting) -> Self {
+        Self {
+            couplings: Couplings::of(&setting.model),
+            setting,
+            tolerance: thresholds::DEFAULT_TOLERANCE,
+            goal: Goal::default(),
+            interrupt: None,
+            unloaded: Unloaded::default(),
+            curve: Curve::default(),
+            linearisation: Linearisation::default(),
+            channels: Channels::default(),
+            status: Status::default(),
+            is_conservative: true,
+            history: History::default(),
+            evaluations: 0,
+            rest: Vec::new(),
+            weights: Vec::new(),
+            tip_force: Vec::new(),
+            remeshing: Remeshing::default(),
+        }
+    }
+
+    #[inline]
+    pub fn space(&self) -> Space<'_> {
+        self.curve.space(&self.setting)
+    }
+
+    fn context(&self) -> Context<'_> {
+        Context { hessian: self.hessian(), channels: &self.channels }
+    }
+
+    /// Whether the metric, with any lengths held, is a positive definite likeness of a symmetric operator.
+    pub fn is_like_its_metric(&self) -> bool {
+        let model = &*self.setting.model;
+        self.is_conservative && self.linearisation.is_convex && !model.has_supports() && model.multipliers.is_empty()
+    }
+
+    /// Whether the operator changes only as fast as the shape and the momentum do.
+    pub fn has_steady_operator(&self) -> bool {
+        let model = &*self.setting.model;
+        model.is_smooth && model.multipliers.is_empty() && !model.is_driven
+    }
+
+    /// Whether the base can move or the tip is held. Reactions then magnify every error.
+    pub fn has_reactions(&self) -> bool {
+        self.setting.model.has_supports()
+    }
+
+    /// A limit on work, in elements, raised for a curve whose unloaded shape already needs very many.
+    pub fn allowance(&self, usual: usize) -> usize {
+        usual.max(usual / thresholds::path::USUAL_ELEMENTS * self.unloaded.curve.elements.len())
+    }
+
+    /// Fails if the user has asked for the work to stop.
+    pub fn may_go_on(&self) -> Result<()> {
+        match &self.interrupt {
+            Some(must_stop) if must_stop() => Err(Error::new(ErrorKind::Interrupted, "the work was interrupted")),
+            _ => Ok(()),
+        }
+    }
+
+    /// Integrates the strain to within `accuracy`, and linearises. Returns the size of the residual.
+    pub fn evaluate(&mut self, accuracy: f64) -> Step<f64> {
+        self.may_go_on()?;
+        self.evaluations += 1;
+        self.setting.motors().for_each(|(entry, angle)| self.curve.base[entry] = angle);
+        loop {
+            match self.curve.advance(&self.setting, accuracy, &mut self.remeshing.plan) {
+                Advanced::Done => break,
+                Advanced::MustSplit => self.split_as_planned()?,
+                Advanced::Undefined => return Err(StepFailure::Undefined),
+            }
+        }
+        if self.couplings.is_empty() {
+            self.linearisation.evaluate(&self.setting, &self.curve, &[])?;
+        } else {
+            self.evaluate_coupled()?;
+        }
+        let residual = self.space().size(&self.linearisation.correction) + self.status.violation;
+        if residual.is_finite() { Ok(residual) } else { Err(StepFailure::Undefined) }
+    }
+
+    fn evaluate_coupled(&mut self) -> Step {
+        let Self { setting, curve, channels, couplings, linearisation, tip_force, status, .. } = self;
+        zeros(tip_force, setting.model.reactions.len());
+        if setting.model.is_driven {
+            channels.measure(setting, curve, false);
+        }
+        let on = &mut Evaluation { setting, curve, channels, tip_force };
+        let energy: f64 = couplings.iter_mut().map(|coupling| coupling.apply(on)).sum();
+        on.channels.write_tensions(on.curve);
+        linearisation.evaluate(setting, on.curve, on.tip_force)?;
+        linearisation.energy += energy;
+        *status = Status::default();
+        if !energy.is_finite() {
+            return Err(StepFailure::Undefined);
+        }
+        couplings.iter_mut().try_for_each(|coupling| coupling.equate(on, linearisation, status))
+    }
+
+    /// Takes new parameters, and says whether the unloaded shape changed with them.
+    fn assign(&mut self, parameters: &[f64]) -> Step<bool> {
+        let is_current = std::mem::replace(&mut self.unloaded.is_current, false);
+        let reshaped = self.setting.assign(parameters)? || !is_current;
+        if reshaped {
+            // The curve's coefficients are out of date, so their room can be lent.
+            std::mem::swap(&mut self.curve.coefficients, &mut self.unloaded.curve.coefficients);
+            let built = self.unloaded.build(&self.setting, self.tolerance, self.goal);
+            std::mem::swap(&mut self.curve.coefficients, &mut self.unloaded.curve.coefficients);
+            built?;
+        }
+        self.unloaded.is_current = true;
+        Ok(reshaped)
+    }
+
+    fn load_coefficients(&mut self) {
+        self.curve.load_coefficients(&self.setting);
+        self.is_conservative = self.curve.is_conservative(&self.setting);
+    }
+
+    /// Places the supports, for the present parameters and load.
+    fn aim(&mut self) -> Step {
+        let Some(supports) = &mut self.couplings.supports else { return Ok(()) };
+        let rest = if self.setting.model.rod.is_some() { self.unloaded.curve.tip() } else { &self.rest };
+        Ok(supports.placement.aim(&self.setting, Some(rest).filter(|rest| !rest.is_empty()))?)
+    }
+
+    /// Takes new parameters, no load, and the unloaded shape.
+    pub fn unload(&mut self, parameters: &[f64]) -> Step {
+        self.assign(parameters)?;
+        self.curve.copy_from(&self.unloaded.curve);
+        self.setting.rescale(&[]);
+        self.load_coefficients();
+        self.rest.clear();
+        self.couplings.supports.iter_mut().for_each(|supports| supports.forget());
+        self.set_load(0.0)
+    }
+
+    pub fn set_load(&mut self, share: f64) -> Step {
+        self.setting.load = share;
+        self.aim()
+    }
+
+    /// Takes new parameters, and carries the present state and the history over to them.
+    pub fn move_parameters(&mut self, parameters: &[f64]) -> Step {
+        let reshaped = self.assign(parameters)?;
+        if reshaped && mesh::restretch(&self.setting, &mut self.curve.elements) {
+            self.follow_data()?;
+        } else if reshaped {
+            self.regrade(RESHAPED_COARSENESS);
+        } else {
+            self.load_coefficients();
+        }
+        self.aim()?;
+        if reshaped || self.has_reactions() {
+            let placement = self.couplings.supports.as_ref().map(|supports| &supports.placement);
+            let State { unknowns, base } = &mut self.history.state;
+            let committed = (base, unknowns.on(self.curve.space(&self.setting)));
+            for (base, unknowns) in [committed, (&mut self.curve.base, &mut self.curve.unknowns)] {
+                match placement {
+                    Some(placement) => placement.carry_base(&self.setting, base, &mut unknowns.base),
+                    None => base.clone_from(&self.setting.base),
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes back to a state that was in equilibrium at these parameters, on its own mesh, and sets out from there.
+    pub fn restore(&mut self, state: &State, parameters: &[f64]) -> Step {
+        self.assign(parameters)?;
+        let (elements, unknowns) = state.unknowns.parts();
+        elements.clone_into(&mut self.curve.elements);
+        self.curve.unknowns.clone_from(unknowns);
+        self.curve.base.clone_from(&state.base);
+        mesh::restretch(&self.setting, &mut self.curve.elements);
+        self.forget_configuration();
+        self.load_coefficients();
+        self.rest.clone_from(&self.setting.base);
+        self.set_load(1.0)?;
+        self.set_out();
+        Ok(())
+    }
+
+    /// Starts a new history at the present state.
+    pub fn set_out(&mut self) {
+        self.curve.save(&mut self.history.state);
+        self.history.clearance = None;
+        self.history.winding = self.winding();
+        set(&mut self.history.motors, self.setting.motors().map(|(_, angle)| angle));
+    }
+
+    /// Makes the present state, which has been evaluated, the last of the history.
+    pub fn commit(&mut self) {
+        self.set_out();
+        self.history.clearance = self.clearances().least().map(|least| least.distance);
+        self.couplings.iter_mut().for_each(|coupling| _ = coupling.commit());
+    }
+
+    /// Lets the couplings take in the state that has been evaluated. Returns whether any has changed for that.
+    pub fn update_couplings(&mut self) -> Step<bool> {
+        let is_changed = self.couplings.iter_mut().fold(false, |any, coupling| coupling.commit() | any);
+        if is_changed { self.aim().map(|()| true) } else { Ok(false) }
+    }
+
+    /// Goes back to the last state of the history, on the present mesh, after a step that has failed.
+    pub fn roll_back(&mut self) {
+        self.forget_configuration();
+        self.curve.recall(&self.setting, &mut self.history.state);
+        self.curve.hold_rigid(&self.setting);
+    }
+
+    /// Takes the last state of the history, moved along a slope.
+    pub fn predict(&mut self, distance: f64, slope: &mut Nodal) {
+        self.curve.recall(&self.setting, &mut self.history.state);
+        if !slope.is_empty() {
+            let slope = slope.on(self.curve.space(&self.setting));
+            self.curve.displace(&self.setting, distance, slope);
+        }
+        self.curve.hold_rigid(&self.setting);
+    }
+
+    /// Writes the change since the last state of the history, times a factor.
+    pub fn change_since_commit(&self, factor: f64, change: &mut Nodal) {
+        let change = change.renew(&self.curve.elements);
+        change.clone_from(&self.curve.unknowns);
+        self.space().blend(factor, change, -factor, self.history.state.unknowns.parts().1);
+    }
+
+    /// Whether the strain differs from that of the last commit.
+    pub fn has_moved(&self) -> bool {
+        self.curve.unknowns.strain.cells() != self.history.state.unknowns.parts().1.strain.cells()
+    }
+
+    /// Measures the entries of a configuration against the largest that they now are.
+    pub fn rescale(&mut self) {
+        self.setting.rescale(self.curve.knots.cells());
+    }
+
+    pub fn displace(&mut self, factor: f64, change: &Unknowns) {
+        self.curve.displace(&self.setting, factor, change);
+    }
+
+    /// The configuration is a guess for the next one, which must be finite.
+    pub fn forget_configuration(&mut self) {
+        self.curve.forget_configuration(&self.setting);
+    }
+
+    fn winding(&self) -> [f64; 4] {
+        self.couplings.supports.as_ref().map_or([0.0; 4], |supports| supports.placement.winding)
+    }
+
+    /// The largest angle that the problem has imposed since the last commit. A configuration forgets whole turns.
+    pub fn turned(&self) -> f64 {
+        let wound = self.winding().iter().zip(self.history.winding).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+        self.setting
+            .motors()
+            .zip(&self.history.motors)
+            .fold(wound, |most, ((_, now), then)| most.max((now - then).abs()))
+    }
+
+    /// How near the terms are to their singularities, on the side of the last commit.
+    pub fn clearances(&self) -> Clearances<'_> {
+        Clearances { hessian: self.hessian(), earlier: &self.history.state.unknowns.parts().1.strain }
+    }
+
+    /// Fails if a step has reached a singularity, or has come so much nearer that it may have passed it.
+    pub fn keep_clear(&self) -> Step<Option<Clearance>> {
+        let (least, floor) =
+            (self.clearances().least(), TOUCHING.max(APPROACH * self.history.clearance.unwrap_or(NEAR)));
+        if least.is_none_or(|least| least.distance > floor) { Ok(least) } else { Err(StepFailure::Singular) }
+    }
+}

@@ -1,0 +1,101 @@
+//! Changes of mesh. The curve and its history move at once; all other [`Nodal`] data follows when it is next used.
+
+use super::System;
+use crate::discrete::mesh::{self, Corner, Element, Plan};
+use crate::discrete::nodal::Nodal;
+use crate::discrete::unknowns::Space;
+use crate::failure::{Step, StepFailure};
+use crate::thresholds::mesh::DATA_COARSENESS;
+
+#[derive(Default)]
+pub struct Remeshing {
+    pub plan: Plan,
+    next: Vec<Element>,
+    corners: Vec<Corner>,
+    carried: Nodal,
+}
+
+impl System {
+    /// Cuts the elements, and says whether the plan cuts any.
+    pub fn split(&mut self, plan: &Plan) -> Step<bool> {
+        if plan.cuts_any() {
+            self.remeshing.plan.0.clone_from(&plan.0);
+            self.split_as_planned()?;
+        }
+        Ok(plan.cuts_any())
+    }
+
+    pub(super) fn split_as_planned(&mut self) -> Step {
+        if !mesh::split(&self.setting, &self.curve.elements, &self.remeshing.plan, &mut self.remeshing.next) {
+            return Err(StepFailure::TooFine);
+        }
+        self.move_to_next_mesh();
+        Ok(())
+    }
+
+    /// Plans the cuts that the couplings ask for.
+    pub fn plan_couplings(&self, target: f64, for_derivatives: bool, plan: &mut Plan) {
+        self.couplings.iter().for_each(|coupling| coupling.plan(target, for_derivatives, plan));
+    }
+
+    /// Puts knots on the corners of the couplings, so that each element is smooth. Returns whether it had to.
+    pub fn align_with_corners(&mut self, tolerance: f64) -> bool {
+        let mut corners = std::mem::take(&mut self.remeshing.corners);
+        corners.clear();
+        self.couplings.iter().for_each(|coupling| coupling.add_corners(self.context(), tolerance, &mut corners));
+        let next = &mut self.remeshing.next;
+        let is_changed = !corners.is_empty() && {
+            next.clone_from(&self.curve.elements);
+            mesh::align(&corners, next) && next.len() <= mesh::limit(&self.setting)
+        };
+        self.remeshing.corners = corners;
+        if is_changed {
+            self.move_to_next_mesh();
+        }
+        is_changed
+    }
+
+    /// Moves to the unloaded shape's mesh, refined until it is at most `coarseness` times as coarse as the present one.
+    pub fn regrade(&mut self, coarseness: f64) {
+        self.remeshing.grade(self.setting.length, &self.unloaded.curve.elements, &self.curve.elements, coarseness);
+        self.move_to_next_mesh();
+    }
+
+    /// Refines to the unloaded shape's mesh, which has seen any feature of the data that has appeared or moved.
+    pub(super) fn follow_data(&mut self) -> Step {
+        let (own, guide) = (&self.curve.elements, &self.unloaded.curve.elements);
+        let varies = self.setting.model.terms.iter().any(|term| term.coefficients.varies());
+        self.remeshing.grade(self.setting.length, own, guide, if varies { DATA_COARSENESS } else { f64::INFINITY });
+        if self.remeshing.next.len() > mesh::limit(&self.setting) {
+            return Err(StepFailure::TooFine);
+        } else if self.remeshing.next.len() > own.len() {
+            self.move_to_next_mesh();
+        } else {
+            self.take_mesh();
+        }
+        Ok(())
+    }
+
+    fn move_to_next_mesh(&mut self) {
+        let (Remeshing { next, carried, .. }, curve) = (&mut self.remeshing, &mut self.curve);
+        carried.renew(&curve.elements).clone_from(&curve.unknowns);
+        curve.unknowns.clone_from(carried.on(Space { setting: &self.setting, elements: next }));
+        curve.elements.clone_from(next);
+        self.forget_configuration();
+        self.take_mesh();
+    }
+
+    /// Brings what follows from the mesh up to date.
+    fn take_mesh(&mut self) {
+        self.history.state.unknowns.on(self.curve.space(&self.setting));
+        self.load_coefficients();
+        self.curve.hold_rigid(&self.setting);
+    }
+}
+
+impl Remeshing {
+    fn grade(&mut self, length: f64, elements: &[Element], guide: &[Element], coarseness: f64) {
+        self.next.clear();
+        elements.iter().for_each(|&element| mesh::grade(element, length, guide, coarseness, &mut self.next));
+    }
+}

@@ -1,0 +1,571 @@
+//! Every threshold of the solver, with its reason, in a module for each algorithm.
+//!
+//! None has a dimension. Sizes of changes and residuals are in radians, or in positions over the length. Eigenvalues are
+//! relative to the metric: 1 without loads, and 0 at a critical load.
+
+/// Half the digits of a number, which is cheap at the order 16.
+pub const DEFAULT_TOLERANCE: f64 = 1e-8;
+
+pub mod mesh {
+    /// The direct solver's memory grows with the elements times the dimension squared.
+    pub const MAX_ENTRIES: usize = 720_000;
+    pub const MAX_ELEMENTS: usize = 20_000;
+    /// Over the length: no shorter element has nodes that can be told apart.
+    pub const SHORTEST: f64 = 1e-14;
+    /// Over the length: a sample this near to a knot is on it but for round-off.
+    pub const ON_KNOT: f64 = 1e-13;
+    /// Over its own length: an element that is this like another has only been stretched with its piece.
+    pub const SAME_ELEMENT: f64 = 1e-11;
+    /// The share of an error that Picard's iteration may make, and the round-off of a unit quaternion.
+    pub const PICARD_SHARE: f64 = 0.1;
+    pub const PICARD_FLOOR: f64 = 4e-16;
+    /// Reactions magnify the error of the unloaded tip, which supports are placed from. It gets this share of the tolerance,
+    /// between round-off and the accuracy at which neutral modes are told.
+    pub const HELD_TIP_SHARE: f64 = 0.01;
+    pub const HELD_TIP: [f64; 2] = [1e-14, 1e-10];
+    /// How much coarser than its guide a mesh may be: one that must see the data that the guide sees, one that is made for
+    /// new pieces, and one that is let go back by a halving.
+    pub const DATA_COARSENESS: f64 = 1.2;
+    pub const RESHAPED_COARSENESS: f64 = 1.5;
+    pub const AGED_COARSENESS: f64 = 2.5;
+    /// A halving changes the error by about this much, so a mesh with this share of the tolerance can spare one.
+    pub const TOO_FINE: f64 = 1e-4;
+    /// Warm solves between coarsenings, at least and at most, so that their cost is not felt.
+    pub const AGES: [usize; 2] = [16, 256];
+}
+
+pub mod survey {
+    /// The data is sampled on this many equal parts of the length, at eight points each.
+    pub const PARTS: f64 = 64.0;
+    /// A shorter element is compared with its own halves, down to this many parts of the length.
+    pub const FINEST: f64 = 1024.0;
+    /// Samples stay this far within a stretch, on whose ends the data may jump.
+    pub const INSIDE: f64 = 1e-9;
+}
+
+pub mod accuracy {
+    /// Coefficients this small, relative to the function, are round-off.
+    pub const NOISE: f64 = 4e-15;
+    /// The share of `h a_8` by which an integral errs inside an element: 1/17 and a margin. At a corner the coefficients fall
+    /// slowly and unevenly.
+    pub const INSIDE: f64 = 0.15;
+    pub const AT_CORNER: f64 = 2.0;
+    /// The order does not hold on an element that needs more parts than this.
+    pub const MAX_PARTS: usize = 6;
+    /// Strains are resolved relative to their size, down to an error that turns the rod by this much.
+    pub const SMALLEST_TURN: f64 = 1e-13;
+    /// Over the length, the shortest elements that are cut for a mode, a value and a force. None of these may be smooth.
+    pub const FINEST_MODE: f64 = 1e-3;
+    pub const FINEST_VALUE: f64 = 1e-5;
+    pub const FINEST_FORCE: f64 = 1e-7;
+    /// Coefficients that still fall no faster than this, on so many elements, are noise.
+    pub const NOISY_DECAY: f64 = 0.5;
+    pub const NOISY_ELEMENTS: usize = 200;
+    /// A force whose coefficients do not fall, on an element this wide, may be the foot of a peak this much higher.
+    pub const NO_DECAY: f64 = 0.8;
+    pub const PEAK_WIDTH: f64 = 0.03;
+    pub const PEAK_HEIGHT: f64 = 1e4;
+    /// A polynomial that dips below zero by less than this share of itself may only touch it.
+    pub const HIDDEN_ZERO: f64 = 1e-7;
+}
+
+/// Distances from a term's singularity, which are 1 in the unloaded shape.
+pub mod clearance {
+    /// The singularity is near, has ended a path that stalls, and has been reached.
+    pub const NEAR: f64 = 0.02;
+    pub const COLLAPSED: f64 = 1e-3;
+    pub const TOUCHING: f64 = 1e-9;
+    /// A step that leaves less than this share may have passed it between the nodes.
+    pub const APPROACH: f64 = 0.05;
+    /// The relative error of a clearance, so that its zero is found to three digits.
+    pub const RESOLUTION: f64 = 0.003;
+    /// Clearances this close are equal but for round-off.
+    pub const TIE: f64 = 1e-12;
+}
+
+pub mod linear {
+    /// The shift of every factorisation at an equilibrium: above round-off, so that no pivot is zero, and below any tolerance.
+    pub const SHIFT: f64 = 1e-12;
+    /// A compliance at round-off, which leaves equations that repeat each other without a multiplier.
+    pub const SLACK: f64 = 1e-15;
+    /// The products after which conjugate gradients give way to the direct solver: on a mesh that fits in the cache, and on
+    /// one that does not.
+    pub const MAX_PRODUCTS: [usize; 2] = [60, 12];
+    pub const CACHED_ELEMENTS: usize = 2000;
+    /// A longer step of theirs shows an eigenvalue too near to zero for them.
+    pub const LONGEST_STEP: f64 = 1e4;
+    /// Under tension or stiff springs an answer is much shorter than its right side, and it is the answer that must be
+    /// accurate. That takes over where its square is this many times smaller.
+    pub const SHORT_ANSWER: f64 = 16.0;
+    /// With all eigenvalues this near to 1, the preconditioner alone is a good last step.
+    pub const CLUSTER: f64 = 0.5;
+    /// Friction's remainder is compact, and takes about ten.
+    pub const MAX_GCR_ITERATIONS: usize = 50;
+    /// How far that iteration goes: to round-off, and for an estimate.
+    pub const EXACT_REDUCTION: f64 = 1e-12;
+    pub const ROUGH_REDUCTION: f64 = 1e-4;
+    /// An eigenvalue moves by at most `2/π` of a change in the moment and `4/π²` of one in the force, if the base is
+    /// clamped. This covers a free base, and the turning of the supports' equations.
+    pub const DRIFT_GAIN: f64 = 10.0;
+}
+
+pub mod modes {
+    /// A mode is soft below this eigenvalue: well under the 1% by which a path overshoots a critical load, and above any
+    /// instability that a descent's least shift hides.
+    pub const SOFT: f64 = 2e-3;
+    /// Beside the motions of the base. Only a singular stiffness has more.
+    pub const MAX_SOFT_MODES: usize = 12;
+    /// The search for the softest mode takes at most so many solves, and ends once its estimate changes by this share.
+    pub const SOFTEST_ITERATIONS: (usize, f64) = (8, 0.02);
+    /// The share of a fresh seed in its start, with which a softer mode shows before the search ends.
+    pub const FRESH_SHARE: f64 = 0.5;
+    /// Each improvement of a basis divides its error by the ratio of the eigenvalues. It ends after a change this small.
+    pub const MAX_IMPROVEMENTS: usize = 6;
+    pub const IMPROVED: f64 = 1e-4;
+    /// Jacobi's rotations converge quadratically, from a basis that is nearly right.
+    pub const JACOBI_SWEEPS: usize = 2;
+    /// Eigenvalues this close, relatively, are equal but for the error of the mesh.
+    pub const EQUAL: f64 = 1e-7;
+    /// A seed with less of a mode than this owes that to errors, and settles no tie.
+    pub const LEAST_OVERLAP: f64 = 1e-3;
+    /// What is left of a vector that depends on others.
+    pub const DEPENDENT: f64 = 1e-14;
+    pub const MAX_SUBSPACE_ITERATIONS: usize = 60;
+    /// The shift for the lowest modes, with which a neutral one does not drown the others in round-off.
+    pub const SPECTRUM_SHIFT: f64 = 1e-7;
+    /// An eigenvalue errs as the square of its mode, and the iteration goes further than that.
+    pub const SPECTRUM_RESOLUTION: f64 = 1e-4;
+    pub const SPECTRUM_ACCURACY: f64 = 1e-10;
+    /// How many times more modes than are wanted may be searched for the negative ones.
+    pub const SEARCH_WIDTH: usize = 4;
+}
+
+pub mod stability {
+    /// An eigenvalue this small is zero, however accurate the shape.
+    pub const NEUTRAL: f64 = 1e-9;
+    /// An eigenvalue errs by up to so many times the shape's error. Reactions are some tens of the rod's own scale of force,
+    /// and multiply that.
+    pub const SENSITIVITY: f64 = 10.0;
+    pub const REACTIONS: f64 = 30.0;
+    /// A bound below this proves stability, with room for the error of its own quadrature.
+    pub const CERTAIN: f64 = 0.9;
+    /// That error, as a share of its square. Beyond the largest bound, it alone leaves no proof.
+    pub const QUADRATURE: f64 = 5e-3;
+    pub const LARGEST_BOUND: f64 = 10.0;
+    /// More would cost as much as the direct solver.
+    pub const MAX_LANCZOS_STEPS: usize = 8;
+    /// A lower bound that is closer to zero would make the solver far more careful than it needs to be.
+    pub const USEFUL_BOUND: f64 = 0.1;
+    /// The square of a new vector that is all round-off.
+    pub const INVARIANT: f64 = 1e-12;
+    /// A verdict is carried over while no eigenvalue can have lost this share of itself.
+    pub const CARRIED: f64 = 0.3;
+}
+
+pub mod newton {
+    /// Enough for quadratic convergence from the longest step, after some corners of the energy.
+    pub const MAX_ITERATIONS: usize = 16;
+    /// The longest first step, unless the bound shows that the energy is convex all around: a radian, and a share more for
+    /// each that the shape has turned already. Branches are seldom closer.
+    pub const REACH: f64 = 1.0;
+    pub const REACH_PER_TURN: f64 = 0.01;
+    /// A step that was too long is cut to this share of what would just do.
+    pub const CAUTION: f64 = 0.8;
+    /// By Kantorovich's theorem a second step of half the first has a solution near it, and only one. Later ones need only
+    /// shrink.
+    pub const CONTRACTION: [f64; 2] = [0.5, 0.9];
+    /// Across a corner, steps of up to this share of the reach need not shrink.
+    pub const ACROSS_CORNER: f64 = 0.1;
+    /// A linear solve's error, over its residual squared, keeps the convergence quadratic. It need not be below a share of
+    /// the tolerance, and a remainder's iteration gets a share of it.
+    pub const FORCING: f64 = 0.03;
+    pub const ENOUGH: f64 = 0.3;
+    pub const REMAINDER_SHARE: f64 = 0.1;
+    /// The accuracy of a configuration: over the last step squared, and where errors are magnified.
+    pub const ROUGHEST: f64 = 1e-3;
+    pub const EXACT: f64 = 1e-14;
+    /// Old factors serve while each step gains this factor: two such steps cost less than new ones.
+    pub const STALE: f64 = 0.1;
+    /// A step that is this much longer than its residual may run along a soft mode.
+    pub const SUSPECT_GAIN: f64 = 30.0;
+    /// How far a residual moves a neutral eigenvalue, and the most that is put down to that.
+    pub const BLUR: f64 = 100.0;
+    pub const LARGEST_BLUR: f64 = 0.05;
+    /// A step counts as this share of the equations' violation at least.
+    pub const MULTIPLIER_SHARE: f64 = 0.1;
+    /// A residual this small, over the turns of the shape, may be round-off. So may a step this short, under heavy loads,
+    /// with a residual that is magnified by no more than this.
+    pub const ROUND_OFF: f64 = 1e-12;
+    pub const NOISY_STEP: f64 = 1e-9;
+    pub const LARGEST_MAGNIFICATION: f64 = 1e3;
+    /// A step of this share of the tolerance is not worth taking.
+    pub const NEGLIGIBLE_STEP: f64 = 0.1;
+    /// Degenerate equations leave their multipliers to the last digits of their data. The residual may then stay this large.
+    pub const DEGENERATE: f64 = 3e-4;
+    /// The mesh is judged after a step this short, which cannot lead to another branch; where steps are dear, after one that
+    /// is close. About this share of it is then left to do.
+    pub const SLIGHT: f64 = 1e-6;
+    pub const CLOSE: f64 = 1e-2;
+    pub const LEFT_TO_DO: f64 = 0.03;
+    /// Stretched springs with a smaller residual change the operator too little to matter.
+    pub const STRETCHED: f64 = 0.05;
+    /// They are relaxed with a shift well above the other modes, by a rough solve, for as long as each leaves a small share.
+    pub const RELAXATION_SHIFT: f64 = 10.0;
+    pub const RELAXATION: f64 = 1e-2;
+    pub const USEFUL_RELAXATION: f64 = 0.3;
+    pub const MAX_RELAXATIONS: usize = 3;
+}
+
+pub mod corrector {
+    /// The shares of the tolerance for Newton's method and the mesh: at the tip, and along the shape, where the residual must
+    /// not pass for a feature of the strain.
+    pub const SHARES: [[f64; 2]; 2] = [[0.2, 0.5], [1e-3, 0.25]];
+    /// Their shares of what a soft mode leaves of it, if those were too large.
+    pub const TIGHTER: [f64; 2] = [0.1, 0.8];
+    /// The shares that are left to the soft modes, and of the mesh's error to the forces.
+    pub const SLIDE_SHARE: f64 = 0.05;
+    pub const FORCE_SHARE: f64 = 0.2;
+    /// The accuracy of the mesh on the way to the end of a path: that to which a loss of stability is located.
+    pub const ON_THE_WAY: f64 = 1e-4;
+    /// A larger residual at a corner of the energy would pass for a feature of the strain.
+    pub const AT_CORNER: f64 = 1e-8;
+    /// The accuracy at which an eigenvalue that still cannot be told from zero counts as neutral.
+    pub const POLISHED: f64 = 1e-10;
+    /// Short of that, the doubt is brought down to this share of the eigenvalue.
+    pub const DOUBT_SHARE: f64 = 0.1;
+    /// Round-off: where it may begin, in a value relative to its size, and below which nothing is gained by asking.
+    pub const ROUND_OFF: f64 = 1e-13;
+    pub const FINEST_VALUES: f64 = 1e-11;
+    pub const FINEST: f64 = 2e-15;
+    /// A mode this soft is reported as nearly neutral if round-off along it keeps the shape from the tolerance.
+    pub const NEARLY_NEUTRAL: f64 = 1e-5;
+    /// The most amplification that the next point of a path allows for, since a softer mode is held.
+    pub const LARGEST_AMPLIFICATION: f64 = 1e4;
+    /// A mode this near to zero may be a neutral one that the mesh does not resolve. Its eigenvalue errs as the square of the
+    /// resolution, which makes that polished.
+    pub const NEAR_ZERO: f64 = 1e-2;
+    pub const MODE_RESOLUTION: f64 = 1e-5;
+    /// The share of its target that a generous refinement aims for.
+    pub const GENEROUS: f64 = 0.05;
+    /// Knots reach their corners quadratically, so that more moves than this only follow round-off.
+    pub const MAX_ALIGNMENTS: usize = 12;
+    /// Enough for a slide right round a valley.
+    pub const MAX_ROUNDS: usize = 100;
+}
+
+pub mod slide {
+    /// The first step downhill and the longest, which is well within a quarter turn of a valley.
+    pub const RADIUS: [f64; 2] = [0.05, 0.5];
+    /// How far from the floor a step may lead, and how fast steps may grow.
+    pub const CLIMB: f64 = 0.02;
+    pub const GROWTH: f64 = 3.0;
+    /// Newton's method in the soft modes shrinks its steps by a half at a fold, and by two thirds at a pitchfork.
+    pub const CONTRACTION: f64 = 0.7;
+    /// A push along a level mode counts above the polished accuracy, and so many times the shape's error.
+    pub const LEVEL: f64 = 1e-10;
+    pub const PUSH_ERROR: f64 = 10.0;
+    /// A push that is round-off, and one that may be if the steps have stopped shrinking.
+    pub const ROUND_OFF: [f64; 2] = [1e-15, 1e-12];
+}
+
+pub mod descent {
+    /// The first step and the longest, and the least that the next is allowed after a short one.
+    pub const RADIUS: [f64; 2] = [0.25, 1.0];
+    pub const SHORTEST_RADIUS: f64 = 1e-3;
+    /// The energy cannot resolve steps this small, so its slope judges them, down to round-off.
+    pub const UNRESOLVED: f64 = 1e-5;
+    pub const SHORTEST_STEP: f64 = 1e-14;
+    /// The steps at which the corrector is asked to take over: the next, if it could not.
+    pub const HANDOVER: [f64; 4] = [1e-2, 3e-4, 1e-5, 1e-7];
+    /// Stiff springs make a residual this many times larger than the step that it calls for is worth.
+    pub const STIFF_RESIDUAL: f64 = 10.0;
+    /// Shifts are rungs of a ladder. The least is half the eigenvalue of a soft mode, and the first twice what a path's
+    /// overshoot calls for.
+    pub const RUNG: f64 = 3.0;
+    pub const LEAST_SHIFT: f64 = 0.5 * super::modes::SOFT;
+    pub const FIRST_SHIFT: f64 = 0.02;
+    pub const LARGEST_SHIFT: f64 = 1e12;
+    /// Over the shift: the step and the residual of a shape that is as good as on a saddle.
+    pub const SADDLE_STEP: f64 = 0.01;
+    pub const SADDLE_RESIDUAL: f64 = 1e-3;
+    /// A way off it is sought in few iterations, well away from resonance, so that round-off cannot grow into another mode.
+    /// Only the last resort takes many.
+    pub const OFF_RESONANCE: f64 = 1.5;
+    pub const MODE_ITERATIONS: [usize; 2] = [8, 100];
+    /// Those few iterations do not tell modes apart whose eigenvalues are within this ratio.
+    pub const EQUALLY_SOFT: f64 = 1.02;
+    /// A push along a mode that is too small to be more than amplified round-off.
+    pub const NO_PUSH: f64 = 1e-9;
+    /// The resolution at which a mode is more than an artefact of the mesh.
+    pub const ROUGH_MODE: f64 = 0.1;
+    /// Far from the minimum, the mesh may err this many times more than on a path.
+    pub const ROUGHER: f64 = 10.0;
+    /// A residual that shows a step to have overshot a corner.
+    pub const OVERSHOT: f64 = 0.01;
+    /// A last fall, in units of energy, that shows a descent to have all but ended.
+    pub const SHALLOW: f64 = 1e-2;
+    pub const MAX_STEPS: usize = 600;
+    /// An energy that stays concave in the strain for this many steps has no minimum.
+    pub const MAX_CONCAVE_STEPS: usize = 50;
+    /// The most eliminations that all the descents of one solve may take: some seconds.
+    pub const MAX_WORK: usize = 200_000;
+
+    /// With this shift the operator is, in effect, the metric, and its solutions are those of least squares.
+    pub const LEAST_SQUARES: f64 = 1e6;
+    /// Equations are met to the first of these, or to the second if round-off stops that.
+    pub const FEASIBLE: [f64; 2] = [1e-11, 1e-9];
+    /// What a step onto them must leave of their violation: as a rule, and while the steps are cut to the longest.
+    pub const RETRACTION_CONTRACTION: [f64; 2] = [0.9, 0.999];
+    pub const LONGEST_RETRACTION: f64 = 0.5;
+    pub const MAX_RETRACTIONS: usize = 12;
+    /// How far the loads bend a shape to choose its side: enough to outweigh any round-off, and no more.
+    pub const YIELD: f64 = 0.01;
+
+    /// A pointwise constraint's square is this much stiffer than the energy, and as a penalty this much more.
+    pub const CONSTRAINT_WEIGHT: f64 = 10.0;
+    pub const POINTWISE_PENALTY: f64 = 3.0;
+    /// Those weights need only be of the right size.
+    pub const WEIGHING_ACCURACY: f64 = 1e-6;
+    /// A round of the method of multipliers only has to bring the equations within reach.
+    pub const STEPS_OF_ROUND: usize = 30;
+    pub const ROUND_HANDOVER: f64 = 1e-5;
+    pub const MAX_ROUNDS: usize = 12;
+    /// A penalty that leaves more than this share of the violation is made this much stronger.
+    pub const ROUND_CONTRACTION: f64 = 0.25;
+    pub const STRENGTHENING: f64 = 10.0;
+    /// A penalty with this energy, over its first stiffness, will never be met.
+    pub const HOPELESS: f64 = 1e3;
+}
+
+/// Steps in `t`, which runs from 0 to 1.
+pub mod path {
+    /// A path has stalled when its steps are this short, relative to the way behind it: as a rule, and where that ends it.
+    pub const STALLED: [f64; 2] = [1e-4, 1e-7];
+    /// At the start: at round-off, or at this share of the first step that failed, if there may be no first step.
+    pub const SHORTEST: f64 = 1e-13;
+    pub const NO_OPENING: f64 = 0.02;
+    /// How far beyond a loss of stability the descent starts: far enough for the new minimum to be distinct. Each retry
+    /// starts this much farther.
+    pub const OVERSHOOT: f64 = 0.01;
+    pub const FARTHER: f64 = 4.0;
+    pub const MAX_RETRIES: usize = 4;
+    /// The accuracy of a point over the step that led to it, so that the secant stays true. It is at least round-off, and
+    /// without an energy what a fold lets Newton's method reach.
+    pub const ROUGH: f64 = 1e-3;
+    pub const LEAST_ROUGH: [f64; 2] = [1e-12, 1e-6];
+    /// After a descent, which has no such step.
+    pub const AFTER_DESCENT: f64 = 1e-8;
+    /// Strides aim at this contraction, and at this share of the longest first step: well within the limits of both.
+    pub const AIMED_CONTRACTION: f64 = 0.2;
+    pub const AIMED_FIRST_STEP: f64 = 0.6;
+    /// The most that a stride grows, the most and the least that an estimate shrinks it, and the cut where there is none.
+    pub const GROWTH: f64 = 3.0;
+    pub const SHRINK: [f64; 2] = [0.1, 0.7];
+    pub const CUT: f64 = 0.4;
+    /// The last stride may be this much longer, to spare a short one.
+    pub const LAST_STRETCH: f64 = 1.2;
+    /// The most that a step may turn a support or a motor, well short of the half turn at which the way round is in doubt.
+    pub const LONGEST_TURN: f64 = 1.0;
+    /// Without an energy, a branch point is located to this, and noted if an eigenvalue is then this near to zero.
+    pub const BRANCH_PRECISION: f64 = 1e-5;
+    pub const NEAR_BRANCH: f64 = 1e-3;
+    pub const MAX_ATTEMPTS: usize = 20_000;
+    /// The most elements that the attempts of one path may have between them: some seconds of work. Such limits grow in
+    /// proportion beyond the usual elements.
+    pub const MAX_WORK: usize = 400_000;
+    pub const USUAL_ELEMENTS: usize = 1500;
+
+    /// A warm step repeats the last one if the squared cosine between them is above this, and it is not much longer.
+    pub const ALIKE: f64 = 0.75;
+    pub const LONGEST_REPEAT: f64 = 2.0;
+    /// Too little to carry a guess onto another branch.
+    pub const LONGEST_GUESS: f64 = 0.1;
+    /// How much of the usual size of a parameter's steps is kept from one step to the next.
+    pub const MEMORY: f64 = 0.9;
+}
+
+pub mod start {
+    /// The accuracy of the unloaded equilibrium, which the path corrects further.
+    pub const AT_REST: f64 = 1e-6;
+    /// A guess gets an element for twice as many samples as it has nodes, within these numbers of elements.
+    pub const SAMPLES_PER_ELEMENT: usize = 16;
+    pub const GUESS_ELEMENTS: [usize; 2] = [6, 2000];
+    /// Newton's steps from a rough shape are no longer than this, and have a shift that keeps neutral modes still.
+    pub const STRIDE: f64 = 0.3;
+    pub const DAMPING: f64 = 1e-4;
+    pub const MAX_STEPS: usize = 200;
+    /// After a step this short the mesh is worth refining, and after the next the corrector takes over.
+    pub const CLOSE: f64 = 1e-3;
+    pub const ARRIVED: f64 = 1e-6;
+}
+
+pub mod continuation {
+    /// Points are found to this share of the tolerance, between round-off and what tells a neutral mode.
+    pub const TOLERANCE_SHARE: f64 = 0.01;
+    pub const TOLERANCES: [f64; 2] = [1e-13, 1e-11];
+    /// Beside a bifurcation, a step from this share of that would be amplified round-off.
+    pub const NEGLIGIBLE: f64 = 1e-3;
+    /// Newton's method shrinks its steps by two thirds at a pitchfork.
+    pub const CONTRACTION: f64 = 0.7;
+    /// The error that a neutral eigenvalue is allowed: that of its mode, squared, and a margin.
+    pub const ERROR: f64 = 1e-9;
+    /// A shift at which the modes near zero stand out, without a neutral one drowning the others, in so many iterations.
+    pub const BLUR: f64 = 0.0371;
+    pub const ITERATIONS: usize = 5;
+    /// An eigenvalue this near to zero may cross it within a few steps. Its mode is resolved to this many roots of the
+    /// tolerance.
+    pub const SOON: f64 = 0.4;
+    pub const MODE_RESOLUTION: f64 = 3.0;
+    /// A mode is real if an iteration turns it by a cosine above this, and stands out from the many near 1 below the next.
+    pub const REAL_MODE: f64 = 0.9;
+    pub const STANDS_OUT: f64 = 0.5;
+    /// The accuracy of critical modes, which only start a branch.
+    pub const MODE_ACCURACY: f64 = 1e-6;
+}
+
+/// Distances along a branch.
+pub mod events {
+    /// Events closer than this are one.
+    pub const SAME_EVENT: f64 = 1e-6;
+    /// A value is located to this share of the tolerance, or of the second number if that is less; relative to itself, or to
+    /// a share of the range if that is more; until the bracket is at round-off.
+    pub const PRECISION: [f64; 2] = [0.01, 1e-6];
+    pub const SMALLEST_VALUE: f64 = 1e-3;
+    pub const NARROWEST: f64 = 1e-14;
+    /// Exactly on a bifurcation the equations are singular, so a cut that fails is tried beside the middle.
+    pub const CUTS: [f64; 3] = [0.5, 0.3, 0.7];
+    /// The least cosine by which a step may turn the tangent, that of an easy step, and that across an event.
+    pub const ALIGNED: f64 = 0.95;
+    pub const SMOOTH: f64 = 0.99;
+    pub const PAST_ALIGNED: f64 = 0.9;
+    /// Nearer to an event than these, round-off spoils the tangent, and then the sign of its rate.
+    pub const TANGENT_LOST: [f64; 2] = [1e-2, 1e-3];
+    /// An imperfection that bends the branch within less than this passes for a bifurcation: round-off does the same.
+    pub const SHARPEST: f64 = 3e-5;
+    /// The shares of a bracket that the next step takes: into such a bend, and after a false alarm.
+    pub const INTO_BEND: f64 = 0.3;
+    pub const RETRY: f64 = 0.05;
+    /// The parameter is level where its rate has fallen to this share.
+    pub const LEVEL: f64 = 0.03;
+    /// Where a fork meets its handle, an eigenvalue only touches zero. Within the first distance its sign is round-off, and
+    /// the second is safely beyond.
+    pub const FORK: [f64; 2] = [1e-4, 1e-3];
+    /// How far from there the handle is sought, as a share of the range. The step across is so many of those, which keeps its
+    /// middle off the singular point.
+    pub const HANDLE: [f64; 5] = [1e-3, 1e-4, 1e-5, 1e-6, 1e-2];
+    pub const ACROSS_HANDLE: f64 = 2.3;
+    /// Without an energy: just past an event, an eigenvalue has not got this far from zero, if the parity has changed or not.
+    pub const REGULAR: [f64; 2] = [1e-4, 1e-3];
+    /// How far beyond an event its modes are found: where the next event is so many times farther, and the value has changed
+    /// by no more than this share.
+    pub const CLEAR: [f64; 3] = [1e-3, 1e-4, 1e-5];
+    pub const MUCH_NEARER: f64 = 3.0;
+    pub const NEAR_VALUE: f64 = 0.02;
+}
+
+/// Strides along a branch, and the limits of a diagram.
+pub mod trace {
+    /// The longest, and the most of the range that one may cover: the curves of a diagram are then smooth.
+    pub const LONGEST: [f64; 2] = [0.25, 0.025];
+    pub const FIRST_STRIDE: f64 = 0.02;
+    pub const AFTER_EVENT: f64 = 1e-3;
+    /// One grows after no more iterations than this. It shrinks for a crowd of events, and after a failure.
+    pub const GROWTH: f64 = 1.7;
+    pub const EASY: usize = 3;
+    pub const SHRINK: [f64; 2] = [0.2, 0.4];
+    /// A turn within the first is a corner, events within the second come together, and at the third the branch has stalled.
+    pub const AT_CORNER: f64 = 1e-4;
+    pub const INSEPARABLE: f64 = 1e-5;
+    pub const SHORTEST: f64 = 1e-9;
+    /// The last may be this much longer, to spare a sliver at the end of the range.
+    pub const STRETCH: f64 = 1.001;
+    /// The first strides of a new branch that are tried, in order: a long one gets clear of the singular point, and a short
+    /// one stays on a branch that bends. One serves if it ends within a share of the range, or is short.
+    pub const ALONG_MODE: &[f64] = &[0.1, 0.03, 0.3, SHORT, 2e-3];
+    pub const BETWEEN_MODES: &[f64] = &[0.03, 0.1];
+    pub const ALONG_HANDLE: &[f64] = &[SHORT, 1e-3, 1e-4];
+    pub const SHORT: f64 = 0.01;
+    pub const CLOSE: f64 = 0.05;
+    /// Cosines that show two branches to leave the same way: within half the angle between those that are tried, and as
+    /// far as two points of each can tell.
+    pub const SAME_WAY: f64 = 0.98;
+    pub const RETRACED: f64 = 0.9;
+    /// Two events are one if they agree this well, which those at a fork just do.
+    pub const SAME_VALUE: f64 = 1e-7;
+    pub const SAME_SHAPE: f64 = 1e-3;
+    pub const SAME_MOMENTUM: f64 = 0.01;
+    /// A configuration that grows by this factor is on its way to infinity.
+    pub const UNBOUNDED: f64 = 1e4;
+    pub const MAX_BRANCHES: usize = 64;
+    /// A rod that is compressed while it stays straight meets hundreds, on ever finer meshes.
+    pub const MAX_EVENTS: usize = 20;
+    /// No new branch is begun once this many elements have been eliminated.
+    pub const MAX_WORK: usize = 150_000;
+}
+
+pub mod supports {
+    /// In units of energy: the spring that the elimination puts on a held tip. Nothing simple is a multiple of it, so no
+    /// resonance of a part is likely.
+    pub const SPRING: f64 = 271.828;
+    /// The first penalty on a tip, in the same units: about a hundred times the load that buckles a clamped rod.
+    pub const PENALTY: f64 = 3e3;
+    /// The cosine of 60°, beyond which the equations of an orientation no longer say how far it is missed.
+    pub const GUARD: f64 = 0.5;
+    /// A rod is taut if its ends are this near, relatively, to being its length apart.
+    pub const TAUT: f64 = 1e-12;
+    /// Directions agree to this if they were meant to, as written to ten digits.
+    pub const ALIGNED: f64 = 1e-9;
+    /// A preference among the axes, which keeps a choice of directions steady where it would be a tie.
+    pub const AXIS_BIAS: f64 = 0.0123;
+    /// How far an end may be from a constraint.
+    pub const SATISFIED: f64 = 1e-8;
+    /// A constraint's normal this near to the span of the tip's equations repeats them.
+    pub const REPEATED: f64 = 1e-6;
+    /// The diagonal of those equations' products is raised by this share, and by a share of that, in case they are void or alike.
+    pub const RAISED: [f64; 2] = [1e-14, 1e-4];
+    /// A target is moved onto a constraint, to round-off, in steps that stay on its near side.
+    pub const PROJECTED: f64 = 1e-12;
+    pub const LONGEST_PROJECTION: f64 = 0.3;
+    pub const MAX_PROJECTIONS: usize = 30;
+    /// An equation that has been emptied and is missed by more than this is met on another side of the surface.
+    pub const FAR_SIDE: f64 = 3e-3;
+}
+
+pub mod tendons {
+    /// Over the length: slack that is round-off, and slack that leaves a tendon tight.
+    pub const JUST_TAUT: f64 = 1e-14;
+    pub const TIGHT: f64 = 1e-10;
+    /// Pulls that conflict by less than this were rounded when they were written.
+    pub const ROUNDED: f64 = 1e-8;
+    /// The pivots below which a tendon's length follows from those of others: if it is inextensible, and if not.
+    pub const DEPENDENT: [f64; 2] = [1e-8, 1e-13];
+    /// In a descent, a pulled tendon is at least this compliant, relative to the rod that it bends.
+    pub const SOFTENED: f64 = 1e-3;
+    /// Round-off in friction's tension, in its derivative, and in the place of a corner.
+    pub const FINEST_FRICTION: [f64; 2] = [1e-13, 1e-11];
+    pub const FINEST_CORNER: f64 = 1e-12;
+    /// A smaller coefficient is taken as this for placing a knot, since a derivative by it is no smaller.
+    pub const LEAST_FRICTION: f64 = 0.1;
+    /// A corner that is rounded needs no knot nearer than so many of its widths.
+    pub const CORNER_WIDTHS: f64 = 3.0;
+}
+
+pub mod derivatives {
+    /// Answers are resolved to so many tolerances, or at the tip, where errors multiply, to a share of its root.
+    pub const RESOLUTION: f64 = 10.0;
+    pub const TIP_RESOLUTION: f64 = 0.3;
+    /// The share of the tolerance that an iteration may leave.
+    pub const REDUCTION: f64 = 0.01;
+    /// An answer of less than this share of what it would be without supports has been taken up by them.
+    pub const TAKEN_UP: f64 = 1e-6;
+    /// A parameter breaks a symmetry if this share of what it does is along the neutral mode: above the error of that mode.
+    /// A motion that is smaller than this leaves a quantity unchanged.
+    pub const PUSHED: f64 = 1e-5;
+    /// An element shorter than this, over the length, counts for little in the norms. Each balancing gains two digits on it.
+    pub const SLIVER: f64 = 1e-2;
+    pub const MAX_BALANCINGS: usize = 8;
+    /// Two places move together if their rates agree to this.
+    pub const SAME_RATE: f64 = 1e-9;
+    /// How far apart, over the length, two places are moved to find the derivative on one side of their meeting.
+    pub const PARTED: f64 = 1e-10;
+}
