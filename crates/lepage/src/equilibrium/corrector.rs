@@ -38,6 +38,8 @@ struct Targets {
     mesh: f64,
     goal: Goal,
     is_final: bool,
+    /// Whether a verdict has said which modes are soft.
+    is_judged: bool,
 }
 
 impl Targets {
@@ -84,8 +86,13 @@ impl Corrector {
             Some(rough) if system.setting.model.is_smooth => [rough, ON_THE_WAY / (1.0 + self.amplification())],
             Some(rough) => [rough.min(AT_CORNER), ON_THE_WAY],
         };
-        let mut targets =
-            Targets { newton, mesh, goal: rough.map_or(system.goal, |_| Goal::Tip), is_final: rough.is_none() };
+        let mut targets = Targets {
+            newton,
+            mesh,
+            goal: rough.map_or(system.goal, |_| Goal::Tip),
+            is_final: rough.is_none(),
+            is_judged: false,
+        };
         let polished = if self.settled.verdict.neutral > 0 { POLISHED } else { f64::INFINITY };
         targets.tighten(polished, polished);
         targets
@@ -102,6 +109,7 @@ impl Corrector {
             let held_residual = if was_held { self.linear.null_space.measure(system) } else { 0.0 };
             let expected = (1.0 + self.amplification()).recip();
             let verdict = self.stability.judge(system, &mut self.linear, &mut self.newton.bound, error, expected)?;
+            targets.is_judged = true;
             if self.resolve_modes(system, verdict)? {
                 continue;
             } else if self.dispel_doubt(system, verdict, &mut targets) {
@@ -157,7 +165,15 @@ impl Corrector {
     ) -> Step<(Convergence, f64)> {
         let (tolerance, mesh, amplification) =
             (targets.newton, Some((targets.mesh, targets.goal)), self.amplification());
-        let demand = Demand { tolerance, seek, mesh, amplification, negligible: 0.0, contraction: CONTRACTION };
+        let demand = Demand {
+            tolerance,
+            seek,
+            mesh,
+            amplification,
+            may_hold: !targets.is_judged,
+            negligible: 0.0,
+            contraction: CONTRACTION,
+        };
         let mut first = match known.filter(|known| known.residual * known.gain <= tolerance) {
             Some(known) => known,
             None => self.newton.correct(system, &mut self.linear, demand, None)?,

@@ -160,20 +160,23 @@ impl Linear {
         found.min(1.0)
     }
 
-    /// Adds to the null space all the modes of the factors that are softer than `threshold`. Returns the next eigenvalue.
-    pub fn gather_soft_modes(&mut self, system: &System, threshold: f64) -> Step<f64> {
-        loop {
-            let softest = self.find_softest(system);
-            let count = self.null_space.modes().len();
-            if softest >= threshold || count >= MAX_SOFT_MODES + system.curve.unknowns.base.len() {
-                return Ok(softest);
-            }
+    /// Adds the softest other mode to the null space, if it is softer than `threshold`. If not, returns its eigenvalue.
+    pub fn hold_softest(&mut self, system: &System, threshold: f64) -> Step<Option<f64>> {
+        let (softest, count) = (self.find_softest(system), self.null_space.modes().len());
+        if softest < threshold && count < MAX_SOFT_MODES + system.curve.unknowns.base.len() {
             self.null_space.add(&self.softest.mode);
             self.softest.mode.clear();
             self.border(system)?;
             self.improve(system)?;
-            if self.null_space.modes().len() <= count {
-                return Ok(softest);
+        }
+        Ok((self.null_space.modes().len() <= count).then_some(softest))
+    }
+
+    /// The same for all such modes. Returns the next eigenvalue.
+    pub fn gather_soft_modes(&mut self, system: &System, threshold: f64) -> Step<f64> {
+        loop {
+            if let Some(next) = self.hold_softest(system, threshold)? {
+                return Ok(next);
             }
         }
     }

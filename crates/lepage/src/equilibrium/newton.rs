@@ -21,6 +21,8 @@ pub struct Demand {
     pub mesh: Option<(f64, Goal)>,
     /// How much the loads are known to amplify errors, beyond a factor of 1.
     pub amplification: f64,
+    /// Whether it may add to the null space the soft modes that it meets.
+    pub may_hold: bool,
     /// A residual that needs no step. With zero, a load far below the tolerance still moves the shape its own way.
     pub negligible: f64,
     /// The most that the second step may be of the first, and each later one of the one before.
@@ -70,9 +72,8 @@ struct Run<'a> {
     /// The size of the last step, and the accuracy that the configuration has been found to since.
     last: f64,
     accuracy: f64,
-    /// Whether a step has crossed a corner of the energy, and whether soft modes have been sought.
+    /// Whether a step has crossed a corner of the energy.
     has_met_corner: bool,
-    has_sought_modes: bool,
 }
 
 impl Newton {
@@ -87,18 +88,7 @@ impl Newton {
         let (state, has_met_corner) =
             (Convergence { gain: 1.0, ..Convergence::default() }, !system.setting.model.is_smooth);
         let (last, accuracy) = (f64::INFINITY, demand.tolerance);
-        let mut run = Run {
-            work: self,
-            system,
-            linear,
-            freedom,
-            demand,
-            state,
-            last,
-            accuracy,
-            has_met_corner,
-            has_sought_modes: false,
-        };
+        let mut run = Run { work: self, system, linear, freedom, demand, state, last, accuracy, has_met_corner };
         for _ in 0..MAX_ITERATIONS {
             run.evaluate()?;
             if run.has_converged() || run.awaits_finer_mesh() {
@@ -171,7 +161,8 @@ impl Run<'_> {
     fn awaits_finer_mesh(&mut self) -> bool {
         let Self { work, system, linear, .. } = self;
         let is_dear = linear.is_stiff || system.has_pointwise_equations();
-        let is_due = self.last < SLIGHT || (is_dear && (self.state.steps > 1 || self.last < CLOSE));
+        let is_soft = self.last < SLIGHT && self.state.gain > SUSPECT_GAIN;
+        let is_due = is_soft || (is_dear && (self.state.steps > 1 || self.last < CLOSE));
         self.demand.mesh.filter(|_| is_due).is_some_and(|(target, goal)| {
             work.accuracy.estimate(&system.setting, &system.curve, goal) > target.max(LEFT_TO_DO * self.last)
         })
@@ -212,17 +203,19 @@ impl Run<'_> {
     fn step_with_new_factors(&mut self, reduction: f64) -> Step<f64> {
         self.linear.factorise(self.system)?;
         let mut size = self.solve(reduction)?;
-        let is_indefinite = |run: &Self| run.wants_minimum() && run.linear.index > 0;
-        let is_suspect = size > SUSPECT_GAIN * self.state.residual && !self.has_sought_modes;
-        if self.freedom.is_none() && (is_suspect || is_indefinite(self)) {
-            // Off equilibrium, the eigenvalue of a neutral mode is as large as the residual, and of either sign.
-            let threshold = (BLUR * self.state.residual).clamp(SOFT, LARGEST_BLUR);
-            self.linear.gather_soft_modes(self.system, threshold)?;
-            self.has_sought_modes =
-                !self.linear.null_space.is_empty() || size < SUSPECT_GAIN.powi(2) * self.state.residual;
+        if size > SUSPECT_GAIN * self.state.residual && self.demand.may_hold {
+            self.linear.gather_soft_modes(self.system, SOFT)?;
             size = self.solve(reduction)?;
         }
-        if is_indefinite(self) { Err(StepFailure::Unstable) } else { Ok(size) }
+        while self.wants_minimum() && self.linear.index > 0 {
+            // Off equilibrium, the eigenvalue of a neutral mode is as large as the residual, and of either sign.
+            let threshold = (BLUR * self.state.residual).clamp(SOFT, LARGEST_BLUR);
+            if !self.demand.may_hold || self.linear.hold_softest(self.system, threshold)?.is_some() {
+                return Err(StepFailure::Unstable);
+            }
+            size = self.solve(reduction)?;
+        }
+        Ok(size)
     }
 
     fn wants_minimum(&self) -> bool {

@@ -244,6 +244,7 @@ impl<'a> Continuation<'a> {
             seek: Seek::Any,
             mesh: None,
             amplification: 0.0,
+            may_hold: false,
             negligible: NEGLIGIBLE * tolerance,
             contraction,
         };

@@ -41,6 +41,7 @@ fn the_order_is_16_at_the_knots_and_9_inside() {
             seek: Seek::Any,
             mesh: None,
             amplification: 0.0,
+            may_hold: false,
             negligible: 0.0,
             contraction: [0.5; 2],
         };

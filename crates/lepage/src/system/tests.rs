@@ -79,7 +79,8 @@ fn beside(system: &mut System, step: f64, change: &Unknowns) -> (f64, Unknowns) 
 
 /// Their derivatives along a change, by differences.
 fn derivative(system: &mut System, change: &Unknowns) -> (f64, Unknowns) {
-    let step = 1e-5 / change.border.iter().fold(system.space().size(change), |size, x| size.max(1e-2 * x.abs()));
+    let step =
+        1e-5 / change.border.iter().fold(system.space().size(change).max(1e-2), |size, x| size.max(1e-2 * x.abs()));
     let ((ahead, mut rate), (behind, other)) = (beside(system, step, change), beside(system, -step, change));
     system.evaluate(1e-15).unwrap();
     system.space().blend(0.5 / step, &mut rate, -0.5 / step, &other);
