@@ -106,9 +106,10 @@ class Equilibrium(Shape):
         return Pose(self._solved().poses(np.require(places.ravel(), requirements="A")).reshape(*places.shape, 16))
 
     def jacobian(self, parameters: str | Iterable[str] | None = None, *, at: float | None = None) -> Array:
-        """The motion of a rod's tip per unit of each parameter: (6, parameters).
+        """The motion of the tip per unit of each parameter: (6, parameters).
 
-        The rows are the motion of the position and then the rotation, in lab axes.
+        The rows are the motion of the position and then the rotation, in lab axes. The pose of a filament is that of
+        its first strand, or else of its first factor that is SE(3), SE(2), SO(3), or R(n) with n up to 3.
 
         Args:
             parameters: The names, one for each column. The default is all of `Problem.parameters`, in their order.
@@ -117,6 +118,30 @@ class Equilibrium(Shape):
         names = _arguments.names(self._problem._parameters if parameters is None else parameters)
         place = None if at is None else _arguments.number("`at`", at)
         return self._solved().jacobian(names, place).reshape(-1, 6).T
+
+    def entry_jacobian(self, parameters: str | Iterable[str] | None = None) -> dict[str, Array]:
+        """The derivatives of a filament's entries, integrals and outputs at the tip, by name: (parameters,) each.
+
+        What reads a momentum, a stress, a multiplier or the integral of something that may jump is left out, and so is
+        what has no finite slope.
+        """
+        names = _arguments.names(self._problem._parameters if parameters is None else parameters)
+        entries, rates, _ = self._solved().entry_jacobian(names)
+        return _by_entry(entries, rates)
+
+    @property
+    def neutral(self) -> Array:
+        """The motion of the tip along each neutral mode: (6, modes).
+
+        Any multiple of these may be added to a column of `jacobian`, so only what they leave unchanged is determined.
+        """
+        return self._solved().neutral().reshape(-1, 6).T
+
+    @property
+    def neutral_entries(self) -> dict[str, Array]:
+        """The same for `entry_jacobian`: (modes,) each."""
+        entries, _, rates = self._solved().entry_jacobian([])
+        return _by_entry(entries, rates)
 
     @property
     def compliance(self) -> Array:
@@ -156,6 +181,10 @@ class Equilibrium(Shape):
         assert isinstance(shape, Equilibrium)
         shape._tolerance, shape._samples = state["tolerance"], len(state["fields"]["s"])
         return shape
+
+
+def _by_entry(names: list[str], rates: list[list[float]]) -> dict[str, Array]:
+    return dict(zip(names, np.array(rates, dtype=float).reshape(len(rates), len(names)).T))
 
 
 def _configuration(shape: Shape) -> Array:

@@ -218,6 +218,7 @@ class Problem:
         Args:
             data: A table with a row for each experiment: the parameters that it set, and `x`, `y`, `z` for the tip or
                 `NAME_x` and so on for a marker. NaN is a position that is missing. Other columns are not read.
+                A filament also takes its entries, integrals and outputs at the tip, named as in `batch`.
             vary: As for `reach`.
             robust: Discount measurements that lie farther than about this distance from the model.
             tolerance: Of each solve.

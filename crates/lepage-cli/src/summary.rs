@@ -1,6 +1,7 @@
 //! A result in a few lines, for people.
 
 use lepage::{Entries, Equilibrium, Mode};
+use std::collections::BTreeMap;
 
 /// Six significant digits. What is negligible beside `scale` is round-off, and prints as 0.
 pub fn number(value: f64, scale: f64) -> String {
@@ -28,6 +29,14 @@ fn entries(entries: &Entries) -> String {
         Entries::Vector(values) => list(values),
         Entries::Matrix(rows) => format!("[{}]", rows.iter().map(|row| list(row)).collect::<Vec<_>>().join(", ")),
     }
+}
+
+/// The rates that are not zero, each after its name.
+fn changes(rates: &BTreeMap<String, f64>) -> String {
+    let scale = rates.values().fold(0.0, |most: f64, rate| most.max(rate.abs()));
+    let shown = rates.iter().map(|(name, &rate)| (name, number(rate, scale))).filter(|(_, rate)| rate != "0");
+    let shown: Vec<String> = shown.map(|(name, rate)| format!("{name} {rate}")).collect();
+    if shown.is_empty() { "none changes".to_owned() } else { shown.join(", ") }
 }
 
 /// Labels and their text, in two columns.
@@ -107,11 +116,18 @@ impl Summary<'_> {
     }
 
     fn derivatives(&mut self) {
+        let moves = |motion: &[f64; 6]| format!("moves {}, turns {}", list(&motion[..3]), list(&motion[3..]));
         for (name, motion) in &self.result.jacobian {
-            self.line(
-                &format!("tip per {name}"),
-                format!("moves {}, turns {}", list(&motion[..3]), list(&motion[3..])),
-            );
+            self.line(&format!("tip per {name}"), moves(motion));
+        }
+        for (name, rates) in &self.result.jacobian_entries {
+            self.line(&format!("entries per {name}"), changes(rates));
+        }
+        for (i, motion) in self.result.neutral.iter().enumerate() {
+            self.line(&format!("tip in neutral mode {}", i + 1), moves(motion));
+        }
+        for (i, rates) in self.result.neutral_entries.iter().enumerate() {
+            self.line(&format!("entries in neutral mode {}", i + 1), changes(rates));
         }
         for (row, label) in self.result.compliance.iter().flatten().zip(["compliance", "", "", "", "", ""]) {
             self.line(label, list(row));

@@ -86,6 +86,8 @@ impl Solution {
     }
 }
 
+const NO_POSE: &str = "the filament has no pose: give it a strand, or take the derivatives of its entries";
+
 #[pymethods]
 impl Solution {
     fn tip<'py>(&self, py: Python<'py>) -> Option<Array<'py>> {
@@ -139,10 +141,34 @@ impl Solution {
             None => solver.jacobian(&names).map(|jacobian| jacobian.columns),
             Some(s) => solver.jacobian_at(s, &names),
         })?;
+        if columns.len() < names.len() {
+            return refuse(NO_POSE);
+        }
         Ok(PyArray1::from_slice(py, columns.as_flattened()))
     }
 
+    /// Six numbers for each neutral mode.
+    fn neutral<'py>(&self, py: Python<'py>) -> Result<Array<'py>> {
+        let jacobian = self.with(py, |solver| solver.jacobian(&[""; 0]))?;
+        if jacobian.neutral.len() < jacobian.neutral_entries.len() {
+            return refuse(NO_POSE);
+        }
+        Ok(PyArray1::from_slice(py, jacobian.neutral.as_flattened()))
+    }
+
+    /// The names of a filament's entries, and their rates for each parameter and for each neutral mode.
+    fn entry_jacobian<'py>(&self, py: Python<'py>, names: Vec<String>) -> Result<Bound<'py, PyAny>> {
+        if self.summary.tip.is_some() {
+            return refuse("only a filament has derivatives of its entries; a rod has `jacobian`");
+        }
+        let jacobian = self.with(py, |solver| solver.jacobian(&names))?;
+        Ok(pythonize(py, &(jacobian.entry_names, jacobian.entries, jacobian.neutral_entries))?)
+    }
+
     fn compliance<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
+        if self.summary.tip.is_none() {
+            return refuse("a filament has no compliance: give it a load with a parameter, and take the `jacobian`");
+        }
         let jacobian = self.with(py, |solver| solver.jacobian(&[""; 0]))?;
         Ok(PyArray1::from_slice(py, jacobian.compliance.as_flattened()).reshape([6, 6])?.into_any())
     }

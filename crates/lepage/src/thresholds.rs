@@ -109,6 +109,21 @@ pub mod linear {
     pub const DRIFT_GAIN: f64 = 10.0;
 }
 
+pub mod arnoldi {
+    /// Enough for the few eigenvalues that moderate loads move far from 1. Under heavy ones, others are near zero, and the
+    /// path takes short steps.
+    pub const STEPS: usize = 12;
+    /// An eigenvalue beyond −1 stands out from those within this, by a factor of 16 in so many steps.
+    pub const HARMLESS: f64 = 0.4;
+    pub const LEAST_STEPS: usize = 3;
+    /// A new vector this short is within the error of the solves.
+    pub const INVARIANT: f64 = 1e-4;
+    /// A Ritz value with a larger residual, relative to itself, may belong to no eigenvalue.
+    pub const CONVERGED: f64 = 1e-3;
+    /// Each eigenvalue takes about three.
+    pub const MAX_QR_ITERATIONS: usize = 300;
+}
+
 pub mod modes {
     /// A mode is soft below this eigenvalue: well under the 1% by which a path overshoots a critical load, and above any
     /// instability that a descent's least shift hides.
@@ -117,6 +132,8 @@ pub mod modes {
     pub const MAX_SOFT_MODES: usize = 12;
     /// The search for the softest mode takes at most so many solves, and ends once its estimate changes by this share.
     pub const SOFTEST_ITERATIONS: (usize, f64) = (8, 0.02);
+    /// Growth without an eigenvalue falls as the iterations squared, by a quarter at the last of those.
+    pub const FADING: f64 = 0.9;
     /// The share of a fresh seed in its start, with which a softer mode shows before the search ends.
     pub const FRESH_SHARE: f64 = 0.5;
     /// Each improvement of a basis divides its error by the ratio of the eigenvalues. It ends after a change this small.

@@ -18,7 +18,7 @@ pub struct Solve {
     pub output: Vec<PathBuf>,
     #[command(flatten)]
     pub start: StartOptions,
-    /// Also find the tip's derivatives by these parameters, and its compliance
+    /// Also find the tip's derivatives by these parameters, and a rod's compliance
     #[arg(long, value_name = "A,B", value_delimiter = ',', num_args = 0..=1)]
     pub jacobian: Option<Vec<String>>,
     /// Also find this many of the lowest modes of the second variation

@@ -79,7 +79,7 @@ impl Calibration<'_> {
         let (mut limits, mut all) = (Limits::of_ranges(self.solver.model(), &self.varied), Vec::new());
         for row in 0..self.experiments.rows {
             all.extend(self.experiments.see(&mut self.solver, row, &self.varied)?);
-            let system = self.solver.solved_rod()?;
+            let system = self.solver.solved()?;
             limits.add_checks(system, &self.varied);
             self.length = if self.length > 0.0 { self.length } else { system.setting.length };
         }

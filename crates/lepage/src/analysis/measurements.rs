@@ -1,10 +1,11 @@
 //! Measured positions, and how far a model is from them.
 
-use crate::derivatives::{Station, undetermined};
+use crate::derivatives::{Slopes, Station, undetermined};
 use crate::discrete::rates::Rates;
 use crate::error::{Error, Result};
-use crate::result::robot::section;
+use crate::result::robot::pose_of;
 use crate::statement::StatedMarker;
+use crate::system::System;
 use crate::thresholds::derivatives::PUSHED;
 use crate::{Goal, Model, Solver};
 use nalgebra::{Matrix3xX, Vector3};
@@ -39,7 +40,7 @@ impl Measurements {
 pub struct Comparison {
     /// The row of the table, counted from 0.
     pub row: usize,
-    /// The marker's name, or `"tip"`.
+    /// The marker's name, or `"tip"`; or that of a filament's entry, which is then the first coordinate.
     pub name: String,
     /// A coordinate that was not measured has the model's value.
     pub measured: [f64; 3],
@@ -65,12 +66,60 @@ fn markers(model: &Model) -> &[StatedMarker<usize>] {
     model.0.rod.as_ref().map_or(&[], |rod| &rod.markers)
 }
 
+/// Whether a column of this name is a coordinate of the tip. A filament's parameter may have such a name, and keeps it.
+fn is_axis(model: &Model, name: &str) -> bool {
+    let is_free = || model.0.readings.pose().is_ok() && model.0.problem.parameter_names().all(|own| own != name);
+    AXES.contains(&name) && (model.0.rod.is_some() || is_free())
+}
+
+/// The entries of a filament that can be measured, each with its place among the [`Model::tip_names`].
+fn entries(model: &Model) -> impl Iterator<Item = (usize, String)> {
+    let names = if model.0.rod.is_none() { model.tip_names() } else { Vec::new() };
+    names.into_iter().enumerate().filter(|(_, name)| !is_axis(model, name))
+}
+
 impl Model {
     /// The columns that [`Measurements`] can give positions in: `x`, `y`, `z` for the tip, then `NAME_x` and so on for
-    /// each marker.
+    /// each marker. A filament has the first three if it has a [pose](crate::Jacobian), and then its other
+    /// [`tip_names`](Self::tip_names), each of which counts as a position of one coordinate.
     pub fn measured_names(&self) -> Vec<String> {
-        let of_markers = markers(self).iter().flat_map(|marker| AXES.map(|axis| format!("{}_{axis}", marker.name)));
-        AXES.map(str::to_owned).into_iter().chain(of_markers).collect()
+        let of_tip = AXES.into_iter().filter(|axis| is_axis(self, axis)).map(str::to_owned);
+        let of_markers = markers(self).iter().flat_map(marker_columns);
+        of_tip.chain(of_markers).chain(entries(self).map(|entry| entry.1)).collect()
+    }
+}
+
+fn marker_columns(marker: &StatedMarker<usize>) -> [String; 3] {
+    AXES.map(|axis| format!("{}_{axis}", marker.name))
+}
+
+/// An entry of a filament, with the column that measures it.
+struct Entry<'a> {
+    place: usize,
+    name: &'a str,
+    column: &'a [f64],
+}
+
+impl<'a> Entry<'a> {
+    /// Compares the model's value with that of a row, given what the parameters and the neutral modes do.
+    fn see(&self, row: usize, value: f64, [slopes, neutral]: [&Slopes; 2]) -> Result<Seen<'a>> {
+        let Self { place, name, column } = *self;
+        if slopes.entries.iter().chain(&neutral.entries).any(|own| !own[place].is_finite()) {
+            return Err(Error::bad_input(format!(
+                "the column `{name}` cannot be fitted: it has no finite slope, or reads a momentum, a stress, a \
+                 multiplier or the integral of something that may jump"
+            )));
+        } else if neutral.entries.iter().any(|own| own[place].abs() > PUSHED * value.abs().max(1.0)) {
+            return Err(undetermined(&format!("`{name}`")));
+        }
+        let slope = |i: usize, j: usize| if i == 0 { slopes.entries[j][place] } else { 0.0 };
+        Ok(Seen {
+            name,
+            predicted: Vector3::x() * value,
+            miss: Vector3::x() * (value - column[row]),
+            slopes: Matrix3xX::from_fn(slopes.entries.len(), slope),
+            coordinates: 1,
+        })
     }
 }
 
@@ -94,6 +143,7 @@ pub(super) struct Experiments<'a> {
     pub rows: usize,
     pub inputs: Vec<(usize, &'a [f64])>,
     points: Vec<Point<'a>>,
+    entries: Vec<Entry<'a>>,
     stations: Vec<Station>,
 }
 
@@ -115,29 +165,34 @@ impl<'a> Experiments<'a> {
             };
             return Err(Error::bad_input(format!("the column `{name}` {fault}")));
         }
-        let column = |name: &String| columns.iter().find(|column| column.0 == *name).map(|column| &column.1[..]);
-        let points = [None].into_iter().chain(markers(model).iter().map(Some)).zip(names.chunks(3));
-        let points: Vec<Point> = points
-            .map(|(marker, names)| Point { marker, columns: [0, 1, 2].map(|i| column(&names[i])) })
-            .filter(|point| point.columns.iter().flatten().any(|values| values.iter().any(|x| x.is_finite())))
-            .collect();
-        if points.is_empty() || model.0.rod.is_none() {
+        let column = |name: &str| {
+            let found = columns.iter().find(|column| column.0 == name && column.1.iter().any(|x| x.is_finite()));
+            found.map(|column| (&column.0[..], &column.1[..]))
+        };
+        let values = |name: &str| column(name).map(|column| column.1);
+        let tip = Point { marker: None, columns: AXES.map(|axis| values(axis).filter(|_| is_axis(model, axis))) };
+        let of_marker =
+            |marker| Point { marker: Some(marker), columns: marker_columns(marker).map(|own| values(&own)) };
+        let points = [tip].into_iter().chain(markers(model).iter().map(of_marker));
+        let points: Vec<Point> = points.filter(|point| point.columns.iter().any(Option::is_some)).collect();
+        let entry = |(place, name): (usize, String)| column(&name).map(|(name, column)| Entry { place, name, column });
+        let entries: Vec<Entry> = entries(model).filter_map(entry).collect();
+        if points.is_empty() && entries.is_empty() {
             let names: Vec<&str> = names.iter().map(String::as_str).take(12).collect();
             return Err(Error::bad_input(format!(
-                "the table holds no measured position of a rod: it needs rows with some of the columns {}",
+                "the table holds no measured position: it needs rows with some of the columns {}",
                 names.join(", ")
             )));
         }
-        let stations = points
-            .iter()
-            .map(|point| Station::Moving(point.marker.map_or(model.0.length, |marker| marker.at)))
-            .collect();
-        Ok(Self { rows, inputs, points, stations })
+        let station = |point: &Point| Station::Moving(point.marker.map_or(model.0.length, |marker| marker.at));
+        let of_entries = points.is_empty().then_some(Station::Moving(model.0.length));
+        let stations = points.iter().map(station).chain(of_entries).collect();
+        Ok(Self { rows, inputs, points, entries, stations })
     }
 
     /// What a solver has to resolve.
     pub fn goal(&self, model: &Model) -> Goal {
-        if self.stations.iter().all(|&station| station == Station::Moving(model.0.length)) {
+        if model.0.rod.is_some() && self.stations.iter().all(|&station| station == Station::Moving(model.0.length)) {
             Goal::Tip
         } else {
             Goal::Shape
@@ -148,20 +203,33 @@ impl<'a> Experiments<'a> {
     pub fn see(&self, solver: &mut Solver, row: usize, varied: &[usize]) -> Result<Vec<Seen<'a>>> {
         self.inputs.iter().for_each(|&(parameter, values)| solver.parameters_mut()[parameter] = values[row]);
         let in_row = |error: Error| error.within(&format!("in row {} of the table", row + 1));
-        solver.solve().map_err(in_row)?;
-        let motions =
-            if varied.is_empty() { Vec::new() } else { solver.motions(varied, &self.stations).map_err(in_row)? };
-        let system = solver.solved_rod()?;
+        let solution = solver.solve().map_err(in_row)?;
+        let values: Vec<f64> = if self.entries.is_empty() { Vec::new() } else { solution.tip_entries().collect() };
+        let none = Slopes::default();
+        let slopes =
+            if varied.is_empty() { none.clone() } else { solver.slopes(varied, &self.stations).map_err(in_row)? };
+        let slopes = [&slopes, if varied.is_empty() { &none } else { solver.neutral_slopes() }];
+        let mut all = self.see_points(solver.solved()?, row, varied, slopes).map_err(in_row)?;
+        for entry in self.entries.iter().filter(|entry| entry.column[row].is_finite()) {
+            all.push(entry.see(row, values[entry.place], slopes).map_err(in_row)?);
+        }
+        Ok(all)
+    }
+
+    /// The same for the tip and the markers of a solution, given what the parameters and the neutral modes do.
+    fn see_points(&self, system: &System, row: usize, varied: &[usize], slopes: [&Slopes; 2]) -> Result<Vec<Seen<'a>>> {
+        if system.setting.model.rod.is_none() && !self.points.is_empty() && !varied.is_empty() {
+            system.setting.model.readings.pose_with_rates()?;
+        }
         let rates: Vec<Vec<f64>> =
             varied.iter().map(|&parameter| Rates::default().of_uniform(&system.setting, parameter).to_vec()).collect();
-        let (uniform, neutral) =
-            (&system.setting.uniform, if varied.is_empty() { &[] } else { solver.neutral_motions() });
+        let (uniform, [motions, neutral]) = (&system.setting.uniform, slopes.map(|own| &own.motions));
         let see = |(number, point): (usize, &Point<'a>)| {
             let offset = |numbers: &[f64]| {
                 point.marker.map_or(Vector3::zeros(), |marker| marker.offset.map(|slot| numbers[slot]).into())
             };
             let (centre, frame) =
-                section(system, point.marker.map_or(system.setting.length, |marker| uniform[marker.at]));
+                pose_of(system, point.marker.map_or(system.setting.length, |marker| uniform[marker.at]))?;
             let (arm, measured) = (
                 frame * offset(uniform),
                 point.columns.map(|column| column.map(|values| values[row]).filter(|x| x.is_finite())),
@@ -176,7 +244,7 @@ impl<'a> Experiments<'a> {
             for motion in neutral.iter().skip(number).step_by(self.points.len()) {
                 let moved = (motion.fixed_rows::<3>(0) + motion.fixed_rows::<3>(3).cross(&arm)) / system.setting.length;
                 if let Some(i) = (0..3).find(|&i| measured[i].is_some() && moved[i].abs() > PUSHED) {
-                    return Err(in_row(undetermined(&format!("the {} of the {name}", AXES[i]))));
+                    return Err(undetermined(&format!("the {} of the {name}", AXES[i])));
                 }
             }
             Ok(Seen {

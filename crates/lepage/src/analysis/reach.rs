@@ -27,9 +27,6 @@ impl Solver {
     /// The places of some parameters that are to be varied.
     pub(super) fn varied(&self, names: &[impl AsRef<str>]) -> Result<Vec<usize>> {
         let varied = self.indices(names)?;
-        if self.model().0.rod.is_none() {
-            return Err(Error::bad_input("only a rod or tubes have a tip to place; a filament has none"));
-        }
         match (0..varied.len()).find(|&j| varied[..j].contains(&varied[j])) {
             Some(j) => Err(Error::bad_input(format!("the parameter `{}` is varied twice", names[j].as_ref()))),
             None if varied.is_empty() => Err(Error::bad_input("name at least one parameter to vary")),
@@ -41,9 +38,14 @@ impl Solver {
     ///
     /// They stay within their [ranges](crate::Problem::range), and within what is valid. Where there is freedom, they
     /// change least from their present values: in units of their ranges if all have one, else in their own units. So
-    /// one call after another follows a path of targets.
+    /// one call after another follows a path of targets. The tip of a filament is that of its [pose](crate::Jacobian).
     pub fn reach(&mut self, target: &Target, parameters: &[impl AsRef<str>]) -> Result<Reached> {
         target.check()?;
+        // A filament's pose may read its strains.
+        let goal = match self.model().0.rod {
+            Some(_) => Goal::Tip,
+            None => self.model().0.readings.pose_with_rates().map(|_| Goal::Shape)?,
+        };
         let varied = self.varied(parameters)?;
         let given = DVector::from_fn(varied.len(), |j, _| self.parameters_mut()[varied[j]]);
         let mut values = Limits::of_ranges(self.model(), &varied).clamp(&given);
@@ -52,7 +54,7 @@ impl Solver {
         };
         let ranges = varied.iter().map(width).collect::<Option<Vec<f64>>>().map(DVector::from_vec);
 
-        let mut search = Search::new(self.helper(Goal::Tip), target, &varied, &mut values)?;
+        let mut search = Search::new(self.helper(goal), target, &varied, &mut values)?;
         let found = search.best(&values, &given, ranges.as_ref())?;
         varied.iter().zip(&found.values).for_each(|(&parameter, &value)| self.parameters_mut()[parameter] = value);
         let astray = found.residuals.rows(3, 3).norm();

@@ -8,7 +8,7 @@ use crate::derivatives::{Station, undetermined};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kinematics::spatial::turn_between;
 use crate::numerics::scattered;
-use crate::result::robot::{self, section};
+use crate::result::robot::{self, pose_of};
 use crate::thresholds::derivatives::PUSHED;
 use crate::{Goal, Solver};
 use lepage_lie::rotation::matrix_of_quaternion;
@@ -65,10 +65,10 @@ impl<'a> Search<'a> {
     fn linearise(&mut self, values: &DVector<f64>) -> Result<Linearised> {
         self.solve(values)?;
         let mut limits = Limits::of_ranges(self.solver.model(), self.varied);
-        let motions = self.solver.motions(self.varied, &[Station::Moving(self.solver.model().0.length)])?;
-        let system = self.solver.solved_rod()?;
+        let motions = self.solver.slopes(self.varied, &[Station::Moving(self.solver.model().0.length)])?.motions;
+        let system = self.solver.solved()?;
         limits.add_checks(system, self.varied);
-        let (position, frame) = section(system, system.setting.length);
+        let (position, frame) = pose_of(system, system.setting.length)?;
         let (astray, by_turn) = match self.target.heading {
             Heading::Any => (Vector3::zeros(), Matrix3::zeros()),
             Heading::Tangent(wanted) => (frame.column(2) - wanted, -frame.column(2).cross_matrix()),
@@ -85,7 +85,7 @@ impl<'a> Search<'a> {
         let changes = |motion: &Vector6<f64>| {
             (motion.fixed_rows::<3>(0) / self.length).norm() + (by_turn * motion.fixed_rows::<3>(3)).norm() > PUSHED
         };
-        if self.solver.neutral_motions().iter().any(changes) {
+        if self.solver.neutral_slopes().motions.iter().any(changes) {
             return Err(undetermined("what the target asks of the tip"));
         }
         let residuals = DVector::from_iterator(6, miss.iter().chain(&astray).copied());
@@ -118,7 +118,7 @@ impl<'a> Search<'a> {
     fn descend_tight(&mut self, values: &DVector<f64>, limits: &Limits) -> Result<Option<Linearised>> {
         let is_solved = self.motors.is_some() && trial(self.solve(values))?.is_some();
         let tight = match self.motors.as_ref().filter(|_| is_solved) {
-            Some(motors) => limits.clamp(&(values + motors.tighten(self.solver.solved_rod()?))),
+            Some(motors) => limits.clamp(&(values + motors.tighten(self.solver.solved()?))),
             None => values.clone(),
         };
         match trial(self.descend(&tight))? {
@@ -194,7 +194,7 @@ impl<'a> Search<'a> {
         let Some((motors, twin)) = self.motors.as_ref().and_then(|motors| Some((motors, model.by_tension()?))) else {
             return Ok(None);
         };
-        let before = robot::tendons(self.solver.solved_rod()?);
+        let before = robot::tendons(self.solver.solved()?);
         let mut solver = self.solver.helper_for(twin, Goal::Tip);
         let others: Vec<usize> = (0..self.varied.len()).filter(|&place| !motors.is_motor(place)).collect();
         let mut varied: Vec<usize> = others.iter().map(|&place| self.varied[place]).collect();
@@ -207,7 +207,7 @@ impl<'a> Search<'a> {
         let found = Search::new(solver, self.target, &varied, &mut values).and_then(|mut search| {
             let found = search.linearise(&values).and_then(|start| search.nearest(&start, None))?;
             search.solve(&found.values)?;
-            Ok((found.values, robot::tendons(search.solver.solved_rod()?)))
+            Ok((found.values, robot::tendons(search.solver.solved()?)))
         });
         let Some((found, after)) = trial(found)? else { return Ok(None) };
         let mut values = &start.values + motors.draw(|tendon| after[tendon].pull - before[tendon].pull);

@@ -4,7 +4,10 @@
 //! with `−H⁻¹ ∂r`, outside any neutral modes. Under light loads, when only the tip is wanted, the six answers to loads on
 //! the tip give that for every parameter, by reciprocity.
 
+mod filament;
+mod quadrature;
 mod station;
+mod tangent;
 
 pub use station::Station;
 
@@ -28,6 +31,7 @@ use crate::system::System;
 use crate::thresholds::derivatives::*;
 use nalgebra::{Matrix6, Vector6};
 use station::{Located, load_tip};
+use tangent::{Cause, Tangent};
 
 /// Why there are no derivatives.
 pub enum Obstacle {
@@ -46,20 +50,51 @@ pub fn undetermined(what: &str) -> Error {
     Error::new(ErrorKind::NoEquilibrium, message)
 }
 
+/// What some parameters, or some modes, do.
+#[derive(Clone, Default)]
+pub struct Slopes {
+    /// The motion of each station, for one after another.
+    pub motions: Vec<Vector6<f64>>,
+    /// For each, the rates of a filament's entries. Those that are not known are not finite.
+    pub entries: Vec<Vec<f64>>,
+}
+
+impl Slopes {
+    fn clear(&mut self) {
+        self.motions.clear();
+        self.entries.clear();
+    }
+
+    fn add_filament(&mut self, tangent: Tangent, station: Station) -> Result<(), Obstacle> {
+        let (motion, entries) = filament::read(tangent, station).map_err(Obstacle::Failed)?;
+        self.motions.push(motion);
+        self.entries.push(entries);
+        Ok(())
+    }
+
+    /// Adds what the one of this number among `others` does to so many stations.
+    pub fn add_from(&mut self, others: &Self, number: usize, stations: usize) {
+        self.motions.extend(others.motions.iter().skip(number * stations).take(stations));
+        self.entries.extend(others.entries.get(number).cloned());
+    }
+}
+
 #[derive(Default)]
 pub struct Sensitivity {
-    /// The motion of each station, for one parameter after another.
-    pub motions: Vec<Vector6<f64>>,
-    /// The same along each neutral mode, scaled to a size of 1. Any multiple of these may be added to a motion.
-    pub neutral: Vec<Vector6<f64>>,
-    /// If the tip is the only station: its motion under unit loads.
+    /// By the parameters.
+    pub slopes: Slopes,
+    /// Along the neutral modes, each scaled to a size of 1. Any multiple of these may be added to a parameter's.
+    pub neutral: Slopes,
+    /// If a rod's tip is the only station: its motion under unit loads.
     pub compliance: Matrix6<f64>,
     pub forcing: Forcing,
     /// The momenta of those loads, and their answers if they give all else.
     loads: [Unknowns; 6],
     reciprocal: Reciprocal,
     is_reciprocal: bool,
+    /// Those of a rod, or the one of a filament.
     stations: Vec<Located>,
+    filament_station: Option<Station>,
     /// How well an answer must be resolved, and the cuts that this takes.
     resolution: f64,
     plan: Plan,
@@ -141,7 +176,13 @@ impl Sensitivity {
             system.set_out();
             system.split(&self.plan).and_then(|_| corrector.settle(system, None, seek)).map_err(unresolved)?;
         }
-        let mut numbers = self.motions.iter().flat_map(Vector6::as_slice).chain(self.compliance.as_slice());
+        let mut numbers = self
+            .slopes
+            .motions
+            .iter()
+            .chain(&self.neutral.motions)
+            .flat_map(Vector6::as_slice)
+            .chain(self.compliance.as_slice());
         numbers
             .all(|x| x.is_finite())
             .then_some(())
@@ -151,9 +192,14 @@ impl Sensitivity {
     /// Finds what all the parameters share: the factors or the six answers, the compliance, and the neutral motions.
     fn prepare(&mut self, system: &System, corrector: &mut Corrector, stations: &[Station]) -> Result<(), Obstacle> {
         let (Corrector { linear, newton, settled, .. }, hessian) = (corrector, system.hessian());
-        let is_tip = stations == [Station::Moving(system.setting.model.length)];
-        set(&mut self.stations, stations.iter().map(|&station| Located::new(system, station, is_tip)));
-        self.motions.clear();
+        let is_rod = system.setting.model.rod.is_some();
+        let is_tip = is_rod && stations == [Station::Moving(system.setting.model.length)];
+        set(
+            &mut self.stations,
+            stations.iter().filter(|_| is_rod).map(|&station| Located::new(system, station, is_tip)),
+        );
+        self.filament_station = stations.first().copied().filter(|_| !is_rod);
+        self.slopes.clear();
         self.neutral.clear();
         self.resolution = if is_tip { TIP_RESOLUTION * system.tolerance.sqrt() } else { RESOLUTION * system.tolerance };
         if is_tip {
@@ -181,15 +227,19 @@ impl Sensitivity {
         }
         for mode in linear.null_space.modes().iter().map(|mode| mode.change()) {
             self.answer.motion.find(&system.setting, &system.curve, &mode.base, &mode.strain);
-            self.neutral.extend(
-                self.stations.iter().map(|station| station.read(&self.answer.motion) / system.space().size(mode)),
-            );
+            let size = system.space().size(mode);
+            self.neutral.motions.extend(self.stations.iter().map(|station| station.read(&self.answer.motion) / size));
+            if let Some(station) = self.filament_station {
+                self.answer.change.clone_from(mode);
+                let tangent = Tangent { system, cause: None, answer: &self.answer, share: size.recip() };
+                self.neutral.add_filament(tangent, station)?;
+            }
         }
         Ok(())
     }
 
     fn add_column(&mut self, system: &System, linear: &mut Linear, parameter: usize) -> Result<(), Obstacle> {
-        let Self { forcing, motions, stations, answer, plan, .. } = self;
+        let Self { forcing, slopes: Slopes { motions, .. }, stations, answer, plan, .. } = self;
         let (model, hessian, first) = (&*system.setting.model, system.hessian(), motions.len());
         let effect = system.force(parameter, self.is_reciprocal && hessian.n() == 6, forcing);
         let effect = effect.and_then(|effect| system.leaves_corner(forcing).map_or(Ok(effect), Err));
@@ -223,6 +273,8 @@ impl Sensitivity {
                 )));
             }
         }
-        Ok(())
+        let Some(station) = self.filament_station else { return Ok(()) };
+        let cause = Some(Cause { parameter, forcing, moves: effect == Effect::Moves });
+        self.slopes.add_filament(Tangent { system, cause, answer, share: -1.0 }, station)
     }
 }

@@ -1,6 +1,7 @@
 //! Elements, and nodal values moved from one set of them to another.
 
 use super::setting::Setting;
+use super::survey::Survey;
 use crate::numerics::gauss::{interpolation, nodes_of, value_at};
 use crate::numerics::table::Table;
 use crate::thresholds::mesh::*;
@@ -50,6 +51,24 @@ impl Plan {
 
     pub fn cuts_any(&self) -> bool {
         self.0.iter().any(|&parts| parts > 1)
+    }
+}
+
+/// Halves the elements whose nodes miss more than `tolerance` of a term's coefficients, which have these `sizes`.
+pub fn plan_data(
+    setting: &Setting,
+    survey: &mut Survey,
+    (term, sizes): (usize, &[f64]),
+    tolerance: f64,
+    elements: &[Element],
+    plan: &mut Plan,
+) {
+    let field = &setting.model.terms[term].coefficients;
+    for (e, element) in elements.iter().enumerate() {
+        let acts = setting.terms(&setting.pieces[element.piece].spans).any(|(member, _)| member.term == term);
+        if acts && survey.missed(field, [element.start, element.end], sizes) > tolerance {
+            plan.cut(e, 2);
+        }
     }
 }
 

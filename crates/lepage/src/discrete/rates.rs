@@ -1,7 +1,7 @@
 //! How a setting's numbers change with one parameter, while the elements stretch with their pieces.
 
 use super::curve::Curve;
-use super::mesh::Plan;
+use super::mesh::{Plan, plan_data};
 use super::setting::{SAME_PLACE, Setting};
 use super::survey::{Subject, Survey};
 use crate::model::{Factor, Placed};
@@ -232,7 +232,7 @@ impl Rates {
             let subject = Subject::Rates(&self.uniform, &mut self.lanes);
             let mut survey = Survey { isa: setting.isa, uniform: &setting.uniform, length: setting.length, subject };
             survey.measure(&term.coefficients, term.place.ends().map(|slot| setting.uniform[slot]), &mut self.sizes);
-            survey.plan(setting, number, &self.sizes, tolerance, &curve.elements, plan);
+            plan_data(setting, &mut survey, (number, &self.sizes), tolerance, &curve.elements, plan);
         }
     }
 

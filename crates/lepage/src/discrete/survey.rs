@@ -1,7 +1,5 @@
 //! A close look at the data along the rod, for what a coarse mesh would step over.
 
-use super::mesh::{Element, Plan};
-use super::setting::Setting;
 use crate::error::Result;
 use crate::model::field::Field;
 use crate::numerics::gauss::{WEIGHTS, legendre, nodes_of};
@@ -99,28 +97,9 @@ impl Survey<'_> {
         }
     }
 
-    /// Halves the elements whose nodes miss more than `tolerance` of a term's coefficients, which have these `sizes`.
-    pub fn plan(
-        &mut self,
-        setting: &Setting,
-        term: usize,
-        sizes: &[f64],
-        tolerance: f64,
-        elements: &[Element],
-        plan: &mut Plan,
-    ) {
-        let field = &setting.model.terms[term].coefficients;
-        for (e, element) in elements.iter().enumerate() {
-            let acts = setting.terms(&setting.pieces[element.piece].spans).any(|(member, _)| member.term == term);
-            if acts && self.missed(field, [element.start, element.end], sizes) > tolerance {
-                plan.cut(e, 2);
-            }
-        }
-    }
-
     /// How much of the field one element's nodes miss: the largest difference between its first moments by those
     /// nodes and by the survey's, relative to `sizes` and the length.
-    fn missed(&mut self, field: &Field, [from, to]: [f64; 2], sizes: &[f64]) -> f64 {
+    pub fn missed(&mut self, field: &Field, [from, to]: [f64; 2], sizes: &[f64]) -> f64 {
         let mut worst = 0.0;
         if FINEST * (to - from) <= self.length {
             return worst;

@@ -86,7 +86,14 @@ impl Unloaded {
                     );
                 }
                 self.plan.clear(self.curve.elements.len());
-                survey.plan(setting, number, &self.sizes, tolerance, &self.curve.elements, &mut self.plan);
+                mesh::plan_data(
+                    setting,
+                    &mut survey,
+                    (number, &self.sizes),
+                    tolerance,
+                    &self.curve.elements,
+                    &mut self.plan,
+                );
                 if !self.plan.cuts_any() {
                     break;
                 }

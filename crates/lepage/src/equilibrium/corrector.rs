@@ -50,6 +50,16 @@ impl Targets {
         self.mesh = self.mesh.min(mesh).max(FINEST);
         (self.newton, self.mesh) != before
     }
+
+    /// Tightens them, since the `softest` mode amplifies the two errors beyond the tolerance. Returns whether that can help.
+    fn allow_for(&mut self, softest: f64, tolerance: f64, [residual, mesh_error]: [f64; 2]) -> bool {
+        let allowed = tolerance * softest;
+        // A finer mesh does not help once round-off keeps Newton's method from its target.
+        let is_round_off = self.newton < ROUND_OFF && residual > mesh_error.max(allowed) && softest < NEARLY_NEUTRAL;
+        let [newton, mesh] =
+            [(self.newton, TIGHTER[0]), (self.mesh, TIGHTER[1])].map(|(own, share)| (0.5 * own).min(share * allowed));
+        !is_round_off && self.tighten(newton, mesh)
+    }
 }
 
 #[derive(Default)]
@@ -124,31 +134,23 @@ impl Corrector {
                 // A mode that was held has proved not to be soft, and is yet to be solved for.
                 continue;
             }
-            let (error, has_fallen) =
-                ((error + f64::EPSILON) / verdict.softest + self.slide.left, self.slide.has_fallen);
-            let mut settled = Settled {
+            let error = (error + f64::EPSILON) / verdict.softest + self.slide.left;
+            let falls_short = targets.is_final && error > system.tolerance && !latest.is_degenerate;
+            if falls_short && targets.allow_for(verdict.softest, system.tolerance, [latest.residual, mesh_error]) {
+                known = Some(latest);
+                continue;
+            } else if falls_short && verdict.softest >= NEARLY_NEUTRAL {
+                return Err(StepFailure::Inaccurate { error });
+            }
+            self.settled = Settled {
                 first,
                 verdict,
+                clearance: system.keep_clear()?,
                 error,
-                has_fallen,
+                is_nearly_neutral: falls_short,
                 is_degenerate: latest.is_degenerate,
-                ..Settled::default()
+                has_fallen: self.slide.has_fallen,
             };
-            if targets.is_final && error > system.tolerance && !latest.is_degenerate {
-                // A finer mesh does not help once round-off keeps Newton's method from its target.
-                let allowed = system.tolerance * verdict.softest;
-                let is_round_off = targets.newton < ROUND_OFF && latest.residual > mesh_error.max(allowed);
-                let [newton, mesh] = [(targets.newton, TIGHTER[0]), (targets.mesh, TIGHTER[1])]
-                    .map(|(own, share)| (0.5 * own).min(share * allowed));
-                if !(is_round_off && verdict.softest < NEARLY_NEUTRAL) && targets.tighten(newton, mesh) {
-                    known = Some(latest);
-                    continue;
-                } else if verdict.softest >= NEARLY_NEUTRAL {
-                    return Err(StepFailure::Inaccurate { error });
-                }
-                settled.is_nearly_neutral = true;
-            }
-            self.settled = Settled { clearance: system.keep_clear()?, ..settled };
             return Ok(self.settled);
         }
         Err(if seek == Seek::Downhill { StepFailure::Bottomless { is_shallow: true } } else { StepFailure::Diverged })

@@ -6,6 +6,7 @@ use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::{Step, StepFailure};
 use crate::linear::Operator;
+use crate::linear::arnoldi::Arnoldi;
 use crate::linear::conjugate::{Conjugate, Ending};
 use crate::linear::direct::Direct;
 use crate::linear::inverse_iteration::InverseIteration;
@@ -49,6 +50,7 @@ pub struct Linear {
     /// The index of the factors as a whole.
     negative: usize,
     factorised: Factorised,
+    arnoldi: Arnoldi,
     work: Unknowns,
 }
 
@@ -160,10 +162,25 @@ impl Linear {
         found.min(1.0)
     }
 
+    /// The index outside the null space. Without symmetry, a signature that changes where a real eigenvalue crosses zero:
+    /// the pivots give its parity, and it gains two for each distinct one that is negative.
+    pub fn signature(&mut self, system: &System) -> usize {
+        if system.is_symmetric() {
+            return self.index;
+        }
+        let mut arnoldi = std::mem::take(&mut self.arnoldi);
+        system.seed(None, 0, &mut arnoldi.basis[0]);
+        let negative =
+            arnoldi.count_negative(system.hessian(), |right, x| self.solve(system, right, ROUGH_REDUCTION, x));
+        self.arnoldi = arnoldi;
+        self.index % 2 + 2 * negative
+    }
+
     /// Adds the softest other mode to the null space, if it is softer than `threshold`. If not, returns its eigenvalue.
     pub fn hold_softest(&mut self, system: &System, threshold: f64) -> Step<Option<f64>> {
         let (softest, count) = (self.find_softest(system), self.null_space.modes().len());
-        if softest < threshold && count < MAX_SOFT_MODES + system.curve.unknowns.base.len() {
+        let is_soft = softest < threshold && (system.is_symmetric() || !self.softest.is_fading);
+        if is_soft && count < MAX_SOFT_MODES + system.curve.unknowns.base.len() {
             self.null_space.add(&self.softest.mode);
             self.softest.mode.clear();
             self.border(system)?;

@@ -48,7 +48,7 @@ impl Stability {
         if let Some(softest) = self.by_bound(system, linear, bound) {
             return Ok(Verdict { is_bounded: true, doubt: 0.0, ..stable(softest) });
         } else if let Some(softest) = by_old_factors(system, linear, expected) {
-            return Ok(Verdict { index: linear.index, ..stable(softest) });
+            return Ok(Verdict { index: linear.signature(system), ..stable(softest) });
         }
         by_pivots(system, linear, doubt(system, error))
     }
@@ -77,8 +77,12 @@ fn by_pivots(system: &System, linear: &mut Linear, doubt: f64) -> Step<Verdict> 
             linear.border(system)?;
         }
     }
-    let mut verdict =
-        Verdict { softest: linear.gather_soft_modes(system, SOFT)?, index: linear.index, doubt, ..Verdict::default() };
+    let mut verdict = Verdict {
+        softest: linear.gather_soft_modes(system, SOFT)?,
+        index: linear.signature(system),
+        doubt,
+        ..Verdict::default()
+    };
     for mode in linear.null_space.modes() {
         if mode.eigenvalue.abs() <= doubt {
             verdict.neutral += 1;

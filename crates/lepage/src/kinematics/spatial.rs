@@ -20,7 +20,7 @@ use nalgebra::{Matrix3, Vector3};
 /// A configuration holds the rows of `R`, then for SE(3) the position, then what formulas do not see.
 pub const POSITION: usize = 9;
 pub const QUATERNION: usize = 12;
-pub(super) const TANGENT: usize = 16;
+const TANGENT: usize = 16;
 /// `∫ u2`: the unwrapped angle of a planar rod.
 pub const ANGLE: usize = 19;
 
@@ -259,7 +259,7 @@ impl<const MOVES: bool> Kinematics for Spatial<MOVES> {
 
     fn assemble(&self, arc: Arc, lab: &[Lanes], out: ElementMatrix) -> bool {
         if MOVES {
-            super::stiffness::assemble(arc, lab, out);
+            super::stiffness::assemble(arc, &arc.nodes[TANGENT..], lab, out);
         }
         MOVES
     }

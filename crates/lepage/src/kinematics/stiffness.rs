@@ -4,7 +4,6 @@
 //! With `N θ = n × (θ × t)`, a turn `θ(s)` changes the moment by `δm = −∫ₛ N θ`, and the residual by `−Rᵀ (n × θ)` and
 //! `−Rᵀ (δm + m × θ)`.
 
-use super::spatial::TANGENT;
 use super::{Arc, ElementMatrix};
 use crate::numerics::gauss::{FROM_START, TO_END, WEIGHTS, apply_each};
 use crate::numerics::vector::{Rotation, Vector};
@@ -43,10 +42,15 @@ fn fill<S: Simd>(column: &mut [Lanes], rows: &[Row], lost: Vector<S>, turned: im
     }
 }
 
-pub fn assemble(arc: Arc, lab: &[Lanes], ElementMatrix { block, free, matrix, levers, transport }: ElementMatrix) {
+pub fn assemble(
+    arc: Arc,
+    tangent: &[Lanes],
+    lab: &[Lanes],
+    ElementMatrix { block, free, matrix, levers, transport }: ElementMatrix,
+) {
     let (h, height) = (arc.h, block.height());
     vectorise!(arc.isa, simd => {
-        let (rotation, tangent) = (Rotation::load(simd, arc.nodes), Vector::load(simd, &arc.nodes[TANGENT..]));
+        let (rotation, tangent) = (Rotation::load(simd, arc.nodes), Vector::load(simd, tangent));
         let ([n, m], mut chord) = ([Vector::load(simd, lab), Vector::load(simd, &lab[3..])], [0.0; 3]);
         let arm = tangent.integrate(&TO_END, h, &mut chord);
         for (i, j, k) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)] {

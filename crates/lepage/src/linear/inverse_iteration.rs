@@ -3,6 +3,7 @@
 use crate::discrete::hessian::Hessian;
 use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::Unknowns;
+use crate::thresholds::modes::FADING;
 
 #[derive(Default)]
 pub struct InverseIteration {
@@ -10,6 +11,11 @@ pub struct InverseIteration {
     pub mode: Nodal,
     /// `M` times the mode.
     pub weighted: Unknowns,
+    /// Of the angle by which the last iteration turned it: the sign of a real eigenvalue, and less for a complex one.
+    pub cosine: f64,
+    /// Whether the growth was still falling at the end. An operator that is not symmetric can magnify a change for a while,
+    /// and have no small eigenvalue.
+    pub is_fading: bool,
 }
 
 impl InverseIteration {
@@ -26,6 +32,7 @@ impl InverseIteration {
         for iteration in 0..=most {
             hessian.metric(mode, weighted);
             let last = std::mem::replace(&mut growth, space.dot(mode, weighted).sqrt());
+            self.is_fading = growth < FADING * last;
             if !growth.is_normal() {
                 return f64::INFINITY;
             } else if iteration == most || (iteration > 1 && (growth - last).abs() < settled * growth) {
@@ -33,7 +40,9 @@ impl InverseIteration {
             }
             space.scale(growth.recip(), weighted);
             solve(weighted, mode);
+            self.cosine = space.dot(mode, weighted);
         }
+        self.cosine /= growth;
         let scale = space.size(mode).recip();
         space.scale(scale, mode);
         space.scale(scale, weighted);

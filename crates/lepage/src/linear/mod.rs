@@ -1,5 +1,6 @@
 //! Linear algebra on the linearisation: solves, inertia and eigenvalues. Nothing here knows any mechanics.
 
+pub mod arnoldi;
 pub mod bound;
 pub mod conjugate;
 pub mod direct;

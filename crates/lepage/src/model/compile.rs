@@ -1,12 +1,12 @@
 //! From a statement's formulas to tapes and slots.
 
 use super::entries::Shape;
-use super::field::{Field, Slots};
+use super::field::{Field, Slot, Slots};
 use super::readings::Readings;
-use super::{Compiled, Factor, Holonomic, Model, Placed};
+use super::{Compiled, Factor, Holonomic, Model, Placed, Profile, pose};
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::statement::{Law, StatedTendon, StatedTerm, Statement, entry_names};
+use crate::statement::{Check, Demand, Law, StatedTendon, StatedTerm, Statement, entry_names};
 use crate::terms::formula::{Formula, MAX_OPERATIONS, State};
 use crate::terms::{Jet, Term};
 use lepage_expr::simd::Lanes;
@@ -95,6 +95,32 @@ fn factors<'g>(statement: &mut Statement<'g>, slots: &mut Slots<'g>, shaping: &m
     statement.factors.drain(..).map(compile).collect()
 }
 
+/// Those that hold for a solve, and those that hold along a stretch.
+fn checks<'g>(stated: Vec<Check<'g>>, s: Expr<'g>, slots: &mut Slots<'g>) -> (Vec<(Demand, [Slot; 2])>, Vec<Profile>) {
+    let (mut checks, mut profiles) = (Vec::new(), Vec::new());
+    for Check { demand, tested, shown, along } in stated {
+        match along {
+            None => checks.push((demand, [tested, shown].map(|x| slots.of(x)))),
+            Some(ends) => {
+                profiles.push((demand, Field::compile(&[tested, shown], s, slots), ends.map(|x| slots.of(x))))
+            }
+        }
+    }
+    (checks, profiles)
+}
+
+fn holonomic(statement: &mut Statement) -> Vec<Holonomic> {
+    let (state, parameters) = (&statement.state, statement.parameters.iter().map(|parameter| parameter.variable));
+    let inputs: Vec<Expr> = parameters.chain([statement.s]).chain(state.entries.iter().map(|entry| entry.0)).collect();
+    let compiled = statement.holonomic.drain(..).map(|own| {
+        let levels =
+            own.levels.iter().flat_map(|&c| [c].into_iter().chain(state.frame.iter().map(move |field| c.along(field))));
+        let tape = Tape::compile(&inputs, &levels.collect::<Vec<_>>());
+        Holonomic { multiplier: own.multiplier, term: own.term, tape, origin: own.origin }
+    });
+    compiled.collect()
+}
+
 impl Problem {
     /// Checks, differentiates and compiles the problem, once for any number of solves.
     pub fn compile(&self) -> Result<Model> {
@@ -112,6 +138,7 @@ impl Model {
         let graph = Graph::new();
         let mut statement = Statement::read_driven(&graph, problem, by_tension)?;
         let (mut slots, mut shaping) = (Slots::default(), vec![statement.length]);
+        let pose = pose::of_factors(&statement);
         let factors = factors(&mut statement, &mut slots, &mut shaping);
         let stated = std::mem::take(&mut statement.terms);
         let compile = |term| {
@@ -121,21 +148,10 @@ impl Model {
             (graph.size() <= MAX_OPERATIONS).then_some(placed).ok_or(refusal)
         };
         let mut terms: Vec<Placed> = stated.into_iter().map(compile).collect::<Result<_>>()?;
+        let holonomic = holonomic(&mut statement);
+        let readings = Readings::compile(&statement, pose.as_ref(), &mut slots, &problem.text);
 
-        let readings = Readings::compile(&statement, &mut slots, &problem.text);
-
-        let (mut checks, mut profiles) = (Vec::new(), Vec::new());
-        for check in statement.checks {
-            let numbers = [check.tested, check.shown];
-            match check.along {
-                None => checks.push((check.demand, numbers.map(|x| slots.of(x)))),
-                Some(ends) => profiles.push((
-                    check.demand,
-                    Field::compile(&numbers, statement.s, &mut slots),
-                    ends.map(|x| slots.of(x)),
-                )),
-            }
-        }
+        let (checks, profiles) = checks(std::mem::take(&mut statement.checks), statement.s, &mut slots);
         let rod = statement.rod.map(|rod| rod.map(|x| slots.of(x)));
         let tendons = rod.as_ref().map_or(&[][..], |rod| &rod.tendons);
         for (number, tendon) in tendons.iter().enumerate() {
@@ -157,22 +173,6 @@ impl Model {
         shaping.extend(fields().flat_map(|field| &field.inputs).map(|&slot| slots.formulas[slot]));
         let shaping = Expr::subexpressions(&shaping, &[]);
         let variables: Vec<Expr> = statement.parameters.iter().map(|parameter| parameter.variable).collect();
-        let state = &statement.state;
-        let inputs: Vec<Expr> =
-            variables.iter().copied().chain([statement.s]).chain(state.entries.iter().map(|entry| entry.0)).collect();
-        let holonomic = statement.holonomic.into_iter().map(|own| {
-            let outputs: Vec<Expr> = own
-                .levels
-                .iter()
-                .flat_map(|&c| [c].into_iter().chain(state.frame.iter().map(move |field| c.along(field))))
-                .collect();
-            Holonomic {
-                multiplier: own.multiplier,
-                term: own.term,
-                tape: Tape::compile(&inputs, &outputs),
-                origin: own.origin,
-            }
-        });
         let readers =
             terms.iter().enumerate().flat_map(|(term, own)| own.coefficients.slots().map(move |slot| (slot, term)));
         let model = Self(Arc::new(Compiled {
@@ -194,7 +194,7 @@ impl Model {
             multipliers: n - statement.multipliers..n,
             reactions: 0..reactions,
             tensions: reactions..reactions + tensions,
-            holonomic: holonomic.collect(),
+            holonomic,
             entry_places: statement.state.entries.iter().map(|entry| entry.1).collect(),
             affine: if has_supports { affine(&graph, &statement.state) } else { Default::default() },
             width: factors.last().map_or(0, |factor| factor.configuration.end),

@@ -61,6 +61,11 @@ impl Shape {
         self.entries.iter().map(|entry| entry.map_or_else(|fixed| fixed, |place| configuration[place]))
     }
 
+    /// The rates of those numbers, from the rates of a configuration.
+    pub fn rates(&self, rates: &[f64]) -> impl Iterator<Item = f64> {
+        self.entries.iter().map(|entry| entry.map_or(0.0, |place| rates[place]))
+    }
+
     pub fn show(&self, configuration: &[f64]) -> Entries {
         Entries::shaped(&self.numbers(configuration).collect::<Vec<_>>(), self.row)
     }

@@ -3,6 +3,7 @@
 mod compile;
 mod entries;
 pub(crate) mod field;
+mod pose;
 pub(crate) mod readings;
 
 pub use entries::Entries;
@@ -72,6 +73,9 @@ impl Placed {
     }
 }
 
+/// A check on numbers that depend on `s`, with the stretch on which it must hold.
+type Profile = (Demand, Field, [Slot; 2]);
+
 /// A constraint on the configuration alone.
 pub(crate) struct Holonomic {
     pub multiplier: usize,
@@ -124,8 +128,7 @@ pub(crate) struct Compiled {
     pub scratch: usize,
     /// Each with the number tested and the number shown.
     pub checks: Vec<(Demand, [Slot; 2])>,
-    /// The same for numbers that depend on `s`, with the stretch on which they must hold.
-    pub profiles: Vec<(Demand, Field, [Slot; 2])>,
+    pub profiles: Vec<Profile>,
     pub rod: Option<StatedRod<Slot>>,
     pub strain_names: Vec<String>,
     pub energy_origin: Origin,

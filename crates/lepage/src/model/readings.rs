@@ -2,9 +2,10 @@
 
 use super::Entries;
 use super::field::{Slot, Slots};
-use crate::error::{Origin, Result, brief};
+use crate::error::{Error, Origin, Result, brief};
 use crate::statement::{Aspect, Place, StatedReading, Statement, entry_names};
-use lepage_expr::{Expr, Tape, Value};
+use lepage_expr::{Binary, Expr, Tape, Unary, Value, View};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 /// The state at one point.
@@ -35,6 +36,44 @@ pub struct Probe {
     pub reads_forces: bool,
 }
 
+/// The variables of the momenta, the stresses and the multipliers.
+fn forces<'g>(statement: &Statement<'g>) -> Vec<Expr<'g>> {
+    let multipliers = &statement.state.strain[statement.state.strain.len() - statement.multipliers..];
+    [multipliers, &statement.readings.momentum, &statement.readings.stress].concat()
+}
+
+/// The variables whose rates are not known, and for each integral whether its own are.
+///
+/// Those of an integral are not if it reads a force, or if its integrand may jump: the motion of a jump adds to them.
+fn without_rates<'g>(statement: &Statement<'g>) -> (Vec<Expr<'g>>, Vec<bool>) {
+    let varying = [vec![statement.s], statement.state.variables(), statement.readings.variables()].concat();
+    let may_jump = |part: &Expr<'g>| {
+        matches!(part.view(), View::Unary(Unary::Sign, _) | View::Binary(Binary::Atan2, ..))
+            && part.depends_on(&varying)
+    };
+    let (mut unknown, mut have_rates) = (forces(statement), Vec::new());
+    for integral in &statement.readings.integrals {
+        let parts = Expr::subexpressions(&integral.rate.value.entries(), &[]);
+        let has_rates = !parts.iter().any(|part| unknown.contains(part) || may_jump(part));
+        have_rates.push(has_rates);
+        unknown.extend(integral.variables.iter().filter(|_| !has_rates));
+    }
+    (unknown, have_rates)
+}
+
+/// From the entries of a configuration and its motion `ζ`, to the rates of those entries.
+fn entry_rates(statement: &Statement) -> Tape {
+    let (graph, state) = (statement.s.graph(), &statement.state);
+    let zeta: Vec<Expr> = state.frame.iter().map(|_| graph.variable("zeta")).collect();
+    let mut rates: HashMap<Expr, Vec<Expr>> = HashMap::new();
+    for (field, &zeta) in state.frame.iter().zip(&zeta) {
+        field.iter().for_each(|&(entry, rate)| rates.entry(entry).or_default().push(rate * zeta));
+    }
+    let entries: Vec<Expr> = state.entries.iter().map(|entry| entry.0).collect();
+    let outputs: Vec<Expr> = entries.iter().map(|entry| graph.sum(rates.remove(entry).unwrap_or_default())).collect();
+    Tape::compile(&[entries, zeta].concat(), &outputs)
+}
+
 impl Probe {
     fn compile<'g>(formulas: &[Expr<'g>], statement: &Statement<'g>) -> Self {
         let (parameters, late) = (statement.parameters.iter().map(|own| own.variable), statement.readings.variables());
@@ -43,8 +82,7 @@ impl Probe {
         let inputs: Vec<Expr> =
             parameters.chain([statement.s]).chain(statement.state.variables()).chain(late).collect();
         let places = statement.state.entries.iter().map(|entry| entry.1).collect();
-        let multipliers = &statement.state.strain[statement.state.strain.len() - statement.multipliers..];
-        let forces = [multipliers, &statement.readings.variables()[..2 * conjugates]].concat();
+        let forces = forces(statement);
         let reads_forces = formulas.iter().any(|formula| formula.depends_on(&forces));
         Self { tape: Tape::compile(&inputs, formulas), counts, places, reads_forces }
     }
@@ -57,6 +95,24 @@ impl Probe {
         let inputs = state.chain(&sample.momentum[..conjugates]).chain(&sample.stress[..conjugates]).copied();
         let integrals = (0..integrals).map(|i| sample.integrals.get(i).copied().unwrap_or(0.0));
         self.tape.evaluate_in(inputs.chain(integrals), room)
+    }
+
+    /// The rates of its formulas, from a sample and its rate, as a `parameter` grows. Forces count as fixed.
+    pub fn rates<'a>(
+        &'a self,
+        parameters: &[f64],
+        parameter: Option<usize>,
+        state: [&Sample; 2],
+        registers: &'a mut Vec<[f64; 2]>,
+    ) -> impl Iterator<Item = f64> + use<'a> {
+        let ([conjugates, integrals], sample) = (self.counts, state[0]);
+        let parameters = parameters.iter().enumerate().map(|(i, &value)| [value, f64::from(Some(i) == parameter)]);
+        let mut inputs: Vec<[f64; 2]> = parameters.chain([state.map(|own| own.s)]).collect();
+        inputs.extend((0..sample.strain.len()).map(|i| state.map(|own| own.strain[i])));
+        inputs.extend(self.places.iter().map(|&at| state.map(|own| own.configuration[at])));
+        inputs.extend(sample.momentum[..conjugates].iter().chain(&sample.stress[..conjugates]).map(|&x| [x, 0.0]));
+        inputs.extend((0..integrals).map(|i| state.map(|own| own.integrals.get(i).copied().unwrap_or(0.0))));
+        self.tape.rates(inputs, registers)
     }
 }
 
@@ -79,11 +135,19 @@ pub struct Reading {
     /// The problem's text, for the line of a fault.
     text: Option<Arc<str>>,
     pub probe: Probe,
+    /// Whether the rates of all that it reads are known.
+    pub has_rates: bool,
 }
 
 impl Reading {
-    fn compile<'g>(stated: &StatedReading<'g>, statement: &Statement<'g>, text: &Option<Arc<str>>) -> Self {
+    fn compile<'g>(
+        stated: &StatedReading<'g>,
+        statement: &Statement<'g>,
+        unknown: &[Expr<'g>],
+        text: &Option<Arc<str>>,
+    ) -> Self {
         Self {
+            has_rates: !stated.value.entries().iter().any(|formula| formula.depends_on(unknown)),
             name: stated.name.clone(),
             columns: entry_names(&stated.name, &stated.value),
             origin: stated.origin.clone(),
@@ -125,11 +189,22 @@ pub struct Readings {
     pub bases: Vec<Slot>,
     pub outputs: Vec<Reading>,
     pub strands: Vec<Strand>,
+    /// The position and the rotation of a filament's first factor that has them.
+    factor_pose: Option<[Reading; 2]>,
+    /// For a filament: from the entries of a configuration and its motion `ζ`, to the rates of those entries.
+    pub entry_rates: Tape,
 }
 
 impl Readings {
-    pub fn compile<'g>(statement: &Statement<'g>, slots: &mut Slots<'g>, text: &Option<Arc<str>>) -> Self {
-        let (stated, reading) = (&statement.readings, |own| Reading::compile(own, statement, text));
+    pub fn compile<'g>(
+        statement: &Statement<'g>,
+        factor_pose: Option<&[StatedReading<'g>; 2]>,
+        slots: &mut Slots<'g>,
+        text: &Option<Arc<str>>,
+    ) -> Self {
+        let (unknown, have_rates) = without_rates(statement);
+        let (stated, reading) =
+            (&statement.readings, |own: &StatedReading<'g>| Reading::compile(own, statement, &unknown, text));
         let features = statement.features.iter().map(|own| Feature {
             name: own.name.clone(),
             aspect: own.aspect,
@@ -144,13 +219,35 @@ impl Readings {
             moment: own.moment.as_ref().map(reading),
             stress: own.stress.iter().map(reading).collect(),
         });
+        let integrals = stated.integrals.iter().zip(have_rates);
         Self {
             features: features.collect(),
-            integrals: stated.integrals.iter().map(|own| reading(&own.rate)).collect(),
+            integrals: integrals.map(|(own, has_rates)| Reading { has_rates, ..reading(&own.rate) }).collect(),
             bases: stated.integrals.iter().flat_map(|own| &own.base).map(|&x| slots.of(x)).collect(),
             outputs: stated.outputs.iter().map(reading).collect(),
             strands: strands.collect(),
+            factor_pose: factor_pose.map(|pose| pose.each_ref().map(reading)),
+            entry_rates: if statement.rod.is_none() { entry_rates(statement) } else { Tape::default() },
         }
+    }
+
+    /// A filament's position and rotation: those of its first strand, or else of its first factor that has them.
+    pub fn pose(&self) -> Result<[&Reading; 2]> {
+        let of_strand = self.strands.first().map(|strand| [&strand.position, &strand.rotation]);
+        of_strand.or(self.factor_pose.as_ref().map(<[_; 2]>::each_ref)).ok_or_else(|| {
+            Error::bad_input(
+                "the filament has no pose: add a [[strand]] with a `position` and a `rotation`, or a factor SE(3), \
+                 SE(2), SO(3), or R(n) with n up to 3",
+            )
+        })
+    }
+
+    /// The same, if their rates are known.
+    pub fn pose_with_rates(&self) -> Result<[&Reading; 2]> {
+        let pose = self.pose()?;
+        let words = "has no derivative, since it reads a momentum, a stress, a multiplier, or an integral of one of \
+                     these or of something that may jump. Put another strand first";
+        pose.iter().find(|own| !own.has_rates).map_or(Ok(pose), |own| Err(own.fault(words.to_owned())))
     }
 
     /// What tables call the entries of the integrals, and then those of the outputs.

@@ -12,6 +12,7 @@ use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
 use crate::equilibrium::linear::Linear;
 use crate::equilibrium::newton::{Demand, Freedom};
+use crate::equilibrium::null_space::SoftMode;
 use crate::equilibrium::stability::doubt;
 use crate::failure::{Step, StepFailure};
 use crate::linear::Operator;
@@ -297,7 +298,7 @@ impl<'a> Continuation<'a> {
     fn update_null_space(&mut self, care: Care) -> Step<bool> {
         let (system, linear, neutral) = (&*self.system, &mut self.corrector.linear, doubt(self.system, ERROR));
         linear.improve(system)?;
-        let push = |mode: &crate::equilibrium::null_space::SoftMode| {
+        let push = |mode: &SoftMode| {
             mode.push(system.space(), &system.linearisation.residual).abs() * system.space().size(mode.change())
         };
         let has_let_go = linear.null_space.retain(|mode| mode.eigenvalue.abs().max(push(mode)) < neutral);
@@ -310,15 +311,10 @@ impl<'a> Continuation<'a> {
     /// By inverse iteration, if that settles on one real mode.
     fn nearest_eigenvalue(&mut self) -> f64 {
         let (system, linear, inverse) = (&*self.system, &mut self.corrector.linear, &mut self.inverse);
-        let mut solve = |right: &Unknowns, x: &mut Unknowns| linear.solve(system, right, EXACT_REDUCTION, x);
+        let solve = |right: &Unknowns, x: &mut Unknowns| linear.solve(system, right, EXACT_REDUCTION, x);
         system.seed(None, 0, inverse.mode.renew(&system.curve.elements));
-        inverse.run(system.hessian(), (ITERATIONS, 0.0), &mut solve);
-        let before = inverse.mode.parts().1.clone();
-        let size = inverse.run(system.hessian(), (1, 0.0), solve);
-        let (space, after) = (system.space(), inverse.mode.parts().1);
-        let cosine =
-            space.product(&before, after) / (space.product(&before, &before) * space.product(after, after)).sqrt();
-        if cosine.abs() > REAL_MODE && size < STANDS_OUT { size.copysign(cosine) } else { 0.0 }
+        let size = inverse.run(system.hessian(), (ITERATIONS + 1, 0.0), solve);
+        if inverse.cosine.abs() > REAL_MODE && size < STANDS_OUT { size.copysign(inverse.cosine) } else { 0.0 }
     }
 
     /// The modes that are nearest to zero at the point that was last found, but for the neutral ones, each of unit length.

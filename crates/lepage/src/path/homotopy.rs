@@ -199,7 +199,7 @@ impl Run<'_> {
         // Near zero an eigenvalue changes about as fast as the loads do, so a large one has not just crossed it.
         if softest < 2.0 * change && change > BRANCH_PRECISION {
             return Err(StepFailure::Unstable);
-        } else if softest < NEAR_BRANCH {
+        } else if softest < NEAR_BRANCH && !self.corrector.linear.null_space.is_empty() {
             self.work.log.branched_at.get_or_insert(self.t);
         }
         Ok(())

@@ -174,7 +174,16 @@ pub struct Equilibrium {
     /// If it was asked for: the tip's motion per unit of each parameter, as in a [`Jacobian`](crate::Jacobian).
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub jacobian: BTreeMap<String, [f64; 6]>,
-    /// With it, the tip's motion per added force and moment.
+    /// With it, for each parameter of a filament: the derivatives of its entries, integrals and outputs at the tip.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub jacobian_entries: BTreeMap<String, BTreeMap<String, f64>>,
+    /// With it, the tip's motion along each neutral mode. Any multiple of these may be added to a parameter's.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub neutral: Vec<[f64; 6]>,
+    /// The same for a filament's entries, integrals and outputs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub neutral_entries: Vec<BTreeMap<String, f64>>,
+    /// With it, the motion of a rod's tip per added force and moment.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub compliance: Option<[[f64; 6]; 6]>,
     /// The arc lengths of the samples.

@@ -1,12 +1,15 @@
 //! The tendons, tubes and markers of a solution.
 
+use super::integrals::Integrals;
 use super::record::pose;
 use super::sample::{Sample, configuration};
 use super::{TendonState, TubeSamples};
 use crate::coupling::channels::{Channels, Measured};
 use crate::discrete::setting::TUBE_ANGLES;
+use crate::error::{Result, brief};
 use crate::statement::{SAME_PLACE, StatedMarker, StatedTube};
 use crate::system::System;
+use lepage_lie::rotation::quaternion_of_matrix;
 use nalgebra::{Matrix3, Vector3};
 use std::collections::BTreeMap;
 
@@ -63,6 +66,22 @@ pub fn section(system: &System, s: f64) -> (Vector3<f64>, Matrix3<f64>) {
         false => pose(setting, setting.length, system.curve.tip()),
     };
     found.map_or_else(Default::default, |pose| (pose.position.into(), Matrix3::from(pose.rotation).transpose()))
+}
+
+/// The same for a rod or for a filament.
+pub fn pose_of(system: &System, s: f64) -> Result<(Vector3<f64>, Matrix3<f64>)> {
+    /// How far a filament's frame may be from a rotation.
+    const SLACK: f64 = 1e-2;
+    let setting = &system.setting;
+    if setting.model.rod.is_some() {
+        return Ok(section(system, s));
+    }
+    let ([position, rotation], mut integrals) = (setting.model.readings.pose()?, Integrals::of(system)?);
+    let (sample, room) = (integrals.sample(system, s), &mut Vec::new());
+    let centre = Vector3::from_row_slice(position.evaluate(&setting.parameters, sample, room)?);
+    let frame = Matrix3::from_row_slice(rotation.evaluate(&setting.parameters, sample, room)?);
+    let refusal = || rotation.fault(format!("is not a rotation at s = {}", brief(s)));
+    quaternion_of_matrix(frame.transpose().into(), SLACK).map(|_| (centre, frame)).ok_or_else(refusal)
 }
 
 pub fn markers(system: &System) -> BTreeMap<String, [f64; 3]> {

@@ -1,33 +1,37 @@
-//! The derivatives of a rod's pose.
+//! The derivatives of a pose, and of a filament's entries.
 
 use super::Solver;
-use crate::derivatives::{Obstacle, Sensitivity, Station};
+use crate::derivatives::{Obstacle, Sensitivity, Slopes, Station};
 use crate::discrete::rates::Parting;
 use crate::error::{Error, Result, brief};
-use crate::system::System;
+use crate::result::robot::pose_of;
 use crate::thresholds::derivatives::PARTED;
-use nalgebra::Vector6;
 
-/// How a rod's tip moves. A motion is six numbers in lab axes: that of the position, then the rotation.
+/// How the tip moves. A motion is six numbers in lab axes: that of the position, then the rotation.
+///
+/// The pose of a filament is that of its first strand, or else of its first factor that is SE(3), SE(2), SO(3), or R(n)
+/// with n up to 3. If it has none, `columns` and `neutral` are empty.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Jacobian {
     /// The motion per unit of each parameter, in the order asked for.
     pub columns: Vec<[f64; 6]>,
-    /// By rows: the motion per added force and moment on the tip, in lab axes.
+    /// By rows: the motion per added force and moment on a rod's tip, in lab axes. It is zero for a filament, which has
+    /// no `[tip]` to load.
     pub compliance: [[f64; 6]; 6],
     /// The motion along each neutral mode of the shape. Any multiple of these may be added to a column, so only what they
     /// leave unchanged is determined, and the compliance holds only for loads that do no work on them.
     pub neutral: Vec<[f64; 6]>,
+    /// For a filament, its [`tip_names`](crate::Model::tip_names), less those that have no derivative: what reads a
+    /// momentum, a stress, a multiplier or the integral of something that may jump, and what has no finite slope.
+    pub entry_names: Vec<String>,
+    /// For each parameter of a filament, the derivatives of the numbers that `entry_names` names.
+    pub entries: Vec<Vec<f64>>,
+    /// The same along each neutral mode. Any multiple of these may be added to those of a parameter.
+    pub neutral_entries: Vec<Vec<f64>>,
 }
 
 impl Solver {
-    /// The system with the last solution, which must be a rod's.
-    pub(crate) fn solved_rod(&self) -> Result<&System> {
-        let system = self.solved().ok().filter(|system| system.setting.model.rod.is_some());
-        system.ok_or_else(|| Error::bad_input("derivatives of a pose need the solution of a rod or of tubes"))
-    }
-
     fn differentiate(
         &mut self,
         parameters: &[usize],
@@ -38,29 +42,34 @@ impl Solver {
         Ok(sensitivity)
     }
 
-    /// The motion of each station along each neutral mode, after [`motions`](Self::motions).
-    pub(crate) fn neutral_motions(&self) -> &[Vector6<f64>] {
-        self.sensitivity.as_ref().map_or(&[], |found| &found.neutral)
+    /// What the neutral modes do, after [`slopes`](Self::slopes).
+    pub(crate) fn neutral_slopes(&self) -> &Slopes {
+        static NONE: Slopes = Slopes { motions: Vec::new(), entries: Vec::new() };
+        self.sensitivity.as_ref().map_or(&NONE, |found| &found.neutral)
     }
 
-    /// The motion of each station, for one parameter after another.
-    pub(crate) fn motions(&mut self, parameters: &[usize], stations: &[Station]) -> Result<Vec<Vector6<f64>>> {
-        self.solved_rod()?;
+    /// What some parameters do to some stations of a rod, or to one of a filament.
+    pub(crate) fn slopes(&mut self, parameters: &[usize], stations: &[Station]) -> Result<Slopes> {
+        self.solved()?;
         let (parameter, Parting(rate)) = match self.differentiate(parameters, stations) {
-            Ok(found) => return Ok(found.motions.clone()),
+            Ok(found) => return Ok(found.slopes.clone()),
             Err(Obstacle::Failed(error)) => return Err(error),
             Err(Obstacle::Parting(parameter, parting)) => (parameter, parting),
         };
-        let own = self.motions_beside(parameter, rate, stations)?;
+        let own = self.slopes_beside(parameter, rate, stations)?;
         let others: Vec<usize> = parameters.iter().copied().filter(|&other| other != parameter).collect();
-        let others = self.motions(&others, stations)?;
-        let mut rest = others.chunks(stations.len());
-        let column = |&which: &usize| if which == parameter { &own[..] } else { rest.next().unwrap_or_default() };
-        Ok(parameters.iter().flat_map(column).copied().collect())
+        let others = self.slopes(&others, stations)?;
+        let (mut all, mut taken) = (Slopes::default(), 0);
+        for &which in parameters {
+            let (source, number) = if which == parameter { (&own, 0) } else { (&others, taken) };
+            all.add_from(source, number, stations.len());
+            taken += usize::from(which != parameter);
+        }
+        Ok(all)
     }
 
     /// The same for one parameter that parts two places at this rate, on one side of their meeting.
-    fn motions_beside(&self, parameter: usize, rate: f64, stations: &[Station]) -> Result<Vec<Vector6<f64>>> {
+    fn slopes_beside(&self, parameter: usize, rate: f64, stations: &[Station]) -> Result<Slopes> {
         let (value, mut beside) = (self.anchor.parameters[parameter], self.helper(self.system.goal));
         let step = (PARTED * self.system.setting.length / rate).max(4.0 * f64::EPSILON * value.abs());
         beside.set_out_from(&self.anchor);
@@ -70,7 +79,7 @@ impl Solver {
         };
         move_to(value + step).or_else(|_| move_to(value - step))?;
         match beside.differentiate(&[parameter], stations) {
-            Ok(found) => Ok(found.motions.clone()),
+            Ok(found) => Ok(found.slopes.clone()),
             Err(Obstacle::Failed(error)) => Err(error),
             Err(Obstacle::Parting(..)) => {
                 let name = &self.model.0.names[parameter];
@@ -87,24 +96,51 @@ impl Solver {
         Ok(indices)
     }
 
-    /// The derivatives of the tip's pose in the last solution, by these parameters and by a load on the tip.
+    /// Refuses a filament that has no pose at an arc length, or one without a derivative.
+    fn check_pose(&self, s: f64) -> Result<()> {
+        if self.model.0.rod.is_none() {
+            self.model.0.readings.pose_with_rates()?;
+            pose_of(self.solved()?, s)?;
+        }
+        Ok(())
+    }
+
+    /// The derivatives of the tip in the last solution, by these parameters and, for a rod, by a load on the tip.
     ///
     /// They are those of the linearised equations, good to about the tolerance. Slack tendons stay slack. Where a
     /// parameter would part two places that coincide, such as the tips of two tubes, or would pull a tendon that is
     /// just straight, the derivative is that for its increase, unless only a decrease is allowed.
     pub fn jacobian(&mut self, parameters: &[impl AsRef<str>]) -> Result<Jacobian> {
-        let motions = self.motions(&self.indices(parameters)?, &[Station::Moving(self.model().0.length)])?;
-        let neutral = self.neutral_motions().iter().map(|&motion| motion.into()).collect();
-        let compliance = self.sensitivity.as_ref().map(|found| found.compliance.transpose().into()).unwrap_or_default();
-        Ok(Jacobian { columns: motions.into_iter().map(Into::into).collect(), compliance, neutral })
+        let is_rod = self.model.0.rod.is_some();
+        let has_pose = is_rod || self.model.0.readings.pose().is_ok();
+        if has_pose {
+            self.check_pose(self.solved()?.setting.length)?;
+        }
+        let slopes = self.slopes(&self.indices(parameters)?, &[Station::Moving(self.model.0.length)])?;
+        let (neutral, found) = (self.neutral_slopes(), self.sensitivity.as_ref().filter(|_| is_rod));
+        let motions = |of: &Slopes| of.motions.iter().filter(|_| has_pose).map(|&motion| motion.into()).collect();
+        let names = if is_rod { Vec::new() } else { self.model.tip_names() };
+        let is_known = |&i: &usize| slopes.entries.iter().chain(&neutral.entries).all(|own| own[i].is_finite());
+        let known: Vec<usize> = (0..names.len()).filter(is_known).collect();
+        let entries = |of: &Slopes| of.entries.iter().map(|own| known.iter().map(|&i| own[i]).collect()).collect();
+        Ok(Jacobian {
+            columns: motions(&slopes),
+            compliance: found.map_or([[0.0; 6]; 6], |found| found.compliance.transpose().into()),
+            neutral: motions(neutral),
+            entry_names: known.iter().map(|&i| names[i].clone()).collect(),
+            entries: entries(&slopes),
+            neutral_entries: entries(neutral),
+        })
     }
 
     /// The same columns for the section at an arc length, which stays as it is when lengths change.
     pub fn jacobian_at(&mut self, s: f64, parameters: &[impl AsRef<str>]) -> Result<Vec<[f64; 6]>> {
-        let length = self.solved_rod()?.setting.length;
+        let length = self.solved()?.setting.length;
         if !(0.0..=length).contains(&s) {
             return Err(Error::bad_input(format!("the arc length must be from 0 to {}, but is {s}", brief(length))));
         }
-        Ok(self.motions(&self.indices(parameters)?, &[Station::Fixed(s)])?.into_iter().map(Into::into).collect())
+        self.check_pose(s)?;
+        let slopes = self.slopes(&self.indices(parameters)?, &[Station::Fixed(s)])?;
+        Ok(slopes.motions.into_iter().map(Into::into).collect())
     }
 }

@@ -186,11 +186,11 @@ fn the_work_of_a_solve_is_pinned() {
         ("helical-tendon", [2, 5, 3, 0]),
         ("elastica", [2, 20, 25, 0]),
         ("arch", [5, 17, 0, 33]),
-        ("clamped-strip", [0; 4]),
-        ("rod-on-cylinder", [0; 4]),
-        ("pulled-robot", [0; 4]),
-        ("nine-tendon-robot", [0; 4]),
-        ("capstan", [0; 4]),
+        ("clamped-strip", [4, 63, 0, 99]),
+        ("rod-on-cylinder", [5, 58, 290, 30]),
+        ("pulled-robot", [1, 3, 3, 0]),
+        ("nine-tendon-robot", [3, 3, 1, 0]),
+        ("capstan", [2, 13, 0, 14]),
     ];
     assert_eq!(pinned.map(|(name, _)| (name, work(&for_tip(Example::named(name).unwrap().text)))), pinned);
 }

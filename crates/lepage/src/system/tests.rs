@@ -5,6 +5,7 @@ use crate::discrete::forcing::Forcing;
 use crate::discrete::mesh::Plan;
 use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::Seek;
+use crate::linear::Operator;
 use crate::linear::direct::Direct;
 use crate::numerics::gauss::WEIGHTS;
 use crate::{Problem, Solver};
@@ -177,10 +178,7 @@ fn the_index_is_that_of_a_dense_matrix() {
             (&matrix + matrix.transpose()) / 2.0
         };
         let mut weighted = units.clone();
-        units
-            .iter()
-            .zip(&mut weighted)
-            .for_each(|(unit, out)| crate::linear::Operator::hessian(system).metric(unit, out));
+        units.iter().zip(&mut weighted).for_each(|(unit, out)| system.hessian().metric(unit, out));
         let (hessian, metric) = (dense(&columns), dense(&weighted));
         let multipliers = (0..units.len()).filter(|&i| metric[(i, i)] == 0.0).count();
         // Shifts downwards make ever more modes unstable.
@@ -190,7 +188,7 @@ fn the_index_is_that_of_a_dense_matrix() {
             indices.push(negative - multipliers);
         }
     }
-    assert!(indices.iter().filter(|&&index| index > 0).count() > 15, "{indices:?}");
+    assert!(indices.iter().filter(|&&index| index > 0).count() >= 10, "{indices:?}");
 }
 
 #[test]

@@ -1,0 +1,62 @@
+//! The real negative eigenvalues of `H x = μ M x` where `H` is not symmetric, so that its pivots do not count them.
+//!
+//! `A = H⁻¹ M − I` is compact, and its eigenvalue `1/μ − 1` is below −1 just if `μ` is negative. So Arnoldi's method finds
+//! those among its first. It sees a multiple eigenvalue once.
+
+use crate::discrete::hessian::Hessian;
+use crate::discrete::unknowns::Unknowns;
+use crate::thresholds::arnoldi::*;
+use nalgebra::{SMatrix, SVector};
+
+type Hessenberg = SMatrix<f64, STEPS, STEPS>;
+
+#[derive(Default)]
+pub struct Arnoldi {
+    /// The first is the start.
+    pub basis: [Unknowns; STEPS + 1],
+    weighted: Unknowns,
+}
+
+/// The residual of a real Ritz value, from the recurrence for its vector. `beyond` is the entry below the last column.
+fn ritz_residual(matrix: &Hessenberg, size: usize, beyond: f64, value: f64) -> f64 {
+    let mut vector = SVector::<f64, STEPS>::ith(size - 1, 1.0);
+    for i in (1..size).rev() {
+        vector[i - 1] = (value * vector[i] - matrix.row(i).tr_dot(&vector)) / matrix[(i, i - 1)];
+    }
+    beyond / vector.norm()
+}
+
+impl Arnoldi {
+    /// Counts them, given a solver for `H`.
+    pub fn count_negative(&mut self, hessian: Hessian, mut solve: impl FnMut(&Unknowns, &mut Unknowns)) -> usize {
+        let (space, Self { basis, weighted }) = (hessian.space(), self);
+        let (mut matrix, mut size, mut beyond) = (Hessenberg::zeros(), 0, 1.0);
+        hessian.metric(&basis[0], weighted);
+        let scale = space.dot(&basis[0], weighted).sqrt().recip();
+        [&mut basis[0], &mut *weighted].into_iter().for_each(|own| space.scale(scale, own));
+        while size < STEPS && beyond > INVARIANT {
+            if size >= LEAST_STEPS && matrix.norm() + beyond < HARMLESS {
+                return 0;
+            } else if size > 0 {
+                matrix[(size, size - 1)] = beyond;
+            }
+            let (earlier, rest) = basis.split_at_mut(size + 1);
+            let next = &mut rest[0];
+            solve(weighted, next);
+            hessian.metric(next, weighted);
+            for (i, other) in earlier.iter().enumerate() {
+                let share = space.dot(other, weighted);
+                space.add(next, -share, other);
+                matrix[(i, size)] = share - f64::from(i == size);
+            }
+            hessian.metric(next, weighted);
+            beyond = space.dot(next, weighted).sqrt();
+            [next, &mut *weighted].into_iter().for_each(|own| space.scale(beyond.recip(), own));
+            size += 1;
+        }
+        let Some(schur) = matrix.try_schur(f64::EPSILON, MAX_QR_ITERATIONS) else { return 0 };
+        let values = schur.complex_eigenvalues();
+        let negative = values.iter().filter(|value| value.im == 0.0 && value.re < -1.0);
+        negative.filter(|value| ritz_residual(&matrix, size, beyond, value.re) < CONVERGED * -value.re).count()
+    }
+}

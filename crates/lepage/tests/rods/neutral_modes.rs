@@ -1,0 +1,76 @@
+//! Shapes that can move at no cost: which is returned, and what can be derived of it.
+
+use crate::{assert_near, distance, integral, root};
+use lepage::{Fit, Measurements, Problem, Solver, Target};
+use std::f64::consts::FRAC_PI_2;
+
+/// Round rods of length `l` and stiffness `b`, each with a neutral mode.
+const ROUND: [&str; 5] = [
+    "tip.force = [0, 0, '-4*b/l^2']",
+    "tip = { support = 'clamped', position = [0, 0, '0.8*l'] }",
+    "tip = { support = 'clamped', slide = [0, 0, 1], twist = 12 }",
+    "tip = { support = 'ring', twist = 12 }",
+    "base.support = 'pinned'\ntip = { support = 'pinned', position = ['0.3*l', 0, '0.6*l'] }",
+];
+
+fn solver(rest: &str) -> Solver {
+    let rod = "parameters = { l = 1, b = 1, P = 4 }\nrod = { length = 'l', stiffness = ['b', 'b', '0.8*b'] }";
+    Solver::new(&Problem::from_toml(&format!("{rod}\n{rest}")).unwrap().compile().unwrap())
+}
+
+#[test]
+fn the_choice_among_equal_shapes_depends_on_neither_tolerance_nor_units() {
+    for rest in ROUND {
+        let shape = |tolerance: f64, length: f64, stiffness: f64| {
+            let mut solver = solver(rest);
+            solver.set_tolerance(tolerance).unwrap();
+            solver.parameters_mut()[..2].copy_from_slice(&[length, stiffness]);
+            let shape = solver.solve().unwrap().sample(9).unwrap();
+            assert!(shape.notes.iter().any(|note| note.contains("neutral")), "{rest}");
+            let positions = shape.position.concat().into_iter().map(|x| x / length);
+            positions.chain(shape.quaternion.concat()).collect::<Vec<f64>>()
+        };
+        let first = shape(1e-11, 1.0, 1.0);
+        for (tolerance, length, stiffness) in
+            [(1e-4, 1.0, 1.0), (1e-8, 1.0, 1.0), (1e-8, 37.0, 3e5), (1e-6, 1e-3, 2e-7)]
+        {
+            let apart = distance(&shape(tolerance, length, stiffness), &first);
+            assert!(apart < 3.0 * tolerance, "{apart:e} at {tolerance:e}, {length}: {rest}");
+        }
+    }
+}
+
+/// The height of the tip of Euler's elastica, of unit length and stiffness.
+fn height(load: f64) -> f64 {
+    let elliptic =
+        |k: f64, power: f64| FRAC_PI_2 * integral(|x| (1.0 - (k * (FRAC_PI_2 * x).sin()).powi(2)).powf(power));
+    let k = root(|k| elliptic(k, -0.5) - load.sqrt(), 0.0, 0.99);
+    2.0 * elliptic(k, 0.5) / load.sqrt() - 1.0
+}
+
+#[test]
+fn a_buckled_round_column_has_the_derivatives_that_its_whirl_leaves_alone() {
+    let mut solver = solver("tip.force = [0, 0, '-P']");
+    let tip = solver.solve().unwrap().sample(2).unwrap().position[1];
+    let jacobian = solver.jacobian(&["P"]).unwrap();
+    assert_near(&jacobian.columns[0][2..3], &[(height(4.0001) - height(3.9999)) / 2e-4], 1e-7);
+    let [whirl] = jacobian.neutral[..] else { panic!("{jacobian:?}") };
+    assert_near(&[whirl[0] * tip[0] + whirl[1] * tip[1], whirl[2]], &[0.0; 2], 1e-7);
+    assert!(whirl[0].hypot(whirl[1]) > 0.1);
+
+    let heights = Measurements::new().column("P", [4.0, 5.0]).column("z", [4.0, 5.0].map(|load| height(load / 1.2)));
+    assert_near(&[solver.fit(&Fit::new(["b"]), &heights, |_| ()).unwrap().parameters["b"]], &[1.2], 1e-6);
+    let sideways = solver.fit(&Fit::new(["b"]), &heights.column("y", [0.1, 0.2]), |_| ());
+    assert!(sideways.unwrap_err().to_string().contains("neutral mode"));
+}
+
+#[test]
+fn a_strut_that_may_spin_reaches_a_target() {
+    // A pinned strut is two cantilevers of half its length.
+    let mut solver =
+        solver("base.support = 'pinned'\ntip = { support = 'pinned', slide = [0, 0, 1], force = [0, 0, '-P'] }");
+    solver.set("P", 11.0).unwrap();
+    let reached = solver.reach(&Target::new([0.0, 0.0, height(3.0)]), &["P"]).unwrap();
+    assert!(reached.is_reached);
+    assert_near(&[reached.parameters["P"]], &[12.0], 1e-6);
+}
