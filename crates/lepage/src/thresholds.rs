@@ -120,6 +120,8 @@ pub mod arnoldi {
     pub const INVARIANT: f64 = 1e-4;
     /// A Ritz value with a larger residual, relative to itself, may belong to no eigenvalue.
     pub const CONVERGED: f64 = 1e-3;
+    /// What the equations hold has the eigenvalue −1, which such a Ritz value may miss by this.
+    pub const HELD: f64 = 1e-2;
     /// Each eigenvalue takes about three.
     pub const MAX_QR_ITERATIONS: usize = 300;
 }
@@ -338,7 +340,7 @@ pub mod descent {
     /// How far the loads bend a shape to choose its side: enough to outweigh any round-off, and no more.
     pub const YIELD: f64 = 0.01;
 
-    /// A pointwise constraint's square is this much stiffer than the energy, and as a penalty this much more.
+    /// A pointwise constraint's square is this much stiffer than the softest strain, and as a penalty this much more.
     pub const CONSTRAINT_WEIGHT: f64 = 10.0;
     pub const POINTWISE_PENALTY: f64 = 3.0;
     /// Those weights need only be of the right size.

@@ -56,7 +56,7 @@ impl Arnoldi {
         }
         let Some(schur) = matrix.try_schur(f64::EPSILON, MAX_QR_ITERATIONS) else { return 0 };
         let values = schur.complex_eigenvalues();
-        let negative = values.iter().filter(|value| value.im == 0.0 && value.re < -1.0);
+        let negative = values.iter().filter(|value| value.im == 0.0 && value.re < -1.0 - HELD);
         negative.filter(|value| ritz_residual(&matrix, size, beyond, value.re) < CONVERGED * -value.re).count()
     }
 }

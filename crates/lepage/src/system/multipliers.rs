@@ -20,7 +20,8 @@ impl System {
         self.setting.frozen == 0 && !self.setting.penalties.is_empty()
     }
 
-    /// Gives each pointwise constraint's square a stiffness well above that of the energy.
+    /// Gives each pointwise constraint's square a stiffness well above that of the softest strain. Every step violates a
+    /// constraint at second order, which a stiffer square would turn into false forces.
     pub(super) fn weigh_constraints(&mut self) {
         if self.setting.penalties.is_empty() {
             return;
@@ -29,15 +30,16 @@ impl System {
         // An energy that is undefined here is reported by the next evaluation.
         let count = if self.evaluate(WEIGHING_ACCURACY).is_ok() { self.curve.elements.len() } else { 0 };
         let (Self { setting, linearisation, .. }, multipliers) = (&*self, self.setting.model.multipliers.clone());
-        let largest = |size: &dyn Fn(&[Lanes], usize) -> f64| {
-            let nodes = (0..count).flat_map(|e| (0..multipliers.start).map(move |i| (e, i)));
-            let sizes = nodes
-                .map(|(e, i)| size(&linearisation.jets[e][setting.model.jet.p()..], i) / setting.per_unit[i].powi(2));
-            Some(sizes.fold(0.0, f64::max)).filter(|x| x.is_normal()).unwrap_or(1.0)
+        let sizes = |size: &dyn Fn(&[Lanes], usize) -> f64, i: usize| {
+            let on_element = |e: usize| size(&linearisation.jets[e][setting.model.jet.p()..], i);
+            (0..count).map(on_element).fold(0.0, f64::max) / setting.per_unit[i].powi(2)
         };
-        let stiffness = CONSTRAINT_WEIGHT * largest(&|p, i| p[packed(i, i)].0[0].abs());
+        let strains = |size: &dyn Fn(&[Lanes], usize) -> f64, choose: fn(f64, f64) -> f64| {
+            (0..multipliers.start).map(|i| sizes(size, i)).filter(|x| x.is_normal()).reduce(choose).unwrap_or(1.0)
+        };
+        let stiffness = CONSTRAINT_WEIGHT * strains(&|p, i| p[packed(i, i)].0[0].abs(), f64::min);
         let weights: crate::discrete::setting::Numbers =
-            multipliers.clone().map(|k| stiffness / largest(&|p, i| p[packed(k, i)].0[0].powi(2))).collect();
+            multipliers.clone().map(|k| stiffness / strains(&|p, i| p[packed(k, i)].0[0].powi(2), f64::max)).collect();
         weights.as_slice().clone_into(&mut self.weights);
         self.setting.penalties.copy_from_slice(&weights);
     }
