@@ -19,15 +19,18 @@ pub mod mesh {
     /// The share of an error that Picard's iteration may make, and the round-off of a unit quaternion.
     pub const PICARD_SHARE: f64 = 0.1;
     pub const PICARD_FLOOR: f64 = 4e-16;
-    /// Reactions magnify the error of the unloaded tip, which supports are placed from. It gets this share of the tolerance,
-    /// between round-off and the accuracy at which neutral modes are told.
-    pub const HELD_TIP_SHARE: f64 = 0.01;
-    pub const HELD_TIP: [f64; 2] = [1e-14, 1e-10];
+    /// With supports: the accuracy of the first mesh, at which neutral modes are told; and that of the unloaded tip, which
+    /// supports are placed from, and whose error reactions magnify.
+    pub const HELD: [f64; 2] = [1e-10, 1e-14];
     /// How much coarser than its guide a mesh may be: one that must see the data that the guide sees, one that is made for
     /// new pieces, and one that is let go back by a halving.
     pub const DATA_COARSENESS: f64 = 1.2;
     pub const RESHAPED_COARSENESS: f64 = 1.5;
     pub const AGED_COARSENESS: f64 = 2.5;
+    /// To join an element to one this much shorter gains little.
+    pub const UNLIKE: f64 = 3.5;
+    /// An element damps a boundary layer best if it is about so many of its widths long.
+    pub const LAYER_WIDTHS: f64 = 10.0;
     /// A halving changes the error by about this much, so a mesh with this share of the tolerance can spare one.
     pub const TOO_FINE: f64 = 1e-4;
     /// Warm solves between coarsenings, at least and at most, so that their cost is not felt.
@@ -50,6 +53,8 @@ pub mod accuracy {
     /// slowly and unevenly.
     pub const INSIDE: f64 = 0.15;
     pub const AT_CORNER: f64 = 2.0;
+    /// What the order 9 makes of the error inside an element of twice the length.
+    pub const DOUBLING: f64 = 512.0;
     /// The order does not hold on an element that needs more parts than this.
     pub const MAX_PARTS: usize = 6;
     /// Strains are resolved relative to their size, down to an error that turns the rod by this much.
@@ -85,7 +90,9 @@ pub mod clearance {
 
 pub mod linear {
     /// The shift of every factorisation at an equilibrium: above round-off, so that no pivot is zero, and below any tolerance.
-    pub const SHIFT: f64 = 1e-12;
+    /// A part of the shape may share its soft modes, and the elimination then magnifies round-off by one over the shift. So
+    /// beside them it is as large as an eigenvalue that counts as zero.
+    pub const SHIFT: [f64; 2] = [1e-12, super::stability::NEUTRAL];
     /// A compliance at round-off, which leaves equations that repeat each other without a multiplier.
     pub const SLACK: f64 = 1e-15;
     /// The products after which conjugate gradients give way to the direct solver: on a mesh that fits in the cache, and on
@@ -217,6 +224,8 @@ pub mod newton {
     pub const ROUND_OFF: f64 = 1e-12;
     pub const NOISY_STEP: f64 = 1e-9;
     pub const LARGEST_MAGNIFICATION: f64 = 1e3;
+    /// The round-off of heavy loads adds up over the elements to so many times that of one.
+    pub const NOISE: f64 = 10.0;
     /// A step of this share of the tolerance is not worth taking.
     pub const NEGLIGIBLE_STEP: f64 = 0.1;
     /// Degenerate equations leave their multipliers to the last digits of their data. The residual may then stay this large.
@@ -246,6 +255,10 @@ pub mod corrector {
     pub const FORCE_SHARE: f64 = 0.2;
     /// The accuracy of the mesh on the way to the end of a path: that to which a loss of stability is located.
     pub const ON_THE_WAY: f64 = 1e-4;
+    /// The soft modes on the way get what the default tolerance gives them. No path may depend on the one that is asked for.
+    pub const SLIDE_ON_THE_WAY: f64 = SLIDE_SHARE * super::DEFAULT_TOLERANCE;
+    /// The share of that which a coarsening may lose, so that the next step does not feel it.
+    pub const SPARED: f64 = 0.01;
     /// A larger residual at a corner of the energy would pass for a feature of the strain.
     pub const AT_CORNER: f64 = 1e-8;
     /// The accuracy at which an eigenvalue that still cannot be told from zero counts as neutral.
@@ -303,7 +316,7 @@ pub mod descent {
     pub const RUNG: f64 = 3.0;
     pub const LEAST_SHIFT: f64 = 0.5 * super::modes::SOFT;
     pub const FIRST_SHIFT: f64 = 0.02;
-    pub const LARGEST_SHIFT: f64 = 1e12;
+    pub const LARGEST_SHIFT: f64 = 1e18;
     /// Over the shift: the step and the residual of a shape that is as good as on a saddle.
     pub const SADDLE_STEP: f64 = 0.01;
     pub const SADDLE_RESIDUAL: f64 = 1e-3;
@@ -329,7 +342,7 @@ pub mod descent {
     /// The most eliminations that all the descents of one solve may take: some seconds.
     pub const MAX_WORK: usize = 200_000;
 
-    /// With this shift the operator is, in effect, the metric, and its solutions are those of least squares.
+    /// With this shift, times what the loads make of the operator, that is, in effect, the metric, and its solutions are those of least squares.
     pub const LEAST_SQUARES: f64 = 1e6;
     /// Equations are met to the first of these, or to the second if round-off stops that.
     pub const FEASIBLE: [f64; 2] = [1e-11, 1e-9];
@@ -363,6 +376,8 @@ pub mod path {
     /// At the start: at round-off, or at this share of the first step that failed, if there may be no first step.
     pub const SHORTEST: f64 = 1e-13;
     pub const NO_OPENING: f64 = 0.02;
+    /// A descent from the start goes at least this share of an overshoot, so that its shapes are not too slight to judge.
+    pub const LEAST_OPENING: f64 = 0.1;
     /// How far beyond a loss of stability the descent starts: far enough for the new minimum to be distinct. Each retry
     /// starts this much farther.
     pub const OVERSHOOT: f64 = 0.01;
@@ -388,6 +403,9 @@ pub mod path {
     /// Without an energy, a branch point is located to this, and noted if an eigenvalue is then this near to zero.
     pub const BRANCH_PRECISION: f64 = 1e-5;
     pub const NEAR_BRANCH: f64 = 1e-3;
+    /// A mesh of more than so many elements is coarsened whenever it has grown by this factor.
+    pub const MANY_ELEMENTS: f64 = 40.0;
+    pub const MESH_GROWTH: f64 = 1.2;
     pub const MAX_ATTEMPTS: usize = 20_000;
     /// The most elements that the attempts of one path may have between them: some seconds of work. Such limits grow in
     /// proportion beyond the usual elements.
@@ -526,6 +544,12 @@ pub mod supports {
     /// In units of energy: the spring that the elimination puts on a held tip. Nothing simple is a multiple of it, so no
     /// resonance of a part is likely.
     pub const SPRING: f64 = 271.828;
+    /// The share of the largest momentum in that unit, so that the spring is a few times any force.
+    pub const TENSION_SHARE: f64 = 0.01;
+    /// The most that a cable's tension is taken to be of its load, as it is with a sag of a thousandth.
+    pub const LEVERAGE: f64 = 100.0;
+    /// Beyond this force, in those units, a step's unbalanced moment can outweigh the stiffness.
+    pub const LIMP: f64 = 300.0;
     /// The first penalty on a tip, in the same units: about a hundred times the load that buckles a clamped rod.
     pub const PENALTY: f64 = 3e3;
     /// The cosine of 60°, beyond which the equations of an orientation no longer say how far it is missed.

@@ -72,7 +72,10 @@ impl<'a> Tracer<'a> {
             let first = self.depart(&departure);
             let is_one_of_many =
                 first.is_ok() && departure.from.point.rate == 0.0 && self.diagram.events[event].multiplicity > 1;
-            if is_one_of_many && self.branch.has_neutral_mode() {
+            if departure.is_tentative && self.branch.has_neutral_mode() {
+                // A symmetry would have shown on the first branch, so that this is a mode too soft to be solved for.
+                continue;
+            } else if is_one_of_many && self.branch.has_neutral_mode() {
                 // The branches of this event are turned copies of each other.
                 self.waiting.retain(|other| other.event != event);
             }

@@ -26,6 +26,8 @@ pub struct Placement {
     pub(super) guards: Pool<Equation>,
     /// The turn and the twist that the tip has been given so far. Its orientation alone forgets whole turns.
     pub winding: [f64; 4],
+    /// The turn of the base with which the load path begins.
+    pub swing: Vector3<f64>,
     /// The configuration that the tip is held at, as far as it is held.
     pub(super) target: Vec<f64>,
     /// Orthonormal combinations of the equations that have been emptied, and whose multipliers are kept at zero.
@@ -55,6 +57,13 @@ fn complement(directions: impl IntoIterator<Item = Vector3<f64>>) -> Directions 
         );
     }
     basis.drain(given..).collect()
+}
+
+/// The least turn that takes one direction to another. Half a turn is about the part of `axis` that is across them.
+fn swing(from: Vector3<f64>, to: Vector3<f64>, axis: Vector3<f64>) -> Vector3<f64> {
+    let across = from.cross(&to).try_normalize(ALIGNED * from.norm() * to.norm());
+    let across = across.or_else(|| from.cross(&axis).cross(&from).try_normalize(0.0));
+    across.map_or(Vector3::zeros(), |across| across * from.cross(&to).norm().atan2(from.dot(&to)))
 }
 
 impl Placement {
@@ -289,7 +298,13 @@ impl Placement {
         let target =
             |load: f64| Rotation3::new(turn * load) * orientation(rest) * Rotation3::new(Vector3::z() * (twist * load));
         self.winding = [turn.x, turn.y, turn.z, twist].map(|angle| angle * load);
-        self.pin(setting, 0, end + (position(rest) - end) * (1.0 - load), &complement(moves.into_iter().chain(normal)));
+        // Between ball joints the rod is first turned towards its target, which costs nothing.
+        let is_ball = |joint: &Joint<usize>| joint.support == Support::Pinned && joint.slide.is_none();
+        let swings = is_ball(&ends.base) && is_ball(&ends.tip) && setting.model.holonomic.is_empty();
+        self.swing = swing(position(rest), end, normal.unwrap_or(orientation(&setting.base).column(1).into()))
+            * f64::from(swings);
+        let start = Rotation3::new(self.swing) * position(rest);
+        self.pin(setting, 0, end + (start - end) * (1.0 - load), &complement(moves.into_iter().chain(normal)));
         match turns[..] {
             [] => self.clamp(setting, 0, target(load), &all_axes),
             [axis] if !rod.planar => self.hinge(setting, target(load), target(1.0).tr_mul(&axis)),

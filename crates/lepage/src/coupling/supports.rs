@@ -117,10 +117,10 @@ impl Coupling for Supports {
     }
 
     fn add_to_border(&self, Context { hessian, .. }: Context, border: &mut Border) {
-        let (unit, per_unit) = (hessian.linearisation.unit, &hessian.setting.per_unit);
-        let scale = unit.sqrt();
+        let (unit, per_unit) = (hessian.linearisation.support_unit(), &hessian.setting.per_unit);
+        let [scale, of_base] = [unit, hessian.linearisation.unit].map(f64::sqrt);
         for freedom in self.placement.freedoms.iter() {
-            let scaled = |(&own, per_unit): (&f64, &f64)| if own == 0.0 { own } else { own / (per_unit * scale) };
+            let scaled = |(&own, per_unit): (&f64, &f64)| if own == 0.0 { own } else { own / (per_unit * of_base) };
             border.freedoms.extend(freedom.iter().zip(per_unit).map(scaled));
         }
         border.tip_stiffness.iter_mut().zip(&self.stiffness).for_each(|(sum, own)| *sum += own);
@@ -164,8 +164,11 @@ impl Coupling for Supports {
     }
 
     fn hold(&mut self, Context { hessian, .. }: Context, hold: Hold) {
-        self.penalty =
-            if let Hold::Penalty(strength) = hold { strength * PENALTY * hessian.linearisation.unit } else { 0.0 };
+        self.penalty = if let Hold::Penalty(strength) = hold {
+            strength * PENALTY * hessian.linearisation.support_unit()
+        } else {
+            0.0
+        };
     }
 
     fn update_multipliers(&self, unknowns: &mut Unknowns) {

@@ -99,6 +99,11 @@ impl Accuracy {
         self.errors.iter().sum()
     }
 
+    /// Whether an element would still have less than its share of `target` if it were twice as long.
+    pub fn can_spare(&self, e: usize, target: f64) -> bool {
+        DOUBLING * self.errors[e] * (self.errors.len() as f64) < target
+    }
+
     /// Starts a plan with the cuts that bring the last estimate down to `target`.
     pub fn plan(&self, target: f64, Plan(parts): &mut Plan) {
         let is_met = self.errors.iter().sum::<f64>() <= target;

@@ -7,10 +7,12 @@ use super::pointwise;
 use super::setting::Setting;
 use super::unknowns::Unknowns;
 use crate::failure::{Step, StepFailure};
+use crate::kinematics::Measure;
 use crate::model::Placed;
 use crate::numerics::gauss::{WEIGHTS, weighted};
 use crate::numerics::table::{Table, bits, clear, packed, splat};
 use crate::terms::Jet;
+use crate::thresholds::supports::{LEVERAGE, TENSION_SHARE};
 use lepage_expr::simd::Lanes;
 use lepage_expr::vectorise;
 
@@ -35,6 +37,8 @@ pub struct Linearisation {
     pub correction: Unknowns,
     /// A typical energy, if there are supports to compare with it.
     pub unit: f64,
+    /// With supports: the largest momentum, as an energy.
+    pub load: f64,
     work: Work,
 }
 
@@ -128,11 +132,47 @@ impl Linearisation {
         self.is_convex = boosts == 0.0;
         if model.has_supports() {
             self.unit = self.energy_unit(setting);
+            self.measure_load(setting, tip_force);
         }
         (self.energy + boosts + self.knots[0].iter().sum::<f64>())
             .is_finite()
             .then_some(())
             .ok_or(StepFailure::Undefined)
+    }
+
+    /// Reactions count only as far as the applied forces can cause them: on a shape that is too taut, they have no bound.
+    fn measure_load(&mut self, setting: &Setting, reactions: &[f64]) {
+        let (mut whole, mut applied) = (0.0f64, self.unit);
+        for knot in self.knots.cells().chunks_exact(setting.per_unit.len()) {
+            for (i, (momentum, per_unit)) in knot.iter().zip(&setting.per_unit).enumerate().filter(|own| *own.1.1 > 0.0)
+            {
+                whole = whole.max(momentum.abs() / per_unit);
+                if setting.measures[i] == Measure::Length {
+                    applied = applied.max((momentum + reactions.get(i).unwrap_or(&0.0)).abs() / per_unit);
+                }
+            }
+        }
+        self.load = whole.min(LEVERAGE * applied);
+    }
+
+    /// Makes the operator that of an equilibrium, by taking the momenta of a further load that would balance the moments.
+    ///
+    /// Newton's method stays quadratic. Without this, a limp cable's unbalanced moment would drown its tension in the operator.
+    pub fn balance_moments(&mut self, setting: &Setting, curve: &Curve) {
+        for (e, element) in curve.elements.iter().enumerate() {
+            let unbalanced = &mut self.work.jet[..setting.model.jet.n];
+            unbalanced.copy_from_slice(&self.residual.strain[e]);
+            bits(setting.pieces[element.piece].rigid).for_each(|i| unbalanced[i] = Lanes::ZERO);
+            for factor in &setting.model.factors {
+                let (arc, own) = (curve.arc(setting, e, factor), || factor.strain.clone());
+                factor.kinematics.balance(arc, &unbalanced[own()], &mut self.lab[e][own()]);
+            }
+        }
+    }
+
+    /// The energy that it takes to move a held end by about the length, against the stiffness and the tension.
+    pub fn support_unit(&self) -> f64 {
+        self.unit + TENSION_SHARE * self.load
     }
 
     /// The energy that it takes to bend the whole filament by about a radian, where it is softest.

@@ -6,13 +6,16 @@ use super::mesh::{self, Element, Plan};
 use super::setting::Setting;
 use super::survey::{Subject, Survey};
 use crate::failure::{Step, StepFailure};
-use crate::thresholds::mesh::{HELD_TIP, HELD_TIP_SHARE};
+use crate::thresholds::mesh::HELD;
 use lepage_expr::simd::Lanes;
 
 #[derive(Default)]
 pub struct Unloaded {
     pub curve: Curve,
     pub is_current: bool,
+    /// The mesh that a path sets out on. With supports it is the same for every tolerance, and so then is the path: where
+    /// that ends along a neutral mode depends on its steps.
+    pub outset: Vec<Element>,
     accuracy: Accuracy,
     finer: Vec<Element>,
     plan: Plan,
@@ -30,26 +33,31 @@ impl Unloaded {
         };
         self.curve.elements.clear();
         self.curve.elements.extend(setting.pieces.iter().enumerate().skip(1).map(whole));
-        // Supports are placed from the unloaded tip.
-        let at_tip = if setting.model.has_supports() {
-            (HELD_TIP_SHARE * tolerance).clamp(HELD_TIP[0], HELD_TIP[1])
+        let is_held = setting.model.has_supports();
+        if is_held {
+            self.refine(setting, HELD[0], Goal::Tip)?
         } else {
-            tolerance
-        };
-        self.resolve_data(setting, at_tip)?;
+            self.refine(setting, tolerance, goal)?
+        }
+        self.outset.clone_from(&self.curve.elements);
+        if is_held {
+            self.refine(setting, HELD[1], Goal::Tip)?;
+        }
+        self.is_current = true;
+        Ok(())
+    }
+
+    fn refine(&mut self, setting: &Setting, tolerance: f64, goal: Goal) -> Step {
+        self.resolve_data(setting, tolerance)?;
         loop {
             self.curve.rest(setting);
-            match self.curve.advance(setting, at_tip, &mut self.plan) {
+            match self.curve.advance(setting, tolerance, &mut self.plan) {
                 Advanced::Undefined => return Err(StepFailure::Undefined),
                 Advanced::MustSplit => {}
                 Advanced::Done => {
-                    let mut falls_short = |goal: Goal, tolerance: f64| {
-                        self.accuracy.estimate(setting, &self.curve, goal);
-                        self.accuracy.plan(0.5 * tolerance, &mut self.plan);
-                        self.plan.cuts_any()
-                    };
-                    if !(falls_short(goal, tolerance) || (at_tip < tolerance && falls_short(Goal::Tip, at_tip))) {
-                        self.is_current = true;
+                    self.accuracy.estimate(setting, &self.curve, goal);
+                    self.accuracy.plan(0.5 * tolerance, &mut self.plan);
+                    if !self.plan.cuts_any() {
                         return Ok(());
                     }
                 }

@@ -3,6 +3,7 @@
 use super::Seek;
 use super::linear::Linear;
 use super::newton::{Convergence, Demand, Newton};
+use super::null_space::SoftMode;
 use super::slide::{Floor, Slide};
 use super::stability::{Stability, Verdict, doubt};
 use crate::discrete::accuracy::{Goal, plan_mode, plan_values};
@@ -25,17 +26,20 @@ pub struct Settled {
     pub error: f64,
     /// Whether a mode is so soft that round-off moves the shape along it by more than the tolerance.
     pub is_nearly_neutral: bool,
+    /// Whether the round-off of heavy loads does.
+    pub is_noisy: bool,
     /// Whether degenerate equations kept Newton's method from its tolerance.
     pub is_degenerate: bool,
     /// Whether the energy curved down on the way.
     pub has_fallen: bool,
 }
 
-/// The errors that Newton's method and the mesh may leave, and where.
+/// The errors that Newton's method, the mesh and the soft modes may leave, and where.
 #[derive(Clone, Copy)]
 struct Targets {
     newton: f64,
     mesh: f64,
+    slide: f64,
     goal: Goal,
     is_final: bool,
     /// Whether a verdict has said which modes are soft.
@@ -62,6 +66,11 @@ impl Targets {
     }
 }
 
+/// The accuracy beyond which an eigenvalue gets no surer.
+fn polished(system: &System) -> f64 {
+    POLISHED.max(system.round_off())
+}
+
 #[derive(Default)]
 pub struct Corrector {
     pub linear: Linear,
@@ -77,6 +86,7 @@ impl Corrector {
     /// Starts a solve: from nothing, or from what the last one has left.
     pub fn begin(&mut self, is_warm: bool) {
         (self.linear.is_stiff, self.linear.stiffest) = (false, 0.0);
+        self.newton.noise = 0.0;
         if !is_warm {
             self.linear.forget();
             self.settled = Settled::default();
@@ -93,18 +103,21 @@ impl Corrector {
         let share = SHARES[usize::from(system.goal == Goal::Shape)].map(|share| share * system.tolerance);
         let [newton, mesh] = match rough {
             None => share,
-            Some(rough) if system.setting.model.is_smooth => [rough, ON_THE_WAY / (1.0 + self.amplification())],
+            Some(rough) if system.setting.model.is_smooth => {
+                [rough.max(system.round_off()), ON_THE_WAY / (1.0 + self.amplification())]
+            }
             Some(rough) => [rough.min(AT_CORNER), ON_THE_WAY],
         };
         let mut targets = Targets {
             newton,
             mesh,
+            slide: rough.map_or(SLIDE_SHARE * system.tolerance, |_| SLIDE_ON_THE_WAY),
             goal: rough.map_or(system.goal, |_| Goal::Tip),
             is_final: rough.is_none(),
             is_judged: false,
         };
-        let polished = if self.settled.verdict.neutral > 0 { POLISHED } else { f64::INFINITY };
-        targets.tighten(polished, polished);
+        let polished = if self.settled.verdict.neutral > 0 { polished(system) } else { f64::INFINITY };
+        targets.tighten(polished, if targets.is_final { polished } else { f64::INFINITY });
         targets
     }
 
@@ -128,7 +141,7 @@ impl Corrector {
             }
             self.demand_stability(system, verdict, seek)?;
             let floor = Floor { null_space: &self.linear.null_space, verdict, error, climb: latest.first_step };
-            if self.slide.step(system, floor, seek, targets.newton.max(SLIDE_SHARE * system.tolerance))? {
+            if self.slide.step(system, floor, seek, targets.newton.max(targets.slide))? {
                 continue;
             } else if was_held && self.linear.null_space.measure(system) > 2.0 * targets.newton.max(held_residual) {
                 // A mode that was held has proved not to be soft, and is yet to be solved for.
@@ -136,10 +149,14 @@ impl Corrector {
             }
             let error = (error + f64::EPSILON) / verdict.softest + self.slide.left;
             let falls_short = targets.is_final && error > system.tolerance && !latest.is_degenerate;
-            if falls_short && targets.allow_for(verdict.softest, system.tolerance, [latest.residual, mesh_error]) {
+            let is_noisy = falls_short && self.newton.noise > SHARES[1][1] * system.tolerance;
+            if falls_short
+                && !is_noisy
+                && targets.allow_for(verdict.softest, system.tolerance, [latest.residual, mesh_error])
+            {
                 known = Some(latest);
                 continue;
-            } else if falls_short && verdict.softest >= NEARLY_NEUTRAL {
+            } else if falls_short && !is_noisy && verdict.softest >= NEARLY_NEUTRAL {
                 return Err(StepFailure::Inaccurate { error });
             }
             self.settled = Settled {
@@ -147,13 +164,21 @@ impl Corrector {
                 verdict,
                 clearance: system.keep_clear()?,
                 error,
-                is_nearly_neutral: falls_short,
+                is_nearly_neutral: falls_short && !is_noisy,
+                is_noisy,
                 is_degenerate: latest.is_degenerate,
                 has_fallen: self.slide.has_fallen,
             };
             return Ok(self.settled);
         }
         Err(if seek == Seek::Downhill { StepFailure::Bottomless { is_shallow: true } } else { StepFailure::Diverged })
+    }
+
+    /// Takes out elements that the last equilibrium on a path does not need.
+    pub fn coarsen(&mut self, system: &mut System) {
+        let (target, accuracy) = (ON_THE_WAY / (1.0 + self.amplification()), &mut self.newton.accuracy);
+        accuracy.estimate(&system.setting, &system.curve, Goal::Shape);
+        system.coarsen(|e| accuracy.can_spare(e, SPARED * target));
     }
 
     /// Corrects and refines, unless what is `known` of the present state will do. Returns the first correction, with the
@@ -190,7 +215,7 @@ impl Corrector {
             system.rescale();
             if alignments < MAX_ALIGNMENTS && system.align_with_corners(targets.mesh) {
                 alignments += 1;
-            } else {
+            } else if !system.resolve_layers()? {
                 let error = self.plan_mesh(system, targets);
                 if !system.split(&self.plan)? {
                     return Ok((first, error));
@@ -204,14 +229,14 @@ impl Corrector {
 
     /// Plans the cuts that bring the mesh to its target, and resolve all else. Returns its present error.
     fn plan_mesh(&mut self, system: &System, targets: Targets) -> f64 {
-        let (accuracy, plan) = (&mut self.newton.accuracy, &mut self.plan);
+        let (Newton { accuracy, noise, .. }, plan) = (&mut self.newton, &mut self.plan);
         let error = accuracy.estimate(&system.setting, &system.curve, targets.goal);
         // Where every new mesh costs a dear factorisation, one generous refinement is cheaper than two.
         let margin = if self.linear.is_stiff && error > targets.mesh { GENEROUS } else { 1.0 };
-        accuracy.plan(margin * targets.mesh, plan);
+        accuracy.plan((margin * targets.mesh).max(*noise), plan);
         system.clearances().plan(plan);
         system.plan_couplings(targets.mesh, false, plan);
-        if targets.goal == Goal::Shape {
+        if targets.goal == Goal::Shape && *noise < system.tolerance {
             plan_values(system.hessian(), (margin * system.tolerance).max(FINEST_VALUES), plan);
         }
         if targets.is_final && system.setting.model.terms.iter().any(|term| term.is_formula) {
@@ -237,11 +262,19 @@ impl Corrector {
     /// Asks for the accuracy at which an eigenvalue can be told from zero, or else counts as neutral. Returns whether that
     /// is more than before.
     fn dispel_doubt(&self, system: &System, verdict: Verdict, targets: &mut Targets) -> bool {
-        if verdict.neutral == 0 && verdict.softest > verdict.doubt {
+        // On the way, a mode that a rough mesh shows to be as level as a polished one could is so by a symmetry.
+        let is_level = |mode: &SoftMode| mode.unevenness(system) < doubt(system, polished(system));
+        let level = if targets.is_final {
+            0
+        } else {
+            self.linear.null_space.modes().iter().filter(|mode| is_level(mode)).count()
+        };
+        if verdict.neutral <= level && verdict.softest > verdict.doubt {
             return false;
         }
-        let enough = if verdict.neutral > 0 { 0.0 } else { DOUBT_SHARE * verdict.softest / doubt(system, 1.0) };
-        targets.tighten(enough.max(POLISHED), enough.max(POLISHED))
+        let enough = if verdict.neutral > level { 0.0 } else { DOUBT_SHARE * verdict.softest / doubt(system, 1.0) };
+        let enough = enough.max(polished(system));
+        (!targets.is_final && targets.tighten(enough, f64::INFINITY)) || targets.tighten(enough, enough)
     }
 
     fn demand_stability(&self, system: &System, verdict: Verdict, seek: Seek) -> Step {

@@ -19,6 +19,7 @@ use crate::linear::inverse_iteration::InverseIteration;
 use crate::system::System;
 use crate::thresholds::corrector::ON_THE_WAY;
 use crate::thresholds::descent::*;
+use crate::thresholds::modes::LEAST_OVERLAP;
 use crate::thresholds::newton::EXACT;
 use crate::thresholds::{clearance::COLLAPSED, stability::NEUTRAL};
 
@@ -30,6 +31,7 @@ pub struct Descent {
     /// The step, which is to be subtracted.
     line: Nodal,
     inverse: InverseIteration,
+    seed: Unknowns,
 }
 
 /// One descent.
@@ -117,6 +119,7 @@ impl Run<'_> {
     /// Steps downhill until the operator is definite, and the step shorter than `handover`.
     fn minimise(&mut self, mut residual: f64, max_steps: usize, handover: f64) -> Step {
         let (mut radius, mut shift, mut concave_steps, mut last_fall) = (RADIUS[0], FIRST_SHIFT, 0, f64::INFINITY);
+        let mut last_residual = f64::INFINITY;
         for _ in 0..max_steps {
             concave_steps = if self.system.linearisation.is_convex { 0 } else { concave_steps + 1 };
             let work = self.corrector.linear.direct.eliminations - self.stamp;
@@ -127,13 +130,20 @@ impl Run<'_> {
             if self.system.history.clearance.is_some_and(|distance| distance < COLLAPSED) {
                 return Err(StepFailure::Singular);
             }
-            shift = self.least_shift(shift)?;
-            let (mut size, is_definite) = (self.compute_step(), shift == LEAST_SHIFT);
-            if is_definite && size < handover && (self.system.is_constrained() || residual < STIFF_RESIDUAL * handover)
+            let floor = self.floor(residual);
+            shift = self.least_shift(floor, shift)?;
+            let (mut size, is_definite) = (self.compute_step(), shift == floor);
+            if is_definite
+                && size < handover
+                && (self.system.is_constrained()
+                    || residual < STIFF_RESIDUAL * handover * self.system.limpness().max(1.0))
             {
                 return Ok(());
             }
-            let is_balanced = !self.system.is_constrained() || residual < SADDLE_RESIDUAL * shift;
+            // A shape that is still relaxing may not be on a saddle once it has.
+            let is_relaxed = residual > 0.5 * std::mem::replace(&mut last_residual, residual) || size < NO_PUSH;
+            let is_balanced =
+                if self.system.is_constrained() { residual < SADDLE_RESIDUAL * shift } else { is_relaxed };
             if !is_definite && size < SADDLE_STEP * shift.min(1.0) && is_balanced && self.find_way_off_saddle(shift) {
                 if self.resolve_mode()? {
                     residual = self.evaluate()?;
@@ -160,13 +170,18 @@ impl Run<'_> {
         self.corrector.linear.direct.factorise(self.system, shift) == Some(0)
     }
 
+    /// The least shift. A limp shape's operator errs by its residual squared, which must not run away along a soft mode.
+    fn floor(&self, residual: f64) -> f64 {
+        LEAST_SHIFT + if self.system.is_limp() { residual * (residual / self.system.limpness()).min(1.0) } else { 0.0 }
+    }
+
     /// Factorises with a shift that leaves no negative pivot: the least, or one that is at most a rung above what is needed.
-    fn least_shift(&mut self, guess: f64) -> Step<f64> {
-        if self.is_definite(LEAST_SHIFT) {
-            return Ok(LEAST_SHIFT);
+    fn least_shift(&mut self, floor: f64, guess: f64) -> Step<f64> {
+        if self.is_definite(floor) {
+            return Ok(floor);
         }
-        let mut shift = guess.max(RUNG * LEAST_SHIFT);
-        while shift > RUNG * RUNG * LEAST_SHIFT && self.is_definite(shift / RUNG) {
+        let mut shift = guess.max(RUNG * floor);
+        while shift > RUNG * RUNG * floor && self.is_definite(shift / RUNG) {
             shift /= RUNG;
         }
         let mut ladder =
@@ -177,6 +192,10 @@ impl Run<'_> {
     fn compute_step(&mut self) -> f64 {
         let (system, step) = (&*self.system, self.work.line.renew(&self.system.curve.elements));
         self.corrector.linear.direct.solve(system, &system.linearisation.residual, step);
+        // With a shift that only just suffices, the softest mode can come out with either sign.
+        if system.space().dot(&system.linearisation.residual, step) < 0.0 {
+            system.space().scale(-1.0, step);
+        }
         system.space().size(step)
     }
 
@@ -193,6 +212,17 @@ impl Run<'_> {
         (shifted - shift, inverse.push(system.hessian(), &system.linearisation.residual))
     }
 
+    /// The same from a seed. A mode that the seed does not hold has grown from round-off, and counts for nothing.
+    fn iterate_seed(&mut self, shift: f64, only: Option<usize>) -> (f64, f64) {
+        let found = self.iterate_mode(shift, MODE_ITERATIONS[usize::from(only.is_none())], |system, start| {
+            system.seed(only, 0, start)
+        });
+        let (Descent { seed, inverse, .. }, space) = (&mut *self.work, self.system.space());
+        self.system.seed(only, 0, seed);
+        let overlap = space.dot(seed, &inverse.weighted) / space.dot(inverse.mode.parts().1, &inverse.weighted);
+        if only.is_none() || overlap.abs() > LEAST_OVERLAP * space.size(seed) { found } else { (0.0, 0.0) }
+    }
+
     /// Finds a mode of unit size along which the energy curves down, with the sign that it should be followed in.
     ///
     /// If the residual pushes along one, that is it. Otherwise the choice is a tie, which the model's preferences settle.
@@ -204,11 +234,7 @@ impl Run<'_> {
         let pushed = |system: &System, start: &mut Unknowns| start.clone_from(&system.linearisation.correction);
         let (mut eigenvalue, mut push) = self.iterate_mode(shift, MODE_ITERATIONS[0], pushed);
         if !(eigenvalue < -NEUTRAL && push.abs() > NO_PUSH) {
-            let mut from_seed = |only: Option<usize>| {
-                self.iterate_mode(shift, MODE_ITERATIONS[usize::from(only.is_none())], |system, start| {
-                    system.seed(only, 0, start)
-                })
-            };
+            let mut from_seed = |only: Option<usize>| self.iterate_seed(shift, only);
             let (mut softest, mut first) = (-NEUTRAL, None);
             for strain in model.rival_strains() {
                 let own = from_seed(Some(strain)).0;
@@ -240,7 +266,7 @@ impl Run<'_> {
         system.rescale();
         newton.accuracy.estimate(&system.setting, &system.curve, Goal::Tip);
         newton.accuracy.plan(ROUGHER * ON_THE_WAY, plan);
-        Ok(system.linearisation.is_convex && system.split(plan)?)
+        Ok(system.linearisation.is_convex && (system.split(plan)? | system.resolve_layers()?))
     }
 
     /// The energy's slope along the line.
@@ -249,7 +275,8 @@ impl Run<'_> {
         space.dot(&self.system.linearisation.residual, self.work.line.on(space))
     }
 
-    /// Backtracks along the line until the energy falls. Returns the distance moved, and the new residual.
+    /// Backtracks along the line until the energy falls, or without one, until the loads do work.
+    /// Returns the distance moved, and the new residual.
     fn search_line(&mut self, size: f64, radius: f64) -> Step<(f64, f64)> {
         if !size.is_finite() {
             return Err(StepFailure::Undefined);
@@ -261,7 +288,7 @@ impl Run<'_> {
                 Err(failure @ (StepFailure::TooFine | StepFailure::Input(_))) => return Err(failure),
                 Err(_) => self.system.forget_configuration(),
                 Ok(residual) => {
-                    let is_lower = match distance < UNRESOLVED {
+                    let is_lower = match distance < UNRESOLVED || !self.system.is_conservative {
                         true => self.slope() >= -0.5 * slope.abs() || distance < 2.0 * SHORTEST_STEP,
                         false => self.system.linearisation.energy < energy,
                     };

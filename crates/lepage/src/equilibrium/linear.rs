@@ -83,9 +83,14 @@ impl Linear {
     }
 
     pub fn factorise(&mut self, system: &System) -> Step {
+        self.factorise_with(system, SHIFT[usize::from(!self.null_space.is_empty())])
+    }
+
+    pub fn factorise_with(&mut self, system: &System, shift: f64) -> Step {
+        self.null_space.shift = shift;
         let Factorised { stamp, unknowns, momentum, uniform, load } = &mut self.factorised;
         unknowns.clear();
-        self.negative = self.direct.factorise(system, SHIFT).ok_or(StepFailure::Unstable)?;
+        self.negative = self.direct.factorise(system, shift).ok_or(StepFailure::Unstable)?;
         if system.has_steady_operator() {
             (*stamp, *load) = (self.direct.eliminations, system.setting.load);
             unknowns.renew(&system.curve.elements).clone_from(&system.curve.unknowns);
@@ -162,8 +167,8 @@ impl Linear {
         found.min(1.0)
     }
 
-    /// The index outside the null space. Without symmetry, a signature that changes where a real eigenvalue crosses zero:
-    /// the pivots give its parity, and it gains two for each distinct one that is negative.
+    /// The index outside the null space. Without symmetry, a signature that changes where an eigenvalue passes zero:
+    /// the pivots give its parity, and it gains two for each distinct one to the left of that.
     pub fn signature(&mut self, system: &System) -> usize {
         if system.is_symmetric() {
             return self.index;
@@ -183,7 +188,11 @@ impl Linear {
         if is_soft && count < MAX_SOFT_MODES + system.curve.unknowns.base.len() {
             self.null_space.add(&self.softest.mode);
             self.softest.mode.clear();
-            self.border(system)?;
+            if count == 0 {
+                self.factorise(system)?
+            } else {
+                self.border(system)?
+            }
             self.improve(system)?;
         }
         Ok((self.null_space.modes().len() <= count).then_some(softest))

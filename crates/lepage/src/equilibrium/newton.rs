@@ -59,6 +59,8 @@ pub struct Newton {
     step: Unknowns,
     pub accuracy: Accuracy,
     pub bound: Bound,
+    /// The longest step of this solve that heavy loads' round-off has kept from shrinking.
+    pub noise: f64,
 }
 
 /// One run of the method.
@@ -89,25 +91,29 @@ impl Newton {
             (Convergence { gain: 1.0, ..Convergence::default() }, !system.setting.model.is_smooth);
         let (last, accuracy) = (f64::INFINITY, demand.tolerance);
         let mut run = Run { work: self, system, linear, freedom, demand, state, last, accuracy, has_met_corner };
-        for _ in 0..MAX_ITERATIONS {
-            run.evaluate()?;
-            if run.has_converged() || run.awaits_finer_mesh() {
-                return Ok(run.state);
-            }
-            let size = run.compute_step()?;
-            if run.is_negligible(size) {
-                return Ok(Convergence { residual: size, gain: 1.0, ..run.state });
-            }
-            if !run.contracts(size)? {
-                return run.stagnate(size);
-            }
-            run.take_step(size)?;
-        }
-        run.run_out()
+        run.iterate()
     }
 }
 
 impl Run<'_> {
+    fn iterate(&mut self) -> Step<Convergence> {
+        for _ in 0..MAX_ITERATIONS {
+            self.evaluate()?;
+            if self.has_converged() || self.awaits_finer_mesh() {
+                return Ok(Convergence { residual: self.error(), ..self.state });
+            }
+            let size = self.compute_step()?;
+            if self.is_negligible(size) {
+                return Ok(Convergence { residual: size, gain: 1.0, ..self.state });
+            }
+            if !self.contracts(size)? {
+                return self.stagnate(size);
+            }
+            self.take_step(size)?;
+        }
+        self.run_out()
+    }
+
     fn evaluate(&mut self) -> Step {
         let Demand { tolerance, amplification, .. } = self.demand;
         // Stiff springs, soft modes and reactions magnify the error of a configuration.
@@ -151,9 +157,15 @@ impl Run<'_> {
         Ok(())
     }
 
+    /// The residual. Tension magnifies that, so that the last step says more of a limp shape.
+    fn error(&self) -> f64 {
+        let residual = self.state.residual;
+        residual.min(self.last.max(self.system.status.violation).max(residual / self.system.limpness()))
+    }
+
     fn has_converged(&self) -> bool {
         let Convergence { residual, gain, steps, .. } = self.state;
-        residual <= self.demand.negligible || (steps > 0 && residual * gain <= self.demand.tolerance)
+        residual <= self.demand.negligible || (steps > 0 && self.error() * gain <= self.demand.tolerance)
     }
 
     /// Whether the mesh errs by more than is left to do. Dear steps are then wasted, and those that need the mesh to resolve
@@ -271,12 +283,14 @@ impl Run<'_> {
     }
 
     /// The steps have stopped shrinking. That is convergence if round-off explains it.
-    fn stagnate(&self, size: f64) -> Step<Convergence> {
+    fn stagnate(&mut self, size: f64) -> Step<Convergence> {
         let residual = self.state.residual;
+        let is_noise = size < NOISE * self.system.round_off();
         let is_round_off =
             residual <= ROUND_OFF * (1.0 + self.turns()) || size.max(residual / LARGEST_MAGNIFICATION) < NOISY_STEP;
+        self.work.noise = self.work.noise.max(size * f64::from(is_noise));
         let state = Convergence { residual: residual.min(size), ..self.state };
-        (is_round_off || size <= self.demand.tolerance).then_some(state).ok_or(StepFailure::Diverged)
+        (is_noise || is_round_off || size <= self.demand.tolerance).then_some(state).ok_or(StepFailure::Diverged)
     }
 
     fn run_out(&mut self) -> Step<Convergence> {

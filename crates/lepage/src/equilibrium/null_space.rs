@@ -18,7 +18,6 @@ use crate::linear::direct::Direct;
 use crate::numerics::pool::Pool;
 use crate::numerics::small::{Indefinite, dot, set};
 use crate::system::System;
-use crate::thresholds::linear::SHIFT;
 use crate::thresholds::modes::*;
 
 #[derive(Default)]
@@ -33,6 +32,8 @@ pub struct SoftMode {
 #[derive(Default)]
 pub struct NullSpace {
     modes: Pool<SoftMode>,
+    /// That of the factors that it borders.
+    pub(super) shift: f64,
     /// `T`, by rows.
     compliance: Vec<f64>,
     factors: Indefinite,
@@ -54,6 +55,12 @@ impl SoftMode {
     /// The work of a residual on it.
     pub fn push(&self, space: Space, residual: &Unknowns) -> f64 {
         space.dot(self.change(), residual) + dot(&self.change().border, &residual.border)
+    }
+
+    /// The larger of its eigenvalue and its push in radians. Both are zero if it is neutral.
+    pub fn unevenness(&self, system: &System) -> f64 {
+        let push = self.push(system.space(), &system.linearisation.residual) * system.space().size(self.change());
+        self.eigenvalue.abs().max(push.abs())
     }
 }
 
@@ -160,7 +167,7 @@ impl NullSpace {
         modes
             .iter_mut()
             .enumerate()
-            .for_each(|(k, mode)| mode.eigenvalue = self.compliance[k * (count + 1)].recip() - SHIFT);
+            .for_each(|(k, mode)| mode.eigenvalue = self.compliance[k * (count + 1)].recip() - self.shift);
         self.factors.factorise(count, |i, j| self.compliance[i * count + j])
     }
 
@@ -194,7 +201,7 @@ impl NullSpace {
                 self.modes.iter().for_each(|other| space.add(rest, -other.share(space, rest), other.change()));
                 let SoftMode { basis, response, eigenvalue, .. } = &mut self.modes[k];
                 moved = moved.max(space.size(rest) / space.size(response));
-                space.blend(0.0, basis.on(space), *eigenvalue + SHIFT, response);
+                space.blend(0.0, basis.on(space), *eigenvalue + self.shift, response);
             }
             negative = self.border(system, direct);
             if system.is_symmetric() && self.modes.len() > 1 {

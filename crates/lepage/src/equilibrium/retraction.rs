@@ -6,6 +6,7 @@ use crate::linear::direct::Direct;
 use crate::system::System;
 use crate::thresholds::descent::*;
 use crate::thresholds::newton::EXACT;
+use crate::thresholds::supports::TENSION_SHARE;
 
 #[derive(Default)]
 pub struct Retraction {
@@ -13,8 +14,12 @@ pub struct Retraction {
     step: Unknowns,
 }
 
+fn least_squares_shift(system: &System) -> f64 {
+    LEAST_SQUARES * (1.0 + TENSION_SHARE * system.limpness())
+}
+
 fn factorise_metric(system: &System, direct: &mut Direct) -> Step {
-    direct.factorise(system, LEAST_SQUARES).map(drop).ok_or(StepFailure::OutOfReach)
+    direct.factorise(system, least_squares_shift(system)).map(drop).ok_or(StepFailure::OutOfReach)
 }
 
 impl Retraction {
@@ -42,7 +47,7 @@ impl Retraction {
         system.evaluate(EXACT)?;
         factorise_metric(system, direct)?;
         let size = self.solve(system, direct, false, false);
-        system.displace(-(YIELD / size).min(LEAST_SQUARES), &self.step);
+        system.displace(-(YIELD / size).min(least_squares_shift(system)), &self.step);
         Ok(())
     }
 

@@ -60,7 +60,10 @@ impl Slide {
         let push = |mode: &SoftMode| {
             let (own, is_level) =
                 (mode.push(space, &system.linearisation.residual), mode.eigenvalue.abs() <= floor.verdict.doubt);
-            own * f64::from(!is_level || own.abs() * space.size(mode.change()) > LEVEL + PUSH_ERROR * floor.error)
+            own * f64::from(
+                !is_level
+                    || own.abs() * space.size(mode.change()) > LEVEL + PUSH_ERROR * (floor.error + system.round_off()),
+            )
         };
         set(&mut self.pushes, modes.iter().map(push));
         let falls = |k: usize| {

@@ -25,7 +25,7 @@ pub struct Verdict {
 
 /// The doubt about the eigenvalues of a system that is within `error` of an equilibrium.
 pub fn doubt(system: &System, error: f64) -> f64 {
-    (NEUTRAL + SENSITIVITY * error) * if system.has_reactions() { REACTIONS } else { 1.0 }
+    (NEUTRAL + SENSITIVITY * error) * if system.has_reactions() { REACTIONS } else { 1.0 } + system.round_off()
 }
 
 #[derive(Default)]

@@ -125,6 +125,9 @@ pub trait Kinematics: Send + Sync {
         residual: &mut [Lanes],
     );
 
+    /// Changes `π` as a load would that balances the moments of a residual.
+    fn balance(&self, _arc: Arc, _residual: &[Lanes], _lab: &mut [Lanes]) {}
+
     /// Fills the matrix of an element on which no force changes, but for `P`. Returns false if it knows no better way than
     /// by one product for each column.
     fn assemble(&self, _arc: Arc, _lab: &[Lanes], _out: ElementMatrix) -> bool {

@@ -8,7 +8,7 @@
 //! ```
 
 use super::{Advance, Arc, ElementMatrix, Kinematics, MAX_SWEEPS, Measure, SLACK, Variation};
-use crate::numerics::gauss::{FROM_START, TO_END, add_power, apply_each, integrate, mean};
+use crate::numerics::gauss::{FROM_START, TO_END, add_power, apply_each, derivative, integrate, mean};
 use crate::numerics::vector::{Rotation, Vector};
 use lepage_expr::simd::{Lanes, Simd, SimdBase, SimdFloat, SimdMask, Wide};
 use lepage_expr::{Expr, cross, vectorise};
@@ -254,6 +254,20 @@ impl<const MOVES: bool> Kinematics for Spatial<MOVES> {
             }
             let dm = rate.integrate(&TO_END, -arc.h, &mut carry[Self::U..]);
             rotation.to_body(dm + Vector::load(simd, &lab[Self::U..]).cross(theta)).subtract_from(&mut residual[Self::U..]);
+        });
+    }
+
+    fn balance(&self, arc: Arc, residual: &[Lanes], lab: &mut [Lanes]) {
+        vectorise!(arc.isa, simd => {
+            let (moment, mut rate) = (Rotation::load(simd, arc.nodes).to_lab(Vector::load(simd, &residual[Self::U..])), [Lanes::ZERO; 3]);
+            (moment + Vector::load(simd, &lab[Self::U..])).store(&mut lab[Self::U..]);
+            if MOVES {
+                // m' + r' × n stays as it is.
+                moment.store(&mut rate);
+                let (tangent, rate) = (Vector::load(simd, &arc.nodes[TANGENT..]), rate.each_ref().map(derivative));
+                let shear = tangent.cross(Vector::load(simd, &rate)).times(Wide::splat(simd, arc.h.recip()) / tangent.dot(tangent));
+                (shear + Vector::load(simd, lab)).store(lab);
+            }
         });
     }
 

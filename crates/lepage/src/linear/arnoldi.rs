@@ -1,12 +1,12 @@
-//! The real negative eigenvalues of `H x = μ M x` where `H` is not symmetric, so that its pivots do not count them.
+//! The eigenvalues to the left of zero of `H x = μ M x` where `H` is not symmetric, so that its pivots do not count them.
 //!
-//! `A = H⁻¹ M − I` is compact, and its eigenvalue `1/μ − 1` is below −1 just if `μ` is negative. So Arnoldi's method finds
+//! `A = H⁻¹ M − I` is compact, and its eigenvalue `1/μ − 1` is to the left of −1 just if `μ` is to the left of 0. So Arnoldi's method finds
 //! those among its first. It sees a multiple eigenvalue once.
 
 use crate::discrete::hessian::Hessian;
 use crate::discrete::unknowns::Unknowns;
 use crate::thresholds::arnoldi::*;
-use nalgebra::{SMatrix, SVector};
+use nalgebra::{Complex, SMatrix, SVector};
 
 type Hessenberg = SMatrix<f64, STEPS, STEPS>;
 
@@ -17,11 +17,11 @@ pub struct Arnoldi {
     weighted: Unknowns,
 }
 
-/// The residual of a real Ritz value, from the recurrence for its vector. `beyond` is the entry below the last column.
-fn ritz_residual(matrix: &Hessenberg, size: usize, beyond: f64, value: f64) -> f64 {
-    let mut vector = SVector::<f64, STEPS>::ith(size - 1, 1.0);
+/// The residual of a Ritz value, from the recurrence for its vector. `beyond` is the entry below the last column.
+fn ritz_residual(matrix: &Hessenberg, size: usize, beyond: f64, value: Complex<f64>) -> f64 {
+    let mut vector = SVector::<Complex<f64>, STEPS>::ith(size - 1, 1.0.into());
     for i in (1..size).rev() {
-        vector[i - 1] = (value * vector[i] - matrix.row(i).tr_dot(&vector)) / matrix[(i, i - 1)];
+        vector[i - 1] = (value * vector[i] - matrix.row(i).map(Complex::from).tr_dot(&vector)) / matrix[(i, i - 1)];
     }
     beyond / vector.norm()
 }
@@ -56,7 +56,9 @@ impl Arnoldi {
         }
         let Some(schur) = matrix.try_schur(f64::EPSILON, MAX_QR_ITERATIONS) else { return 0 };
         let values = schur.complex_eigenvalues();
-        let negative = values.iter().filter(|value| value.im == 0.0 && value.re < -1.0 - HELD);
-        negative.filter(|value| ritz_residual(&matrix, size, beyond, value.re) < CONVERGED * -value.re).count()
+        let negative = values.iter().filter(|value| value.re < -1.0 - HELD);
+        negative
+            .filter(|&&value| ritz_residual(&matrix, size, beyond, value) < CONVERGED * value.re.hypot(value.im))
+            .count()
     }
 }

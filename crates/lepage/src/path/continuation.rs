@@ -12,7 +12,6 @@ use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
 use crate::equilibrium::linear::Linear;
 use crate::equilibrium::newton::{Demand, Freedom};
-use crate::equilibrium::null_space::SoftMode;
 use crate::equilibrium::stability::doubt;
 use crate::failure::{Step, StepFailure};
 use crate::linear::Operator;
@@ -20,7 +19,7 @@ use crate::linear::inverse_iteration::InverseIteration;
 use crate::linear::subspace::Subspace;
 use crate::system::{History, System};
 use crate::thresholds::continuation::*;
-use crate::thresholds::linear::EXACT_REDUCTION;
+use crate::thresholds::linear::{EXACT_REDUCTION, SHIFT};
 use crate::thresholds::newton::EXACT;
 
 /// The last point of a branch, beside what the system's history holds of it.
@@ -256,8 +255,10 @@ impl<'a> Continuation<'a> {
             if care >= Care::Mesh && self.resolve(tolerance)? {
                 continue;
             }
-            self.corrector.linear.factorise(self.system)?;
-            if care < Care::NullSpace || !self.update_null_space(care)? {
+            if care < Care::NullSpace {
+                // An event is being located, and would move with the shift.
+                break self.corrector.linear.factorise_with(self.system, SHIFT[0])?;
+            } else if !self.update_null_space(care)? {
                 break;
             }
         }
@@ -297,11 +298,9 @@ impl<'a> Continuation<'a> {
     /// Keeps just the modes that are neutral here. Returns whether it let go of any, which are then yet to be solved for.
     fn update_null_space(&mut self, care: Care) -> Step<bool> {
         let (system, linear, neutral) = (&*self.system, &mut self.corrector.linear, doubt(self.system, ERROR));
+        linear.factorise(system)?;
         linear.improve(system)?;
-        let push = |mode: &SoftMode| {
-            mode.push(system.space(), &system.linearisation.residual).abs() * system.space().size(mode.change())
-        };
-        let has_let_go = linear.null_space.retain(|mode| mode.eigenvalue.abs().max(push(mode)) < neutral);
+        let has_let_go = linear.null_space.retain(|mode| mode.unevenness(system) < neutral);
         if !has_let_go && care == Care::Outset {
             linear.gather_soft_modes(system, neutral)?;
         }

@@ -102,6 +102,8 @@ struct Run<'a> {
     /// The last point, and the clearances there and at the one before.
     t: f64,
     approach: [Option<(f64, Clearance)>; 2],
+    /// How many elements the mesh was last left with by a coarsening, or began with.
+    elements: f64,
 }
 
 impl Homotopy {
@@ -118,7 +120,8 @@ impl Homotopy {
         route: Route,
         seek: Seek,
     ) -> Result<(), Stall> {
-        let mut run = Run { work: self, system, corrector, route, seek, t: 0.0, approach: [None; 2] };
+        let elements = system.curve.elements.len() as f64;
+        let mut run = Run { work: self, system, corrector, route, seek, t: 0.0, approach: [None; 2], elements };
         let (mut stride, mut work) = (Stride { length: 1.0, may_grow: true, opening: None }, 0);
         run.set_out();
         for _ in 0..MAX_ATTEMPTS {
@@ -210,6 +213,10 @@ impl Run<'_> {
         self.system.commit();
         self.approach = [self.approach[1], settled.clearance.map(|clearance| (next, clearance))];
         self.t = next;
+        if self.system.curve.elements.len() as f64 > MESH_GROWTH * self.elements.max(MANY_ELEMENTS) {
+            self.corrector.coarsen(self.system);
+            self.elements = self.system.curve.elements.len() as f64;
+        }
     }
 
     fn stall(&self, failure: StepFailure) -> Stall {
@@ -237,7 +244,7 @@ impl Run<'_> {
         } else if (!is_conservative && t > 0.0) || matches!(failure, StepFailure::Undefined) {
             return Err(self.stall(failure));
         }
-        self.get_past(OVERSHOOT * if t > 0.0 { t } else { stride.opening.unwrap_or(1.0) })?;
+        self.get_past(OVERSHOOT * if t > 0.0 { t } else { stride.opening.unwrap_or(1.0).max(LEAST_OPENING) })?;
         stride.length = if t > 0.0 { OVERSHOOT * self.t } else { self.t };
         Ok(())
     }

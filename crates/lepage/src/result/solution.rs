@@ -160,6 +160,12 @@ impl<'a> Solution<'a> {
         if settled.is_nearly_neutral {
             notes.push(format!("The shape has a nearly neutral mode, along which round-off may move it by {:.0e}: more than the tolerance.", settled.error));
         }
+        if settled.is_noisy {
+            notes.push(format!(
+                "The rod is so limp that round-off may twist it by {:.0e}: more than the tolerance.",
+                settled.error
+            ));
+        }
         if settled.is_degenerate && settled.error > self.system.tolerance {
             notes.push(format!(
                 "Inextensible tendons oppose each other so exactly that the last digits of their pulls decide their tensions, \

@@ -163,6 +163,7 @@ impl Solver {
     fn follow_load_path(&mut self) -> std::result::Result<(), Stall> {
         let Self { system, corrector, path, .. } = self;
         system.unload(&self.parameters)?;
+        system.swing_to_tip();
         if !self.model.0.rests_at_reference() {
             outset::relax(system, corrector, path)?;
         }
@@ -202,7 +203,7 @@ impl Solver {
         if was_solved
             && is_finer_than_needed
             && self.age >= AGES[0]
-            && system.curve.elements.len() > system.unloaded.curve.elements.len()
+            && system.curve.elements.len() > system.unloaded.outset.len()
         {
             self.age = 0;
             system.set_out();

@@ -65,6 +65,15 @@ impl System {
         preferred.chain((0..irregular).map(|variant| (None, variant))).map(seed).collect()
     }
 
+    /// Turns the unloaded shape in its ball joints, so that it points to where its tip is to be held.
+    pub fn swing_to_tip(&mut self) {
+        let swing = self.couplings.supports.as_ref().map(|supports| supports.placement.swing);
+        if let Some(swing) = swing.filter(|swing| swing.norm() > 0.0) {
+            self.curve.unknowns.base[3..6].copy_from_slice(swing.as_slice());
+            self.setting.displace(&self.curve.unknowns.base, &mut self.curve.base);
+        }
+    }
+
     /// Sets out from a shape near the unloaded equilibrium, where that is not known to be the reference strain.
     pub fn guess_rest(&mut self) {
         let (model, count) = (self.setting.model.clone(), self.curve.elements.len());

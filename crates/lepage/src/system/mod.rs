@@ -123,6 +123,20 @@ impl System {
         self.setting.model.has_supports()
     }
 
+    /// What heavy loads may leave in a residual, in an eigenvalue, and in a strain that their tension does not stiffen.
+    pub fn round_off(&self) -> f64 {
+        f64::EPSILON * self.limpness()
+    }
+
+    /// By about how much the forces that supports hold outweigh the stiffness.
+    pub fn limpness(&self) -> f64 {
+        if self.has_reactions() { self.linearisation.load / self.linearisation.unit } else { 0.0 }
+    }
+
+    pub fn is_limp(&self) -> bool {
+        self.limpness() > thresholds::supports::LIMP
+    }
+
     /// A limit on work, in elements, raised for a curve whose unloaded shape already needs very many.
     pub fn allowance(&self, usual: usize) -> usize {
         usual.max(usual / thresholds::path::USUAL_ELEMENTS * self.unloaded.curve.elements.len())
@@ -154,6 +168,9 @@ impl System {
             self.evaluate_coupled()?;
         }
         let residual = self.space().size(&self.linearisation.correction) + self.status.violation;
+        if self.is_limp() {
+            self.linearisation.balance_moments(&self.setting, &self.curve);
+        }
         if residual.is_finite() { Ok(residual) } else { Err(StepFailure::Undefined) }
     }
 
@@ -206,6 +223,10 @@ impl System {
     pub fn unload(&mut self, parameters: &[f64]) -> Step {
         self.assign(parameters)?;
         self.curve.copy_from(&self.unloaded.curve);
+        if self.unloaded.outset.len() < self.curve.elements.len() {
+            self.curve.elements.clone_from(&self.unloaded.outset);
+            self.curve.rest(&self.setting);
+        }
         self.setting.rescale(&[]);
         self.load_coefficients();
         self.rest.clear();

@@ -5,7 +5,7 @@ use crate::discrete::mesh::{self, Corner, Element, Plan};
 use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::Space;
 use crate::failure::{Step, StepFailure};
-use crate::thresholds::mesh::DATA_COARSENESS;
+use crate::thresholds::mesh::{DATA_COARSENESS, LAYER_WIDTHS, UNLIKE};
 
 #[derive(Default)]
 pub struct Remeshing {
@@ -33,6 +33,25 @@ impl System {
         Ok(())
     }
 
+    /// Halves the elements at the ends of each piece down to the boundary layers of a limp shape. Returns whether it had to.
+    ///
+    /// Collocation does not damp a layer that it does not resolve, so no estimate could tell where its error comes from.
+    pub fn resolve_layers(&mut self) -> Step<bool> {
+        let (count, width) = (self.curve.elements.len(), LAYER_WIDTHS * self.setting.length / self.limpness().sqrt());
+        while self.is_limp() {
+            let (elements, plan) = (&self.curve.elements, &mut self.remeshing.plan);
+            plan.clear(elements.len());
+            for (e, element) in elements.iter().enumerate().filter(|(_, element)| element.h() > width) {
+                plan.cut(e, 1 + usize::from(e == 0 || element.closes || elements[e - 1].closes));
+            }
+            if !plan.cuts_any() {
+                break;
+            }
+            self.split_as_planned()?;
+        }
+        Ok(self.curve.elements.len() > count)
+    }
+
     /// Plans the cuts that the couplings ask for.
     pub fn plan_couplings(&self, target: f64, for_derivatives: bool, plan: &mut Plan) {
         self.couplings.iter().for_each(|coupling| coupling.plan(target, for_derivatives, plan));
@@ -55,15 +74,39 @@ impl System {
         is_changed
     }
 
+    /// Joins pairs of like elements that can both be spared, as those are that a moving feature has left behind.
+    ///
+    /// The knots that the unloaded shape needs stay, and so do the elements at the ends of pieces.
+    pub fn coarsen(&mut self, can_spare: impl Fn(usize) -> bool) {
+        let (elements, guide, next) = (&self.curve.elements, &self.unloaded.outset, &mut self.remeshing.next);
+        next.clear();
+        let mut is_open = false;
+        for (e, element) in elements.iter().enumerate() {
+            let is_free = e > 0 && !element.closes && !elements[e - 1].closes && can_spare(e);
+            let longest = guide[mesh::locate(guide, element.end)].h();
+            let fits = |last: &&mut Element| {
+                last.h().max(element.h()) < UNLIKE * last.h().min(element.h()) && element.end - last.start <= longest
+            };
+            match next.last_mut().filter(|_| is_open && is_free).filter(fits) {
+                Some(last) => (last.end, is_open) = (element.end, false),
+                None => {
+                    next.push(*element);
+                    is_open = is_free;
+                }
+            }
+        }
+        self.move_to_next_mesh();
+    }
+
     /// Moves to the unloaded shape's mesh, refined until it is at most `coarseness` times as coarse as the present one.
     pub fn regrade(&mut self, coarseness: f64) {
-        self.remeshing.grade(self.setting.length, &self.unloaded.curve.elements, &self.curve.elements, coarseness);
+        self.remeshing.grade(self.setting.length, &self.unloaded.outset, &self.curve.elements, coarseness);
         self.move_to_next_mesh();
     }
 
     /// Refines to the unloaded shape's mesh, which has seen any feature of the data that has appeared or moved.
     pub(super) fn follow_data(&mut self) -> Step {
-        let (own, guide) = (&self.curve.elements, &self.unloaded.curve.elements);
+        let (own, guide) = (&self.curve.elements, &self.unloaded.outset);
         let varies = self.setting.model.terms.iter().any(|term| term.coefficients.varies());
         self.remeshing.grade(self.setting.length, own, guide, if varies { DATA_COARSENESS } else { f64::INFINITY });
         if self.remeshing.next.len() > mesh::limit(&self.setting) {
