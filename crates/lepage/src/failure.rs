@@ -41,7 +41,7 @@ impl StepFailure {
 
     /// Whether no other step could do better.
     pub fn is_final(&self) -> bool {
-        matches!(self, Self::Input(_) | Self::TooFine | Self::Inaccurate { .. } | Self::Conflict)
+        matches!(self, Self::Input(_) | Self::TooFine | Self::TooLong | Self::Inaccurate { .. } | Self::Conflict)
     }
 }
 

@@ -88,6 +88,26 @@ pub mod clearance {
     pub const TIE: f64 = 1e-12;
 }
 
+/// Looks at the shapes between two steps.
+pub mod sweep {
+    /// They only have to be near the true ones.
+    pub const ACCURACY: f64 = 1e-5;
+    /// A steep energy is sampled this finely along the step, and as finely along the length by elements no longer than this.
+    pub const NARROWEST_RIDGE: f64 = 0.01;
+    pub const LONGEST_ELEMENT: f64 = 0.06;
+    /// Enough for the longest step of a path.
+    pub const MAX_LOOKS: f64 = 200.0;
+    /// A ridge that is lower than this share of the step's own work could not have stopped it.
+    pub const LOWEST_RIDGE: f64 = 0.02;
+    /// A move in which nodes go straight to within a thousandth of the length, and enough of them for any step.
+    pub const SHORT_MOVE: f64 = 0.1;
+    pub const MAX_MOVES: f64 = 20.0;
+    /// A loop turns by more than half a turn, and the polygon of its nodes by nearly that.
+    pub const LEAST_LOOP: f64 = 2.5;
+    /// Sides are in one plane if they are this near, relative to their length.
+    pub const COPLANAR: f64 = 1e-4;
+}
+
 pub mod linear {
     /// The shift of every factorisation at an equilibrium: above round-off, so that no pivot is zero, and below any tolerance.
     /// A part of the shape may share its soft modes, and the elimination then magnifies round-off by one over the shift. So
@@ -387,6 +407,8 @@ pub mod path {
     /// without an energy what a fold lets Newton's method reach.
     pub const ROUGH: f64 = 1e-3;
     pub const LEAST_ROUGH: [f64; 2] = [1e-12, 1e-6];
+    /// Loads that bend a taut shape by more than this, where a descent starts, decide its side beyond doubt.
+    pub const SAG: f64 = 1e-6;
     /// After a descent, which has no such step.
     pub const AFTER_DESCENT: f64 = 1e-8;
     /// Strides aim at this contraction, and at this share of the longest first step: well within the limits of both.
@@ -411,6 +433,9 @@ pub mod path {
     /// proportion beyond the usual elements.
     pub const MAX_WORK: usize = 400_000;
     pub const USUAL_ELEMENTS: usize = 1500;
+    /// Loads that would turn a linear rod by more than this are more often a mistake than meant. They get about two seconds.
+    pub const OVERLOAD: f64 = 1e4;
+    pub const OVERLOADED_WORK: usize = 300_000;
 
     /// A warm step repeats the last one if the squared cosine between them is above this, and it is not much longer.
     pub const ALIKE: f64 = 0.75;

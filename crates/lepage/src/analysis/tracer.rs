@@ -229,9 +229,9 @@ impl<'a> Tracer<'a> {
     }
 
     /// A step that is short enough to stay on the branch, and to pass few events. Shortens the stride to that.
-    fn safe_step(&mut self, last: Found, stride: &mut f64) -> Step<(Found, f64)> {
+    fn safe_step(&mut self, last: &mut Found, stride: &mut f64) -> Step<(Found, f64)> {
         *stride = stride.min(LONGEST[0]).min(LONGEST[1] / self.branch.last().rate.abs());
-        let outset = self.branch.bookmark();
+        let mut outset = self.branch.bookmark();
         loop {
             let (shrink, keeps_mesh) = match self.step(*stride) {
                 // The mesh beyond a crowd of events would be far too fine for the first of them.
@@ -242,6 +242,12 @@ impl<'a> Tracer<'a> {
             };
             self.branch.go_back(&outset, keeps_mesh)?;
             *stride *= shrink;
+            if *stride < SHORT
+                && keeps_mesh
+                && let Ok(Some(count)) = self.branch.hold_new_modes()
+            {
+                (last.count, outset) = (count, self.branch.bookmark());
+            }
         }
     }
 
@@ -253,7 +259,7 @@ impl<'a> Tracer<'a> {
             && points.len() < self.scope.max_points
         {
             let was_judged = points.last().is_some_and(|point| point.index.is_some());
-            let (found, distance) = self.safe_step(last, &mut stride)?;
+            let (found, distance) = self.safe_step(&mut last, &mut stride)?;
             let has_crossed = was_judged == self.branch.system.is_conservative && found.crossed(&last) > 0;
             if !has_crossed && found.rate * last.rate > -f64::EPSILON {
                 self.branch.commit(found, true);

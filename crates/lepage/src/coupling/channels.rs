@@ -41,9 +41,9 @@ pub struct Measured {
 #[derive(Default)]
 pub struct Channels {
     /// In the order of their elements.
-    pub(super) channels: Vec<Channel>,
+    pub channels: Vec<Channel>,
     /// For each of those, `g = ∂|w|/∂ξ`.
-    pub(super) gradients: Table,
+    pub gradients: Table,
     pub tendons: Vec<Measured>,
 }
 

@@ -11,6 +11,7 @@ mod placement;
 mod placement_rates;
 mod pulls;
 mod supports;
+mod torque;
 
 use crate::discrete::border::Border;
 use crate::discrete::curve::Curve;

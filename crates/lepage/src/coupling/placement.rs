@@ -26,6 +26,10 @@ pub struct Placement {
     pub(super) guards: Pool<Equation>,
     /// The turn and the twist that the tip has been given so far. Its orientation alone forgets whole turns.
     pub winding: [f64; 4],
+    /// For a hinge: the orientation that its angle is counted from.
+    pub(super) unturned: Matrix3<f64>,
+    /// The twist that the load path takes the tip from: for a ring, that of the unloaded rod.
+    pub first_twist: f64,
     /// The turn of the base with which the load path begins.
     pub swing: Vector3<f64>,
     /// The configuration that the tip is held at, as far as it is held.
@@ -57,6 +61,11 @@ fn complement(directions: impl IntoIterator<Item = Vector3<f64>>) -> Directions 
         );
     }
     basis.drain(given..).collect()
+}
+
+/// The angle of a rotation that is nearly about an axis.
+pub(super) fn angle_about(axis: Vector3<f64>, rotation: Matrix3<f64>) -> f64 {
+    axis.cross_matrix().dot(&rotation).atan2(rotation.trace() - axis.dot(&(rotation * axis)))
 }
 
 /// The least turn that takes one direction to another. Half a turn is about the part of `axis` that is across them.
@@ -121,10 +130,8 @@ impl Placement {
     /// Keeps the material direction `fixed` where the target has it.
     fn hinge(&mut self, setting: &Setting, target: Matrix3<f64>, fixed: Vector3<f64>) {
         let axis = (target * fixed).normalize();
-        let turn = self.swivel.map_or(0.0, |seen| {
-            let between = seen * target.transpose();
-            axis.cross_matrix().dot(&between).atan2(between.trace() - axis.dot(&(between * axis)))
-        });
+        self.unturned = target;
+        let turn = self.swivel.map_or(0.0, |seen| angle_about(axis, seen * target.transpose()));
         self.orient(0, Rotation3::new(axis * turn) * target);
         self.swivels = !setting.model.holonomic.is_empty();
         self.guards.grow().set(setting, 0, (fixed * axis.transpose()).as_slice(), GUARD);
@@ -295,9 +302,11 @@ impl Placement {
         check_reach(setting, ends, end, &complement(base_moves.into_iter().chain(moves.clone())))?;
 
         let load = setting.load;
+        let first = self.first_twist;
+        let twisted = |load: f64| first * (1.0 - load) + twist * load;
         let target =
-            |load: f64| Rotation3::new(turn * load) * orientation(rest) * Rotation3::new(Vector3::z() * (twist * load));
-        self.winding = [turn.x, turn.y, turn.z, twist].map(|angle| angle * load);
+            |load: f64| Rotation3::new(turn * load) * orientation(rest) * Rotation3::new(Vector3::z() * twisted(load));
+        self.winding = [turn.x * load, turn.y * load, turn.z * load, twisted(load)];
         // Between ball joints the rod is first turned towards its target, which costs nothing.
         let is_ball = |joint: &Joint<usize>| joint.support == Support::Pinned && joint.slide.is_none();
         let swings = is_ball(&ends.base) && is_ball(&ends.tip) && setting.model.holonomic.is_empty();

@@ -5,6 +5,7 @@
 
 use super::equation::Equation;
 use super::placement::Placement;
+use super::torque::Torque;
 use super::{Context, Coupling, Evaluation, Hold, Status};
 use crate::discrete::border::{Border, Line};
 use crate::discrete::forcing::Forcing;
@@ -21,6 +22,7 @@ use nalgebra::Matrix3;
 #[derive(Default)]
 pub struct Supports {
     pub placement: Placement,
+    pub torque: Torque,
     /// The gradient of their energy: what the rod puts on the tip's support.
     pub force: Vec<f64>,
     /// The gradients of the equations in the frame `E`.
@@ -56,7 +58,8 @@ impl Supports {
 }
 
 impl Coupling for Supports {
-    fn apply(&mut self, Evaluation { setting, curve, tip_force, .. }: &mut Evaluation) -> f64 {
+    fn apply(&mut self, on: &mut Evaluation) -> f64 {
+        let Evaluation { setting, curve, tip_force, .. } = on;
         let (model, n, penalty) = (&*setting.model, setting.model.reactions.len(), self.penalty);
         if n == 0 {
             return 0.0;
@@ -95,7 +98,7 @@ impl Coupling for Supports {
         force.clone_into(&mut self.force);
         tip_force.iter_mut().zip(force).for_each(|(sum, own)| *sum += own);
         self.stiffness.iter_mut().zip(stiffness).for_each(|(sum, own)| *sum += own);
-        energy
+        energy + self.torque.apply(on, self.placement.unturned, &mut self.stiffness)
     }
 
     fn equate(&mut self, on: &mut Evaluation, linearisation: &mut Linearisation, status: &mut Status) -> Step {

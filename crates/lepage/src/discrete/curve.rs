@@ -6,7 +6,7 @@ use super::setting::{Numbers, Setting};
 use super::unknowns::{Space, Unknowns};
 use crate::kinematics::{Advance, Arc};
 use crate::model::Factor;
-use crate::numerics::gauss::nodes_of;
+use crate::numerics::gauss::{WEIGHTS, nodes_of, weighted};
 use crate::numerics::table::Table;
 use crate::terms::Site;
 use crate::thresholds::mesh::{PICARD_FLOOR, PICARD_SHARE};
@@ -165,13 +165,19 @@ impl Curve {
         &self.knots[self.elements.len()]
     }
 
-    /// Whether every load has an energy.
-    pub fn is_conservative(&self, setting: &Setting) -> bool {
+    /// `∫ u3` of a rod.
+    pub fn twist(&self) -> f64 {
+        let elements = self.elements.iter().enumerate();
+        elements.map(|(e, element)| element.h() * weighted(&WEIGHTS, &self.unknowns.strain[e][5])).sum()
+    }
+
+    /// Whether every load has an energy. Those at the tip count as having one if `is_tip_excused`.
+    pub fn is_conservative(&self, setting: &Setting, is_tip_excused: bool) -> bool {
         let lacks = |members, row: &[Lanes]| {
             setting.terms(members).any(|(member, placed)| placed.term.lacks_energy(&row[member.coefficients.clone()]))
         };
         let mut spans = self.elements.iter().enumerate();
-        let mut points = setting.pieces.iter().enumerate();
+        let mut points = setting.pieces[..setting.pieces.len() - usize::from(is_tip_excused)].iter().enumerate();
         !spans.any(|(e, element)| lacks(&setting.pieces[element.piece].spans, &self.coefficients[e]))
             && !points.any(|(number, piece)| lacks(&piece.points, &setting.point_coefficients[number]))
     }

@@ -27,6 +27,8 @@ use crate::thresholds::{clearance::COLLAPSED, stability::NEUTRAL};
 pub struct Descent {
     /// The eliminations that the descents of this solve have taken.
     pub work: usize,
+    /// Whether the last one set out from a shape that no retraction could bring onto its equations.
+    pub was_taut: bool,
     pub retraction: Retraction,
     /// The step, which is to be subtracted.
     line: Nodal,
@@ -48,6 +50,7 @@ impl Descent {
     /// Goes downhill from the present state, and settles there as the [corrector](Corrector::settle) does.
     pub fn settle(&mut self, system: &mut System, corrector: &mut Corrector, rough: Option<f64>) -> Step<Settled> {
         let stamp = corrector.linear.direct.eliminations - self.work;
+        self.was_taut = false;
         let mut run = Run { work: self, system, corrector, stamp, has_fallen: false };
         let mut outcome = Err(StepFailure::Diverged);
         for handover in HANDOVER {
@@ -75,6 +78,7 @@ impl Run<'_> {
         let residual = match self.evaluate() {
             Err(_) if self.system.is_constrained() => {
                 self.system.roll_back();
+                self.work.was_taut = true;
                 self.approach_equations()?
             }
             residual => residual?,
@@ -126,7 +130,7 @@ impl Run<'_> {
             if concave_steps > MAX_CONCAVE_STEPS || work > self.system.allowance(MAX_WORK) {
                 break;
             }
-            self.system.commit();
+            self.system.commit_step();
             if self.system.history.clearance.is_some_and(|distance| distance < COLLAPSED) {
                 return Err(StepFailure::Singular);
             }
@@ -285,14 +289,17 @@ impl Run<'_> {
         while distance >= SHORTEST_STEP {
             self.system.predict(-distance / size, &mut self.work.line);
             match self.evaluate() {
-                Err(failure @ (StepFailure::TooFine | StepFailure::Input(_))) => return Err(failure),
+                Err(failure @ (StepFailure::TooFine | StepFailure::TooLong | StepFailure::Input(_))) => {
+                    return Err(failure);
+                }
                 Err(_) => self.system.forget_configuration(),
                 Ok(residual) => {
                     let is_lower = match distance < UNRESOLVED || !self.system.is_conservative {
                         true => self.slope() >= -0.5 * slope.abs() || distance < 2.0 * SHORTEST_STEP,
                         false => self.system.linearisation.energy < energy,
                     };
-                    if is_lower && self.system.clearances().least().is_none_or(|near| near.distance > 0.0) {
+                    let is_clear = self.system.clearances().least().is_none_or(|near| near.distance > 0.0);
+                    if is_lower && is_clear && self.system.stay_before_ridges().is_ok() {
                         return Ok((distance, residual));
                     }
                 }

@@ -61,6 +61,8 @@ pub struct Newton {
     pub bound: Bound,
     /// The longest step of this solve that heavy loads' round-off has kept from shrinking.
     pub noise: f64,
+    /// The residual that the last run set out from.
+    pub first_residual: f64,
 }
 
 /// One run of the method.
@@ -99,6 +101,9 @@ impl Run<'_> {
     fn iterate(&mut self) -> Step<Convergence> {
         for _ in 0..MAX_ITERATIONS {
             self.evaluate()?;
+            if self.state.steps == 0 {
+                self.work.first_residual = self.state.residual;
+            }
             if self.has_converged() || self.awaits_finer_mesh() {
                 return Ok(Convergence { residual: self.error(), ..self.state });
             }

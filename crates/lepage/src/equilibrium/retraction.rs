@@ -42,13 +42,14 @@ impl Retraction {
     }
 
     /// Lets the loads bend a shape a little while its equations stay as they are, so that the loads decide to which side
-    /// it buckles.
-    pub fn yield_to_loads(&mut self, system: &mut System, direct: &mut Direct) -> Step {
+    /// it buckles. Returns how far.
+    pub fn yield_to_loads(&mut self, system: &mut System, direct: &mut Direct) -> Step<f64> {
         system.evaluate(EXACT)?;
         factorise_metric(system, direct)?;
         let size = self.solve(system, direct, false, false);
-        system.displace(-(YIELD / size).min(least_squares_shift(system)), &self.step);
-        Ok(())
+        let factor = (YIELD / size).min(least_squares_shift(system));
+        system.displace(-factor, &self.step);
+        Ok(factor * size)
     }
 
     /// Moves to the nearest shape that meets the equations, and evaluates it with its best multipliers.

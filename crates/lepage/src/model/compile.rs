@@ -5,12 +5,14 @@ use super::field::{Field, Slot, Slots};
 use super::readings::Readings;
 use super::{Compiled, Factor, Holonomic, Model, Placed, Profile, pose};
 use crate::error::Result;
+use crate::kinematics::spatial::POSITION;
 use crate::problem::Problem;
 use crate::statement::{Check, Demand, Law, StatedTendon, StatedTerm, Statement, entry_names};
 use crate::terms::formula::{Formula, MAX_OPERATIONS, State};
 use crate::terms::{Jet, Term};
 use lepage_expr::simd::Lanes;
-use lepage_expr::{Expr, Graph, Tape};
+use lepage_expr::{Binary, Expr, Graph, Tape, Unary, View};
+use std::collections::HashSet;
 use std::sync::{Arc, OnceLock};
 
 fn affine<'g>(graph: &'g Graph, state: &State<'g>) -> [Tape; 2] {
@@ -24,6 +26,28 @@ fn affine<'g>(graph: &'g Graph, state: &State<'g>) -> [Tape; 2] {
     [gradient.clone(), gradient.iter().copied().chain(second).collect()].map(|outputs| Tape::compile(&inputs, &outputs))
 }
 
+/// Whether an energy has a corner in the configuration, or for a rod is no polynomial in the position.
+fn is_steep<'g>(energy: Expr<'g>, statement: &Statement<'g>) -> bool {
+    let entries = statement.state.entries.iter().filter(|entry| statement.rod.is_none() || entry.1 >= POSITION);
+    let mut moving: HashSet<Expr> = entries.map(|entry| entry.0).collect();
+    // Each part comes after those that it is made of.
+    Expr::subexpressions(&[energy], &[]).into_iter().any(|part| {
+        let (moves, has_corner, is_polynomial) = match part.view() {
+            View::Unary(op, x) => (moving.contains(&x), op == Unary::Abs, op == Unary::Neg),
+            View::Binary(op, x, y) => {
+                let is_polynomial = match op {
+                    Binary::Div => !moving.contains(&y),
+                    Binary::Pow => y.as_constant().is_some_and(|power| power > 0.0),
+                    _ => matches!(op, Binary::Add | Binary::Sub | Binary::Mul),
+                };
+                (moving.contains(&x) || moving.contains(&y), matches!(op, Binary::Min | Binary::Max), is_polynomial)
+            }
+            _ => (false, false, true),
+        };
+        moves && moving.insert(part) && (has_corner || (statement.rod.is_some() && !is_polynomial))
+    })
+}
+
 fn place<'g>(
     stated: StatedTerm<'g>,
     statement: &Statement<'g>,
@@ -31,6 +55,7 @@ fn place<'g>(
     shaping: &mut Vec<Expr<'g>>,
 ) -> Placed {
     let is_formula = !matches!(stated.law, Law::Native(..));
+    let is_steep = matches!(stated.law, Law::Formula) && is_steep(stated.formula, statement);
     let is_elastic = stated.internal && !is_formula;
     let (term, coefficients): (Box<dyn Term>, _) = match stated.law {
         Law::Applied(load, size) => {
@@ -65,6 +90,7 @@ fn place<'g>(
         penalty,
         is_elastic,
         is_formula,
+        is_steep,
         tendon: None,
         is_pulled: false,
     }

@@ -61,6 +61,8 @@ pub(crate) struct Placed {
     /// Whether it is at a minimum in the unloaded shape, whose energy it therefore does not count from.
     pub is_elastic: bool,
     pub is_formula: bool,
+    /// Whether it may rise and fall again within a short motion, as that of an obstacle does.
+    pub is_steep: bool,
     /// Which tendon it is, and whether that is pulled.
     pub tendon: Option<usize>,
     pub is_pulled: bool,

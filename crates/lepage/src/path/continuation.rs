@@ -215,6 +215,18 @@ impl<'a> Continuation<'a> {
         self.system.evaluate(EXACT).map(drop)
     }
 
+    /// Holds any mode that has become neutral on the way to the last point, as the place of a buckle does once it has
+    /// localised. Returns the index there, if there was one.
+    pub fn hold_new_modes(&mut self) -> Step<Option<usize>> {
+        let (system, linear) = (&mut *self.system, &mut self.corrector.linear);
+        let count = linear.null_space.modes().len();
+        system.evaluate(EXACT)?;
+        linear.factorise(system)?;
+        linear.gather_soft_modes(system, doubt(system, ERROR))?;
+        Ok((linear.null_space.modes().len() > count)
+            .then_some(linear.index % if system.is_conservative { usize::MAX } else { 2 }))
+    }
+
     /// Makes the point that was last found the last point, and with `turns` takes its tangent too.
     pub fn commit(&mut self, found: Found, turns: bool) {
         self.system.commit();

@@ -29,7 +29,7 @@ pub enum Passage {
 }
 
 pub struct Event {
-    /// The last point before it, with the value that it has been located at.
+    /// The last point before it, with the value that it has been located at. Its critical modes are not counted.
     pub at: Found,
     pub is_fold: bool,
     /// Whether the branch that has met it has one.
@@ -154,7 +154,8 @@ pub fn locate(branch: &mut Continuation, last: Found, far: Found, width: f64) ->
     let past = past.unwrap_or(far);
     let crossed =
         past.crossed(&last).min(if is_count_rough && turns_back && past.count == last.count { 1 } else { usize::MAX });
-    let (at, has_neutral_mode) = (Found { value: bracket.value(), ..near }, branch.has_neutral_mode());
+    let (at, has_neutral_mode) =
+        (Found { value: bracket.value(), count: near.count.min(past.count), ..near }, branch.has_neutral_mode());
     let mut event = Event {
         at,
         is_fold: turns_back && crossed == 1,

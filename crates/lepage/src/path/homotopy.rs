@@ -124,6 +124,7 @@ impl Homotopy {
         let mut run = Run { work: self, system, corrector, route, seek, t: 0.0, approach: [None; 2], elements };
         let (mut stride, mut work) = (Stride { length: 1.0, may_grow: true, opening: None }, 0);
         run.set_out();
+        run.corrector.newton.first_residual = 0.0;
         for _ in 0..MAX_ATTEMPTS {
             work += run.system.curve.elements.len();
             if work > run.system.allowance(MAX_WORK) {
@@ -185,6 +186,7 @@ impl Run<'_> {
         self.system.predict(next - self.t, &mut self.work.slope);
         let rough = (ROUGH * relative).max(LEAST_ROUGH[usize::from(!self.system.is_conservative)]);
         let settled = self.corrector.settle(self.system, (next < 1.0).then_some(rough), self.seek)?;
+        self.system.stay_before_ridges().inspect_err(|_| self.corrector.settled = last)?;
         if !self.system.is_conservative && settled.verdict.index != last.verdict.index {
             self.pass_branch_point(next, settled.verdict.softest).inspect_err(|_| self.corrector.settled = last)?;
         }
@@ -210,7 +212,7 @@ impl Run<'_> {
 
     fn commit(&mut self, next: f64, settled: &Settled) {
         self.system.change_since_commit((next - self.t).recip(), &mut self.work.slope);
-        self.system.commit();
+        self.system.commit_step();
         self.approach = [self.approach[1], settled.clearance.map(|clearance| (next, clearance))];
         self.t = next;
         if self.system.curve.elements.len() as f64 > MESH_GROWTH * self.elements.max(MANY_ELEMENTS) {
@@ -227,6 +229,9 @@ impl Run<'_> {
     fn recover(&mut self, failure: StepFailure, stride: &mut Stride) -> Result<(), Stall> {
         let (t, is_conservative) = (self.t, self.system.is_conservative);
         self.system.forget_configuration();
+        if t == 0.0 && self.system.overload == 0.0 {
+            self.system.overload = std::mem::take(&mut self.corrector.newton.first_residual) / stride.length;
+        }
         // Under reactions, a shape may give way to any load, however small: it then has no first step.
         if t == 0.0 && self.system.has_reactions() && !matches!(failure, StepFailure::TooFar { .. }) {
             stride.opening.get_or_insert(stride.length);
@@ -278,13 +283,15 @@ impl Run<'_> {
         self.system.roll_back();
         let Homotopy { descent, log, slope, .. } = self.work;
         let is_undecided = self.t == 0.0 && self.system.is_constrained();
-        if is_undecided && descent.retraction.yield_to_loads(self.system, &mut self.corrector.linear.direct).is_err() {
-            self.system.roll_back();
-        }
-        if descent.settle(self.system, self.corrector, (beyond < 1.0).then_some(AFTER_DESCENT))?.has_fallen {
+        let direct = &mut self.corrector.linear.direct;
+        let yielded = if is_undecided { descent.retraction.yield_to_loads(self.system, direct) } else { Ok(0.0) };
+        let yielded = yielded.inspect_err(|_| self.system.roll_back()).unwrap_or(0.0);
+        let settled = descent.settle(self.system, self.corrector, (beyond < 1.0).then_some(AFTER_DESCENT))?;
+        // A taut shape whose ends move together has no stability to lose, if the loads make it sag.
+        if settled.has_fallen && !(descent.was_taut && yielded > SAG) {
             log.buckled_at.get_or_insert(self.t);
         }
-        self.system.commit();
+        self.system.commit_step();
         slope.clear();
         (self.t, self.approach) = (beyond, [None; 2]);
         Ok(())

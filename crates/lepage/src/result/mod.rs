@@ -4,6 +4,7 @@ pub(crate) mod conserved;
 mod doubts;
 mod equilibrium;
 pub(crate) mod integrals;
+mod jumps;
 pub(crate) mod modes;
 mod readings;
 pub(crate) mod record;
@@ -13,6 +14,7 @@ pub(crate) mod sample;
 pub mod scene;
 mod solution;
 mod topology;
+mod winding;
 
 pub use equilibrium::{
     Conserved, Equilibrium, FactorSamples, Mode, Pose, Reaction, StrandSamples, TendonState, TubeSamples,

@@ -3,12 +3,16 @@
 use super::integrals::Integrals;
 use super::record::{arc_lengths, entries, pose};
 use super::sample::{Sample, configuration};
-use super::{Equilibrium, Pose, Reaction, Scene, TendonState, doubts, redundancy, robot};
+use super::{Equilibrium, Pose, Reaction, Scene, TendonState, doubts, jumps, redundancy, robot, winding};
+use crate::discrete::hessian::Motion;
+use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::corrector::Settled;
+use crate::equilibrium::null_space::SoftMode;
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::model::Compiled;
 use crate::path::homotopy::Log;
 use crate::system::System;
+use crate::thresholds::derivatives::PUSHED;
 use std::array::from_fn;
 
 /// How a solve set out.
@@ -25,6 +29,9 @@ pub(crate) enum Outset {
 #[derive(Default)]
 pub(crate) struct Report {
     pub outset: Outset,
+    /// Whether the neutral modes leave the centreline where it is.
+    only_spins: bool,
+    motion: Motion,
     /// The integrals and outputs at the tip, and the room in which they are found, if the problem has any.
     tip_readings: Vec<f64>,
     integrals: Option<Box<Integrals>>,
@@ -33,6 +40,18 @@ pub(crate) struct Report {
 impl Report {
     pub fn new(model: &Compiled) -> Self {
         Self { integrals: model.readings.columns().next().map(|_| Box::default()), ..Self::default() }
+    }
+
+    /// Sees what the soft modes of a solution do.
+    pub fn look_at(&mut self, system: &System, modes: &[SoftMode]) {
+        let (setting, motion) = (&system.setting, &mut self.motion);
+        let is_spin = |mode: &Unknowns| {
+            motion.find(setting, &system.curve, &mode.base, &mode.strain);
+            let moves =
+                motion.zeta.cells().chunks_exact(setting.model.jet.n).flat_map(|row| &row[..3]).flat_map(|own| own.0);
+            moves.fold(0.0, |most: f64, x| most.max(x.abs())) < PUSHED * setting.length * system.space().size(mode)
+        };
+        self.only_spins = setting.model.rod.is_some() && modes.iter().map(SoftMode::change).all(is_spin);
     }
 }
 
@@ -173,8 +192,13 @@ impl<'a> Solution<'a> {
                 settled.error
             ));
         }
-        notes.extend(doubts::notes(self.system).into_iter().chain(redundancy::note(self.system)));
-        if settled.verdict.neutral > 0 {
+        notes.extend(
+            doubts::notes(self.system).into_iter().chain(redundancy::note(self.system)).chain(jumps::note(self.system)),
+        );
+        notes.extend(winding::notes(self.system, self.report.outset == Outset::ZeroLoad));
+        if settled.verdict.neutral > 0 && self.report.only_spins {
+            notes.push("The rod is free to spin about its own centreline, which changes no position.".to_owned());
+        } else if settled.verdict.neutral > 0 {
             notes.push("The shape has a neutral mode: it can move in some way at no cost in energy.".to_owned());
         }
         notes

@@ -2,7 +2,6 @@
 
 use super::sample::configuration;
 use crate::kinematics::spatial::POSITION;
-use crate::numerics::gauss::{WEIGHTS, weighted};
 use crate::system::System;
 use nalgebra::Vector3;
 use serde::{Deserialize, Serialize};
@@ -40,13 +39,7 @@ fn writhe(points: &[Vector3<f64>]) -> f64 {
 
 pub fn of(system: &System) -> Topology {
     let (curve, length) = (&system.curve, system.setting.length);
-    let twist = curve
-        .elements
-        .iter()
-        .enumerate()
-        .map(|(e, element)| element.h() * weighted(&WEIGHTS, &curve.unknowns.strain[e][5]))
-        .sum::<f64>()
-        / TAU;
+    let twist = curve.twist() / TAU;
     let sides = (32 * curve.elements.len()).clamp(512, 4096);
     let point = |i: usize| {
         Vector3::from_column_slice(&configuration(system, length * i as f64 / sides as f64)[POSITION..][..3])

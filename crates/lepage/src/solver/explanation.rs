@@ -61,7 +61,15 @@ pub fn of(system: &mut System, Stall { failure, t, singularity }: Stall, outset:
     } else {
         ""
     };
-    Error::new(kind, message + hint).at_load(t)
+    let scale = match system.is_overloaded() {
+        true => format!(
+            ". The likely cause is the scale of a stiffness or a load: were the problem linear, these loads would turn it by \
+             {:.0e} radians",
+            system.overload
+        ),
+        false => String::new(),
+    };
+    Error::new(kind, message + hint + &scale).at_load(t)
 }
 
 /// The error, if a singularity is that of a tendon. A given tension has grown to a `share` of itself.

@@ -244,7 +244,7 @@ impl Solver {
         }
         self.is_solved = false;
         self.report.outset = outset;
-        self.system.evaluations = 0;
+        self.system.begin();
         self.corrector.begin(outset == Outset::LastSolution);
         self.path.begin();
         Ok(())
@@ -256,6 +256,7 @@ impl Solver {
         self.system.curve.save(&mut self.anchor.state);
         self.anchor.parameters.clone_from(&self.parameters);
         (self.anchor.settled, self.anchor.seek) = (self.corrector.settled, seek);
+        self.report.look_at(&self.system, self.corrector.linear.null_space.modes());
         self.is_solved = true;
         self.solution()
     }

@@ -185,6 +185,8 @@ impl<T: Copy> StatedRod<T> {
 pub enum Rule {
     Finite,
     Positive,
+    /// Positive, as a stiffness is.
+    Stiff,
     NotNegative,
 }
 
@@ -202,7 +204,7 @@ impl Demand {
     pub fn enforce(&self, tested: f64, shown: f64, s: Option<f64>) -> Result<()> {
         let holds = match self.rule {
             Rule::Finite => tested.is_finite(),
-            Rule::Positive => tested > 0.0,
+            Rule::Positive | Rule::Stiff => tested > 0.0,
             Rule::NotNegative => tested >= 0.0,
         };
         if holds {
@@ -210,7 +212,10 @@ impl Demand {
         }
         let value = if shown.is_nan() { "undefined".to_owned() } else { brief(shown) };
         let place = s.map_or(String::new(), |s| format!(" at s = {}", brief(s)));
-        Err(self.origin.error(format!("{}, but is {value}{place}", self.words)))
+        let for_cables =
+            ". For a limp cable or a chain, give a bending stiffness of 1e-7 of its weight times its length squared";
+        let advice = if matches!(self.rule, Rule::Stiff) && tested == 0.0 { for_cables } else { "" };
+        Err(self.origin.error(format!("{}, but is {value}{place}{advice}", self.words)))
     }
 }
 

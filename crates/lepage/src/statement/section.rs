@@ -171,7 +171,7 @@ impl<'g> Reader<'g> {
             }
             self.finite(entry, k[i][j], along)?;
             if i == j {
-                self.demand(entry.origin(), [tested[i][i]; 2], Rule::Positive, "must be positive", along)?;
+                self.demand(entry.origin(), [tested[i][i]; 2], Rule::Stiff, "must be positive", along)?;
             } else if j < i && k[i][j] != k[j][i] {
                 let room = 1e-9 * k[j][i].unary(Unary::Abs) - (k[i][j] - k[j][i]).unary(Unary::Abs);
                 let words = "must be symmetric: an entry must equal its mirror image";

@@ -3,7 +3,7 @@
 use super::System;
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::Step;
-use crate::numerics::gauss::nodes_of;
+use crate::numerics::gauss::{WEIGHTS, integral, nodes_of, weighted};
 use crate::numerics::small::dot;
 use crate::numerics::table::{packed, splat};
 use crate::thresholds::start::*;
@@ -76,10 +76,9 @@ impl System {
 
     /// Sets out from a shape near the unloaded equilibrium, where that is not known to be the reference strain.
     pub fn guess_rest(&mut self) {
-        let (model, count) = (self.setting.model.clone(), self.curve.elements.len());
+        let model = self.setting.model.clone();
         if model.is_ring() {
-            let circle = [0.0, TAU / self.setting.length];
-            (0..count).for_each(|e| splat(&circle, &mut self.curve.unknowns.strain[e][3..]));
+            self.bend_into_circle();
         }
         self.set_out();
         self.weigh_constraints();
@@ -90,6 +89,18 @@ impl System {
             self.curve.unknowns.strain.cells_mut().fill(Lanes::splat(1.0));
         }
         self.set_out();
+    }
+
+    /// A circle that bends towards d1 at the base, and keeps the twist of the unloaded rod.
+    fn bend_into_circle(&mut self) {
+        let (curvature, mut angle) = (TAU / self.setting.length, 0.0);
+        for (e, element) in self.curve.elements.iter().enumerate() {
+            let strain = &mut self.curve.unknowns.strain[e];
+            let angles = integral(&strain[5]).0.map(|own| angle + element.h() * own);
+            strain[3].0 = angles.map(|angle| curvature * angle.sin());
+            strain[4].0 = angles.map(|angle| curvature * angle.cos());
+            angle += element.h() * weighted(&WEIGHTS, &strain[5]);
+        }
     }
 
     /// Whether that shape is one that the problem states, so that to fall from it is to buckle.
@@ -173,6 +184,11 @@ impl System {
             motion.base.iter_mut().zip(freedom).for_each(|(motion, direction)| *motion += amount * direction);
         }
         self.displace(1.0, &motion);
+        self.evaluate(self.tolerance)?;
+        self.couplings
+            .supports
+            .iter()
+            .for_each(|supports| supports.torque.count_turns(&mut self.curve, &self.unloaded.curve));
         self.set_out();
         Ok(())
     }

@@ -6,6 +6,7 @@ mod guess;
 mod multipliers;
 mod operator;
 mod remesh;
+mod steps;
 
 #[cfg(test)]
 mod tests;
@@ -30,6 +31,7 @@ use crate::numerics::small::{set, zeros};
 use crate::thresholds::{self, clearance::*, mesh::RESHAPED_COARSENESS};
 use remesh::Remeshing;
 use std::sync::Arc;
+use steps::Lookout;
 
 /// Says whether the work must stop.
 pub type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
@@ -66,6 +68,11 @@ pub struct System {
     pub history: History,
     /// How often it has been evaluated.
     pub evaluations: usize,
+    /// The cost of that, in elements of six dimensions.
+    work: f64,
+    /// By how many radians the whole of a path would turn the shape, were it linear. Zero, if its first step has succeeded.
+    pub overload: f64,
+    lookout: Lookout,
     /// Where the load path takes a filament's held tip from. While this is empty, the tip is free.
     rest: Vec<f64>,
     /// The usual weight of each pointwise constraint's square.
@@ -90,6 +97,9 @@ impl System {
             is_conservative: true,
             history: History::default(),
             evaluations: 0,
+            work: 0.0,
+            overload: 0.0,
+            lookout: Lookout::default(),
             rest: Vec::new(),
             weights: Vec::new(),
             tip_force: Vec::new(),
@@ -133,6 +143,11 @@ impl System {
         if self.has_reactions() { self.linearisation.load / self.linearisation.unit } else { 0.0 }
     }
 
+    /// Whether the loads are so heavy that their scale is in doubt. That limits the work of a solve.
+    pub fn is_overloaded(&self) -> bool {
+        self.overload > thresholds::path::OVERLOAD
+    }
+
     pub fn is_limp(&self) -> bool {
         self.limpness() > thresholds::supports::LIMP
     }
@@ -154,6 +169,12 @@ impl System {
     pub fn evaluate(&mut self, accuracy: f64) -> Step<f64> {
         self.may_go_on()?;
         self.evaluations += 1;
+        if self.is_overloaded() {
+            self.work += self.curve.elements.len() as f64 * (self.setting.model.jet.n as f64 / 6.0).powi(3).max(1.0);
+            if self.work > self.allowance(thresholds::path::OVERLOADED_WORK) as f64 {
+                return Err(StepFailure::TooLong);
+            }
+        }
         self.setting.motors().for_each(|(entry, angle)| self.curve.base[entry] = angle);
         loop {
             match self.curve.advance(&self.setting, accuracy, &mut self.remeshing.plan) {
@@ -209,12 +230,15 @@ impl System {
 
     fn load_coefficients(&mut self) {
         self.curve.load_coefficients(&self.setting);
-        self.is_conservative = self.curve.is_conservative(&self.setting);
+        let supports = self.couplings.supports.as_mut();
+        let has_torque = supports.is_some_and(|supports| supports.torque.find(&self.setting));
+        self.is_conservative = self.curve.is_conservative(&self.setting, has_torque);
     }
 
     /// Places the supports, for the present parameters and load.
     fn aim(&mut self) -> Step {
         let Some(supports) = &mut self.couplings.supports else { return Ok(()) };
+        supports.placement.first_twist = if self.setting.model.is_ring() { self.unloaded.curve.twist() } else { 0.0 };
         let rest = if self.setting.model.rod.is_some() { self.unloaded.curve.tip() } else { &self.rest };
         Ok(supports.placement.aim(&self.setting, Some(rest).filter(|rest| !rest.is_empty()))?)
     }

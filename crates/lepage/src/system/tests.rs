@@ -36,6 +36,7 @@ fn problems() -> Vec<String> {
         "tip = { support = 'hinged', axis = [1, 'a', 0.5], position = [0.3, 0, 0.7], twist = 'a' }
          base = { support = 'hinged', axis = ['a', 1, 0], rotation = ['a', 0, 0] }"
             .to_owned(),
+        "tip = { support = 'hinged', axis = [1, 0, 2], position = [0.3, 0, 0.7], moment = '4*a*[1, 0, 2]' }".to_owned(),
         // Pulls, friction, and all together.
         tendons("0"),
         "tendon = [{ radius = 0.1, angle = '2*s + a', tension = '2 + a', friction = '0.2 + a/5' }]".to_owned(),
@@ -98,14 +99,14 @@ fn solve(system: &System, right: &Unknowns) -> Unknowns {
 /// A unit change in each unknown that is in force.
 fn units(system: &System) -> Vec<Unknowns> {
     let (mut border, mut units) = (Default::default(), Vec::new());
-    crate::linear::Operator::fill_border(system, &mut border);
+    system.fill_border(&mut border);
     let mut add = |change: &dyn Fn(&mut Unknowns)| {
         units.push(Unknowns::default());
         system.space().zero(units.last_mut().unwrap());
         change(units.last_mut().unwrap());
     };
     for (e, element) in system.curve.elements.iter().enumerate() {
-        for own in crate::linear::Operator::hessian(system).free_strains(e) {
+        for own in system.hessian().free_strains(e) {
             let size = |lane: usize| (element.h() * WEIGHTS.0[lane]).sqrt().recip();
             (0..LANES).for_each(|lane| add(&|x| x.strain[e][usize::from(own.strain)].0[lane] = size(lane)));
         }
@@ -220,7 +221,7 @@ fn the_rate_of_the_residual_gives_that_of_the_equilibrium() {
 
 #[test]
 fn data_at_the_nodes_follows_the_mesh() {
-    let mut solver = solved(&problems()[7], 1e-8);
+    let mut solver = solved(&problems()[8], 1e-8);
     let (system, _) = solver.lend();
     let (mut kept, mut plan) = (crate::discrete::nodal::Nodal::default(), Plan::default());
     kept.renew(&system.curve.elements).clone_from(&system.curve.unknowns);

@@ -115,6 +115,11 @@ pub trait Term: Send + Sync {
         false
     }
 
+    /// If all that lacks one is a moment that is fixed in lab axes: that moment.
+    fn fixed_moment(&self, _coefficients: &[Lanes]) -> Option<[f64; 3]> {
+        None
+    }
+
     /// If it has a singularity: a signed distance from it, positive on the side of `earlier`, another strain.
     fn clearance(&self, _site: Site, _earlier: &[Lanes]) -> Option<Lanes> {
         None

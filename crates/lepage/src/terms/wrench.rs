@@ -67,6 +67,10 @@ impl Term for Wrench {
         *self != Self::Follower
     }
 
+    fn fixed_moment(&self, coefficients: &[Lanes]) -> Option<[f64; 3]> {
+        (*self == Self::Fixed).then(|| [3, 4, 5].map(|i| coefficients[i].0[0]))
+    }
+
     fn lacks_energy(&self, coefficients: &[Lanes]) -> bool {
         let without_energy = match self {
             Self::Fixed => 3..6,

@@ -163,3 +163,27 @@ fn a_hinge_on_a_cylinder_holds_its_axis() {
     assert_near(&position, &[0.3; 3], 1e-8);
     assert_near(&rotation.map(|row| row[0]), &[0.0, 0.0, -1.0], 1e-8);
 }
+
+#[test]
+fn a_stiff_cosserat_rod_on_a_plane_is_the_kirchhoff_one() {
+    let on_plane = |model: &str| {
+        solve(&format!(
+            "rod = {{ length = 1, stiffness = [1, 2, 0.8], curvature = [0.5, 1, 1]{model} }}
+             tip.force = [0.5, 1, 0.3]\nconstraint = [{{ zero = 'r1 - 0.3*r2' }}]"
+        ))
+    };
+    // The two differ in boundary layers of the width √(EI / GA).
+    let cosserat = on_plane(", model = 'cosserat', axial_stiffness = [1e6, 1e6, 3e6]");
+    assert_near(&cosserat.position[100], &on_plane("").position[100], 2e-3);
+}
+
+#[test]
+fn a_jump_of_the_strain_draws_a_note() {
+    let text = |square: f64| {
+        format!(
+            "rod = {{ length = 1, stiffness = [1, 1, 0.8], curvature = [0, 0.716, 0] }}\nbase = {{ support = 'hinged', axis = [0, 1, 0] }}
+             tip = {{ support = 'clamped', position = [0.2, -0.095, 0.726] }}\nconstraint = [{{ zero = 'u1 + {square}*u3^2 + 0.1*u3' }}]"
+        )
+    };
+    assert!(crate::has_note(&solve(&text(0.216)), "u3 jumps") && !crate::has_note(&solve(&text(0.0)), "jumps"));
+}

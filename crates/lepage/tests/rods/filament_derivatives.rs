@@ -27,8 +27,10 @@ fn of_any_length(name: &str) -> String {
     text.replace("[parameters]\n", "[parameters]\nl = 0.9\n")
 }
 
+type Pose = ([f64; 3], UnitQuaternion<f64>);
+
 /// The entries at the tip, and the first strand's pose there, after a step in a parameter.
-fn beside(solver: &mut Solver, name: &str, step: f64) -> (Vec<f64>, Option<([f64; 3], UnitQuaternion<f64>)>) {
+fn beside(solver: &mut Solver, name: &str, step: f64) -> (Vec<f64>, Option<Pose>) {
     let index = solver.model().parameter_index(name).unwrap();
     solver.parameters_mut()[index] += step;
     let solution = solver.solve_warm().unwrap();

@@ -42,7 +42,7 @@ fn a_free_base_and_a_clamped_tip_make_a_cantilever_too() {
 fn a_pinned_rod_hangs_down_and_may_spin() {
     let shape = solve(&unit_rod("mass_per_length = 1\n[environment]\ngravity = [3, 0, 0]\n[base]\nsupport = 'pinned'"));
     assert_near(&tip(&shape), &[1.0, 0.0, 0.0], 1e-8);
-    assert!(shape.index == Some(0) && shape.notes.iter().any(|note| note.contains("neutral")));
+    assert!(shape.index == Some(0) && crate::has_note(&shape, "free to spin"));
 }
 
 #[test]
@@ -310,4 +310,52 @@ fn so_does_the_buckle_of_a_free_column() {
         let [x, y, z] = solver(&text).solve_from(&in_stiff_plane).unwrap().tip().unwrap().position;
         assert_near(&[x.abs(), z, y], &[buckled(4.0)[0], buckled(4.0)[1], 0.0], 1e-7);
     }
+}
+
+#[test]
+fn a_torque_about_a_hinge_has_an_energy() {
+    let shaft = "parameters.M = 1.5\nrod = { length = 40, stiffness = [1, 1, 0.8] }
+        tip = { support = 'hinged', axis = [0, 0, 1], slide = [0, 0, 1], force = [0, 0, 1], moment = [0, 0, 'M'] }";
+    // Fifteen turns, at −M² L / 2 GJ.
+    for start in [None, Some(Start::from_strain("0, 0, 1.8"))] {
+        let mut solver = solver(shaft);
+        let found = if let Some(start) = start { solver.solve_from(&start) } else { solver.solve() }.unwrap();
+        assert_near(&[found.energy().unwrap()], &[-56.25], 1e-7);
+        assert_eq!(found.index(), Some(0));
+    }
+    assert_eq!(solve(&shaft.replace("[0, 0, 'M']", "[0.1, 0, 'M']")).index, None);
+    // Between aligned ends, a shaft under tension buckles at M² = 4 (T + π² / L²).
+    let diagram = solver(shaft).trace(&lepage::Trace::new("M", 1.8, 2.01), |_, _| {}).unwrap();
+    let values: Vec<f64> = diagram.events.iter().map(|event| event.value).collect();
+    assert_near(&values, &[2.0 * (1.0 + (PI / 40.0).powi(2)).sqrt()], 1e-4);
+}
+
+#[test]
+fn a_side_load_decides_where_a_nearly_straight_strut_buckles() {
+    for (curvature, load) in [(1e-3, 1.0), (1e-3, -1.0), (1e-4, -1e-4), (1e-6, 1e-2)] {
+        let shape = solve(&unit_rod(&format!(
+            "curvature = [0, {curvature}, 0]\n[base]\nsupport = 'pinned'\n[[load]]\nforce_per_length = [0, {load}, 0]
+             [tip]\nsupport = 'hinged'\naxis = [1, 0, 0]\nposition = [0, 0, 0.8]"
+        )));
+        assert!(shape.position[50][1] * f64::signum(load) > 0.2, "{curvature}, {load}");
+    }
+}
+
+#[test]
+fn a_light_rod_hangs_straight_down_from_its_tip() {
+    let rest = "mass_per_length = 0.1\n[base]\nsupport = 'free'\n[tip]\nsupport = 'pinned'\n[environment]\ngravity = [-0.6, 0, 0.8]";
+    assert_near(&solve(&unit_rod(rest)).position[0], &[-0.6, 0.0, 1.8], 1e-7);
+}
+
+#[test]
+fn a_tension_that_the_supports_leave_open_draws_a_note() {
+    // A straight channel shortens by its offset times the turn of the tip, whatever the shape.
+    let text = |tendon: &str| {
+        unit_rod(&format!(
+            "planar = true\n[tip]\nsupport = 'clamped'\nslide = [0, 0, 1]\nposition = [0.1, 0, 1]\nturn = [0, 0.25, 0]
+             [[tendon]]\noffset = [0.04, 0]\npull = 0.01\n{tendon}"
+        ))
+    };
+    assert!(crate::has_note(&solve(&text("")), "tendon 1, which cannot stretch"));
+    assert!(["stiffness = 1e3", "end = 0.5"].iter().all(|tendon| solve(&text(tendon)).notes.is_empty()));
 }

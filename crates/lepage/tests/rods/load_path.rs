@@ -199,3 +199,28 @@ fn a_round_column_with_slight_flaws_settles_far_past_buckling() {
         assert!(shape.index == Some(0) && y > 0.0);
     }
 }
+
+#[test]
+fn branch_points_are_noted_just_where_there_are_some() {
+    // A ring under pressure buckles at 3 EI / R³, in two modes at once.
+    let ring = |pressure: f64| {
+        solve(&format!(
+            "rod = {{ length = '2*pi', stiffness = [1, 1, 0.8], planar = true }}\ntip.support = 'ring'
+             load = [{{ force_per_length = [{pressure}, 0, 0], follower = true }}]"
+        ))
+    };
+    assert!(ring(2.9).notes.is_empty());
+    assert!(crate::has_note(&ring(4.0), "branch point at 75%") && crate::has_note(&ring(7.5), "branch point at 40%"));
+    // A fixed moment at the tip makes the equations an initial value problem, which has one solution.
+    let coil = solve(&unit_rod("[tip]\nmoment = [0, 600, 0]"));
+    assert_near(&tip(&coil), &[(1.0 - 600f64.cos()) / 600.0, 0.0, 600f64.sin() / 600.0], 1e-8);
+    assert!(!crate::has_note(&coil, "branch"));
+}
+
+#[test]
+fn loads_that_are_far_too_heavy_are_named_as_the_cause() {
+    let mut solver =
+        Solver::new(&Problem::from_toml(lepage::Example::named("bundle").unwrap().text).unwrap().compile().unwrap());
+    solver.set("E", 100.0).unwrap();
+    assert!(solver.solve().unwrap_err().to_string().contains("The likely cause is the scale"));
+}

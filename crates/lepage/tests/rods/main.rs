@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod bad_input;
+mod cables;
 mod closed_forms;
 mod complex_filaments;
 mod constraints;
@@ -15,12 +16,14 @@ mod inverse;
 mod load_path;
 mod magnets;
 mod neutral_modes;
+mod obstacles;
 mod pulls;
 mod shooting;
 mod sweep;
 mod tendons;
 mod trace;
 mod tubes;
+mod winding;
 
 use lepage::{Equilibrium, Problem};
 
@@ -32,6 +35,10 @@ fn solve(text: &str) -> Equilibrium {
 /// A rod of unit length and bending stiffness, followed by more keys or tables.
 fn unit_rod(rest: &str) -> String {
     format!("[rod]\nlength = 1\nstiffness = [1, 1, 0.8]\n{rest}")
+}
+
+fn has_note(shape: &Equilibrium, words: &str) -> bool {
+    shape.notes.iter().any(|note| note.contains(words))
 }
 
 fn tip(shape: &Equilibrium) -> [f64; 3] {

@@ -1,11 +1,12 @@
 //! Shapes that can move at no cost: which is returned, and what can be derived of it.
 
 use crate::{assert_near, distance, integral, root};
-use lepage::{Fit, Measurements, Problem, Solver, Target};
+use lepage::{Fit, Measurements, Problem, Solver, Start, Target};
 use std::f64::consts::FRAC_PI_2;
 
 /// Round rods of length `l` and stiffness `b`, each with a neutral mode.
-const ROUND: [&str; 5] = [
+const ROUND: [&str; 6] = [
+    "rod.curvature = [0, 0, '3/l']\ntip = { support = 'clamped', position = [0, 0, '0.85*l'], twist = 3.7 }",
     "tip.force = [0, 0, '-4*b/l^2']",
     "tip = { support = 'clamped', position = [0, 0, '0.8*l'] }",
     "tip = { support = 'clamped', slide = [0, 0, 1], twist = 12 }",
@@ -14,7 +15,7 @@ const ROUND: [&str; 5] = [
 ];
 
 fn solver(rest: &str) -> Solver {
-    let rod = "parameters = { l = 1, b = 1, P = 4 }\nrod = { length = 'l', stiffness = ['b', 'b', '0.8*b'] }";
+    let rod = "parameters = { l = 1, b = 1, P = 4 }\nrod.length = 'l'\nrod.stiffness = ['b', 'b', '0.8*b']";
     Solver::new(&Problem::from_toml(&format!("{rod}\n{rest}")).unwrap().compile().unwrap())
 }
 
@@ -73,4 +74,15 @@ fn a_strut_that_may_spin_reaches_a_target() {
     let reached = solver.reach(&Target::new([0.0, 0.0, height(3.0)]), &["P"]).unwrap();
     assert!(reached.is_reached);
     assert_near(&[reached.parameters["P"]], &[12.0], 1e-6);
+}
+
+#[test]
+fn two_neutral_modes_add_nothing_to_the_index() {
+    // An upright strut can fall over in two ways. Once it has buckled, it can also whirl and spin.
+    let mut solver = solver("base.support = 'pinned'\ntip.force = [0, 0, '-P']");
+    for k in 0..12 {
+        solver.set("P", 10.5 + 0.3 * f64::from(k)).unwrap();
+        let start = Start::from_strain("0, 3*sin(pi*s), 0").accept_unstable(true);
+        assert_eq!(solver.solve_from(&start).unwrap().index(), Some(2), "{k}");
+    }
 }

@@ -247,3 +247,12 @@ fn an_imperfect_column_is_followed_round_its_knee() {
         }
     }
 }
+
+#[test]
+fn the_mirror_folds_of_snapping_tubes_have_one_verdict() {
+    let model =
+        lepage::Problem::from_toml(lepage::Example::named("snapping-tubes").unwrap().text).unwrap().compile().unwrap();
+    let diagram = lepage::Solver::new(&model).trace(&lepage::Trace::new("alpha", 0.0, 6.0), |_, _| {}).unwrap();
+    let indices: Vec<_> = diagram.events.iter().map(|event| diagram.branches[0].points[event.point].index).collect();
+    assert_eq!(indices, [Some(0); 2]);
+}

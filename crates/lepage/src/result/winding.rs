@@ -1,0 +1,52 @@
+//! Notes on how a rod has wound: through itself, or up.
+
+use super::topology;
+use crate::error::brief;
+use crate::kinematics::spatial::orientation;
+use crate::statement::Support;
+use crate::system::System;
+use std::f64::consts::TAU;
+
+/// A link is a whole number of turns from what it should be, so that half of one tells.
+const ANOTHER_LINK: f64 = 0.5;
+/// The ends are aligned if their tangents have this cosine.
+const ALIGNED: f64 = 1.0 - 1e-6;
+
+fn rounded(x: f64) -> String {
+    brief(format!("{x:.2e}").parse().unwrap_or(x))
+}
+
+/// The link, if it is not that of the twist that the tip is given.
+fn other_link(system: &System, twist: usize) -> Option<f64> {
+    let is_other = |turns: &f64| (turns - system.setting.uniform[twist] / TAU).abs() > ANOTHER_LINK;
+    // The writhe is dear, and a shape that keeps its twist has none to speak of.
+    Some(system.curve.twist() / TAU).filter(is_other)?;
+    Some(topology::of(system).link).filter(is_other)
+}
+
+/// `is_cold` says whether the solve has followed the load path.
+pub fn notes(system: &System, is_cold: bool) -> Vec<String> {
+    let (System { setting, curve, unloaded, .. }, mut notes) = (system, Vec::new());
+    let Some(ends) = setting.model.rod.as_ref().map(|rod| &rod.ends) else { return notes };
+    let unhindered = "which nothing stops, since there is no contact";
+    if let Some(link) = (is_cold && ends.tip.support == Support::Ring).then(|| other_link(system, ends.twist)).flatten()
+    {
+        notes.push(format!("The ring has passed through itself, {unhindered}. Its link is now {}.", rounded(link)));
+    } else if let Some(s) = system.crossing() {
+        notes.push(format!("The rod passes through itself near s = {}, {unhindered}.", rounded(s)));
+    } else if system.has_passed_through_itself() {
+        notes.push(format!("The rod has passed through itself on the way to this shape, {unhindered}."));
+    }
+    let tangents = [&curve.base[..], curve.tip()].map(|end| orientation(end).column(2).into_owned());
+    let is_aligned =
+        !ends.rotation.is_empty() && ends.base.support == Support::Clamped && tangents[0].dot(&tangents[1]) > ALIGNED;
+    let is_coiled = || unloaded.curve.space(setting).size(&unloaded.curve.unknowns) > 0.5 * TAU;
+    if let Some(link) = (is_cold && is_aligned && is_coiled()).then(|| other_link(system, ends.twist)).flatten() {
+        notes.push(format!(
+            "The load path keeps the turns of the unloaded shape, and has wound the rod up to a link of {}. If it is straight \
+             when its ends are clamped, start from the strain 0, 0, 0.",
+            rounded(link)
+        ));
+    }
+    notes
+}

@@ -1,0 +1,73 @@
+//! What a step from the last commit has passed on its way.
+
+use super::System;
+use crate::discrete::passage::Passage;
+use crate::discrete::sweep::Sweep;
+use crate::failure::{Step, StepFailure};
+use crate::thresholds::sweep::*;
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// The room for looking, and what has been seen since the solve began.
+#[derive(Default)]
+pub struct Lookout {
+    /// A solution looks only when it is asked for its notes, through a shared reference.
+    room: Mutex<(Sweep, Passage)>,
+    has_passed_through_itself: bool,
+}
+
+impl Lookout {
+    fn room(&self) -> MutexGuard<'_, (Sweep, Passage)> {
+        self.room.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl System {
+    /// Fails if the state that has been evaluated lies beyond a ridge of a steep energy, as it does behind an obstacle.
+    pub fn stay_before_ridges(&self) -> Step {
+        let Self { setting, curve, history, linearisation, lookout, .. } = self;
+        if !setting.model.terms.iter().any(|placed| placed.is_steep) {
+            return Ok(());
+        }
+        let (sweep, _) = &mut *lookout.room();
+        let size = sweep.begin(setting, curve, history.state.unknowns.parts().1, LONGEST_ELEMENT * setting.length);
+        let moves = (size / NARROWEST_RIDGE).ceil().min(MAX_LOOKS) as usize;
+        if moves < 2 {
+            return Ok(());
+        }
+        sweep.curve.load_coefficients(setting);
+        let mut energy = |k: usize| {
+            let is_defined = sweep.visit(setting, &curve.base, k as f64 / moves as f64);
+            if is_defined { sweep.steep_energy(setting) } else { f64::NAN }
+        };
+        let lowest = LOWEST_RIDGE * size * (linearisation.energy_unit(setting) + linearisation.load);
+        let highest = energy(0).max(energy(moves)) + lowest;
+        match (1..moves).find(|&k| energy(k) > highest) {
+            Some(k) => Err(StepFailure::TooFar { shrink: k as f64 / moves as f64 }),
+            None => Ok(()),
+        }
+    }
+
+    /// Makes the present state the last of the history, and notes whether the way to it led through itself.
+    pub fn commit_step(&mut self) {
+        self.lookout.has_passed_through_itself = self.has_passed_through_itself();
+        self.commit();
+    }
+
+    /// Whether it has passed through itself since the solve began, the last step included.
+    pub fn has_passed_through_itself(&self) -> bool {
+        let (before, (sweep, passage)) = (self.history.state.unknowns.parts().1, &mut *self.lookout.room());
+        self.lookout.has_passed_through_itself || passage.has_passed(&self.setting, &self.curve, before, sweep)
+    }
+
+    /// The arc length at which its present shape crosses itself.
+    pub fn crossing(&self) -> Option<f64> {
+        self.lookout.room().1.crossing(&self.setting, &self.curve)
+    }
+
+    /// Starts a solve.
+    pub fn begin(&mut self) {
+        (self.evaluations, self.work) = (0, 0.0);
+        self.overload = 0.0;
+        self.lookout.has_passed_through_itself = false;
+    }
+}

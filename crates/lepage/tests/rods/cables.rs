@@ -1,0 +1,56 @@
+//! Rods so limp that they hang as catenaries.
+
+use crate::{assert_near, has_note, root, solve};
+use lepage::Problem;
+
+/// What a chain of unit length and weight puts on its base, with its tip so far across and up.
+fn catenary(across: f64, up: f64) -> [f64; 2] {
+    let half = root(|x| x.sinh() / x * across - (1.0 - up * up).sqrt(), 1e-6, 50.0);
+    [across / (2.0 * half), 0.5 * (up / half.tanh() - 1.0)]
+}
+
+fn rope(stiffness: f64, base: &str, tip: [f64; 3]) -> String {
+    format!(
+        "rod = {{ length = 1, stiffness = [{stiffness:e}, {stiffness:e}, {stiffness:e}], mass_per_length = 1 }}
+         environment.gravity = [0, 0, -1]\nbase = {{ support = 'pinned', rotation = {base} }}
+         tip = {{ support = 'pinned', position = {tip:?} }}"
+    )
+}
+
+#[test]
+fn a_rope_is_a_catenary_however_limp() {
+    let [across, up] = catenary(0.8, 0.1);
+    for power in 3..=12 {
+        let stiffness = 10f64.powi(-power);
+        let shape = solve(&rope(stiffness, "[0, 0, 0]", [0.8, 0.0, 0.1]));
+        assert_near(&shape.base.unwrap().force, &[across, 0.0, up], 30.0 * stiffness + 1e-6);
+        assert!(shape.index == Some(0) && has_note(&shape, "free to spin"));
+        assert!(!has_note(&shape, "stability") && !has_note(&shape, "neutral"));
+    }
+}
+
+#[test]
+fn it_does_not_matter_how_a_ball_joint_is_turned() {
+    let [across, up] = catenary(0.5, -0.4);
+    for base in ["[0, 0, 0]", "[1, 2, -0.5]", "[0, 3.14, 0]", "[-2, 0, 0.3]"] {
+        let force = solve(&rope(1e-7, base, [0.3, 0.4, -0.4])).base.unwrap().force;
+        assert_near(&force, &[0.6 * across, 0.8 * across, up], 1e-4);
+    }
+}
+
+#[test]
+fn a_chain_lies_on_a_floor() {
+    // A part of length l hangs from the floor, with l² = h² + 2 h a for the height h and the tension a.
+    let hanging = |a: f64| (0.04 + 0.4 * a).sqrt();
+    let tension = root(|a| 1.0 - hanging(a) + a * (hanging(a) / a).asinh() - 0.92, 0.01, 2.0);
+    let shape = solve(
+        &(rope(1e-6, "[0, 0, 0]", [0.92, 0.0, 0.2]) + "\nenergy = [{ density = '1e4*min(r3, 0)^2', load = false }]"),
+    );
+    assert_near(&shape.tip_reaction.unwrap().force, &[-tension, 0.0, -hanging(tension)], 1e-3);
+}
+
+#[test]
+fn no_stiffness_at_all_gets_advice() {
+    let refusal = Problem::from_toml(&rope(0.0, "[0, 0, 0]", [0.8, 0.0, 0.1])).unwrap().solve().unwrap_err();
+    assert!(refusal.to_string().contains("For a limp cable"), "{refusal}");
+}

@@ -1,0 +1,47 @@
+//! Rods that keep their link, and those that pass through themselves.
+
+use crate::{assert_near, has_note, solve, unit_rod};
+use lepage::{Problem, Solver, Start};
+use std::f64::consts::PI;
+
+#[test]
+fn a_ring_keeps_its_own_twist() {
+    for (turns, profile) in [(2.0, "1"), (15.0, "1"), (-3.25, "2*s")] {
+        let rest =
+            format!("curvature = [0, 0, '2*pi*{turns}*{profile}']\n[tip]\nsupport = 'ring'\ntwist = '2*pi*{turns}'");
+        let mut solver = Solver::new(&Problem::from_toml(&unit_rod(&rest)).unwrap().compile().unwrap());
+        let circle = solver.solve().unwrap();
+        assert_near(&[circle.energy().unwrap(), circle.topology().unwrap().link], &[2.0 * PI * PI, turns], 1e-6);
+        assert!(circle.index() == Some(0) && circle.notes().iter().all(|note| !note.contains("through itself")));
+    }
+}
+
+#[test]
+fn passing_through_itself_draws_a_note() {
+    let passes = |rest: &str| has_note(&solve(&unit_rod(rest)), "through itself");
+    // Michell's twist is 2 √3 π EI / GJ = 13.6.
+    assert!(passes("[tip]\nsupport = 'ring'\ntwist = 14") && !passes("[tip]\nsupport = 'ring'\ntwist = 13"));
+    // The ends of a pinned elastica meet at 2.183 times Euler's load, and its loop crosses itself from then on.
+    let strut = |load: f64| {
+        format!(
+            "planar = true\n[base]\nsupport = 'hinged'\naxis = [0, 1, 0]\n[tip]\nsupport = 'pinned'\nposition = [0, 0, {load}]"
+        )
+    };
+    let mut solver = Solver::new(&Problem::from_toml(&unit_rod(&strut(-0.2))).unwrap().compile().unwrap());
+    let looped = solver.solve_from(&Start::from_strain("0, 9*sin(pi*s), 0").accept_unstable(true)).unwrap().notes();
+    assert!(looped.iter().any(|note| note.contains("through itself")) && !passes(&strut(0.1)), "{looped:?}");
+    // A helix that is flattened beyond its plane changes its hand, and each turn passes through the next.
+    let coil =
+        |pitch: f64| format!("curvature = [0, 15, 1]\n[[energy]]\ndensity = '{}*u3 + 0.01*r1*u2'", 0.8 * (1.0 - pitch));
+    assert!(passes(&coil(-1.0)) && !passes(&coil(0.3)));
+}
+
+#[test]
+fn a_tendril_that_the_load_path_winds_up_is_given_the_start_that_does_not() {
+    let text = "rod = { length = 30, stiffness = [1, 1, 0.8], curvature = [0, 1, 0] }
+        tip = { support = 'clamped', position = [0, 0, 30], rotation = [0, 0, 0], slide = [0, 0, 1], force = [0, 0, 0.8] }";
+    let mut solver = Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap());
+    assert!(solver.solve().unwrap().notes().iter().any(|note| note.contains("start from the strain 0, 0, 0")));
+    let perversion = solver.solve_from(&Start::from_strain("0, 0, 0")).unwrap();
+    assert_near(&[perversion.topology().unwrap().link], &[0.0], 1e-3);
+}
