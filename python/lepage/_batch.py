@@ -22,6 +22,15 @@ if TYPE_CHECKING:
     from ._problem import Problem
 
 Failures = list[tuple[int, str, str]]
+Notes = list[tuple[int, list[str]]]
+
+
+class Solved(NamedTuple):
+    """What some rows gave: the numbers of each, those that failed, and those with notes."""
+
+    results: Array
+    failures: Failures
+    notes: Notes
 
 
 class DaskFrame(Protocol):
@@ -60,6 +69,8 @@ class Table(dict[Any, NDArray[Any]]):
 
     messages: dict[int, str]
     """Why each row that failed did so, by the number of the row."""
+    notes: dict[int, tuple[str, ...]]
+    """The `notes` of each solved row that has any, such as that it snapped, by the number of the row."""
     _is_si = False
 
     def plot(self, *, ax: Axes | None = None, **style: Any) -> Axes:
@@ -79,19 +90,22 @@ class Table(dict[Any, NDArray[Any]]):
         return tips
 
     @classmethod
-    def _of(cls, columns: dict[Any, NDArray[Any]], messages: dict[int, str], is_si: bool) -> Table:
+    def _of(
+        cls, columns: dict[Any, NDArray[Any]], messages: dict[int, str], notes: dict[int, tuple[str, ...]], is_si: bool
+    ) -> Table:
         table = cls(columns)
-        table.messages, table._is_si = messages, is_si
+        table.messages, table.notes, table._is_si = messages, notes, is_si
         return table
 
     @classmethod
     def _from_state(cls, state: dict[str, Any]) -> Table:
         columns = {name: _unpack(packed) for name, packed in state["columns"].items()}
-        return cls._of(columns, state["messages"], state["si"])
+        return cls._of(columns, state["messages"], state.get("notes", {}), state["si"])
 
     def __reduce__(self) -> tuple[Any, ...]:
         columns = {name: _pack(column) for name, column in self.items()}
-        return _pickles.reduce(self, {"columns": columns, "messages": self.messages, "si": self._is_si})
+        state = {"columns": columns, "messages": self.messages, "notes": self.notes, "si": self._is_si}
+        return _pickles.reduce(self, state)
 
 
 class Sweep(NamedTuple):
@@ -103,12 +117,12 @@ class Sweep(NamedTuple):
     threads: int | None
     """None if each row sets out from the one before."""
 
-    def solve(self, values: Array, tell: Reporter | None = None) -> tuple[Array, Failures]:
-        """The numbers of each row's result, and the rows that failed."""
+    def solve(self, values: Array, tell: Reporter | None = None) -> Solved:
+        """Solve for each row of values."""
         progress = None if tell is None else lambda done: tell(Progress(done, len(values), "rows"))
         native = self.problem._native
-        results, failures = _native.batch(native, self.setters, values, self.tolerance, self.threads, progress)
-        return results.reshape(len(values), len(self.written()) - 1), failures
+        results, remarks = _native.batch(native, self.setters, values, self.tolerance, self.threads, progress)
+        return Solved(results.reshape(len(values), len(self.written()) - 1), *remarks)
 
     def written(self) -> list[str]:
         """The names of the columns that a batch adds."""
@@ -182,13 +196,13 @@ def batch(
     values = _columns.matrix(inputs, setters)
     with reporter(progress) as tell:
         if executor is None:
-            results, failures = sweep.solve(values, tell)
+            results, failures, notes = sweep.solve(values, tell)
         else:
             from ._cluster import by_chunk
 
-            results, failures = by_chunk(sweep, values, executor, chunk_rows, tell)
+            results, failures, notes = by_chunk(sweep, values, executor, chunk_rows, tell)
         if tell is not None:
             tell(Progress(len(values), len(values), "rows"))
     columns = {renamed.get(name, name): column for name, column in inputs.items()} | sweep.columns(results, failures)
     messages = {row: message for row, _, message in failures}
-    return Table._of(columns, messages, problem.is_si)
+    return Table._of(columns, messages, {row: tuple(own) for row, own in notes}, problem.is_si)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import concurrent.futures
 import queue
+import warnings
 from typing import Any
 
 import numpy as np
 
 from . import _arguments, _columns
 from ._arguments import Array
-from ._batch import Failures, Sweep
+from ._batch import Failures, Notes, Solved, Sweep
 from ._errors import BadInputError
 from ._progress import Progress, Reporter
 
@@ -22,7 +23,7 @@ _MOST_ROWS = 20_000
 _WAIT_SECONDS = 0.1
 
 
-def _solve_chunk(sweep: Sweep, values: Array) -> tuple[Array, Failures]:
+def _solve_chunk(sweep: Sweep, values: Array) -> Solved:
     return sweep.solve(np.require(values, requirements="A"))
 
 
@@ -36,9 +37,7 @@ def _as_executor(executor: Any) -> concurrent.futures.Executor:
     return found
 
 
-def by_chunk(
-    sweep: Sweep, values: Array, executor: Any, chunk_rows: int | None, tell: Reporter | None
-) -> tuple[Array, Failures]:
+def by_chunk(sweep: Sweep, values: Array, executor: Any, chunk_rows: int | None, tell: Reporter | None) -> Solved:
     """As `Sweep.solve`, with one task for each chunk of rows."""
     executor, rows = _as_executor(executor), len(values)
     if chunk_rows is None:
@@ -46,8 +45,9 @@ def by_chunk(
     chunk_rows = _arguments.count("chunk_rows", chunk_rows, 1)
     results, done = np.empty((rows, len(sweep.written()) - 1)), 0
     failures: Failures = []
-    first_rows: dict[concurrent.futures.Future[tuple[Array, Failures]], int] = {}
-    finished: queue.SimpleQueue[concurrent.futures.Future[tuple[Array, Failures]]] = queue.SimpleQueue()
+    notes: Notes = []
+    first_rows: dict[concurrent.futures.Future[Solved], int] = {}
+    finished: queue.SimpleQueue[concurrent.futures.Future[Solved]] = queue.SimpleQueue()
     try:
         for first in range(0, rows, chunk_rows):
             task = executor.submit(_solve_chunk, sweep, values[first : first + chunk_rows])
@@ -58,20 +58,35 @@ def by_chunk(
                 task = finished.get(timeout=_WAIT_SECONDS)
             except queue.Empty:
                 continue
-            first, (solved, failed) = first_rows.pop(task), task.result()
+            first, (solved, failed, noted) = first_rows.pop(task), task.result()
             results[first : first + len(solved)] = solved
             failures += [(first + row, status, message) for row, status, message in failed]
+            notes += [(first + row, own) for row, own in noted]
             done += len(solved)
             if tell is not None:
                 tell(Progress(done, rows, "rows"))
     finally:
         for task in first_rows:
             task.cancel()
-    return results, sorted(failures)
+    return Solved(results, sorted(failures), sorted(notes))
+
+
+def _warn_of(notes: Notes, labels: Any) -> None:
+    """A Dask DataFrame has no place for notes but its columns, which are fixed. So each kind becomes a warning."""
+    kinds: dict[tuple[str, ...], list[tuple[int, str]]] = {}
+    for row, own in notes:
+        for note in own:
+            words = tuple(word for word in note.split() if not any(map(str.isdigit, word)))
+            kinds.setdefault(words, []).append((row, note))
+    for (row, note), *others in kinds.values():
+        more = f" (and {len(others)} more like it in its partition)" if others else ""
+        warnings.warn(f"row {labels[row]}{more}: {note}", stacklevel=2)
 
 
 def _solve_partition(frame: Any, sweep: Sweep) -> Any:
-    added = sweep.columns(*sweep.solve(_columns.matrix(frame, sweep.setters)))
+    results, failures, notes = sweep.solve(_columns.matrix(frame, sweep.setters))
+    _warn_of(notes, frame.index)
+    added = sweep.columns(results, failures)
     # Every partition must have the same type for its statuses, also an empty one.
     return frame.assign(**added).astype({"status": "string"})
 

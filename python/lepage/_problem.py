@@ -160,8 +160,9 @@ class Problem:
     ) -> Any:
         """One solve for each row of a table. The rows are the same however the work is shared out.
 
-        A row that fails keeps its place, with its `status`. A Dask DataFrame gives a Dask DataFrame, which is solved
-        partition by partition when it is computed or written.
+        A row that fails keeps its place, with its `status`, and the table's `notes` has those of each solve. A Dask
+        DataFrame gives a Dask DataFrame, which is solved partition by partition when it is computed or written; its
+        notes are warnings.
 
         Args:
             table: A dictionary of columns, or a DataFrame. A column named after a parameter sets it, and any other

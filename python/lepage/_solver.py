@@ -144,14 +144,15 @@ class Solver:
     ) -> Reached:
         """As `Problem.reach`, with the least change from the present values. So calls can follow a path of targets.
 
+        It keeps to the branch: `solve` with the values that it finds would arrive at the same shape.
         When the target is out of reach, the solver is left at the nearest point.
         """
         if _arguments.ranges(vary):
             raise BadInputError("a solver keeps to the problem's `ranges`; only `Problem.reach` takes other bounds")
-        found, solution = self._native.reach(_arguments.names(vary), *_target(target, rotation, tangent))
+        found, solution = self._native.reach(_arguments.names(vary), *_target(target, rotation, tangent), self._is_warm)
         self._is_warm = True
         shape = Reached._of(solution, self._problem, self._tolerance, self._samples)
-        shape._fields().update((name, value) for name, value in found.items() if name != "parameters")
+        shape._fields().update((name, found[name]) for name in ("is_reached", "residual", "angle_residual", "notes"))
         if not shape.is_reached:
             angle = "" if shape.angle_residual is None else f" and {shape.angle_residual:.6g} rad"
             error = OutOfReachError(

@@ -28,7 +28,7 @@ def test_the_stored_pickle_of_format_1():
     assert_near(stored["fitted"].problem.parameters.EI, 2)
     assert_near(stored["diagram"].events[0].value, np.pi**2 / 4)
     assert_near(stored["error"].nearest.parameters.T, 10)
-    assert list(stored["table"].messages) == [1]
+    assert list(stored["table"].messages) == [1] and stored["table"].notes == {}
 
 
 def test_a_pickle_names_no_part_of_the_package_but_one_function():

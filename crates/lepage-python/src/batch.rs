@@ -16,6 +16,10 @@ const MAX_THREADS: usize = 1024;
 
 /// A row that failed: its number, its status and the message.
 type Failed = (usize, &'static str, String);
+/// A row that has notes: its number, and those.
+type Noted = (usize, Vec<String>);
+/// What there is to say about some rows.
+type Remarks = (Vec<Failed>, Vec<Noted>);
 
 struct Sweep<'a, Shares> {
     /// The parameter that each column sets.
@@ -31,7 +35,8 @@ struct Sweep<'a, Shares> {
 }
 
 impl<'a, Shares: Iterator<Item = (usize, &'a mut [f64])>> Sweep<'_, Shares> {
-    fn solve(&self, solver: &mut Solver, row: usize, result: &mut [f64]) -> lepage::Result<()> {
+    /// Returns the notes of the row.
+    fn solve(&self, solver: &mut Solver, row: usize, result: &mut [f64]) -> lepage::Result<Vec<String>> {
         let values = &self.values[row * self.places.len()..];
         self.places.iter().zip(values).for_each(|(&place, &value)| solver.parameters_mut()[place] = value);
         let solution = if self.warm { solver.solve_warm() } else { solver.solve() }?;
@@ -39,33 +44,35 @@ impl<'a, Shares: Iterator<Item = (usize, &'a mut [f64])>> Sweep<'_, Shares> {
         for (cell, number) in result.iter_mut().zip(solution.tip_entries().map(Some).chain(verdict)) {
             *cell = number.unwrap_or(f64::NAN);
         }
-        Ok(())
+        Ok(solution.notes())
     }
 
-    /// Solves shares until none is left, and then sends its failures.
-    fn work(&self, mut solver: Solver, finished: Sender<Vec<Failed>>) {
+    /// Solves shares until none is left, and then sends its remarks.
+    fn work(&self, mut solver: Solver, finished: Sender<Remarks>) {
         solver.set_goal(Goal::Tip);
         solver.set_interrupt(self.stop.clone());
-        let mut failures = Vec::new();
+        let (mut failures, mut noted) = Remarks::default();
         while let Some((first, results)) = self.shares.lock().ok().and_then(|mut shares| shares.next()) {
             for (row, result) in (first..).zip(results.chunks_mut(self.width)) {
                 if self.stop.load(Relaxed) {
                     return;
                 }
-                if let Err(error) = self.solve(&mut solver, row, result) {
-                    failures.push((row, error.kind().status(), error.to_string()));
+                match self.solve(&mut solver, row, result) {
+                    Ok(notes) if notes.is_empty() => {}
+                    Ok(notes) => noted.push((row, notes)),
+                    Err(error) => failures.push((row, error.kind().status(), error.to_string())),
                 }
                 self.done.fetch_add(1, Relaxed);
             }
         }
         // Nobody listens if the sweep has just been stopped.
-        let _ = finished.send(failures);
+        let _ = finished.send((failures, noted));
     }
 }
 
 impl<'a, Shares: Iterator<Item = (usize, &'a mut [f64])> + Send> Sweep<'_, Shares> {
     /// Gives each solver a thread, while this one attends to Python.
-    fn run(&self, solvers: Vec<Solver>, progress: Option<&Py<PyAny>>) -> PyResult<Vec<Failed>> {
+    fn run(&self, solvers: Vec<Solver>, progress: Option<&Py<PyAny>>) -> PyResult<Remarks> {
         let attend = |py: Python<'_>| {
             py.check_signals()?;
             progress.map(|tell| tell.call1(py, (self.done.load(Relaxed),))).transpose().map(drop)
@@ -78,12 +85,15 @@ impl<'a, Shares: Iterator<Item = (usize, &'a mut [f64])> + Send> Sweep<'_, Share
                     std::thread::Builder::new().spawn_scoped(scope, || self.work(solver, finished))?;
                 }
                 drop(finished);
-                let mut failures = Vec::new();
+                let mut remarks = Remarks::default();
                 loop {
                     match reports.recv_timeout(PAUSE) {
-                        Ok(more) => failures.extend(more),
+                        Ok((failures, noted)) => {
+                            remarks.0.extend(failures);
+                            remarks.1.extend(noted);
+                        }
                         Err(RecvTimeoutError::Timeout) => Python::attach(attend)?,
-                        Err(RecvTimeoutError::Disconnected) => return Ok(failures),
+                        Err(RecvTimeoutError::Disconnected) => return Ok(remarks),
                     }
                 }
             };
@@ -108,7 +118,7 @@ pub fn check_batch(problem: &Problem, names: Vec<String>, tolerance: f64) -> Res
     solver.check().err().filter(|again| Some(again) == first.as_ref()).map_or(Ok(()), |error| Err(error.into()))
 }
 
-/// The results, row after row, with NaN where there is no number; and the rows that failed.
+/// The results, row after row, with NaN where there is no number; and the rows that failed, and those with notes.
 ///
 /// `threads` is `None` for a warm sweep. `progress` is told how many rows are done.
 #[pyfunction]
@@ -120,7 +130,7 @@ pub fn batch<'py>(
     tolerance: f64,
     threads: Option<usize>,
     progress: Option<Py<PyAny>>,
-) -> Result<(Bound<'py, PyArray1<f64>>, Vec<Failed>)> {
+) -> Result<(Bound<'py, PyArray1<f64>>, Remarks)> {
     let (places, (rows, columns)) = (places(problem, &names)?, values.as_array().dim());
     if columns != places.len() {
         return refuse(format!("the table has {columns} columns for {} parameters", places.len()));
@@ -140,7 +150,8 @@ pub fn batch<'py>(
         done: AtomicUsize::new(0),
         stop: Arc::default(),
     };
-    let mut failures = py.detach(|| sweep.run(solvers, progress.as_ref()))?;
+    let (mut failures, mut noted) = py.detach(|| sweep.run(solvers, progress.as_ref()))?;
     failures.sort_unstable();
-    Ok((PyArray1::from_vec(py, results), failures))
+    noted.sort_unstable();
+    Ok((PyArray1::from_vec(py, results), (failures, noted)))
 }

@@ -90,6 +90,7 @@ impl Solver {
         names: Vec<String>,
         position: [f64; 3],
         heading: Vec<f64>,
+        warm: bool,
     ) -> Result<(Bound<'py, PyAny>, Solution)> {
         let target = match heading[..] {
             [] => Target::new(position),
@@ -98,8 +99,15 @@ impl Solver {
             _ => return refuse("a target's heading is a tangent of 3 numbers or a quaternion of 4"),
         };
         let mut workspace = self.workspace()?;
-        let (reached, summary) = workspace
-            .attempt(&PyDict::new(py), |solver| Ok((solver.reach(&target, &names)?, Summary::of(&solver.solve()?))))?;
+        let (reached, summary) = workspace.attempt(&PyDict::new(py), |solver| {
+            if warm {
+                // All later solves are warm. One that goes nowhere makes the search keep to the branch.
+                solver.solve_warm()?;
+            } else {
+                solver.reset();
+            }
+            Ok((solver.reach(&target, &names)?, Summary::of(&solver.solve_warm()?)))
+        })?;
         Ok((pythonize(py, &reached)?, self.solution(&workspace, summary)?))
     }
 }

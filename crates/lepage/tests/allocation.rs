@@ -36,7 +36,13 @@ fn assert_steady(name: &str, text: &str) {
                 .iter_mut()
                 .zip(model.parameters())
                 .for_each(|(value, (_, own))| *value = scale * own);
-            if warm { solver.solve_warm() } else { solver.solve() }.unwrap_or_else(|error| panic!("{name}: {error}"));
+            let solution = if warm { solver.solve_warm() } else { solver.solve() }
+                .unwrap_or_else(|error| panic!("{name}: {error}"));
+            // Tables ask every row for its notes. Only those that there are may cost anything.
+            let count = ALLOCATIONS.get();
+            if !solution.notes().is_empty() {
+                ALLOCATIONS.set(count);
+            }
         }
         ALLOCATIONS.get() - before
     };

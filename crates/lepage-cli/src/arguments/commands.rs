@@ -132,6 +132,9 @@ pub struct Batch {
     /// Follow the branch from each row to the next, on one thread
     #[arg(long)]
     pub warm: bool,
+    /// Add a last column with each row's notes
+    #[arg(long)]
+    pub notes: bool,
     #[command(flatten)]
     pub columns: Columns,
     #[command(flatten)]
@@ -155,6 +158,9 @@ pub struct Reach {
     /// A path of targets: a table with the columns x, y, z, and perhaps qw, qx, qy, qz or tx, ty, tz
     #[arg(long, value_name = "TABLE", group = "where", conflicts_with = "json")]
     pub targets: Option<PathBuf>,
+    /// With --targets, add a last column with each row's notes
+    #[arg(long, conflicts_with = "target")]
+    pub notes: bool,
     #[command(flatten)]
     pub varied: Vary,
     #[command(flatten)]

@@ -85,11 +85,19 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
         (1..threads.map_or(1, usize::from).min(MAX_THREADS)).map(|_| new_solver()).collect::<Result<Vec<_>>>()?;
     let own = new_solver()?;
 
-    let written = [&["status".to_owned()], &tip_names[..], &["energy".to_owned(), "index".to_owned()]].concat();
+    let mut written = [&["status".to_owned()], &tip_names[..], &["energy".to_owned(), "index".to_owned()]].concat();
+    written.extend(options.notes.then(|| table::NOTES.to_owned()));
     let progress = progress_bar(size, !files.is_empty());
     let mut writer = |lines: &[u8]| write(&mut files, lines);
     writer(&columns.header_with(&written))?;
-    let layout = Layout { columns, parameters, tip_entries: tip_names.len(), warm: options.warm, keeps_tips };
+    let layout = Layout {
+        columns,
+        parameters,
+        tip_entries: tip_names.len(),
+        warm: options.warm,
+        keeps_tips,
+        writes_notes: options.notes,
+    };
     let pipeline = Pipeline::new(&layout, rows, &mut writer, progress);
     std::thread::scope(|scope| {
         for solver in others {

@@ -3,7 +3,7 @@
 use super::cloud::Cloud;
 use super::row::{Layout, Solved};
 use crate::report::{Failure, MAX_ROW_MESSAGES, say};
-use crate::table::{self, Rows};
+use crate::table::{self, Notes, Rows};
 use csv::ByteRecord;
 use indicatif::ProgressBar;
 use lepage::{Error, Solver};
@@ -36,6 +36,7 @@ struct Chunk {
 struct Outlet<'a> {
     writer: Writer<'a>,
     cloud: Cloud,
+    notes: Notes,
     next: usize,
     waiting: BTreeMap<usize, Chunk>,
     rows: usize,
@@ -62,6 +63,7 @@ impl<'a> Pipeline<'a> {
         let outlet = Outlet {
             writer,
             cloud: Cloud::default(),
+            notes: Notes::default(),
             next: 0,
             waiting: BTreeMap::new(),
             rows: 0,
@@ -123,6 +125,9 @@ impl<'a> Pipeline<'a> {
             for (line, error) in chunk.failures.iter().take(MAX_ROW_MESSAGES.saturating_sub(outlet.failed)) {
                 self.progress.suspend(|| say(table::on_line(*line, error)));
             }
+            for message in chunk.solved.notes.iter().filter_map(|(line, note)| outlet.notes.admit(*line, note)) {
+                self.progress.suspend(|| say(message));
+            }
             (outlet.next, outlet.rows, outlet.failed) =
                 (outlet.next + 1, outlet.rows + chunk.rows, outlet.failed + chunk.failures.len());
             self.progress.set_position(chunk.bytes);
@@ -136,8 +141,9 @@ impl<'a> Pipeline<'a> {
     /// Reports on the run, and returns whether every row was solved, and the tips that were kept.
     pub fn finish(self) -> Result<(bool, Cloud), Failure> {
         self.progress.finish_and_clear();
-        let Outlet { rows, failed, fatal, cloud, .. } =
+        let Outlet { rows, failed, fatal, cloud, notes, .. } =
             self.outlet.into_inner().unwrap_or_else(PoisonError::into_inner);
+        notes.finish();
         if failed > 0 {
             say(format!("{failed} of {rows} rows failed; the column `status` says why"));
         }

@@ -1,6 +1,6 @@
 //! From one row of the table to one line of the output.
 
-use crate::table::{Columns, push_number};
+use crate::table::{self, Columns, push_notes, push_number};
 use csv::ByteRecord;
 use lepage::{Result, Solver};
 
@@ -13,6 +13,8 @@ pub struct Layout {
     pub tip_entries: usize,
     pub warm: bool,
     pub keeps_tips: bool,
+    /// Whether the notes have a column.
+    pub writes_notes: bool,
 }
 
 /// What some rows gave.
@@ -20,6 +22,8 @@ pub struct Layout {
 pub struct Solved {
     pub lines: Vec<u8>,
     pub tips: Vec<[f64; 3]>,
+    /// Each with its line of the table.
+    pub notes: Vec<(u64, String)>,
 }
 
 impl Layout {
@@ -33,14 +37,20 @@ impl Layout {
     }
 
     /// Solves a row and appends its line, which is whole even if the row fails.
-    pub fn solve(&self, row: &ByteRecord, solver: &mut Solver, Solved { lines, tips }: &mut Solved) -> Result<()> {
+    pub fn solve(
+        &self,
+        row: &ByteRecord,
+        solver: &mut Solver,
+        Solved { lines, tips, notes }: &mut Solved,
+    ) -> Result<()> {
         self.columns.push_echo(lines, row);
         let solved = self
             .set_parameters(row, solver)
             .and_then(|()| if self.warm { solver.solve_warm() } else { solver.solve() });
         let solution = solved.inspect_err(|error| {
             lines.extend_from_slice(error.kind().status().as_bytes());
-            lines.extend(std::iter::repeat_n(b',', self.tip_entries + 2).chain(*b"\n"));
+            lines
+                .extend(std::iter::repeat_n(b',', self.tip_entries + 2 + usize::from(self.writes_notes)).chain(*b"\n"));
         })?;
         lines.extend_from_slice(b"converged,");
         solution.tip_entries().for_each(|entry| {
@@ -53,6 +63,11 @@ impl Layout {
             Some(0) => lines.push(b'0'),
             other => lines.extend(other.iter().flat_map(|index| index.to_string().into_bytes())),
         }
+        let own = solution.notes();
+        if self.writes_notes {
+            push_notes(lines, &own);
+        }
+        notes.extend(own.into_iter().map(|note| (table::line(row), note)));
         lines.push(b'\n');
         if self.keeps_tips {
             tips.extend(solution.tip().map(|tip| tip.position));

@@ -4,9 +4,9 @@ use super::{shortfall, status, target};
 use crate::arguments::Reach;
 use crate::output::{self, OutputFile};
 use crate::report::{Failure, MAX_ROW_MESSAGES, say};
-use crate::table::{self, Table, Wanted, push_number};
+use crate::table::{self, Notes, Table, Wanted, push_notes, push_number};
 use indicatif::ProgressIterator;
-use lepage::{Error, Problem, Result, Solver, Target};
+use lepage::{Error, Problem, Reached, Result, Solver, Target};
 use std::path::Path;
 
 const COORDINATES: [&str; 10] = ["x", "y", "z", "qw", "qx", "qy", "qz", "tx", "ty", "tz"];
@@ -42,6 +42,20 @@ fn read(table: &mut Table) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
+/// Reaches for a target, and moves the solver there by one warm solve, as whoever replays the output will.
+fn advance(solver: &mut Solver, target: &Target, names: &[&str]) -> Result<Reached> {
+    let before = solver.parameters_mut().to_vec();
+    let mut reached = solver.reach(target, names)?;
+    if reached.needs_cold_solve {
+        // A warm solve that goes nowhere makes the search keep to the branch.
+        solver.parameters_mut().copy_from_slice(&before);
+        solver.solve_warm()?;
+        reached = solver.reach(target, names)?;
+    }
+    let moved = solver.solve_warm().map(|_| reached);
+    moved.inspect_err(|_| solver.parameters_mut().copy_from_slice(&before))
+}
+
 pub fn run(options: &Reach, mut problem: Problem, names: &[&str], path: &Path) -> std::result::Result<(), Failure> {
     let files = OutputFile::create_all(&options.output, &["csv"], &[&options.problem.file, path])?;
     options.solids.check(&files)?;
@@ -55,21 +69,29 @@ pub fn run(options: &Reach, mut problem: Problem, names: &[&str], path: &Path) -
     let mut solver = Solver::new(&table::compile(&mut problem, &table.columns.setters)?);
     solver.set_tolerance(options.accuracy.tolerance)?;
     let rows = read(&mut table)?;
-    let written = ["status"].iter().chain(names).chain(&["residual", "angle_residual"]);
+    let written = ["status"]
+        .iter()
+        .chain(names)
+        .chain(&["residual", "angle_residual"])
+        .chain(options.notes.then_some(&table::NOTES));
     let mut text = table.columns.header_with(&written.map(|&name| name.to_owned()).collect::<Vec<_>>());
 
-    let mut missed = 0;
+    let (mut missed, mut notes, mut has_set_out) = (0, Notes::default(), false);
     for row in rows.iter().progress() {
         for (setter, &value) in table.columns.setters.iter().zip(&row.values) {
             if !COORDINATES.contains(&setter.name.as_str()) {
                 solver.set(&setter.name, value)?;
             }
         }
-        let (status, cells, trouble) = match solver.reach(&row.target, names) {
+        // The path sets out from the file's own shape. If there is none, the search explains that or finds a way round.
+        has_set_out = has_set_out || solver.solve().is_ok();
+        let outcome = advance(&mut solver, &row.target, names);
+        has_set_out |= outcome.is_ok();
+        let (status, cells, trouble) = match &outcome {
             Ok(reached) => {
                 let found = names.iter().map(|&name| Some(reached.parameters[name]));
                 let cells = found.chain([Some(reached.residual), reached.angle_residual]).collect();
-                (status(&reached), cells, shortfall(&reached))
+                (status(reached), cells, shortfall(reached))
             }
             Err(error) => (error.kind().status(), vec![None; names.len() + 2], Some(error.to_string())),
         };
@@ -78,13 +100,19 @@ pub fn run(options: &Reach, mut problem: Problem, names: &[&str], path: &Path) -
             text.push(b',');
             cell.into_iter().for_each(|number| push_number(&mut text, number));
         }
+        let own = outcome.map(|reached| reached.notes).unwrap_or_default();
+        if options.notes {
+            push_notes(&mut text, &own);
+        }
         text.push(b'\n');
+        own.iter().filter_map(|note| notes.admit(row.line, note)).for_each(say);
         missed += usize::from(trouble.is_some());
         trouble
             .iter()
             .filter(|_| missed <= MAX_ROW_MESSAGES)
             .for_each(|trouble| say(table::on_line(row.line, trouble)));
     }
+    notes.finish();
     if files.is_empty() {
         output::print(&String::from_utf8_lossy(&text))?;
     }

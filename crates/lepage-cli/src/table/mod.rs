@@ -5,10 +5,12 @@ mod columns;
 #[cfg(test)]
 mod fuzz;
 mod header;
+mod notes;
 mod rows;
 
 pub use cell::{push_cell, push_number};
 pub use columns::{Setter, Wanted, compile};
+pub use notes::{NOTES, Notes, push_notes};
 pub use rows::{Rows, line, on_line};
 
 use crate::arguments::Dialect;

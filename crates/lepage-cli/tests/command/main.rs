@@ -1,6 +1,7 @@
 //! The command, run as a user runs it.
 
 mod batch;
+mod branches;
 mod files;
 mod inverse;
 mod pictures;

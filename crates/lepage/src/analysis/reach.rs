@@ -1,13 +1,20 @@
 //! Inverse kinematics: the parameters that put the tip on a target.
 
+use super::least_squares::trial;
 use super::limits::Limits;
 use super::search::Search;
 use super::target::{Heading, Target};
 use crate::error::{Error, Result};
-use crate::{Goal, Solver};
+use crate::{Checkpoint, Goal, Solver};
 use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+
+/// Two solves have the same tip if they differ by less than this share of the length: far more than round-off, and far
+/// less than lies between two branches.
+const SAME_TIP: f64 = 1e-6;
+/// Or by this many tolerances, since each may be off by one in its position and by one in its heading.
+const SAME_TOLERANCES: f64 = 4.0;
 
 /// How near the tip came to a [`Target`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,6 +28,27 @@ pub struct Reached {
     pub residual: f64,
     /// The angle from its orientation or tangent, if it has one.
     pub angle_residual: Option<f64>,
+    /// Whether only [`Solver::solve`] arrives there, and [`Solver::solve_warm`] does not. That can happen only if the
+    /// last solve was cold.
+    #[serde(default)]
+    pub needs_cold_solve: bool,
+    /// The [notes](crate::Solution::notes) of the solve that arrives there, and one if the other kind of solve does not.
+    #[serde(default)]
+    pub notes: Vec<String>,
+}
+
+/// What one search found.
+struct Found {
+    values: DVector<f64>,
+    /// Those of [`Target::miss`], for this length.
+    residuals: DVector<f64>,
+    length: f64,
+    is_reached: bool,
+    /// Whether the search was warm.
+    is_warm: bool,
+    /// Whether a cold and a warm solve both arrive there.
+    is_agreed: bool,
+    notes: Vec<String>,
 }
 
 impl Solver {
@@ -34,43 +62,102 @@ impl Solver {
         }
     }
 
-    /// Sets these parameters so that [`solve`](Self::solve) puts the tip on a target, or as near to it as was found.
+    /// Sets these parameters so that the next solve puts the tip on a target, or as near to it as was found.
+    ///
+    /// After [`solve_warm`](Self::solve_warm) or [`solve_from`](Self::solve_from), it keeps to the branch: the answer is
+    /// for one `solve_warm` from the last solution, which stays in place. Otherwise it is for [`solve`](Self::solve), and
+    /// for `solve_warm` too if such a one is found. A target that only `solve_warm` reaches still counts, with a note.
     ///
     /// They stay within their [ranges](crate::Problem::range), and within what is valid. Where there is freedom, they
     /// change least from their present values: in units of their ranges if all have one, else in their own units. So
-    /// one call after another follows a path of targets. The tip of a filament is that of its [pose](crate::Jacobian).
+    /// calls in turn with `solve_warm` follow a path of targets. The tip of a filament is that of its [pose](crate::Jacobian).
     pub fn reach(&mut self, target: &Target, parameters: &[impl AsRef<str>]) -> Result<Reached> {
         target.check()?;
-        // A filament's pose may read its strains.
-        let goal = match self.model().0.rod {
-            Some(_) => Goal::Tip,
-            None => self.model().0.readings.pose_with_rates().map(|_| Goal::Shape)?,
+        let (varied, last) = (self.varied(parameters)?, self.last_solution());
+        let mut search = |is_warm: bool| self.search(target, &varied, last.as_ref(), is_warm);
+        let found = match &last {
+            None => search(false)?,
+            Some(last) if !last.is_cold() => search(true)?,
+            // The caller may go on with either kind of solve.
+            Some(_) => match search(false) {
+                Ok(cold) if cold.is_reached && cold.is_agreed => cold,
+                cold => {
+                    let is_reached_cold = trial(cold.as_ref().map_err(Error::clone))?.is_some_and(|own| own.is_reached);
+                    let is_better = |warm: &Found| warm.is_reached && (warm.is_agreed || !is_reached_cold);
+                    trial(search(true))?.filter(is_better).map_or(cold, Ok)?
+                }
+            },
         };
-        let varied = self.varied(parameters)?;
-        let given = DVector::from_fn(varied.len(), |j, _| self.parameters_mut()[varied[j]]);
-        let mut values = Limits::of_ranges(self.model(), &varied).clamp(&given);
-        let width = |&parameter: &usize| {
-            self.model().0.ranges[parameter].map(|[least, most]| most - least).filter(|x| x.is_finite())
-        };
-        let ranges = varied.iter().map(width).collect::<Option<Vec<f64>>>().map(DVector::from_vec);
-
-        let mut search = Search::new(self.helper(goal), target, &varied, &mut values)?;
-        let found = search.best(&values, &given, ranges.as_ref())?;
         varied.iter().zip(&found.values).for_each(|(&parameter, &value)| self.parameters_mut()[parameter] = value);
         let astray = found.residuals.rows(3, 3).norm();
+        let parting = (!found.is_agreed).then_some(if found.is_warm {
+            "This shape depends on the way to it: at the same values, a solve from zero load does not give it."
+        } else {
+            "This shape is that of a solve from zero load: the last solution does not turn into it."
+        });
         Ok(Reached {
-            is_reached: search.is_close(&found),
+            is_reached: found.is_reached,
             parameters: parameters
                 .iter()
                 .map(|name| name.as_ref().to_owned())
                 .zip(found.values.iter().copied())
                 .collect(),
-            residual: found.residuals.rows(0, 3).norm() * search.length,
+            residual: found.residuals.rows(0, 3).norm() * found.length,
+            needs_cold_solve: !found.is_warm && !found.is_agreed,
+            notes: found.notes.into_iter().chain(parting.map(str::to_owned)).collect(),
             angle_residual: match target.heading {
                 Heading::Any => None,
                 Heading::Tangent(_) => Some(2.0 * (0.5 * astray).min(1.0).asin()),
                 Heading::Quaternion(_) => Some(astray),
             },
+        })
+    }
+
+    /// Searches by one kind of solve, and tries the answer by both.
+    fn search(&mut self, target: &Target, varied: &[usize], last: Option<&Checkpoint>, is_warm: bool) -> Result<Found> {
+        // A filament's pose may read its strains.
+        let (goal, own_goal) = match self.model().0.rod {
+            Some(_) => (Goal::Tip, self.system().goal),
+            None => self.model().0.readings.pose_with_rates().map(|_| (Goal::Shape, Goal::Shape))?,
+        };
+        let given = DVector::from_fn(varied.len(), |j, _| self.parameters_mut()[varied[j]]);
+        let mut values = Limits::of_ranges(self.model(), varied).clamp(&given);
+        let width = |&parameter: &usize| {
+            self.model().0.ranges[parameter].map(|[least, most]| most - least).filter(|x| x.is_finite())
+        };
+        let ranges = varied.iter().map(width).collect::<Option<Vec<f64>>>().map(DVector::from_vec);
+        let (own, other) = if is_warm { (last, None) } else { (None, last) };
+        let mut search = Search::new(self.helper(goal), own, target, varied, &mut values)?;
+        let mut best = search.best(&values, &given, ranges.as_ref())?;
+
+        let mut solver = self.helper(own_goal);
+        varied.iter().zip(&best.values).for_each(|(&parameter, &value)| solver.parameters_mut()[parameter] = value);
+        let mut replay = |last: Option<&Checkpoint>| {
+            let notes = solver.solve_after(last)?.notes();
+            Ok((target.miss(solver.solved()?, search.length)?.0, notes))
+        };
+        let same = SAME_TIP.max(SAME_TOLERANCES * self.system().tolerance);
+        let (arrival, notes) = trial(replay(own))?.unzip();
+        // At the very edge of a snap, the caller's finer mesh may fall on the other side. That is then the answer.
+        if let Some(arrival) = arrival.filter(|arrival| arrival.metric_distance(&best.residuals) > same) {
+            best.residuals = arrival;
+        }
+        let second = if last.is_some() { trial(replay(other))? } else { None };
+        let second = second.filter(|(arrival, _)| arrival.metric_distance(&best.residuals) <= same);
+        let (is_agreed, mut notes) = (last.is_none() || second.is_some(), notes.unwrap_or_default());
+        // After a cold solve either kind may follow, and only one of them may snap on its way.
+        if let Some((_, mut more)) = second.filter(|_| last.is_some_and(Checkpoint::is_cold)) {
+            more.retain(|note| !notes.contains(note));
+            notes.append(&mut more);
+        }
+        Ok(Found {
+            is_reached: search.is_close(&best),
+            values: best.values,
+            residuals: best.residuals,
+            length: search.length,
+            is_warm,
+            is_agreed,
+            notes,
         })
     }
 }

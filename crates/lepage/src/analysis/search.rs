@@ -3,16 +3,14 @@
 use super::least_squares::{Linearised, MAX_STEPS, minimise, trial, units_of};
 use super::limits::Limits;
 use super::motors::Motors;
-use super::target::{Heading, Target};
+use super::target::Target;
 use crate::derivatives::{Station, undetermined};
 use crate::error::{Error, ErrorKind, Result};
-use crate::kinematics::spatial::turn_between;
 use crate::numerics::scattered;
-use crate::result::robot::{self, pose_of};
+use crate::result::robot;
 use crate::thresholds::derivatives::PUSHED;
-use crate::{Goal, Solver};
-use lepage_lie::rotation::matrix_of_quaternion;
-use nalgebra::{DMatrix, DVector, Matrix3, Vector3, Vector6};
+use crate::{Checkpoint, Goal, Solver};
+use nalgebra::{DMatrix, DVector, Vector6};
 
 /// How many other starts are tried before a target counts as out of reach.
 const RESTARTS: usize = 16;
@@ -28,6 +26,9 @@ const CLOSE: f64 = 100.0;
 
 pub struct Search<'a> {
     solver: Solver,
+    /// Each trial is one warm solve straight from here, so that the way the search took leaves no mark on its answer.
+    /// Without it, each is cold.
+    last: Option<&'a Checkpoint>,
     target: &'a Target,
     varied: &'a [usize],
     /// The length at the start, which distances are counted in.
@@ -39,9 +40,23 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// A search from these values. If they pull tendons against each other, they are let out a little.
-    pub fn new(solver: Solver, target: &'a Target, varied: &'a [usize], values: &mut DVector<f64>) -> Result<Self> {
-        let mut search =
-            Self { tolerance: solver.system().tolerance, solver, target, varied, length: 0.0, motors: None, work: 0 };
+    pub fn new(
+        solver: Solver,
+        last: Option<&'a Checkpoint>,
+        target: &'a Target,
+        varied: &'a [usize],
+        values: &mut DVector<f64>,
+    ) -> Result<Self> {
+        let mut search = Self {
+            tolerance: solver.system().tolerance,
+            solver,
+            last,
+            target,
+            varied,
+            length: 0.0,
+            motors: None,
+            work: 0,
+        };
         let solved = search.solve(values);
         if solved.as_ref().is_err_and(|error| error.kind() != ErrorKind::NoEquilibrium) {
             return solved.map(|()| search);
@@ -57,7 +72,7 @@ impl<'a> Search<'a> {
 
     fn solve(&mut self, values: &DVector<f64>) -> Result<()> {
         self.varied.iter().zip(values).for_each(|(&parameter, &value)| self.solver.parameters_mut()[parameter] = value);
-        let solved = self.solver.solve().map(drop);
+        let solved = self.solver.solve_after(self.last).map(drop);
         self.work += self.solver.system().evaluations * self.solver.system().curve.elements.len();
         solved
     }
@@ -68,16 +83,7 @@ impl<'a> Search<'a> {
         let motions = self.solver.slopes(self.varied, &[Station::Moving(self.solver.model().0.length)])?.motions;
         let system = self.solver.solved()?;
         limits.add_checks(system, self.varied);
-        let (position, frame) = pose_of(system, system.setting.length)?;
-        let (astray, by_turn) = match self.target.heading {
-            Heading::Any => (Vector3::zeros(), Matrix3::zeros()),
-            Heading::Tangent(wanted) => (frame.column(2) - wanted, -frame.column(2).cross_matrix()),
-            Heading::Quaternion(wanted) => (
-                turn_between(Matrix3::from(matrix_of_quaternion(wanted.into())).transpose(), frame),
-                Matrix3::identity(),
-            ),
-        };
-        let miss = (position - self.target.position) / self.length;
+        let (residuals, by_turn) = self.target.miss(system, self.length)?;
         let slope = |i: usize, j: usize| match i {
             0..3 => motions[j][i] / self.length,
             _ => (by_turn * motions[j].fixed_rows::<3>(3))[i - 3],
@@ -88,7 +94,6 @@ impl<'a> Search<'a> {
         if self.solver.neutral_slopes().motions.iter().any(changes) {
             return Err(undetermined("what the target asks of the tip"));
         }
-        let residuals = DVector::from_iterator(6, miss.iter().chain(&astray).copied());
         Ok(Linearised { values: values.clone(), residuals, slopes: DMatrix::from_fn(6, values.len(), slope), limits })
     }
 
@@ -204,7 +209,7 @@ impl<'a> Search<'a> {
             varied.extend(motors.pulls(tendon).then_some(parameter));
         }
         let mut values = DVector::from_fn(varied.len(), |j, _| solver.parameters_mut()[varied[j]]);
-        let found = Search::new(solver, self.target, &varied, &mut values).and_then(|mut search| {
+        let found = Search::new(solver, None, self.target, &varied, &mut values).and_then(|mut search| {
             let found = search.linearise(&values).and_then(|start| search.nearest(&start, None))?;
             search.solve(&found.values)?;
             Ok((found.values, robot::tendons(search.solver.solved()?)))

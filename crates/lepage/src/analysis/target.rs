@@ -1,8 +1,11 @@
 //! Where a tip should be.
 
 use crate::error::{Error, Result};
-use lepage_lie::rotation::quaternion_of_vector;
-use nalgebra::{Vector3, Vector4};
+use crate::kinematics::spatial::turn_between;
+use crate::result::robot::pose_of;
+use crate::system::System;
+use lepage_lie::rotation::{matrix_of_quaternion, quaternion_of_vector};
+use nalgebra::{DVector, Matrix3, Vector3, Vector4};
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Heading {
@@ -38,6 +41,21 @@ impl Target {
     /// The same by a rotation vector, in lab axes.
     pub fn rotation(self, vector: [f64; 3]) -> Self {
         self.quaternion(quaternion_of_vector(vector))
+    }
+
+    /// By how much a tip misses: its position over `length`, then its heading. Also the slope of the latter by a turn.
+    pub(super) fn miss(&self, system: &System, length: f64) -> Result<(DVector<f64>, Matrix3<f64>)> {
+        let (position, frame) = pose_of(system, system.setting.length)?;
+        let (astray, by_turn) = match self.heading {
+            Heading::Any => (Vector3::zeros(), Matrix3::zeros()),
+            Heading::Tangent(wanted) => (frame.column(2) - wanted, -frame.column(2).cross_matrix()),
+            Heading::Quaternion(wanted) => (
+                turn_between(Matrix3::from(matrix_of_quaternion(wanted.into())).transpose(), frame),
+                Matrix3::identity(),
+            ),
+        };
+        let away = (position - self.position) / length;
+        Ok((DVector::from_iterator(6, away.iter().chain(&astray).copied()), by_turn))
     }
 
     pub(super) fn check(&self) -> Result<()> {

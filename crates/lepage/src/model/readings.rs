@@ -4,6 +4,7 @@ use super::Entries;
 use super::field::{Slot, Slots};
 use crate::error::{Error, Origin, Result, brief};
 use crate::statement::{Aspect, Place, StatedReading, Statement, entry_names};
+use lepage_expr::simd::{Isa, Lanes};
 use lepage_expr::{Binary, Expr, Tape, Unary, Value, View};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -95,6 +96,26 @@ impl Probe {
         let inputs = state.chain(&sample.momentum[..conjugates]).chain(&sample.stress[..conjugates]).copied();
         let integrals = (0..integrals).map(|i| sample.integrals.get(i).copied().unwrap_or(0.0));
         self.tape.evaluate_in(inputs.chain(integrals), room)
+    }
+
+    /// The same at the nodes of an element, for formulas that read no force and no integral.
+    pub fn evaluate_lanes<'a>(
+        &'a self,
+        isa: Isa,
+        parameters: &[f64],
+        (s, strain, configuration): (Lanes, &[Lanes], &[Lanes]),
+        room: &'a mut Vec<Lanes>,
+    ) -> impl Iterator<Item = &'a Lanes> {
+        room.resize(room.len().max(self.tape.registers()), Lanes::ZERO);
+        let (fixed, state) = room.split_at_mut(parameters.len());
+        fixed.iter_mut().zip(parameters).for_each(|(register, &value)| register.0.fill(value));
+        state[0] = s;
+        let (strains, entries) = state[1..].split_at_mut(strain.len());
+        strains.copy_from_slice(strain);
+        entries.iter_mut().zip(&self.places).for_each(|(register, &at)| *register = configuration[at]);
+        self.tape.run_lanes(isa, room);
+        let registers = &room[..];
+        self.tape.outputs().iter().map(move |&output| &registers[output as usize])
     }
 
     /// The rates of its formulas, from a sample and its rate, as a `parameter` grows. Forces count as fixed.

@@ -15,16 +15,46 @@ pub struct Checkpoint {
     outset: Outset,
 }
 
+impl Checkpoint {
+    /// Whether it was sought along the load path.
+    pub(crate) fn is_cold(&self) -> bool {
+        self.outset == Outset::ZeroLoad
+    }
+}
+
 impl Solver {
     /// Keeps the solution of the last solve, for a small fraction of what [sampling](Solution::sample) it costs.
     pub fn checkpoint(&self) -> Result<Checkpoint> {
         self.solved()?;
-        Ok(Checkpoint {
+        Ok(self.keep())
+    }
+
+    fn keep(&self) -> Checkpoint {
+        Checkpoint {
             model: self.model.clone(),
             anchor: self.anchor.clone(),
             log: self.path.log,
             outset: self.report.outset,
-        })
+        }
+    }
+
+    /// Forgets the last solution, so that the next solve or [`reach`](Self::reach) sets out from zero load. The
+    /// parameters keep their values.
+    pub fn reset(&mut self) {
+        self.anchor.state.unknowns.clear();
+        self.is_solved = false;
+    }
+
+    /// The solution that a warm solve would set out from, which outlasts a failure.
+    pub(crate) fn last_solution(&self) -> Option<Checkpoint> {
+        (!self.anchor.state.unknowns.is_empty()).then(|| self.keep())
+    }
+
+    /// Solves at the present parameters as if `last` had been the last solution: warm from it, or cold without one.
+    pub(crate) fn solve_after(&mut self, last: Option<&Checkpoint>) -> Result<Solution<'_>> {
+        let Some(last) = last else { return self.solve() };
+        self.anchor_at(&last.anchor);
+        self.solve_warm()
     }
 
     /// Goes back to a solution of the same model, and to its parameters. It is the same to within the tolerance.
@@ -43,6 +73,10 @@ impl Solver {
     /// Takes the parameters of a solution, and makes it the one that a warm solve sets out from.
     pub(super) fn set_out_from(&mut self, anchor: &Anchor) {
         self.parameters.clone_from(&anchor.parameters);
+        self.anchor_at(anchor);
+    }
+
+    fn anchor_at(&mut self, anchor: &Anchor) {
         self.anchor.clone_from(anchor);
         self.is_solved = false;
         self.secant.forget();

@@ -75,6 +75,74 @@ fn tubes_and_pulls_reach_the_poses_of_other_settings() {
     }
 }
 
+/// The example `snapping-tubes`, turned through these angles. From 2.8 to 3.5 it has two stable shapes.
+fn turned(angles: &[f64]) -> Solver {
+    let mut tubes = solver(Example::named("snapping-tubes").unwrap().text);
+    for &alpha in angles {
+        tubes.set("alpha", alpha).unwrap();
+        tubes.solve_warm().unwrap();
+    }
+    tubes
+}
+
+fn tip(solution: lepage::Result<lepage::Solution>) -> [f64; 3] {
+    solution.unwrap().tip().unwrap().position
+}
+
+fn says(notes: &[String], words: &str) -> bool {
+    notes.iter().any(|note| note.contains(words))
+}
+
+#[test]
+fn reach_keeps_to_the_branch_of_the_last_solution() {
+    let place = tip(turned(&[4.0, 3.2]).solution());
+    for angles in [&[4.0, 3.2][..], &[4.0, 3.0], &[4.0]] {
+        let mut tubes = turned(angles);
+        let reached = tubes.reach(&Target::new(place), &["alpha"]).unwrap();
+        assert!(reached.is_reached && !reached.needs_cold_solve && says(&reached.notes, "depends on the way"));
+        assert_near(&[reached.parameters["alpha"]], &[3.2], 1e-6);
+        assert_near(&tip(tubes.solve_warm()), &place, 1e-8);
+        tubes.reset();
+        assert!(!tubes.reach(&Target::new(place), &["alpha"]).unwrap().is_reached);
+    }
+}
+
+#[test]
+fn reach_after_a_cold_solve_still_serves_a_cold_solve() {
+    // Turning back from 4 passes 3.2 on the other branch.
+    let (place, mut tubes) = (tip(turned(&[3.2]).solution()), turned(&[4.0]));
+    let reached = tubes.reach(&Target::new(place), &["alpha"]).unwrap();
+    assert!(reached.is_reached && reached.needs_cold_solve && says(&reached.notes, "does not turn into it"));
+    assert_near(&tip(tubes.solve()), &place, 1e-8);
+}
+
+#[test]
+fn reach_tells_of_a_snap_on_the_way() {
+    for (angles, alpha, snaps) in [(&[3.0, 3.4][..], 3.6, true), (&[4.0], 2.5, true), (&[2.0, 2.2], 2.5, false)] {
+        let reached = turned(angles).reach(&Target::new(tip(turned(&[alpha]).solution())), &["alpha"]).unwrap();
+        assert_eq!((reached.is_reached, says(&reached.notes, "lost stability")), (true, snaps), "{reached:?}");
+    }
+}
+
+#[test]
+fn commands_for_tubes_arrive_when_they_are_replayed() {
+    let (mut rng, varied) = (ChaCha8Rng::seed_from_u64(1), ["r1", "r2", "r3", "t1", "t2", "t3"]);
+    let [mut source, mut planner, mut robot] =
+        [(); 3].map(|()| solver(Example::named("concentric-tubes").unwrap().text));
+    for _ in 0..8 {
+        for name in varied {
+            let [least, most] = source.model().range(name).unwrap();
+            source.set(name, rng.random_range(least..most)).unwrap();
+        }
+        let place = tip(source.solve_warm());
+        let reached = planner.reach(&Target::new(place), &varied).unwrap();
+        planner.solve_warm().unwrap();
+        reached.parameters.iter().for_each(|(name, &value)| robot.set(name, value).unwrap());
+        assert!(reached.is_reached);
+        assert_near(&tip(robot.solve_warm()), &place, 1e-7);
+    }
+}
+
 const BENT: &str = "parameters = { T = 0, EI = 1, a = 0.1, at = 0.5, off = 0, GJ = 1, z0 = 0 }
     rod = { length = 1, stiffness = ['EI', 'EI', 'GJ'] }\nbase.position = [0, 0, 'z0']
     tendon = [{ offset = ['a', 0], tension = 'T' }]\nmarker = [{ name = 'm', at = 'at', offset = ['off', 0, 0] }]";
