@@ -10,7 +10,7 @@ mod overlap;
 mod placement;
 mod placement_rates;
 mod pulls;
-mod supports;
+pub mod supports;
 mod torque;
 
 use crate::discrete::border::Border;

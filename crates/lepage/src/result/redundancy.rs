@@ -1,104 +1,129 @@
-//! Reactions and tensions that only a rigid strain feels. Nothing then determines them, and the solver leaves them as it finds them.
+//! Reactions and tensions that only a rigid strain feels. Nothing determines them, and the solver leaves them as it finds them.
 
 use super::robot;
-use crate::kinematics::spatial::{POSITION, orientation};
+use crate::coupling::supports::Supports;
+use crate::kinematics::spatial::POSITION;
 use crate::numerics::gauss::WEIGHTS;
 use crate::system::System;
 use crate::thresholds::tendons::ROUNDED;
 use lepage_expr::simd::LANES;
-use nalgebra::{DMatrix, DVector, Vector3, Vector6};
+use nalgebra::{Matrix6, Vector3, Vector6};
 
+/// Work below this share of the loads is the error of the solve.
+const NEEDED: f64 = 1e-6;
 /// The square of a share that is round-off.
 const UNFELT: f64 = 1e-12;
 
-/// The inextensible tendons that are pulled, and have no slack.
-fn tight_tendons(system: &System) -> Vec<usize> {
-    let (setting, stated) = (&system.setting, system.setting.model.tendons());
-    let is_rigid = |&i: &usize| stated[i].pull.is_some() && setting.uniform[stated[i].compliance] == 0.0;
-    let mut rigid: Vec<usize> = (0..stated.len()).filter(is_rigid).collect();
-    if !rigid.is_empty() {
-        let states = robot::tendons(system);
-        rigid.retain(|&i| states[i].slack <= ROUNDED * setting.length);
-    }
-    rigid
+/// One strain at one node.
+struct Strain {
+    element: usize,
+    lane: usize,
+    direction: usize,
+    is_rigid: bool,
+    weight: f64,
+    /// What a unit of each reaction puts on it, and what all the loads do: forces times the length, and moments.
+    reactions: Vector6<f64>,
+    load: f64,
 }
 
-/// A note, if the loads of a rod would call for such a reaction were its rigid strains to yield a little, or if the supports
-/// alone fix the length of a tendon that cannot stretch.
-pub fn note(system: &System) -> Option<String> {
-    let System { setting, curve, linearisation, couplings, channels, .. } = system;
-    let supports =
-        couplings.supports.as_ref().filter(|own| setting.model.rod.is_some() && !own.placement.equations.is_empty())?;
-    let (gradients, placement, tendons) = (&supports.gradients, &supports.placement, tight_tendons(system));
-    let is_rigid = |piece: usize, i: usize| setting.pieces[piece].rigid >> i & 1 == 1;
-    // A planar rod's supports do not hold it out of its plane.
-    let is_planar = setting.model.rod.as_ref().is_some_and(|rod| rod.planar);
-    let bends_freely =
-        (1..setting.pieces.len()).all(|piece| (3..6).all(|i| !is_rigid(piece, i) || (is_planar && i != 4)));
-    if bends_freely && tendons.is_empty() {
-        return None;
+/// The force times the length, and the moment, that a unit of each reaction puts on the section at a position.
+///
+/// A tip has at most six reactions. The columns of those that it lacks stay zero, and so do no work.
+fn carried(system: &System, supports: &Supports, position: Vector3<f64>) -> Matrix6<f64> {
+    let arm = Vector3::from_column_slice(&system.curve.tip()[POSITION..][..3]) - position;
+    let mut carried = Matrix6::zeros();
+    for (k, mut column) in carried.column_iter_mut().take(supports.placement.equations.len()).enumerate() {
+        let [force, moment] = [0, 3].map(|first| Vector3::from_column_slice(&supports.gradients[k][first..first + 3]));
+        column.fixed_rows_mut::<3>(0).copy_from(&(force * system.setting.length));
+        column.fixed_rows_mut::<3>(3).copy_from(&(moment + arm.cross(&force)));
     }
-    let (held, length, tip) = (placement.equations.len(), setting.length, &curve.tip()[POSITION..][..3]);
-    let count = held + tendons.len();
-    // The force times the length, and the moment, that a unit of each reaction puts on the section at a position.
-    let carried = |position: &[f64]| {
-        let arm = Vector3::from_column_slice(&tip[..3]) - Vector3::from_column_slice(&position[..3]);
-        DMatrix::from_fn(6, count, |i, k| {
-            if k >= held {
-                return 0.0;
+    carried
+}
+
+fn strains(system: &System, supports: &Supports) -> impl Iterator<Item = Strain> {
+    let System { setting, curve, linearisation, .. } = system;
+    (0..curve.elements.len() * LANES).flat_map(move |k| {
+        let (e, lane, own) = (k / LANES, k % LANES, curve.elements[k / LANES]);
+        let carried = carried(system, supports, Vector3::from_fn(|i, _| curve.nodes[e][POSITION + i].0[lane]));
+        (0..6).map(move |direction| {
+            let (first, director) =
+                (direction / 3 * 3, Vector3::from_fn(|i, _| curve.nodes[e][3 * i + direction % 3].0[lane]));
+            let load = Vector3::from_fn(|i, _| linearisation.lab[e][first + i].0[lane]).dot(&director);
+            Strain {
+                element: e,
+                lane,
+                direction,
+                is_rigid: setting.pieces[own.piece].rigid >> direction & 1 == 1,
+                weight: WEIGHTS.0[lane] * own.h() / setting.length,
+                reactions: carried.fixed_rows::<3>(first).tr_mul(&director),
+                load: load / setting.per_unit[direction],
             }
-            let force = Vector3::from_fn(|j, _| gradients[k][j]);
-            if i < 3 { length * force[i] } else { gradients[k][i] + arm.cross(&force)[i - 3] }
         })
-    };
-    // How much the free strains and the base feel the reactions, and the loads' work on them in the rigid strains.
-    let (mut felt, mut work, mut size) = (DMatrix::zeros(count, count), DVector::zeros(count), 0.0);
-    for freedom in placement.freedoms.iter() {
-        let scaled = Vector6::from_fn(|i, _| freedom[i]);
-        let unbalanced = carried(&curve.base[POSITION..]).tr_mul(&scaled);
-        felt += &unbalanced * unbalanced.transpose();
+    })
+}
+
+/// How much the free strains and the base feel each pair of reactions.
+fn felt(system: &System, supports: &Supports) -> Matrix6<f64> {
+    let at_base = carried(system, supports, Vector3::from_column_slice(&system.curve.base[POSITION..][..3]));
+    let of_base =
+        supports.placement.freedoms.iter().map(|freedom| (1.0, at_base.tr_mul(&Vector6::from_fn(|i, _| freedom[i]))));
+    let of_strains = strains(system, supports).filter(|own| !own.is_rigid).map(|own| (own.weight, own.reactions));
+    of_base.chain(of_strains).map(|(weight, own)| own * own.transpose() * weight).sum()
+}
+
+/// Whether the loads would call for a reaction that nothing feels, were the rigid strains to yield a little.
+fn needs_unfelt_reaction(system: &System, supports: &Supports) -> bool {
+    // The supports of a planar rod do not hold it out of its plane.
+    let is_planar = system.setting.model.rod.as_ref().is_some_and(|rod| rod.planar);
+    let bending = if is_planar { 0b010_000 } else { 0b111_000 };
+    if system.setting.pieces[1..].iter().all(|piece| piece.rigid & bending == 0) {
+        return false;
     }
-    for (e, element) in curve.elements.iter().enumerate() {
-        for lane in 0..LANES {
-            let node: Vec<f64> = curve.nodes[e].iter().map(|row| row.0[lane]).collect();
-            let (frame, reactions) = (orientation(&node), carried(&node[POSITION..]));
-            let weight = WEIGHTS.0[lane] * element.h() / length;
-            for i in 0..6 {
-                let (first, director) = (i / 3 * 3, frame.column(i % 3));
-                let mut own = reactions.rows(first, 3).tr_mul(&director);
-                for (k, channel) in channels.channels.iter().enumerate().filter(|(_, channel)| channel.element == e) {
-                    if let Some(place) = tendons.iter().position(|&tendon| tendon == channel.tendon) {
-                        own[held + place] += channels.gradients[k][i].0[lane] / if i < 3 { 1.0 } else { length };
-                    }
-                }
-                let load = Vector3::from_fn(|j, _| linearisation.lab[e][first + j].0[lane]).dot(&director);
-                size += weight * load.abs() * if i < 3 { length } else { 1.0 };
-                if !is_rigid(element.piece, i) {
-                    felt += &own * own.transpose() * weight;
-                } else if i >= 3 {
-                    work += own * (weight * load);
-                }
-            }
+    let size: f64 = strains(system, supports).map(|own| own.weight * own.load.abs()).sum();
+    let rigid = strains(system, supports).filter(|own| own.is_rigid && own.direction >= 3);
+    let work: Vector6<f64> = rigid.map(|own| own.reactions * (own.weight * own.load)).sum();
+    felt(system, supports).try_symmetric_eigen(f64::EPSILON, 1000).is_some_and(|own| {
+        (0..6).any(|k| own.eigenvalues[k] < UNFELT && own.eigenvectors.column(k).dot(&work).abs() > NEEDED * size)
+    })
+}
+
+/// Whether the free strains feel a tension only as they feel some reactions.
+fn acts_as_reaction(system: &System, supports: &Supports, tendon: usize) -> bool {
+    let (System { setting, channels, .. }, mut square, mut shared) = (system, 0.0, Vector6::zeros());
+    let mut own = channels.channels.iter().enumerate().filter(|(_, channel)| channel.tendon == tendon).peekable();
+    for strain in strains(system, supports).filter(|strain| !strain.is_rigid) {
+        while own.next_if(|(_, channel)| channel.element < strain.element).is_some() {}
+        if let Some(&(k, _)) = own.peek().filter(|(_, channel)| channel.element == strain.element) {
+            let momentum = channels.gradients[k][strain.direction].0[strain.lane] / setting.per_unit[strain.direction];
+            square += strain.weight * momentum * momentum;
+            shared += strain.reactions * (strain.weight * momentum);
         }
     }
-    // What is left of a tendon's own entry once the reactions have taken their part.
-    let of_reactions = felt.view((0, 0), (held, held)).into_owned();
-    let inverse = of_reactions.clone().pseudo_inverse(UNFELT).ok()?;
-    let is_fixed = |k: usize| {
-        felt[(k, k)] - felt.view((0, k), (held, 1)).dot(&(&inverse * felt.view((0, k), (held, 1))))
-            < UNFELT * felt[(k, k)]
+    felt(system, supports).try_symmetric_eigen(f64::EPSILON, 1000).is_some_and(|own| {
+        let parts = (0..6).filter(|&k| own.eigenvalues[k] > UNFELT);
+        square - parts.map(|k| own.eigenvectors.column(k).dot(&shared).powi(2) / own.eigenvalues[k]).sum::<f64>()
+            < UNFELT * square
+    })
+}
+
+/// A note, if a rod has such a reaction or such a tension, and it matters.
+pub fn note(system: &System) -> Option<String> {
+    let setting = &system.setting;
+    let supports = setting.model.rod.as_ref().and(system.couplings.supports.as_ref());
+    let supports = supports.filter(|own| !own.placement.equations.is_empty())?;
+    let is_open = |&i: &usize| {
+        let stated = &setting.model.tendons()[i];
+        let is_rigid = stated.pull.is_some() && setting.uniform[stated.compliance] == 0.0;
+        is_rigid && acts_as_reaction(system, supports, i) && robot::tendons(system)[i].slack <= ROUNDED * setting.length
     };
-    if let Some(k) = (held..count).find(|&k| is_fixed(k)) {
+    if let Some(tendon) = (0..setting.model.tendons().len()).find(is_open) {
         return Some(format!(
             "The supports alone fix the length of tendon {}, which cannot stretch, so its tension and their reactions are not \
              determined. Give the tendon a `stiffness`.",
-            tendons[k - held] + 1
+            tendon + 1
         ));
     }
-    let (unfelt, work) = (of_reactions.try_symmetric_eigen(f64::EPSILON, 1000)?, work.rows(0, held));
-    let is_needed =
-        |k: usize| unfelt.eigenvalues[k] < UNFELT && unfelt.eigenvectors.column(k).dot(&work).abs() > 1e-6 * size;
-    (0..held).any(is_needed).then(|| {
+    needs_unfelt_reaction(system, supports).then(|| {
         "The supports hold the rod more than once in a way in which it is rigid, so their reactions are not determined, \
          and neither is its stability. Give that strain a finite stiffness in place of `inf`."
             .to_owned()
