@@ -69,7 +69,7 @@ impl Text {
     /// All the rest, unless it is longer than a limit.
     pub fn whole(self, most_megabytes: u64) -> io::Result<String> {
         let (mut text, most) = (String::new(), most_megabytes << 20);
-        if self.take(most + 1).read_to_string(&mut text)? as u64 > most {
+        if self.size.is_some_and(|size| size > most) || self.take(most + 1).read_to_string(&mut text)? as u64 > most {
             return Err(io::Error::other(format!("it is larger than the limit of {most_megabytes} MB")));
         }
         Ok(text)

@@ -3,6 +3,7 @@
 use crate::{Binary, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
+use std::collections::BinaryHeap;
 use std::hash::{Hash, Hasher};
 
 /// A node's operands have smaller numbers than it has, so that ascending order is an order of evaluation.
@@ -17,6 +18,8 @@ pub(crate) enum Node {
 #[derive(Default)]
 struct Arena {
     nodes: Vec<Node>,
+    /// The first and the last variable in each node, which spare most searches for one. Reversed if it has none.
+    variables: Vec<[u32; 2]>,
     numbers: FxHashMap<Node, u32>,
     names: Vec<String>,
 }
@@ -52,8 +55,17 @@ impl Graph {
     }
 
     pub(crate) fn intern(&self, node: Node) -> Expr<'_> {
-        let Arena { nodes, numbers, .. } = &mut *self.0.borrow_mut();
+        let Arena { nodes, variables, numbers, .. } = &mut *self.0.borrow_mut();
         let id = *numbers.entry(node).or_insert_with(|| {
+            variables.push(match node {
+                Node::Constant(_) => [u32::MAX, 0],
+                Node::Variable(_) => [nodes.len() as u32; 2],
+                Node::Unary(_, a) => variables[a as usize],
+                Node::Binary(_, a, b) => {
+                    let (a, b) = (variables[a as usize], variables[b as usize]);
+                    [a[0].min(b[0]), a[1].max(b[1])]
+                }
+            });
             nodes.push(node);
             nodes.len() as u32 - 1
         });
@@ -139,21 +151,34 @@ impl<'g> Expr<'g> {
     /// All subexpressions of `roots`, operands first, without looking inside those in `opaque`.
     pub fn subexpressions(roots: &[Self], opaque: &[Self]) -> Vec<Self> {
         let opaque: FxHashSet<Self> = opaque.iter().copied().collect();
-        let (mut seen, mut pending, mut found) = (FxHashSet::default(), roots.to_vec(), Vec::new());
+        Self::walk(roots, |expr| !opaque.contains(&expr))
+    }
+
+    /// The same, looking inside those that `enters` accepts. It meets each once, and before its operands.
+    fn walk(roots: &[Self], mut enters: impl FnMut(Self) -> bool) -> Vec<Self> {
+        let (mut pending, mut found) = (BinaryHeap::from(roots.to_vec()), Vec::new());
         while let Some(expr) = pending.pop() {
-            if seen.insert(expr) {
+            if found.last() != Some(&expr) {
                 found.push(expr);
-                pending.extend(expr.operands().filter(|_| !opaque.contains(&expr)));
+                if enters(expr) {
+                    expr.operands().for_each(|operand| pending.push(operand));
+                }
             }
         }
-        found.sort_unstable();
+        found.reverse();
         found
     }
 
     /// Whether any of `variables` occurs in it.
     pub fn depends_on(self, variables: &[Self]) -> bool {
-        let parts = Self::subexpressions(&[self], &[]);
-        variables.iter().any(|variable| parts.binary_search(variable).is_ok())
+        let mut occurs = false;
+        Self::walk(&[self], |expr| {
+            let [first, last] = self.graph.0.borrow().variables[expr.id as usize];
+            let mut possible = variables.iter().filter(|variable| (first..=last).contains(&variable.id));
+            occurs = occurs || possible.clone().any(|variable| variable.id == first || variable.id == last);
+            !occurs && possible.next().is_some()
+        });
+        occurs
     }
 
     /// The largest subexpressions of `roots`, numbers aside, that are free of `varying`: those worth computing once.

@@ -81,7 +81,7 @@ impl<'a, 'g> Writer<'a, 'g> {
             let named = self.momenta(first, &stretch);
             self.hamiltonian(&stretch);
             self.flows(&stretch, &named, &samples);
-            self.conservation(number, first);
+            self.conservation(number, pieces.clone());
             self.point(last);
         }
         Ok(())
@@ -276,9 +276,9 @@ impl<'a, 'g> Writer<'a, 'g> {
         }
     }
 
-    fn conservation(&mut self, stretch: usize, piece: usize) {
+    fn conservation(&mut self, stretch: usize, pieces: RangeInclusive<usize>) {
         self.document.section("Conserved quantities, at the present values of the parameters");
-        let findings = conserved::find(&self.geometry.setting, piece);
+        let findings = conserved::find(&self.geometry.setting, pieces);
         if findings.iter().any(|finding| finding.name.contains("J[")) {
             self.document.remark(
                 "J[i] is the Noether momentum of b[i]: the momentum in lab axes, about the origin (a rod's base).",
@@ -290,14 +290,27 @@ impl<'a, 'g> Writer<'a, 'g> {
         } else if !self.geometry.setting.model.multipliers.is_empty() {
             self.document.remark("Under constraints, only H is examined.");
         } else {
-            self.document.remark("No Noether momentum is conserved: the loads do work on every rigid motion.");
+            self.document.remark(
+                "No Noether momentum is shown to be conserved: no rigid motion is seen to leave the loads alone.",
+            );
+        }
+        let setting = &self.geometry.setting;
+        if setting.model.multipliers.is_empty() && setting.model.factors.iter().any(|own| own.group.kind() == Kind::Se3)
+        {
+            self.document.remark(if conserved::has_interaction_momentum(setting) {
+                "pv and pu are the first and last three entries of the momentum p of SE(3). They include the l of the \
+                 interactions: the same products of the stress alone are no Casimirs."
+            } else {
+                "In the Casimirs, n and m are the force and the moment: the first and last three entries of the momentum \
+                 p of SE(3), which here is the stress."
+            });
         }
         for finding in findings {
             let conserved = finding.quantity.is_some();
             self.document.remark(format!(
                 "{} is {}conserved: {}.",
                 finding.name,
-                if conserved { "" } else { "not " },
+                if conserved { "" } else { "not shown to be " },
                 finding.reason
             ));
             self.conserved.push(Conservation { stretch, name: finding.name, conserved, reason: finding.reason });

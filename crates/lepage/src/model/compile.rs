@@ -13,6 +13,11 @@ use lepage_expr::simd::Lanes;
 use lepage_expr::{Expr, Graph, Tape};
 use std::sync::{Arc, OnceLock};
 
+/// Constant rates only save time, and each costs a pass over the formulas. They are sought for so many parameters, and
+/// for fewer if the passes would visit more operations than take a few hundredths of a second.
+const RATED_PARAMETERS: usize = 64;
+const RATED_OPERATIONS: usize = 500_000;
+
 fn affine<'g>(graph: &'g Graph, state: &State<'g>) -> [Tape; 2] {
     let entries: Vec<Expr> = state.entries.iter().map(|entry| entry.0).collect();
     let weights: Vec<Expr> = entries.iter().map(|_| graph.variable("weight")).collect();
@@ -179,6 +184,8 @@ impl Model {
             readers: readers.filter(|&(slot, _)| slots.formulas[slot].as_constant().is_none()).collect(),
             problem: problem.clone(),
             by_tension: OnceLock::new(),
+            is_by_tension: by_tension,
+            witnesses: OnceLock::new(),
             names: statement.parameters.iter().map(|parameter| parameter.name.clone()).collect(),
             defaults: statement.parameters.iter().map(|parameter| parameter.value).collect(),
             ranges: statement.parameters.iter().map(|parameter| parameter.range).collect(),
@@ -186,7 +193,7 @@ impl Model {
             uniform: Tape::compile(&variables, &slots.formulas),
             constant_rates: variables
                 .iter()
-                .take(if rod.is_some() { 64 } else { 0 })
+                .take(if rod.is_some() { RATED_PARAMETERS.min(RATED_OPERATIONS / graph.size()) } else { 0 })
                 .map(|&x| slots.constant_rates(x))
                 .collect(),
             length,

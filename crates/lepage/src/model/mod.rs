@@ -5,6 +5,7 @@ mod entries;
 pub(crate) mod field;
 mod pose;
 pub(crate) mod readings;
+pub(crate) mod witnesses;
 
 pub use entries::Entries;
 
@@ -88,6 +89,8 @@ pub(crate) struct Holonomic {
 pub(crate) struct Compiled {
     pub problem: Problem,
     by_tension: OnceLock<Option<Model>>,
+    is_by_tension: bool,
+    witnesses: OnceLock<Option<Vec<witnesses::Witnesses>>>,
     pub names: Vec<String>,
     pub defaults: Vec<f64>,
     pub ranges: Vec<Option<[f64; 2]>>,

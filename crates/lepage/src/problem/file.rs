@@ -17,10 +17,14 @@ const MAX_BYTES: u64 = 4 << 20;
 pub fn read_text(path: impl AsRef<Path>) -> Result<String> {
     let path = path.as_ref();
     let mut bytes = Vec::new();
-    std::fs::File::open(path)
-        .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
-        .map_err(|cause| Error::bad_input(format!("cannot read {}: {cause}", path.display())))?;
-    if bytes.len() as u64 > MAX_BYTES {
+    // A pipe does not tell its size.
+    let stated = std::fs::metadata(path).map_or(0, |metadata| metadata.len());
+    if stated <= MAX_BYTES {
+        std::fs::File::open(path)
+            .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+            .map_err(|cause| Error::bad_input(format!("cannot read {}: {cause}", path.display())))?;
+    }
+    if stated.max(bytes.len() as u64) > MAX_BYTES {
         return Err(Error::bad_input(format!("{} is larger than the limit of 4 MB for a problem", path.display())));
     }
     let guess = match bytes[..] {

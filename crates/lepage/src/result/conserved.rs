@@ -2,19 +2,27 @@
 //!
 //! The Noether momenta of the group's left action are `J = Ad_q⁻ᵀ p`, and their rate is the force `E_q L` moved by the
 //! same matrix. A combination of them is conserved if its rate vanishes in every state. That is tested at a few dozen
-//! scattered states, where an analytic function vanishes by accident with probability zero.
+//! scattered states, where a polynomial vanishes by accident with probability zero. A term that is no polynomial is
+//! tested through its [`Witnesses`].
 
 use super::Conserved;
 use super::sample::{Sample, to_material};
 use crate::discrete::setting::{Piece, Setting};
 use crate::error::brief;
 use crate::kinematics::{Advance, Arc};
+use crate::model::Placed;
+use crate::model::witnesses::Witnesses;
 use crate::numerics::gauss::nodes_of;
 use crate::numerics::scattered;
 use crate::numerics::table::splat;
 use crate::terms::Jet;
 use lepage_expr::simd::{LANES, Lanes};
 use lepage_lie::{Kind, Matrix};
+use std::ops::RangeInclusive;
+
+/// What is left of a force that cancels, as a share of the largest force and of the energy that it derives from.
+const FORCE_NOISE: f64 = 1e-10;
+const ENERGY_NOISE: f64 = 1e-14;
 
 type Vector = nalgebra::DVector<f64>;
 
@@ -27,7 +35,7 @@ pub enum Quantity {
     Noether(Vec<f64>),
 }
 
-/// A quantity, whether it is conserved, and why.
+/// A quantity, whether it is shown to be conserved, and why.
 pub struct Finding {
     pub name: String,
     pub quantity: Option<Quantity>,
@@ -54,14 +62,51 @@ pub fn noether_momenta(setting: &Setting, configuration: &[f64], covector: &[f64
     moved
 }
 
-/// The force in the material frame and in lab axes, as energies, at scattered states; and the size of round-off in them.
-fn scattered_forces(setting: &Setting, number: usize) -> (Vec<[Vector; 2]>, f64) {
+/// Adds the forces of a term's witnesses at eight states, each at unit size and with an arbitrary weight, so that none
+/// hides or cancels another.
+fn add_witnesses(setting: &Setting, own: &Witnesses, state: &[Lanes], seed: &mut usize, sums: &mut [Vector]) {
+    let Some(tape) = &own.forces else { return };
+    let mut arbitrary = || {
+        *seed += 1;
+        1.0 + 0.5 * scattered(*seed)
+    };
+    let mut registers: Vec<Lanes> = setting.parameters.iter().map(|&x| Lanes::splat(x)).collect();
+    registers.extend(state);
+    registers.extend((0..own.masks).map(|_| Lanes(std::array::from_fn(|_| arbitrary()))));
+    registers.resize(tape.registers(), Lanes::ZERO);
+    tape.run_lanes(setting.isa, &mut registers);
+    for outputs in tape.outputs().chunks(1 + setting.model.jet.n) {
+        for (lane, sum) in sums.iter_mut().enumerate() {
+            let at = |i: usize| registers[outputs[i] as usize].0[lane];
+            let size: f64 = (0..sum.len()).map(|i| at(1 + i).abs() / setting.per_unit[i]).sum();
+            if size > ENERGY_NOISE * at(0).abs() || !size.is_finite() {
+                let weight = arbitrary() / size;
+                sum.iter_mut().enumerate().for_each(|(i, sum)| *sum += weight * at(1 + i));
+            }
+        }
+    }
+}
+
+/// Forces in lab axes and in the material frame, at scattered states, in units of their round-off. A motion on which they
+/// do no work is a symmetry. `None` if too few are defined.
+fn scattered_forces(setting: &Setting, number: usize) -> Option<Vec<[Vector; 2]>> {
     let (model, piece) = (&*setting.model, &setting.pieces[number]);
+    // An elastic energy has no force, and may be large enough to hide a load.
+    let acts = |placed: &Placed| !placed.is_elastic || placed.term.coupling() != 0;
+    let (mut plain, mut witnesses) = (Vec::new(), Vec::new());
+    for (member, placed) in setting.terms(&piece.spans).filter(|(_, placed)| acts(placed)) {
+        match model.witnesses(member.term).filter(|own| own.forces.is_some()) {
+            Some(own) => witnesses.push(own),
+            None => plain.push(placed),
+        }
+    }
+    let (mut witnessed, mut seed) = (Vec::new(), 0);
     let (n, length) = (model.jet.n, setting.length);
     let (mut forces, mut size, mut start) = (Vec::new(), 0.0f64, setting.base.clone());
     let (mut scratch, mut coefficients) =
         (vec![Lanes::ZERO; model.scratch], vec![Lanes::ZERO; setting.coefficient_width]);
-    setting.fill_coefficients(number, &nodes_of(piece.start, piece.end - piece.start), &mut scratch, &mut coefficients);
+    let s = nodes_of(piece.start, piece.end - piece.start);
+    setting.fill_coefficients(number, &s, &mut scratch, &mut coefficients);
     for round in 0..8 + n / 2 {
         let lanes = |i: usize| {
             Lanes(std::array::from_fn(|lane| {
@@ -91,31 +136,46 @@ fn scattered_forces(setting: &Setting, number: usize) -> (Vec<[Vector; 2]>, f64)
         start = end;
         setting.hold(number, piece.rigid, &coefficients, &mut strain);
         let mut sum = vec![Lanes::ZERO; model.jet_width()];
-        setting.add_terms(&piece.spans, |_| true, setting.site(&strain, &nodes, &coefficients), &mut sum, &mut scratch);
+        let is_plain = |placed: &Placed| plain.iter().any(|&own| std::ptr::eq(own, placed));
+        setting.add_terms(&piece.spans, is_plain, setting.site(&strain, &nodes, &coefficients), &mut sum, &mut scratch);
+        let entries = model.entry_places.iter().map(|&at| nodes[at]);
+        let state: Vec<Lanes> = [s].into_iter().chain(strain).chain(entries).collect();
+        let mut sums = vec![Vector::zeros(n); if witnesses.is_empty() { 0 } else { LANES }];
+        witnesses.iter().for_each(|own| add_witnesses(setting, own, &state, &mut seed, &mut sums));
         for lane in 0..LANES {
             let configuration: Vec<f64> = nodes.iter().map(|lanes| lanes.0[lane]).collect();
             let mut here = nodes.clone();
             splat(&configuration, &mut here);
             let mut body: Vec<f64> = sum[model.jet.force()..][..n].iter().map(|lanes| lanes.0[lane]).collect();
             to_material(setting, &here, &mut body, &mut Vec::new());
-            let both = [noether_momenta(setting, &configuration, &body), Vector::from_vec(body)];
-            if both.iter().flatten().chain([&sum[Jet::ENERGY].0[lane]]).all(|x| x.is_finite()) {
-                size = size.max(sum[Jet::ENERGY].0[lane].abs());
-                forces.push(both.map(|force| force.component_div(&Vector::from_column_slice(&setting.per_unit))));
+            let in_both_frames = |body: Vector| {
+                let both = [noether_momenta(setting, &configuration, body.as_slice()), body];
+                both.map(|force| force.component_div(&Vector::from_column_slice(&setting.per_unit)))
+            };
+            let (both, further) = (in_both_frames(Vector::from_vec(body)), sums.get(lane).cloned().map(in_both_frames));
+            let energy = sum[Jet::ENERGY].0[lane];
+            if both.iter().chain(further.iter().flatten()).flatten().chain([&energy]).all(|x| x.is_finite()) {
+                size = size.max(energy.abs());
+                forces.push(both);
+                witnessed.extend(further);
             }
         }
     }
-    let largest = forces.iter().map(|both| both[0].amax()).fold(0.0, f64::max);
-    (forces, 1e-7 * largest + 1e-14 * size)
+    let in_noise = |forces: Vec<[Vector; 2]>, energy: f64| {
+        let largest = forces.iter().map(|both| both[0].amax()).fold(0.0, f64::max);
+        let noise = (FORCE_NOISE * largest + ENERGY_NOISE * energy).max(f64::MIN_POSITIVE);
+        forces.into_iter().map(move |both| both.map(|force| force / noise))
+    };
+    (forces.len() >= 2 * n).then(|| in_noise(forces, size).chain(in_noise(witnessed, 0.0)).collect())
 }
 
-/// A basis of the vectors that every row annuls, each with as few entries as elimination gives.
-fn null_space(mut rows: Vec<Vector>, n: usize, noise: f64) -> Vec<Vec<f64>> {
+/// A basis of the vectors that every row annuls to within 1, each with as few entries as elimination gives.
+fn null_space(mut rows: Vec<Vector>, n: usize) -> Vec<Vec<f64>> {
     let (mut pivots, mut basis) = (Vec::new(), Vec::new());
     for column in 0..n {
         let rank = pivots.len();
         let best = (rank..rows.len()).max_by(|&a, &b| rows[a][column].abs().total_cmp(&rows[b][column].abs()));
-        if let Some(best) = best.filter(|&best| rows[best][column].abs() > noise) {
+        if let Some(best) = best.filter(|&best| rows[best][column].abs() > 1.0) {
             rows.swap(rank, best);
             let pivot = &rows[rank] / rows[rank][column];
             rows.iter_mut().for_each(|row| *row -= &pivot * row[column]);
@@ -127,7 +187,7 @@ fn null_space(mut rows: Vec<Vector>, n: usize, noise: f64) -> Vec<Vec<f64>> {
             pivots
                 .iter()
                 .zip(&rows)
-                .filter(|(_, row)| row[column].abs() > 1e-7)
+                .filter(|(_, row)| row[column].abs() > FORCE_NOISE)
                 .for_each(|(&i, row)| vector[i] = -row[column]);
             basis.push(vector);
         }
@@ -156,6 +216,17 @@ fn hamiltonian(setting: &Setting, piece: &Piece, number: usize) -> Finding {
         let varies = own.iter().any(|lanes| *lanes != Lanes::splat(lanes.0[0]));
         varies.then(|| format!("the term \"{}\" depends on s", placed.name))
     });
+    // A narrow feature may lie between the nodes, but its argument varies at them too.
+    let obstacle = obstacle.or_else(|| {
+        let mut varying = setting.terms(&piece.spans).filter(|(_, placed)| placed.coefficients.varies());
+        let hides_a_feature = |own: &Witnesses| {
+            let at = |s: f64| own.profiles.evaluate(&[&setting.parameters[..], &[s]].concat());
+            nodes_of(piece.start, piece.end - piece.start).0.map(at).windows(2).any(|pair| pair[0] != pair[1])
+        };
+        let (_, placed) =
+            varying.find(|(member, _)| setting.model.witnesses(member.term).is_none_or(hides_a_feature))?;
+        Some(format!("the term \"{}\" is written with s", placed.name))
+    });
     let quantity = obstacle.is_none().then_some(Quantity::Hamiltonian);
     Finding {
         name: "H".to_owned(),
@@ -164,37 +235,55 @@ fn hamiltonian(setting: &Setting, piece: &Piece, number: usize) -> Finding {
     }
 }
 
-/// What is and is not conserved along a piece.
-pub fn find(setting: &Setting, number: usize) -> Vec<Finding> {
+/// Whether an interaction depends on the strain, as a tendon does, so that the momentum is not the stress.
+pub fn has_interaction_momentum(setting: &Setting) -> bool {
+    let model = &setting.model;
+    let reads_strain = |term: usize| model.witnesses(term).is_none_or(|own| own.reads_strain);
+    let mut interactions = model.terms.iter().enumerate().filter(|(_, placed)| !placed.internal);
+    interactions.any(|(term, placed)| placed.tendon.is_some() || (placed.is_formula && reads_strain(term)))
+}
+
+/// What is and is not shown to be conserved along each of some pieces.
+pub fn find(setting: &Setting, pieces: RangeInclusive<usize>) -> Vec<Finding> {
+    let common = |so_far: Vec<Finding>, mut own: Vec<Finding>| {
+        let weaker = |finding: Finding| {
+            let other = own.swap_remove(own.iter().position(|other| other.name == finding.name)?);
+            Some(if finding.quantity.is_some() && other.quantity.is_none() { other } else { finding })
+        };
+        so_far.into_iter().filter_map(weaker).collect()
+    };
+    pieces.map(|number| find_on(setting, number)).reduce(common).unwrap_or_default()
+}
+
+fn find_on(setting: &Setting, number: usize) -> Vec<Finding> {
     let (model, mut findings) = (&*setting.model, vec![hamiltonian(setting, &setting.pieces[number], number)]);
     // A multiplier has no scale to scatter it on.
     if !model.multipliers.is_empty() {
         return findings;
     }
-    let (forces, noise) = scattered_forces(setting, number);
-    if forces.len() < 2 * model.jet.n {
-        return findings;
-    }
+    let Some(forces) = scattered_forces(setting, number) else { return findings };
+    // The Casimirs are the momentum's, and only sometimes those of the stress (n, m).
+    let [square, product] = if has_interaction_momentum(setting) { ["pv.pv", "pv.pu"] } else { ["n.n", "n.m"] };
     for factor in &model.factors {
         let (first, name) = (factor.strain.start, &factor.name);
-        let vanishes = |count: usize| forces.iter().all(|[_, body]| body.rows(first, count).amax() <= noise);
+        let vanishes = |count: usize| forces.iter().all(|[_, body]| body.rows(first, count).amax() <= 1.0);
         let casimirs = match factor.group.kind() {
             Kind::So3 => vec![("p.p", 0, 3, "orientation")],
-            Kind::Se3 => vec![("n.n", 0, 3, "position"), ("n.m", 3, 6, "position or the orientation")],
+            Kind::Se3 => vec![(square, 0, 3, "position"), (product, 3, 6, "position or the orientation")],
             _ => Vec::new(),
         };
         for (label, second, count, what) in casimirs {
             findings.push(Finding {
                 name: if model.factors.len() == 1 { label.to_owned() } else { format!("{label} of {name}") },
                 quantity: vanishes(count).then_some(Quantity::Casimir(first, first + second)),
-                reason: format!(
-                    "it is a Casimir, and {} load acts on the {what}",
-                    if vanishes(count) { "no" } else { "a" }
-                ),
+                reason: match vanishes(count) {
+                    true => format!("it is a Casimir, and no load acts on the {what}"),
+                    false => format!("it is a Casimir, but a load can act on the {what}"),
+                },
             });
         }
     }
-    for weights in null_space(forces.into_iter().map(|[lab, _]| lab).collect(), model.jet.n, noise) {
+    for weights in null_space(forces.into_iter().map(|[lab, _]| lab).collect(), model.jet.n) {
         let last = weights.iter().rposition(|&weight| weight != 0.0).unwrap_or(0);
         let weights: Vec<f64> = weights
             .iter()
@@ -210,11 +299,7 @@ pub fn find(setting: &Setting, number: usize) -> Vec<Finding> {
 
 /// The quantities that every piece conserves, with their drift over the samples of any one piece.
 pub fn drifts(setting: &Setting, samples: &[Sample]) -> Vec<Conserved> {
-    let mut common = find(setting, 1);
-    for number in 2..setting.pieces.len() {
-        let own = find(setting, number);
-        common.retain(|finding| own.iter().any(|other| other.name == finding.name && other.quantity.is_some()));
-    }
+    let common = find(setting, 1..=setting.pieces.len() - 1);
     // The sample at the base is on the far side of any load there.
     let skipped = usize::from(!setting.pieces[0].points.is_empty());
     let piece_of =

@@ -25,6 +25,8 @@ pub(crate) enum Outset {
 #[derive(Default)]
 pub(crate) struct Report {
     pub outset: Outset,
+    /// The note on a result that is far from its start.
+    pub departure: Option<String>,
     /// The integrals and outputs at the tip, and the room in which they are found, if the problem has any.
     tip_readings: Vec<f64>,
     integrals: Option<Box<Integrals>>,
@@ -157,6 +159,7 @@ impl<'a> Solution<'a> {
                 percent(t)
             )
         }));
+        notes.extend(self.report.departure.clone());
         if settled.is_nearly_neutral {
             notes.push(format!("The shape has a nearly neutral mode, along which round-off may move it by {:.0e}: more than the tolerance.", settled.error));
         }

@@ -175,9 +175,14 @@ impl Solver {
         self.begin(Outset::Shape)?;
         let Self { system, corrector, path, .. } = self;
         let seek = if start.accepts_unstable { Seek::Any } else { Seek::Stable };
-        let found = system
-            .unload(&self.parameters)
-            .and_then(|()| outset::from_guess(system, corrector, path, &start.guess(system)?, seek));
+        let found = system.unload(&self.parameters).and_then(|()| {
+            let guess = start.guess(system)?;
+            let departure = start::Departure::at(system, &guess)?;
+            system.unload(&self.parameters)?;
+            outset::from_guess(system, corrector, path, &guess, seek)?;
+            self.report.departure = departure.note(system);
+            Ok(())
+        });
         self.finish(found.map_err(Stall::from), seek)
     }
 
@@ -243,7 +248,7 @@ impl Solver {
             self.secant.forget();
         }
         self.is_solved = false;
-        self.report.outset = outset;
+        (self.report.outset, self.report.departure) = (outset, None);
         self.system.evaluations = 0;
         self.corrector.begin(outset == Outset::LastSolution);
         self.path.begin();

@@ -7,6 +7,7 @@ use super::{Parameter, Rule};
 use crate::error::Result;
 use crate::problem::units::Quantity;
 use lepage_expr::{Binary, Expr, is_builtin, is_name, names_in};
+use std::collections::{BTreeMap, BTreeSet};
 
 fn mentions<'p>(entry: Entry<'p>) -> impl Iterator<Item = &'p str> {
     names_in(entry.text().unwrap_or_default())
@@ -69,26 +70,38 @@ impl<'g> Reader<'g> {
             }
         }
 
-        let mut pending: Vec<Entry> = section.entries().collect();
-        let mut read_lengths = None;
-        loop {
-            let waits = |entry: Entry, has_length: bool| {
-                let awaits_length = !has_length && section.get("L").is_none();
-                mentions(entry)
-                    .any(|name| (name == "L" && awaits_length) || pending.iter().any(|other| other.key() == name))
-            };
-            if read_lengths.is_none() && !lengths.iter().any(|&entry| waits(entry, true)) {
-                read_lengths = Some(self.length(whole)?);
+        // The parameters are numbered in their order, and the length comes after them.
+        let entries: Vec<Entry> = section.entries().collect();
+        let length = entries.len();
+        let mut numbers: BTreeMap<&str, usize> = entries.iter().map(|entry| entry.key()).zip(0..).collect();
+        numbers.entry("L").or_insert(length);
+        let needs = |entry| mentions(entry).filter_map(|name| numbers.get(name).copied());
+        // In "2 m" the m is a unit, even if a parameter has that name.
+        let mut awaited: Vec<BTreeSet<usize>> = entries
+            .iter()
+            .map(|&entry| if self.is_quantity(entry) { BTreeSet::new() } else { needs(entry).collect() })
+            .collect();
+        awaited.push(lengths.iter().flat_map(|&entry| needs(entry)).filter(|&number| number != length).collect());
+        let mut users = vec![Vec::new(); awaited.len()];
+        for (user, own) in awaited.iter().enumerate() {
+            own.iter().for_each(|&number| users[number].push(user));
+        }
+
+        let mut ready: BTreeSet<usize> = (0..=length).filter(|&number| awaited[number].is_empty()).collect();
+        let mut read_lengths = Vec::new();
+        while let Some(next) = ready.take(&length).or_else(|| ready.pop_first()) {
+            match entries.get(next) {
+                Some(&entry) => self.parameter(entry)?,
+                None => read_lengths = self.length(whole)?,
             }
-            // In "2 m" the m is a unit, even if a parameter has that name.
-            let is_ready = |&entry: &Entry| !waits(entry, read_lengths.is_some()) || self.is_quantity(entry);
-            match (pending.iter().position(is_ready), pending.first()) {
-                (Some(next), _) => self.parameter(pending.remove(next))?,
-                (None, Some(stuck)) => {
-                    return Err(stuck.error("depends on itself, directly or through other parameters"));
-                }
-                (None, None) => return Ok(read_lengths.unwrap_or_default()),
+            for &user in &users[next] {
+                awaited[user].remove(&next);
+                ready.extend(awaited[user].is_empty().then_some(user));
             }
+        }
+        match entries.iter().zip(&awaited).find(|(_, own)| !own.is_empty()) {
+            Some((stuck, _)) => Err(stuck.error("depends on itself, directly or through other parameters")),
+            None => Ok(read_lengths),
         }
     }
 

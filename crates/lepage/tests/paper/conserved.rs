@@ -36,3 +36,43 @@ fn the_drift_of_a_flow_follows_its_tolerance() {
     };
     assert!(0.0 < drift(1e-4) && drift(1e-4) < 1e-7 && drift(1e-12) < 1e-11);
 }
+
+#[test]
+fn the_casimirs_of_a_tendon_rod_are_the_momentum_s() {
+    let rod = "rod = { length = 1, stiffness = [1, 1, 0.8], curvature = [0, 0, 2] }\ntip.force = [1, 1, 0]\n";
+    for interaction in ["tendon = [{ offset = [0.2, 0], tension = 3 }]", "energy = [{ density = 'u1*u2/4' }]"] {
+        let text = format!("{rod}{interaction}");
+        assert!(conserved(&text).starts_with("H, pv.pv, pv.pu, J[1]"));
+        let problem = Problem::from_toml(&text).unwrap();
+        // The linear momentum is the force at the tip.
+        assert!((problem.solve().unwrap().conserved[1].value - 2.0).abs() < 1e-9);
+        assert!(!problem.derive().unwrap().text().contains("n.n"));
+    }
+}
+
+#[test]
+fn a_load_that_acts_only_somewhere_breaks_its_symmetries() {
+    let with = |density: &str| {
+        conserved(&format!(
+            "rod = {{ length = 1, stiffness = [1, 1, 1] }}\ntip.force = [1, 0, 0]\nenergy = [{{ density = '{density}' }}]"
+        ))
+    };
+    // A function of the height alone keeps the motions of the plane.
+    for wall in [
+        "100*max(0, r3 - 0.9)^2",
+        "min(0, 50 - r3)^2",
+        "(abs(r3 - 9) + r3 - 9)^2",
+        "exp(-1e6*(r3 - 7)^2)",
+        "(r3/50)^200",
+        "1 + tanh(99*(r3 - 5))",
+        "1e-20*r3",
+    ] {
+        assert_eq!(with(wall), "H, J[1], J[2], J[6]", "{wall}");
+    }
+    assert_eq!(with("r1*max(0, r3 - 9)^2"), "H, J[2]");
+    assert_eq!(with("1e9*max(0, r3 - 9)^2 + 1e-3*r1"), "H, J[2]");
+    assert_eq!(with("max(0, sqrt(r1^2 + r2^2 + 1) - 9)^2"), "H, J[3], J[6]");
+    assert_eq!(with("r1*d31/(1 + dot(r, r)) + r2*d32/(1 + dot(r, r))"), "H, J[6]");
+    assert_eq!(with("r3*exp(-1e6*(s - 0.5)^2)"), "J[1], J[2], J[6]");
+    assert_eq!(with("r3*max(0, s - 0.999)"), "J[1], J[2], J[6]");
+}

@@ -122,3 +122,15 @@ fn doubtful_results_draw_a_note() {
         assert!(words.is_none_or(|words| notes[0].contains(words)), "{notes:?}");
     }
 }
+
+#[test]
+fn long_chains_and_flat_sums_are_read() {
+    // Each parameter waits for the next in the file. The rod is an arc of that curvature.
+    let chain: String = (1..990).map(|i| format!("p{i:03} = 'p{:03} + 0.001'\n", i + 1)).collect();
+    let sum = vec!["p990"; 300_000].join("+");
+    for (curvature, expected) in [("p001", 0.989 + 1e-6), (&sum, 0.3)] {
+        let text = crate::unit_rod(&format!("curvature = [0, '{curvature}', 0]\n[parameters]\n{chain}p990 = 1e-6"));
+        let shape = crate::solve(&text);
+        crate::assert_near(&crate::tip(&shape)[2..], &[f64::sin(expected) / expected], 1e-9);
+    }
+}

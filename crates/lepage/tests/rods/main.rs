@@ -17,6 +17,7 @@ mod magnets;
 mod neutral_modes;
 mod pulls;
 mod shooting;
+mod starts;
 mod sweep;
 mod tendons;
 mod trace;

@@ -1,5 +1,11 @@
 //! Shapes to start a solve from.
 
+mod departure;
+mod points;
+mod polygon;
+
+pub(super) use departure::Departure;
+
 use crate::Equilibrium;
 use crate::discrete::setting::Setting;
 use crate::error::{Error, Result};
@@ -8,9 +14,9 @@ use crate::statement::Statement;
 use crate::system::{Guess, System};
 use lepage_expr::{Expr, Graph, Tape};
 use lepage_lie::rotation::matrix_of_quaternion;
-use nalgebra::{Matrix3, Rotation3, Vector3};
+use nalgebra::Matrix3;
 
-/// Formulas and points are sampled at this many steps.
+/// Formulas are sampled at this many steps, and points at no fewer.
 const STEPS: usize = 192;
 
 #[derive(Clone, Debug)]
@@ -39,6 +45,8 @@ impl Start {
     }
 
     /// Points along a rod's centreline, in lab axes, from the base to the tip. Only the directions between them count.
+    ///
+    /// They may be noisy and unevenly spaced: a smooth curve is fitted to them.
     pub fn from_points(points: impl Into<Vec<[f64; 3]>>) -> Self {
         Self { shape: Shape::Points(points.into()), accepts_unstable: false }
     }
@@ -62,7 +70,7 @@ impl Start {
             }
             Shape::Saved(result) => saved(setting, result)?,
             Shape::Points(points) if is_rod => {
-                through_points(setting, points, freedoms.any(|freedom| freedom[3..6] != [0.0; 3]))?
+                points::guess(setting, points, freedoms.any(|freedom| freedom[3..6] != [0.0; 3]))?
             }
             Shape::Points(_) => return refuse("only a rod can start from points; give a filament its strain"),
             Shape::Strain(text) => Guess { strain: sampled(setting, text)?, base: Vec::new() },
@@ -134,40 +142,4 @@ fn sampled(setting: &Setting, text: &str) -> Result<Vec<Vec<f64>>> {
     Ok((0..=STEPS)
         .map(|i| tape.evaluate(&[&setting.parameters[..], &[setting.length * i as f64 / STEPS as f64]].concat()))
         .collect())
-}
-
-/// The strain of a frame that follows the polygon without twist, with each corner spread over the sides that meet there.
-fn through_points(setting: &Setting, points: &[[f64; 3]], base_turns: bool) -> Result<Guess> {
-    let sides: Vec<Vector3<f64>> = points
-        .windows(2)
-        .map(|pair| Vector3::from(pair[1]) - Vector3::from(pair[0]))
-        .filter(|side| side.norm() != 0.0)
-        .collect();
-    if sides.is_empty() {
-        return refuse("a start needs two different points at least");
-    }
-    let (total, mut frame) = (sides.iter().map(|side| side.norm()).sum::<f64>(), base_orientation(setting, 0));
-    // The bending so far, in the material frame, at the middle of each side.
-    let (mut bent, mut travelled, mut base) = (vec![(0.0, Vector3::zeros())], 0.0, vec![0.0; 6]);
-    for (number, side) in sides.iter().enumerate() {
-        let ahead = frame.tr_mul(side);
-        let turn =
-            Vector3::z().cross(&ahead).try_normalize(0.0).unwrap_or(Vector3::y()) * ahead.xy().norm().atan2(ahead.z);
-        let is_at_base = number == 0 && base_turns;
-        if is_at_base {
-            base[3..].copy_from_slice((frame * turn).as_slice());
-        }
-        bent.push(((travelled + side.norm() / 2.0) / total, bent[number].1 + turn * f64::from(!is_at_base)));
-        (frame, travelled) = (frame * Rotation3::new(turn), travelled + side.norm());
-    }
-    let bending = |x: f64| {
-        let after = bent.partition_point(|point| point.0 < x).clamp(1, bent.len() - 1);
-        let ((x0, before), (x1, beyond)) = (bent[after - 1], bent[after]);
-        before.lerp(&beyond, ((x - x0) / (x1 - x0)).min(1.0))
-    };
-    let strain = |i: usize| {
-        let [from, to] = [-0.03, 0.03].map(|half| (i as f64 / STEPS as f64 + half).clamp(0.0, 1.0));
-        ((bending(to) - bending(from)) / ((to - from) * setting.length)).as_slice().to_vec()
-    };
-    Ok(Guess { strain: (0..=STEPS).map(strain).collect(), base })
 }
