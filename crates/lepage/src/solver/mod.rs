@@ -175,9 +175,14 @@ impl Solver {
         self.begin(Outset::Shape)?;
         let Self { system, corrector, path, .. } = self;
         let seek = if start.accepts_unstable { Seek::Any } else { Seek::Stable };
-        let found = system
-            .unload(&self.parameters)
-            .and_then(|()| outset::from_guess(system, corrector, path, &start.guess(system)?, seek));
+        let found = system.unload(&self.parameters).and_then(|()| {
+            let guess = start.guess(system)?;
+            let departure = start::Departure::at(system, &guess)?;
+            system.unload(&self.parameters)?;
+            outset::from_guess(system, corrector, path, &guess, seek)?;
+            self.report.departure = departure.note(system);
+            Ok(())
+        });
         self.finish(found.map_err(Stall::from), seek)
     }
 
@@ -244,6 +249,7 @@ impl Solver {
         }
         self.is_solved = false;
         self.report.outset = outset;
+        self.report.departure = None;
         self.system.begin();
         self.corrector.begin(outset == Outset::LastSolution);
         self.path.begin();
@@ -257,6 +263,7 @@ impl Solver {
         self.anchor.parameters.clone_from(&self.parameters);
         (self.anchor.settled, self.anchor.seek) = (self.corrector.settled, seek);
         self.report.look_at(&self.system, self.corrector.linear.null_space.modes());
+        self.system.overload = 0.0;
         self.is_solved = true;
         self.solution()
     }

@@ -70,7 +70,8 @@ pub struct System {
     pub evaluations: usize,
     /// The cost of that, in elements of six dimensions.
     work: f64,
-    /// By how many radians the whole of a path would turn the shape, were it linear. Zero, if its first step has succeeded.
+    /// By how many radians the whole of a path would turn the shape, were it linear. Zero, if its first step has succeeded, and
+    /// once it has ended.
     pub overload: f64,
     lookout: Lookout,
     /// Where the load path takes a filament's held tip from. While this is empty, the tip is free.
@@ -169,7 +170,8 @@ impl System {
     pub fn evaluate(&mut self, accuracy: f64) -> Step<f64> {
         self.may_go_on()?;
         self.evaluations += 1;
-        if self.is_overloaded() {
+        // A path that nears a singularity is slow for another reason, which its end will name.
+        if self.is_overloaded() && self.history.clearance.is_none() {
             self.work += self.curve.elements.len() as f64 * (self.setting.model.jet.n as f64 / 6.0).powi(3).max(1.0);
             if self.work > self.allowance(thresholds::path::OVERLOADED_WORK) as f64 {
                 return Err(StepFailure::TooLong);

@@ -19,6 +19,7 @@ mod neutral_modes;
 mod obstacles;
 mod pulls;
 mod shooting;
+mod starts;
 mod sweep;
 mod tendons;
 mod trace;
