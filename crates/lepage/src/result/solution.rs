@@ -200,7 +200,10 @@ impl<'a> Solution<'a> {
         );
         notes.extend(winding::notes(self.system, self.report.outset == Outset::ZeroLoad));
         if settled.verdict.neutral > 0 && self.report.only_spins {
-            notes.push("The rod is free to spin about its own centreline, which changes no position.".to_owned());
+            notes.push(
+                "The rod is free to spin about its own centreline: a neutral mode, which changes no position."
+                    .to_owned(),
+            );
         } else if settled.verdict.neutral > 0 {
             notes.push("The shape has a neutral mode: it can move in some way at no cost in energy.".to_owned());
         }

@@ -25,7 +25,7 @@ fn a_rope_is_a_catenary_however_limp() {
         let shape = solve(&rope(stiffness, "[0, 0, 0]", [0.8, 0.0, 0.1]));
         assert_near(&shape.base.unwrap().force, &[across, 0.0, up], 30.0 * stiffness + 1e-6);
         assert!(shape.index == Some(0) && has_note(&shape, "free to spin"));
-        assert!(!has_note(&shape, "stability") && !has_note(&shape, "neutral"));
+        assert!(!has_note(&shape, "stability") && !has_note(&shape, "no cost"));
     }
 }
 
