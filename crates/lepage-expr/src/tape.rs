@@ -114,6 +114,9 @@ impl Tape {
                 Opcode::Binary(Binary::Mul) => each!(a 0, b 1 => a * b),
                 Opcode::Binary(Binary::Div) => each!(a 0, b 1 => a / b),
                 Opcode::Binary(Binary::Chain) => each!(a 0, b 1 => chained(a, b)),
+                // An undefined operand is kept, whichever it is.
+                Opcode::Binary(Binary::Min) => each!(a 0, b 1 => (a.simd_le(b) | !a.simd_eq(a)).select(a, b)),
+                Opcode::Binary(Binary::Max) => each!(a 0, b 1 => (a.simd_ge(b) | !a.simd_eq(a)).select(a, b)),
                 Opcode::Unary(Unary::Neg) => each!(a 0 => -a),
                 Opcode::Unary(Unary::Sqrt) => each!(a 0 => a.sqrt()),
                 Opcode::Unary(Unary::Abs) => each!(a 0 => a.abs()),

@@ -99,9 +99,11 @@ pub mod sweep {
     pub const MAX_LOOKS: f64 = 200.0;
     /// A ridge that is lower than this share of the step's own work could not have stopped it.
     pub const LOWEST_RIDGE: f64 = 0.02;
-    /// A move in which nodes go straight to within a thousandth of the length, and enough of them for any step.
+    /// A move in which nodes go straight to within a thousandth of the length, the turn of an element on which they lie
+    /// straight to within a few thousandths of its radius, and the longest step that is looked at.
     pub const SHORT_MOVE: f64 = 0.1;
-    pub const MAX_MOVES: f64 = 20.0;
+    pub const FINE_TURN: f64 = 1.0;
+    pub const LONGEST_STEP: f64 = 2.0;
     /// A loop turns by more than half a turn, and the polygon of its nodes by nearly that.
     pub const LEAST_LOOP: f64 = 2.5;
     /// Sides are in one plane if they are this near, relative to their length.
@@ -380,6 +382,7 @@ pub mod descent {
     pub const WEIGHING_ACCURACY: f64 = 1e-6;
     /// A round of the method of multipliers only has to bring the equations within reach.
     pub const STEPS_OF_ROUND: usize = 30;
+    pub const LEVEL: f64 = 1e-10;
     pub const ROUND_HANDOVER: f64 = 1e-5;
     pub const MAX_ROUNDS: usize = 12;
     /// A penalty that leaves more than this share of the violation is made this much stronger.
@@ -396,6 +399,10 @@ pub mod path {
     /// At the start: at round-off, or at this share of the first step that failed, if there may be no first step.
     pub const SHORTEST: f64 = 1e-13;
     pub const NO_OPENING: f64 = 0.02;
+    /// A first step that is too long shrinks with its stride. If it has not after so many tries, it never will.
+    pub const MAX_TOO_LONG: usize = 3;
+    /// Below this, a first step is found more accurately in proportion.
+    pub const SLIGHT_OPENING: f64 = 0.1;
     /// A descent from the start goes at least this share of an overshoot, so that its shapes are not too slight to judge.
     pub const LEAST_OPENING: f64 = 0.1;
     /// How far beyond a loss of stability the descent starts: far enough for the new minimum to be distinct. Each retry

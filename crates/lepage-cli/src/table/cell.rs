@@ -57,11 +57,18 @@ fn parse(cell: &[u8]) -> Option<f64> {
 
 /// A quick test for most cells, which have nothing to trim, to quote or to run.
 fn is_plain_number(cell: &[u8]) -> bool {
-    let (mut at, mut points) = (usize::from(cell.len() > 1 && cell[0] == b'-'), 0);
-    while at < cell.len() && matches!(cell[at], b'0'..=b'9' | b'.') {
-        (at, points) = (at + 1, points + usize::from(cell[at] == b'.'));
-    }
-    at == cell.len() && points < 2 && !matches!(cell, [.., b'.'])
+    // A digit counts nothing, a point one, and anything else too much.
+    const COUNTS: [u8; 256] = {
+        let (mut counts, mut digit) = ([2; 256], b'0' as usize);
+        while digit <= b'9' as usize {
+            counts[digit] = 0;
+            digit += 1;
+        }
+        counts[b'.' as usize] = 1;
+        counts
+    };
+    let digits = cell.strip_prefix(b"-").filter(|rest| !rest.is_empty()).unwrap_or(cell);
+    digits.iter().map(|&byte| usize::from(COUNTS[usize::from(byte)])).sum::<usize>() < 2 && !matches!(cell, [.., b'.'])
 }
 
 /// Whether a cell is a number, with either mark.

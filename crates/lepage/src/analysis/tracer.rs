@@ -266,6 +266,8 @@ impl<'a> Tracer<'a> {
                 self.record(found);
                 if self.scope.range.contains(&found.value) {
                     return Ok(BranchEnd::Range);
+                } else if self.has_come_round() {
+                    return Ok(BranchEnd::Closed);
                 } else if self.largest_entry() > UNBOUNDED * first_size {
                     return Ok(BranchEnd::Unbounded);
                 }
@@ -288,6 +290,22 @@ impl<'a> Tracer<'a> {
             }
         }
         Ok(BranchEnd::PointLimit)
+    }
+
+    /// Whether the last branch is a circle of equal shapes, which meets no event, and is within a step of its start again.
+    fn has_come_round(&self) -> bool {
+        let Some([first, _, _, .., before, last]) = self.diagram.branches.last().map(|branch| &branch.points[..])
+        else {
+            return false;
+        };
+        // A rod may come round with its sections turned.
+        let compared = if self.branch.system.setting.model.rod.is_some() { 3 } else { usize::MAX };
+        let apart = |a: &BranchPoint, b: &BranchPoint| {
+            let pairs = a.tip.iter().zip(&b.tip).take(compared).chain(a.middle.iter().zip(&b.middle).take(compared));
+            pairs.map(|(a, b)| (a - b).powi(2)).sum::<f64>()
+        };
+        self.is_same_value(first.value, last.value)
+            && apart(first, last) < apart(before, last).min(apart(first, before))
     }
 
     /// Records an event, and returns a point just past it: `None` if the diagram has the event already.

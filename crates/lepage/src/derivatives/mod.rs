@@ -29,6 +29,7 @@ use crate::numerics::small::set;
 use crate::numerics::table::pairwise;
 use crate::system::System;
 use crate::thresholds::derivatives::*;
+use crate::thresholds::newton::NOISE;
 use nalgebra::{Matrix6, Vector6};
 use station::{Located, load_tip};
 use tangent::{Cause, Tangent};
@@ -125,7 +126,8 @@ impl Answer {
 /// Balances the strains that the norms hardly see, and that decide what moving their ends does: those on very short
 /// elements, and those of very short stretches behind the base.
 fn balance_slivers(system: &mut System) -> Step {
-    for _ in 0..MAX_BALANCINGS {
+    // Tension ties the strains of a limp shape together, so that none can be balanced by itself.
+    for _ in 0..if system.is_limp() { 0 } else { MAX_BALANCINGS } {
         let (mut is_changed, length) = (false, system.setting.length);
         for (e, element) in system.curve.elements.iter().enumerate() {
             let floor = if element.start < 0.0 { 0.0 } else { length.recip() };
@@ -202,6 +204,7 @@ impl Sensitivity {
         self.slopes.clear();
         self.neutral.clear();
         self.resolution = if is_tip { TIP_RESOLUTION * system.tolerance.sqrt() } else { RESOLUTION * system.tolerance };
+        self.resolution = self.resolution.max(NOISE * system.round_off());
         if is_tip {
             load_tip(hessian, &mut self.loads);
         }

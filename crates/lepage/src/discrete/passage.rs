@@ -6,11 +6,11 @@ use super::setting::Setting;
 use super::sweep::Sweep;
 use super::unknowns::Unknowns;
 use crate::kinematics::spatial::{POSITION, position};
-use crate::numerics::gauss::{WEIGHTS, nodes_of, weighted};
+use crate::numerics::gauss::{mean, nodes_of};
 use crate::thresholds::sweep::*;
-use lepage_expr::simd::{LANES, Lanes};
+use lepage_expr::simd::{LANES, SimdBase, SimdFloat, Wide};
+use lepage_expr::vectorise;
 use nalgebra::Vector3;
-use std::array::from_fn;
 use std::f64::consts::PI;
 
 #[derive(Clone, Copy)]
@@ -27,30 +27,32 @@ pub struct Passage {
     vertices: Vec<Vertex>,
 }
 
-/// `∫ |u − other|` over some of the angular strains.
-fn turning<const N: usize>(curve: &Curve, strains: [usize; N], other: Option<&Unknowns>) -> f64 {
-    let on_element = |(e, element): (usize, &Element)| {
-        let part =
-            |i: usize, k: usize| curve.unknowns.strain[e][i].0[k] - other.map_or(0.0, |own| own.strain[e][i].0[k]);
-        let sizes = Lanes(from_fn(|k| strains.map(|i| part(i, k).powi(2)).iter().sum::<f64>().sqrt()));
-        element.h() * weighted(&WEIGHTS, &sizes)
-    };
-    curve.elements.iter().enumerate().map(on_element).sum()
+/// `∫ |κ|`.
+fn turning(setting: &Setting, elements: &[Element], unknowns: &Unknowns) -> f64 {
+    vectorise!(setting.isa, simd => {
+        let mut sum = Wide::splat(simd, 0.0);
+        for (e, element) in elements.iter().enumerate() {
+            let (u1, u2) = (unknowns.strain[e][3].load(simd), unknowns.strain[e][4].load(simd));
+            sum = u1.mul_add(u1, u2 * u2).sqrt().mul_add(element.h(), sum);
+        }
+        mean(sum)
+    })
 }
 
-/// A curve cannot meet itself while it advances along its chord all the way, or turns by less than half a turn.
-fn may_meet_itself(setting: &Setting, curve: &Curve, before: Option<&Unknowns>) -> bool {
-    if setting.model.rod.as_ref().is_none_or(|rod| !rod.tubes.is_empty()) {
-        return false;
-    }
-    let (chord, moved) =
-        (position(curve.tip()) - position(&curve.base), before.map_or(0.0, |_| turning(curve, [3, 4, 5], before)));
-    let least = moved * chord.norm();
-    let advances = |e: usize| {
+/// A curve that meets itself turns by more than half a turn in between.
+fn may_meet_itself(setting: &Setting, curve: &Curve, unknowns: &Unknowns) -> bool {
+    setting.model.rod.as_ref().is_some_and(|rod| rod.tubes.is_empty())
+        && turning(setting, &curve.elements, unknowns) > PI
+}
+
+/// Nor does it if it advances along its chord all the way, even when its sections are turned by this angle.
+fn advances(curve: &Curve, turned: f64) -> bool {
+    let chord = position(curve.tip()) - position(&curve.base);
+    let least = turned * chord.norm();
+    (0..curve.elements.len()).all(|e| {
         let [x, y, z] = [2, 5, 8].map(|entry| &curve.nodes[e][entry].0);
-        (0..LANES).fold(true, |all, k| all & (x[k] * chord.x + y[k] * chord.y + z[k] * chord.z > least))
-    };
-    !(0..curve.elements.len()).all(advances) && turning(curve, [3, 4], None) + moved > PI
+        (0..LANES).all(|k| x[k] * chord.x + y[k] * chord.y + z[k] * chord.z > least)
+    })
 }
 
 /// Whether two sides meet at some time, as their ends move in straight lines.
@@ -111,7 +113,7 @@ impl Passage {
 
     /// The arc length at which a curve crosses itself, as one in a plane may.
     pub fn crossing(&mut self, setting: &Setting, curve: &Curve) -> Option<f64> {
-        may_meet_itself(setting, curve, None).then(|| self.take(curve, true))?;
+        (may_meet_itself(setting, curve, &curve.unknowns) && !advances(curve, 0.0)).then(|| self.take(curve, true))?;
         let k = self.find(setting.model.is_ring())?;
         let element = curve.elements[k / LANES];
         Some(nodes_of(element.start, element.h()).0[k % LANES])
@@ -119,12 +121,18 @@ impl Passage {
 
     /// Whether it has passed through itself on the way from `before`.
     pub fn has_passed(&mut self, setting: &Setting, curve: &Curve, before: &Unknowns, sweep: &mut Sweep) -> bool {
-        if !may_meet_itself(setting, curve, Some(before)) {
+        if !may_meet_itself(setting, curve, &curve.unknowns) && !may_meet_itself(setting, curve, before) {
             return false;
         }
         let size = sweep.begin(setting, curve, before, f64::INFINITY);
-        // Straight lines cut corners, so that what they show is checked in shorter moves.
-        [1, (size / SHORT_MOVE).ceil().clamp(1.0, MAX_MOVES) as usize].into_iter().all(|moves| {
+        // A path takes a longer step only where it is nearly linear, and the shapes in between are then not known.
+        if size > LONGEST_STEP || advances(curve, size) {
+            return false;
+        }
+        // Straight lines cut corners, so that what they show is checked in shorter moves, on a finer polygon.
+        let fine = FINE_TURN * setting.length / turning(setting, &curve.elements, &curve.unknowns);
+        [(1, f64::INFINITY), ((size / SHORT_MOVE).ceil() as usize, fine)].into_iter().all(|(moves, longest)| {
+            sweep.begin(setting, curve, before, longest);
             (0..=moves).any(|k| {
                 let is_defined = sweep.visit(setting, &curve.base, k as f64 / moves as f64);
                 self.take(&sweep.curve, k == 0);

@@ -13,7 +13,7 @@ use lepage_expr::simd::Lanes;
 pub struct Unloaded {
     pub curve: Curve,
     pub is_current: bool,
-    /// The mesh that a path sets out on. With supports it is the same for every tolerance, and so then is the path: where
+    /// The mesh that a path sets out on. With supports or constraints it is the same for every tolerance, and so then is the path: where
     /// that ends along a neutral mode depends on its steps.
     pub outset: Vec<Element>,
     accuracy: Accuracy,
@@ -33,7 +33,7 @@ impl Unloaded {
         };
         self.curve.elements.clear();
         self.curve.elements.extend(setting.pieces.iter().enumerate().skip(1).map(whole));
-        let is_held = setting.model.has_supports();
+        let is_held = setting.model.has_supports() || !setting.model.multipliers.is_empty();
         if is_held {
             self.refine(setting, HELD[0], Goal::Tip)?
         } else {

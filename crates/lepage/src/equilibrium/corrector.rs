@@ -117,7 +117,9 @@ impl Corrector {
             is_judged: false,
         };
         let polished = if self.settled.verdict.neutral > 0 { polished(system) } else { f64::INFINITY };
-        targets.tighten(polished, if targets.is_final { polished } else { f64::INFINITY });
+        // The error of a rough mesh is not symmetric, and would couple two neutral modes into a pair that pivots cannot count.
+        let needs_mesh = targets.is_final || self.settled.verdict.neutral > 1;
+        targets.tighten(polished, if needs_mesh { polished } else { f64::INFINITY });
         targets
     }
 

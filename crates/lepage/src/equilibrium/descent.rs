@@ -123,7 +123,7 @@ impl Run<'_> {
     /// Steps downhill until the operator is definite, and the step shorter than `handover`.
     fn minimise(&mut self, mut residual: f64, max_steps: usize, handover: f64) -> Step {
         let (mut radius, mut shift, mut concave_steps, mut last_fall) = (RADIUS[0], FIRST_SHIFT, 0, f64::INFINITY);
-        let mut last_residual = f64::INFINITY;
+        let (mut last_residual, is_round) = (f64::INFINITY, max_steps == STEPS_OF_ROUND);
         for _ in 0..max_steps {
             concave_steps = if self.system.linearisation.is_convex { 0 } else { concave_steps + 1 };
             let work = self.corrector.linear.direct.eliminations - self.stamp;
@@ -142,6 +142,10 @@ impl Run<'_> {
                 && (self.system.is_constrained()
                     || residual < STIFF_RESIDUAL * handover * self.system.limpness().max(1.0))
             {
+                return Ok(());
+            }
+            // What is left then is the push of the mesh's error along a neutral mode, which round-off alone would follow.
+            if is_definite && is_round && last_fall < LEVEL {
                 return Ok(());
             }
             // A shape that is still relaxing may not be on a saddle once it has.

@@ -44,10 +44,14 @@ impl Retraction {
     /// Lets the loads bend a shape a little while its equations stay as they are, so that the loads decide to which side
     /// it buckles. Returns how far.
     pub fn yield_to_loads(&mut self, system: &mut System, direct: &mut Direct) -> Step<f64> {
+        // Without them the operator is that of the stiffness alone, to which a mechanism yields far more than a bend.
+        let load = std::mem::replace(&mut system.setting.load, 0.0);
+        let factorised = system.evaluate(EXACT).map(|_| direct.factorise(system, LEAST_SHIFT));
+        system.setting.load = load;
+        factorised?.ok_or(StepFailure::OutOfReach)?;
         system.evaluate(EXACT)?;
-        factorise_metric(system, direct)?;
         let size = self.solve(system, direct, false, false);
-        let factor = (YIELD / size).min(least_squares_shift(system));
+        let factor = (YIELD / size).min(1.0);
         system.displace(-factor, &self.step);
         Ok(factor * size)
     }

@@ -73,6 +73,8 @@ fn place<'g>(
             (Box::new(term), coefficients)
         }
     };
+    let at_most: Vec<Lanes> = coefficients.iter().map(|own| Lanes::splat(f64::from(!own.is_zero()))).collect();
+    let may_lack_energy = term.lacks_energy(&at_most);
     // A term with a preference shapes the unloaded rod through all its coefficients.
     let has_preference = term.preference(&vec![Lanes::ZERO; coefficients.len()]).is_some();
     let references = if has_preference { coefficients.len() } else { stated.references.len() };
@@ -95,6 +97,7 @@ fn place<'g>(
         penalty,
         is_elastic,
         is_formula,
+        may_lack_energy,
         is_steep,
         tendon: None,
         is_pulled: false,
@@ -235,6 +238,7 @@ impl Model {
             factors,
             coupling: terms.iter().fold(0, |all, placed| all | placed.term.coupling()),
             is_smooth: terms.iter().all(|placed| placed.term.is_smooth()),
+            may_lack_energy: terms.iter().any(|placed| placed.may_lack_energy),
             is_driven: tendons.iter().any(StatedTendon::is_driven),
             scratch: fields()
                 .map(Field::scratch)

@@ -62,6 +62,7 @@ pub(crate) struct Placed {
     /// Whether it is at a minimum in the unloaded shape, whose energy it therefore does not count from.
     pub is_elastic: bool,
     pub is_formula: bool,
+    may_lack_energy: bool,
     /// Whether it may rise and fall again within a short motion, as that of an obstacle does.
     pub is_steep: bool,
     /// Which tendon it is, and whether that is pulled.
@@ -127,6 +128,8 @@ pub(crate) struct Compiled {
     /// The directions in which any term has a Q or a J.
     pub coupling: u128,
     pub is_smooth: bool,
+    /// Whether any values of the parameters give a load that has no energy.
+    pub may_lack_energy: bool,
     /// Whether the solver has to find any tendon's tension.
     pub is_driven: bool,
     /// The scratch space that any one term or field needs.

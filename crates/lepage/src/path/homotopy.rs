@@ -60,6 +60,7 @@ struct Stride {
     may_grow: bool,
     /// The first length that failed at `t = 0` for another cause than being long.
     opening: Option<f64>,
+    failures: usize,
 }
 
 impl Stride {
@@ -122,7 +123,7 @@ impl Homotopy {
     ) -> Result<(), Stall> {
         let elements = system.curve.elements.len() as f64;
         let mut run = Run { work: self, system, corrector, route, seek, t: 0.0, approach: [None; 2], elements };
-        let (mut stride, mut work) = (Stride { length: 1.0, may_grow: true, opening: None }, 0);
+        let (mut stride, mut work) = (Stride { length: 1.0, may_grow: true, opening: None, failures: 0 }, 0);
         run.set_out();
         run.corrector.newton.first_residual = 0.0;
         for _ in 0..MAX_ATTEMPTS {
@@ -184,7 +185,10 @@ impl Run<'_> {
             return Err(StepFailure::TooFar { shrink: crate::thresholds::newton::CAUTION / turned });
         }
         self.system.predict(next - self.t, &mut self.work.slope);
-        let rough = (ROUGH * relative).max(LEAST_ROUGH[usize::from(!self.system.is_conservative)]);
+        // A first step that is slighter than its accuracy would pass without being an equilibrium.
+        let step =
+            if self.t == 0.0 && self.system.has_reactions() { (next / SLIGHT_OPENING).min(1.0) } else { relative };
+        let rough = (ROUGH * step).max(LEAST_ROUGH[usize::from(!self.system.is_conservative)]);
         let settled = self.corrector.settle(self.system, (next < 1.0).then_some(rough), self.seek)?;
         self.system.stay_before_ridges().inspect_err(|_| self.corrector.settled = last)?;
         if !self.system.is_conservative && settled.verdict.index != last.verdict.index {
@@ -233,7 +237,9 @@ impl Run<'_> {
             self.system.overload = std::mem::take(&mut self.corrector.newton.first_residual) / stride.length;
         }
         // Under reactions, a shape may give way to any load, however small: it then has no first step.
-        if t == 0.0 && self.system.has_reactions() && !matches!(failure, StepFailure::TooFar { .. }) {
+        stride.failures += 1;
+        let is_only_long = matches!(failure, StepFailure::TooFar { .. }) && stride.failures <= MAX_TOO_LONG;
+        if t == 0.0 && self.system.has_reactions() && !is_only_long {
             stride.opening.get_or_insert(stride.length);
         }
         stride.fail(t, &failure);

@@ -234,7 +234,8 @@ impl System {
         self.curve.load_coefficients(&self.setting);
         let supports = self.couplings.supports.as_mut();
         let has_torque = supports.is_some_and(|supports| supports.torque.find(&self.setting));
-        self.is_conservative = self.curve.is_conservative(&self.setting, has_torque);
+        self.is_conservative =
+            !self.setting.model.may_lack_energy || self.curve.is_conservative(&self.setting, has_torque);
     }
 
     /// Places the supports, for the present parameters and load.

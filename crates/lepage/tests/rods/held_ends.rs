@@ -359,3 +359,15 @@ fn a_tension_that_the_supports_leave_open_draws_a_note() {
     assert!(crate::has_note(&solve(&text("")), "tendon 1, which cannot stretch"));
     assert!(["stiffness = 1e3", "end = 0.5"].iter().all(|tendon| solve(&text(tendon)).notes.is_empty()));
 }
+
+#[test]
+fn a_base_that_has_to_slide_goes_the_way_of_the_load() {
+    for (force, follower) in [(1e-3, false), (-1e-3, false), (0.1, true), (-0.1, true)] {
+        let shape = solve(&unit_rod(&format!(
+            "planar = true\n[base]\nsupport = 'pinned'\nslide = [1, 0, 0]\n[tip]\nsupport = 'pinned'\nposition = [0.3, 0, 0.7]
+             [[load]]\nat = 0.4\nforce = [{force}, 0, 0]\nfollower = {follower}"
+        )));
+        // It leans almost straight.
+        assert_near(&shape.position[0], &[0.3 + f64::signum(force) * 0.51f64.sqrt(), 0.0, 0.0], 1e-4);
+    }
+}

@@ -30,6 +30,8 @@ fn passing_through_itself_draws_a_note() {
     let mut solver = Solver::new(&Problem::from_toml(&unit_rod(&strut(-0.2))).unwrap().compile().unwrap());
     let looped = solver.solve_from(&Start::from_strain("0, 9*sin(pi*s), 0").accept_unstable(true)).unwrap().notes();
     assert!(looped.iter().any(|note| note.contains("through itself")) && !passes(&strut(0.1)), "{looped:?}");
+    // A fixed moment winds a helix, which advances along it however tightly.
+    assert!(["[0, 80, 4]", "[0, 20, 0.1]"].iter().all(|moment| !passes(&format!("[tip]\nmoment = {moment}"))));
     // A helix that is flattened beyond its plane changes its hand, and each turn passes through the next.
     let coil =
         |pitch: f64| format!("curvature = [0, 15, 1]\n[[energy]]\ndensity = '{}*u3 + 0.01*r1*u2'", 0.8 * (1.0 - pitch));
