@@ -55,7 +55,8 @@ fn a_batch_gives_the_notes_of_its_rows() {
 #[test]
 fn a_common_note_does_not_hide_a_rare_one() {
     // A thick rod under a moment is strained by M r / EI, and folds once that passes 1.
-    let rod = b"parameters.M = 0\nrod = { length = 1, radius = 0.1, stiffness = [1, 1, 1] }\ntip.moment = ['M', 0, 0]";
+    let rod =
+        b"parameters.M = 0\nrod = { length = 0.5, radius = 0.1, stiffness = [1, 1, 1] }\ntip.moment = ['M', 0, 0]";
     let table = format!("M\n{}12\n", (60..90).map(|tenths| format!("{tenths}e-1\n")).collect::<String>());
     let run = Folder::with(&[("rod.toml", rod), ("t.csv", table.as_bytes())]).run("batch rod.toml t.csv");
     assert_eq!((run.status, run.err.lines().count()), (0, 12), "{}", run.err);
