@@ -1,4 +1,4 @@
-//! Times traces, and solves of ever longer coils: `cargo bench`.
+//! Times held rods, traces, and solves of ever longer coils: `cargo bench`.
 
 mod common;
 
@@ -11,10 +11,37 @@ fn solver(text: &str) -> Solver {
     Solver::new(&Problem::from_toml(text).and_then(|problem| problem.compile()).expect("the problem is valid"))
 }
 
+/// Rods between ball joints: a Jacobian beside the solve, and ever limper ropes.
+fn between_ball_joints() {
+    let held = |stiffness: &str, weight: &str, tip: &str| {
+        let ends = format!("base.support = 'pinned'\ntip = {{ support = 'pinned', position = {tip} }}");
+        let rod = format!("rod = {{ length = 1, stiffness = {stiffness}, mass_per_length = 1 }}");
+        solver(&format!("parameters.x = 0.1\n{rod}\nenvironment.gravity = {weight}\n{ends}"))
+    };
+    let strip = ("a sagging strip".to_owned(), held("[1, 1.5, 1]", "[20, 10, 0]", "['x', 0, 0.9]"));
+    let rope = |power: i32| {
+        (format!("a rope, wL³/EI = 1e{power}"), held("[1, 1, 1]", &format!("[0, 0, -1e{power}]"), "[0.8, 0, 'x']"))
+    };
+    println!("| between ball joints | cold solve | Jacobian and compliance | over the cold solve |\n|---|---|---|---|");
+    for (name, mut solver) in [strip].into_iter().chain([3, 6, 9, 12].map(rope)) {
+        let (mut cold, mut derivatives) = (f64::INFINITY, f64::INFINITY);
+        for _ in 0..5 {
+            let start = Instant::now();
+            solver.solve().expect("the rod solves");
+            let solved = Instant::now();
+            let has_derivatives = solver.jacobian(&["x"]).is_ok();
+            cold = cold.min((solved - start).as_secs_f64());
+            derivatives = derivatives.min(if has_derivatives { solved.elapsed().as_secs_f64() } else { f64::INFINITY });
+        }
+        println!("| {name} | {:.1} ms | {:.2} ms | {:.2} |", 1e3 * cold, 1e3 * derivatives, derivatives / cold);
+    }
+}
+
 fn main() {
+    between_ball_joints();
     let (flat, push) = ("stiffness = [3, 1, 0.8]\n", "force = [0, 0, '-P']");
     let arch = lepage::Example::named("arch").expect("it is built in").text;
-    println!("| trace | branches | points | time |\n|---|---|---|---|");
+    println!("\n| trace | branches | points | time |\n|---|---|---|---|");
     for (name, text, to) in [
         ("flat column, three bifurcations", format!("{BAR}{flat}[tip]\n{push}"), 25.0),
         ("round column", format!("{BAR}stiffness = [1, 1, 0.8]\n[tip]\n{push}"), 5.0),
