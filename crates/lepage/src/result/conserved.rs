@@ -87,6 +87,19 @@ fn add_witnesses(setting: &Setting, own: &Witnesses, state: &[Lanes], seed: &mut
     }
 }
 
+/// Moves a configuration along the first of some strains, and returns eight places on the way.
+fn wander(setting: &Setting, strain: &[Lanes], configuration: &mut [f64]) -> Vec<Lanes> {
+    let (mut nodes, start) = (vec![Lanes::ZERO; setting.model.width], configuration.to_vec());
+    for factor in &setting.model.factors {
+        let own = || factor.configuration.clone();
+        let steady: Vec<Lanes> = strain[factor.strain.clone()].iter().map(|lanes| Lanes::splat(lanes.0[0])).collect();
+        let (start, nodes, end) = (&start[own()], &mut nodes[own()], &mut configuration[own()]);
+        let (isa, h) = (setting.isa, 0.25 * setting.length);
+        factor.kinematics.advance(Advance { isa, h, strain: &steady, start, nodes, end, accuracy: 1e-15 });
+    }
+    nodes
+}
+
 /// Forces in lab axes and in the material frame, at scattered states, in units of their round-off. A motion on which they
 /// do no work is a symmetry. `None` if too few are defined.
 fn scattered_forces(setting: &Setting, number: usize) -> Option<Vec<[Vector; 2]>> {
@@ -118,22 +131,7 @@ fn scattered_forces(setting: &Setting, number: usize) -> Option<Vec<[Vector; 2]>
         if round % 4 == 0 {
             start.clone_from(&setting.base);
         }
-        let (mut nodes, mut end) = (vec![Lanes::ZERO; model.width], start.clone());
-        for factor in &model.factors {
-            let (own, strain) = (|| factor.configuration.clone(), &strain[factor.strain.clone()]);
-            let (start, nodes, end) = (&start[own()], &mut nodes[own()], &mut end[own()]);
-            let steady: Vec<Lanes> = strain.iter().map(|lanes| Lanes::splat(lanes.0[0])).collect();
-            factor.kinematics.advance(Advance {
-                isa: setting.isa,
-                h: 0.25 * length,
-                strain: &steady,
-                start,
-                nodes,
-                end,
-                accuracy: 1e-15,
-            });
-        }
-        start = end;
+        let nodes = wander(setting, &strain, &mut start);
         setting.hold(number, piece.rigid, &coefficients, &mut strain);
         let mut sum = vec![Lanes::ZERO; model.jet_width()];
         let is_plain = |placed: &Placed| plain.iter().any(|&own| std::ptr::eq(own, placed));
