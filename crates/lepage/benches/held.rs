@@ -16,11 +16,11 @@ fn between_ball_joints() {
     let held = |stiffness: &str, weight: &str, tip: &str| {
         let ends = format!("base.support = 'pinned'\ntip = {{ support = 'pinned', position = {tip} }}");
         let rod = format!("rod = {{ length = 1, stiffness = {stiffness}, mass_per_length = 1 }}");
-        solver(&format!("parameters.x = 0.1\n{rod}\nenvironment.gravity = {weight}\n{ends}"))
+        solver(&format!("parameters.a = 0.1\n{rod}\nenvironment.gravity = {weight}\n{ends}"))
     };
-    let strip = ("a sagging strip".to_owned(), held("[1, 1.5, 1]", "[20, 10, 0]", "['x', 0, 0.9]"));
+    let strip = ("a sagging strip".to_owned(), held("[1, 1.5, 1]", "[20, 10, 0]", "['a', 0, 0.9]"));
     let rope = |power: i32| {
-        (format!("a rope, wL³/EI = 1e{power}"), held("[1, 1, 1]", &format!("[0, 0, -1e{power}]"), "[0.8, 0, 'x']"))
+        (format!("a rope, wL³/EI = 1e{power}"), held("[1, 1, 1]", &format!("[0, 0, -1e{power}]"), "[0.8, 0, 'a']"))
     };
     println!("| between ball joints | cold solve | Jacobian and compliance | over the cold solve |\n|---|---|---|---|");
     for (name, mut solver) in [strip].into_iter().chain([3, 6, 9, 12].map(rope)) {
@@ -29,7 +29,7 @@ fn between_ball_joints() {
             let start = Instant::now();
             solver.solve().expect("the rod solves");
             let solved = Instant::now();
-            let has_derivatives = solver.jacobian(&["x"]).is_ok();
+            let has_derivatives = solver.jacobian(&["a"]).is_ok();
             cold = cold.min((solved - start).as_secs_f64());
             derivatives = derivatives.min(if has_derivatives { solved.elapsed().as_secs_f64() } else { f64::INFINITY });
         }

@@ -277,7 +277,7 @@ pub mod corrector {
     pub const FORCE_SHARE: f64 = 0.2;
     /// The accuracy of the mesh on the way to the end of a path: that to which a loss of stability is located.
     pub const ON_THE_WAY: f64 = 1e-4;
-    /// The soft modes on the way get what the default tolerance gives them. No path may depend on the one that is asked for.
+    /// The soft modes get at least what the default tolerance gives them. No path may depend on the one that is asked for.
     pub const SLIDE_ON_THE_WAY: f64 = SLIDE_SHARE * super::DEFAULT_TOLERANCE;
     /// The share of that which a coarsening may lose, so that the next step does not feel it.
     pub const SPARED: f64 = 0.01;

@@ -111,7 +111,7 @@ impl Corrector {
         let mut targets = Targets {
             newton,
             mesh,
-            slide: rough.map_or(SLIDE_SHARE * system.tolerance, |_| SLIDE_ON_THE_WAY),
+            slide: rough.map_or(SLIDE_SHARE * system.tolerance, |_| f64::INFINITY).min(SLIDE_ON_THE_WAY),
             goal: rough.map_or(system.goal, |_| Goal::Tip),
             is_final: rough.is_none(),
             is_judged: false,
@@ -201,7 +201,8 @@ impl Corrector {
             amplification,
             may_hold: !targets.is_judged,
             negligible: 0.0,
-            contraction: CONTRACTION,
+            // Down into a shallow minimum, the method may contract no faster than it does at a pitchfork.
+            contraction: if seek == Seek::Downhill { [CONTRACTION[1]; 2] } else { CONTRACTION },
         };
         let mut first = match known.filter(|known| known.residual * known.gain <= tolerance) {
             Some(known) => known,

@@ -66,8 +66,18 @@ impl Slide {
             )
         };
         set(&mut self.pushes, modes.iter().map(push));
+        let is_pushed = |k: usize| {
+            let least = tolerance.max(NO_PUSH) * modes[k].eigenvalue.abs();
+            self.pushes[k].abs() * space.size(modes[k].change()) > least.max(ROUND_OFF[1])
+        };
+        // Until the pushes are met, a neutral mode may seem to curve down, and is no crest to leave.
+        let is_at_rest = !(0..modes.len()).any(is_pushed);
         let falls = |k: usize| {
-            let is_resolved = modes[k].eigenvalue < -floor.verdict.doubt || self.pushes[k] != 0.0;
+            let is_resolved = if is_at_rest {
+                modes[k].eigenvalue < -floor.verdict.doubt || self.pushes[k] != 0.0
+            } else {
+                is_pushed(k)
+            };
             seek == Seek::Downhill && modes[k].eigenvalue <= 0.0 && is_resolved
         };
         space.zero(&mut self.step);

@@ -57,9 +57,10 @@ fn no_stiffness_at_all_gets_advice() {
 
 #[test]
 fn a_limp_rope_has_the_derivatives_of_a_catenary() {
-    let text = "parameters.x = 0.8\n".to_owned() + &rope(1e-8, "[0, 0, 0]", [0.8, 0.0, 0.0]).replace("[0.8,", "['x',");
+    let text =
+        "parameters.span = 0.8\n".to_owned() + &rope(1e-8, "[0, 0, 0]", [0.8, 0.0, 0.0]).replace("[0.8,", "['span',");
     let mut solver = lepage::Solver::new(&Problem::from_toml(&text).unwrap().compile().unwrap());
     solver.solve().unwrap();
     let angle = |x: f64| 0.5f64.atan2(catenary(x, 0.0)[0]);
-    assert_near(&[solver.jacobian(&["x"]).unwrap().columns[0][4]], &[(angle(0.7999) - angle(0.8001)) / 2e-4], 1e-3);
+    assert_near(&[solver.jacobian(&["span"]).unwrap().columns[0][4]], &[(angle(0.7999) - angle(0.8001)) / 2e-4], 1e-3);
 }

@@ -86,3 +86,15 @@ fn two_neutral_modes_add_nothing_to_the_index() {
         assert_eq!(solver.solve_from(&start).unwrap().index(), Some(2), "{k}");
     }
 }
+
+#[test]
+fn just_past_eulers_load_a_column_buckles_towards_d1() {
+    for (k, tolerance) in (1..=30).zip([1e-4, 1e-8, 1e-10].into_iter().cycle()) {
+        let (mut solver, load) = (solver("tip.force = [0, 0, '-P']"), FRAC_PI_2.powi(2) * (1.0 + 5e-5 * f64::from(k)));
+        solver.set("P", load).unwrap();
+        solver.set_tolerance(tolerance).unwrap();
+        let tip = solver.solve().unwrap().tip().unwrap().position;
+        assert_near(&tip[1..], &[0.0, height(load)], 3.0 * tolerance);
+        assert!(tip[0] > 0.0);
+    }
+}

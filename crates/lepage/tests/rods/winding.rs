@@ -35,7 +35,7 @@ fn passing_through_itself_draws_a_note() {
     // A helix that is flattened beyond its plane changes its hand, and each turn passes through the next.
     let coil =
         |pitch: f64| format!("curvature = [0, 15, 1]\n[[energy]]\ndensity = '{}*u3 + 0.01*r1*u2'", 0.8 * (1.0 - pitch));
-    assert!(passes(&coil(-1.0)) && !passes(&coil(0.3)));
+    assert!(passes(&coil(-0.5)) && !passes(&coil(0.3)));
 }
 
 #[test]
