@@ -176,6 +176,11 @@ impl Corrector {
         Err(if seek == Seek::Downhill { StepFailure::Bottomless { is_shallow: true } } else { StepFailure::Diverged })
     }
 
+    /// Whether its last attempt went downhill along a soft mode.
+    pub fn has_slid(&self) -> bool {
+        self.slide.has_fallen
+    }
+
     /// Takes out elements that the last equilibrium on a path does not need.
     pub fn coarsen(&mut self, system: &mut System) {
         let (target, accuracy) = (ON_THE_WAY / (1.0 + self.amplification()), &mut self.newton.accuracy);

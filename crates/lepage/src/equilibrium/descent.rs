@@ -60,11 +60,18 @@ impl Descent {
             descended?;
             run.system.set_out();
             run.corrector.linear.forget();
+            let energy = run.system.linearisation.energy;
             outcome = run.corrector.settle(run.system, rough, Seek::Downhill);
             if !matches!(outcome, Err(StepFailure::Diverged | StepFailure::Unstable | StepFailure::TooFar { .. })) {
                 break;
             }
-            run.system.roll_back();
+            // A soft mode may have led to a steeper slope, from which the descent goes on.
+            if !(matches!(outcome, Err(StepFailure::Unstable))
+                && run.corrector.has_slid()
+                && run.system.linearisation.energy < energy)
+            {
+                run.system.roll_back();
+            }
         }
         outcome.map(|settled| Settled { has_fallen: settled.has_fallen || run.has_fallen, ..settled })
     }

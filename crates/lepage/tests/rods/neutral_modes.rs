@@ -98,3 +98,14 @@ fn just_past_eulers_load_a_column_buckles_towards_d1() {
         assert!(tip[0] > 0.0);
     }
 }
+
+#[test]
+fn just_past_its_critical_twist_a_shaft_falls_into_a_loop() {
+    // It buckles at 2.861 π EI / GJ = 11.2335. A circle that takes up one turn of the twist then has less energy.
+    for twist in [11.234, 11.238, 11.243] {
+        let mut solver = solver(&format!("tip = {{ support = 'clamped', slide = [0, 0, 1], twist = {twist} }}"));
+        let turn = std::f64::consts::TAU;
+        let circle = 0.5 * turn * turn + 0.4 * (twist - turn).powi(2);
+        assert_near(&[solver.solve().unwrap().energy().unwrap()], &[circle], 1e-6);
+    }
+}
