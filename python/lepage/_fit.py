@@ -21,7 +21,7 @@ class Comparison(Record):
     """A measured position beside the model's."""
 
     row = Field(int, "The row of the table, counted from 0.")
-    name = Field(str, 'The marker\'s name, or `"tip"`; or a filament\'s entry, which is then the first coordinate.')
+    name = Field(str, "The marker's name, or `\"tip\"`; or a filament's entry, which is then the first coordinate.")
     measured = Field(array, "The measurement. A coordinate that was not measured has the model's value: (3,).")
     predicted = Field(array, "The model's position: (3,).")
 
