@@ -104,6 +104,9 @@ pub mod sweep {
     pub const SHORT_MOVE: f64 = 0.1;
     pub const FINE_TURN: f64 = 1.0;
     pub const LONGEST_STEP: f64 = 2.0;
+    /// On a tight coil the search costs the square of the nodes, and beyond these it would outweigh the solve.
+    pub const MAX_ELEMENTS: usize = 1000;
+    pub const MAX_TURNING: f64 = 200.0;
     /// A loop turns by more than half a turn, and the polygon of its nodes by nearly that.
     pub const LEAST_LOOP: f64 = 2.5;
     /// Sides are in one plane if they are this near, relative to their length.
