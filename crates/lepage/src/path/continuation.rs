@@ -19,6 +19,7 @@ use crate::linear::inverse_iteration::InverseIteration;
 use crate::linear::subspace::Subspace;
 use crate::system::{History, System};
 use crate::thresholds::continuation::*;
+use crate::thresholds::derivatives::PUSHED;
 use crate::thresholds::linear::{EXACT_REDUCTION, SHIFT};
 use crate::thresholds::newton::EXACT;
 
@@ -315,6 +316,19 @@ impl<'a> Continuation<'a> {
         let has_let_go = linear.null_space.retain(|mode| mode.unevenness(system) < neutral);
         if !has_let_go && care == Care::Outset {
             linear.gather_soft_modes(system, neutral)?;
+            // A neutral mode that the parameter pushes along is the way that the branch itself goes.
+            let Arclength { varied, range, forcing, sensitivity, .. } = &mut self.arclength;
+            if !linear.null_space.is_empty() && system.force(*varied, false, forcing).is_ok() {
+                system.hessian().precondition(&forcing.residual, sensitivity);
+                let (space, least) =
+                    (system.space(), PUSHED * (system.space().size(sensitivity) + range.abs().recip()));
+                if linear
+                    .null_space
+                    .retain(|mode| mode.push(space, &forcing.residual).abs() * space.size(mode.change()) < least)
+                {
+                    linear.factorise(system)?;
+                }
+            }
         }
         Ok(has_let_go)
     }

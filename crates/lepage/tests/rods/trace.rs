@@ -256,3 +256,16 @@ fn the_mirror_folds_of_snapping_tubes_have_one_verdict() {
     let indices: Vec<_> = diagram.events.iter().map(|event| diagram.branches[0].points[event.point].index).collect();
     assert_eq!(indices, [Some(0); 2]);
 }
+
+#[test]
+fn a_circle_of_turned_shapes_is_a_closed_branch() {
+    // With its tip on the axis, a buckled round shaft can whirl. Moving the tip aside picks two of those shapes.
+    let text = "parameters.aside = 0\nrod = { length = 1, stiffness = [1, 1, 0.8] }
+        tip = { support = 'clamped', position = ['aside', 0, 0.602], twist = 2 }";
+    let mut solver = lepage::Solver::new(&lepage::Problem::from_toml(text).unwrap().compile().unwrap());
+    let diagram = solver.trace(&lepage::Trace::new("aside", -0.1, 0.1), |_, _| {}).unwrap();
+    assert!(diagram.events.len() == 1 && diagram.branches.len() > 1);
+    for circle in &diagram.branches[1..] {
+        assert!(circle.end == lepage::BranchEnd::Closed && circle.points.iter().all(|point| point.value.abs() < 1e-9));
+    }
+}
