@@ -159,3 +159,8 @@ pub(crate) fn brief(value: f64) -> String {
     let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
     if rounded == 0.0 || (1e-4..1e7).contains(&rounded.abs()) { rounded.to_string() } else { format!("{rounded:e}") }
 }
+
+/// The same to three digits.
+pub(crate) fn rounded(x: f64) -> String {
+    brief(format!("{x:.2e}").parse().unwrap_or(x))
+}

@@ -1,6 +1,6 @@
 //! Notes on a result that the rod's law does not really cover.
 
-use crate::error::brief;
+use crate::error::rounded;
 use crate::model::readings::Feature;
 use crate::numerics::gauss::nodes_of;
 use crate::statement::Aspect;
@@ -52,19 +52,18 @@ pub fn notes(system: &System) -> Vec<String> {
         }
         Some((name, largest))
     });
-    let place = |s: f64| brief(format!("{s:.2e}").parse().unwrap_or(s));
     let note = |(name, [crushed, folded, strain]): (&str, [(f64, f64); 3])| match () {
         () if crushed.0 >= 0.0 => Some(format!(
             "The {name} is compressed to nothing or beyond (v3 is not positive), which the linear law allows but no material does."
         )),
         () if folded.0 > 0.0 => Some(format!(
             "The {name} is bent tighter than its own radius near s = {}, so that its sections pass through each other.",
-            place(folded.1)
+            rounded(folded.1)
         )),
         () if strain.0 > FAR_FROM_LINEAR => Some(format!(
             "The {name} is strained by {:.0}% near s = {}: far beyond the linear law that this result rests on.",
             100.0 * strain.0,
-            place(strain.1)
+            rounded(strain.1)
         )),
         () => None,
     };

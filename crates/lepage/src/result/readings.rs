@@ -9,7 +9,7 @@ use lepage_lie::rotation::quaternion_of_matrix;
 use std::array::from_fn;
 
 /// How far a strand's frame may be from a rotation: it is only as good as the solution.
-const SLACK: f64 = 1e-2;
+pub(super) const SLACK: f64 = 1e-2;
 
 fn strand(strand: &Strand, setting: &Setting, samples: &[Sample]) -> Result<StrandSamples> {
     let room = &mut Vec::new();

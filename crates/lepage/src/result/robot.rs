@@ -1,6 +1,7 @@
 //! The tendons, tubes and markers of a solution.
 
 use super::integrals::Integrals;
+use super::readings::SLACK;
 use super::record::pose;
 use super::sample::{Sample, configuration};
 use super::{TendonState, TubeSamples};
@@ -70,8 +71,6 @@ pub fn section(system: &System, s: f64) -> (Vector3<f64>, Matrix3<f64>) {
 
 /// The same for a rod or for a filament.
 pub fn pose_of(system: &System, s: f64) -> Result<(Vector3<f64>, Matrix3<f64>)> {
-    /// How far a filament's frame may be from a rotation.
-    const SLACK: f64 = 1e-2;
     let setting = &system.setting;
     if setting.model.rod.is_some() {
         return Ok(section(system, s));

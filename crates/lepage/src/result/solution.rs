@@ -8,7 +8,7 @@ use crate::discrete::hessian::Motion;
 use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::corrector::Settled;
 use crate::equilibrium::null_space::SoftMode;
-use crate::error::{Error, ErrorKind, Result, brief};
+use crate::error::{Error, ErrorKind, Result, rounded};
 use crate::model::Compiled;
 use crate::path::homotopy::Log;
 use crate::system::System;
@@ -160,7 +160,7 @@ impl<'a> Solution<'a> {
     pub fn notes(&self) -> Vec<String> {
         let (Self { log, settled, .. }, mut notes) = (self, self.system.setting.model.notes.clone());
         let way = if self.report.outset == Outset::LastSolution { "way from the last solution" } else { "load" };
-        let percent = |t: f64| brief(format!("{:.2e}", 100.0 * t).parse().unwrap_or(t));
+        let percent = |t: f64| rounded(100.0 * t);
         notes.extend(log.buckled_at.map(|t| {
             let place = if t == 0.0 { "its very start".to_owned() } else { format!("{}% of the {way}", percent(t)) };
             format!("The load path lost stability at {place}, and went on from a local minimum of the energy.")

@@ -1,7 +1,7 @@
 //! Notes on how a rod has wound: through itself, or up.
 
 use super::topology;
-use crate::error::brief;
+use crate::error::rounded;
 use crate::kinematics::spatial::orientation;
 use crate::statement::Support;
 use crate::system::System;
@@ -11,10 +11,6 @@ use std::f64::consts::TAU;
 const ANOTHER_LINK: f64 = 0.5;
 /// The ends are aligned if their tangents have this cosine.
 const ALIGNED: f64 = 1.0 - 1e-6;
-
-fn rounded(x: f64) -> String {
-    brief(format!("{x:.2e}").parse().unwrap_or(x))
-}
 
 /// The link, if it is not that of the twist that the tip is given.
 fn other_link(system: &System, twist: usize) -> Option<f64> {
