@@ -22,6 +22,8 @@ pub mod mesh {
     /// With supports: the accuracy of the first mesh, at which neutral modes are told; and that of the unloaded tip, which
     /// supports are placed from, and whose error reactions magnify.
     pub const HELD: [f64; 2] = [1e-10, 1e-14];
+    /// Over the length: the longest element under a steep energy. Its nodes are then within a hundredth of each other.
+    pub const AMONG_OBSTACLES: f64 = 0.052;
     /// How much coarser than its guide a mesh may be: one that must see the data that the guide sees, one that is made for
     /// new pieces, and one that is let go back by a halving.
     pub const DATA_COARSENESS: f64 = 1.2;
@@ -92,11 +94,10 @@ pub mod clearance {
 pub mod sweep {
     /// They only have to be near the true ones.
     pub const ACCURACY: f64 = 1e-5;
-    /// A steep energy is sampled this finely along the step, and as finely along the length by elements no longer than this.
-    pub const NARROWEST_RIDGE: f64 = 0.01;
-    pub const LONGEST_ELEMENT: f64 = 0.06;
+    /// A steep energy is sampled this finely along the step.
+    pub const NARROWEST_RIDGE: f64 = 0.005;
     /// Enough for the longest step of a path.
-    pub const MAX_LOOKS: f64 = 200.0;
+    pub const MAX_LOOKS: f64 = 400.0;
     /// A ridge that is lower than this share of the step's own work could not have stopped it.
     pub const LOWEST_RIDGE: f64 = 0.02;
     /// A move in which nodes go straight to within a thousandth of the length, the turn of an element on which they lie
@@ -207,6 +208,11 @@ pub mod stability {
     pub const MAX_LANCZOS_STEPS: usize = 8;
     /// A lower bound that is closer to zero would make the solver far more careful than it needs to be.
     pub const USEFUL_BOUND: f64 = 0.1;
+    /// One that is this share of the upper bound is not worth improving. It is found in so many bisections.
+    pub const SHARP_BOUND: f64 = 0.5;
+    pub const BISECTIONS: i32 = 6;
+    /// The responses that start the iteration get weights that are this far apart, so that they do not cancel.
+    pub const UNEQUAL: f64 = 0.3;
     /// The square of a new vector that is all round-off.
     pub const INVARIANT: f64 = 1e-12;
     /// A verdict is carried over while no eigenvalue can have lost this share of itself.
@@ -220,6 +226,8 @@ pub mod newton {
     /// each that the shape has turned already. Branches are seldom closer.
     pub const REACH: f64 = 1.0;
     pub const REACH_PER_TURN: f64 = 0.01;
+    /// The longest second step, as a share of that, whatever contraction is asked for: the rest then add up to no more.
+    pub const SECOND_REACH: f64 = 0.5;
     /// A step that was too long is cut to this share of what would just do.
     pub const CAUTION: f64 = 0.8;
     /// By Kantorovich's theorem a second step of half the first has a solution near it, and only one. Later ones need only
@@ -275,6 +283,8 @@ pub mod corrector {
     pub const SHARES: [[f64; 2]; 2] = [[0.2, 0.5], [1e-3, 0.25]];
     /// Their shares of what a soft mode leaves of it, if those were too large.
     pub const TIGHTER: [f64; 2] = [0.1, 0.8];
+    /// An error must change by this factor to count as changed, so that the rounds come to an end.
+    pub const MARKED: f64 = 2.0;
     /// The shares that are left to the soft modes, and of the mesh's error to the forces.
     pub const SLIDE_SHARE: f64 = 0.05;
     pub const FORCE_SHARE: f64 = 0.2;
@@ -332,6 +342,12 @@ pub mod descent {
     /// The energy cannot resolve steps this small, so its slope judges them, down to round-off.
     pub const UNRESOLVED: f64 = 1e-5;
     pub const SHORTEST_STEP: f64 = 1e-14;
+    /// A step that fails is cut to this share, and the one after a success may be as much longer.
+    pub const BACKTRACK: f64 = 0.5;
+    /// On a parabola, the energy is still below its start until the slope has turned and is as steep. This leaves a margin.
+    pub const RISING: f64 = 0.5;
+    /// A residual that a step leaves more than this share of has stopped falling: Newton's method would have squared it.
+    pub const PROGRESS: f64 = 0.5;
     /// The steps at which the corrector is asked to take over: the next, if it could not.
     pub const HANDOVER: [f64; 4] = [1e-2, 3e-4, 1e-5, 1e-7];
     /// Stiff springs make a residual this many times larger than the step that it calls for is worth.
@@ -364,6 +380,8 @@ pub mod descent {
     pub const MAX_STEPS: usize = 600;
     /// An energy that stays concave in the strain for this many steps has no minimum.
     pub const MAX_CONCAVE_STEPS: usize = 50;
+    /// After so many steps without a fall, what is left may be due to the mesh, and is left to the corrector.
+    pub const MAX_IDLE_STEPS: usize = 10;
     /// The most eliminations that all the descents of one solve may take: some seconds.
     pub const MAX_WORK: usize = 200_000;
 
@@ -385,8 +403,9 @@ pub mod descent {
     pub const WEIGHING_ACCURACY: f64 = 1e-6;
     /// A round of the method of multipliers only has to bring the equations within reach.
     pub const STEPS_OF_ROUND: usize = 30;
-    pub const LEVEL: f64 = 1e-10;
     pub const ROUND_HANDOVER: f64 = 1e-5;
+    /// After a fall this small, all that is left is the push of the mesh's error along a neutral mode.
+    pub const LEVEL: f64 = 1e-10;
     pub const MAX_ROUNDS: usize = 12;
     /// A penalty that leaves more than this share of the violation is made this much stronger.
     pub const ROUND_CONTRACTION: f64 = 0.25;
@@ -435,6 +454,8 @@ pub mod path {
     /// Without an energy, a branch point is located to this, and noted if an eigenvalue is then this near to zero.
     pub const BRANCH_PRECISION: f64 = 1e-5;
     pub const NEAR_BRANCH: f64 = 1e-3;
+    /// Near zero an eigenvalue changes about as fast as the loads do, relatively, and is taken not to be this much faster.
+    pub const CROSSING_SPEED: f64 = 2.0;
     /// A mesh of more than so many elements is coarsened whenever it has grown by this factor.
     pub const MANY_ELEMENTS: f64 = 40.0;
     pub const MESH_GROWTH: f64 = 1.2;
@@ -481,6 +502,10 @@ pub mod continuation {
     pub const CONTRACTION: f64 = 0.7;
     /// The error that a neutral eigenvalue is allowed: that of its mode, squared, and a margin.
     pub const ERROR: f64 = 1e-9;
+    /// The parameter drives a neutral mode if this share of what it does is along it: on a branch that has set out along a
+    /// mode, and on one that sets out along the parameter. That may be on a bifurcation, where the shape is known only to
+    /// the cube root of its error.
+    pub const DRIVEN: [f64; 2] = [super::derivatives::PUSHED, 1e-2];
     /// A shift at which the modes near zero stand out, without a neutral one drowning the others, in so many iterations.
     pub const BLUR: f64 = 0.0371;
     pub const ITERATIONS: usize = 5;
@@ -535,10 +560,21 @@ pub mod events {
     pub const NEAR_VALUE: f64 = 0.02;
 }
 
+/// Distances along a branch, at a corner.
+pub mod corner {
+    /// It is located to the accuracy of a point.
+    pub const LOCATED: f64 = super::continuation::TOLERANCES[1];
+    /// Its other side is looked at well beyond any margin by which an inequality decides, and then tried a little farther.
+    pub const BEYOND: f64 = 1e-6;
+    pub const ONWARD: f64 = 1e-5;
+}
+
 /// Strides along a branch, and the limits of a diagram.
 pub mod trace {
     /// The longest, and the most of the range that one may cover: the curves of a diagram are then smooth.
     pub const LONGEST: [f64; 2] = [0.25, 0.025];
+    /// A share of the range that is enough to choose among equal shapes, and moves the choice by less than a driven mode.
+    pub const NUDGE: f64 = 1e-4;
     pub const FIRST_STRIDE: f64 = 0.02;
     pub const AFTER_EVENT: f64 = 1e-3;
     /// One grows after no more iterations than this. It shrinks for a crowd of events, and after a failure.
@@ -549,6 +585,8 @@ pub mod trace {
     pub const AT_CORNER: f64 = 1e-4;
     pub const INSEPARABLE: f64 = 1e-5;
     pub const SHORTEST: f64 = 1e-9;
+    /// A branch that keeps its parameter at an end of the range may stray from it by this share, through round-off.
+    pub const ON_EDGE: f64 = 1e-9;
     /// The last may be this much longer, to spare a sliver at the end of the range.
     pub const STRETCH: f64 = 1.001;
     /// The first strides of a new branch that are tried, in order: a long one gets clear of the singular point, and a short

@@ -123,6 +123,14 @@ fn a_problem_on_standard_input_is_read_like_a_file() {
 }
 
 #[test]
+fn a_problem_that_is_too_large_is_refused_by_its_size() {
+    // All of it is a hole, which takes no room on the disk.
+    let folder = Folder::with(&[]);
+    std::fs::File::create(folder.path("huge.toml")).unwrap().set_len(64 << 30).unwrap();
+    folder.run("solve huge.toml").assert_refused("limit of 4 MB");
+}
+
+#[test]
 fn the_summary_and_the_table_have_the_outputs() {
     let text = format!("{ARC}[outputs]\nheight = '2*r3'\n");
     let folder = Folder::with(&[("a.toml", text.as_bytes())]);

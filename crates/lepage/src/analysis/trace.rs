@@ -4,6 +4,7 @@ use super::diagram::{BranchEnd, Diagram};
 use super::tracer::{Scope, Tracer};
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::path::continuation::Continuation;
+use crate::thresholds::trace::{NUDGE, SAME_VALUE};
 use crate::{Solver, Start};
 
 /// What to trace, for [`Solver::trace`].
@@ -47,6 +48,31 @@ impl Trace {
 }
 
 impl Solver {
+    /// Solves at the start of the range, and returns the notes on that.
+    ///
+    /// If the parameter breaks a symmetry there, the branch along it leaves only some of the equal shapes. A short way along
+    /// the range and back leads to one of those.
+    fn find_outset(&mut self, trace: &Trace, varied: usize) -> Result<Vec<String>> {
+        let [from, to] = trace.scope.range;
+        let solve = |solver: &mut Self| {
+            solver.parameters_mut()[varied] = from;
+            let solution = if let Some(start) = &trace.start { solver.solve_from(start) } else { solver.solve() }?;
+            Ok((solution.notes(), solution.energy()))
+        };
+        let (notes, energy) = solve(self)?;
+        let (system, corrector) = self.lend();
+        if !Continuation::new(system, corrector, varied, to - from).let_go_of_driven_modes() {
+            return Ok(notes);
+        }
+        let mut back = Ok(None);
+        for value in [from + NUDGE * (to - from), from] {
+            self.parameters_mut()[varied] = value;
+            back = back.and_then(|_| self.solve_warm().map(|solution| solution.energy()));
+        }
+        let is_equal = back.ok().flatten().zip(energy).is_some_and(|(a, b)| (a - b).abs() <= SAME_VALUE * b.abs());
+        if is_equal { Ok(notes) } else { solve(self).map(|_| notes) }
+    }
+
     /// The branch through the equilibrium at the range's start, and those that leave it.
     ///
     /// `progress` is told the number of the branch and the parameter at each new point.
@@ -57,9 +83,8 @@ impl Solver {
                 "the range must run between two different finite values, but is {from}:{to}"
             )));
         }
-        let (own, names) = (std::mem::replace(&mut self.parameters_mut()[varied], from), self.model().tip_names());
-        let notes = if let Some(start) = &trace.start { self.solve_from(start) } else { self.solve() }
-            .map(|solution| solution.notes());
+        let (own, names) = (self.parameters_mut()[varied], self.model().tip_names());
+        let notes = self.find_outset(trace, varied);
         self.parameters_mut()[varied] = own;
         let diagram = Diagram { parameter: trace.parameter.clone(), names, notes: notes?, ..Diagram::default() };
         let (system, corrector) = self.lend();

@@ -7,6 +7,7 @@ use crate::discrete::unknowns::{Space, Unknowns};
 use crate::error::{Error, Result, brief};
 use crate::failure::{Step, StepFailure};
 use crate::path::continuation::{Care, Continuation, Found, Point};
+use crate::path::corner::{self, Corner};
 use crate::path::events::{self, Departure, Passage};
 use crate::result::redundancy;
 use crate::system::System;
@@ -31,6 +32,13 @@ struct Waiting {
     event: usize,
     depth: usize,
     departure: Departure,
+}
+
+/// How a branch goes on from its last point.
+enum Advance {
+    /// By a step of this length.
+    Step(Found, f64),
+    Corner(Corner),
 }
 
 pub struct Tracer<'a> {
@@ -174,7 +182,7 @@ impl<'a> Tracer<'a> {
     /// The end of the range that a value lies beyond, if any.
     fn edge(&self, value: f64) -> Option<f64> {
         let fraction = (value - self.scope.range[0]) / self.branch.range();
-        (!(0.0..=1.0).contains(&fraction)).then(|| self.scope.range[usize::from(fraction > 1.0)])
+        (!(-ON_EDGE..=1.0).contains(&fraction)).then(|| self.scope.range[usize::from(fraction > 1.0)])
     }
 
     fn follow(&mut self, first: Step<Found>, from_event: Option<usize>, depth: usize) {
@@ -220,7 +228,8 @@ impl<'a> Tracer<'a> {
         if edge.is_none() {
             let found = self.branch.find(stride, None, Care::NullSpace)?;
             edge = self.edge(found.value);
-            if edge.is_none() {
+            // A branch that has turned back has an event before its end.
+            if edge.is_none() || found.rate * rate < 0.0 {
                 return Ok((found, stride));
             }
         }
@@ -229,14 +238,24 @@ impl<'a> Tracer<'a> {
     }
 
     /// A step that is short enough to stay on the branch, and to pass few events. Shortens the stride to that.
-    fn safe_step(&mut self, last: &mut Found, stride: &mut f64) -> Step<(Found, f64)> {
+    fn safe_step(&mut self, last: &mut Found, stride: &mut f64) -> Step<Advance> {
         *stride = stride.min(LONGEST[0]).min(LONGEST[1] / self.branch.last().rate.abs());
-        let mut outset = self.branch.bookmark();
+        let (mut outset, mut may_meet_corner) = (self.branch.bookmark(), self.branch.system.has_corners());
         loop {
-            let (shrink, keeps_mesh) = match self.step(*stride) {
+            let stepped = self.step(*stride);
+            let is_smooth = stepped.as_ref().is_ok_and(|(found, _)| found.alignment > ALIGNED);
+            if !is_smooth && *stride < AT_CORNER && std::mem::take(&mut may_meet_corner) {
+                self.branch.go_back(&outset, true)?;
+                if let Some(corner) = corner::round(&mut self.branch, *last, *stride) {
+                    return Ok(Advance::Corner(corner));
+                }
+                self.branch.go_back(&outset, true)?;
+                continue;
+            }
+            let (shrink, keeps_mesh) = match stepped {
                 // The mesh beyond a crowd of events would be far too fine for the first of them.
                 Ok((found, _)) if found.count.abs_diff(last.count) > 2 && *stride > INSEPARABLE => (SHRINK[0], false),
-                Ok(step @ (found, _)) if found.alignment > ALIGNED || *stride < AT_CORNER => return Ok(step),
+                Ok((found, length)) if is_smooth || *stride < AT_CORNER => return Ok(Advance::Step(found, length)),
                 Err(failure) if *stride < SHORTEST => return Err(failure),
                 _ => (SHRINK[1], true),
             };
@@ -259,7 +278,13 @@ impl<'a> Tracer<'a> {
             && points.len() < self.scope.max_points
         {
             let was_judged = points.last().is_some_and(|point| point.index.is_some());
-            let (found, distance) = self.safe_step(&mut last, &mut stride)?;
+            let (found, distance) = match self.safe_step(&mut last, &mut stride)? {
+                Advance::Step(found, distance) => (found, distance),
+                Advance::Corner(corner) => {
+                    (last, stride) = (corner.leaving, FIRST_STRIDE);
+                    if self.pass_corner(corner) { continue } else { return Ok(BranchEnd::Closed) }
+                }
+            };
             let has_crossed = was_judged == self.branch.system.is_conservative && found.crossed(&last) > 0;
             if !has_crossed && found.rate * last.rate > -f64::EPSILON {
                 self.branch.commit(found, true);
@@ -308,23 +333,41 @@ impl<'a> Tracer<'a> {
             && apart(first, last) < apart(before, last).min(apart(first, before))
     }
 
+    /// Records a corner, which is a fold if the parameter turns back there. Returns false if the diagram has that already.
+    fn pass_corner(&mut self, Corner { arriving, leaving }: Corner) -> bool {
+        self.record(Found { count: arriving.count.min(leaving.count), ..arriving });
+        let is_fold = arriving.rate * leaving.rate < 0.0;
+        if is_fold && self.is_known(false) {
+            return false;
+        } else if is_fold {
+            self.add_event(EventKind::Fold, leaving.crossed(&arriving).max(1));
+        }
+        true
+    }
+
+    /// Makes the last point of the last branch an event, and returns its number.
+    fn add_event(&mut self, kind: EventKind, multiplicity: usize) -> usize {
+        let branch = self.diagram.branches.len() - 1;
+        let points = &self.diagram.branches[branch].points;
+        let point = points.len() - 1;
+        self.diagram.events.push(Event { kind, value: points[point].value, branch, point, multiplicity });
+        self.diagram.events.len() - 1
+    }
+
     /// Records an event, and returns a point just past it: `None` if the diagram has the event already.
     fn pass(&mut self, event: events::Event, depth: usize) -> Step<Option<Found>> {
         self.record(event.at);
         if self.is_known(event.has_neutral_mode) {
             return Ok(None);
         }
-        let (branch, value) = (self.diagram.branches.len() - 1, event.at.value);
         if event.multiplicity.is_none() {
-            let place = format!("{} = {}", self.diagram.parameter, brief(value));
+            let place = format!("{} = {}", self.diagram.parameter, brief(event.at.value));
             self.diagram
                 .notes
                 .push(format!("The bifurcation at {place} could be located only roughly, and may be multiple."));
         }
-        let (kind, number) =
-            (if event.is_fold { EventKind::Fold } else { EventKind::Bifurcation }, self.diagram.events.len());
-        let point = self.diagram.branches[branch].points.len() - 1;
-        self.diagram.events.push(Event { kind, value, branch, point, multiplicity: event.multiplicity.unwrap_or(1) });
+        let kind = if event.is_fold { EventKind::Fold } else { EventKind::Bifurcation };
+        let number = self.add_event(kind, event.multiplicity.unwrap_or(1));
         let (beyond, departures) = event.pass(&mut self.branch, depth < self.scope.depth)?;
         self.waiting.extend(departures.into_iter().map(|departure| Waiting {
             event: number,

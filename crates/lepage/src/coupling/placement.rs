@@ -30,6 +30,8 @@ pub struct Placement {
     pub(super) unturned: Matrix3<f64>,
     /// The twist that the load path takes the tip from: for a ring, that of the unloaded rod.
     pub first_twist: f64,
+    /// Whether the load path takes a rod's tip from its base, in place of its unloaded position.
+    pub is_led_from_base: bool,
     /// The turn of the base with which the load path begins.
     pub swing: Vector3<f64>,
     /// The configuration that the tip is held at, as far as it is held.
@@ -77,8 +79,15 @@ fn swing(from: Vector3<f64>, to: Vector3<f64>, axis: Vector3<f64>) -> Vector3<f6
 
 impl Placement {
     /// Whether a rod's base turns about all axes.
-    pub(super) fn turns_freely(&self) -> bool {
+    pub fn turns_freely(&self) -> bool {
         self.freedoms.iter().filter(|freedom| freedom[3..6] != [0.0; 3]).count() == 3
+    }
+
+    /// The turn about its tangent that brings a rod's tip from an orientation nearest to its support, if that cares.
+    pub fn spin_of_tip(&self, frame: Matrix3<f64>) -> Option<f64> {
+        let held = frame.tr_mul(&Matrix3::from_row_slice(&self.guards.first()?.weights[..9]));
+        let (sin, cos) = (held[(1, 0)] - held[(0, 1)], held[(0, 0)] + held[(1, 1)]);
+        (sin.hypot(cos) > GUARD).then(|| sin.atan2(cos))
     }
 
     /// Puts a base where the problem does, but for how far it has `moved` in the ways in which it is free to.
@@ -312,7 +321,7 @@ impl Placement {
         let swings = is_ball(&ends.base) && is_ball(&ends.tip) && setting.model.holonomic.is_empty();
         self.swing = swing(position(rest), end, normal.unwrap_or(orientation(&setting.base).column(1).into()))
             * f64::from(swings);
-        let start = Rotation3::new(self.swing) * position(rest);
+        let start = Rotation3::new(self.swing) * position(if self.is_led_from_base { &setting.base } else { rest });
         self.pin(setting, 0, end + (start - end) * (1.0 - load), &complement(moves.into_iter().chain(normal)));
         match turns[..] {
             [] => self.clamp(setting, 0, target(load), &all_axes),

@@ -77,6 +77,11 @@ impl Pulls {
         &self.choice.basis.members
     }
 
+    /// How much a unit of a tendon's tension shortens its own channel, by the metric.
+    pub fn flexibility(&self, channels: &Channels, tendon: usize) -> f64 {
+        self.flexibility[tendon * (channels.tendons.len() + 1)]
+    }
+
     /// How fast a tendon that has neither tension nor slack is pulled, if the uniform numbers have these `rates`.
     pub fn tightening(&self, setting: &Setting, channels: &Channels, rates: &[f64]) -> Option<f64> {
         setting.model.tendons().iter().enumerate().find_map(|(tendon, stated)| {

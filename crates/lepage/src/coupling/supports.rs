@@ -40,8 +40,9 @@ pub struct Supports {
 }
 
 impl Supports {
-    /// Forgets how the tip has turned.
+    /// Forgets how the tip has been led, and how it has turned.
     pub fn forget(&mut self) {
+        self.placement.is_led_from_base = false;
         (self.seen, self.placement.swivel) = (None, None);
     }
 

@@ -1,7 +1,8 @@
-//! A fixed moment on a hinged tip, about the hinge's own axis. Only there does it have an energy: `−M φ`.
+//! Moments on a hinged end. The hinge takes up all but their torque `M` about its axis, which has the energy `−M φ`.
 //!
-//! Its term gives the force already. The angle `φ` counts whole turns, so it is kept in the border, in the last place of
-//! the reactions: a hinge leaves that one free, and a path predicts it with the rest.
+//! Their terms give the force already. At the base, `φ` is one of the unknowns. At the tip it is kept in the border, in the
+//! last place of the reactions, so that it counts whole turns: a hinge leaves that place free, and a path predicts it with
+//! the rest.
 
 use super::Evaluation;
 use super::placement::angle_about;
@@ -9,73 +10,99 @@ use crate::discrete::curve::Curve;
 use crate::discrete::setting::Setting;
 use crate::kinematics::spatial::orientation;
 use crate::numerics::gauss::WEIGHTS;
-use crate::statement::Support;
-use crate::thresholds::supports::ALIGNED;
+use crate::statement::{Joint, Support};
 use lepage_expr::simd::LANES;
 use nalgebra::{Matrix3, Vector3};
 use std::f64::consts::TAU;
 
 const ANGLE: usize = 5;
 
+/// The axis of a hinge in lab axes, and the moments on it under the full load.
+#[derive(Clone, Copy)]
+struct Hinge {
+    axis: Vector3<f64>,
+    fixed: Vector3<f64>,
+    follower: Vector3<f64>,
+}
+
 #[derive(Default)]
 pub struct Torque {
-    axis: Vector3<f64>,
-    /// Under the full load. Zero if there is none.
-    size: f64,
+    base: Option<Hinge>,
+    tip: Option<Hinge>,
+}
+
+impl Hinge {
+    /// An end, at the end of a piece, if it is hinged and its loads without an energy are all moments.
+    fn find(setting: &Setting, joint: &Joint<usize>, piece: usize) -> Option<Self> {
+        let mut moments = [Vector3::zeros(); 2];
+        for (member, placed) in setting.terms(&setting.pieces[piece].points) {
+            let own = &setting.point_coefficients[piece][member.coefficients.clone()];
+            if placed.term.lacks_energy(own) {
+                let (moment, follows) = placed.term.lone_moment(own)?;
+                moments[usize::from(follows)] += Vector3::from(moment);
+            }
+        }
+        let ([fixed, follower], axis) = (moments, joint.axis.map(|slot| setting.uniform[slot]).into());
+        (joint.support == Support::Hinged && moments != [Vector3::zeros(); 2]).then_some(Self { axis, fixed, follower })
+    }
+
+    /// The torque, from any orientation that the hinge allows.
+    fn torque(&self, frame: Matrix3<f64>) -> f64 {
+        self.axis.dot(&(self.fixed + frame * self.follower))
+    }
 }
 
 impl Torque {
-    /// Looks at the loads on the tip. Returns whether such a moment is the only one of them without an energy of its own.
-    pub fn find(&mut self, setting: &Setting) -> bool {
-        self.size = 0.0;
-        let tip = setting.model.rod.as_ref().map(|rod| &rod.ends.tip).filter(|tip| tip.support == Support::Hinged);
-        let (Some(tip), last) = (tip, setting.pieces.len() - 1) else { return false };
-        let mut moment = Vector3::zeros();
-        for (member, placed) in setting.terms(&setting.pieces[last].points) {
-            let own = &setting.point_coefficients[last][member.coefficients.clone()];
-            match placed.term.fixed_moment(own) {
-                Some(fixed) => moment += Vector3::from(fixed),
-                None if placed.term.lacks_energy(own) => return false,
-                None => {}
-            }
-        }
-        self.axis = tip.axis.map(|slot| setting.uniform[slot]).into();
-        let is_about_axis = moment.cross(&self.axis).norm() <= ALIGNED * moment.norm();
-        self.size = moment.dot(&self.axis) * f64::from(is_about_axis);
-        is_about_axis
+    /// Looks at the loads on the ends. Returns whether it gives an energy to those of the base, and to those of the tip.
+    pub fn find(&mut self, setting: &Setting) -> [bool; 2] {
+        let ends =
+            setting.model.rod.as_ref().filter(|rod| setting.model.may_lack_energy && !rod.planar).map(|rod| &rod.ends);
+        self.base = ends.and_then(|ends| Hinge::find(setting, &ends.base, 0));
+        self.tip = ends.and_then(|ends| Hinge::find(setting, &ends.tip, setting.pieces.len() - 1));
+        [self.base.is_some(), self.tip.is_some()]
     }
 
-    /// Returns its energy. Off the hinge, the gradient of that differs from a fixed moment: adds the difference and its J.
+    /// Returns the energy.
     pub fn apply(&self, on: &mut Evaluation, unturned: Matrix3<f64>, stiffness: &mut [f64]) -> f64 {
-        if self.size == 0.0 {
-            return 0.0;
-        }
-        let (size, turn) = (on.setting.load * self.size, orientation(on.curve.tip()) * unturned.transpose());
-        let (seen, angle) = (angle_about(self.axis, turn), &mut on.curve.unknowns.border[ANGLE]);
+        let turned = |hinge: Hinge| hinge.axis.dot(&Vector3::from_column_slice(&on.curve.unknowns.base[3..6]));
+        let at_base = self.base.map_or(0.0, |hinge| -hinge.torque(orientation(&on.setting.base)) * turned(hinge));
+        on.setting.load * (at_base + self.tip.map_or(0.0, |hinge| Self::apply_at_tip(hinge, on, unturned, stiffness)))
+    }
+
+    /// Off the hinge, the gradient of the energy differs from the moments: adds the difference and its J.
+    fn apply_at_tip(hinge: Hinge, on: &mut Evaluation, unturned: Matrix3<f64>, stiffness: &mut [f64]) -> f64 {
+        let (Hinge { axis, fixed, follower }, frame) = (hinge, orientation(on.curve.tip()));
+        let (torque, turn, held) = (hinge.torque(unturned), frame * unturned.transpose(), unturned.tr_mul(&axis));
+        let (seen, angle) = (angle_about(axis, turn), &mut on.curve.unknowns.border[ANGLE]);
         *angle = seen + TAU * ((*angle - seen) / TAU).round();
         // The gradient of φ is (a + b) / (1 + a·b), where the tip has taken the axis a to b.
-        let taken = turn * self.axis;
-        let moment = (self.axis - (self.axis + taken) / (1.0 + self.axis.dot(&taken))) * size;
-        let skew = self.axis.cross_matrix() * (0.5 * size);
-        for i in 0..3 {
-            on.tip_force[3 + i] += moment[i];
-            (0..3).for_each(|j| stiffness[(3 + i) * 6 + 3 + j] += skew[(i, j)]);
+        let (taken, mut energy) = (turn * axis, -torque * *angle);
+        let mut moment = fixed + frame * follower - (axis + taken) * (torque / (1.0 + axis.dot(&taken)));
+        let mut j = axis.cross_matrix() * (0.5 * torque) - (frame * follower).cross_matrix();
+        // The moments across the axis are the gradients of energies c·v that vanish on the hinge, where v turns with the tip.
+        for (c, v) in [(axis.cross(&fixed), taken), (axis, frame * follower.cross(&held))] {
+            energy += c.dot(&v);
+            moment += v.cross(&c);
+            j += v * c.transpose() - Matrix3::identity() * c.dot(&v);
         }
-        -size * *angle
+        for i in 0..3 {
+            on.tip_force[3 + i] += on.setting.load * moment[i];
+            (0..3).for_each(|k| stiffness[(3 + i) * 6 + 3 + k] += on.setting.load * j[(i, k)]);
+        }
+        energy
     }
 
-    /// Guesses the whole turns of a shape that no path has led to, from how much more it turns than the unloaded one.
+    /// Guesses the tip's whole turns in a shape that no path has led to, from how much more it turns than the unloaded one.
     pub fn count_turns(&self, curve: &mut Curve, unloaded: &Curve) {
+        let Some(Hinge { axis, .. }) = self.tip else { return };
         let turned = |curve: &Curve| {
             let at_node = |e: usize, k: usize| {
                 let frame = Matrix3::from_fn(|i, j| curve.nodes[e][3 * i + j].0[k]);
                 let strain = Vector3::from_fn(|i, _| curve.unknowns.strain[e][3 + i].0[k]);
-                WEIGHTS.0[k] * curve.elements[e].h() * self.axis.dot(&(frame * strain))
+                WEIGHTS.0[k] * curve.elements[e].h() * axis.dot(&(frame * strain))
             };
             (0..curve.elements.len()).flat_map(|e| (0..LANES).map(move |k| at_node(e, k))).sum::<f64>()
         };
-        if self.size != 0.0 {
-            curve.unknowns.border[ANGLE] = turned(curve) - turned(unloaded);
-        }
+        curve.unknowns.border[ANGLE] = turned(curve) - turned(unloaded);
     }
 }

@@ -171,13 +171,14 @@ impl Curve {
         elements.map(|(e, element)| element.h() * weighted(&WEIGHTS, &self.unknowns.strain[e][5])).sum()
     }
 
-    /// Whether every load has an energy. Those at the tip count as having one if `is_tip_excused`.
-    pub fn is_conservative(&self, setting: &Setting, is_tip_excused: bool) -> bool {
+    /// Whether every load has an energy. Those at the base and at the tip may be `excused`.
+    pub fn is_conservative(&self, setting: &Setting, excused: [bool; 2]) -> bool {
         let lacks = |members, row: &[Lanes]| {
             setting.terms(members).any(|(member, placed)| placed.term.lacks_energy(&row[member.coefficients.clone()]))
         };
         let mut spans = self.elements.iter().enumerate();
-        let mut points = setting.pieces[..setting.pieces.len() - usize::from(is_tip_excused)].iter().enumerate();
+        let [first, spared] = excused.map(usize::from);
+        let mut points = setting.pieces[..setting.pieces.len() - spared].iter().enumerate().skip(first);
         !spans.any(|(e, element)| lacks(&setting.pieces[element.piece].spans, &self.coefficients[e]))
             && !points.any(|(number, piece)| lacks(&piece.points, &setting.point_coefficients[number]))
     }

@@ -188,21 +188,18 @@ impl Rates {
         if self.is_still {
             return self.stretch.fill(0.0);
         }
+        let mut lanes = std::mem::take(&mut self.lanes);
+        let mut fill_row = |members: &Range<usize>, s: [Lanes; 2], row: &mut [Lanes]| {
+            for (member, placed) in setting.terms(members).filter(|(member, _)| self.is_moving[member.term]) {
+                let (uniform, out) = ([&setting.uniform[..], &self.uniform], &mut row[member.coefficients.clone()]);
+                placed.coefficients.fill_rates(0, setting.isa, uniform, s.each_ref(), &mut lanes, out);
+            }
+        };
         for (e, element) in curve.elements.iter().enumerate() {
             let (piece, (start, stretch)) =
                 (&setting.pieces[element.piece], self.of_place(setting, element.piece, element.start));
             let s = [nodes_of(element.start, element.h()), nodes_of(start, stretch * element.h())];
-            for (member, placed) in setting.terms(&piece.spans).filter(|(member, _)| self.is_moving[member.term]) {
-                let out = &mut self.coefficients[e][member.coefficients.clone()];
-                placed.coefficients.fill_rates(
-                    0,
-                    setting.isa,
-                    [&setting.uniform, &self.uniform],
-                    s.each_ref(),
-                    &mut self.lanes,
-                    out,
-                );
-            }
+            fill_row(&piece.spans, s, &mut self.coefficients[e]);
             if moves_curve {
                 let which = if all { u128::MAX } else { piece.rigid };
                 setting.hold(element.piece, which, &self.coefficients[e], &mut self.rigid[e]);
@@ -211,18 +208,9 @@ impl Rates {
         }
         for (number, piece) in setting.pieces.iter().enumerate() {
             let s = [piece.end, if stretches { self.breaks[number] } else { 0.0 }].map(Lanes::splat);
-            for (member, placed) in setting.terms(&piece.points).filter(|(member, _)| self.is_moving[member.term]) {
-                let out = &mut self.points[number][member.coefficients.clone()];
-                placed.coefficients.fill_rates(
-                    0,
-                    setting.isa,
-                    [&setting.uniform, &self.uniform],
-                    s.each_ref(),
-                    &mut self.lanes,
-                    out,
-                );
-            }
+            fill_row(&piece.points, s, &mut self.points[number]);
         }
+        self.lanes = lanes;
     }
 
     /// Cuts the elements that step over a feature of the data's rates. The data need not show it: a load may be zero.

@@ -6,7 +6,7 @@ use super::mesh::{self, Element, Plan};
 use super::setting::Setting;
 use super::survey::{Subject, Survey};
 use crate::failure::{Step, StepFailure};
-use crate::thresholds::mesh::HELD;
+use crate::thresholds::mesh::{AMONG_OBSTACLES, HELD};
 use lepage_expr::simd::Lanes;
 
 #[derive(Default)]
@@ -33,6 +33,7 @@ impl Unloaded {
         };
         self.curve.elements.clear();
         self.curve.elements.extend(setting.pieces.iter().enumerate().skip(1).map(whole));
+        self.resolve_obstacles(setting)?;
         let is_held = setting.model.has_supports() || !setting.model.multipliers.is_empty();
         if is_held {
             self.refine(setting, HELD[0], Goal::Tip)?
@@ -72,6 +73,17 @@ impl Unloaded {
         }
         self.curve.elements.clone_from(&self.finer);
         Ok(())
+    }
+
+    /// Only the nodes feel a steep energy, so that no obstacle may fit between them.
+    fn resolve_obstacles(&mut self, setting: &Setting) -> Step {
+        self.plan.clear(self.curve.elements.len());
+        for (e, element) in self.curve.elements.iter().enumerate() {
+            if setting.terms(&setting.pieces[element.piece].spans).any(|(_, placed)| placed.is_steep) {
+                self.plan.cut(e, (element.h() / (AMONG_OBSTACLES * setting.length)).ceil() as usize);
+            }
+        }
+        if self.plan.cuts_any() { self.split(setting) } else { Ok(()) }
     }
 
     /// Halves elements until their nodes see all that the survey sees.

@@ -60,8 +60,8 @@ impl Targets {
         let allowed = tolerance * softest;
         // A finer mesh does not help once round-off keeps Newton's method from its target.
         let is_round_off = self.newton < ROUND_OFF && residual > mesh_error.max(allowed) && softest < NEARLY_NEUTRAL;
-        let [newton, mesh] =
-            [(self.newton, TIGHTER[0]), (self.mesh, TIGHTER[1])].map(|(own, share)| (0.5 * own).min(share * allowed));
+        let [newton, mesh] = [(self.newton, TIGHTER[0]), (self.mesh, TIGHTER[1])]
+            .map(|(own, share)| (own / MARKED).min(share * allowed));
         !is_round_off && self.tighten(newton, mesh)
     }
 }
@@ -145,7 +145,7 @@ impl Corrector {
             let floor = Floor { null_space: &self.linear.null_space, verdict, error, climb: latest.first_step };
             if self.slide.step(system, floor, seek, targets.newton.max(targets.slide))? {
                 continue;
-            } else if was_held && self.linear.null_space.measure(system) > 2.0 * targets.newton.max(held_residual) {
+            } else if was_held && self.linear.null_space.measure(system) > MARKED * targets.newton.max(held_residual) {
                 // A mode that was held has proved not to be soft, and is yet to be solved for.
                 continue;
             }

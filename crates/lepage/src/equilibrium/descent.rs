@@ -21,6 +21,7 @@ use crate::thresholds::corrector::ON_THE_WAY;
 use crate::thresholds::descent::*;
 use crate::thresholds::modes::LEAST_OVERLAP;
 use crate::thresholds::newton::EXACT;
+use crate::thresholds::path::AFTER_DESCENT;
 use crate::thresholds::{clearance::COLLAPSED, stability::NEUTRAL};
 
 #[derive(Default)]
@@ -34,6 +35,26 @@ pub struct Descent {
     line: Nodal,
     inverse: InverseIteration,
     seed: Unknowns,
+}
+
+/// When a minimisation ends: after so many steps, or once the operator is definite and the step or the last fall is this small.
+#[derive(Clone, Copy)]
+struct Ending {
+    steps: usize,
+    step: f64,
+    fall: f64,
+}
+
+/// What one step of it hands on to the next.
+struct Progress {
+    radius: f64,
+    shift: f64,
+    residual: f64,
+    last_residual: f64,
+    /// In units of energy.
+    fall: f64,
+    concave_steps: usize,
+    idle_steps: usize,
 }
 
 /// One descent.
@@ -61,7 +82,7 @@ impl Descent {
             run.system.set_out();
             run.corrector.linear.forget();
             let energy = run.system.linearisation.energy;
-            outcome = run.corrector.settle(run.system, rough, Seek::Downhill);
+            outcome = run.hand_over(rough);
             if !matches!(outcome, Err(StepFailure::Diverged | StepFailure::Unstable | StepFailure::TooFar { .. })) {
                 break;
             }
@@ -78,6 +99,13 @@ impl Descent {
 }
 
 impl Run<'_> {
+    /// The corrector may slide far, and give the shape back. So it looks at the tolerance only once it has come to rest.
+    fn hand_over(&mut self, rough: Option<f64>) -> Step<Settled> {
+        let settled = self.corrector.settle(self.system, Some(rough.unwrap_or(AFTER_DESCENT)), Seek::Downhill)?;
+        self.has_fallen |= settled.has_fallen;
+        if rough.is_some() { Ok(settled) } else { self.corrector.settle(self.system, None, Seek::Downhill) }
+    }
+
     fn descend(&mut self, handover: f64) -> Step {
         self.system.set_out();
         self.system.evaluate(EXACT)?;
@@ -90,7 +118,7 @@ impl Run<'_> {
             }
             residual => residual?,
         };
-        self.minimise(residual, MAX_STEPS, handover)
+        self.minimise(residual, Ending { steps: MAX_STEPS, step: handover, fall: f64::NEG_INFINITY })
     }
 
     fn evaluate(&mut self) -> Step<f64> {
@@ -107,7 +135,8 @@ impl Run<'_> {
         for _ in 0..MAX_ROUNDS {
             self.system.hold(Hold::Penalty(strength));
             // A round need not converge.
-            match self.evaluate().and_then(|residual| self.minimise(residual, STEPS_OF_ROUND, ROUND_HANDOVER)) {
+            let ending = Ending { steps: STEPS_OF_ROUND, step: ROUND_HANDOVER, fall: LEVEL };
+            match self.evaluate().and_then(|residual| self.minimise(residual, ending)) {
                 Err(StepFailure::Bottomless { .. }) => self.has_fallen = true,
                 minimised => minimised?,
             }
@@ -117,7 +146,7 @@ impl Run<'_> {
             self.system.set_out();
             if strength * missed * missed > HOPELESS {
                 break;
-            } else if let Some(residual) = (missed < 0.5 * last).then(|| self.evaluate().ok()).flatten() {
+            } else if let Some(residual) = (missed < PROGRESS * last).then(|| self.evaluate().ok()).flatten() {
                 return Ok(residual);
             }
             self.system.roll_back();
@@ -127,58 +156,76 @@ impl Run<'_> {
         Err(StepFailure::OutOfReach)
     }
 
-    /// Steps downhill until the operator is definite, and the step shorter than `handover`.
-    fn minimise(&mut self, mut residual: f64, max_steps: usize, handover: f64) -> Step {
-        let (mut radius, mut shift, mut concave_steps, mut last_fall) = (RADIUS[0], FIRST_SHIFT, 0, f64::INFINITY);
-        let (mut last_residual, is_round) = (f64::INFINITY, max_steps == STEPS_OF_ROUND);
-        for _ in 0..max_steps {
-            concave_steps = if self.system.linearisation.is_convex { 0 } else { concave_steps + 1 };
-            let work = self.corrector.linear.direct.eliminations - self.stamp;
-            if concave_steps > MAX_CONCAVE_STEPS || work > self.system.allowance(MAX_WORK) {
+    fn minimise(&mut self, residual: f64, ending: Ending) -> Step {
+        let (radius, shift, last_residual, fall) = (RADIUS[0], FIRST_SHIFT, f64::INFINITY, f64::INFINITY);
+        let now = &mut Progress { radius, shift, residual, last_residual, fall, concave_steps: 0, idle_steps: 0 };
+        for _ in 0..ending.steps {
+            if !self.may_go_on(now)? {
                 break;
             }
-            self.system.commit_step();
-            if self.system.history.clearance.is_some_and(|distance| distance < COLLAPSED) {
-                return Err(StepFailure::Singular);
-            }
-            let floor = self.floor(residual);
-            shift = self.least_shift(floor, shift)?;
-            let (mut size, is_definite) = (self.compute_step(), shift == floor);
-            if is_definite
-                && size < handover
-                && (self.system.is_constrained()
-                    || residual < STIFF_RESIDUAL * handover * self.system.limpness().max(1.0))
-            {
+            let floor = self.floor(now.residual);
+            now.shift = self.least_shift(floor, now.shift)?;
+            let (mut size, is_definite) = (self.compute_step(), now.shift == floor);
+            now.idle_steps = if now.fall.abs() < LEVEL { now.idle_steps + 1 } else { 0 };
+            if (is_definite && self.has_arrived(size, now, ending)) || now.idle_steps > MAX_IDLE_STEPS {
                 return Ok(());
             }
-            // What is left then is the push of the mesh's error along a neutral mode, which round-off alone would follow.
-            if is_definite && is_round && last_fall < LEVEL {
-                return Ok(());
-            }
-            // A shape that is still relaxing may not be on a saddle once it has.
-            let is_relaxed = residual > 0.5 * std::mem::replace(&mut last_residual, residual) || size < NO_PUSH;
-            let is_balanced =
-                if self.system.is_constrained() { residual < SADDLE_RESIDUAL * shift } else { is_relaxed };
-            if !is_definite && size < SADDLE_STEP * shift.min(1.0) && is_balanced && self.find_way_off_saddle(shift) {
+            if self.is_balanced(size, now) && !is_definite && self.find_way_off_saddle(now.shift) {
                 if self.resolve_mode()? {
-                    residual = self.evaluate()?;
+                    now.residual = self.evaluate()?;
                     continue;
                 }
-                // The step is dropped: beside a saddle it is mostly amplified round-off.
-                let space = self.system.space();
-                space.blend(0.0, self.work.line.on(space), -radius, self.work.inverse.mode.on(space));
-                size = radius;
+                size = self.aim_along_mode(now.radius);
             }
             // At a corner of the energy, a step that overshoots can look unstable for a moment.
-            self.has_fallen |= !is_definite && (residual < OVERSHOT || self.system.setting.model.is_smooth);
-            let energy = self.system.linearisation.energy;
-            let (moved, after) = self.search_line(size, radius)?;
-            last_fall = (energy - self.system.linearisation.energy)
-                / self.system.linearisation.energy_unit(&self.system.setting);
-            radius = (2.0 * moved).clamp(SHORTEST_RADIUS, RADIUS[1]);
-            residual = if self.resolve_shape()? { self.evaluate()? } else { after };
+            self.has_fallen |= !is_definite && (now.residual < OVERSHOT || self.system.setting.model.is_smooth);
+            self.take_step(size, now)?;
         }
-        Err(StepFailure::Bottomless { is_shallow: concave_steps == 0 && last_fall < SHALLOW })
+        Err(StepFailure::Bottomless { is_shallow: now.concave_steps == 0 && now.fall < SHALLOW })
+    }
+
+    /// Commits the last step, unless the work is spent, or the energy has stayed concave for too long.
+    fn may_go_on(&mut self, now: &mut Progress) -> Step<bool> {
+        now.concave_steps = if self.system.linearisation.is_convex { 0 } else { now.concave_steps + 1 };
+        let work = self.corrector.linear.direct.eliminations - self.stamp;
+        if now.concave_steps > MAX_CONCAVE_STEPS || work > self.system.allowance(MAX_WORK) {
+            return Ok(false);
+        }
+        self.system.commit_step();
+        let has_collapsed = self.system.history.clearance.is_some_and(|distance| distance < COLLAPSED);
+        if has_collapsed { Err(StepFailure::Singular) } else { Ok(true) }
+    }
+
+    fn has_arrived(&self, size: f64, now: &Progress, ending: Ending) -> bool {
+        let allowed = STIFF_RESIDUAL * ending.step * self.system.limpness().max(1.0);
+        (size < ending.step && (self.system.is_constrained() || now.residual < allowed)) || now.fall < ending.fall
+    }
+
+    /// Whether the shape is as good as in equilibrium. One that is still relaxing may not be on a saddle once it has.
+    fn is_balanced(&self, size: f64, now: &mut Progress) -> bool {
+        let last = std::mem::replace(&mut now.last_residual, now.residual);
+        let is_relaxed = match self.system.is_constrained() {
+            true => now.residual < SADDLE_RESIDUAL * now.shift,
+            false => now.residual > PROGRESS * last || size < NO_PUSH,
+        };
+        is_relaxed && size < SADDLE_STEP * now.shift.min(1.0)
+    }
+
+    /// Puts the mode in the place of the step, which beside a saddle is mostly amplified round-off. Returns its size.
+    fn aim_along_mode(&mut self, size: f64) -> f64 {
+        let space = self.system.space();
+        space.blend(0.0, self.work.line.on(space), -size, self.work.inverse.mode.on(space));
+        size
+    }
+
+    fn take_step(&mut self, size: f64, now: &mut Progress) -> Step {
+        let energy = self.system.linearisation.energy;
+        let (moved, residual) = self.search_line(size, now.radius)?;
+        let System { linearisation, setting, .. } = &*self.system;
+        now.fall = (energy - linearisation.energy) / linearisation.energy_unit(setting);
+        now.radius = (moved / BACKTRACK).clamp(SHORTEST_RADIUS, RADIUS[1]);
+        now.residual = if self.resolve_shape()? { self.evaluate()? } else { residual };
+        Ok(())
     }
 
     fn is_definite(&mut self, shift: f64) -> bool {
@@ -240,7 +287,8 @@ impl Run<'_> {
 
     /// Finds a mode of unit size along which the energy curves down, with the sign that it should be followed in.
     ///
-    /// If the residual pushes along one, that is it. Otherwise the choice is a tie, which the model's preferences settle.
+    /// If the residual pushes along one of the softest, that is it. Otherwise the choice is a tie, which the model's
+    /// preferences settle before round-off can grow along a softer mode.
     fn find_way_off_saddle(&mut self, least_shift: f64) -> bool {
         let (shift, model) = (OFF_RESONANCE * least_shift, self.system.setting.model.clone());
         if !self.is_definite(shift) {
@@ -248,7 +296,7 @@ impl Run<'_> {
         }
         let pushed = |system: &System, start: &mut Unknowns| start.clone_from(&system.linearisation.correction);
         let (mut eigenvalue, mut push) = self.iterate_mode(shift, MODE_ITERATIONS[0], pushed);
-        if !(eigenvalue < -NEUTRAL && push.abs() > NO_PUSH) {
+        if !(eigenvalue < -least_shift / (RUNG * RUNG) && push.abs() > NO_PUSH) {
             let mut from_seed = |only: Option<usize>| self.iterate_seed(shift, only);
             let (mut softest, mut first) = (-NEUTRAL, None);
             for strain in model.rival_strains() {
@@ -306,7 +354,7 @@ impl Run<'_> {
                 Err(_) => self.system.forget_configuration(),
                 Ok(residual) => {
                     let is_lower = match distance < UNRESOLVED || !self.system.is_conservative {
-                        true => self.slope() >= -0.5 * slope.abs() || distance < 2.0 * SHORTEST_STEP,
+                        true => self.slope() >= -RISING * slope.abs() || BACKTRACK * distance < SHORTEST_STEP,
                         false => self.system.linearisation.energy < energy,
                     };
                     let is_clear = self.system.clearances().least().is_none_or(|near| near.distance > 0.0);
@@ -315,7 +363,7 @@ impl Run<'_> {
                     }
                 }
             }
-            distance *= 0.5;
+            distance *= BACKTRACK;
         }
         Err(StepFailure::Diverged)
     }

@@ -253,7 +253,7 @@ impl Run<'_> {
 
     /// Whether a step is short enough beside the one before. Fails if the first is too long to be sure of the branch.
     fn contracts(&mut self, size: f64) -> Step<bool> {
-        let reach = REACH * if size > 0.5 * REACH { 1.0 + REACH_PER_TURN * self.turns() } else { 1.0 };
+        let reach = REACH * if size > SECOND_REACH * REACH { 1.0 + REACH_PER_TURN * self.turns() } else { 1.0 };
         let steps = self.state.steps;
         if steps == 0 {
             self.state.first_step = size / reach;
@@ -267,7 +267,7 @@ impl Run<'_> {
         } else if steps == 1 {
             self.state.contraction = size / self.last;
         }
-        Ok(size <= self.demand.contraction[steps.min(2) - 1] * self.last && (steps > 1 || size <= 0.5 * reach))
+        Ok(size <= self.demand.contraction[steps.min(2) - 1] * self.last && (steps > 1 || size <= SECOND_REACH * reach))
     }
 
     fn is_convex_all_around(&mut self) -> bool {

@@ -65,7 +65,7 @@ impl Retraction {
                 system.evaluate(EXACT)?;
             }
             let missed = system.infeasibility();
-            if missed < FEASIBLE[0] || (missed < FEASIBLE[1] && missed > 0.5 * last) {
+            if missed < FEASIBLE[0] || (missed < FEASIBLE[1] && missed > PROGRESS * last) {
                 self.fit_multipliers(system, direct)?;
                 return system.evaluate(EXACT);
             } else if missed > RETRACTION_CONTRACTION[usize::from(is_winding)] * last || steps == MAX_RETRACTIONS {

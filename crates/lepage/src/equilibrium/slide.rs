@@ -115,11 +115,11 @@ impl Slide {
         Ok(true)
     }
 
-    /// A step climbs as its square. One that turns back has passed the minimum.
+    /// A step climbs as its square. One that turns back has passed the minimum, which is then bisected.
     fn adapt_radius(&mut self, system: &System, climb: f64) -> f64 {
         let space = system.space();
         if self.last.is_finite() && space.product(self.before.on(space), &self.step) < 0.0 {
-            self.radius = 0.5 * self.last;
+            self.radius = self.last / 2.0;
         } else if self.last == self.radius {
             self.radius = (self.radius * (CLIMB / climb).sqrt().min(GROWTH)).min(RADIUS[1]);
         }

@@ -29,7 +29,9 @@ fn least(rows: &[[f64; 2]]) -> f64 {
         let pivot = |last: f64, [own, square]: &[f64; 2]| Some(1.0 - shift + own - square / last).filter(|&x| x > 0.0);
         rows.iter().try_fold(1.0, pivot).is_some()
     };
-    (1..=6).map(|k| 0.5f64.powi(k)).fold(0.0, |low, step| if is_below_all(low + step) { low + step } else { low })
+    (1..=BISECTIONS)
+        .map(|k| 0.5f64.powi(k))
+        .fold(0.0, |low, step| if is_below_all(low + step) { low + step } else { low })
 }
 
 impl Lanczos {
@@ -43,9 +45,8 @@ impl Lanczos {
         let space = hessian.space();
         space.zero(&mut self.basis[0][1]);
         self.motion.prepare(hessian.count(), hessian.n());
-        // Unequal weights keep the responses from cancelling.
         for (number, response) in bound.responses.iter().enumerate() {
-            let weight = (1.0 + 0.3 * number as f64) * setting.per_unit[bound.directions[number]].recip();
+            let weight = (1.0 + UNEQUAL * number as f64) * setting.per_unit[bound.directions[number]].recip();
             let cells = self.basis[0][1].strain.cells_mut().iter_mut().zip(response.cells());
             cells.for_each(|(sum, own)| *sum = pairwise(sum, own, |sum, own| sum + weight * own));
         }
@@ -59,7 +60,7 @@ impl Lanczos {
                 rows[k] = [-rest.max(QUADRATURE * b * b).sqrt(), square];
                 let upper = least(&rows[..k]);
                 best = best.max(least(&rows[..=k]));
-                if best >= USEFUL_BOUND.max(0.5 * upper)
+                if best >= USEFUL_BOUND.max(SHARP_BOUND * upper)
                     || upper < USEFUL_BOUND
                     || k == MAX_LANCZOS_STEPS
                     || square < INVARIANT

@@ -150,7 +150,8 @@ fn holonomic(statement: &mut Statement) -> Vec<Holonomic> {
         let levels =
             own.levels.iter().flat_map(|&c| [c].into_iter().chain(state.frame.iter().map(move |field| c.along(field))));
         let tape = Tape::compile(&inputs, &levels.collect::<Vec<_>>());
-        Holonomic { multiplier: own.multiplier, term: own.term, tape, origin: own.origin }
+        let varies = own.levels[0].depends_on(&[statement.s]);
+        Holonomic { multiplier: own.multiplier, term: own.term, varies, tape, origin: own.origin }
     });
     compiled.collect()
 }

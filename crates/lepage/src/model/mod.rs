@@ -84,6 +84,8 @@ type Profile = (Demand, Field, [Slot; 2]);
 pub(crate) struct Holonomic {
     pub multiplier: usize,
     pub term: usize,
+    /// Whether it is written with `s`. Its term, which is a derivative of it, may not be.
+    pub varies: bool,
     /// From the parameters, `s` and the entries, to each level's value and gradient.
     pub tape: Tape,
     pub origin: Origin,

@@ -3,6 +3,7 @@
 pub mod complementarity;
 pub mod dense;
 pub mod gauss;
+pub mod panels;
 pub mod pool;
 pub mod principal;
 pub mod small;

@@ -19,7 +19,6 @@ use crate::linear::inverse_iteration::InverseIteration;
 use crate::linear::subspace::Subspace;
 use crate::system::{History, System};
 use crate::thresholds::continuation::*;
-use crate::thresholds::derivatives::PUSHED;
 use crate::thresholds::linear::{EXACT_REDUCTION, SHIFT};
 use crate::thresholds::newton::EXACT;
 
@@ -216,6 +215,24 @@ impl<'a> Continuation<'a> {
         self.system.evaluate(EXACT).map(drop)
     }
 
+    /// Gives the last point the tangent that the branch would have a short distance on, were it in equilibrium there.
+    pub fn take_tangent_beyond(&mut self, distance: f64) -> Step<Found> {
+        let Point { value, rate, .. } = self.arclength.last;
+        self.hold(value + distance * rate * self.range(), distance)?;
+        self.corrector.linear.factorise(self.system)?;
+        let found = self.describe(0)?;
+        self.arclength.last.slope.clone_from(&self.tangent);
+        self.arclength.last.rate = found.rate;
+        Ok(found)
+    }
+
+    /// Reverses the tangent of the last point.
+    pub fn turn_back(&mut self) {
+        let (Point { rate, slope, .. }, space) = (&mut self.arclength.last, self.system.space());
+        *rate = -*rate;
+        space.scale(-1.0, slope.on(space));
+    }
+
     /// Holds any mode that has become neutral on the way to the last point, as the place of a buckle does once it has
     /// localised. Returns the index there, if there was one.
     pub fn hold_new_modes(&mut self) -> Step<Option<usize>> {
@@ -276,6 +293,11 @@ impl<'a> Continuation<'a> {
             }
         }
         self.system.keep_clear()?;
+        self.describe(iterations)
+    }
+
+    /// Finds the tangent and the count of the state that has been factorised.
+    fn describe(&mut self, iterations: usize) -> Step<Found> {
         let (system, linear) = (&*self.system, &mut self.corrector.linear);
         let (crossing, count) = (self.arclength.differentiate(system, linear)?, linear.index);
         let (sensitivity, tangent) = (&self.arclength.sensitivity, self.tangent.renew(&system.curve.elements));
@@ -316,21 +338,24 @@ impl<'a> Continuation<'a> {
         let has_let_go = linear.null_space.retain(|mode| mode.unevenness(system) < neutral);
         if !has_let_go && care == Care::Outset {
             linear.gather_soft_modes(system, neutral)?;
-            // A neutral mode that the parameter pushes along is the way that the branch itself goes.
-            let Arclength { varied, range, forcing, sensitivity, .. } = &mut self.arclength;
-            if !linear.null_space.is_empty() && system.force(*varied, false, forcing).is_ok() {
-                system.hessian().precondition(&forcing.residual, sensitivity);
-                let (space, least) =
-                    (system.space(), PUSHED * (system.space().size(sensitivity) + range.abs().recip()));
-                if linear
-                    .null_space
-                    .retain(|mode| mode.push(space, &forcing.residual).abs() * space.size(mode.change()) < least)
-                {
-                    linear.factorise(system)?;
-                }
+            if self.let_go_of_driven_modes() {
+                self.corrector.linear.factorise(self.system)?;
             }
         }
         Ok(has_let_go)
+    }
+
+    /// A neutral mode that the parameter pushes along is the way that the branch itself goes. Returns whether there was one.
+    pub fn let_go_of_driven_modes(&mut self) -> bool {
+        let (system, null_space) = (&*self.system, &mut self.corrector.linear.null_space);
+        let Arclength { varied, range, forcing, sensitivity, last, .. } = &mut self.arclength;
+        if null_space.is_empty() || system.force(*varied, false, forcing).is_err() {
+            return false;
+        }
+        system.hessian().precondition(&forcing.residual, sensitivity);
+        let (space, share) = (system.space(), DRIVEN[usize::from(last.rate != 0.0)]);
+        let least = share * (space.size(sensitivity) + range.abs().recip());
+        null_space.retain(|mode| mode.push(space, &forcing.residual).abs() * space.size(mode.change()) < least)
     }
 
     /// By inverse iteration, if that settles on one real mode.

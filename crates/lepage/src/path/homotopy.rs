@@ -1,6 +1,7 @@
 //! Follows the stable equilibrium from `t = 0` to `t = 1`, in one step if that is safe, and downhill where it is lost.
 
 use crate::discrete::clearance::Clearance;
+use crate::discrete::mesh::Element;
 use crate::discrete::nodal::Nodal;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::{Corrector, Settled};
@@ -39,7 +40,7 @@ pub struct Log {
     pub buckled_at: Option<f64>,
     /// Loads without an energy first took the path through a branch point.
     pub branched_at: Option<f64>,
-    /// The load path was given up for a descent under the full load.
+    /// The load path was given up for another way.
     pub abandoned_at: Option<f64>,
     /// Whether the path was followed in one step.
     pub is_one_step: bool,
@@ -52,6 +53,8 @@ pub struct Homotopy {
     /// The rate of the unknowns in `t`, by the last secant.
     slope: Nodal,
     between: Vec<f64>,
+    /// The mesh that the last attempt set out on.
+    mesh: Vec<Element>,
 }
 
 /// Chooses the length of each step.
@@ -189,7 +192,13 @@ impl Run<'_> {
         let step =
             if self.t == 0.0 && self.system.has_reactions() { (next / SLIGHT_OPENING).min(1.0) } else { relative };
         let rough = (ROUGH * step).max(LEAST_ROUGH[usize::from(!self.system.is_conservative)]);
-        let settled = self.corrector.settle(self.system, (next < 1.0).then_some(rough), self.seek)?;
+        self.work.mesh.clone_from(&self.system.curve.elements);
+        let settled = self.corrector.settle(self.system, (next < 1.0).then_some(rough), self.seek);
+        if settled.is_err() && next == 1.0 {
+            // Its mesh was made for the tolerance, which no path may depend on.
+            self.system.return_to(&self.work.mesh);
+        }
+        let settled = settled?;
         self.system.stay_before_ridges().inspect_err(|_| self.corrector.settled = last)?;
         if !self.system.is_conservative && settled.verdict.index != last.verdict.index {
             self.pass_branch_point(next, settled.verdict.softest).inspect_err(|_| self.corrector.settled = last)?;
@@ -205,8 +214,7 @@ impl Run<'_> {
                 Route::Load => next.recip(),
                 Route::Parameters { from, to, .. } => from.iter().zip(to).map(relative_change).fold(0.0, f64::max),
             };
-        // Near zero an eigenvalue changes about as fast as the loads do, so a large one has not just crossed it.
-        if softest < 2.0 * change && change > BRANCH_PRECISION {
+        if softest < CROSSING_SPEED * change && change > BRANCH_PRECISION {
             return Err(StepFailure::Unstable);
         } else if softest < NEAR_BRANCH && !self.corrector.linear.null_space.is_empty() {
             self.work.log.branched_at.get_or_insert(self.t);

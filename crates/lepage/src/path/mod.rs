@@ -4,6 +4,7 @@
 //! correct by [Newton's method](crate::equilibrium::newton), and then commit the step or roll it back.
 
 pub mod continuation;
+pub mod corner;
 pub mod events;
 pub mod homotopy;
 pub mod outset;

@@ -1,6 +1,6 @@
-//! Equilibria that no path leads to: the unloaded one, and those near a given shape.
+//! How a solve sets out: from the unloaded equilibrium, or from a given shape.
 
-use super::homotopy::Homotopy;
+use super::homotopy::{Homotopy, Route, Stall};
 use crate::discrete::accuracy::Goal;
 use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::Seek;
@@ -13,7 +13,7 @@ use crate::thresholds::start::*;
 use std::f64::consts::PI;
 
 /// Finds the unloaded equilibrium of an energy whose minimum is not known.
-pub fn relax(system: &mut System, corrector: &mut Corrector, path: &mut Homotopy) -> Step {
+fn relax(system: &mut System, corrector: &mut Corrector, path: &mut Homotopy) -> Step {
     system.guess_rest();
     // No load acts yet.
     let is_conservative = std::mem::replace(&mut system.is_conservative, true);
@@ -74,21 +74,43 @@ fn approach(system: &mut System, Corrector { linear, newton, plan, .. }: &mut Co
 }
 
 /// Whether the load path may have failed only because of the way in which it leads the tip along a constraint.
-pub fn may_leap(system: &System, failure: &StepFailure) -> bool {
+pub fn may_detour(system: &System, failure: &StepFailure) -> bool {
     (failure.is_local() || matches!(failure, StepFailure::OutOfReach))
         && system.is_conservative
         && system.leads_tip_along_constraint()
 }
 
-/// From the unloaded shape: onto the constraints with a free tip, and then downhill under the full load.
-pub fn leap(system: &mut System, corrector: &mut Corrector, path: &mut Homotopy) -> Step {
+/// A way from the unloaded shape to the full load.
+pub type Way = fn(&mut System, &mut Corrector, &mut Homotopy) -> Result<(), Stall>;
+
+/// The ways that are left then, in their order.
+pub const DETOURS: [Way; 2] = [leap, load_path_from_base];
+
+pub fn load_path(system: &mut System, corrector: &mut Corrector, path: &mut Homotopy) -> Result<(), Stall> {
+    system.swing_to_tip();
+    if !system.setting.model.rests_at_reference() {
+        relax(system, corrector, path)?;
+    }
+    path.follow(system, corrector, Route::Load, Seek::Stable)
+}
+
+fn load_path_from_base(system: &mut System, corrector: &mut Corrector, path: &mut Homotopy) -> Result<(), Stall> {
+    system.lead_tip_from_base()?;
+    load_path(system, corrector, path)?;
+    // What this path has met says nothing of the one that was asked for.
+    path.log.buckled_at = None;
+    Ok(())
+}
+
+/// Onto the constraints with a free tip, and then downhill under the full load.
+fn leap(system: &mut System, corrector: &mut Corrector, path: &mut Homotopy) -> Result<(), Stall> {
     system.release_tip();
     path.descent.settle(system, corrector, Some(AT_REST))?;
     system.rest_here()?;
     system.set_load(1.0)?;
     // Only the path counts whole turns.
     if system.turned() > PI {
-        return Err(StepFailure::OutOfReach);
+        return Err(StepFailure::OutOfReach.into());
     }
-    path.descent.settle(system, corrector, None).map(drop)
+    Ok(path.descent.settle(system, corrector, None).map(drop)?)
 }

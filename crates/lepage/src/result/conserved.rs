@@ -225,6 +225,9 @@ fn hamiltonian(setting: &Setting, piece: &Piece, number: usize) -> Finding {
             varying.find(|(member, _)| setting.model.witnesses(member.term).is_none_or(hides_a_feature))?;
         Some(format!("the term \"{}\" is written with s", placed.name))
     });
+    let moving = setting.model.holonomic.iter().find(|own| own.varies);
+    let obstacle = obstacle
+        .or_else(|| moving.map(|own| format!("the term \"{}\" is written with s", setting.model.terms[own.term].name)));
     let quantity = obstacle.is_none().then_some(Quantity::Hamiltonian);
     Finding {
         name: "H".to_owned(),

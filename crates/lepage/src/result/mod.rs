@@ -13,7 +13,7 @@ pub(crate) mod robot;
 pub(crate) mod sample;
 pub mod scene;
 mod solution;
-mod topology;
+pub(crate) mod topology;
 mod winding;
 
 pub use equilibrium::{

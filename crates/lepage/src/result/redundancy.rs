@@ -106,24 +106,31 @@ fn acts_as_reaction(system: &System, supports: &Supports, tendon: usize) -> bool
     })
 }
 
+/// Why a tendon that is pulled by a length has any tension at all, if that is so.
+fn open_tension(system: &System, supports: Option<&Supports>, tendon: usize) -> Option<String> {
+    let (System { setting, couplings, channels, linearisation, .. }, number) = (system, tendon + 1);
+    let stated = &setting.model.tendons()[tendon];
+    let pulls =
+        couplings.pulls.as_ref().filter(|_| stated.pull.is_some() && setting.uniform[stated.compliance] == 0.0)?;
+    let is_unfelt =
+        pulls.flexibility(channels, tendon) * linearisation.energy_unit(setting) < (UNFELT * setting.length).powi(2);
+    let is_open = is_unfelt || supports.is_some_and(|supports| acts_as_reaction(system, supports, tendon));
+    (is_open && robot::tendons(system)[tendon].slack <= ROUNDED * setting.length).then(|| match is_unfelt {
+        true => format!("The rod cannot change the length of tendon {number}, which cannot stretch, so its tension is"),
+        false => format!(
+            "The supports alone fix the length of tendon {number}, which cannot stretch, so its tension and their reactions are"
+        ),
+    })
+}
+
 /// A note, if a rod has such a reaction or such a tension, and it matters.
 pub fn note(system: &System) -> Option<String> {
-    let setting = &system.setting;
-    let supports = setting.model.rod.as_ref().and(system.couplings.supports.as_ref());
-    let supports = supports.filter(|own| !own.placement.equations.is_empty())?;
-    let is_open = |&i: &usize| {
-        let stated = &setting.model.tendons()[i];
-        let is_rigid = stated.pull.is_some() && setting.uniform[stated.compliance] == 0.0;
-        is_rigid && acts_as_reaction(system, supports, i) && robot::tendons(system)[i].slack <= ROUNDED * setting.length
-    };
-    if let Some(tendon) = (0..setting.model.tendons().len()).find(is_open) {
-        return Some(format!(
-            "The supports alone fix the length of tendon {}, which cannot stretch, so its tension and their reactions are not \
-             determined. Give the tendon a `stiffness`.",
-            tendon + 1
-        ));
+    let supports = system.setting.model.rod.as_ref().and(system.couplings.supports.as_ref());
+    let supports = supports.filter(|own| !own.placement.equations.is_empty());
+    if let Some(cause) = (0..system.setting.model.tendons().len()).find_map(|i| open_tension(system, supports, i)) {
+        return Some(format!("{cause} not determined. Give the tendon a `stiffness`."));
     }
-    needs_unfelt_reaction(system, supports).then(|| {
+    needs_unfelt_reaction(system, supports?).then(|| {
         "The supports hold the rod more than once in a way in which it is rigid, so their reactions are not determined, \
          and neither is its stability. Give that strain a finite stiffness in place of `inf`."
             .to_owned()

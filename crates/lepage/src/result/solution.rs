@@ -174,7 +174,7 @@ impl<'a> Solution<'a> {
         notes.extend(log.abandoned_at.map(|t| {
             format!(
                 "The tip could not be led along the constraint beyond {}% of the load path. This shape is a local minimum \
-                 of the energy, downhill from the unloaded one.",
+                 of the energy, which was reached another way.",
                 percent(t)
             )
         }));
@@ -198,7 +198,7 @@ impl<'a> Solution<'a> {
         notes.extend(
             doubts::notes(self.system).into_iter().chain(redundancy::note(self.system)).chain(jumps::note(self.system)),
         );
-        notes.extend(winding::notes(self.system, self.report.outset == Outset::ZeroLoad));
+        notes.extend(winding::notes(self.system, self.report.outset));
         if settled.verdict.neutral > 0 && self.report.only_spins {
             notes.push(
                 "The rod is free to spin about its own centreline: a neutral mode, which changes no position."

@@ -11,7 +11,8 @@ use std::f64::consts::TAU;
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Topology {
-    /// Twist plus writhe. On a closed ring it cannot change unless the rod passes through itself.
+    /// Twist plus writhe. On a closed ring it cannot change unless the rod passes through itself. Shear blurs it by
+    /// about its angle.
     pub link: f64,
     /// `∫ u3 ds / 2π`.
     pub twist: f64,
@@ -20,7 +21,7 @@ pub struct Topology {
 }
 
 /// The writhe of a polygon: each pair of sides adds the solid angle under which they see each other.
-fn writhe(points: &[Vector3<f64>]) -> f64 {
+pub fn writhe(points: &[Vector3<f64>]) -> f64 {
     let triangle = |a: Vector3<f64>, b: Vector3<f64>, c: Vector3<f64>| {
         2.0 * a.dot(&b.cross(&c)).atan2(1.0 + a.dot(&b) + b.dot(&c) + c.dot(&a))
     };

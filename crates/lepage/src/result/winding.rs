@@ -1,6 +1,6 @@
 //! Notes on how a rod has wound: through itself, or up.
 
-use super::topology;
+use super::{Outset, topology};
 use crate::error::rounded;
 use crate::kinematics::spatial::orientation;
 use crate::statement::Support;
@@ -12,21 +12,25 @@ const ANOTHER_LINK: f64 = 0.5;
 /// The ends are aligned if their tangents have this cosine.
 const ALIGNED: f64 = 1.0 - 1e-6;
 
-/// The link, if it is not that of the twist that the tip is given.
+/// The link, to two decimals, if it is not that of the twist that the tip is given.
 fn other_link(system: &System, twist: usize) -> Option<f64> {
     let is_other = |turns: &f64| (turns - system.setting.uniform[twist] / TAU).abs() > ANOTHER_LINK;
     // The writhe is dear, and a shape that keeps its twist has none to speak of.
     Some(system.curve.twist() / TAU).filter(is_other)?;
-    Some(topology::of(system).link).filter(is_other)
+    Some((topology::of(system).link * 100.0).round() / 100.0 + 0.0).filter(is_other)
 }
 
-/// `is_cold` says whether the solve has followed the load path.
-pub fn notes(system: &System, is_cold: bool) -> Vec<String> {
+pub fn notes(system: &System, outset: Outset) -> Vec<String> {
+    let is_cold = outset == Outset::ZeroLoad;
     let (System { setting, curve, unloaded, .. }, mut notes) = (system, Vec::new());
     let Some(ends) = setting.model.rod.as_ref().map(|rod| &rod.ends) else { return notes };
     let unhindered = "which nothing stops, since there is no contact";
-    if let Some(link) = (is_cold && ends.tip.support == Support::Ring).then(|| other_link(system, ends.twist)).flatten()
-    {
+    let is_new_ring = outset != Outset::LastSolution && ends.tip.support == Support::Ring;
+    let link = is_new_ring.then(|| other_link(system, ends.twist)).flatten();
+    if let Some(link) = link.filter(|_| !is_cold) {
+        notes.push(format!("The start has led to a ring whose link is {}, which is not its `twist`.", rounded(link)));
+    }
+    if let Some(link) = link.filter(|_| is_cold) {
         notes.push(format!("The ring has passed through itself, {unhindered}. Its link is now {}.", rounded(link)));
     } else if let Some(s) = system.crossing() {
         notes.push(format!("The rod passes through itself near s = {}, {unhindered}.", rounded(s)));

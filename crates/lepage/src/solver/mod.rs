@@ -145,29 +145,25 @@ impl Solver {
     ///
     /// The answer does not depend on earlier solves.
     pub fn solve(&mut self) -> Result<Solution<'_>> {
-        self.begin(Outset::ZeroLoad)?;
-        match self.follow_load_path() {
-            Err(stall) if outset::may_leap(&self.system, &stall.failure) => {
+        match self.follow_from_rest(outset::load_path)? {
+            Err(stall) if outset::may_detour(&self.system, &stall.failure) => {
                 let (t, error) = (stall.t, explanation::of(&mut self.system, stall, Outset::ZeroLoad));
-                self.begin(Outset::ZeroLoad)?;
-                self.path.log.abandoned_at = Some(t);
-                let Self { system, corrector, path, parameters, .. } = self;
-                let leapt = system.unload(parameters).and_then(|()| outset::leap(system, corrector, path));
-                leapt.map_err(|_| system.may_go_on().err().unwrap_or(error))?;
-                self.finish(Ok(()), Seek::Stable)
+                for way in outset::DETOURS {
+                    if self.follow_from_rest(way)?.is_ok() {
+                        self.path.log.abandoned_at = Some(t);
+                        return self.finish(Ok(()), Seek::Stable);
+                    }
+                }
+                self.system.may_go_on().and(Err(error))
             }
             followed => self.finish(followed, Seek::Stable),
         }
     }
 
-    fn follow_load_path(&mut self) -> std::result::Result<(), Stall> {
-        let Self { system, corrector, path, .. } = self;
-        system.unload(&self.parameters)?;
-        system.swing_to_tip();
-        if !self.model.0.rests_at_reference() {
-            outset::relax(system, corrector, path)?;
-        }
-        path.follow(system, corrector, Route::Load, Seek::Stable)
+    fn follow_from_rest(&mut self, way: outset::Way) -> Result<std::result::Result<(), Stall>> {
+        self.begin(Outset::ZeroLoad)?;
+        let Self { system, corrector, path, parameters, .. } = self;
+        Ok(system.unload(parameters).map_err(Stall::from).and_then(|()| way(system, corrector, path)))
     }
 
     /// An equilibrium near a given shape, under the full load: the minimum downhill from it, unless it accepts an unstable one.
@@ -176,7 +172,9 @@ impl Solver {
         let Self { system, corrector, path, .. } = self;
         let seek = if start.accepts_unstable { Seek::Any } else { Seek::Stable };
         let found = system.unload(&self.parameters).and_then(|()| {
+            system.set_load(1.0)?;
             let guess = start.guess(system)?;
+            system.unload(&self.parameters)?;
             let departure = start::Departure::at(system, &guess)?;
             system.unload(&self.parameters)?;
             outset::from_guess(system, corrector, path, &guess, seek)?;

@@ -148,6 +148,13 @@ impl System {
         Ok(is_held)
     }
 
+    /// Makes the load path take the tip from the base. It then takes the shortest way along a surface, which is within its
+    /// reach if any is.
+    pub fn lead_tip_from_base(&mut self) -> Step {
+        self.couplings.supports.iter_mut().for_each(|supports| supports.placement.is_led_from_base = true);
+        self.set_load(0.0)
+    }
+
     /// Sets out from the unloaded shape, with the tip free until the load is next set.
     pub fn release_tip(&mut self) {
         self.couplings.supports.iter_mut().for_each(|supports| supports.placement.release_tip());

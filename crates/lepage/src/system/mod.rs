@@ -123,6 +123,11 @@ impl System {
         self.is_conservative && self.linearisation.is_convex && !model.has_supports() && model.multipliers.is_empty()
     }
 
+    /// Whether the operator can jump: at a kink of the energy, or where an inequality changes its state.
+    pub fn has_corners(&self) -> bool {
+        !self.setting.model.is_smooth || self.couplings.pulls.is_some()
+    }
+
     /// Whether the operator changes only as fast as the shape and the momentum do.
     pub fn has_steady_operator(&self) -> bool {
         let model = &*self.setting.model;
@@ -233,9 +238,8 @@ impl System {
     fn load_coefficients(&mut self) {
         self.curve.load_coefficients(&self.setting);
         let supports = self.couplings.supports.as_mut();
-        let has_torque = supports.is_some_and(|supports| supports.torque.find(&self.setting));
-        self.is_conservative =
-            !self.setting.model.may_lack_energy || self.curve.is_conservative(&self.setting, has_torque);
+        let hinged = supports.map_or([false; 2], |supports| supports.torque.find(&self.setting));
+        self.is_conservative = !self.setting.model.may_lack_energy || self.curve.is_conservative(&self.setting, hinged);
     }
 
     /// Places the supports, for the present parameters and load.

@@ -104,6 +104,14 @@ impl System {
         self.move_to_next_mesh();
     }
 
+    /// Goes back to a mesh that the present one was made from.
+    pub fn return_to(&mut self, elements: &[Element]) {
+        if elements != self.curve.elements {
+            elements.clone_into(&mut self.remeshing.next);
+            self.move_to_next_mesh();
+        }
+    }
+
     /// Refines to the unloaded shape's mesh, which has seen any feature of the data that has appeared or moved.
     pub(super) fn follow_data(&mut self) -> Step {
         let (own, guide) = (&self.curve.elements, &self.unloaded.outset);

@@ -29,7 +29,7 @@ impl System {
             return Ok(());
         }
         let (sweep, _) = &mut *lookout.room();
-        let size = sweep.begin(setting, curve, history.state.unknowns.parts().1, LONGEST_ELEMENT * setting.length);
+        let size = sweep.begin(setting, curve, history.state.unknowns.parts().1, setting.length);
         let moves = (size / NARROWEST_RIDGE).ceil().min(MAX_LOOKS) as usize;
         if moves < 2 {
             return Ok(());

@@ -115,8 +115,8 @@ pub trait Term: Send + Sync {
         false
     }
 
-    /// If all that lacks one is a moment that is fixed in lab axes: that moment.
-    fn fixed_moment(&self, _coefficients: &[Lanes]) -> Option<[f64; 3]> {
+    /// If all that lacks one is a moment: that, and whether it is constant in the material frame in place of the lab's.
+    fn lone_moment(&self, _coefficients: &[Lanes]) -> Option<([f64; 3], bool)> {
         None
     }
 

@@ -67,8 +67,9 @@ impl Term for Wrench {
         *self != Self::Follower
     }
 
-    fn fixed_moment(&self, coefficients: &[Lanes]) -> Option<[f64; 3]> {
-        (*self == Self::Fixed).then(|| [3, 4, 5].map(|i| coefficients[i].0[0]))
+    fn lone_moment(&self, coefficients: &[Lanes]) -> Option<([f64; 3], bool)> {
+        let follows = *self == Self::Follower;
+        (!follows || coefficients[..3] == [Lanes::ZERO; 3]).then(|| ([3, 4, 5].map(|i| coefficients[i].0[0]), follows))
     }
 
     fn lacks_energy(&self, coefficients: &[Lanes]) -> bool {

@@ -187,3 +187,28 @@ fn a_jump_of_the_strain_draws_a_note() {
     };
     assert!(crate::has_note(&solve(&text(0.216)), "u3 jumps") && !crate::has_note(&solve(&text(0.0)), "jumps"));
 }
+
+#[test]
+fn a_tip_goes_round_the_side_of_a_cylinder_on_which_it_can_be_reached() {
+    for (radius, angle, y) in [(0.283f64, -2.39f64, -0.4), (0.321, -2.41, 0.16), (0.289, -2.93, -0.27)] {
+        let target = [radius * (1.0 - angle.cos()), y, radius * angle.sin()];
+        let rest = format!(
+            "[tip]\nsupport = 'pinned'\nposition = {target:?}\n[[constraint]]\nzero = '(r1 - {radius})^2 + r3^2 - {radius}^2'"
+        );
+        let shape = solve(&unit_rod(&rest));
+        assert_near(&tip(&shape), &target, 1e-8);
+        assert!(
+            shape.index == Some(0)
+                && shape.position.iter().all(|r| ((r[0] - radius).hypot(r[2]) - radius).abs() < 1e-7)
+        );
+    }
+}
+
+#[test]
+fn a_constraint_that_changes_along_the_rod_conserves_no_hamiltonian() {
+    for (zero, is_conserved) in [("r2 - 0.2*s^2", false), ("r2 - 0.2*r3^2", true)] {
+        let shape = solve(&unit_rod(&format!("[tip]\nforce = [1, 0.3, 0]\n[[constraint]]\nzero = '{zero}'")));
+        assert_eq!(shape.conserved.iter().any(|own| own.name == "H"), is_conserved);
+        assert!(shape.conserved.iter().all(|own| own.drift < 1e-6));
+    }
+}

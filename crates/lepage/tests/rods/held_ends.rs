@@ -3,6 +3,7 @@
 use crate::load_path::buckled;
 use crate::{assert_near, root, solve, tip, unit_rod};
 use lepage::{Example, Problem, Solver, Start};
+use nalgebra::{Rotation3, Vector3};
 use std::f64::consts::{PI, TAU};
 
 fn solver(text: &str) -> Solver {
@@ -323,7 +324,6 @@ fn a_torque_about_a_hinge_has_an_energy() {
         assert_near(&[found.energy().unwrap()], &[-56.25], 1e-7);
         assert_eq!(found.index(), Some(0));
     }
-    assert_eq!(solve(&shaft.replace("[0, 0, 'M']", "[0.1, 0, 'M']")).index, None);
     // Between aligned ends, a shaft under tension buckles at M² = 4 (T + π² / L²).
     let diagram = solver(shaft).trace(&lepage::Trace::new("M", 1.8, 2.01), |_, _| {}).unwrap();
     let values: Vec<f64> = diagram.events.iter().map(|event| event.value).collect();
@@ -370,4 +370,59 @@ fn a_base_that_has_to_slide_goes_the_way_of_the_load() {
         // It leans almost straight.
         assert_near(&shape.position[0], &[0.3 + f64::signum(force) * 0.51f64.sqrt(), 0.0, 0.0], 1e-4);
     }
+}
+
+#[test]
+fn a_hinge_takes_up_all_but_the_torque_of_any_moment() {
+    let tip = "tip = { support = 'hinged', axis = [0, 0, 1], slide = [0, 0, 1], moment = [0.7, -0.4, 'M']";
+    let base = "base = { support = 'hinged', axis = [0, 0, 1] }\ntip = { support = 'clamped', slide = [0, 0, 1] }
+        load = [{ at = 0, moment = [0.7, -0.4, 'M']";
+    for (ends, close) in [(tip, "}"), (base, "}]")] {
+        for follows in [false, true] {
+            let text = format!(
+                "parameters.M = 7\nrod = {{ length = 1, stiffness = [1, 1, 0.8] }}\n{ends}, follower = {follows} {close}"
+            );
+            let shape = solve(&text);
+            assert_near(&[shape.energy.unwrap()], &[-49.0 / 1.6], 1e-8);
+            assert_eq!(shape.index, Some(0));
+            // Greenhill's shaft between aligned ends buckles where tan(M/2) = M/2.
+            let diagram = solver(&text).trace(&lepage::Trace::new("M", 8.0, 10.0).depth(0), |_, _| {}).unwrap();
+            let values: Vec<f64> = diagram.events.iter().map(|event| event.value).collect();
+            assert_near(&values, &[2.0 * crate::root(|x| x.sin() - x * x.cos(), 4.0, 5.0)], 1e-7);
+        }
+    }
+}
+
+#[test]
+fn a_planar_rod_with_a_free_base_stays_in_its_plane_in_any_frame() {
+    let text = |turn: Vector3<f64>| {
+        let lab = |x: [f64; 3]| <[f64; 3]>::from(Rotation3::new(turn) * Vector3::from(x));
+        format!(
+            "rod = {{ length = 1, stiffness = [1, 1, 0.8], curvature = [0, 2, 0], mass_per_length = 1, planar = true }}
+             base = {{ support = 'free', rotation = {:?} }}\ntip = {{ support = 'hinged', axis = {:?} }}
+             environment.gravity = {:?}",
+            <[f64; 3]>::from(turn),
+            lab([0.0, 1.0, 0.0]),
+            lab([40.0, 0.0, 25.0])
+        )
+    };
+    let upright = solve(&text(Vector3::zeros()));
+    for turn in [[0.3, -1.1, 0.7], [2.0, 1.0, -1.5], [-0.4, 0.2, 2.9]].map(Vector3::from) {
+        let turned = solve(&text(turn));
+        for (own, other) in turned.position.iter().zip(&upright.position) {
+            let within = turned.error_estimate + upright.error_estimate + 1e-12;
+            assert_near((Rotation3::new(-turn) * Vector3::from(*own)).as_slice(), other, within);
+        }
+    }
+}
+
+#[test]
+fn a_tension_that_nothing_determines_draws_a_note() {
+    let is_open = |offset: &str, pull: f64, rest: &str| {
+        let tendon = format!("planar = true\n[[tendon]]\noffset = {offset}\npull = {pull}\n{rest}");
+        crate::has_note(&solve(&unit_rod(&tendon)), "not determined")
+    };
+    let (free, clamp) = ("[tip]\nforce = [1, 0, 0]", "[tip]\nsupport = 'clamped'\nposition = [0.3, 0, 0.85]");
+    assert!(is_open("[0, 0.02]", 0.0, free) && is_open("[0.02, 0]", 0.0, clamp));
+    assert!(!is_open("[0.02, 0]", 0.01, free) && !is_open("[0.02, 0]", -0.01, clamp));
 }

@@ -109,3 +109,29 @@ fn just_past_its_critical_twist_a_shaft_falls_into_a_loop() {
         assert_near(&[solver.solve().unwrap().energy().unwrap()], &[circle], 1e-6);
     }
 }
+
+#[test]
+fn nor_does_the_choice_between_mirror_images() {
+    let side = |unit: f64| {
+        crate::tip(&crate::solve(&format!(
+            "rod = {{ length = 1, stiffness = [{unit}, {unit}, '0.8*{unit}'] }}
+             tip = {{ support = 'clamped', position = [0.05, 0, 0.67], slide = [0, 1, 0] }}
+             tendon = [{{ copies = 3, radius = 0.03, angle = '2*pi*i/3', stiffness = '1000*{unit}', pull = '[0.02, 0.02, 0][i]' }}]"
+        )))[1]
+    };
+    let first = side(1.0);
+    assert!(first.abs() > 0.5 && [3.0, 0.07, 1e5, 11.0].iter().all(|&unit| (side(unit) - first).abs() < 1e-7));
+}
+
+#[test]
+fn nor_does_a_loss_of_stability_just_before_the_full_load_let_the_tolerance_choose() {
+    // Michell's ring is unstable from a twist of 2π√3/0.8 = 13.6035.
+    let shape = |tolerance: f64| {
+        let ring = crate::unit_rod("[tip]\nsupport = 'ring'\ntwist = 13.606");
+        let mut solver = Solver::new(&Problem::from_toml(&ring).unwrap().compile().unwrap());
+        solver.set_tolerance(tolerance).unwrap();
+        solver.solve().unwrap().sample(9).unwrap().position.concat()
+    };
+    let apart = distance(&shape(1e-8), &shape(1e-11));
+    assert!(apart < 3e-8, "{apart:e}");
+}

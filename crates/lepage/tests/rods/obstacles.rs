@@ -26,3 +26,18 @@ fn one_long_step_ends_where_many_short_ones_do() {
         }
     }
 }
+
+#[test]
+fn a_pin_is_felt_wherever_it_stands() {
+    for k in 0..24 {
+        let (x, z, radius) =
+            (0.08 + 0.007 * f64::from(k), 0.5 + 0.037 * f64::from(k % 7), 0.02 + 0.01 * f64::from(k % 4));
+        let shape = crate::solve(&crate::unit_rod(&format!(
+            "planar = true\n[tip]\nforce = [5, 0, 0]
+             [[energy]]\ndensity = '1e7*min(0, sqrt((r1 - {x})^2 + (r3 - {z})^2) - {radius})^2'\nload = false"
+        )));
+        // The rod stays on the side that it came from, which it would leave without the pin.
+        let nearest = shape.position.iter().min_by(|a, b| (a[2] - z).abs().total_cmp(&(b[2] - z).abs())).unwrap();
+        assert!(nearest[0] < x - 0.9 * radius, "{nearest:?} beside {x}, {z}");
+    }
+}

@@ -105,3 +105,28 @@ fn odd_points_are_refused_or_solved() {
         }
     }
 }
+
+#[test]
+fn points_get_the_twist_that_the_problem_states() {
+    let circle = measured(|s| [(1.0 - (TAU * s).cos()) / TAU, 0.0, (TAU * s).sin() / TAU], 300, 0.001, false);
+    for (own, total) in [(2.0, 2.0), (15.0, 15.0), (0.0, 1.0), (1.0, 0.0), (3.0, 2.5)] {
+        let rest = format!("curvature = [0, 0, '2*pi*{own}']\n[tip]\nsupport = 'ring'\ntwist = '2*pi*{total}'");
+        let energy = TAU * TAU * (1.0 + 0.8 * f64::powi(total - own, 2)) / 2.0;
+        assert_near(&[from(&unit_rod(&rest), &circle).energy.unwrap()], &[energy], 1e-6);
+    }
+}
+
+#[test]
+fn points_of_an_unloaded_helix_lead_back_to_it() {
+    let points = crate::solve(&unit_rod("curvature = [0, 20, 8]")).position;
+    for ends in ["[tip]\nsupport = 'clamped'", "[base]\nsupport = 'pinned'\n[tip]\nsupport = 'pinned'"] {
+        let shape = from(&unit_rod(&format!("curvature = [0, 20, 8]\n{ends}")), &Start::from_points(points.clone()));
+        assert!(shape.energy.unwrap() < 1e-12 && !is_far(&shape), "{ends}");
+    }
+}
+
+#[test]
+fn a_ring_that_a_start_gives_another_link_says_so() {
+    let ring = from(&unit_rod("[tip]\nsupport = 'ring'\ntwist = '2*pi'"), &Start::from_strain("[0, 2*pi, 0]"));
+    assert!(crate::has_note(&ring, "link is 0"), "{:?}", ring.notes);
+}

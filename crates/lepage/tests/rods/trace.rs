@@ -269,3 +269,49 @@ fn a_circle_of_turned_shapes_is_a_closed_branch() {
         assert!(circle.end == lepage::BranchEnd::Closed && circle.points.iter().all(|point| point.value.abs() < 1e-9));
     }
 }
+
+#[test]
+fn a_trace_from_a_circle_of_turned_shapes_takes_the_branch_that_leaves_it() {
+    let text = "parameters.aside = 0\nrod = { length = 1, stiffness = [1, 1, 0.8] }
+        tip = { support = 'clamped', position = ['aside', 0, 0.602], twist = 2 }";
+    let diagram = traced(text, Trace::new("aside", 0.0, 0.2));
+    let last = diagram.branches[0].points.last().unwrap();
+    assert_eq!((last.value, last.index, diagram.events.len()), (0.2, Some(0), 0));
+    assert_near(
+        &[last.energy.unwrap()],
+        &[crate::solve(&text.replace("aside = 0", "aside = 0.2")).energy.unwrap()],
+        1e-7,
+    );
+}
+
+#[test]
+fn a_trace_may_start_on_a_bifurcation_or_just_beyond_it() {
+    let (column, euler) = (Example::named("column").unwrap().text, PI * PI / 4.0);
+    // Michell's ring.
+    for (text, critical) in [(column, euler), (&twisted_ring(1.0), TAU * 3f64.sqrt())] {
+        let onwards = traced(text, Trace::new("P", critical, 1.1 * critical).depth(0));
+        assert_near(&first_values(&onwards), &[critical], 1e-6);
+        let back = traced(text, Trace::new("P", critical, 0.0));
+        assert!(back.branches[0].points.iter().all(|point| point.index == Some(0)));
+        assert_eq!(back.branches[0].points.last().unwrap().value, 0.0);
+    }
+    let diagram = traced(column, Trace::new("P", euler + 1e-7, 0.0));
+    assert_near(&first_values(&diagram), &[euler], 1e-8);
+    assert!(diagram.branches[1..].iter().any(|branch| branch.points.last().unwrap().value == 0.0));
+}
+
+#[test]
+fn a_branch_turns_back_where_a_tendon_goes_slack() {
+    // The tendon pulls a buckled column upright, until it has nothing to hold: the column is then the linear one, whose tip
+    // turns by F/P (1/cos √P − 1) under a small force F across it.
+    for stiffness in ["", ", stiffness = 2000"] {
+        let text = format!(
+            "parameters.P = 0\nrod = {{ length = 1, stiffness = [3, 1, 0.8] }}\ntip.force = [-0.001, 0, -3]
+             tendon = [{{ offset = [0.05, 0], pull = 'P'{stiffness} }}]"
+        );
+        let diagram = traced(&text, Trace::new("P", -0.1, 0.1));
+        assert_near(&first_values(&diagram), &[0.05 * 0.001 / 3.0 * (1.0 - 1.0 / 3f64.sqrt().cos())], 1e-8);
+        let last = diagram.branches[0].points.last().unwrap();
+        assert_eq!((diagram.events[0].kind, last.value, last.index), (EventKind::Fold, -0.1, Some(1)));
+    }
+}

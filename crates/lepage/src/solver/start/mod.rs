@@ -3,6 +3,7 @@
 mod departure;
 mod points;
 mod polygon;
+mod spin;
 
 pub(super) use departure::Departure;
 
@@ -61,7 +62,8 @@ impl Start {
         Self { accepts_unstable, ..self }
     }
 
-    pub(crate) fn guess(&self, System { setting, couplings, .. }: &System) -> Result<Guess> {
+    /// The system holds the unloaded shape, with its supports placed for the full load.
+    pub(crate) fn guess(&self, system @ System { setting, couplings, .. }: &System) -> Result<Guess> {
         let mut freedoms = couplings.supports.iter().flat_map(|supports| supports.placement.freedoms.iter());
         let (n, is_rod) = (setting.model.multipliers.start, setting.model.rod.is_some());
         let mut guess = match &self.shape {
@@ -70,7 +72,10 @@ impl Start {
             }
             Shape::Saved(result) => saved(setting, result)?,
             Shape::Points(points) if is_rod => {
-                points::guess(setting, points, freedoms.any(|freedom| freedom[3..6] != [0.0; 3]))?
+                let (mut guess, ends) =
+                    points::guess(setting, points, freedoms.any(|freedom| freedom[3..6] != [0.0; 3]))?;
+                spin::add(system, &mut guess, ends);
+                guess
             }
             Shape::Points(_) => return refuse("only a rod can start from points; give a filament its strain"),
             Shape::Strain(text) => Guess { strain: sampled(setting, text)?, base: Vec::new() },

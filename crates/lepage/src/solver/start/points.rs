@@ -5,10 +5,12 @@ use crate::discrete::setting::Setting;
 use crate::error::Result;
 use crate::system::Guess;
 use crate::thresholds::start::{GUESS_ELEMENTS, SAMPLES_PER_ELEMENT};
-use nalgebra::{Rotation3, Vector3};
+use nalgebra::{Matrix3, Rotation3, Vector3};
 
 /// The curvature is averaged over this share of the length to either side, or less if that would change the shape.
 const WIDEST_AVERAGE: f64 = 0.03;
+/// It spans this share of the mean side at least. Finer detail is the noise of points that happen to lie close together.
+const NARROWEST_AVERAGE: f64 = 0.2;
 /// The averaging may turn the tangent by about as much as the noise has, and by this many radians besides.
 const HARMLESS_TURN: f64 = 0.01;
 /// Steps to either side within the average, and for each radian that the curve turns: about an element for a right angle.
@@ -52,7 +54,8 @@ impl Bending {
     }
 }
 
-pub fn guess(setting: &Setting, points: &[[f64; 3]], base_turns: bool) -> Result<Guess> {
+/// A guess without twist, and its frames at the base and the tip.
+pub fn guess(setting: &Setting, points: &[[f64; 3]], base_turns: bool) -> Result<(Guess, [Matrix3<f64>; 2])> {
     if !points.iter().flatten().all(|x| x.is_finite()) {
         return refuse("the start is not finite everywhere");
     }
@@ -80,9 +83,9 @@ pub fn guess(setting: &Setting, points: &[[f64; 3]], base_turns: bool) -> Result
     bending.places.push(1.0);
     bending.values.push(bent);
 
-    let mut reach = WIDEST_AVERAGE;
-    while reach * MAX_STEPS as f64 > 2.0 * STEPS_PER_AVERAGE && bending.change(reach) > variance.sqrt() + HARMLESS_TURN
-    {
+    let (mut reach, least) =
+        (WIDEST_AVERAGE, (NARROWEST_AVERAGE / sides.len() as f64).max(STEPS_PER_AVERAGE / MAX_STEPS as f64));
+    while reach > 2.0 * least && bending.change(reach) > variance.sqrt() + HARMLESS_TURN {
         reach /= 2.0;
     }
     let at_steps =
@@ -90,5 +93,7 @@ pub fn guess(setting: &Setting, points: &[[f64; 3]], base_turns: bool) -> Result
     let fewest = STEPS.max((STEPS_PER_AVERAGE / reach) as usize);
     let turning = at_steps(fewest).map(|curvature| curvature.norm()).sum::<f64>() / fewest as f64;
     let steps = fewest.max((STEPS_PER_RADIAN * turning) as usize).min(MAX_STEPS);
-    Ok(Guess { strain: at_steps(steps).map(|own| (own / setting.length).as_slice().to_vec()).collect(), base })
+    let first = Rotation3::new(Vector3::from_column_slice(&base[3..])) * base_orientation(setting, 0);
+    let strain = at_steps(steps).map(|own| (own / setting.length).as_slice().to_vec()).collect();
+    Ok((Guess { strain, base }, [first, frame]))
 }

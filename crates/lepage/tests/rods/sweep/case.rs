@@ -1,29 +1,31 @@
-//! Random hard problems. Each answer is confirmed by Runge-Kutta steps on Kirchhoff's equations from each sample to the
-//! next, by its conditions at the ends, and as stable by its second variation on linear finite elements.
+//! A random rod, and the checks of an answer: Runge-Kutta steps on Kirchhoff's equations from each sample to the next, its
+//! conditions at the ends, and its second variation on linear finite elements.
 
-use lepage::{Base, Environment, Equilibrium, Problem, Rod, Solver, Start, Tip};
+use lepage::{Base, Environment, Equilibrium, Problem, Rod, Solution, Solver, Start, Tip};
 use nalgebra::{DMatrix, Matrix3, Quaternion, SVector, UnitQuaternion, Vector3};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
-#[derive(Debug)]
-struct Case {
-    stiffness: [f64; 3],
-    curvature: [f64; 3],
-    wave: [f64; 3],
-    gravity: [f64; 3],
-    force: [f64; 3],
-    base: &'static str,
-    tip: &'static str,
-    position: [f64; 3],
-    turn: [f64; 3],
+#[derive(Clone, Debug)]
+pub struct Case {
+    pub stiffness: [f64; 3],
+    pub curvature: [f64; 3],
+    pub wave: [f64; 3],
+    pub gravity: [f64; 3],
+    pub force: [f64; 3],
+    pub base: &'static str,
+    pub tip: &'static str,
+    pub position: [f64; 3],
+    pub turn: [f64; 3],
+    /// Of a ring.
+    pub twist: f64,
 }
 
 /// Position, quaternion, and the force and moment in lab axes.
-type State = SVector<f64, 13>;
+pub type State = SVector<f64, 13>;
 
 impl Case {
-    fn draw(seed: u64) -> Self {
+    pub fn draw(seed: u64) -> Self {
         let mut rng = ChaCha8Rng::seed_from_u64(seed);
         let tip = ["free", "free", "clamped", "pinned"][rng.random_range(0..4)];
         let base = if tip != "free" && rng.random_bool(0.3) { "pinned" } else { "clamped" };
@@ -49,18 +51,26 @@ impl Case {
             tip,
             position: vector(1.0, 0.2..0.95),
             turn: vector(0.8, 0.3..6.0),
+            twist: 0.0,
         }
     }
 
-    fn problem(&self) -> Problem {
-        let curvature = [0, 1, 2].map(|i| format!("{:e} + {:e}*sin(7*s)", self.curvature[i], self.wave[i]));
+    pub fn reference(&self) -> [String; 3] {
+        [0, 1, 2].map(|i| format!("{:e} + {:e}*sin(7*s)", self.curvature[i], self.wave[i]))
+    }
+
+    /// Its loads are multiplied by the parameter `T`, which is 1.
+    pub fn problem(&self) -> Problem {
+        let scaled = |load: [f64; 3]| load.map(|own| format!("T*{own:e}"));
         let tip = match self.tip {
-            "free" => Tip::new().force(self.force),
+            "free" => Tip::new().force(scaled(self.force)),
             "pinned" => Tip::new().position(self.position),
+            "ring" => Tip::new().twist(self.twist),
             _ => Tip::new().position(self.position).turn(self.turn),
         };
-        Problem::rod(Rod::new().length(1).stiffness(self.stiffness).curvature(curvature).mass_per_length(1))
-            .environment(Environment::new().gravity(self.gravity))
+        Problem::rod(Rod::new().length(1).stiffness(self.stiffness).curvature(self.reference()).mass_per_length(1))
+            .parameter("T", 1)
+            .environment(Environment::new().gravity(scaled(self.gravity)))
             .base(Base::new().support(self.base))
             .tip(tip.support(self.tip))
     }
@@ -83,6 +93,29 @@ impl Case {
         )
     }
 
+    pub fn shoot(&self, first: State, from: f64, to: f64, steps: u32) -> State {
+        let h = (to - from) / f64::from(steps);
+        (0..steps).map(|k| from + h * f64::from(k)).fold(first, |y, s| {
+            let k1 = self.rate(s, &y);
+            let k2 = self.rate(s + h / 2.0, &(y + k1 * (h / 2.0)));
+            let k3 = self.rate(s + h / 2.0, &(y + k2 * (h / 2.0)));
+            y + (k1 + (k2 + k3) * 2.0 + self.rate(s + h, &(y + k3 * h))) * (h / 6.0)
+        })
+    }
+
+    /// A solve's shape, or `None` if it has failed. An answer that is wrong is not a failure: it panics.
+    pub fn confirmed(&self, solved: lepage::Result<Solution>) -> Option<Equilibrium> {
+        let sampled = solved.and_then(|solution| Ok([solution.sample(101)?, solution.sample(201)?]));
+        let [shape, finer] = sampled.inspect_err(|error| println!("{error}\n{self:?}")).ok()?;
+        assert!(shape.index == Some(0) && self.mismatch(&shape) < 1e-6, "{:e} for {self:?}", self.mismatch(&shape));
+        assert!(self.is_stable(&finer), "not stable for {self:?}");
+        Some(shape)
+    }
+
+    pub fn solver(&self) -> Solver {
+        Solver::new(&self.problem().compile().unwrap())
+    }
+
     /// The worst mismatch, with forces and moments relative to their size.
     fn mismatch(&self, shape: &Equilibrium) -> f64 {
         let state = |i: usize| {
@@ -97,13 +130,7 @@ impl Case {
         let sizes = [7, 10].map(|first| states.iter().map(|y| y.fixed_rows::<3>(first).norm()).fold(1.0, f64::max));
         let scale = State::from_fn(|i, _| if i < 7 { 1.0 } else { sizes[usize::from(i >= 10)] });
         let interval = |i: usize| {
-            let h = (shape.s[i + 1] - shape.s[i]) / 16.0;
-            let end = (0..16).map(|k| shape.s[i] + h * f64::from(k)).fold(states[i], |y, s| {
-                let k1 = self.rate(s, &y);
-                let k2 = self.rate(s + h / 2.0, &(y + k1 * (h / 2.0)));
-                let k3 = self.rate(s + h / 2.0, &(y + k2 * (h / 2.0)));
-                y + (k1 + (k2 + k3) * 2.0 + self.rate(s + h, &(y + k3 * h))) * (h / 6.0)
-            });
+            let end = self.shoot(states[i], shape.s[i], shape.s[i + 1], 16);
             (end - states[i + 1]).component_div(&scale).amax()
         };
         let (first, last) = (states[0], states[states.len() - 1]);
@@ -117,13 +144,13 @@ impl Case {
         } else {
             (last.xyz() - Vector3::from(self.position)).norm()
         });
-        conditions.push(if self.tip == "clamped" { self.misalignment(&last) } else { moment(last) });
+        conditions.push(if self.holds_frame() { self.misalignment(&last) } else { moment(last) });
         (0..states.len() - 1).map(interval).chain(conditions).fold(0.0, f64::max)
     }
 
     /// Whether, for every small turn `ψ(s)` in lab axes that the supports allow, and to within a margin for neutral modes,
     /// `∫ ψ'·R K Rᵀ ψ' + ψ·(m × ψ') − n·(ψ × (ψ × d3)) ds > 0`. An element spans three samples, for Simpson's rule.
-    fn is_stable(&self, shape: &Equilibrium) -> bool {
+    pub fn is_stable(&self, shape: &Equilibrium) -> bool {
         const MARGIN: f64 = 1e-3;
         let count = shape.s.len() / 2;
         let (h, size) = (shape.s[2], 3 * (count + 1));
@@ -149,10 +176,14 @@ impl Case {
         let spring = 1e10;
         form = (&form + form.transpose()) / 2.0
             + tip_motion.tr_mul(&tip_motion) * (spring * f64::from(self.tip != "free"));
-        for (first, support) in [(0, self.base), (size - 3, self.tip)] {
-            (first..first + 3).for_each(|i| form[(i, i)] += spring * f64::from(support == "clamped"));
+        for (first, is_held) in [(0, self.base == "clamped"), (size - 3, self.holds_frame())] {
+            (first..first + 3).for_each(|i| form[(i, i)] += spring * f64::from(is_held));
         }
         form.cholesky().is_some()
+    }
+
+    fn holds_frame(&self) -> bool {
+        ["clamped", "ring"].contains(&self.tip)
     }
 
     fn misalignment(&self, tip: &State) -> f64 {
@@ -166,34 +197,12 @@ impl Case {
             frame * UnitQuaternion::new((a + b) / 2.0 + a.cross(&b) * (3f64.sqrt() / 12.0))
         });
         let reached = UnitQuaternion::from_quaternion(Quaternion::new(tip[3], tip[4], tip[5], tip[6]));
-        2.0 * (reached.inverse() * UnitQuaternion::new(Vector3::from(self.turn)) * unloaded).imag().norm()
-    }
-}
-
-/// How many fail. An answer that is wrong is not a failure: it panics.
-fn failures(seeds: std::ops::Range<u64>) -> usize {
-    let fails = |&seed: &u64| {
-        let case = Case::draw(seed);
-        let solved = Solver::new(&case.problem().compile().unwrap())
-            .solve()
-            .and_then(|solution| Ok([solution.sample(101)?, solution.sample(201)?]));
-        let Ok([shape, finer]) = solved.inspect_err(|error| println!("seed {seed}: {error}\n{case:?}")) else {
-            return true;
+        let wanted = match self.tip {
+            "ring" => UnitQuaternion::new(Vector3::z() * self.twist),
+            _ => UnitQuaternion::new(Vector3::from(self.turn)) * unloaded,
         };
-        assert!(
-            shape.index == Some(0) && case.mismatch(&shape) < 1e-6,
-            "seed {seed}: {:e} for {case:?}",
-            case.mismatch(&shape)
-        );
-        assert!(case.is_stable(&finer), "seed {seed}: not stable for {case:?}");
-        false
-    };
-    seeds.filter(fails).count()
-}
-
-#[test]
-fn random_hard_problems_end_in_a_stable_equilibrium() {
-    assert_eq!(failures(0..100), 0);
+        2.0 * (reached.inverse() * wanted).imag().norm()
+    }
 }
 
 #[test]
@@ -208,6 +217,7 @@ fn the_check_of_stability_tells_the_sides_of_a_critical_load() {
         tip,
         position: [0.0, 0.0, position],
         turn: [0.0; 3],
+        twist: 0.0,
     };
     // Euler's load is 2.467. Between clamps, the bar may be bent in its soft plane or in its stiff one.
     for (case, strain, is_stable) in [
@@ -216,14 +226,8 @@ fn the_check_of_stability_tells_the_sides_of_a_critical_load() {
         (bar("clamped", 0.8, 0.0), "[5*cos(2*pi*s), 0, 0]", true),
         (bar("clamped", 0.8, 0.0), "[0, 5*cos(2*pi*s), 0]", false),
     ] {
-        let (mut solver, start) = (Solver::new(&case.problem().compile().unwrap()), Start::from_strain(strain));
+        let (mut solver, start) = (case.solver(), Start::from_strain(strain));
         let shape = solver.solve_from(&start.accept_unstable(true)).unwrap().sample(201).unwrap();
         assert_eq!(case.is_stable(&shape), is_stable, "{strain} for {case:?}");
     }
-}
-
-#[test]
-#[ignore = "takes a few minutes"]
-fn ten_thousand_of_them_do() {
-    assert_eq!(failures(0..10_000), 0);
 }

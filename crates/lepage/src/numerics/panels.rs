@@ -1,0 +1,74 @@
+//! Running integrals on panels that are halved until they resolve their integrands.
+
+use super::gauss::{SPECTRUM, WEIGHTS, integral, weighted};
+use super::small::set;
+use lepage_expr::simd::{LANES, Lanes};
+
+const MAX_CUTS: usize = 200_000;
+/// No panel is shorter than this, relative to the length.
+pub const SHORTEST: f64 = 1e-13;
+/// What is integrated may be all round-off below this share of its natural size.
+pub const FLOOR: f64 = 1e-6;
+
+/// A stretch of an element.
+#[derive(Clone, Copy)]
+pub struct Panel {
+    pub element: usize,
+    pub start: f64,
+    pub h: f64,
+}
+
+/// The panels that are still to be crossed, the next one last.
+#[derive(Default)]
+pub struct Panels {
+    pending: Vec<Panel>,
+    shortest: f64,
+    cuts: usize,
+}
+
+impl Panels {
+    pub fn begin(&mut self, panels: impl DoubleEndedIterator<Item = Panel>, length: f64) {
+        set(&mut self.pending, panels.rev());
+        self.shortest = SHORTEST * length;
+        self.cuts = 0;
+    }
+
+    pub fn take(&mut self) -> Option<Panel> {
+        self.pending.pop()
+    }
+
+    /// Puts back the halves of one that was too long. Returns false if halving has not helped.
+    pub fn halve(&mut self, whole: Panel) -> bool {
+        let first = Panel { h: whole.h / 2.0, ..whole };
+        self.pending.extend([Panel { start: first.start + first.h, ..first }, first]);
+        self.cuts += 1;
+        whole.h >= self.shortest && self.cuts <= MAX_CUTS
+    }
+}
+
+/// The size of the last two Legendre coefficients.
+fn roughness(values: &Lanes) -> f64 {
+    let coefficient = |k: usize| weighted(&Lanes(SPECTRUM.map(|column| column.0[k])), values);
+    coefficient(LANES - 1).abs() + coefficient(LANES - 2).abs()
+}
+
+/// Integrates the entries of one quantity across a panel, from their `firsts`, and gives each at the nodes and at the end.
+/// Returns whether they are resolved, relative to the quantity's size so far and a `floor`.
+pub fn accumulate(
+    integrands: &[Lanes],
+    firsts: &[f64],
+    h: f64,
+    [tolerance, floor]: [f64; 2],
+    mut give: impl FnMut(Lanes, f64),
+) -> bool {
+    let (firsts, most) = (&firsts[..integrands.len()], |most: f64, x: &f64| most.max(x.abs()));
+    let largest = integrands.iter().flat_map(|own| &own.0).fold(0.0, most);
+    let allowed = tolerance * (firsts.iter().fold(0.0, most) + largest * h + floor);
+    let mut is_rough = false;
+    for (integrand, first) in integrands.iter().zip(firsts) {
+        give(Lanes(integral(integrand).0.map(|x| first + h * x)), first + h * weighted(&WEIGHTS, integrand));
+        // A sum that is not finite stays so on any panel.
+        is_rough |= first.is_finite() && h * roughness(integrand) > allowed;
+    }
+    !is_rough
+}

@@ -1,0 +1,36 @@
+//! Corners of a branch, where an inequality changes its state or the energy has a kink.
+//!
+//! The tangent jumps there, and may turn by more than a right angle. No plane across the old tangent then meets the branch
+//! beyond, so that the new tangent must be found first.
+
+use super::continuation::{Care, Continuation, Found};
+use crate::thresholds::corner::*;
+use crate::thresholds::events::SMOOTH;
+
+/// A corner, as the branch arrives at it and as it leaves.
+pub struct Corner {
+    pub arriving: Found,
+    pub leaving: Found,
+}
+
+/// Closes in on a corner within `width` of the last point, and makes it the last point, with the tangent that leads on.
+/// The system then holds it. `None` if there is no such corner.
+pub fn round(branch: &mut Continuation, last: Found, mut width: f64) -> Option<Corner> {
+    let mut arriving = last;
+    while width > LOCATED {
+        width /= 2.0;
+        let is_before = |found: &Found| found.alignment > SMOOTH && found.crossed(&last) == 0;
+        if let Some(found) = branch.find(width, None, Care::Nothing).ok().filter(is_before) {
+            branch.commit(found, true);
+            arriving = found;
+        }
+    }
+    branch.take_tangent_beyond(BEYOND).ok().filter(|other| other.alignment < SMOOTH || other.crossed(&last) > 0)?;
+    // One sense of that tangent is the extension that the corner forbids.
+    let onward = (0..2).find_map(|_| {
+        branch.turn_back();
+        branch.find(ONWARD, None, Care::Nothing).ok().filter(|found| found.alignment > SMOOTH)
+    })?;
+    branch.hold(arriving.value, 0.0).ok()?;
+    Some(Corner { arriving, leaving: Found { value: arriving.value, ..onward } })
+}
