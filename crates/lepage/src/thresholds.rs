@@ -467,6 +467,9 @@ pub mod path {
     /// Loads that would turn a linear rod by more than this are more often a mistake than meant. They get about two seconds.
     pub const OVERLOAD: f64 = 1e4;
     pub const OVERLOADED_WORK: usize = 300_000;
+    /// Beyond this, heavier forces only sharpen the bends of a held shape, and a sharp bend that travels needs very short
+    /// steps. So the rest of them waits until the supports are in place.
+    pub const LIMPEST: f64 = 1e6;
 
     /// A warm step repeats the last one if the squared cosine between them is above this, and it is not much longer.
     pub const ALIKE: f64 = 0.75;

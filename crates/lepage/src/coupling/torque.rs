@@ -66,7 +66,8 @@ impl Torque {
     pub fn apply(&self, on: &mut Evaluation, unturned: Matrix3<f64>, stiffness: &mut [f64]) -> f64 {
         let turned = |hinge: Hinge| hinge.axis.dot(&Vector3::from_column_slice(&on.curve.unknowns.base[3..6]));
         let at_base = self.base.map_or(0.0, |hinge| -hinge.torque(orientation(&on.setting.base)) * turned(hinge));
-        on.setting.load * (at_base + self.tip.map_or(0.0, |hinge| Self::apply_at_tip(hinge, on, unturned, stiffness)))
+        on.setting.force_share()
+            * (at_base + self.tip.map_or(0.0, |hinge| Self::apply_at_tip(hinge, on, unturned, stiffness)))
     }
 
     /// Off the hinge, the gradient of the energy differs from the moments: adds the difference and its J.
@@ -86,8 +87,8 @@ impl Torque {
             j += v * c.transpose() - Matrix3::identity() * c.dot(&v);
         }
         for i in 0..3 {
-            on.tip_force[3 + i] += on.setting.load * moment[i];
-            (0..3).for_each(|k| stiffness[(3 + i) * 6 + 3 + k] += on.setting.load * j[(i, k)]);
+            on.tip_force[3 + i] += on.setting.force_share() * moment[i];
+            (0..3).for_each(|k| stiffness[(3 + i) * 6 + 3 + k] += on.setting.force_share() * j[(i, k)]);
         }
         energy
     }

@@ -53,6 +53,8 @@ pub struct Setting {
     pub parameters: Vec<f64>,
     /// How far the loads have grown, from 0 to 1.
     pub load: f64,
+    /// The share of its forces that has been let in. It is below 1 only while supports move a very limp shape into place.
+    pub lightness: f64,
     pub uniform: Vec<f64>,
     pub length: f64,
     pub base: Vec<f64>,
@@ -91,6 +93,7 @@ impl Setting {
             bodies: starts.windows(2).map(|pair| pair[0]..pair[1]).collect(),
             parameters: vec![f64::NAN; model.names.len()],
             load: 1.0,
+            lightness: 1.0,
             uniform: vec![0.0; model.uniform.outputs().len()],
             length: 0.0,
             base: vec![0.0; model.width],
@@ -193,6 +196,11 @@ impl Setting {
         }
     }
 
+    #[inline(always)]
+    pub fn force_share(&self) -> f64 {
+        self.load * self.lightness
+    }
+
     /// The piece that ends at an arc length.
     pub fn break_at(&self, s: f64) -> usize {
         break_at(&self.breaks, s, self.length)
@@ -257,8 +265,9 @@ impl Setting {
 
     /// What a term is multiplied by, at the present load.
     pub fn weight(&self, term: &Placed) -> f64 {
-        term.penalty
-            .map_or(if term.load && !term.is_pulled { self.load } else { 1.0 }, |constraint| self.penalties[constraint])
+        term.penalty.map_or(if term.load && !term.is_pulled { self.force_share() } else { 1.0 }, |constraint| {
+            self.penalties[constraint]
+        })
     }
 
     /// Whether the terms that have a second derivative were the same with other uniform numbers, under another load.
@@ -266,7 +275,7 @@ impl Setting {
         let is_linear = |term: usize| self.model.terms[term].term.is_linear();
         let is_load = |term: usize| self.model.terms[term].load && !is_linear(term);
         self.model.readers.iter().all(|&(slot, term)| uniform[slot] == self.uniform[slot] || is_linear(term))
-            && (load == self.load || !(0..self.model.terms.len()).any(is_load))
+            && (load == self.force_share() || !(0..self.model.terms.len()).any(is_load))
     }
 
     /// The strains of a piece that are not unknowns, one bit each.

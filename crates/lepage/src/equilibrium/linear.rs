@@ -92,7 +92,7 @@ impl Linear {
         unknowns.clear();
         self.negative = self.direct.factorise(system, shift).ok_or(StepFailure::Unstable)?;
         if system.has_steady_operator() {
-            (*stamp, *load) = (self.direct.eliminations, system.setting.load);
+            (*stamp, *load) = (self.direct.eliminations, system.setting.force_share());
             unknowns.renew(&system.curve.elements).clone_from(&system.curve.unknowns);
             system.linearisation.knots.cells().clone_into(momentum);
             uniform.clone_from(&system.setting.uniform);

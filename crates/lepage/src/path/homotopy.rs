@@ -7,6 +7,7 @@ use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::{Corrector, Settled};
 use crate::equilibrium::descent::Descent;
 use crate::failure::{Step, StepFailure};
+use crate::numerics::small::set;
 use crate::system::System;
 use crate::thresholds::clearance::{COLLAPSED, NEAR};
 use crate::thresholds::path::*;
@@ -15,6 +16,8 @@ use crate::thresholds::path::*;
 pub enum Route<'a> {
     /// The loads grow from zero.
     Load,
+    /// The forces that the load path has held back grow to their full size. `t` is their share, and starts above 0.
+    Forces,
     /// The parameters move in a straight line. The first guess repeats the last step `again` times.
     Parameters { from: &'a [f64], to: &'a [f64], again: f64 },
 }
@@ -125,8 +128,9 @@ impl Homotopy {
         seek: Seek,
     ) -> Result<(), Stall> {
         let elements = system.curve.elements.len() as f64;
-        let mut run = Run { work: self, system, corrector, route, seek, t: 0.0, approach: [None; 2], elements };
-        let (mut stride, mut work) = (Stride { length: 1.0, may_grow: true, opening: None, failures: 0 }, 0);
+        let (t, length) = if let Route::Forces = route { [system.setting.lightness; 2].into() } else { (0.0, 1.0) };
+        let mut run = Run { work: self, system, corrector, route, seek, t, approach: [None; 2], elements };
+        let (mut stride, mut work) = (Stride { length, may_grow: true, opening: None, failures: 0 }, 0);
         run.set_out();
         run.corrector.newton.first_residual = 0.0;
         for _ in 0..MAX_ATTEMPTS {
@@ -172,12 +176,17 @@ impl Run<'_> {
     }
 
     fn move_to(&mut self, t: f64) -> Step {
-        let Route::Parameters { from, to, .. } = self.route else { return self.system.set_load(t) };
-        crate::numerics::small::set(
-            &mut self.work.between,
-            from.iter().zip(to).map(|(from, to)| to - (1.0 - t) * (to - from)),
-        );
-        self.system.move_parameters(&self.work.between)
+        match self.route {
+            Route::Load => self.system.set_load(t),
+            Route::Forces => {
+                self.system.setting.lightness = t;
+                Ok(())
+            }
+            Route::Parameters { from, to, .. } => {
+                set(&mut self.work.between, from.iter().zip(to).map(|(from, to)| to - (1.0 - t) * (to - from)));
+                self.system.move_parameters(&self.work.between)
+            }
+        }
     }
 
     fn try_step(&mut self, next: f64) -> Step<Settled> {
@@ -211,7 +220,7 @@ impl Run<'_> {
         let relative_change = |(from, to): (&f64, &f64)| (from - to).abs() / from.abs().max(to.abs());
         let change = (next - self.t)
             * match self.route {
-                Route::Load => next.recip(),
+                Route::Load | Route::Forces => next.recip(),
                 Route::Parameters { from, to, .. } => from.iter().zip(to).map(relative_change).fold(0.0, f64::max),
             };
         if softest < CROSSING_SPEED * change && change > BRANCH_PRECISION {
@@ -243,6 +252,9 @@ impl Run<'_> {
         self.system.forget_configuration();
         if t == 0.0 && self.system.overload == 0.0 {
             self.system.overload = std::mem::take(&mut self.corrector.newton.first_residual) / stride.length;
+            if matches!(self.route, Route::Load) && is_conservative && self.system.has_reactions() {
+                self.system.setting.lightness = (LIMPEST / self.system.overload).min(1.0);
+            }
         }
         // Under reactions, a shape may give way to any load, however small: it then has no first step.
         stride.failures += 1;

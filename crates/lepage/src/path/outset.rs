@@ -91,7 +91,8 @@ pub fn load_path(system: &mut System, corrector: &mut Corrector, path: &mut Homo
     if !system.setting.model.rests_at_reference() {
         relax(system, corrector, path)?;
     }
-    path.follow(system, corrector, Route::Load, Seek::Stable)
+    path.follow(system, corrector, Route::Load, Seek::Stable)?;
+    if system.setting.lightness < 1.0 { path.follow(system, corrector, Route::Forces, Seek::Stable) } else { Ok(()) }
 }
 
 fn load_path_from_base(system: &mut System, corrector: &mut Corrector, path: &mut Homotopy) -> Result<(), Stall> {

@@ -68,6 +68,7 @@ impl System {
     pub fn begin(&mut self) {
         (self.evaluations, self.work) = (0, 0.0);
         self.overload = 0.0;
+        self.setting.lightness = 1.0;
         self.lookout.has_passed_through_itself = false;
     }
 }

@@ -30,6 +30,14 @@ fn a_rope_is_a_catenary_however_limp() {
 }
 
 #[test]
+fn so_is_one_that_hangs_in_a_narrow_loop() {
+    for tip in [[0.21, 0.0, 0.58], [0.15, 0.0, -0.16]] {
+        let [across, up] = catenary(tip[0], tip[2]);
+        assert_near(&solve(&rope(2e-12, "[1, 2, -0.5]", tip)).base.unwrap().force, &[across, 0.0, up], 1e-5);
+    }
+}
+
+#[test]
 fn it_does_not_matter_how_a_ball_joint_is_turned() {
     let [across, up] = catenary(0.5, -0.4);
     for base in ["[0, 0, 0]", "[1, 2, -0.5]", "[0, 3.14, 0]", "[-2, 0, 0.3]"] {
