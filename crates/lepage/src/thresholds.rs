@@ -460,16 +460,11 @@ pub mod path {
     pub const MANY_ELEMENTS: f64 = 40.0;
     pub const MESH_GROWTH: f64 = 1.2;
     pub const MAX_ATTEMPTS: usize = 20_000;
-    /// The most elements that the attempts of one path may have between them: some seconds of work. Such limits grow in
-    /// proportion beyond the usual elements.
+    /// The most elements that the attempts of one path may have between them: some seconds of work.
     pub const MAX_WORK: usize = 400_000;
-    pub const USUAL_ELEMENTS: usize = 1500;
-    /// Loads that would turn a linear rod by more than this are more often a mistake than meant. They get about two seconds.
-    pub const OVERLOAD: f64 = 1e4;
-    pub const OVERLOADED_WORK: usize = 300_000;
     /// Beyond this, heavier forces only sharpen the bends of a held shape, and a sharp bend that travels needs very short
     /// steps. So the rest of them waits until the supports are in place.
-    pub const LIMPEST: f64 = 1e6;
+    pub const LIMPEST: f64 = 1e5;
 
     /// A warm step repeats the last one if the squared cosine between them is above this, and it is not much longer.
     pub const ALIKE: f64 = 0.75;
@@ -478,6 +473,24 @@ pub mod path {
     pub const LONGEST_GUESS: f64 = 0.1;
     /// How much of the usual size of a parameter's steps is kept from one step to the next.
     pub const MEMORY: f64 = 0.9;
+}
+
+pub mod budget {
+    /// Limits on work grow in proportion beyond so many elements.
+    pub const USUAL_ELEMENTS: usize = 1500;
+    /// The scale is in doubt if the loads would turn a linear rod by more than this, or a spring is so much stiffer than the
+    /// rod that it drowns that in round-off.
+    pub const OVERLOAD: f64 = 1e4;
+    pub const STIFFEST: f64 = 1e9;
+    /// Such a solve gets about two seconds: so many eliminations of an element of six dimensions.
+    pub const DOUBTFUL_WORK: usize = 350_000;
+    /// A path that gets on is no mistake. It earns so many times that on its whole way.
+    pub const EARNED: f64 = 5.0;
+    /// What it costs, beside that, to evaluate one and to sweep through one.
+    pub const EVALUATION_COST: f64 = 0.4;
+    pub const SWEEP_COST: f64 = 0.1;
+    /// How the cost of an element grows with the dimension, from 6 to 100.
+    pub const COST_EXPONENT: f64 = 2.5;
 }
 
 pub mod start {

@@ -73,7 +73,7 @@ impl<'a> Search<'a> {
     fn solve(&mut self, values: &DVector<f64>) -> Result<()> {
         self.varied.iter().zip(values).for_each(|(&parameter, &value)| self.solver.parameters_mut()[parameter] = value);
         let solved = self.solver.solve_after(self.last).map(drop);
-        self.work += self.solver.system().evaluations * self.solver.system().curve.elements.len();
+        self.work += self.solver.system().budget.evaluations * self.solver.system().curve.elements.len();
         solved
     }
 

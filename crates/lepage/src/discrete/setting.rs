@@ -53,7 +53,7 @@ pub struct Setting {
     pub parameters: Vec<f64>,
     /// How far the loads have grown, from 0 to 1.
     pub load: f64,
-    /// The share of its forces that has been let in. It is below 1 only while supports move a very limp shape into place.
+    /// The share of its forces and obstacles that has been let in. It is below 1 only while supports move a very limp shape into place.
     pub lightness: f64,
     pub uniform: Vec<f64>,
     pub length: f64,
@@ -265,15 +265,23 @@ impl Setting {
 
     /// What a term is multiplied by, at the present load.
     pub fn weight(&self, term: &Placed) -> f64 {
-        term.penalty.map_or(if term.load && !term.is_pulled { self.force_share() } else { 1.0 }, |constraint| {
-            self.penalties[constraint]
-        })
+        term.penalty.map_or(
+            if term.load && !term.is_pulled {
+                self.force_share()
+            } else if term.is_steep {
+                self.lightness
+            } else {
+                1.0
+            },
+            |constraint| self.penalties[constraint],
+        )
     }
 
     /// Whether the terms that have a second derivative were the same with other uniform numbers, under another load.
     pub fn is_as_stiff(&self, uniform: &[f64], load: f64) -> bool {
         let is_linear = |term: usize| self.model.terms[term].term.is_linear();
-        let is_load = |term: usize| self.model.terms[term].load && !is_linear(term);
+        let is_load =
+            |term: usize| (self.model.terms[term].load || self.model.terms[term].is_steep) && !is_linear(term);
         self.model.readers.iter().all(|&(slot, term)| uniform[slot] == self.uniform[slot] || is_linear(term))
             && (load == self.force_share() || !(0..self.model.terms.len()).any(is_load))
     }

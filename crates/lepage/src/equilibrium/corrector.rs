@@ -151,7 +151,7 @@ impl Corrector {
             }
             let error = (error + f64::EPSILON) / verdict.softest + self.slide.left;
             let falls_short = targets.is_final && error > system.tolerance && !latest.is_degenerate;
-            let is_noisy = falls_short && self.newton.noise > SHARES[1][1] * system.tolerance;
+            let is_noisy = falls_short && self.newton.noise > SHARES[1][1] * system.tolerance * verdict.softest;
             if falls_short
                 && !is_noisy
                 && targets.allow_for(verdict.softest, system.tolerance, [latest.residual, mesh_error])

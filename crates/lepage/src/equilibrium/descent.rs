@@ -122,6 +122,7 @@ impl Run<'_> {
     }
 
     fn evaluate(&mut self) -> Step<f64> {
+        self.corrector.linear.charge(self.system);
         match self.system.is_constrained() {
             true => self.work.retraction.retract(self.system, &mut self.corrector.linear.direct),
             false => self.system.evaluate(EXACT),

@@ -51,6 +51,8 @@ pub struct Linear {
     negative: usize,
     factorised: Factorised,
     arnoldi: Arnoldi,
+    /// The counts of eliminations, sweeps and products that a budget has been charged with.
+    charged: [usize; 3],
     work: Unknowns,
 }
 
@@ -67,8 +69,17 @@ impl Linear {
         system.is_like_its_metric() && self.null_space.is_empty() && !self.is_stiff
     }
 
+    /// Charges a system's budget with the work since the last time.
+    pub fn charge(&mut self, system: &mut System) {
+        let counts = [self.direct.eliminations, self.direct.sweeps, self.conjugate.products];
+        let [eliminations, sweeps, products] = std::array::from_fn(|k| counts[k] - self.charged[k]);
+        system.budget.charge(eliminations, sweeps + products * system.curve.elements.len());
+        self.charged = counts;
+    }
+
     /// Evaluates a system, and returns the size of its residual outside the null space.
     pub fn evaluate(&mut self, system: &mut System, accuracy: f64) -> Step<f64> {
+        self.charge(system);
         let residual = system.evaluate(accuracy)?;
         Ok(if self.null_space.is_empty() { residual } else { self.null_space.measure(system) })
     }

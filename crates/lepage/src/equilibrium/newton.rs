@@ -264,7 +264,8 @@ impl Run<'_> {
             // Across a corner, the method converges without contracting at every step.
             self.state.contraction = ACROSS_CORNER;
             return Ok(true);
-        } else if steps == 1 {
+        } else if steps == 1 && size > self.demand.tolerance {
+            // A shorter one may be round-off, which says nothing of how good the guess was.
             self.state.contraction = size / self.last;
         }
         Ok(size <= self.demand.contraction[steps.min(2) - 1] * self.last && (steps > 1 || size <= SECOND_REACH * reach))

@@ -25,6 +25,8 @@ pub struct Direct {
     remainder: Unknowns,
     /// How many elements have been eliminated.
     pub eliminations: usize,
+    /// How many have been swept through by solves.
+    pub sweeps: usize,
 }
 
 impl Factors {
@@ -63,7 +65,8 @@ impl Direct {
 
     /// The same, until what the remainder adds has fallen by `reduction`.
     pub fn solve_roughly(&mut self, operator: &impl Operator, right: &Unknowns, reduction: f64, x: &mut Unknowns) {
-        let (space, Self { factors, gcr, remainder, .. }) = (operator.hessian().space(), self);
+        let (space, Self { factors, gcr, remainder, sweeps, .. }) = (operator.hessian().space(), self);
+        *sweeps += space.elements.len();
         factors.solve(space, right, x);
         if operator.has_remainder() {
             gcr.solve(space, x, reduction, |direction, image| {

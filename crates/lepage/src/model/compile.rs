@@ -31,25 +31,30 @@ fn affine<'g>(graph: &'g Graph, state: &State<'g>) -> [Tape; 2] {
     [gradient.clone(), gradient.iter().copied().chain(second).collect()].map(|outputs| Tape::compile(&inputs, &outputs))
 }
 
-/// Whether an energy has a corner in the configuration, or for a rod is no polynomial in the position.
+/// Whether an energy has a corner in the configuration, or can have a bump: on a rod by being no polynomial in the position,
+/// and on a filament, whose angles bring in trigonometry, by an exponential or a quotient.
 fn is_steep<'g>(energy: Expr<'g>, statement: &Statement<'g>) -> bool {
     let entries = statement.state.entries.iter().filter(|entry| statement.rod.is_none() || entry.1 >= POSITION);
     let mut moving: HashSet<Expr> = entries.map(|entry| entry.0).collect();
     // Each part comes after those that it is made of.
     Expr::subexpressions(&[energy], &[]).into_iter().any(|part| {
-        let (moves, has_corner, is_polynomial) = match part.view() {
-            View::Unary(op, x) => (moving.contains(&x), op == Unary::Abs, op == Unary::Neg),
+        let (moves, is_sharp, is_polynomial) = match part.view() {
+            View::Unary(op, x) => {
+                let is_sharp = matches!(op, Unary::Abs | Unary::Exp | Unary::Tanh | Unary::Cosh);
+                (moving.contains(&x), is_sharp, op == Unary::Neg)
+            }
             View::Binary(op, x, y) => {
-                let is_polynomial = match op {
-                    Binary::Div => !moving.contains(&y),
-                    Binary::Pow => y.as_constant().is_some_and(|power| power > 0.0),
-                    _ => matches!(op, Binary::Add | Binary::Sub | Binary::Mul),
+                let is_sharp = match op {
+                    Binary::Div => moving.contains(&y) && !moving.contains(&x),
+                    Binary::Pow => !y.as_constant().is_some_and(|power| power > 0.0),
+                    _ => matches!(op, Binary::Min | Binary::Max),
                 };
-                (moving.contains(&x) || moving.contains(&y), matches!(op, Binary::Min | Binary::Max), is_polynomial)
+                let is_polynomial = op != Binary::Atan2 && !(op == Binary::Div && moving.contains(&y));
+                (moving.contains(&x) || moving.contains(&y), is_sharp, is_polynomial)
             }
             _ => (false, false, true),
         };
-        moves && moving.insert(part) && (has_corner || (statement.rod.is_some() && !is_polynomial))
+        moves && moving.insert(part) && (is_sharp || (statement.rod.is_some() && !is_polynomial))
     })
 }
 

@@ -236,6 +236,7 @@ impl Run<'_> {
         self.system.commit_step();
         self.approach = [self.approach[1], settled.clearance.map(|clearance| (next, clearance))];
         self.t = next;
+        self.system.budget.progress = self.system.budget.progress.max(next);
         if self.system.curve.elements.len() as f64 > MESH_GROWTH * self.elements.max(MANY_ELEMENTS) {
             self.corrector.coarsen(self.system);
             self.elements = self.system.curve.elements.len() as f64;
@@ -246,15 +247,24 @@ impl Run<'_> {
         Stall { failure, t: self.t, singularity: None }
     }
 
+    /// Takes the size of the load from a first step that has failed. Returns whether it holds some of that back.
+    fn weigh_load(&mut self, stride: f64) -> bool {
+        let overload = std::mem::take(&mut self.corrector.newton.first_residual) / stride;
+        self.system.budget.overload = overload;
+        let is_limp = matches!(self.route, Route::Load) && self.system.has_reactions() && overload > LIMPEST;
+        let holds_back = is_limp && self.system.is_conservative;
+        if holds_back {
+            self.system.setting.lightness = LIMPEST / overload;
+        }
+        holds_back
+    }
+
     /// Shortens the stride after a failure. Once that no longer helps, the path ends, or goes on from a descent.
     fn recover(&mut self, failure: StepFailure, stride: &mut Stride) -> Result<(), Stall> {
         let (t, is_conservative) = (self.t, self.system.is_conservative);
         self.system.forget_configuration();
-        if t == 0.0 && self.system.overload == 0.0 {
-            self.system.overload = std::mem::take(&mut self.corrector.newton.first_residual) / stride.length;
-            if matches!(self.route, Route::Load) && is_conservative && self.system.has_reactions() {
-                self.system.setting.lightness = (LIMPEST / self.system.overload).min(1.0);
-            }
+        if t == 0.0 && self.system.budget.overload == 0.0 && self.weigh_load(stride.length) {
+            return Ok(());
         }
         // Under reactions, a shape may give way to any load, however small: it then has no first step.
         stride.failures += 1;

@@ -11,7 +11,7 @@ use crate::numerics::table::triangle;
 use crate::path::homotopy::Stall;
 use crate::result::Outset;
 use crate::statement::StatedTendon;
-use crate::system::System;
+use crate::system::{Excess, System};
 use crate::thresholds::newton::EXACT;
 
 fn conflict(choice: &Complementarity, load: f64) -> String {
@@ -61,14 +61,15 @@ pub fn of(system: &mut System, Stall { failure, t, singularity }: Stall, outset:
     } else {
         ""
     };
-    let scale = match system.is_overloaded() {
-        true => format!(
-            ". The likely cause is the scale of a stiffness or a load: were the problem linear, these loads would turn it by \
-             {:.0e} radians",
-            system.overload
-        ),
-        false => String::new(),
-    };
+    let scale = system.excess().map_or(String::new(), |excess| {
+        let sign = match excess {
+            Excess::Load(turn) => format!("were the problem linear, these loads would turn it by {turn:.0e} radians"),
+            Excess::Spring(ratio) => {
+                format!("over this length, a spring is {ratio:.0e} times as stiff as the softest strain")
+            }
+        };
+        format!(". The likely cause is the scale of a length, a stiffness or a load: {sign}")
+    });
     Error::new(kind, message + hint + &scale).at_load(t)
 }
 
@@ -132,7 +133,8 @@ fn cause(system: &System, failure: &StepFailure, outset: Outset, after: &str) ->
             return (ErrorKind::Fold, format!("the branch turns back {after}. {why}"));
         }
         _ => format!(
-            "no stable equilibrium was found {after}. Check that the energy is bounded below, and smooth and strictly convex \
+            "no stable equilibrium was found {after}. Check the scale and the units of the stiffness, and that the energy \
+             is bounded below, and smooth and strictly convex \
              in the strain"
         ),
     };

@@ -248,6 +248,8 @@ impl Solver {
         self.is_solved = false;
         self.report.outset = outset;
         self.report.departure = None;
+        // What earlier work has left unpaid is no part of this solve.
+        self.corrector.linear.charge(&mut self.system);
         self.system.begin();
         self.corrector.begin(outset == Outset::LastSolution);
         self.path.begin();
@@ -261,7 +263,7 @@ impl Solver {
         self.anchor.parameters.clone_from(&self.parameters);
         (self.anchor.settled, self.anchor.seek) = (self.corrector.settled, seek);
         self.report.look_at(&self.system, self.corrector.linear.null_space.modes());
-        self.system.overload = 0.0;
+        self.system.budget.is_open = false;
         self.is_solved = true;
         self.solution()
     }

@@ -159,7 +159,7 @@ fn the_six_answers_of_the_separable_form_are_the_direct_solvers() {
 fn work(Solver { system, corrector, .. }: &Solver) -> [usize; 4] {
     [
         system.curve.elements.len(),
-        system.evaluations,
+        system.budget.evaluations,
         corrector.linear.conjugate.products,
         corrector.linear.direct.eliminations,
     ]

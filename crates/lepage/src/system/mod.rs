@@ -2,6 +2,7 @@
 //!
 //! It can be evaluated, applied as an operator, moved and remeshed. Its unknowns are all that an algorithm sees of it.
 
+mod budget;
 mod guess;
 mod multipliers;
 mod operator;
@@ -11,6 +12,7 @@ mod steps;
 #[cfg(test)]
 mod tests;
 
+pub use budget::{Budget, Excess};
 pub use guess::Guess;
 
 use crate::coupling::channels::Channels;
@@ -66,13 +68,7 @@ pub struct System {
     /// Whether every load has an energy.
     pub is_conservative: bool,
     pub history: History,
-    /// How often it has been evaluated.
-    pub evaluations: usize,
-    /// The cost of that, in elements of six dimensions.
-    work: f64,
-    /// By how many radians the whole of a path would turn the shape, were it linear. Zero, if its first step has succeeded, and
-    /// once it has ended.
-    pub overload: f64,
+    pub budget: Budget,
     lookout: Lookout,
     /// Where the load path takes a filament's held tip from. While this is empty, the tip is free.
     rest: Vec<f64>,
@@ -97,9 +93,7 @@ impl System {
             status: Status::default(),
             is_conservative: true,
             history: History::default(),
-            evaluations: 0,
-            work: 0.0,
-            overload: 0.0,
+            budget: Budget::default(),
             lookout: Lookout::default(),
             rest: Vec::new(),
             weights: Vec::new(),
@@ -149,18 +143,8 @@ impl System {
         if self.has_reactions() { self.linearisation.load / self.linearisation.unit } else { 0.0 }
     }
 
-    /// Whether the loads are so heavy that their scale is in doubt. That limits the work of a solve.
-    pub fn is_overloaded(&self) -> bool {
-        self.overload > thresholds::path::OVERLOAD
-    }
-
     pub fn is_limp(&self) -> bool {
         self.limpness() > thresholds::supports::LIMP
-    }
-
-    /// A limit on work, in elements, raised for a curve whose unloaded shape already needs very many.
-    pub fn allowance(&self, usual: usize) -> usize {
-        usual.max(usual / thresholds::path::USUAL_ELEMENTS * self.unloaded.curve.elements.len())
     }
 
     /// Fails if the user has asked for the work to stop.
@@ -174,14 +158,7 @@ impl System {
     /// Integrates the strain to within `accuracy`, and linearises. Returns the size of the residual.
     pub fn evaluate(&mut self, accuracy: f64) -> Step<f64> {
         self.may_go_on()?;
-        self.evaluations += 1;
-        // A path that nears a singularity is slow for another reason, which its end will name.
-        if self.is_overloaded() && self.history.clearance.is_none() {
-            self.work += self.curve.elements.len() as f64 * (self.setting.model.jet.n as f64 / 6.0).powi(3).max(1.0);
-            if self.work > self.allowance(thresholds::path::OVERLOADED_WORK) as f64 {
-                return Err(StepFailure::TooLong);
-            }
-        }
+        self.spend()?;
         self.setting.motors().for_each(|(entry, angle)| self.curve.base[entry] = angle);
         loop {
             match self.curve.advance(&self.setting, accuracy, &mut self.remeshing.plan) {

@@ -1,6 +1,6 @@
 //! What a step from the last commit has passed on its way.
 
-use super::System;
+use super::{Budget, System};
 use crate::discrete::passage::Passage;
 use crate::discrete::sweep::Sweep;
 use crate::failure::{Step, StepFailure};
@@ -66,8 +66,7 @@ impl System {
 
     /// Starts a solve.
     pub fn begin(&mut self) {
-        (self.evaluations, self.work) = (0, 0.0);
-        self.overload = 0.0;
+        self.budget = Budget::open();
         self.setting.lightness = 1.0;
         self.lookout.has_passed_through_itself = false;
     }

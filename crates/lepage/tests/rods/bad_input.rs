@@ -113,3 +113,10 @@ fn keys_without_effect_draw_a_note() {
     assert!(solve(&unit_rod("[environment]\ngravity = [1, 0, 0]")).notes[0].contains("Gravity has no effect"));
     assert!(solve(&unit_rod("axial_stiffness = [1, 1, 1]")).notes[0].contains("cosserat"));
 }
+
+#[test]
+fn a_spring_that_is_far_too_stiff_for_its_length_is_named() {
+    let birod = lepage::Example::named("birod").unwrap().text.replace("length = 1\n", "length = 1e4\n");
+    let refusal = Problem::from_toml(&birod).unwrap().solve().unwrap_err().to_string();
+    assert!(refusal.contains("scale") && refusal.contains("a spring is"), "{refusal}");
+}

@@ -41,3 +41,33 @@ fn a_pin_is_felt_wherever_it_stands() {
         assert!(nearest[0] < x - 0.9 * radius, "{nearest:?} beside {x}, {z}");
     }
 }
+
+#[test]
+fn a_tip_that_is_pressed_on_a_wall_sinks_in_by_what_the_rod_does_not_carry() {
+    // The elastica's tip is aside by F/3 − 4F³/105, to third order.
+    let carried = crate::root(|force| force / 3.0 - 4.0 * force.powi(3) / 105.0 - 0.23, 0.0, 1.0);
+    for (force, spring) in [(32.0, 1e5), (100.0, 1e7)] {
+        let wall = format!("[[energy]]\nload = false\nat = 1\npotential = '{spring}*max(0, r1 - 0.23)^2'");
+        let sunk =
+            crate::tip(&crate::solve(&crate::unit_rod(&format!("[tip]\nforce = [{force}, 0, 0]\n{wall}"))))[0] - 0.23;
+        assert_near(&[2.0 * spring * sunk], &[force - carried], 0.01);
+    }
+}
+
+#[test]
+fn a_smooth_pin_stops_a_filament_as_it_does_a_rod() {
+    let pin = "load = false, density = '3000*exp(-((X - 0.1)^2 + (Z - 0.6)^2)/0.02^2)'";
+    let at = |x: &str, z: &str| pin.replace('X', x).replace('Z', z);
+    let rod = format!(
+        "rod = {{ length = 1, stiffness = [1, 1, 1], planar = true }}\ntip.force = [3, 0, 0]\nenergy = [{{ {} }}]",
+        at("r1", "r3")
+    );
+    let filament = format!(
+        "filament.length = 1\nfactor = [{{ name = 'a', strain = 'k', group = 'SO(2)' }}, {{ name = 'x', strain = 'w', group = 'R(2)' }}]
+         energy = [{{ density = 'k^2/2 + 5e4*((w1 - sin(a))^2 + (w2 - cos(a))^2)', load = false }}, {{ at = 1, potential = '-3*x1' }}, {{ {} }}]",
+        at("x1", "x2")
+    );
+    let aside = crate::solve(&filament).factors["x"].configuration[100].to_vec()[0];
+    assert!(aside < 0.3, "{aside}");
+    assert_near(&[aside], &crate::tip(&crate::solve(&rod))[..1], 1e-3);
+}

@@ -119,7 +119,11 @@ fn points_get_the_twist_that_the_problem_states() {
 #[test]
 fn points_of_an_unloaded_helix_lead_back_to_it() {
     let points = crate::solve(&unit_rod("curvature = [0, 20, 8]")).position;
-    for ends in ["[tip]\nsupport = 'clamped'", "[base]\nsupport = 'pinned'\n[tip]\nsupport = 'pinned'"] {
+    for ends in [
+        "[tip]\nsupport = 'clamped'",
+        "[tip]\nsupport = 'clamped'\ntwist = 1e-7",
+        "[base]\nsupport = 'pinned'\n[tip]\nsupport = 'pinned'",
+    ] {
         let shape = from(&unit_rod(&format!("curvature = [0, 20, 8]\n{ends}")), &Start::from_points(points.clone()));
         assert!(shape.energy.unwrap() < 1e-12 && !is_far(&shape), "{ends}");
     }

@@ -1,8 +1,6 @@
 //! Points give a centreline and no frame. The sections are turned about it as the rod's own twist and its supports call for.
 
-use crate::kinematics::spatial::POSITION;
 use crate::numerics::gauss::{interpolation, value_at};
-use crate::result::sample::configuration;
 use crate::result::topology::writhe;
 use crate::statement::Support;
 use crate::system::{Guess, System};
@@ -18,24 +16,39 @@ fn reference(System { setting, unloaded, .. }: &System, share: f64) -> Vector3<f
     Vector3::from_fn(|i, _| value_at(&interpolation(x), &unloaded.curve.unknowns.strain[e][3 + i]))
 }
 
-/// The twist that keeps the link which the problem states, if it states one. The system holds the unloaded shape.
-fn stated_twist(system: &System, winding: [f64; 4], bending: &[Vector3<f64>], tangent: Vector3<f64>) -> Option<f64> {
+/// The writhe of the centreline that has these `u`, at even steps.
+fn writhe_of(strains: &[Vector3<f64>], length: f64) -> f64 {
+    let h = length / (strains.len() - 1) as f64;
+    let advance = |(frame, point): &mut (Rotation3<f64>, Vector3<f64>), u: &Vector3<f64>| {
+        *frame *= Rotation3::new(u * h);
+        Some(std::mem::replace(point, *point + *frame * Vector3::z() * h))
+    };
+    writhe(
+        &strains
+            .iter()
+            .scan(Default::default(), advance)
+            .step_by(strains.len().div_ceil(MAX_SIDES))
+            .collect::<Vec<_>>(),
+    )
+}
+
+/// The twist that keeps the link which the problem states, if it states one.
+fn stated_twist(
+    system: &System,
+    winding: [f64; 4],
+    [bending, references]: [&[Vector3<f64>]; 2],
+    tangent: Vector3<f64>,
+) -> Option<f64> {
     let (own, length) = (system.unloaded.curve.twist(), system.setting.length);
     let is_ring = system.setting.model.rod.as_ref()?.ends.tip.support == Support::Ring;
     if winding[3] == 0.0 && !(is_ring && own != 0.0) {
         return None;
     }
-    let steps = bending.len() - 1;
-    let (h, stride) = (length / steps as f64, steps.div_ceil(MAX_SIDES));
-    let advance = |(frame, point): &mut (Rotation3<f64>, Vector3<f64>), u: &Vector3<f64>| {
-        *frame *= Rotation3::new(u * h);
-        Some(std::mem::replace(point, *point + *frame * Vector3::z() * h))
-    };
-    let given: Vec<_> = bending.iter().scan(Default::default(), advance).step_by(stride).collect();
-    let point = |i: usize| Vector3::from_column_slice(&configuration(system, h * i as f64)[POSITION..][..3]);
-    let unloaded = || writhe(&(0..=steps).step_by(stride).map(point).collect::<Vec<_>>());
-    let before = if is_ring { 0.0 } else { own + TAU * unloaded() };
-    Some(before + winding[3] + tangent.dot(&Vector3::from_column_slice(&winding[..3])) - TAU * writhe(&given))
+    let before = if is_ring { 0.0 } else { own + TAU * writhe_of(references, length) };
+    Some(
+        before + winding[3] + tangent.dot(&Vector3::from_column_slice(&winding[..3]))
+            - TAU * writhe_of(bending, length),
+    )
 }
 
 /// Turns a guess that has no twist, and whose frames at the base and the tip are `ends`, into one that has.
@@ -54,7 +67,7 @@ pub fn add(system: &System, guess: &mut Guess, ends: [Matrix3<f64>; 2]) {
         match placement.spin_of_tip(ends[1]) {
             Some(held) if placement.turns_freely() => first = nearest(held - angles[steps], 0.0),
             Some(held) if can_twist => {
-                let stated = stated_twist(system, placement.winding, &bending, ends[1].column(2).into());
+                let stated = stated_twist(system, placement.winding, [&bending, &references], ends[1].column(2).into());
                 excess = nearest(held, stated.unwrap_or(angles[steps])) - angles[steps];
             }
             // The base spins until the curve bends as the unloaded rod does.

@@ -1,0 +1,78 @@
+//! How much work a solve may take. One whose scale is in doubt gets little, since it is more often a mistake than meant.
+
+use super::System;
+use crate::failure::{Step, StepFailure};
+use crate::numerics::table::bits;
+use crate::thresholds::budget::*;
+
+#[derive(Default)]
+pub struct Budget {
+    /// Whether a solve is under way. A trace has limits of its own.
+    pub is_open: bool,
+    pub evaluations: usize,
+    /// In eliminations of an element.
+    work: f64,
+    /// By how many radians the whole of a path would turn the shape, were it linear. Zero, if its first step has succeeded.
+    pub overload: f64,
+    /// How far the path has come, from 0 to 1.
+    pub progress: f64,
+}
+
+/// What puts the scale of a problem in doubt.
+pub enum Excess {
+    Load(f64),
+    /// A spring, in units of the softest stiffness.
+    Spring(f64),
+}
+
+impl Budget {
+    pub fn open() -> Self {
+        Self { is_open: true, ..Self::default() }
+    }
+
+    /// Counts elements that have been eliminated, and those that solves and products have swept through.
+    pub fn charge(&mut self, eliminated: usize, swept: usize) {
+        self.work += eliminated as f64 + SWEEP_COST * swept as f64;
+    }
+}
+
+impl System {
+    /// A limit on work, in elements, raised for a curve whose unloaded shape already needs very many.
+    pub fn allowance(&self, usual: usize) -> usize {
+        usual.max(usual / USUAL_ELEMENTS * self.unloaded.curve.elements.len())
+    }
+
+    /// The largest entry on the diagonal of `J`, over the whole length, where it was last evaluated.
+    fn stiffest_spring(&self) -> f64 {
+        let Self { setting, curve, linearisation, .. } = self;
+        let (jet, mut stiffest) = (setting.model.jet, 0.0f64);
+        for (jets, element) in linearisation.jets.cells().chunks_exact(setting.model.jet_width()).zip(&curve.elements) {
+            for i in bits(setting.pieces[element.piece].coupling).filter(|&i| setting.per_unit[i] > 0.0) {
+                stiffest = stiffest.max(jets[jet.j() + i * (jet.n + 1)].0[0].abs() / setting.per_unit[i].powi(2));
+            }
+        }
+        if stiffest > 0.0 { stiffest * setting.length / linearisation.energy_unit(setting) } else { 0.0 }
+    }
+
+    pub fn excess(&self) -> Option<Excess> {
+        let spring =
+            || Some(self.stiffest_spring()).filter(|own| own.is_finite() && *own > STIFFEST).map(Excess::Spring);
+        if self.budget.overload > OVERLOAD { Some(Excess::Load(self.budget.overload)) } else { spring() }
+    }
+
+    /// Counts an evaluation, and fails if that is one too many.
+    pub(super) fn spend(&mut self) -> Step {
+        let dimension = self.setting.model.jet.n as f64 / 6.0;
+        let cost = if dimension > 1.0 { dimension.powf(COST_EXPONENT) } else { 1.0 };
+        self.budget.evaluations += 1;
+        self.budget.work += EVALUATION_COST * self.curve.elements.len() as f64;
+        let allowed = self.allowance(DOUBTFUL_WORK) as f64 * (1.0 + EARNED * self.budget.progress);
+        let is_spent = self.budget.is_open && cost * self.budget.work > allowed;
+        // A path that nears a singularity is slow for another reason, which its end will name.
+        if is_spent && self.history.clearance.is_none() && self.excess().is_some() {
+            Err(StepFailure::TooLong)
+        } else {
+            Ok(())
+        }
+    }
+}
