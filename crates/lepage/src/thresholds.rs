@@ -119,6 +119,8 @@ pub mod linear {
     /// A part of the shape may share its soft modes, and the elimination then magnifies round-off by one over the shift. So
     /// beside them it is as large as an eigenvalue that counts as zero.
     pub const SHIFT: [f64; 2] = [1e-12, super::stability::NEUTRAL];
+    /// A pivot this small is the first of those, magnified by the scaling of the border.
+    pub const SINGULAR: f64 = 1e3 * SHIFT[0];
     /// A compliance at round-off, which leaves equations that repeat each other without a multiplier.
     pub const SLACK: f64 = 1e-15;
     /// The products after which conjugate gradients give way to the direct solver: on a mesh that fits in the cache, and on
@@ -693,6 +695,8 @@ pub mod derivatives {
     /// A parameter breaks a symmetry if this share of what it does is along the neutral mode: above the error of that mode.
     /// A motion that is smaller than this leaves a quantity unchanged.
     pub const PUSHED: f64 = 1e-5;
+    /// What is left of pushes that cancel, as the parameter changes by its own size.
+    pub const CANCELLED: f64 = 1e-12;
     /// An element shorter than this, over the length, counts for little in the norms. Each balancing gains two digits on it.
     pub const SLIVER: f64 = 1e-2;
     pub const MAX_BALANCINGS: usize = 8;

@@ -55,6 +55,8 @@ pub struct Status {
     pub is_astray: bool,
     /// Whether an inequality has changed between active and not: a corner of the energy.
     pub has_switched: bool,
+    /// A number that tells which of them are active.
+    pub active: u64,
     /// Whether equations so nearly repeat each other that round-off decides their multipliers.
     pub is_degenerate: bool,
     /// Whether the operator has a remainder.

@@ -199,6 +199,7 @@ impl Coupling for Pulls {
             residual.border[first + i] = if own.is_taut { unmet } else { change(i) };
             // The tension of a tendon on a rigid centreline changes no strain, and must not pass for settled.
             status.violation += f64::from(change(i) != 0.0) * f64::MIN_POSITIVE;
+            status.active = status.active.wrapping_mul(3).wrapping_add(u64::from(own.is_taut));
             status.has_switched |= own.is_taut != self.was_taut.contains(&i);
         }
         status.violation += space.size(&self.work);

@@ -269,7 +269,8 @@ impl Sensitivity {
                 .zip(stations)
                 .for_each(|(motion, station)| *motion -= station.read(&answer.motion));
             let size = answer.bare + system.space().size(&answer.change);
-            if linear.null_space.last_push(system.space(), &forcing.residual) > PUSHED * size {
+            let scale = Some(system.setting.parameters[parameter].abs()).filter(|&own| own > 0.0).unwrap_or(1.0);
+            if linear.null_space.last_push(system.space(), &forcing.residual) > PUSHED * size + CANCELLED / scale {
                 return Err(failed(&format!(
                     "the shape has a neutral mode, along which it can move at no cost, and `{}` pushes it that way",
                     model.names[parameter]

@@ -78,6 +78,7 @@ struct Run<'a> {
     accuracy: f64,
     /// Whether a step has crossed a corner of the energy.
     has_met_corner: bool,
+    was_short: bool,
 }
 
 impl Newton {
@@ -92,7 +93,18 @@ impl Newton {
         let (state, has_met_corner) =
             (Convergence { gain: 1.0, ..Convergence::default() }, !system.setting.model.is_smooth);
         let (last, accuracy) = (f64::INFINITY, demand.tolerance);
-        let mut run = Run { work: self, system, linear, freedom, demand, state, last, accuracy, has_met_corner };
+        let mut run = Run {
+            work: self,
+            system,
+            linear,
+            freedom,
+            demand,
+            state,
+            last,
+            accuracy,
+            has_met_corner,
+            was_short: false,
+        };
         run.iterate()
     }
 }
@@ -220,7 +232,9 @@ impl Run<'_> {
     fn step_with_new_factors(&mut self, reduction: f64) -> Step<f64> {
         self.linear.factorise(self.system)?;
         let mut size = self.solve(reduction)?;
-        if size > SUSPECT_GAIN * self.state.residual && self.demand.may_hold {
+        // Along a mode that nothing pushes, a step is round-off over the shift, and need not be long.
+        let is_loose = self.linear.null_space.is_empty() && self.linear.direct.is_singular();
+        if (is_loose || size > SUSPECT_GAIN * self.state.residual) && self.demand.may_hold {
             self.linear.gather_soft_modes(self.system, SOFT)?;
             size = self.solve(reduction)?;
         }
@@ -239,11 +253,17 @@ impl Run<'_> {
         self.system.is_symmetric() && self.demand.seek != Seek::Any
     }
 
-    /// Stiff springs magnify round-off in the residual, but not in the step.
-    fn is_negligible(&self, size: f64) -> bool {
-        let is_accurate = self.state.steps > 0 && self.accuracy <= self.demand.tolerance;
-        let is_short = size.max(self.state.residual / LARGEST_MAGNIFICATION) <= NEGLIGIBLE_STEP * self.demand.tolerance;
-        is_accurate && is_short && !self.system.curve.unknowns.has_border()
+    /// Stiff springs magnify round-off in the residual, but not in the step, and so does a push that inequalities take up a
+    /// part of. The size of a step leaves out the multipliers, which have settled if the last was as short.
+    fn is_negligible(&mut self, size: f64) -> bool {
+        let (is_accurate, short) =
+            (self.state.steps > 0 && self.accuracy <= self.demand.tolerance, NEGLIGIBLE_STEP * self.demand.tolerance);
+        let was_short = std::mem::replace(&mut self.was_short, size <= short);
+        is_accurate
+            && match self.system.curve.unknowns.has_border() {
+                true => was_short && size <= short && !self.linear.null_space.is_empty(),
+                false => size.max(self.state.residual / LARGEST_MAGNIFICATION) <= short,
+            }
     }
 
     /// How far the shape is from straight, in radians.

@@ -7,7 +7,7 @@ use super::schur::Schur;
 use crate::discrete::border::Border;
 use crate::discrete::unknowns::{Space, Unknowns};
 use crate::numerics::small::zeros;
-use crate::thresholds::linear::EXACT_REDUCTION;
+use crate::thresholds::linear::{EXACT_REDUCTION, SINGULAR};
 use lepage_expr::simd::LANES;
 
 #[derive(Default)]
@@ -56,6 +56,11 @@ impl Direct {
         let multipliers = border.lines.len() + LANES * hessian.count() * at_node;
         // Fewer would mean that equations repeat each other.
         (negative >= multipliers || !operator.is_symmetric()).then(|| negative.abs_diff(multipliers))
+    }
+
+    /// Whether a pivot of the Schur complement is hardly more than the shift, as it is for a mechanism.
+    pub fn is_singular(&self) -> bool {
+        self.factors.schur.least_pivot() < SINGULAR
     }
 
     /// Solves with the factors. Any remainder is taken in to within round-off.

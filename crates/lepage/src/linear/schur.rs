@@ -36,6 +36,10 @@ impl Schur {
         })
     }
 
+    pub fn least_pivot(&self) -> f64 {
+        self.factors.least_pivot()
+    }
+
     /// Finds the base's motion and the multipliers. `carry` comes from the sweep to the base, and starts the sweep back.
     pub fn solve(&mut self, border: &Border, right: &Unknowns, carry: &mut Vec<f64>, x: &mut Unknowns) {
         let (n, lines) = (border.at_tip.width(), &border.lines);

@@ -49,6 +49,11 @@ impl Indefinite {
         Some(negative)
     }
 
+    pub fn least_pivot(&self) -> f64 {
+        let size = self.pivots.len();
+        self.pivots.iter().map(|&(p, ..)| self.factors[p * (size + 1)].abs()).fold(f64::INFINITY, f64::min)
+    }
+
     fn choose_pivot(&mut self, k: usize) {
         let (size, a, rest) = (self.pivots.len(), &mut self.factors, &mut self.pivots[k..]);
         let larger = |best: (f64, usize), own: (f64, usize)| if own.0 > best.0 { own } else { best };

@@ -136,6 +136,8 @@ pub struct Continuation<'a> {
     /// The slope at the point that was last found.
     tangent: Nodal,
     inverse: InverseIteration,
+    /// The neutral modes of the last point, while the null space holds those of a point beyond a corner.
+    before_corner: Option<Vec<Nodal>>,
 }
 
 impl<'a> Continuation<'a> {
@@ -149,7 +151,14 @@ impl<'a> Continuation<'a> {
         let (forcing, sensitivity) = Default::default();
         let arclength =
             Arclength { parameters, varied, range, last, is_fixed: false, forcing, sensitivity, change: 0.0 };
-        Self { system, corrector, arclength, tangent: Nodal::default(), inverse: InverseIteration::default() }
+        Self {
+            system,
+            corrector,
+            arclength,
+            tangent: Nodal::default(),
+            inverse: InverseIteration::default(),
+            before_corner: None,
+        }
     }
 
     pub fn last(&self) -> &Point {
@@ -182,6 +191,7 @@ impl<'a> Continuation<'a> {
         let mut bookmark = Bookmark { point, ..self.bookmark() };
         self.system.curve.save(&mut bookmark.history.state);
         bookmark.history.clearance = None;
+        bookmark.history.active = self.system.status.active;
         bookmark
     }
 
@@ -189,14 +199,15 @@ impl<'a> Continuation<'a> {
     pub fn go_back(&mut self, Bookmark { history, point, neutral }: &Bookmark, keeps_mesh: bool) -> Step {
         self.arclength.last.clone_from(point);
         self.arclength.parameters[self.arclength.varied] = point.value;
-        self.corrector.linear.null_space.clear();
-        neutral.iter().for_each(|mode| self.corrector.linear.null_space.add(mode));
+        self.before_corner = None;
+        self.hold_only(neutral);
         let mut state = history.state.clone();
         if keeps_mesh {
             state.unknowns.on(self.system.space());
         }
         self.system.restore(&state, &self.arclength.parameters)?;
         self.system.history.clearance = history.clearance;
+        self.system.history.active = history.active;
         Ok(())
     }
 
@@ -248,6 +259,7 @@ impl<'a> Continuation<'a> {
     /// Makes the point that was last found the last point, and with `turns` takes its tangent too.
     pub fn commit(&mut self, found: Found, turns: bool) {
         self.system.commit();
+        self.before_corner = None;
         let last = &mut self.arclength.last;
         last.value = found.value;
         if turns {
@@ -258,10 +270,27 @@ impl<'a> Continuation<'a> {
 
     /// Finds the branch at a distance along the tangent, or else at the value `exactly`.
     pub fn find(&mut self, distance: f64, exactly: Option<f64>, care: Care) -> Step<Found> {
-        self.try_to_find(distance, exactly, care).inspect_err(|_| self.system.forget_configuration())
+        if let Some(neutral) = self.before_corner.take() {
+            self.hold_only(&neutral);
+        }
+        let neutral = self.corrector.linear.null_space.basis();
+        let found =
+            self.try_to_find(distance, exactly, care, false).inspect_err(|_| self.system.forget_configuration());
+        if !self.system.has_switched() {
+            return found;
+        }
+        // Beyond a corner there may be other symmetries, and so other neutral modes.
+        self.hold_only(&neutral);
+        self.before_corner = Some(neutral);
+        self.try_to_find(distance, exactly, care, true).inspect_err(|_| self.system.forget_configuration())
     }
 
-    fn try_to_find(&mut self, distance: f64, exactly: Option<f64>, care: Care) -> Step<Found> {
+    fn hold_only(&mut self, modes: &[Nodal]) {
+        self.corrector.linear.null_space.clear();
+        modes.iter().for_each(|mode| self.corrector.linear.null_space.add(mode));
+    }
+
+    fn try_to_find(&mut self, distance: f64, exactly: Option<f64>, care: Care, is_beyond_corner: bool) -> Step<Found> {
         let Point { value, rate, .. } = self.arclength.last;
         self.arclength.is_fixed = exactly.is_some();
         self.arclength.set(self.system, exactly.unwrap_or(value + distance * rate * self.range()))?;
@@ -269,12 +298,12 @@ impl<'a> Continuation<'a> {
         let tolerance = (TOLERANCE_SHARE * self.system.tolerance).clamp(TOLERANCES[0], TOLERANCES[1]);
         // The first step off a bifurcation is taken where it is nearly singular, and the second may only undo it.
         let contraction = [if [0.0, 1.0].contains(&rate.abs()) { f64::INFINITY } else { CONTRACTION }, CONTRACTION];
-        let demand = Demand {
+        let mut demand = Demand {
             tolerance,
             seek: Seek::Any,
             mesh: None,
             amplification: 0.0,
-            may_hold: false,
+            may_hold: is_beyond_corner,
             negligible: NEGLIGIBLE * tolerance,
             contraction,
         };
@@ -282,13 +311,14 @@ impl<'a> Continuation<'a> {
         loop {
             let Corrector { newton, linear, .. } = self.corrector;
             iterations = iterations.max(newton.correct(self.system, linear, demand, Some(&mut self.arclength))?.steps);
+            demand.may_hold = false;
             if care >= Care::Mesh && self.resolve(tolerance)? {
                 continue;
             }
-            if care < Care::NullSpace {
+            if care < Care::NullSpace && !is_beyond_corner {
                 // An event is being located, and would move with the shift.
                 break self.corrector.linear.factorise_with(self.system, SHIFT[0])?;
-            } else if !self.update_null_space(care)? {
+            } else if !self.update_null_space(if is_beyond_corner { Care::Outset } else { care })? {
                 break;
             }
         }

@@ -25,7 +25,12 @@ pub fn round(branch: &mut Continuation, last: Found, mut width: f64) -> Option<C
             arriving = found;
         }
     }
-    branch.take_tangent_beyond(BEYOND).ok().filter(|other| other.alignment < SMOOTH || other.crossed(&last) > 0)?;
+    let other = branch.take_tangent_beyond(BEYOND).ok()?;
+    // The tangent jumps at a bifurcation too. Only the kinks of a formula cannot be told by the active inequalities.
+    let may_be_kink = !branch.system.setting.model.is_smooth && (other.alignment < SMOOTH || other.crossed(&last) > 0);
+    if !(branch.system.has_switched() || may_be_kink) {
+        return None;
+    }
     // One sense of that tangent is the extension that the corner forbids.
     let onward = (0..2).find_map(|_| {
         branch.turn_back();

@@ -199,7 +199,13 @@ impl<'a> Solution<'a> {
             doubts::notes(self.system).into_iter().chain(redundancy::note(self.system)).chain(jumps::note(self.system)),
         );
         notes.extend(winding::notes(self.system, self.report.outset));
-        if settled.verdict.neutral > 0 && self.report.only_spins {
+        let is_clamped =
+            || self.system.couplings.supports.as_ref().is_some_and(|own| own.placement.freedoms.is_empty());
+        if settled.verdict.neutral > 0 && self.report.only_spins && self.system.is_limp() && is_clamped() {
+            notes.push(
+                "The rod is so limp that round-off hides what holds its twist, which changes no position.".to_owned(),
+            );
+        } else if settled.verdict.neutral > 0 && self.report.only_spins {
             notes.push(
                 "The rod is free to spin about its own centreline: a neutral mode, which changes no position."
                     .to_owned(),

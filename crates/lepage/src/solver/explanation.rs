@@ -156,7 +156,8 @@ fn bottomless(system: &System, is_shallow: bool, after: &str) -> String {
              was settled on along that motion. Hold it with a hinge or a clamp, or give a start"
         ),
         (false, _) => format!(
-            "{after}, the energy falls without reaching a minimum. Check that it is bounded below, and convex in the strain"
+            "{after}, the energy falls without reaching a minimum, within the limit of work. Check the scale and the units \
+             of angles and loads, and that the energy is bounded below, and convex in the strain"
         ),
     }
 }

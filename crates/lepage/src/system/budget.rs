@@ -43,7 +43,7 @@ impl System {
     }
 
     /// The largest entry on the diagonal of `J`, over the whole length, where it was last evaluated.
-    fn stiffest_spring(&self) -> f64 {
+    pub(super) fn stiffest_spring(&self) -> f64 {
         let Self { setting, curve, linearisation, .. } = self;
         let (jet, mut stiffest) = (setting.model.jet, 0.0f64);
         for (jets, element) in linearisation.jets.cells().chunks_exact(setting.model.jet_width()).zip(&curve.elements) {

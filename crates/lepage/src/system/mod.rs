@@ -49,6 +49,8 @@ pub struct History {
     pub state: State,
     /// Its least clearance, if it was near a singularity.
     pub clearance: Option<f64>,
+    /// Which inequalities were active.
+    pub active: u64,
     /// The angles that the problem had imposed: the tip's winding, and those of the motors.
     winding: [f64; 4],
     motors: Vec<f64>,
@@ -292,6 +294,7 @@ impl System {
     pub fn set_out(&mut self) {
         self.curve.save(&mut self.history.state);
         self.history.clearance = None;
+        self.history.active = self.status.active;
         self.history.winding = self.winding();
         set(&mut self.history.motors, self.setting.motors().map(|(_, angle)| angle));
     }
@@ -331,6 +334,11 @@ impl System {
         let change = change.renew(&self.curve.elements);
         change.clone_from(&self.curve.unknowns);
         self.space().blend(factor, change, -factor, self.history.state.unknowns.parts().1);
+    }
+
+    /// Whether other inequalities are active than at the last commit.
+    pub fn has_switched(&self) -> bool {
+        self.status.active != self.history.active
     }
 
     /// Whether the strain differs from that of the last commit.

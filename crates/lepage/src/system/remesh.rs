@@ -6,6 +6,7 @@ use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::Space;
 use crate::failure::{Step, StepFailure};
 use crate::thresholds::mesh::{DATA_COARSENESS, LAYER_WIDTHS, UNLIKE};
+use crate::thresholds::supports::LIMP;
 
 #[derive(Default)]
 pub struct Remeshing {
@@ -33,12 +34,16 @@ impl System {
         Ok(())
     }
 
-    /// Halves the elements at the ends of each piece down to the boundary layers of a limp shape. Returns whether it had to.
+    /// Halves the elements at the ends of each piece down to the boundary layers of a limp shape, or of stiff springs.
+    /// Returns whether it had to.
     ///
     /// Collocation does not damp a layer that it does not resolve, so no estimate could tell where its error comes from.
     pub fn resolve_layers(&mut self) -> Step<bool> {
-        let (count, width) = (self.curve.elements.len(), LAYER_WIDTHS * self.setting.length / self.limpness().sqrt());
-        while self.is_limp() {
+        // A layer is as thin as the square root of a tension, and the fourth root of a spring.
+        let has_springs = self.setting.model.coupling != 0 && self.setting.model.rod.is_some();
+        let thinness = if has_springs { self.limpness().max(self.stiffest_spring().sqrt()) } else { self.limpness() };
+        let (count, width) = (self.curve.elements.len(), LAYER_WIDTHS * self.setting.length / thinness.sqrt());
+        while thinness > LIMP && width.is_normal() {
             let (elements, plan) = (&self.curve.elements, &mut self.remeshing.plan);
             plan.clear(elements.len());
             for (e, element) in elements.iter().enumerate().filter(|(_, element)| element.h() > width) {

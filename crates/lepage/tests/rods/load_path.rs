@@ -224,3 +224,14 @@ fn loads_that_are_far_too_heavy_are_named_as_the_cause() {
     solver.set("E", 100.0).unwrap();
     assert!(solver.solve().unwrap_err().to_string().contains("The likely cause is the scale"));
 }
+
+#[test]
+fn a_rail_on_stiff_springs_loses_no_stability() {
+    let shape = crate::solve(
+        "rod = { length = 1000, stiffness = [4e5, 4e5, 3e5] }\nenergy = [{ density = '0.5*3e7*r1^2', load = false }]
+         load = [{ at = 500, force = [1e5, 0, 0] }]",
+    );
+    // Winkler's beam sinks by F β / 2k.
+    crate::assert_near(&[shape.position[50][0]], &[1e5 * (3e7f64 / 16e5).powf(0.25) / 6e7], 1e-6);
+    assert!(!crate::has_note(&shape, "stability"), "{:?}", shape.notes);
+}

@@ -5,7 +5,8 @@ use lepage::{Fit, Measurements, Problem, Solver, Start, Target};
 use std::f64::consts::FRAC_PI_2;
 
 /// Round rods of length `l` and stiffness `b`, each with a neutral mode.
-const ROUND: [&str; 6] = [
+const ROUND: [&str; 7] = [
+    "rod.curvature = ['3.4/l', 0, '1/l']\nbase.support = 'pinned'\ntip = { support = 'pinned', position = [0, 0, '0.4*l'] }",
     "rod.curvature = [0, 0, '3/l']\ntip = { support = 'clamped', position = [0, 0, '0.85*l'], twist = 3.7 }",
     "tip.force = [0, 0, '-4*b/l^2']",
     "tip = { support = 'clamped', position = [0, 0, '0.8*l'] }",
@@ -134,4 +135,12 @@ fn nor_does_a_loss_of_stability_just_before_the_full_load_let_the_tolerance_choo
     };
     let apart = distance(&shape(1e-8), &shape(1e-11));
     assert!(apart < 3e-8, "{apart:e}");
+}
+
+#[test]
+fn tendons_whose_moments_cancel_push_along_no_mode() {
+    let mut solver =
+        solver("tip.force = [0, 0, -4]\ntendon = [{ copies = 3, radius = 0.05, angle = '2*pi*i/3', tension = 'P' }]");
+    solver.solve().unwrap();
+    assert_near(&solver.jacobian(&["P"]).unwrap().columns[0], &[0.0; 6], 1e-9);
 }

@@ -134,3 +134,13 @@ fn a_ring_that_a_start_gives_another_link_says_so() {
     let ring = from(&unit_rod("[tip]\nsupport = 'ring'\ntwist = '2*pi'"), &Start::from_strain("[0, 2*pi, 0]"));
     assert!(crate::has_note(&ring, "link is 0"), "{:?}", ring.notes);
 }
+
+#[test]
+fn a_spring_whose_tip_is_twisted_starts_from_its_unloaded_points() {
+    let spring = unit_rod("curvature = [0, 125, 20]");
+    let points = Problem::from_toml(&spring).unwrap().compile().unwrap();
+    let points = Solver::new(&points).solve().unwrap().sample(300).unwrap().position;
+    let twisted = spring + "\n[tip]\nsupport = 'clamped'\ntwist = -2";
+    let energy = from(&twisted, &Start::from_points(points)).energy.unwrap();
+    assert_near(&[energy], &[crate::solve(&twisted).energy.unwrap()], 1e-6);
+}

@@ -315,3 +315,27 @@ fn a_branch_turns_back_where_a_tendon_goes_slack() {
         assert_eq!((diagram.events[0].kind, last.value, last.index), (EventKind::Fold, -0.1, Some(1)));
     }
 }
+
+fn column_with_tendons(count: usize, pull: f64) -> String {
+    format!(
+        "parameters.P = 0\nrod = {{ length = 1, stiffness = [1, 1, 0.8] }}\ntip.force = [0, 0, '-P']
+         tendon = [{{ copies = {count}, radius = 0.05, angle = '2*pi*i/{count}', pull = {pull}, stiffness = 500 }}]"
+    )
+}
+
+#[test]
+fn a_neutral_mode_comes_and_goes_with_the_tendons_that_are_taut() {
+    // Taut tendons are a spring of k on the tip's angle, under which a column buckles where √P cot √P = −k.
+    let critical = |k: f64| root(|x| x * x.cos() + k * x.sin(), 1.6, 3.1).powi(2);
+    let diagram = traced(&column_with_tendons(4, 0.02), Trace::new("P", 0.0, 10.0));
+    assert_near(&first_values(&diagram), &[critical(2.5)], 1e-7);
+    let last = diagram.branches[1].points.last().unwrap();
+    assert!(last.value == 10.0 && last.index == Some(0) && last.tip[1].abs() < 1e-6);
+    for (pull, from) in [(0.005, 10.0), (0.014, 10.0), (0.03, 30.0)] {
+        let diagram = traced(&column_with_tendons(3, pull), Trace::new("P", from, 0.0));
+        let met = diagram.events.iter().find(|event| (event.value - critical(1.875)).abs() < 1e-6).unwrap();
+        assert_eq!((met.kind, met.multiplicity), (EventKind::Bifurcation, 2));
+        assert_ne!(diagram.branches[0].end, BranchEnd::Stalled);
+        assert!(diagram.branches.iter().any(|branch| branch.points.last().unwrap().value == 0.0));
+    }
+}

@@ -10,6 +10,10 @@ use std::f64::consts::TAU;
 /// The writhe costs the square of the sides. Only its difference from that of the unloaded shape matters, in whole turns.
 const MAX_SIDES: usize = 1024;
 
+/// A rod whose own bending agrees with the curve's over more than two turns is a coil. Its sections follow the curve, and any
+/// twist of its tip winds the coil, which the solver is left to do.
+const COILED: f64 = 2.0 * TAU;
+
 /// The unloaded `u` at a share of the length.
 fn reference(System { setting, unloaded, .. }: &System, share: f64) -> Vector3<f64> {
     let (e, x) = crate::discrete::mesh::holding(&unloaded.curve.elements, share * setting.length);
@@ -56,33 +60,41 @@ pub fn add(system: &System, guess: &mut Guess, ends: [Matrix3<f64>; 2]) {
     let (setting, steps) = (&system.setting, guess.strain.len() - 1);
     let bending: Vec<_> = guess.strain.iter().map(|u| Vector3::from_column_slice(u)).collect();
     let references: Vec<_> = (0..=steps).map(|i| reference(system, i as f64 / steps as f64)).collect();
-    let mut angles = vec![0.0];
-    for pair in references.windows(2) {
-        angles.push(angles[angles.len() - 1] + (pair[0].z + pair[1].z) / 2.0 * setting.length / steps as f64);
-    }
-    let (mut first, mut excess) = (0.0, 0.0);
-    if let Some(placement) = system.couplings.supports.as_ref().map(|supports| &supports.placement) {
-        let nearest = |angle: f64, to: f64| angle + TAU * ((to - angle) / TAU).round();
-        let can_twist = setting.pieces[1..].iter().all(|piece| piece.rigid >> 5 & 1 == 0);
-        match placement.spin_of_tip(ends[1]) {
-            Some(held) if placement.turns_freely() => first = nearest(held - angles[steps], 0.0),
-            Some(held) if can_twist => {
-                let stated = stated_twist(system, placement.winding, [&bending, &references], ends[1].column(2).into());
-                excess = nearest(held, stated.unwrap_or(angles[steps])) - angles[steps];
-            }
-            // The base spins until the curve bends as the unloaded rod does.
-            None if placement.turns_freely() => {
-                let flat = |u: &Vector3<f64>| Complex::new(u.x, u.y);
-                let lead = |i: usize| flat(&bending[i]) * flat(&references[i]).conj() * Complex::cis(-angles[i]);
-                first = (0..=steps).map(lead).sum::<Complex<f64>>().arg();
-            }
-            _ => {}
+    let placement = system.couplings.supports.as_ref().map(|supports| &supports.placement);
+    let (h, flat) = (setting.length / steps as f64, |u: &Vector3<f64>| Complex::new(u.x, u.y));
+    // Its angle is that by which the curve bends ahead of the unloaded rod, and its size how firmly that holds the sections.
+    let leads: Vec<_> = bending.iter().zip(&references).map(|(u, at_rest)| flat(u) * flat(at_rest).conj()).collect();
+    let can_twist = setting.pieces[1..].iter().all(|piece| piece.rigid >> 5 & 1 == 0);
+    let is_coiled = can_twist && leads.iter().map(|lead| h * lead.norm().sqrt()).sum::<f64>() > COILED;
+    let mut twists: Vec<f64> = references.iter().map(|u| u.z).collect();
+    let turned = |twists: &[f64], i: usize| h * (twists[i] + twists[i + 1]) / 2.0;
+    let (own, mut first) = ((0..steps).map(|i| turned(&twists, i)).sum::<f64>(), 0.0);
+    let held = placement.and_then(|placement| placement.spin_of_tip(ends[1]));
+    let nearest = |angle: f64, to: f64| angle + TAU * ((to - angle) / TAU).round();
+    match (placement, held) {
+        (Some(placement), Some(held)) if placement.turns_freely() && !is_coiled => first = nearest(held - own, 0.0),
+        (Some(placement), _) if placement.turns_freely() => {
+            let near = if is_coiled { steps / 8 } else { steps };
+            let unwound = |angle: &mut f64, i| {
+                let before = std::mem::replace(angle, *angle + turned(&twists, i));
+                Some(leads[i] * Complex::cis(-before))
+            };
+            first = (0..near).scan(0.0, unwound).sum::<Complex<f64>>().arg();
         }
+        (Some(placement), Some(held)) if can_twist && !is_coiled => {
+            let stated = stated_twist(system, placement.winding, [&bending, &references], ends[1].column(2).into());
+            let excess = (nearest(held, stated.unwrap_or(own)) - own) / setting.length;
+            twists.iter_mut().for_each(|twist| *twist += excess);
+        }
+        _ => {}
     }
+    let mut angle = first;
     for (i, strain) in guess.strain.iter_mut().enumerate() {
-        let angle = first + angles[i] + excess * i as f64 / steps as f64;
+        let lead = leads[i] * Complex::cis(-angle);
+        let rate = if is_coiled { lead.norm().sqrt().min(h.recip()) * lead.arg().sin() } else { 0.0 };
         let u = Rotation3::new(Vector3::z() * -angle) * bending[i];
-        *strain = vec![u.x, u.y, references[i].z + excess / setting.length];
+        *strain = vec![u.x, u.y, twists[i] + rate];
+        angle += if i < steps { turned(&twists, i) + h * rate } else { 0.0 };
     }
     if first != 0.0 {
         let base = super::base_orientation(setting, 0);
