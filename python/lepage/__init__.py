@@ -11,7 +11,7 @@ Start from `load`, `example` or `Problem`. Quaternions are (w, x, y, z); strains
 from . import _native
 from ._batch import Table
 from ._derivation import Derivation, Section
-from ._diagram import Branch, BranchPoint, Diagram, Event
+from ._diagram import Branch, BranchPoint, Cusp, Diagram, Event, Locus, LocusPoint
 from ._equilibrium import Equilibrium, Reached
 from ._errors import (
     BadInputError,
@@ -33,6 +33,7 @@ from ._record import Named, Record
 from ._shape import Shape
 from ._solver import Solver
 from ._sources import example, examples, load, to_si
+from ._start import Strains
 from ._tables import (
     Base,
     Constraint,
@@ -64,6 +65,7 @@ __all__ = [
     "Comparison",
     "Conserved",
     "Constraint",
+    "Cusp",
     "Derivation",
     "Diagram",
     "Dipole",
@@ -81,6 +83,8 @@ __all__ = [
     "Integral",
     "LepageError",
     "Load",
+    "Locus",
+    "LocusPoint",
     "Magnet",
     "Marker",
     "Misfit",
@@ -101,6 +105,7 @@ __all__ = [
     "Shape",
     "SolveError",
     "Solver",
+    "Strains",
     "Strand",
     "StrandSamples",
     "Table",

@@ -14,6 +14,7 @@ from . import _arguments, _columns, _native, _pickles
 from ._arguments import Array
 from ._errors import BadInputError
 from ._progress import Progress, Reporter, reporter
+from ._start import Start, native_start
 from ._view import Camera, View
 
 if TYPE_CHECKING:
@@ -116,12 +117,14 @@ class Sweep(NamedTuple):
     tolerance: float
     threads: int | None
     """None if each row sets out from the one before."""
+    start: Start | None = None
+    accept_unstable: bool = False
 
     def solve(self, values: Array, tell: Reporter | None = None) -> Solved:
         """Solve for each row of values."""
         progress = None if tell is None else lambda done: tell(Progress(done, len(values), "rows"))
-        native = self.problem._native
-        results, remarks = _native.batch(native, self.setters, values, self.tolerance, self.threads, progress)
+        native, start = self.problem._native, native_start(self.start, self.accept_unstable)
+        results, remarks = _native.batch(native, self.setters, values, self.tolerance, self.threads, start, progress)
         return Solved(results.reshape(len(values), len(self.written()) - 1), *remarks)
 
     def written(self) -> list[str]:
@@ -164,6 +167,8 @@ def batch(
     executor: Any,
     chunk_rows: int | None,
     progress: bool | Reporter,
+    start: Start | None,
+    accept_unstable: bool,
 ) -> Any:
     """See `Problem.batch`."""
     is_lazy, headers, known = _is_dask_frame(table), _columns.headers(table), problem._native.parameter_names()
@@ -182,7 +187,8 @@ def batch(
     if threads is None:
         threads = 1 if is_spread else _cores()
     threads = _arguments.count("threads", threads, 1)
-    sweep = Sweep(_columns.freed(problem, setters), setters, tolerance, None if warm else threads)
+    sweep = Sweep(_columns.freed(problem, setters), setters, tolerance, None if warm else threads, start, accept_unstable)
+    native_start(start, accept_unstable)
     _native.check_batch(sweep.problem._native, setters, tolerance)
     renamed = sweep.renamed(headers)
     for old, new in renamed.items():

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from itertools import count
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from . import _arguments, _native
 from ._arguments import Array, Quantity
+from ._equilibrium import Equilibrium
 from ._errors import BadInputError
 from ._progress import Progress, Reporter, reporter
-from ._record import Field, Outcome, Record, array, each, or_none
+from ._record import Field, Outcome, Record, array, by_name, each, or_none
+from ._shape import Shape
 from ._view import Camera, View
 
 if TYPE_CHECKING:
@@ -17,7 +20,7 @@ if TYPE_CHECKING:
 
     from ._problem import Problem
 
-_SCENE_SAMPLES = 61
+SCENE_SAMPLES = 61
 
 
 class BranchPoint(Record):
@@ -31,12 +34,8 @@ class BranchPoint(Record):
     base = Field(array, "The momentum at the base, in lab axes.")
 
 
-class Branch(Record):
-    """A curve of equilibria. Its arrays have a row for each of its `points`, with NaN where a point has None."""
-
-    from_event = Field(or_none(int), "The bifurcation that it leaves, among the events. None for the first branch.")
-    end = Field(str, "Why it ends: range, closed, point-limit, event-limit, tendon-collapse, unbounded or stalled.")
-    points = Field(each(BranchPoint), "Its equilibria, in the order met. Its events are among them.")
+class _Curve(Record):
+    """Points, with each of their fields as an array."""
 
     def _column(self, name: str) -> Array:
         return array([point[name] for point in self._fields()["points"]])
@@ -72,7 +71,15 @@ class Branch(Record):
         return self._column("base")
 
     def __repr__(self) -> str:
-        return f"<Branch of {len(self._fields()['points'])} points, end {self.end!r}>"
+        return f"<{type(self).__name__} of {len(self._fields()['points'])} points, end {self._fields()['end']!r}>"
+
+
+class Branch(_Curve):
+    """A curve of equilibria. Its arrays have a row for each of its `points`, with NaN where a point has None."""
+
+    from_event = Field(or_none(int), "The bifurcation that it leaves, among the events. None for the first branch.")
+    end = Field(str, "Why it ends: range, closed, point-limit, event-limit, tendon-collapse, unbounded or stalled.")
+    points = Field(each(BranchPoint), "Its equilibria, in the order met. Its events are among them.")
 
 
 class Event(Record):
@@ -85,6 +92,38 @@ class Event(Record):
     multiplicity = Field(int, "How many eigenvalues cross zero together.")
 
 
+class LocusPoint(BranchPoint):
+    """One equilibrium on a locus. Its index leaves out the critical modes."""
+
+    second = Field(float, "The second parameter.")
+
+
+class Cusp(Record):
+    """Where two folds meet and vanish."""
+
+    value = Field(float, "The first parameter.")
+    second = Field(float, "The second.")
+    point = Field(int, "Its place among the points of its locus.")
+
+
+class Locus(_Curve):
+    """The curve along which an event moves as a second parameter changes. It has the arrays of a `Branch`."""
+
+    kind = Field(str, "That of its event.")
+    end = Field(str, "Why it ends: range, point-limit or stalled.")
+    points = Field(each(LocusPoint), "Its equilibria, in the order met. Its cusps are among them.")
+    cusps = Field(each(Cusp), "In the order met.")
+
+    @property
+    def second(self) -> Array:
+        """The second parameter: (points,)."""
+        return self._column("second")
+
+
+Place: TypeAlias = Event | tuple[int, int]
+"""A point of a diagram: an event, or the number of a branch and of a point on it."""
+
+
 class Diagram(Outcome):
     """Branches of equilibria, with their folds and bifurcations."""
 
@@ -93,67 +132,125 @@ class Diagram(Outcome):
     events = Field(each(Event), "Those of the first branch come first, in the order met.")
     notes = Field(each(str), "What else the user should know.")
     branches = Field(each(Branch), "The first starts at the start of the range.")
+    parameters = Field(by_name(float), "The values of all parameters at the start of the range.", {})
+    units = Field(by_name(str), "The SI units of those that the problem gives with a unit.", {})
+    second_parameter = Field(or_none(str), "The parameter that events were followed in.", None)
+    loci = Field(each(Locus), "One for each event of the first branch, if they were.", [])
 
-    def plot(self, ordinate: str | None = None, *, ax: Axes | None = None, **style: Any) -> Axes:
+    def _locate(self, place: Place) -> tuple[int, int]:
+        branch, point = (place.branch, place.point) if isinstance(place, Event) else place
+        try:
+            return range(len(self.branches))[branch], range(len(self.branches[branch].points))[point]
+        except (IndexError, TypeError):
+            raise BadInputError(f"the diagram has no point {point!r} on a branch {branch!r}") from None
+
+    def equilibrium(self, place: Place, *, tolerance: float | None = None, samples: int | None = None) -> Equilibrium:
+        """The whole equilibrium at an event, or at `(branch, point)`, stable or not.
+
+        As the `start` of a solve, a batch or a trace of the same problem, it is followed along its branch to their
+        parameters, stable or not.
+        """
+        branch, point = self._locate(place)
+        own = self._fields()["branches"][branch]
+        # All that a start needs of this diagram.
+        alone = {**self._fields(), "loci": [], "branches": [{**own, "points": [own["points"][point]]}]}
+        start = Shape.__new__(Shape)
+        vars(start)["_point"] = (alone, 0, 0)
+        problem = self._problem._with_si({**self.parameters, self.parameter: own["points"][point]["value"]})
+        result = problem.solve(start=start, tolerance=tolerance, samples=samples)
+        vars(result)["_point"] = (alone, 0, 0)
+        return result
+
+    def evaluate(self, formula: str) -> tuple[Array, ...]:
+        """A formula along each branch.
+
+        It may use the parameters, `L`, `energy`, `index`, the momenta at the base (`base1`), the `names` at the tip
+        (`x`), and the same at half the length (`middle_x`).
+        """
+        return each(array)(_native.evaluate_diagram(self._fields(), formula))
+
+    def plot_loci(self, *, ax: Axes | None = None, **style: Any) -> Axes:
+        """Draw the map of stability with Matplotlib, and return the axes. Stability ends at the solid lines."""
+        from ._plot import loci
+
+        return loci(self, ax, style)
+
+    def plot(
+        self, ordinate: str | None = None, *, abscissa: str | None = None, ax: Axes | None = None, **style: Any
+    ) -> Axes:
         """Draw with Matplotlib, and return the axes. Stable parts are solid, and unstable ones dashed.
 
         Args:
-            ordinate: What to plot against the parameter: one of `names` for the tip (`"x"`), the same at half the
-                length (`"middle_x"`), a momentum at the base (`"base1"`), or `"energy"`. The default is the number of
-                a configuration that differs most between the branches.
+            ordinate: What to plot upwards: any formula that `evaluate` takes. The default is the number of a
+                configuration that differs most between the branches.
+            abscissa: What to plot to the right, in place of the parameter.
             ax: Where to draw.
             **style: Passed to `Axes.plot`.
         """
         from ._plot import diagram
 
-        return diagram(self, ordinate, ax, style)
+        return diagram(self, abscissa, ordinate, ax, style)
 
-    def view(self, ordinate: str | None = None, *, camera: Camera = None) -> View:
-        """A page for a notebook or a file. If the trace kept `shapes`, it shows the shape at any point."""
-        return View(_native.Figure.diagram(self._fields(), ordinate, self._problem.is_si), camera)
+    def view(
+        self,
+        ordinate: str | None = None,
+        *,
+        abscissa: str | None = None,
+        labels: tuple[str | None, str | None] = (None, None),
+        shapes: Iterable[Place] = (),
+        camera: Camera = None,
+    ) -> View:
+        """A page for a notebook, or a file. If the trace kept `shapes`, a page shows the shape at any point.
+
+        Args:
+            ordinate: As for `plot`.
+            abscissa: As for `plot`.
+            labels: The words on the abscissa and on the ordinate.
+            shapes: Events, or pairs `(branch, point)`, whose shapes a picture has below the diagram.
+            camera: The view of the shapes.
+        """
+        axes, insets = [abscissa, ordinate], [self._locate(place) for place in shapes]
+        return View(_native.Figure.diagram(self._fields(), axes, list(labels), insets, self._problem.is_si), camera)
 
     def __repr__(self) -> str:
         events = [f"{event.kind} at {event.value:.6g}" for event in self.events]
         return f"<Diagram in {self.parameter}: {'; '.join([f'{len(self.branches)} branches', *events, *self.notes])}>"
 
 
-class _Options(NamedTuple):
+class Options(NamedTuple):
+    """What the extension takes."""
+
     parameter: str
     range: list[float]
     depth: int
     max_points: int
     scenes: int | None
     start: _native.Start | None
+    follow: tuple[str, float, float] | None
+    switch_at: list[int] | None
+    max_step: float | None
+    max_work: int | None
 
 
-def trace(
-    problem: Problem,
-    parameter: str,
-    ends: tuple[Quantity, Quantity],
-    depth: int,
-    max_points: int,
-    start: _native.Start | None,
-    shapes: bool,
-    tolerance: float,
-    progress: bool | Reporter,
-) -> Diagram:
-    """See `Problem.trace`."""
+def ranged(problem: Problem, parameter: str, *ends: Quantity) -> tuple[Problem, float, float]:
+    """The problem at the first end of a parameter's range, and the values at both."""
     at_ends = [problem.with_parameters(**{name: end for name in _arguments.names([parameter])}) for end in ends]
+    if len(ends) != 2:
+        raise BadInputError(f"a range has two ends, but that of `{parameter}` is {ends}")
     if any(parameter not in own.parameters for own in at_ends):
         raise BadInputError(f"the ends of the range cannot depend on parameters, but are {ends}")
-    options = _Options(
-        parameter,
-        [own.parameters[parameter] for own in at_ends],
-        _arguments.count("depth", depth, 0),
-        _arguments.count("max_points", max_points, 2),
-        _SCENE_SAMPLES if shapes else None,
-        start,
-    )
+    first, last = (own.parameters[parameter] for own in at_ends)
+    is_plain = isinstance(ends[0], int | float)
+    return problem._with_si({parameter: first}) if is_plain else at_ends[0], first, last
+
+
+def trace(problem: Problem, at_start: Problem, options: Options, tolerance: float, progress: bool | Reporter) -> Diagram:
+    """See `Problem.trace`."""
     with reporter(progress) as tell:
         points = count(1)
 
         def report(branch: int, value: float) -> None:
             if tell is not None:
-                tell(Progress(next(points), None, f"points; branch {branch}, {parameter} = {value:.6g}"))
+                tell(Progress(next(points), None, f"points; branch {branch}, {options.parameter} = {value:.6g}"))
 
-        return Diagram(_native.trace(at_ends[0]._native, options, tolerance, None if tell is None else report), problem)
+        return Diagram(_native.trace(at_start._native, options, tolerance, None if tell is None else report), problem)

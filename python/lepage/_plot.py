@@ -158,23 +158,19 @@ def _most_telling(diagram: Diagram, ordinates: list[dict[str, Array]]) -> str:
     return max(names, key=merit)
 
 
-def diagram(diagram: Diagram, ordinate: str | None, ax: Axes | None, style: Style) -> Axes:
+def diagram(diagram: Diagram, abscissa: str | None, ordinate: str | None, ax: Axes | None, style: Style) -> Axes:
     """See `Diagram.plot`."""
     branches = {number: branch for number, branch in enumerate(diagram.branches) if branch.points}
     ordinates = {number: _ordinates(diagram, branch) for number, branch in branches.items()}
     if not ordinates:
         raise BadInputError("the diagram has no points to plot")
     ordinate = ordinate or _most_telling(diagram, list(ordinates.values()))
-    if ordinate not in ordinates[0]:
-        raise BadInputError(f"the ordinate must be one of {list(ordinates[0])}, but is {ordinate!r}")
+    abscissa = abscissa or diagram.parameter
+    across, up = diagram.evaluate(abscissa), diagram.evaluate(ordinate)
     axes: Axes = _axes(ax)
     label = style.get("label")
     for number, branch in branches.items():
-        x, y, events = (
-            branch.value,
-            ordinates[number][ordinate],
-            [e.point for e in diagram.events if e.branch == number],
-        )
+        x, y, events = across[number], up[number], [e.point for e in diagram.events if e.branch == number]
         # An event has the index of one side or the other, so a step takes its index from its other end.
         index = branch.index
         steps = [index[step] if step + 1 in events else index[step + 1] for step in range(len(x) - 1)]
@@ -186,9 +182,31 @@ def diagram(diagram: Diagram, ordinate: str | None, ax: Axes | None, style: Styl
             label = None
     for kind, marker in [("fold", "D"), ("bifurcation", "o")]:
         if met := [event for event in diagram.events if event.kind == kind]:
-            heights = [ordinates[event.branch][ordinate][event.point] for event in met]
-            axes.plot([event.value for event in met], heights, marker, color="black", fillstyle="none", label=kind)
-    axes.set(xlabel=diagram.parameter, ylabel=ordinate)
+            places = [[own[event.branch][event.point] for event in met] for own in (across, up)]
+            axes.plot(places[0], places[1], marker, color="black", fillstyle="none", label=kind)
+    axes.set(xlabel=_with_unit(diagram, abscissa), ylabel=_with_unit(diagram, ordinate))
     if diagram.events:
         axes.legend()
+    return axes
+
+
+def _with_unit(diagram: Diagram, name: str) -> str:
+    return f"{name} ({diagram.units[name]})" if name in diagram.units else name
+
+
+def loci(diagram: Diagram, ax: Axes | None, style: Style) -> Axes:
+    """See `Diagram.plot_loci`."""
+    if diagram.second_parameter is None:
+        raise BadInputError("the diagram has no loci: trace with `follow`")
+    axes: Axes = _axes(ax)
+    for locus in diagram.loci:
+        x, y, index = locus.value, locus.second, locus.index
+        for bounds, run in groupby(range(len(x) - 1), key=lambda step: bool(index[step] == 0)):
+            first, *rest = run
+            own = slice(first, first + len(rest) + 2)
+            pen = {"color": "C3" if locus.kind == "fold" else "C0", "linestyle": "-" if bounds else "--"}
+            axes.plot(x[own], y[own], **_styled(pen, style))
+        for cusp in locus.cusps:
+            axes.plot(cusp.value, cusp.second, "o", color="black", fillstyle="none")
+    axes.set(xlabel=_with_unit(diagram, diagram.parameter), ylabel=_with_unit(diagram, diagram.second_parameter))
     return axes

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, Literal, overload
 
 from numpy.typing import ArrayLike
@@ -20,7 +20,8 @@ from ._pose import Pose
 from ._progress import Reporter
 from ._record import Named
 from ._shape import Shape
-from ._solver import Solver, Start, native_start
+from ._solver import Solver
+from ._start import Start, native_start
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -134,7 +135,15 @@ class Problem:
         return result
 
     @overload
-    def batch(self, table: DaskFrame, *, tolerance: float = ..., threads: int | None = ...) -> Any: ...
+    def batch(
+        self,
+        table: DaskFrame,
+        *,
+        tolerance: float = ...,
+        threads: int | None = ...,
+        start: Start | None = ...,
+        accept_unstable: bool = ...,
+    ) -> Any: ...
     @overload
     def batch(
         self,
@@ -143,6 +152,8 @@ class Problem:
         tolerance: float = ...,
         threads: int | None = ...,
         warm: bool = ...,
+        start: Start | None = ...,
+        accept_unstable: bool = ...,
         executor: Executor | DaskClient | None = ...,
         chunk_rows: int | None = ...,
         progress: bool | Reporter = ...,
@@ -154,6 +165,8 @@ class Problem:
         tolerance: float = DEFAULT_TOLERANCE,
         threads: int | None = None,
         warm: bool = False,
+        start: Start | None = None,
+        accept_unstable: bool = False,
         executor: Executor | DaskClient | None = None,
         chunk_rows: int | None = None,
         progress: bool | Reporter = False,
@@ -170,11 +183,13 @@ class Problem:
             tolerance: It holds at the tip.
             threads: The default is one for each core, or one for each task of an executor or of Dask.
             warm: Follow the branch from each row to the next, on one thread.
+            start: What each row starts from, as for `solve`; or the first row, if the batch is warm.
+            accept_unstable: As for `solve`.
             executor: A Dask client or any `concurrent.futures` executor, to solve chunks of rows on.
             chunk_rows: The rows in each of its tasks.
             progress: True for a line on standard error, or a function that takes a `Progress`.
         """
-        return _batch.batch(self, table, tolerance, threads, warm, executor, chunk_rows, progress)
+        return _batch.batch(self, table, tolerance, threads, warm, executor, chunk_rows, progress, start, accept_unstable)
 
     def reach(
         self,
@@ -239,6 +254,10 @@ class Problem:
         *,
         depth: int = 1,
         max_points: int = 500,
+        follow: tuple[str, Quantity, Quantity] | None = None,
+        switch_at: Iterable[int] | None = None,
+        max_step: float | None = None,
+        max_work: int | None = None,
         start: Start | None = None,
         accept_unstable: bool = False,
         shapes: bool = False,
@@ -253,14 +272,41 @@ class Problem:
             last: The other end of its range.
             depth: How many bifurcations a branch may be from the first.
             max_points: The most points of one branch.
+            follow: A second parameter and its range, in which the events of the first branch are then followed.
+            switch_at: The only bifurcations to seek branches at, by their places among the events.
+            max_step: The most of the range that a step covers. The default is 0.025.
+            max_work: No branch is begun once so many elements have been eliminated. The default is 150,000.
             start: Finds the first point as `solve` does.
             accept_unstable: As for `solve`.
             shapes: Keep the shape at every point, for `Diagram.view`.
             tolerance: Of each point, and of the values of events.
             progress: As for `batch`.
         """
-        shape = native_start(start, accept_unstable)
-        return _diagram.trace(self, parameter, (first, last), depth, max_points, shape, shapes, tolerance, progress)
+        at_start, *ends = _diagram.ranged(self, parameter, first, last)
+        second = None
+        if follow is not None:
+            at_start, least, most = _diagram.ranged(at_start, *follow)
+            second = (follow[0], least, most)
+        options = _diagram.Options(
+            parameter,
+            list(ends),
+            _arguments.count("depth", depth, 0),
+            _arguments.count("max_points", max_points, 2),
+            _diagram.SCENE_SAMPLES if shapes else None,
+            native_start(start, accept_unstable),
+            second,
+            None if switch_at is None else [_arguments.count("switch_at", event, 0) for event in switch_at],
+            max_step,
+            None if max_work is None else _arguments.count("max_work", max_work, 0),
+        )
+        return _diagram.trace(self, at_start, options, tolerance, progress)
+
+    def _with_si(self, values: dict[str, float]) -> Problem:
+        """With values in SI, each of which keeps the dimension of its parameter."""
+        units = {name: self._native.parameter_unit(name) for name in values}
+        return self.with_parameters(
+            **{name: value if units[name] is None else f"{value!r} {units[name]}" for name, value in values.items()}
+        )
 
     def integrate(
         self,

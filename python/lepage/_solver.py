@@ -13,37 +13,12 @@ from ._equilibrium import Equilibrium, Reached
 from ._errors import BadInputError, OutOfReachError
 from ._pose import Pose
 from ._record import Named
-from ._shape import Shape
+from ._start import Start, given_start
 
 if TYPE_CHECKING:
     from scipy.spatial.transform import Rotation
 
     from ._problem import Problem
-
-Start: TypeAlias = Shape | str | Sequence[str | float] | ArrayLike
-"""An earlier result; formulas in `s` for the strain; or points along a rod's centreline, (points, 3)."""
-
-
-def native_start(start: Start | None, accept_unstable: bool) -> _native.Start | None:
-    """A shape to start from, if there is one, as the extension takes it."""
-    if start is None and accept_unstable:
-        raise BadInputError("`accept_unstable` needs a `start`, since the load path always ends in a stable shape")
-    return None if start is None else _given_start(start, accept_unstable)
-
-
-def _given_start(start: Start, accept_unstable: bool) -> _native.Start:
-    if isinstance(start, Shape):
-        return _native.Start.from_result(start._fields(), accept_unstable)
-    if isinstance(start, str):
-        return _native.Start.from_strain(start, accept_unstable)
-    if isinstance(start, list | tuple | np.ndarray) and np.array(start, dtype=object).ndim == 1:
-        return _native.Start.from_strain(f"[{', '.join(map(str, start))}]", accept_unstable)
-    points = _arguments.numbers("the start", start)
-    if points.ndim != 2 or points.shape[1] != 3:
-        raise BadInputError(
-            f"the start must be a result, formulas for the strain, or points of the shape (n, 3), not {points.shape}"
-        )
-    return _native.Start.from_points(points.tolist(), accept_unstable)
 
 
 def _quaternion(rotation: Any) -> list[float]:
@@ -128,7 +103,7 @@ class Solver:
             accept_unstable: Take the equilibrium nearest to the shape, even if it is unstable.
             **parameters: New values of parameters.
         """
-        return self._keep(self._native.solve_from(parameters, _given_start(start, accept_unstable)))
+        return self._keep(self._native.solve_from(parameters, given_start(start, accept_unstable)))
 
     def reset(self) -> None:
         """Make the next solve start from the unloaded shape. The parameters keep their values."""

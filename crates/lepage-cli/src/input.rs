@@ -37,6 +37,27 @@ pub fn length(text: &str) -> Result<f64> {
     }
 }
 
+/// Gives a parameter a value in SI. It keeps its dimension, and so the problem keeps its units.
+pub fn set_in_its_unit(problem: &mut Problem, name: &str, value: f64) -> Result<()> {
+    match problem.parameter_unit(name) {
+        Some(unit) => problem.set(name, format!("{value:e} {unit}")),
+        None => problem.set(name, value),
+    }
+}
+
+/// Makes those of a rod's link, twist and writhe that are `wanted` its outputs, unless it has other numbers of those names.
+pub fn with_topology(mut problem: Problem, wanted: impl Fn(&str) -> bool) -> Result<Problem> {
+    let names: Vec<&str> = ["link", "twist", "writhe"].into_iter().filter(|name| wanted(name)).collect();
+    let taken = if names.is_empty() { Vec::new() } else { problem.compile()?.tip_names() };
+    for name in names {
+        if !taken.iter().map(String::as_str).chain(problem.parameter_names()).any(|own| own == name) {
+            problem = problem.output(name, name);
+            problem.compile().map_err(|_| Error::bad_input("only a single rod has a link, a twist and a writhe"))?;
+        }
+    }
+    Ok(problem)
+}
+
 impl Vary {
     /// The problem with any bounds that were given, and the names.
     pub fn apply(&self, mut problem: Problem) -> Result<(Problem, Vec<&str>)> {

@@ -12,6 +12,7 @@ mod json;
 mod output;
 mod overlay;
 mod picture;
+mod place;
 mod reach;
 mod report;
 mod shape;

@@ -39,10 +39,10 @@ fn label(name: &str, value: &str) -> String {
 pub fn run(options: &Solve, mut problem: Problem, overlay: &str) -> std::result::Result<(), Failure> {
     let (name, values) = parse(overlay)?;
     let (formats, path) = (picture::formats(&[], Format::FOR_SHAPES), &options.problem.file);
-    let files = OutputFile::create_all(&options.output, &formats, &options.start.inputs(path))?;
+    let files = OutputFile::create_all(&options.output, &formats, &options.start.shape.inputs(path))?;
     picture::check_use("--overlay", true, &files, &formats)?;
     options.solids.check(&files)?;
-    let start = options.start.read(&problem)?;
+    let start = options.start.read(&mut problem, &options.problem)?;
     let (mut shapes, mut summaries, mut is_si) = (Vec::new(), Vec::new(), problem.compile()?.is_si());
     for value in values {
         let label = label(name, value);

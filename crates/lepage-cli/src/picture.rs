@@ -34,8 +34,8 @@ pub fn render(figure: Option<&Figure>, extension: &str) -> Result<Vec<u8>> {
 
 impl Look {
     pub fn check(&self, files: &[OutputFile]) -> Result<()> {
-        check_use("--camera", self.camera.is_some(), files, &["svg", "png", "html"])?;
-        check_use("--dpi", self.dpi.is_some(), files, &["svg", "png"])
+        check_use("--camera", self.camera.is_some(), files, &["svg", "png", "pdf", "html"])?;
+        check_use("--dpi", self.dpi.is_some(), files, &["svg", "png", "pdf"])
     }
 
     /// Gives a figure these choices, and the name of the problem's file as its title.
@@ -49,8 +49,8 @@ impl Look {
 impl Solids {
     pub fn check(&self, files: &[OutputFile]) -> Result<()> {
         self.look.check(files)?;
-        check_use("--plots", self.plots, files, &["svg", "png", "html"])?;
-        check_use("--magnify", self.magnify.is_some(), files, &["svg", "png", "html"])
+        check_use("--plots", self.plots, files, &["svg", "png", "pdf", "html"])?;
+        check_use("--magnify", self.magnify.is_some(), files, &["svg", "png", "pdf", "html"])
     }
 
     pub fn apply(&self, figure: Figure, problem: &Path, is_si: bool) -> Figure {

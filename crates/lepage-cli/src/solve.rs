@@ -8,14 +8,15 @@ use crate::{equilibrium, json, overlay, picture, summary};
 use lepage_draw::{Figure, Format};
 
 pub fn run(options: &Solve, source: &mut Source) -> Result<(), Failure> {
-    let (problem, path) = (options.problem.read(source)?, &options.problem.file);
+    let (mut problem, path) = (options.problem.read(source)?, &options.problem.file);
     if let Some(overlay) = &options.overlay {
         return overlay::run(options, problem, overlay);
     }
     let (model, formats) = (problem.compile()?, picture::formats(&["json", "csv"], Format::FOR_SHAPES));
-    let files = OutputFile::create_all(&options.output, &formats, &options.start.inputs(path))?;
+    let files = OutputFile::create_all(&options.output, &formats, &options.start.shape.inputs(path))?;
     options.solids.check(&files)?;
-    let start = options.start.read(&problem)?;
+    let start = options.start.read(&mut problem, &options.problem)?;
+    let model = if options.start.shape.point.is_some() { problem.compile()? } else { model };
     let (result, shape) = equilibrium::find(options, &model, start.as_ref(), picture::is_wanted(&files))?;
     let figure = shape.map(|shape| options.solids.apply(Figure::shapes([shape]), path, model.is_si()));
     let summary = summary::describe(&result, model.is_si(), true);

@@ -33,6 +33,7 @@ impl Figure {
     }
 
     /// A bifurcation diagram. If it has [scenes](lepage::Trace::scenes), its page shows the shape at any point.
+    /// A picture of one with loci has their map beside it.
     pub fn diagram(diagram: Diagram) -> Self {
         Self::of(Subject::Diagram(diagram))
     }
@@ -71,12 +72,29 @@ impl Figure {
         self
     }
 
-    /// Sets what a diagram plots against its parameter: one of its `names` for the tip (`x`), the same at half the
-    /// length (`middle_x`), a momentum at the base (`base1`), or `energy`.
+    /// Sets what a diagram plots upwards: any formula that [`Diagram::evaluate`] takes, such as `middle_x` or `z/L`.
     ///
-    /// Without it, the one that best tells the branches apart is chosen.
-    pub fn ordinate(mut self, name: impl Into<String>) -> Self {
-        self.style.ordinate = Some(name.into());
+    /// Without it, the quantity that best tells the branches apart is chosen.
+    pub fn ordinate(mut self, formula: impl Into<String>) -> Self {
+        self.style.ordinate = Some(formula.into());
+        self
+    }
+
+    /// Sets what it plots to the right, in place of its parameter.
+    pub fn abscissa(mut self, formula: impl Into<String>) -> Self {
+        self.style.abscissa = Some(formula.into());
+        self
+    }
+
+    /// Labels the axes of a diagram with these words, where they are given.
+    pub fn labels(mut self, abscissa: Option<String>, ordinate: Option<String>) -> Self {
+        self.style.labels = [abscissa, ordinate];
+        self
+    }
+
+    /// Puts the shape at a point of a branch below a picture of a diagram, which must have [scenes](lepage::Trace::scenes).
+    pub fn inset(mut self, branch: usize, point: usize) -> Self {
+        self.style.insets.push((branch, point));
         self
     }
 
@@ -121,7 +139,11 @@ impl Figure {
             (Subject::Fit { measured, predicted }, _) => picture::fit(measured, predicted, style)?,
             (Subject::Cloud(points), _) => picture::cloud(points, style)?,
         };
-        if format == Format::Svg { picture::svg(&canvas, style) } else { picture::png(&canvas, style) }
+        match format {
+            Format::Svg => picture::svg(&canvas, style),
+            Format::Pdf => Ok(picture::pdf(&canvas, style)),
+            _ => picture::png(&canvas, style),
+        }
     }
 
     fn check(&self, format: Format) -> Result<()> {

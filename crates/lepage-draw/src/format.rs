@@ -16,15 +16,17 @@ pub enum Format {
     Stl,
     /// Wavefront OBJ, for Blender: a named object for each body and tendon.
     Obj,
+    /// The same picture as in SVG, on a page of its own size.
+    Pdf,
 }
 
 impl Format {
     /// Those that suit a [figure of shapes](crate::Figure::shapes).
-    pub const FOR_SHAPES: &[Self] = &[Self::Svg, Self::Png, Self::Html, Self::Vtp, Self::Stl, Self::Obj];
+    pub const FOR_SHAPES: &[Self] = &[Self::Svg, Self::Png, Self::Pdf, Self::Html, Self::Vtp, Self::Stl, Self::Obj];
     /// Those that suit a [diagram](crate::Figure::diagram).
-    pub const FOR_DIAGRAMS: &[Self] = &[Self::Svg, Self::Png, Self::Html];
+    pub const FOR_DIAGRAMS: &[Self] = &[Self::Svg, Self::Png, Self::Pdf, Self::Html];
     /// Those that suit a [fit](crate::Figure::fit) or a [cloud](crate::Figure::cloud).
-    pub const FOR_POINTS: &[Self] = &[Self::Svg, Self::Png];
+    pub const FOR_POINTS: &[Self] = &[Self::Svg, Self::Png, Self::Pdf];
 
     /// The extension of such a file, in lower case and without its dot.
     pub const fn extension(self) -> &'static str {
@@ -35,6 +37,7 @@ impl Format {
             Self::Vtp => "vtp",
             Self::Stl => "stl",
             Self::Obj => "obj",
+            Self::Pdf => "pdf",
         }
     }
 

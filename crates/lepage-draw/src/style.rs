@@ -11,7 +11,12 @@ pub(crate) struct Style {
     pub camera: Option<Camera>,
     pub has_plots: bool,
     pub is_si: bool,
+    pub abscissa: Option<String>,
     pub ordinate: Option<String>,
+    /// Of a diagram's axes.
+    pub labels: [Option<String>; 2],
+    /// The branch and the point of each shape below a diagram.
+    pub insets: Vec<(usize, usize)>,
     pub magnification: Option<f64>,
     pub dpi: f64,
 }
@@ -23,7 +28,10 @@ impl Default for Style {
             camera: None,
             has_plots: false,
             is_si: false,
+            abscissa: None,
             ordinate: None,
+            labels: [None, None],
+            insets: Vec::new(),
             magnification: None,
             dpi: DEFAULT_DPI,
         }

@@ -4,10 +4,10 @@ use crate::failure::Result;
 use crate::problem::Problem;
 use crate::solver::Start;
 use crate::watch::Watch;
-use lepage::{Fit, Measurements, Trace};
+use lepage::{Diagram, Fit, Measurements, Trace};
 use numpy::PyReadonlyArray1;
 use pyo3::prelude::*;
-use pythonize::pythonize;
+use pythonize::{depythonize, pythonize};
 
 type Columns<'py> = Vec<(String, PyReadonlyArray1<'py, f64>)>;
 
@@ -20,6 +20,10 @@ pub struct TraceOptions<'py> {
     max_points: usize,
     scenes: Option<usize>,
     start: Option<Bound<'py, Start>>,
+    follow: Option<(String, f64, f64)>,
+    switch_at: Option<Vec<usize>>,
+    max_step: Option<f64>,
+    max_work: Option<usize>,
 }
 
 /// `progress` is told the branch and the parameter at each point.
@@ -31,14 +35,34 @@ pub fn trace<'py>(
     tolerance: f64,
     progress: Option<Py<PyAny>>,
 ) -> Result<Bound<'py, PyAny>> {
-    let TraceOptions { parameter, range: [from, to], depth, max_points, scenes, start } = options;
+    let TraceOptions {
+        parameter,
+        range: [from, to],
+        depth,
+        max_points,
+        scenes,
+        start,
+        follow,
+        switch_at,
+        max_step,
+        max_work,
+    } = options;
     let trace = Trace::new(&parameter, from, to).depth(depth).max_points(max_points);
+    let trace = follow.into_iter().fold(trace, |trace, (name, from, to)| trace.follow(&name, from, to));
+    let trace = switch_at.into_iter().fold(max_step.into_iter().fold(trace, Trace::max_step), Trace::switch_at);
+    let trace = max_work.into_iter().fold(trace, Trace::max_work);
     let trace = scenes.into_iter().fold(trace, Trace::scenes);
     let trace = start.map(|start| start.get().0.clone()).into_iter().fold(trace, Trace::start);
     let mut solver = problem.solver(tolerance)?;
     let watch = Watch::over(&mut solver);
     let tell = |branch, value| progress.iter().for_each(|tell| watch.call(|py| tell.call1(py, (branch, value))));
     Ok(pythonize(py, &watch.run(py, || solver.trace(&trace, tell))?)?)
+}
+
+/// A formula's value at each point of each branch of a diagram.
+#[pyfunction]
+pub fn evaluate_diagram(fields: &Bound<'_, PyAny>, formula: &str) -> Result<Vec<Vec<f64>>> {
+    Ok(depythonize::<Diagram>(fields)?.evaluate(formula)?)
 }
 
 fn measurements(columns: Columns) -> Measurements {

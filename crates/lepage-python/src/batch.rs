@@ -2,6 +2,7 @@
 
 use crate::failure::{Result, refuse};
 use crate::problem::Problem;
+use crate::solver::Start;
 use crate::watch::PAUSE;
 use lepage::{Error, Goal, Solver};
 use numpy::{PyArray1, PyReadonlyArray2};
@@ -28,6 +29,7 @@ struct Sweep<'a, Shares> {
     /// The numbers of a result: those of the tip, the energy and the index.
     width: usize,
     warm: bool,
+    start: Option<&'a lepage::Start>,
     /// The first row of each share that is left, with the room for its results.
     shares: Mutex<Shares>,
     done: AtomicUsize,
@@ -39,7 +41,7 @@ impl<'a, Shares: Iterator<Item = (usize, &'a mut [f64])>> Sweep<'_, Shares> {
     fn solve(&self, solver: &mut Solver, row: usize, result: &mut [f64]) -> lepage::Result<Vec<String>> {
         let values = &self.values[row * self.places.len()..];
         self.places.iter().zip(values).for_each(|(&place, &value)| solver.parameters_mut()[place] = value);
-        let solution = if self.warm { solver.solve_warm() } else { solver.solve() }?;
+        let solution = solver.solve_next(self.start, self.warm)?;
         let verdict = [solution.energy(), solution.index().map(|index| index as f64)];
         for (cell, number) in result.iter_mut().zip(solution.tip_entries().map(Some).chain(verdict)) {
             *cell = number.unwrap_or(f64::NAN);
@@ -122,6 +124,7 @@ pub fn check_batch(problem: &Problem, names: Vec<String>, tolerance: f64) -> Res
 ///
 /// `threads` is `None` for a warm sweep. `progress` is told how many rows are done.
 #[pyfunction]
+#[expect(clippy::too_many_arguments, reason = "the interpreter is one of them")]
 pub fn batch<'py>(
     py: Python<'py>,
     problem: &Problem,
@@ -129,6 +132,7 @@ pub fn batch<'py>(
     values: PyReadonlyArray2<'py, f64>,
     tolerance: f64,
     threads: Option<usize>,
+    start: Option<Bound<'py, Start>>,
     progress: Option<Py<PyAny>>,
 ) -> Result<(Bound<'py, PyArray1<f64>>, Remarks)> {
     let (places, (rows, columns)) = (places(problem, &names)?, values.as_array().dim());
@@ -146,6 +150,7 @@ pub fn batch<'py>(
         values: &values,
         width,
         warm: threads.is_none(),
+        start: start.as_ref().map(|start| &start.get().0),
         shares: Mutex::new((0..).step_by(share).zip(results.chunks_mut(share * width))),
         done: AtomicUsize::new(0),
         stop: Arc::default(),

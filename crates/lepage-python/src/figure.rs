@@ -35,8 +35,17 @@ impl Figure {
     }
 
     #[staticmethod]
-    fn diagram(fields: &Bound<'_, PyAny>, ordinate: Option<String>, is_si: bool) -> Result<Self> {
-        let figure = lepage_draw::Figure::diagram(depythonize(fields)?).si(is_si);
+    fn diagram(
+        fields: &Bound<'_, PyAny>,
+        axes: [Option<String>; 2],
+        labels: [Option<String>; 2],
+        insets: Vec<(usize, usize)>,
+        is_si: bool,
+    ) -> Result<Self> {
+        let ([abscissa, ordinate], [right, up]) = (axes, labels);
+        let figure = lepage_draw::Figure::diagram(depythonize(fields)?).si(is_si).labels(right, up);
+        let figure = insets.into_iter().fold(figure, |figure, (branch, point)| figure.inset(branch, point));
+        let figure = abscissa.into_iter().fold(figure, lepage_draw::Figure::abscissa);
         Ok(Self(ordinate.into_iter().fold(figure, lepage_draw::Figure::ordinate)))
     }
 

@@ -24,7 +24,7 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        analysis::{compare, fit, trace},
+        analysis::{compare, evaluate_diagram, fit, trace},
         batch::{batch, check_batch},
         figure::Figure,
         geometry::{Geometry, Observable},

@@ -81,6 +81,10 @@ impl Problem {
         self.stated.parameter_names().collect()
     }
 
+    fn parameter_unit(&self, name: &str) -> Option<String> {
+        self.stated.parameter_unit(name)
+    }
+
     fn tip_names(&self) -> Vec<String> {
         self.model.tip_names()
     }

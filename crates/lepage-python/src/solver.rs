@@ -31,6 +31,16 @@ impl Start {
     fn from_strain(formulas: &str, accept_unstable: bool) -> Self {
         Self(lepage::Start::from_strain(formulas).accept_unstable(accept_unstable))
     }
+
+    #[staticmethod]
+    fn from_strains(rows: Vec<Vec<f64>>, accept_unstable: bool) -> Self {
+        Self(lepage::Start::from_strains(rows).accept_unstable(accept_unstable))
+    }
+
+    #[staticmethod]
+    fn from_point(diagram: &Bound<'_, PyAny>, branch: usize, point: usize) -> Result<Self> {
+        Ok(Self(lepage::Start::from_point(&depythonize(diagram)?, branch, point)?))
+    }
 }
 
 #[pyclass(frozen, module = "lepage._native")]

@@ -76,7 +76,7 @@ mod system;
 mod terms;
 mod thresholds;
 
-pub use analysis::{Branch, BranchEnd, BranchPoint, Diagram, Event, EventKind, Trace};
+pub use analysis::{Branch, BranchEnd, BranchPoint, Cusp, Diagram, Event, EventKind, Locus, LocusPoint, Trace};
 pub use analysis::{Comparison, Fit, Fitted, Measurements, Misfit, Reached, Target};
 pub use derivation::Derivation;
 pub use discrete::accuracy::Goal;

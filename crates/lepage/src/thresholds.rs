@@ -587,6 +587,33 @@ pub mod corner {
     pub const ONWARD: f64 = 1e-5;
 }
 
+/// An event in two parameters. Distances count those over their ranges.
+pub mod locus {
+    /// An eigenvalue that an event has been located for is far below this.
+    pub const CRITICAL: f64 = 1e-3;
+    /// A difference errs by its step, and by the accuracy of a point over that.
+    pub const DIFFERENCE: f64 = 1e-5;
+    /// The accuracy of a point, and of the amplitude at a cusp, in which the parameters are stationary.
+    pub const LOCATED: f64 = 1e-9;
+    pub const AT_CUSP: f64 = 1e-6;
+    pub const MAX_ITERATIONS: usize = 12;
+    /// A correction is no longer than this. All together they are within a share of the step, or what a change of mesh does.
+    pub const LONGEST_CORRECTION: f64 = 0.2;
+    pub const SWERVE: f64 = 0.2;
+    pub const NEAR: f64 = 1e-3;
+    /// A push and an eigenvalue that are still errors of a point.
+    pub const UNPUSHED: f64 = 1e-7;
+    pub const TOGETHER: f64 = 1e-6;
+    /// At a pitchfork the push is the cube of the distance from the branch, and the error of the eigenvalue its square. So
+    /// this push is worth removing, from this far to either side.
+    pub const CENTRED: f64 = 1e-12;
+    pub const ASIDE: f64 = 1e-3;
+    /// A stride grows if it has turned the tangent by no less a cosine. The last may be longer, to spare a sliver.
+    pub const STRAIGHT: f64 = 0.99;
+    pub const LAST_STRETCH: f64 = 1.3;
+    pub const SHORTEST: f64 = 1e-6;
+}
+
 /// Strides along a branch, and the limits of a diagram.
 pub mod trace {
     /// The longest, and the most of the range that one may cover: the curves of a diagram are then smooth.

@@ -1,6 +1,8 @@
 //! The options of each command.
 
+use super::StartShape;
 use super::{Columns, Look, ProblemFile, Report, Solids, StartOptions, Tolerance, Vary};
+use crate::place::Place;
 use clap::{ArgGroup, Args};
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -13,7 +15,7 @@ pub struct Solve {
     pub accuracy: Tolerance,
     #[command(flatten)]
     pub report: Report,
-    /// Also write a .json or .csv result, a .svg, .png or .html picture, or a .vtp, .stl or .obj mesh
+    /// Also write a .json or .csv result, a .svg, .png, .pdf or .html picture, or a .vtp, .stl or .obj mesh
     #[arg(short, long, value_name = "OUT")]
     pub output: Vec<PathBuf>,
     #[command(flatten)]
@@ -52,6 +54,21 @@ pub struct Trace {
     /// The parameter, and its range
     #[arg(long, value_name = "NAME=FROM:TO")]
     pub vary: String,
+    /// Then follow the events of branch 0 in a second parameter, which starts at its FROM
+    #[arg(long, value_name = "NAME=FROM:TO")]
+    pub follow: Option<String>,
+    /// Seek branches only at these bifurcations, by their numbers in the summary
+    #[arg(long, value_name = "N,M", value_delimiter = ',')]
+    pub switch_at: Option<Vec<usize>>,
+    /// The most of the range that one step covers
+    #[arg(long, value_name = "SHARE", default_value_t = lepage::Trace::DEFAULT_MAX_STEP)]
+    pub max_step: f64,
+    /// Begin no branch once so many elements have been eliminated
+    #[arg(long, value_name = "N", default_value_t = lepage::Trace::DEFAULT_MAX_WORK)]
+    pub max_work: usize,
+    /// Add a rod's link, twist and writhe to each point
+    #[arg(long)]
+    pub link: bool,
     /// How many bifurcations a branch may be from the first
     #[arg(long, value_name = "N", default_value_t = 1)]
     pub depth: usize,
@@ -65,12 +82,24 @@ pub struct Trace {
     /// Print the whole diagram as JSON, in place of the summary
     #[arg(long)]
     pub json: bool,
-    /// Also write the diagram to a .json, .csv, .svg, .png or .html file
+    /// Also write the diagram to a .json, .csv, .svg, .png, .pdf or .html file
     #[arg(short, long, value_name = "OUT")]
     pub output: Vec<PathBuf>,
-    /// What a picture plots against the parameter: a column of the .csv [default: what best parts the branches]
-    #[arg(long, value_name = "NAME", help_heading = "Pictures")]
+    /// What a picture plots upwards: a formula in the columns of the .csv [default: what best parts the branches]
+    #[arg(long, value_name = "FORMULA", help_heading = "Pictures", allow_hyphen_values = true)]
     pub ordinate: Option<String>,
+    /// What it plots to the right [default: the parameter]
+    #[arg(long, value_name = "FORMULA", help_heading = "Pictures", allow_hyphen_values = true)]
+    pub abscissa: Option<String>,
+    /// The words on the axis to the right
+    #[arg(long, value_name = "TEXT", help_heading = "Pictures", allow_hyphen_values = true)]
+    pub abscissa_label: Option<String>,
+    /// The words on the axis upwards
+    #[arg(long, value_name = "TEXT", help_heading = "Pictures", allow_hyphen_values = true)]
+    pub ordinate_label: Option<String>,
+    /// Draw the shapes at some points below the diagram: each BRANCH:POINT, BRANCH@VALUE or event:N
+    #[arg(long, value_name = "POINTS", value_delimiter = ',', help_heading = "Pictures")]
+    pub shapes: Vec<Place>,
     #[command(flatten)]
     pub look: Look,
 }
@@ -123,7 +152,7 @@ pub struct Batch {
     pub table: PathBuf,
     #[command(flatten)]
     pub accuracy: Tolerance,
-    /// Write the table to a .csv file, or draw the tips in a .svg or .png file, in place of standard output
+    /// Write the table to a .csv file, or draw the tips in a .svg, .png or .pdf file, in place of standard output
     #[arg(short, long, value_name = "OUT")]
     pub output: Vec<PathBuf>,
     /// How many threads to use [default: one for each core]
@@ -135,6 +164,11 @@ pub struct Batch {
     /// Add a last column with each row's notes
     #[arg(long)]
     pub notes: bool,
+    /// Add columns with a rod's link, twist and writhe
+    #[arg(long)]
+    pub link: bool,
+    #[command(flatten)]
+    pub start: StartShape,
     #[command(flatten)]
     pub columns: Columns,
     #[command(flatten)]
@@ -197,7 +231,7 @@ pub struct Fit {
     /// Print the whole result as JSON, in place of the summary
     #[arg(long)]
     pub json: bool,
-    /// Also write the fitted problem to a .toml file, the result to .json or .csv, or a picture to .svg or .png
+    /// Also write the fitted problem to a .toml file, the result to .json or .csv, or a picture to .svg, .png or .pdf
     #[arg(short, long, value_name = "OUT")]
     pub output: Vec<PathBuf>,
     #[command(flatten)]

@@ -4,7 +4,7 @@ mod commands;
 mod shared;
 
 pub use commands::{Batch, Derive, Fit, Integrate, Reach, Solve, Trace, View};
-pub use shared::{Columns, Dialect, Look, ProblemFile, Report, Solids, StartOptions, Tolerance, Vary};
+pub use shared::{Columns, Dialect, Look, ProblemFile, Report, Solids, StartOptions, StartShape, Tolerance, Vary};
 
 use clap::{Parser, Subcommand};
 use clap_complete::Shell;

@@ -37,7 +37,15 @@ pub struct Report {
 
 #[derive(Args)]
 pub struct StartOptions {
-    /// Start from a saved .json result, or from a .csv table of points with the columns x, y, z
+    #[command(flatten)]
+    pub shape: StartShape,
+    #[command(flatten)]
+    pub dialect: Dialect,
+}
+
+#[derive(Args)]
+pub struct StartShape {
+    /// Start from a saved .json result or diagram, or from a .csv table of points with the columns x, y, z
     #[arg(long, value_name = "FILE", group = "shape")]
     pub start: Option<PathBuf>,
     /// Start from formulas in s for the strain: a rod's u, or all of a filament's
@@ -46,8 +54,9 @@ pub struct StartOptions {
     /// Take the equilibrium nearest to the start, even if it is unstable
     #[arg(long, requires = "shape")]
     pub accept_unstable: bool,
-    #[command(flatten)]
-    pub dialect: Dialect,
+    /// The point of a diagram to start from: BRANCH:POINT, BRANCH@VALUE or event:N
+    #[arg(long, value_name = "POINT", requires = "start")]
+    pub point: Option<crate::place::Place>,
 }
 
 #[derive(Args)]

@@ -5,7 +5,7 @@ mod pipeline;
 mod row;
 
 use crate::arguments::Batch;
-use crate::input::Source;
+use crate::input::{Source, with_topology};
 use crate::output::{self, OutputFile};
 use crate::picture;
 use crate::report::{Failure, say};
@@ -58,13 +58,15 @@ fn create_files(options: &Batch) -> Result<Vec<OutputFile>> {
         return Err(Error::bad_input("standard output goes into the table itself; name another file with -o"));
     }
     let formats = picture::formats(&["csv"], Format::FOR_POINTS);
-    let files = OutputFile::create_all(&options.output, &formats, &[&options.problem.file, &options.table])?;
+    let inputs = [options.start.inputs(&options.problem.file), vec![&options.table]].concat();
+    let files = OutputFile::create_all(&options.output, &formats, &inputs)?;
     options.look.check(&files).map(|()| files)
 }
 
 pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Failure> {
-    let mut problem = options.problem.read(source)?;
+    let mut problem = with_topology(options.problem.read(source)?, |_| options.link)?;
     let mut files = create_files(options)?;
+    let start = options.start.read(&mut problem, &options.problem, &options.columns.dialect)?;
     let wanted = Wanted::new(&problem, [], &options.columns.column)?;
     let Table { columns, rows, size } = Table::open(&options.table, &options.columns.dialect, &wanted)?;
     let model = table::compile(&mut problem, &columns.setters)?;
@@ -72,7 +74,7 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
     let parameters = parameters.collect::<Result<Vec<_>>>()?;
     check_problem(&model, &parameters)?;
     let (tip_names, keeps_tips) = (model.tip_names(), picture::is_wanted(&files));
-    if keeps_tips && tip_names != ["x", "y", "z", "qw", "qx", "qy", "qz"] {
+    if keeps_tips && !tip_names.iter().take(7).eq(["x", "y", "z", "qw", "qx", "qy", "qz"]) {
         return Err(Error::bad_input("only a rod has a tip to draw; write a filament's table to a .csv file").into());
     }
     let new_solver = || {
@@ -95,6 +97,7 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
         parameters,
         tip_entries: tip_names.len(),
         warm: options.warm,
+        start,
         keeps_tips,
         writes_notes: options.notes,
     };

@@ -2,7 +2,7 @@
 
 use crate::table::{self, Columns, push_notes, push_number};
 use csv::ByteRecord;
-use lepage::{Result, Solver};
+use lepage::{Result, Solver, Start};
 
 /// What is the same for all rows.
 pub struct Layout {
@@ -12,6 +12,7 @@ pub struct Layout {
     /// How many numbers describe the tip.
     pub tip_entries: usize,
     pub warm: bool,
+    pub start: Option<Start>,
     pub keeps_tips: bool,
     /// Whether the notes have a column.
     pub writes_notes: bool,
@@ -44,9 +45,7 @@ impl Layout {
         Solved { lines, tips, notes }: &mut Solved,
     ) -> Result<()> {
         self.columns.push_echo(lines, row);
-        let solved = self
-            .set_parameters(row, solver)
-            .and_then(|()| if self.warm { solver.solve_warm() } else { solver.solve() });
+        let solved = self.set_parameters(row, solver).and_then(|()| solver.solve_next(self.start.as_ref(), self.warm));
         let solution = solved.inspect_err(|error| {
             lines.extend_from_slice(error.kind().status().as_bytes());
             lines

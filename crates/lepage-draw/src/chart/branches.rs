@@ -1,146 +1,15 @@
 //! The bifurcation diagram.
 
-use super::{Axis, Chart, KeyEntry, Pen, Series, coordinates, key_of};
+use super::plane::Plane;
+use super::smooth::smoothed;
+use super::{Axis, Chart, KeyEntry, Pen, Series, Tag, coordinates, key_of};
 use crate::colour::Colour;
-use crate::number::{largest, with_unit};
-use crate::space::{is_drawable, thinned};
-use lepage::{Branch, BranchEnd, BranchPoint, Diagram, Error, EventKind, Result};
+use lepage::{BranchEnd, Diagram, EventKind};
 
-/// Ordinates are compared at this many values of the parameter.
-const CUTS: u32 = 60;
-/// Branches that are this far apart, over the height of the plot, are clearly two.
-const CLEAR_GAP: f64 = 0.12;
-
-/// What can be plotted against the parameter.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Ordinate {
-    Tip(usize),
-    Middle(usize),
-    Base(usize),
-    Energy,
-}
-
-fn points(diagram: &Diagram) -> impl Iterator<Item = &BranchPoint> {
-    diagram.branches.iter().flat_map(|branch| &branch.points)
-}
-
-/// The heights at which a curve has a value of the parameter.
-fn crossings(curve: &[[f64; 2]], value: f64) -> impl Iterator<Item = f64> {
-    curve.windows(2).filter_map(move |step| {
-        let fraction = (value - step[0][0]) / (step[1][0] - step[0][0]);
-        (-1e-9..=1.0 + 1e-9).contains(&fraction).then(|| step[0][1] + (step[1][1] - step[0][1]) * fraction)
-    })
-}
-
-fn is_rod(diagram: &Diagram) -> bool {
-    diagram.names == ["x", "y", "z", "qw", "qx", "qy", "qz"]
-}
-
-impl Ordinate {
-    fn all(diagram: &Diagram) -> impl Iterator<Item = Self> {
-        let (entries, momenta) = (diagram.names.len(), points(diagram).next().map_or(0, |point| point.base.len()));
-        let of_shape = (0..entries).map(Self::Tip).chain((0..entries).map(Self::Middle));
-        of_shape.chain((0..momenta).map(Self::Base)).chain([Self::Energy])
-    }
-
-    /// The one with this name, or else the one that shows the most.
-    pub fn choose(diagram: &Diagram, name: Option<&str>) -> Result<Self> {
-        if points(diagram).next().is_none() {
-            return Err(Error::bad_input("the diagram has no points to draw"));
-        }
-        let Some(name) = name else {
-            let merits = Self::all(diagram).map(|ordinate| (ordinate, ordinate.merit(diagram)));
-            // An earlier one is the plainer, and keeps its place unless another is clearly better.
-            let best = merits.reduce(|best, next| if next.1 > 1.1 * best.1 { next } else { best });
-            return Ok(best.map_or(Self::Energy, |(ordinate, _)| ordinate));
-        };
-        Self::all(diagram).find(|ordinate| ordinate.name(diagram) == name).ok_or_else(|| {
-            let names = Self::all(diagram).map(|ordinate| ordinate.name(diagram)).collect::<Vec<_>>().join(", ");
-            Error::bad_input(format!("a diagram cannot plot `{}`; it has {names}", name.escape_debug()))
-        })
-    }
-
-    /// Its column in the table of a trace.
-    fn name(self, diagram: &Diagram) -> String {
-        match self {
-            Self::Tip(i) => diagram.names[i].clone(),
-            Self::Middle(i) => format!("middle_{}", diagram.names[i]),
-            Self::Base(i) => format!("base{}", i + 1),
-            Self::Energy => "energy".to_owned(),
-        }
-    }
-
-    fn label(self, diagram: &Diagram, is_si: bool) -> String {
-        let of_rod =
-            |i: usize, linear, angular| [linear, angular, ""][if is_rod(diagram) { (i / 3).min(1) } else { 2 }];
-        let (label, unit) = match self {
-            Self::Tip(i) => (format!("{} at the tip", diagram.names[i]), of_rod(i, "m", "")),
-            Self::Middle(i) => (format!("{} at half the length", diagram.names[i]), of_rod(i, "m", "")),
-            Self::Base(i) if is_rod(diagram) => {
-                let (what, axis) = (of_rod(i, "force along", "moment about"), ["x", "y", "z"][i % 3]);
-                (format!("base {what} {axis}"), of_rod(i, "N", "N m"))
-            }
-            Self::Base(i) => (format!("base momentum {}", i + 1), ""),
-            Self::Energy => ("energy".to_owned(), "J"),
-        };
-        with_unit(&label, unit, is_si)
-    }
-
-    /// A point's place in the diagram.
-    pub fn place(self, point: &BranchPoint) -> Option<[f64; 2]> {
-        let height = match self {
-            Self::Tip(i) => point.tip.get(i).copied(),
-            Self::Middle(i) => point.middle.get(i).copied(),
-            Self::Base(i) => point.base.get(i).copied(),
-            Self::Energy => point.energy,
-        };
-        Some([point.value, height?]).filter(|place| place.iter().copied().all(is_drawable))
-    }
-
-    /// Changes smaller than this are the solver's error.
-    fn noise(self, diagram: &Diagram) -> f64 {
-        1e-6 * largest(points(diagram).flat_map(|point| match self {
-            Self::Tip(_) | Self::Middle(_) => [&point.tip[..], &point.middle].concat(),
-            Self::Base(_) => point.base.clone(),
-            Self::Energy => point.energy.into_iter().collect(),
-        }))
-    }
-
-    /// Whether a branch lies all along the one that it leaves, to within a gap.
-    fn hides(self, diagram: &Diagram, branch: &Branch, gap: f64) -> bool {
-        let places = |branch: &Branch| branch.points.iter().filter_map(|point| self.place(point)).collect::<Vec<_>>();
-        let parent = branch.from_event.and_then(|event| diagram.branches.get(diagram.events.get(event)?.branch));
-        parent.map(places).is_some_and(|parent| {
-            let is_on_parent =
-                |&[value, height]: &[f64; 2]| crossings(&parent, value).any(|own| (own - height).abs() < gap);
-            thinned(&places(branch), 40).iter().all(is_on_parent)
-        })
-    }
-
-    /// How well it parts the equilibria that share a value of the parameter, on average. Zero if it never changes.
-    fn merit(self, diagram: &Diagram) -> f64 {
-        let Chart { x, y, series, .. } = chart(diagram, self, false);
-        let height = y.range[1] - y.range[0];
-        let Some(first) = coordinates(&series, 1).next() else { return 0.0 };
-        if coordinates(&series, 1).all(|other| (other - first).abs() < 0.1 * height) {
-            return 0.0;
-        }
-        let distinct = |cut: u32| {
-            let value = x.range[0] + (x.range[1] - x.range[0]) * (f64::from(cut) + 0.5) / f64::from(CUTS);
-            let mut crossings: Vec<f64> = series.iter().flat_map(|series| crossings(&series.points, value)).collect();
-            crossings.sort_by(f64::total_cmp);
-            crossings.windows(2).map(|pair| ((pair[1] - pair[0]) / (CLEAR_GAP * height)).min(1.0)).sum::<f64>()
-        };
-        // A position is the easiest to picture.
-        let plainness = match self {
-            Self::Tip(i) | Self::Middle(i) if i < 3 || !is_rod(diagram) => 1.0,
-            Self::Tip(3..7) | Self::Middle(3..7) => 0.3,
-            _ => 0.7,
-        };
-        let hidden = diagram.branches.iter().filter(|branch| self.hides(diagram, branch, 0.01 * height)).count();
-        plainness / (1 + hidden) as f64 * (0.05 + (0..CUTS).map(distinct).sum::<f64>() / f64::from(CUTS))
-    }
-}
+/// A stretch that is shorter than this, over the size of the plot, has no room for its index.
+const TAGGED_LENGTH: f64 = 0.08;
+/// A tag this near to another would cover it.
+const TAG_SIZE: f64 = 0.04;
 
 fn look(index: Option<usize>) -> KeyEntry {
     match index {
@@ -150,30 +19,34 @@ fn look(index: Option<usize>) -> KeyEntry {
     }
 }
 
-/// A series for each stretch of a branch on which the verdict stays the same.
-fn stretches(diagram: &Diagram, number: usize, ordinate: Ordinate) -> Vec<Series> {
+/// A series for each stretch of a branch on which the index stays the same.
+fn stretches(diagram: &Diagram, number: usize, plane: &Plane) -> Vec<(Option<usize>, Series)> {
     let branch = &diagram.branches[number];
     let is_event = |place: usize| {
         (place == 0 && branch.from_event.is_some())
             || diagram.events.iter().any(|event| (event.branch, event.point) == (number, place))
             || (place + 1 == branch.points.len() && branch.end == BranchEnd::Closed)
     };
-    let mut stretches: Vec<Series> = Vec::new();
+    let mut stretches: Vec<(Option<usize>, Series)> = Vec::new();
     for (i, pair) in branch.points.windows(2).enumerate() {
-        let Some((from, to)) = ordinate.place(&pair[0]).zip(ordinate.place(&pair[1])) else { continue };
+        let Some((from, to)) =
+            plane.place(number, i).zip(plane.place(number, i + 1)).filter(|_| !plane.jumps(number, i))
+        else {
+            continue;
+        };
         // The index changes at an event, so the other end speaks for the step.
-        let look = look(match (is_event(i), is_event(i + 1)) {
+        let index = match (is_event(i), is_event(i + 1)) {
             (true, false) => pair[1].index,
             (false, true) => pair[0].index,
             _ => pair[0].index.max(pair[1].index),
-        });
+        };
         match stretches.last_mut() {
-            Some(last) if last.look == look && last.points.last() == Some(&from) => last.points.push(to),
-            _ => stretches.push(Series::new(look, [from, to])),
+            Some((own, last)) if *own == index && last.points.last() == Some(&from) => last.points.push(to),
+            _ => stretches.push((index, Series::new(look(index), [from, to]))),
         }
     }
     if let [only] = &branch.points[..] {
-        stretches.push(Series::new(KeyEntry { pen: Pen::Dot, ..look(only.index) }, ordinate.place(only)));
+        stretches.push((None, Series::new(KeyEntry { pen: Pen::Dot, ..look(only.index) }, plane.place(number, 0))));
     }
     stretches
 }
@@ -186,18 +59,39 @@ pub fn event_name(kind: EventKind) -> &'static str {
     }
 }
 
-pub fn chart(diagram: &Diagram, ordinate: Ordinate, is_si: bool) -> Chart {
-    let mut series: Vec<Series> = (0..diagram.branches.len()).flat_map(|n| stretches(diagram, n, ordinate)).collect();
+/// The index of a stretch, at a place along it that no other tag has taken.
+fn tag(index: usize, series: &Series, sizes: [f64; 2], others: &[Tag]) -> Option<Tag> {
+    let apart = |a: &[f64; 2], b: &[f64; 2]| ((a[0] - b[0]) / sizes[0]).hypot((a[1] - b[1]) / sizes[1]);
+    let steps = || series.points.windows(2).map(|pair| (apart(&pair[0], &pair[1]), pair[1]));
+    let length = Some(steps().map(|step| step.0).sum::<f64>()).filter(|&length| length > TAGGED_LENGTH)?;
+    let at_share = |share: f64| {
+        let mut left = share * length;
+        steps().find_map(|(step, place)| {
+            left -= step;
+            (left <= 0.0).then_some(place)
+        })
+    };
+    let (text, is_near) = (index.to_string(), |tag: &Tag, place: &[f64; 2]| apart(&tag.place, place) < TAG_SIZE);
+    let is_free = |place: &[f64; 2]| !others.iter().any(|tag| is_near(tag, place) && tag.text != text);
+    let place = [0.55, 0.75, 0.3].into_iter().filter_map(at_share).find(is_free)?;
+    (!others.iter().any(|tag| is_near(tag, &place))).then_some(Tag { place, text, colour: series.look.colour })
+}
+
+pub fn chart(diagram: &Diagram, plane: &Plane) -> Chart {
+    let (indices, mut series): (Vec<_>, Vec<_>) =
+        (0..diagram.branches.len()).flat_map(|n| stretches(diagram, n, plane)).unzip();
+    let [x, y] = [(0, 0.02), (1, 0.06)].map(|(k, margin): (usize, f64)| {
+        Axis::around(plane.0[k].label.clone(), coordinates(&series, k), margin, plane.0[k].noise)
+    });
+    let (sizes, mut tags) = ([x.size(), y.size()], Vec::new());
+    for (index, series) in indices.into_iter().zip(&mut series) {
+        series.points = smoothed(&series.points, sizes);
+        tags.extend(index.and_then(|index| tag(index, series, sizes, &tags)));
+    }
     for event in &diagram.events {
-        let point = diagram.branches.get(event.branch).and_then(|branch| branch.points.get(event.point));
         let pen = if event.kind == EventKind::Fold { Pen::Diamond } else { Pen::Ring };
         let look = KeyEntry::new(event_name(event.kind), Colour::INK, pen);
-        series.push(Series::new(look, point.and_then(|point| ordinate.place(point))));
+        series.push(Series::new(look, plane.place(event.branch, event.point)));
     }
-    Chart {
-        x: Axis::around(diagram.parameter.clone(), coordinates(&series, 0), 0.02, 0.0),
-        y: Axis::around(ordinate.label(diagram, is_si), coordinates(&series, 1), 0.06, ordinate.noise(diagram)),
-        key: key_of(&series),
-        series,
-    }
+    Chart { x, y, key: key_of(&series), series, tags }
 }

@@ -2,6 +2,9 @@
 
 pub mod along;
 pub mod branches;
+pub mod map;
+pub mod plane;
+mod smooth;
 
 use crate::colour::Colour;
 use crate::space::is_drawable;
@@ -70,6 +73,18 @@ impl Axis {
         };
         Self { label, range: [least - margin, most + margin] }
     }
+
+    pub fn size(&self) -> f64 {
+        self.range[1] - self.range[0]
+    }
+}
+
+/// A few letters at a place.
+#[derive(Clone, Debug)]
+pub struct Tag {
+    pub place: [f64; 2],
+    pub text: String,
+    pub colour: Colour,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -78,6 +93,9 @@ pub struct Chart {
     pub y: Axis,
     pub series: Vec<Series>,
     pub key: Vec<KeyEntry>,
+    /// A page tells of a point when it is chosen instead.
+    #[serde(skip)]
+    pub tags: Vec<Tag>,
 }
 
 /// The coordinates of every point along one axis.

@@ -2,7 +2,8 @@
 
 use crate::Shape;
 use crate::camera::Viewpoint;
-use crate::chart::branches::{self, Ordinate, event_name};
+use crate::chart::branches::{self, event_name};
+use crate::chart::plane::Plane;
 use crate::chart::{Chart, KeyEntry, along};
 use crate::number::{list, significant, with_unit};
 use crate::space::Bounds;
@@ -121,7 +122,7 @@ pub struct Branches {
 
 impl Branches {
     pub fn of(diagram: &Diagram, style: &Style) -> Result<Self> {
-        let ordinate = Ordinate::choose(diagram, style.ordinate.as_deref())?;
+        let plane = Plane::of(diagram, style)?;
         let points = diagram.branches.iter().flat_map(|branch| &branch.points);
         let scenes: Vec<&Scene> = points.filter_map(|point| point.scene.as_ref()).collect();
         let proportions = Proportions::of(&scenes, style.magnification);
@@ -129,7 +130,7 @@ impl Branches {
             let stop = |(i, point): (usize, &BranchPoint)| {
                 let stage = point.scene.as_ref().and_then(|scene| Stage::new(&[(scene, None)], &proportions));
                 Some(Stop {
-                    place: ordinate.place(point)?,
+                    place: plane.place(number, i)?,
                     summary: Summary::of_point(diagram, [number, i], point),
                     stage,
                 })
@@ -140,6 +141,6 @@ impl Branches {
         let stages = branches.iter().flatten().filter_map(|stop| stop.stage.as_ref());
         let bounds = Bounds::of(stages.flat_map(|stage| stage.bounds().corners()));
         let framing = Framing::new(Viewpoint::of_scenes(&scenes, style.camera), bounds, style.is_si);
-        Ok(Self { chart: branches::chart(diagram, ordinate, style.is_si), framing, branches })
+        Ok(Self { chart: branches::chart(diagram, &plane), framing, branches })
     }
 }

@@ -143,6 +143,17 @@ impl Canvas {
         }
     }
 
+    /// A few letters on a white ground: on their place if they are a line's colour, and else above the mark that is there.
+    pub fn tag(&mut self, text: &str, [x, y]: Point, colour: Colour) {
+        let (style, y) = (Type { colour, ..Type::SMALL.centred() }, if colour == Colour::INK { y - 10.0 } else { y });
+        let [across, up] = [style.width(text) / 2.0 + 2.0, 5.5];
+        self.polygon(
+            &[[x - across, y - up], [x + across, y - up], [x + across, y + up], [x - across, y + up]],
+            Colour::WHITE,
+        );
+        self.text(text, [x, y], style);
+    }
+
     pub fn text(&mut self, text: &str, [x, y]: Point, style: Type) {
         let placed = Transform::from_translate(x as f32, y as f32)
             .pre_rotate(if style.is_upright { -90.0 } else { 0.0 })

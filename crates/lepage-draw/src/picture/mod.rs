@@ -2,8 +2,10 @@
 
 mod backend;
 mod canvas;
+mod diagram;
 mod key;
 mod lettering;
+mod pdf;
 mod plot;
 mod png;
 mod points;
@@ -12,12 +14,13 @@ mod shading;
 mod solids;
 mod svg;
 
+pub use diagram::diagram;
+pub use pdf::pdf;
 pub use png::png;
 pub use svg::svg;
 
 use crate::Shape;
 use crate::camera::Viewpoint;
-use crate::chart::branches::{self, Ordinate};
 use crate::chart::{Axis, Chart, KeyEntry, Pen, Series, along, coordinates};
 use crate::colour::Colour;
 use crate::number::{length, with_unit};
@@ -25,7 +28,7 @@ use crate::space::{Bounds, Vector, point};
 use crate::stage::Stage;
 use crate::style::Style;
 use canvas::{Canvas, Frame, Type};
-use lepage::{Diagram, Error, Result};
+use lepage::{Error, Result};
 use projection::Studio;
 
 const MARGIN: f64 = 12.0;
@@ -48,13 +51,6 @@ pub fn shapes(shapes: &[Shape], style: &Style) -> Result<Canvas> {
         let first = Frame { left, top, width: PANEL[0], height: PANEL[1] };
         top = plot::draw_row(&mut canvas, pair, first, Type::SMALL)? + 6.0;
     }
-    Ok(canvas)
-}
-
-pub fn diagram(diagram: &Diagram, style: &Style) -> Result<Canvas> {
-    let chart = branches::chart(diagram, Ordinate::choose(diagram, style.ordinate.as_deref())?, style.is_si);
-    let mut canvas = Canvas::new(style.dpi);
-    plot::draw_row(&mut canvas, &[chart], Frame { left: 4.0, top: MARGIN, width: 520.0, height: 350.0 }, Type::LABEL)?;
     Ok(canvas)
 }
 
@@ -96,7 +92,13 @@ fn misfits(pairs: &[(usize, [Vector; 2])], is_si: bool) -> Chart {
     let look = KeyEntry::new(format!("root mean square, {}", length(rms, is_si)), Colour::RED, Pen::Dashed);
     let series = vec![dots, Series::new(look.clone(), x.range.map(|end| [end, rms]))];
     let label = with_unit("distance from the prediction", "m", is_si);
-    Chart { x, y: Axis::around(label, coordinates(&series, 1).chain([0.0]), 0.04, 0.0), series, key: vec![look] }
+    Chart {
+        x,
+        y: Axis::around(label, coordinates(&series, 1).chain([0.0]), 0.04, 0.0),
+        series,
+        key: vec![look],
+        tags: Vec::new(),
+    }
 }
 
 pub fn fit(measured: &[[f64; 3]], predicted: &[[f64; 3]], style: &Style) -> Result<Canvas> {

@@ -40,7 +40,7 @@ fn failure(cause: impl std::fmt::Display) -> Error {
     Error::bad_input(format!("cannot draw a plot: {cause}"))
 }
 
-/// Draws the axes, ticks and grid, and returns the places of each series' points.
+/// Draws the axes, ticks and grid, and returns the places of each series' points, and then those of the tags.
 fn axes(canvas: &mut Canvas, chart: &Chart, [x, y]: [&Scaled; 2], frame: Frame) -> Result<Vec<Vec<Point>>> {
     let steps = |length: f64| (length * STEPS) as i32;
     let ink = |Colour([red, green, blue])| RGBColor(red, green, blue);
@@ -65,7 +65,8 @@ fn axes(canvas: &mut Canvas, chart: &Chart, [x, y]: [&Scaled; 2], frame: Frame) 
         .draw()
         .map_err(failure)?;
     let place = |point: &[f64; 2]| place(frame, plot.backend_coord(&(point[0] / x.unit, point[1] / y.unit)));
-    Ok(chart.series.iter().map(|series| series.points.iter().map(place).collect()).collect())
+    let tags = chart.tags.iter().map(|tag| place(&tag.place)).collect();
+    Ok(chart.series.iter().map(|series| series.points.iter().map(place).collect()).chain([tags]).collect())
 }
 
 /// Draws charts in a row of equal cells, with their axes level however long their keys are. Returns their bottom.
@@ -88,12 +89,17 @@ pub fn draw_row(canvas: &mut Canvas, charts: &[Chart], first: Frame, key_style: 
 
 fn draw(canvas: &mut Canvas, chart: &Chart, frame: Frame) -> Result<()> {
     let (x, y) = (Scaled::new(&chart.x), Scaled::new(&chart.y));
-    for (series, points) in chart.series.iter().zip(axes(canvas, chart, [&x, &y], frame)?) {
+    let mut places = axes(canvas, chart, [&x, &y], frame)?;
+    let tags = places.pop().unwrap_or_default();
+    for (series, points) in chart.series.iter().zip(places) {
         let (colour, pen) = (series.look.colour, series.look.pen);
         match pen {
             Pen::Dot | Pen::Ring | Pen::Diamond => points.iter().for_each(|&point| canvas.marker(point, colour, pen)),
             _ => canvas.line(&points, colour, 1.5, pen),
         }
+    }
+    for (tag, [x, y]) in chart.tags.iter().zip(tags) {
+        canvas.tag(&tag.text, [x, y], tag.colour);
     }
     let middle =
         [(frame.left + GUTTER[0] + frame.right() - OVERHANG) / 2.0, (frame.top + frame.bottom() - GUTTER[1]) / 2.0];

@@ -1,6 +1,7 @@
 //! A bifurcation diagram as plain data. It serialises to the fields of `lepage trace --json`.
 
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// One equilibrium on a branch.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,6 +19,12 @@ pub struct BranchPoint {
     pub middle: Vec<f64>,
     /// The momentum at the base, in lab axes.
     pub base: Vec<f64>,
+    /// The length. A diagram of an earlier release has none.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub length: Option<f64>,
+    /// What [`Start::from_point`](crate::Start::from_point) finds it again by. A diagram keeps up to 64 MB of these.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub state: Option<String>,
     /// What there is to see of it, if the trace was asked for [`scenes`](crate::Trace::scenes).
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scene: Option<crate::scene::Scene>,
@@ -83,6 +90,43 @@ pub struct Event {
     pub multiplicity: usize,
 }
 
+/// One equilibrium on a [`Locus`].
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LocusPoint {
+    /// The second parameter.
+    pub second: f64,
+    /// The rest of it. Its index leaves out the critical modes, so that it is 0 where the locus bounds stable shapes.
+    #[serde(flatten)]
+    pub point: BranchPoint,
+}
+
+/// Where two folds meet and vanish.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cusp {
+    /// The first parameter.
+    pub value: f64,
+    /// The second.
+    pub second: f64,
+    /// Its place among the points of its locus.
+    pub point: usize,
+}
+
+/// The curve along which an [`Event`] moves as a second parameter changes.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Locus {
+    /// That of its event.
+    pub kind: EventKind,
+    /// Why it ends.
+    pub end: BranchEnd,
+    /// In the order met. Its cusps are among them.
+    pub points: Vec<LocusPoint>,
+    /// In the order met.
+    pub cusps: Vec<Cusp>,
+}
+
 /// Branches of equilibria, with their folds and bifurcations.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -97,4 +141,33 @@ pub struct Diagram {
     pub notes: Vec<String>,
     /// The first starts at the range's start.
     pub branches: Vec<Branch>,
+    /// The values of all parameters at the start of the range.
+    #[serde(default)]
+    pub parameters: BTreeMap<String, f64>,
+    /// The SI units of those that the problem gives with a unit.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub units: BTreeMap<String, String>,
+    /// The parameter that events were [followed](crate::Trace::follow) in.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub second_parameter: Option<String>,
+    /// One for each event of the first branch, if they were.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub loci: Vec<Locus>,
+}
+
+impl Diagram {
+    /// The values of all parameters at a point of a branch.
+    pub fn parameters_at(&self, branch: usize, point: usize) -> crate::Result<BTreeMap<String, f64>> {
+        let mut parameters = self.parameters.clone();
+        parameters.insert(self.parameter.clone(), self.point(branch, point)?.value);
+        Ok(parameters)
+    }
+
+    pub(crate) fn point(&self, branch: usize, point: usize) -> crate::Result<&BranchPoint> {
+        let refusal =
+            |what: String, count: usize| crate::Error::bad_input(format!("{what}: it has {count}, counted from 0"));
+        let own = self.branches.get(branch);
+        let own = own.ok_or_else(|| refusal(format!("the diagram has no branch {branch}"), self.branches.len()))?;
+        own.points.get(point).ok_or_else(|| refusal(format!("branch {branch} has no point {point}"), own.points.len()))
+    }
 }

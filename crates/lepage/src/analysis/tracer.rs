@@ -1,14 +1,15 @@
 //! Follows branches, switches onto those that leave their bifurcations, and writes them into a diagram.
 
 use super::diagram::{Branch, BranchEnd, BranchPoint, Diagram, Event, EventKind};
-use crate::Solution;
+use super::point::Recorder;
 use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::{Space, Unknowns};
-use crate::error::{Error, Result, brief};
+use crate::error::{Result, brief};
 use crate::failure::{Step, StepFailure};
 use crate::path::continuation::{Care, Continuation, Found, Point};
 use crate::path::corner::{self, Corner};
 use crate::path::events::{self, Departure, Passage};
+use crate::path::locus::Origin;
 use crate::result::redundancy;
 use crate::system::System;
 use crate::thresholds::clearance::COLLAPSED;
@@ -19,12 +20,16 @@ use std::collections::VecDeque;
 use std::f64::consts::TAU;
 
 /// How much is traced, and kept.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Scope {
     pub range: [f64; 2],
     pub depth: usize,
     pub max_points: usize,
-    pub scenes: Option<usize>,
+    /// The events that branches are sought at, if not all.
+    pub switches: Option<Vec<usize>>,
+    /// Over the range.
+    pub max_step: f64,
+    pub max_work: usize,
 }
 
 /// A branch that waits to be followed, from an event that is so many bifurcations from the first branch.
@@ -43,24 +48,27 @@ enum Advance {
 
 pub struct Tracer<'a> {
     branch: Continuation<'a>,
-    scope: Scope,
-    diagram: Diagram,
+    scope: &'a Scope,
+    diagram: &'a mut Diagram,
     waiting: VecDeque<Waiting>,
-    /// The first output that could not be read off a point.
-    fault: Option<Error>,
+    recorder: &'a mut Recorder,
+    /// For each event of the first branch. A corner has none.
+    origins: Vec<Option<Origin>>,
     progress: &'a mut dyn FnMut(usize, f64),
 }
 
 impl<'a> Tracer<'a> {
+    /// Returns what the events of the first branch can be followed from.
     pub fn run(
         branch: Continuation<'a>,
-        scope: Scope,
-        diagram: Diagram,
+        scope: &'a Scope,
+        (diagram, recorder): (&'a mut Diagram, &'a mut Recorder),
         progress: &'a mut dyn FnMut(usize, f64),
-    ) -> Result<Diagram> {
-        let mut tracer = Self { branch, scope, diagram, waiting: VecDeque::new(), fault: None, progress };
+    ) -> Result<Vec<Option<Origin>>> {
+        let mut tracer =
+            Self { branch, scope, diagram, waiting: VecDeque::new(), recorder, origins: Vec::new(), progress };
         tracer.follow_all();
-        tracer.fault.map_or_else(|| tracer.branch.system.may_go_on(), Err).map(|()| tracer.diagram)
+        tracer.branch.system.may_go_on().map(|()| tracer.origins)
     }
 
     fn follow_all(&mut self) {
@@ -68,7 +76,7 @@ impl<'a> Tracer<'a> {
         let first = self.branch.find(0.0, Some(self.scope.range[0]), Care::Outset);
         self.follow(first, None, 0);
         while let Some(Waiting { event, depth, departure }) = self.waiting.pop_front() {
-            let is_spent = self.branch.work() - work_before > MAX_WORK;
+            let is_spent = self.branch.work() - work_before > self.scope.max_work;
             if is_spent || self.diagram.branches.len() == MAX_BRANCHES {
                 let limit = if is_spent { "work".to_owned() } else { format!("{MAX_BRANCHES} branches") };
                 let left = self.waiting.iter().filter(|other| !other.departure.is_tentative).count() + 1;
@@ -111,10 +119,10 @@ impl<'a> Tracer<'a> {
             self.branch.go_back(from, false)?;
             outcome = self.branch.find(distance, None, Care::Outset);
             let is_close = |value: f64| (value - from.point.value).abs() < CLOSE * self.branch.range().abs();
-            if outcome
-                .as_ref()
-                .is_ok_and(|found| is_close(found.value) || (distance == SHORT && self.edge(found.value).is_none()))
-            {
+            let serves =
+                |found: &Found| is_close(found.value) || (distance == SHORT && self.edge(found.value).is_none());
+            // A symmetry that holds only up to a corner says nothing of the branches beyond it.
+            if outcome.as_ref().is_ok_and(serves) && !(*is_tentative && self.branch.has_neutral_mode()) {
                 break;
             }
         }
@@ -156,20 +164,7 @@ impl<'a> Tracer<'a> {
     /// Adds the state that the system holds to the last branch.
     fn record(&mut self, found: Found) {
         let (system, number) = (&mut *self.branch.system, self.diagram.branches.len() - 1);
-        let [middle, tip] = [0.5, 1.0].map(|fraction| {
-            crate::result::entries_at(system, fraction)
-                .map_err(|error| _ = self.fault.get_or_insert(error))
-                .unwrap_or_default()
-        });
-        self.diagram.branches[number].points.push(BranchPoint {
-            value: found.value,
-            index: system.is_conservative.then_some(found.count),
-            energy: Solution::energy_of(system).ok().flatten(),
-            tip,
-            middle,
-            base: system.linearisation.knots[0][..system.setting.model.multipliers.start].to_vec(),
-            scene: self.scope.scenes.and_then(|count| crate::scene::Scene::of(system, count).ok()),
-        });
+        self.diagram.branches[number].points.push(self.recorder.point(system, found.value, found.count));
         self.diagram.notes.extend(redundancy::note(system).filter(|note| !self.diagram.notes.contains(note)));
         (self.progress)(number, found.value);
     }
@@ -239,7 +234,9 @@ impl<'a> Tracer<'a> {
 
     /// A step that is short enough to stay on the branch, and to pass few events. Shortens the stride to that.
     fn safe_step(&mut self, last: &mut Found, stride: &mut f64) -> Step<Advance> {
-        *stride = stride.min(LONGEST[0]).min(LONGEST[1] / self.branch.last().rate.abs());
+        *stride = stride
+            .min(LONGEST[0] * self.scope.max_step / LONGEST[1])
+            .min(self.scope.max_step / self.branch.last().rate.abs());
         let (mut outset, mut may_meet_corner) = (self.branch.bookmark(), self.branch.system.has_corners());
         loop {
             let stepped = self.step(*stride);
@@ -341,6 +338,7 @@ impl<'a> Tracer<'a> {
             return false;
         } else if is_fold {
             self.add_event(EventKind::Fold, leaving.crossed(&arriving).max(1));
+            self.origins.extend((self.diagram.branches.len() == 1).then_some(None));
         }
         true
     }
@@ -368,7 +366,9 @@ impl<'a> Tracer<'a> {
         }
         let kind = if event.is_fold { EventKind::Fold } else { EventKind::Bifurcation };
         let number = self.add_event(kind, event.multiplicity.unwrap_or(1));
-        let (beyond, departures) = event.pass(&mut self.branch, depth < self.scope.depth)?;
+        self.origins.extend((self.diagram.branches.len() == 1).then(|| Some(event.origin(&self.branch))));
+        let is_chosen = self.scope.switches.as_ref().is_none_or(|chosen| chosen.contains(&number));
+        let (beyond, departures) = event.pass(&mut self.branch, depth < self.scope.depth && is_chosen)?;
         self.waiting.extend(departures.into_iter().map(|departure| Waiting {
             event: number,
             depth: depth + 1,

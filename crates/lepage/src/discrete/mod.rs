@@ -15,6 +15,7 @@ pub mod passage;
 pub mod pointwise;
 pub mod rates;
 pub mod setting;
+mod stored;
 mod survey;
 pub mod sweep;
 pub mod unknowns;

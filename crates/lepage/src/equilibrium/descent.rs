@@ -30,6 +30,8 @@ pub struct Descent {
     pub work: usize,
     /// Whether the last one set out from a shape that no retraction could bring onto its equations.
     pub was_taut: bool,
+    /// Whether the energy curved down on the way of the last one, even if that failed.
+    pub has_fallen: bool,
     pub retraction: Retraction,
     /// The step, which is to be subtracted.
     line: Nodal,
@@ -64,7 +66,6 @@ struct Run<'a> {
     corrector: &'a mut Corrector,
     /// The direct solver's count of eliminations, less the work of this solve's descents.
     stamp: usize,
-    has_fallen: bool,
 }
 
 impl Descent {
@@ -72,7 +73,8 @@ impl Descent {
     pub fn settle(&mut self, system: &mut System, corrector: &mut Corrector, rough: Option<f64>) -> Step<Settled> {
         let stamp = corrector.linear.direct.eliminations - self.work;
         self.was_taut = false;
-        let mut run = Run { work: self, system, corrector, stamp, has_fallen: false };
+        self.has_fallen = false;
+        let mut run = Run { work: self, system, corrector, stamp };
         let mut outcome = Err(StepFailure::Diverged);
         for handover in HANDOVER {
             let descended = run.descend(handover);
@@ -94,7 +96,7 @@ impl Descent {
                 run.system.roll_back();
             }
         }
-        outcome.map(|settled| Settled { has_fallen: settled.has_fallen || run.has_fallen, ..settled })
+        outcome.map(|settled| Settled { has_fallen: settled.has_fallen || run.work.has_fallen, ..settled })
     }
 }
 
@@ -102,7 +104,7 @@ impl Run<'_> {
     /// The corrector may slide far, and give the shape back. So it looks at the tolerance only once it has come to rest.
     fn hand_over(&mut self, rough: Option<f64>) -> Step<Settled> {
         let settled = self.corrector.settle(self.system, Some(rough.unwrap_or(AFTER_DESCENT)), Seek::Downhill)?;
-        self.has_fallen |= settled.has_fallen;
+        self.work.has_fallen |= settled.has_fallen;
         if rough.is_some() { Ok(settled) } else { self.corrector.settle(self.system, None, Seek::Downhill) }
     }
 
@@ -138,7 +140,7 @@ impl Run<'_> {
             // A round need not converge.
             let ending = Ending { steps: STEPS_OF_ROUND, step: ROUND_HANDOVER, fall: LEVEL };
             match self.evaluate().and_then(|residual| self.minimise(residual, ending)) {
-                Err(StepFailure::Bottomless { .. }) => self.has_fallen = true,
+                Err(StepFailure::Bottomless { .. }) => self.work.has_fallen = true,
                 minimised => minimised?,
             }
             let missed = self.system.infeasibility();
@@ -179,7 +181,7 @@ impl Run<'_> {
                 size = self.aim_along_mode(now.radius);
             }
             // At a corner of the energy, a step that overshoots can look unstable for a moment.
-            self.has_fallen |= !is_definite && (now.residual < OVERSHOT || self.system.setting.model.is_smooth);
+            self.work.has_fallen |= !is_definite && (now.residual < OVERSHOT || self.system.setting.model.is_smooth);
             self.take_step(size, now)?;
         }
         Err(StepFailure::Bottomless { is_shallow: now.concave_steps == 0 && now.fall < SHALLOW })

@@ -19,6 +19,7 @@ use crate::numerics::pool::Pool;
 use crate::numerics::small::{Indefinite, dot, set};
 use crate::system::System;
 use crate::thresholds::modes::*;
+use nalgebra::DMatrix;
 
 #[derive(Default)]
 pub struct SoftMode {
@@ -113,6 +114,14 @@ impl NullSpace {
     /// An entry of `T`.
     pub fn compliance(&self, i: usize, j: usize) -> f64 {
         self.compliance[i * self.modes.len() + j]
+    }
+
+    /// `T⁻¹`, less the shift: the operator on the basis, with all else in equilibrium. It vanishes where the modes are critical.
+    pub fn stiffness(&self) -> DMatrix<f64> {
+        let count = self.modes.len();
+        let mut inverse = DMatrix::identity(count, count);
+        inverse.column_iter_mut().for_each(|mut column| self.factors.solve(column.as_mut_slice()));
+        inverse - DMatrix::identity(count, count) * self.shift
     }
 
     /// Brings the basis to the mesh and the metric of a system that has been evaluated.

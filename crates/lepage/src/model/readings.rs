@@ -24,17 +24,20 @@ pub struct Sample {
     pub tensions: Vec<f64>,
     /// The entries of the problem's integrals, if they have been worked out.
     pub integrals: Vec<f64>,
+    /// The link, the twist and the writhe of the whole rod, if an output reads them.
+    pub topology: [f64; 3],
 }
 
 /// A tape that takes all that is known at a sample.
 pub struct Probe {
     tape: Tape,
-    /// How many momenta, stresses and integrals it takes.
-    counts: [usize; 2],
+    /// How many momenta or stresses, integrals and numbers of the topology it takes.
+    counts: [usize; 3],
     /// Where the entries that it takes lie in a configuration.
     places: Vec<usize>,
     /// Whether it reads a momentum, a stress or a multiplier, which are dear to sample.
     pub reads_forces: bool,
+    pub reads_topology: bool,
 }
 
 /// The variables of the momenta, the stresses and the multipliers.
@@ -52,7 +55,7 @@ fn without_rates<'g>(statement: &Statement<'g>) -> (Vec<Expr<'g>>, Vec<bool>) {
         matches!(part.view(), View::Unary(Unary::Sign, _) | View::Binary(Binary::Atan2, ..))
             && part.depends_on(&varying)
     };
-    let (mut unknown, mut have_rates) = (forces(statement), Vec::new());
+    let (mut unknown, mut have_rates) = ([forces(statement), statement.readings.topology.clone()].concat(), Vec::new());
     for integral in &statement.readings.integrals {
         let parts = Expr::subexpressions(&integral.rate.value.entries(), &[]);
         let has_rates = !parts.iter().any(|part| unknown.contains(part) || may_jump(part));
@@ -79,23 +82,29 @@ impl Probe {
     fn compile<'g>(formulas: &[Expr<'g>], statement: &Statement<'g>) -> Self {
         let (parameters, late) = (statement.parameters.iter().map(|own| own.variable), statement.readings.variables());
         let conjugates = statement.readings.stress.len();
-        let counts = [conjugates, late.len() - 2 * conjugates];
-        let inputs: Vec<Expr> =
-            parameters.chain([statement.s]).chain(statement.state.variables()).chain(late).collect();
+        let topology = &statement.readings.topology;
+        let counts = [conjugates, late.len() - 2 * conjugates, topology.len()];
+        let inputs: Vec<Expr> = parameters
+            .chain([statement.s])
+            .chain(statement.state.variables())
+            .chain(late)
+            .chain(topology.clone())
+            .collect();
         let places = statement.state.entries.iter().map(|entry| entry.1).collect();
         let forces = forces(statement);
         let reads_forces = formulas.iter().any(|formula| formula.depends_on(&forces));
-        Self { tape: Tape::compile(&inputs, formulas), counts, places, reads_forces }
+        let reads_topology = formulas.iter().any(|formula| formula.depends_on(topology));
+        Self { tape: Tape::compile(&inputs, formulas), counts, places, reads_forces, reads_topology }
     }
 
     /// Integrals that the sample does not have yet count as zero.
     pub fn evaluate<'a>(&self, parameters: &[f64], sample: &Sample, room: &'a mut Vec<f64>) -> &'a [f64] {
-        let [conjugates, integrals] = self.counts;
+        let [conjugates, integrals, topology] = self.counts;
         let entries = self.places.iter().map(|&at| &sample.configuration[at]);
         let state = parameters.iter().chain([&sample.s]).chain(&sample.strain).chain(entries);
         let inputs = state.chain(&sample.momentum[..conjugates]).chain(&sample.stress[..conjugates]).copied();
         let integrals = (0..integrals).map(|i| sample.integrals.get(i).copied().unwrap_or(0.0));
-        self.tape.evaluate_in(inputs.chain(integrals), room)
+        self.tape.evaluate_in(inputs.chain(integrals).chain(sample.topology[..topology].iter().copied()), room)
     }
 
     /// The same at the nodes of an element, for formulas that read no force and no integral.
@@ -126,13 +135,14 @@ impl Probe {
         state: [&Sample; 2],
         registers: &'a mut Vec<[f64; 2]>,
     ) -> impl Iterator<Item = f64> + use<'a> {
-        let ([conjugates, integrals], sample) = (self.counts, state[0]);
+        let ([conjugates, integrals, topology], sample) = (self.counts, state[0]);
         let parameters = parameters.iter().enumerate().map(|(i, &value)| [value, f64::from(Some(i) == parameter)]);
         let mut inputs: Vec<[f64; 2]> = parameters.chain([state.map(|own| own.s)]).collect();
         inputs.extend((0..sample.strain.len()).map(|i| state.map(|own| own.strain[i])));
         inputs.extend(self.places.iter().map(|&at| state.map(|own| own.configuration[at])));
         inputs.extend(sample.momentum[..conjugates].iter().chain(&sample.stress[..conjugates]).map(|&x| [x, 0.0]));
         inputs.extend((0..integrals).map(|i| state.map(|own| own.integrals.get(i).copied().unwrap_or(0.0))));
+        inputs.extend(sample.topology[..topology].iter().map(|&x| [x, 0.0]));
         self.tape.rates(inputs, registers)
     }
 }

@@ -31,11 +31,18 @@ pub fn round(branch: &mut Continuation, last: Found, mut width: f64) -> Option<C
     if !(branch.system.has_switched() || may_be_kink) {
         return None;
     }
-    // One sense of that tangent is the extension that the corner forbids.
+    // One sense of that tangent is the extension that the corner forbids. Beside a neutral mode, both may do.
+    if other.rate * arriving.rate > 0.0 {
+        branch.turn_back();
+    }
     let onward = (0..2).find_map(|_| {
         branch.turn_back();
         branch.find(ONWARD, None, Care::Nothing).ok().filter(|found| found.alignment > SMOOTH)
     })?;
+    if onward.rate * arriving.rate > 0.0 && onward.crossed(&arriving) > 0 {
+        // It is a bifurcation, and is located and left as any other.
+        return None;
+    }
     branch.hold(arriving.value, 0.0).ok()?;
     Some(Corner { arriving, leaving: Found { value: arriving.value, ..onward } })
 }

@@ -1,6 +1,7 @@
 //! Locates the folds and bifurcations of a branch, and finds the ways in which other branches may leave them.
 
 use super::continuation::{Bookmark, Care, Continuation, Found, Point};
+use super::locus::Origin;
 use crate::discrete::nodal::Nodal;
 use crate::failure::Step;
 use crate::thresholds::events::*;
@@ -184,6 +185,19 @@ impl Event {
         }
         (self.multiplicity, self.fork) = (None, Some((fork, None)));
         Ok(None)
+    }
+
+    /// What it can be followed from, while the system holds it.
+    pub fn origin(&self, branch: &Continuation) -> Origin {
+        let here = branch.bookmark_here(Point::default());
+        let (state, fold) = (here.state().clone(), self.is_fold.then(|| branch.last().slope.clone()));
+        Origin {
+            state,
+            value: self.at.value,
+            neutral: here.neutral,
+            multiplicity: self.multiplicity.unwrap_or(1),
+            fold,
+        }
     }
 
     /// Moves just past it, and returns that point. If `departs`, also the ways in which other branches may leave it.

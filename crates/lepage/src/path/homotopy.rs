@@ -209,13 +209,14 @@ impl Run<'_> {
         }
         let settled = settled?;
         self.system.stay_before_ridges().inspect_err(|_| self.corrector.settled = last)?;
-        if !self.system.is_conservative && settled.verdict.index != last.verdict.index {
+        if (!self.system.is_conservative || self.seek == Seek::Any) && settled.verdict.index != last.verdict.index {
             self.pass_branch_point(next, settled.verdict.softest).inspect_err(|_| self.corrector.settled = last)?;
         }
         Ok(settled)
     }
 
-    /// The signature has changed on the way to `next`. Fails until the step is short enough to say where.
+    /// The index or the signature has changed on the way to `next`, or the step has left its branch.
+    /// Fails until the step is short enough to say where.
     fn pass_branch_point(&mut self, next: f64, softest: f64) -> Step {
         let relative_change = |(from, to): (&f64, &f64)| (from - to).abs() / from.abs().max(to.abs());
         let change = (next - self.t)
@@ -322,11 +323,13 @@ impl Run<'_> {
         let direct = &mut self.corrector.linear.direct;
         let yielded = if is_undecided { descent.retraction.yield_to_loads(self.system, direct) } else { Ok(0.0) };
         let yielded = yielded.inspect_err(|_| self.system.roll_back()).unwrap_or(0.0);
-        let settled = descent.settle(self.system, self.corrector, (beyond < 1.0).then_some(AFTER_DESCENT))?;
+        let settled = descent.settle(self.system, self.corrector, (beyond < 1.0).then_some(AFTER_DESCENT));
         // A taut shape whose ends move together has no stability to lose, if the loads make it sag.
-        if settled.has_fallen && !(descent.was_taut && yielded > SAG) {
+        let has_fallen = settled.as_ref().map_or(descent.has_fallen, |settled| settled.has_fallen);
+        if has_fallen && !(descent.was_taut && yielded > SAG) {
             log.buckled_at.get_or_insert(self.t);
         }
+        settled?;
         self.system.commit_step();
         slope.clear();
         (self.t, self.approach) = (beyond, [None; 2]);

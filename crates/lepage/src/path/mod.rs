@@ -7,5 +7,6 @@ pub mod continuation;
 pub mod corner;
 pub mod events;
 pub mod homotopy;
+pub mod locus;
 pub mod outset;
 pub mod secant;

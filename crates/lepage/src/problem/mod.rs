@@ -122,6 +122,13 @@ impl Problem {
         items.iter().map(|item| item.key.as_str())
     }
 
+    /// The SI unit of a parameter that is given as a number with a unit, such as `"N m"` for `"3 Nmm"`.
+    pub fn parameter_unit(&self, name: &str) -> Option<String> {
+        let Content::Table(table) = &self.root.get("parameters")?.value.content else { return None };
+        let Content::Text(text) = &table.get(name)?.value.content else { return None };
+        units::si_unit(units::parse(text)?.ok()?.1)
+    }
+
     /// Overrides a parameter that is already declared.
     pub fn set(&mut self, name: &str, value: impl Into<Value>) -> Result<()> {
         if !self.parameter_names().any(|known| known == name) {

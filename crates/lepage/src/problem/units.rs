@@ -151,6 +151,33 @@ pub(crate) fn parse(text: &str) -> Option<std::result::Result<(f64, Dimension), 
     (!rest.ends_with('/')).then_some(Ok((scaled * factor, dimension)))
 }
 
+/// The SI unit of a dimension: in newtons where it holds a force. `None` for a pure number.
+pub(crate) fn si_unit(dimension @ [metres, kilograms, seconds, amperes]: Dimension) -> Option<String> {
+    if let Some(own) = METRIC.iter().find(|unit| ["Pa", "T"].contains(&unit.0) && unit.2 == dimension) {
+        return Some(own.0.to_owned());
+    }
+    let newtons = if seconds == -2 * kilograms { kilograms } else { 0 };
+    let powers = [
+        ("N", newtons),
+        ("kg", kilograms - newtons),
+        ("A", amperes),
+        ("m", metres - newtons),
+        ("s", seconds + 2 * newtons),
+    ];
+    let side = |sign: i32| {
+        let shown = |&(symbol, power): &(&str, i32)| match sign * power {
+            ..=0 => None,
+            1 => Some(symbol.to_owned()),
+            power => Some(format!("{symbol}^{power}").replace("^2", "²").replace("^3", "³")),
+        };
+        powers.iter().filter_map(shown).collect::<Vec<_>>().join(" ")
+    };
+    match (side(1), side(-1)) {
+        (above, below) if below.is_empty() => Some(above).filter(|own| !own.is_empty()),
+        (above, below) => Some(format!("{}/{below}", if above.is_empty() { "1" } else { &above })),
+    }
+}
+
 /// A number with a unit, in SI: `to_si("15 mm")` is `0.015`.
 pub fn to_si(text: &str) -> Result<f64> {
     match parse(text) {

@@ -25,6 +25,7 @@ pub struct Integrals {
     sampler: Sampler,
     samples: [Sample; LANES],
     registers: Vec<f64>,
+    topology: [f64; 3],
 }
 
 impl Integrals {
@@ -60,6 +61,10 @@ impl Integrals {
 
     fn work_out(&mut self, system: &System) -> Result<()> {
         let setting = &system.setting;
+        if setting.model.readings.outputs.iter().any(|output| output.probe.reads_topology) {
+            let own = super::topology::of(system);
+            self.topology = [own.link, own.twist, own.writhe];
+        }
         self.panels.clear();
         self.values.clear();
         set(&mut self.carry, bases(setting));
@@ -87,6 +92,7 @@ impl Integrals {
     pub fn sample(&mut self, system: &System, s: f64) -> &Sample {
         let (sample, count) = (&mut self.samples[0], self.carry.len());
         self.sampler.take(system, s, sample);
+        sample.topology = self.topology;
         match self.panels.partition_point(|panel| panel.start < s).checked_sub(1) {
             None => set(&mut sample.integrals, bases(&system.setting)),
             Some(number) => {

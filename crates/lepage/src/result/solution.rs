@@ -184,7 +184,7 @@ impl<'a> Solution<'a> {
         }
         if settled.is_noisy {
             notes.push(format!(
-                "The rod is so limp that round-off may twist it by {:.0e}: more than the tolerance.",
+                "The rod is so limp that round-off may turn its sections by {:.0e}: more than the tolerance.",
                 settled.error
             ));
         }

@@ -3,7 +3,7 @@
 use super::sample::configuration;
 use crate::kinematics::spatial::POSITION;
 use crate::system::System;
-use nalgebra::Vector3;
+use nalgebra::{Complex, Vector3};
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
@@ -22,20 +22,23 @@ pub struct Topology {
 
 /// The writhe of a polygon: each pair of sides adds the solid angle under which they see each other.
 pub fn writhe(points: &[Vector3<f64>]) -> f64 {
-    let triangle = |a: Vector3<f64>, b: Vector3<f64>, c: Vector3<f64>| {
-        2.0 * a.dot(&b.cross(&c)).atan2(1.0 + a.dot(&b) + b.dot(&c) + c.dot(&a))
+    // Half the solid angle of a spherical triangle is the argument of this.
+    let triangle = |a: &Vector3<f64>, b: &Vector3<f64>, c: &Vector3<f64>| {
+        Complex::new(1.0 + a.dot(b) + b.dot(c) + c.dot(a), a.dot(&b.cross(c)))
     };
-    let pair = |i: usize, j: usize| {
-        let corners = [(i, j), (i, j + 1), (i + 1, j + 1), (i + 1, j)]
-            .map(|(a, b)| (points[b] - points[a]).try_normalize(1e-7 * (points[1] - points[0]).norm()));
-        let [Some(a), Some(b), Some(c), Some(d)] = corners else { return 0.0 };
-        triangle(a, d, c) + triangle(a, c, b)
-    };
-    (0..points.len() - 1)
-        .flat_map(|i| (i + 2..points.len() - 1).map(move |j| (i, j)))
-        .map(|(i, j)| pair(i, j))
-        .sum::<f64>()
-        / TAU
+    let nearest = 1e-7 * (points[1] - points[0]).norm();
+    let seen_from = |i: usize| points[i + 1..].iter().map(|point| (point - points[i]).try_normalize(nearest)).collect();
+    let (mut near, mut sum): (Vec<_>, _) = (seen_from(0), 0.0);
+    for i in 1..points.len() - 1 {
+        let far: Vec<_> = seen_from(i);
+        for pair in near[1..].windows(2).zip(far.windows(2)) {
+            if let ([Some(a), Some(b)], [Some(d), Some(c)]) = pair {
+                sum += 2.0 * (triangle(a, d, c) * triangle(a, c, b)).arg();
+            }
+        }
+        near = far;
+    }
+    sum / TAU
 }
 
 pub fn of(system: &System) -> Topology {

@@ -76,7 +76,7 @@ impl Solver {
         self.anchor_at(anchor);
     }
 
-    fn anchor_at(&mut self, anchor: &Anchor) {
+    pub(super) fn anchor_at(&mut self, anchor: &Anchor) {
         self.anchor.clone_from(anchor);
         self.is_solved = false;
         self.secant.forget();

@@ -168,9 +168,17 @@ impl Solver {
 
     /// An equilibrium near a given shape, under the full load: the minimum downhill from it, unless it accepts an unstable one.
     pub fn solve_from(&mut self, start: &Start) -> Result<Solution<'_>> {
+        let seek = if start.accepts_unstable { Seek::Any } else { Seek::Stable };
+        if let Some((state, parameters)) = start.equilibrium(&self.system.setting, &self.parameters)? {
+            // Its verdict is found where it is, so that the path can tell when that changes.
+            let wanted = std::mem::take(&mut self.parameters);
+            self.set_out_from(&Anchor { state, parameters, settled: Settled::default(), seek });
+            let judged = self.solve_warm().map(drop);
+            let is_there = std::mem::replace(&mut self.parameters, wanted) == self.parameters;
+            return judged.and_then(|()| if is_there { self.solution() } else { self.solve_warm() });
+        }
         self.begin(Outset::Shape)?;
         let Self { system, corrector, path, .. } = self;
-        let seek = if start.accepts_unstable { Seek::Any } else { Seek::Stable };
         let found = system.unload(&self.parameters).and_then(|()| {
             system.set_load(1.0)?;
             let guess = start.guess(system)?;
@@ -220,6 +228,16 @@ impl Solver {
             anchor.seek,
         );
         self.finish(followed, self.anchor.seek)
+    }
+
+    /// Solves the next row of a table: warm, if that is asked for and there is a last solution; or else from a start, if
+    /// there is one; or else along the load path.
+    pub fn solve_next(&mut self, start: Option<&Start>, is_warm: bool) -> Result<Solution<'_>> {
+        match start {
+            _ if is_warm && !self.anchor.state.unknowns.is_empty() => self.solve_warm(),
+            Some(start) => self.solve_from(start),
+            None => self.solve(),
+        }
     }
 
     /// The solution of the last solve, once more.

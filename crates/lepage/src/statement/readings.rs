@@ -43,6 +43,8 @@ pub struct StatedReadings<'g> {
     pub momentum: Vec<Expr<'g>>,
     pub stress: Vec<Expr<'g>>,
     pub integrals: Vec<StatedIntegral<'g>>,
+    /// For the outputs of a single rod: a variable each for its link, twist and writhe.
+    pub topology: Vec<Expr<'g>>,
     pub outputs: Vec<StatedReading<'g>>,
     pub strands: Vec<StatedStrand<'g>>,
 }
@@ -78,6 +80,14 @@ impl<'g> Reader<'g> {
             let integral = self.integral(table, entry)?;
             claim(entry, &integral.rate)?;
             self.statement.readings.integrals.push(integral);
+        }
+        let is_single = self.statement.rod.as_ref().is_some_and(|rod| rod.tubes.is_empty());
+        for name in ["link", "twist", "writhe"].into_iter().filter(|_| is_single) {
+            let variable = self.graph.variable(name);
+            self.statement.readings.topology.push(variable);
+            if !(self.scope.has(name) || self.integrals.has(name)) {
+                self.integrals.define(name, variable);
+            }
         }
         for entry in root.table("outputs")?.entries() {
             if !is_name(entry.key()) {

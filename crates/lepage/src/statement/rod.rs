@@ -106,7 +106,9 @@ impl<'g> Reader<'g> {
         for (number, table) in root.tables("load", Load::KEYS)?.into_iter().enumerate() {
             self.for_copies(table, |reader, copy| reader.load(numbered(&format!("load {}", number + 1), copy), table))?;
         }
-        if let Some(origin) = is_loose.filter(|_| self.statement.terms.iter().any(|term| term.load)) {
+        // An energy may hold it, as a foundation does.
+        let is_unheld = root.any(&["energy"]).is_none() && self.statement.terms.iter().any(|term| term.load);
+        if let Some(origin) = is_loose.filter(|_| is_unheld) {
             return Err(
                 origin.error("leaves a loaded rod that nothing holds, since the tip is free too. Clamp or pin one end")
             );

@@ -235,3 +235,12 @@ fn a_rail_on_stiff_springs_loses_no_stability() {
     crate::assert_near(&[shape.position[50][0]], &[1e5 * (3e7f64 / 16e5).powf(0.25) / 6e7], 1e-6);
     assert!(!crate::has_note(&shape, "stability"), "{:?}", shape.notes);
 }
+
+#[test]
+fn a_foundation_may_hold_a_beam_whose_ends_are_free() {
+    let shape = crate::solve(
+        "rod = { length = 1, stiffness = [1, 1, 0.8], planar = true }\nbase.support = 'free'
+         energy = [{ density = '0.5*1e6*(r1^2 + (r3 - s)^2)', load = false }]\nload = [{ at = 0.5, force = [1, 0, 0] }]",
+    );
+    crate::assert_near(&[shape.position[50][0]], &[(1e6f64 / 4.0).powf(0.25) / 2e6], 1e-11);
+}

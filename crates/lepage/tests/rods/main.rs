@@ -14,6 +14,7 @@ mod friction;
 mod held_ends;
 mod inverse;
 mod load_path;
+mod loci;
 mod magnets;
 mod neutral_modes;
 mod obstacles;

@@ -144,3 +144,10 @@ fn a_spring_whose_tip_is_twisted_starts_from_its_unloaded_points() {
     let energy = from(&twisted, &Start::from_points(points)).energy.unwrap();
     assert_near(&[energy], &[crate::solve(&twisted).energy.unwrap()], 1e-6);
 }
+
+#[test]
+fn a_twisted_coil_of_few_turns_starts_from_its_own_points() {
+    let coil = unit_rod("curvature = [0, 9.4, 1]\n[tip]\nsupport = 'clamped'\ntwist = 2.5");
+    let shape = crate::solve(&coil);
+    assert_near(&from(&coil, &Start::from_points(shape.position.clone())).position[1000], &shape.position[50], 1e-7);
+}

@@ -339,3 +339,24 @@ fn a_neutral_mode_comes_and_goes_with_the_tendons_that_are_taut() {
         assert!(diagram.branches.iter().any(|branch| branch.points.last().unwrap().value == 0.0));
     }
 }
+
+#[test]
+fn a_tendon_that_goes_taut_is_an_event_only_if_the_index_changes() {
+    for pull in [-0.018, -0.01, -0.004, -0.001] {
+        let diagram = traced(&column_with_tendons(4, pull), Trace::new("P", 0.0, 10.0));
+        for (number, branch) in diagram.branches.iter().enumerate() {
+            let is_event = |place: usize| diagram.events.iter().any(|own| (own.branch, own.point) == (number, place));
+            for (place, pair) in branch.points.windows(2).enumerate().skip(1) {
+                assert!(
+                    pair[0].index == pair[1].index || is_event(place) || is_event(place + 1),
+                    "{pull}: {}",
+                    pair[0].value
+                );
+            }
+        }
+    }
+    let opposed = "parameters.P = 0\nrod = { length = 1, stiffness = [1, 1, 0.8] }\ntip.force = [0, 0, -7.5]
+        tendon = [{ offset = [0.05, 0], pull = '0.04*P', stiffness = 500 }, { offset = [-0.05, 0], pull = -0.01, stiffness = 500 }]";
+    let diagram = traced(opposed, Trace::new("P", -1.0, 1.0));
+    assert!(diagram.events.is_empty() && diagram.branches[0].points.last().unwrap().value == 1.0);
+}

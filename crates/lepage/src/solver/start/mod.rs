@@ -8,6 +8,7 @@ mod spin;
 pub(super) use departure::Departure;
 
 use crate::Equilibrium;
+use crate::discrete::nodal::State;
 use crate::discrete::setting::Setting;
 use crate::error::{Error, Result};
 use crate::kinematics::spatial::turn_between;
@@ -16,6 +17,7 @@ use crate::system::{Guess, System};
 use lepage_expr::{Expr, Graph, Tape};
 use lepage_lie::rotation::matrix_of_quaternion;
 use nalgebra::Matrix3;
+use std::collections::BTreeMap;
 
 /// Formulas are sampled at this many steps, and points at no fewer.
 const STEPS: usize = 192;
@@ -25,6 +27,9 @@ enum Shape {
     Saved(Box<Equilibrium>),
     Points(Vec<[f64; 3]>),
     Strain(String),
+    Strains(Vec<Vec<f64>>),
+    /// As text, with the parameters at which it is in equilibrium.
+    State(String, BTreeMap<String, f64>),
 }
 
 /// A shape to start from, for [`Solver::solve_from`](crate::Solver::solve_from). It need not be near equilibrium.
@@ -57,6 +62,25 @@ impl Start {
         Self { shape: Shape::Strain(formulas.to_owned()), accepts_unstable: false }
     }
 
+    /// The strain at evenly spaced arc lengths, from the base to the tip: a rod's `u`, or all the strains.
+    pub fn from_strains(rows: impl Into<Vec<Vec<f64>>>) -> Self {
+        Self { shape: Shape::Strains(rows.into()), accepts_unstable: false }
+    }
+
+    pub(crate) fn from_state(state: String, parameters: BTreeMap<String, f64>) -> Self {
+        Self { shape: Shape::State(state, parameters), accepts_unstable: true }
+    }
+
+    /// If it is an equilibrium of this problem: that, and its parameters. Those that it does not name keep their `values`.
+    pub(super) fn equilibrium(&self, setting: &Setting, values: &[f64]) -> Result<Option<(State, Vec<f64>)>> {
+        let Shape::State(text, named) = &self.shape else { return Ok(None) };
+        let values = setting.model.names.iter().zip(values).map(|(name, value)| *named.get(name).unwrap_or(value));
+        let (mut setting, values) = (Setting::new(setting.model.clone(), setting.isa), values.collect::<Vec<_>>());
+        setting.assign(&values)?;
+        State::from_text(text, &setting)
+            .map_or(refuse("the diagram is of another problem"), |state| Ok(Some((state, values))))
+    }
+
     /// Asks for the equilibrium nearest to the shape, stable or not, in place of the minimum downhill from it.
     pub fn accept_unstable(self, accepts_unstable: bool) -> Self {
         Self { accepts_unstable, ..self }
@@ -79,6 +103,8 @@ impl Start {
             }
             Shape::Points(_) => return refuse("only a rod can start from points; give a filament its strain"),
             Shape::Strain(text) => Guess { strain: sampled(setting, text)?, base: Vec::new() },
+            Shape::Strains(rows) => Guess { strain: rows.clone(), base: Vec::new() },
+            Shape::State(..) => return refuse("a point of a diagram is no guess"),
         };
         for strain in guess.strain.iter_mut().filter(|strain| is_rod && strain.len() == 3) {
             strain.splice(..0, [0.0, 0.0, 1.0]);

@@ -13,6 +13,7 @@ const MAX_SIDES: usize = 1024;
 /// A rod whose own bending agrees with the curve's over more than two turns is a coil. Its sections follow the curve, and any
 /// twist of its tip winds the coil, which the solver is left to do.
 const COILED: f64 = 2.0 * TAU;
+const CURVED: f64 = 0.5 * TAU;
 
 /// The unloaded `u` at a share of the length.
 fn reference(System { setting, unloaded, .. }: &System, share: f64) -> Vector3<f64> {
@@ -65,7 +66,8 @@ pub fn add(system: &System, guess: &mut Guess, ends: [Matrix3<f64>; 2]) {
     // Its angle is that by which the curve bends ahead of the unloaded rod, and its size how firmly that holds the sections.
     let leads: Vec<_> = bending.iter().zip(&references).map(|(u, at_rest)| flat(u) * flat(at_rest).conj()).collect();
     let can_twist = setting.pieces[1..].iter().all(|piece| piece.rigid >> 5 & 1 == 0);
-    let is_coiled = can_twist && leads.iter().map(|lead| h * lead.norm().sqrt()).sum::<f64>() > COILED;
+    let agreement: f64 = leads.iter().map(|lead| h * lead.norm().sqrt()).sum();
+    let is_coiled = can_twist && agreement > COILED;
     let mut twists: Vec<f64> = references.iter().map(|u| u.z).collect();
     let turned = |twists: &[f64], i: usize| h * (twists[i] + twists[i + 1]) / 2.0;
     let (own, mut first) = ((0..steps).map(|i| turned(&twists, i)).sum::<f64>(), 0.0);
@@ -83,7 +85,18 @@ pub fn add(system: &System, guess: &mut Guess, ends: [Matrix3<f64>; 2]) {
         }
         (Some(placement), Some(held)) if can_twist && !is_coiled => {
             let stated = stated_twist(system, placement.winding, [&bending, &references], ends[1].column(2).into());
-            let excess = (nearest(held, stated.unwrap_or(own)) - own) / setting.length;
+            // The energy of a round rod that gets so much more twist, evenly.
+            let energy = |excess: &f64| {
+                let angles = (0..steps)
+                    .scan(0.0, |angle, i| Some(std::mem::replace(angle, *angle + turned(&twists, i) + h * excess)));
+                setting.length * excess * excess / 2.0
+                    - angles.zip(&leads).map(|(angle, lead)| h * (lead * Complex::cis(-angle)).re).sum::<f64>()
+            };
+            // The writhe of an open curve may be off by a turn, which the rod's own bending tells, if it has any.
+            let doubt = i32::from(stated.is_some() && agreement > CURVED && !setting.model.is_ring());
+            let excesses = (-doubt..=doubt)
+                .map(|turns| (nearest(held, stated.unwrap_or(own)) + TAU * f64::from(turns) - own) / setting.length);
+            let excess = excesses.min_by(|a, b| energy(a).total_cmp(&energy(b))).unwrap_or(0.0);
             twists.iter_mut().for_each(|twist| *twist += excess);
         }
         _ => {}

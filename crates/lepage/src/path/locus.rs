@@ -1,0 +1,247 @@
+//! A fold or a bifurcation, continued in a second parameter.
+//!
+//! The critical modes are held in the null space, so that Newton's method is regular at any amplitude `q` along them and
+//! any values `a`, `b` of the parameters. What is left are two numbers: the push `g` along the mode, and its eigenvalue
+//! `μ = ∂g/∂q`. A fold is a curve on which both vanish, and has a cusp where `∂μ/∂q` does too. At a bifurcation a symmetry
+//! keeps `g` at zero, and `q` is no unknown.
+
+use crate::discrete::accuracy::{Goal, plan_mode};
+use crate::discrete::nodal::{Nodal, State};
+use crate::equilibrium::Seek;
+use crate::equilibrium::corrector::Corrector;
+use crate::equilibrium::newton::Demand;
+use crate::failure::{Step, StepFailure};
+use crate::system::System;
+use crate::thresholds::continuation::{CONTRACTION, MODE_RESOLUTION, NEGLIGIBLE, TOLERANCES};
+use crate::thresholds::locus::*;
+use crate::thresholds::newton::EXACT;
+use nalgebra::{Matrix2x3, Matrix3, RowVector3, Vector2, Vector3};
+
+const DEMAND: Demand = Demand {
+    tolerance: TOLERANCES[1],
+    seek: Seek::Any,
+    mesh: None,
+    amplification: 0.0,
+    may_hold: false,
+    negligible: NEGLIGIBLE * TOLERANCES[1],
+    contraction: [CONTRACTION; 2],
+};
+
+/// An event of a branch, with all that it takes to set out from it.
+pub struct Origin {
+    pub state: State,
+    pub value: f64,
+    pub neutral: Vec<Nodal>,
+    pub multiplicity: usize,
+    /// The tangent of the branch, if it is a fold: its critical mode.
+    pub fold: Option<Nodal>,
+}
+
+/// Why a locus goes no further.
+pub enum Obstacle {
+    Failure(StepFailure),
+    /// The bifurcation has become imperfect.
+    Pushed,
+    /// The modes no longer vanish together.
+    Parted,
+}
+
+impl From<StepFailure> for Obstacle {
+    fn from(failure: StepFailure) -> Self {
+        Self::Failure(failure)
+    }
+}
+
+/// Its coordinates are `(q, a, b)`, from the last point, with the parameters over their ranges.
+pub struct Locus<'a> {
+    pub system: &'a mut System,
+    corrector: &'a mut Corrector,
+    varied: [usize; 2],
+    ranges: [f64; 2],
+    parameters: Vec<f64>,
+    /// The parameters at the last point.
+    pub values: [f64; 2],
+    /// The direction of `q`. Empty at a bifurcation.
+    critical: Nodal,
+    jacobian: Matrix2x3<f64>,
+    pub tangent: Vector3<f64>,
+}
+
+impl<'a> Locus<'a> {
+    /// Makes an event the last point, with the tangent along which `b` grows. The second parameter is among `parameters`.
+    pub fn new(
+        (system, corrector): (&'a mut System, &'a mut Corrector),
+        mut parameters: Vec<f64>,
+        (varied, ranges): ([usize; 2], [f64; 2]),
+        origin: &Origin,
+    ) -> Result<Self, Obstacle> {
+        parameters[varied[0]] = origin.value;
+        system.restore(&origin.state, &parameters)?;
+        system.evaluate(EXACT)?;
+        let linear = &mut corrector.linear;
+        linear.forget();
+        origin.neutral.iter().for_each(|mode| linear.null_space.add(mode));
+        linear.factorise(system)?;
+        for _ in 0..origin.multiplicity {
+            linear.hold_softest(system, CRITICAL)?.map_or(Ok(()), |_| Err(Obstacle::Parted))?;
+        }
+        let (values, critical) = (varied.map(|place| parameters[place]), origin.fold.clone().unwrap_or_default());
+        let (jacobian, tangent) = (Matrix2x3::zeros(), Vector3::z());
+        let mut locus = Self { system, corrector, varied, ranges, parameters, values, critical, jacobian, tangent };
+        locus.commit(Vector3::zeros())?;
+        locus.advance(Vector3::zeros(), Vector3::z())?;
+        Ok(locus)
+    }
+
+    /// The number of unstable directions, without the critical ones.
+    pub fn index(&self) -> usize {
+        self.corrector.linear.index
+    }
+
+    /// `∂μ/∂q` at the last point.
+    pub fn curvature(&self) -> f64 {
+        self.jacobian[(1, 0)]
+    }
+
+    /// Moves to the point of the locus in the plane through `x` across `normal`. The system then holds it.
+    pub fn advance(&mut self, mut x: Vector3<f64>, normal: Vector3<f64>) -> Result<(), Obstacle> {
+        let mut may_centre = self.critical.is_empty();
+        loop {
+            let found = self.correct(x, normal).inspect_err(|_| self.system.forget_configuration())?;
+            if (found - x).norm() > SWERVE * x.norm() + NEAR {
+                return Err(StepFailure::Diverged.into());
+            }
+            x = Vector3::zeros();
+            if std::mem::take(&mut may_centre) && self.push() > CENTRED {
+                self.commit(found)?;
+                self.centre().map_err(|_| Obstacle::Pushed)?;
+                continue;
+            } else if self.push() > UNPUSHED {
+                return Err(Obstacle::Pushed);
+            } else if self.corrector.linear.null_space.stiffness().amax() > TOGETHER {
+                return Err(Obstacle::Parted);
+            } else if !self.commit(found)? {
+                return Ok(self.reduce(x).map(drop)?);
+            }
+        }
+    }
+
+    /// Brings the last point of a bifurcation back onto its own branch, which need not be orthogonal to the modes: to the
+    /// mean of two points of that, one on either side, where the critical modes need not be held.
+    fn centre(&mut self) -> Step {
+        let (basis, mut sum) = (self.corrector.linear.null_space.basis(), Nodal::default());
+        for side in [ASIDE, -ASIDE] {
+            self.reduce(Vector3::y() * side)?;
+            let linear = &mut self.corrector.linear;
+            linear.improve(self.system)?;
+            linear.null_space.retain(|mode| mode.eigenvalue.abs() < TOGETHER);
+            let corrected = self.corrector.newton.correct(self.system, linear, DEMAND, None);
+            linear.null_space.clear();
+            basis.iter().for_each(|mode| linear.null_space.add(mode));
+            corrected?;
+            let (space, mut change) = (self.system.space(), Nodal::default());
+            self.system.change_since_commit(0.5, &mut change);
+            space.add(sum.on(space), 1.0, change.parts().1);
+        }
+        self.move_to(Vector3::zeros())?;
+        self.system.predict(1.0, &mut sum);
+        self.system.set_out();
+        Ok(())
+    }
+
+    fn move_to(&mut self, x: Vector3<f64>) -> Step {
+        (0..2).for_each(|k| self.parameters[self.varied[k]] = self.values[k] + x[1 + k] * self.ranges[k]);
+        self.system.move_parameters(&self.parameters)?;
+        self.system.predict(x[0], &mut self.critical);
+        Ok(())
+    }
+
+    /// Solves for all but the held modes, and returns `g` and `μ`. At a bifurcation, `q` stands for `g`.
+    fn reduce(&mut self, x: Vector3<f64>) -> Step<Vector2<f64>> {
+        self.move_to(x)?;
+        let Corrector { newton, linear, .. } = self.corrector;
+        newton.correct(self.system, linear, DEMAND, None)?;
+        linear.factorise(self.system)?;
+        let eigenvalue = linear.null_space.stiffness().trace();
+        if self.critical.is_empty() {
+            return Ok(Vector2::new(x[0], eigenvalue));
+        }
+        let (space, mut push, mut square) = (self.system.space(), 0.0, 0.0);
+        for mode in linear.null_space.modes() {
+            let share = mode.share(space, self.critical.on(space));
+            push += share * mode.push(space, &self.system.linearisation.residual);
+            square += share * share;
+        }
+        Ok(Vector2::new(push / square, eigenvalue))
+    }
+
+    /// Broyden's method, from the Jacobian of the last point.
+    fn correct(&mut self, mut x: Vector3<f64>, normal: Vector3<f64>) -> Step<Vector3<f64>> {
+        let (mut jacobian, mut missed) = (self.jacobian, self.reduce(x)?);
+        for _ in 0..MAX_ITERATIONS {
+            let rows = [jacobian.row(0).into(), jacobian.row(1).into(), normal.transpose()];
+            let step = Matrix3::from_rows(&rows).lu().solve(&-missed.push(0.0)).ok_or(StepFailure::Diverged)?;
+            if step.norm() < LOCATED {
+                return Ok(x);
+            } else if !(..LONGEST_CORRECTION).contains(&step.norm()) {
+                break;
+            }
+            x += step;
+            missed = self.reduce(x)?;
+            jacobian += missed * step.transpose() / step.norm_squared();
+        }
+        Err(StepFailure::Diverged)
+    }
+
+    /// The strongest push on a held mode, in radians.
+    fn push(&self) -> f64 {
+        let (space, residual) = (self.system.space(), &self.system.linearisation.residual);
+        let modes = self.corrector.linear.null_space.modes().iter();
+        modes.map(|mode| (mode.push(space, residual) * space.size(mode.change())).abs()).fold(0.0, f64::max)
+    }
+
+    /// Makes the state that the system holds, at `x`, the last point. Returns whether its mesh had to be refined.
+    fn commit(&mut self, x: Vector3<f64>) -> Step<bool> {
+        (0..2).for_each(|k| self.values[k] += x[1 + k] * self.ranges[k]);
+        let (system, Corrector { newton, linear, plan, .. }) = (&mut *self.system, &mut *self.corrector);
+        linear.improve(system)?;
+        let space = system.space();
+        if !self.critical.is_empty() {
+            let critical = self.critical.on(space);
+            let shares: Vec<f64> = linear.null_space.modes().iter().map(|mode| mode.share(space, critical)).collect();
+            space.zero(critical);
+            linear
+                .null_space
+                .modes()
+                .iter()
+                .zip(shares)
+                .for_each(|(mode, share)| space.add(critical, share, mode.change()));
+            space.scale(space.product(critical, critical).sqrt().recip(), critical);
+        }
+        newton.accuracy.estimate(&system.setting, &system.curve, Goal::Tip);
+        newton.accuracy.plan(TOLERANCES[1], plan);
+        for mode in linear.null_space.modes() {
+            plan_mode(space, mode.change(), MODE_RESOLUTION * TOLERANCES[1].sqrt(), plan);
+        }
+        system.commit();
+        let is_refined = system.split(plan)?;
+        self.differentiate().map(|()| is_refined)
+    }
+
+    /// Finds the Jacobian and the tangent at the last point. Differences will do, since they do not move any point.
+    fn differentiate(&mut self) -> Step {
+        let here = self.reduce(Vector3::zeros())?;
+        self.jacobian.set_row(0, &RowVector3::new(1.0, 0.0, 0.0));
+        self.jacobian[(1, 0)] = 0.0;
+        for k in usize::from(self.critical.is_empty())..3 {
+            // Beyond an end of its range, a parameter may be refused.
+            let mut rate = |h: f64| self.reduce(Vector3::ith(k, h)).map(|there| (there - here) / h);
+            let column = rate(DIFFERENCE).or_else(|_| rate(-DIFFERENCE))?;
+            self.jacobian.set_column(k, &column);
+        }
+        let tangent = self.jacobian.row(0).cross(&self.jacobian.row(1)).transpose().try_normalize(0.0);
+        let tangent = tangent.ok_or(StepFailure::Diverged)?;
+        self.tangent = tangent * tangent.dot(&self.tangent).signum();
+        Ok(())
+    }
+}

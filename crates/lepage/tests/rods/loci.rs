@@ -1,0 +1,148 @@
+//! Events in two parameters, and what else a diagram gives.
+
+use crate::assert_near;
+use lepage::{BranchEnd, Diagram, EventKind, Example, Problem, Solver, Start, Trace};
+use std::f64::consts::{FRAC_PI_2, PI, TAU};
+
+fn solver(text: &str) -> Solver {
+    Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap())
+}
+
+fn traced(text: &str, trace: Trace) -> Diagram {
+    solver(text).trace(&trace, |_, _| {}).unwrap()
+}
+
+fn column(stiffness: &str, rest: &str) -> String {
+    format!(
+        "parameters = {{ P = 0, b = 1 }}\nrod = {{ length = 1, stiffness = {stiffness} }}\ntip.force = [{rest}, '-P']"
+    )
+}
+
+#[test]
+fn the_load_of_a_column_follows_its_length() {
+    let text =
+        "parameters = { P = 0, l = 1 }\nrod = { length = 'l', stiffness = [1, 1, 0.8] }\ntip.force = [0, 0, '-P']";
+    let diagram = traced(text, Trace::new("P", 0.0, 30.0).depth(0).follow("l", 1.0, 0.5));
+    for (locus, order) in diagram.loci.iter().zip([1.0, 3.0]) {
+        assert_eq!((locus.kind, locus.end), (EventKind::Bifurcation, BranchEnd::Range));
+        for own in &locus.points {
+            assert_near(&[own.point.value], &[(order * FRAC_PI_2 / own.second).powi(2)], 1e-7);
+            assert_eq!(own.point.index, Some(order as usize - 1));
+        }
+    }
+    let last = |k: usize| diagram.loci[k].points.last().unwrap();
+    assert_eq!((last(0).second, last(1).point.value), (0.5, 30.0));
+}
+
+#[test]
+fn michells_twist_follows_the_torsional_stiffness() {
+    let ring = "parameters = { P = 0, C = 1 }\nrod = { length = 1, stiffness = [1, 1, 'C'] }\ntip = { support = 'ring', twist = 'P' }";
+    let locus = &traced(ring, Trace::new("P", 0.0, 15.0).depth(0).follow("C", 1.0, 2.0)).loci[0];
+    assert_eq!(locus.points.last().unwrap().second, 2.0);
+    locus.points.iter().for_each(|own| assert_near(&[own.point.value], &[TAU * 3f64.sqrt() / own.second], 1e-6));
+}
+
+#[test]
+fn the_folds_of_two_tubes_meet_in_a_cusp() {
+    // Their relative twist is a pendulum, which can first snap where k L √(EI/GJ) is π/2.
+    let tube = "length = 0.2, curvature = 'k', stiffness = [0.01, 0.01, 0.008]";
+    let text = format!("parameters = {{ a = 0, k = 9 }}\ntube = [{{ {tube}, rotation = 'a' }}, {{ {tube} }}]");
+    let diagram = traced(&text, Trace::new("a", 0.0, TAU).follow("k", 9.0, 5.0));
+    for (locus, other) in diagram.loci.iter().zip(diagram.events.iter().rev()) {
+        let ([cusp], last) = (&locus.cusps[..], locus.points.last().unwrap()) else { panic!("{:?}", locus.cusps) };
+        assert_near(&[cusp.value, cusp.second], &[PI, FRAC_PI_2 / 0.2 / 1.25f64.sqrt()], 1e-7);
+        assert_near(&[last.point.value, last.second], &[other.value, 9.0], 1e-7);
+    }
+}
+
+#[test]
+fn an_event_that_cannot_be_followed_says_why() {
+    for (stiffness, force, words) in
+        [("[3, 1, 1]", "'b - 1', 0", "imperfect"), ("['b', 1, 1]", "0, 0", "parts its modes")]
+    {
+        let diagram = traced(&column(stiffness, force), Trace::new("P", 0.0, 3.0).follow("b", 1.0, 2.0));
+        assert!(diagram.loci[0].end == BranchEnd::Stalled && diagram.branches.len() > 1);
+        assert!(
+            diagram.notes.iter().any(|note| note.contains("Locus 0") && note.contains(words)),
+            "{:?}",
+            diagram.notes
+        );
+    }
+    let same = Trace::new("P", 0.0, 3.0).follow("P", 1.0, 2.0);
+    assert!(solver(&column("[1, 1, 1]", "0, 0")).trace(&same, |_, _| {}).is_err());
+}
+
+#[test]
+fn every_point_and_event_gives_its_equilibrium_after_being_saved() {
+    for (name, to) in [("column", 25.0), ("arch", 15.0)] {
+        let mut solver = solver(Example::named(name).unwrap().text);
+        let saved = serde_json::to_string(&solver.trace(&Trace::new("P", 0.0, to), |_, _| {}).unwrap()).unwrap();
+        let diagram: Diagram = serde_json::from_str(&saved).unwrap();
+        for (number, branch) in diagram.branches.iter().enumerate() {
+            for (place, point) in branch.points.iter().enumerate() {
+                let solution = solver.solve_at(&diagram, number, place).unwrap();
+                assert_near(&solution.pose_at(0.5 * point.length.unwrap()).unwrap().position, &point.middle[..3], 1e-4);
+                assert_near(&[solution.energy().unwrap()], &[point.energy.unwrap()], 1e-7);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_point_starts_a_solve_or_a_trace_on_its_own_branch() {
+    let text = column("[30, 1, 1]", "0, 0");
+    let diagram = traced(&text, Trace::new("P", 0.0, 25.0).switch_at([1]));
+    assert!(diagram.branches.len() == 3 && diagram.branches[1].from_event == Some(1));
+    let (start, mut solver) = (Start::from_point(&diagram, 1, 5).unwrap(), solver(&text));
+    solver.set("P", 36.0).unwrap();
+    // The second mode is three of the first, each a third as long.
+    let height = crate::load_path::buckled(4.0)[1];
+    let solution = solver.solve_from(&start).unwrap();
+    assert_near(&solution.tip().unwrap().position[2..], &[height], 1e-7);
+    assert!(solution.index() > Some(0));
+    let onwards = solver.trace(&Trace::new("P", 30.0, 36.0).start(start.clone()).depth(0), |_, _| {}).unwrap();
+    assert_near(&onwards.branches[0].points.last().unwrap().tip[2..3], &[height], 1e-7);
+    let other = self::solver(Example::named("clamped-strip").unwrap().text).solve_from(&start).map(drop);
+    assert!(other.unwrap_err().to_string().contains("another problem"));
+}
+
+#[test]
+fn steps_are_as_short_as_asked() {
+    let diagram = traced(&column("[3, 1, 1]", "0, 0"), Trace::new("P", 0.0, 5.0).max_step(0.005).max_work(0));
+    // The step after an event sets out a little beyond it.
+    assert!(diagram.branches[0].points.windows(2).all(|pair| pair[1].value - pair[0].value < 0.005 * 5.0 * 1.25));
+    assert!(diagram.branches.len() == 1 && diagram.notes[0].contains("limit of work"));
+}
+
+#[test]
+fn a_formula_is_read_off_each_point_and_checked_first() {
+    let text = column("[3, 1, 1]", "0, 0");
+    let diagram = traced(&text, Trace::new("P", 0.0, 4.0).check_formula("z/L"));
+    let last = *diagram.evaluate("P*b + z/L + base3").unwrap()[1].last().unwrap();
+    assert_near(&[last], &[crate::load_path::buckled(4.0)[1]], 1e-7);
+    let refused = solver(&text).trace(&Trace::new("P", 0.0, 4.0).check_formula("zz"), |_, _| panic!("it has begun"));
+    assert!(refused.unwrap_err().to_string().contains("`zz`"));
+}
+
+#[test]
+fn outputs_read_the_link_the_twist_and_the_writhe() {
+    let ring = "parameters.P = 0\nrod = { length = 1, stiffness = [1, 1, 1] }\ntip = { support = 'ring', twist = 'P' }
+        outputs = { Lk = 'link', Wr = 'writhe', Tw = 'twist', own = 'u3/(2*pi)' }";
+    let diagram = traced(ring, Trace::new("P", 10.0, 11.0).max_points(45));
+    let most = |formula: &str| {
+        diagram.evaluate(formula).unwrap().concat().into_iter().fold(0.0, |most: f64, x| most.max(x.abs()))
+    };
+    assert!(most("Lk - P/(2*pi)") < 1e-5 && most("Tw - own") < 1e-8 && most("Wr") > 0.01);
+    let shadowed =
+        crate::solve("parameters.twist = 3\nrod = { length = 1, stiffness = [1, 1, 1] }\noutputs.a = 'twist'");
+    assert_eq!(shadowed.outputs["a"][0].to_vec(), [3.0]);
+}
+
+#[test]
+fn an_array_of_strains_is_a_start() {
+    let rows: Vec<_> = (0..=50).map(|i| vec![0.0, 10.0 * (2.0 * TAU * f64::from(i) / 50.0).cos(), 0.0]).collect();
+    let mut solver = solver(&crate::unit_rod("planar = true\n[tip]\nsupport = 'clamped'\nposition = [0, 0, 0.8]"));
+    let energy = solver.solve_from(&Start::from_strains(rows).accept_unstable(true)).unwrap().energy().unwrap();
+    // Two waves of half the length have four times the energy of one.
+    assert_near(&[energy], &[4.0 * solver.solve().unwrap().energy().unwrap()], 1e-7);
+}
