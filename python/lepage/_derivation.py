@@ -31,16 +31,17 @@ class Derivation(Outcome):
 
     parameters = Field(by_name(float), "The values at which the order of stretches and the conserved are found.")
     structure_constants = Field(array, "`c[k, i, j]`, where [b_i, b_j] is the sum over k of c[k, i, j] b_k.")
-    sections = Field(each(Section), "The steps, for one stretch after another.")
+    sections = Field(each(Section), "The steps in components, for one stretch after another.")
+    vector_sections = Field(each(Section), "The same in vectors, with the encoding that was asked for.")
     text = Field(str, "The derivation as plain text.")
-    latex = Field(str, "The derivation as a LaTeX document, which needs only amsmath.")
-    python = Field(str, "The source of a Python module with the flows, which needs only NumPy.")
+    latex = Field(str, "The derivation as a LaTeX document, which needs only amsmath for Latin and Greek names.")
+    python = Field(str, "The source of a Python module with the flows, which needs only NumPy and carries matrices.")
 
     def sympy(self, title: str = "") -> list[Eq]:
-        """The equations as SymPy's, of all the sections whose title holds this text.
+        """The equations in components as SymPy's, of all the `sections` whose title holds this text.
 
-        Each symbol is named as the text prints it, and has no assumptions: `Symbol("p[1]")`, `Symbol("u1'")`. Parts
-        that the text names for brevity are written out. Symbols that stand for whole matrices do not commute.
+        Each symbol is named as they print it, and has no assumptions: `Symbol("p[1]")`, `Symbol("u1'")`. Parts
+        that they name for brevity are written out. Symbols that stand for whole matrices do not commute.
         """
         from ._symbolic import equations
 

@@ -283,9 +283,16 @@ class Problem:
         given, samples = _arguments.vector("the strain", strain), _arguments.count("samples", samples, 2)
         return Shape(_native.Geometry(self._native).integrate(given, variables, encoding, tolerance, samples), self)
 
-    def derive(self) -> Derivation:
-        """The equilibrium equations step by step: as text, LaTeX, Python, or SymPy's expressions."""
-        fields, text, latex, python = self._native.derive()
+    def derive(
+        self, *, components: bool = False, encoding: Literal["matrix", "quaternion", "cayley"] = "matrix"
+    ) -> Derivation:
+        """The equilibrium equations step by step: as text, LaTeX, Python, or SymPy's expressions.
+
+        Args:
+            components: Whether the text and the LaTeX give each component, in place of vectors.
+            encoding: How the vector equations carry the rotations of SO(3) and SE(3).
+        """
+        fields, text, latex, python = self._native.derive(components, encoding)
         return Derivation({**fields, "text": text, "latex": latex, "python": python}, self)
 
     def geometry(self) -> Geometry:

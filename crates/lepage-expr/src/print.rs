@@ -26,8 +26,21 @@ pub struct Printer<'a, 'g> {
     spell: &'a dyn Fn(&str) -> String,
 }
 
-/// A number in a language. Text and LaTeX round it to 12 digits.
+/// A positive number as a ratio of small whole numbers, if its decimals never end.
+fn ratio(value: f64) -> Option<(f64, f64)> {
+    let is_whole = |x: f64| (0.5..1e4).contains(&x) && (x - x.round()).abs() < 1e-14 * x;
+    let below = (1..=100u32).find(|&below| is_whole(value * f64::from(below)))?;
+    (1_000_000 % below != 0).then(|| ((value * f64::from(below)).round(), f64::from(below)))
+}
+
+/// A number in a language. Text and LaTeX write a third as a fraction, and round other numbers to 12 digits.
 pub fn print_number(value: f64, syntax: Syntax) -> String {
+    let sign = if value < 0.0 { "-" } else { "" };
+    match (syntax, ratio(value.abs())) {
+        (Syntax::Text, Some((above, below))) => return format!("{sign}{above}/{below}"),
+        (Syntax::Latex, Some((above, below))) => return format!("{sign}\\frac{{{above}}}{{{below}}}"),
+        _ => {}
+    }
     let rounded: f64 = if syntax == Syntax::Python { value } else { format!("{value:.11e}").parse().unwrap_or(value) };
     let scientific = format!("{rounded:e}");
     match (syntax, scientific.split_once('e')) {
@@ -47,6 +60,18 @@ impl<'a, 'g> Printer<'a, 'g> {
         roots: &[Tidied],
         syntax: Syntax,
         spell: &'a dyn Fn(&str) -> String,
+        is_taken: impl Fn(&str) -> bool,
+    ) -> Self {
+        Self::with_stem(tidier, roots, syntax, spell, "lambda", is_taken)
+    }
+
+    /// The same, with another stem than `lambda` for the names of subexpressions.
+    pub fn with_stem(
+        tidier: &'a Tidier<'g>,
+        roots: &[Tidied],
+        syntax: Syntax,
+        spell: &'a dyn Fn(&str) -> String,
+        stem: &str,
         is_taken: impl Fn(&str) -> bool,
     ) -> Self {
         let mut uses = vec![0usize; tidier.forms.len()];
@@ -72,7 +97,7 @@ impl<'a, 'g> Printer<'a, 'g> {
             if is_worth_naming || sizes[form] > LONG {
                 let fresh = std::iter::repeat_with(|| {
                     counts[usize::from(is_root)] += 1;
-                    format!("{}{}", if is_root { "Lambda" } else { "lambda" }, counts[usize::from(is_root)])
+                    format!("{}{}", if is_root { "Lambda" } else { stem }, counts[usize::from(is_root)])
                 });
                 names.extend(fresh.into_iter().find(|name| !is_taken(name)).map(|name| (form, name)));
                 sizes[form] = 1;
@@ -148,7 +173,7 @@ impl<'a, 'g> Printer<'a, 'g> {
         let (numerator, denominator) = match multiple_of_pi {
             Some(d) => ((number * d / PI).round(), d),
             None if number == 0.5 && !factors.is_empty() => (1.0, 2.0),
-            None => (number, 1.0),
+            None => ratio(number).filter(|_| self.syntax != Syntax::Python).unwrap_or((number, 1.0)),
         };
         above.extend((numerator != 1.0).then(|| print_number(numerator, self.syntax)));
         above.extend(multiple_of_pi.map(|_| (self.spell)("pi")));
@@ -192,6 +217,8 @@ impl<'a, 'g> Printer<'a, 'g> {
         match (self.syntax, name) {
             (Syntax::Text, _) => format!("{name}({arguments})"),
             (Syntax::Latex, "sqrt") => format!("\\sqrt{{{arguments}}}"),
+            (Syntax::Latex, "abs") => format!("\\lvert {arguments}\\rvert"),
+            (Syntax::Latex, "asin" | "acos" | "atan") => format!("\\arc{}({arguments})", &name[1..]),
             (Syntax::Latex, _) => format!("\\operatorname{{{name}}}({arguments})"),
             (Syntax::Python, "asin" | "acos" | "atan" | "atan2") => format!("np.arc{}({arguments})", &name[1..]),
             (Syntax::Python, "min" | "max") => format!("np.{name}imum({arguments})"),

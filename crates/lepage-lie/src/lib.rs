@@ -13,6 +13,7 @@
 //! assert_eq!(so3.structure_constant(2, 0, 1), 1.0); // [b1, b2] = b3
 //! ```
 
+mod casimir;
 mod catalogue;
 mod group;
 pub mod rotation;

@@ -14,7 +14,7 @@ type Rows = Vec<Vec<f64>>;
 /// The energy and the Hamiltonian; the momentum, the stress and t; P and Q.
 type State = ([f64; 2], [Vec<f64>; 3], [Rows; 2]);
 
-fn choose<T: Copy>(what: &str, word: &str, choices: [(&str, T); 3]) -> Result<T> {
+pub fn choose<T: Copy>(what: &str, word: &str, choices: [(&str, T); 3]) -> Result<T> {
     let [a, b, c] = choices.map(|(name, _)| name);
     let found = choices.iter().find(|(name, _)| *name == word).map(|&(_, choice)| choice);
     found.map_or_else(|| refuse(format!("the {what} must be \"{a}\", \"{b}\" or \"{c}\", but is \"{word}\"")), Ok)

@@ -1,9 +1,11 @@
 //! A problem with its compiled model.
 
 use crate::failure::{Result, refuse};
+use crate::geometry::choose;
 use crate::watch::abandonable;
 use crate::workspace::Recent;
-use lepage::{Example, Model};
+use lepage::mechanics::Encoding;
+use lepage::{Example, Model, Notation};
 use pyo3::prelude::*;
 use pythonize::{depythonize, pythonize};
 use std::path::PathBuf;
@@ -94,9 +96,17 @@ impl Problem {
     }
 
     /// The fields of the derivation, then it as text, as LaTeX and as Python.
-    fn derive<'py>(&self, py: Python<'py>) -> Result<(Bound<'py, PyAny>, String, String, String)> {
+    fn derive<'py>(
+        &self,
+        py: Python<'py>,
+        components: bool,
+        encoding: &str,
+    ) -> Result<(Bound<'py, PyAny>, String, String, String)> {
         let stated = self.stated.clone();
-        let derivation = abandonable(py, move || stated.derive())?;
+        let encodings =
+            [("matrix", Encoding::Matrix), ("quaternion", Encoding::Quaternion), ("cayley", Encoding::Cayley)];
+        let notation = Notation::new().components(components).encoding(choose("encoding", encoding, encodings)?);
+        let derivation = abandonable(py, move || stated.derive_in(&notation))?;
         let [text, latex, python] = [derivation.text(), derivation.latex(), derivation.python()].map(str::to_owned);
         Ok((pythonize(py, &derivation)?, text, latex, python))
     }

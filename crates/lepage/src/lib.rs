@@ -78,7 +78,7 @@ mod thresholds;
 
 pub use analysis::{Branch, BranchEnd, BranchPoint, Diagram, Event, EventKind, Trace};
 pub use analysis::{Comparison, Fit, Fitted, Measurements, Misfit, Reached, Target};
-pub use derivation::Derivation;
+pub use derivation::{Derivation, Notation};
 pub use discrete::accuracy::Goal;
 pub use error::{Collapse, Error, ErrorKind, Result};
 pub use examples::Example;

@@ -110,6 +110,12 @@ pub struct Derive {
     /// Print a Python module
     #[arg(long, group = "language")]
     pub python: bool,
+    /// Write each component, in place of vectors
+    #[arg(long)]
+    pub components: bool,
+    /// How the equations carry the rotations of SO(3) and SE(3)
+    #[arg(long, default_value = "matrix", value_parser = ["matrix", "quaternion", "cayley"])]
+    pub encoding: String,
     /// Write a .txt, .tex, .json or .py file
     #[arg(short, long, value_name = "OUT")]
     pub output: Vec<PathBuf>,

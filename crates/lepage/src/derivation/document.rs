@@ -1,14 +1,30 @@
 //! A derivation before it is put into any one language.
 
-use super::{Section, latex};
+use super::{Section, latex, letters, phrase};
 use lepage_expr::{Expr, Printer, Syntax, Tidied, Tidier, print_number};
 use lepage_lie::Matrix;
+use std::collections::BTreeMap;
+
+/// The width in letters beyond which an array's entries get a line each.
+const WIDE: usize = 80;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Shape {
+    Column,
+    Diagonal,
+    /// With this many columns, row after row.
+    Rows(usize),
+}
 
 enum Side {
     Formula(Tidied),
     Matrix(Matrix),
     /// As text, and as LaTeX.
     Written(String, String),
+    Name(String),
+    /// A formula between vectors and matrices.
+    Phrase(String),
+    Array(Shape, Vec<Tidied>),
 }
 
 #[derive(Default)]
@@ -16,6 +32,7 @@ struct Part {
     title: String,
     remarks: Vec<String>,
     equations: Vec<[Side; 2]>,
+    system: usize,
 }
 
 #[derive(Default)]
@@ -26,6 +43,10 @@ pub struct Document<'g> {
     pub taken: Vec<String>,
     /// The part after which named subexpressions are listed.
     pub names_after: usize,
+    /// What their names start with, if not `lambda`.
+    pub stem: Option<&'static str>,
+    /// The names that have a LaTeX of their own.
+    glossary: BTreeMap<String, String>,
 }
 
 impl<'g> Document<'g> {
@@ -34,6 +55,7 @@ impl<'g> Document<'g> {
         self.parts.len() - 1
     }
 
+    /// Formulas in a sentence or a title stand between backticks.
     pub fn remark(&mut self, sentence: impl Into<String>) {
         self.parts
             .last_mut()
@@ -49,7 +71,40 @@ impl<'g> Document<'g> {
     }
 
     fn name(name: &str) -> Side {
-        Side::Written(name.to_owned(), latex::symbol(name))
+        Side::Name(name.to_owned())
+    }
+
+    /// Gives a name its LaTeX, unless it is one of the problem's.
+    pub fn spell_as(&mut self, name: &str, latex: &str) {
+        if !self.taken.iter().any(|taken| taken == name) {
+            self.respell(name, latex);
+        }
+    }
+
+    pub fn respell(&mut self, name: &str, latex: &str) {
+        self.glossary.insert(name.to_owned(), latex.to_owned());
+    }
+
+    pub fn spell(&self, name: &str) -> String {
+        letters::spelled(name, &|name| self.glossary.get(name).cloned())
+    }
+
+    pub fn phrase(&mut self, left: &str, right: &str) {
+        self.push(Side::Phrase(left.to_owned()), Side::Phrase(right.to_owned()));
+    }
+
+    /// An equation of the system that ends the section.
+    pub fn law(&mut self, left: &str, right: &str) {
+        self.phrase(left, right);
+        self.parts.last_mut().into_iter().for_each(|part| part.system += 1);
+    }
+
+    pub fn array(&mut self, name: &str, shape: Shape, entries: &[Expr<'g>]) {
+        let entries: Vec<Tidied> = entries.iter().map(|&entry| self.tidier.tidy(entry)).collect();
+        self.push(
+            Self::name(name),
+            if let [only] = entries[..] { Side::Formula(only) } else { Side::Array(shape, entries) },
+        );
     }
 
     pub fn is_zero(&mut self, formula: Expr<'g>) -> bool {
@@ -85,50 +140,96 @@ impl<'g> Document<'g> {
         self.push(side(left), side(right));
     }
 
+    /// The equations that state an array: one, or one for each long entry and then the array of their names.
+    fn array_lines(&self, name: &str, shape: Shape, mut cells: Vec<String>, syntax: Syntax) -> Vec<[String; 2]> {
+        let is_latex = syntax == Syntax::Latex;
+        let spell = |name: &str| if is_latex { self.spell(name) } else { name.to_owned() };
+        let width = |text: &str| if is_latex { latex::width(text) } else { text.chars().count() };
+        let mut lines = Vec::new();
+        // LaTeX's matrices have ten columns at most, and a column does not break across pages.
+        let is_large = if let Shape::Rows(columns) = shape {
+            columns > 10 || cells.len() > 12 * columns
+        } else {
+            cells.len() > 12
+        };
+        if is_large || width(&arranged(shape, &cells, syntax)) > WIDE {
+            for (at, cell) in
+                cells.iter_mut().enumerate().filter(|(_, cell)| if is_large { *cell != "0" } else { width(cell) > 7 })
+            {
+                let entry = spell(&match shape {
+                    Shape::Column => format!("{name}[{}]", at + 1),
+                    Shape::Diagonal => format!("{name}[{0},{0}]", at + 1),
+                    Shape::Rows(columns) => format!("{name}[{},{}]", at / columns + 1, at % columns + 1),
+                });
+                let formula = std::mem::replace(cell, entry.clone());
+                lines.extend((formula != entry).then_some([entry, formula]));
+            }
+        }
+        if !is_large {
+            lines.push([spell(name), arranged(shape, &cells, syntax)]);
+        } else if lines.is_empty() {
+            lines.push([spell(name), "0".to_owned()]);
+        }
+        lines
+    }
+
     pub fn sections(&self, syntax: Syntax) -> Vec<Section> {
         let sides = self.parts.iter().flat_map(|part| part.equations.iter().flatten());
-        let roots: Vec<Tidied> =
-            sides.filter_map(|side| if let Side::Formula(formula) = side { Some(*formula) } else { None }).collect();
-        let is_latex = syntax == Syntax::Latex;
-        let spell: &dyn Fn(&str) -> String = if is_latex { &latex::symbol } else { &str::to_owned };
-        let printer =
-            Printer::new(&self.tidier, &roots, syntax, spell, |name| self.taken.iter().any(|taken| taken == name));
+        let formulas = |side: &Side| match side {
+            Side::Formula(formula) => vec![*formula],
+            Side::Array(_, entries) => entries.clone(),
+            _ => Vec::new(),
+        };
+        let (roots, is_latex) = (sides.flat_map(formulas).collect::<Vec<_>>(), syntax == Syntax::Latex);
+        let spell = |name: &str| if is_latex { self.spell(name) } else { name.to_owned() };
+        let is_taken = |name: &str| self.taken.iter().any(|taken| taken == name);
+        let printer = Printer::with_stem(&self.tidier, &roots, syntax, &spell, self.stem.unwrap_or("lambda"), is_taken);
+        let cells = |entries: &[Tidied]| entries.iter().map(|&entry| printer.print(entry)).collect::<Vec<_>>();
         let print = |side: &Side| match side {
             Side::Formula(formula) => printer.print(*formula),
             Side::Written(text, latex) => if is_latex { latex } else { text }.clone(),
+            Side::Name(name) => spell(name),
+            Side::Phrase(text) if is_latex => phrase::formula(text, &spell),
+            Side::Phrase(text) => text.clone(),
+            Side::Array(shape, entries) => arranged(*shape, &cells(entries), syntax),
             Side::Matrix(matrix) => {
-                let cells = |separator| {
-                    matrix
-                        .row_iter()
-                        .map(|row| {
-                            row.iter().map(|&x| print_number(x + 0.0, syntax)).collect::<Vec<_>>().join(separator)
-                        })
-                        .collect::<Vec<_>>()
-                };
-                if is_latex {
-                    format!(
-                        "\\left(\\begin{{smallmatrix}} {} \\end{{smallmatrix}}\\right)",
-                        cells(" & ").join(" \\\\ ")
-                    )
-                } else {
-                    format!("[[{}]]", cells(", ").join("], ["))
-                }
+                let cells: Vec<String> = matrix.transpose().iter().map(|&x| print_number(x + 0.0, syntax)).collect();
+                let whole = arranged(Shape::Rows(matrix.ncols()), &cells, syntax);
+                if is_latex { format!("\\left({}\\right)", whole.replace("pmatrix", "smallmatrix")) } else { whole }
             }
         };
+        let lines = |sides: &[Side; 2]| match sides {
+            [Side::Name(name), Side::Array(shape, entries)] => self.array_lines(name, *shape, cells(entries), syntax),
+            _ => vec![sides.each_ref().map(print)],
+        };
+        let words = |text: &String| if is_latex { phrase::prose(text, &spell) } else { text.replace('`', "") };
         let section = |part: &Part| Section {
-            title: part.title.clone(),
-            remarks: part.remarks.clone(),
-            equations: part.equations.iter().map(|sides| sides.each_ref().map(print)).collect(),
+            title: words(&part.title),
+            remarks: part.remarks.iter().map(words).collect(),
+            equations: part.equations.iter().flat_map(lines).collect(),
+            system: part.system,
         };
         let mut sections: Vec<Section> = self.parts.iter().map(section).collect();
         let equations: Vec<[String; 2]> = printer.definitions().into_iter().map(Into::into).collect();
         if !equations.is_empty() {
-            sections.insert(
-                self.names_after + 1,
-                Section { title: "Names used below".to_owned(), remarks: Vec::new(), equations },
-            );
+            let title = "Names used below".to_owned();
+            sections.insert(self.names_after + 1, Section { title, remarks: Vec::new(), equations, system: 0 });
         }
         sections
+    }
+}
+
+fn arranged(shape: Shape, cells: &[String], syntax: Syntax) -> String {
+    let rows = |columns: usize, between: &str| cells.chunks(columns).map(|row| row.join(between)).collect::<Vec<_>>();
+    let matrix =
+        |columns: usize| format!("\\begin{{pmatrix}} {} \\end{{pmatrix}}", rows(columns, " & ").join(" \\\\ "));
+    match (shape, syntax) {
+        (Shape::Column, Syntax::Latex) => matrix(1),
+        (Shape::Rows(columns), Syntax::Latex) => matrix(columns),
+        (Shape::Diagonal, Syntax::Latex) => format!("\\operatorname{{diag}}({})", cells.join(", ")),
+        (Shape::Column, _) => format!("[{}]", cells.join(", ")),
+        (Shape::Rows(columns), _) => format!("[[{}]]", rows(columns, ", ").join("], [")),
+        (Shape::Diagonal, _) => format!("diag({})", cells.join(", ")),
     }
 }
 

@@ -1,10 +1,18 @@
 //! The paper's recipe, written out for one problem.
 
+mod conservation;
 mod document;
 mod flows;
+mod identity;
 mod latex;
+mod letters;
+mod notation;
+mod phrase;
 mod python;
 mod steps;
+mod vectors;
+
+pub use notation::Notation;
 
 use crate::Problem;
 use crate::error::Result;
@@ -28,6 +36,9 @@ struct Section {
     remarks: Vec<String>,
     /// Each with its left and right side.
     equations: Vec<[String; 2]>,
+    /// How many of the last equations are one system.
+    #[serde(skip)]
+    system: usize,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -47,7 +58,9 @@ pub struct Derivation {
     parameters: BTreeMap<String, f64>,
     factors: Vec<FactorGroup>,
     structure_constants: Vec<Vec<Vec<f64>>>,
+    /// In components, whatever the notation.
     sections: Vec<Section>,
+    vector_sections: Vec<Section>,
     conserved: Vec<Conservation>,
     #[serde(skip)]
     text: String,
@@ -63,12 +76,12 @@ impl Derivation {
         &self.text
     }
 
-    /// As a LaTeX document, which needs `amsmath` alone.
+    /// As a LaTeX document. It needs `amsmath` alone, unless a name is in a script other than Latin and Greek.
     pub fn latex(&self) -> &str {
         &self.latex
     }
 
-    /// As a Python module, which needs NumPy alone.
+    /// As a Python module, which needs NumPy alone. It is the same in every [`Notation`].
     pub fn python(&self) -> &str {
         &self.python
     }
@@ -86,13 +99,31 @@ impl Derivation {
 }
 
 impl Problem {
-    /// The six steps of the paper's recipe. Refused if P is singular.
+    /// The six steps of the paper's recipe, in vectors. Refused if P is singular.
     pub fn derive(&self) -> Result<Derivation> {
+        self.derive_in(&Notation::new())
+    }
+
+    /// The same, in another notation.
+    ///
+    /// ```
+    /// use lepage::mechanics::Encoding;
+    /// use lepage::{Example, Notation, Problem};
+    ///
+    /// let weight = Problem::from_toml(Example::named("hanging-weight")?.text)?;
+    /// let derivation = weight.derive_in(&Notation::new().encoding(Encoding::Quaternion))?;
+    /// assert!(derivation.text().contains("q0' = -dot(q, u)/2"));
+    /// # Ok::<(), lepage::Error>(())
+    /// ```
+    pub fn derive_in(&self, notation: &Notation) -> Result<Derivation> {
         let geometry = self.geometry()?;
         let graph = Graph::new();
         let statement = Statement::read(&graph, self)?;
+        notation.check(&statement)?;
         let mut writer = steps::Writer::new(&geometry, &statement, Symbols::new(&statement));
         writer.write()?;
+        let vectors = vectors::write(&writer, notation.encoding);
+        let shown = if notation.components { &writer.document } else { &vectors };
 
         let n = geometry.dim();
         let mut structure_constants = vec![vec![vec![0.0; n]; n]; n];
@@ -101,7 +132,6 @@ impl Problem {
             name: factor.name.clone(),
             generators: factor.group.generators().iter().map(rows).collect(),
         };
-        let sections = writer.document.sections(Syntax::Text);
         Ok(Derivation {
             parameters: statement
                 .parameters
@@ -110,10 +140,11 @@ impl Problem {
                 .collect(),
             factors: statement.factors.iter().map(factor).collect(),
             structure_constants,
-            text: document::text(&sections),
-            latex: latex::document(&writer.document.sections(Syntax::Latex)),
+            text: document::text(&shown.sections(Syntax::Text)),
+            latex: latex::document(&shown.sections(Syntax::Latex)),
             python: python::module(&geometry, &statement, &writer.symbols),
-            sections,
+            sections: writer.document.sections(Syntax::Text),
+            vector_sections: vectors.sections(Syntax::Text),
             conserved: writer.conserved,
         })
     }

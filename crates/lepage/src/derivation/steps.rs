@@ -1,17 +1,16 @@
-//! Steps 1 to 4: the group, the energy and the momenta. Then what happens at points, and what is conserved.
+//! Steps 1 to 4: the group, the energy and the momenta. Then what happens at points.
 
+use super::Conservation;
 use super::document::Document;
-use super::{Conservation, latex};
 use crate::discrete::setting::Setting;
 use crate::error::{Result, brief};
 use crate::mechanics::Geometry;
 use crate::mechanics::jets::{Jets, inverse};
 use crate::mechanics::stretch::{Derivatives, Stretch, jump, terms_of};
 use crate::numerics::scattered;
-use crate::result::conserved;
 use crate::statement::{Statement, Symbols};
 use lepage_expr::Expr;
-use lepage_lie::Kind;
+use lepage_lie::{Group, Kind};
 use std::ops::RangeInclusive;
 
 pub struct Writer<'a, 'g> {
@@ -20,6 +19,8 @@ pub struct Writer<'a, 'g> {
     pub symbols: Symbols<'g>,
     pub document: Document<'g>,
     pub conserved: Vec<Conservation>,
+    /// For each stretch, whether the stress determines the strain.
+    pub has_stress_flow: Vec<bool>,
 }
 
 /// What later steps call the results of step 4.
@@ -48,6 +49,17 @@ pub fn end_of<'g>(statement: &Statement<'g>, setting: &Setting, piece: usize) ->
     found.map_or(statement.s.graph().constant(end), |(_, formula)| formula)
 }
 
+pub fn group_name(group: &Group) -> String {
+    match group.kind() {
+        Kind::So2 => "SO(2), as its angle".to_owned(),
+        Kind::So3 => "SO(3)".to_owned(),
+        Kind::Se2 => "SE(2)".to_owned(),
+        Kind::Se3 => "SE(3)".to_owned(),
+        Kind::Translations => format!("R({})", group.dim()),
+        _ => "the group of these generators".to_owned(),
+    }
+}
+
 impl<'a, 'g> Writer<'a, 'g> {
     pub fn new(geometry: &'a Geometry, statement: &'a Statement<'g>, symbols: Symbols<'g>) -> Self {
         let mut document = Document::default();
@@ -58,9 +70,11 @@ impl<'a, 'g> Writer<'a, 'g> {
             .filter_map(Expr::name)
             .chain(geometry.setting.model.names.clone())
             .collect();
+        document.spell_as("L1", "\\mathcal{L}_{1}");
+        document.spell_as("H", "\\mathcal{H}");
         // What is tidied first comes first in a product.
         statement.parameters.iter().for_each(|parameter| _ = document.tidier.tidy(parameter.variable));
-        Self { geometry, statement, symbols, document, conserved: Vec::new() }
+        Self { geometry, statement, symbols, document, conserved: Vec::new(), has_stress_flow: Vec::new() }
     }
 
     pub fn write(&mut self) -> Result<()> {
@@ -114,25 +128,18 @@ impl<'a, 'g> Writer<'a, 'g> {
         document.section("Step 1. The generators");
         for factor in &self.statement.factors {
             let n = factor.group.dim();
-            let group = match factor.group.kind() {
-                Kind::So2 => "SO(2), as its angle".to_owned(),
-                Kind::So3 => "SO(3)".to_owned(),
-                Kind::Se2 => "SE(2)".to_owned(),
-                Kind::Se3 => "SE(3)".to_owned(),
-                Kind::Translations => format!("R({n})"),
-                _ => "the group of these generators".to_owned(),
-            };
+            let group = group_name(&factor.group);
             let strains: Vec<String> =
                 self.statement.state.strain[first - 1..][..n].iter().filter_map(|xi| xi.name()).collect();
             let name = if self.statement.rod.is_some() {
-                "The pose, with the position r measured from the base,"
+                "The pose, with the position `r` measured from the base,".to_owned()
             } else {
-                &factor.name
+                format!("`{}`", factor.name)
             };
             document.remark(format!(
-                "{name} is in {group}. Its strain is ({}), along {}.",
-                strains.join(", "),
-                if n == 1 { format!("b[{first}]") } else { format!("b[{first}] to b[{}]", first + n - 1) }
+                "{name} is in {group}. Its strain is (`{}`), along {}.",
+                strains.join("`, `"),
+                if n == 1 { format!("`b[{first}]`") } else { format!("`b[{first}]` to `b[{}]`", first + n - 1) }
             ));
             for (b, i) in factor.group.generators().iter().zip(first..) {
                 document.matrix(&format!("b[{i}]"), b);
@@ -144,7 +151,7 @@ impl<'a, 'g> Writer<'a, 'g> {
         document.remark(if constants.is_empty() {
             "All are zero."
         } else {
-            "[b[i], b[j]] is the sum of c[k,i,j] b[k]. Those not listed are zero, or follow from c[k,j,i] = -c[k,i,j]."
+            "`[b[i], b[j]]` is the sum of `c[k,i,j]*b[k]`. Those not listed are zero, or follow from `c[k,j,i] = -c[k,i,j]`."
         });
         for c in constants.iter().filter(|c| c.i < c.j) {
             document.equation(&format!("c[{},{},{}]", c.k + 1, c.i + 1, c.j + 1), graph.constant(c.value));
@@ -154,7 +161,7 @@ impl<'a, 'g> Writer<'a, 'g> {
     fn energy(&mut self, piece: usize, stretch: &Stretch<'g>) {
         let (setting, document) = (&self.geometry.setting, &mut self.document);
         document.section("Step 3. The energy");
-        document.remark("The energy per length is the sum of the internal terms W and the interactions L1.");
+        document.remark("The energy per length is the sum of the internal terms `W` and the interactions `L1`.");
         if !stretch.held.is_empty() {
             document
                 .remark("The strains given first are rigid. Their momenta are reactions, which the flow determines.");
@@ -176,7 +183,7 @@ impl<'a, 'g> Writer<'a, 'g> {
         let (graph, n) = (self.statement.s.graph(), strains.len());
         document.section("Step 4. The momenta");
         document.remark(
-            "The momentum p is the stress m, from W, plus the l of each interaction. Entries not listed are zero.",
+            "The momentum `p` is the stress `m`, from `W`, plus the `l` of each interaction. Entries not listed are zero.",
         );
         let terms = terms_of(self.statement, setting, &setting.pieces[piece].spans);
         for i in 0..n {
@@ -201,7 +208,7 @@ impl<'a, 'g> Writer<'a, 'g> {
 
         document.section("Step 4, continued. The derivatives of the momenta");
         document.remark(
-            "P[i,j], Q[i,j] and t[j] are the derivatives of p[j] in strain i, along b[i], and in s. P is symmetric.",
+            "`P[i,j]`, `Q[i,j]` and `t[j]` are the derivatives of `p[j]` in strain `i`, along `b[i]`, and in `s`. `P` is symmetric.",
         );
         let of_momentum = self.derivatives(["P", "Q", "t"], &stretch.of_momentum, stretch, None);
         let of_stress = self.derivatives(
@@ -212,7 +219,9 @@ impl<'a, 'g> Writer<'a, 'g> {
         );
         if of_stress.fibre != of_momentum.fibre || of_stress.frame != of_momentum.frame || of_stress.s != of_momentum.s
         {
-            self.document.remark("K, Q~ and t~ are the same for m. They are listed where they differ from P, Q and t.");
+            self.document.remark(
+                "`K`, `Q~` and `t~` are the same for `m`. They are listed where they differ from `P`, `Q` and `t`.",
+            );
         }
         Named { of_momentum, of_stress }
     }
@@ -260,12 +269,12 @@ impl<'a, 'g> Writer<'a, 'g> {
         document.section(if is_tip {
             "At the tip".to_owned()
         } else {
-            format!("At s = {}", brief(setting.pieces[piece].end))
+            format!("At `s = {}`", brief(setting.pieces[piece].end))
         });
         document.remark(match (is_tip, terms.is_empty()) {
-            (true, true) => "A free tip has p = 0.",
+            (true, true) => "A free tip has `p = 0`.",
             (true, false) => "A free tip has this momentum; entries not listed are zero.",
-            (false, true) => "The momentum p is continuous. The strain and the stress may jump.",
+            (false, true) => "The momentum `p` is continuous. The strain and the stress may jump.",
             (false, false) => "The momentum jumps by these amounts; entries not listed are continuous.",
         });
         for (i, jump) in (1..).zip(jump(&terms, &self.symbols)) {
@@ -273,47 +282,6 @@ impl<'a, 'g> Writer<'a, 'g> {
                 &if is_tip { format!("p[{i}]") } else { format!("jump[{i}]") },
                 if is_tip { -jump } else { jump },
             );
-        }
-    }
-
-    fn conservation(&mut self, stretch: usize, pieces: RangeInclusive<usize>) {
-        self.document.section("Conserved quantities, at the present values of the parameters");
-        let findings = conserved::find(&self.geometry.setting, pieces);
-        if findings.iter().any(|finding| finding.name.contains("J[")) {
-            self.document.remark(
-                "J[i] is the Noether momentum of b[i]: the momentum in lab axes, about the origin (a rod's base).",
-            );
-            self.document.written(
-                ["J".to_owned(), latex::symbol("J")],
-                ["transpose(Ad(q))^-1 p".to_owned(), "\\operatorname{Ad}_q^{-T} p".to_owned()],
-            );
-        } else if !self.geometry.setting.model.multipliers.is_empty() {
-            self.document.remark("Under constraints, only H is examined.");
-        } else {
-            self.document.remark(
-                "No Noether momentum is shown to be conserved: no rigid motion is seen to leave the loads alone.",
-            );
-        }
-        let setting = &self.geometry.setting;
-        if setting.model.multipliers.is_empty() && setting.model.factors.iter().any(|own| own.group.kind() == Kind::Se3)
-        {
-            self.document.remark(if conserved::has_interaction_momentum(setting) {
-                "pv and pu are the first and last three entries of the momentum p of SE(3). They include the l of the \
-                 interactions: the same products of the stress alone are no Casimirs."
-            } else {
-                "In the Casimirs, n and m are the force and the moment: the first and last three entries of the momentum \
-                 p of SE(3), which here is the stress."
-            });
-        }
-        for finding in findings {
-            let conserved = finding.quantity.is_some();
-            self.document.remark(format!(
-                "{} is {}conserved: {}.",
-                finding.name,
-                if conserved { "" } else { "not shown to be " },
-                finding.reason
-            ));
-            self.conserved.push(Conservation { stretch, name: finding.name, conserved, reason: finding.reason });
         }
     }
 }

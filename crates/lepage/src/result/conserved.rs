@@ -6,6 +6,7 @@
 //! tested through its [`Witnesses`].
 
 use super::Conserved;
+use super::casimirs::{self, Quadratic};
 use super::sample::{Sample, to_material};
 use crate::discrete::setting::{Piece, Setting};
 use crate::error::brief;
@@ -29,8 +30,7 @@ type Vector = nalgebra::DVector<f64>;
 #[derive(Clone, Debug, PartialEq)]
 pub enum Quantity {
     Hamiltonian,
-    /// The product of the three momenta from one index on with the three from another.
-    Casimir(usize, usize),
+    Casimir(Quadratic),
     /// The weights of a combination of the `J`.
     Noether(Vec<f64>),
 }
@@ -264,25 +264,14 @@ fn find_on(setting: &Setting, number: usize) -> Vec<Finding> {
     }
     let Some(forces) = scattered_forces(setting, number) else { return findings };
     // The Casimirs are the momentum's, and only sometimes those of the stress (n, m).
-    let [square, product] = if has_interaction_momentum(setting) { ["pv.pv", "pv.pu"] } else { ["n.n", "n.m"] };
+    let products = if has_interaction_momentum(setting) { ["pv.pv", "pv.pu"] } else { ["n.n", "n.m"] };
+    let mut last = Vec::new();
     for factor in &model.factors {
-        let (first, name) = (factor.strain.start, &factor.name);
-        let vanishes = |count: usize| forces.iter().all(|[_, body]| body.rows(first, count).amax() <= 1.0);
-        let casimirs = match factor.group.kind() {
-            Kind::So3 => vec![("p.p", 0, 3, "orientation")],
-            Kind::Se3 => vec![(square, 0, 3, "position"), (product, 3, 6, "position or the orientation")],
-            _ => Vec::new(),
-        };
-        for (label, second, count, what) in casimirs {
-            findings.push(Finding {
-                name: if model.factors.len() == 1 { label.to_owned() } else { format!("{label} of {name}") },
-                quantity: vanishes(count).then_some(Quantity::Casimir(first, first + second)),
-                reason: match vanishes(count) {
-                    true => format!("it is a Casimir, and no load acts on the {what}"),
-                    false => format!("it is a Casimir, but a load can act on the {what}"),
-                },
-            });
-        }
+        let vanishes =
+            |count: usize| forces.iter().all(|[_, body]| body.rows(factor.strain.start, count).amax() <= 1.0);
+        // Those of other groups come last, so that the rest have the places that programs rely on.
+        let list = if factor.group.kind() == Kind::General { &mut last } else { &mut findings };
+        list.extend(casimirs::find(factor, model.factors.len() == 1, products, vanishes));
     }
     for weights in null_space(forces.into_iter().map(|[lab, _]| lab).collect(), model.jet.n) {
         let last = weights.iter().rposition(|&weight| weight != 0.0).unwrap_or(0);
@@ -295,6 +284,7 @@ fn find_on(setting: &Setting, number: usize) -> Vec<Finding> {
             format!("the loads do no work on a rigid motion along {}", combination(&weights).replace('J', "b"));
         findings.push(Finding { name: combination(&weights), quantity: Some(Quantity::Noether(weights)), reason });
     }
+    findings.extend(last);
     findings
 }
 
@@ -311,7 +301,7 @@ pub fn drifts(setting: &Setting, samples: &[Sample]) -> Vec<Conserved> {
         let quantity = finding.quantity?;
         let value = |(sample, momenta): (&Sample, &Vector)| match &quantity {
             Quantity::Hamiltonian => sample.hamiltonian,
-            Quantity::Casimir(a, b) => (0..3).map(|i| sample.momentum[a + i] * sample.momentum[b + i]).sum(),
+            Quantity::Casimir(form) => form.iter().map(|&(i, j, c)| c * sample.momentum[i] * sample.momentum[j]).sum(),
             Quantity::Noether(weights) => weights.iter().zip(momenta).map(|(weight, j)| weight * j).sum(),
         };
         let values: Vec<(usize, f64)> =

@@ -1,5 +1,6 @@
 //! What a solve gives back.
 
+mod casimirs;
 pub(crate) mod conserved;
 mod doubts;
 mod equilibrium;
