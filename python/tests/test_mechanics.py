@@ -82,7 +82,7 @@ def test_abbreviations_are_written_out_and_names_are_the_problems_own():
     derivation, (E, N, gamma, rate, e1, e2) = problem.derive(), sympy.symbols("E N gamma lambda e1 e2")
     energy = E * sympy.sqrt(N + e1**2 + gamma * e2**2) + rate * e1**2 / 10**9
     found = {str(equation.lhs): equation.rhs for equation in derivation.sympy("Step 4")}
-    assert "Lambda1" in derivation.text
+    assert "Lambda1" in problem.derive(components=True).text
     assert sympy.simplify(found["m[1]"] - energy.diff(e1)) == 0
     assert sympy.simplify(found["P[1,2]"] - energy.diff(e1, e2)) == 0
 
@@ -97,3 +97,15 @@ def test_every_equation_converts(name):
 def test_equations_between_matrices_keep_their_order():
     position, rotation = arc_problem().derive().sympy("flow in (q, p)")[:2]
     assert [str(position.rhs), str(rotation.rhs)] == ["R*v", "R*hat(u)"] and not position.rhs.is_commutative
+
+
+def test_the_notation_is_chosen_as_on_the_command_line(command):
+    assert "m' + cross(u, m)" in WEIGHT.derive().text
+    assert "p[1]' = " in WEIGHT.derive(components=True).text
+    derivation = WEIGHT.derive(encoding="quaternion")
+    assert ("q0'", "-dot(q, u)/2") in [own for section in derivation.vector_sections for own in section.equations]
+    assert derivation.to_dict().items() >= command("derive", WEIGHT, "--encoding", "quaternion").items()
+    with pytest.raises(lepage.BadInputError, match="cayley"):
+        WEIGHT.derive(encoding="euler")
+    with pytest.raises(lepage.BadInputError, match="components"):
+        WEIGHT.derive(encoding="cayley", components=True)

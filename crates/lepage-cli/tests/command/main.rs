@@ -2,6 +2,7 @@
 
 mod batch;
 mod branches;
+mod derive;
 mod files;
 mod inverse;
 mod pictures;

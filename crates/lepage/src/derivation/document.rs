@@ -1,20 +1,10 @@
 //! A derivation before it is put into any one language.
 
-use super::{Section, latex, letters, phrase};
+use super::arrays::{self, Shape, arranged};
+use super::{Section, letters, phrase};
 use lepage_expr::{Expr, Printer, Syntax, Tidied, Tidier, print_number};
 use lepage_lie::Matrix;
 use std::collections::BTreeMap;
-
-/// The width in letters beyond which an array's entries get a line each.
-const WIDE: usize = 80;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Shape {
-    Column,
-    Diagonal,
-    /// With this many columns, row after row.
-    Rows(usize),
-}
 
 enum Side {
     Formula(Tidied),
@@ -140,39 +130,6 @@ impl<'g> Document<'g> {
         self.push(side(left), side(right));
     }
 
-    /// The equations that state an array: one, or one for each long entry and then the array of their names.
-    fn array_lines(&self, name: &str, shape: Shape, mut cells: Vec<String>, syntax: Syntax) -> Vec<[String; 2]> {
-        let is_latex = syntax == Syntax::Latex;
-        let spell = |name: &str| if is_latex { self.spell(name) } else { name.to_owned() };
-        let width = |text: &str| if is_latex { latex::width(text) } else { text.chars().count() };
-        let mut lines = Vec::new();
-        // LaTeX's matrices have ten columns at most, and a column does not break across pages.
-        let is_large = if let Shape::Rows(columns) = shape {
-            columns > 10 || cells.len() > 12 * columns
-        } else {
-            cells.len() > 12
-        };
-        if is_large || width(&arranged(shape, &cells, syntax)) > WIDE {
-            for (at, cell) in
-                cells.iter_mut().enumerate().filter(|(_, cell)| if is_large { *cell != "0" } else { width(cell) > 7 })
-            {
-                let entry = spell(&match shape {
-                    Shape::Column => format!("{name}[{}]", at + 1),
-                    Shape::Diagonal => format!("{name}[{0},{0}]", at + 1),
-                    Shape::Rows(columns) => format!("{name}[{},{}]", at / columns + 1, at % columns + 1),
-                });
-                let formula = std::mem::replace(cell, entry.clone());
-                lines.extend((formula != entry).then_some([entry, formula]));
-            }
-        }
-        if !is_large {
-            lines.push([spell(name), arranged(shape, &cells, syntax)]);
-        } else if lines.is_empty() {
-            lines.push([spell(name), "0".to_owned()]);
-        }
-        lines
-    }
-
     pub fn sections(&self, syntax: Syntax) -> Vec<Section> {
         let sides = self.parts.iter().flat_map(|part| part.equations.iter().flatten());
         let formulas = |side: &Side| match side {
@@ -199,7 +156,9 @@ impl<'g> Document<'g> {
             }
         };
         let lines = |sides: &[Side; 2]| match sides {
-            [Side::Name(name), Side::Array(shape, entries)] => self.array_lines(name, *shape, cells(entries), syntax),
+            [Side::Name(name), Side::Array(shape, entries)] => {
+                arrays::lines(name, *shape, cells(entries), syntax, &spell)
+            }
             _ => vec![sides.each_ref().map(print)],
         };
         let words = |text: &String| if is_latex { phrase::prose(text, &spell) } else { text.replace('`', "") };
@@ -216,20 +175,6 @@ impl<'g> Document<'g> {
             sections.insert(self.names_after + 1, Section { title, remarks: Vec::new(), equations, system: 0 });
         }
         sections
-    }
-}
-
-fn arranged(shape: Shape, cells: &[String], syntax: Syntax) -> String {
-    let rows = |columns: usize, between: &str| cells.chunks(columns).map(|row| row.join(between)).collect::<Vec<_>>();
-    let matrix =
-        |columns: usize| format!("\\begin{{pmatrix}} {} \\end{{pmatrix}}", rows(columns, " & ").join(" \\\\ "));
-    match (shape, syntax) {
-        (Shape::Column, Syntax::Latex) => matrix(1),
-        (Shape::Rows(columns), Syntax::Latex) => matrix(columns),
-        (Shape::Diagonal, Syntax::Latex) => format!("\\operatorname{{diag}}({})", cells.join(", ")),
-        (Shape::Column, _) => format!("[{}]", cells.join(", ")),
-        (Shape::Rows(columns), _) => format!("[[{}]]", rows(columns, ", ").join("], [")),
-        (Shape::Diagonal, _) => format!("diag({})", cells.join(", ")),
     }
 }
 

@@ -40,7 +40,8 @@ pub fn width(mut formula: &str) -> usize {
             "begin" => {
                 let (body, rest) = group(rest).1.split_once("\\end").unwrap_or_default();
                 formula = group(rest).1;
-                let rows: Vec<Vec<usize>> = body.split("\\\\").map(|row| row.split('&').map(width).collect()).collect();
+                let rows: Vec<Vec<usize>> =
+                    body.replace("[4pt]", "").split("\\\\").map(|row| row.split('&').map(width).collect()).collect();
                 let column = |j: usize| rows.iter().filter_map(|row| row.get(j)).max().map_or(0, |own| own + 2);
                 (0..rows[0].len()).map(column).sum::<usize>() + 2
             }

@@ -91,6 +91,8 @@ pub fn spelled(name: &str, own: &dyn Fn(&str) -> Option<String>) -> String {
     let bare = name.trim_end_matches('\'');
     let (primes, (stem, index)) = (&name[bare.len()..], bare.split_once('[').unwrap_or((bare, "")));
     let index = index.trim_end_matches(']').replace("][", ";");
+    // Indices of one digit need no commas.
+    let index = if index.split(',').all(|part| part.len() == 1) { index.replace(',', "") } else { index };
     match (own(bare), own(stem)) {
         (Some(whole), _) => return format!("{whole}{primes}"),
         (_, Some(stem)) => return format!("{{{stem}}}_{{{index}}}{primes}"),

@@ -1,5 +1,6 @@
 //! The paper's recipe, written out for one problem.
 
+mod arrays;
 mod conservation;
 mod document;
 mod flows;

@@ -76,3 +76,41 @@ fn a_load_that_acts_only_somewhere_breaks_its_symmetries() {
     assert_eq!(with("r3*exp(-1e6*(s - 0.5)^2)"), "J[1], J[2], J[6]");
     assert_eq!(with("r3*max(0, s - 0.999)"), "J[1], J[2], J[6]");
 }
+
+#[test]
+fn a_semisimple_group_has_a_quadratic_casimir() {
+    let flow = |generators: &str, n: usize, load: &str| {
+        let squares: Vec<String> = (1..=n).map(|i| format!("{i}*x{i}^2")).collect();
+        let text = format!(
+            "filament.length = 1\nfactor = [{{ name = 'g', strain = 'x', generators = {generators} }}]
+            energy = [{{ density = '{}{load}' }}]",
+            squares.join(" + ")
+        );
+        let problem = Problem::from_toml(&text).unwrap();
+        let start = Flow::from_strain(&[0.5, -0.4, 0.9, 0.3, 0.2, -0.6][..n]);
+        let found = problem.geometry().unwrap().integrate(&start).unwrap().conserved;
+        (found.into_iter().find(|own| own.name == "C2"), problem.derive().unwrap().text().to_owned())
+    };
+    // For sl(2) with the basis h, e, f, it is h² + 4 e f, and here p = (1, −1.6, 5.4).
+    let sl2 = "[[[1, 0], [0, -1]], [[0, 1], [0, 0]], [[0, 0], [1, 0]]]";
+    let (found, text) = flow(sl2, 3, "");
+    assert!(found.is_some_and(|own| (own.value - (1.0 - 4.0 * 1.6 * 5.4)).abs() < 1e-12 && own.drift < 1e-7));
+    assert!(text.contains("C2 is conserved: it is the Casimir p[1]^2 + 4*p[2]*p[3],"), "{text}");
+    assert!(flow(sl2, 3, " + g[1,2]").0.is_none());
+
+    // The Lorentz group, with generators of unequal sizes: the rotations count against the boosts.
+    let generator = |(i, j, size): (usize, usize, i32)| {
+        let mut b = [[0; 4]; 4];
+        (b[i][j], b[j][i]) = (size, if j == 3 { size } else { -size });
+        b
+    };
+    let lorentz = [(0, 1, 1), (1, 2, 1), (0, 2, 3), (0, 3, 1), (1, 3, 1), (2, 3, 1)].map(generator);
+    let (found, text) = flow(&format!("{lorentz:?}"), 6, "");
+    assert!(found.is_some_and(|own| own.drift < 1e-6));
+    assert!(text.contains("p[1]^2 + p[2]^2 + 1/9*p[3]^2 - p[4]^2 - p[5]^2 - p[6]^2"), "{text}");
+
+    // Neither the Heisenberg group nor the affine group of the line is semisimple.
+    let heisenberg = "[[[0,1,0],[0,0,0],[0,0,0]], [[0,0,0],[0,0,1],[0,0,0]], [[0,0,1],[0,0,0],[0,0,0]]]";
+    assert!(!flow(heisenberg, 3, "").1.contains("C2"));
+    assert!(!flow("[[[1, 0], [0, 0]], [[0, 1], [0, 0]]]", 2, "").1.contains("C2"));
+}

@@ -5,6 +5,8 @@ mod conserved;
 mod derivation;
 mod flows;
 mod forms;
+mod printed;
+mod reader;
 mod tendon;
 
 use lepage::mechanics::{Geometry, Point};

@@ -4,7 +4,7 @@ use super::Writer;
 use super::blocks::{Algebra, Block};
 use super::energy::{Energy, rotation};
 use super::momenta::Plan;
-use crate::derivation::document::Shape;
+use crate::derivation::arrays::Shape;
 use crate::derivation::identity;
 use crate::mechanics::Encoding;
 use lepage_expr::{Expr, dot};

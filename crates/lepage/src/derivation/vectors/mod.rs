@@ -7,7 +7,8 @@ mod momenta;
 mod rotation;
 mod tendon;
 
-use super::document::{Document, Shape};
+use super::arrays::Shape;
+use super::document::Document;
 use super::flows::is_diagonal;
 use super::steps::{self, end_of, group_name, stretches};
 use super::{Conservation, conservation};
@@ -65,7 +66,7 @@ pub fn write<'g>(steps: &steps::Writer<'_, 'g>, encoding: Encoding) -> Document<
             writer.document.equation("to", end_of(statement, setting, last));
         }
         writer.document.section("Step 3. The energy");
-        let plan = writer.plan(energy);
+        let plan = writer.plan(energy, steps.has_stress_flow[number]);
         let parts = writer.energy(&plan);
         writer.momenta(&plan);
         writer.hamiltonian(&plan, parts);
@@ -105,14 +106,12 @@ impl<'g> Writer<'_, '_, 'g> {
         name
     }
 
-    fn plan(&mut self, energy: Energy<'g>) -> Plan<'g> {
-        self.document.remark(
-            "Per length, the energy is that of the material, of any interaction with the strain, and of any load.",
-        );
+    fn plan(&mut self, energy: Energy<'g>, has_stress_flow: bool) -> Plan<'g> {
+        self.document.remark("Its density sums the material's part, any interaction with the strain, and any load.");
         if self.is_reduced && energy.force.is_some() {
             self.document.remark("The work of the forces beyond a section is counted along the tangent.");
         }
-        let springs = self.springs(&energy);
+        let springs = self.springs(&energy).filter(|_| has_stress_flow);
         if springs.is_none() && self.is_one_rotation() && energy.interaction.is_zero() {
             // A rod and its tendon may have been written as one density.
             let energy = energy.with_quadratic_stress(&self.free_strains(&energy, &self.blocks));
@@ -147,9 +146,10 @@ impl<'g> Writer<'_, '_, 'g> {
             // Translations, and a second copy of a group, need no matrices.
             let is_repeated =
                 statement.factors[..number].iter().any(|other| other.group.generators() == group.generators());
-            if is_repeated {
+            let is_plain = matches!(group.kind(), Kind::So2 | Kind::Translations);
+            if is_repeated && !is_plain {
                 self.document.remark("Its generators are like those above.");
-            } else if !matches!(group.kind(), Kind::So2 | Kind::Translations) {
+            } else if !is_plain {
                 group.generators().iter().zip(first..).for_each(|(b, i)| self.document.matrix(&format!("b[{i}]"), b));
             }
             if let Some(block) = own.iter().find(|block| matches!(block.algebra, Algebra::Rotation | Algebra::Angular))

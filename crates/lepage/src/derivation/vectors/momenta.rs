@@ -4,7 +4,7 @@ use super::Writer;
 use super::blocks::Block;
 use super::energy::Energy;
 use super::tendon::Tendon;
-use crate::derivation::document::Shape;
+use crate::derivation::arrays::Shape;
 use crate::derivation::flows::{is_diagonal, solve};
 use lepage_expr::Expr;
 

@@ -2,7 +2,7 @@
 
 use super::Writer;
 use super::blocks::{Algebra, Block};
-use crate::derivation::document::Shape;
+use crate::derivation::arrays::Shape;
 use crate::mechanics::Encoding;
 use lepage_expr::{Expr, Value, dot};
 
@@ -53,6 +53,8 @@ impl<'g> Writer<'_, '_, 'g> {
         };
         let q = if self.encoding == Encoding::Cayley { name("eta", "\\eta") } else { name("q", "q") };
         let [w, x, y, z] = [0, 1, 2, 3].map(|i| graph.variable(&format!("{q}{i}")));
+        // What is tidied first comes first in a product.
+        [w, x, y, z].into_iter().for_each(|entry| _ = document.tidier.tidy(entry));
         let (matrix, formula) = match self.encoding {
             Encoding::Matrix => return self.poses.push(Pose { factor: block.factor, rotation, position, vector: q }),
             Encoding::Quaternion => {

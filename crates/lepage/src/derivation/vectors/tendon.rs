@@ -5,7 +5,7 @@
 use super::Writer;
 use super::energy::{Energy, addends};
 use super::momenta::{Plan, Spring};
-use crate::derivation::document::Shape;
+use crate::derivation::arrays::Shape;
 use crate::derivation::flows::is_diagonal;
 use crate::derivation::identity;
 use lepage_expr::{Binary, Expr, Unary, View, cross, dot};
