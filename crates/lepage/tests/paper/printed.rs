@@ -125,9 +125,9 @@ fn check_against(problem: &Problem, general: &Problem, body: Body, encoding: Enc
             parts[0].split("\n\n").chain(stretch.split("\n\n")).filter(|section| !section.starts_with("At "));
         let equations: Vec<(&str, &str)> =
             sections.flat_map(str::lines).filter_map(|line| line.strip_prefix("    ")?.split_once(" = ")).collect();
-        let mut page = Page::default();
-        page.bases =
+        let bases =
             list(&data["factors"]).iter().map(|own| list(&own["generators"]).iter().map(matrix).collect()).collect();
+        let mut page = Page { bases, ..Page::default() };
         let parameters =
             data["parameters"].as_object().unwrap().iter().map(|(name, x)| (name.as_str(), x.as_f64().unwrap()));
         let numbers = parameters.chain([("I", 1.0), ("pi", std::f64::consts::PI)]);
