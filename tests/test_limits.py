@@ -31,9 +31,12 @@ CASES = {
     "formula size": (ROD + energy("+".join(f"u1^{k}.5" for k in range(340_000))), [], "1000000 operations"),
     "definitions": (ROD + doubling(40) + energy("f40_(u1)"), [], "1000000"),
     "derivatives": (
-        FACTOR + "group = 'R(128)'\n" + doubling(9) + energy("f9_(norm(x))*norm(g)/f9_(dot(x, g))" + "".join(
-            f"*sin(x{k}*g{129 - k} + dot(x, g))" for k in range(1, 129)
-        )),
+        FACTOR
+        + "group = 'R(128)'\n"
+        + doubling(9)
+        + energy(
+            "f9_(norm(x))*norm(g)/f9_(dot(x, g))" + "".join(f"*sin(x{k}*g{129 - k} + dot(x, g))" for k in range(1, 129))
+        ),
         [],
         "4000000 operations",
     ),

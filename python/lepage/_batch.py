@@ -187,7 +187,9 @@ def batch(
     if threads is None:
         threads = 1 if is_spread else _cores()
     threads = _arguments.count("threads", threads, 1)
-    sweep = Sweep(_columns.freed(problem, setters), setters, tolerance, None if warm else threads, start, accept_unstable)
+    sweep = Sweep(
+        _columns.freed(problem, setters), setters, tolerance, None if warm else threads, start, accept_unstable
+    )
     native_start(start, accept_unstable)
     _native.check_batch(sweep.problem._native, setters, tolerance)
     renamed = sweep.renamed(headers)

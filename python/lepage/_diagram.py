@@ -244,7 +244,9 @@ def ranged(problem: Problem, parameter: str, *ends: Quantity) -> tuple[Problem, 
     return problem._with_si({parameter: first}) if is_plain else at_ends[0], first, last
 
 
-def trace(problem: Problem, at_start: Problem, options: Options, tolerance: float, progress: bool | Reporter) -> Diagram:
+def trace(
+    problem: Problem, at_start: Problem, options: Options, tolerance: float, progress: bool | Reporter
+) -> Diagram:
     """See `Problem.trace`."""
     with reporter(progress) as tell:
         points = count(1)

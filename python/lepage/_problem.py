@@ -189,7 +189,9 @@ class Problem:
             chunk_rows: The rows in each of its tasks.
             progress: True for a line on standard error, or a function that takes a `Progress`.
         """
-        return _batch.batch(self, table, tolerance, threads, warm, executor, chunk_rows, progress, start, accept_unstable)
+        return _batch.batch(
+            self, table, tolerance, threads, warm, executor, chunk_rows, progress, start, accept_unstable
+        )
 
     def reach(
         self,

@@ -37,8 +37,26 @@ fn between_ball_joints() {
     }
 }
 
+/// Each with the trace that its events come from.
+fn loci() {
+    let column = "parameters = { P = 0, w = 0 }\nrod = { length = 1, stiffness = [9, 1, 0.8], mass_per_length = 1 }
+        environment.gravity = [0, 0, '-w']\ntip.force = [0, 0, '-P']";
+    let tubes = lepage::Example::named("snap-map").expect("it is built in").text;
+    println!("\n| loci | points | time |\n|---|---|---|");
+    for (name, text, trace) in [
+        ("a column's load against its weight", column, Trace::new("P", 0.0, 3.0).depth(0).follow("w", 0.5, 4.0)),
+        ("the folds of two tubes, through their cusp", tubes, Trace::new("alpha", 0.0, 6.0).follow("k", 9.0, 5.0)),
+    ] {
+        let start = Instant::now();
+        let loci = solver(text).trace(&trace, |_, _| {}).expect("the trace starts").loci;
+        let points: usize = loci.iter().map(|locus| locus.points.len()).sum();
+        println!("| {name} | {points} | {} ms |", start.elapsed().as_millis());
+    }
+}
+
 fn main() {
     between_ball_joints();
+    loci();
     let (flat, push) = ("stiffness = [3, 1, 0.8]\n", "force = [0, 0, '-P']");
     let arch = lepage::Example::named("arch").expect("it is built in").text;
     println!("\n| trace | branches | points | time |\n|---|---|---|---|");

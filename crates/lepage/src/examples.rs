@@ -32,6 +32,7 @@ impl Example {
         "tentacle",
         "concentric-tubes",
         "snapping-tubes",
+        "snap-map",
         "magnetic-catheter",
         "elastic-foundation",
         "clamped-strip",

@@ -3,6 +3,7 @@
 mod batch;
 mod branches;
 mod derive;
+mod diagrams;
 mod files;
 mod inverse;
 mod pictures;

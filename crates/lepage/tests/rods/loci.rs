@@ -45,9 +45,7 @@ fn michells_twist_follows_the_torsional_stiffness() {
 #[test]
 fn the_folds_of_two_tubes_meet_in_a_cusp() {
     // Their relative twist is a pendulum, which can first snap where k L √(EI/GJ) is π/2.
-    let tube = "length = 0.2, curvature = 'k', stiffness = [0.01, 0.01, 0.008]";
-    let text = format!("parameters = {{ a = 0, k = 9 }}\ntube = [{{ {tube}, rotation = 'a' }}, {{ {tube} }}]");
-    let diagram = traced(&text, Trace::new("a", 0.0, TAU).follow("k", 9.0, 5.0));
+    let diagram = traced(Example::named("snap-map").unwrap().text, Trace::new("alpha", 0.0, TAU).follow("k", 9.0, 5.0));
     for (locus, other) in diagram.loci.iter().zip(diagram.events.iter().rev()) {
         let ([cusp], last) = (&locus.cusps[..], locus.points.last().unwrap()) else { panic!("{:?}", locus.cusps) };
         assert_near(&[cusp.value, cusp.second], &[PI, FRAC_PI_2 / 0.2 / 1.25f64.sqrt()], 1e-7);
