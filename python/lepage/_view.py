@@ -33,7 +33,7 @@ class View:
         self._figure = figure.styled(camera, bool(plots), factor)
 
     def save(self, path: str | os.PathLike[str], *, dpi: float | None = None) -> None:
-        """Write a file in the format of its extension: .html, .svg, .png, .pdf, or for shapes also .vtp, .stl or .obj."""
+        """Write a file by its extension: .html, .svg, .png, .pdf, or for shapes also .vtp, .stl or .obj."""
         content = self._figure.render(os.path.splitext(path)[1].lstrip("."), dpi)
         with open(path, "wb") as file:
             file.write(content)
