@@ -585,6 +585,8 @@ pub mod corner {
     /// Its other side is looked at well beyond any margin by which an inequality decides, and then tried a little farther.
     pub const BEYOND: f64 = 1e-6;
     pub const ONWARD: f64 = 1e-5;
+    /// The least product of the parameter's rates on both sides, at which it is far from turning back.
+    pub const PASSING: f64 = 1e-3;
 }
 
 /// An event in two parameters. Distances count those over their ranges.

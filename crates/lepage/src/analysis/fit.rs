@@ -103,10 +103,15 @@ fn listed(names: &[String], which: &BTreeSet<usize>) -> String {
 fn uncertainty(
     found: &Linearised,
     typical: &DVector<f64>,
-    coordinates: usize,
+    (coordinates, noise): (usize, f64),
     names: &[String],
 ) -> (Vec<Option<f64>>, Vec<String>) {
-    let (count, units) = (names.len(), units_of(&found.effects(typical)));
+    // What a change by a parameter's whole size does must stand out from the `noise` of the solves.
+    let sizes =
+        typical.zip_map(&found.values, |first, last| if first == 0.0 { 0.0 } else { first.abs().max(last.abs()) });
+    let effects =
+        found.effects(typical).zip_map(&sizes, |effect, size| effect * f64::from(size == 0.0 || effect * size > noise));
+    let (count, units) = (names.len(), units_of(&effects));
     let slopes = found.scaled_slopes(&units);
     let eigen = slopes.tr_mul(&slopes).symmetric_eigen();
     let effect = |k: usize| eigen.eigenvalues[k].max(0.0).sqrt();
@@ -173,7 +178,8 @@ impl Solver {
             length: 0.0,
             coordinates: 0,
         };
-        let resolution = 0.01 * self.system().tolerance * (calibration.experiments.rows as f64).sqrt();
+        let noise = self.system().tolerance * (calibration.experiments.rows as f64).sqrt();
+        let resolution = 0.01 * noise;
         let mut descend = |values: &DVector<f64>, robust: Option<f64>| {
             minimise(calibration.linearise(values, robust)?, (resolution, MAX_STEPS), |values| {
                 let point = calibration.linearise(values, robust)?;
@@ -191,7 +197,7 @@ impl Solver {
             .iter()
             .zip(&found.values)
             .for_each(|(&parameter, &value)| self.parameters_mut()[parameter] = value);
-        let (errors, mut notes) = uncertainty(&found, &start, calibration.coordinates, &fit.parameters);
+        let (errors, mut notes) = uncertainty(&found, &start, (calibration.coordinates, noise), &fit.parameters);
         notes.extend((!is_settled).then(|| "The fit was still moving when it reached its limit of steps.".to_owned()));
         if found.residuals.norm_squared() > found.residuals.len() as f64 / 3.0 * HOPELESS * HOPELESS {
             notes.push(

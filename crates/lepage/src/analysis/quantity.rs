@@ -20,9 +20,10 @@ impl Diagram {
         }
         let refusal = |cause: String| {
             let known = format!(
-                "A diagram has its parameters, L, energy, index, base1 to base{momenta}, and at the tip {}, each also with \
-                 `middle_` before it",
-                self.names.join(", ")
+                "A diagram has its parameters, L, energy, index, base1 to base{momenta}, {} at the tip, and {} at \
+                 half the length",
+                self.names.join(", "),
+                self.names.iter().map(|name| format!("middle_{name}")).collect::<Vec<_>>().join(", ")
             );
             Error::bad_input(format!("a diagram cannot plot `{}`: {cause}. {known}", formula.escape_debug()))
         };

@@ -96,7 +96,7 @@ impl<'a> Tracer<'a> {
                 self.waiting.retain(|other| other.event != event);
             }
             if (is_one_of_many && !self.takes_new_way(event, &departure, &mut taken))
-                || (departure.is_tentative && first.is_err())
+                || (first.is_err() && (departure.is_tentative || taken.iter().any(|own| own.0 == event)))
             {
                 continue;
             }
@@ -253,7 +253,12 @@ impl<'a> Tracer<'a> {
                 // The mesh beyond a crowd of events would be far too fine for the first of them.
                 Ok((found, _)) if found.count.abs_diff(last.count) > 2 && *stride > INSEPARABLE => (SHRINK[0], false),
                 Ok((found, length)) if is_smooth || *stride < AT_CORNER => return Ok(Advance::Step(found, length)),
-                Err(failure) if *stride < SHORTEST => return Err(failure),
+                Err(failure) if *stride < SHORTEST => {
+                    self.branch.go_back(&outset, true)?;
+                    let (found, length) = corner::step_over(&mut self.branch, last).ok_or(failure)?;
+                    *stride = FIRST_STRIDE;
+                    return Ok(Advance::Step(found, length));
+                }
                 _ => (SHRINK[1], true),
             };
             self.branch.go_back(&outset, keeps_mesh)?;

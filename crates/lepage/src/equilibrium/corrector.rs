@@ -142,11 +142,12 @@ impl Corrector {
                 continue;
             }
             self.demand_stability(system, verdict, seek)?;
+            // A mode that was held may have proved not to be soft, and is then yet to be solved for.
+            if was_held && self.linear.null_space.measure(system) > MARKED * targets.newton.max(held_residual) {
+                continue;
+            }
             let floor = Floor { null_space: &self.linear.null_space, verdict, error, climb: latest.first_step };
             if self.slide.step(system, floor, seek, targets.newton.max(targets.slide))? {
-                continue;
-            } else if was_held && self.linear.null_space.measure(system) > MARKED * targets.newton.max(held_residual) {
-                // A mode that was held has proved not to be soft, and is yet to be solved for.
                 continue;
             }
             let error = (error + f64::EPSILON) / verdict.softest + self.slide.left;

@@ -46,3 +46,11 @@ pub fn round(branch: &mut Continuation, last: Found, mut width: f64) -> Option<C
     branch.hold(arriving.value, 0.0).ok()?;
     Some(Corner { arriving, leaving: Found { value: arriving.value, ..onward } })
 }
+
+/// Steps across a place that the parameter passes but no plane across the tangent does, as where two breaks of the mesh
+/// change their order. Returns the length of that step too.
+pub fn step_over(branch: &mut Continuation, last: &Found) -> Option<(Found, f64)> {
+    let value = last.value + ONWARD * last.rate * branch.range();
+    let found = branch.find(ONWARD, Some(value), Care::Mesh).ok()?;
+    (found.crossed(last) == 0 && found.rate * last.rate > PASSING).then_some((found, ONWARD))
+}

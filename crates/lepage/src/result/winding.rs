@@ -9,6 +9,8 @@ use std::f64::consts::TAU;
 
 /// A link is a whole number of turns from what it should be, so that half of one tells.
 const ANOTHER_LINK: f64 = 0.5;
+/// Shear and a near miss blur it by less than this.
+const BLURRED: f64 = 0.1;
 /// The ends are aligned if their tangents have this cosine.
 const ALIGNED: f64 = 1.0 - 1e-6;
 
@@ -27,7 +29,13 @@ pub fn notes(system: &System, outset: Outset) -> Vec<String> {
     let unhindered = "which nothing stops, since there is no contact";
     let is_new_ring = outset != Outset::LastSolution && ends.tip.support == Support::Ring;
     let link = is_new_ring.then(|| other_link(system, ends.twist)).flatten();
-    if let Some(link) = link.filter(|_| !is_cold) {
+    // Each passage changes it by two.
+    let is_odd = |link: &f64| ((link - setting.uniform[ends.twist] / TAU).rem_euclid(2.0) - 1.0).abs() < 1.0 - BLURRED;
+    if is_cold && link.is_some_and(|link| is_odd(&link)) {
+        return vec![format!(
+            "The ring has passed through itself or lies on itself, {unhindered}. Its link is not defined."
+        )];
+    } else if let Some(link) = link.filter(|_| !is_cold) {
         notes.push(format!("The start has led to a ring whose link is {}, which is not its `twist`.", rounded(link)));
     }
     if let Some(link) = link.filter(|_| is_cold) {

@@ -212,8 +212,8 @@ impl Solver {
         self.age += 1;
         let is_finer_than_needed = anchor.settled.error < TOO_FINE * system.tolerance || self.age > AGES[1];
         if was_solved
-            && is_finer_than_needed
-            && self.age >= AGES[0]
+            // The fine elements at a corner of the energy are of no use once that has moved.
+            && (!self.model.0.is_smooth || (is_finer_than_needed && self.age >= AGES[0]))
             && system.curve.elements.len() > system.unloaded.outset.len()
         {
             self.age = 0;

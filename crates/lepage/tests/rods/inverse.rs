@@ -242,3 +242,13 @@ fn nine_pulls_reach_any_pose_that_they_can_give() {
         assert!(solver(text).reach(&target, &names).unwrap().is_reached);
     }
 }
+
+#[test]
+fn a_parameter_that_moves_the_tip_by_less_than_the_tolerance_is_not_determined() {
+    // The field only twists this rod.
+    let text = "parameters = { a = 1, b = 2.0771 }\nenvironment.magnetic_field = ['-a', 0, 0]
+        rod = { length = 1, stiffness = [1, 1, 0.8], magnetization = ['cos(b*s)', 'sin(b*s)', 0] }";
+    let rows = lepage::Measurements::new().column("a", vec![0.5, 1.0, 1.5]).column("z", vec![1.0; 3]);
+    let mut solver = lepage::Solver::new(&lepage::Problem::from_toml(text).unwrap().compile().unwrap());
+    assert_eq!(solver.fit(&lepage::Fit::new(["b"]), &rows, |_| {}).unwrap().standard_errors["b"], None);
+}

@@ -144,3 +144,16 @@ fn tendons_whose_moments_cancel_push_along_no_mode() {
     solver.solve().unwrap();
     assert_near(&solver.jacobian(&["P"]).unwrap().columns[0], &[0.0; 6], 1e-9);
 }
+
+#[test]
+fn a_magnet_on_a_ball_joint_turns_about_its_field_alike_at_any_tolerance() {
+    let tip = |tolerance: f64| {
+        let mut solver = solver(
+            "rod.curvature = [1.8, 0, 1]\nrod.magnetization = [0.5, 0, 1]\nbase.support = 'pinned'
+             environment.magnetic_field = [1.05, 0, 3.5]",
+        );
+        solver.set_tolerance(tolerance).unwrap();
+        solver.solve().unwrap().tip().unwrap().position
+    };
+    assert_near(&tip(1e-8), &tip(1e-11), 3e-8);
+}

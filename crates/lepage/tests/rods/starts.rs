@@ -151,3 +151,14 @@ fn a_twisted_coil_of_few_turns_starts_from_its_own_points() {
     let shape = crate::solve(&coil);
     assert_near(&from(&coil, &Start::from_points(shape.position.clone())).position[1000], &shape.position[50], 1e-7);
 }
+
+#[test]
+fn noise_that_is_a_good_part_of_a_coils_radius_does_not_flatten_it() {
+    let coil = unit_rod("curvature = [0, 25, 6]\n[tip]\nsupport = 'clamped'");
+    let exact =
+        Solver::new(&Problem::from_toml(&coil).unwrap().compile().unwrap()).solve().unwrap().sample(2001).unwrap();
+    for (count, noise) in [(100, 0.005), (400, 0.008)] {
+        let shape = from(&coil, &measured(|s| exact.position[(2000.0 * s) as usize], count, noise, false));
+        assert!(shape.energy.unwrap() < 1e-12, "{count}: {:?}", shape.notes);
+    }
+}

@@ -229,3 +229,30 @@ fn tubes_that_cannot_be_built_are_refused() {
         );
     }
 }
+
+#[test]
+fn a_trace_goes_on_where_one_tip_passes_another() {
+    let text = r#"[parameters]
+a=-0.348
+b=3.5249
+[[tube]]
+length=1.4
+curvature=3
+stiffness=[1,1,0.77]
+curved_length=0.6
+translation="a"
+rotation="b"
+[[tube]]
+length=1
+curvature=2
+stiffness=[1,1,0.77]
+curved_length=0.5
+translation=-0.1
+[tip]
+force=[0.5649,0.3,0]"#;
+    let mut solver = lepage::Solver::new(&lepage::Problem::from_toml(text).unwrap().compile().unwrap());
+    let diagram = solver.trace(&lepage::Trace::new("a", -0.7, -0.3), |_, _| {}).unwrap();
+    let last = diagram.branches[0].points.last().unwrap();
+    solver.set("a", -0.3).unwrap();
+    crate::assert_near(&last.tip[..3], &solver.solve().unwrap().tip().unwrap().position, 1e-7);
+}

@@ -47,3 +47,9 @@ fn a_tendril_that_the_load_path_winds_up_is_given_the_start_that_does_not() {
     let perversion = solver.solve_from(&Start::from_strain("0, 0, 0")).unwrap();
     assert_near(&[perversion.topology().unwrap().link], &[0.0], 1e-3);
 }
+
+#[test]
+fn a_ring_that_lies_on_itself_has_no_link() {
+    let ring = crate::solve(&crate::unit_rod("curvature = [0, 10, 0]\n[tip]\nsupport = 'ring'\ntwist = '2*pi'"));
+    assert!(crate::has_note(&ring, "link is not defined"), "{:?}", ring.notes);
+}

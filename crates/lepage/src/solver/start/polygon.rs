@@ -9,6 +9,8 @@ type Point = Vector3<f64>;
 
 /// A side is this many times as long as the noise across it, so that it is off by an eighth of a radian at most.
 const SIDE_TO_NOISE: f64 = 8.0;
+/// The mean size of the wiggles, squared, over their mean square: π/4 for noise, and 1 for a coil of few corners to a turn.
+const REGULAR: f64 = 0.92;
 /// The noise at a point is judged from this many neighbours on either side, which tell it to within a third.
 const NEIGHBOURS: usize = 16;
 /// In fewer points than this, noise cannot be told from a sketch of a wavy shape.
@@ -42,6 +44,11 @@ fn wiggle(four: &[Corner]) -> Point {
 fn variances(corners: &[Corner]) -> Vec<f64> {
     let sides: Vec<Point> = corners.windows(2).map(|pair| pair[1].at - pair[0].at).collect();
     let wiggles: Vec<Point> = corners.windows(4).map(wiggle).collect();
+    let (sum, squares) =
+        wiggles.iter().fold((0.0, 0.0), |(sum, squares), own| (sum + own.norm(), squares + own.norm_squared()));
+    if sum * sum > REGULAR * squares * wiggles.len() as f64 {
+        return vec![0.0; corners.len()];
+    }
     let products = [sides, wiggles].map(|own| own.windows(2).map(|pair| -pair[0].dot(&pair[1])).collect::<Vec<_>>());
     let near = |i: usize| {
         let mean = |products: &Vec<f64>| {
