@@ -670,6 +670,9 @@ pub mod supports {
     pub const LEVERAGE: f64 = 100.0;
     /// Beyond this force, in those units, a step's unbalanced moment can outweigh the stiffness.
     pub const LIMP: f64 = 300.0;
+    /// The least eigenvalue that loads give a mechanism, however light they are, down to where the elimination's round-off would
+    /// pass for that.
+    pub const LIGHT: [f64; 2] = [1e-4, 1e-8];
     /// The first penalty on a tip, in the same units: about a hundred times the load that buckles a clamped rod.
     pub const PENALTY: f64 = 3e3;
     /// The cosine of 60°, beyond which the equations of an orientation no longer say how far it is missed.

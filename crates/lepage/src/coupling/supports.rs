@@ -122,7 +122,7 @@ impl Coupling for Supports {
 
     fn add_to_border(&self, Context { hessian, .. }: Context, border: &mut Border) {
         let (unit, per_unit) = (hessian.linearisation.support_unit(), &hessian.setting.per_unit);
-        let [scale, of_base] = [unit, hessian.linearisation.unit].map(f64::sqrt);
+        let [scale, of_base] = [unit, hessian.linearisation.base_unit].map(f64::sqrt);
         for freedom in self.placement.freedoms.iter() {
             let scaled = |(&own, per_unit): (&f64, &f64)| if own == 0.0 { own } else { own / (per_unit * of_base) };
             border.freedoms.extend(freedom.iter().zip(per_unit).map(scaled));

@@ -12,7 +12,7 @@ use crate::model::Placed;
 use crate::numerics::gauss::{WEIGHTS, weighted};
 use crate::numerics::table::{Table, bits, clear, packed, splat};
 use crate::terms::Jet;
-use crate::thresholds::supports::{LEVERAGE, TENSION_SHARE};
+use crate::thresholds::supports::{LEVERAGE, LIGHT, TENSION_SHARE};
 use lepage_expr::simd::Lanes;
 use lepage_expr::vectorise;
 
@@ -37,6 +37,8 @@ pub struct Linearisation {
     pub correction: Unknowns,
     /// A typical energy, if there are supports to compare with it.
     pub unit: f64,
+    /// The same for a motion of the base: less, if the loads are so light that a pendulum would else pass for neutral.
+    pub base_unit: f64,
     /// With supports: the largest momentum, as an energy.
     pub load: f64,
     work: Work,
@@ -142,7 +144,7 @@ impl Linearisation {
 
     /// Reactions count only as far as the applied forces can cause them: on a shape that is too taut, they have no bound.
     fn measure_load(&mut self, setting: &Setting, reactions: &[f64]) {
-        let (mut whole, mut applied) = (0.0f64, self.unit);
+        let (mut whole, mut applied) = (0.0f64, 0.0f64);
         for knot in self.knots.cells().chunks_exact(setting.per_unit.len()) {
             for (i, (momentum, per_unit)) in knot.iter().zip(&setting.per_unit).enumerate().filter(|own| *own.1.1 > 0.0)
             {
@@ -152,7 +154,9 @@ impl Linearisation {
                 }
             }
         }
-        self.load = whole.min(LEVERAGE * applied);
+        self.load = whole.min(LEVERAGE * applied.max(self.unit));
+        let is_applied = whole > 0.0 && (whole < LEVERAGE * applied || reactions.iter().all(|&own| own == 0.0));
+        self.base_unit = if is_applied { (whole / LIGHT[0]).clamp(LIGHT[1] * self.unit, self.unit) } else { self.unit };
     }
 
     /// Makes the operator that of an equilibrium, by taking the momenta of a further load that would balance the moments.
@@ -188,7 +192,7 @@ impl Linearisation {
 
     /// The metric of the base's motion in a direction.
     pub fn base_metric(&self, setting: &Setting, direction: usize) -> f64 {
-        self.unit * setting.per_unit[direction].powi(2)
+        self.base_unit * setting.per_unit[direction].powi(2)
     }
 
     /// Takes in the terms at the end of a piece.

@@ -29,6 +29,9 @@ fn relax(system: &mut System, corrector: &mut Corrector, path: &mut Homotopy) ->
         relaxed = path.descent.settle(system, corrector, Some(AT_REST));
     }
     system.is_conservative = is_conservative;
+    if !system.has_stated_rest() {
+        system.forget_passages();
+    }
     relaxed.and_then(|_| system.rest_here())
 }
 

@@ -1,12 +1,9 @@
 //! The Casimirs of each factor, and whether the loads leave them alone.
 
-use super::conserved::{Finding, Quantity};
+use super::finding::{Finding, Quadratic, Quantity};
 use crate::model::Factor;
 use lepage_expr::{Syntax, print_number};
 use lepage_lie::Kind;
-
-/// A quadratic form in the momentum: the sum of `weight p_i p_j`.
-pub type Quadratic = Vec<(usize, usize, f64)>;
 
 fn written(form: &Quadratic) -> String {
     let term = |&(i, j, weight): &(usize, usize, f64)| {

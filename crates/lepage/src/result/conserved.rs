@@ -6,7 +6,8 @@
 //! tested through its [`Witnesses`].
 
 use super::Conserved;
-use super::casimirs::{self, Quadratic};
+use super::casimirs;
+pub use super::finding::{Finding, Quantity};
 use super::sample::{Sample, to_material};
 use crate::discrete::setting::{Piece, Setting};
 use crate::error::brief;
@@ -26,21 +27,6 @@ const FORCE_NOISE: f64 = 1e-10;
 const ENERGY_NOISE: f64 = 1e-14;
 
 type Vector = nalgebra::DVector<f64>;
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Quantity {
-    Hamiltonian,
-    Casimir(Quadratic),
-    /// The weights of a combination of the `J`.
-    Noether(Vec<f64>),
-}
-
-/// A quantity, whether it is shown to be conserved, and why.
-pub struct Finding {
-    pub name: String,
-    pub quantity: Option<Quantity>,
-    pub reason: String,
-}
 
 /// `Ad_q⁻ᵀ` times a covector in the material frame.
 pub fn noether_momenta(setting: &Setting, configuration: &[f64], covector: &[f64]) -> Vector {

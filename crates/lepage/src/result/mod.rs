@@ -4,6 +4,7 @@ mod casimirs;
 pub(crate) mod conserved;
 mod doubts;
 mod equilibrium;
+mod finding;
 pub(crate) mod integrals;
 mod jumps;
 pub(crate) mod modes;

@@ -16,9 +16,13 @@ pub struct Topology {
     pub link: f64,
     /// `∫ u3 ds / 2π`.
     pub twist: f64,
-    /// Gauss's double integral over the centreline, which is not closed up if the rod is open. Good to about 1e-5.
+    /// Gauss's double integral over the centreline, which is not closed up if the rod is open. Good to about 1e-5, unless
+    /// the rod comes within a thousandth of its length of itself.
     pub writhe: f64,
 }
+
+/// A volume between unit vectors that is round-off.
+const COPLANAR: f64 = 1e-13;
 
 /// The writhe of a polygon: each pair of sides adds the solid angle under which they see each other.
 pub fn writhe(points: &[Vector3<f64>]) -> f64 {
@@ -33,7 +37,9 @@ pub fn writhe(points: &[Vector3<f64>]) -> f64 {
         let far: Vec<_> = seen_from(i);
         for pair in near[1..].windows(2).zip(far.windows(2)) {
             if let ([Some(a), Some(b)], [Some(d), Some(c)]) = pair {
-                sum += 2.0 * (triangle(a, d, c) * triangle(a, c, b)).arg();
+                let both = triangle(a, d, c) * triangle(a, c, b);
+                // Sides that cross in one plane pass neither over nor under each other.
+                sum += if both.im.abs() > COPLANAR { 2.0 * both.arg() } else { 0.0 };
             }
         }
         near = far;

@@ -41,11 +41,20 @@ pub fn of(system: &mut System, Stall { failure, t, singularity }: Stall, outset:
         Outset::LastSolution => format!("after {percent}% of the way from the last solution"),
         Outset::Shape => "on the way from the given start".to_owned(),
     };
+    let scale = system.excess().map_or(String::new(), |excess| {
+        let sign = match excess {
+            Excess::Load(turn) => format!("were the problem linear, these loads would turn it by {turn:.0e} radians"),
+            Excess::Spring(ratio) => {
+                format!("over this length, a spring is {ratio:.0e} times as stiff as the softest strain")
+            }
+        };
+        format!(". The likely cause is the scale of a length, a stiffness or a load: {sign}")
+    });
     let undefined = matches!(failure, StepFailure::Undefined).then(|| undefined_term(system)).flatten();
     // A channel that is a point from the start leaves its tendon's energy without a derivative.
     let singularity = singularity.or(undefined.map(|(term, s)| Clearance { distance: 0.0, term, s }));
-    if let Some(error) =
-        singularity.and_then(|near| collapse(system, near, if outset == Outset::ZeroLoad { t } else { 1.0 }, &after))
+    if let Some(error) = singularity
+        .and_then(|near| collapse(system, near, if outset == Outset::ZeroLoad { t } else { 1.0 }, [&after, &scale]))
     {
         return error.at_load(t);
     }
@@ -61,20 +70,16 @@ pub fn of(system: &mut System, Stall { failure, t, singularity }: Stall, outset:
     } else {
         ""
     };
-    let scale = system.excess().map_or(String::new(), |excess| {
-        let sign = match excess {
-            Excess::Load(turn) => format!("were the problem linear, these loads would turn it by {turn:.0e} radians"),
-            Excess::Spring(ratio) => {
-                format!("over this length, a spring is {ratio:.0e} times as stiff as the softest strain")
-            }
-        };
-        format!(". The likely cause is the scale of a length, a stiffness or a load: {sign}")
-    });
     Error::new(kind, message + hint + &scale).at_load(t)
 }
 
 /// The error, if a singularity is that of a tendon. A given tension has grown to a `share` of itself.
-fn collapse(System { setting, history, .. }: &System, near: Clearance, share: f64, after: &str) -> Option<Error> {
+fn collapse(
+    System { setting, history, .. }: &System,
+    near: Clearance,
+    share: f64,
+    [after, scale]: [&str; 2],
+) -> Option<Error> {
     let number = setting.model.terms[near.term].tendon?;
     let tension = match &setting.model.tendons()[number] {
         StatedTendon { pull: Some(_), .. } => {
@@ -84,7 +89,7 @@ fn collapse(System { setting, history, .. }: &System, near: Clearance, share: f6
     };
     let message = format!(
         "tendon {} collapses at a tension of {}, {after}: at s = {} the rod bends so tightly that the tendon's channel \
-         shrinks to a point, and no equilibrium lies beyond. Lower the tension, or move the tendon nearer the centreline",
+         shrinks to a point, and no equilibrium lies beyond. Lower the tension, or move the tendon nearer the centreline{scale}",
         number + 1,
         brief(tension),
         brief(near.s)

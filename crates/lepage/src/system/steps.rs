@@ -64,10 +64,15 @@ impl System {
         self.lookout.room().1.crossing(&self.setting, &self.curve)
     }
 
+    /// The way to the unloaded shape is the solver's own, and no motion of the rod.
+    pub fn forget_passages(&mut self) {
+        self.lookout.has_passed_through_itself = false;
+    }
+
     /// Starts a solve.
     pub fn begin(&mut self) {
         self.budget = Budget::open();
         self.setting.lightness = 1.0;
-        self.lookout.has_passed_through_itself = false;
+        self.forget_passages();
     }
 }

@@ -426,3 +426,18 @@ fn a_tension_that_nothing_determines_draws_a_note() {
     assert!(is_open("[0, 0.02]", 0.0, free) && is_open("[0.02, 0]", 0.0, clamp));
     assert!(!is_open("[0.02, 0]", 0.01, free) && !is_open("[0.02, 0]", -0.01, clamp));
 }
+
+#[test]
+fn a_pendulum_hangs_down_however_stiff_it_is() {
+    for power in 4..=12 {
+        for (ends, sign) in [("base.support = 'free'\ntip.support = 'pinned'", -1.0), ("base.support = 'pinned'", 1.0)]
+        {
+            let shape = solve(&format!(
+                "rod = {{ length = 1, stiffness = [1e{power}, 1e{power}, 1e{power}], mass_per_length = 0.1 }}
+                 environment.gravity = [0, 6, 8]\n{ends}"
+            ));
+            let along = (Vector3::from(tip(&shape)) - Vector3::from(shape.position[0])) * sign;
+            assert_near(along.as_slice(), &[0.0, 0.6, 0.8], 1e-7);
+        }
+    }
+}

@@ -53,3 +53,11 @@ fn a_ring_that_lies_on_itself_has_no_link() {
     let ring = crate::solve(&crate::unit_rod("curvature = [0, 10, 0]\n[tip]\nsupport = 'ring'\ntwist = '2*pi'"));
     assert!(crate::has_note(&ring, "link is not defined"), "{:?}", ring.notes);
 }
+
+#[test]
+fn an_arc_that_overlaps_itself_has_no_writhe() {
+    for moment in [6.3, 13.0] {
+        let arc = lepage::Problem::from_toml(&crate::unit_rod(&format!("[tip]\nmoment = [0, {moment}, 0]"))).unwrap();
+        assert_eq!(lepage::Solver::new(&arc.compile().unwrap()).solve().unwrap().topology().unwrap().writhe, 0.0);
+    }
+}

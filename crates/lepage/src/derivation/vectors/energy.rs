@@ -27,6 +27,25 @@ pub struct Energy<'g> {
     pub offset: Option<[Expr<'g>; 3]>,
 }
 
+#[derive(Clone, Copy)]
+pub enum Direction<'g> {
+    Director(usize),
+    Offset([Expr<'g>; 3]),
+}
+
+/// An interaction that has been recognised as a tendon's.
+pub struct Tendon<'g> {
+    pub direction: Direction<'g>,
+    /// L1, in terms of Λ if it has one root.
+    pub energy: Expr<'g>,
+    /// The name of Λ, and what it stands for.
+    pub root: Option<(String, Expr<'g>)>,
+    /// The name of λ, and its entries, if Λ is its length.
+    pub lambda: Option<(String, Vec<Expr<'g>>)>,
+    /// In terms of those.
+    pub l: Vec<Expr<'g>>,
+}
+
 /// The terms of a sum.
 pub fn addends(sum: Expr) -> Vec<Expr> {
     let (mut pending, mut found) = (vec![(sum, 1.0)], Vec::new());

@@ -2,8 +2,7 @@
 
 use super::Writer;
 use super::blocks::Block;
-use super::energy::Energy;
-use super::tendon::Tendon;
+use super::energy::{Energy, Tendon};
 use crate::derivation::arrays::Shape;
 use crate::derivation::flows::{is_diagonal, solve};
 use lepage_expr::Expr;

@@ -3,30 +3,12 @@
 //! It is recognised by that identity, however the energy was written.
 
 use super::Writer;
-use super::energy::{Energy, addends};
+use super::energy::{Direction, Energy, Tendon, addends};
 use super::momenta::{Plan, Spring};
 use crate::derivation::arrays::Shape;
 use crate::derivation::flows::is_diagonal;
 use crate::derivation::identity;
 use lepage_expr::{Binary, Expr, Unary, View, cross, dot};
-
-#[derive(Clone, Copy)]
-enum Direction<'g> {
-    Director(usize),
-    Offset([Expr<'g>; 3]),
-}
-
-pub struct Tendon<'g> {
-    direction: Direction<'g>,
-    /// L1, in terms of Λ if it has one root.
-    energy: Expr<'g>,
-    /// The name of Λ, and what it stands for.
-    root: Option<(String, Expr<'g>)>,
-    /// The name of λ, and its entries, if Λ is its length.
-    lambda: Option<(String, Vec<Expr<'g>>)>,
-    /// In terms of those.
-    pub l: Vec<Expr<'g>>,
-}
 
 /// The `λ` whose squares add up to a formula, where each `λ_i` holds the strain `u_i` and no other.
 fn squares<'g>(sum: Expr<'g>, u: &[Expr<'g>]) -> Option<Vec<Expr<'g>>> {
