@@ -86,9 +86,9 @@ def test_views_are_saved_by_their_extension(tmp_path):
     diagram = lepage.example("column").trace("P", 0, 4, shapes=True)
     diagram.view("energy").save(tmp_path / "diagram.svg")
     assert (tmp_path / "diagram.svg").read_bytes().startswith(b"<svg") and diagram.view()._repr_html_()
-    with pytest.raises(lepage.BadInputError, match=r"not \.pdf"):
-        diagram.view().save(tmp_path / "diagram.pdf")
-    assert not (tmp_path / "diagram.pdf").exists()
+    with pytest.raises(lepage.BadInputError, match=r"not \.tiff"):
+        diagram.view().save(tmp_path / "diagram.tiff")
+    assert not (tmp_path / "diagram.tiff").exists()
 
 
 def test_a_view_takes_the_options_of_the_command(tmp_path):

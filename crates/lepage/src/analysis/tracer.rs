@@ -293,7 +293,7 @@ impl<'a> Tracer<'a> {
                 self.record(found);
                 if self.scope.range.contains(&found.value) {
                     return Ok(BranchEnd::Range);
-                } else if self.has_come_round() {
+                } else if self.close_on_event().is_some() || self.has_come_round() {
                     return Ok(BranchEnd::Closed);
                 } else if self.largest_entry() > UNBOUNDED * first_size {
                     return Ok(BranchEnd::Unbounded);
@@ -319,20 +319,36 @@ impl<'a> Tracer<'a> {
         Ok(BranchEnd::PointLimit)
     }
 
-    /// Whether the last branch is a circle of equal shapes, which meets no event, and is within a step of its start again.
+    /// The square of the distance between two points. A rod may come round with its sections turned, so those do not count.
+    fn apart(&self, a: &BranchPoint, b: &BranchPoint) -> f64 {
+        let compared = if self.branch.system.setting.model.rod.is_some() { 3 } else { usize::MAX };
+        let pairs = a.tip.iter().zip(&b.tip).take(compared).chain(a.middle.iter().zip(&b.middle).take(compared));
+        pairs.map(|(a, b)| (a - b).powi(2)).sum()
+    }
+
+    /// Whether the last branch is a circle of equal shapes that is within a step of its start again.
     fn has_come_round(&self) -> bool {
         let Some([first, _, _, .., before, last]) = self.diagram.branches.last().map(|branch| &branch.points[..])
         else {
             return false;
         };
-        // A rod may come round with its sections turned.
-        let compared = if self.branch.system.setting.model.rod.is_some() { 3 } else { usize::MAX };
-        let apart = |a: &BranchPoint, b: &BranchPoint| {
-            let pairs = a.tip.iter().zip(&b.tip).take(compared).chain(a.middle.iter().zip(&b.middle).take(compared));
-            pairs.map(|(a, b)| (a - b).powi(2)).sum::<f64>()
-        };
         self.is_same_value(first.value, last.value)
-            && apart(first, last) < apart(before, last).min(apart(first, before))
+            && self.apart(first, last) < self.apart(before, last).min(self.apart(first, before))
+    }
+
+    /// Ends a circle of equal shapes on a listed event that its last step has passed: no eigenvalue crosses there.
+    fn close_on_event(&mut self) -> Option<()> {
+        let branches = &self.diagram.branches;
+        let [_, .., before, last] = &branches.last()?.points[..] else { return None };
+        let mut listed = self.diagram.events.iter().map(|event| &branches[event.branch].points[event.point]);
+        let is_passed = |point: &&BranchPoint| {
+            [before, last].iter().all(|end| self.is_same_value(end.value, point.value))
+                && self.apart(before, point) + self.apart(point, last) < self.apart(before, last)
+                && self.apart(before, point) > 0.0
+        };
+        let point = listed.find(is_passed)?.clone();
+        *self.diagram.branches.last_mut()?.points.last_mut()? = point;
+        Some(())
     }
 
     /// Records a corner, which is a fold if the parameter turns back there. Returns false if the diagram has that already.

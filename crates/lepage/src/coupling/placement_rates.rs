@@ -18,6 +18,8 @@ pub struct PlacementRates {
     pub base: Vec<f64>,
     pub freedoms: Vec<Numbers>,
     pub equations: Vec<Equation>,
+    /// A spin that keeps a hinged tip on its hinge.
+    pub carried: Vector3<f64>,
 }
 
 /// The spins that carry the directions in which an end slides, and the axis that it turns about.
@@ -73,8 +75,9 @@ impl Moving<'_> {
 
 impl Placement {
     /// `moved` is how far the base is from where the problem puts it.
-    pub(super) fn rates(&self, setting: &Setting, moved: &[f64], forcing: &Forcing) -> PlacementRates {
-        let mut rates = PlacementRates { base: forcing.base.clone(), freedoms: Vec::new(), equations: Vec::new() };
+    pub(super) fn rates(&self, setting: &Setting, moved: &[f64], tip: &[f64], forcing: &Forcing) -> PlacementRates {
+        let (base, carried) = (forcing.base.clone(), Vector3::zeros());
+        let mut rates = PlacementRates { base, freedoms: Vec::new(), equations: Vec::new(), carried };
         let (mut target, mut spins) = (Numbers::from_iter(forcing.base.iter().map(|_| 0.0)), Spins::default());
         if let Some(rod) = &setting.model.rod {
             let moving = Moving { setting, rod, forcing };
@@ -85,6 +88,9 @@ impl Placement {
             });
             target = moving.target(hinged.unwrap_or(orientation(&self.target)).column(2).into());
             spins = moving.spins(&rod.ends.tip);
+            if let Some(unturned) = hinged {
+                rates.carried = spins.turns - orientation(tip) * unturned.tr_mul(&(spins.turns - three(&target[3..])));
+            }
         }
         for (factor, slots) in setting.model.factors.iter().filter_map(|own| Some((own, own.tip.as_ref()?))) {
             forcing.rates.of_configuration(setting, factor, slots, &mut target[factor.strain.clone()]);

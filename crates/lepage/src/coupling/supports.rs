@@ -148,7 +148,8 @@ impl Coupling for Supports {
         if !model.has_supports() {
             return;
         }
-        let rates = self.placement.rates(hessian.setting, &curve.unknowns.base, forcing);
+        let rates = self.placement.rates(hessian.setting, &curve.unknowns.base, curve.tip(), forcing);
+        self.torque.add_rates(rates.carried, &mut forcing.tip_force);
         forcing.base = rates.base;
         for (freedom, rate) in self.placement.freedoms.iter().zip(&rates.freedoms) {
             let unbalanced = -dot(rate, &hessian.linearisation.knots[0]);

@@ -29,6 +29,8 @@ struct Hinge {
 pub struct Torque {
     base: Option<Hinge>,
     tip: Option<Hinge>,
+    /// J of what was last added at the tip.
+    j: Matrix3<f64>,
 }
 
 impl Hinge {
@@ -63,15 +65,21 @@ impl Torque {
     }
 
     /// Returns the energy.
-    pub fn apply(&self, on: &mut Evaluation, unturned: Matrix3<f64>, stiffness: &mut [f64]) -> f64 {
+    pub fn apply(&mut self, on: &mut Evaluation, unturned: Matrix3<f64>, stiffness: &mut [f64]) -> f64 {
         let turned = |hinge: Hinge| hinge.axis.dot(&Vector3::from_column_slice(&on.curve.unknowns.base[3..6]));
         let at_base = self.base.map_or(0.0, |hinge| -hinge.torque(orientation(&on.setting.base)) * turned(hinge));
         on.setting.force_share()
-            * (at_base + self.tip.map_or(0.0, |hinge| Self::apply_at_tip(hinge, on, unturned, stiffness)))
+            * (at_base + self.tip.map_or(0.0, |hinge| self.apply_at_tip(hinge, on, unturned, stiffness)))
     }
 
     /// Off the hinge, the gradient of the energy differs from the moments: adds the difference and its J.
-    fn apply_at_tip(hinge: Hinge, on: &mut Evaluation, unturned: Matrix3<f64>, stiffness: &mut [f64]) -> f64 {
+    fn apply_at_tip(
+        &mut self,
+        hinge: Hinge,
+        on: &mut Evaluation,
+        unturned: Matrix3<f64>,
+        stiffness: &mut [f64],
+    ) -> f64 {
         let (Hinge { axis, fixed, follower }, frame) = (hinge, orientation(on.curve.tip()));
         let (torque, turn, held) = (hinge.torque(unturned), frame * unturned.transpose(), unturned.tr_mul(&axis));
         let (seen, angle) = (angle_about(axis, turn), &mut on.curve.unknowns.border[ANGLE]);
@@ -86,11 +94,19 @@ impl Torque {
             moment += v.cross(&c);
             j += v * c.transpose() - Matrix3::identity() * c.dot(&v);
         }
+        self.j = j * on.setting.force_share();
         for i in 0..3 {
             on.tip_force[3 + i] += on.setting.force_share() * moment[i];
-            (0..3).for_each(|k| stiffness[(3 + i) * 6 + 3 + k] += on.setting.force_share() * j[(i, k)]);
+            (0..3).for_each(|k| stiffness[(3 + i) * 6 + 3 + k] += self.j[(i, k)]);
         }
         energy
+    }
+
+    /// The difference stays zero on a tip that a moving hinge carries with this spin, so its rate is `−J spin`.
+    pub fn add_rates(&self, spin: Vector3<f64>, tip_force: &mut [f64]) {
+        if self.tip.is_some() {
+            tip_force[3..6].iter_mut().zip(&(self.j * spin)).for_each(|(sum, own)| *sum -= own);
+        }
     }
 
     /// Guesses the tip's whole turns in a shape that no path has led to, from how much more it turns than the unloaded one.

@@ -37,6 +37,9 @@ fn problems() -> Vec<String> {
          base = { support = 'hinged', axis = ['a', 1, 0], rotation = ['a', 0, 0] }"
             .to_owned(),
         "tip = { support = 'hinged', axis = [1, 0, 2], position = [0.3, 0, 0.7], moment = '4*a*[1, 0, 2]' }".to_owned(),
+        "tip = { support = 'hinged', axis = [1, 'a', 2], position = [0.3, 0, 0.7], turn = ['a', 0, 0], moment = [1, 2, 'a'] }
+         load = [{ at = 'L', moment = [0.5, 'a', 1], follower = true }]"
+            .to_owned(),
         // Pulls, friction, and all together.
         tendons("0"),
         "tendon = [{ radius = 0.1, angle = '2*s + a', tension = '2 + a', friction = '0.2 + a/5' }]".to_owned(),

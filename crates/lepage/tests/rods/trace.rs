@@ -271,6 +271,20 @@ fn a_circle_of_turned_shapes_is_a_closed_branch() {
 }
 
 #[test]
+fn a_circle_through_two_bifurcations_is_listed_once_in_halves() {
+    // Against the field, a round magnetised rod buckles in any plane. The two bifurcations are mirror images.
+    let text = "parameters.a = 0\nrod = { length = 1, stiffness = [1, 1, 0.8], magnetization = [0, 0, 1] }
+        environment.magnetic_field = ['3.5*sin(a)', 0, '3.5*cos(a)']";
+    let diagram = traced(text, Trace::new("a", 0.0, 6.28));
+    assert_eq!(diagram.branches.len(), 3);
+    for half in &diagram.branches[1..] {
+        let (first, last) = (&half.points[0].tip, &half.points.last().unwrap().tip);
+        assert_eq!(half.end, BranchEnd::Closed);
+        assert_near(&last[..3], &[-first[0], 0.0, first[2]], 1e-5);
+    }
+}
+
+#[test]
 fn a_trace_from_a_circle_of_turned_shapes_takes_the_branch_that_leaves_it() {
     let text = "parameters.aside = 0\nrod = { length = 1, stiffness = [1, 1, 0.8] }
         tip = { support = 'clamped', position = ['aside', 0, 0.602], twist = 2 }";
