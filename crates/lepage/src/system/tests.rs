@@ -224,7 +224,7 @@ fn the_rate_of_the_residual_gives_that_of_the_equilibrium() {
 
 #[test]
 fn data_at_the_nodes_follows_the_mesh() {
-    let mut solver = solved(&problems()[8], 1e-8);
+    let mut solver = solved(&problems()[9], 1e-8);
     let (system, _) = solver.lend();
     let (mut kept, mut plan) = (crate::discrete::nodal::Nodal::default(), Plan::default());
     kept.renew(&system.curve.elements).clone_from(&system.curve.unknowns);
