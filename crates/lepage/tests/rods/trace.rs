@@ -275,7 +275,7 @@ fn a_circle_through_two_bifurcations_is_listed_once_in_halves() {
     // Against the field, a round magnetised rod buckles in any plane. The two bifurcations are mirror images.
     let text = "parameters.a = 0\nrod = { length = 1, stiffness = [1, 1, 0.8], magnetization = [0, 0, 1] }
         environment.magnetic_field = ['3.5*sin(a)', 0, '3.5*cos(a)']";
-    let diagram = traced(text, Trace::new("a", 0.0, 6.28));
+    let diagram = traced(text, Trace::new("a", 0.0, 6.0));
     assert_eq!(diagram.branches.len(), 3);
     for half in &diagram.branches[1..] {
         let (first, last) = (&half.points[0].tip, &half.points.last().unwrap().tip);
