@@ -155,7 +155,9 @@ impl Linearisation {
             }
         }
         self.load = whole.min(LEVERAGE * applied.max(self.unit));
-        let is_applied = whole > 0.0 && (whole < LEVERAGE * applied || reactions.iter().all(|&own| own == 0.0));
+        // A load that goes straight into a support leaves only round-off in the rod.
+        let is_felt = whole > f64::EPSILON.sqrt() * applied;
+        let is_applied = is_felt && (whole < LEVERAGE * applied || reactions.iter().all(|&own| own == 0.0));
         self.base_unit = if is_applied { (whole / LIGHT[0]).clamp(LIGHT[1] * self.unit, self.unit) } else { self.unit };
     }
 
