@@ -441,3 +441,14 @@ fn a_pendulum_hangs_down_however_stiff_it_is() {
         }
     }
 }
+
+#[test]
+fn a_load_on_the_hinge_of_a_loose_rod_leaves_it_its_derivatives() {
+    // The hinge takes the whole force, so the stiffness moves nothing.
+    let mut solver = solver(
+        "parameters.a = 1\nbase.support = 'free'\nrod = { length = 1, stiffness = ['1.362*a', '1.29*a', 'a'] }
+         tip = { support = 'hinged', axis = [0.3704, -0.7555, 0.9602], force = [0.5207, 0.3015, 0.009851] }",
+    );
+    solver.solve().unwrap();
+    assert_near(&solver.jacobian(&["a"]).unwrap().columns[0], &[0.0; 6], 1e-9);
+}
