@@ -523,7 +523,7 @@ pub mod continuation {
     /// The parameter drives a neutral mode if this share of what it does is along it: on a branch that has set out along a
     /// mode, and on one that sets out along the parameter. That may be on a bifurcation, where the shape is known only to
     /// the cube root of its error.
-    pub const DRIVEN: [f64; 2] = [super::derivatives::PUSHED, 1e-2];
+    pub const DRIVEN: [f64; 2] = [crate::thresholds::derivatives::PUSHED, 1e-2];
     /// A shift at which the modes near zero stand out, without a neutral one drowning the others, in so many iterations.
     pub const BLUR: f64 = 0.0371;
     pub const ITERATIONS: usize = 5;
