@@ -116,6 +116,12 @@ impl NullSpace {
         self.compliance[i * self.modes.len() + j]
     }
 
+    /// Makes these modes the basis.
+    pub fn hold_only(&mut self, modes: &[Nodal]) {
+        self.clear();
+        modes.iter().for_each(|mode| self.add(mode));
+    }
+
     /// `T⁻¹`, less the shift: the operator on the basis, with all else in equilibrium. It vanishes where the modes are critical.
     pub fn stiffness(&self) -> DMatrix<f64> {
         let count = self.modes.len();

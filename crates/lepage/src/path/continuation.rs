@@ -200,7 +200,7 @@ impl<'a> Continuation<'a> {
         self.arclength.last.clone_from(point);
         self.arclength.parameters[self.arclength.varied] = point.value;
         self.before_corner = None;
-        self.hold_only(neutral);
+        self.corrector.linear.null_space.hold_only(neutral);
         let mut state = history.state.clone();
         if keeps_mesh {
             state.unknowns.on(self.system.space());
@@ -271,7 +271,7 @@ impl<'a> Continuation<'a> {
     /// Finds the branch at a distance along the tangent, or else at the value `exactly`.
     pub fn find(&mut self, distance: f64, exactly: Option<f64>, care: Care) -> Step<Found> {
         if let Some(neutral) = self.before_corner.take() {
-            self.hold_only(&neutral);
+            self.corrector.linear.null_space.hold_only(&neutral);
         }
         let neutral = self.corrector.linear.null_space.basis();
         let found =
@@ -280,14 +280,9 @@ impl<'a> Continuation<'a> {
             return found;
         }
         // Beyond a corner there may be other symmetries, and so other neutral modes.
-        self.hold_only(&neutral);
+        self.corrector.linear.null_space.hold_only(&neutral);
         self.before_corner = Some(neutral);
         self.try_to_find(distance, exactly, care, true).inspect_err(|_| self.system.forget_configuration())
-    }
-
-    fn hold_only(&mut self, modes: &[Nodal]) {
-        self.corrector.linear.null_space.clear();
-        modes.iter().for_each(|mode| self.corrector.linear.null_space.add(mode));
     }
 
     fn try_to_find(&mut self, distance: f64, exactly: Option<f64>, care: Care, is_beyond_corner: bool) -> Step<Found> {

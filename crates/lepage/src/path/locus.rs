@@ -136,8 +136,7 @@ impl<'a> Locus<'a> {
             linear.improve(self.system)?;
             linear.null_space.retain(|mode| mode.eigenvalue.abs() < TOGETHER);
             let corrected = self.corrector.newton.correct(self.system, linear, DEMAND, None);
-            linear.null_space.clear();
-            basis.iter().for_each(|mode| linear.null_space.add(mode));
+            linear.null_space.hold_only(&basis);
             corrected?;
             let (space, mut change) = (self.system.space(), Nodal::default());
             self.system.change_since_commit(0.5, &mut change);
