@@ -50,6 +50,7 @@ from ._tables import (
     Segment,
     Strand,
     Tendon,
+    Tie,
     Tip,
     Tube,
 )
@@ -112,6 +113,7 @@ __all__ = [
     "Tendon",
     "TendonCollapseError",
     "TendonState",
+    "Tie",
     "Tip",
     "ToleranceError",
     "Topology",

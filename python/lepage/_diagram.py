@@ -144,19 +144,39 @@ class Diagram(Outcome):
         except (IndexError, TypeError):
             raise BadInputError(f"the diagram has no point {point!r} on a branch {branch!r}") from None
 
-    def equilibrium(self, place: Place, *, tolerance: float | None = None, samples: int | None = None) -> Equilibrium:
-        """The whole equilibrium at an event, or at `(branch, point)`, stable or not.
+    def _alone(self, place: Place | LocusPoint) -> dict[str, Any]:
+        """A diagram of that point alone, which is all that a start needs."""
+        fields, parameters = self._fields(), dict(self.parameters)
+        if isinstance(place, LocusPoint):
+            point = place._fields()
+            events = [event for event, locus in zip(fields["events"], fields.get("loci", [])) if point in locus["points"]]
+            if not events or self.second_parameter is None:
+                raise BadInputError("that point is on no locus of this diagram")
+            parameters[self.second_parameter] = place.second
+        else:
+            branch, number = self._locate(place)
+            point = fields["branches"][branch]["points"][number]
+            events = [event for event in fields["events"] if (event["branch"], event["point"]) == (branch, number)]
+        return {
+            **fields,
+            "parameters": {**parameters, self.parameter: point["value"]},
+            "events": [{**event, "branch": 0, "point": 0} for event in events],
+            "branches": [{**fields["branches"][0], "points": [point]}],
+            "loci": [],
+        }
+
+    def equilibrium(
+        self, place: Place | LocusPoint, *, tolerance: float | None = None, samples: int | None = None
+    ) -> Equilibrium:
+        """The whole equilibrium at an event, at `(branch, point)` or at a point of a locus, stable or not.
 
         As the `start` of a solve, a batch or a trace of the same problem, it is followed along its branch to their
         parameters, stable or not.
         """
-        branch, point = self._locate(place)
-        own = self._fields()["branches"][branch]
-        # All that a start needs of this diagram.
-        alone = {**self._fields(), "loci": [], "branches": [{**own, "points": [own["points"][point]]}]}
+        alone = self._alone(place)
         start = Shape.__new__(Shape)
         vars(start)["_point"] = (alone, 0, 0)
-        problem = self._problem._with_si({**self.parameters, self.parameter: own["points"][point]["value"]})
+        problem = self._problem._with_si(alone["parameters"])
         result = problem.solve(start=start, tolerance=tolerance, samples=samples)
         vars(result)["_point"] = (alone, 0, 0)
         return result

@@ -189,10 +189,9 @@ def _by_entry(names: list[str], rates: list[list[float]]) -> dict[str, Array]:
 
 def _configuration(shape: Shape) -> Array:
     """All the numbers that the tolerance bounds."""
-    parts = [own.configuration for own in shape.factors.values()] or [
-        shape.position / shape.length,
-        shape.poses.rotation,
-    ]
+    parts = [own.configuration for own in shape.factors.values()]
+    if hasattr(shape, "tip"):
+        parts += [shape.position / shape.length, shape.poses.rotation]
     return np.concatenate([part.ravel() for part in parts])
 
 

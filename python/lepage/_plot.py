@@ -65,7 +65,7 @@ def _frame_space(ax: Any, is_si: bool) -> None:
 
 def _components(shape: Shape, field: str) -> dict[str, Array]:
     readings = {"hamiltonian": shape.hamiltonian, **shape.integrals, **shape.outputs}
-    if field in _ROD_COMPONENTS and not shape.factors:
+    if field in _ROD_COMPONENTS and hasattr(shape, "tip"):
         return dict(zip((f"{letter}{i}" for letter in _ROD_COMPONENTS[field] for i in "123"), getattr(shape, field).T))
     if field in _ROD_COMPONENTS:
         samples = {name: getattr(factor, field) for name, factor in shape.factors.items()}
@@ -80,7 +80,7 @@ def _components(shape: Shape, field: str) -> dict[str, Array]:
 def _along(shape: Shape, field: str, ax: Axes | None, style: Style) -> Any:
     """A field against `s`. A rod's has two units, so it gets two panels unless there is `ax`."""
     components, is_si = _components(shape, field), shape._problem.is_si
-    if ax is None and field in _ROD_COMPONENTS and not shape.factors:
+    if ax is None and field in _ROD_COMPONENTS and hasattr(shape, "tip"):
         figure = optional("matplotlib.pyplot", "`plot`").figure(layout="constrained")
         panels = list(figure.subplots(2, sharex=True))
         labels = [f"{field} {letter}{_UNITS[letter] if is_si else ''}" for letter in _ROD_COMPONENTS[field]]

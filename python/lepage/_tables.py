@@ -168,6 +168,12 @@ class Constraint(_Copied, total=False):
     zero: Vector
 
 
+class Tie(_Copied, total=False):
+    """A formula in `base(...)` and `tip(...)`, or a vector of them, that is held at zero."""
+
+    zero: Vector
+
+
 class Filament(TypedDict, total=False):
     """A curve in the product of its factors."""
 
@@ -175,7 +181,7 @@ class Filament(TypedDict, total=False):
 
 
 class Factor(_Copied, total=False):
-    """One group of a filament, by its name as `group` or by its `generators`."""
+    """One group of a filament, or a further field on a rod, by its name as `group` or by its `generators`."""
 
     name: str
     group: str

@@ -9,6 +9,7 @@ pub enum Place {
     /// The point of a branch whose parameter is nearest to a value.
     Near(usize, f64),
     Event(usize),
+    Locus(usize, usize),
 }
 
 impl FromStr for Place {
@@ -21,10 +22,13 @@ impl FromStr for Place {
                 Some(Self::Near(number(branch)?, crate::input::quantity(value).ok().filter(|own| own.is_finite())?))
             }
             (_, Some((word, event))) if word.trim() == "event" => number(event).map(Self::Event),
+            (_, Some((word, rest))) if word.trim() == "locus" => {
+                rest.split_once(':').and_then(|(locus, point)| Some(Self::Locus(number(locus)?, number(point)?)))
+            }
             (_, Some((branch, point))) => Some(Self::Point(number(branch)?, number(point)?)),
             _ => None,
         };
-        read().ok_or("write a point as BRANCH:POINT, as BRANCH@VALUE for the nearest to a value, or as event:N")
+        read().ok_or("write a point as BRANCH:POINT, as BRANCH@VALUE for the nearest to a value, as event:N, or as locus:N:POINT")
     }
 }
 
@@ -39,6 +43,7 @@ impl Place {
                     points.map(|point| (point.value - value).abs()).enumerate().min_by(|a, b| a.1.total_cmp(&b.1));
                 (branch, nearest.map_or(0, |own| own.0))
             }
+            Self::Locus(..) => return Err(Error::bad_input("a shape can be drawn only at a point of a branch")),
             Self::Event(number) => {
                 let count = diagram.events.len();
                 let refusal =

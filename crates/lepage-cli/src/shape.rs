@@ -23,7 +23,7 @@ fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
     let mut cells = vec![("s".to_owned(), result.s[i])];
     let mut add =
         |headers: &str, values: &[f64]| cells.extend(headers.split(' ').map(str::to_owned).zip(values.iter().copied()));
-    if result.factors.is_empty() {
+    if result.tip.is_some() {
         add("x y z", &result.position[i]);
         add("qw qx qy qz", &result.quaternion[i]);
         add("v1 v2 v3 u1 u2 u3", &result.strain[i]);

@@ -24,6 +24,9 @@ fn from_result(text: &str, place: Option<Place>) -> std::result::Result<Read, Bo
     } else if let Some(place) = place {
         let diagram: Diagram =
             serde_json::from_value(saved).map_err(|cause| format!("it is not a diagram: {cause}"))?;
+        if let Place::Locus(locus, point) = place {
+            return Ok((Start::from_locus(&diagram, locus, point)?, diagram.parameters_on_locus(locus, point)?));
+        }
         let (branch, point) = place.locate(&diagram)?;
         return Ok((Start::from_point(&diagram, branch, point)?, diagram.parameters_at(branch, point)?));
     } else if saved["branches"].is_array() {

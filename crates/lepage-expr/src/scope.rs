@@ -9,7 +9,11 @@ use std::rc::Rc;
 pub struct Scope<'g> {
     graph: &'g Graph,
     names: BTreeMap<String, Meaning<'g>>,
+    /// Functions that replace variables. They have names of their own, and so take none from a value.
+    substitutions: Vec<(&'static str, Pairs<'g>)>,
 }
+
+type Pairs<'g> = Rc<[(Expr<'g>, Expr<'g>)]>;
 
 /// A formula that is read where its name is used.
 pub(crate) struct Definition {
@@ -23,7 +27,7 @@ pub(crate) enum Meaning<'g> {
     Copies(Rc<[Value<'g>]>),
     Definition(Rc<Definition>),
     /// A function that is known only at some variables.
-    Pairs(Rc<[(Expr<'g>, Expr<'g>)]>),
+    Pairs(Pairs<'g>),
 }
 
 /// The ways to read `name` as a vector's name and the number of a component.
@@ -47,7 +51,7 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
 impl<'g> Scope<'g> {
     /// A scope with only `pi` and the functions.
     pub fn new(graph: &'g Graph) -> Self {
-        Self { graph, names: BTreeMap::new() }
+        Self { graph, names: BTreeMap::new(), substitutions: Vec::new() }
     }
 
     /// The graph that formulas are built in.
@@ -76,6 +80,11 @@ impl<'g> Scope<'g> {
         self.names.entry(name.to_owned()).or_insert(Meaning::Pairs(pairs.into()));
     }
 
+    /// Makes `name(x)` stand for `x`, with the first of each pair replaced by the second.
+    pub fn define_substitution(&mut self, name: &'static str, pairs: Vec<(Expr<'g>, Expr<'g>)>) {
+        self.substitutions.push((name, pairs.into()));
+    }
+
     /// Takes the meaning of `name` away.
     pub fn forget(&mut self, name: &str) {
         self.names.remove(name);
@@ -100,6 +109,12 @@ impl<'g> Scope<'g> {
 
     pub(crate) fn meaning(&self, name: &str) -> Option<&Meaning<'g>> {
         self.names.get(name)
+    }
+
+    pub(crate) fn substitute(&self, name: &str, value: &Value<'g>) -> Option<Value<'g>> {
+        let (_, pairs) = self.substitutions.iter().find(|own| own.0 == name)?;
+        let mut replaced = Expr::substitute(&value.entries(), pairs).into_iter();
+        Some(value.map(|x| replaced.next().unwrap_or(x)))
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {

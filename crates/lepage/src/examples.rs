@@ -38,6 +38,7 @@ impl Example {
         "clamped-strip",
         "arch",
         "twisted-ring",
+        "moebius",
         "wire-loop",
         "hanging-weight",
         "rod-on-cylinder",

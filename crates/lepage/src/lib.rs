@@ -85,7 +85,7 @@ pub use examples::Example;
 pub use model::{Entries, Model};
 pub use problem::{
     Base, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Problem, Rod,
-    Segment, Strand, Tendon, Tip, Tube, Value,
+    Segment, Strand, Tendon, Tie, Tip, Tube, Value,
 };
 pub use problem::{read_text, to_si};
 pub use result::scene;

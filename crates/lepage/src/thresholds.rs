@@ -371,6 +371,8 @@ pub mod descent {
     pub const EQUALLY_SOFT: f64 = 1.02;
     /// A push along a mode that is too small to be more than amplified round-off.
     pub const NO_PUSH: f64 = 1e-9;
+    /// A part of a step that is no more than round-off, once amplified by a shift that only just suffices.
+    pub const UNSEEDED: f64 = 1e-11;
     /// The resolution at which a mode is more than an artefact of the mesh.
     pub const ROUGH_MODE: f64 = 0.1;
     /// Far from the minimum, the mesh may err this many times more than on a path.
@@ -418,7 +420,8 @@ pub mod descent {
 
 /// Steps in `t`, which runs from 0 to 1.
 pub mod path {
-    /// A path has stalled when its steps are this short, relative to the way behind it: as a rule, and where that ends it.
+    /// A path has stalled when its steps are this short, relative to the way behind it: as a rule, and where that ends it
+    /// or a branch point is to be passed.
     pub const STALLED: [f64; 2] = [1e-4, 1e-7];
     /// At the start: at round-off, or at this share of the first step that failed, if there may be no first step.
     pub const SHORTEST: f64 = 1e-13;
@@ -598,6 +601,8 @@ pub mod locus {
     /// The accuracy of a point, and of the amplitude at a cusp, in which the parameters are stationary.
     pub const LOCATED: f64 = 1e-9;
     pub const AT_CUSP: f64 = 1e-6;
+    /// A stride goes only this much farther than where the secant expects a cusp, so that it cannot pass a second one.
+    pub const PAST_CUSP: f64 = 1.2;
     pub const MAX_ITERATIONS: usize = 12;
     /// A correction is no longer than this. All together they are within a share of the step, or what a change of mesh does.
     pub const LONGEST_CORRECTION: f64 = 0.2;
@@ -609,7 +614,7 @@ pub mod locus {
     /// At a pitchfork the push is the cube of the distance from the branch, and the error of the eigenvalue its square. So
     /// this push is worth removing, from this far to either side.
     pub const CENTRED: f64 = 1e-12;
-    pub const ASIDE: f64 = 1e-3;
+    pub const ASIDE: [f64; 2] = [1e-3, 3e-5];
     /// A stride grows if it has turned the tangent by no less a cosine. The last may be longer, to spare a sliver.
     pub const STRAIGHT: f64 = 0.99;
     pub const LAST_STRETCH: f64 = 1.3;
@@ -673,6 +678,8 @@ pub mod supports {
     /// The least eigenvalue that loads give a mechanism, however light they are, down to where the elimination's round-off would
     /// pass for that.
     pub const LIGHT: [f64; 2] = [1e-4, 1e-8];
+    /// The root of round-off: a momentum below this share of the forces that are applied is none.
+    pub const FELT: f64 = 1.5e-8;
     /// The first penalty on a tip, in the same units: about a hundred times the load that buckles a clamped rod.
     pub const PENALTY: f64 = 3e3;
     /// The cosine of 60°, beyond which the equations of an orientation no longer say how far it is missed.

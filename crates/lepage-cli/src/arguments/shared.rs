@@ -54,7 +54,7 @@ pub struct StartShape {
     /// Take the equilibrium nearest to the start, even if it is unstable
     #[arg(long, requires = "shape")]
     pub accept_unstable: bool,
-    /// The point of a diagram to start from: BRANCH:POINT, BRANCH@VALUE or event:N
+    /// The point of a diagram to start from: BRANCH:POINT, BRANCH@VALUE, event:N or locus:N:POINT
     #[arg(long, value_name = "POINT", requires = "start")]
     pub point: Option<crate::place::Place>,
 }

@@ -217,7 +217,8 @@ impl<'a, 'g> Parser<'a, 'g> {
     fn call(&self, offset: usize, name: &str, arguments: &[Value<'g>]) -> Parsed<'g> {
         use Value::{Scalar, Vector};
         let unary = Unary::FUNCTIONS.into_iter().find(|op| op.name() == name);
-        if let Some(value) = motion::call(name, arguments) {
+        let substituted = || if let [only] = arguments { self.scope.substitute(name, only) } else { None };
+        if let Some(value) = motion::call(name, arguments).or_else(substituted) {
             return Ok(value);
         }
         Ok(match (name, arguments, unary) {

@@ -163,11 +163,28 @@ impl Diagram {
         Ok(parameters)
     }
 
-    pub(crate) fn point(&self, branch: usize, point: usize) -> crate::Result<&BranchPoint> {
-        let refusal =
-            |what: String, count: usize| crate::Error::bad_input(format!("{what}: it has {count}, counted from 0"));
-        let own = self.branches.get(branch);
-        let own = own.ok_or_else(|| refusal(format!("the diagram has no branch {branch}"), self.branches.len()))?;
-        own.points.get(point).ok_or_else(|| refusal(format!("branch {branch} has no point {point}"), own.points.len()))
+    /// The same at a point of a locus.
+    pub fn parameters_on_locus(&self, locus: usize, point: usize) -> crate::Result<BTreeMap<String, f64>> {
+        let own = point_of(&self.loci, |own| &own.points, "locus", [locus, point])?;
+        let mut parameters = self.parameters.clone();
+        parameters.insert(self.parameter.clone(), own.point.value);
+        parameters.extend(self.second_parameter.clone().map(|name| (name, own.second)));
+        Ok(parameters)
     }
+
+    pub(crate) fn point(&self, branch: usize, point: usize) -> crate::Result<&BranchPoint> {
+        point_of(&self.branches, |own| &own.points, "branch", [branch, point])
+    }
+}
+
+fn point_of<'a, C, P>(
+    curves: &'a [C],
+    points: fn(&C) -> &Vec<P>,
+    kind: &str,
+    [curve, point]: [usize; 2],
+) -> crate::Result<&'a P> {
+    let refusal =
+        |what: String, count: usize| crate::Error::bad_input(format!("{what}: it has {count}, counted from 0"));
+    let own = curves.get(curve).ok_or_else(|| refusal(format!("the diagram has no {kind} {curve}"), curves.len()))?;
+    points(own).get(point).ok_or_else(|| refusal(format!("{kind} {curve} has no point {point}"), points(own).len()))
 }

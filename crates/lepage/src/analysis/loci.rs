@@ -60,16 +60,19 @@ impl Walk<'_> {
         Ok(true)
     }
 
-    /// Goes back to the zero of the curvature, which was `before` a `stride` ago, by the secant method.
-    fn locate_cusp(&mut self, mut before: f64, mut stride: f64) -> std::result::Result<(), Obstacle> {
+    /// Goes back to the zero of the curvature, which was `before` a `stride` ago, by the Illinois method.
+    fn locate_cusp(&mut self, mut before: f64, stride: f64) -> std::result::Result<(), Obstacle> {
+        // How far off the other end of the bracket is.
+        let mut other = -stride;
         for _ in 0..MAX_ITERATIONS {
             let now = self.locus.curvature();
-            stride = (stride * now / (before - now)).clamp(-stride.abs(), stride.abs());
-            if !(AT_CUSP..).contains(&stride.abs()) {
+            let step = other * now / (now - before);
+            if !(AT_CUSP..).contains(&step.abs()) {
                 break;
             }
-            self.locus.advance(self.locus.tangent * stride, self.locus.tangent)?;
-            before = now;
+            self.locus.advance(self.locus.tangent * step, self.locus.tangent)?;
+            (other, before) =
+                if self.locus.curvature() * now < 0.0 { (-step, now) } else { (other - step, before / 2.0) };
         }
         let [value, second] = self.locus.values;
         self.curve.cusps.push(Cusp { value, second, point: self.curve.points.len() });
@@ -90,16 +93,22 @@ impl Walk<'_> {
                 }
                 stepped => stepped?,
             };
-            if self.curve.kind == EventKind::Fold && self.locus.curvature() * side < 0.0 {
+            let now = self.locus.curvature();
+            let mut most = f64::INFINITY;
+            if self.curve.kind == EventKind::Fold && now * side < 0.0 {
                 side = -side;
                 self.locate_cusp(before, stride)?;
                 is_on_edge = false;
+                most = SHRINK[0] * stride;
+            } else if self.curve.kind == EventKind::Fold && now.abs() < before.abs() {
+                most = (PAST_CUSP * stride * now / (before - now)).max(NEAR);
             }
             self.record();
             if is_on_edge {
                 return Ok(BranchEnd::Range);
             }
-            stride *= if self.locus.tangent.dot(&tangent) > STRAIGHT { GROWTH } else { SHRINK[1].sqrt() };
+            stride =
+                most.min(stride * if self.locus.tangent.dot(&tangent) > STRAIGHT { GROWTH } else { SHRINK[1].sqrt() });
         }
         Ok(BranchEnd::PointLimit)
     }

@@ -1,6 +1,6 @@
 //! Follows branches, and switches onto those that leave their bifurcations.
 
-use super::diagram::{BranchEnd, Diagram, EventKind};
+use super::diagram::{BranchEnd, BranchPoint, Diagram, Event, EventKind};
 use super::loci::{self, Map};
 use super::point::Recorder;
 use super::tracer::{Scope, Tracer};
@@ -8,6 +8,7 @@ use crate::error::{Error, ErrorKind, Result, brief};
 use crate::path::continuation::Continuation;
 use crate::thresholds::trace::{LONGEST, MAX_WORK, NUDGE, SAME_VALUE};
 use crate::{Model, Solution, Solver, Start};
+use std::collections::BTreeMap;
 
 /// What to trace, for [`Solver::trace`].
 #[derive(Clone, Debug)]
@@ -195,9 +196,20 @@ impl Start {
     /// A point of a diagram of the same problem. The solve follows its branch from there to the present parameters, and
     /// accepts an unstable shape unless told otherwise.
     pub fn from_point(diagram: &Diagram, branch: usize, point: usize) -> Result<Self> {
+        let event = diagram.events.iter().find(|event| (event.branch, event.point) == (branch, point));
+        Self::on_diagram(diagram.point(branch, point)?, diagram.parameters_at(branch, point)?, event)
+    }
+
+    /// The same for a point of one of its loci.
+    pub fn from_locus(diagram: &Diagram, locus: usize, point: usize) -> Result<Self> {
+        let parameters = diagram.parameters_on_locus(locus, point)?;
+        Self::on_diagram(&diagram.loci[locus].points[point].point, parameters, diagram.events.get(locus))
+    }
+
+    fn on_diagram(point: &BranchPoint, parameters: BTreeMap<String, f64>, event: Option<&Event>) -> Result<Self> {
         let words = "the diagram has not kept the state of that point: it is very large, or of an earlier release";
-        let state = diagram.point(branch, point)?.state.clone().ok_or_else(|| Error::bad_input(words))?;
-        Ok(Self::from_state(state, diagram.parameters_at(branch, point)?))
+        let state = point.state.clone().ok_or_else(|| Error::bad_input(words))?;
+        Ok(Self::from_state(state, parameters, event.map_or(0, |event| event.multiplicity)))
     }
 }
 

@@ -1,4 +1,4 @@
-//! All that is not local in `s`: supports, pulled lengths and friction.
+//! All that is not local in `s`: supports, ties, pulled lengths and friction.
 //!
 //! A coupling owns its multipliers, their equations, and their columns in the border. The index counts one multiplier for
 //! each line that it adds there, so an inequality adds a line only while it is active.
@@ -11,6 +11,7 @@ mod placement;
 mod placement_rates;
 mod pulls;
 pub mod supports;
+mod ties;
 mod torque;
 
 use crate::discrete::border::Border;
@@ -23,18 +24,20 @@ use crate::discrete::setting::Setting;
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::Step;
 use crate::model::Compiled;
+use crate::thresholds::supports::PENALTY;
 use channels::Channels;
 use friction::Friction;
 use pulls::Pulls;
 use supports::Supports;
+use ties::Ties;
 
 /// A curve that is being evaluated.
 pub struct Evaluation<'a> {
     pub setting: &'a Setting,
     pub curve: &'a mut Curve,
     pub channels: &'a mut Channels,
-    /// The gradient of all that acts on the tip, in the frame `E`.
-    pub tip_force: &'a mut [f64],
+    /// The gradient of all that acts on the tip, and then on a base that is tied, in the frame `E`.
+    pub end_forces: &'a mut [f64],
 }
 
 /// A curve that has been evaluated.
@@ -72,6 +75,13 @@ pub enum Hold {
     Inequalities,
     /// Also, those of equations stay as they are, and a spring of this relative strength is added to each.
     Penalty(f64),
+}
+
+impl Hold {
+    /// The stiffness of the spring that stands in for an equation without dimension, or zero.
+    fn penalty(self, linearisation: &Linearisation) -> f64 {
+        if let Self::Penalty(strength) = self { strength * PENALTY * linearisation.support_unit() } else { 0.0 }
+    }
 }
 
 pub trait Coupling {
@@ -121,6 +131,7 @@ pub trait Coupling {
 /// Those that a model has.
 pub struct Couplings {
     pub supports: Option<Supports>,
+    pub ties: Option<Ties>,
     pub friction: Option<Friction>,
     pub pulls: Option<Pulls>,
 }
@@ -129,6 +140,7 @@ impl Couplings {
     pub fn of(model: &Compiled) -> Self {
         Self {
             supports: (model.has_supports() || !model.holonomic.is_empty()).then(Supports::default),
+            ties: (!model.ties.is_empty()).then(Ties::default),
             friction: model.tendons().iter().any(|tendon| tendon.has_friction).then(Friction::default),
             pulls: (!model.tensions.is_empty()).then(Pulls::default),
         }
@@ -142,9 +154,10 @@ impl Couplings {
     /// In the order in which they act.
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = &dyn Coupling> {
-        let Self { supports, friction, pulls } = self;
+        let Self { supports, ties, friction, pulls } = self;
         let all: [Option<&dyn Coupling>; _] = [
             supports.as_ref().map(|own| own as _),
+            ties.as_ref().map(|own| own as _),
             friction.as_ref().map(|own| own as _),
             pulls.as_ref().map(|own| own as _),
         ];
@@ -153,9 +166,10 @@ impl Couplings {
 
     #[inline]
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut dyn Coupling> {
-        let Self { supports, friction, pulls } = self;
+        let Self { supports, ties, friction, pulls } = self;
         let all: [Option<&mut dyn Coupling>; _] = [
             supports.as_mut().map(|own| own as _),
+            ties.as_mut().map(|own| own as _),
             friction.as_mut().map(|own| own as _),
             pulls.as_mut().map(|own| own as _),
         ];

@@ -14,9 +14,9 @@ use crate::discrete::setting::Numbers;
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::Step;
 use crate::kinematics::spatial::orientation;
-use crate::numerics::small::{dot, set, zeros};
+use crate::numerics::small::{add_square, dot, set, zeros};
 use crate::numerics::table::Table;
-use crate::thresholds::supports::{PENALTY, SPRING};
+use crate::thresholds::supports::SPRING;
 use nalgebra::Matrix3;
 
 #[derive(Default)]
@@ -49,18 +49,11 @@ impl Supports {
     fn add_weights(&mut self, factor: f64, equation: impl Fn(&Placement) -> &Equation) {
         self.weights.iter_mut().zip(&equation(&self.placement).weights).for_each(|(sum, own)| *sum += factor * own);
     }
-
-    /// `J += stiffness g gᵀ`.
-    fn stiffen(matrix: &mut [f64], stiffness: f64, gradient: &[f64]) {
-        for (row, a) in matrix.chunks_exact_mut(gradient.len()).zip(gradient) {
-            row.iter_mut().zip(gradient).for_each(|(entry, b)| *entry += stiffness * a * b);
-        }
-    }
 }
 
 impl Coupling for Supports {
     fn apply(&mut self, on: &mut Evaluation) -> f64 {
-        let Evaluation { setting, curve, tip_force, .. } = on;
+        let Evaluation { setting, curve, end_forces, .. } = on;
         let (model, n, penalty) = (&*setting.model, setting.model.reactions.len(), self.penalty);
         if n == 0 {
             return 0.0;
@@ -81,7 +74,7 @@ impl Coupling for Supports {
             self.add_weights(multiplier + penalty * c, |placement| &placement.equations[k]);
             energy += (multiplier + 0.5 * penalty * c) * c;
             if penalty > 0.0 {
-                Self::stiffen(&mut self.stiffness, penalty, &self.gradients[k]);
+                add_square(&mut self.stiffness, penalty, &self.gradients[k]);
             }
         }
         self.astray = 0.0;
@@ -89,7 +82,7 @@ impl Coupling for Supports {
             let missed = -self.placement.guards[k].value(tip);
             if missed > 0.0 {
                 let gradient = model.gradient(tip, &self.placement.guards[k].weights, &mut self.registers);
-                Self::stiffen(&mut self.stiffness, 2.0 * penalty, gradient);
+                add_square(&mut self.stiffness, 2.0 * penalty, gradient);
                 self.add_weights(-2.0 * penalty * missed, |placement| &placement.guards[k]);
                 energy += penalty * missed * missed;
                 self.astray += missed;
@@ -97,14 +90,14 @@ impl Coupling for Supports {
         }
         let (force, stiffness) = model.derivatives(tip, &self.weights, &mut self.registers).split_at(n);
         force.clone_into(&mut self.force);
-        tip_force.iter_mut().zip(force).for_each(|(sum, own)| *sum += own);
+        end_forces.iter_mut().zip(force).for_each(|(sum, own)| *sum += own);
         self.stiffness.iter_mut().zip(stiffness).for_each(|(sum, own)| *sum += own);
         energy + self.torque.apply(on, self.placement.unturned, &mut self.stiffness)
     }
 
     fn equate(&mut self, on: &mut Evaluation, linearisation: &mut Linearisation, status: &mut Status) -> Step {
         for freedom in self.placement.freedoms.iter() {
-            let unbalanced = -dot(freedom, &linearisation.knots[0]);
+            let unbalanced = dot(freedom, &linearisation.base_gradient);
             for (i, direction) in freedom.iter().enumerate().filter(|(_, direction)| **direction != 0.0) {
                 linearisation.residual.base[i] += unbalanced * direction;
                 linearisation.correction.base[i] += unbalanced * direction / linearisation.base_metric(on.setting, i);
@@ -125,9 +118,9 @@ impl Coupling for Supports {
         let [scale, of_base] = [unit, hessian.linearisation.base_unit].map(f64::sqrt);
         for freedom in self.placement.freedoms.iter() {
             let scaled = |(&own, per_unit): (&f64, &f64)| if own == 0.0 { own } else { own / (per_unit * of_base) };
-            border.freedoms.extend(freedom.iter().zip(per_unit).map(scaled));
+            border.add_freedom(&freedom.iter().zip(per_unit).map(scaled).collect());
         }
-        border.tip_stiffness.iter_mut().zip(&self.stiffness).for_each(|(sum, own)| *sum += own);
+        border.add_stiffness(&self.stiffness, per_unit.len());
         if self.penalty > 0.0 {
             return;
         }
@@ -152,7 +145,7 @@ impl Coupling for Supports {
         self.torque.add_rates(rates.carried, &mut forcing.tip_force);
         forcing.base = rates.base;
         for (freedom, rate) in self.placement.freedoms.iter().zip(&rates.freedoms) {
-            let unbalanced = -dot(rate, &hessian.linearisation.knots[0]);
+            let unbalanced = dot(rate, &hessian.linearisation.base_gradient);
             forcing.residual.base.iter_mut().zip(freedom).for_each(|(sum, direction)| *sum += unbalanced * direction);
         }
         let mut weights = vec![0.0; model.width];
@@ -169,11 +162,7 @@ impl Coupling for Supports {
     }
 
     fn hold(&mut self, Context { hessian, .. }: Context, hold: Hold) {
-        self.penalty = if let Hold::Penalty(strength) = hold {
-            strength * PENALTY * hessian.linearisation.support_unit()
-        } else {
-            0.0
-        };
+        self.penalty = hold.penalty(hessian.linearisation);
     }
 
     fn update_multipliers(&self, unknowns: &mut Unknowns) {

@@ -15,7 +15,9 @@ use lepage_expr::simd::LANES;
 use nalgebra::{Matrix3, Vector3};
 use std::f64::consts::TAU;
 
-const ANGLE: usize = 5;
+fn angle_place(setting: &Setting) -> usize {
+    setting.model.reactions.end - 1
+}
 
 /// The axis of a hinge in lab axes, and the moments on it under the full load.
 #[derive(Clone, Copy)]
@@ -82,7 +84,7 @@ impl Torque {
     ) -> f64 {
         let (Hinge { axis, fixed, follower }, frame) = (hinge, orientation(on.curve.tip()));
         let (torque, turn, held) = (hinge.torque(unturned), frame * unturned.transpose(), unturned.tr_mul(&axis));
-        let (seen, angle) = (angle_about(axis, turn), &mut on.curve.unknowns.border[ANGLE]);
+        let (seen, angle) = (angle_about(axis, turn), &mut on.curve.unknowns.border[angle_place(on.setting)]);
         *angle = seen + TAU * ((*angle - seen) / TAU).round();
         // The gradient of φ is (a + b) / (1 + a·b), where the tip has taken the axis a to b.
         let (taken, mut energy) = (turn * axis, -torque * *angle);
@@ -96,8 +98,8 @@ impl Torque {
         }
         self.j = j * on.setting.force_share();
         for i in 0..3 {
-            on.tip_force[3 + i] += on.setting.force_share() * moment[i];
-            (0..3).for_each(|k| stiffness[(3 + i) * 6 + 3 + k] += self.j[(i, k)]);
+            on.end_forces[3 + i] += on.setting.force_share() * moment[i];
+            (0..3).for_each(|k| stiffness[(3 + i) * on.setting.model.jet.n + 3 + k] += self.j[(i, k)]);
         }
         energy
     }
@@ -110,7 +112,7 @@ impl Torque {
     }
 
     /// Guesses the tip's whole turns in a shape that no path has led to, from how much more it turns than the unloaded one.
-    pub fn count_turns(&self, curve: &mut Curve, unloaded: &Curve) {
+    pub fn count_turns(&self, setting: &Setting, curve: &mut Curve, unloaded: &Curve) {
         let Some(Hinge { axis, .. }) = self.tip else { return };
         let turned = |curve: &Curve| {
             let at_node = |e: usize, k: usize| {
@@ -120,6 +122,6 @@ impl Torque {
             };
             (0..curve.elements.len()).flat_map(|e| (0..LANES).map(move |k| at_node(e, k))).sum::<f64>()
         };
-        curve.unknowns.border[ANGLE] = turned(curve) - turned(unloaded);
+        curve.unknowns.border[angle_place(setting)] = turned(curve) - turned(unloaded);
     }
 }

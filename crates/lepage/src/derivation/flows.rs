@@ -71,7 +71,8 @@ impl<'g> Writer<'_, 'g> {
         for factor in &self.statement.factors {
             let (name, strains) = (factor.name.as_str(), &self.statement.state.strain[first..][..factor.group.dim()]);
             // A wide hat is the reference strain's.
-            let is_rotation = self.statement.rod.is_some() || factor.group.kind() == Kind::So3;
+            let is_rod = self.statement.rod.is_some() && first == 0;
+            let is_rotation = is_rod || factor.group.kind() == Kind::So3;
             let mark = if is_rotation { "\\times" } else { "\\wedge" };
             let mut product = |left: &str, right: [&str; 2], hat: bool| {
                 let (text, latex) = if hat {
@@ -85,7 +86,7 @@ impl<'g> Writer<'_, 'g> {
                 );
             };
             match &factor.value {
-                _ if self.statement.rod.is_some() => [("r", "v", false), ("R", "u", true)]
+                _ if is_rod => [("r", "v", false), ("R", "u", true)]
                     .into_iter()
                     .for_each(|(left, strain, hat)| product(left, ["R", strain], hat)),
                 Value::Matrix(_) => product(name, [name, &factor.strain_name], true),

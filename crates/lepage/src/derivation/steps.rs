@@ -13,6 +13,12 @@ use lepage_expr::Expr;
 use lepage_lie::{Group, Kind};
 use std::ops::RangeInclusive;
 
+/// What is said of a held tip, without and with loads on it.
+pub const HELD: [&str; 2] = [
+    "The tip is held: its momentum is the reaction, which does no work on any motion that the ends are allowed.",
+    "The tip is held: its momentum is these loads plus the reaction, which does no work on any motion that the ends are allowed.",
+];
+
 pub struct Writer<'a, 'g> {
     pub geometry: &'a Geometry,
     pub statement: &'a Statement<'g>,
@@ -131,7 +137,7 @@ impl<'a, 'g> Writer<'a, 'g> {
             let group = group_name(&factor.group);
             let strains: Vec<String> =
                 self.statement.state.strain[first - 1..][..n].iter().filter_map(|xi| xi.name()).collect();
-            let name = if self.statement.rod.is_some() {
+            let name = if self.statement.rod.is_some() && first == 1 {
                 "The pose, with the position `r` measured from the base,".to_owned()
             } else {
                 format!("`{}`", factor.name)
@@ -271,7 +277,10 @@ impl<'a, 'g> Writer<'a, 'g> {
         } else {
             format!("At `s = {}`", brief(setting.pieces[piece].end))
         });
+        let is_held = is_tip && self.statement.holds_tip();
         document.remark(match (is_tip, terms.is_empty()) {
+            (true, true) if is_held => HELD[0],
+            (true, false) if is_held => HELD[1],
             (true, true) => "A free tip has `p = 0`.",
             (true, false) => "A free tip has this momentum; entries not listed are zero.",
             (false, true) => "The momentum `p` is continuous. The strain and the stress may jump.",

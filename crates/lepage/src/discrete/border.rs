@@ -6,11 +6,11 @@
 //! [ C  −D ] [ y ] = [ violation ]
 //! ```
 //!
-//! A row reads the motion of the tip, and integrals of the strain. Its column is the force on the tip and the momenta that
-//! do that work, each times its link's share.
+//! A row reads the motion of the *ends*, and integrals of the strain. Its column is the forces on the ends and the momenta
+//! that do that work, each times its link's share. The ends are the tip, followed by the base if anything ties the two: the
+//! elimination then carries the base's motion along, as it does a multiplier.
 
-use super::setting::Setting;
-use crate::numerics::small::zeros;
+use super::setting::{Numbers, Setting};
 use crate::numerics::table::Table;
 use lepage_expr::simd::Lanes;
 
@@ -21,7 +21,7 @@ pub struct Line {
     pub unknown: usize,
     /// Its typical size, over the root of the energy that goes with that.
     pub scale: f64,
-    /// The stiffness of a spring that holds its equation too, if that reads the tip alone.
+    /// The stiffness of a spring that holds its equation too, if that reads the ends alone.
     pub spring: f64,
 }
 
@@ -36,13 +36,13 @@ pub struct Link {
 
 #[derive(Default)]
 pub struct Border {
-    /// The directions in which the base moves, one after another, each scaled to a unit of energy.
-    pub freedoms: Vec<f64>,
-    /// J of what acts on the tip, by rows.
-    pub tip_stiffness: Vec<f64>,
+    /// The directions in which the base moves, each scaled to a unit of energy, and written once for each end.
+    pub freedoms: Table<f64>,
+    /// J of what acts on the ends.
+    pub stiffness: Table<f64>,
     pub lines: Vec<Line>,
-    /// The lines' gradients at the tip, in the frame `E`.
-    pub at_tip: Table<f64>,
+    /// The lines' gradients at the ends, in the frame `E`.
+    pub at_ends: Table<f64>,
     /// The entries of `D`, each with its two lines.
     pub compliance: Vec<(usize, usize, f64)>,
     pub links: Vec<Link>,
@@ -52,19 +52,32 @@ pub struct Border {
 
 impl Border {
     pub fn clear(&mut self, setting: &Setting) {
-        let n = setting.model.jet.n;
-        zeros(&mut self.tip_stiffness, n * n);
-        self.at_tip.reset(0, n);
-        self.gradients.reset(0, n);
-        self.freedoms.clear();
+        let width = setting.model.end_width();
+        self.stiffness.reset(width, width);
+        self.at_ends.reset(0, width);
+        self.freedoms.reset(0, width);
+        self.gradients.reset(0, setting.model.jet.n);
         self.lines.clear();
         self.compliance.clear();
         self.links.clear();
     }
 
-    /// Adds a line, with its gradient at the tip or none. Returns its number.
-    pub fn add_line(&mut self, line: Line, at_tip: &[f64]) -> usize {
-        self.at_tip.push(at_tip);
+    pub fn add_freedom(&mut self, direction: &Numbers) {
+        self.freedoms.push(&[]);
+        let row = self.freedoms.rows() - 1;
+        self.freedoms[row].chunks_exact_mut(direction.len()).for_each(|end| end.copy_from_slice(direction));
+    }
+
+    /// Adds a J of the tip alone, or of both ends, whose rows have this width.
+    pub fn add_stiffness(&mut self, rows: &[f64], width: usize) {
+        for (i, row) in rows.chunks_exact(width).enumerate() {
+            self.stiffness[i].iter_mut().zip(row).for_each(|(sum, own)| *sum += own);
+        }
+    }
+
+    /// Adds a line, with as much of its gradient at the ends as is not zero. Returns its number.
+    pub fn add_line(&mut self, line: Line, at_ends: &[f64]) -> usize {
+        self.at_ends.push(at_ends);
         self.lines.push(line);
         self.lines.len() - 1
     }

@@ -169,12 +169,15 @@ impl Forcing {
         fill_border(&mut self.border);
         self.rates.as_strain(curve, &mut self.change);
         self.motion.find(setting, curve, &self.base, &self.change);
-        let (tip, border) = (&self.motion.ends[hessian.count() - 1], &self.border);
+        let (ends, border) = (self.motion.ends[hessian.count() - 1].iter().chain(&self.base), &self.border);
         for (i, momentum) in self.motion.carry.iter_mut().enumerate() {
-            *momentum = -self.tip_force[i] - dot(&border.tip_stiffness[i * n..][..n], tip);
+            *momentum = -self.tip_force[i] - dot(ends.clone(), &border.stiffness[i]);
+        }
+        for (unbalanced, i) in self.residual.base.iter_mut().zip(n..border.stiffness.rows()) {
+            *unbalanced += dot(ends.clone(), &border.stiffness[i]);
         }
         for (k, line) in border.lines.iter().enumerate() {
-            self.residual.border[line.unknown] += dot(&border.at_tip[k], tip);
+            self.residual.border[line.unknown] += dot(ends.clone(), &border.at_ends[k]);
         }
         for (e, element) in curve.elements.iter().enumerate().rev() {
             if element.closes {

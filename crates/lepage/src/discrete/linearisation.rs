@@ -10,9 +10,10 @@ use crate::failure::{Step, StepFailure};
 use crate::kinematics::Measure;
 use crate::model::Placed;
 use crate::numerics::gauss::{WEIGHTS, weighted};
+use crate::numerics::small::set;
 use crate::numerics::table::{Table, bits, clear, packed, splat};
 use crate::terms::Jet;
-use crate::thresholds::supports::{LEVERAGE, LIGHT, TENSION_SHARE};
+use crate::thresholds::supports::{FELT, LEVERAGE, LIGHT, TENSION_SHARE};
 use lepage_expr::simd::Lanes;
 use lepage_expr::vectorise;
 
@@ -30,6 +31,8 @@ pub struct Linearisation {
     pub lab: Table,
     /// `π` at the base and then at the end of each element, on the base's side of any point load.
     pub knots: Table<f64>,
+    /// With supports: the gradient of the energy in the motion of the base.
+    pub base_gradient: Vec<f64>,
     /// J of the terms at the end of each piece.
     pub point_stiffness: Table<f64>,
     pub residual: Unknowns,
@@ -80,8 +83,8 @@ impl Work {
 }
 
 impl Linearisation {
-    /// Evaluates a curve that has been advanced. `tip_force` is the gradient of what else acts on its tip, or empty.
-    pub fn evaluate(&mut self, setting: &Setting, curve: &Curve, tip_force: &[f64]) -> Step {
+    /// Evaluates a curve that has been advanced. `end_forces` is the gradient of what else acts on its ends, or empty.
+    pub fn evaluate(&mut self, setting: &Setting, curve: &Curve, end_forces: &[f64]) -> Step {
         let (model, count) = (&*setting.model, curve.elements.len());
         let (jet, n) = (model.jet, model.jet.n);
         self.jets.reshape(count, model.jet_width());
@@ -94,7 +97,7 @@ impl Linearisation {
         self.work.prepare(setting);
         self.work.carry.clear();
         self.work.carry.resize(n, 0.0);
-        self.work.carry.iter_mut().zip(tip_force).for_each(|(momentum, force)| *momentum = -force);
+        self.work.carry.iter_mut().zip(end_forces).for_each(|(momentum, force)| *momentum = -force);
         (self.energy, self.is_near_singularity) = (0.0, false);
 
         let (mut boosts, dual) = (0.0, model.multiplier_mask());
@@ -134,7 +137,9 @@ impl Linearisation {
         self.is_convex = boosts == 0.0;
         if model.has_supports() {
             self.unit = self.energy_unit(setting);
-            self.measure_load(setting, tip_force);
+            self.measure_load(setting, end_forces);
+            let on_base = end_forces.iter().skip(n).chain(std::iter::repeat(&0.0));
+            set(&mut self.base_gradient, on_base.zip(&self.knots[0]).map(|(force, momentum)| force - momentum));
         }
         (self.energy + boosts + self.knots[0].iter().sum::<f64>())
             .is_finite()
@@ -155,8 +160,8 @@ impl Linearisation {
             }
         }
         self.load = whole.min(LEVERAGE * applied.max(self.unit));
-        // A load that goes straight into a support leaves only round-off in the rod.
-        let is_felt = whole > f64::EPSILON.sqrt() * applied;
+        // Only forces make a pendulum. One that goes straight into a support leaves only round-off in the rod.
+        let is_felt = whole > FELT * applied && setting.measures.contains(&Measure::Length);
         let is_applied = is_felt && (whole < LEVERAGE * applied || reactions.iter().all(|&own| own == 0.0));
         self.base_unit = if is_applied { (whole / LIGHT[0]).clamp(LIGHT[1] * self.unit, self.unit) } else { self.unit };
     }
@@ -213,8 +218,27 @@ impl Linearisation {
     }
 
     /// The energy of a curve at its reference strain, with these coefficients, leaving all else here as it is.
+    ///
+    /// A term that is singular there, as Sadowsky's is on a straight strip, counts as zero.
     pub fn energy_at_rest(&mut self, setting: &Setting, curve: &Curve, coefficients: &Table) -> f64 {
-        let (work, wanted) = (&mut self.work, |placed: &Placed| !placed.is_elastic && placed.penalty.is_none());
+        let counts = |placed: &Placed| !placed.is_elastic && placed.penalty.is_none();
+        let whole = self.energy_of(setting, curve, coefficients, counts);
+        if whole.is_finite() {
+            return whole;
+        }
+        let terms = setting.model.terms.iter().filter(|term| counts(term));
+        let energies = terms.map(|term| self.energy_of(setting, curve, coefficients, |own| std::ptr::eq(own, term)));
+        energies.filter(|energy| energy.is_finite()).sum()
+    }
+
+    fn energy_of(
+        &mut self,
+        setting: &Setting,
+        curve: &Curve,
+        coefficients: &Table,
+        wanted: impl Fn(&Placed) -> bool + Copy,
+    ) -> f64 {
+        let work = &mut self.work;
         work.prepare(setting);
         let mut energy = if work.point(setting, 0, &curve.knots[0], wanted) { work.jet[Jet::ENERGY].0[0] } else { 0.0 };
         for (e, element) in curve.elements.iter().enumerate() {

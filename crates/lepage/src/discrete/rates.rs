@@ -34,6 +34,7 @@ pub enum Among {
 
 #[derive(Default)]
 pub struct Rates {
+    pub parameter: usize,
     pub uniform: Vec<f64>,
     /// Of the end of each piece.
     breaks: Vec<f64>,
@@ -77,6 +78,7 @@ impl Rates {
 
     /// Finds the rates of the uniform numbers and of the breaks, and the terms that they move.
     pub fn begin(&mut self, setting: &Setting, parameter: usize) -> Result<(), Parting> {
+        self.parameter = parameter;
         self.of_uniform(setting, parameter);
         self.is_moving.clear();
         self.is_moving.resize(setting.model.terms.len(), false);

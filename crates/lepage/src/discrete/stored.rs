@@ -30,7 +30,7 @@ impl State {
         let mut elements: Vec<Element> = Vec::new();
         for _ in 0..count {
             let (start, end, piece) = (next()?, next()?, next()? as usize);
-            let (before, last_piece) = elements.last().map_or((0.0, 0), |last| (last.end, last.piece));
+            let (before, last_piece) = elements.last().map_or((start, 0), |last| (last.end, last.piece));
             let follows = start == before && end > start && (last_piece.max(1)..=last_piece + 1).contains(&piece);
             elements.last_mut().into_iter().for_each(|last| last.closes = piece > last_piece);
             elements.push(follows.then_some(Element { start, end, piece, closes: true })?);

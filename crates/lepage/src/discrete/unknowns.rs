@@ -6,7 +6,7 @@ use super::setting::Setting;
 use crate::numerics::gauss::WEIGHTS;
 use crate::numerics::small::{dot, zeros};
 use crate::numerics::table::{Table, clear};
-use lepage_expr::simd::{Select, SimdBase, SimdFloat, Wide};
+use lepage_expr::simd::{Lanes, Select, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
 
 /// A state, a change of one, or a residual.
@@ -87,6 +87,18 @@ impl Space<'_> {
             y.store(y.load(simd) * a);
         });
         y.base.iter_mut().chain(&mut y.border).for_each(|y| *y *= a);
+    }
+
+    /// Makes each strain, and each motion of the base, exactly zero if it is nowhere more than so many radians.
+    pub fn flush(self, radians: f64, x: &mut Unknowns) {
+        let (setting, n) = (self.setting, self.setting.model.jet.n);
+        for (i, per_unit) in setting.per_unit.iter().enumerate().filter(|(_, per_unit)| **per_unit > 0.0) {
+            let is_nothing = |own: &f64| own.abs() * per_unit * setting.length < radians;
+            if x.strain.cells().iter().skip(i).step_by(n).all(|own| own.0.iter().all(is_nothing)) {
+                x.strain.cells_mut().iter_mut().skip(i).step_by(n).for_each(|own| *own = Lanes::ZERO);
+            }
+            x.base.get_mut(i).filter(|own| own.abs() * per_unit < radians).into_iter().for_each(|own| *own = 0.0);
+        }
     }
 
     /// `∫ a·b`: the work of a residual on a change.

@@ -13,6 +13,7 @@ use crate::failure::{Step, StepFailure};
 use crate::linear::Operator;
 use crate::system::System;
 use crate::thresholds::corrector::*;
+use crate::thresholds::locus::CRITICAL;
 use crate::thresholds::newton::CONTRACTION;
 
 /// An equilibrium that has been found.
@@ -175,6 +176,16 @@ impl Corrector {
             return Ok(self.settled);
         }
         Err(if seek == Seek::Downhill { StepFailure::Bottomless { is_shallow: true } } else { StepFailure::Diverged })
+    }
+
+    /// Takes the `count` softest modes out of the last index, but for any that were neutral: their signs are round-off.
+    pub fn leave_out_critical(&mut self, count: usize) {
+        let mut soft: Vec<f64> = self.linear.null_space.modes().iter().map(|mode| mode.eigenvalue).collect();
+        let verdict = &mut self.settled.verdict;
+        soft.retain(|eigenvalue| eigenvalue.abs() > verdict.doubt);
+        soft.sort_by(|a, b| a.abs().total_cmp(&b.abs()));
+        let critical = soft.iter().take(count).take_while(|eigenvalue| eigenvalue.abs() < CRITICAL);
+        verdict.index = verdict.index.saturating_sub(critical.filter(|&&eigenvalue| eigenvalue < 0.0).count());
     }
 
     /// Whether its last attempt went downhill along a soft mode.

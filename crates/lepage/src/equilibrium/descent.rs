@@ -257,6 +257,8 @@ impl Run<'_> {
     fn compute_step(&mut self) -> f64 {
         let (system, step) = (&*self.system, self.work.line.renew(&self.system.curve.elements));
         self.corrector.linear.direct.solve(system, &system.linearisation.residual, step);
+        // Along a ridge, round-off would grow from step to step, and choose the side before the tie-break can.
+        system.space().flush(UNSEEDED, step);
         // With a shift that only just suffices, the softest mode can come out with either sign.
         if system.space().dot(&system.linearisation.residual, step) < 0.0 {
             system.space().scale(-1.0, step);

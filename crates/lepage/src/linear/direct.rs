@@ -33,7 +33,7 @@ impl Factors {
     fn solve(&mut self, space: Space, right: &Unknowns, x: &mut Unknowns) {
         let Self { border, riccati, schur, carry } = self;
         space.zero(x);
-        zeros(carry, border.at_tip.width());
+        zeros(carry, border.at_ends.width());
         carry.extend(border.lines.iter().map(|line| -right.border[line.unknown]));
         riccati.reduce(space.setting.isa, &right.strain, carry);
         schur.solve(border, right, carry, x);

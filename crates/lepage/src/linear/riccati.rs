@@ -124,7 +124,8 @@ impl Riccati {
     /// Eliminates `H + shift M`, and counts the negative pivots. `None` if one is zero.
     pub fn factorise(&mut self, hessian: Hessian, border: &Border, shift: f64) -> Option<usize> {
         let (n, count, isa) = (hessian.n(), hessian.count(), hessian.setting.isa);
-        self.lay_out(hessian, n + border.lines.len());
+        let ends = border.at_ends.width();
+        self.lay_out(hessian, ends + border.lines.len());
         self.start_at_tip(border);
         let (mut negative, mut links) = (0, border.links.iter().enumerate().rev().peekable());
         for e in (0..count).rev() {
@@ -137,7 +138,7 @@ impl Riccati {
             clear(isa, transport);
             hessian.assemble(e, shift, ElementMatrix { block, free, matrix, levers, transport }, &mut self.motion);
             while let Some((k, link)) = links.next_if(|(_, link)| link.element == e) {
-                let place = block.leading() + n + link.line;
+                let place = block.leading() + ends + link.line;
                 for (row, own) in free.iter().enumerate() {
                     for (lane, gradient) in border.gradients[k][usize::from(own.strain)].0.into_iter().enumerate() {
                         matrix[place * height + row].0[lane] += link.share.0[lane] * gradient;
@@ -186,14 +187,14 @@ impl Riccati {
 
     /// `Z = −[J + ρ Cᵀ C, Cᵀ; C, −D]`, with the lines' springs `ρ`.
     fn start_at_tip(&mut self, border: &Border) {
-        let n = self.n;
-        self.cross_knot(Some(&border.tip_stiffness));
+        let n = border.at_ends.width();
+        self.stiffen(border.stiffness.cells(), n);
         for (k, line) in border.lines.iter().enumerate() {
-            for (j, &entry) in border.at_tip[k].iter().enumerate().filter(|(_, entry)| **entry != 0.0) {
+            for (j, &entry) in border.at_ends[k].iter().enumerate().filter(|(_, entry)| **entry != 0.0) {
                 *at_mut(&mut self.matrix[n + k], j) = -entry;
                 let column = &mut self.matrix[j];
                 *at_mut(column, n + k) = -entry;
-                border.at_tip[k]
+                border.at_ends[k]
                     .iter()
                     .enumerate()
                     .for_each(|(i, other)| *at_mut(column, i) -= line.spring * entry * other);
@@ -203,7 +204,11 @@ impl Riccati {
     }
 
     fn cross_knot(&mut self, stiffness: Option<&[f64]>) {
-        for (i, row) in stiffness.unwrap_or_default().chunks_exact(self.n).enumerate() {
+        self.stiffen(stiffness.unwrap_or_default(), self.n);
+    }
+
+    fn stiffen(&mut self, rows: &[f64], width: usize) {
+        for (i, row) in rows.chunks_exact(width).enumerate() {
             row.iter().enumerate().for_each(|(j, entry)| *at_mut(&mut self.matrix[j], i) -= entry);
         }
     }

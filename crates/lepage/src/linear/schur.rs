@@ -21,9 +21,9 @@ pub struct Schur {
 impl Schur {
     /// Counts the negative pivots. `None` if one is zero.
     pub fn factorise(&mut self, riccati: &Riccati, border: &Border, shift: f64) -> Option<usize> {
-        let (n, lines) = (border.at_tip.width(), &border.lines);
-        let (free, trailing) = (border.freedoms.len() / n, n + lines.len());
-        let freedom = |j: usize| border.freedoms[j * n..][..n].iter().enumerate();
+        let (n, lines) = (border.at_ends.width(), &border.lines);
+        let (free, trailing) = (border.freedoms.rows(), n + lines.len());
+        let freedom = |j: usize| border.freedoms[j].iter().enumerate();
         let moved = |j: usize, row: usize| freedom(j).map(|(k, motion)| riccati.at_base(row, k) * motion).sum::<f64>();
         set(&mut self.moved, (0..free * trailing).map(|at| moved(at / trailing, at % trailing)));
         let column = |row: usize, j: usize| match j.checked_sub(free) {
@@ -42,8 +42,8 @@ impl Schur {
 
     /// Finds the base's motion and the multipliers. `carry` comes from the sweep to the base, and starts the sweep back.
     pub fn solve(&mut self, border: &Border, right: &Unknowns, carry: &mut Vec<f64>, x: &mut Unknowns) {
-        let (n, lines) = (border.at_tip.width(), &border.lines);
-        let (freedoms, free) = (border.freedoms.chunks_exact(n), border.freedoms.len() / n);
+        let (n, lines) = (border.at_ends.width(), &border.lines);
+        let (freedoms, free) = (border.freedoms.cells().chunks_exact(n), border.freedoms.rows());
         let of_base = freedoms.clone().map(|freedom| dot(freedom, &right.base) - dot(freedom, carry));
         set(&mut self.unknowns, of_base.chain(lines.iter().zip(&carry[n..]).map(|(line, own)| -line.scale * own)));
         self.factors.solve(&mut self.unknowns);

@@ -3,6 +3,7 @@
 use super::entries::Shape;
 use super::field::{Field, Slot, Slots};
 use super::readings::Readings;
+use super::ties::TieTapes;
 use super::{Compiled, Factor, Holonomic, Model, Placed, Profile, pose};
 use crate::error::Result;
 use crate::kinematics::spatial::POSITION;
@@ -188,7 +189,7 @@ impl Model {
             (graph.size() <= MAX_OPERATIONS).then_some(placed).ok_or(refusal)
         };
         let mut terms: Vec<Placed> = stated.into_iter().map(compile).collect::<Result<_>>()?;
-        let holonomic = holonomic(&mut statement);
+        let (holonomic, tie_tapes) = (holonomic(&mut statement), TieTapes::compile(&statement));
         let readings = Readings::compile(&statement, pose.as_ref(), &mut slots, &problem.text);
 
         let (checks, profiles) = checks(std::mem::take(&mut statement.checks), statement.s, &mut slots);
@@ -199,9 +200,11 @@ impl Model {
         }
         let length = slots.of(statement.length);
         let has_supports = !rod.iter().all(|rod| rod.ends.is_cantilever())
-            || factors.iter().any(|factor| factor.base_is_free || factor.tip.is_some());
+            || factors.iter().any(|factor| factor.base_is_free || factor.tip.is_some())
+            || !statement.ties.zeros.is_empty();
         let n = statement.state.strain.len();
-        let reactions = if has_supports { n } else { 0 };
+        let reactions = 0..if has_supports { n } else { 0 };
+        let ties = reactions.end..reactions.end + statement.ties.zeros.len();
         let tensions = if terms.iter().any(|placed| placed.is_pulled) { tendons.len() } else { 0 };
 
         let fields = || {
@@ -234,14 +237,17 @@ impl Model {
             length,
             jet: Jet { n },
             multipliers: n - statement.multipliers..n,
-            reactions: 0..reactions,
-            tensions: reactions..reactions + tensions,
+            reactions,
+            tensions: ties.end..ties.end + tensions,
+            ties,
             holonomic,
+            tie_tapes,
             entry_places: statement.state.entries.iter().map(|entry| entry.1).collect(),
             affine: if has_supports { affine(&graph, &statement.state) } else { Default::default() },
             width: factors.last().map_or(0, |factor| factor.configuration.end),
             widest_factor: factors.iter().map(|factor| factor.strain.len()).max().unwrap_or(0),
             factors,
+            declared: statement.declared,
             coupling: terms.iter().fold(0, |all, placed| all | placed.term.coupling()),
             is_smooth: terms.iter().all(|placed| placed.term.is_smooth()),
             may_lack_energy: terms.iter().any(|placed| placed.may_lack_energy),

@@ -5,6 +5,7 @@ mod entries;
 pub(crate) mod field;
 mod pose;
 pub(crate) mod readings;
+mod ties;
 pub(crate) mod witnesses;
 
 pub use entries::Entries;
@@ -109,16 +110,20 @@ pub(crate) struct Compiled {
     pub readers: Vec<(Slot, usize)>,
     pub length: Slot,
     pub factors: Vec<Factor>,
+    /// Those of them that `[[factor]]` declares.
+    declared: Range<usize>,
     /// The largest of their dimensions.
     pub widest_factor: usize,
     pub jet: Jet,
     /// The last strains, which are the multipliers of constraints.
     pub multipliers: Range<usize>,
-    /// The parts of the border: room for the reactions of supports, if the base can move or the tip is held, and for the
-    /// tensions, if any tendon is pulled.
+    /// The parts of the border: room for the reactions of supports, if the base can move or the tip is held; for the
+    /// multipliers of the ties; and for the tensions, if any tendon is pulled.
     pub reactions: Range<usize>,
+    pub ties: Range<usize>,
     pub tensions: Range<usize>,
     pub holonomic: Vec<Holonomic>,
+    pub tie_tapes: ties::TieTapes,
     /// Where the entries that formulas see lie in a configuration.
     pub entry_places: Vec<usize>,
     /// From those entries and a weight for each, to the gradient of their weighted sum; and to that with its J.
@@ -150,6 +155,16 @@ impl Compiled {
     /// The factors of the problem's own group.
     pub fn shown_factors(&self) -> &[Factor] {
         &self.factors[..self.factors.len() - self.multipliers.len()]
+    }
+
+    /// All of a filament's own factors, or the further fields of a rod.
+    pub fn declared_factors(&self) -> &[Factor] {
+        &self.factors[self.declared.clone()]
+    }
+
+    /// In how many ways the couplings see the ends move: those of the tip, and then those of the base if it is tied.
+    pub fn end_width(&self) -> usize {
+        self.jet.n * (1 + usize::from(!self.ties.is_empty()))
     }
 
     pub fn tendons(&self) -> &[StatedTendon<Slot>] {
@@ -199,9 +214,10 @@ impl Compiled {
         [4, 3, 5].into_iter().take(if self.rod.is_some() { 3 } else { 0 })
     }
 
-    /// The strains that settle a tie between equal modes, in their order: those, or all of a filament's.
+    /// The strains that settle a tie between equal modes, in their order: those, and then all of the declared factors'.
     pub fn preferred_strains(&self) -> impl Iterator<Item = usize> + use<> {
-        self.rival_strains().chain(0..if self.rod.is_some() { 0 } else { self.multipliers.start })
+        let first = self.declared_factors().first().map_or(self.multipliers.start, |factor| factor.strain.start);
+        self.rival_strains().chain(first..self.multipliers.start)
     }
 
     pub fn is_ring(&self) -> bool {
@@ -210,7 +226,8 @@ impl Compiled {
 
     /// Whether the reference strain is in equilibrium when the loads are zero.
     pub fn rests_at_reference(&self) -> bool {
-        self.rod.is_some() && !self.is_ring() && self.terms.iter().all(|term| term.load || term.is_elastic)
+        let is_plain = self.declared.is_empty() && self.ties.is_empty() && !self.is_ring();
+        is_plain && self.terms.iter().all(|term| term.load || term.is_elastic)
     }
 }
 
@@ -241,13 +258,11 @@ impl Model {
     }
 
     /// The names of the numbers that [`Solution::tip_entries`](crate::Solution::tip_entries) gives: `x, y, z, qw, qx,
-    /// qy, qz` for a rod, or the entries of each factor for a filament, and then those of the integrals and outputs.
+    /// qy, qz` for a rod, the entries of each `[[factor]]`, and then those of the integrals and outputs.
     pub fn tip_names(&self) -> Vec<String> {
-        let own = match self.0.rod {
-            Some(_) => crate::statement::POSE_COLUMNS.map(str::to_owned).to_vec(),
-            None => self.0.shown_factors().iter().flat_map(|factor| factor.entry_names.clone()).collect(),
-        };
-        own.into_iter().chain(self.0.readings.columns().cloned()).collect()
+        let pose = crate::statement::POSE_COLUMNS.into_iter().filter(|_| self.0.rod.is_some()).map(str::to_owned);
+        let factors = self.0.declared_factors().iter().flat_map(|factor| &factor.entry_names);
+        pose.chain(factors.chain(self.0.readings.columns()).cloned()).collect()
     }
 
     /// Whether a number in the problem has a unit, which makes all of it SI.

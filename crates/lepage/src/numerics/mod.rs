@@ -9,6 +9,7 @@ pub mod principal;
 pub mod small;
 pub mod table;
 pub mod vector;
+pub mod writhe;
 
 /// Numbers in (−1, 1) without a pattern that an energy could share.
 pub fn scattered(seed: usize) -> f64 {

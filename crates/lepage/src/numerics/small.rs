@@ -4,6 +4,13 @@ pub fn dot<'a>(a: impl IntoIterator<Item = &'a f64>, b: &[f64]) -> f64 {
     a.into_iter().zip(b).map(|(a, b)| a * b).sum()
 }
 
+/// `matrix += factor x xᵀ`.
+pub fn add_square(matrix: &mut [f64], factor: f64, x: &[f64]) {
+    for (row, a) in matrix.chunks_exact_mut(x.len()).zip(x) {
+        row.iter_mut().zip(x).for_each(|(entry, b)| *entry += factor * a * b);
+    }
+}
+
 /// Replaces what a list holds, in the memory that it has.
 #[inline]
 pub fn set<T>(list: &mut Vec<T>, new: impl IntoIterator<Item = T>) {

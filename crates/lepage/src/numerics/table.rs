@@ -43,6 +43,10 @@ impl<T: Copy + Default> Table<T> {
         self.width
     }
 
+    pub fn rows(&self) -> usize {
+        self.cells.len().checked_div(self.width).unwrap_or(0)
+    }
+
     pub fn cells(&self) -> &[T] {
         &self.cells
     }

@@ -114,7 +114,10 @@ impl<'a> Locus<'a> {
             x = Vector3::zeros();
             if std::mem::take(&mut may_centre) && self.push() > CENTRED {
                 self.commit(found)?;
-                self.centre().map_err(|_| Obstacle::Pushed)?;
+                // Another event may lie close by. If no side is free of one, the push decides.
+                if !ASIDE.into_iter().any(|aside| self.centre(aside).inspect_err(|_| self.system.roll_back()).is_ok()) {
+                    self.system.may_go_on().map_err(StepFailure::from)?;
+                }
                 continue;
             } else if self.push() > UNPUSHED {
                 return Err(Obstacle::Pushed);
@@ -128,9 +131,9 @@ impl<'a> Locus<'a> {
 
     /// Brings the last point of a bifurcation back onto its own branch, which need not be orthogonal to the modes: to the
     /// mean of two points of that, one on either side, where the critical modes need not be held.
-    fn centre(&mut self) -> Step {
+    fn centre(&mut self, aside: f64) -> Step {
         let (basis, mut sum) = (self.corrector.linear.null_space.basis(), Nodal::default());
-        for side in [ASIDE, -ASIDE] {
+        for side in [aside, -aside] {
             self.reduce(Vector3::y() * side)?;
             let linear = &mut self.corrector.linear;
             linear.improve(self.system)?;

@@ -11,7 +11,7 @@ mod write;
 pub use file::read_text;
 pub use tables::{
     Base, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Rod, Segment,
-    Strand, Tendon, Tip, Tube,
+    Strand, Tendon, Tie, Tip, Tube,
 };
 pub use tree::Value;
 pub use units::to_si;
@@ -193,7 +193,12 @@ impl Problem {
         self.with_another("constraint", constraint.0)
     }
 
-    /// Adds a factor to a filament's group.
+    /// Adds an equation between the ends.
+    pub fn tie(self, tie: Tie) -> Self {
+        self.with_another("tie", tie.0)
+    }
+
+    /// Adds a factor to the group of a filament or a rod.
     pub fn factor(self, factor: Factor) -> Self {
         self.with_another("factor", factor.0)
     }

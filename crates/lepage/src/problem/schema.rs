@@ -12,7 +12,7 @@ const SINGLE: [(&str, Manual); 5] = [
     ("tip", Tip::MANUAL),
 ];
 
-const REPEATED: [(&str, Manual); 12] = [
+const REPEATED: [(&str, Manual); 13] = [
     ("segment", Segment::MANUAL),
     ("tube", Tube::MANUAL),
     ("load", Load::MANUAL),
@@ -24,6 +24,7 @@ const REPEATED: [(&str, Manual); 12] = [
     ("strand", Strand::MANUAL),
     ("energy", Energy::MANUAL),
     ("constraint", Constraint::MANUAL),
+    ("tie", Tie::MANUAL),
     ("integral", Integral::MANUAL),
 ];
 

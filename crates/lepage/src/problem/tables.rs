@@ -293,7 +293,7 @@ table! {
 }
 
 table! {
-    /// `[[factor]]`: one group of a filament.
+    /// `[[factor]]`: one group of a filament, or a further field on a rod.
     Factor {
         /// What formulas call its configuration.
         name,
@@ -316,6 +316,16 @@ table! {
     /// `[[constraint]]`: held along the whole length, exactly.
     Constraint {
         /// A formula that must be zero, or a vector of them.
+        zero,
+        /// How many times the table counts, with `i` from 1 in its formulas.
+        copies,
+    }
+}
+
+table! {
+    /// `[[tie]]`: an equation between the two ends, held exactly.
+    Tie {
+        /// A formula in `base(...)` and `tip(...)` that must be zero, or a vector of them.
         zero,
         /// How many times the table counts, with `i` from 1 in its formulas.
         copies,

@@ -78,7 +78,13 @@ fn wander(setting: &Setting, strain: &[Lanes], configuration: &mut [f64]) -> Vec
     let (mut nodes, start) = (vec![Lanes::ZERO; setting.model.width], configuration.to_vec());
     for factor in &setting.model.factors {
         let own = || factor.configuration.clone();
-        let steady: Vec<Lanes> = strain[factor.strain.clone()].iter().map(|lanes| Lanes::splat(lanes.0[0])).collect();
+        // Generators of the user's own may have any size.
+        let is_own = factor.group.kind() == Kind::General;
+        let pace = |generator: &Matrix| {
+            if is_own { (generator.norm() * (factor.strain.len() as f64).sqrt()).recip() } else { 1.0 }
+        };
+        let strains = strain[factor.strain.clone()].iter().zip(factor.group.generators());
+        let steady: Vec<Lanes> = strains.map(|(lanes, generator)| Lanes::splat(lanes.0[0] * pace(generator))).collect();
         let (start, nodes, end) = (&start[own()], &mut nodes[own()], &mut configuration[own()]);
         let (isa, h) = (setting.isa, 0.25 * setting.length);
         factor.kinematics.advance(Advance { isa, h, strain: &steady, start, nodes, end, accuracy: 1e-15 });

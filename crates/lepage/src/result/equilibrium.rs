@@ -118,7 +118,7 @@ pub struct StrandSamples {
 
 /// An equilibrium, sampled along its length.
 ///
-/// A rod fills the fields from `position` to `tendons`, and a filament fills `factors`; the others stay empty. Strains
+/// A rod fills the fields from `position` to `tendons`, and each `[[factor]]` has its place in `factors`. Strains
 /// are `(v, u)` and momenta `(n, m)`, in the material frame. A sample on a jump has the value on the base's side.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -205,7 +205,7 @@ pub struct Equilibrium {
     pub momentum: Vec<[f64; 6]>,
     /// `H = p·ξ − L`.
     pub hamiltonian: Vec<f64>,
-    /// A filament's factors, by name.
+    /// The factors of a filament, or the further ones of a rod, by name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub factors: BTreeMap<String, FactorSamples>,
     /// A filament's strands, in the problem's order.

@@ -47,10 +47,10 @@ pub fn pose(setting: &Setting, s: f64, configuration: &[f64]) -> Option<Pose> {
     })
 }
 
-/// The numbers that tables give for a configuration: a rod's position and quaternion, or the entries of each factor.
+/// The numbers that tables give for a configuration: a rod's position and quaternion, and the entries of each `[[factor]]`.
 pub fn entries<'a>(setting: &'a Setting, s: f64, configuration: &'a [f64]) -> impl Iterator<Item = f64> + use<'a> {
     let pose = pose(setting, s, configuration);
-    let factors = setting.model.shown_factors().iter().filter(move |_| pose.is_none());
+    let factors = setting.model.declared_factors().iter();
     let of_rod = pose.into_iter().flat_map(|pose| pose.position.into_iter().chain(pose.quaternion));
     of_rod.chain(factors.flat_map(|factor| factor.shape.numbers(configuration)))
 }
@@ -104,9 +104,8 @@ impl Equilibrium {
             self.strain.push(strain);
             self.stress.push(turned(&sample.stress));
             self.momentum.push(turned(&sample.momentum));
-            return;
         }
-        for factor in setting.model.shown_factors() {
+        for factor in setting.model.declared_factors() {
             let samples = self.factors.entry(factor.name.clone()).or_default();
             samples.configuration.push(factor.shape.show(&sample.configuration));
             samples.strain.push(Entries::of(&sample.strain[factor.strain.clone()]));

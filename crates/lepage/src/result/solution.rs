@@ -32,7 +32,7 @@ pub(crate) struct Report {
     /// Whether the neutral modes leave the centreline where it is.
     only_spins: bool,
     motion: Motion,
-    /// The note on a result that is far from its start.
+    /// The note on a result that is far from its start, or that starts on an event.
     pub departure: Option<String>,
     /// The integrals and outputs at the tip, and the room in which they are found, if the problem has any.
     tip_readings: Vec<f64>,
@@ -53,7 +53,9 @@ impl Report {
                 motion.zeta.cells().chunks_exact(setting.model.jet.n).flat_map(|row| &row[..3]).flat_map(|own| own.0);
             moves.fold(0.0, |most: f64, x| most.max(x.abs())) < PUSHED * setting.length * system.space().size(mode)
         };
-        self.only_spins = setting.model.rod.is_some() && modes.iter().map(SoftMode::change).all(is_spin);
+        self.only_spins = setting.model.rod.is_some()
+            && setting.model.declared_factors().is_empty()
+            && modes.iter().map(SoftMode::change).all(is_spin);
     }
 }
 
@@ -94,7 +96,7 @@ impl<'a> Solution<'a> {
             let coefficients = if is_alike { &curve.coefficients } else { &unloaded.curve.coefficients };
             energy -= linearisation.energy_at_rest(setting, &unloaded.curve, coefficients);
         }
-        let message = "the energy of the unloaded shape, from which energies are counted, is not finite";
+        let message = "the energy overflows: check the sizes and units of the loads";
         if energy.is_finite() {
             Ok(system.is_conservative.then_some(energy))
         } else {
@@ -239,8 +241,11 @@ impl<'a> Solution<'a> {
             equilibrium.tensions = (0..equilibrium.tendons.len()).map(along).collect();
         }
         equilibrium.constraint_reactions = samples[count - 1].excess.clone();
+        let linearisation = &self.system.linearisation;
+        let on_support =
+            |i: usize| linearisation.base_gradient.get(i).map_or(linearisation.knots[0][i], |own| 0.0 - own);
         let at_base: Vec<f64> = (0..setting.model.multipliers.start)
-            .map(|i| self.system.linearisation.knots[0][i] - samples[0].excess.iter().map(|own| own[i]).sum::<f64>())
+            .map(|i| on_support(i) - samples[0].excess.iter().map(|own| own[i]).sum::<f64>())
             .collect();
         equilibrium.base =
             self.tip().map(|_| Reaction { force: from_fn(|i| at_base[i]), moment: from_fn(|i| at_base[3 + i]) });

@@ -1,9 +1,11 @@
 //! Link, twist and writhe.
 
 use super::sample::configuration;
-use crate::kinematics::spatial::POSITION;
+use crate::discrete::mesh::Element;
+use crate::kinematics::spatial::position;
+use crate::numerics::writhe::writhe;
 use crate::system::System;
-use nalgebra::{Complex, Vector3};
+
 use serde::{Deserialize, Serialize};
 use std::f64::consts::TAU;
 
@@ -16,46 +18,23 @@ pub struct Topology {
     pub link: f64,
     /// `∫ u3 ds / 2π`.
     pub twist: f64,
-    /// Gauss's double integral over the centreline, which is not closed up if the rod is open. Good to about 1e-5, unless
-    /// the rod comes within a thousandth of its length of itself.
+    /// Gauss's double integral over the centreline, which is not closed up if the rod is open. Good to about 1e-6 for each
+    /// turn of the rod, unless that comes within 1e-5 of its length of itself.
     pub writhe: f64,
 }
 
-/// A volume between unit vectors that is round-off.
-const COPLANAR: f64 = 1e-13;
-
-/// The writhe of a polygon: each pair of sides adds the solid angle under which they see each other.
-pub fn writhe(points: &[Vector3<f64>]) -> f64 {
-    // Half the solid angle of a spherical triangle is the argument of this.
-    let triangle = |a: &Vector3<f64>, b: &Vector3<f64>, c: &Vector3<f64>| {
-        Complex::new(1.0 + a.dot(b) + b.dot(c) + c.dot(a), a.dot(&b.cross(c)))
-    };
-    let nearest = 1e-7 * (points[1] - points[0]).norm();
-    let seen_from = |i: usize| points[i + 1..].iter().map(|point| (point - points[i]).try_normalize(nearest)).collect();
-    let (mut near, mut sum): (Vec<_>, _) = (seen_from(0), 0.0);
-    for i in 1..points.len() - 1 {
-        let far: Vec<_> = seen_from(i);
-        for pair in near[1..].windows(2).zip(far.windows(2)) {
-            if let ([Some(a), Some(b)], [Some(d), Some(c)]) = pair {
-                let both = triangle(a, d, c) * triangle(a, c, b);
-                // Sides that cross in one plane pass neither over nor under each other.
-                sum += if both.im.abs() > COPLANAR { 2.0 * both.arg() } else { 0.0 };
-            }
-        }
-        near = far;
-    }
-    sum / TAU
-}
+/// The polygon has at least so many sides on each element, and in all.
+const SIDES: [usize; 2] = [32, 1024];
 
 pub fn of(system: &System) -> Topology {
     let (curve, length) = (&system.curve, system.setting.length);
-    let twist = curve.twist() / TAU;
-    let sides = (32 * curve.elements.len()).clamp(512, 4096);
-    let point = |i: usize| {
-        Vector3::from_column_slice(&configuration(system, length * i as f64 / sides as f64)[POSITION..][..3])
-    };
-    let fine: Vec<Vector3<f64>> = (0..=sides).map(point).collect();
-    // A polygon errs as the square of its side.
-    let writhe = (4.0 * writhe(&fine) - writhe(&fine.iter().copied().step_by(2).collect::<Vec<_>>())) / 3.0;
+    let sides = |own: &Element| own.parts(SIDES[0].max(2 * (own.h() / length * SIDES[1] as f64 / 2.0).ceil() as usize));
+    let corners = curve.elements.iter().flat_map(sides).map(|side| side.start).chain([length]);
+    let fine: Vec<_> = corners.map(|s| position(&configuration(system, s))).collect();
+    let coarse: Vec<_> = fine.iter().copied().step_by(2).collect();
+    // A polygon errs as the square of its side. Where the rod nearly touches itself, the coarse one may be off by a crossing.
+    let (writhe, twist) = (writhe(&fine), curve.twist() / TAU);
+    let change = writhe - self::writhe(&coarse);
+    let writhe = writhe + (change - 2.0 * (change / 2.0).round()) / 3.0;
     Topology { link: twist + writhe, twist, writhe }
 }

@@ -175,7 +175,14 @@ impl Solver {
             self.set_out_from(&Anchor { state, parameters, settled: Settled::default(), seek });
             let judged = self.solve_warm().map(drop);
             let is_there = std::mem::replace(&mut self.parameters, wanted) == self.parameters;
-            return judged.and_then(|()| if is_there { self.solution() } else { self.solve_warm() });
+            judged?;
+            self.path.begin();
+            if is_there && start.critical > 0 {
+                self.corrector.leave_out_critical(start.critical);
+                let words = "This is a fold or a bifurcation. Its critical modes are neither stable nor unstable";
+                self.report.departure = Some(format!("{words}, and the index leaves them out."));
+            }
+            return if is_there { self.solution() } else { self.solve_warm() };
         }
         self.begin(Outset::Shape)?;
         let Self { system, corrector, path, .. } = self;

@@ -3,7 +3,7 @@
 use super::entry::{Entry, Section};
 use super::formulas::numbered;
 use super::reader::Reader;
-use super::{Law, Place, StatedTerm};
+use super::{Law, Place, StatedTerm, Statement};
 use crate::error::Result;
 use lepage_expr::Expr;
 
@@ -18,10 +18,14 @@ impl<'g> Reader<'g> {
         }
         for (number, &table) in tables.iter().enumerate() {
             table.either(&["density", "from", "to"], &["potential", "at"])?;
-            let internal = table.flag("internal")?.unwrap_or(first_is_internal && number == 0);
-            let load = table.flag("load")?.unwrap_or(self.statement.rod.is_some() || !internal);
+            let (internal, load) = (table.flag("internal")?, table.flag("load")?);
             self.for_copies(table, |reader, copy| {
                 let (place, formula) = reader.placed_energy(table)?;
+                let Statement { rod, declared, state, .. } = &reader.statement;
+                // What gives a rod's further field its stiffness must be there from the start.
+                let is_stiffness = rod.is_some() && !declared.is_empty() && formula.depends_on(&state.strain[6..]);
+                let internal = internal.unwrap_or(is_stiffness || (first_is_internal && number == 0));
+                let load = load.unwrap_or(declared.is_empty() || !internal);
                 let term =
                     StatedTerm::load(numbered(&format!("energy {}", number + 1), copy), place, Law::Formula, formula);
                 reader.statement.terms.push(StatedTerm { internal, load, ..term });

@@ -4,6 +4,7 @@ mod columns;
 mod constraint;
 mod energy;
 mod entry;
+mod factors;
 mod feature;
 mod filament;
 mod formulas;
@@ -19,15 +20,17 @@ mod strands;
 mod supports;
 mod symbols;
 mod tendon;
+mod ties;
 mod tubes;
 
 pub use columns::{POSE_COLUMNS, TIP_COLUMNS, entry_names};
+pub use factors::MAX_DIMENSION;
 pub use feature::{ArrowKind, Aspect, Outline, StatedFeature};
-pub use filament::MAX_DIMENSION;
 pub use reader::SAME_PLACE;
 pub use readings::{StatedReading, StatedReadings};
 pub use supports::{Ends, Joint, Support};
 pub use symbols::{Field, Symbols};
+pub use ties::StatedTies;
 
 use crate::error::{Origin, Result, brief};
 use crate::kinematics::Kinematics;
@@ -251,9 +254,12 @@ pub struct Statement<'g> {
     pub s: Expr<'g>,
     pub length: Expr<'g>,
     pub factors: Vec<StatedFactor<'g>>,
+    /// Those that `[[factor]]` declares.
+    pub declared: Range<usize>,
     /// How many of the last factors carry the multiplier of a constraint.
     pub multipliers: usize,
     pub holonomic: Vec<StatedHolonomic<'g>>,
+    pub ties: StatedTies<'g>,
     pub state: State<'g>,
     /// The parameters, `L` and the definitions.
     pub scope: Scope<'g>,
@@ -274,6 +280,12 @@ pub struct Statement<'g> {
 impl<'g> Statement<'g> {
     pub fn read(graph: &'g Graph, problem: &Problem) -> Result<Self> {
         Self::read_driven(graph, problem, false)
+    }
+
+    /// Whether a support or a tie holds any part of the tip.
+    pub fn holds_tip(&self) -> bool {
+        let is_supported = self.rod.as_ref().is_some_and(|rod| rod.ends.tip.support != Support::Free);
+        is_supported || !self.ties.zeros.is_empty() || self.factors.iter().any(|factor| factor.tip.is_some())
     }
 
     /// The same. With `by_tension`, each pulled tendon has a tension instead, which is a further parameter.

@@ -60,10 +60,9 @@ impl<'g> Reader<'g> {
     pub fn readings(&mut self, root: Section) -> Result<()> {
         let parameters = root.table("parameters")?.entries().map(|entry| entry.key());
         let mut columns: BTreeSet<String> = parameters.chain(TIP_COLUMNS).map(str::to_owned).collect();
-        match self.statement.rod {
-            Some(_) => columns.extend(POSE_COLUMNS.map(str::to_owned)),
-            None => columns.extend(self.statement.factors.iter().flat_map(|own| entry_names(&own.name, &own.value))),
-        }
+        columns.extend(POSE_COLUMNS.map(str::to_owned).into_iter().filter(|_| self.statement.rod.is_some()));
+        let declared = &self.statement.factors[self.statement.declared.clone()];
+        columns.extend(declared.iter().flat_map(|own| entry_names(&own.name, &own.value)));
         let most = columns.len() + MAX_ENTRIES;
         let mut claim = |entry: Entry, reading: &StatedReading| match entry_names(&reading.name, &reading.value)
             .into_iter()

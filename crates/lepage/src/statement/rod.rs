@@ -15,7 +15,7 @@ use crate::terms::elastic::Elastic;
 use lepage_expr::{Expr, Unary, Value};
 use lepage_lie::Group;
 
-const TABLES: [&str; 18] = [
+const TABLES: [&str; 20] = [
     "parameters",
     "ranges",
     "definitions",
@@ -30,8 +30,10 @@ const TABLES: [&str; 18] = [
     "magnet",
     "dipole",
     "marker",
+    "factor",
     "energy",
     "constraint",
+    "tie",
     "integral",
     "outputs",
 ];
@@ -55,7 +57,7 @@ fn suffix(number: usize, count: usize) -> String {
 fn stretches<'p>(root: Section<'p>, rod: Section<'p>) -> Result<(Vec<Section<'p>>, Lengths<'p>)> {
     let (segments, tubes) = (root.tables("segment", Segment::KEYS)?, root.tables("tube", Tube::KEYS)?);
     if !tubes.is_empty() {
-        if let Some(entry) = root.any(&["rod", "segment", "tendon", "constraint"]) {
+        if let Some(entry) = root.any(&["rod", "segment", "tendon", "factor", "constraint", "tie"]) {
             return Err(entry.key_error("cannot be used with [[tube]]"));
         }
         return tubes::lengths(&tubes).map(|lengths| (tubes, lengths));
@@ -106,8 +108,8 @@ impl<'g> Reader<'g> {
         for (number, table) in root.tables("load", Load::KEYS)?.into_iter().enumerate() {
             self.for_copies(table, |reader, copy| reader.load(numbered(&format!("load {}", number + 1), copy), table))?;
         }
-        // An energy may hold it, as a foundation does.
-        let is_unheld = root.any(&["energy"]).is_none() && self.statement.terms.iter().any(|term| term.load);
+        // An energy may hold it, as a foundation does, and so may a tie.
+        let is_unheld = root.any(&["energy", "tie"]).is_none() && self.statement.terms.iter().any(|term| term.load);
         if let Some(origin) = is_loose.filter(|_| is_unheld) {
             return Err(
                 origin.error("leaves a loaded rod that nothing holds, since the tip is free too. Clamp or pin one end")
@@ -119,13 +121,18 @@ impl<'g> Reader<'g> {
         }
         root.tables("marker", Marker::KEYS)?.into_iter().try_for_each(|table| self.marker(table))?;
         self.name_state();
+        self.factors(root)?;
         let (energies, constraints) =
             (root.tables("energy", Energy::KEYS)?, root.tables("constraint", Constraint::KEYS)?);
-        if !energies.is_empty() || !constraints.is_empty() || root.any(&["integral", "outputs"]).is_some() {
+        if !energies.is_empty()
+            || !constraints.is_empty()
+            || root.any(&["factor", "tie", "integral", "outputs"]).is_some()
+        {
             self.open_state(root)?;
             self.readings(root)?;
             self.energies(&energies, false)?;
             self.constraints(&constraints)?;
+            self.ties(root)?;
         }
         Ok(())
     }

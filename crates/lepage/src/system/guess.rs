@@ -133,12 +133,13 @@ impl System {
     /// Makes the present tip the one that the load path takes a held tip from.
     pub fn rest_here(&mut self) -> Step {
         self.curve.tip().clone_into(&mut self.rest);
+        self.couplings.ties.iter_mut().for_each(|ties| ties.open_at(&self.setting, &self.curve));
         self.aim()
     }
 
-    /// Sets out from the reference strain, with a filament's tip held where that puts it. Returns whether it has one to hold.
+    /// Sets out from the reference strain, with a filament's ends held where that puts them. Returns whether it has one to hold.
     pub fn hold_reference(&mut self) -> Step<bool> {
-        let is_held = self.setting.model.factors.iter().any(|factor| factor.tip.is_some());
+        let is_held = self.couplings.ties.is_some() || self.setting.model.factors.iter().any(|own| own.tip.is_some());
         if is_held {
             self.curve.copy_from(&self.unloaded.curve);
             self.load_coefficients();
@@ -195,7 +196,7 @@ impl System {
         self.couplings
             .supports
             .iter()
-            .for_each(|supports| supports.torque.count_turns(&mut self.curve, &self.unloaded.curve));
+            .for_each(|supports| supports.torque.count_turns(&self.setting, &mut self.curve, &self.unloaded.curve));
         self.set_out();
         Ok(())
     }

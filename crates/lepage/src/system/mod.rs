@@ -72,11 +72,11 @@ pub struct System {
     pub history: History,
     pub budget: Budget,
     lookout: Lookout,
-    /// Where the load path takes a filament's held tip from. While this is empty, the tip is free.
+    /// Where the load path takes a filament's held tip from. While this is empty, that tip is free, and no tie holds.
     rest: Vec<f64>,
     /// The usual weight of each pointwise constraint's square.
     weights: Vec<f64>,
-    tip_force: Vec<f64>,
+    end_forces: Vec<f64>,
     remeshing: Remeshing,
 }
 
@@ -99,7 +99,7 @@ impl System {
             lookout: Lookout::default(),
             rest: Vec::new(),
             weights: Vec::new(),
-            tip_force: Vec::new(),
+            end_forces: Vec::new(),
             remeshing: Remeshing::default(),
         }
     }
@@ -182,15 +182,15 @@ impl System {
     }
 
     fn evaluate_coupled(&mut self) -> Step {
-        let Self { setting, curve, channels, couplings, linearisation, tip_force, status, .. } = self;
-        zeros(tip_force, setting.model.reactions.len());
+        let Self { setting, curve, channels, couplings, linearisation, end_forces, status, .. } = self;
+        zeros(end_forces, if setting.model.has_supports() { setting.model.end_width() } else { 0 });
         if setting.model.is_driven {
             channels.measure(setting, curve, false);
         }
-        let on = &mut Evaluation { setting, curve, channels, tip_force };
+        let on = &mut Evaluation { setting, curve, channels, end_forces };
         let energy: f64 = couplings.iter_mut().map(|coupling| coupling.apply(on)).sum();
         on.channels.write_tensions(on.curve);
-        linearisation.evaluate(setting, on.curve, on.tip_force)?;
+        linearisation.evaluate(setting, on.curve, on.end_forces)?;
         linearisation.energy += energy;
         *status = Status::default();
         if !energy.is_finite() {
@@ -224,6 +224,10 @@ impl System {
     /// Places the supports, for the present parameters and load.
     fn aim(&mut self) -> Step {
         let Some(supports) = &mut self.couplings.supports else { return Ok(()) };
+        self.couplings
+            .ties
+            .iter_mut()
+            .for_each(|ties| ties.aim(Some(self.setting.load).filter(|_| !self.rest.is_empty())));
         supports.placement.first_twist = if self.setting.model.is_ring() { self.unloaded.curve.twist() } else { 0.0 };
         let rest = if self.setting.model.rod.is_some() { self.unloaded.curve.tip() } else { &self.rest };
         Ok(supports.placement.aim(&self.setting, Some(rest).filter(|rest| !rest.is_empty()))?)

@@ -47,6 +47,17 @@ fn problems() -> Vec<String> {
         format!("{}\ntip = {{ support = 'pinned', slide = [0, 1, 'a'] }}", tendons("0")),
         // Pointwise constraints.
         "constraint = [{ zero = 'u3 - 2 + a*d31' }]".to_owned(),
+        // Ties, on a clamped base and on one that moves, and a further field.
+        "tie = [{ zero = '[norm(tip(r) - base(r)) - 0.7 - a/10, 100*dot(tip(d1), base(d2)) - 10*a]' }]".to_owned(),
+        "base = { support = 'hinged', axis = ['a', 1, 0], rotation = ['a', 0, 0] }
+         factor = [{ name = 'phi', strain = 'w', group = 'R(1)', base = 'free' }]
+         energy = [{ density = '(w - u3)^2 + phi^2*(1 + u1^2/9)' }]
+         tie = [{ zero = '[tip(phi) - base(phi)*(1 + a) - base(d31), tip(r1 + s/9)*base(d33) - a]' }]"
+            .to_owned(),
+        "tip = { support = 'hinged', axis = [1, 0, 2], position = [0.3, 0, 0.7], moment = [1, 'a', 2] }
+         factor = [{ name = 'phi', strain = 'w', group = 'SO(2)', tip = 'a' }]
+         energy = [{ density = '(w - u3)^2' }]"
+            .to_owned(),
     ];
     let others = [
         "rod = { model = 'cosserat', length = 1, stiffness = [1, 2, 0.8], axial_stiffness = [9, 8, 20], curvature = [1, 's', 2] }
@@ -114,7 +125,8 @@ fn units(system: &System) -> Vec<Unknowns> {
             (0..LANES).for_each(|lane| add(&|x| x.strain[e][usize::from(own.strain)].0[lane] = size(lane)));
         }
     }
-    border.freedoms.chunks(system.setting.model.jet.n).for_each(|freedom| add(&|x| x.base.copy_from_slice(freedom)));
+    let n = system.setting.model.jet.n;
+    (0..border.freedoms.rows()).for_each(|k| add(&|x| x.base.copy_from_slice(&border.freedoms[k][..n])));
     border.lines.iter().for_each(|line| add(&|x| x.border[line.unknown] = line.scale));
     units
 }
@@ -224,7 +236,7 @@ fn the_rate_of_the_residual_gives_that_of_the_equilibrium() {
 
 #[test]
 fn data_at_the_nodes_follows_the_mesh() {
-    let mut solver = solved(&problems()[9], 1e-8);
+    let mut solver = solved(problems().iter().find(|text| text.contains("pull")).unwrap(), 1e-8);
     let (system, _) = solver.lend();
     let (mut kept, mut plan) = (crate::discrete::nodal::Nodal::default(), Plan::default());
     kept.renew(&system.curve.elements).clone_from(&system.curve.unknowns);

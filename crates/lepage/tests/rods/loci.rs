@@ -144,3 +144,64 @@ fn an_array_of_strains_is_a_start() {
     // Two waves of half the length have four times the energy of one.
     assert_near(&[energy], &[4.0 * solver.solve().unwrap().energy().unwrap()], 1e-7);
 }
+
+fn spring(potential: &str, base: &str) -> String {
+    format!(
+        "parameters = {{ a = 0, b = 0 }}\nfilament.length = 1\nfactor = [{{ name = 'x', strain = 'w', group = 'R(1)', base = '{base}' }}]
+         energy = [{{ density = 'w^2/2' }}, {{ {potential} }}]"
+    )
+}
+
+#[test]
+fn the_three_cusps_of_a_butterfly_are_told_apart() {
+    // The third derivative of x⁶/6 − c x⁴/4 + b x²/2 − a x vanishes at 0, and where x² = 0.3 c, which gives b = 0.45 c².
+    for c in [0.1, 0.3, 1.0] {
+        let potential = format!("x^6/6 - {c}*x^4/4 + b*x^2/2 - a*x");
+        let at_tip = spring(&format!("at = 1, potential = '{potential} - x^2/2'"), "identity");
+        for text in [at_tip, spring(&format!("density = '({potential})/10'"), "free")] {
+            let diagram = traced(&text, Trace::new("a", -3.0, 3.0).depth(0).follow("b", -1.0, 2.0));
+            let found: Vec<f64> = diagram.loci[0].cusps.iter().map(|cusp| cusp.second).collect();
+            assert_near(&found, &[0.45 * c * c, 0.0, 0.45 * c * c], 1e-7);
+        }
+    }
+}
+
+#[test]
+fn an_event_and_a_point_of_its_locus_are_starts_that_have_the_diagrams_index() {
+    let text = Example::named("snap-map").unwrap().text;
+    let diagram = traced(text, Trace::new("alpha", 0.0, TAU).follow("k", 9.0, 5.0));
+    let events = diagram
+        .events
+        .iter()
+        .map(|own| (Start::from_point(&diagram, 0, own.point), diagram.parameters_at(0, own.point)));
+    for (start, parameters) in events.chain([(Start::from_locus(&diagram, 1, 3), diagram.parameters_on_locus(1, 3))]) {
+        let mut solver = solver(text);
+        parameters.unwrap().iter().for_each(|(name, &value)| solver.set(name, value).unwrap());
+        let solution = solver.solve_from(&start.unwrap()).unwrap();
+        assert_eq!(solution.index(), Some(0));
+        assert!(solution.notes().iter().any(|note| note.contains("critical modes")));
+    }
+}
+
+#[test]
+fn an_unstable_start_stays_on_its_branch_past_bifurcations() {
+    let text = column("[0.5, 1, 0.8]", "0, 0");
+    let (diagram, mut solver) = (traced(&text, Trace::new("P", 0.0, 5.0).depth(0)), solver(&text));
+    solver.set("P", 30.0).unwrap();
+    let solution =
+        solver.solve_from(&Start::from_point(&diagram, 0, diagram.branches[0].points.len() - 1).unwrap()).unwrap();
+    // The critical loads are odd squares times π²/4 and times π²/8.
+    assert_eq!(solution.index(), Some(4));
+    assert_near(&solution.tip().unwrap().position, &[0.0, 0.0, 1.0], 1e-9);
+}
+
+#[test]
+fn the_bifurcation_of_a_shallow_arch_is_followed_past_its_fold() {
+    let arch = "parameters = { F = 0, k = 0.8 }\nload = [{ at = 0.5, force = ['F', 0, 0] }]
+        rod = { length = 1, model = 'cosserat', planar = true, stiffness = [1, 1, 1], axial_stiffness = [inf, inf, 1e4], curvature = [0, 'k', 0] }
+        base = { support = 'hinged', axis = [0, 1, 0], rotation = [0, '-k/2', 0] }\ntip = { support = 'hinged', axis = [0, 1, 0] }";
+    let diagram = traced(arch, Trace::new("F", 0.0, 100.0).depth(0).follow("k", 0.8, 0.4));
+    let last = diagram.loci[0].points.last().unwrap();
+    // By shooting, with the determinant of the antisymmetric variations.
+    assert_near(&[last.point.value, last.second], &[6.478536, 0.4], 2e-6);
+}

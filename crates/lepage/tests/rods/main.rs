@@ -23,6 +23,7 @@ mod shooting;
 mod starts;
 mod sweep;
 mod tendons;
+mod ties;
 mod trace;
 mod tubes;
 mod winding;

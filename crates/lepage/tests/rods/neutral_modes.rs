@@ -157,3 +157,15 @@ fn a_magnet_on_a_ball_joint_turns_about_its_field_alike_at_any_tolerance() {
     };
     assert_near(&tip(1e-8), &tip(1e-11), 3e-8);
 }
+
+#[test]
+fn the_units_do_not_choose_between_mirror_images() {
+    let tip = |unit: f64| {
+        let shape = crate::solve(&format!(
+            "parameters.k = {unit}\nrod = {{ length = 'k', stiffness = ['k^2', 'k^2', '0.8*k^2'] }}\ntip.force = [0, 0, -17]
+             tendon = [{{ copies = 4, radius = '0.05*k', angle = 'pi/2*(i - 1)', pull = '0.007*k', stiffness = 2000 }}]"
+        ));
+        crate::tip(&shape).map(|x| x / unit)
+    };
+    [0.01, 3.0, 100.0, 1000.0].into_iter().for_each(|unit| crate::assert_near(&tip(unit), &tip(1.0), 1e-7));
+}

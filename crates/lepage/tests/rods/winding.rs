@@ -61,3 +61,24 @@ fn an_arc_that_overlaps_itself_has_no_writhe() {
         assert_eq!(lepage::Solver::new(&arc.compile().unwrap()).solve().unwrap().topology().unwrap().writhe, 0.0);
     }
 }
+
+#[test]
+fn a_long_coil_has_the_writhe_of_a_helix() {
+    // Gauss's integral depends only on the angle t between two places, so that one integration is left.
+    let (curvature, torsion) = (2000.0f64, 3000.0);
+    let rate = curvature.hypot(torsion);
+    let (radius, pitch) = (curvature / rate, torsion / rate);
+    let integrand = |t: f64| {
+        let distance = (2.0 * radius * (t / 2.0).sin()).hypot(pitch * t);
+        if t > 0.0 {
+            (rate - t) * radius * radius * pitch * (2.0 - 2.0 * t.cos() - t * t.sin()) / distance.powi(3)
+        } else {
+            0.0
+        }
+    };
+    let exact =
+        (0..40).map(|k| crate::integral(|x| integrand((f64::from(k) + x) * rate / 40.0))).sum::<f64>() * rate / 40.0;
+    let coil = lepage::Problem::from_toml(&crate::unit_rod("curvature = [2000, 0, 3000]")).unwrap();
+    let writhe = lepage::Solver::new(&coil.compile().unwrap()).solve().unwrap().topology().unwrap().writhe;
+    crate::assert_near(&[writhe], &[exact / std::f64::consts::TAU], 1e-6 * 574.0);
+}

@@ -4,7 +4,7 @@ use super::rotation::cayley_matrix;
 use crate::derivation::identity;
 use crate::discrete::setting::Setting;
 use crate::mechanics::stretch::{applied, terms_of};
-use crate::statement::{Field, Place, Statement, Support, Symbols};
+use crate::statement::{Field, Place, Statement, Symbols};
 use lepage_expr::{Binary, Expr, Unary, View, dot};
 use lepage_lie::Kind;
 
@@ -77,9 +77,9 @@ fn position<'g>(statement: &Statement<'g>) -> [Expr<'g>; 3] {
 
 /// For each piece of a Kirchhoff rod, the force across it in lab axes, if the loads beyond it settle that in closed form.
 pub fn known_forces<'g>(statement: &Statement<'g>, setting: &Setting) -> Option<Vec<[Expr<'g>; 3]>> {
-    let (rod, s) = (statement.rod.as_ref()?, statement.s);
+    let s = statement.rod.as_ref().map(|_| statement.s)?;
     let is_kirchhoff = setting.pieces[1..].iter().all(|piece| piece.rigid & 0b111 == 0b111);
-    if !is_kirchhoff || statement.factors.len() > 1 || rod.ends.tip.support != Support::Free {
+    if !is_kirchhoff || statement.factors.len() > 1 || statement.holds_tip() {
         return None;
     }
     let (state, zero) = (statement.state.variables(), s.graph().constant(0.0));

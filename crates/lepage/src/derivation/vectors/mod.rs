@@ -1,6 +1,7 @@
 //! The recipe in vectors, as the paper writes its examples.
 
 mod blocks;
+mod conservation;
 mod energy;
 mod flows;
 mod momenta;
@@ -11,7 +12,7 @@ use super::arrays::Shape;
 use super::document::Document;
 use super::flows::is_diagonal;
 use super::steps::{self, end_of, group_name, stretches};
-use super::{Conservation, conservation};
+
 use crate::error::brief;
 use crate::mechanics::Encoding;
 use crate::mechanics::stretch::{jump, terms_of};
@@ -71,7 +72,7 @@ pub fn write<'g>(steps: &steps::Writer<'_, 'g>, encoding: Encoding) -> Document<
         writer.momenta(&plan);
         writer.hamiltonian(&plan, parts);
         writer.flows(&plan, steps.has_stress_flow[number]);
-        writer.conservation(number);
+        writer.conservation(number, &plan);
         writer.point(last, !plan.energy.interaction.is_zero() || stretches.len() > number + 1);
     }
     writer.document
@@ -173,9 +174,8 @@ impl<'g> Writer<'_, '_, 'g> {
         } else if !has_rotations {
             self.document.remark("All are zero.");
         }
-        if statement.rod.is_none()
-            && self.blocks.iter().any(|block| matches!(block.algebra, Algebra::General | Algebra::Linear))
-        {
+        let mut declared = self.blocks.iter().filter(|block| statement.declared.contains(&block.factor));
+        if declared.any(|block| matches!(block.algebra, Algebra::General | Algebra::Linear)) {
             self.document.remark("For a strain `x`, `hat(x)` is the sum of each entry times its generator.");
         }
         constants
@@ -198,7 +198,10 @@ impl<'g> Writer<'_, '_, 'g> {
         } else {
             format!("At `s = {}`", brief(setting.pieces[piece].end))
         });
+        let is_held = is_tip && self.statement.holds_tip();
         self.document.remark(match (is_tip, loaded.is_empty()) {
+            (true, true) if is_held => super::steps::HELD[0],
+            (true, false) if is_held => super::steps::HELD[1],
             (true, true) => "The momentum of a free tip is zero.",
             (true, false) => "A free tip has this momentum; any other part is zero.",
             (false, true) => "The momentum is continuous. The strain and the stress may jump.",
@@ -211,24 +214,5 @@ impl<'g> Writer<'_, '_, 'g> {
             let entries: Vec<Expr> = jumps[block.range].iter().map(|&x| if is_tip { -x } else { x }).collect();
             self.array(&name, Shape::Column, &entries);
         }
-    }
-
-    fn conservation(&mut self, stretch: usize) {
-        self.document.section(conservation::TITLE);
-        let found = self.steps.conserved.iter().filter(|own| own.stretch == stretch);
-        let (noether, others): (Vec<&Conservation>, Vec<_>) = found.partition(|own| own.is_noether());
-        if self.is_reduced {
-            self.document.remark(
-                "These are of the rod on SE(3), with its position: three translations come before the rotations.",
-            );
-        }
-        others.iter().for_each(|own| self.document.remark(own.sentence()));
-        self.steps.casimir_names().into_iter().for_each(|words| self.document.remark(words));
-        if noether.is_empty() {
-            return self.document.remark(self.steps.without_noether());
-        }
-        let names = noether.iter().map(|own| format!("`{}`", own.name)).collect::<Vec<_>>().join(", ");
-        self.document.remark(format!("The loads do no work on the rigid motions that conserve {names}."));
-        self.document.remark(conservation::NOETHER);
     }
 }

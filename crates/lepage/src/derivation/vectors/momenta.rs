@@ -142,8 +142,8 @@ impl<'g> Writer<'_, '_, 'g> {
         }
         for (number, block) in blocks.iter().enumerate() {
             let strains = self.strains(block);
-            let is_half =
-                self.statement.rod.is_none() && self.statement.factors[block.factor].group.dim() > strains.len();
+            let is_half = self.statement.declared.contains(&block.factor)
+                && self.statement.factors[block.factor].group.dim() > strains.len();
             if is_half || strains.iter().any(|&x| energy.is_rigid(x)) {
                 self.array(&block.strain, Shape::Column, &Expr::substitute(&strains, &energy.held));
             }

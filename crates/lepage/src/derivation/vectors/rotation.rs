@@ -38,7 +38,8 @@ impl<'g> Writer<'_, '_, 'g> {
         let label = [format!("_{}", factor.name.replace('[', "_").replace(']', "")), document.spell(&factor.name)];
         let is_alone =
             self.blocks.iter().filter(|own| matches!(own.algebra, Algebra::Rotation | Algebra::Angular)).count() == 1;
-        let [rotation, position] = if statement.rod.is_some() || size == 3 {
+        let is_rod = statement.rod.is_some() && block.factor == 0;
+        let [rotation, position] = if is_rod || size == 3 {
             [factor.name.clone(), "r".to_owned()]
         } else {
             ["R", "r"].map(|name| document.reserve_for(&label, name, name))
@@ -72,7 +73,7 @@ impl<'g> Writer<'_, '_, 'g> {
             }
         };
         document.phrase(&rotation, &formula);
-        if size == 4 && statement.rod.is_none() {
+        if size == 4 && !is_rod {
             document.array(&position, Shape::Column, &[entries[3], entries[7], entries[11]]);
         }
         self.encoded.extend((0..9).map(|at| (entries[at / 3 * size + at % 3], matrix[at])));
@@ -84,8 +85,8 @@ impl<'g> Writer<'_, '_, 'g> {
         for block in &self.blocks {
             let (factor, u, document) = (&self.statement.factors[block.factor], &block.strain, &mut self.document);
             let (name, pose) = (&factor.name, self.poses.iter().find(|pose| pose.factor == block.factor));
-            let is_whole =
-                self.statement.rod.is_none() && self.encoding == Encoding::Matrix && block.algebra != Algebra::Rotation;
+            let is_rod = self.statement.rod.is_some() && block.factor == 0;
+            let is_whole = !is_rod && self.encoding == Encoding::Matrix && block.algebra != Algebra::Rotation;
             match (pose.filter(|_| !is_whole), block.algebra, self.encoding) {
                 (None, Algebra::Angular, _) => {}
                 (None, ..) if matches!(factor.value, Value::Matrix(_)) => {

@@ -229,6 +229,11 @@ impl Geometry {
                 "must be \"free\" to integrate a filament with rigid strains, since the tip's loads give their reactions",
             ));
         }
+        if !self.setting.model.ties.is_empty() && self.laws[0].rigid != 0 {
+            return Err(Error::bad_input(
+                "a [[tie]] cannot be integrated with rigid strains, since the tip's loads must give their reactions",
+            ));
+        }
         let mut fibre = self.initial_fibre(&flow.strain)?;
         self.balance_reactions(flow, &mut fibre)?;
 

@@ -38,6 +38,8 @@ enum Shape {
 pub struct Start {
     shape: Shape,
     pub(crate) accepts_unstable: bool,
+    /// How many of its modes are critical, if it is an event of a diagram.
+    pub(super) critical: usize,
 }
 
 fn refuse<T>(message: impl Into<String>) -> Result<T> {
@@ -45,30 +47,34 @@ fn refuse<T>(message: impl Into<String>) -> Result<T> {
 }
 
 impl Start {
+    fn new(shape: Shape) -> Self {
+        Self { shape, accepts_unstable: false, critical: 0 }
+    }
+
     /// An earlier result, of the same problem or a similar one.
     pub fn from_result(result: Equilibrium) -> Self {
-        Self { shape: Shape::Saved(Box::new(result)), accepts_unstable: false }
+        Self::new(Shape::Saved(Box::new(result)))
     }
 
     /// Points along a rod's centreline, in lab axes, from the base to the tip. Only the directions between them count.
     ///
     /// They may be noisy and unevenly spaced: a smooth curve is fitted to them.
     pub fn from_points(points: impl Into<Vec<[f64; 3]>>) -> Self {
-        Self { shape: Shape::Points(points.into()), accepts_unstable: false }
+        Self::new(Shape::Points(points.into()))
     }
 
     /// A list of formulas in `s` and the parameters, such as `"[0, 3*cos(2*pi*s/L), 0]"`: a rod's `u`, or all the strains.
     pub fn from_strain(formulas: &str) -> Self {
-        Self { shape: Shape::Strain(formulas.to_owned()), accepts_unstable: false }
+        Self::new(Shape::Strain(formulas.to_owned()))
     }
 
     /// The strain at evenly spaced arc lengths, from the base to the tip: a rod's `u`, or all the strains.
     pub fn from_strains(rows: impl Into<Vec<Vec<f64>>>) -> Self {
-        Self { shape: Shape::Strains(rows.into()), accepts_unstable: false }
+        Self::new(Shape::Strains(rows.into()))
     }
 
-    pub(crate) fn from_state(state: String, parameters: BTreeMap<String, f64>) -> Self {
-        Self { shape: Shape::State(state, parameters), accepts_unstable: true }
+    pub(crate) fn from_state(state: String, parameters: BTreeMap<String, f64>, critical: usize) -> Self {
+        Self { shape: Shape::State(state, parameters), accepts_unstable: true, critical }
     }
 
     /// If it is an equilibrium of this problem: that, and its parameters. Those that it does not name keep their `values`.
@@ -109,6 +115,8 @@ impl Start {
         for strain in guess.strain.iter_mut().filter(|strain| is_rod && strain.len() == 3) {
             strain.splice(..0, [0.0, 0.0, 1.0]);
         }
+        // A rod's further fields are at rest, unless the start says otherwise.
+        guess.strain.iter_mut().filter(|strain| is_rod && strain.len() == 6).for_each(|strain| strain.resize(n, 0.0));
         if guess.strain.len() < 2 || guess.strain.iter().any(|strain| strain.len() != n) {
             return refuse(format!(
                 "the start must give {}{n} strains, at two places at least",
@@ -126,19 +134,17 @@ fn base_orientation(setting: &Setting, first: usize) -> Matrix3<f64> {
 }
 
 fn saved(setting: &Setting, result: &Equilibrium) -> Result<Guess> {
-    if let (Some(rod), Some(position), Some(&quaternion)) =
-        (&setting.model.rod, result.position.first(), result.quaternion.first())
-    {
+    let mut guess = Guess { strain: vec![Vec::new(); result.s.len()], base: Vec::new() };
+    let other_kind = || Error::bad_input("the saved result is of another kind of problem");
+    if let Some(rod) = &setting.model.rod {
+        let (position, &quaternion) = result.position.first().zip(result.quaternion.first()).ok_or_else(other_kind)?;
         let turn =
             turn_between(base_orientation(setting, 0), Matrix3::from(matrix_of_quaternion(quaternion)).transpose());
-        let base = (0..3).map(|i| position[i] - setting.uniform[rod.origin[i]]).chain(turn.iter().copied()).collect();
-        return Ok(Guess { strain: result.strain.iter().map(|strain| strain.to_vec()).collect(), base });
+        guess.base.extend((0..3).map(|i| position[i] - setting.uniform[rod.origin[i]]).chain(turn.iter().copied()));
+        guess.strain = result.strain.iter().map(|strain| strain.to_vec()).collect();
     }
-    let mut guess = Guess { strain: vec![Vec::new(); result.s.len()], base: Vec::new() };
-    for factor in setting.model.shown_factors() {
-        let Some(own) = result.factors.get(&factor.name).filter(|_| setting.model.rod.is_none()) else {
-            return refuse("the saved result is of another kind of problem");
-        };
+    for factor in setting.model.declared_factors() {
+        let own = result.factors.get(&factor.name).ok_or_else(other_kind)?;
         guess.strain.iter_mut().zip(&own.strain).for_each(|(strain, entries)| strain.extend(entries.to_vec()));
         // A free base sets out from the identity.
         let (q, m) = (

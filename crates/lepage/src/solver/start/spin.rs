@@ -1,14 +1,11 @@
 //! Points give a centreline and no frame. The sections are turned about it as the rod's own twist and its supports call for.
 
 use crate::numerics::gauss::{interpolation, value_at};
-use crate::result::topology::writhe;
+use crate::numerics::writhe::writhe;
 use crate::statement::Support;
 use crate::system::{Guess, System};
 use nalgebra::{Complex, Matrix3, Rotation3, Vector3};
 use std::f64::consts::TAU;
-
-/// The writhe costs the square of the sides. Only its difference from that of the unloaded shape matters, in whole turns.
-const MAX_SIDES: usize = 1024;
 
 /// A rod whose own bending agrees with the curve's over more than two turns is a coil. Its sections follow the curve, and any
 /// twist of its tip winds the coil, which the solver is left to do.
@@ -28,13 +25,7 @@ fn writhe_of(strains: &[Vector3<f64>], length: f64) -> f64 {
         *frame *= Rotation3::new(u * h);
         Some(std::mem::replace(point, *point + *frame * Vector3::z() * h))
     };
-    writhe(
-        &strains
-            .iter()
-            .scan(Default::default(), advance)
-            .step_by(strains.len().div_ceil(MAX_SIDES))
-            .collect::<Vec<_>>(),
-    )
+    writhe(&strains.iter().scan(Default::default(), advance).collect::<Vec<_>>())
 }
 
 /// The twist that keeps the link which the problem states, if it states one.

@@ -1,0 +1,148 @@
+//! Ties: equations `c = 0` between the two ends, with the energy `μ·c`, and under a penalty `ρ` also `ρ (c/g)²/2`.
+//!
+//! They are written in any units, so each is measured against the size `g` of its gradient. The load path closes the *gap*
+//! that they leave in the unloaded shape.
+
+use super::{Context, Coupling, Evaluation, Hold, Status};
+use crate::discrete::border::{Border, Line};
+use crate::discrete::curve::Curve;
+use crate::discrete::forcing::Forcing;
+use crate::discrete::linearisation::Linearisation;
+use crate::discrete::setting::Setting;
+use crate::discrete::unknowns::Unknowns;
+use crate::failure::Step;
+use crate::numerics::small::{add_square, set};
+use crate::numerics::table::Table;
+use crate::thresholds::supports::SPRING;
+
+#[derive(Default)]
+pub struct Ties {
+    gap: Vec<f64>,
+    /// The share of it that has been closed. `None` while the ends are loose.
+    closed: Option<f64>,
+    /// For each equation that is in force: its value, and its gradient at the tip and at the base.
+    equations: Table<f64>,
+    sizes: Vec<f64>,
+    /// The multipliers, with what the penalty carries.
+    weights: Vec<f64>,
+    stiffness: Vec<f64>,
+    penalty: f64,
+    /// The place of the first multiplier in the border.
+    first: usize,
+    registers: Vec<f64>,
+}
+
+/// What the tapes read after the parameters, but for the weights.
+fn entries<'a>(setting: &'a Setting, curve: &'a Curve) -> impl Iterator<Item = f64> + Clone {
+    [curve.tip(), &curve.knots[0]].into_iter().flat_map(|end| setting.model.entry_places.iter().map(|&at| end[at]))
+}
+
+impl Ties {
+    pub fn aim(&mut self, closed: Option<f64>) {
+        self.closed = closed;
+    }
+
+    /// Takes the gap from a curve that has been integrated.
+    pub fn open_at(&mut self, setting: &Setting, curve: &Curve) {
+        self.measure(setting, curve);
+        set(&mut self.gap, (0..self.equations.rows()).map(|k| self.equations[k][0]));
+    }
+
+    fn measure(&mut self, setting: &Setting, curve: &Curve) {
+        let (model, inputs) = (&*setting.model, setting.parameters.iter().copied().chain(entries(setting, curve)));
+        self.equations.reshape(model.ties.len(), 1 + model.end_width());
+        self.equations.cells_mut().copy_from_slice(model.tie_tapes.equations.evaluate_in(inputs, &mut self.registers));
+    }
+
+    /// The values and the gradients of the equations that are in force, with their sizes.
+    fn rows(&self) -> impl Iterator<Item = (f64, &[f64], f64)> {
+        (0..self.equations.rows()).map(|k| (self.equations[k][0], &self.equations[k][1..], self.sizes[k]))
+    }
+}
+
+/// The most that a motion of the ends by a radian or a length changes an equation, or 1 if none does.
+fn size_of(setting: &Setting, gradient: &[f64]) -> f64 {
+    let parts = gradient.iter().zip(setting.per_unit.iter().cycle()).filter(|(_, per_unit)| **per_unit > 0.0);
+    Some(parts.fold(0.0, |most: f64, (own, per_unit)| most.max(own.abs() / per_unit)))
+        .filter(|x| x.is_normal())
+        .unwrap_or(1.0)
+}
+
+impl Coupling for Ties {
+    fn apply(&mut self, Evaluation { setting, curve, end_forces, .. }: &mut Evaluation) -> f64 {
+        let model = &*setting.model;
+        self.first = model.ties.start;
+        let Some(closed) = self.closed else {
+            self.equations.reset(0, 1);
+            self.stiffness.clear();
+            return 0.0;
+        };
+        self.measure(setting, curve);
+        for (k, gap) in self.gap.iter().enumerate().filter(|_| closed < 1.0) {
+            self.equations[k][0] -= (1.0 - closed) * gap;
+        }
+        // A penalty is an energy only while its sizes stay as they are.
+        if self.penalty == 0.0 {
+            set(&mut self.sizes, (0..model.ties.len()).map(|k| size_of(setting, &self.equations[k][1..])));
+        }
+        let (mut weights, mut energy) = (std::mem::take(&mut self.weights), 0.0);
+        weights.clear();
+        for ((c, gradient, size), multiplier) in self.rows().zip(&curve.unknowns.border[self.first..]) {
+            let carried = self.penalty * c / size.powi(2);
+            energy += (multiplier + 0.5 * carried) * c;
+            weights.push(multiplier + carried);
+            end_forces.iter_mut().zip(gradient).for_each(|(sum, own)| *sum += (multiplier + carried) * own);
+        }
+        let inputs = setting.parameters.iter().copied().chain(entries(setting, curve)).chain(weights.iter().copied());
+        model.tie_tapes.stiffness.evaluate_in(inputs, &mut self.registers).clone_into(&mut self.stiffness);
+        self.weights = weights;
+        for (k, size) in self.sizes.iter().enumerate().filter(|_| self.penalty > 0.0) {
+            add_square(&mut self.stiffness, self.penalty / size.powi(2), &self.equations[k][1..]);
+        }
+        energy
+    }
+
+    fn equate(&mut self, _: &mut Evaluation, linearisation: &mut Linearisation, status: &mut Status) -> Step {
+        let missed = self.rows().map(|(c, _, size)| (c / size).powi(2)).sum::<f64>().sqrt();
+        status.infeasibility += missed;
+        if self.penalty == 0.0 {
+            linearisation.residual.border[self.first..].iter_mut().zip(self.rows()).for_each(|(own, row)| *own = row.0);
+            status.violation += missed;
+        }
+        Ok(())
+    }
+
+    fn add_to_border(&self, Context { hessian, .. }: Context, border: &mut Border) {
+        border.add_stiffness(&self.stiffness, hessian.setting.model.end_width());
+        let unit = hessian.linearisation.support_unit();
+        for ((_, gradient, size), unknown) in self.rows().zip(self.first..).filter(|_| self.penalty == 0.0) {
+            border
+                .add_line(Line { unknown, scale: unit.sqrt() / size, spring: SPRING * unit / size.powi(2) }, gradient);
+        }
+    }
+
+    fn add_rates(&self, Context { hessian, .. }: Context, forcing: &mut Forcing) {
+        let (setting, parameter) = (hessian.setting, forcing.rates.parameter);
+        let parameters = setting.parameters.iter().enumerate().map(|(i, &value)| [value, f64::from(i == parameter)]);
+        let fixed = entries(setting, hessian.curve).chain(self.weights.iter().copied()).map(|value| [value, 0.0]);
+        let registers = &mut Vec::new();
+        let mut rates = setting.model.tie_tapes.equations.rates(parameters.chain(fixed), registers);
+        for (k, weight) in self.weights.iter().enumerate() {
+            forcing.residual.border[self.first + k] += rates.next().unwrap_or(0.0);
+            let on_ends = forcing.tip_force.iter_mut().chain(&mut forcing.residual.base);
+            on_ends.zip(&mut rates).for_each(|(sum, rate)| *sum += weight * rate);
+        }
+    }
+
+    fn has_equations(&self) -> bool {
+        self.penalty == 0.0 && self.closed.is_some()
+    }
+
+    fn hold(&mut self, Context { hessian, .. }: Context, hold: Hold) {
+        self.penalty = hold.penalty(hessian.linearisation);
+    }
+
+    fn update_multipliers(&self, unknowns: &mut Unknowns) {
+        unknowns.border[self.first..][..self.weights.len()].copy_from_slice(&self.weights);
+    }
+}
