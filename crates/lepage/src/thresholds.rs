@@ -596,6 +596,8 @@ pub mod corner {
 pub mod locus {
     /// An eigenvalue that an event has been located for is far below this.
     pub const CRITICAL: f64 = 1e-3;
+    /// Another mode is held below this eigenvalue, which a few strides might take to zero, and let go above the second.
+    pub const CROWDED: [f64; 2] = [0.05, 0.1];
     /// A difference errs by its step, and by the accuracy of a point over that.
     pub const DIFFERENCE: f64 = 1e-5;
     /// The accuracy of a point, and of the amplitude at a cusp, in which the parameters are stationary.

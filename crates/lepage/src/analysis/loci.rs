@@ -116,7 +116,10 @@ impl Walk<'_> {
 
 fn reason(obstacle: &Obstacle) -> String {
     match obstacle {
-        Obstacle::Pushed => "the second parameter makes the bifurcation imperfect".to_owned(),
+        Obstacle::Pushed => {
+            "something pushes along a critical mode, as when the second parameter makes a bifurcation imperfect"
+                .to_owned()
+        }
         Obstacle::Parted => {
             "the second parameter parts its modes. Start that one's range a little further on".to_owned()
         }

@@ -86,7 +86,7 @@ impl Placement {
                 Some((_, Kind::Across { target, .. })) => Some(target),
                 _ => None,
             });
-            target = moving.target(hinged.unwrap_or(orientation(&self.target)).column(2).into());
+            target[..6].copy_from_slice(&moving.target(hinged.unwrap_or(orientation(&self.target)).column(2).into()));
             spins = moving.spins(&rod.ends.tip);
             if let Some(unturned) = hinged {
                 rates.carried = spins.turns - orientation(tip) * unturned.tr_mul(&(spins.turns - three(&target[3..])));

@@ -126,7 +126,16 @@ impl Corrector {
 
     /// Finds the equilibrium near the present state: to the tolerance, or else only to within `rough`.
     pub fn settle(&mut self, system: &mut System, rough: Option<f64>, seek: Seek) -> Step<Settled> {
-        let (mut targets, mut first, mut known) = (self.targets(system, rough), None, None);
+        self.meet(system, self.targets(system, rough), seek)
+    }
+
+    /// The same on a path's mesh, to round-off, and along the soft modes too.
+    pub fn polish(&mut self, system: &mut System, seek: Seek) -> Step<Settled> {
+        self.meet(system, Targets { slide: 0.0, ..self.targets(system, Some(polished(system))) }, seek)
+    }
+
+    fn meet(&mut self, system: &mut System, mut targets: Targets, seek: Seek) -> Step<Settled> {
+        let (mut first, mut known) = (None, None);
         self.slide.reset();
         for _ in 0..MAX_ROUNDS {
             let (latest, mesh_error) = self.converge(system, targets, seek, known.take())?;

@@ -100,7 +100,7 @@ impl NullSpace {
     }
 
     /// Copies the later modes forward, so that each place keeps the memory that it has grown.
-    fn remove(&mut self, place: usize) {
+    pub fn remove(&mut self, place: usize) {
         for later in place + 1..self.modes.len() {
             let (before, after) = self.modes.split_at_mut(later);
             let (elements, change) = after[0].basis.parts();
@@ -122,12 +122,11 @@ impl NullSpace {
         modes.iter().for_each(|mode| self.add(mode));
     }
 
-    /// `T⁻¹`, less the shift: the operator on the basis, with all else in equilibrium. It vanishes where the modes are critical.
-    pub fn stiffness(&self) -> DMatrix<f64> {
-        let count = self.modes.len();
-        let mut inverse = DMatrix::identity(count, count);
-        inverse.column_iter_mut().for_each(|mut column| self.factors.solve(column.as_mut_slice()));
-        inverse - DMatrix::identity(count, count) * self.shift
+    /// `T⁻¹`, less the shift, on the first `count` modes: the operator on them, with all else in equilibrium. It vanishes
+    /// where they are critical.
+    pub fn stiffness(&self, count: usize) -> Option<DMatrix<f64>> {
+        let inverse = DMatrix::from_fn(count, count, |i, j| self.compliance(i, j)).lu().try_inverse()?;
+        Some(inverse - DMatrix::identity(count, count) * self.shift)
     }
 
     /// Brings the basis to the mesh and the metric of a system that has been evaluated.

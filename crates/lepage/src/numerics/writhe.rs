@@ -11,8 +11,6 @@ use std::f64::consts::TAU;
 const VIEW: [f64; 3] = [0.9137, -0.6211, 0.3559];
 /// Points that are closer than this share of a side are one, and sides that cross so closely pass neither over nor under.
 const TOUCHING: f64 = 1e-7;
-/// What round-off leaves of the writhe of a plane curve.
-const ROUND_OFF: f64 = 1e-12;
 
 /// The area between the pole and the edge of the region of chords.
 fn area_of_edge(points: &[Vector3<f64>], touching: f64) -> f64 {
@@ -59,12 +57,23 @@ fn crossings(points: &[Vector3<f64>], touching: f64) -> f64 {
     sum
 }
 
+/// Whether points, the first of which is the origin, lie in a plane. Such a curve may run along itself, which no view can sort out.
+fn is_plane(points: &[Vector3<f64>], touching: f64) -> bool {
+    let longest = |a: Vector3<f64>, b: Vector3<f64>| if b.norm() > a.norm() { b } else { a };
+    let farthest = points.iter().copied().fold(Vector3::zeros(), longest);
+    let normal = points.iter().map(|point| farthest.cross(point)).fold(Vector3::zeros(), longest);
+    points.iter().all(|point| point.dot(&normal).abs() <= touching * normal.norm())
+}
+
 pub fn writhe(points: &[Vector3<f64>]) -> f64 {
     let view = Rotation3::new(Vector3::from(VIEW));
     let points: Vec<Vector3<f64>> = points.iter().map(|point| view * (point - points[0])).collect();
     let touching = TOUCHING * points.windows(2).map(|side| (side[1] - side[0]).norm()).fold(0.0, f64::max);
-    let writhe = area_of_edge(&points, touching) / TAU + 2.0 * crossings(&points, touching);
-    if writhe.abs() < ROUND_OFF { 0.0 } else { writhe }
+    if is_plane(&points, touching) {
+        0.0
+    } else {
+        area_of_edge(&points, touching) / TAU + 2.0 * crossings(&points, touching)
+    }
 }
 
 #[cfg(test)]

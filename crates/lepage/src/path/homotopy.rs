@@ -297,6 +297,13 @@ impl Run<'_> {
     ///
     /// Just past a critical point the minimum can be too shallow to settle in. It is then sought farther on.
     fn get_past(&mut self, mut overshoot: f64) -> Result<(), Stall> {
+        if self.t > 0.0 && self.move_to(self.t).is_ok() {
+            // The path's errors along the mode that gives way would pass for a load, and choose the side.
+            self.system.roll_back();
+            if self.corrector.polish(self.system, self.seek).is_ok() {
+                self.system.commit();
+            }
+        }
         let mut retries = 0..MAX_RETRIES;
         loop {
             let mut beyond = (self.t + overshoot).min(1.0);

@@ -4,18 +4,22 @@
 //! any values `a`, `b` of the parameters. What is left are two numbers: the push `g` along the mode, and its eigenvalue
 //! `μ = ∂g/∂q`. A fold is a curve on which both vanish, and has a cusp where `∂μ/∂q` does too. At a bifurcation a symmetry
 //! keeps `g` at zero, and `q` is no unknown.
+//!
+//! Where the locus meets another, one more mode is nearly critical: a *companion*, which is held too. That of a bifurcation
+//! may be a fold's, and so takes the place of `q` and `g`. That of a fold is held only if a symmetry keeps it unpushed.
 
 use crate::discrete::accuracy::{Goal, plan_mode};
 use crate::discrete::nodal::{Nodal, State};
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
 use crate::equilibrium::newton::Demand;
+use crate::equilibrium::null_space::SoftMode;
 use crate::failure::{Step, StepFailure};
 use crate::system::System;
 use crate::thresholds::continuation::{CONTRACTION, MODE_RESOLUTION, NEGLIGIBLE, TOLERANCES};
 use crate::thresholds::locus::*;
 use crate::thresholds::newton::EXACT;
-use nalgebra::{Matrix2x3, Matrix3, RowVector3, Vector2, Vector3};
+use nalgebra::{DMatrix, Matrix2x3, Matrix3, RowVector3, Vector2, Vector3};
 
 const DEMAND: Demand = Demand {
     tolerance: TOLERANCES[1],
@@ -61,7 +65,10 @@ pub struct Locus<'a> {
     parameters: Vec<f64>,
     /// The parameters at the last point.
     pub values: [f64; 2],
-    /// The direction of `q`. Empty at a bifurcation.
+    is_fold: bool,
+    /// How many of the modes that are held are neutral or critical.
+    own: usize,
+    /// The direction of `q`, if there is one.
     critical: Nodal,
     jacobian: Matrix2x3<f64>,
     pub tangent: Vector3<f64>,
@@ -87,7 +94,9 @@ impl<'a> Locus<'a> {
         }
         let (values, critical) = (varied.map(|place| parameters[place]), origin.fold.clone().unwrap_or_default());
         let (jacobian, tangent) = (Matrix2x3::zeros(), Vector3::z());
-        let mut locus = Self { system, corrector, varied, ranges, parameters, values, critical, jacobian, tangent };
+        let (is_fold, own) = (origin.fold.is_some(), linear.null_space.modes().len());
+        let mut locus =
+            Self { system, corrector, varied, ranges, parameters, values, is_fold, own, critical, jacobian, tangent };
         locus.commit(Vector3::zeros())?;
         locus.advance(Vector3::zeros(), Vector3::z())?;
         Ok(locus)
@@ -95,7 +104,37 @@ impl<'a> Locus<'a> {
 
     /// The number of unstable directions, without the critical ones.
     pub fn index(&self) -> usize {
-        self.corrector.linear.index
+        self.corrector.linear.index + usize::from(self.companion().is_some_and(|mode| mode.eigenvalue < 0.0))
+    }
+
+    fn companion(&self) -> Option<&SoftMode> {
+        self.corrector.linear.null_space.modes().get(self.own)
+    }
+
+    fn stiffness(&self) -> Step<DMatrix<f64>> {
+        self.corrector.linear.null_space.stiffness(self.own).ok_or(StepFailure::Diverged)
+    }
+
+    /// Holds a mode that has come near to critical, or lets go of one that no longer is.
+    fn choose_companion(&mut self) -> Step {
+        let is_kept = match self.companion() {
+            Some(mode) => mode.eigenvalue.abs() < CROWDED[1],
+            None if self.corrector.linear.hold_softest(self.system, CROWDED[0])?.is_some() => return Ok(()),
+            None => true,
+        };
+        if !self.is_fold {
+            self.critical = self.corrector.linear.null_space.basis().pop().filter(|_| is_kept).unwrap_or_default();
+        }
+        if !is_kept || (self.is_fold && self.pushes_companion()) {
+            self.corrector.linear.null_space.remove(self.own);
+        }
+        Ok(())
+    }
+
+    /// Whether a step in any coordinate does.
+    fn pushes_companion(&mut self) -> bool {
+        let is_solved = [DIFFERENCE, -DIFFERENCE].into_iter().any(|h| self.reduce(Vector3::repeat(h)).is_ok());
+        !is_solved || self.push(self.own) > UNPUSHED * DIFFERENCE.sqrt()
     }
 
     /// `∂μ/∂q` at the last point.
@@ -112,16 +151,16 @@ impl<'a> Locus<'a> {
                 return Err(StepFailure::Diverged.into());
             }
             x = Vector3::zeros();
-            if std::mem::take(&mut may_centre) && self.push() > CENTRED {
+            if std::mem::take(&mut may_centre) && self.push(0) > CENTRED {
                 self.commit(found)?;
                 // Another event may lie close by. If no side is free of one, the push decides.
                 if !ASIDE.into_iter().any(|aside| self.centre(aside).inspect_err(|_| self.system.roll_back()).is_ok()) {
                     self.system.may_go_on().map_err(StepFailure::from)?;
                 }
                 continue;
-            } else if self.push() > UNPUSHED {
+            } else if self.push(0) > UNPUSHED {
                 return Err(Obstacle::Pushed);
-            } else if self.corrector.linear.null_space.stiffness().amax() > TOGETHER {
+            } else if self.stiffness()?.amax() > TOGETHER {
                 return Err(Obstacle::Parted);
             } else if !self.commit(found)? {
                 return Ok(self.reduce(x).map(drop)?);
@@ -158,13 +197,13 @@ impl<'a> Locus<'a> {
         Ok(())
     }
 
-    /// Solves for all but the held modes, and returns `g` and `μ`. At a bifurcation, `q` stands for `g`.
+    /// Solves for all but the held modes, and returns `g` and `μ`. Without a direction for it, `q` stands for `g`.
     fn reduce(&mut self, x: Vector3<f64>) -> Step<Vector2<f64>> {
         self.move_to(x)?;
         let Corrector { newton, linear, .. } = self.corrector;
         newton.correct(self.system, linear, DEMAND, None)?;
         linear.factorise(self.system)?;
-        let eigenvalue = linear.null_space.stiffness().trace();
+        let (eigenvalue, linear) = (self.stiffness()?.trace(), &self.corrector.linear);
         if self.critical.is_empty() {
             return Ok(Vector2::new(x[0], eigenvalue));
         }
@@ -195,18 +234,20 @@ impl<'a> Locus<'a> {
         Err(StepFailure::Diverged)
     }
 
-    /// The strongest push on a held mode, in radians.
-    fn push(&self) -> f64 {
+    /// The strongest push on the held modes from the `first` on, in radians.
+    fn push(&self, first: usize) -> f64 {
         let (space, residual) = (self.system.space(), &self.system.linearisation.residual);
-        let modes = self.corrector.linear.null_space.modes().iter();
+        let modes = self.corrector.linear.null_space.modes().iter().skip(first);
         modes.map(|mode| (mode.push(space, residual) * space.size(mode.change())).abs()).fold(0.0, f64::max)
     }
 
     /// Makes the state that the system holds, at `x`, the last point. Returns whether its mesh had to be refined.
     fn commit(&mut self, x: Vector3<f64>) -> Step<bool> {
         (0..2).for_each(|k| self.values[k] += x[1 + k] * self.ranges[k]);
+        self.system.commit();
+        self.corrector.linear.improve(self.system)?;
+        self.choose_companion()?;
         let (system, Corrector { newton, linear, plan, .. }) = (&mut *self.system, &mut *self.corrector);
-        linear.improve(system)?;
         let space = system.space();
         if !self.critical.is_empty() {
             let critical = self.critical.on(space);
@@ -225,7 +266,6 @@ impl<'a> Locus<'a> {
         for mode in linear.null_space.modes() {
             plan_mode(space, mode.change(), MODE_RESOLUTION * TOLERANCES[1].sqrt(), plan);
         }
-        system.commit();
         let is_refined = system.split(plan)?;
         self.differentiate().map(|()| is_refined)
     }

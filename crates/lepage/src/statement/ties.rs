@@ -62,7 +62,7 @@ impl<'g> Reader<'g> {
             } else if zero.depends_on(&statement.state.variables()) || zero.depends_on(&[statement.s]) {
                 "must say at which end each part is read, as in tip(x) - base(x)"
             } else if !zero.depends_on(&statement.ties.entries) {
-                "must depend on the configuration of an end, in every entry"
+                "must depend on the configuration of an end, in every entry. A periodic strain follows by itself"
             } else if statement.ties.zeros.len() == statement.ties.frame.len() {
                 "is one equation more than the two ends have ways to move"
             } else {
