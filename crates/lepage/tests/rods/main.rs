@@ -18,6 +18,7 @@ mod loci;
 mod magnets;
 mod neutral_modes;
 mod obstacles;
+mod published;
 mod pulls;
 mod shooting;
 mod starts;
