@@ -53,6 +53,29 @@ pub fn subscript(index: usize) -> String {
     index.to_string().chars().filter_map(|digit| "₀₁₂₃₄₅₆₇₈₉".chars().nth(digit.to_digit(10)? as usize)).collect()
 }
 
+/// A label for numbers that count a power of ten, as in `energy (10⁻³ J)`.
+pub fn in_units_of(label: &str, exponent: i32) -> String {
+    match label.strip_suffix(')').and_then(|rest| rest.rsplit_once(" (")) {
+        // A bracket after an operator is part of a formula.
+        Some((name, unit)) if name.ends_with(char::is_alphanumeric) => {
+            format!("{name} ({} {})", power_of_ten(exponent), unit.strip_prefix("1/").map_or(unit, |_| &unit[1..]))
+        }
+        _ => format!("{label} ({})", power_of_ten(exponent)),
+    }
+}
+
+/// A formula as it is printed, with Greek letters for their names and true minus signs.
+pub fn typeset(formula: &str) -> String {
+    const NAMES: &str = "alpha beta gamma delta epsilon zeta eta theta iota kappa lambda mu nu xi omicron pi rho \
+                         varsigma sigma tau upsilon phi chi psi omega";
+    let word = |piece: &str| {
+        let (name, rest) = piece.split_at(piece.find(|sign: char| !sign.is_alphabetic()).unwrap_or(piece.len()));
+        let letter = NAMES.split(' ').zip('α'..='ω').find(|(own, _)| *own == name);
+        letter.map_or(piece.to_owned(), |(_, letter)| format!("{letter}{rest}"))
+    };
+    formula.split_inclusive(|sign: char| !sign.is_alphabetic()).map(word).collect::<String>().replace('-', "−")
+}
+
 /// `10⁻³`.
 pub fn power_of_ten(exponent: i32) -> String {
     let raised = |sign: char| sign.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize));
@@ -69,6 +92,9 @@ mod tests {
         assert_eq!([0.05, 2e-6, 3.0, 0.0].map(|metres| length(metres, true)), ["50 mm", "2 µm", "3 m", "0 m"]);
         assert_eq!([tick(-0.30000000000000004, 1.0), tick(5e-17, 1.0)], ["−0.3", "0"]);
         assert_eq!([subscript(12), power_of_ten(-14)], ["₁₂", "10⁻¹⁴"]);
+        assert_eq!(typeset("alpha1 - 2*pi*omega/spin"), "α1 − 2*π*ω/spin");
+        let scaled = ["energy (J)", "u (1/m)", "2 * (a + b)"].map(|label| in_units_of(label, -3));
+        assert_eq!(scaled, ["energy (10⁻³ J)", "u (10⁻³ /m)", "2 * (a + b) (10⁻³)"]);
         assert_eq!([1.0, 4.9, 70.0].map(round_below), [1.0, 2.0, 50.0]);
     }
 }

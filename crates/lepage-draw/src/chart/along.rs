@@ -45,7 +45,14 @@ impl Plotter<'_> {
             key.iter_mut().for_each(|entry| entry.colour = Colour::INK);
         }
         let x = Axis::around(with_unit("s", "m", self.is_si), coordinates(&series, 0), 0.0, 0.0);
-        Chart { x, y: Axis::around(label, coordinates(&series, 1), 0.06, noise), series, key, tags: Vec::new() }
+        Chart {
+            x,
+            y: Axis::around(label, coordinates(&series, 1), 0.06, noise),
+            series,
+            key,
+            tags: Vec::new(),
+            regions: Vec::new(),
+        }
     }
 
     fn rod(&self) -> Vec<Chart> {

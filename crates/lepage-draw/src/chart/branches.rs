@@ -19,27 +19,34 @@ fn look(index: Option<usize>) -> KeyEntry {
     }
 }
 
-/// A series for each stretch of a branch on which the index stays the same.
-fn stretches(diagram: &Diagram, number: usize, plane: &Plane) -> Vec<(Option<usize>, Series)> {
+/// The index on the step of a branch that follows its point `i`.
+pub fn step_index(diagram: &Diagram, number: usize, i: usize) -> Option<usize> {
     let branch = &diagram.branches[number];
     let is_event = |place: usize| {
         (place == 0 && branch.from_event.is_some())
             || diagram.events.iter().any(|event| (event.branch, event.point) == (number, place))
             || (place + 1 == branch.points.len() && branch.end == BranchEnd::Closed)
     };
+    // The index changes at an event, so the other end speaks for the step.
+    let [before, after] = [i, i + 1].map(|place| branch.points[place].index);
+    match (is_event(i), is_event(i + 1)) {
+        (true, false) => after,
+        (false, true) => before,
+        _ => before.max(after),
+    }
+}
+
+/// A series for each stretch of a branch on which the index stays the same.
+fn stretches(diagram: &Diagram, number: usize, plane: &Plane) -> Vec<(Option<usize>, Series)> {
+    let branch = &diagram.branches[number];
     let mut stretches: Vec<(Option<usize>, Series)> = Vec::new();
-    for (i, pair) in branch.points.windows(2).enumerate() {
+    for i in 0..branch.points.len().saturating_sub(1) {
         let Some((from, to)) =
             plane.place(number, i).zip(plane.place(number, i + 1)).filter(|_| !plane.jumps(number, i))
         else {
             continue;
         };
-        // The index changes at an event, so the other end speaks for the step.
-        let index = match (is_event(i), is_event(i + 1)) {
-            (true, false) => pair[1].index,
-            (false, true) => pair[0].index,
-            _ => pair[0].index.max(pair[1].index),
-        };
+        let index = step_index(diagram, number, i);
         match stretches.last_mut() {
             Some((own, last)) if *own == index && last.points.last() == Some(&from) => last.points.push(to),
             _ => stretches.push((index, Series::new(look(index), [from, to]))),
@@ -73,17 +80,18 @@ fn tag(index: usize, series: &Series, sizes: [f64; 2], others: &[Tag]) -> Option
     };
     let (text, is_near) = (index.to_string(), |tag: &Tag, place: &[f64; 2]| apart(&tag.place, place) < TAG_SIZE);
     let is_free = |place: &[f64; 2]| !others.iter().any(|tag| is_near(tag, place) && tag.text != text);
-    let place = [0.55, 0.75, 0.3].into_iter().filter_map(at_share).find(is_free)?;
+    let place = [0.55, 0.75, 0.3, 0.42, 0.65, 0.88, 0.15].into_iter().filter_map(at_share).find(is_free)?;
     (!others.iter().any(|tag| is_near(tag, &place))).then_some(Tag { place, text, colour: series.look.colour })
 }
 
-pub fn chart(diagram: &Diagram, plane: &Plane) -> Chart {
+/// `letters` name some points, and the indices keep clear of them.
+pub fn chart(diagram: &Diagram, plane: &Plane, letters: Vec<Tag>) -> Chart {
     let (indices, mut series): (Vec<_>, Vec<_>) =
         (0..diagram.branches.len()).flat_map(|n| stretches(diagram, n, plane)).unzip();
     let [x, y] = [(0, 0.02), (1, 0.06)].map(|(k, margin): (usize, f64)| {
         Axis::around(plane.0[k].label.clone(), coordinates(&series, k), margin, plane.0[k].noise)
     });
-    let (sizes, mut tags) = ([x.size(), y.size()], Vec::new());
+    let (sizes, mut tags) = ([x.size(), y.size()], letters);
     for (index, series) in indices.into_iter().zip(&mut series) {
         series.points = smoothed(&series.points, sizes);
         tags.extend(index.and_then(|index| tag(index, series, sizes, &tags)));
@@ -93,5 +101,5 @@ pub fn chart(diagram: &Diagram, plane: &Plane) -> Chart {
         let look = KeyEntry::new(event_name(event.kind), Colour::INK, pen);
         series.push(Series::new(look, plane.place(event.branch, event.point)));
     }
-    Chart { x, y, key: key_of(&series), series, tags }
+    Chart { x, y, key: key_of(&series), series, tags, regions: Vec::new() }
 }

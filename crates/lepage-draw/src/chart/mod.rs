@@ -4,6 +4,7 @@ pub mod along;
 pub mod branches;
 pub mod map;
 pub mod plane;
+mod regions;
 mod smooth;
 
 use crate::colour::Colour;
@@ -20,7 +21,7 @@ pub enum Pen {
     Dot,
     Ring,
     Diamond,
-    /// A body.
+    /// A body, or a region.
     Band,
     /// A load.
     Arrow,
@@ -79,12 +80,20 @@ impl Axis {
     }
 }
 
-/// A few letters at a place.
+/// A few letters: on a line in its colour, or in ink beside a mark.
 #[derive(Clone, Debug)]
 pub struct Tag {
     pub place: [f64; 2],
     pub text: String,
     pub colour: Colour,
+}
+
+/// A part of a plot that is shaded.
+#[derive(Clone, Debug)]
+pub struct Region {
+    pub look: KeyEntry,
+    /// Quadrilaterals that cover it.
+    pub tiles: Vec<[[f64; 2]; 4]>,
 }
 
 #[derive(Clone, Debug, Serialize)]
@@ -96,6 +105,9 @@ pub struct Chart {
     /// A page tells of a point when it is chosen instead.
     #[serde(skip)]
     pub tags: Vec<Tag>,
+    /// Only a map has any, and a page shows none.
+    #[serde(skip)]
+    pub regions: Vec<Region>,
 }
 
 /// The coordinates of every point along one axis.

@@ -1,7 +1,7 @@
 //! What a diagram plots: a formula on each axis, or else what best tells its branches apart.
 
 use super::Axis;
-use crate::number::{largest, with_unit};
+use crate::number::{largest, typeset, with_unit};
 use crate::space::{is_drawable, thinned};
 use crate::style::Style;
 use lepage::{Branch, BranchPoint, Diagram, Error, Result};
@@ -67,8 +67,8 @@ impl Column {
             |i: usize, linear, angular| [linear, angular, ""][if is_rod(diagram) { (i / 3).min(1) } else { 2 }];
         let (label, unit) = match self {
             Self::Tip(i) if ["link", "twist", "writhe"].contains(&&*diagram.names[i]) => (diagram.names[i].clone(), ""),
-            Self::Tip(i) => (format!("{} at the tip", diagram.names[i]), of_rod(i, "m", "")),
-            Self::Middle(i) => (format!("{} at half the length", diagram.names[i]), of_rod(i, "m", "")),
+            Self::Tip(i) => (format!("{} at the tip", typeset(&diagram.names[i])), of_rod(i, "m", "")),
+            Self::Middle(i) => (format!("{} at half the length", typeset(&diagram.names[i])), of_rod(i, "m", "")),
             Self::Base(i) if is_rod(diagram) => {
                 let (what, axis) = (of_rod(i, "force along", "moment about"), ["x", "y", "z"][i % 3]);
                 (format!("base {what} {axis}"), of_rod(i, "N", "N m"))
@@ -141,7 +141,7 @@ impl Column {
 
 /// A parameter's name, with its unit.
 pub fn parameter_label(diagram: &Diagram, name: &str) -> String {
-    with_unit(name, diagram.units.get(name).map_or("", String::as_str), true)
+    with_unit(&typeset(name), diagram.units.get(name).map_or("", String::as_str), true)
 }
 
 /// One axis.

@@ -141,6 +141,6 @@ impl Branches {
         let stages = branches.iter().flatten().filter_map(|stop| stop.stage.as_ref());
         let bounds = Bounds::of(stages.flat_map(|stage| stage.bounds().corners()));
         let framing = Framing::new(Viewpoint::of_scenes(&scenes, style.camera), bounds, style.is_si);
-        Ok(Self { chart: branches::chart(diagram, &plane), framing, branches })
+        Ok(Self { chart: branches::chart(diagram, &plane, Vec::new()), framing, branches })
     }
 }

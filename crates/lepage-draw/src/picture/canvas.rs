@@ -121,6 +121,13 @@ impl Canvas {
         self.marks.extend(path(points, true).map(|path| Mark::Fill { path, colour }));
     }
 
+    /// Fills tiles as one shape, so that no seam shows. It goes under all marks but the first `below`.
+    pub fn shade(&mut self, tiles: impl Iterator<Item = [Point; 4]>, colour: Colour, below: usize) {
+        let mut builder = PathBuilder::new();
+        tiles.filter_map(|tile| path(&tile, true)).for_each(|tile| builder.push_path(&tile));
+        self.marks.splice(below..below, builder.finish().map(|path| Mark::Fill { path, colour }));
+    }
+
     pub fn arrow(&mut self, from: Point, to: Point, colour: Colour, width: f64) {
         let (length, head) = ((to[0] - from[0]).hypot(to[1] - from[1]), 3.0 + 2.5 * width);
         let [x, y] = [0, 1].map(|i| (to[i] - from[i]) / length * head);
@@ -143,10 +150,10 @@ impl Canvas {
         }
     }
 
-    /// A few letters on a white ground: on their place if they are a line's colour, and else above the mark that is there.
+    /// A few letters on a white ground.
     pub fn tag(&mut self, text: &str, [x, y]: Point, colour: Colour) {
-        let (style, y) = (Type { colour, ..Type::SMALL.centred() }, if colour == Colour::INK { y - 10.0 } else { y });
-        let [across, up] = [style.width(text) / 2.0 + 2.0, 5.5];
+        let style = Type { colour, ..Type::SMALL.centred() };
+        let [across, up] = [style.width(text) / 2.0 + 2.0, 6.5];
         self.polygon(
             &[[x - across, y - up], [x + across, y - up], [x + across, y + up], [x - across, y + up]],
             Colour::WHITE,

@@ -14,7 +14,7 @@ use lepage::scene::Scene;
 use lepage::{Diagram, Error, Result};
 
 const PLOT: Frame = Frame { left: 4.0, top: MARGIN, width: 520.0, height: 350.0 };
-/// The room of a small shape, how many stand in a row, and where that begins.
+/// The room of a small shape, how many stand in a row, and where a full row begins.
 const CELL: f64 = 112.0;
 const COLUMNS: usize = 4;
 const FIRST_CELL: f64 = 66.0;
@@ -31,7 +31,8 @@ fn insets(canvas: &mut Canvas, scenes: &[&Scene], top: f64, style: &Style) -> Re
         let points = meshes.iter().flat_map(|mesh| &mesh.vertices).map(|vertex| vertex.position);
         Projection::fit(view, points, room, [room.width, room.height])
     };
-    let room = Frame { left: FIRST_CELL, top: top + 18.0, width: CELL - 14.0, height: CELL - 14.0 };
+    let left = FIRST_CELL + COLUMNS.saturating_sub(scenes.len()) as f64 * CELL / 2.0;
+    let room = Frame { left, top: top + 24.0, width: CELL - 14.0, height: CELL - 14.0 };
     let scale = meshes.iter().map(|own| fit(own, room).scale).fold(f64::INFINITY, f64::min);
     for (number, (stage, meshes)) in stages.iter().zip(&meshes).enumerate() {
         let [column, row] = [number % COLUMNS, number / COLUMNS].map(|place| place as f64);
@@ -56,19 +57,20 @@ pub fn diagram(diagram: &Diagram, style: &Style) -> Result<Canvas> {
         return Err(Error::bad_input("a diagram has room for 26 shapes, one for each letter"));
     }
     let plane = Plane::of(diagram, style)?;
-    let (mut chart, mut scenes) = (branches::chart(diagram, &plane), Vec::new());
+    let (mut letters, mut scenes) = (Vec::new(), Vec::new());
     for (number, &(branch, point)) in style.insets.iter().enumerate() {
         let scene = diagram.branches.get(branch).and_then(|own| own.points.get(point)?.scene.as_ref());
         let refusal = || Error::bad_input(format!("the diagram has no shape at point {point} of branch {branch}"));
         scenes.push(scene.ok_or_else(refusal)?);
-        let place = plane.place(branch, point);
-        chart.series.push(Series::new(KeyEntry::new("", Colour::INK, Pen::Dot), place));
-        let is_clear = |tag: &Tag, [x, y]: [f64; 2]| {
-            ((tag.place[0] - x) / chart.x.size()).hypot((tag.place[1] - y) / chart.y.size()) > 0.03
-        };
-        chart.tags.retain(|tag| tag.colour == Colour::INK || place.is_none_or(|place| is_clear(tag, place)));
-        chart.tags.extend(place.map(|place| Tag { place, text: letter(number), colour: Colour::INK }));
+        letters.extend(plane.place(branch, point).map(|place| Tag {
+            place,
+            text: letter(number),
+            colour: Colour::INK,
+        }));
     }
+    let dots = Series::new(KeyEntry::new("", Colour::INK, Pen::Dot), letters.iter().map(|letter| letter.place));
+    let mut chart = branches::chart(diagram, &plane, letters);
+    chart.series.push(dots);
     let (mut canvas, charts) =
         (Canvas::new(style.dpi), [chart].into_iter().chain(map::chart(diagram)).collect::<Vec<_>>());
     let bottom = plot::draw_row(&mut canvas, &charts, PLOT, Type::LABEL)?;

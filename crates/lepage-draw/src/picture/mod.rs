@@ -98,6 +98,7 @@ fn misfits(pairs: &[(usize, [Vector; 2])], is_si: bool) -> Chart {
         series,
         key: vec![look],
         tags: Vec::new(),
+        regions: Vec::new(),
     }
 }
 

@@ -3,36 +3,47 @@
 use super::backend::{Backend, STEPS, place};
 use super::canvas::{Canvas, Frame, Point, Type};
 use super::key;
-use crate::chart::{Axis, Chart, Pen};
+use crate::chart::{Axis, Chart, Pen, Region};
 use crate::colour::Colour;
-use crate::number::{largest, power_of_ten, tick};
+use crate::number::{in_units_of, largest, tick};
 use lepage::{Error, Result};
+use plotters::coord::{ranged1d::Ranged, types::RangedCoordf64};
 use plotters::prelude::{ChartBuilder, Color, IntoDrawingArea, IntoFont, RGBColor};
+use std::f64::consts::FRAC_PI_4;
 
 /// The room for the ticks and the label of the axis at the left, and of the one below.
 const GUTTER: [f64; 2] = [62.0, 36.0];
 /// The last tick's label reaches past the end of its axis.
 const OVERHANG: f64 = 12.0;
+/// From a mark to its letter.
+const LETTER_GAP: f64 = 11.0;
 
 /// An axis whose ticks are short, because a power of ten has moved into its label.
 struct Scaled {
     label: String,
     unit: f64,
     range: std::ops::Range<f64>,
+    /// The most ticks, and the decimals that all of them show.
+    count: usize,
+    decimals: usize,
 }
 
 impl Scaled {
-    fn new(axis: &Axis) -> Self {
+    fn new(axis: &Axis, count: usize) -> Self {
         let exponent = largest(axis.range).log10().floor() as i32;
         let (label, unit) = match 3 * exponent.div_euclid(3) {
             _ if (-2..4).contains(&exponent) => (axis.label.clone(), 1.0),
-            exponent => (format!("{} × {}", axis.label, power_of_ten(exponent)), 10f64.powi(exponent)),
+            exponent => (in_units_of(&axis.label, exponent), 10f64.powi(exponent)),
         };
-        Self { label, unit, range: axis.range[0] / unit..axis.range[1] / unit }
+        let range = axis.range[0] / unit..axis.range[1] / unit;
+        let decimals = |value| tick(value, range.end - range.start).split_once('.').map_or(0, |parts| parts.1.len());
+        let decimals = RangedCoordf64::from(range.clone()).key_points(count).into_iter().map(decimals).max();
+        Self { label, unit, range, count, decimals: decimals.unwrap_or(0) }
     }
 
     fn tick(&self, value: f64) -> String {
-        tick(value, self.range.end - self.range.start)
+        let value = if value.abs() < 1e-6 * (self.range.end - self.range.start) { 0.0 } else { value };
+        format!("{value:.*}", self.decimals).replace('-', "−")
     }
 }
 
@@ -40,10 +51,11 @@ fn failure(cause: impl std::fmt::Display) -> Error {
     Error::bad_input(format!("cannot draw a plot: {cause}"))
 }
 
-/// Draws the axes, ticks and grid, and returns the places of each series' points, and then those of the tags.
+/// Draws the regions, axes, ticks and grid, and returns the places of each series' points, and then those of the tags.
 fn axes(canvas: &mut Canvas, chart: &Chart, [x, y]: [&Scaled; 2], frame: Frame) -> Result<Vec<Vec<Point>>> {
     let steps = |length: f64| (length * STEPS) as i32;
     let ink = |Colour([red, green, blue])| RGBColor(red, green, blue);
+    let earlier = canvas.marks.len();
     let area = Backend { canvas, frame }.into_drawing_area();
     let mut plot = ChartBuilder::on(&area)
         .margin_right(steps(OVERHANG))
@@ -52,8 +64,8 @@ fn axes(canvas: &mut Canvas, chart: &Chart, [x, y]: [&Scaled; 2], frame: Frame) 
         .build_cartesian_2d(x.range.clone(), y.range.clone())
         .map_err(failure)?;
     plot.configure_mesh()
-        .x_labels((frame.width / 48.0) as usize)
-        .y_labels((frame.height / 40.0).max(6.0) as usize)
+        .x_labels(x.count)
+        .y_labels(y.count)
         .x_label_formatter(&|&value| x.tick(value))
         .y_label_formatter(&|&value| y.tick(value))
         .label_style(("sans-serif", Type::SMALL.size * STEPS).into_font().color(&ink(Colour::INK)))
@@ -66,7 +78,14 @@ fn axes(canvas: &mut Canvas, chart: &Chart, [x, y]: [&Scaled; 2], frame: Frame) 
         .map_err(failure)?;
     let place = |point: &[f64; 2]| place(frame, plot.backend_coord(&(point[0] / x.unit, point[1] / y.unit)));
     let tags = chart.tags.iter().map(|tag| place(&tag.place)).collect();
-    Ok(chart.series.iter().map(|series| series.points.iter().map(place).collect()).chain([tags]).collect())
+    let places = chart.series.iter().map(|series| series.points.iter().map(place).collect()).chain([tags]).collect();
+    let tiles = |region: &Region| region.tiles.iter().map(|tile| tile.each_ref().map(place)).collect();
+    let regions: Vec<Vec<[Point; 4]>> = chart.regions.iter().map(tiles).collect();
+    drop((plot, area));
+    for (region, tiles) in chart.regions.iter().zip(regions) {
+        canvas.shade(tiles.into_iter(), region.look.colour, earlier);
+    }
+    Ok(places)
 }
 
 /// Draws charts in a row of equal cells, with their axes level however long their keys are. Returns their bottom.
@@ -87,19 +106,36 @@ pub fn draw_row(canvas: &mut Canvas, charts: &[Chart], first: Frame, key_style: 
     Ok(first.bottom() + key_height)
 }
 
+/// Where a mark's letter is clearest of the curves and of the axes. Above it, if that is as good as any.
+fn beside([x, y]: Point, curves: &[Vec<Point>], inside: Frame) -> Point {
+    let clearance = |[x, y]: Point| {
+        let to_curves = curves.iter().flatten().map(|point| (point[0] - x).hypot(point[1] - y));
+        to_curves.chain([x - inside.left, inside.bottom() - y, y - inside.top + 4.0]).fold(f64::INFINITY, f64::min)
+    };
+    let turns = [0.0, -1.0, 1.0, -2.0, 2.0, -3.0, 3.0, 4.0].map(|eighths| (eighths * FRAC_PI_4).sin_cos());
+    let places = turns.map(|(sin, cos)| [x + LETTER_GAP * sin, y - LETTER_GAP * cos]);
+    places.into_iter().fold(places[0], |best, next| if clearance(next) > clearance(best) + 0.5 { next } else { best })
+}
+
 fn draw(canvas: &mut Canvas, chart: &Chart, frame: Frame) -> Result<()> {
-    let (x, y) = (Scaled::new(&chart.x), Scaled::new(&chart.y));
+    let x = Scaled::new(&chart.x, (frame.width / 48.0) as usize);
+    let y = Scaled::new(&chart.y, (frame.height / 40.0).max(6.0) as usize);
     let mut places = axes(canvas, chart, [&x, &y], frame)?;
     let tags = places.pop().unwrap_or_default();
-    for (series, points) in chart.series.iter().zip(places) {
+    for (series, points) in chart.series.iter().zip(&places) {
         let (colour, pen) = (series.look.colour, series.look.pen);
         match pen {
             Pen::Dot | Pen::Ring | Pen::Diamond => points.iter().for_each(|&point| canvas.marker(point, colour, pen)),
-            _ => canvas.line(&points, colour, 1.5, pen),
+            _ => canvas.line(points, colour, 1.5, pen),
         }
     }
-    for (tag, [x, y]) in chart.tags.iter().zip(tags) {
-        canvas.tag(&tag.text, [x, y], tag.colour);
+    for (tag, place) in chart.tags.iter().zip(tags) {
+        if tag.colour == Colour::INK {
+            let inside = Frame { left: frame.left + GUTTER[0], height: frame.height - GUTTER[1], ..frame };
+            canvas.text(&tag.text, beside(place, &places, inside), Type::LABEL.centred());
+        } else {
+            canvas.tag(&tag.text, place, tag.colour);
+        }
     }
     let middle =
         [(frame.left + GUTTER[0] + frame.right() - OVERHANG) / 2.0, (frame.top + frame.bottom() - GUTTER[1]) / 2.0];
