@@ -68,7 +68,7 @@ fn formulas_on_the_axes_are_checked_before_the_trace() {
     let folder = folder();
     folder.run("trace column.toml --vary P=0:5 --abscissa 1-z/L --ordinate P --shapes 1@4,event:0 --ordinate-label load -o a.svg");
     let picture = folder.read("a.svg");
-    assert!(["\"1-z/L\"", "\"load\"", "\"b\""].iter().all(|label| picture.contains(label)));
+    assert!(["\"1−z/L\"", "\"load\"", "\"b\""].iter().all(|label| picture.contains(label)));
     assert_eq!(picture.matches("<image").count(), 2);
     folder.run("trace ring.toml --vary T=0:1 --ordinate link+writhe -o ring.svg");
     assert!(folder.read("ring.svg").contains("link+writhe"));

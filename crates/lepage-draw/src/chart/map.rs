@@ -73,7 +73,8 @@ pub fn chart(diagram: &Diagram) -> Option<Chart> {
     let first = places().next()?[1];
     let values = branch.points.iter().map(|point| point.value).chain(places().map(|own| own[0]));
     let x = Axis::around(parameter_label(diagram, &diagram.parameter), values, 0.0, 0.0);
-    let farthest = places().map(|own| own[1]).max_by(|a, b| (a - first).abs().total_cmp(&(b - first).abs()))?;
+    let levels = places().map(|own| own[1]).filter(|&level| level != first);
+    let farthest = levels.max_by(|a, b| (a - first).abs().total_cmp(&(b - first).abs()))?;
     let ends_there =
         |locus: &Locus| locus.end == BranchEnd::Range && locus.points.last().is_some_and(|own| own.second == farthest);
     let last = farthest + if diagram.loci.iter().any(ends_there) { 0.0 } else { HEADROOM * (farthest - first) };

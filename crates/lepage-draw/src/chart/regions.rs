@@ -48,7 +48,9 @@ fn outline(
     let rightwards = |i: usize| [f64::min, f64::max].map(|end| [end(points[i].value, points[i + 1].value), first]);
     let mut steps: Vec<[Place; 2]> = (0..points.len()).filter(|&i| is_stable(i)).map(rightwards).collect();
     let mut reached = Vec::new();
-    for event in diagram.events.iter().filter(|event| event.branch == 0) {
+    let events = || diagram.events.iter().filter(|event| event.branch == 0);
+    let cusps = || diagram.loci.iter().flat_map(|locus| &locus.cusps);
+    for event in events() {
         let stable_point = match (event.point.checked_sub(1).is_some_and(is_stable), is_stable(event.point)) {
             (true, false) => event.point - 1,
             (false, true) => event.point + 1,
@@ -59,8 +61,13 @@ fn outline(
             continue;
         }
         let Border { points: mut curve, is_on_edge } = walk(from, &mut borders, &is_same);
+        // Beyond a cusp it bounds other shapes, which are counted only if it returns to the branch.
+        let has_returned = events().any(|other| is_same([other.value, first], curve[curve.len() - 1]));
+        let is_cusp = |place: &Place| cusps().any(|cusp| [cusp.value, cusp.second] == *place);
+        let cusp = curve.iter().position(is_cusp).filter(|_| !has_returned);
+        curve.truncate(cusp.map_or(curve.len(), |cusp| cusp + 1));
         let end = curve[curve.len() - 1];
-        if is_on_edge[1] {
+        if is_on_edge[1] && cusp.is_none() {
             reached.push(end);
         } else if (end[1] - first).abs() < (last - first).abs() {
             last = end[1];

@@ -5,11 +5,13 @@ use super::canvas::{Canvas, Frame, Point, Type};
 use super::key;
 use crate::chart::{Axis, Chart, Pen, Region};
 use crate::colour::Colour;
-use crate::number::{in_units_of, largest, tick};
+use crate::number::{in_units_of, largest};
 use lepage::{Error, Result};
-use plotters::coord::{ranged1d::Ranged, types::RangedCoordf64};
+use plotters::coord::ranged1d::{DefaultFormatting, KeyPointHint, Ranged};
+use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::{ChartBuilder, Color, IntoDrawingArea, IntoFont, RGBColor};
 use std::f64::consts::FRAC_PI_4;
+use std::ops::Range;
 
 /// The room for the ticks and the label of the axis at the left, and of the one below.
 const GUTTER: [f64; 2] = [62.0, 36.0];
@@ -22,28 +24,50 @@ const LETTER_GAP: f64 = 11.0;
 struct Scaled {
     label: String,
     unit: f64,
-    range: std::ops::Range<f64>,
-    /// The most ticks, and the decimals that all of them show.
-    count: usize,
+    range: Range<f64>,
+    ticks: Vec<f64>,
+    /// All ticks show as many.
     decimals: usize,
 }
 
 impl Scaled {
-    fn new(axis: &Axis, count: usize) -> Self {
+    /// With up to `count` ticks.
+    fn new(axis: &Axis, count: f64) -> Self {
         let exponent = largest(axis.range).log10().floor() as i32;
         let (label, unit) = match 3 * exponent.div_euclid(3) {
             _ if (-2..4).contains(&exponent) => (axis.label.clone(), 1.0),
             exponent => (in_units_of(&axis.label, exponent), 10f64.powi(exponent)),
         };
         let range = axis.range[0] / unit..axis.range[1] / unit;
-        let decimals = |value| tick(value, range.end - range.start).split_once('.').map_or(0, |parts| parts.1.len());
-        let decimals = RangedCoordf64::from(range.clone()).key_points(count).into_iter().map(decimals).max();
-        Self { label, unit, range, count, decimals: decimals.unwrap_or(0) }
+        // A tick at an end is kept in spite of round-off.
+        let multiples =
+            |step: f64| (range.start / step - 1e-6).ceil() as i64..=(range.end / step + 1e-6).floor() as i64;
+        let power = 10f64.powf(((range.end - range.start) / count).log10().floor());
+        let fits = |step: &f64| multiples(*step).nth(count as usize).is_none();
+        let step = [1.0, 2.0, 5.0, 10.0].map(|digit| digit * power).into_iter().find(fits).unwrap_or(20.0 * power);
+        let ticks = multiples(step).take(count as usize).map(|multiple| multiple as f64 * step).collect();
+        Self { label, unit, range, ticks, decimals: -(1.5 * step).log10().floor() as usize }
     }
 
     fn tick(&self, value: f64) -> String {
-        let value = if value.abs() < 1e-6 * (self.range.end - self.range.start) { 0.0 } else { value };
         format!("{value:.*}", self.decimals).replace('-', "−")
+    }
+}
+
+impl Ranged for &Scaled {
+    type FormatOption = DefaultFormatting;
+    type ValueType = f64;
+
+    fn map(&self, value: &f64, limits: (i32, i32)) -> i32 {
+        RangedCoordf64::from(self.range()).map(value, limits)
+    }
+
+    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
+        if hint.weight().allow_light_points() { Vec::new() } else { self.ticks.clone() }
+    }
+
+    fn range(&self) -> Range<f64> {
+        self.range.clone()
     }
 }
 
@@ -61,11 +85,9 @@ fn axes(canvas: &mut Canvas, chart: &Chart, [x, y]: [&Scaled; 2], frame: Frame) 
         .margin_right(steps(OVERHANG))
         .y_label_area_size(steps(GUTTER[0]))
         .x_label_area_size(steps(GUTTER[1]))
-        .build_cartesian_2d(x.range.clone(), y.range.clone())
+        .build_cartesian_2d(x, y)
         .map_err(failure)?;
     plot.configure_mesh()
-        .x_labels(x.count)
-        .y_labels(y.count)
         .x_label_formatter(&|&value| x.tick(value))
         .y_label_formatter(&|&value| y.tick(value))
         .label_style(("sans-serif", Type::SMALL.size * STEPS).into_font().color(&ink(Colour::INK)))
@@ -118,8 +140,8 @@ fn beside([x, y]: Point, curves: &[Vec<Point>], inside: Frame) -> Point {
 }
 
 fn draw(canvas: &mut Canvas, chart: &Chart, frame: Frame) -> Result<()> {
-    let x = Scaled::new(&chart.x, (frame.width / 48.0) as usize);
-    let y = Scaled::new(&chart.y, (frame.height / 40.0).max(6.0) as usize);
+    let x = Scaled::new(&chart.x, frame.width / 48.0);
+    let y = Scaled::new(&chart.y, (frame.height / 40.0).max(6.0));
     let mut places = axes(canvas, chart, [&x, &y], frame)?;
     let tags = places.pop().unwrap_or_default();
     for (series, points) in chart.series.iter().zip(&places) {
@@ -145,4 +167,20 @@ fn draw(canvas: &mut Canvas, chart: &Chart, frame: Frame) -> Result<()> {
     canvas.text(&y.label, [frame.left + 14.0, middle[1]], Type { size, is_upright: true, ..Type::LABEL.centred() });
     canvas.hold(frame, 2.0);
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ticks_reach_both_ends_with_equal_decimals() {
+        let ticks = |range: [f64; 2], count| {
+            let axis = Scaled::new(&Axis { label: String::new(), range }, count);
+            axis.ticks.iter().map(|&value| axis.tick(value)).collect::<Vec<_>>().join(" ")
+        };
+        assert_eq!(ticks([2.5, 4.196], 10.0), "2.6 2.8 3.0 3.2 3.4 3.6 3.8 4.0");
+        assert_eq!(ticks([-0.1, 0.1], 6.0), "−0.10 −0.05 0.00 0.05 0.10");
+        assert_eq!(ticks([1e-4, 3e-4], 4.0), "100 200 300");
+    }
 }

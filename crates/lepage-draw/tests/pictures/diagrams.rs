@@ -99,3 +99,14 @@ fn two_tubes_have_two_stable_shapes_inside_their_cusp_and_one_around_it() {
     // A cusp widens as the power 3/2, so it fills about 2/5 of its box.
     assert!(gap < 0.2 * width && (inside / (gap * depth) - 0.4).abs() < 0.05, "{inside} {gap} {depth}");
 }
+
+#[test]
+fn shading_stops_at_a_cusp_whose_other_fold_the_branch_has_not_met() {
+    let trace = Trace::new("alpha", 2.5, 6.0).follow("k", 12.0, 5.0);
+    let [[area, width, height]] = regions(&Figure::diagram(solver("snap-map").trace(&trace, |_, _| {}).unwrap()))[..]
+    else {
+        panic!()
+    };
+    // All that is left of the fold is shaded. The cusp is at π and the fold starts at 4.2, so that is over half the box.
+    assert!(area > 0.55 * width * height, "{area} {width} {height}");
+}
