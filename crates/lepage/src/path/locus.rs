@@ -117,8 +117,8 @@ impl<'a> Locus<'a> {
 
     /// Holds a mode that has come near to critical, or lets go of one that no longer is.
     fn choose_companion(&mut self) -> Step {
-        let is_kept = match self.companion() {
-            Some(mode) => mode.eigenvalue.abs() < CROWDED[1],
+        let is_kept = match self.companion().map(|mode| mode.eigenvalue) {
+            Some(eigenvalue) => eigenvalue.abs() < CROWDED[1],
             None if self.corrector.linear.hold_softest(self.system, CROWDED[0])?.is_some() => return Ok(()),
             None => true,
         };
