@@ -620,6 +620,8 @@ pub mod locus {
     /// A stride grows if it has turned the tangent by no less a cosine. The last may be longer, to spare a sliver.
     pub const STRAIGHT: f64 = 0.99;
     pub const LAST_STRETCH: f64 = 1.3;
+    /// A stride this much longer ends as far beyond an obstacle as it began before it, or farther.
+    pub const LEAP: f64 = 2.5;
     pub const SHORTEST: f64 = 1e-6;
 }
 

@@ -88,8 +88,13 @@ impl Walk<'_> {
             stride = stride.min(longest * LONGEST[0]).min(self.map.max_step / tangent.yz().amax());
             let mut is_on_edge = match self.step(stride) {
                 Err(Obstacle::Failure(failure)) if stride > SHORTEST && !failure.is_final() => {
-                    stride *= SHRINK[1];
-                    continue;
+                    // The step may have ended where another locus crosses this one, which only a longer one gets past.
+                    if self.edge(LEAP * stride).is_some() || self.step(LEAP * stride).is_err() {
+                        stride *= SHRINK[1];
+                        continue;
+                    }
+                    stride *= LEAP;
+                    false
                 }
                 stepped => stepped?,
             };

@@ -79,7 +79,7 @@ pub fn writhe(points: &[Vector3<f64>]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::numerics::scattered;
+    use rand::{Rng, SeedableRng};
 
     /// Each pair of sides adds the solid angle under which they see each other.
     fn pair_by_pair(points: &[Vector3<f64>]) -> f64 {
@@ -96,8 +96,8 @@ mod tests {
     #[test]
     fn it_is_the_sum_over_all_pairs_of_sides() {
         for seed in 0..40 {
-            let point = |k: usize| Vector3::from_fn(|i, _| scattered(1000 * seed + 3 * k + i));
-            let points: Vec<_> = (0..3 + seed).map(point).collect();
+            let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+            let points: Vec<_> = (0..3 + seed).map(|_| Vector3::from_fn(|_, _| random.random::<f64>())).collect();
             assert!((writhe(&points) - pair_by_pair(&points)).abs() < 1e-9, "{seed}");
         }
     }

@@ -5,8 +5,8 @@
 //! `μ = ∂g/∂q`. A fold is a curve on which both vanish, and has a cusp where `∂μ/∂q` does too. At a bifurcation a symmetry
 //! keeps `g` at zero, and `q` is no unknown.
 //!
-//! Where the locus meets another, one more mode is nearly critical: a *companion*, which is held too. That of a bifurcation
-//! may be a fold's, and so takes the place of `q` and `g`. That of a fold is held only if a symmetry keeps it unpushed.
+//! A bifurcation may move round a fold of its branch. That fold's mode, its *companion*, is then held too, and has the `q`
+//! and the `g`.
 
 use crate::discrete::accuracy::{Goal, plan_mode};
 use crate::discrete::nodal::{Nodal, State};
@@ -115,26 +115,17 @@ impl<'a> Locus<'a> {
         self.corrector.linear.null_space.stiffness(self.own).ok_or(StepFailure::Diverged)
     }
 
-    /// Holds a mode that has come near to critical, or lets go of one that no longer is.
+    /// At a bifurcation, holds a mode that has come near to critical, or lets go of one that no longer is.
     fn choose_companion(&mut self) -> Step {
-        let is_kept = match self.companion().map(|mode| mode.eigenvalue) {
-            Some(eigenvalue) => eigenvalue.abs() < CROWDED[1],
-            None if self.corrector.linear.hold_softest(self.system, CROWDED[0])?.is_some() => return Ok(()),
-            None => true,
-        };
-        if !self.is_fold {
-            self.critical = self.corrector.linear.null_space.basis().pop().filter(|_| is_kept).unwrap_or_default();
+        let (eigenvalue, linear) = (self.companion().map(|mode| mode.eigenvalue), &mut self.corrector.linear);
+        match eigenvalue {
+            _ if self.is_fold => return Ok(()),
+            Some(eigenvalue) if eigenvalue.abs() > CROWDED[1] => linear.null_space.remove(self.own),
+            Some(_) => {}
+            None => _ = linear.hold_softest(self.system, CROWDED[0])?,
         }
-        if !is_kept || (self.is_fold && self.pushes_companion()) {
-            self.corrector.linear.null_space.remove(self.own);
-        }
+        self.critical = linear.null_space.basis().into_iter().nth(self.own).unwrap_or_default();
         Ok(())
-    }
-
-    /// Whether a step in any coordinate does.
-    fn pushes_companion(&mut self) -> bool {
-        let is_solved = [DIFFERENCE, -DIFFERENCE].into_iter().any(|h| self.reduce(Vector3::repeat(h)).is_ok());
-        !is_solved || self.push(self.own) > UNPUSHED * DIFFERENCE.sqrt()
     }
 
     /// `∂μ/∂q` at the last point.
@@ -144,21 +135,21 @@ impl<'a> Locus<'a> {
 
     /// Moves to the point of the locus in the plane through `x` across `normal`. The system then holds it.
     pub fn advance(&mut self, mut x: Vector3<f64>, normal: Vector3<f64>) -> Result<(), Obstacle> {
-        let mut may_centre = self.critical.is_empty();
+        let mut may_centre = !self.is_fold;
         loop {
             let found = self.correct(x, normal).inspect_err(|_| self.system.forget_configuration())?;
             if (found - x).norm() > SWERVE * x.norm() + NEAR {
                 return Err(StepFailure::Diverged.into());
             }
             x = Vector3::zeros();
-            if std::mem::take(&mut may_centre) && self.push(0) > CENTRED {
+            if std::mem::take(&mut may_centre) && self.push() > CENTRED {
                 self.commit(found)?;
                 // Another event may lie close by. If no side is free of one, the push decides.
                 if !ASIDE.into_iter().any(|aside| self.centre(aside).inspect_err(|_| self.system.roll_back()).is_ok()) {
                     self.system.may_go_on().map_err(StepFailure::from)?;
                 }
                 continue;
-            } else if self.push(0) > UNPUSHED {
+            } else if self.push() > UNPUSHED {
                 return Err(Obstacle::Pushed);
             } else if self.stiffness()?.amax() > TOGETHER {
                 return Err(Obstacle::Parted);
@@ -172,11 +163,16 @@ impl<'a> Locus<'a> {
     /// mean of two points of that, one on either side, where the critical modes need not be held.
     fn centre(&mut self, aside: f64) -> Step {
         let (basis, mut sum) = (self.corrector.linear.null_space.basis(), Nodal::default());
+        let along = Vector3::new(-self.jacobian[(0, 1)], self.jacobian[(0, 0)], 0.0).normalize();
         for side in [aside, -aside] {
-            self.reduce(Vector3::y() * side)?;
+            self.reduce(along * side)?;
             let linear = &mut self.corrector.linear;
             linear.improve(self.system)?;
-            linear.null_space.retain(|mode| mode.eigenvalue.abs() < TOGETHER);
+            for place in (0..self.own.min(linear.null_space.modes().len())).rev() {
+                if linear.null_space.modes()[place].eigenvalue.abs() >= TOGETHER {
+                    linear.null_space.remove(place);
+                }
+            }
             let corrected = self.corrector.newton.correct(self.system, linear, DEMAND, None);
             linear.null_space.hold_only(&basis);
             corrected?;
@@ -234,10 +230,10 @@ impl<'a> Locus<'a> {
         Err(StepFailure::Diverged)
     }
 
-    /// The strongest push on the held modes from the `first` on, in radians.
-    fn push(&self, first: usize) -> f64 {
+    /// The strongest push on a held mode, in radians.
+    fn push(&self) -> f64 {
         let (space, residual) = (self.system.space(), &self.system.linearisation.residual);
-        let modes = self.corrector.linear.null_space.modes().iter().skip(first);
+        let modes = self.corrector.linear.null_space.modes().iter();
         modes.map(|mode| (mode.push(space, residual) * space.size(mode.change())).abs()).fold(0.0, f64::max)
     }
 
