@@ -13,7 +13,7 @@ impl<'g> Expr<'g> {
     /// `op(self)`.
     pub fn unary(self, op: Unary) -> Self {
         match (op, self.view()) {
-            (_, View::Constant(x)) => self.number(op.apply(x)),
+            (_, View::Constant(x)) => self.number(op.apply(x, &self.graph().staircases())),
             (Unary::Neg, View::Unary(Unary::Neg, a)) => a,
             (Unary::Cos | Unary::Cosh | Unary::Abs, View::Unary(Unary::Neg, a)) => a.unary(op),
             _ => self.graph().intern(Node::Unary(op, self.id)),
@@ -52,7 +52,7 @@ impl<'g> Expr<'g> {
     }
 
     /// `(c, x)`, if this is a number `c` times `x`.
-    fn scaled(self) -> Option<(f64, Self)> {
+    pub(crate) fn scaled(self) -> Option<(f64, Self)> {
         match self.view() {
             View::Binary(Binary::Mul, a, b) => Some((a.as_constant()?, b)),
             _ => None,

@@ -87,7 +87,7 @@ impl<'g> Expr<'g> {
             Unary::Exp => self * da,
             Unary::Log => da / a,
             Unary::Abs => a.unary(Unary::Sign) * da,
-            Unary::Sign => self.number(0.0),
+            Unary::Sign | Unary::Steps(_) => self.number(0.0),
         }
     }
 

@@ -1,6 +1,6 @@
 //! Runs a tape together with its derivative in one direction.
 
-use crate::schedule::{Instruction, Opcode};
+use crate::schedule::{Instruction, Opcode, Program};
 use crate::simd::{Isa, LANES, Lanes, SimdFloat};
 use crate::tape::chained;
 use crate::{Binary, Tape, Unary, vectorise};
@@ -26,8 +26,8 @@ fn slope(op: Unary, x: f64, value: f64) -> f64 {
         Unary::Tanh => 1.0 - value * value,
         Unary::Exp => value,
         Unary::Log => x.recip(),
-        Unary::Abs => Unary::Sign.apply(x),
-        Unary::Sign => 0.0,
+        Unary::Abs => Unary::Sign.apply(x, &[]),
+        Unary::Sign | Unary::Steps(_) => 0.0,
     }
 }
 
@@ -45,14 +45,14 @@ fn slopes(op: Binary, a: f64, b: f64, value: f64) -> [f64; 2] {
 }
 
 /// One instruction, on values and their rates.
-fn step(opcode: Opcode, [[a, da], [b, db], [c, dc]]: [[f64; 2]; 3]) -> [f64; 2] {
+fn step(program: &Program, opcode: Opcode, [[a, da], [b, db], [c, dc]]: [[f64; 2]; 3]) -> [f64; 2] {
     let product = || chain(b, da) + chain(a, db);
     match opcode {
         Opcode::MulAdd => [a * b + c, product() + dc],
         Opcode::MulSub => [a * b - c, product() - dc],
         Opcode::SubMul => [c - a * b, dc - product()],
         Opcode::Unary(op) => {
-            let value = op.apply(a);
+            let value = op.apply(a, &program.staircases);
             [value, if da == 0.0 { 0.0 } else { slope(op, a, value) * da }]
         }
         Opcode::Binary(op) if da == 0.0 && db == 0.0 => [op.apply(a, b), 0.0],
@@ -65,8 +65,8 @@ fn step(opcode: Opcode, [[a, da], [b, db], [c, dc]]: [[f64; 2]; 3]) -> [f64; 2] 
 }
 
 #[inline(never)]
-fn step_lane_by_lane(opcode: Opcode, operands: [&[Lanes; 2]; 3]) -> [Lanes; 2] {
-    let lanes: [_; LANES] = from_fn(|lane| step(opcode, operands.map(|[x, rate]| [x.0[lane], rate.0[lane]])));
+fn step_lane_by_lane(program: &Program, opcode: Opcode, operands: [&[Lanes; 2]; 3]) -> [Lanes; 2] {
+    let lanes: [_; LANES] = from_fn(|lane| step(program, opcode, operands.map(|[x, rate]| [x.0[lane], rate.0[lane]])));
     from_fn(|part| Lanes(lanes.map(|own| own[part])))
 }
 
@@ -83,7 +83,8 @@ impl Tape {
         registers.resize(self.registers(), [f64::NAN; 2]);
         for (opcode, run) in &self.0.runs {
             for Instruction { target, operands } in run {
-                registers[*target as usize] = step(*opcode, operands.map(|operand| registers[operand as usize]));
+                registers[*target as usize] =
+                    step(&self.0, *opcode, operands.map(|operand| registers[operand as usize]));
             }
         }
         self.outputs().iter().map(|&output| registers[output as usize][1])
@@ -112,7 +113,7 @@ impl Tape {
                     Opcode::Unary(Unary::Neg) => [-a, -da],
                     Opcode::Unary(Unary::Sqrt) => [a.sqrt(), chained(0.5 / a.sqrt(), da)],
                     other => {
-                        let [value, rate] = step_lane_by_lane(other, operands);
+                        let [value, rate] = step_lane_by_lane(&self.0, other, operands);
                         [value.load(simd), rate.load(simd)]
                     }
                 };

@@ -1,10 +1,12 @@
 //! The graph that holds every formula of a problem, each distinct subexpression once.
 
+use crate::staircase::Staircase;
 use crate::{Binary, Unary};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::cell::RefCell;
 use std::collections::BinaryHeap;
 use std::hash::{Hash, Hasher};
+use std::sync::Arc;
 
 /// A node's operands have smaller numbers than it has, so that ascending order is an order of evaluation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -22,6 +24,10 @@ struct Arena {
     variables: Vec<[u32; 2]>,
     numbers: FxHashMap<Node, u32>,
     names: Vec<String>,
+    staircases: Arc<Vec<Arc<Staircase>>>,
+    /// Their numbers, by the bits of their breaks and values.
+    known_staircases: FxHashMap<Vec<u64>, u32>,
+    conditions: Vec<u32>,
 }
 
 /// The owner of formulas.
@@ -91,6 +97,32 @@ impl Graph {
             names.len() as u32 - 1
         };
         self.intern(Node::Variable(number))
+    }
+
+    pub(crate) fn add_staircase(&self, staircase: Staircase) -> u32 {
+        let Arena { staircases, known_staircases, .. } = &mut *self.0.borrow_mut();
+        let bits = staircase.breaks.iter().chain(&staircase.values).map(|number| number.to_bits()).collect();
+        *known_staircases.entry(bits).or_insert_with(|| {
+            Arc::make_mut(staircases).push(staircase.into());
+            staircases.len() as u32 - 1
+        })
+    }
+
+    pub(crate) fn staircases(&self) -> Arc<Vec<Arc<Staircase>>> {
+        self.0.borrow().staircases.clone()
+    }
+
+    pub(crate) fn staircase(&self, number: u32) -> Arc<Staircase> {
+        self.0.borrow().staircases[number as usize].clone()
+    }
+
+    pub(crate) fn require_positive(&self, condition: Expr) {
+        self.0.borrow_mut().conditions.push(condition.id);
+    }
+
+    /// What must be positive for the `xs` to increase, in the tables that formulas have used since the last call.
+    pub fn take_conditions(&self) -> Vec<Expr<'_>> {
+        self.0.borrow_mut().conditions.drain(..).map(|id| Expr { graph: self, id }).collect()
     }
 
     /// The sum of any number of formulas.
@@ -212,19 +244,6 @@ impl<'g> Expr<'g> {
             }
         }
         roots.iter().map(|root| new[root]).collect()
-    }
-
-    /// The formulas whose zeros are where this one has a corner or a jump.
-    pub fn switches(roots: &[Self]) -> Vec<Self> {
-        let switch = |expr: Self| match expr.view() {
-            View::Unary(Unary::Abs | Unary::Sign, a) => Some(a),
-            View::Binary(Binary::Min | Binary::Max, a, b) => Some(a - b),
-            _ => None,
-        };
-        let mut found: Vec<Self> = Self::subexpressions(roots, &[]).into_iter().filter_map(switch).collect();
-        found.sort_unstable();
-        found.dedup();
-        found
     }
 }
 

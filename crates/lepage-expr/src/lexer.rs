@@ -22,10 +22,12 @@ pub fn is_name(text: &str) -> bool {
     text.starts_with(starts_name) && text.chars().all(continues_name)
 }
 
-/// The names that occur in a formula.
+/// The names that occur in a formula, but for those of columns.
 pub fn names_in(text: &str) -> impl Iterator<Item = &str> {
-    tokens(text).into_iter().filter_map(|(token, _)| match token {
-        Token::Name(name) => Some(name),
+    let mut before = Token::End;
+    tokens(text).into_iter().filter_map(move |(token, _)| match (std::mem::replace(&mut before, token), token) {
+        (Token::Symbol('.'), _) => None,
+        (_, Token::Name(name)) => Some(name),
         _ => None,
     })
 }
@@ -59,7 +61,7 @@ pub(crate) fn tokens(text: &str) -> Vec<(Token<'_>, usize)> {
         } else {
             let plain = match first {
                 '−' | '–' => '-',
-                '×' | '·' => '*',
+                '×' | '·' | '⋅' => '*',
                 other => other,
             };
             (Token::Symbol(plain), first.len_utf8())

@@ -1,5 +1,8 @@
 //! The elementary operations and their values.
 
+use crate::staircase::Staircase;
+use std::sync::Arc;
+
 /// A function of one number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[allow(missing_docs, reason = "the usual functions, by their usual names")]
@@ -20,6 +23,8 @@ pub enum Unary {
     Abs,
     /// −1, 0 or 1: the derivative of `abs`.
     Sign,
+    /// A staircase, by its number in the graph.
+    Steps(u32),
 }
 
 /// A function of two numbers.
@@ -64,11 +69,13 @@ impl Unary {
             Self::Log => "log",
             Self::Abs => "abs",
             Self::Sign => "sign",
+            Self::Steps(_) => "steps",
         }
     }
 
-    pub(crate) fn apply(self, x: f64) -> f64 {
+    pub(crate) fn apply(self, x: f64, staircases: &[Arc<Staircase>]) -> f64 {
         match self {
+            Self::Steps(number) => staircases[number as usize].at(x),
             Self::Neg => -x,
             Self::Sqrt => x.sqrt(),
             Self::Sin => x.sin(),

@@ -7,6 +7,9 @@ use std::f64::consts::PI;
 /// A form of more symbols than this is named even if it is used once. That also bounds the depth of what is printed.
 const LONG: usize = 120;
 
+/// The most entries of a table that LaTeX shows.
+const LISTED: usize = 6;
+
 /// A language to print in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Syntax {
@@ -126,6 +129,7 @@ impl<'a, 'g> Printer<'a, 'g> {
     fn body(&self, form: usize) -> String {
         match &self.tidier.forms[form] {
             Form::Variable(name) => (self.spell)(name),
+            Form::Call("steps", arguments) => self.staircase(arguments[0], &arguments[1..]),
             Form::Call(name, arguments) => {
                 self.call(name, &arguments.iter().map(|&x| self.print(x)).collect::<Vec<_>>().join(", "))
             }
@@ -149,6 +153,29 @@ impl<'a, 'g> Printer<'a, 'g> {
                 format!("{sum} {} {}", if term.factor.get() < 0.0 { '-' } else { '+' }, self.term(term))
             }),
         }
+    }
+
+    /// As `steps`, which has its first value before its first `x` too. A page has room for only the ends of a long one.
+    fn staircase(&self, x: Tidied, numbers: &[Tidied]) -> String {
+        let numbers: Vec<f64> = numbers.iter().filter_map(|number| number.as_constant()).collect();
+        let (breaks, values) = numbers.split_at(numbers.len() / 2);
+        let list = |numbers: &[f64]| {
+            let mut printed: Vec<String> = numbers.iter().map(|&own| print_number(own, self.syntax)).collect();
+            if self.syntax == Syntax::Latex && printed.len() > LISTED {
+                printed.splice(LISTED - 2..printed.len() - 1, ["\\dots".to_owned()]);
+            }
+            format!("[{}]", printed.join(", "))
+        };
+        if self.syntax == Syntax::Python {
+            return format!(
+                "np.array({})[np.searchsorted({}, {}, \"right\")]",
+                list(values),
+                list(breaks),
+                self.print(x)
+            );
+        }
+        let before = if breaks[0] > 0.0 { 0.0 } else { 2.0 * breaks[0] - 1.0 };
+        self.call("steps", &format!("{}, {}, {}", self.print(x), list(&[&[before], breaks].concat()), list(values)))
     }
 
     fn print_leading(&self, term: Tidied) -> String {

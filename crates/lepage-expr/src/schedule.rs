@@ -1,8 +1,10 @@
 //! From a graph to instructions: lowering, fusing, ordering into runs of one opcode, and assigning registers.
 
+use crate::staircase::Staircase;
 use crate::{Binary, Expr, Unary, View};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) enum Opcode {
@@ -31,6 +33,7 @@ pub(crate) struct Program {
     pub runs: Vec<(Opcode, Vec<Instruction>)>,
     pub outputs: Vec<u32>,
     pub registers: usize,
+    pub staircases: Arc<Vec<Arc<Staircase>>>,
 }
 
 /// Values are numbered: inputs, constants, then one per step.
@@ -119,8 +122,9 @@ pub(crate) fn compile<'g>(inputs: &[Expr<'g>], outputs: &[Expr<'g>]) -> Program 
         };
         values.insert(expr, value);
     }
+    let staircases = outputs.first().map(|first| first.graph().staircases()).unwrap_or_default();
     let outputs = outputs.iter().map(|output| values[output]).collect();
-    schedule(&lowered, Program { inputs: inputs.len(), constants, outputs, ..Program::default() })
+    schedule(&lowered, Program { inputs: inputs.len(), constants, outputs, staircases, ..Program::default() })
 }
 
 /// Takes the opcode with the most steps ready, and runs it dry. A register is reused after its last reader.

@@ -15,6 +15,24 @@ pub struct Scope<'g> {
 
 type Pairs<'g> = Rc<[(Expr<'g>, Expr<'g>)]>;
 
+/// Columns of numbers, which formulas name as `table.column`.
+pub struct Table {
+    /// What messages call it.
+    pub source: String,
+    /// The line of each row, if it comes from a file.
+    pub lines: Vec<u64>,
+    /// Each with its name, and its numbers or the end of a sentence that says why it has none.
+    pub columns: Vec<(String, Result<Vec<f64>, String>)>,
+}
+
+impl Table {
+    /// Where a row is, in words.
+    pub fn place(&self, row: usize) -> String {
+        let place = self.lines.get(row).map_or(format!("row {}", row + 1), |line| format!("line {line}"));
+        format!("{place} of {}", self.source)
+    }
+}
+
 /// A formula that is read where its name is used.
 pub(crate) struct Definition {
     pub arguments: Vec<String>,
@@ -25,6 +43,8 @@ pub(crate) struct Definition {
 pub(crate) enum Meaning<'g> {
     Value(Value<'g>),
     Copies(Rc<[Value<'g>]>),
+    /// With a factor for each column.
+    Table(Rc<Table>, Rc<[Expr<'g>]>),
     Definition(Rc<Definition>),
     /// A function that is known only at some variables.
     Pairs(Pairs<'g>),
@@ -67,6 +87,11 @@ impl<'g> Scope<'g> {
     /// Makes `name[1]`, `name[2]`, ... stand for these values. The indices go round once to either side.
     pub fn define_copies(&mut self, name: &str, values: Vec<Value<'g>>) {
         self.names.insert(name.to_owned(), Meaning::Copies(values.into()));
+    }
+
+    /// Makes `name.column` stand for each column of a table, times its factor.
+    pub fn define_table(&mut self, name: &str, table: Rc<Table>, factors: Vec<Expr<'g>>) {
+        self.names.insert(name.to_owned(), Meaning::Table(table, factors.into()));
     }
 
     /// Makes `name`, or `name(a, b, ...)` if there are arguments, stand for a formula that is read at each use.

@@ -78,7 +78,7 @@ impl Tape {
                     Opcode::MulAdd => a * b + c,
                     Opcode::MulSub => a * b - c,
                     Opcode::SubMul => c - a * b,
-                    Opcode::Unary(op) => op.apply(a),
+                    Opcode::Unary(op) => op.apply(a, &self.0.staircases),
                     Opcode::Binary(op) => op.apply(a, b),
                 };
             }
@@ -120,7 +120,7 @@ impl Tape {
                 Opcode::Unary(Unary::Neg) => each!(a 0 => -a),
                 Opcode::Unary(Unary::Sqrt) => each!(a 0 => a.sqrt()),
                 Opcode::Unary(Unary::Abs) => each!(a 0 => a.abs()),
-                Opcode::Unary(op) => lane_by_lane(run, registers, |a, _| op.apply(a)),
+                Opcode::Unary(op) => lane_by_lane(run, registers, |a, _| op.apply(a, &self.0.staircases)),
                 Opcode::Binary(op) => lane_by_lane(run, registers, |a, b| op.apply(a, b)),
             }
         }

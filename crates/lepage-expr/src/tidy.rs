@@ -29,6 +29,7 @@ pub struct Tidied {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Form {
     Variable(String),
+    /// A staircase has its breaks and its values after its argument.
     Call(&'static str, Vec<Tidied>),
     /// Unless the exponent is a whole number.
     Power(Tidied, Tidied),
@@ -107,8 +108,14 @@ impl<'g> Tidier<'g> {
             View::Variable => self.intern(Form::Variable(expr.name().unwrap_or_default())),
             View::Unary(Unary::Neg, a) => self.done[&a].times(-1.0),
             View::Unary(op, a) => match self.done[&a].as_constant() {
-                Some(value) => scaled(op.apply(value), ONE),
-                None => self.intern(Form::Call(op.name(), vec![self.done[&a]])),
+                Some(value) => scaled(op.apply(value, &expr.graph().staircases()), ONE),
+                None => {
+                    let staircase =
+                        if let Unary::Steps(number) = op { Some(expr.graph().staircase(number)) } else { None };
+                    let numbers = staircase.iter().flat_map(|own| own.breaks.iter().chain(&own.values));
+                    let arguments = [self.done[&a]].into_iter().chain(numbers.map(|&number| scaled(number, ONE)));
+                    self.intern(Form::Call(op.name(), arguments.collect()))
+                }
             },
             View::Binary(op, a, b) => {
                 let (a, b) = (self.done[&a], self.done[&b]);

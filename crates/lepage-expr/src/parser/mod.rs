@@ -5,11 +5,11 @@
 //! product = signed {("*" | "/") signed}
 //! signed  = ("+" | "-") signed | indexed ["^" signed]
 //! indexed = atom {"[" sums "]"}
-//! atom    = number | name | copies "[" sum "]" | name "(" sums ")" | "(" sum ")" | "[" sums "]"
+//! atom    = number | name | table "." name | copies "[" sum "]" | name "(" sums ")" | "(" sum ")" | "[" sums "]"
 //! ```
 
 use crate::lexer::{Token, tokens};
-use crate::{Binary, Scope, Unary, Value, cross, dot, motion, nearest};
+use crate::{Binary, Scope, Unary, Value, cross, dot, interpolation, motion, nearest};
 use names::Expansion;
 
 mod names;
@@ -58,8 +58,13 @@ fn unknown<'a>(offset: usize, what: &str, name: &str, known: impl Iterator<Item 
 impl<'g> Scope<'g> {
     /// Reads a formula.
     pub fn parse(&self, text: &str) -> Result<Value<'g>, ParseError> {
+        self.parse_with(text, &Self::new(self.graph()))
+    }
+
+    /// The same, with other meanings for the names that an `overlay` has.
+    pub fn parse_with(&self, text: &str, overlay: &Self) -> Result<Value<'g>, ParseError> {
         let (arguments, expansion) = (Scope::new(self.graph()), &mut Expansion::default());
-        Parser { tokens: tokens(text), next: 0, depth: 0, scope: self, arguments, expansion }.whole()
+        Parser { tokens: tokens(text), next: 0, depth: 0, scope: self, overlay, arguments, expansion }.whole()
     }
 }
 
@@ -68,6 +73,7 @@ struct Parser<'a, 'g> {
     next: usize,
     depth: usize,
     scope: &'a Scope<'g>,
+    overlay: &'a Scope<'g>,
     /// Those of the definition that is being read.
     arguments: Scope<'g>,
     expansion: &'a mut Expansion<'g>,
@@ -233,12 +239,26 @@ impl<'a, 'g> Parser<'a, 'g> {
             ("norm", [Scalar(x)], _) => x.unary(Unary::Abs).into(),
             ("norm", [value], _) => dot(&value.entries(), &value.entries()).sqrt().into(),
             ("transpose", [value], _) => value.transpose(),
+            (_, [Scalar(x), Vector(xs), Vector(ys)], _)
+                if interpolation::FUNCTIONS.contains(&name) && xs.len() == ys.len() =>
+            {
+                let refusal =
+                    |place| fail(offset, format!("the xs of `{name}` must increase, but {}", self.setback(xs, place)));
+                interpolation::call(name, *x, xs, ys).or_else(refusal)?.into()
+            }
+            _ if interpolation::FUNCTIONS.contains(&name) => {
+                let given: Vec<String> = arguments.iter().take(4).map(Value::describe).collect();
+                return fail(
+                    offset,
+                    format!("`{name}` takes a number and two vectors of one length, but has {}", given.join(", ")),
+                );
+            }
             _ if is_builtin(name) || motion::FUNCTIONS.contains(&name) => {
                 let given: Vec<String> = arguments.iter().take(4).map(Value::describe).collect();
                 return fail(offset, format!("`{name}` does not apply to {}", given.join(" and ")));
             }
             _ => {
-                let known = functions().chain(motion::FUNCTIONS);
+                let known = functions().chain(motion::FUNCTIONS).chain(interpolation::FUNCTIONS);
                 return Err(ParseError { unknown: None, ..unknown(offset, "function", name, known) });
             }
         })

@@ -1,10 +1,11 @@
-//! What a name in a formula stands for: a value, one of several copies, or a definition.
+//! What a name in a formula stands for: a value, one of several copies, a column, or a definition.
 
 use super::{ParseError, Parsed, Parser, fail, unknown};
-use crate::lexer::tokens;
+use crate::lexer::{Token, tokens};
 use crate::scope::{Definition, Meaning, components};
-use crate::{Scope, Value};
+use crate::{Expr, Scope, Table, Value, nearest};
 use std::collections::BTreeMap;
+use std::rc::Rc;
 
 /// Definitions that call each other can double a formula at each level, without adding to the graph.
 const MAX_TOKENS: usize = 1_000_000;
@@ -16,6 +17,8 @@ pub struct Expansion<'g> {
     known: BTreeMap<String, Value<'g>>,
     under_way: Vec<String>,
     tokens: usize,
+    /// The columns that have been read, by their tables.
+    columns: Vec<(Rc<Table>, usize)>,
 }
 
 impl<'g> Parser<'_, 'g> {
@@ -24,7 +27,8 @@ impl<'g> Parser<'_, 'g> {
         if let Some(value) = self.arguments.lookup(name) {
             return Ok(value);
         }
-        match scope.meaning(name) {
+        match self.overlay.meaning(name).or(scope.meaning(name)) {
+            Some(Meaning::Table(table, factors)) => return self.column(offset, name, table, factors),
             Some(Meaning::Value(value)) => return Ok(value.clone()),
             Some(Meaning::Copies(copies)) => return self.copy(offset, name, copies),
             Some(Meaning::Definition(definition)) => return self.expand(offset, name, definition, &[]),
@@ -40,6 +44,35 @@ impl<'g> Parser<'_, 'g> {
             }
         }
         scope.lookup(name).ok_or_else(|| unknown(offset, "name", name, scope.names()))
+    }
+
+    fn column(&mut self, offset: usize, name: &str, table: &Rc<Table>, factors: &[Expr<'g>]) -> Parsed<'g> {
+        let names = || table.columns.iter().map(|column| column.0.as_str());
+        let listed = || names().collect::<Vec<_>>().join(", ");
+        let (true, (Token::Name(wanted), offset)) = (self.eat('.'), self.peek()) else {
+            return fail(offset, format!("`{name}` is a table: write {name}.COLUMN, for one of {}", listed()));
+        };
+        self.next += 1;
+        let (source, Some(place)) = (&table.source, names().position(|own| own == wanted)) else {
+            let hint = nearest(wanted, names())
+                .map_or(format!("it has {}", listed()), |near| format!("did you mean `{near}`?"));
+            return fail(offset, format!("{} has no column `{wanted}`; {hint}", table.source));
+        };
+        self.expansion.columns.push((table.clone(), place));
+        match &table.columns[place].1 {
+            Ok(numbers) => Ok(Value::Vector(numbers.iter().map(|&number| factors[place] * number).collect())),
+            Err(fault) => fail(offset, format!("the column `{wanted}` of {source} {fault}")),
+        }
+    }
+
+    /// Says where some `xs` fail to increase: in the file, if a column that the formula has read does so there.
+    pub(super) fn setback(&self, xs: &[Expr<'g>], place: usize) -> String {
+        let found = self.expansion.columns.iter().find_map(|(table, column)| {
+            let (name, Ok(own)) = &table.columns[*column] else { return None };
+            let fails = own.len() == xs.len() && own[place] <= own[place - 1];
+            fails.then(|| format!("`{name}` on {}", table.place(place)))
+        });
+        format!("{} is not above the one before", found.unwrap_or(format!("entry {}", place + 1)))
     }
 
     fn copy(&mut self, offset: usize, name: &str, copies: &[Value<'g>]) -> Parsed<'g> {
@@ -88,7 +121,16 @@ impl<'g> Parser<'_, 'g> {
         }
         definition.arguments.iter().zip(given).for_each(|(name, value)| arguments.define(name, value.clone()));
         expansion.under_way.push(name.to_owned());
-        let read = Parser { tokens, next: 0, depth: self.depth, scope: self.scope, arguments, expansion }.whole();
+        let read = Parser {
+            tokens,
+            next: 0,
+            depth: self.depth,
+            scope: self.scope,
+            overlay: self.overlay,
+            arguments,
+            expansion,
+        }
+        .whole();
         let value = read.map_err(|error| {
             let is_placed = error.message.starts_with("in the definition");
             let place = if is_placed { String::new() } else { format!("in the definition of `{name}`, ") };

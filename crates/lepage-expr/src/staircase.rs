@@ -1,0 +1,71 @@
+//! Functions that are constant between breaks. They are looked up in a logarithmic time, and all tables are made of them.
+
+use crate::{Binary, Expr, Unary, View};
+
+/// It has each value but the first from its break on.
+#[derive(Debug)]
+pub(crate) struct Staircase {
+    pub breaks: Vec<f64>,
+    pub values: Vec<f64>,
+}
+
+impl Staircase {
+    pub fn at(&self, x: f64) -> f64 {
+        if x.is_nan() { x } else { self.values[self.breaks.partition_point(|&own| own <= x)] }
+    }
+}
+
+/// A formula that has corners or jumps, with their places if it has more than one at zero.
+type Corners<'g> = (Expr<'g>, Option<Vec<f64>>);
+
+impl<'g> Expr<'g> {
+    /// A staircase of it, which has one more value than breaks.
+    pub(crate) fn staircase(self, breaks: &[f64], values: &[f64]) -> Self {
+        let rises = || (0..breaks.len()).filter(|&k| values[k + 1] != values[k]);
+        let breaks: Vec<f64> = rises().map(|k| breaks[k]).collect();
+        if breaks.is_empty() {
+            return self.number(values[0]);
+        }
+        let values = values[..1].iter().copied().chain(rises().map(|k| values[k + 1])).collect();
+        self.unary(Unary::Steps(self.graph().add_staircase(Staircase { breaks, values })))
+    }
+
+    /// A polynomial of it on each cell between the `breaks` and beyond them, in its distance from that cell's origin. There
+    /// is a row of coefficients for each power, from the constant on.
+    pub fn piecewise(self, breaks: &[f64], origins: &[f64], rows: &[Vec<f64>]) -> Self {
+        let distance = self - self.staircase(breaks, origins);
+        rows.iter().rev().fold(self.number(0.0), |sum, row| sum * distance + self.staircase(breaks, row))
+    }
+
+    fn corners(roots: &[Self], of: impl Fn(Corners<'g>) -> Self) -> Vec<Self> {
+        let corners = |expr: Self| match expr.view() {
+            View::Unary(Unary::Abs | Unary::Sign, a) => Some((a, None)),
+            View::Unary(Unary::Steps(number), a) => Some((a, Some(expr.graph().staircase(number).breaks.clone()))),
+            View::Binary(Binary::Min | Binary::Max, a, b) => Some((a - b, None)),
+            _ => None,
+        };
+        let mut found: Vec<Self> = Self::subexpressions(roots, &[]).into_iter().filter_map(corners).map(of).collect();
+        found.sort_unstable();
+        found.dedup();
+        found
+    }
+
+    /// The formulas that pass through zero where these have a corner or a jump.
+    pub fn switches(roots: &[Self]) -> Vec<Self> {
+        Self::corners(roots, |(x, breaks)| {
+            let Some(breaks) = breaks else { return x };
+            // The distance from the nearest break, with signs that take turns, is continuous.
+            let middles: Vec<f64> = breaks.windows(2).map(|pair| pair[0].midpoint(pair[1])).collect();
+            let signs: Vec<f64> = (0..breaks.len()).map(|k| if k % 2 == 0 { 1.0 } else { -1.0 }).collect();
+            x.staircase(&middles, &signs) * (x - x.staircase(&middles, &breaks))
+        })
+    }
+
+    /// Whole numbers that change by one at each of those places, so that any two values tell how many lie between.
+    pub fn cells(roots: &[Self]) -> Vec<Self> {
+        Self::corners(roots, |(x, breaks)| match breaks {
+            Some(breaks) => x.staircase(&breaks, &(0..=breaks.len()).map(|k| k as f64).collect::<Vec<_>>()),
+            None => x.staircase(&[f64::MIN_POSITIVE], &[0.0, 1.0]),
+        })
+    }
+}
