@@ -21,7 +21,8 @@ pub fn run(options: &Derive, source: &mut Source) -> Result<(), Failure> {
             format!("--encoding {} cannot be used for the Python module, which carries matrices", options.encoding);
         return Err(Error::bad_input(words).into());
     }
-    let files = OutputFile::create_all(&options.output, &["txt", "tex", "json", "py"], &[&options.problem.file])?;
+    let files =
+        OutputFile::create_all(&options.output, &["txt", "tex", "json", "py"], &[&options.problem.file], &problem)?;
     let derivation = problem.derive_in(&Notation::new().components(options.components).encoding(encoding))?;
     let written = |format: &str| match format {
         "json" => json::success(&derivation),

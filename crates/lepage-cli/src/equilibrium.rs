@@ -1,7 +1,7 @@
 //! One solve of `lepage solve`, whether it stands alone or in an overlay.
 
 use crate::arguments::Solve;
-use lepage::{Equilibrium, Error, Jacobian, Model, Result, Solver, Start};
+use lepage::{Equilibrium, Error, Jacobian, Model, Problem, Result, Solver, Start};
 use lepage_draw::Shape;
 
 fn add_jacobian(result: &mut Equilibrium, names: &[&str], jacobian: Jacobian, model: &Model) -> Result<()> {
@@ -36,7 +36,7 @@ fn add_jacobian(result: &mut Equilibrium, names: &[&str], jacobian: Jacobian, mo
 /// Solves, and finds all that the options ask for.
 pub fn find(
     options: &Solve,
-    model: &Model,
+    (problem, model): (&Problem, &Model),
     start: Option<&Start>,
     is_drawn: bool,
 ) -> Result<(Equilibrium, Option<Shape>)> {
@@ -50,7 +50,9 @@ pub fn find(
         result.topology = Some(solution.topology().ok_or_else(refusal)?);
     }
     if let Some(names) = &options.jacobian {
-        let names: Vec<&str> = names.iter().map(|name| name.trim()).filter(|name| !name.is_empty()).collect();
+        let names = names.iter().map(|name| name.trim()).filter(|name| !name.is_empty());
+        let names: Vec<String> = names.flat_map(|name| problem.components(name)).collect();
+        let names: Vec<&str> = names.iter().map(String::as_str).collect();
         add_jacobian(&mut result, &names, solver.jacobian(&names)?, model)?;
     }
     result.modes = options.modes.map_or(Ok(Vec::new()), |count| solver.modes(count, options.report.samples))?;

@@ -9,7 +9,7 @@ use indicatif::ProgressBar;
 use lepage::{Comparison, Fit, Fitted, Measurements, Misfit, Problem, Result, Solver};
 use lepage_draw::{Figure, Format};
 use serde_json::json;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Reads a table, and frees any derived parameter that it sets.
 fn measurements(problem: &mut Problem, path: &Path, options: &arguments::Columns) -> Result<Measurements> {
@@ -76,12 +76,13 @@ fn figure(misfit: &Misfit) -> Figure {
 pub fn run(options: &arguments::Fit, source: &mut Source) -> std::result::Result<(), Failure> {
     let mut written = options.problem.read(source)?;
     let (mut problem, names) = options.varied.apply(written.clone())?;
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
     let mut read = |path: &Path| measurements(&mut problem, path, &options.columns);
     let (data, other) = (read(&options.data)?, options.validate.as_deref().map(read).transpose()?);
     let inputs: Vec<&Path> =
         [&options.problem.file, &options.data].into_iter().chain(&options.validate).map(AsRef::as_ref).collect();
     let formats = picture::formats(&["toml", "json", "csv"], Format::FOR_POINTS);
-    let files = OutputFile::create_all(&options.output, &formats, &inputs)?;
+    let files = OutputFile::create_all(&options.output, &formats, &inputs, &problem)?;
     options.look.check(&files)?;
     let fit = options
         .robust
@@ -107,8 +108,11 @@ pub fn run(options: &arguments::Fit, source: &mut Source) -> std::result::Result
     let document = json::success(&json::joined(&fitted, json!({ "validation": validation.as_ref().ok() })));
     fitted.parameters.iter().try_for_each(|(name, &value)| written.set(name, value))?;
     let drawn = || options.look.apply(figure(&fitted.misfit), &options.problem.file, model.is_si());
+    let folders: Vec<PathBuf> =
+        files.iter().filter(|own| own.format == "toml").map(|own| own.folder().into()).collect();
+    let mut problems = folders.iter().map(|folder| written.to_toml_in(folder).into_bytes());
     save(files, |format| match format {
-        "toml" => Ok(written.to_toml().into_bytes()),
+        "toml" => Ok(problems.next().unwrap_or_default()),
         "csv" => Ok(table(&misfits)),
         "json" => Ok(document.clone().into_bytes()),
         _ => picture::render(Some(&drawn()), format),

@@ -1,8 +1,8 @@
 //! Reads the problem that a command names.
 
 use crate::arguments::{ProblemFile, Vary};
-use crate::text::{Text, is_standard_input};
 use lepage::{Base, Error, Problem, Result, Rod};
+use lepage_input::{Text, is_standard_input};
 
 /// The limit of [`lepage::read_text`], which reads only files.
 const MAX_PROBLEM_MEGABYTES: u64 = 4;
@@ -59,13 +59,14 @@ pub fn with_topology(mut problem: Problem, wanted: impl Fn(&str) -> bool) -> Res
 }
 
 impl Vary {
-    /// The problem with any bounds that were given, and the names.
-    pub fn apply(&self, mut problem: Problem) -> Result<(Problem, Vec<&str>)> {
+    /// The problem with any bounds that were given, and the names, with those of a vector's components for its own.
+    pub fn apply(&self, mut problem: Problem) -> Result<(Problem, Vec<String>)> {
         let mut names = Vec::new();
         for text in &self.vary {
             let (name, range) =
                 text.split_once('=').map_or((text.trim(), None), |(name, range)| (name.trim(), Some(range)));
-            problem.clone().set(name, 0.0)?;
+            let components = problem.components(name);
+            problem.clone().set(&components[0], 0.0)?;
             if let Some(range) = range {
                 let refusal = || {
                     Error::bad_input(format!("`--vary {text}` needs its bounds as LEAST:MOST; either may be left out"))
@@ -73,15 +74,16 @@ impl Vary {
                 let (least, most) = range.split_once(':').ok_or_else(refusal)?;
                 let or =
                     |end: &str, default: &str| if end.trim().is_empty() { default.to_owned() } else { end.to_owned() };
-                problem = problem.range(name, [or(least, "-inf"), or(most, "inf")]);
+                let ends = [or(least, "-inf"), or(most, "inf")];
+                problem = components.iter().fold(problem, |problem, own| problem.range(own, ends.clone()));
                 // An error would otherwise name a key of the file, which was never written.
                 if let Some(cause) =
-                    problem.compile().err().filter(|cause| cause.key() == Some(&format!("ranges.{name}")))
+                    problem.compile().err().filter(|cause| cause.key() == Some(&format!("ranges.{}", components[0])))
                 {
                     return Err(Error::bad_input(format!("`--vary {text}` has bad bounds: {cause}")));
                 }
             }
-            names.push(name);
+            names.extend(components);
         }
         Ok((problem, names))
     }
@@ -96,7 +98,7 @@ impl ProblemFile {
         } else {
             source.text = lepage::read_text(&self.file)?;
         }
-        let mut problem = Problem::from_toml(&source.text)?;
+        let mut problem = Problem::from_toml_in(&source.text, self.file.parent().unwrap_or("".as_ref()))?;
         for text in &self.set {
             let (name, value) = assignment("--set", text)?;
             problem.set(name, value)?;

@@ -20,8 +20,9 @@ mod solve;
 mod start;
 mod summary;
 mod table;
-mod text;
+
 mod trace;
+mod units;
 mod view;
 
 use arguments::{Arguments, Command};

@@ -1,8 +1,8 @@
 //! Where results go. A file appears whole or not at all, and never takes an input's place.
 
 use crate::report::Failure;
-use crate::text::is_standard_input;
-use lepage::{Error, Result};
+use lepage::{Error, Problem, Result};
+use lepage_input::is_standard_input;
 use same_file::Handle;
 use std::fs::File;
 use std::io::{self, Seek, Write};
@@ -43,12 +43,20 @@ pub struct OutputFile {
     draft: File,
     /// The extension, in lower case.
     pub format: &'static str,
+    /// Whether it is a table with more than ASCII, which Excel takes for UTF-8 only after a byte-order mark.
+    needs_mark: bool,
 }
 
 impl OutputFile {
     /// Starts files, so that a bad name is refused before the work is done. Their extensions must be among `formats`.
-    pub fn create_all(paths: &[PathBuf], formats: &[&'static str], inputs: &[&Path]) -> Result<Vec<Self>> {
-        paths.iter().map(|path| Self::create(path, formats, inputs)).collect()
+    pub fn create_all(
+        paths: &[PathBuf],
+        formats: &[&'static str],
+        inputs: &[&Path],
+        problem: &Problem,
+    ) -> Result<Vec<Self>> {
+        let inputs: Vec<&Path> = inputs.iter().copied().chain(problem.data_files()).collect();
+        paths.iter().map(|path| Self::create(path, formats, &inputs)).collect()
     }
 
     fn create(path: &Path, formats: &[&'static str], inputs: &[&Path]) -> Result<Self> {
@@ -68,10 +76,15 @@ impl OutputFile {
             _ => {}
         }
         let draft = tempfile::tempfile_in(folder_of(&target)).map_err(|cause| refusal(path, cause.kind()))?;
-        Ok(Self { path: target, draft, format })
+        Ok(Self { path: target, draft, format, needs_mark: false })
+    }
+
+    pub fn folder(&self) -> &Path {
+        folder_of(&self.path)
     }
 
     pub fn append(&mut self, bytes: &[u8]) -> Result<()> {
+        self.needs_mark |= self.format == "csv" && !bytes.is_ascii();
         self.draft.write_all(bytes).map_err(|cause| refusal(&self.path, cause))
     }
 
@@ -98,6 +111,12 @@ impl OutputFile {
     }
 
     fn publish(&mut self) -> io::Result<()> {
+        if self.needs_mark {
+            let mut plain = std::mem::replace(&mut self.draft, tempfile::tempfile_in(folder_of(&self.path))?);
+            self.draft.write_all("\u{feff}".as_bytes())?;
+            plain.rewind()?;
+            io::copy(&mut plain, &mut self.draft)?;
+        }
         let named = self.name_draft()?;
         if let Ok(old) = self.path.metadata() {
             std::fs::set_permissions(&named, old.permissions())?;

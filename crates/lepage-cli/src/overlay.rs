@@ -4,6 +4,7 @@ use crate::arguments::Solve;
 use crate::input::assignment;
 use crate::output::{self, OutputFile};
 use crate::report::{Failure, say};
+use crate::units::Units;
 use crate::{equilibrium, picture, summary};
 use lepage::{Error, Problem, Result, to_si};
 use lepage_draw::{Figure, Format, Shape};
@@ -39,7 +40,7 @@ fn label(name: &str, value: &str) -> String {
 pub fn run(options: &Solve, mut problem: Problem, overlay: &str) -> std::result::Result<(), Failure> {
     let (name, values) = parse(overlay)?;
     let (formats, path) = (picture::formats(&[], Format::FOR_SHAPES), &options.problem.file);
-    let files = OutputFile::create_all(&options.output, &formats, &options.start.shape.inputs(path))?;
+    let files = OutputFile::create_all(&options.output, &formats, &options.start.shape.inputs(path), &problem)?;
     picture::check_use("--overlay", true, &files, &formats)?;
     options.solids.check(&files)?;
     let start = options.start.read(&mut problem, &options.problem)?;
@@ -49,10 +50,13 @@ pub fn run(options: &Solve, mut problem: Problem, overlay: &str) -> std::result:
         problem.set(name, value)?;
         let solved = problem.compile().and_then(|model| {
             is_si |= model.is_si();
-            equilibrium::find(options, &model, start.as_ref(), true)
+            equilibrium::find(options, (&problem, &model), start.as_ref(), true)
         });
         let (result, shape) = solved.inspect_err(|_| say(format!("at {label}:")))?;
-        summaries.push(format!("{label}\n{}", summary::describe(&result, is_si, true)));
+        summaries.push(format!(
+            "{label}\n{}",
+            summary::describe(&result, &Units::new(&problem, is_si, options.report.own_units), true)
+        ));
         shapes.extend(shape.map(|shape| Shape::label(shape, label)));
     }
     let figure = options.solids.apply(Figure::shapes(shapes), path, is_si);

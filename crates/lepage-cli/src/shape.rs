@@ -4,7 +4,7 @@ use crate::arguments::Report;
 use crate::output::{self, OutputFile};
 use crate::picture;
 use crate::report::Failure;
-use crate::table::push_number;
+use crate::table::{header, push_number};
 use lepage::{Entries, Equilibrium};
 use lepage_draw::Figure;
 
@@ -56,7 +56,8 @@ fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
 
 fn table(result: &Equilibrium) -> Vec<u8> {
     let headers: Vec<String> = cells(result, 0).into_iter().map(|(header, _)| header).collect();
-    let mut text = headers.join(",").into_bytes();
+    let mut text = header(headers);
+    text.pop();
     for i in 0..result.s.len() {
         for (column, (_, value)) in cells(result, i).into_iter().enumerate() {
             text.push(if column == 0 { b'\n' } else { b',' });

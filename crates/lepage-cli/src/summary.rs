@@ -1,5 +1,6 @@
 //! A result in a few lines, for people.
 
+use crate::units::Units;
 use lepage::{Entries, Equilibrium, Mode};
 use std::collections::BTreeMap;
 
@@ -48,15 +49,11 @@ pub fn columns(lines: &[(String, String)]) -> String {
 /// The lines of a summary, as they are gathered.
 struct Summary<'a> {
     result: &'a Equilibrium,
-    is_si: bool,
+    units: &'a Units,
     lines: Vec<(String, String)>,
 }
 
 impl Summary<'_> {
-    fn unit(&self, symbol: &str) -> String {
-        if self.is_si { format!(" {symbol}") } else { String::new() }
-    }
-
     fn line(&mut self, label: &str, text: String) {
         self.lines.push((label.to_owned(), text));
     }
@@ -68,7 +65,7 @@ impl Summary<'_> {
 
     fn ends(&mut self) {
         if let Some(tip) = &self.result.tip {
-            self.line("tip position", list(&tip.position) + &self.unit("m"));
+            self.line("tip position", self.units.length.list(&tip.position));
             self.line("tip tangent", list(&tip.rotation.map(|row| row[2])));
             self.line("tip quaternion", list(&tip.quaternion) + " (w, x, y, z)");
         }
@@ -79,29 +76,29 @@ impl Summary<'_> {
     }
 
     fn tendons(&mut self) {
-        let (length, newtons, metres) = (self.result.length, self.unit("N"), self.unit("m"));
+        let (length, newtons, metres) = (self.result.length, &self.units.force, &self.units.length);
         for (i, tendon) in self.result.tendons.iter().enumerate() {
-            let (tension, pull) = (number(tendon.tension, 0.0), number(tendon.pull, length));
-            let mut text = format!("tension {tension}{newtons}, pull {pull}{metres}");
+            let (tension, pull) = (newtons.one(tendon.tension, 0.0), metres.one(tendon.pull, length));
+            let mut text = format!("tension {tension}, pull {pull}");
             if tendon.end_tension != tendon.tension {
-                text += &format!(", at its end {}{newtons}", number(tendon.end_tension, 0.0));
+                text += &format!(", at its end {}", newtons.one(tendon.end_tension, 0.0));
             } else if tendon.slack > 1e-9 * length {
-                text += &format!(", slack by {}{metres}", number(tendon.slack, 0.0));
+                text += &format!(", slack by {}", metres.one(tendon.slack, 0.0));
             }
             self.line(&format!("tendon {}", i + 1), text);
         }
     }
 
     fn tubes(&mut self) {
-        let (tubes, metres, newton_metres) = (&self.result.tubes, self.unit("m"), self.unit("N m"));
+        let (tubes, units) = (&self.result.tubes, self.units);
         let greatest_torque =
             tubes.iter().filter_map(|tube| *tube.torque.first()?).fold(0.0, |most: f64, x| most.max(x.abs()));
         for (i, tube) in tubes.iter().enumerate() {
-            let (angle, end) = (number(tube.end_angle, 1.0), number(tube.end, 0.0));
-            let torque = number(tube.torque.first().copied().flatten().unwrap_or_default(), greatest_torque);
+            let (angle, end) = (units.angle.one(tube.end_angle, 1.0), units.length.one(tube.end, 0.0));
+            let torque = units.moment.one(tube.torque.first().copied().flatten().unwrap_or_default(), greatest_torque);
             self.line(
                 &format!("tube {}", i + 1),
-                format!("ends at s = {end}{metres} at the angle {angle}, base torque {torque}{newton_metres}"),
+                format!("ends at s = {end} at the angle {angle}, base torque {torque}"),
             );
         }
     }
@@ -111,7 +108,7 @@ impl Summary<'_> {
             self.sample(&format!("{name} at the tip"), samples.last());
         }
         for (name, position) in &self.result.markers {
-            self.line(&format!("marker {name}"), list(position) + &self.unit("m"));
+            self.line(&format!("marker {name}"), self.units.length.list(position));
         }
     }
 
@@ -137,8 +134,8 @@ impl Summary<'_> {
     fn reactions(&mut self) {
         for (place, reaction) in [("base", &self.result.base), ("tip support", &self.result.tip_reaction)] {
             if let Some(reaction) = reaction {
-                self.line(&format!("{place} force"), list(&reaction.force) + &self.unit("N"));
-                self.line(&format!("{place} moment"), list(&reaction.moment) + &self.unit("N m"));
+                self.line(&format!("{place} force"), self.units.force.list(&reaction.force));
+                self.line(&format!("{place} moment"), self.units.moment.list(&reaction.moment));
             }
         }
     }
@@ -160,7 +157,7 @@ impl Summary<'_> {
 
     fn energy_and_error(&mut self) {
         if let Some(energy) = self.result.energy {
-            self.line("energy", number(energy, 0.0) + &self.unit("J"));
+            self.line("energy", self.units.energy.one(energy, 0.0));
         }
         self.line("error estimate", format!("{:.1e}", self.result.error_estimate));
     }
@@ -194,8 +191,8 @@ impl Summary<'_> {
 }
 
 /// `is_solved` says that the result meets the conditions at both ends, and so has been judged.
-pub fn describe(result: &Equilibrium, is_si: bool, is_solved: bool) -> String {
-    let mut summary = Summary { result, is_si, lines: Vec::new() };
+pub fn describe(result: &Equilibrium, units: &Units, is_solved: bool) -> String {
+    let mut summary = Summary { result, units, lines: Vec::new() };
     summary.ends();
     summary.tendons();
     summary.tubes();

@@ -4,9 +4,9 @@ use crate::arguments::View;
 use crate::input::{Source, assignment};
 use crate::output::print;
 use crate::report::{Failure, say};
-use crate::text::is_standard_input;
 use lepage::Error;
 use lepage_draw::LiveView;
+use lepage_input::is_standard_input;
 
 pub fn run(options: &View, source: &mut Source) -> Result<(), Failure> {
     let file = &options.problem.file;

@@ -84,8 +84,8 @@ pub use error::{Collapse, Error, ErrorKind, Result};
 pub use examples::Example;
 pub use model::{Entries, Model};
 pub use problem::{
-    Base, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Problem, Rod,
-    Segment, Strand, Tendon, Tie, Tip, Tube, Value,
+    Base, Chamber, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Mass,
+    Problem, Rod, Segment, Strand, Tendon, Tie, Tip, Tube, Value,
 };
 pub use problem::{read_text, to_si};
 pub use result::scene;

@@ -30,6 +30,9 @@ pub struct Report {
     /// How many evenly spaced points to report
     #[arg(long, value_name = "N", default_value_t = Equilibrium::DEFAULT_SAMPLES)]
     pub samples: usize,
+    /// Print the summary in the units of the problem file, in place of SI
+    #[arg(long, conflicts_with = "json")]
+    pub own_units: bool,
     /// Print the whole result as JSON, in place of the summary
     #[arg(long)]
     pub json: bool,
@@ -45,7 +48,7 @@ pub struct StartOptions {
 
 #[derive(Args)]
 pub struct StartShape {
-    /// Start from a saved .json result or diagram, or from a .csv table of points with the columns x, y, z
+    /// Start from a saved .json result or diagram, or from a table of points with the columns x, y, z
     #[arg(long, value_name = "FILE", group = "shape")]
     pub start: Option<PathBuf>,
     /// Start from formulas in s for the strain: a rod's u, or all of a filament's
@@ -61,7 +64,7 @@ pub struct StartShape {
 
 #[derive(Args)]
 pub struct Columns {
-    /// Take a parameter or a coordinate from a column of another name, whose numbers may be in a unit
+    /// Take a parameter or a coordinate from a column of another name, or by its number from 1, whose numbers may be in a unit
     #[arg(long, value_name = "NAME=HEADER[:UNIT]", help_heading = TABLES)]
     pub column: Vec<String>,
     #[command(flatten)]

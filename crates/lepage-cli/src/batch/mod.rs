@@ -11,7 +11,7 @@ use crate::picture;
 use crate::report::{Failure, say};
 use crate::table::{self, Table, Wanted};
 use indicatif::{ProgressBar, ProgressStyle};
-use lepage::{Error, ErrorKind, Goal, Model, Result, Solver};
+use lepage::{Error, ErrorKind, Goal, Model, Problem, Result, Solver};
 use lepage_draw::{Figure, Format};
 use pipeline::Pipeline;
 use row::Layout;
@@ -53,19 +53,19 @@ fn write(files: &mut [OutputFile], lines: &[u8]) -> std::result::Result<(), Fail
     Ok(files.iter_mut().filter(|file| file.format == "csv").try_for_each(|file| file.append(lines))?)
 }
 
-fn create_files(options: &Batch) -> Result<Vec<OutputFile>> {
+fn create_files(options: &Batch, problem: &Problem) -> Result<Vec<OutputFile>> {
     if options.output.is_empty() && output::is_standard_output(&options.table) {
         return Err(Error::bad_input("standard output goes into the table itself; name another file with -o"));
     }
     let formats = picture::formats(&["csv"], Format::FOR_POINTS);
     let inputs = [options.start.inputs(&options.problem.file), vec![&options.table]].concat();
-    let files = OutputFile::create_all(&options.output, &formats, &inputs)?;
+    let files = OutputFile::create_all(&options.output, &formats, &inputs, problem)?;
     options.look.check(&files).map(|()| files)
 }
 
 pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Failure> {
     let mut problem = with_topology(options.problem.read(source)?, |_| options.link)?;
-    let mut files = create_files(options)?;
+    let mut files = create_files(options, &problem)?;
     let start = options.start.read(&mut problem, &options.problem, &options.columns.dialect)?;
     let wanted = Wanted::new(&problem, [], &options.columns.column)?;
     let Table { columns, rows, size } = Table::open(&options.table, &options.columns.dialect, &wanted)?;

@@ -6,6 +6,7 @@ use crate::arguments::Reach;
 use crate::input::{Source, length, quantity};
 use crate::output::OutputFile;
 use crate::report::{Failure, say};
+use crate::units::Units;
 use crate::{json, picture, summary};
 use lepage::{Error, Problem, Reached, Result, Solver, Target};
 use lepage_draw::{Figure, Format, Shape};
@@ -48,7 +49,7 @@ fn single(options: &Reach, problem: &Problem, names: &[&str]) -> std::result::Re
     let position = options.target.iter().map(|text| length(text)).collect::<Result<Vec<f64>>>()?;
     let target = target(&position, &numbers(&options.rotation)?, &numbers(&options.tangent)?)?;
     let (model, formats) = (problem.compile()?, picture::formats(&["json", "csv"], Format::FOR_SHAPES));
-    let files = OutputFile::create_all(&options.output, &formats, &[&options.problem.file])?;
+    let files = OutputFile::create_all(&options.output, &formats, &[&options.problem.file], problem)?;
     options.solids.check(&files)?;
     let mut solver = Solver::new(&model);
     solver.set_tolerance(options.accuracy.tolerance)?;
@@ -65,7 +66,11 @@ fn single(options: &Reach, problem: &Problem, names: &[&str]) -> std::result::Re
         names.iter().map(|&name| (name.to_owned(), summary::precise(reached.parameters[name]))).collect();
     lines.push(("distance".to_owned(), format!("{:.1e}{}", reached.residual, if model.is_si() { " m" } else { "" })));
     lines.extend(reached.angle_residual.map(|angle| ("angle".to_owned(), format!("{angle:.1e} rad"))));
-    let text = format!("{}\n{}", summary::columns(&lines), summary::describe(&result, model.is_si(), true));
+    let text = format!(
+        "{}\n{}",
+        summary::columns(&lines),
+        summary::describe(&result, &Units::new(problem, model.is_si(), options.report.own_units), true)
+    );
     options.report.deliver(&result, document, figure, files, text)?;
     shortfall(&reached).map_or(Ok(()), |message| {
         say(format!("error: {message}"));
@@ -75,6 +80,7 @@ fn single(options: &Reach, problem: &Problem, names: &[&str]) -> std::result::Re
 
 pub fn run(options: &Reach, source: &mut Source) -> std::result::Result<(), Failure> {
     let (problem, names) = options.varied.apply(options.problem.read(source)?)?;
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
     let model = problem.compile()?;
     names.iter().try_for_each(|name| model.parameter_index(name).map(drop))?;
     match &options.targets {

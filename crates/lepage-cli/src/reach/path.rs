@@ -57,7 +57,7 @@ fn advance(solver: &mut Solver, target: &Target, names: &[&str]) -> Result<Reach
 }
 
 pub fn run(options: &Reach, mut problem: Problem, names: &[&str], path: &Path) -> std::result::Result<(), Failure> {
-    let files = OutputFile::create_all(&options.output, &["csv"], &[&options.problem.file, path])?;
+    let files = OutputFile::create_all(&options.output, &["csv"], &[&options.problem.file, path], &problem)?;
     options.solids.check(&files)?;
     let wanted = Wanted::new(&problem, COORDINATES, &options.columns.column)?;
     let mut table = Table::open(path, &options.columns.dialect, &wanted)?;

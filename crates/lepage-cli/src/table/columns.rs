@@ -1,10 +1,10 @@
 //! Which columns of a table set which parameters, and which hold positions.
 
-use super::cell::shown;
-use super::header::{Names, folded, is_unit, split_unit};
 use crate::input::{assignment, length};
 use crate::report::say;
 use lepage::{Error, Model, Problem, Result, to_si};
+use lepage_input::cell::shown;
+use lepage_input::header::{Names, folded, is_unit, split_unit};
 
 /// Columns of the output of `batch`, which is often the input of `fit`.
 const QUATERNION: [&str; 4] = ["qw", "qx", "qy", "qz"];
@@ -29,6 +29,11 @@ pub struct Wanted<'a> {
 
 fn listed(names: &[impl AsRef<str>]) -> String {
     names.iter().take(20).map(|name| format!("`{}`", shown(name.as_ref()))).collect::<Vec<_>>().join(", ")
+}
+
+/// The column that `#3` or `3` means, counted from 0.
+fn position(source: &str) -> Option<usize> {
+    source.trim().trim_start_matches('#').parse::<usize>().ok()?.checked_sub(1)
 }
 
 /// The unit in a header like `t1_N`, if that is this name with a unit.
@@ -67,20 +72,17 @@ impl<'a> Wanted<'a> {
 
     pub(super) fn names(&self) -> Names {
         let sources = self.mappings.iter().map(|&(_, source)| source);
-        Names::new(self.all().chain(sources.flat_map(|text| [text, text.rsplit_once(':').map_or(text, |own| own.0)])))
+        let sources: Vec<&str> =
+            sources.flat_map(|text| [text, text.rsplit_once(':').map_or(text, |own| own.0)]).collect();
+        let is_by_position = sources.iter().any(|source| position(source).is_some());
+        Names::new(self.all().chain(sources.into_iter().filter(|source| position(source).is_none())), is_by_position)
     }
 
-    /// The size of a unit. The problem refuses one of the wrong kind for the keys that the name stands in.
+    /// The size of a unit.
     fn factor(&self, name: &str, header: &str, unit: Option<&str>) -> Result<f64> {
         let Some(unit) = unit.filter(|unit| !["", "-", "1"].contains(unit)) else { return Ok(1.0) };
-        let (one, mut trial) = (format!("1 {unit}"), self.problem.clone());
-        let factor = to_si(&one)?;
-        let is_si = if self.parameters.contains(&name) {
-            trial.set(name, one).and_then(|()| trial.compile()).map(|model| model.is_si())
-        } else {
-            length(&one).map(|_| true)
-        };
-        let is_si = is_si.map_err(|cause| {
+        let factor = to_si(&format!("1 {unit}"))?;
+        let is_si = self.measure(name, unit).map_err(|cause| {
             Error::bad_input(format!("the unit of the column `{}` does not suit `{name}`: {cause}", shown(header)))
         })?;
         if is_si && !self.is_si && factor != 1.0 {
@@ -91,6 +93,20 @@ impl<'a> Wanted<'a> {
             ));
         }
         Ok(factor)
+    }
+
+    /// What a hint offers for the unit of a column: that, if it would be accepted, and else a blank to fill in.
+    fn suited<'u>(&self, name: &str, unit: &'u str) -> &'u str {
+        if self.measure(name, unit).is_ok() { unit } else { "UNIT" }
+    }
+
+    /// Whether a unit makes the problem SI. The problem refuses one of the wrong kind for the keys that the name stands in.
+    fn measure(&self, name: &str, unit: &str) -> Result<bool> {
+        let (one, mut trial) = (format!("1 {unit}"), self.problem.clone());
+        if !self.parameters.contains(&name) {
+            return length(&one).map(|_| true);
+        }
+        to_si(&one).and_then(|_| trial.set(name, one)).and_then(|()| trial.compile()).map(|model| model.is_si())
     }
 
     /// Reads `NAME=HEADER[:UNIT]`. Without a header, no column sets the name.
@@ -104,7 +120,8 @@ impl<'a> Wanted<'a> {
         let find = |wanted: &str| {
             let mut alike = (0..headers.len()).filter(|&i| folded(split_unit(&headers[i]).0) == folded(wanted));
             let only = alike.next().filter(|_| alike.next().is_none());
-            headers.iter().position(|header| header == wanted.trim()).or(only)
+            let numbered = position(wanted).filter(|&column| column < headers.len());
+            headers.iter().position(|header| header == wanted.trim()).or(numbered).or(only)
         };
         let (column, unit) = match (find(source), source.rsplit_once(':')) {
             (None, Some((header, unit))) => (find(header), Some(unit.trim())),
@@ -122,7 +139,8 @@ impl<'a> Wanted<'a> {
                 factor: self.factor(name, header, unit.or(own_unit))?,
             }));
         }
-        if let Some(unit) = own_unit.filter(|unit| to_si(&format!("1 {unit}")).is_ok_and(|factor| factor != 1.0)) {
+        if let Some(unit) = own_unit.filter(|&unit| unit != "-" && to_si(&format!("1 {unit}")) != Ok(1.0)) {
+            let unit = self.suited(name, unit);
             say(format!("warning: `--column '{name}={source}'` converts nothing; end it with `:{unit}`, or with `:1`"));
         }
         Ok(Some(Setter { column, name: name.to_owned(), factor: 1.0 }))
@@ -186,7 +204,7 @@ impl<'a> Wanted<'a> {
             let (near, _) = names.iter().find(|(name, own)| {
                 resemble(&plain, own) || (plain.starts_with(own) && suffixed_unit(header, name).is_some())
             })?;
-            let unit = unit.filter(|unit| is_unit(unit)).or(suffixed_unit(header, near));
+            let unit = unit.or(suffixed_unit(header, near)).map(|unit| self.suited(near, unit));
             let (header, unit) = (shown(header), unit.map_or(String::new(), |unit| format!(":{unit}")));
             let hint = format!("; `--column '{near}={header}{unit}'` would use it");
             let hint = if self.parameters.is_empty() { "" } else { &hint };

@@ -4,10 +4,10 @@
 
 use super::{Table, Wanted};
 use crate::arguments::{Dialect, Vary};
-use crate::text::Text;
 use crate::{input, overlay};
 use csv::ByteRecord;
 use lepage::{Problem, Result};
+use lepage_input::Text;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -79,7 +79,7 @@ fn open(bytes: &[u8], pace: usize, dialect: &Dialect, wanted: &Wanted) -> Result
 fn echo(table: Result<Table>) -> Result<Vec<u8>> {
     let Table { columns, mut rows, .. } = table?;
     let (mut text, mut row) = (columns.header_with(&["numbers".to_owned()]), ByteRecord::new());
-    while rows.read(&mut row)? {
+    while rows.read(&mut row).map_err(super::refused)? {
         columns.push_echo(&mut text, &row);
         let numbers = columns.check(&row).map(|()| columns.setters.iter().map(|setter| columns.number(&row, setter)));
         super::push_cell(&mut text, format!("{:?}", numbers.map(Iterator::collect::<Vec<_>>)).as_bytes());

@@ -1,28 +1,24 @@
 //! Tables, as people, programs and spreadsheets write them. Every command reads them through [`Table`].
 
-mod cell;
 mod columns;
 #[cfg(test)]
 mod fuzz;
-mod header;
 mod notes;
-mod rows;
 
-pub use cell::{push_cell, push_number};
 pub use columns::{Setter, Wanted, compile};
+pub use lepage_input::cell::{push_cell, push_number};
+pub use lepage_input::{Rows, line, on_line};
 pub use notes::{NOTES, Notes, push_notes};
-pub use rows::{Rows, line, on_line};
 
 use crate::arguments::Dialect;
 use crate::report::say;
-use crate::text::Text;
-use cell::{Mark, shown, trimmed};
 use csv::ByteRecord;
 use lepage::{Error, Result};
+use lepage_input::cell::{Mark, shown, trimmed};
+use lepage_input::{Fault, Sheet, Text};
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-/// How many rows are looked at for the decimal mark, and for columns that are empty.
-const SAMPLE: usize = 1000;
 /// Limits on a table that is held in memory.
 const MAX_ROWS: usize = 1_000_000;
 const MAX_BYTES: u64 = 256 << 20;
@@ -42,10 +38,8 @@ pub struct Table {
     pub size: Option<u64>,
 }
 
-/// The mark of the first number that proves one: in the columns that are used, or failing that in any.
-fn decimal_mark(sample: &[ByteRecord], setters: &[Setter]) -> Mark {
-    let used = sample.iter().flat_map(|row| setters.iter().filter_map(|setter| row.get(setter.column)));
-    used.chain(sample.iter().flatten()).find_map(Mark::proved_by).unwrap_or(Mark::Point)
+pub fn refused(fault: Fault) -> Error {
+    Error::bad_input(fault.0)
 }
 
 fn unreadable(path: &Path, cause: std::io::Error) -> Error {
@@ -58,38 +52,20 @@ impl Table {
         Self::new(text, path, dialect, wanted)
     }
 
-    pub fn new(mut text: Text, path: &Path, dialect: &Dialect, wanted: &Wanted) -> Result<Self> {
-        let (name, size) = (path.display(), text.size);
-        text.warning =
-            Some(format!("warning: {name} is not UTF-8, and is read as Windows-1252; --code-page names another"));
-        let (header, mut rows) =
-            header::read(text, &wanted.names(), dialect.decimal_comma).map_err(|cause| unreadable(path, cause))?;
-        if let Some(line) = header.below_title {
-            say(format!("note: the header of {name} is on line {line}; what is above it is skipped"));
-        }
-        let mut headers = header.titles;
-        // A separator at the end of every line makes no column.
-        while headers.last().is_some_and(String::is_empty)
-            && rows
-                .peek(SAMPLE)
-                .iter()
-                .all(|row| row.get(headers.len() - 1).is_none_or(|cell| trimmed(cell).is_empty()))
-        {
-            headers.pop();
-        }
-        let setters = wanted.setters(&headers)?;
-        let mark = match header.separator {
-            _ if dialect.decimal_comma => Mark::Comma,
-            b',' => Mark::Point,
-            _ => decimal_mark(rows.peek(SAMPLE), &setters),
-        };
-        Ok(Self { columns: Columns { headers, setters, mark }, rows, size })
+    pub fn new(text: Text, path: &Path, dialect: &Dialect, wanted: &Wanted) -> Result<Self> {
+        let size = text.size;
+        let hint = |note: &str| if note.ends_with("Windows-1252") { "; --code-page names another" } else { "" };
+        let listener = std::sync::Arc::new(move |note: String| say(format!("{note}{}", hint(&note))));
+        let mut sheet = Sheet::new(text, path, &wanted.names(), dialect.decimal_comma, listener).map_err(refused)?;
+        let setters = wanted.setters(&sheet.headers)?;
+        let mark = sheet.mark(&setters.iter().map(|setter| setter.column).collect::<Vec<_>>());
+        Ok(Self { columns: Columns { headers: sheet.headers, setters, mark }, rows: sheet.rows, size })
     }
 
-    /// Visits every row, with the numbers of its setters. An empty cell is NaN.
+    /// Visits every row but a summary, with the numbers of its setters. An empty cell is NaN.
     pub fn read_all(&mut self, mut visit: impl FnMut(&Columns, &ByteRecord, Vec<f64>) -> Result<()>) -> Result<()> {
         let (mut row, mut count) = (ByteRecord::new(), 0);
-        while self.rows.read(&mut row)? {
+        while self.rows.read_data(&mut row).map_err(refused)? {
             count += 1;
             if count > MAX_ROWS || self.rows.bytes() > MAX_BYTES {
                 return Err(Error::bad_input(format!(
@@ -118,13 +94,7 @@ impl Columns {
 
     /// Refuses a row whose cells do not line up with the header's.
     pub fn check(&self, row: &ByteRecord) -> Result<()> {
-        let (cells, wanted) = (row.len(), self.headers.len());
-        if cells == wanted || (cells > wanted && row.iter().skip(wanted).all(|cell| trimmed(cell).is_empty())) {
-            return Ok(());
-        }
-        let is_split_number = wanted == 1 && cells == 2 && row.iter().all(cell::is_number);
-        let hint = if is_split_number { "; if its comma marks decimals, give --decimal-comma" } else { "" };
-        Err(Error::bad_input(format!("the row has {cells} cells, but the header has {wanted}{hint}")))
+        Sheet::check(row, self.headers.len()).map_err(refused)
     }
 
     /// A number of a row that has been [checked](Self::check), in the problem's units.
@@ -137,15 +107,16 @@ impl Columns {
         })
     }
 
-    /// The header of an output that has these columns, and then others.
+    /// The header of an output that has these columns, and then others. Those keep their names.
     pub fn header_with(&self, others: &[String]) -> Vec<u8> {
-        if let Some(twice) = self.headers.iter().find(|header| others.contains(header)) {
-            say(format!("warning: the output has two columns named `{twice}`: the table's own, and then the result"));
-        }
-        let mut line = Vec::new();
-        self.headers.iter().for_each(|header| push_cell(&mut line, header.as_bytes()));
-        line.extend(others.join(",").bytes().chain(*b"\n"));
-        line
+        let own = self.headers.iter().map(|header| {
+            if !others.contains(header) {
+                return header.clone();
+            }
+            say(format!("warning: the result has a column `{header}`, so the table's own is renamed `input_{header}`"));
+            format!("input_{header}")
+        });
+        header(own.chain(others.iter().cloned()).collect())
     }
 
     /// Appends one cell for each column, and a comma, however many cells the row has.
@@ -159,4 +130,22 @@ impl Columns {
             self.mark.push_echo(line, row.get(last).unwrap_or_default());
         }
     }
+}
+
+/// The first line of a table. Of columns that have one name, the last keeps it, and the others are numbered.
+pub fn header(mut names: Vec<String>) -> Vec<u8> {
+    let (mut taken, mut counts) = (names.iter().cloned().collect::<HashSet<_>>(), HashMap::new());
+    let last: HashMap<String, usize> = names.iter().cloned().zip(0..).collect();
+    for (place, name) in names.iter_mut().enumerate() {
+        let (stem, count) = (name.clone(), counts.entry(name.clone()).or_insert(0));
+        while last[&stem] != place && (*name == stem || !taken.insert(name.clone())) {
+            *count += 1;
+            *name = format!("{stem}_{count}");
+        }
+    }
+    let mut line = Vec::new();
+    names.iter().for_each(|name| push_cell(&mut line, name.as_bytes()));
+    line.pop();
+    line.push(b'\n');
+    line
 }

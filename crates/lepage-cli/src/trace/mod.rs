@@ -77,7 +77,12 @@ pub fn run(options: &arguments::Trace, source: &mut Source) -> std::result::Resu
         trace = trace.follow(name, from, to);
     }
     let formats = picture::formats(&["json", "csv"], Format::FOR_DIAGRAMS);
-    let files = OutputFile::create_all(&options.output, &formats, &options.start.shape.inputs(&options.problem.file))?;
+    let files = OutputFile::create_all(
+        &options.output,
+        &formats,
+        &options.start.shape.inputs(&options.problem.file),
+        &problem,
+    )?;
     options.check(&files)?;
     let mut solver = Solver::new(&problem.compile()?);
     solver.set_tolerance(options.accuracy.tolerance)?;

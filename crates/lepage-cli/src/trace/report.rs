@@ -1,7 +1,7 @@
 //! A diagram as a table, and in words.
 
 use crate::summary;
-use crate::table::push_number;
+use crate::table::{header, push_number};
 use lepage::{Branch, BranchPoint, Diagram};
 
 /// The word that JSON has for a value.
@@ -14,8 +14,9 @@ pub fn table(diagram: &Diagram) -> Vec<u8> {
     let first = diagram.branches.iter().flat_map(|branch| &branch.points).take(1);
     let momenta = first.flat_map(|point| (1..=point.base.len()).map(|i| format!("base{i}")));
     let of_loci = diagram.second_parameter.iter().flat_map(|second| ["locus".to_owned(), second.clone()]);
-    let names: Vec<String> = diagram.names.iter().cloned().chain(middle).chain(momenta).chain(of_loci).collect();
-    let mut text = format!("branch,event,index,{},energy,{}\n", diagram.parameter, names.join(",")).into_bytes();
+    let lead = ["branch", "event", "index", &diagram.parameter, "energy"].map(str::to_owned);
+    let mut text =
+        header(lead.into_iter().chain(diagram.names.clone()).chain(middle).chain(momenta).chain(of_loci).collect());
     let mut row = |lead: String, point: &BranchPoint, locus: String, second: Option<f64>| {
         text.extend(format!("{lead},{}", point.index.map(|index| index.to_string()).unwrap_or_default()).bytes());
         let numbers = point.tip.iter().chain(&point.middle).chain(&point.base).copied().map(Some);

@@ -8,6 +8,8 @@ use crate::style::Style;
 use lepage::{Error, Problem, Result, Solver};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
 
 /// Few enough for a browser to redraw as a slider moves.
 const SAMPLES: usize = 101;
@@ -44,7 +46,9 @@ pub struct Session {
     choices: LiveView,
     /// Compared whole at each request, since a time of change can miss two saves in quick succession.
     text: Result<String>,
-    /// Counts the changes of the text.
+    /// The tables that it names, each as it was when it was read.
+    tables: Vec<(PathBuf, Stamp)>,
+    /// Counts the changes of either.
     revision: u64,
     /// For the last text that compiled.
     solver: Solver,
@@ -52,8 +56,17 @@ pub struct Session {
     fault: Option<Error>,
 }
 
-fn compile(text: &Result<String>, choices: &LiveView) -> Result<Solver> {
-    let mut problem = Problem::from_toml(text.as_ref().map_err(Error::clone)?)?;
+type Stamp = Option<(SystemTime, u64)>;
+
+fn stamp(path: &Path) -> Stamp {
+    path.metadata().and_then(|own| Ok((own.modified()?, own.len()))).ok()
+}
+
+fn compile(text: &Result<String>, choices: &LiveView, tables: &mut Vec<(PathBuf, Stamp)>) -> Result<Solver> {
+    tables.clear();
+    let folder = choices.path.parent().unwrap_or("".as_ref());
+    let mut problem = Problem::from_toml_in(text.as_ref().map_err(Error::clone)?, folder)?;
+    tables.extend(problem.data_files().map(|path| (path.to_owned(), stamp(path))));
     for (name, value) in &choices.overrides {
         problem.set(name, value.as_str())?;
     }
@@ -68,15 +81,15 @@ impl Session {
         if choices.path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
             return Err(Error::bad_input(format!("cannot watch {}: it is not a regular file", choices.path.display())));
         }
-        let text = lepage::read_text(&choices.path);
-        Ok(Self { solver: compile(&text, &choices)?, choices, text, revision: 0, fault: None })
+        let (text, mut tables) = (lepage::read_text(&choices.path), Vec::new());
+        Ok(Self { solver: compile(&text, &choices, &mut tables)?, choices, text, tables, revision: 0, fault: None })
     }
 
     /// Reads the file again, and returns its revision.
     pub fn refresh(&mut self) -> u64 {
         let text = lepage::read_text(&self.choices.path);
-        if text != self.text {
-            self.fault = compile(&text, &self.choices).map(|solver| self.solver = solver).err();
+        if text != self.text || self.tables.iter().any(|(path, read)| stamp(path) != *read) {
+            self.fault = compile(&text, &self.choices, &mut self.tables).map(|solver| self.solver = solver).err();
             (self.text, self.revision) = (text, self.revision + 1);
         }
         self.revision

@@ -1,6 +1,7 @@
 //! From scenes to coloured solids: every choice of size and colour, made once for pictures and pages alike.
 
 pub mod bodies;
+mod fittings;
 mod loads;
 pub mod mesh;
 mod mounts;
@@ -136,10 +137,11 @@ impl Stage {
         let members = proportions.members(scene);
         let Some(carrier) = members.first() else { return };
         let tendons: Vec<Tendon> = scene.tendons.iter().map(|route| Tendon::new(route, carrier)).collect();
-        self.add_members(&members, tint, tendons.iter().any(|tendon| tendon.is_buried));
+        self.add_members(&members, tint, !scene.chambers.is_empty() || tendons.iter().any(|tendon| tendon.is_buried));
         self.add_tendons(&tendons, tint, proportions.scale);
         self.add_arrows(scene, &members, proportions);
         let (girth, spread) = (largest(members.iter().map(Member::reach)), largest(tendons.iter().map(Tendon::offset)));
+        self.add_fittings(scene, tint, [proportions.scale, girth]);
         for mount in &scene.mounts {
             let ground = proportions.grounds[usize::from(mount.is_tip)];
             self.solids.extend(mounts::solids(mount, ground, proportions.scale, girth, spread));
@@ -170,6 +172,19 @@ impl Stage {
             self.name(label, plain, Pen::Solid);
             let colour = tint.map_or(plain, |tint| tint.towards(Colour::INK, 0.6));
             self.solids.extend(tendon.solids(TENDON_RADIUS * scale, colour, rib_colour));
+        }
+    }
+
+    fn add_fittings(&mut self, scene: &Scene, tint: Option<Colour>, sizes: [f64; 2]) {
+        let colour = |plain| tint.map_or(plain, |tint| tint.towards(Colour::INK, 0.3));
+        for cavity in &scene.chambers {
+            self.name("chamber", Colour::GREEN, Pen::Band);
+            self.solids.extend(fittings::chamber(cavity, colour(Colour::GREEN)));
+        }
+        let heaviest = largest(scene.masses.iter().map(|payload| payload.mass));
+        for payload in &scene.masses {
+            self.name("mass", Colour::GREY, Pen::Band);
+            self.solids.extend(fittings::mass(payload, heaviest, sizes, colour(Colour::GREY)));
         }
     }
 

@@ -8,7 +8,7 @@ use crate::kinematics::spatial::{POSITION, QUATERNION, orientation, position, tu
 use crate::model::Factor;
 use crate::numerics::pool::Pool;
 use crate::numerics::small::{dot, set, zeros};
-use crate::statement::{Ends, Joint, StatedRod, Support};
+use crate::statement::{Joint, StatedRod, Support};
 use crate::thresholds::supports::*;
 use arrayvec::ArrayVec;
 use lepage_lie::Square;
@@ -308,7 +308,7 @@ impl Placement {
         } else if !about_normal(&turn) || (rod.planar && twist != 0.0) {
             return Err(ends.rotation_origin.error("must keep a planar rod in its plane"));
         }
-        check_reach(setting, ends, end, &complement(base_moves.into_iter().chain(moves.clone())))?;
+        check_reach(setting, rod, end, &complement(base_moves.into_iter().chain(moves.clone())))?;
 
         let load = setting.load;
         let first = self.first_twist;
@@ -333,18 +333,18 @@ impl Placement {
 }
 
 /// Refuses ends that an inextensible rod cannot join, or can join only when taut. They are `held` apart in these directions.
-fn check_reach(setting: &Setting, ends: &Ends<usize>, end: Vector3<f64>, held: &[Vector3<f64>]) -> Result<()> {
+fn check_reach(setting: &Setting, rod: &StatedRod<usize>, end: Vector3<f64>, held: &[Vector3<f64>]) -> Result<()> {
+    let length = setting.uniform[rod.natural_length];
     let distance = held.iter().map(|direction| direction.dot(&end).powi(2)).sum::<f64>().sqrt();
-    if setting.pieces[1..].iter().any(|piece| piece.rigid & 0b111 != 0b111) || distance < (1.0 - TAUT) * setting.length
-    {
+    if setting.pieces[1..].iter().any(|piece| piece.rigid & 0b111 != 0b111) || distance < (1.0 - TAUT) * length {
         return Ok(());
     }
     let advice = "Use model = \"cosserat\", which stretches, or let an end `slide` along the rod";
-    Err(ends.position_origin.error(if distance > (1.0 + TAUT) * setting.length {
+    Err(rod.ends.position_origin.error(if distance > (1.0 + TAUT) * length {
         format!(
             "holds the ends {} apart, farther than the inextensible rod is long ({}). {advice}",
             brief(distance),
-            brief(setting.length)
+            brief(length)
         )
     } else {
         format!("holds an inextensible rod exactly taut: it cannot bend, and its tension is not determined. {advice}, or bring the ends a little nearer")

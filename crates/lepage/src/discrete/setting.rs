@@ -158,18 +158,19 @@ impl Setting {
         let mut survey = Survey { isa: self.isa, uniform: &self.uniform, length: self.length, subject };
         self.breaks.clear();
         self.breaks.extend([0.0, self.length]);
-        for (demand, field, ends) in &model.profiles {
-            survey.enforce(demand, field, ends.map(|slot| self.uniform[slot]))?;
-        }
+
         for term in &model.terms {
             let ends = term.place.ends().map(|slot| self.uniform[slot]);
             self.breaks.extend(ends);
-            survey.find_zeros(&term.switches, ends, &mut self.breaks);
+            survey.find_breaks(&term.cells, ends, &mut self.breaks);
         }
         let (length, slack) = (self.length, SAME_PLACE * self.length);
         self.breaks.iter_mut().filter(|s| **s > length - slack).for_each(|s| *s = length);
         self.breaks.sort_unstable_by(f64::total_cmp);
         self.breaks.dedup_by(|later, kept| *later - *kept <= slack);
+        for (demand, field, ends) in &model.profiles {
+            survey.enforce(demand, field, ends.map(|slot| self.uniform[slot]), &self.breaks)?;
+        }
         self.cut_into_pieces();
         Ok(())
     }

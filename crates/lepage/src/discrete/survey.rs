@@ -3,7 +3,7 @@
 use crate::error::Result;
 use crate::model::field::Field;
 use crate::numerics::gauss::{WEIGHTS, legendre, nodes_of};
-use crate::statement::Demand;
+use crate::statement::{Demand, SAME_PLACE};
 use crate::thresholds::survey::*;
 use lepage_expr::simd::{Isa, LANES, Lanes};
 
@@ -40,8 +40,8 @@ impl Survey<'_> {
         self.parts([from + margin, to - margin], 0.0).map(points).map(Lanes)
     }
 
-    /// Up to [`BATCH`] formulas of a field, from the `first` on.
-    fn values(&mut self, field: &Field, first: usize, s: &Lanes, values: &mut [Lanes; BATCH]) {
+    /// As many formulas of a field as there is room for, from the `first` on.
+    fn values(&mut self, field: &Field, first: usize, s: &Lanes, values: &mut [Lanes]) {
         match &mut self.subject {
             Subject::Data(scratch) => field.fill_from(first, self.isa, self.uniform, s, scratch, values),
             Subject::Rates(rates, registers) => {
@@ -50,34 +50,53 @@ impl Survey<'_> {
         }
     }
 
-    pub fn enforce(&mut self, demand: &Demand, field: &Field, ends: [f64; 2]) -> Result<()> {
+    /// Looks at a stretch, on each side of the `breaks` that lie in it.
+    pub fn enforce(&mut self, demand: &Demand, field: &Field, [from, to]: [f64; 2], breaks: &[f64]) -> Result<()> {
         let mut values = [Lanes::ZERO; BATCH];
-        for s in self.grid(ends) {
-            self.values(field, 0, &s, &mut values);
-            (0..LANES).try_for_each(|i| demand.enforce(values[0].0[i], values[1].0[i], Some(s.0[i])))?;
+        for part in breaks.windows(2).map(|pair| [pair[0].max(from), pair[1].min(to)]).filter(|own| own[0] < own[1]) {
+            for s in self.grid(part) {
+                self.values(field, 0, &s, &mut values);
+                (0..LANES).try_for_each(|i| demand.enforce(values[0].0[i], values[1].0[i], Some(s.0[i])))?;
+            }
         }
         Ok(())
     }
 
-    /// Adds the places where a formula of the field changes sign.
-    pub fn find_zeros(&mut self, field: &Field, ends: [f64; 2], zeros: &mut Vec<f64>) {
-        for first in (0..field.len()).step_by(BATCH) {
-            let (mut values, mut inner) = ([Lanes::ZERO; BATCH], [Lanes::ZERO; BATCH]);
+    /// Adds the places where a field of whole numbers changes.
+    pub fn find_breaks(&mut self, cells: &Field, ends: [f64; 2], breaks: &mut Vec<f64>) {
+        for first in (0..cells.len()).step_by(BATCH) {
+            let mut values = [Lanes::ZERO; BATCH];
             for s in self.grid(ends) {
-                self.values(field, first, &s, &mut values);
-                for (formula, values) in values.iter().enumerate().take(field.len() - first) {
-                    for i in (1..LANES).filter(|&i| (values.0[i - 1] > 0.0) != (values.0[i] > 0.0)) {
-                        let (mut before, mut after) = (s.0[i - 1], s.0[i]);
-                        for _ in 0..50 {
-                            let middle = 0.5 * (before + after);
-                            self.values(field, first, &Lanes::splat(middle), &mut inner);
-                            let is_past = (inner[formula].0[0] > 0.0) == (values.0[i] > 0.0);
-                            *(if is_past { &mut after } else { &mut before }) = middle;
-                        }
-                        zeros.push(after);
-                    }
+                self.values(cells, first, &s, &mut values);
+                for (formula, own) in (first..cells.len()).zip(&values) {
+                    (1..LANES)
+                        .for_each(|i| self.narrow(cells, formula, [i - 1, i].map(|i| (s.0[i], own.0[i])), breaks));
                 }
             }
+        }
+    }
+
+    /// Cuts a bracket into parts, down to round-off, until it has found as many changes as its two ends differ by.
+    fn narrow(
+        &mut self,
+        cells: &Field,
+        formula: usize,
+        [(from, first), (to, last)]: [(f64, f64); 2],
+        breaks: &mut Vec<f64>,
+    ) {
+        if !(0.5..).contains(&(last - first).abs()) {
+            return;
+        } else if to - from <= f64::EPSILON * to.abs().max(SAME_PLACE * self.length) {
+            return breaks.push(to);
+        }
+        let s = Lanes(std::array::from_fn(|i| from + (to - from) * (i + 1) as f64 / (LANES + 1) as f64));
+        let (mut values, mut before) = ([Lanes::ZERO], (from, first));
+        self.values(cells, formula, &s, &mut values);
+        for (s, cell) in s.0.into_iter().zip(values[0].0).chain([(to, last)]) {
+            // Only progress counts, so that round-off in a formula that stays near a corner adds no breaks.
+            let next = (s, cell.max(before.1.min(last)).min(before.1.max(last)));
+            self.narrow(cells, formula, [before, next], breaks);
+            before = next;
         }
     }
 

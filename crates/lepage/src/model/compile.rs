@@ -41,7 +41,7 @@ fn is_steep<'g>(energy: Expr<'g>, statement: &Statement<'g>) -> bool {
     Expr::subexpressions(&[energy], &[]).into_iter().any(|part| {
         let (moves, is_sharp, is_polynomial) = match part.view() {
             View::Unary(op, x) => {
-                let is_sharp = matches!(op, Unary::Abs | Unary::Exp | Unary::Tanh | Unary::Cosh);
+                let is_sharp = matches!(op, Unary::Abs | Unary::Steps(_) | Unary::Exp | Unary::Tanh | Unary::Cosh);
                 (moving.contains(&x), is_sharp, op == Unary::Neg)
             }
             View::Binary(op, x, y) => {
@@ -85,17 +85,18 @@ fn place<'g>(
     let has_preference = term.preference(&vec![Lanes::ZERO; coefficients.len()]).is_some();
     let references = if has_preference { coefficients.len() } else { stated.references.len() };
     shaping.extend(coefficients[..references].iter().chain(&stated.place.ends()));
-    let mut switches = Expr::switches(&coefficients);
-    switches.retain(|switch| switch.depends_on(&[statement.s]));
+    let (mut switches, mut cells) = (Expr::switches(&coefficients), Expr::cells(&coefficients));
+    [&mut switches, &mut cells].into_iter().for_each(|own| own.retain(|formula| formula.depends_on(&[statement.s])));
     let StatedTerm { name, internal, load, references, rigid, penalty, .. } = stated;
-    let [coefficients, switches] =
-        [coefficients, switches].map(|formulas| Field::compile(&formulas, statement.s, slots));
+    let [coefficients, switches, cells] =
+        [coefficients, switches, cells].map(|formulas| Field::compile(&formulas, statement.s, slots));
     Placed {
         name,
         term,
         place: stated.place.map(|at| slots.of(at)),
         coefficients,
         switches,
+        cells,
         internal,
         load,
         references,
@@ -210,7 +211,7 @@ impl Model {
         let fields = || {
             terms
                 .iter()
-                .flat_map(|term| [&term.coefficients, &term.switches])
+                .flat_map(|term| [&term.coefficients, &term.switches, &term.cells])
                 .chain(profiles.iter().map(|profile| &profile.1))
         };
         shaping.extend(fields().flat_map(|field| &field.inputs).map(|&slot| slots.formulas[slot]));

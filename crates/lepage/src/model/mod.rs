@@ -55,6 +55,8 @@ pub(crate) struct Placed {
     pub coefficients: Field,
     /// Functions of `s` at whose zeros the coefficients have corners.
     pub switches: Field,
+    /// Whole numbers that change there.
+    pub cells: Field,
     pub internal: bool,
     pub load: bool,
     pub references: Range<usize>,

@@ -52,7 +52,7 @@ fn forces<'g>(statement: &Statement<'g>) -> Vec<Expr<'g>> {
 fn without_rates<'g>(statement: &Statement<'g>) -> (Vec<Expr<'g>>, Vec<bool>) {
     let varying = [vec![statement.s], statement.state.variables(), statement.readings.variables()].concat();
     let may_jump = |part: &Expr<'g>| {
-        matches!(part.view(), View::Unary(Unary::Sign, _) | View::Binary(Binary::Atan2, ..))
+        matches!(part.view(), View::Unary(Unary::Sign | Unary::Steps(_), _) | View::Binary(Binary::Atan2, ..))
             && part.depends_on(&varying)
     };
     let (mut unknown, mut have_rates) = ([forces(statement), statement.readings.topology.clone()].concat(), Vec::new());

@@ -1,5 +1,6 @@
 //! Arithmetic that knows nothing of rods.
 
+pub mod bishop;
 pub mod complementarity;
 pub mod dense;
 pub mod gauss;
@@ -7,6 +8,7 @@ pub mod panels;
 pub mod pool;
 pub mod principal;
 pub mod small;
+pub mod smoothing;
 pub mod table;
 pub mod vector;
 pub mod writhe;

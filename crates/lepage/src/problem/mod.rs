@@ -1,17 +1,19 @@
 //! A problem as its author states it, in a file or in code.
 
 mod file;
+pub(crate) mod files;
 mod schema;
 mod serial;
 mod tables;
 pub(crate) mod tree;
 pub(crate) mod units;
+mod vectors;
 mod write;
 
 pub use file::read_text;
 pub use tables::{
-    Base, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Rod, Segment,
-    Strand, Tendon, Tie, Tip, Tube,
+    Base, Chamber, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Mass,
+    Rod, Segment, Strand, Tendon, Tie, Tip, Tube,
 };
 pub use tree::Value;
 pub use units::to_si;
@@ -30,6 +32,7 @@ use tree::{Content, Table};
 pub struct Problem {
     pub(crate) root: Table,
     pub(crate) text: Option<Arc<str>>,
+    pub(crate) files: files::Files,
 }
 
 pub(crate) fn unknown_parameter<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Error {
@@ -43,30 +46,47 @@ pub(crate) fn unknown_parameter<'a>(name: &str, known: impl Iterator<Item = &'a 
 }
 
 impl Problem {
-    /// Reads a problem file.
+    /// Reads a problem file, and the tables that it names.
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
-        Self::from_toml(&read_text(path)?)
+        Self::from_toml_in(&read_text(&path)?, path.as_ref().parent().unwrap_or(Path::new("")))
     }
 
-    /// Reads the text of a problem file.
+    /// Reads the text of a problem file. Its paths start from the working directory.
     pub fn from_toml(text: &str) -> Result<Self> {
-        Ok(Self { root: file::parse(text).map_err(|error| error.located(Some(text)))?, text: Some(text.into()) })
+        Self::from_toml_in(text, Path::new(""))
+    }
+
+    /// The same for a file in this folder.
+    pub fn from_toml_in(text: &str, folder: &Path) -> Result<Self> {
+        let root = file::parse(text).map_err(|error| error.located(Some(text)))?;
+        Ok(Self { text: Some(text.into()), ..Self::of(root) }.completed(folder))
+    }
+
+    fn of(root: Table) -> Self {
+        Self { root, text: None, files: files::Files::new() }
+    }
+
+    /// With its vectors spread, and its tables read.
+    fn completed(mut self, folder: &Path) -> Self {
+        vectors::spread(&mut self.root);
+        self.read_files(folder);
+        self
     }
 
     /// A rod, by default clamped at its base and free at its tip.
     pub fn rod(rod: Rod) -> Self {
-        Self { root: Table::default(), text: None }.with("rod", rod.0)
+        Self::of(Table::default()).with("rod", rod.0).completed(Path::new(""))
     }
 
     /// A concentric-tube robot, with its tubes from the innermost.
     pub fn tubes(tubes: impl IntoIterator<Item = Tube>) -> Self {
-        let empty = Self { root: Table::default(), text: None };
+        let empty = Self::of(Table::default());
         tubes.into_iter().fold(empty, |problem, tube| problem.with_another("tube", tube.0))
     }
 
     /// A filament, to be given its factors and energies.
     pub fn filament(filament: Filament) -> Self {
-        Self { root: Table::default(), text: None }.with("filament", filament.0)
+        Self::of(Table::default()).with("filament", filament.0)
     }
 
     fn with(mut self, name: &str, table: Table) -> Self {
@@ -83,58 +103,58 @@ impl Problem {
         self
     }
 
-    /// Declares a parameter, which formulas can use and a [`Solver`](crate::Solver) can change.
+    /// Declares a parameter, which formulas can use and a [`Solver`](crate::Solver) can change. A list declares a vector.
     pub fn parameter(mut self, name: &str, value: impl Into<Value>) -> Self {
-        self.put("parameters", name, value.into());
+        self.root.put("parameters", name, value.into());
+        vectors::spread(&mut self.root);
         self
     }
 
     /// Gives a parameter the range that it is meant to stay in, as `[least, greatest]`.
     pub fn range(mut self, name: &str, ends: impl Into<Value>) -> Self {
-        self.put("ranges", name, ends.into());
+        self.root.put("ranges", name, ends.into());
+        vectors::spread(&mut self.root);
         self
     }
 
     /// Names a formula, for other formulas to use. The name may have arguments: `"seat(j)"`.
     pub fn definition(mut self, name: &str, formula: impl Into<Value>) -> Self {
-        self.put("definitions", name, formula.into());
+        self.root.put("definitions", name, formula.into());
         self
     }
 
     /// Adds a formula to what is reported of each solution.
     pub fn output(mut self, name: &str, formula: impl Into<Value>) -> Self {
-        self.put("outputs", name, formula.into());
+        self.root.put("outputs", name, formula.into());
         self
     }
 
-    fn put(&mut self, table: &str, name: &str, value: Value) {
-        if let Content::Table(table) = &mut self.root.entry(table, Content::Table(Table::default())).content {
-            table.set(name, value);
-        }
+    /// Names a table for formulas to use: the path of a file, which is read now, or [its columns](Value::columns).
+    pub fn data(mut self, name: &str, table: impl Into<Value>) -> Self {
+        self.root.put("data", name, table.into());
+        self.completed(Path::new(""))
     }
 
-    /// The names under `[parameters]`, in order.
+    /// The names under `[parameters]`, in order, with those of its [components](Self::components) for a vector's.
     pub fn parameter_names(&self) -> impl Iterator<Item = &str> {
-        let items = match self.root.get("parameters").map(|item| &item.value.content) {
-            Some(Content::Table(table)) => &table.0[..],
-            _ => &[],
-        };
-        items.iter().map(|item| item.key.as_str())
+        self.root.table("parameters").into_iter().flat_map(|table| &table.0).map(|item| item.key.as_str())
     }
 
     /// The SI unit of a parameter that is given as a number with a unit, such as `"N m"` for `"3 Nmm"`.
     pub fn parameter_unit(&self, name: &str) -> Option<String> {
-        let Content::Table(table) = &self.root.get("parameters")?.value.content else { return None };
-        let Content::Text(text) = &table.get(name)?.value.content else { return None };
+        let Content::Text(text) = &self.root.table("parameters")?.get(name)?.value.content else { return None };
         units::si_unit(units::parse(text)?.ok()?.1)
     }
 
     /// Overrides a parameter that is already declared.
     pub fn set(&mut self, name: &str, value: impl Into<Value>) -> Result<()> {
+        let value = value.into();
         if !self.parameter_names().any(|known| known == name) {
-            return Err(unknown_parameter(name, self.parameter_names()));
+            return self
+                .set_vector(name, &value)
+                .unwrap_or_else(|| Err(unknown_parameter(name, self.parameter_names())));
         }
-        self.put("parameters", name, value.into());
+        self.root.put("parameters", name, value);
         Ok(())
     }
 
@@ -166,6 +186,16 @@ impl Problem {
     /// Adds a tendon.
     pub fn tendon(self, tendon: Tendon) -> Self {
         self.with_another("tendon", tendon.0)
+    }
+
+    /// Adds a fluid chamber.
+    pub fn chamber(self, chamber: Chamber) -> Self {
+        self.with_another("chamber", chamber.0)
+    }
+
+    /// Adds a rigid mass on the rod.
+    pub fn mass(self, mass: Mass) -> Self {
+        self.with_another("mass", mass.0)
     }
 
     /// Adds a magnet on the rod.

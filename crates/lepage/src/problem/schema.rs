@@ -12,11 +12,13 @@ const SINGLE: [(&str, Manual); 5] = [
     ("tip", Tip::MANUAL),
 ];
 
-const REPEATED: [(&str, Manual); 13] = [
+const REPEATED: [(&str, Manual); 15] = [
     ("segment", Segment::MANUAL),
     ("tube", Tube::MANUAL),
     ("load", Load::MANUAL),
     ("tendon", Tendon::MANUAL),
+    ("chamber", Chamber::MANUAL),
+    ("mass", Mass::MANUAL),
     ("magnet", Magnet::MANUAL),
     ("dipole", Dipole::MANUAL),
     ("marker", Marker::MANUAL),
@@ -39,8 +41,9 @@ fn kind(table: &str, key: &str) -> Value {
         (_, "name" | "factor") | ("factor", "strain") => json!({ "type": "string" }),
         ("tube", "curvature" | "rotation") | ("tendon", "stiffness") => defined("number"),
         (_, "base" | "tip" | "zero" | "rate") => defined("value"),
+        (_, "centerline") => defined("data"),
         (_, "curvature" | "stiffness" | "axial_stiffness" | "magnetization" | "gravity" | "magnetic_field")
-        | (_, "position" | "rotation" | "turn" | "axis" | "slide" | "offset" | "strain" | "generators")
+        | (_, "position" | "rotation" | "turn" | "axis" | "slide" | "offset" | "strain" | "generators" | "inertia")
         | (_, "force" | "moment" | "force_per_length" | "moment_per_length") => defined("list"),
         _ => defined("number"),
     }
@@ -61,7 +64,8 @@ impl Problem {
     pub fn schema() -> String {
         let named = |about: &str, kind: &str| json!({ "description": about, "type": "object", "additionalProperties": { "$ref": format!("#/definitions/{kind}") } });
         let mut properties = json!({
-            "parameters": named("Numbers that formulas can use, and that --set and the columns of a table change.", "number"),
+            "parameters": named("Numbers that formulas can use, and that --set and the columns of a table change. A list is a vector of them.", "value"),
+            "data": named("Tables for formulas to use: the path of a file, or columns by their headers.", "data"),
             "ranges": named("For each parameter, the least and the greatest value that it is meant to take.", "list"),
             "definitions": named("Formulas with names, for other formulas to use. A name may have arguments.", "value"),
             "outputs": named("Formulas that are reported of each solution.", "value"),
@@ -71,6 +75,7 @@ impl Problem {
             "number": { "type": ["number", "string"] },
             "list": { "type": ["array", "string"], "items": value },
             "value": { "type": ["number", "string", "array"], "items": value },
+            "data": { "type": ["string", "array", "object"], "items": value, "additionalProperties": { "type": "array" } },
         });
         for (name, manual) in &SINGLE {
             properties[name] = table(name, manual);

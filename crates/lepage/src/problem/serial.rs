@@ -26,13 +26,13 @@ fn value(plain: toml::Value) -> Option<Value> {
 
 impl Serialize for Problem {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        plain_table(&self.root).serialize(serializer)
+        plain_table(&self.moved_to(None)).serialize(serializer)
     }
 }
 
 impl<'de> Deserialize<'de> for Problem {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let root = table(toml::Table::deserialize(deserializer)?);
-        Ok(Self { root: root.ok_or_else(|| de::Error::custom("a problem holds no dates or times"))?, text: None })
+        Ok(Self::of(root.ok_or_else(|| de::Error::custom("a problem holds no dates or times"))?).completed("".as_ref()))
     }
 }

@@ -61,13 +61,16 @@ macro_rules! table_with_section {
                 shear_factor,
                 /// The mass per volume.
                 density,
-                /// K, in place of the moduli: bending about d1, about d2 and twisting, or a 3×3 matrix.
+                /// K, in place of the moduli: bending about d1, about d2 and twisting, or a 3×3 matrix. Or a Cosserat rod's
+                /// whole 6×6 matrix, in the order (v, u).
                 stiffness,
                 /// A, in place of the moduli: shear along d1, along d2 and stretching.
                 axial_stiffness,
+                /// The natural length per unit of `s`. Default: 1.
+                stretch,
                 /// In place of `density`.
                 mass_per_length,
-                /// The magnetic moment per length, in the material frame.
+                /// The magnetic moment per length, in the material frame; or per volume, if it has a unit such as kA/m.
                 magnetization,
             }
         }
@@ -81,6 +84,8 @@ table_with_section! {
         length,
         /// `"kirchhoff"` (the default: inextensible and unshearable) or `"cosserat"`.
         model,
+        /// In place of `length` and `curvature`: the unloaded shape, as a list of points or the path of a table of them.
+        centerline,
         /// Whether the rod is held to the x-z plane.
         planar,
     }
@@ -99,7 +104,7 @@ table! {
     Environment {
         /// The acceleration of gravity, in lab axes.
         gravity,
-        /// A uniform magnetic field, in lab axes.
+        /// A magnetic field, in lab axes. It may depend on the position `r`.
         magnetic_field,
     }
 }
@@ -165,6 +170,8 @@ table! {
         at,
         /// Its place along d1, d2 and d3 from the centreline.
         offset,
+        /// How many times the table counts, with `i` from 1 in its formulas and after its name.
+        copies,
     }
 }
 
@@ -211,7 +218,7 @@ table! {
 }
 
 table! {
-    /// `[[load]]`: at a point, or spread.
+    /// `[[load]]`: at a point, or spread. Its forces and moments may depend on `r`, `R`, `d1`, `d2` and `d3`.
     Load {
         /// The arc length of a point load.
         at,
@@ -257,6 +264,44 @@ table! {
         stiffness,
         /// Its free length between the motor and the base, which stretches too.
         lead_length,
+        /// How many times the table counts, with `i` from 1 in its formulas.
+        copies,
+    }
+}
+
+table! {
+    /// `[[chamber]]`: a fluid chamber that runs along the rod.
+    Chamber {
+        /// Its centre, along d1 and d2. It may depend on `s`. Default: the centreline.
+        offset,
+        /// With `angle`, in place of `offset`: its distance from the centreline.
+        radius,
+        /// Its direction, from d1 towards d2.
+        angle,
+        /// The area of its section, which may depend on `s`.
+        area,
+        /// Above that of the surroundings, or below.
+        pressure,
+        /// Where it starts. Default: the base.
+        from,
+        /// Where it ends. Default: the tip.
+        to,
+        /// How many times the table counts, with `i` from 1 in its formulas.
+        copies,
+    }
+}
+
+table! {
+    /// `[[mass]]`: a rigid mass on the rod, such as a disc or a payload. It has weight.
+    Mass {
+        /// Its mass.
+        mass,
+        /// Its arc length. Default: the tip.
+        at,
+        /// Its centre, along d1, d2 and d3 from the centreline.
+        offset,
+        /// About that centre, in the material frame: three numbers or a matrix. No equilibrium depends on it.
+        inertia,
         /// How many times the table counts, with `i` from 1 in its formulas.
         copies,
     }

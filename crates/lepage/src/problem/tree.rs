@@ -45,6 +45,27 @@ impl Table {
         &mut self.0[index].value
     }
 
+    /// The table that a key holds.
+    pub fn table(&self, key: &str) -> Option<&Self> {
+        if let Content::Table(table) = &self.get(key)?.value.content { Some(table) } else { None }
+    }
+
+    /// Sets a key of one of its tables.
+    pub fn put(&mut self, table: &str, key: &str, value: Value) {
+        if let Content::Table(table) = &mut self.entry(table, Content::Table(Self::default())).content {
+            table.set(key, value);
+        }
+    }
+
+    /// Puts items in the place of a key of one of its tables.
+    pub fn replace(&mut self, table: &str, key: &str, items: Vec<Item>) {
+        if let Content::Table(Self(own)) = &mut self.entry(table, Content::Table(Self::default())).content
+            && let Some(place) = own.iter().position(|item| item.key == key)
+        {
+            own.splice(place..=place, items);
+        }
+    }
+
     pub fn set(&mut self, key: &str, value: Value) {
         *self.entry(key, Content::Flag(false)) = value;
     }
@@ -65,6 +86,15 @@ impl Content {
 impl From<Content> for Value {
     fn from(content: Content) -> Self {
         Self { content, span: None }
+    }
+}
+
+impl Value {
+    /// A table of data, from its columns. A header may end in a unit, as `"span (mm)"` does.
+    pub fn columns<'a>(columns: impl IntoIterator<Item = (&'a str, Vec<f64>)>) -> Self {
+        let items =
+            columns.into_iter().map(|(key, own)| Item { key: key.to_owned(), key_span: None, value: own.into() });
+        Content::Table(Table(items.collect())).into()
     }
 }
 

@@ -1,7 +1,8 @@
 //! From a problem back to the text of a file.
 
 use super::tree::{Content, Item, Table, Value};
-use super::{Problem, file, units};
+use super::{Problem, file, files, units, vectors};
+use std::path::Path;
 
 fn plain(value: &Value) -> toml::Value {
     match &value.content {
@@ -18,10 +19,7 @@ pub(super) fn plain_table(table: &Table) -> toml::Table {
 }
 
 fn parameters(root: &Table) -> &[Item] {
-    match root.get("parameters").map(|item| &item.value.content) {
-        Some(Content::Table(table)) => &table.0,
-        _ => &[],
-    }
+    root.table("parameters").map_or(&[], |table| &table.0)
 }
 
 /// A new value, in the unit of the old one if that has a unit.
@@ -35,21 +33,44 @@ fn in_place_of(old: &Value, new: &Value) -> toml::Value {
 
 impl Problem {
     /// The text of a problem file. If the problem came from one, and only the values of its parameters have changed
-    /// since, that is the same text, with its comments and units.
+    /// since, that is the same text, with its comments and units. It holds the numbers of any tables, in place of their paths.
     pub fn to_toml(&self) -> String {
-        self.text.as_deref().and_then(|text| self.patch(text)).unwrap_or_else(|| plain_table(&self.root).to_string())
+        self.written(self.moved_to(None))
     }
 
-    fn patch(&self, text: &str) -> Option<String> {
-        let (original, mut patched) = (file::parse(text).ok()?, text.to_owned());
+    /// The same for a file in this folder, with the paths of the tables from there.
+    pub fn to_toml_in(&self, folder: &Path) -> String {
+        self.written(self.moved_to(Some(folder)))
+    }
+
+    fn written(&self, moved: Table) -> String {
+        let patched = self.text.as_deref().and_then(|text| self.patch(text, &moved));
+        patched.unwrap_or_else(|| plain_table(&moved).to_string())
+    }
+
+    fn patch(&self, text: &str, moved: &Table) -> Option<String> {
+        let (mut original, mut patched) = (file::parse(text).ok()?, text.to_owned());
+        vectors::spread(&mut original);
         let (old, new) = (parameters(&original), parameters(&self.root));
         let others = |root: &Table| root.0.iter().filter(|item| item.key != "parameters").cloned().collect::<Vec<_>>();
         if old.len() != new.len() || others(&original) != others(&self.root) {
             return None;
         }
+        let changed = old.iter().zip(new).filter(|(old, new)| old.value != new.value);
+        let mut edits: Vec<_> =
+            changed.map(|(old, new)| (old.value.span.clone(), in_place_of(&old.value, &new.value))).collect();
+        // What has taken the place of a path has kept its span.
+        let holders = ["data", "rod"].into_iter().filter_map(|name| moved.table(name)).flat_map(|table| &table.0);
+        let paths: Vec<_> = files::references(&mut original).map(|(value, _)| value.span.clone()).collect();
+        edits.extend(
+            holders
+                .filter(|item| paths.contains(&item.value.span))
+                .map(|item| (item.value.span.clone(), plain(&item.value))),
+        );
         // From the end, so that the earlier spans stay true.
-        for (old, new) in old.iter().zip(new).rev().filter(|(old, new)| old.value != new.value) {
-            patched.replace_range(old.value.span.clone()?, &in_place_of(&old.value, &new.value).to_string());
+        edits.sort_by_key(|edit| edit.0.as_ref().map(|span| span.start));
+        for (span, value) in edits.into_iter().rev() {
+            patched.replace_range(span?, &value.to_string());
         }
         Some(patched)
     }

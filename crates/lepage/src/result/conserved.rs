@@ -245,7 +245,18 @@ pub fn find(setting: &Setting, pieces: RangeInclusive<usize>) -> Vec<Finding> {
         };
         so_far.into_iter().filter_map(weaker).collect()
     };
-    pieces.map(|number| find_on(setting, number)).reduce(common).unwrap_or_default()
+    // A table cuts a stretch into very many pieces, which differ only if it enters a load.
+    let terms = |number: usize| setting.terms(&setting.pieces[number].spans);
+    let is_like_the_last = |number: usize| {
+        terms(number).map(|own| own.0.term).eq(terms(number - 1).map(|own| own.0.term))
+            && terms(number).all(|(_, placed)| placed.is_elastic || !placed.coefficients.varies())
+    };
+    let first = *pieces.start();
+    pieces
+        .filter(|&number| number == first || !is_like_the_last(number))
+        .map(|number| find_on(setting, number))
+        .reduce(common)
+        .unwrap_or_default()
 }
 
 fn find_on(setting: &Setting, number: usize) -> Vec<Finding> {

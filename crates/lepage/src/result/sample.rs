@@ -46,7 +46,8 @@ impl Sampler {
         zeros(coefficients, setting.coefficient_width);
         scratch.resize(setting.model.scratch, Lanes::ZERO);
         // Just inside the element, so that data with a corner on a knot is taken from this side.
-        let s = Lanes(places.0.map(|x| element.start + element.h() * x.clamp(1e-13, 1.0 - 1e-13)));
+        let inside = (8.0 * f64::EPSILON * element.end.abs() / element.h()).clamp(1e-13, 0.5);
+        let s = Lanes(places.0.map(|x| element.start + element.h() * x.clamp(inside, 1.0 - inside)));
         setting.fill_coefficients(element.piece, &s, scratch, coefficients);
         for (member, placed) in setting.terms(&setting.pieces[element.piece].spans) {
             if placed.tendon.is_some_and(|tendon| setting.model.tendons()[tendon].is_driven()) {

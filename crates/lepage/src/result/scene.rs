@@ -53,6 +53,28 @@ pub struct Route {
     pub tension: Vec<f64>,
 }
 
+/// A fluid chamber.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Cavity {
+    /// Points along its middle.
+    pub position: Vec<[f64; 3]>,
+    /// At each, the radius of a circle of its area.
+    pub radius: Vec<f64>,
+}
+
+/// A rigid mass on a rod.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Payload {
+    /// Its centre.
+    pub position: [f64; 3],
+    /// The point of the centreline that carries it.
+    pub seat: [f64; 3],
+    /// Its mass.
+    pub mass: f64,
+}
+
 /// A vector at a point. None is zero.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -102,6 +124,12 @@ pub struct Scene {
     pub bodies: Vec<Body>,
     /// In the problem's order.
     pub tendons: Vec<Route>,
+    /// In the problem's order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub chambers: Vec<Cavity>,
+    /// In the problem's order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub masses: Vec<Payload>,
     /// Loads, magnets and fields.
     pub arrows: Vec<Arrow>,
     /// The ends that are held.
@@ -214,6 +242,19 @@ impl Scene {
                     scene.bodies.extend((samples.len() > 1).then(|| body(&feature.name, outline, &samples)));
                 }
                 Aspect::Strain => {}
+                Aspect::Chamber => {
+                    let samples = along(system, &mut integrals, feature, count);
+                    let (position, radius) = samples.iter().map(|own| (three(&own.values), own.values[3])).unzip();
+                    scene.chambers.push(Cavity { position, radius });
+                }
+                Aspect::Mass => {
+                    let payload = |Reading { values, .. }| Payload {
+                        position: three(&values),
+                        seat: three(&values[3..]),
+                        mass: values[6],
+                    };
+                    scene.masses.extend(along(system, &mut integrals, feature, count).into_iter().map(payload));
+                }
                 Aspect::Tendon => {
                     let (number, samples) = (scene.tendons.len(), along(system, &mut integrals, feature, count));
                     scene.tendons.push(route(number, &tendons[number], &samples));

@@ -5,6 +5,7 @@ use super::formulas::numbered;
 use super::reader::Reader;
 use super::{Law, Place, StatedTerm, Statement};
 use crate::error::Result;
+use crate::problem::units::Quantity;
 use lepage_expr::Expr;
 
 impl<'g> Reader<'g> {
@@ -54,6 +55,17 @@ impl<'g> Reader<'g> {
         let energy = self.scalar_formula(entry)?;
         if key == "potential" && energy.depends_on(&self.statement.state.strain) {
             return Err(entry.error("cannot depend on a strain, which has no value at a single point; use a density"));
+        }
+        self.require_increasing(entry.origin())?;
+        if let Some(text) = entry.text().filter(|_| self.statement.rod.is_some()) {
+            let mut scope = self.scope.clone();
+            scope.extend(&self.statement.state_scope);
+            let wanted = if key == "potential" {
+                Quantity::MOMENT
+            } else {
+                Quantity { name: "an energy per length (N)", ..Quantity::FORCE }
+            };
+            self.match_units(entry, self.dimensions.follow(&scope, text), wanted)?;
         }
         let constants = Expr::subexpressions(&[energy], &[]).into_iter().filter(|part| part.as_constant().is_some());
         let invariants = Expr::invariants(&[energy], &self.statement.state.variables());

@@ -4,8 +4,9 @@ use super::entry::{Entry, Section};
 use super::formulas::numbered;
 use super::parameters::refuse_columns;
 use super::reader::{Reader, component};
-use super::{POSE_COLUMNS, entry_names};
-use crate::error::Result;
+use super::{POSE_COLUMNS, StatedFactor, Statement, entry_names};
+use crate::error::{Origin, Result};
+use crate::kinematics;
 use crate::problem::Factor;
 use crate::problem::units::Quantity;
 use lepage_expr::{Expr, Scope, Value, is_builtin};
@@ -75,6 +76,69 @@ impl<'g> Reader<'g> {
         let value = factor.value.clone();
         let strain = &self.statement.state.strain[first..];
         Ok([value, if n == 1 { strain[0].into() } else { Value::Vector(strain.to_vec()) }])
+    }
+
+    /// Adds a factor to the group, at the identity. An SE(3) factor's `position` may have a name of its own.
+    pub fn add_factor(
+        &mut self,
+        name: &str,
+        position: Option<&str>,
+        strain_names: &[String],
+        group: Group,
+    ) -> &mut StatedFactor<'g> {
+        let (graph, kinematics, m) = (self.graph, kinematics::of(&group), group.size());
+        let entry = |i: usize, j: usize| graph.variable(&format!("{name}[{},{}]", i + 1, j + 1));
+        let square = |size: usize| (0..size * size).map(|at| entry(at / size, at % size)).collect::<Vec<_>>();
+        let rows = |entries: &[Expr<'g>], size: usize| entries.chunks(size).map(<[_]>::to_vec).collect::<Vec<_>>();
+        let (entries, value) = match group.kind() {
+            Kind::So2 | Kind::Translations if group.dim() == 1 => {
+                let x = graph.variable(name);
+                (vec![x], x.into())
+            }
+            Kind::Translations => {
+                let entries: Vec<Expr> = (1..m).map(|i| graph.variable(&component(name, i))).collect();
+                (entries.clone(), Value::Vector(entries))
+            }
+            Kind::Se3 => {
+                let position = [0, 1, 2]
+                    .map(|i| position.map_or_else(|| entry(i, 3), |own| graph.variable(&component(own, i + 1))));
+                let rotation = square(3);
+                let mut matrix = rows(&rotation, 3);
+                matrix.iter_mut().zip(position).for_each(|(row, x)| row.push(x));
+                matrix.push([0.0, 0.0, 0.0, 1.0].map(|x| graph.constant(x)).to_vec());
+                ([&rotation[..], &position].concat(), Value::Matrix(matrix))
+            }
+            _ => {
+                let mut entries = square(m);
+                if group.kind() == Kind::Se2 {
+                    entries[6..].copy_from_slice(&[0.0, 0.0, 1.0].map(|x| graph.constant(x)));
+                }
+                (entries.clone(), Value::Matrix(rows(&entries, m)))
+            }
+        };
+        let Statement { state, factors, .. } = &mut self.statement;
+        let first: usize = factors.iter().map(|factor| factor.kinematics.width()).sum();
+        state.strain.extend(strain_names.iter().map(|name| graph.variable(name)));
+        state.entries.extend(entries.iter().copied().zip(first..).filter(|entry| entry.0.as_constant().is_none()));
+        for direction in 0..group.dim() {
+            let rates = entries.iter().copied().zip(kinematics.frame(&entries, direction));
+            state.frame.push(rates.filter(|rate| !rate.1.is_zero()).collect());
+        }
+        let (name, strain_name) = (name.to_owned(), String::new());
+        factors.push(StatedFactor {
+            name,
+            strain_name,
+            group,
+            kinematics,
+            value,
+            base: Vec::new(),
+            base_origin: Origin::default(),
+            base_is_free: false,
+            tip: None,
+            tip_origin: Origin::default(),
+        });
+        let last = factors.len() - 1;
+        &mut factors[last]
     }
 
     fn generated(&mut self, entry: Entry) -> Result<Group> {

@@ -48,6 +48,10 @@ pub enum Aspect {
     Body(Outline),
     /// A position.
     Tendon,
+    /// A position and a radius.
+    Chamber,
+    /// The position of its centre, that of the section that carries it, and the mass.
+    Mass,
     /// A position and a vector.
     Arrow(ArrowKind),
     /// `−v3`, by how much the innermost fibre runs backwards, and the largest strain of a fibre.

@@ -6,9 +6,10 @@ use super::reader::Reader;
 use crate::error::Result;
 use crate::problem::{Constraint, Energy, Factor, Filament, Strand};
 
-const TABLES: [&str; 11] = [
+const TABLES: [&str; 12] = [
     "parameters",
     "ranges",
+    "data",
     "definitions",
     "filament",
     "factor",
@@ -23,6 +24,7 @@ const TABLES: [&str; 11] = [
 impl Reader<'_> {
     pub fn filament(&mut self, root: Section) -> Result<()> {
         root.only(&TABLES)?;
+        self.data(root)?;
         let (filament, parameters) = (root.table("filament")?.only(Filament::KEYS)?, root.table("parameters")?);
         self.parameters(parameters, &Lengths::Sum(vec![filament.require("length", "give the filament's length")?]))?;
         self.definitions(root.table("definitions")?)?;

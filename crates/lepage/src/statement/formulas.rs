@@ -88,6 +88,34 @@ impl<'g> Reader<'g> {
         copies
     }
 
+    /// Reads each copy of each table of a kind, with a name such as `load 2[1]`.
+    pub fn each_table(
+        &mut self,
+        root: Section,
+        kind: &str,
+        keys: &[&str],
+        read: impl Fn(&mut Self, String, Section) -> Result<()>,
+    ) -> Result<()> {
+        for (table, number) in root.tables(kind, keys)?.into_iter().zip(1..) {
+            self.for_copies(table, |reader, copy| read(reader, numbered(&format!("{kind} {number}"), copy), table))?;
+        }
+        Ok(())
+    }
+
+    /// Reads something whose formulas may see these parts of a rod's pose, as far as the problem leaves their names free.
+    pub fn with_pose<T>(&mut self, names: &[&str], read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let is_free = |name: &&str| !self.scope.has(name) && !self.scope.has(name.trim_end_matches(['1', '2', '3']));
+        let names: Vec<&str> = names.iter().copied().filter(is_free).collect();
+        for name in &names {
+            self.statement.state_scope.lookup(name).into_iter().for_each(|value| self.scope.define(name, value));
+        }
+        self.sees_pose = true;
+        let read = read(self);
+        self.sees_pose = false;
+        names.iter().for_each(|name| self.scope.forget(name));
+        read
+    }
+
     /// Lets formulas see the state, whose names no parameter or definition may hide.
     pub fn open_state(&mut self, root: Section) -> Result<()> {
         let state = &self.statement.state_scope;
@@ -95,7 +123,7 @@ impl<'g> Reader<'g> {
             return Err(taken(entry));
         }
         let hides = |entry: &Entry| signature(entry.key()).is_some_and(|(name, _)| state.has(name));
-        if let Some(entry) = root.table("definitions")?.entries().find(hides) {
+        if let Some(entry) = root.table("definitions")?.entries().chain(root.table("data")?.entries()).find(hides) {
             return Err(entry.key_error("cannot be defined: formulas already use that name. Rename it"));
         }
         let conjugates = |name| self.statement.state.strain.iter().map(|_| self.graph.variable(name)).collect();

@@ -10,6 +10,7 @@ use crate::terms::wrench::Wrench;
 use lepage_expr::{Expr, Unary, dot};
 
 const SPREAD: [&str; 4] = ["force_per_length", "moment_per_length", "from", "to"];
+const POSE: [&str; 5] = ["r", "R", "d1", "d2", "d3"];
 
 impl<'g> Reader<'g> {
     pub fn load(&mut self, name: String, table: Section) -> Result<()> {
@@ -22,15 +23,16 @@ impl<'g> Reader<'g> {
             return self.point_load(name, table, at);
         }
         let [from, to] = self.stretch(table.get("from"), table.get("to"))?;
-        let force = self.vector(table.get("force_per_length"), Quantity::FORCE_PER_LENGTH, Some([from, to]))?;
-        let moment = self.vector(table.get("moment_per_length"), Quantity::FORCE, Some([from, to]))?;
-        self.shown_load(name, table, Place::Span(from, to), [force, moment])
+        self.shown_load(
+            name,
+            table,
+            Place::Span(from, to),
+            [(SPREAD[0], Quantity::FORCE_PER_LENGTH), (SPREAD[1], Quantity::FORCE)],
+        )
     }
 
     pub fn point_load(&mut self, name: String, table: Section, at: Expr<'g>) -> Result<()> {
-        let force = self.vector(table.get("force"), Quantity::FORCE, None)?;
-        let moment = self.vector(table.get("moment"), Quantity::MOMENT, None)?;
-        self.shown_load(name, table, Place::Point(at), [force, moment])
+        self.shown_load(name, table, Place::Point(at), [("force", Quantity::FORCE), ("moment", Quantity::MOMENT)])
     }
 
     fn shown_load(
@@ -38,8 +40,13 @@ impl<'g> Reader<'g> {
         name: String,
         table: Section,
         place: Place<Expr<'g>>,
-        load: [[Expr<'g>; 3]; 2],
+        keys: [(&str, Quantity); 2],
     ) -> Result<()> {
+        // Which tube's frame is meant depends on `s`, at a point too.
+        let along = Some(place.ends()).filter(|_| matches!(place, Place::Span(..)) || self.has_tubes());
+        let [force, moment] =
+            keys.map(|(key, quantity)| self.with_pose(&POSE, |reader| reader.vector(table.get(key), quantity, along)));
+        let load = [force?, moment?];
         let follower = table.flag("follower")?.unwrap_or(false);
         let kinds = match place {
             Place::Point(_) => [ArrowKind::Force, ArrowKind::Moment],
@@ -52,29 +59,37 @@ impl<'g> Reader<'g> {
         Ok(())
     }
 
-    /// Adds a load that has no energy, in lab axes, on the innermost tube present: its moment twists that tube.
-    fn load_tube(&mut self, name: String, place: Place<Expr<'g>>, given: [[Expr<'g>; 3]; 2], follower: bool) {
+    pub fn depends_on_state(&self, formulas: &[Expr<'g>]) -> bool {
+        let state = self.statement.state.variables();
+        formulas.iter().any(|formula| formula.depends_on(&state))
+    }
+
+    /// Adds a load that has no energy, from its formulas. It acts on the innermost tube present, which its moment twists.
+    fn applied_load(&mut self, name: String, place: Place<Expr<'g>>, given: [[Expr<'g>; 3]; 2], follower: bool) {
         let frame = self.frame();
         let [force, moment] = given.map(|vector| if follower { frame.to_lab(vector) } else { vector });
-        let torque = dot(&moment, &frame.rotation.map(|row| row[2]));
-        let applied = force.into_iter().chain(moment).chain(self.innermost().into_iter().map(|share| share * torque));
+        let directors = [0, 1, 2].map(|j| frame.rotation.map(|row| row[j]));
+        let torques = self.innermost().into_iter().map(|share| share * dot(&moment, &directors[2]));
+        let in_lab = force.into_iter().chain(moment).chain(torques).collect();
         let size = self.graph.sum(given.concat().into_iter().map(|component| component.unary(Unary::Abs)));
+        let size = if self.depends_on_state(&[size]) { self.graph.constant(1.0) } else { size };
+        let applied = if follower { given } else { given.map(|vector| directors.map(|own| dot(&vector, &own))) };
         if !size.is_zero() {
-            self.statement.terms.push(StatedTerm::load(
-                name,
-                place,
-                Law::Applied(applied.collect(), size),
-                self.zero(),
-            ));
+            let term = StatedTerm::load(name, place, Law::Applied(in_lab, size), self.zero());
+            self.statement
+                .terms
+                .push(StatedTerm { applied: if self.has_tubes() { Vec::new() } else { applied.concat() }, ..term });
         }
     }
 
     /// Adds a force and a moment, unless both are zero.
     pub fn wrench(&mut self, name: String, place: Place<Expr<'g>>, mut load: [[Expr<'g>; 3]; 2], follower: bool) {
-        if self.has_tubes() {
+        if self.depends_on_state(load.as_flattened()) {
+            return self.applied_load(name, place, load, follower);
+        } else if self.has_tubes() {
             let none = [self.zero(); 3];
             let (fixed, turning) = if follower { (none, load) } else { (load[0], [none, load[1]]) };
-            self.load_tube(name.clone(), place, turning, follower);
+            self.applied_load(name.clone(), place, turning, follower);
             load = [fixed, none];
         }
         let coefficients = load.concat();

@@ -22,9 +22,11 @@ pub struct Moment<'g> {
 impl<'g> Reader<'g> {
     /// `B` on the centreline. A dipole `m` adds `μ0/4π (3 (m·x) x / |x|⁵ − m / |x|³)` at `x` from itself.
     fn magnetic_field(&mut self, root: Section, environment: Section) -> Result<[Expr<'g>; 3]> {
-        let (mut field, base) =
-            (self.vector(environment.get("magnetic_field"), Quantity::FIELD, None)?, Place::Point(self.zero()));
-        self.show_arrow(ArrowKind::MagneticField, base, field);
+        let read = |reader: &mut Self| reader.vector(environment.get("magnetic_field"), Quantity::FIELD, None);
+        let (mut field, base) = (self.with_pose(&["r"], read)?, Place::Point(self.zero()));
+        if !self.depends_on_state(&field) {
+            self.show_arrow(ArrowKind::MagneticField, base, field);
+        }
         for table in root.tables("dipole", Dipole::KEYS)? {
             let position: [Expr; 3] =
                 self.vector(Some(table.require("position", "say where the dipole is")?), Quantity::LENGTH, None)?;

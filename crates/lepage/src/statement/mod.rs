@@ -1,7 +1,11 @@
 //! A problem's meaning, in symbols: a group, a sum of energy terms, and the conditions that its numbers must meet.
 
+mod centerline;
+mod chamber;
 mod columns;
 mod constraint;
+mod data;
+mod dimensions;
 mod energy;
 mod entry;
 mod factors;
@@ -10,12 +14,14 @@ mod filament;
 mod formulas;
 mod loads;
 mod magnets;
+mod mass;
 mod parameters;
 mod ranges;
 mod reader;
 mod readings;
 mod rod;
 mod section;
+mod stiffness;
 mod strands;
 mod supports;
 mod symbols;
@@ -41,6 +47,7 @@ use entry::Section;
 use lepage_expr::{Expr, Graph, Scope, Value};
 use lepage_lie::Group;
 use reader::Reader;
+use std::borrow::Cow;
 use std::ops::Range;
 
 /// Where along the filament something acts.
@@ -150,6 +157,8 @@ pub struct StatedRod<T> {
     /// The base's position. Configurations are kept relative to it, so that a distant base costs no accuracy.
     pub origin: [T; 3],
     pub planar: bool,
+    /// `∫ v̂3`, or infinity where that is not known in closed form.
+    pub natural_length: T,
     pub ends: Ends<T>,
     pub tendons: Vec<StatedTendon<T>>,
     /// Innermost first. Their angles are the second factor.
@@ -179,6 +188,7 @@ impl<T: Copy> StatedRod<T> {
                 .collect(),
             origin: self.origin.map(&mut f),
             planar: self.planar,
+            natural_length: f(self.natural_length),
             ends: self.ends.map(f),
         }
     }
@@ -198,7 +208,7 @@ pub enum Rule {
 pub struct Demand {
     pub rule: Rule,
     /// Continues a sentence that starts with the key.
-    pub words: &'static str,
+    pub words: Cow<'static, str>,
     pub origin: Origin,
 }
 
@@ -291,7 +301,8 @@ impl<'g> Statement<'g> {
     /// The same. With `by_tension`, each pulled tendon has a tension instead, which is a further parameter.
     pub fn read_driven(graph: &'g Graph, problem: &Problem, by_tension: bool) -> Result<Self> {
         let root = Section::root(&problem.root);
-        let mut reader = Reader { by_tension, ..Reader::new(graph, formulas::counts(root)) };
+        let mut reader =
+            Reader { by_tension, files: problem.files.clone(), ..Reader::new(graph, formulas::counts(root)) };
         match (root.any(&["rod", "tube"]), root.get("filament")) {
             (Some(rod), Some(filament)) => {
                 return Err(
@@ -302,6 +313,7 @@ impl<'g> Statement<'g> {
             _ => reader.rod(root)?,
         }
         reader.ranges(root.table("ranges")?)?;
+        reader.require_increasing(Origin::default())?;
         for term in &reader.statement.terms {
             if Expr::subexpressions(&[term.formula], &[])
                 .iter()

@@ -1,6 +1,7 @@
 //! `[parameters]` and the length `L`, which may refer to each other in any order.
 
 use super::TIP_COLUMNS;
+use super::dimensions::Kind;
 use super::entry::{Entry, Section};
 use super::reader::Reader;
 use super::{Parameter, Rule};
@@ -14,7 +15,9 @@ fn mentions<'p>(entry: Entry<'p>) -> impl Iterator<Item = &'p str> {
 }
 
 /// The entries that make up `L`.
-pub enum Lengths<'p> {
+pub enum Lengths<'p, 'g> {
+    /// None: it is that of a centerline.
+    Known(Expr<'g>),
     /// Of stretches that follow each other.
     Sum(Vec<Entry<'p>>),
     /// Of tubes, each with its translation.
@@ -23,8 +26,9 @@ pub enum Lengths<'p> {
 
 impl<'g> Reader<'g> {
     /// Defines `L`, and returns the lengths that it is the sum of.
-    fn length(&mut self, lengths: &Lengths) -> Result<Vec<Expr<'g>>> {
+    fn length(&mut self, lengths: &Lengths<'_, 'g>) -> Result<Vec<Expr<'g>>> {
         let parts = match lengths {
+            Lengths::Known(length) => vec![*length],
             Lengths::Sum(entries) => {
                 entries.iter().map(|&entry| self.positive(entry, Quantity::LENGTH, None)).collect::<Result<_>>()?
             }
@@ -43,13 +47,17 @@ impl<'g> Reader<'g> {
             }
         };
         self.statement.length = self.graph.sum(parts.iter().copied());
+        if !self.scope.has("L") {
+            self.dimensions.define("L", self.statement.length, Kind::known([1, 0, 0, 0]));
+        }
         self.scope.define("L", self.statement.length);
         Ok(parts)
     }
 
     /// Defines the parameters and `L`. Returns the lengths that `L` is the sum of.
-    pub fn parameters(&mut self, section: Section, whole: &Lengths) -> Result<Vec<Expr<'g>>> {
+    pub fn parameters(&mut self, section: Section, whole: &Lengths<'_, 'g>) -> Result<Vec<Expr<'g>>> {
         let (lengths, length_is_parameter) = match whole {
+            Lengths::Known(_) => (Vec::new(), false),
             Lengths::Sum(entries) => {
                 (entries.clone(), matches!(entries[..], [only] if only.text().map(str::trim) == Some("L")))
             }
@@ -112,11 +120,17 @@ impl<'g> Reader<'g> {
 
     fn parameter(&mut self, entry: Entry) -> Result<()> {
         let name = entry.key();
+        if entry.items().is_some_and(|items| !items.is_empty()) {
+            return Err(
+                entry.error(format!("is a vector, but its name or one of {name}1, {name}2, ... is taken. Rename it"))
+            );
+        }
         let mut value = self.number(entry, Quantity::ANY, None)?;
-        if let Some(text) = entry.text()
-            && let (_, Some(dimension)) = self.text(entry, text)?
-        {
-            self.dimensions.insert(name.to_owned(), dimension);
+        let mut kind = Kind::PLAIN;
+        if let Some(text) = entry.text() {
+            let given = self.text(entry, text)?.1;
+            self.units.extend(given.map(|dimension| (name.to_owned(), dimension)));
+            kind = given.map(Kind::given).or_else(|| self.dimensions.follow(&self.scope, text).0.pop()).unwrap_or(kind);
         }
         if let Some(number) = value.as_constant().filter(|_| !self.counts.contains(name)) {
             value = self.graph.variable(name);
@@ -128,6 +142,7 @@ impl<'g> Reader<'g> {
             });
         }
         self.scope.define(name, value);
+        self.dimensions.define(name, value, kind);
         Ok(())
     }
 }

@@ -19,8 +19,7 @@ impl Reader<'_> {
                 }
                 return Err(entry.key_error(format!("is not one of the [parameters]{hint}")));
             };
-            let quantity =
-                Quantity { dimension: self.dimensions.get(entry.key()).copied(), name: "the parameter's own" };
+            let quantity = Quantity { dimension: self.units.get(entry.key()).copied(), name: "the parameter's own" };
             let ends = match self.unchecked(entry, quantity, None)? {
                 Value::Vector(ends) if ends.len() == 2 => ends[0].as_constant().zip(ends[1].as_constant()),
                 _ => None,

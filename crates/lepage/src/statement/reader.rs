@@ -1,13 +1,14 @@
 //! Turns entries into formulas, and keeps the statement that they add up to.
 
+use super::dimensions::{Dimensions, Kind, Mismatch};
 use super::entry::Entry;
-use super::{Check, Demand, Rule, StatedFactor, Statement};
+use super::{Check, Demand, Rule, Statement};
 use crate::error::{Error, Origin, Result};
-use crate::kinematics;
+use crate::problem::files::Files;
 use crate::problem::tree::Content;
 use crate::problem::units::{self, Dimension, Quantity};
 use lepage_expr::{Expr, Graph, ParseError, Scope, Value};
-use lepage_lie::{Group, Kind};
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// Arc lengths closer than this, relative to the length, are the same place.
@@ -26,7 +27,11 @@ pub struct Reader<'g> {
     /// How many copies have been read.
     pub copies: usize,
     /// Of the parameters that were given a unit.
-    pub dimensions: BTreeMap<String, Dimension>,
+    pub units: BTreeMap<String, Dimension>,
+    pub dimensions: Dimensions<'g>,
+    pub files: Files,
+    /// Whether formulas may see the pose, as those of loads do.
+    pub sees_pose: bool,
     pub by_tension: bool,
     pub statement: Statement<'g>,
 }
@@ -61,13 +66,18 @@ impl<'g> Reader<'g> {
         };
         let mut scope = Scope::new(graph);
         scope.define("s", statement.s);
+        let mut dimensions = Dimensions::new(graph);
+        dimensions.declare(statement.s, Kind::known([1, 0, 0, 0]));
         Self {
             graph,
             scope,
             integrals: Scope::new(graph),
             counts,
             copies: 0,
-            dimensions: BTreeMap::new(),
+            units: BTreeMap::new(),
+            dimensions,
+            files: Files::new(),
+            sees_pose: false,
             by_tension: false,
             statement,
         }
@@ -83,10 +93,10 @@ impl<'g> Reader<'g> {
         origin: Origin,
         [tested, shown]: [Expr<'g>; 2],
         rule: Rule,
-        words: &'static str,
+        words: impl Into<Cow<'static, str>>,
         along: Along<'g>,
     ) -> Result<()> {
-        let demand = Demand { rule, words, origin };
+        let demand = Demand { rule, words: words.into(), origin };
         if let (Some(tested), Some(shown)) = (tested.as_constant(), shown.as_constant()) {
             return demand.enforce(tested, shown, None);
         }
@@ -97,6 +107,51 @@ impl<'g> Reader<'g> {
             self.statement.checks.push(Check { demand, tested, shown, along });
         }
         Ok(())
+    }
+
+    pub fn note(&mut self, note: String) {
+        self.statement.notes.extend((!self.statement.notes.contains(&note)).then_some(note));
+    }
+
+    /// Demands that the `xs` increase, in the tables of the formulas that have been read since the last time.
+    pub fn require_increasing(&mut self, origin: Origin) -> Result<()> {
+        for gap in self.graph.take_conditions() {
+            let subject = if origin.key.is_some() { "has" } else { "a formula has" };
+            let words = format!("{subject} an `interp`, `steps` or `spline`, whose xs");
+            if gap.depends_on(&[self.statement.s]) || gap.depends_on(&self.statement.state.variables()) {
+                return Err(origin.error(format!("{words} can depend only on parameters")));
+            }
+            let words = format!("{words} must increase: a difference or a common factor of them must be positive");
+            self.demand(origin.clone(), [gap; 2], Rule::Positive, words, None)?;
+        }
+        Ok(())
+    }
+
+    /// Refuses a formula whose units cannot fit, and notes one where they do only if a plain number has a unit.
+    pub fn match_units(
+        &mut self,
+        entry: Entry,
+        (kinds, faults): (Vec<Kind>, Vec<Mismatch>),
+        wanted: Quantity,
+    ) -> Result<()> {
+        for fault in faults.into_iter().chain(kinds.into_iter().filter_map(|kind| kind.against(wanted))) {
+            match fault {
+                Mismatch::Certain(words) => return Err(entry.error(words)),
+                Mismatch::Possible(words) => self.note(format!(
+                    "{}. That is right only if a plain number in it has the missing unit: if so, give it that under [parameters].",
+                    entry.error(words)
+                )),
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether a unit shows that any number of an entry is such a quantity.
+    pub fn is_given_as(&self, entry: Entry, quantity: Quantity) -> bool {
+        let (text, dimension) = (entry.text().unwrap_or_default(), quantity.dimension.unwrap_or_default());
+        entry.items().unwrap_or_default().into_iter().any(|item| self.is_given_as(item, quantity))
+            || units::parse(text).is_some_and(|own| own.is_ok_and(|own| own.1 == dimension))
+            || self.dimensions.follow(&self.scope, text).0.iter().any(|kind| kind.is(dimension))
     }
 
     pub fn formula_error(entry: Entry, error: &ParseError) -> Error {
@@ -127,8 +182,9 @@ impl<'g> Reader<'g> {
     pub fn text(&mut self, entry: Entry, text: &str) -> Result<(Value<'g>, Option<Dimension>)> {
         let error = match self.scope.parse(text) {
             Ok(value) => {
+                self.require_increasing(entry.origin())?;
                 let degrees = text.trim_end().ends_with('°').then_some([0; 4]);
-                return Ok((value, self.dimensions.get(text.trim().trim_start_matches('-')).copied().or(degrees)));
+                return Ok((value, self.units.get(text.trim().trim_start_matches('-')).copied().or(degrees)));
             }
             Err(error) => error,
         };
@@ -161,15 +217,21 @@ impl<'g> Reader<'g> {
                     let note = format!(
                         "`{key}` has {number}, which is taken in radians; for degrees, write \"{number} deg\"."
                     );
-                    self.statement.notes.extend((!self.statement.notes.contains(&note)).then_some(note));
+                    self.note(note);
                 }
                 self.graph.constant(*number).into()
             }
             Content::Text(text) => match (self.text(entry, text)?, quantity.dimension) {
                 ((_, Some(given)), Some(wanted)) if given != wanted => {
-                    return Err(entry.error(format!("has a unit of the wrong kind: it is {}", quantity.name)));
+                    return Err(entry.error(format!(
+                        "has a unit of the wrong kind: it is {}{}",
+                        quantity.name,
+                        quantity.advice(given)
+                    )));
                 }
-                ((value, _), _) => value,
+                ((value, _), _) => {
+                    self.match_units(entry, self.dimensions.follow(&self.scope, text), quantity).map(|()| value)?
+                }
             },
             Content::List(_) => {
                 let items =
@@ -187,8 +249,12 @@ impl<'g> Reader<'g> {
 
     pub fn finite(&mut self, entry: Entry, x: Expr<'g>, along: Along<'g>) -> Result<()> {
         // A parameter is finite already.
-        if self.statement.parameters.iter().any(|parameter| parameter.variable == x) {
+        if x.as_constant().is_some_and(f64::is_finite) || self.statement.parameters.iter().any(|own| own.variable == x)
+        {
             return Ok(());
+        } else if self.sees_pose && x.depends_on(&self.statement.state.variables()) {
+            let parts = Expr::invariants(&[x], &self.statement.state.variables());
+            return parts.into_iter().try_for_each(|part| self.finite(entry, part, along));
         }
         self.demand(entry.origin(), [x, x], Rule::Finite, "must be finite", along)
     }
@@ -254,68 +320,5 @@ impl<'g> Reader<'g> {
             self.demand(to.origin(), [end - start, end], Rule::NotNegative, "cannot come before `from`", None)?;
         }
         Ok([start, end])
-    }
-
-    /// Adds a factor to the group, at the identity. An SE(3) factor's `position` may have a name of its own.
-    pub fn add_factor(
-        &mut self,
-        name: &str,
-        position: Option<&str>,
-        strain_names: &[String],
-        group: Group,
-    ) -> &mut StatedFactor<'g> {
-        let (graph, kinematics, m) = (self.graph, kinematics::of(&group), group.size());
-        let entry = |i: usize, j: usize| graph.variable(&format!("{name}[{},{}]", i + 1, j + 1));
-        let square = |size: usize| (0..size * size).map(|at| entry(at / size, at % size)).collect::<Vec<_>>();
-        let rows = |entries: &[Expr<'g>], size: usize| entries.chunks(size).map(<[_]>::to_vec).collect::<Vec<_>>();
-        let (entries, value) = match group.kind() {
-            Kind::So2 | Kind::Translations if group.dim() == 1 => {
-                let x = graph.variable(name);
-                (vec![x], x.into())
-            }
-            Kind::Translations => {
-                let entries: Vec<Expr> = (1..m).map(|i| graph.variable(&component(name, i))).collect();
-                (entries.clone(), Value::Vector(entries))
-            }
-            Kind::Se3 => {
-                let position = [0, 1, 2]
-                    .map(|i| position.map_or_else(|| entry(i, 3), |own| graph.variable(&component(own, i + 1))));
-                let rotation = square(3);
-                let mut matrix = rows(&rotation, 3);
-                matrix.iter_mut().zip(position).for_each(|(row, x)| row.push(x));
-                matrix.push([0.0, 0.0, 0.0, 1.0].map(|x| graph.constant(x)).to_vec());
-                ([&rotation[..], &position].concat(), Value::Matrix(matrix))
-            }
-            _ => {
-                let mut entries = square(m);
-                if group.kind() == Kind::Se2 {
-                    entries[6..].copy_from_slice(&[0.0, 0.0, 1.0].map(|x| graph.constant(x)));
-                }
-                (entries.clone(), Value::Matrix(rows(&entries, m)))
-            }
-        };
-        let Statement { state, factors, .. } = &mut self.statement;
-        let first: usize = factors.iter().map(|factor| factor.kinematics.width()).sum();
-        state.strain.extend(strain_names.iter().map(|name| graph.variable(name)));
-        state.entries.extend(entries.iter().copied().zip(first..).filter(|entry| entry.0.as_constant().is_none()));
-        for direction in 0..group.dim() {
-            let rates = entries.iter().copied().zip(kinematics.frame(&entries, direction));
-            state.frame.push(rates.filter(|rate| !rate.1.is_zero()).collect());
-        }
-        let (name, strain_name) = (name.to_owned(), String::new());
-        factors.push(StatedFactor {
-            name,
-            strain_name,
-            group,
-            kinematics,
-            value,
-            base: Vec::new(),
-            base_origin: Origin::default(),
-            base_is_free: false,
-            tip: None,
-            tip_origin: Origin::default(),
-        });
-        let last = factors.len() - 1;
-        &mut factors[last]
     }
 }

@@ -1,23 +1,28 @@
 //! `[rod]` and what surrounds it, as a filament in SE(3).
 
+use super::centerline::Centerline;
+use super::dimensions::Kind;
 use super::entry::Section;
-use super::formulas::numbered;
 use super::magnets::Moment;
 use super::parameters::{Lengths, refuse_columns};
 use super::reader::Reader;
 use super::section::Layers;
 use super::{ArrowKind, POSE_COLUMNS};
-use super::{Law, Place, Rule, StatedMarker, StatedRod, StatedTerm, Support, tubes};
+use super::{Place, Rule, StatedMarker, StatedRod, StatedTerm, Support, tubes};
 use crate::error::Result;
 use crate::problem::units::Quantity;
-use crate::problem::{Base, Constraint, Energy, Environment, Load, Marker, Rod, Segment, Tendon, Tip, Tube};
-use crate::terms::elastic::Elastic;
+use crate::problem::{
+    Base, Chamber, Constraint, Energy, Environment, Load, Marker, Mass, Rod, Segment, Tendon, Tip, Tube,
+};
+use crate::terms::formula::State;
+
 use lepage_expr::{Expr, Unary, Value};
 use lepage_lie::Group;
 
-const TABLES: [&str; 20] = [
+const TABLES: [&str; 23] = [
     "parameters",
     "ranges",
+    "data",
     "definitions",
     "rod",
     "segment",
@@ -27,6 +32,8 @@ const TABLES: [&str; 20] = [
     "tip",
     "load",
     "tendon",
+    "chamber",
+    "mass",
     "magnet",
     "dipole",
     "marker",
@@ -54,10 +61,14 @@ fn suffix(number: usize, count: usize) -> String {
 }
 
 /// The tables that each give a stretch of the rod, or a tube, and the entries of their lengths.
-fn stretches<'p>(root: Section<'p>, rod: Section<'p>) -> Result<(Vec<Section<'p>>, Lengths<'p>)> {
+fn stretches<'p, 'g>(
+    root: Section<'p>,
+    rod: Section<'p>,
+    known: Option<Expr<'g>>,
+) -> Result<(Vec<Section<'p>>, Lengths<'p, 'g>)> {
     let (segments, tubes) = (root.tables("segment", Segment::KEYS)?, root.tables("tube", Tube::KEYS)?);
     if !tubes.is_empty() {
-        if let Some(entry) = root.any(&["rod", "segment", "tendon", "factor", "constraint", "tie"]) {
+        if let Some(entry) = root.any(&["rod", "segment", "tendon", "chamber", "factor", "constraint", "tie"]) {
             return Err(entry.key_error("cannot be used with [[tube]]"));
         }
         return tubes::lengths(&tubes).map(|lengths| (tubes, lengths));
@@ -65,6 +76,8 @@ fn stretches<'p>(root: Section<'p>, rod: Section<'p>) -> Result<(Vec<Section<'p>
         return Err(
             root.missing("rod", "a problem needs a [rod], a [[tube]] or a [filament]; `lepage example` shows some")
         );
+    } else if let Some(length) = known {
+        return Ok((vec![rod], Lengths::Known(length)));
     } else if let Some(length) = rod.get("length").filter(|_| !segments.is_empty()) {
         return Err(length.key_error("cannot be used with [[segment]]: the segments' lengths add up to it"));
     }
@@ -77,15 +90,16 @@ impl<'g> Reader<'g> {
     pub fn rod(&mut self, root: Section) -> Result<()> {
         root.only(&TABLES)?;
         let (rod, parameters) = (root.table("rod")?.only(Rod::KEYS)?, root.table("parameters")?);
-        let (stretches, lengths) = stretches(root, rod)?;
+        self.data(root)?;
+        let centerline = self.centerline(root, rod)?;
+        let (stretches, lengths) = stretches(root, rod, centerline.as_ref().map(|own| own.length))?;
         let has_tubes = matches!(lengths, Lengths::Farthest(_));
         refuse_columns(parameters, &POSE_COLUMNS.map(str::to_owned))?;
         let lengths = self.parameters(parameters, &lengths)?;
         self.definitions(root.table("definitions")?)?;
 
         let (base, tip) = (root.table("base")?.only(Base::KEYS)?, root.table("tip")?.only(Tip::KEYS)?);
-        self.pose(base)?;
-        let origin = self.vector(base.get("position"), Quantity::LENGTH, None)?;
+        let origin = self.pose(base, centerline.as_ref())?;
         let (planar, ends) = (rod.flag("planar")?.unwrap_or(false), self.ends(base, tip, origin)?);
         if has_tubes && !ends.is_cantilever() {
             let joint = if ends.tip.support == Support::Free { &ends.base } else { &ends.tip };
@@ -95,19 +109,26 @@ impl<'g> Reader<'g> {
             .iter()
             .all(|joint| joint.support == Support::Free)
             .then(|| ends.base.origin.clone());
-        self.statement.rod =
-            Some(StatedRod { origin, planar, ends, tendons: Vec::new(), tubes: Vec::new(), markers: Vec::new() });
+        let natural_length = self.statement.length;
+        self.statement.rod = Some(StatedRod {
+            origin,
+            planar,
+            natural_length,
+            ends,
+            tendons: Vec::new(),
+            tubes: Vec::new(),
+            markers: Vec::new(),
+        });
 
         let matter = match has_tubes {
             true => Matter { masses: self.tubes(&stretches)?, ..Matter::default() },
-            false => self.segments(rod, &stretches, lengths, planar)?,
+            false => self.segments(rod, &stretches, lengths, centerline.map(|own| own.curvature))?,
         };
         let environment = root.table("environment")?.only(Environment::KEYS)?;
-        self.gravity(environment, &matter.masses)?;
+        self.name_state();
+        self.gravity(root, environment, &matter.masses)?;
         self.point_load("tip load".to_owned(), tip, self.statement.length)?;
-        for (number, table) in root.tables("load", Load::KEYS)?.into_iter().enumerate() {
-            self.for_copies(table, |reader, copy| reader.load(numbered(&format!("load {}", number + 1), copy), table))?;
-        }
+        self.each_table(root, "load", Load::KEYS, Self::load)?;
         // An energy may hold it, as a foundation does, and so may a tie.
         let is_unheld = root.any(&["energy", "tie"]).is_none() && self.statement.terms.iter().any(|term| term.load);
         if let Some(origin) = is_loose.filter(|_| is_unheld) {
@@ -119,8 +140,10 @@ impl<'g> Reader<'g> {
         for table in root.tables("tendon", Tendon::KEYS)? {
             self.for_copies(table, |reader, _| reader.tendon(table))?;
         }
-        root.tables("marker", Marker::KEYS)?.into_iter().try_for_each(|table| self.marker(table))?;
-        self.name_state();
+        self.each_table(root, "chamber", Chamber::KEYS, Self::chamber)?;
+        for table in root.tables("marker", Marker::KEYS)? {
+            self.for_copies(table, |reader, copy| reader.marker(table, copy))?;
+        }
         self.factors(root)?;
         let (energies, constraints) =
             (root.tables("energy", Energy::KEYS)?, root.tables("constraint", Constraint::KEYS)?);
@@ -142,18 +165,24 @@ impl<'g> Reader<'g> {
         rod: Section,
         stretches: &[Section],
         lengths: Vec<Expr<'g>>,
-        planar: bool,
+        curvature: Option<[Expr<'g>; 3]>,
     ) -> Result<Matter<'g>> {
-        let cosserat = Self::is_cosserat(rod)?;
+        let (cosserat, mut natural_length) = (Self::is_cosserat(rod)?, self.zero());
         let (mut from, mut matter) = (self.zero(), Matter::default());
         for (number, (&table, length)) in stretches.iter().zip(lengths).enumerate() {
             let (suffix, to) = (suffix(number, stretches.len()), from + length);
             let layers = Layers { own: table, rod, along: [from, to] };
-            self.elastic(format!("elastic{suffix}"), layers, cosserat, planar)?;
+            let stretch = self.elastic(format!("elastic{suffix}"), layers, cosserat, curvature)?;
+            natural_length = natural_length
+                + if stretch.depends_on(&[self.statement.s]) {
+                    self.graph.constant(f64::INFINITY)
+                } else {
+                    stretch * length
+                };
             let outline = self.outline(layers)?;
             self.show_body("rod", layers.along, self.frame(), outline);
             matter.masses.push((layers.along, self.mass_per_length(layers)?));
-            let vector = self.vector(layers.get("magnetization"), Quantity::MAGNETIZATION, Some(layers.along))?;
+            let vector = self.magnetization(layers)?;
             if vector.iter().any(|component| !component.is_zero()) {
                 matter.magnetization.push(Moment {
                     name: format!("magnetization{suffix}"),
@@ -163,30 +192,41 @@ impl<'g> Reader<'g> {
             }
             from = to;
         }
+        self.statement.rod.iter_mut().for_each(|rod| rod.natural_length = natural_length);
         if !cosserat && stretches.iter().chain([&rod]).any(|table| table.get("axial_stiffness").is_some()) {
             self.statement.notes.push("`axial_stiffness` has no effect unless `model` is \"cosserat\".".to_owned());
         }
         Ok(matter)
     }
 
-    fn gravity(&mut self, environment: Section, masses: &[([Expr<'g>; 2], Option<Expr<'g>>)]) -> Result<()> {
+    fn gravity(
+        &mut self,
+        root: Section,
+        environment: Section,
+        masses: &[([Expr<'g>; 2], Option<Expr<'g>>)],
+    ) -> Result<()> {
         let acceleration = self.vector::<3>(environment.get("gravity"), Quantity::ACCELERATION, None)?;
         for (number, &([from, to], mass)) in masses.iter().enumerate() {
             let weight = [acceleration.map(|g| mass.unwrap_or(self.zero()) * g), [self.zero(); 3]];
             self.wrench(format!("gravity{}", suffix(number, masses.len())), Place::Span(from, to), weight, false);
         }
         self.show_arrow(ArrowKind::Gravity, Place::Point(self.zero()), acceleration);
-        if masses.iter().all(|(_, mass)| mass.is_none()) && acceleration.iter().any(|g| !g.is_zero()) {
-            self.statement
-                .notes
-                .push("Gravity has no effect: the rod has no `density` or `mass_per_length`.".to_owned());
+        self.each_table(root, "mass", Mass::KEYS, |reader, name, table| reader.mass(name, table, acceleration))?;
+        let is_carrying = root.get("mass").is_some();
+        if acceleration.iter().all(|g| g.is_zero()) && is_carrying && environment.get("gravity").is_none() {
+            self.note("A [[mass]] has no effect: [environment] has no `gravity`.".to_owned());
+        } else if masses.iter().all(|(_, mass)| mass.is_none())
+            && acceleration.iter().any(|g| !g.is_zero())
+            && !is_carrying
+        {
+            self.note("Gravity has no effect: the rod has no `density` or `mass_per_length`.".to_owned());
         }
         Ok(())
     }
 
-    fn marker(&mut self, table: Section) -> Result<()> {
+    fn marker(&mut self, table: Section, copy: Option<usize>) -> Result<()> {
         let entry = table.require("name", "give the name that its columns in a table start with")?;
-        let name = entry.name()?.to_owned();
+        let name = entry.name()?.to_owned() + &copy.map_or(String::new(), |copy| copy.to_string());
         let at = table.get("at").map_or(Ok(self.statement.length), |entry| self.arc_length(entry))?;
         let offset = self.vector(table.get("offset"), Quantity::LENGTH, None)?;
         let Some(rod) = &mut self.statement.rod else { return Ok(()) };
@@ -197,17 +237,31 @@ impl<'g> Reader<'g> {
         Ok(())
     }
 
-    fn pose(&mut self, base: Section) -> Result<()> {
+    /// Adds the factor SE(3), and returns the position of the base. `[base]` may move a centerline elsewhere.
+    fn pose(&mut self, base: Section, centerline: Option<&Centerline<'g>>) -> Result<[Expr<'g>; 3]> {
         let rotation = base.get("rotation").map(|entry| Ok((self.rotation(entry)?, entry.origin()))).transpose()?;
         let factor =
             self.add_factor("R", Some("r"), &["v1", "v2", "v3", "u1", "u2", "u3"].map(str::to_owned), Group::se3());
-        (factor.base, factor.base_origin) = rotation.unwrap_or_default();
-        Ok(())
+        let of_centerline = centerline.map(|own| (own.rotation.clone(), Default::default()));
+        (factor.base, factor.base_origin) = rotation.or(of_centerline).unwrap_or_default();
+        match (base.get("position"), centerline) {
+            (None, Some(centerline)) => Ok(centerline.position),
+            (entry, _) => self.vector(entry, Quantity::LENGTH, None),
+        }
     }
 
-    fn elastic(&mut self, name: String, layers: Layers<'_, 'g>, cosserat: bool, planar: bool) -> Result<()> {
-        let curvature = layers.get("curvature");
-        let [u1, u2, u3] = self.vector(curvature, Quantity::CURVATURE, Some(layers.along))?;
+    /// Adds the elastic energy of a stretch, whose curvature may be `known`. Returns its natural length per unit of `s`.
+    fn elastic(
+        &mut self,
+        name: String,
+        layers: Layers<'_, 'g>,
+        cosserat: bool,
+        known: Option<[Expr<'g>; 3]>,
+    ) -> Result<Expr<'g>> {
+        let (curvature, planar) = (layers.get("curvature"), self.statement.rod.as_ref().is_some_and(|rod| rod.planar));
+        let [u1, u2, u3] = known.map_or_else(|| self.vector(curvature, Quantity::CURVATURE, Some(layers.along)), Ok)?;
+        let stretch = layers.get("stretch").map(|entry| self.positive(entry, Quantity::PURE, Some(layers.along)));
+        let stretch = stretch.unwrap_or(Ok(self.graph.constant(1.0)))?;
         if let Some(entry) = curvature.filter(|_| planar) {
             for u in [u1, u3] {
                 let words = "must be zero about d1 and d3 on a planar rod, which bends about d2";
@@ -215,21 +269,17 @@ impl<'g> Reader<'g> {
             }
         }
         let law = self.stiffness(layers, cosserat)?;
-        let reference = [self.zero(), self.zero(), self.graph.constant(1.0), u1, u2, u3];
+        let reference = [self.zero(), self.zero(), stretch, u1, u2, u3];
         let (outline, strain) = (self.outline(layers)?, self.statement.state.strain.clone());
         self.watch("rod", layers.along, outline, [&strain, &reference]);
-        let coefficients = Elastic::coefficients(reference, law.a, law.k);
-        let (formula, rigid) = (
-            Elastic::formula(&coefficients, &self.statement.state.strain),
-            law.rigid | if planar { OUT_OF_PLANE } else { 0 },
-        );
+        let ((law, formula), rigid) = (law.law(reference, &strain), law.rigid | if planar { OUT_OF_PLANE } else { 0 });
         let place = Place::Span(layers.along[0], layers.along[1]);
-        let term = StatedTerm::elastic(name, place, Law::Native(Box::new(Elastic), coefficients), formula);
+        let term = StatedTerm::elastic(name, place, law, formula);
         self.statement.terms.push(StatedTerm { references: 0..6, rigid, ..term });
-        Ok(())
+        Ok(stretch)
     }
 
-    /// What a rod's `[[energy]]` can see of the state.
+    /// What a rod's formulas can see of the state.
     fn name_state(&mut self) {
         let (strain, frame, [angle, twist]) = (&self.statement.state.strain, self.frame(), self.tube_angle());
         let (cos, sin) = (angle.unary(Unary::Cos), angle.unary(Unary::Sin));
@@ -242,5 +292,12 @@ impl<'g> Reader<'g> {
         ];
         names.extend((0..3).map(|j| (format!("d{}", j + 1), Value::Vector(frame.rotation.map(|row| row[j]).to_vec()))));
         names.into_iter().for_each(|(name, value)| self.statement.state_scope.define(&name, value));
+        let State { strain, entries, .. } = &self.statement.state;
+        let of_strains = strain.iter().zip([0, 0, 0, -1, -1, -1]);
+        for (&variable, metres) in
+            of_strains.chain(entries.iter().map(|entry| &entry.0).zip([[0; 3], [0; 3], [0; 3], [1; 3]].concat()))
+        {
+            self.dimensions.declare(variable, Kind::known([metres, 0, 0, 0]));
+        }
     }
 }

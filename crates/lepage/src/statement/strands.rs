@@ -9,7 +9,7 @@ use super::section::Layers;
 use super::{Law, Place, StatedTerm};
 use crate::error::Result;
 use crate::problem::units::Quantity;
-use crate::terms::elastic::Elastic;
+
 use crate::terms::tube::Backbone;
 use lepage_expr::{Expr, Value};
 use lepage_lie::Kind;
@@ -167,8 +167,7 @@ impl<'g> Reader<'g> {
         let (outline, whole) = (self.outline(layers)?, [&reference[..missing], &strain].concat());
         self.watch(&format!("strand `{name}`"), layers.along, outline, [&whole, &reference]);
         let own: Vec<Expr> = strain.iter().map(|_| self.graph.variable("strain")).collect();
-        let energy =
-            Elastic::formula(&Elastic::coefficients(reference, law.a, law.k), &[&reference[..missing], &own].concat());
+        let energy = law.law(reference, &[&reference[..missing], &own].concat()).1;
         let formulas: Vec<Expr> = own.iter().map(|&xi| energy.derivative(xi)).chain([energy]).collect();
         let mut stress = Expr::substitute(&formulas, &own.into_iter().zip(strain).collect::<Vec<_>>());
         let ratio = table.get("length_ratio").map_or(Ok(one), |entry| self.scalar_formula(entry))?;

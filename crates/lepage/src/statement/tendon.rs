@@ -24,24 +24,30 @@ impl<'g> Reader<'g> {
             .map(|()| friction * sense)
     }
 
+    /// The place of a channel in the section, along d1 and d2, if a table gives one.
+    pub fn offset(&mut self, table: Section, along: [Expr<'g>; 2]) -> Result<Option<[Expr<'g>; 2]>> {
+        table.either(&["offset"], &["radius", "angle"])?;
+        if table.any(&["radius", "angle"]).is_none() {
+            return table
+                .get("offset")
+                .map(|entry| self.vector(Some(entry), Quantity::LENGTH, Some(along)))
+                .transpose();
+        }
+        let radius = table.require("radius", "give the distance from the centreline that goes with `angle`")?;
+        let radius = self.not_negative(radius, Quantity::LENGTH, Some(along))?;
+        let angle =
+            table.get("angle").map_or(Ok(self.zero()), |angle| self.number(angle, Quantity::ANGLE, Some(along)))?;
+        Ok(Some([radius * angle.unary(Unary::Cos), radius * angle.unary(Unary::Sin)]))
+    }
+
     pub fn tendon(&mut self, table: Section) -> Result<()> {
         let [from, to] = self.stretch(None, table.get("end"))?;
         if let Some(end) = table.get("end") {
             self.demand(end.origin(), [to, to], Rule::Positive, "must be positive", None)?;
         }
-        let along = Some([from, to]);
-        table.either(&["offset"], &["radius", "angle"])?;
-        let route = table.any(&["offset", "radius"]);
-        let route =
-            route.ok_or_else(|| table.missing("offset", "give the channel's offset, or its radius and angle"))?;
-        let offset = if route.key() == "offset" {
-            self.vector(Some(route), Quantity::LENGTH, along)?
-        } else {
-            let radius = self.not_negative(route, Quantity::LENGTH, along)?;
-            let angle =
-                table.get("angle").map_or(Ok(self.zero()), |angle| self.number(angle, Quantity::ANGLE, along))?;
-            [radius * angle.unary(Unary::Cos), radius * angle.unary(Unary::Sin)]
-        };
+        let offset = self.offset(table, [from, to])?;
+        let offset =
+            offset.ok_or_else(|| table.missing("offset", "give the channel's offset, or its radius and angle"))?;
 
         table.either(&["tension"], &["pull"])?;
         let mut pull = table.get("pull").map(|entry| self.number(entry, Quantity::LENGTH, None)).transpose()?;

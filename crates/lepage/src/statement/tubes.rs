@@ -32,7 +32,7 @@ struct Inner<'p, 'g> {
 }
 
 /// The entries that the length depends on.
-pub fn lengths<'p>(tables: &[Section<'p>]) -> Result<Lengths<'p>> {
+pub fn lengths<'p>(tables: &[Section<'p>]) -> Result<Lengths<'p, 'static>> {
     let own =
         |table: &Section<'p>| Ok((table.require("length", "give the tube's whole length")?, table.get("translation")));
     tables.iter().map(own).collect::<Result<_>>().map(Lengths::Farthest)
@@ -161,7 +161,7 @@ impl<'g> Reader<'g> {
             self.unchecked(entry, Quantity::ANY, None)?;
         }
         let (law, outline) = (self.stiffness(layers, false)?, self.outline(layers)?);
-        let (k, is_untwisting) = (law.k, law.rigid >> 5 == 1);
+        let (k, is_untwisting) = (law.k(), law.rigid >> 5 == 1);
         if law.rigid & 0b11000 != 0 || !(k[0][1].is_zero() && k[0][2].is_zero() && k[1][2].is_zero()) {
             return Err(table
                 .require("stiffness", "")?

@@ -51,12 +51,16 @@ impl Term for Elastic {
         });
     }
 
-    /// The stress is linear in the stiffness, and in the reference strain.
     fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes], _: &mut Vec<[Lanes; 2]>) {
-        let own = site.coefficients;
-        for (strain, reference, stiffness) in [(site.strain, own, rates), (&[Lanes::ZERO; 6], rates, own)] {
-            let coefficients: [Lanes; K + 6] = std::array::from_fn(|i| if i < A { reference[i] } else { stiffness[i] });
-            self.add(Site { strain, coefficients: &coefficients, ..site }, weight, sum, &mut []);
-        }
+        add_rates::<{ K + 6 }>(self, site, rates, weight, sum);
+    }
+}
+
+/// For a law of `COUNT` coefficients: its stress is linear in the stiffness, and in the reference strain that comes first.
+pub fn add_rates<const COUNT: usize>(law: &impl Term, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]) {
+    let own = site.coefficients;
+    for (strain, reference, stiffness) in [(site.strain, own, rates), (&[Lanes::ZERO; 6], rates, own)] {
+        let coefficients: [Lanes; COUNT] = std::array::from_fn(|i| if i < A { reference[i] } else { stiffness[i] });
+        law.add(Site { strain, coefficients: &coefficients, ..site }, weight, sum, &mut []);
     }
 }

@@ -82,7 +82,9 @@ impl Formula {
     pub fn with_load<'g>(energy: Expr<'g>, applied: &[Expr<'g>], state: &State<'g>) -> (Self, Vec<Expr<'g>>) {
         let (places, mut outputs): (Vec<usize>, Vec<Expr>) = state.jet(energy, applied).into_iter().unzip();
         let variables = state.variables();
-        outputs.extend(Expr::switches(&[energy]).into_iter().filter(|switch| switch.depends_on(&variables)));
+        outputs.extend(
+            Expr::switches(&[&[energy], applied].concat()).into_iter().filter(|switch| switch.depends_on(&variables)),
+        );
         let coefficients = Expr::invariants(&outputs, &variables);
         let parts = Expr::subexpressions(&outputs, &[]);
         let is_used = |variable: &(Expr, usize)| parts.binary_search(&variable.0).is_ok();

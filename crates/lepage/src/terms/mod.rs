@@ -4,6 +4,7 @@
 //! The native terms act on a rod, whose SE(3) factor comes first.
 
 pub mod capstan;
+pub mod coupled;
 pub mod elastic;
 pub mod formula;
 pub mod tendon;

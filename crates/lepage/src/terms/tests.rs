@@ -10,7 +10,10 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 /// Each with its number of terms.
-const EVERY_TERM: [(&str, usize); 2] = [
+const EVERY_TERM: [(&str, usize); 3] = [
+    ("rod = { model = 'cosserat', length = 1, curvature = [1, 's', 3], stretch = 'p', stiffness = [[9, 1, 0, 2, 0, 's'], \
+     [1, 8, 1, 0, 'p', 0], [0, 1, 7, 1, 0, 2], [2, 0, 1, 6, 1, 0], [0, 'p', 0, 1, '5*p', 1], ['s', 0, 2, 0, 1, 4]] }
+     parameters.p = 1.7", 1),
     ("rod = { model = 'cosserat', length = 1, stiffness = [[2, 0.3, 0.1], [0.3, '1 + s', -0.2], [0.1, -0.2, 1]], \
             axial_stiffness = [5, 6, '7 + s'], curvature = [1, 's', 3], mass_per_length = '2 - s' }
     environment = { gravity = [1, 2, 3] }

@@ -79,7 +79,9 @@ fn position<'g>(statement: &Statement<'g>) -> [Expr<'g>; 3] {
 pub fn known_forces<'g>(statement: &Statement<'g>, setting: &Setting) -> Option<Vec<[Expr<'g>; 3]>> {
     let s = statement.rod.as_ref().map(|_| statement.s)?;
     let is_kirchhoff = setting.pieces[1..].iter().all(|piece| piece.rigid & 0b111 == 0b111);
-    if !is_kirchhoff || statement.factors.len() > 1 || statement.holds_tip() {
+    let is_stretched =
+        statement.terms.iter().filter_map(|term| term.reference(2)).any(|own| own.as_constant() != Some(1.0));
+    if !is_kirchhoff || is_stretched || statement.factors.len() > 1 || statement.holds_tip() {
         return None;
     }
     let (state, zero) = (statement.state.variables(), s.graph().constant(0.0));

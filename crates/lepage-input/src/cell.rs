@@ -26,7 +26,9 @@ pub fn shown(text: &str) -> String {
 /// What parts a number from its decimals.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Mark {
+    /// As in `1.5`.
     Point,
+    /// As in `1,5`.
     Comma,
 }
 
@@ -122,7 +124,7 @@ impl Mark {
 /// Whether a spreadsheet would run a cell.
 fn is_formula(cell: &[u8]) -> bool {
     let text = String::from_utf8_lossy(cell);
-    match text.chars().find(|&letter| !is_space(letter) && !letter.is_control()) {
+    match text.chars().find(|&letter| !is_space(letter) && !letter.is_control() && letter != '"') {
         Some('+' | '-') => parse(cell).is_none(),
         // Spreadsheets for East Asia take the full-width forms too.
         Some(first) => "=@＝＋－＠".contains(first),
@@ -130,18 +132,18 @@ fn is_formula(cell: &[u8]) -> bool {
     }
 }
 
-/// Appends a cell and its comma: in quotes if it needs them, and after an apostrophe if it looks like a formula.
+/// Appends a cell and its comma, in quotes if it needs them. An apostrophe goes before whatever looks like a formula, at its
+/// start or where a spreadsheet that expects another separator would start a cell.
 pub fn push_cell(line: &mut Vec<u8>, cell: &[u8]) {
-    let guard = is_formula(cell).then_some(b'\'');
-    if cell.iter().any(|byte| matches!(byte, b',' | b';' | b'"' | b'\t' | b'\n' | b'\r')) {
-        line.push(b'"');
-        line.extend(guard);
-        cell.iter().for_each(|&byte| line.extend(std::iter::repeat_n(byte, if byte == b'"' { 2 } else { 1 })));
-        line.push(b'"');
-    } else {
-        line.extend(guard);
-        line.extend_from_slice(cell);
+    let parts = |byte: &u8| b";\t\n\r".contains(byte);
+    let quote = cell.iter().any(|byte| parts(byte) || b",\"".contains(byte)).then_some(b'"');
+    line.extend(quote);
+    for (number, part) in cell.split_inclusive(parts).enumerate() {
+        let own = if number == 0 { cell } else { part.strip_suffix(b";").unwrap_or(part).trim_ascii_end() };
+        line.extend(is_formula(own).then_some(b'\''));
+        part.iter().for_each(|&byte| line.extend(std::iter::repeat_n(byte, if byte == b'"' { 2 } else { 1 })));
     }
+    line.extend(quote);
     line.push(b',');
 }
 

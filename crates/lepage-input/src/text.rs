@@ -1,16 +1,18 @@
 //! Text in any common encoding and with any line ends, as a stream of UTF-8 whose every line ends in `\n`.
 
-use crate::report::say;
+use crate::workbook;
 use encoding_rs::{Decoder, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use std::io::{self, BufRead, Read};
 use std::path::Path;
 
-pub const BLOCK: usize = 1 << 16;
+pub(crate) const BLOCK: usize = 1 << 16;
 
+/// Whether a path is `-`.
 pub fn is_standard_input(path: &Path) -> bool {
     path == Path::new("-")
 }
 
+/// A stream of such text.
 pub struct Text {
     source: Box<dyn Read + Send>,
     /// `None` for UTF-8, in which stray bytes are taken for Windows-1252.
@@ -22,14 +24,14 @@ pub struct Text {
     /// The last byte that was decoded, before line ends were changed.
     last: u8,
     is_exhausted: bool,
-    /// Said at the first stray byte.
-    pub warning: Option<String>,
+    /// Called at the first stray byte.
+    pub(crate) warning: Option<Box<dyn FnOnce() + Send>>,
     /// About how many bytes it gives in all, if that is known.
     pub size: Option<u64>,
 }
 
 impl Text {
-    /// Opens a file, or standard input for `-`.
+    /// Opens a file, or standard input for `-`. A workbook gives its first sheet, with tabs between the cells.
     pub fn open(path: &Path, code_page: Option<&'static Encoding>) -> io::Result<Self> {
         if is_standard_input(path) {
             return Self::new(Box::new(io::stdin()), None, code_page);
@@ -39,13 +41,20 @@ impl Text {
         Self::new(Box::new(file), size, code_page)
     }
 
+    /// Reads any bytes, of about this `size`.
     pub fn new(
         mut source: Box<dyn Read + Send>,
         size: Option<u64>,
         code_page: Option<&'static Encoding>,
     ) -> io::Result<Self> {
         let mut raw = Vec::new();
-        source.by_ref().take(3).read_to_end(&mut raw)?;
+        source.by_ref().take(workbook::SIGNATURE.len() as u64).read_to_end(&mut raw)?;
+        if raw == workbook::SIGNATURE {
+            let text = workbook::text(io::Cursor::new(raw).chain(source))?;
+            let size = text.len() as u64;
+            // The mark keeps any cell from passing for the start of another workbook.
+            return Self::new(Box::new("\u{feff}".as_bytes().chain(io::Cursor::new(text))), Some(size), None);
+        }
         let (marked, mark_length) = Encoding::for_bom(&raw).unzip();
         let encoding = marked.or(code_page).unwrap_or(match raw[..] {
             [0, 1..=255, ..] => UTF_16BE,
@@ -93,7 +102,7 @@ impl Text {
                 return;
             }
             self.decoded.extend(WINDOWS_1252.decode_without_bom_handling(&stray[..1]).0.bytes());
-            self.warning.take().into_iter().for_each(say);
+            self.warning.take().into_iter().for_each(|warn| warn());
             rest = &stray[1..];
         }
         self.decoded.extend_from_slice(rest);

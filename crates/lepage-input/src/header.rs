@@ -3,8 +3,9 @@
 use super::cell::{is_number, trimmed};
 use super::rows::{MAX_ROW_BYTES, Rows, line};
 use crate::text::Text;
+use crate::{markers, units};
 use csv::ByteRecord;
-use lepage::to_si;
+
 use std::cmp::Reverse;
 use std::collections::HashSet;
 use std::io::{self, BufRead, Cursor, Read};
@@ -12,8 +13,9 @@ use std::io::{self, BufRead, Cursor, Read};
 /// The header is sought in the first few lines, so that a slow pipe is not waited for, and then in this many.
 const SEARCHES: [usize; 2] = [2, 100];
 
+/// Whether all of some text is a unit.
 pub fn is_unit(text: &str) -> bool {
-    !text.eq_ignore_ascii_case("n/a") && to_si(&format!("1 {text}")).is_ok()
+    !text.eq_ignore_ascii_case("n/a") && units::size_of(text).is_ok()
 }
 
 /// The name and the unit in `t1 (N)`, `t1 [N]`, `t1 / N` or `t1 in N`.
@@ -35,16 +37,28 @@ fn texts(row: &ByteRecord) -> Vec<String> {
 }
 
 /// The names of columns that a command can use, [`folded`].
-pub struct Names(HashSet<String>);
+pub struct Names {
+    known: HashSet<String>,
+    /// Whether any other will do too.
+    is_open: bool,
+}
 
 impl Names {
-    pub fn new<'a>(names: impl Iterator<Item = &'a str>) -> Self {
-        Self(names.map(|name| folded(split_unit(name).0)).filter(|name| !name.is_empty()).collect())
+    /// These names. If the list `is_open`, so is any other, and a table needs no header.
+    pub fn new<'a>(names: impl Iterator<Item = &'a str>, is_open: bool) -> Self {
+        Self { known: names.map(|name| folded(split_unit(name).0)).filter(|name| !name.is_empty()).collect(), is_open }
+    }
+
+    pub(crate) fn has(&self, header: &str) -> bool {
+        self.known.contains(&folded(split_unit(header).0))
     }
 
     /// The columns that have one of them.
     fn columns(&self, headers: &[String]) -> Vec<usize> {
-        (0..headers.len()).filter(|&column| self.0.contains(&folded(split_unit(&headers[column]).0))).collect()
+        let is_text = self.is_open && !headers.iter().any(|header| is_number(header.as_bytes()));
+        (0..headers.len())
+            .filter(|&column| self.has(&headers[column]) || (is_text && !headers[column].is_empty()))
+            .collect()
     }
 }
 
@@ -101,9 +115,10 @@ fn candidates(start: &[u8], separator: u8, names: &Names) -> Vec<Candidate> {
         let columns = names.columns(&titles);
         let mut below = rows[place + 1..].iter().peekable();
         below.next_if(|next| units(next, &columns).is_some());
-        let heads_numbers = below
-            .next()
-            .is_some_and(|next| next.len() == titles.len() && columns.iter().any(|&column| is_number(&next[column])));
+        let has_numbers =
+            |next: &ByteRecord| next.len() == titles.len() && columns.iter().any(|&column| is_number(&next[column]));
+        let heads_numbers =
+            below.next().is_some_and(has_numbers) && (!names.is_open || below.next().is_none_or(has_numbers));
         // Any title may mention a name between spaces.
         let known = if separator == b' ' && !heads_numbers { 0 } else { columns.len() };
         Candidate { separator, place, line: line(row), cells: titles.len(), known, heads_numbers }
@@ -121,20 +136,21 @@ fn choose(start: &[u8], separators: &[u8], names: &Names) -> Option<Candidate> {
     })
 }
 
-pub struct Header {
+pub(crate) struct Header {
     /// With the units from any row of units, as `t1 (N)`.
     pub titles: Vec<String>,
     pub separator: u8,
-    /// Its line, if any row is above it.
+    /// Its line, if any row above it is skipped.
     pub below_title: Option<u64>,
 }
 
 /// Reads up to the first row of data.
-pub fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> io::Result<(Header, Rows)> {
+pub(crate) fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> io::Result<(Header, Rows)> {
     // In a table of one column, the first of these stands.
     let separators = if has_decimal_commas { b";\t, " } else { b",;\t " };
     let (mut start, mut lines, mut chosen) = (Vec::new(), 0, None);
-    for most in SEARCHES {
+    // Where any name will do, the first rows of a title may pass for a table.
+    for most in SEARCHES.into_iter().skip(usize::from(names.is_open)) {
         while lines < most && start.len() <= MAX_ROW_BYTES {
             text.by_ref().take(MAX_ROW_BYTES as u64 + 1).read_until(b'\n', &mut start)?;
             lines += 1;
@@ -145,18 +161,30 @@ pub fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> io::Resu
         }
     }
     if chosen.as_ref().is_none_or(|row| row.known == 0) && start.contains(&0) {
-        return Err(io::Error::other("it is not text; a spreadsheet must be saved as CSV"));
+        return Err(io::Error::other("it is not text; a spreadsheet must be saved as .xlsx or as CSV"));
     }
-    let (separator, above) = chosen.map_or((b',', 0), |row| (row.separator, row.place));
+
+    let (separator, place) = chosen.map_or((b',', 0), |row| (row.separator, row.place));
     let (mut rows, mut row) = (Rows::new(Cursor::new(start).chain(text), separator), ByteRecord::new());
-    for _ in 0..=above {
+    let numbers = rows.peek(1).first().filter(|first| names.is_open && place == 0 && first.iter().all(is_number));
+    if let Some(titles) = numbers.map(|first| (1..=first.len()).map(|column| column.to_string()).collect()) {
+        return Ok((Header { titles, separator, below_title: None }, rows));
+    }
+    let mut above = Vec::new();
+    for _ in 0..=place {
         if !rows.read(&mut row).map_err(io::Error::other)? {
             return Err(io::Error::other("it is empty"));
         }
+        above.push(texts(&row));
     }
     let mut header =
-        Header { titles: titles(&row, separator), separator, below_title: (above > 0).then(|| line(&row)) };
-    if let Some(units) = rows.peek(1).first().and_then(|next| units(next, &names.columns(&header.titles))) {
+        Header { titles: titles(&row, separator), separator, below_title: (place > 0).then(|| line(&row)) };
+    let mut columns = names.columns(&header.titles);
+    if let Some(titles) = markers::titles(&header.titles, &above[..place], names) {
+        columns.extend((0..titles.len()).filter(|&column| titles[column] != header.titles[column]));
+        (header.titles, header.below_title) = (titles, None);
+    }
+    if let Some(units) = rows.peek(1).first().and_then(|next| units(next, &columns)) {
         let stated = header.titles.iter_mut().zip(units).filter(|(_, unit)| !unit.is_empty());
         stated.for_each(|(title, unit)| *title += &format!(" ({unit})"));
         rows.read(&mut row).map_err(io::Error::other)?;

@@ -1,12 +1,14 @@
 //! The rows of a table, one at a time and in bounded memory.
 
 use super::cell::trimmed;
-use crate::report::say;
 use crate::text::BLOCK;
+use crate::{Fault, Listener};
 use csv::ByteRecord;
-use lepage::{Error, Result};
+
 use std::collections::VecDeque;
 use std::io::Read;
+
+type Result<T> = std::result::Result<T, Fault>;
 
 pub const MAX_ROW_BYTES: usize = 1 << 20;
 const MAX_COLUMNS: usize = 10_000;
@@ -32,12 +34,14 @@ pub struct Rows {
     /// Whether any number of spaces parts two cells.
     is_aligned: bool,
     /// Whether a single cell that starts with `#` is no row. Until the header has been read, it may be that.
-    pub has_comments: bool,
+    pub(crate) has_comments: bool,
     /// Those that have been looked at, but not taken.
     ahead: VecDeque<ByteRecord>,
     /// The line of the last row that was taken, if it looks like a summary of the others.
     summary: Option<u64>,
-    fault: Option<Error>,
+    /// Who is told of that.
+    pub(crate) listener: Option<Listener>,
+    fault: Option<Fault>,
     is_done: bool,
 }
 
@@ -48,12 +52,18 @@ pub fn line(row: &ByteRecord) -> u64 {
     row.position().map_or(0, csv::Position::line).saturating_sub(breaks + 1)
 }
 
+/// Says where a fault is.
 pub fn on_line(line: u64, cause: impl std::fmt::Display) -> String {
     format!("line {line} of the table: {cause}")
 }
 
-fn is_summary(row: &ByteRecord) -> bool {
-    ["total", "sum", "mean", "average"].iter().any(|word| word.as_bytes().eq_ignore_ascii_case(row[0].trim_ascii()))
+/// Whether the first cell that holds anything says that a row sums up the others.
+pub fn is_summary(row: &ByteRecord) -> bool {
+    let first = row.iter().map(<[u8]>::trim_ascii).find(|cell| !cell.is_empty()).unwrap_or_default();
+    let word = first.strip_suffix(b":").unwrap_or(first);
+    let words = ["total", "totals", "subtotal", "grand total", "sum", "mean", "average"];
+    word.first().is_some_and(u8::is_ascii_alphabetic)
+        && words.iter().any(|own| own.as_bytes().eq_ignore_ascii_case(word))
 }
 
 impl Rows {
@@ -71,6 +81,7 @@ impl Rows {
             has_comments: false,
             ahead: VecDeque::new(),
             summary: None,
+            listener: None,
             fault: None,
             is_done: false,
         }
@@ -90,10 +101,21 @@ impl Rows {
             }
         };
         let last_summary = std::mem::replace(&mut self.summary, (is_found && is_summary(row)).then(|| line(row)));
-        if let Some(line) = last_summary.filter(|_| !is_found) {
+        if let Some((line, say)) = last_summary.filter(|_| !is_found).zip(self.listener.as_ref()) {
             say(format!("warning: {}", on_line(line, "it looks like a summary, but is read as data")));
         }
         if is_found { Ok(true) } else { self.fault.take().map_or(Ok(false), Err) }
+    }
+
+    /// The same, but leaves out any row that sums up the others.
+    pub fn read_data(&mut self, row: &mut ByteRecord) -> Result<bool> {
+        while self.read(row)? {
+            let Some(line) = self.summary.take() else { return Ok(true) };
+            self.listener
+                .iter()
+                .for_each(|say| say(format!("note: {}", on_line(line, "it is a summary, and is left out"))));
+        }
+        Ok(false)
     }
 
     /// Up to `count` of the next rows, which stay to be taken. There are fewer if they are very long.
@@ -120,13 +142,13 @@ impl Rows {
     fn parse(&mut self, row: &mut ByteRecord) -> Result<bool> {
         let (start, first_line) = (self.bytes(), self.reader.position().line());
         let found = self.reader.read_byte_record(row);
-        let found = found.map_err(|cause| Error::bad_input(format!("cannot read the table: {cause}")))?;
+        let found = found.map_err(|cause| Fault(format!("cannot read the table: {cause}")))?;
         if self.is_aligned {
             *row = row.iter().filter(|cell| !cell.is_empty()).collect();
         }
         row.set_position(Some(self.reader.position().clone()));
         self.reader.get_mut().since_last_row = 0;
-        let refuse = |line, cause: &str| Err(Error::bad_input(on_line(line, cause)));
+        let refuse = |line, cause: &str| Err(Fault(on_line(line, cause)));
         if self.bytes() - start > MAX_ROW_BYTES as u64 {
             let hint = if row.as_slice().contains(&b'\n') { "; is a quote never closed?" } else { "" };
             refuse(first_line, &format!("the row is longer than the limit of 1 MB{hint}"))

@@ -1,0 +1,122 @@
+//! `centerline`: the unloaded shape, from points.
+
+use super::entry::{Entry, Section};
+use super::reader::Reader;
+use crate::error::{Result, rounded};
+use crate::numerics::bishop::Bishop;
+use crate::numerics::smoothing;
+use crate::problem::tree::Content;
+use crate::problem::units::{Quantity, si_unit};
+use lepage_expr::{Expr, Table, Value};
+use nalgebra::Vector3;
+
+const AXES: [&str; 3] = ["x", "y", "z"];
+const MAX_POINTS: usize = 100_000;
+/// Over the length: a distance between the points and the curve that is worth a note, and one that is round-off.
+const SMOOTHED: f64 = 1e-6;
+const ROUND_OFF: f64 = 1e-12;
+
+pub struct Centerline<'g> {
+    pub length: Expr<'g>,
+    pub curvature: [Expr<'g>; 3],
+    pub position: [Expr<'g>; 3],
+    /// By rows.
+    pub rotation: Vec<Expr<'g>>,
+}
+
+impl<'g> Reader<'g> {
+    /// The coordinates as columns of a table. One that it lacks is zero.
+    fn coordinates(&mut self, entry: Entry) -> Result<(Table, [Vec<f64>; 3])> {
+        if let Content::List(_) = entry.content() {
+            let rows = match self.value(entry, Quantity::LENGTH, None)? {
+                Value::Matrix(rows) if rows[0].len() == 3 => rows,
+                other => {
+                    return Err(entry.error(format!("must be a list of points [x, y, z], but is {}", other.describe())));
+                }
+            };
+            let column = |i: usize| rows.iter().map(|row| row[i].as_constant()).collect::<Option<Vec<f64>>>();
+            let [Some(x), Some(y), Some(z)] = [0, 1, 2].map(column) else {
+                return Err(entry.error("cannot depend on parameters"));
+            };
+            return Ok((Table { source: "the list".to_owned(), lines: Vec::new(), columns: Vec::new() }, [x, y, z]));
+        }
+        let (table, dimensions) = self.table(entry)?;
+        let mut found: [Vec<f64>; 3] = Default::default();
+        for (i, axis) in AXES.into_iter().enumerate() {
+            let is_axis = |name: &str| {
+                name.eq_ignore_ascii_case(axis) || (name == format!("column{}", i + 1) && table.columns.len() == 3)
+            };
+            let Some(place) = table.columns.iter().position(|column| is_axis(&column.0)) else { continue };
+            let refusal =
+                |fault: &str| entry.error(format!("cannot be read: the column `{axis}` of {} {fault}", table.source));
+            if let Some(other) = dimensions[place].filter(|&own| Some(own) != Quantity::LENGTH.dimension) {
+                return Err(refusal(&format!(
+                    "is in {}, which is no length",
+                    si_unit(other).unwrap_or("rad".to_owned())
+                )));
+            }
+            found[i] = table.columns[place].1.clone().map_err(|fault| refusal(&fault))?;
+        }
+        let count = found.iter().map(Vec::len).max().unwrap_or(0);
+        if found.iter().filter(|own| !own.is_empty()).count() < 2 {
+            return Err(
+                entry.error(format!("needs the columns x, y, z, or two of them, but {} lacks those", table.source))
+            );
+        } else if let Some(short) = found.iter().find(|own| (1..count).contains(&own.len())) {
+            return Err(entry.error(format!("lacks a coordinate on {}", table.place(short.len()))));
+        }
+        found.iter_mut().for_each(|own| own.resize(count, 0.0));
+        Ok((table, found))
+    }
+
+    pub fn centerline(&mut self, root: Section, rod: Section) -> Result<Option<Centerline<'g>>> {
+        let Some(entry) = rod.get("centerline") else { return Ok(None) };
+        if let Some(other) = rod.any(&["length", "curvature", "stretch"]).or(root.get("segment")) {
+            return Err(other.key_error("cannot be used with `centerline`, which gives the length and the shape. A section that changes can be a formula in s"));
+        }
+        let (table, [x, y, z]) = self.coordinates(entry)?;
+        if !(2..=MAX_POINTS).contains(&x.len()) {
+            return Err(entry.error(format!(
+                "needs from 2 to {MAX_POINTS} points, but {} has {}",
+                table.source,
+                x.len()
+            )));
+        }
+        // From the first point and over the size, so that no unit or distant origin costs accuracy.
+        let origin = Vector3::new(x[0], y[0], z[0]);
+        let mut points: Vec<Vector3<f64>> = (0..x.len()).map(|k| Vector3::new(x[k], y[k], z[k]) - origin).collect();
+        let size = points.iter().fold(f64::MIN_POSITIVE, |size, point| point.amax().max(size));
+        points.iter_mut().for_each(|point| *point /= size);
+        if let Some(k) = points.windows(2).position(|pair| (pair[1] - pair[0]).norm() <= ROUND_OFF) {
+            return Err(
+                entry.error(format!("repeats a point: that on {} is the same as the one before", table.place(k + 1)))
+            );
+        }
+        let is_planar = rod.flag("planar")? == Some(true);
+        if let Some(k) = points.iter().position(|point| is_planar && point.y.abs() > ROUND_OFF) {
+            return Err(
+                entry.error(format!("must keep its y on a planar rod, but leaves that plane on {}", table.place(k)))
+            );
+        }
+
+        let fit = smoothing::fit(&points);
+        let ends = [fit.places[0], fit.places[points.len() - 1]];
+        let Bishop { frame, knots, curvature } = Bishop::of(&fit.spline, ends).map_err(|cusp| {
+            let place = table.place(fit.places.iter().position(|&t| t >= cusp).unwrap_or(0));
+            entry.error(format!("is no smooth curve: it doubles back near {place}. Are the points in their order?"))
+        })?;
+        let (last, number) = (knots.len() - 1, |x: f64| self.graph.constant(x));
+        if fit.miss() > SMOOTHED * knots[last] {
+            let miss = rounded(size * fit.miss());
+            self.statement.notes.push(format!("The points of the centerline look noisy, and are smoothed: they lie {miss} from it, as a root mean square."));
+        }
+        let [u1, u2] =
+            curvature.map(|rows| (self.statement.s / size).piecewise(&knots[1..last], &knots[..last], &rows) / size);
+        Ok(Some(Centerline {
+            length: number(size * knots[last]),
+            curvature: [if is_planar { number(0.0) } else { u1 }, u2, number(0.0)],
+            position: <[f64; 3]>::from(origin + fit.spline.at(ends[0]) * size).map(number),
+            rotation: frame.transpose().iter().copied().map(number).collect(),
+        }))
+    }
+}
