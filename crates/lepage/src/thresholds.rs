@@ -285,6 +285,8 @@ pub mod corrector {
     pub const SHARES: [[f64; 2]; 2] = [[0.2, 0.5], [1e-3, 0.25]];
     /// Their shares of what a soft mode leaves of it, if those were too large.
     pub const TIGHTER: [f64; 2] = [0.1, 0.8];
+    /// A free base whose momentum is this share of the greatest has no equilibrium near.
+    pub const UNBALANCED: f64 = 0.01;
     /// An error must change by this factor to count as changed, so that the rounds come to an end.
     pub const MARKED: f64 = 2.0;
     /// The shares that are left to the soft modes, and of the mesh's error to the forces.

@@ -55,7 +55,7 @@ impl Ties {
     }
 
     /// The values and the gradients of the equations that are in force, with their sizes.
-    fn rows(&self) -> impl Iterator<Item = (f64, &[f64], f64)> {
+    pub fn rows(&self) -> impl Iterator<Item = (f64, &[f64], f64)> {
         (0..self.equations.rows()).map(|k| (self.equations[k][0], &self.equations[k][1..], self.sizes[k]))
     }
 }

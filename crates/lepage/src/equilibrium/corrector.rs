@@ -160,6 +160,9 @@ impl Corrector {
             if self.slide.step(system, floor, seek, targets.newton.max(targets.slide))? {
                 continue;
             }
+            if verdict.neutral > 0 && system.has_run_away() {
+                return Err(StepFailure::Bottomless { is_shallow: false });
+            }
             let error = (error + f64::EPSILON) / verdict.softest + self.slide.left;
             let falls_short = targets.is_final && error > system.tolerance && !latest.is_degenerate;
             let is_noisy = falls_short && self.newton.noise > SHARES[1][1] * system.tolerance * verdict.softest;

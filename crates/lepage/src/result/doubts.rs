@@ -1,15 +1,22 @@
-//! Notes on a result that the rod's law does not really cover.
+//! Notes on a result that the rod's law, or the tolerance, does not really cover.
 
 use crate::error::rounded;
+use crate::kinematics::Measure;
 use crate::model::readings::Feature;
 use crate::numerics::gauss::nodes_of;
 use crate::statement::Aspect;
 use crate::system::System;
 use lepage_expr::simd::{LANES, Lanes};
 use std::cell::RefCell;
+use std::ops::Range;
 
 /// No metal or stiff plastic is linear at a tenth of this strain, and rubber only roughly at half of it.
 const FAR_FROM_LINEAR: f64 = 0.5;
+
+/// An entry's errors are measured against 1 at least, so one of this size keeps half of the usual digits.
+const SLIGHT: f64 = 1e-4;
+/// A field that holds less than this share of the energy is round-off, or does not matter.
+const IDLE: f64 = 1e-3;
 
 thread_local! {
     /// Every row of a table is examined through a shared view of its solution, and must not allocate for it.
@@ -68,4 +75,24 @@ pub fn notes(system: &System) -> Vec<String> {
         () => None,
     };
     worst.filter_map(note).collect()
+}
+
+/// A note on a field in R(n) that matters, but is far smaller than the 1 that its errors are measured against.
+pub fn slight_field(System { setting, curve, linearisation, tolerance, .. }: &System) -> Option<String> {
+    let largest = |cells: &[f64], width: usize, own: &Range<usize>| {
+        cells.chunks_exact(width).flat_map(|row| &row[own.clone()]).fold(0.0, |most, x| x.abs().max(most))
+    };
+    let mut fields = setting.model.factors.iter().filter(|own| setting.measures[own.strain.start] == Measure::Entry);
+    fields.find_map(|field| {
+        let size = largest(curve.knots.cells(), setting.model.width, &field.configuration);
+        let momentum = largest(linearisation.knots.cells(), setting.per_unit.len(), &field.strain);
+        // Round-off about zero has no energy to speak of, in any units that a rod's is written in.
+        let matters = size * momentum > IDLE * linearisation.energy.abs().max(tolerance.powi(2));
+        (size < SLIGHT && matters).then(|| {
+            format!(
+                "`{}` is at most {size:.0e}, but its errors are measured against 1, so it may be wrong. Write it in a smaller unit.",
+                field.name
+            )
+        })
+    })
 }

@@ -7,7 +7,7 @@ use crate::numerics::gauss::WEIGHTS;
 use crate::system::System;
 use crate::thresholds::tendons::ROUNDED;
 use lepage_expr::simd::LANES;
-use nalgebra::{Matrix6, Vector3, Vector6};
+use nalgebra::{DMatrix, DVector, Matrix6, Vector3, Vector6};
 
 /// Work below this share of the loads is the error of the solve.
 const NEEDED: f64 = 1e-6;
@@ -26,16 +26,20 @@ struct Strain {
     load: f64,
 }
 
-/// The force times the length, and the moment, that a unit of each reaction puts on the section at a position.
+/// The force times the length, and the moment, that a load on the tip puts on the section at a position.
+fn wrench(system: &System, load: &[f64], position: Vector3<f64>) -> Vector6<f64> {
+    let arm = Vector3::from_column_slice(&system.curve.tip()[POSITION..][..3]) - position;
+    let [force, moment] = [0, 3].map(|first| Vector3::from_column_slice(&load[first..first + 3]));
+    Vector6::from_iterator((force * system.setting.length).iter().chain(&(moment + arm.cross(&force))).copied())
+}
+
+/// What a unit of each reaction puts on the section at a position.
 ///
 /// A tip has at most six reactions. The columns of those that it lacks stay zero, and so do no work.
 fn carried(system: &System, supports: &Supports, position: Vector3<f64>) -> Matrix6<f64> {
-    let arm = Vector3::from_column_slice(&system.curve.tip()[POSITION..][..3]) - position;
     let mut carried = Matrix6::zeros();
     for (k, mut column) in carried.column_iter_mut().take(supports.placement.equations.len()).enumerate() {
-        let [force, moment] = [0, 3].map(|first| Vector3::from_column_slice(&supports.gradients[k][first..first + 3]));
-        column.fixed_rows_mut::<3>(0).copy_from(&(force * system.setting.length));
-        column.fixed_rows_mut::<3>(3).copy_from(&(moment + arm.cross(&force)));
+        column.copy_from(&wrench(system, &supports.gradients[k], position));
     }
     carried
 }
@@ -123,12 +127,54 @@ fn open_tension(system: &System, supports: Option<&Supports>, tendon: usize) -> 
     })
 }
 
+/// Whether a tie can load a rod's tip, alone or against a support, so that neither a free strain nor the base feels it.
+fn is_tied_twice(system: &System) -> Option<bool> {
+    let System { setting, curve, couplings, .. } = system;
+    let (ties, supports) = (setting.model.rod.as_ref().and(couplings.ties.as_ref())?, couplings.supports.as_ref()?);
+    let (n, held) = (setting.per_unit.len(), supports.placement.equations.len());
+    // For each multiplier, the load on the tip and then on the base.
+    let mut loads: Vec<Vec<f64>> = (0..held).map(|k| [&supports.gradients[k][..], &vec![0.0; n]].concat()).collect();
+    loads.extend(ties.rows().map(|(_, gradient, size)| gradient.iter().map(|own| own / size).collect()));
+    let each = |work: &dyn Fn(&[f64]) -> f64| DVector::from_iterator(loads.len(), loads.iter().map(|own| work(own)));
+    let mut felt = DMatrix::zeros(loads.len(), loads.len());
+    let mut add = |weight: f64, work: DVector<f64>| felt.ger(weight, &work, &work, 1.0);
+    for strain in strains(system, supports).filter(|own| !own.is_rigid) {
+        let node = |i: usize| curve.nodes[strain.element][i].0[strain.lane];
+        let (position, director) =
+            (Vector3::from_fn(|i, _| node(POSITION + i)), Vector3::from_fn(|i, _| node(3 * i + strain.direction % 3)));
+        add(
+            strain.weight,
+            each(&|load| wrench(system, load, position).fixed_rows::<3>(strain.direction / 3 * 3).dot(&director)),
+        );
+    }
+    let base = Vector3::from_column_slice(&curve.base[POSITION..][..3]);
+    for freedom in supports.placement.freedoms.iter() {
+        let on_base = |load: &[f64], i: usize| {
+            load[n + i] / setting.per_unit[i]
+                + if i < 6 { wrench(system, load, base)[i] } else { load[i] / setting.per_unit[i] }
+        };
+        add(1.0, each(&|load| (0..n).filter(|&i| freedom[i] != 0.0).map(|i| freedom[i] * on_base(load, i)).sum()));
+    }
+    // No further field is rigid.
+    (6..n).filter(|&i| setting.per_unit[i] > 0.0).for_each(|i| add(1.0, each(&|load| load[i] / setting.per_unit[i])));
+    let own = felt.try_symmetric_eigen(f64::EPSILON, 1000)?;
+    Some((0..loads.len()).filter(|&k| own.eigenvalues[k] < UNFELT).any(|k| {
+        let of_ties = |i: usize| (held..loads.len()).map(|j| own.eigenvectors[(j, k)] * loads[j][i]).sum::<f64>();
+        (0..6).any(|i| of_ties(i).abs() > NEEDED.sqrt() * setting.per_unit[i])
+    }))
+}
+
 /// A note, if a rod has such a reaction or such a tension, and it matters.
 pub fn note(system: &System) -> Option<String> {
     let supports = system.setting.model.rod.as_ref().and(system.couplings.supports.as_ref());
     let supports = supports.filter(|own| !own.placement.equations.is_empty());
     if let Some(cause) = (0..system.setting.model.tendons().len()).find_map(|i| open_tension(system, supports, i)) {
         return Some(format!("{cause} not determined. Give the tendon a `stiffness`."));
+    }
+    if is_tied_twice(system) == Some(true) {
+        let words = "A tie holds what a support or a rigid strain holds already, so the reactions are not determined, and the \
+         stability may not be. Leave it out, or give that strain a finite stiffness.";
+        return Some(words.to_owned());
     }
     needs_unfelt_reaction(system, supports?).then(|| {
         "The supports hold the rod more than once in a way in which it is rigid, so their reactions are not determined, \

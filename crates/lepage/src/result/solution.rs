@@ -200,6 +200,7 @@ impl<'a> Solution<'a> {
         notes.extend(
             doubts::notes(self.system).into_iter().chain(redundancy::note(self.system)).chain(jumps::note(self.system)),
         );
+        notes.extend(doubts::slight_field(self.system));
         notes.extend(winding::notes(self.system, self.report.outset));
         let is_clamped =
             || self.system.couplings.supports.as_ref().is_some_and(|own| own.placement.freedoms.is_empty());

@@ -28,8 +28,10 @@ use crate::discrete::unknowns::{Space, Unknowns};
 use crate::discrete::unloaded::Unloaded;
 use crate::error::{Error, ErrorKind, Result};
 use crate::failure::{Step, StepFailure};
+use crate::kinematics::Measure;
 use crate::linear::Operator;
 use crate::numerics::small::{set, zeros};
+use crate::thresholds::corrector::UNBALANCED;
 use crate::thresholds::{self, clearance::*, mesh::RESHAPED_COARSENESS};
 use remesh::Remeshing;
 use std::sync::Arc;
@@ -353,6 +355,18 @@ impl System {
     /// Measures the entries of a configuration against the largest that they now are.
     pub fn rescale(&mut self) {
         self.setting.rescale(self.curve.knots.cells());
+    }
+
+    /// Whether a free base is plainly out of balance. Far enough out, its load is nothing against the unit of its entry.
+    pub fn has_run_away(&self) -> bool {
+        let Self { setting, linearisation: Linearisation { knots, residual, correction, .. }, .. } = self;
+        residual.base.iter().zip(&correction.base).enumerate().any(|(i, (unbalanced, step))| {
+            let momenta = knots.cells().iter().skip(i).step_by(setting.per_unit.len());
+            let is_far = setting.measures[i] == Measure::Entry && setting.per_unit[i] < 1.0;
+            is_far
+                && step.abs() > self.tolerance
+                && unbalanced.abs() > UNBALANCED * momenta.fold(0.0, |most, p| p.abs().max(most))
+        })
     }
 
     pub fn displace(&mut self, factor: f64, change: &Unknowns) {

@@ -1,6 +1,6 @@
 //! Ends that are tied to each other, further fields on a rod, and energies that are singular at rest.
 
-use crate::{assert_near, distance, solve, tip, unit_rod};
+use crate::{assert_near, distance, has_note, solve, tip, unit_rod};
 use lepage::{Equilibrium, Example, Problem, Solver, Start, Trace};
 use std::f64::consts::{PI, TAU};
 
@@ -103,4 +103,31 @@ fn the_rulings_of_a_moebius_band_meet_its_singular_point_at_45_degrees() {
         assert_near(&[0, 100].map(|i| band.strain[i][5] / band.strain[i][4]), &[1.0; 2], 1e-6);
         assert!(band.index == Some(0) && band.strain.iter().all(|own| own[4] > 0.0));
     }
+}
+
+#[test]
+fn a_string_that_nothing_holds_against_its_load_has_no_equilibrium() {
+    for load in ["1e-3*x", "30*x"] {
+        let told = solver(&string(load, "tip(x) - base(x)")).solve().err().map(|error| error.to_string());
+        assert!(told.is_some_and(|told| told.contains("without reaching a minimum")), "{load}");
+    }
+}
+
+#[test]
+fn a_field_far_below_the_unit_of_its_errors_draws_a_note() {
+    let notes = |h: f64| {
+        let text = string(&format!("(x/{h})^2/2 - x/{h}*cos(s)"), "tip(x) - base(x)");
+        solve(&text.replace("w^2", &format!("(w/{h})^2"))).notes
+    };
+    assert!(notes(1.0).is_empty() && notes(1e-9)[0].contains("smaller unit"));
+}
+
+#[test]
+fn a_tie_that_holds_what_is_held_already_draws_a_note() {
+    let is_noted = |rest: &str| {
+        let text = unit_rod(&format!("[[load]]\nat = 0.5\nforce = [1, 0, 0]\n{rest}"));
+        has_note(&solve(&text), "not determined")
+    };
+    assert!(!is_noted("[[tie]]\nzero = 'tip(r1)'"));
+    assert!(is_noted("[[tie]]\nzero = 'tip(r1)'\n[tip]\nsupport = 'pinned'\nslide = [0, 0, 1]"));
 }
