@@ -36,6 +36,7 @@ from ._sources import example, examples, load, to_si
 from ._start import Strains
 from ._tables import (
     Base,
+    Chamber,
     Constraint,
     Dipole,
     Energy,
@@ -46,6 +47,7 @@ from ._tables import (
     Load,
     Magnet,
     Marker,
+    Mass,
     Rod,
     Segment,
     Strand,
@@ -63,6 +65,7 @@ __all__ = [
     "Base",
     "Branch",
     "BranchPoint",
+    "Chamber",
     "Comparison",
     "Conserved",
     "Constraint",
@@ -88,6 +91,7 @@ __all__ = [
     "LocusPoint",
     "Magnet",
     "Marker",
+    "Mass",
     "Misfit",
     "Mode",
     "Named",

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 import operator
+import os
 from collections.abc import Iterable, Mapping
 from importlib import import_module
 from numbers import Real
@@ -11,6 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _pint
 from ._errors import BadInputError
 
 Array: TypeAlias = NDArray[np.float64]
@@ -42,7 +45,8 @@ def count(name: str, value: int, least: int) -> int:
 
 
 def numbers(what: str, value: object) -> Array:
-    """An array of real numbers, of any shape."""
+    """An array of real numbers, of any shape, in SI if they have a unit."""
+    value = _pint.magnitudes(what, value)
     try:
         array = np.asarray(value)
         # NumPy would turn dates into numbers, and drop imaginary parts.
@@ -73,8 +77,18 @@ def number(what: str, value: object, hint: str = "") -> float:
 
 
 def quantity(what: str, value: object) -> Quantity:
-    """One number, or a string."""
-    return value if isinstance(value, str) else number(what, value, "; `batch` solves for many")
+    """One number, or a string. A quantity keeps its unit, so that one of the wrong kind is refused."""
+    if isinstance(value, str):
+        return value
+    size, unit = number(what, value, "; `batch` solves for many"), _pint.common_unit(what, value)
+    return f"{size!r} {unit}" if unit and math.isfinite(size) else size
+
+
+def length(what: str, value: object) -> object:
+    """The value, unless it has a unit that is not a length's."""
+    if (unit := _pint.common_unit(what, value)) not in ("", "m"):
+        raise BadInputError(f"{what} must be in a unit of length, but is in {unit}")
+    return value
 
 
 def names(given: str | Iterable[str]) -> list[str]:
@@ -99,13 +113,36 @@ def ranges(vary: Varied) -> list[tuple[str, list[Quantity]]]:
     return found
 
 
+def _columns(table: Any, path: str) -> dict[str, Any]:
+    """A table of data. A column's unit goes into its header, and one that holds no numbers is left out."""
+    columns = {}
+    for name in table.dtype.names if isinstance(table, np.ndarray) else table.keys():
+        what, column = f"the column `{name}` of `{path}`", table[name]
+        unit = _pint.common_unit(what, column)
+        if unit or isinstance(table, Mapping) or column.dtype.kind in "iuf":
+            columns[f"{name} ({unit})" if unit else str(name)] = numbers(what, column).tolist()
+    return columns
+
+
+def _is_data(value: Any, path: str) -> bool:
+    has_columns = isinstance(value, Mapping) or hasattr(value, "columns")
+    is_structured = isinstance(value, np.ndarray) and value.dtype.names is not None
+    return (has_columns or is_structured) and (path == "rod.centerline" or path.startswith("data."))
+
+
 def tables(value: Any, path: str = "", depth: int = 0) -> Any:
     """A problem's tables, or any part of them, as the built-in types that TOML has."""
     if depth > _DEEPEST:
         raise BadInputError(f"`{path}` is nested too deeply")
     if isinstance(value, bool | str):
         return value
-    if isinstance(value, Real):
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    if _is_data(value, path):
+        return _columns(value, path)
+    if (measured := _pint.find(value)) is not None and np.ndim(measured.magnitude):
+        return [tables(item, path, depth + 1) for item in measured]
+    if isinstance(value, Real) or measured is not None:
         return quantity(f"`{path}`", value)
     if isinstance(value, Mapping):
         # `from` is a keyword of Python. It occurs only in the tables of which there can be several.
@@ -114,7 +151,7 @@ def tables(value: Any, path: str = "", depth: int = 0) -> Any:
         return {keys[key]: tables(own, places[key], depth + 1) for key, own in value.items() if own is not None}
     if isinstance(value, list | tuple):
         return [tables(item, path, depth + 1) for item in value]
-    if isinstance(value, np.ndarray | np.generic):
+    if isinstance(value, np.ndarray | np.generic) or hasattr(value, "to_numpy") and hasattr(value, "tolist"):
         return tables(value.tolist(), path, depth + 1)
     if hasattr(value, "as_rotvec"):
         return tables(value.as_rotvec(), path, depth + 1)

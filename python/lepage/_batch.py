@@ -187,9 +187,8 @@ def batch(
     if threads is None:
         threads = 1 if is_spread else _cores()
     threads = _arguments.count("threads", threads, 1)
-    sweep = Sweep(
-        _columns.freed(problem, setters), setters, tolerance, None if warm else threads, start, accept_unstable
-    )
+    freed = _columns.freed(problem, table._meta if is_lazy else table, setters)
+    sweep = Sweep(freed, setters, tolerance, None if warm else threads, start, accept_unstable)
     native_start(start, accept_unstable)
     _native.check_batch(sweep.problem._native, setters, tolerance)
     renamed = sweep.renamed(headers)
@@ -213,4 +212,4 @@ def batch(
             tell(Progress(len(values), len(values), "rows"))
     columns = {renamed.get(name, name): column for name, column in inputs.items()} | sweep.columns(results, failures)
     messages = {row: message for row, _, message in failures}
-    return Table._of(columns, messages, {row: tuple(own) for row, own in notes}, problem.is_si)
+    return Table._of(columns, messages, {row: tuple(own) for row, own in notes}, freed.is_si)

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _arguments
-from ._arguments import Array
+from . import _arguments, _pint
+from ._arguments import Array, Quantity
 from ._errors import BadInputError
 
 if TYPE_CHECKING:
@@ -62,6 +62,8 @@ def read(table: Columns, setters: Sequence[str]) -> dict[Any, NDArray[Any]]:
 
 
 def _passed(column: Any) -> NDArray[Any]:
+    if (quantity := _pint.find(column)) is not None:
+        return np.asarray(quantity.to_base_units().magnitude)
     try:
         return np.asarray(column)
     except ValueError:  # its cells are lists of different lengths
@@ -92,8 +94,18 @@ def setters(known: Sequence[str], names: Sequence[Any]) -> list[str]:
     return [name for name in names if name in known]
 
 
-def freed(problem: Problem, names: Iterable[str]) -> Problem:
-    """The problem in which these parameters are numbers to set, even if they were formulas in others."""
-    derived = set(problem._native.parameter_names()).difference(problem._parameters)
-    overrides = {name: 1.0 for name in names if name in derived}
+def freed(problem: Problem, table: Any, names: Iterable[str]) -> Problem:
+    """The problem in which these parameters are numbers to set, even if they were formulas in others.
+
+    Each takes the unit of its column, so that one of the wrong kind is refused.
+    """
+    for header in (header for header in headers(table) if isinstance(header, str)):
+        if (own := problem._components(header)) != [header]:
+            raise BadInputError(f"`{header}` is a vector: give each component a column, such as `{own[0]}`")
+    known = problem._native.parameter_names()
+    overrides: dict[str, Quantity] = {}
+    for name in (name for name in names if name in known):
+        value, unit = problem._parameters.get(name, 1.0), _pint.common_unit(f"the column `{name}`", table[name])
+        if unit or name not in problem._parameters:
+            overrides[name] = f"{value!r} {unit}" if unit else value
     return problem.with_parameters(**overrides) if overrides else problem

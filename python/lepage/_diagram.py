@@ -149,7 +149,9 @@ class Diagram(Outcome):
         fields, parameters = self._fields(), dict(self.parameters)
         if isinstance(place, LocusPoint):
             point = place._fields()
-            events = [event for event, locus in zip(fields["events"], fields.get("loci", [])) if point in locus["points"]]
+            events = [
+                event for event, locus in zip(fields["events"], fields.get("loci", [])) if point in locus["points"]
+            ]
             if not events or self.second_parameter is None:
                 raise BadInputError("that point is on no locus of this diagram")
             parameters[self.second_parameter] = place.second

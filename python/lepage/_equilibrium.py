@@ -102,7 +102,7 @@ class Equilibrium(Shape):
 
     def pose_at(self, s: ArrayLike) -> Pose:
         """The pose of a rod at an arc length, or at an array of them. It is as accurate as the samples are."""
-        places = _arguments.numbers("`s`", s)
+        places = _arguments.numbers("`s`", _arguments.length("`s`", s))
         return Pose(self._solved().poses(np.require(places.ravel(), requirements="A")).reshape(*places.shape, 16))
 
     def jacobian(self, parameters: str | Iterable[str] | None = None, *, at: float | None = None) -> Array:
@@ -112,11 +112,11 @@ class Equilibrium(Shape):
         its first strand, or else of its first factor that is SE(3), SE(2), SO(3), or R(n) with n up to 3.
 
         Args:
-            parameters: The names, one for each column. The default is all of `Problem.parameters`, in their order.
+            parameters: The names: a column for each, or for each component. The default is all of `Problem.parameters`.
             at: The arc length of another section to take in place of the tip.
         """
-        names = _arguments.names(self._problem._parameters if parameters is None else parameters)
-        place = None if at is None else _arguments.number("`at`", at)
+        names = self._problem._components(self._problem._parameters if parameters is None else parameters)
+        place = None if at is None else _arguments.number("`at`", _arguments.length("`at`", at))
         return self._solved().jacobian(names, place).reshape(-1, 6).T
 
     def entry_jacobian(self, parameters: str | Iterable[str] | None = None) -> dict[str, Array]:
@@ -125,7 +125,7 @@ class Equilibrium(Shape):
         What reads a momentum, a stress, a multiplier or the integral of something that may jump is left out, and so is
         what has no finite slope.
         """
-        names = _arguments.names(self._problem._parameters if parameters is None else parameters)
+        names = self._problem._components(self._problem._parameters if parameters is None else parameters)
         entries, rates, _ = self._solved().entry_jacobian(names)
         return _by_entry(entries, rates)
 

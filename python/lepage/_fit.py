@@ -80,7 +80,10 @@ def _known(problem: Problem) -> list[str]:
     return problem._native.parameter_names() + problem._native.measured_names()
 
 
-def _measurements(data: _columns.Columns, used: list[str]) -> list[tuple[str, Array]]:
+def _measurements(problem: Problem, data: _columns.Columns, used: list[str]) -> list[tuple[str, Array]]:
+    for name in set(used).difference(problem._native.parameter_names()):
+        if name.rpartition("_")[2] in ("x", "y", "z"):
+            _arguments.length(f"the column `{name}`", data[name])
     return list(_columns.read({name: data[name] for name in used}, used).items())
 
 
@@ -93,9 +96,10 @@ def fit(
     progress: bool | Reporter,
 ) -> Fitted:
     """See `Problem.fit`."""
-    used, names = _columns.setters(_known(problem), _columns.headers(data)), _arguments.names(vary)
-    native = _columns.freed(problem, used)._native.changed([], _arguments.ranges(vary))
-    scale = _native.to_si(robust) if isinstance(robust, str) else robust
+    used, names = _columns.setters(_known(problem), _columns.headers(data)), problem._components(vary)
+    native = _columns.freed(problem, data, used)._native.changed([], _arguments.ranges(vary))
+    given = None if robust is None else _arguments.quantity("`robust`", _arguments.length("`robust`", robust))
+    scale = _native.to_si(given) if isinstance(given, str) else given
     with reporter(progress) as tell:
         trials = count(1)
 
@@ -104,7 +108,9 @@ def fit(
                 tell(Progress(next(trials), None, f"trials; error {residual:.4e}"))
 
         return Fitted(
-            _native.fit(native, _measurements(data, used), names, scale, tolerance, None if tell is None else report),
+            _native.fit(
+                native, _measurements(problem, data, used), names, scale, tolerance, None if tell is None else report
+            ),
             problem,
         )
 
@@ -112,4 +118,5 @@ def fit(
 def compare(problem: Problem, data: _columns.Columns, tolerance: float) -> Misfit:
     """See `Problem.compare`."""
     used = _columns.setters(_known(problem), _columns.headers(data))
-    return Misfit(_native.compare(_columns.freed(problem, used)._native, _measurements(data, used), tolerance), problem)
+    native = _columns.freed(problem, data, used)._native
+    return Misfit(_native.compare(native, _measurements(problem, data, used), tolerance), problem)

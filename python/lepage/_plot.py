@@ -107,6 +107,11 @@ def shape(shape: Shape, field: str | None, ax: Axes | None, style: Style) -> Axe
             style = {**style, "color": _draw(axes, body["position"], style).get_color(), "label": None}
         for tendon in scene["tendons"]:
             _draw(axes, tendon["position"], {"color": style["color"], "linewidth": 0.7, "alpha": 0.6})
+        for chamber in scene.get("chambers", ()):
+            _draw(axes, chamber["position"], {"color": style["color"], "linewidth": 4, "alpha": 0.25})
+        for mass in scene.get("masses", ()):
+            ball = {"color": "0.3", "linewidth": 0.7, "marker": "o", "markevery": [1]}
+            _draw(axes, [mass["seat"], mass["position"]], ball)
         bases = [body["position"][0] for body in scene["bodies"] if body["s"][0] == 0]
         _draw(axes, bases, {"linestyle": "", "color": "black", "marker": "s", "markersize": 5})
         _frame_space(axes, shape._problem.is_si)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, Literal, overload
+from collections.abc import Iterable, Mapping, Sized
+from typing import TYPE_CHECKING, Any, Literal, cast, overload
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments, _batch, _diagram, _fit, _native, _pickles
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 
     from scipy.spatial.transform import Rotation
 
+_PLAIN = (float, int, np.floating, np.integer)
+
 
 class Problem:
     """A rod or a filament with its loads: what a problem file holds, checked and compiled. It never changes.
@@ -42,8 +45,11 @@ class Problem:
     >>> arc.solve(T=2.0).strain[0, 4].round(6).item()
     0.2
 
-    Arrays and SciPy rotations can stand for lists, and a key that is None is left out. Every method that takes a
-    `tolerance` bounds by it the error of positions over the length, and of orientations in radians.
+    Arrays and SciPy rotations can stand for lists, DataFrames for tables of data, and Pint's quantities for numbers
+    with units. A key that is None is left out.
+
+    Every method that takes a `tolerance` bounds by it the error of positions over the length, and of orientations in
+    radians.
     """
 
     def __init__(self, tables: Mapping[str, Any] | None = None, /, **more: Any) -> None:
@@ -60,11 +66,17 @@ class Problem:
 
     @classmethod
     def from_toml(cls, text: str) -> Problem:
-        """The problem that this text of a problem file states."""
-        return cls.__new__(cls)._hold(_native.Problem.from_toml(text), text, {})
+        """The problem that this text of a problem file states. Its paths start from the working directory."""
+        return cls._from_file(text, "")
+
+    @classmethod
+    def _from_file(cls, text: str, folder: str) -> Problem:
+        native = _native.Problem.from_toml(text, folder)
+        # A pickle holds the tables themselves.
+        return cls.__new__(cls)._hold(native, native.to_toml() if native.has_files() else text, {})
 
     def to_toml(self) -> str:
-        """The text of a problem file. One that was read from text keeps its comments and units."""
+        """The text of a problem file, with its data written out. One read from text keeps its comments and units."""
         return self._native.to_toml()
 
     def to_dict(self) -> dict[str, Any]:
@@ -73,7 +85,10 @@ class Problem:
 
     @property
     def parameters(self) -> Named[float]:
-        """A copy of the parameters' values, in their order. Those that are formulas in others are left out."""
+        """A copy of the parameters' values, in their order. Those that are formulas in others are left out.
+
+        A vector `k` is there by its components `k1`, `k2`, ...
+        """
         return Named(self._parameters)
 
     @property
@@ -81,11 +96,29 @@ class Problem:
         """Whether a number in the problem has a unit, which makes all of its numbers and results SI."""
         return self._native.is_si()
 
-    def with_parameters(self, /, **parameters: Quantity) -> Problem:
+    def with_parameters(self, /, **parameters: Quantity | ArrayLike) -> Problem:
         """The same problem with other values: numbers, numbers with units such as `"4 N"`, or formulas."""
-        values = {name: _arguments.quantity(f"the parameter `{name}`", value) for name, value in parameters.items()}
+        spread = self._spread(parameters).items()
+        values = {name: _arguments.quantity(f"the parameter `{name}`", value) for name, value in spread}
         native = self._native.changed(list(values.items()), [])
         return object.__new__(type(self))._hold(native, self._text, {**self._overrides, **values})
+
+    def _components(self, names: str | Iterable[str]) -> list[str]:
+        """The names, with those of its components in place of each vector's."""
+        return [own for name in _arguments.names(names) for own in self._native.components(name)]
+
+    def _spread(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
+        """The values, with its components in place of each vector."""
+        spread = {}
+        for name, value in parameters.items():
+            own = [name] if isinstance(value, str) else self._native.components(name)
+            if own == [name]:
+                spread[name] = value
+            elif isinstance(value, Sized) and getattr(value, "ndim", 1) == 1 and len(value) == len(own):
+                spread.update(zip(own, cast("Iterable[Any]", value)))
+            else:
+                raise BadInputError(f"the parameter `{name}` must be a vector of {len(own)}")
+        return spread
 
     def solve(
         self,
@@ -95,7 +128,7 @@ class Problem:
         samples: int | None = None,
         start: Start | None = None,
         accept_unstable: bool = False,
-        **parameters: Quantity,
+        **parameters: Quantity | ArrayLike,
     ) -> Equilibrium:
         """The equilibrium at the end of the load path, on which the loads grow from zero.
 
@@ -115,9 +148,9 @@ class Problem:
             if option is not None and name in self._parameters:
                 raise BadInputError(f"`{name}` is both an option and a parameter: use `with_parameters` or a `Solver`")
         problem = self
-        values: dict[str, float] = {}
+        values: dict[str, Any] = {}
         for name, value in parameters.items():
-            if isinstance(value, str) or name not in self._parameters:
+            if not isinstance(value, _PLAIN) or name not in self._parameters:
                 problem, values = self.with_parameters(**parameters), {}
                 break
             values[name] = value

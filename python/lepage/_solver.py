@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
-from . import _arguments, _native
+from . import _arguments, _native, _pint
 from ._equilibrium import Equilibrium, Reached
 from ._errors import BadInputError, OutOfReachError
 from ._pose import Pose
@@ -35,6 +35,7 @@ def _quaternion(rotation: Any) -> list[float]:
 
 def _target(target: Pose | ArrayLike, rotation: Any, tangent: ArrayLike | None) -> tuple[list[float], list[float]]:
     """The position, and the quaternion or the tangent if there is one."""
+    _arguments.length("the target", target)
     given = target.transform if isinstance(target, Pose) else _arguments.numbers("the target", target)
     headings = [] if rotation is None else [_quaternion(rotation)]
     headings += [] if tangent is None else [_arguments.vector("the tangent", tangent, 3)]
@@ -77,24 +78,42 @@ class Solver:
         self._native = _native.Solver(problem._native, tolerance, tip_only)
         self._problem, self._tolerance, self._samples = problem, tolerance, _arguments.count("samples", samples, 2)
         self._is_warm = False
+        # The names and the units that the problem has taken.
+        self._checked: set[tuple[str, str]] = set()
 
     @property
     def parameters(self) -> Named[float]:
         """A copy of the present values of the parameters."""
         return Named(zip(self._problem._parameters, self._native.parameters()))
 
-    def solve(self, /, **parameters: float) -> Equilibrium:
+    def _numbers(self, parameters: dict[str, Any]) -> dict[str, Any]:
+        """Each vector by its components, and each quantity in SI."""
+        for value in parameters.values():
+            if not isinstance(value, float):
+                break
+        else:
+            return parameters
+        values = self._problem._spread(parameters)
+        for name, value in values.items():
+            what = f"the parameter `{name}`"
+            if (kind := (name, _pint.common_unit(what, value)))[1] and kind not in self._checked:
+                self._problem.with_parameters(**{name: value})
+                self._checked.add(kind)
+            values[name] = _pint.magnitudes(what, value)
+        return values
+
+    def solve(self, /, **parameters: ArrayLike) -> Equilibrium:
         """The equilibrium that the last one turns into, as the parameters move in a straight line to these values.
 
         The first solve, and the first after `reset`, follows the load path from zero as `Problem.solve` does.
         """
-        return self._keep(self._native.solve(parameters, self._is_warm))
+        return self._keep(self._native.solve(self._numbers(parameters), self._is_warm))
 
     def _keep(self, solution: _native.Solution) -> Equilibrium:
         self._is_warm = True
         return Equilibrium._of(solution, self._problem, self._tolerance, self._samples)
 
-    def solve_from(self, start: Start, /, *, accept_unstable: bool = False, **parameters: float) -> Equilibrium:
+    def solve_from(self, start: Start, /, *, accept_unstable: bool = False, **parameters: ArrayLike) -> Equilibrium:
         """The equilibrium downhill from a shape, under the full load. Later solves go on from it.
 
         Args:
@@ -102,7 +121,7 @@ class Solver:
             accept_unstable: Take the equilibrium nearest to the shape, even if it is unstable.
             **parameters: New values of parameters.
         """
-        return self._keep(self._native.solve_from(parameters, given_start(start, accept_unstable)))
+        return self._keep(self._native.solve_from(self._numbers(parameters), given_start(start, accept_unstable)))
 
     def reset(self) -> None:
         """Make the next solve start from the unloaded shape. The parameters keep their values."""
@@ -123,7 +142,8 @@ class Solver:
         """
         if _arguments.ranges(vary):
             raise BadInputError("a solver keeps to the problem's `ranges`; only `Problem.reach` takes other bounds")
-        found, solution = self._native.reach(_arguments.names(vary), *_target(target, rotation, tangent), self._is_warm)
+        names = self._problem._components(vary)
+        found, solution = self._native.reach(names, *_target(target, rotation, tangent), self._is_warm)
         self._is_warm = True
         shape = Reached._of(solution, self._problem, self._tolerance, self._samples)
         shape._fields().update((name, found[name]) for name in ("is_reached", "residual", "angle_residual", "notes"))

@@ -7,14 +7,14 @@ from ._problem import Problem
 
 
 def load(path: str | os.PathLike[str]) -> Problem:
-    """Read a problem file.
+    """Read a problem file, and the tables that it names.
 
     Raises:
         OSError: The file is not there.
         BadInputError: It is not a valid problem. The error's `key` and `line` say where.
     """
     os.stat(os.fspath(path))
-    return Problem.from_toml(_native.read_text(path))
+    return Problem._from_file(_native.read_text(path), os.path.dirname(path))
 
 
 def example(name: str) -> Problem:

@@ -21,7 +21,13 @@ _RENAMED = {"abs": "Abs", "min": "Min", "max": "Max"}
 _MATRIX_FUNCTIONS = ("hat", "Ad", "transpose")
 
 
+def _steps(x: Any, xs: Sequence[Any], ys: Sequence[Any]) -> Any:
+    return sympy.Piecewise(*((y, x < end) for y, end in zip(ys, xs[1:])), (ys[-1], True), evaluate=False)
+
+
 def _function(name: str) -> Any:
+    if name == "steps":
+        return _steps
     if name in _MATRIX_FUNCTIONS:
         return sympy.Function(name, commutative=False)
     return getattr(sympy, _RENAMED.get(name, name))

@@ -4,11 +4,13 @@ The library alone decides which keys are valid. The manual's page on problem fil
 """
 
 from collections.abc import Sequence
+from os import PathLike
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
 from numpy.typing import NDArray
 
 from ._arguments import Quantity
+from ._columns import Columns
 
 
 class _Rotation(Protocol):
@@ -35,6 +37,7 @@ class _Section(_Round, total=False):
     height: Quantity
     shear_factor: Quantity
     axial_stiffness: Vector
+    stretch: Quantity
 
 
 class _Heavy(TypedDict, total=False):
@@ -53,6 +56,7 @@ class Rod(Segment, total=False):
     """A rod: its length, its model, and its section by its material or by its `stiffness`."""
 
     model: Literal["kirchhoff", "cosserat"]
+    centerline: Matrix | Columns | PathLike[str]
     planar: bool
 
 
@@ -66,7 +70,7 @@ class Tube(_Round, _Heavy, total=False):
 
 
 class Environment(TypedDict, total=False):
-    """Uniform fields, in lab axes."""
+    """Fields, in lab axes. The magnetic one may be formulas in the position `r`."""
 
     gravity: Vector
     magnetic_field: Vector
@@ -128,6 +132,27 @@ class Tendon(_Copied, total=False):
     lead_length: Quantity
 
 
+class Chamber(_Copied, total=False):
+    """A fluid chamber along the rod, placed by `offset` or by `radius` and `angle`."""
+
+    offset: Vector
+    radius: Quantity
+    angle: Quantity
+    area: Quantity
+    pressure: Quantity
+    from_: Quantity
+    to: Quantity
+
+
+class Mass(_Copied, total=False):
+    """A rigid mass on the rod, such as a disc or a payload. Its `offset` and `inertia` are in the material frame."""
+
+    mass: Quantity
+    at: Quantity
+    offset: Vector
+    inertia: Vector | Matrix
+
+
 class Magnet(TypedDict, total=False):
     """A small magnet that is fixed to the rod. Its moment is in the material frame."""
 
@@ -142,7 +167,7 @@ class Dipole(TypedDict, total=False):
     moment: Vector
 
 
-class Marker(TypedDict, total=False):
+class Marker(_Copied, total=False):
     """A point that is fixed to the rod, and whose position is reported or measured."""
 
     name: str
@@ -201,7 +226,6 @@ class Strand(_Section, _Copied, total=False):
     strain: Vector
     length_ratio: Quantity
     model: Literal["kirchhoff", "cosserat"]
-    stretch: Quantity
 
 
 class Integral(TypedDict, total=False):

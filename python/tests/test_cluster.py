@@ -111,3 +111,12 @@ def test_a_dask_frame_can_have_empty_partitions_and_be_filtered(sweep):
     for options in ({"warm": True}, {"progress": True}):
         with pytest.raises(lepage.BadInputError):
             ROBOT.batch(frame, **options)
+
+
+def test_a_worker_needs_no_data_file(client, tmp_path):
+    (tmp_path / "t.csv").write_text("x,y\n0,1\n0.5,3\n")
+    text = "parameters.a = 1\ndata.t = 't.csv'\n[rod]\nlength = 1\nstiffness = [1, 1, 1]\n"
+    (tmp_path / "rod.toml").write_text(text + "curvature = [0, 'a*steps(s, t.x, t.y)', 0]")
+    problem, a = lepage.load(tmp_path / "rod.toml"), np.linspace(0, 1, 8)
+    (tmp_path / "t.csv").unlink()
+    assert problem.batch({"a": a}, executor=client)["qy"] == pytest.approx(np.sin(a), abs=1e-8)

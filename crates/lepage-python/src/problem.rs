@@ -39,8 +39,8 @@ impl Problem {
 #[pymethods]
 impl Problem {
     #[staticmethod]
-    fn from_toml(py: Python<'_>, text: &str) -> Result<Self> {
-        Self::compile(py, lepage::Problem::from_toml(text)?)
+    fn from_toml(py: Python<'_>, text: &str, folder: PathBuf) -> Result<Self> {
+        Self::compile(py, lepage::Problem::from_toml_in(text, &folder)?)
     }
 
     #[staticmethod]
@@ -85,6 +85,14 @@ impl Problem {
 
     fn parameter_unit(&self, name: &str) -> Option<String> {
         self.stated.parameter_unit(name)
+    }
+
+    fn components(&self, name: &str) -> Vec<String> {
+        self.stated.components(name)
+    }
+
+    fn has_files(&self) -> bool {
+        self.stated.data_files().next().is_some()
     }
 
     fn tip_names(&self) -> Vec<String> {
