@@ -2,23 +2,14 @@
 
 mod common;
 
-use lepage::{Example, Problem, Solver};
-use std::time::Instant;
+use lepage::{Example, Problem};
 
-/// The elements, and the least of some times to read and compile and to solve, in milliseconds.
 fn timed(name: &str, settings: &[(&str, f64)], repeats: usize) -> (usize, [f64; 2]) {
-    let (mut elements, mut least) = (0, [f64::INFINITY; 2]);
-    for _ in 0..repeats {
-        let start = Instant::now();
+    common::timed(repeats, || {
         let mut problem = Problem::from_toml(Example::named(name).expect("it is built in").text).expect("it is valid");
         settings.iter().for_each(|&(name, value)| problem.set(name, value).expect("it has the parameter"));
-        let mut solver = Solver::new(&problem.compile().expect("it is valid"));
-        let compiled = start.elapsed();
-        elements = solver.solve().expect("it solves").elements();
-        let times = [compiled, start.elapsed() - compiled];
-        least = [0, 1].map(|i| least[i].min(1e3 * times[i].as_secs_f64()));
-    }
-    (elements, least)
+        problem
+    })
 }
 
 fn main() {

@@ -25,6 +25,7 @@ impl Example {
         "two-segment-robot",
         "helical-tendon",
         "soft-arm",
+        "pneumatic-arm",
         "pulled-robot",
         "nine-tendon-robot",
         "constant-curvature-robot",

@@ -151,6 +151,16 @@ impl<'a> Wanted<'a> {
         let stems: Vec<_> = headers.iter().map(|header| split_unit(header)).collect();
         let loose: Vec<String> = stems.iter().map(|(stem, _)| folded(stem)).collect();
         let mut respelt = Vec::new();
+        for &(stem, _) in stems.iter().filter(|_| !self.parameters.is_empty()) {
+            let (own, is_mapped) =
+                (self.problem.components(stem), self.mappings.iter().any(|own| own.1.starts_with(stem)));
+            if own != [stem] && !is_mapped {
+                return Err(Error::bad_input(format!(
+                    "`{stem}` is a vector: give each component a column, such as `{}`",
+                    own[0]
+                )));
+            }
+        }
         for round in 0..3 {
             let earlier = setters.len();
             for name in self.all().filter(|name| self.mappings.iter().all(|(mapped, _)| mapped != name)) {

@@ -2,6 +2,7 @@
 
 mod batch;
 mod branches;
+mod data;
 mod derive;
 mod diagrams;
 mod files;

@@ -114,7 +114,7 @@ fn messages_name_the_line_and_the_doubt() {
     assert!(batch(cyrillic, "").err.contains("read as Windows-1252"));
     assert_eq!(batch(cyrillic, " --code-page windows-1251").column("n"), ["Да"]);
     batch("T,n\n1,a\n2,\"b\n3,c\n", "").assert_refused("line 3 of the table: a quote in the row is never closed");
-    batch(b"PK\x03\x04\x14\0\0\0", "").assert_refused("must be saved as CSV");
+    batch(b"PK\x03\x04\x14\0\0\0", "").assert_refused("not a readable .xlsx workbook");
     batch("\n \n", "").assert_refused("it is empty");
 }
 

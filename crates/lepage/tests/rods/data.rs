@@ -1,0 +1,113 @@
+//! Tables, their interpolation, and rest shapes from points.
+
+use crate::{assert_near, distance, has_note, integral, solve, tip};
+use lepage::{Problem, Solver};
+
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use std::f64::consts::TAU;
+
+#[track_caller]
+fn refusal(text: &str) -> String {
+    Problem::from_toml(text).and_then(|problem| problem.solve()).unwrap_err().to_string()
+}
+
+/// The tip of a rod in the x-z plane whose tangent has turned by `angle(s)`.
+fn planar_tip(angle: impl Fn(f64) -> f64) -> [f64; 3] {
+    [integral(|s| angle(s).sin()), 0.0, integral(|s| angle(s).cos())]
+}
+
+fn curved(curvature: &str) -> String {
+    format!("[rod]\nlength = 1\nstiffness = [1, 1, 1]\ncurvature = [0, '{curvature}', 0]\n")
+}
+
+#[test]
+fn each_interpolation_follows_its_definition_and_is_constant_beyond_its_ends() {
+    let stairs = planar_tip(|s| s + 2.0 * (s - 0.5).max(0.0) - 4.0 * (s - 0.75).max(0.0));
+    assert_near(&tip(&solve(&curved("steps(s, [0.25, 0.5, 0.75], [1, 3, -1])"))), &stairs, 1e-8);
+    let ramp = planar_tip(|s| s + 2.0 * ((s - 0.25).max(0.0).powi(2) - (s - 0.75).max(0.0).powi(2)));
+    assert_near(&tip(&solve(&curved("interp(s, [0.25, 0.75], [1, 3])"))), &ramp, 1e-8);
+    // A spline through points of a cubic is that cubic.
+    let cubic = curved("spline(s, [0, 0.1, 0.5, 0.6, 1], [0, 0.004, 0.5, 0.864, 4])");
+    assert_near(&tip(&solve(&cubic)), &planar_tip(|s| s.powi(4)), 1e-8);
+}
+
+#[test]
+fn derivatives_in_a_tables_values_and_places_match_differences() {
+    for function in ["steps", "interp", "spline"] {
+        let text = format!(
+            "parameters = {{ k = [1, 2.5, 0.5, 1.5], a = 0.4 }}\ntip.force = [1, 0.5, 0]\n[rod]\nlength = 1
+             stiffness = [1, '{function}(s, [0, a, 0.7, 0.9], k)', 1]"
+        );
+        let model = Problem::from_toml(&text).unwrap().compile().unwrap();
+        let mut solver = Solver::new(&model);
+        solver.set_tolerance(1e-12).unwrap();
+        for (name, value) in model.parameters() {
+            let mut at = |value: f64| {
+                solver.set(name, value).unwrap();
+                tip(&solver.solve().unwrap().sample(2).unwrap())
+            };
+            let (above, below, _) = (at(value + 1e-5), at(value - 1e-5), at(value));
+            let rates = solver.jacobian(&[name]).unwrap().columns[0];
+            assert_near(&rates[..3], &[0, 1, 2].map(|i| (above[i] - below[i]) / 2e-5), 1e-6);
+        }
+    }
+}
+
+#[test]
+fn a_file_is_read_from_the_problems_folder_and_then_goes_with_it() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("bend.csv"), "name;at (mm);bend (1/mm)\nroot;0;0,001\ntip;500;0,003\n").unwrap();
+    let text = curved("steps(s, t.at, t.bend)") + "[data]\nt = 'bend.csv'\n";
+    std::fs::write(folder.path().join("rod.toml"), text).unwrap();
+    let problem = Problem::from_file(folder.path().join("rod.toml")).unwrap();
+    drop(folder);
+    let stored: Problem = serde_json::from_str(&serde_json::to_string(&problem).unwrap()).unwrap();
+    for own in [Problem::from_toml(&problem.to_toml()).unwrap(), stored, problem] {
+        assert_near(&tip(&own.solve().unwrap()), &planar_tip(|s| s + 2.0 * (s - 0.5).max(0.0)), 1e-8);
+    }
+}
+
+#[test]
+fn a_fault_in_a_table_is_told_with_its_file_and_its_line() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("t.csv"), "x,y,z,w\n0,1,0,1\n1,1,0,?\n1,1,0,2\n").unwrap();
+    let with = |formula: &str| curved(formula) + "[data]\nt = 't.csv'\n";
+    for (text, words) in [
+        (with("interp(s, t.x, t.y)"), &["t.csv", "line 4", "increase"][..]),
+        (with("interp(s, t.x, t.w)"), &["t.csv", "line 3", "`?`"]),
+        (with("interp(s, t.x, t.q)"), &["t.csv", "`q`"]),
+        (with("0").replace("t.csv", "u.csv"), &["u.csv", "cannot read"]),
+        ("[rod]\nstiffness = [1, 1, 1]\ncenterline = 't.csv'".to_owned(), &["t.csv", "line 4", "repeats"]),
+    ] {
+        let told = Problem::from_toml_in(&text, folder.path()).and_then(|own| own.solve()).unwrap_err().to_string();
+        assert!(words.iter().all(|word| told.contains(word)), "{told}");
+    }
+    assert!(refusal(&curved("interp(s, [0, 1], [1, 2, 3])")).contains("interp"));
+}
+
+fn through(points: &[[f64; 3]], rest: &str) -> String {
+    format!("[rod]\nstiffness = [1, 1, 0.8]\ncenterline = {points:?}\n{rest}")
+}
+
+#[test]
+fn a_rod_through_points_of_a_helix_has_its_length_and_ends_on_the_last() {
+    let helix = |t: f64| [3.0 + (TAU * t).cos(), (TAU * t).sin(), 2.0 * t];
+    let points: Vec<_> = (0..=80).map(|k| helix(f64::from(k) / 40.0)).collect();
+    let shape = solve(&through(&points, ""));
+    assert_near(&tip(&shape), &helix(2.0), 1e-7);
+    assert_near(&shape.s[100..], &[2.0 * TAU.hypot(2.0)], 1e-5);
+    assert!(shape.notes.is_empty() && shape.strain.iter().all(|strain| strain[5].abs() < 1e-12));
+}
+
+#[test]
+fn a_moment_straightens_an_arc_whose_points_are_exact_or_noisy() {
+    let mut random = ChaCha8Rng::seed_from_u64(1);
+    for (noise, within) in [(0.0, 1e-6), (1e-3, 2e-2)] {
+        let mut point = |s: f64| [1.0 - s.cos(), 0.0, s.sin()].map(|x| x + noise * random.random_range(-1.0..1.0));
+        let points: Vec<_> = (0..=200).map(|k| point(f64::from(k) / 200.0)).collect();
+        let shape = solve(&through(&points, "[tip]\nmoment = [0, -1, 0]"));
+        assert!(distance(&tip(&shape), &[0.0, 0.0, 1.0]) < within, "{:?}", tip(&shape));
+        assert_eq!(has_note(&shape, "noisy"), noise > 0.0);
+    }
+}
