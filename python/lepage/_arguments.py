@@ -106,7 +106,7 @@ def ranges(vary: Varied) -> list[tuple[str, list[Quantity]]]:
     for name, ends in vary.items() if isinstance(vary, Mapping) else ():
         if ends is None:
             continue
-        if not isinstance(ends, tuple | list | np.ndarray) or np.ndim(ends) == 0 or len(ends) != 2:
+        if not (isinstance(ends, tuple | list) or getattr(ends, "ndim", 0) == 1) or len(ends) != 2:
             raise BadInputError(f"the bounds of `{name}` must be (least, greatest), but are {_shown(ends)}")
         filled = [default if end is None else end for end, default in zip(ends, (-np.inf, np.inf))]
         found.append((name, [quantity(f"a bound of `{name}`", end) for end in filled]))

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _native, _pickles
+from . import _arguments, _native, _pickles, _pint
 from ._errors import BadInputError
 from ._shape import Shape
 
@@ -57,6 +57,7 @@ def given_start(start: Start, accept_unstable: bool) -> _native.Start:
         return _native.Start.from_result(start._fields(), accept_unstable)
     if isinstance(start, str):
         return _native.Start.from_strain(start, accept_unstable)
+    start = _pint.magnitudes("the start", start)
     if isinstance(start, list | tuple | np.ndarray) and np.array(start, dtype=object).ndim == 1:
         return _native.Start.from_strain(f"[{', '.join(map(str, start))}]", accept_unstable)
     points = _arguments.numbers("the start", start)

@@ -52,3 +52,16 @@ def test_the_axes_take_formulas(tmp_path):
     assert diagram.plot("P", abscissa="1 - z/L").get_xlabel() == "1 - z/L"
     diagram.view("x", labels=("load", None), shapes=[diagram.events[0], (1, -1)]).save(tmp_path / "figure.pdf")
     assert (tmp_path / "figure.pdf").read_bytes().count(b"/SMask") == 2
+
+
+def test_a_point_of_a_locus_on_a_tied_string():
+    string = lepage.Problem(
+        parameters={"k": 0, "c": 1},
+        filament=lepage.Filament(length=1),
+        factor=[lepage.Factor(name="x", strain="w", group="R(1)", base="free")],
+        energy=[lepage.Energy(density="c*w^2/2 + x^4"), lepage.Energy(density="-k*x^2/2")],
+        tie=[lepage.Tie(zero="tip(x)")],
+    )
+    diagram = string.trace("k", 0, 10, depth=0, follow=("c", 1, 2))
+    found = diagram.equilibrium(diagram.loci[0].points[-1]).parameters
+    assert_near([found["k"], found["c"]], [math.pi**2 / 2, 2], 1e-7)
