@@ -285,6 +285,8 @@ pub mod corrector {
     pub const SHARES: [[f64; 2]; 2] = [[0.2, 0.5], [1e-3, 0.25]];
     /// Their shares of what a soft mode leaves of it, if those were too large.
     pub const TIGHTER: [f64; 2] = [0.1, 0.8];
+    /// How far along a neutral mode an equal shape is sought, in radians: far above any error, and near enough for Newton's method.
+    pub const WANDER: f64 = 0.01;
     /// A free base whose momentum is this share of the greatest has no equilibrium near.
     pub const UNBALANCED: f64 = 0.01;
     /// An error must change by this factor to count as changed, so that the rounds come to an end.
@@ -458,6 +460,11 @@ pub mod path {
     pub const LAST_STRETCH: f64 = 1.2;
     /// The most that a step may turn a support or a motor, well short of the half turn at which the way round is in doubt.
     pub const LONGEST_TURN: f64 = 1.0;
+    /// Near a cusp, two stable branches are closer than Newton's reach. Their softest eigenvalues are then below the first
+    /// number, and about a quarter of the squared distance from the middle. So a step that is shorter than the second number
+    /// times the sum of their roots has not gone from one to the other.
+    pub const NEAR_CUSP: f64 = 0.2;
+    pub const MOVE_PER_ROOT: f64 = 1.6;
     /// Without an energy, a branch point is located to this, and noted if an eigenvalue is then this near to zero.
     pub const BRANCH_PRECISION: f64 = 1e-5;
     pub const NEAR_BRANCH: f64 = 1e-3;

@@ -203,15 +203,25 @@ impl<'a> Experiments<'a> {
     pub fn see(&self, solver: &mut Solver, row: usize, varied: &[usize]) -> Result<Vec<Seen<'a>>> {
         self.inputs.iter().for_each(|&(parameter, values)| solver.parameters_mut()[parameter] = values[row]);
         let in_row = |error: Error| error.within(&format!("in row {} of the table", row + 1));
-        let solution = solver.solve().map_err(in_row)?;
-        let values: Vec<f64> = if self.entries.is_empty() { Vec::new() } else { solution.tip_entries().collect() };
+        solver.solve().map_err(in_row)?;
+        if !varied.is_empty()
+            && let Some(mut other) = solver.equal_shape()
+        {
+            self.look(&mut other, row, varied).map_err(in_row)?;
+        }
+        self.look(solver, row, varied).map_err(in_row)
+    }
+
+    /// The same for the shape that a solver holds.
+    fn look(&self, solver: &mut Solver, row: usize, varied: &[usize]) -> Result<Vec<Seen<'a>>> {
+        let values: Vec<f64> =
+            if self.entries.is_empty() { Vec::new() } else { solver.solution()?.tip_entries().collect() };
         let none = Slopes::default();
-        let slopes =
-            if varied.is_empty() { none.clone() } else { solver.slopes(varied, &self.stations).map_err(in_row)? };
+        let slopes = if varied.is_empty() { none.clone() } else { solver.slopes_here(varied, &self.stations)? };
         let slopes = [&slopes, if varied.is_empty() { &none } else { solver.neutral_slopes() }];
-        let mut all = self.see_points(solver.solved()?, row, varied, slopes).map_err(in_row)?;
+        let mut all = self.see_points(solver.solved()?, row, varied, slopes)?;
         for entry in self.entries.iter().filter(|entry| entry.column[row].is_finite()) {
-            all.push(entry.see(row, values[entry.place], slopes).map_err(in_row)?);
+            all.push(entry.see(row, values[entry.place], slopes)?);
         }
         Ok(all)
     }

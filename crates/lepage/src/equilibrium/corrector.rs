@@ -134,6 +134,17 @@ impl Corrector {
         self.meet(system, Targets { slide: 0.0, ..self.targets(system, Some(polished(system))) }, seek)
     }
 
+    /// Moves some way along every neutral mode, to an equal shape.
+    pub fn wander(&mut self, system: &mut System, seek: Seek) -> Step<Settled> {
+        let doubt = self.settled.verdict.doubt;
+        system.set_out();
+        for (k, mode) in self.linear.null_space.modes().iter().enumerate().filter(|own| own.1.eigenvalue.abs() <= doubt)
+        {
+            system.displace(WANDER / (1.0 + k as f64).sqrt() / system.space().size(mode.change()), mode.change());
+        }
+        self.settle(system, None, seek)
+    }
+
     fn meet(&mut self, system: &mut System, mut targets: Targets, seek: Seek) -> Step<Settled> {
         let (mut first, mut known) = (None, None);
         self.slide.reset();

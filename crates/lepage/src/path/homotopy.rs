@@ -10,6 +10,8 @@ use crate::failure::{Step, StepFailure};
 use crate::numerics::small::set;
 use crate::system::System;
 use crate::thresholds::clearance::{COLLAPSED, NEAR};
+use crate::thresholds::modes::SOFT;
+use crate::thresholds::newton::CAUTION;
 use crate::thresholds::path::*;
 
 /// What changes with `t`.
@@ -55,6 +57,7 @@ pub struct Homotopy {
     pub descent: Descent,
     /// The rate of the unknowns in `t`, by the last secant.
     slope: Nodal,
+    change: Nodal,
     between: Vec<f64>,
     /// The mesh that the last attempt set out on.
     mesh: Vec<Element>,
@@ -194,7 +197,7 @@ impl Run<'_> {
         self.move_to(next)?;
         let turned = self.system.turned() / LONGEST_TURN;
         if turned > 1.0 && relative > STALLED[0] {
-            return Err(StepFailure::TooFar { shrink: crate::thresholds::newton::CAUTION / turned });
+            return Err(StepFailure::TooFar { shrink: CAUTION / turned });
         }
         self.system.predict(next - self.t, &mut self.work.slope);
         // A first step that is slighter than its accuracy would pass without being an equilibrium.
@@ -208,11 +211,24 @@ impl Run<'_> {
             self.system.return_to(&self.work.mesh);
         }
         let settled = settled?;
-        self.system.stay_before_ridges().inspect_err(|_| self.corrector.settled = last)?;
+        let stays = self.system.stay_before_ridges().and_then(|()| self.stay_before_folds([&last, &settled]));
+        stays.inspect_err(|_| self.corrector.settled = last)?;
         if (!self.system.is_conservative || self.seek == Seek::Any) && settled.verdict.index != last.verdict.index {
             self.pass_branch_point(next, settled.verdict.softest).inspect_err(|_| self.corrector.settled = last)?;
         }
         Ok(settled)
+    }
+
+    /// Fails if the step is so long, for the softness of its two ends, that it may have passed a pair of folds.
+    fn stay_before_folds(&mut self, ends: [&Settled; 2]) -> Step {
+        let softest = ends.map(|own| if own.verdict.is_bounded { 1.0 } else { own.verdict.softest });
+        if softest.contains(&0.0) || !(SOFT..NEAR_CUSP).contains(&softest[0].max(softest[1])) {
+            return Ok(());
+        }
+        self.system.change_since_commit(1.0, &mut self.work.change);
+        let share = MOVE_PER_ROOT * softest.map(f64::sqrt).iter().sum::<f64>()
+            / self.system.space().size(self.work.change.parts().1);
+        if share < 1.0 { Err(StepFailure::TooFar { shrink: CAUTION * share }) } else { Ok(()) }
     }
 
     /// The index or the signature has changed on the way to `next`, or the step has left its branch.

@@ -48,8 +48,34 @@ impl Solver {
         self.sensitivity.as_ref().map_or(&NONE, |found| &found.neutral)
     }
 
-    /// What some parameters do to some stations of a rod, or to one of a filament.
+    /// A solver that holds another of the equal shapes, if there are neutral modes.
+    ///
+    /// A tie-break likes a place where a push along such a mode, or the change that it makes, is zero by symmetry.
+    pub(crate) fn equal_shape(&self) -> Option<Self> {
+        let mut other =
+            (self.is_solved && self.anchor.settled.verdict.neutral > 0).then(|| self.helper(self.system.goal))?;
+        other.parameters.clone_from(&self.anchor.parameters);
+        other.set_out_from(&self.anchor);
+        other.solve_warm().ok()?;
+        let (system, corrector) = other.lend();
+        corrector.wander(system, self.anchor.seek).ok()?;
+        other.finish(Ok(()), self.anchor.seek).ok()?;
+        Some(other)
+    }
+
+    /// What some parameters do to some stations of a rod, or to one of a filament. None may push along a neutral mode.
     pub(crate) fn slopes(&mut self, parameters: &[usize], stations: &[Station]) -> Result<Slopes> {
+        let slopes = self.slopes_here(parameters, stations)?;
+        if !parameters.is_empty()
+            && let Some(mut other) = self.equal_shape()
+        {
+            other.slopes_here(parameters, stations)?;
+        }
+        Ok(slopes)
+    }
+
+    /// The same, but for a look at any equal shape.
+    pub(crate) fn slopes_here(&mut self, parameters: &[usize], stations: &[Station]) -> Result<Slopes> {
         self.solved()?;
         let (parameter, Parting(rate)) = match self.differentiate(parameters, stations) {
             Ok(found) => return Ok(found.slopes.clone()),
@@ -58,7 +84,7 @@ impl Solver {
         };
         let own = self.slopes_beside(parameter, rate, stations)?;
         let others: Vec<usize> = parameters.iter().copied().filter(|&other| other != parameter).collect();
-        let others = self.slopes(&others, stations)?;
+        let others = self.slopes_here(&others, stations)?;
         let (mut all, mut taken) = (Slopes::default(), 0);
         for &which in parameters {
             let (source, number) = if which == parameter { (&own, 0) } else { (&others, taken) };

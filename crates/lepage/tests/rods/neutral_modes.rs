@@ -16,7 +16,7 @@ const ROUND: [&str; 7] = [
 ];
 
 fn solver(rest: &str) -> Solver {
-    let rod = "parameters = { l = 1, b = 1, P = 4 }\nrod.length = 'l'\nrod.stiffness = ['b', 'b', '0.8*b']";
+    let rod = "parameters = { l = 1, b = 1, P = 4, f = 0 }\nrod.length = 'l'\nrod.stiffness = ['b', 'b', '0.8*b']";
     Solver::new(&Problem::from_toml(&format!("{rod}\n{rest}")).unwrap().compile().unwrap())
 }
 
@@ -168,4 +168,14 @@ fn the_units_do_not_choose_between_mirror_images() {
         crate::tip(&shape).map(|x| x / unit)
     };
     [0.01, 3.0, 100.0, 1000.0].into_iter().for_each(|unit| crate::assert_near(&tip(unit), &tip(1.0), 1e-7));
+}
+
+#[test]
+fn what_a_mode_changes_is_refused_even_where_the_tie_break_makes_it_stationary() {
+    // The rod buckles towards +x. The side force has no torque on it there, but swings it round.
+    let mut column = solver("tip.force = ['-f', 0, '-P']");
+    column.solve().unwrap();
+    assert!(column.jacobian(&["f"]).unwrap_err().to_string().contains("neutral mode"));
+    let fitted = column.fit(&Fit::new(["b"]), &Measurements::new().column("x", [0.75]), |_| {});
+    assert!(fitted.unwrap_err().to_string().contains("the x of the tip is not determined"));
 }

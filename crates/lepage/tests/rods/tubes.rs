@@ -256,3 +256,19 @@ force=[0.5649,0.3,0]"#;
     solver.set("a", -0.3).unwrap();
     crate::assert_near(&last.tip[..3], &solver.solve().unwrap().tip().unwrap().position, 1e-7);
 }
+
+#[test]
+fn the_small_snap_beside_a_cusp_draws_a_note_from_any_step() {
+    // Equal tubes first snap where κ L √(EI / GJ) = π/2, and their folds then lie on either side of half a turn.
+    let tube =
+        format!("[[tube]]\nlength = 1\nstiffness = [1, 1, 0.8]\ncurvature = {}\n", 1.02 * PI / 2.0 * 0.8f64.sqrt());
+    let model =
+        Problem::from_toml(&format!("parameters.a = 0\n{tube}{tube}rotation = 'a'")).unwrap().compile().unwrap();
+    for k in (0..20).map(f64::from) {
+        let mut solver = Solver::new(&model);
+        solver.set("a", 2.0 + 0.05 * k).unwrap();
+        solver.solve().unwrap();
+        solver.set("a", 5.1 - 0.09 * k).unwrap();
+        assert!(!solver.solve_warm().unwrap().sample(2).unwrap().notes.is_empty(), "{k}");
+    }
+}
