@@ -141,7 +141,7 @@ pub struct Diagram {
     pub notes: Vec<String>,
     /// The first starts at the range's start.
     pub branches: Vec<Branch>,
-    /// The values of all parameters at the start of the range.
+    /// The values of the parameters at the start of the range, but for those that are formulas in others.
     #[serde(default)]
     pub parameters: BTreeMap<String, f64>,
     /// The SI units of those that the problem gives with a unit.

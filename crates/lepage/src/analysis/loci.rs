@@ -49,6 +49,13 @@ impl Walk<'_> {
             .min_by(|a, b| a.2.total_cmp(&b.2))
     }
 
+    /// A step that ends beyond an edge which it did not point to has lost its way.
+    fn is_outside(&self) -> bool {
+        let shares =
+            self.map.ranges.iter().zip(self.locus.values).map(|([from, to], value)| (value - from) / (to - from));
+        shares.into_iter().any(|share| !(-LOCATED..1.0 + LOCATED).contains(&share))
+    }
+
     /// One step. Returns whether it has ended on an edge.
     fn step(&mut self, stride: f64) -> std::result::Result<bool, Obstacle> {
         let tangent = self.locus.tangent;
@@ -98,6 +105,9 @@ impl Walk<'_> {
                 }
                 stepped => stepped?,
             };
+            if !is_on_edge && self.is_outside() {
+                return Err(StepFailure::Diverged.into());
+            }
             let now = self.locus.curvature();
             let mut most = f64::INFINITY;
             if self.curve.kind == EventKind::Fold && now * side < 0.0 {

@@ -211,7 +211,7 @@ impl Run<'_> {
             self.system.return_to(&self.work.mesh);
         }
         let settled = settled?;
-        let stays = self.system.stay_before_ridges().and_then(|()| self.stay_before_folds([&last, &settled]));
+        let stays = self.system.stay_before_ridges().and_then(|()| self.stay_on_branch([&last, &settled]));
         stays.inspect_err(|_| self.corrector.settled = last)?;
         if (!self.system.is_conservative || self.seek == Seek::Any) && settled.verdict.index != last.verdict.index {
             self.pass_branch_point(next, settled.verdict.softest).inspect_err(|_| self.corrector.settled = last)?;
@@ -219,10 +219,13 @@ impl Run<'_> {
         Ok(settled)
     }
 
-    /// Fails if the step is so long, for the softness of its two ends, that it may have passed a pair of folds.
-    fn stay_before_folds(&mut self, ends: [&Settled; 2]) -> Step {
+    /// Fails if the step is so long, for the softness of its two ends, that it may have reached another branch.
+    fn stay_on_branch(&mut self, ends: [&Settled; 2]) -> Step {
         let softest = ends.map(|own| if own.verdict.is_bounded { 1.0 } else { own.verdict.softest });
-        if softest.contains(&0.0) || !(SOFT..NEAR_CUSP).contains(&softest[0].max(softest[1])) {
+        let (least, most) = (softest[0].min(softest[1]), softest[0].max(softest[1]));
+        // Where any index will do, nothing else keeps a step from a soft end off the other branches that meet nearby.
+        let softest = if self.seek == Seek::Any { [least; 2] } else { softest };
+        if least == 0.0 || most < SOFT || softest[0].max(softest[1]) > NEAR_CUSP {
             return Ok(());
         }
         self.system.change_since_commit(1.0, &mut self.work.change);
@@ -240,7 +243,8 @@ impl Run<'_> {
                 Route::Load | Route::Forces => next.recip(),
                 Route::Parameters { from, to, .. } => from.iter().zip(to).map(relative_change).fold(0.0, f64::max),
             };
-        if softest < CROSSING_SPEED * change && change > BRANCH_PRECISION {
+        // With an energy, the index changes only where an eigenvalue passes zero.
+        if (self.system.is_conservative || softest < CROSSING_SPEED * change) && change > BRANCH_PRECISION {
             return Err(StepFailure::Unstable);
         } else if softest < NEAR_BRANCH && !self.corrector.linear.null_space.is_empty() {
             self.work.log.branched_at.get_or_insert(self.t);
@@ -286,7 +290,7 @@ impl Run<'_> {
         // Under reactions, a shape may give way to any load, however small: it then has no first step.
         stride.failures += 1;
         let is_only_long = matches!(failure, StepFailure::TooFar { .. }) && stride.failures <= MAX_TOO_LONG;
-        if t == 0.0 && self.system.has_reactions() && !is_only_long {
+        if t == 0.0 && self.system.has_reactions() && !is_only_long && self.seek != Seek::Any {
             stride.opening.get_or_insert(stride.length);
         }
         stride.fail(t, &failure);

@@ -50,6 +50,13 @@ pub enum Obstacle {
     Parted,
 }
 
+impl Obstacle {
+    /// A single mode has nothing to part from.
+    fn not_critical(modes: usize) -> Self {
+        if modes > 1 { Self::Parted } else { StepFailure::Diverged.into() }
+    }
+}
+
 impl From<StepFailure> for Obstacle {
     fn from(failure: StepFailure) -> Self {
         Self::Failure(failure)
@@ -90,7 +97,9 @@ impl<'a> Locus<'a> {
         origin.neutral.iter().for_each(|mode| linear.null_space.add(mode));
         linear.factorise(system)?;
         for _ in 0..origin.multiplicity {
-            linear.hold_softest(system, CRITICAL)?.map_or(Ok(()), |_| Err(Obstacle::Parted))?;
+            linear
+                .hold_softest(system, CRITICAL)?
+                .map_or(Ok(()), |_| Err(Obstacle::not_critical(origin.multiplicity)))?;
         }
         let (values, critical) = (varied.map(|place| parameters[place]), origin.fold.clone().unwrap_or_default());
         let (jacobian, tangent) = (Matrix2x3::zeros(), Vector3::z());
@@ -152,7 +161,7 @@ impl<'a> Locus<'a> {
             } else if self.push() > UNPUSHED {
                 return Err(Obstacle::Pushed);
             } else if self.stiffness()?.amax() > TOGETHER {
-                return Err(Obstacle::Parted);
+                return Err(Obstacle::not_critical(self.own));
             } else if !self.commit(found)? {
                 return Ok(self.reduce(x).map(drop)?);
             }

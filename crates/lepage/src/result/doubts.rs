@@ -8,14 +8,13 @@ use crate::statement::Aspect;
 use crate::system::System;
 use lepage_expr::simd::{LANES, Lanes};
 use std::cell::RefCell;
-use std::ops::Range;
 
 /// No metal or stiff plastic is linear at a tenth of this strain, and rubber only roughly at half of it.
 const FAR_FROM_LINEAR: f64 = 0.5;
 
 /// An entry's errors are measured against 1 at least, so one of this size keeps half of the usual digits.
 const SLIGHT: f64 = 1e-4;
-/// A field that holds less than this share of the energy is round-off, or does not matter.
+/// One whose momentum does less than this share of the most work is round-off, or does not matter.
 const IDLE: f64 = 1e-3;
 
 thread_local! {
@@ -77,22 +76,27 @@ pub fn notes(system: &System) -> Vec<String> {
     worst.filter_map(note).collect()
 }
 
-/// A note on a field in R(n) that matters, but is far smaller than the 1 that its errors are measured against.
+/// A note on an entry in R(n) that matters, but is far smaller than the 1 that its errors are measured against.
 pub fn slight_field(System { setting, curve, linearisation, tolerance, .. }: &System) -> Option<String> {
-    let largest = |cells: &[f64], width: usize, own: &Range<usize>| {
-        cells.chunks_exact(width).flat_map(|row| &row[own.clone()]).fold(0.0, |most, x| x.abs().max(most))
+    let largest = |cells: &[f64], width: usize, at: usize| {
+        cells.iter().skip(at).step_by(width).fold(0.0, |most, x| x.abs().max(most))
     };
-    let mut fields = setting.model.factors.iter().filter(|own| setting.measures[own.strain.start] == Measure::Entry);
-    fields.find_map(|field| {
-        let size = largest(curve.knots.cells(), setting.model.width, &field.configuration);
-        let momentum = largest(linearisation.knots.cells(), setting.per_unit.len(), &field.strain);
-        // Round-off about zero has no energy to speak of, in any units that a rod's is written in.
-        let matters = size * momentum > IDLE * linearisation.energy.abs().max(tolerance.powi(2));
-        (size < SLIGHT && matters).then(|| {
-            format!(
-                "`{}` is at most {size:.0e}, but its errors are measured against 1, so it may be wrong. Write it in a smaller unit.",
-                field.name
-            )
-        })
-    })
+    let momentum = |i: usize| largest(linearisation.knots.cells(), setting.per_unit.len(), i);
+    let fields = setting.model.factors.iter().filter(|own| setting.measures[own.strain.start] == Measure::Entry);
+    let entries = fields.flat_map(|field| {
+        let sizes = field.configuration.clone().map(|at| largest(curve.knots.cells(), setting.model.width, at));
+        sizes
+            .zip(field.strain.clone())
+            .zip(&field.entry_names)
+            .map(|((size, i), name)| (name, size, size * momentum(i)))
+    });
+    entries.clone().find(|own| own.1 < SLIGHT)?;
+    let others = (0..setting.model.multipliers.start).filter(|&i| setting.measures[i] != Measure::Entry);
+    // The errors about a field that is zero do less work than the tolerance squared, as a rule.
+    let works = others.map(|i| momentum(i) / setting.per_unit[i]).chain(entries.clone().map(|own| own.2));
+    let least = IDLE * works.fold(tolerance.powi(2), f64::max);
+    let (name, size, _) = entries.into_iter().find(|own| own.1 < SLIGHT && own.2 > least)?;
+    Some(format!(
+        "`{name}` is at most {size:.0e}, but its errors are measured against 1, so it may be wrong. Write it in a smaller unit."
+    ))
 }

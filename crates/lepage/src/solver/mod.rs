@@ -169,7 +169,7 @@ impl Solver {
     /// An equilibrium near a given shape, under the full load: the minimum downhill from it, unless it accepts an unstable one.
     pub fn solve_from(&mut self, start: &Start) -> Result<Solution<'_>> {
         let seek = if start.accepts_unstable { Seek::Any } else { Seek::Stable };
-        if let Some((state, parameters)) = start.equilibrium(&self.system.setting, &self.parameters)? {
+        if let Some((state, parameters)) = start.equilibrium(&self.system.setting)? {
             // Its verdict is found where it is, so that the path can tell when that changes.
             let wanted = std::mem::take(&mut self.parameters);
             self.set_out_from(&Anchor { state, parameters, settled: Settled::default(), seek });

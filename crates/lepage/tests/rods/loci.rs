@@ -1,6 +1,6 @@
 //! Events in two parameters, and what else a diagram gives.
 
-use crate::assert_near;
+use crate::{assert_near, integral, tip};
 use lepage::{BranchEnd, Diagram, EventKind, Example, Problem, Solver, Start, Trace};
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -204,4 +204,34 @@ fn the_bifurcation_of_a_shallow_arch_is_followed_past_its_fold() {
     let last = diagram.loci[0].points.last().unwrap();
     // By shooting, with the determinant of the antisymmetric variations.
     assert_near(&[last.point.value, last.second], &[6.478536, 0.4], 2e-6);
+}
+
+#[test]
+fn a_start_beside_a_bifurcation_keeps_to_its_branch() {
+    let problem = Problem::from_toml(Example::named("column").unwrap().text).unwrap();
+    let mut solver = Solver::new(&problem.compile().unwrap());
+    let diagram = solver.trace(&Trace::new("P", 0.0, 6.0), |_, _| {}).unwrap();
+    // The elastica whose tip has turned by a right angle.
+    let k = integral(|t| FRAC_PI_2 / (1.0 - 0.5 * (FRAC_PI_2 * t).sin().powi(2)).sqrt());
+    solver.set("P", k * k).unwrap();
+    let side = diagram.branches[1].points[9].tip[0].signum();
+    for point in 1..9 {
+        let start = Start::from_point(&diagram, 1, point).unwrap().accept_unstable(true);
+        let shape = solver.solve_from(&start).unwrap().sample(2).unwrap();
+        assert_near(&tip(&shape)[..1], &[side * 2f64.sqrt() / k], 1e-7);
+    }
+}
+
+#[test]
+fn a_straight_column_is_followed_down_through_its_bifurcations() {
+    let mut solver = solver(
+        "parameters.P = 60\nrod = { length = 1, stiffness = [0.5, 1, 1] }
+         tip = { force = [0, 0, '-P'], support = 'pinned', slide = [0, 0, 1] }",
+    );
+    solver.solve_from(&Start::from_strain("[0, 0, 0]").accept_unstable(true)).unwrap();
+    solver.set("P", 33.0).unwrap();
+    // tan k = k at k² = 20.19 and 59.68, and each plane buckles at its stiffness times those.
+    let shape = solver.solve_warm().unwrap().sample(2).unwrap();
+    assert_near(&tip(&shape), &[0.0, 0.0, 1.0], 1e-9);
+    assert_eq!(shape.index, Some(3));
 }

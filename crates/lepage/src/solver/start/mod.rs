@@ -77,11 +77,17 @@ impl Start {
         Self { shape: Shape::State(state, parameters), accepts_unstable: true, critical }
     }
 
-    /// If it is an equilibrium of this problem: that, and its parameters. Those that it does not name keep their `values`.
-    pub(super) fn equilibrium(&self, setting: &Setting, values: &[f64]) -> Result<Option<(State, Vec<f64>)>> {
+    /// If it is an equilibrium of this problem: that, and its parameters.
+    pub(super) fn equilibrium(&self, setting: &Setting) -> Result<Option<(State, Vec<f64>)>> {
         let Shape::State(text, named) = &self.shape else { return Ok(None) };
-        let values = setting.model.names.iter().zip(values).map(|(name, value)| *named.get(name).unwrap_or(value));
-        let (mut setting, values) = (Setting::new(setting.model.clone(), setting.isa), values.collect::<Vec<_>>());
+        let lacks = |name| {
+            format!(
+                "the diagram is of another problem, without a value for `{name}`. If that was set to a formula for the trace, set it so again"
+            )
+        };
+        let value = |name| named.get(name).map_or_else(|| refuse(&lacks(name)), |&value| Ok(value));
+        let values = setting.model.names.iter().map(value).collect::<Result<Vec<_>>>()?;
+        let mut setting = Setting::new(setting.model.clone(), setting.isa);
         setting.assign(&values)?;
         State::from_text(text, &setting)
             .map_or(refuse("the diagram is of another problem"), |state| Ok(Some((state, values))))
