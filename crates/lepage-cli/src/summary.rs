@@ -113,6 +113,9 @@ impl Summary<'_> {
     }
 
     fn derivatives(&mut self) {
+        if self.result.compliance.is_some() && !self.units.are_plain() {
+            self.line("derivatives", "in SI".to_owned());
+        }
         let moves = |motion: &[f64; 6]| format!("moves {}, turns {}", list(&motion[..3]), list(&motion[3..]));
         for (name, motion) in &self.result.jacobian {
             self.line(&format!("tip per {name}"), moves(motion));

@@ -27,6 +27,11 @@ pub struct Units {
 }
 
 impl Units {
+    /// Whether they convert nothing.
+    pub fn are_plain(&self) -> bool {
+        [&self.length, &self.force, &self.moment, &self.angle].iter().all(|unit| unit.1 == 1.0)
+    }
+
     /// SI, or none if the problem states none; or with `is_own`, those that it is written in.
     pub fn new(problem: &Problem, is_si: bool, is_own: bool) -> Self {
         let own =

@@ -77,15 +77,18 @@ fn titles(row: &ByteRecord, separator: u8) -> Vec<String> {
 }
 
 /// What a row says of the unit of each column, if it is a row of units for these columns.
-fn units(row: &ByteRecord, columns: &[usize]) -> Option<Vec<String>> {
+fn units(row: &ByteRecord, columns: &[usize], names: &Names) -> Option<Vec<String>> {
     let bare = |text: String| match split_unit(&text) {
         ("", Some(unit)) => unit.to_owned(),
         _ => text,
     };
     let mut units: Vec<String> = texts(row).into_iter().map(bare).collect();
     let stated = || columns.iter().filter_map(|&column| units.get(column)).filter(|unit| !unit.is_empty());
-    let is_row_of_units =
-        stated().count() > 0 && stated().all(|unit| unit == "-" || (!is_number(unit.as_bytes()) && is_unit(unit)));
+    let (count, known) = (stated().count(), stated().filter(|unit| *unit == "-" || is_unit(unit)).count());
+    // Where all columns are wanted, some may never be used, and have units that are not known.
+    let is_row_of_units = known > 0
+        && (known == count || (names.is_open && 2 * known >= count))
+        && !stated().any(|unit| is_number(unit.as_bytes()));
     units.iter_mut().filter(|unit| *unit == "-").for_each(String::clear);
     is_row_of_units.then_some(units)
 }
@@ -114,7 +117,7 @@ fn candidates(start: &[u8], separator: u8, names: &Names) -> Vec<Candidate> {
         let titles = titles(row, separator);
         let columns = names.columns(&titles);
         let mut below = rows[place + 1..].iter().peekable();
-        below.next_if(|next| units(next, &columns).is_some());
+        below.next_if(|next| units(next, &columns, names).is_some());
         let has_numbers =
             |next: &ByteRecord| next.len() == titles.len() && columns.iter().any(|&column| is_number(&next[column]));
         let heads_numbers =
@@ -134,6 +137,19 @@ fn choose(start: &[u8], separators: &[u8], names: &Names) -> Option<Candidate> {
         Candidate { known: 1.., .. } => (1, u64::MAX - row.known as u64, Reverse(0)),
         _ => (2, row.line, Reverse(if row.separator == b' ' { 0 } else { row.cells })),
     })
+}
+
+/// If a table has no header: the separator that parts its first row into the most numbers, and the comments above that.
+fn bare_numbers(start: &[u8], separators: &[u8]) -> Option<(u8, usize)> {
+    let first = |&separator: &u8| {
+        let mut rows = Rows::new(Cursor::new(start.to_vec()), separator);
+        let rows = rows.peek(usize::MAX);
+        let place = rows.iter().position(|row| !row[0].starts_with(b"#"))?;
+        let is_header = place > 0 && titles(&rows[place - 1], separator).len() == rows[place].len();
+        rows[place].iter().all(is_number).then_some((rows[place].len(), is_header, separator, place))
+    };
+    let (_, is_header, separator, place) = separators.iter().filter_map(first).min_by_key(|own| Reverse(own.0))?;
+    (!is_header).then_some((separator, place))
 }
 
 pub(crate) struct Header {
@@ -164,10 +180,13 @@ pub(crate) fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> i
         return Err(io::Error::other("it is not text; a spreadsheet must be saved as .xlsx or as CSV"));
     }
 
-    let (separator, place) = chosen.map_or((b',', 0), |row| (row.separator, row.place));
+    let bare = bare_numbers(&start, if has_decimal_commas { b";\t " } else { separators }).filter(|_| names.is_open);
+    let (separator, place) = bare.or(chosen.map(|row| (row.separator, row.place))).unwrap_or((b',', 0));
     let (mut rows, mut row) = (Rows::new(Cursor::new(start).chain(text), separator), ByteRecord::new());
-    let numbers = rows.peek(1).first().filter(|first| names.is_open && place == 0 && first.iter().all(is_number));
-    if let Some(titles) = numbers.map(|first| (1..=first.len()).map(|column| column.to_string()).collect()) {
+    if bare.is_some() {
+        (0..place).try_for_each(|_| rows.read(&mut row).map(drop)).map_err(io::Error::other)?;
+        let titles = (1..=rows.peek(1).first().map_or(0, ByteRecord::len)).map(|column| column.to_string()).collect();
+        rows.has_comments = true;
         return Ok((Header { titles, separator, below_title: None }, rows));
     }
     let mut above = Vec::new();
@@ -184,9 +203,17 @@ pub(crate) fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> i
         columns.extend((0..titles.len()).filter(|&column| titles[column] != header.titles[column]));
         (header.titles, header.below_title) = (titles, None);
     }
-    if let Some(units) = rows.peek(1).first().and_then(|next| units(next, &columns)) {
+    if let Some(units) = rows.peek(1).first().and_then(|next| units(next, &columns, names)) {
         let stated = header.titles.iter_mut().zip(units).filter(|(_, unit)| !unit.is_empty());
-        stated.for_each(|(title, unit)| *title += &format!(" ({unit})"));
+        for (title, unit) in stated {
+            match split_unit(title).1.filter(|own| is_unit(own)) {
+                None => *title += &format!(" ({unit})"),
+                Some(own) if units::size_of(own) == units::size_of(&unit) => {}
+                Some(_) => {
+                    return Err(io::Error::other(format!("the column `{title}` has another unit below it, `{unit}`")));
+                }
+            }
+        }
         rows.read(&mut row).map_err(io::Error::other)?;
     }
     rows.has_comments = header.titles.len() > 1;

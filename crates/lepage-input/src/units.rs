@@ -75,7 +75,7 @@ const OTHERS: [(&str, f64, i32, Dimension); 20] = [
 ];
 
 /// The units that are suggested for a slip of the letter case. Those that differ only in that are all here, or none.
-const USUAL: &str = "nm mm cm m km g kg mN MN N kN Nm Nmm Pa kPa MPa GPa TPa mT T A deg rad psi bar lbf gauss";
+const USUAL: &str = "nm mm cm m km g kg mN MN N kN Nm Nmm Pa kPa MPa GPa TPa mT deg rad psi bar lbf gauss";
 const SPELT_OUT: [(&str, &str); 10] = [
     ("degree", "deg"),
     ("radian", "rad"),
@@ -179,6 +179,11 @@ pub fn parse(text: &str) -> Option<Result<(f64, Dimension), String>> {
             let (Some((first, last)), Ok(power @ -9..=9)) = (word(symbol), power.parse::<i32>()) else {
                 return Some(Err(unknown_unit(&own)));
             };
+            if symbol == "Gs" || (symbol == "ms" && power < 0) {
+                return Some(Err(format!(
+                    "the unit `{own}`, which has two meanings; write `gauss`, `m/s^2` or `1/ms`"
+                )));
+            }
             // A power belongs to the last unit alone: `mNm^2` is `mN m^2`.
             for (found, power) in first.map(|first| (first, 1)).into_iter().chain([(last, power)]) {
                 let power = if side == 0 { power } else { -power };
@@ -276,6 +281,8 @@ mod tests {
         for (slip, meant) in [("Gpa", "GPa"), ("mpa", "MPa"), ("KN", "kN"), ("Millimetres", "mm"), ("degrees", "deg")] {
             assert_eq!(hint(slip).as_deref(), Some(meant));
         }
-        ["mn", "NM", "hPa", "kip", "mil", "dyn"].into_iter().for_each(|unit| assert_eq!(hint(unit), None, "{unit}"));
+        ["mn", "NM", "hPa", "kip", "mil", "dyn", "t"]
+            .into_iter()
+            .for_each(|unit| assert_eq!(hint(unit), None, "{unit}"));
     }
 }

@@ -1,6 +1,6 @@
 //! An `.xlsx` workbook as text, so that its tables are read as any others are.
 
-use calamine::{DataRef, Reader, Xlsx};
+use calamine::{DataRef, Reader, SheetVisible, Xlsx};
 use std::io::{self, Cursor, Read};
 
 /// The start of a ZIP archive.
@@ -22,7 +22,7 @@ fn spelled(cell: &DataRef) -> String {
     }
 }
 
-/// The first sheet that holds anything. Each row is on the line of its own number, and all have as many cells.
+/// The first visible sheet that holds anything. Each row is on the line of its own number, and all have as many cells.
 pub fn text(source: impl Read) -> io::Result<Vec<u8>> {
     let refusal =
         |cause: &dyn std::fmt::Display| io::Error::other(format!("it is not a readable .xlsx workbook: {cause}"));
@@ -31,7 +31,8 @@ pub fn text(source: impl Read) -> io::Result<Vec<u8>> {
         return Err(refusal(&format!("it is larger than the limit of {} MB", MAX_BYTES >> 20)));
     }
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|cause| refusal(&cause))?;
-    for name in book.sheet_names() {
+    let shown = book.sheets_metadata().iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
+    for name in shown.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
         // A chart has no cells.
         let Ok(mut reader) = book.worksheet_cells_reader(&name) else { continue };
         let (mut cells, mut size, mut corner) = (Vec::new(), 0, (0, 0));

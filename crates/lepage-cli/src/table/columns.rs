@@ -5,6 +5,7 @@ use crate::report::say;
 use lepage::{Error, Model, Problem, Result, to_si};
 use lepage_input::cell::shown;
 use lepage_input::header::{Names, folded, is_unit, split_unit};
+use lepage_input::units::size_of;
 
 /// Columns of the output of `batch`, which is often the input of `fit`.
 const QUATERNION: [&str; 4] = ["qw", "qx", "qy", "qz"];
@@ -15,6 +16,8 @@ pub struct Setter {
     pub name: String,
     /// The size of the column's unit.
     pub factor: f64,
+    /// Whether that is a magnetisation per volume, which changes what its number means.
+    is_per_volume: bool,
 }
 
 /// The columns that a command looks for.
@@ -78,9 +81,9 @@ impl<'a> Wanted<'a> {
         Names::new(self.all().chain(sources.into_iter().filter(|source| position(source).is_none())), is_by_position)
     }
 
-    /// The size of a unit.
-    fn factor(&self, name: &str, header: &str, unit: Option<&str>) -> Result<f64> {
-        let Some(unit) = unit.filter(|unit| !["", "-", "1"].contains(unit)) else { return Ok(1.0) };
+    fn setter(&self, name: &str, (column, header): (usize, &str), unit: Option<&str>) -> Result<Setter> {
+        let plain = Setter { column, name: name.to_owned(), factor: 1.0, is_per_volume: false };
+        let Some(unit) = unit.filter(|unit| !["", "-", "1"].contains(unit)) else { return Ok(plain) };
         let factor = to_si(&format!("1 {unit}"))?;
         let is_si = self.measure(name, unit).map_err(|cause| {
             Error::bad_input(format!("the unit of the column `{}` does not suit `{name}`: {cause}", shown(header)))
@@ -92,7 +95,8 @@ impl<'a> Wanted<'a> {
                 shown(header)
             ));
         }
-        Ok(factor)
+        let [own, per_volume] = [unit, "A/m"].map(|unit| size_of(unit).map(|size| size.1));
+        Ok(Setter { factor, is_per_volume: own == per_volume, ..plain })
     }
 
     /// What a hint offers for the unit of a column: that, if it would be accepted, and else a blank to fill in.
@@ -133,17 +137,13 @@ impl<'a> Wanted<'a> {
         let header = &headers[column];
         let own_unit = split_unit(header).1.filter(|_| unit.is_none());
         if header != source {
-            return Ok(Some(Setter {
-                column,
-                name: name.to_owned(),
-                factor: self.factor(name, header, unit.or(own_unit))?,
-            }));
+            return self.setter(name, (column, header), unit.or(own_unit)).map(Some);
         }
         if let Some(unit) = own_unit.filter(|&unit| unit != "-" && to_si(&format!("1 {unit}")) != Ok(1.0)) {
             let unit = self.suited(name, unit);
             say(format!("warning: `--column '{name}={source}'` converts nothing; end it with `:{unit}`, or with `:1`"));
         }
-        Ok(Some(Setter { column, name: name.to_owned(), factor: 1.0 }))
+        self.setter(name, (column, header), None).map(Some)
     }
 
     /// Adds the columns that have a wanted name: first as it is, then with a unit, then in another spelling.
@@ -174,10 +174,10 @@ impl<'a> Wanted<'a> {
                     if setters[..earlier].iter().any(|setter| setter.column == column) {
                         continue;
                     }
-                    let factor = match self.factor(name, header, unit) {
+                    let setter = match self.setter(name, (column, header), unit) {
                         // It may be another quantity, as `t (s)` is beside `T`. It draws a warning later.
                         Err(_) if round == 2 || !unit.is_some_and(is_unit) => continue,
-                        factor => factor?,
+                        setter => setter?,
                     };
                     if let Some(other) = setters.iter().find(|other| other.column == column || other.name == name) {
                         let (first, second) = (shown(&headers[other.column]), shown(header));
@@ -191,7 +191,7 @@ impl<'a> Wanted<'a> {
                         }));
                     }
                     respelt.extend((round == 2).then(|| format!("`{}` for `{name}`", shown(header))));
-                    setters.push(Setter { column, name: name.to_owned(), factor });
+                    setters.push(setter);
                 }
             }
         }
@@ -253,8 +253,10 @@ impl<'a> Wanted<'a> {
 pub fn compile(problem: &mut Problem, setters: &[Setter]) -> Result<Model> {
     let mut model = problem.compile()?;
     for setter in setters {
-        if model.parameter_index(&setter.name).is_err() && problem.parameter_names().any(|name| name == setter.name) {
-            problem.set(&setter.name, 1.0)?;
+        let is_unready = model.parameter_index(&setter.name).is_err()
+            || (setter.is_per_volume && problem.parameter_unit(&setter.name).is_none());
+        if is_unready && problem.parameter_names().any(|name| name == setter.name) {
+            problem.set(&setter.name, if setter.is_per_volume { "1 A/m" } else { "1" })?;
             model = problem.compile()?;
         }
     }

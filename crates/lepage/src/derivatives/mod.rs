@@ -27,6 +27,7 @@ use crate::linear::reciprocal::Reciprocal;
 use crate::model::Placed;
 use crate::numerics::small::set;
 use crate::numerics::table::pairwise;
+use crate::result::jumps;
 use crate::system::System;
 use crate::thresholds::derivatives::*;
 use crate::thresholds::newton::NOISE;
@@ -161,6 +162,9 @@ impl Sensitivity {
         parameters: &[usize],
         stations: &[Station],
     ) -> Result<(), Obstacle> {
+        if let Some(jump) = jumps::of_force(system) {
+            return Err(failed(&format!("{jump}. Smooth the formula, or use `spline` for a table")));
+        }
         let unresolved = |_| failed("the mesh that they need could not be reached. Loosen the tolerance");
         loop {
             balance_slivers(system).map_err(unresolved)?;

@@ -12,6 +12,8 @@ const CHANGE: f64 = 0.4;
 const MAX_PARTS: f64 = 64.0;
 /// Runge-Kutta steps from one node to the next.
 const STEPS: usize = 4;
+/// So near to −z, noise would choose the short way. The frame is then turned about y first.
+const DOWNWARD: f64 = PI / 180.0;
 
 pub struct Bishop {
     /// The frame at the start: the lab's axes, turned the short way onto the tangent.
@@ -60,10 +62,10 @@ impl Bishop {
     pub fn of(curve: &Spline, [from, to]: [f64; 2]) -> Result<Self, f64> {
         let motion = Motion(curve.derivative(), curve.derivative().derivative());
         let tangent = motion.at(from).0;
-        let axis = Vector3::z().cross(&tangent).try_normalize(f64::EPSILON.sqrt());
-        let turn = axis
-            .map_or(Vector3::y() * PI * f64::from(tangent.z < 0.0), |axis| axis * tangent.xy().norm().atan2(tangent.z));
-        let frame = Rotation3::new(turn).into_inner();
+        let first = Rotation3::new(Vector3::y() * PI * f64::from(tangent.z < -DOWNWARD.cos()));
+        let axis = (first * Vector3::z()).cross(&tangent);
+        let angle = axis.norm().atan2((first * Vector3::z()).dot(&tangent));
+        let frame = (Rotation3::new(axis.try_normalize(0.0).unwrap_or_default() * angle) * first).into_inner();
         let mut own = Self { frame, knots: vec![0.0], curvature: [(); 2].map(|()| vec![Vec::new(); LANES]) };
         let nodes = nodes_of(0.0, 1.0).0;
         let powers = SMatrix::<f64, LANES, LANES>::from_fn(|i, k| nodes[i].powi(k as i32)).lu();

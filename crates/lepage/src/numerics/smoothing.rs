@@ -17,6 +17,8 @@ const WHITE: f64 = 0.2;
 const MANY: usize = 50;
 /// A miss that is round-off, over the length.
 const EXACT: f64 = 1e-10;
+/// The share by which a curve may be longer than a straight side: what a swing of about 3° adds.
+const SWING: f64 = 5e-4;
 
 pub struct Spline {
     degree: usize,
@@ -138,6 +140,23 @@ impl Fit {
     /// The root mean square of the distances.
     pub fn miss(&self) -> f64 {
         (self.misses.iter().map(Vector3::norm_squared).sum::<f64>() / self.misses.len() as f64).sqrt()
+    }
+
+    /// The first point after which the curve is longer than the bends of the polygon explain.
+    pub fn swing(&self) -> Option<usize> {
+        let corners: Vec<Vector3<f64>> = self.places.iter().map(|&t| self.spline.at(t)).collect();
+        let sides: Vec<Vector3<f64>> = corners.windows(2).map(|pair| pair[1] - pair[0]).collect();
+        (0..sides.len()).find(|&k| {
+            let (from, width) = (self.places[k], self.places[k + 1] - self.places[k]);
+            let at = |part: u32| self.spline.at(from + width * f64::from(part) / 8.0);
+            let arc: f64 = (0..8).map(|part| (at(part + 1) - at(part)).norm()).sum();
+            let bend = sides[k.saturating_sub(1)..sides.len().min(k + 2)]
+                .iter()
+                .map(|own| own.angle(&sides[k]))
+                .fold(0.0, f64::max);
+            // An arc of a circle is longer than its chord by a 24th of the squared angle.
+            !(..=sides[k].norm() * (1.0 + SWING + bend * bend / 4.0) + EXACT).contains(&arc)
+        })
     }
 
     fn score(&self) -> f64 {

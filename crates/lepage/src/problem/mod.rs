@@ -154,6 +154,13 @@ impl Problem {
                 .set_vector(name, &value)
                 .unwrap_or_else(|| Err(unknown_parameter(name, self.parameter_names())));
         }
+        // A magnetisation is per volume by its unit alone, which a plain number therefore keeps.
+        let value = match value.content {
+            Content::Number(number) if number.is_finite() && self.parameter_unit(name).as_deref() == Some("A/m") => {
+                format!("{number:e} A/m").into()
+            }
+            _ => value,
+        };
         self.root.put("parameters", name, value);
         Ok(())
     }

@@ -50,7 +50,11 @@ impl Quantity {
     pub fn advice(self, given: Dimension) -> &'static str {
         let lacks = |wanted: Dimension| std::array::from_fn(|i| wanted[i] - given[i]);
         let is_weight = given[1] == 1 && self.dimension.map(lacks) == Self::ACCELERATION.dimension;
-        if is_weight { ". The weight of a mass is written with lbf, ozf, gf or kgf" } else { "" }
+        match self == Self::MAGNETIZATION && Some(given) == Self::VOLUME_MAGNETIZATION.dimension {
+            true => ". It is taken per length, so its plain factors must hold the section's area",
+            false if is_weight => ". The weight of a mass is written with lbf, ozf, gf or kgf",
+            false => "",
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use super::Problem;
 use super::tree::{Content, Item, Table, Value};
 use crate::error::{Error, Result};
+use std::collections::BTreeMap;
 
 fn names(name: &str, count: usize) -> Vec<String> {
     (1..=count).map(|i| format!("{name}{i}")).collect()
@@ -45,6 +46,12 @@ impl Problem {
     /// The parameters that a name stands for: `k1`, `k2`, ... if `k` is a vector, and else that name alone.
     pub fn components(&self, name: &str) -> Vec<String> {
         components(&self.root, name).unwrap_or_else(|| vec![name.to_owned()])
+    }
+
+    /// The components of each vector.
+    pub(crate) fn vectors(&self) -> BTreeMap<String, Vec<String>> {
+        let names = self.root.table("definitions").into_iter().flat_map(|own| &own.0).map(|item| &item.key);
+        names.filter_map(|name| Some((name.clone(), components(&self.root, name)?))).collect()
     }
 
     /// Sets a vector from a list, or from the text of one. `None` if the name is no vector's.

@@ -6,7 +6,7 @@ mod doubts;
 mod equilibrium;
 mod finding;
 pub(crate) mod integrals;
-mod jumps;
+pub(crate) mod jumps;
 pub(crate) mod modes;
 mod readings;
 pub(crate) mod record;

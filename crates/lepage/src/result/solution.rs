@@ -198,9 +198,15 @@ impl<'a> Solution<'a> {
             ));
         }
         notes.extend(
-            doubts::notes(self.system).into_iter().chain(redundancy::note(self.system)).chain(jumps::note(self.system)),
+            doubts::notes(self.system)
+                .into_iter()
+                .chain(redundancy::note(self.system))
+                .chain(jumps::of_strain(self.system)),
         );
         notes.extend(doubts::slight_field(self.system));
+        notes.extend(jumps::of_force(self.system).filter(|_| self.system.is_conservative).map(|jump| {
+            format!("The verdict on stability may be wrong: {jump}. Smooth the formula, or use `spline` for a table.")
+        }));
         notes.extend(winding::notes(self.system, self.report.outset));
         let is_clamped =
             || self.system.couplings.supports.as_ref().is_some_and(|own| own.placement.freedoms.is_empty());

@@ -41,7 +41,7 @@ impl<'g> Reader<'g> {
             return Ok((Table { source: "the list".to_owned(), lines: Vec::new(), columns: Vec::new() }, [x, y, z]));
         }
         let (table, dimensions) = self.table(entry)?;
-        let mut found: [Vec<f64>; 3] = Default::default();
+        let (mut found, mut has_unit): ([Vec<f64>; 3], _) = (Default::default(), Vec::new());
         for (i, axis) in AXES.into_iter().enumerate() {
             let is_axis = |name: &str| {
                 name.eq_ignore_ascii_case(axis) || (name == format!("column{}", i + 1) && table.columns.len() == 3)
@@ -55,6 +55,7 @@ impl<'g> Reader<'g> {
                     si_unit(other).unwrap_or("rad".to_owned())
                 )));
             }
+            has_unit.push(dimensions[place].is_some());
             found[i] = table.columns[place].1.clone().map_err(|fault| refusal(&fault))?;
         }
         let count = found.iter().map(Vec::len).max().unwrap_or(0);
@@ -64,6 +65,18 @@ impl<'g> Reader<'g> {
             );
         } else if let Some(short) = found.iter().find(|own| (1..count).contains(&own.len())) {
             return Err(entry.error(format!("lacks a coordinate on {}", table.place(short.len()))));
+        }
+        if let Some(i) = found.iter().position(Vec::is_empty).filter(|_| table.columns.len() > 2) {
+            self.note(format!(
+                "The centerline has no column `{}` in {}, so that coordinate is 0.",
+                AXES[i], table.source
+            ));
+        }
+        if has_unit.contains(&true) && has_unit.contains(&false) {
+            self.note(format!(
+                "Only some coordinates in {} have a unit. The others are taken to be in metres.",
+                table.source
+            ));
         }
         found.iter_mut().for_each(|own| own.resize(count, 0.0));
         Ok((table, found))
@@ -100,10 +113,18 @@ impl<'g> Reader<'g> {
         }
 
         let fit = smoothing::fit(&points);
+        let uneven =
+            "Put the points in their order, with each gap at most about twice the next, and round off any corner";
+        if let Some(k) = fit.swing() {
+            return Err(entry.error(format!(
+                "is no smooth curve: one through its points swings out after {}. {uneven}",
+                table.place(k)
+            )));
+        }
         let ends = [fit.places[0], fit.places[points.len() - 1]];
         let Bishop { frame, knots, curvature } = Bishop::of(&fit.spline, ends).map_err(|cusp| {
             let place = table.place(fit.places.iter().position(|&t| t >= cusp).unwrap_or(0));
-            entry.error(format!("is no smooth curve: it doubles back near {place}. Are the points in their order?"))
+            entry.error(format!("is no smooth curve: it doubles back near {place}. {uneven}"))
         })?;
         let (last, number) = (knots.len() - 1, |x: f64| self.graph.constant(x));
         if fit.miss() > SMOOTHED * knots[last] {

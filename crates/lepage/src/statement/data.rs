@@ -4,7 +4,7 @@ use super::entry::{Entry, Section};
 use super::reader::Reader;
 use crate::error::Result;
 use crate::problem::tree::Content;
-use crate::problem::units::{Dimension, Quantity, size_of};
+use crate::problem::units::{Dimension, Quantity, parse, size_of};
 use lepage_expr::{Table, is_builtin, is_name};
 use lepage_input::header::split_unit;
 use lepage_input::{Column, Data};
@@ -78,8 +78,12 @@ impl Reader<'_> {
                 || root.table("parameters")?.get(name).is_some()
             {
                 return Err(entry.key_error("must be a name that formulas do not use for something else"));
-            } else if entry.items().is_some() {
+            } else if let Some(items) = entry.items() {
                 let value = self.value(entry, Quantity::ANY, None)?;
+                let dimensions: Vec<_> = items.iter().map(|item| Some(parse(item.text()?)?.ok()?.1)).collect();
+                if dimensions.iter().any(Option::is_some) {
+                    self.dimensions.define_list(name, &dimensions);
+                }
                 self.scope.define(name, value);
                 continue;
             }

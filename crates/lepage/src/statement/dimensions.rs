@@ -4,7 +4,7 @@
 //! make it up. Numbers lose their dimensions as a formula is built, so it is read once more with variables in their place.
 
 use crate::problem::units::{Dimension, Quantity, si_unit};
-use lepage_expr::{Binary, Expr, Graph, Scope, Table, Unary, View};
+use lepage_expr::{Binary, Expr, Graph, Scope, Table, Unary, Value, View};
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -44,6 +44,10 @@ impl Kind {
         self.powers.iter().zip(dimension).all(|(own, other)| (own - f64::from(other)).abs() < 1e-6)
     }
 
+    pub fn is_certainly(self, dimension: Dimension) -> bool {
+        self.is_certain && self.is(dimension)
+    }
+
     fn dimension(self) -> Option<Dimension> {
         Some(self.powers.map(|power| power.round() as i32)).filter(|&own| self.is(own))
     }
@@ -68,20 +72,21 @@ impl Kind {
         self.mismatch(format!("is {}, but its formula comes to {}{advice}", wanted.name, self.unit()))
     }
 
-    fn plus(self, other: Self, faults: &mut Vec<Mismatch>) -> Self {
+    /// `None` for the likes of `L - 0.2` and `1 + s`, of which one may be a length and the other not.
+    fn plus(self, other: Self, faults: &mut Vec<Mismatch>) -> Option<Self> {
         let (ratio, adapts) = (self.times(other, -1.0), |own: Self| !own.is_certain && !own.has_unit);
-        match (adapts(self), adapts(other)) {
+        Some(match (adapts(self), adapts(other)) {
             _ if ratio.is([0; 4]) => {
                 Self { powers: self.powers, is_certain: self.is_certain || other.is_certain, ..ratio }
             }
-            _ if !ratio.has_unit => Self::PLAIN,
+            _ if !ratio.has_unit => return None,
             (true, _) => other,
             (_, true) => self,
             _ => {
                 faults.extend(ratio.mismatch(format!("adds or compares {} and {}", self.unit(), other.unit())));
                 if other.is_certain { other } else { self }
             }
-        }
+        })
     }
 
     /// That of a function of it.
@@ -125,6 +130,11 @@ impl<'g> Dimensions<'g> {
         }
     }
 
+    pub fn define_list(&mut self, name: &str, dimensions: &[Option<Dimension>]) {
+        let entries = dimensions.iter().map(|own| self.variable(own.map_or(Kind::PLAIN, Kind::given))).collect();
+        self.overlay.define(name, Value::Vector(entries));
+    }
+
     pub fn define_table(&mut self, name: &str, table: Rc<Table>, dimensions: &[Option<Dimension>]) {
         let factors = dimensions.iter().map(|own| self.variable(own.map_or(Kind::PLAIN, Kind::given))).collect();
         self.overlay.define_table(name, table, factors);
@@ -165,8 +175,8 @@ impl<'g> Dimensions<'g> {
                 Some(power) => one.times(of(a)?, power),
                 None => of(a).filter(|base| base.is([0; 4])).and(Some(of(b)?.within("a power", faults)))?,
             },
-            View::Binary(Binary::Atan2, a, b) => Some(of(a)?.plus(of(b)?, faults)).map(|_| one)?,
-            View::Binary(_, a, b) => of(a)?.plus(of(b)?, faults),
+            View::Binary(Binary::Atan2, a, b) => of(a)?.plus(of(b)?, faults).map(|_| one)?,
+            View::Binary(_, a, b) => of(a)?.plus(of(b)?, faults)?,
         })
     }
 }

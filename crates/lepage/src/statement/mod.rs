@@ -301,8 +301,12 @@ impl<'g> Statement<'g> {
     /// The same. With `by_tension`, each pulled tendon has a tension instead, which is a further parameter.
     pub fn read_driven(graph: &'g Graph, problem: &Problem, by_tension: bool) -> Result<Self> {
         let root = Section::root(&problem.root);
-        let mut reader =
-            Reader { by_tension, files: problem.files.clone(), ..Reader::new(graph, formulas::counts(root)) };
+        let mut reader = Reader {
+            by_tension,
+            files: problem.files.clone(),
+            vectors: problem.vectors(),
+            ..Reader::new(graph, formulas::counts(root))
+        };
         match (root.any(&["rod", "tube"]), root.get("filament")) {
             (Some(rod), Some(filament)) => {
                 return Err(

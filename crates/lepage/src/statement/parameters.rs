@@ -83,7 +83,11 @@ impl<'g> Reader<'g> {
         let length = entries.len();
         let mut numbers: BTreeMap<&str, usize> = entries.iter().map(|entry| entry.key()).zip(0..).collect();
         numbers.entry("L").or_insert(length);
-        let needs = |entry| mentions(entry).filter_map(|name| numbers.get(name).copied());
+        let mut vectors = std::mem::take(&mut self.vectors);
+        vectors.retain(|name, _| !self.scope.has(name) && !numbers.contains_key(name.as_str()));
+
+        let with_components = |name| vectors.get(name).into_iter().flatten().map(String::as_str).chain([name]);
+        let needs = |entry| mentions(entry).flat_map(with_components).filter_map(|name| numbers.get(name).copied());
         // In "2 m" the m is a unit, even if a parameter has that name.
         let mut awaited: Vec<BTreeSet<usize>> = entries
             .iter()
@@ -95,6 +99,9 @@ impl<'g> Reader<'g> {
             own.iter().for_each(|&number| users[number].push(user));
         }
 
+        for (name, components) in &vectors {
+            self.scope.define_formula(name, Vec::new(), &format!("[{}]", components.join(", ")));
+        }
         let mut ready: BTreeSet<usize> = (0..=length).filter(|&number| awaited[number].is_empty()).collect();
         let mut read_lengths = Vec::new();
         while let Some(next) = ready.take(&length).or_else(|| ready.pop_first()) {
@@ -107,6 +114,8 @@ impl<'g> Reader<'g> {
                 ready.extend(awaited[user].is_empty().then_some(user));
             }
         }
+        // They are defined again with the other definitions, which checks their names.
+        vectors.keys().for_each(|name| self.scope.forget(name));
         match entries.iter().zip(&awaited).find(|(_, own)| !own.is_empty()) {
             Some((stuck, _)) => Err(stuck.error("depends on itself, directly or through other parameters")),
             None => Ok(read_lengths),

@@ -30,6 +30,8 @@ pub struct Reader<'g> {
     pub units: BTreeMap<String, Dimension>,
     pub dimensions: Dimensions<'g>,
     pub files: Files,
+    /// The components of each parameter that is a vector.
+    pub vectors: BTreeMap<String, Vec<String>>,
     /// Whether formulas may see the pose, as those of loads do.
     pub sees_pose: bool,
     pub by_tension: bool,
@@ -77,6 +79,7 @@ impl<'g> Reader<'g> {
             units: BTreeMap::new(),
             dimensions,
             files: Files::new(),
+            vectors: BTreeMap::new(),
             sees_pose: false,
             by_tension: false,
             statement,
@@ -146,12 +149,12 @@ impl<'g> Reader<'g> {
         Ok(())
     }
 
-    /// Whether a unit shows that any number of an entry is such a quantity.
+    /// Whether units show for certain that any number of an entry is such a quantity.
     pub fn is_given_as(&self, entry: Entry, quantity: Quantity) -> bool {
         let (text, dimension) = (entry.text().unwrap_or_default(), quantity.dimension.unwrap_or_default());
         entry.items().unwrap_or_default().into_iter().any(|item| self.is_given_as(item, quantity))
             || units::parse(text).is_some_and(|own| own.is_ok_and(|own| own.1 == dimension))
-            || self.dimensions.follow(&self.scope, text).0.iter().any(|kind| kind.is(dimension))
+            || self.dimensions.follow(&self.scope, text).0.iter().any(|kind| kind.is_certainly(dimension))
     }
 
     pub fn formula_error(entry: Entry, error: &ParseError) -> Error {

@@ -111,3 +111,55 @@ fn a_moment_straightens_an_arc_whose_points_are_exact_or_noisy() {
         assert_eq!(has_note(&shape, "noisy"), noise > 0.0);
     }
 }
+
+#[test]
+fn points_so_uneven_that_a_curve_would_swing_out_are_refused() {
+    let hook = (0..=12).map(|k| f64::from(k) * TAU / 24.0).map(|a| [0.1 - 0.1 * a.cos(), 0.0, 1.0 + 0.1 * a.sin()]);
+    let with_shaft = |count: u32| {
+        let shaft = (0..count).map(|k| [0.0, 0.0, f64::from(k) / f64::from(count)]);
+        through(&shaft.chain(hook.clone()).collect::<Vec<_>>(), "")
+    };
+    for count in [1, 2, 4] {
+        assert!(refusal(&with_shaft(count)).contains("each gap"), "{count}");
+    }
+    assert_near(&solve(&with_shaft(30)).s[100..], &[1.0 + 0.05 * TAU], 1e-4);
+}
+
+#[test]
+fn a_table_needs_no_header_and_may_state_its_units_twice() {
+    let folder = tempfile::tempdir().unwrap();
+    let bare = [
+        "0 1\n0.5 3\n",
+        "0\t1\n0,5\t3\n",
+        "0;1\n0,5;3\n",
+        "# a scan of it\n0.0,1\n0.5,3\n",
+        "# column1 column2\n0 1\n0.5 3\n",
+    ];
+    let with_units = ["column1 (mm),column2\nmm,1/m\n0,1\n500,3\n", "column1,column2,f\nmm,1/m,Hz\n0,1,5\n500,3,5\n"];
+    for table in bare.into_iter().chain(with_units) {
+        std::fs::write(folder.path().join("t.txt"), table).unwrap();
+        let text = curved("steps(s, t.column1, t.column2)") + "[data]\nt = 't.txt'";
+        let shape = Problem::from_toml_in(&text, folder.path()).and_then(|own| own.solve()).expect(table);
+        assert_near(&tip(&shape), &planar_tip(|s| s + 2.0 * (s - 0.5).max(0.0)), 1e-8);
+    }
+}
+
+#[test]
+fn a_vector_serves_in_other_parameters_and_in_the_length() {
+    let shape =
+        solve("parameters = { a = '2*k[2]', k = [3, 0.25] }\nrod = { length = 'a + k[1]', stiffness = [1, 1, 1] }");
+    assert_near(&tip(&shape), &[0.0, 0.0, 3.5], 1e-12);
+}
+
+#[test]
+fn derivatives_are_refused_where_a_force_jumps_with_the_shape() {
+    for (function, jumps) in [("interp", true), ("spline", false)] {
+        let text = format!(
+            "parameters.b = 1\nrod = {{ length = 1, stiffness = [1, 1, 0.8], magnetization = [0, 0, 1] }}
+             environment.magnetic_field = ['{function}(r3, [-1, 0.5, 2], [0, b, 0])', 0, 0]"
+        );
+        let mut solver = Solver::new(&Problem::from_toml(&text).unwrap().compile().unwrap());
+        assert_eq!(has_note(&solver.solve().unwrap().sample(2).unwrap(), "a force jumps"), jumps);
+        assert_eq!(solver.jacobian(&["b"]).is_err(), jumps);
+    }
+}

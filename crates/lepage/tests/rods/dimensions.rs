@@ -21,7 +21,7 @@ fn one_that_a_plain_number_could_make_up_draws_a_note() {
     for force in ["W*cos(0.3)", "9.81*W"] {
         assert!(has_note(&solve(&loaded(force)), "kg"), "{force}");
     }
-    for force in ["W*g*cos(a)", "F + 1", "F*d/L", "2*K/L^2", "sqrt(F*W*g)", "max(F, 0)"] {
+    for force in ["W*g*cos(a)", "F + 1", "F*d/L", "2*K/L^2", "sqrt(F*W*g)", "max(F, 0)", "F/d*(L - 0.2)"] {
         assert_eq!(solve(&loaded(force)).notes, [""; 0], "{force}");
     }
     assert_near(&tip(&solve(&loaded("K/L^2"))), &tip(&solve(&loaded("0.5"))), 1e-12);
@@ -30,11 +30,16 @@ fn one_that_a_plain_number_could_make_up_draws_a_note() {
 #[test]
 fn a_magnetisation_per_volume_is_multiplied_by_the_area() {
     let bent = |magnetization: &str| {
-        tip(&solve(&format!(
-            "environment.magnetic_field = ['100 gauss', 0, 0]\n[rod]\nlength = '20 mm'\nwidth = '1 mm'\nheight = '2 mm'
+        let problem = Problem::from_toml(&format!(
+            "parameters.M = '1 A/m'\nenvironment.magnetic_field = ['100 gauss', 0, 0]\n[rod]\nlength = '20 mm'\nwidth = '1 mm'\nheight = '2 mm'
              youngs_modulus = '1 MPa'\npoisson_ratio = 0.5\nmagnetization = [0, 0, '{magnetization}']"
-        )))
+        ));
+        let mut problem = problem.unwrap();
+        problem.set("M", 6e4).unwrap();
+        tip(&problem.solve().unwrap())
     };
-    assert_near(&bent("60 kA/m"), &bent("0.12 A m"), 1e-12);
+    for same in ["60 kA/m", "M", "M*2e-6"] {
+        assert_near(&bent(same), &bent("0.12 A m"), 1e-12);
+    }
     assert!(bent("60 kA/m")[0] > 0.005);
 }
