@@ -10,6 +10,9 @@ pub mod mesh {
     /// The direct solver's memory grows with the elements times the dimension squared.
     pub const MAX_ENTRIES: usize = 720_000;
     pub const MAX_ELEMENTS: usize = 20_000;
+    /// The most coefficients that an element keeps, if it can spare the rest: those of some dozens of tendons. Each tendon
+    /// with an end of its own adds an element, so memory would else grow as their number squared.
+    pub const KEPT_COEFFICIENTS: usize = 128;
     /// Over the length: no shorter element has nodes that can be told apart.
     pub const SHORTEST: f64 = 1e-14;
     /// Over the length: a sample this near to a knot is on it but for round-off.

@@ -63,24 +63,28 @@ pub(super) fn reference(setting: &Setting, piece: usize, coefficients: &[Lanes])
 }
 
 impl Channels {
-    /// Measures them without friction: those of all tendons, or of those whose tension is not simply given.
+    /// Measures the tendons without friction: all, or those whose tension is not simply given. Only those have channels.
     pub fn measure(&mut self, setting: &Setting, curve: &Curve, all: bool) {
         let stated = setting.model.tendons();
         set(&mut self.tendons, stated.iter().map(|_| Measured { end_share: 1.0, ..Measured::default() }));
         self.channels.clear();
-        self.gradients.reset(curve.elements.len() * stated.len(), setting.model.jet.n);
+        let (driven, mut room) = (stated.iter().filter(|own| own.is_driven()).count(), Vec::new());
+        self.gradients.reset(curve.elements.len() * driven + usize::from(all), setting.model.jet.n);
         vectorise!(setting.isa, simd => for (e, element) in curve.elements.iter().enumerate() {
             let unloaded = reference(setting, element.piece, &curve.coefficients[e]);
+            let site = if all { curve.whole_site(setting, e, &mut room) } else { curve.site(setting, e) };
             for (member, placed) in setting.terms(&setting.pieces[element.piece].spans) {
                 let Some(tendon) = placed.tendon.filter(|&i| all || stated[i].is_driven()) else { continue };
-                let (site, whole) = (member.site(curve.site(setting, e)), &mut self.tendons[tendon]);
+                let (site, whole) = (member.site(site), &mut self.tendons[tendon]);
                 let stretch = Tendon::stretch_with(simd, site, &mut self.gradients[self.channels.len()]);
                 let (w, mut at_rest) = (channel(simd, &unloaded, site.coefficients), Lanes::ZERO);
                 at_rest.store(w.dot(w).sqrt());
                 whole.length += element.h() * mean(stretch);
                 whole.lengthening += element.h() * mean(stretch - at_rest.load(simd));
-                let coefficients = member.coefficients.clone();
-                self.channels.push(Channel { element: e, tendon, coefficients, at_rest, share: Lanes::splat(1.0) });
+                if stated[tendon].is_driven() {
+                    let coefficients = member.coefficients.clone();
+                    self.channels.push(Channel { element: e, tendon, coefficients, at_rest, share: Lanes::splat(1.0) });
+                }
             }
         });
         for (number, (whole, stated)) in self.tendons.iter_mut().zip(stated).enumerate() {

@@ -4,6 +4,7 @@ use super::hessian::Hessian;
 use super::mesh::Plan;
 use crate::numerics::gauss::{SPECTRUM, interpolation, weighted};
 use crate::numerics::table::Table;
+use crate::terms::Site;
 use crate::thresholds::clearance::{RESOLUTION, TIE};
 use lepage_expr::simd::{LANES, Lanes};
 
@@ -42,8 +43,11 @@ impl Clearances<'_> {
         let Hessian { setting, curve, linearisation } = self.hessian;
         let elements = if linearisation.is_near_singularity { &curve.elements[..] } else { &[] };
         elements.iter().enumerate().flat_map(move |(e, element)| {
+            let (kept, mut room) = (curve.site(setting, e), Vec::new());
+            curve.complete(setting, e, kept, &mut room);
             setting.terms(&setting.pieces[element.piece].spans).filter_map(move |(member, placed)| {
-                Some((e, member.term, placed.term.clearance(member.site(curve.site(setting, e)), &self.earlier[e])?))
+                let site = if room.is_empty() { kept } else { Site { coefficients: &room, ..kept } };
+                Some((e, member.term, placed.term.clearance(member.site(site), &self.earlier[e])?))
             })
         })
     }

@@ -16,6 +16,7 @@ use lepage_expr::vectorise;
 #[derive(Default)]
 pub struct Curve {
     pub elements: Vec<Element>,
+    /// Those that are [kept](Setting::kept_width).
     pub coefficients: Table,
     pub unknowns: Unknowns,
     /// The configuration at the base.
@@ -34,6 +35,19 @@ pub enum Advanced {
     /// Some elements turn too far.
     MustSplit,
     Undefined,
+}
+
+#[inline(never)]
+fn whole_row<'a>(setting: &Setting, element: &Element, kept: &[Lanes], room: &'a mut Vec<Lanes>) -> &'a [Lanes] {
+    room.resize(setting.coefficient_width + setting.model.scratch, Lanes::ZERO);
+    let ((row, scratch), s) = (room.split_at_mut(setting.coefficient_width), nodes_of(element.start, element.h()));
+    row[..kept.len()].copy_from_slice(kept);
+    vectorise!(setting.isa, _simd => for (member, placed) in setting.terms(&setting.pieces[element.piece].spans) {
+        if member.coefficients.end > kept.len() {
+            placed.coefficients.fill(setting.isa, &setting.uniform, &s, scratch, &mut row[member.coefficients.clone()]);
+        }
+    });
+    row
 }
 
 impl Curve {
@@ -79,7 +93,7 @@ impl Curve {
 
     pub fn load_coefficients(&mut self, setting: &Setting) {
         self.scratch.resize(setting.model.scratch, Lanes::ZERO);
-        self.coefficients.reshape(self.elements.len(), setting.coefficient_width);
+        self.coefficients.reshape(self.elements.len(), setting.kept_width);
         vectorise!(setting.isa, _simd => for (e, element) in self.elements.iter().enumerate() {
             let s = nodes_of(element.start, element.h());
             setting.fill_coefficients(element.piece, &s, &mut self.scratch, &mut self.coefficients[e]);
@@ -108,7 +122,7 @@ impl Curve {
             let terms = setting.terms(&setting.pieces[element.piece].spans);
             let mut total = 0.0;
             for (i, value, stiffness) in
-                terms.filter_map(|(member, placed)| placed.term.preference(&row[member.coefficients.clone()]))
+                terms.filter_map(|(member, placed)| placed.term.preference(row.get(member.coefficients.clone())?))
             {
                 if stiffness > 0.0 {
                     total += stiffness;
@@ -161,6 +175,21 @@ impl Curve {
         setting.site(&self.unknowns.strain[e], &self.nodes[e], &self.coefficients[e])
     }
 
+    /// The same with the coefficients of every tendon.
+    #[inline(always)]
+    pub fn whole_site<'a>(&'a self, setting: &Setting, e: usize, room: &'a mut Vec<Lanes>) -> Site<'a> {
+        self.complete(setting, e, self.site(setting, e), room)
+    }
+
+    /// Adds the coefficients that are not kept to a site on an element.
+    #[inline(always)]
+    pub fn complete<'a>(&self, setting: &Setting, e: usize, site: Site<'a>, room: &'a mut Vec<Lanes>) -> Site<'a> {
+        if setting.kept_width == setting.coefficient_width {
+            return site;
+        }
+        Site { coefficients: whole_row(setting, &self.elements[e], site.coefficients, room), ..site }
+    }
+
     pub fn tip(&self) -> &[f64] {
         &self.knots[self.elements.len()]
     }
@@ -174,7 +203,9 @@ impl Curve {
     /// Whether every load has an energy. Those at the base and at the tip may be `excused`.
     pub fn is_conservative(&self, setting: &Setting, excused: [bool; 2]) -> bool {
         let lacks = |members, row: &[Lanes]| {
-            setting.terms(members).any(|(member, placed)| placed.term.lacks_energy(&row[member.coefficients.clone()]))
+            setting.terms(members).any(|(member, placed)| {
+                row.get(member.coefficients.clone()).is_some_and(|own| placed.term.lacks_energy(own))
+            })
         };
         let mut spans = self.elements.iter().enumerate();
         let [first, spared] = excused.map(usize::from);

@@ -41,6 +41,7 @@ pub struct Forcing {
     change: Table,
     jet: Vec<Lanes>,
     row: Vec<Lanes>,
+    room: Vec<Lanes>,
     configuration: Vec<Lanes>,
 }
 
@@ -108,7 +109,13 @@ impl Forcing {
             pointwise::couple(setting.isa, (jet.n, piece.coupling), own, [rigid, zeta], out, &mut self.row);
         }
         self.jet[..jet.p()].fill(Lanes::ZERO);
-        self.rates.add_terms(setting, curve, Among::Element(e), curve.site(setting, e), &mut self.jet);
+        self.rates.add_terms(
+            setting,
+            curve,
+            Among::Element(e),
+            curve.whole_site(setting, e, &mut self.room),
+            &mut self.jet,
+        );
         for i in 0..jet.n {
             out[i] = pairwise(&out[i], &self.jet[Jet::MOMENTUM + i], |a, b| a + b);
             let direct =
@@ -126,7 +133,7 @@ impl Forcing {
 
     /// Finds `∂r` for a curve without couplings that stays where it is: only some terms change. `may_skip` allows [`Effect::LoadsTip`].
     pub fn find_in_place(&mut self, Hessian { setting, curve, .. }: Hessian, may_skip: bool) -> Effect {
-        let (Self { rates, residual, motion, jet: sum, row, configuration, .. }, jet) = (self, setting.model.jet);
+        let (Self { rates, residual, motion, jet: sum, row, room, configuration, .. }, jet) = (self, setting.model.jet);
         let (carry, mut is_forced) = (&mut motion.carry[..jet.n], false);
         curve.space(setting).shape(residual);
         let residual = &mut residual.strain;
@@ -147,7 +154,8 @@ impl Forcing {
                     return Effect::LoadsTip;
                 }
                 clear(setting.isa, &mut sum[..jet.p()]);
-                rates.add_in_place(setting, &piece.spans, curve.site(setting, e), || nodes_of(element.start, element.h()), sum);
+                let site = curve.whole_site(setting, e, room);
+                rates.add_in_place(setting, &piece.spans, site, || nodes_of(element.start, element.h()), sum);
                 residual[e].iter_mut().zip(&sum[Jet::MOMENTUM..]).for_each(|(out, momentum)| *out = *momentum);
                 is_forced = is_forced || !is_zero(&sum[jet.force()..jet.p()]);
                 for factor in setting.model.factors.iter().filter(|_| is_forced) {

@@ -52,6 +52,7 @@ struct Work {
     jet: Vec<Lanes>,
     configuration: Vec<Lanes>,
     scratch: Vec<Lanes>,
+    room: Vec<Lanes>,
     carry: Vec<f64>,
 }
 
@@ -112,7 +113,13 @@ impl Linearisation {
             for row in bits(piece.coupling) {
                 [jet.q(), jet.j()].into_iter().for_each(|first| sum[first + row * n..][..n].fill(Lanes::ZERO));
             }
-            setting.add_terms(&piece.spans, |_| true, curve.site(setting, e), sum, &mut self.work.scratch);
+            setting.add_terms(
+                &piece.spans,
+                |_| true,
+                curve.whole_site(setting, e, &mut self.work.room),
+                sum,
+                &mut self.work.scratch,
+            );
             self.energy += element.h() * weighted(&WEIGHTS, &sum[Jet::ENERGY]);
             self.is_near_singularity |= sum[Jet::ALARM] != Lanes::ZERO;
             boosts += pointwise::factorise(
@@ -244,6 +251,7 @@ impl Linearisation {
         for (e, element) in curve.elements.iter().enumerate() {
             work.jet[Jet::ENERGY] = Lanes::ZERO;
             let site = setting.site(&curve.unknowns.strain[e], &curve.nodes[e], &coefficients[e]);
+            let site = curve.complete(setting, e, site, &mut work.room);
             for (member, placed) in setting.terms(&setting.pieces[element.piece].spans).filter(|own| wanted(own.1)) {
                 placed.term.add_energy(member.site(site), setting.weight(placed), &mut work.jet, &mut work.scratch);
             }
@@ -267,7 +275,7 @@ impl Linearisation {
                     work.jet.fill(Lanes::ZERO);
                     if *members == piece.spans {
                         suspect.term.add(
-                            member.site(curve.site(setting, e)),
+                            member.site(curve.whole_site(setting, e, &mut work.room)),
                             setting.weight(suspect),
                             &mut work.jet,
                             &mut work.scratch,

@@ -8,6 +8,7 @@ use crate::model::{Compiled, Placed};
 use crate::numerics::table::{Table, bits};
 use crate::statement::Place;
 use crate::terms::Site;
+use crate::thresholds::mesh::KEPT_COEFFICIENTS;
 use lepage_expr::simd::{Isa, Lanes};
 use lepage_expr::vectorise;
 use std::ops::Range;
@@ -71,6 +72,8 @@ pub struct Setting {
     pub members: Vec<Member>,
     /// The most coefficients that the terms along one piece have.
     pub coefficient_width: usize,
+    /// How many of those a curve keeps. The others are evaluated when they are needed.
+    pub kept_width: usize,
     /// Of the terms at the end of each piece.
     pub point_coefficients: Table,
     is_laid_out: bool,
@@ -104,6 +107,7 @@ impl Setting {
             pieces: Vec::new(),
             members: Vec::new(),
             coefficient_width: 0,
+            kept_width: 0,
             point_coefficients: Table::default(),
             is_laid_out: false,
             registers: vec![0.0; model.uniform.registers()],
@@ -220,7 +224,8 @@ impl Setting {
     fn cut_into_pieces(&mut self) {
         self.pieces.clear();
         self.members.clear();
-        let mut widths = [0, 0];
+        let (mut widths, mut needed) = ([0, 0], KEPT_COEFFICIENTS);
+        let can_spare = |placed: &Placed| placed.tendon.is_some_and(|tendon| !self.model.tendons()[tendon].is_driven());
         for (number, &end) in self.breaks.iter().enumerate() {
             let start = self.breaks[number.saturating_sub(1)];
             let nearest_break = |slot: usize| break_at(&self.breaks, self.uniform[slot], self.length);
@@ -233,9 +238,16 @@ impl Setting {
                         }
                         Place::Point(at) => kind == 1 && nearest_break(at) == number,
                     };
-                    if acts {
-                        row = row.end..row.end + placed.coefficients.len();
-                        self.members.push(Member { term, coefficients: row.clone() });
+                    self.members.extend(acts.then_some(Member { term, coefficients: 0..0 }));
+                }
+                for is_spared in [false, true] {
+                    needed = needed.max(row.end);
+                    for member in self.members[first..]
+                        .iter_mut()
+                        .filter(|own| can_spare(&self.model.terms[own.term]) == is_spared)
+                    {
+                        row = row.end..row.end + self.model.terms[member.term].coefficients.len();
+                        member.coefficients = row.clone();
                     }
                 }
                 widths[kind] = widths[kind].max(row.end);
@@ -254,7 +266,7 @@ impl Setting {
                 points,
             });
         }
-        self.coefficient_width = widths[0];
+        (self.coefficient_width, self.kept_width) = (widths[0], widths[0].min(needed));
         self.point_coefficients.reshape(self.pieces.len(), widths[1]);
     }
 
@@ -312,11 +324,13 @@ impl Setting {
         }
     }
 
-    /// Evaluates the coefficients of the terms along a piece.
+    /// Evaluates the coefficients of the terms along a piece, as far as the row has room.
     #[inline(always)]
     pub fn fill_coefficients(&self, piece: usize, s: &Lanes, scratch: &mut [Lanes], row: &mut [Lanes]) {
         for (member, placed) in self.terms(&self.pieces[piece].spans) {
-            placed.coefficients.fill(self.isa, &self.uniform, s, scratch, &mut row[member.coefficients.clone()]);
+            if let Some(own) = row.get_mut(member.coefficients.clone()) {
+                placed.coefficients.fill(self.isa, &self.uniform, s, scratch, own);
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! Tendons, against the paper's closed forms.
 
 use crate::{assert_near, root, solve, tip, unit_rod};
-use lepage::{ErrorKind, Problem};
+use lepage::{ErrorKind, Problem, Solver};
 use std::f64::consts::PI;
 
 const A: f64 = 0.8;
@@ -89,4 +89,18 @@ fn a_channel_may_be_collapsed_from_the_start_or_snap_into_it() {
     }
     let loaded = "[rod]\nlength = 1\nstiffness = [1, 0.4, 0.9]\n[tip]\nforce = [-0.5, 7.8, -11.4]\n[[tendon]]\nradius = 0.04\nangle = 's'\ntension = 280";
     assert!(collapse(loaded) < 280.0);
+}
+
+#[test]
+fn a_hundred_tendons_that_end_one_after_another_bend_the_rod_into_as_many_arcs() {
+    let text = "parameters = { T = 0.2, l = 1 }\nrod = { length = 'l', stiffness = [1, 1, 1] }
+        tendon = [{ copies = 100, offset = [0.1, 0], tension = 'T', end = 'L*i/100' }]";
+    let mut solver = Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap());
+    let shape = solver.solve().unwrap().sample(2).unwrap();
+    let turns: Vec<f64> = (1..=100).rev().map(|count| 0.1 * 0.2 * f64::from(count) / 100.0).collect();
+    let angle: f64 = turns.iter().sum();
+    assert_near(&shape.tip.unwrap().quaternion, &[(angle / 2.0).cos(), 0.0, (angle / 2.0).sin(), 0.0], 1e-9);
+    assert_near(&[shape.tendons[99].pull, shape.tendons[0].pull], &[0.1 * angle, 0.1 * turns[0]], 1e-9);
+    let columns = solver.jacobian(&["T", "l"]).unwrap().columns;
+    assert_near(&[columns[0][4], columns[1][4]], &[angle / 0.2, angle], 1e-8);
 }
