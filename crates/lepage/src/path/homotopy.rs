@@ -63,6 +63,11 @@ pub struct Homotopy {
     mesh: Vec<Element>,
 }
 
+/// The eigenvalue nearest to zero, or 0 if that is not known. A bound says too little of it.
+fn softness(Settled { verdict, .. }: &Settled) -> f64 {
+    if verdict.is_bounded { 1.0 } else { verdict.softest }
+}
+
 /// Chooses the length of each step.
 struct Stride {
     length: f64,
@@ -203,7 +208,10 @@ impl Run<'_> {
         // A first step that is slighter than its accuracy would pass without being an equilibrium.
         let step =
             if self.t == 0.0 && self.system.has_reactions() { (next / SLIGHT_OPENING).min(1.0) } else { relative };
-        let rough = (ROUGH * step).max(LEAST_ROUGH[usize::from(!self.system.is_conservative)]);
+        // A soft mode magnifies what is left, until it is so soft as to be solved for separately.
+        let firmness =
+            Some(softness(&last)).filter(|&own| own > 0.0).map_or(1.0, |own| own.clamp(SOFT, NEAR_CUSP) / NEAR_CUSP);
+        let rough = (ROUGH * step * firmness).max(LEAST_ROUGH[usize::from(!self.system.is_conservative)]);
         self.work.mesh.clone_from(&self.system.curve.elements);
         let settled = self.corrector.settle(self.system, (next < 1.0).then_some(rough), self.seek);
         if settled.is_err() && next == 1.0 {
@@ -211,7 +219,7 @@ impl Run<'_> {
             self.system.return_to(&self.work.mesh);
         }
         let settled = settled?;
-        let stays = self.system.stay_before_ridges().and_then(|()| self.stay_on_branch([&last, &settled]));
+        let stays = self.system.stay_before_ridges().and_then(|()| self.stay_on_branch(next, [&last, &settled]));
         stays.inspect_err(|_| self.corrector.settled = last)?;
         if (!self.system.is_conservative || self.seek == Seek::Any) && settled.verdict.index != last.verdict.index {
             self.pass_branch_point(next, settled.verdict.softest).inspect_err(|_| self.corrector.settled = last)?;
@@ -219,30 +227,49 @@ impl Run<'_> {
         Ok(settled)
     }
 
-    /// Fails if the step is so long, for the softness of its two ends, that it may have reached another branch.
-    fn stay_on_branch(&mut self, ends: [&Settled; 2]) -> Step {
-        let softest = ends.map(|own| if own.verdict.is_bounded { 1.0 } else { own.verdict.softest });
-        let (least, most) = (softest[0].min(softest[1]), softest[0].max(softest[1]));
-        // Where any index will do, nothing else keeps a step from a soft end off the other branches that meet nearby.
-        let softest = if self.seek == Seek::Any { [least; 2] } else { softest };
-        if least == 0.0 || most < SOFT || softest[0].max(softest[1]) > NEAR_CUSP {
+    /// Fails if the step to `next` is so long, for the softness of its two ends, that it may have reached another branch.
+    fn stay_on_branch(&mut self, next: f64, ends: [&Settled; 2]) -> Step {
+        let [from, to] = ends.map(softness);
+        let is_near_cusp = (SOFT..NEAR_CUSP).contains(&from.max(to));
+        // A guess beyond the zero of its softest eigenvalue leads elsewhere. Only a demand for stability refuses that.
+        let may_have_crossed =
+            self.seek == Seek::Any && from.min(to) < NEAR_CUSP.min(CROSSING_SPEED * self.change_to(next));
+        if from.min(to) == 0.0 || !(is_near_cusp || may_have_crossed) {
             return Ok(());
         }
         self.system.change_since_commit(1.0, &mut self.work.change);
-        let share = MOVE_PER_ROOT * softest.map(f64::sqrt).iter().sum::<f64>()
-            / self.system.space().size(self.work.change.parts().1);
+        let (space, change) = (self.system.space(), self.work.change.parts().1);
+        let soft = self
+            .corrector
+            .linear
+            .null_space
+            .modes()
+            .iter()
+            .filter(|mode| mode.eigenvalue.abs() > ends[1].verdict.doubt);
+        let along = soft.map(|mode| (mode.share(space, change) * space.size(mode.change())).abs()).reduce(f64::max);
+        let longest = if may_have_crossed {
+            SLIGHT_PER_ROOT * from.min(to).sqrt()
+        } else {
+            MOVE_PER_ROOT * (from.sqrt() + to.sqrt())
+        };
+        let share = longest / along.filter(|_| !is_near_cusp).unwrap_or_else(|| space.size(change));
         if share < 1.0 { Err(StepFailure::TooFar { shrink: CAUTION * share }) } else { Ok(()) }
+    }
+
+    /// How much the loads or the parameters change on the way to `next`, relatively.
+    fn change_to(&self, next: f64) -> f64 {
+        let relative_change = |(from, to): (&f64, &f64)| (from - to).abs() / from.abs().max(to.abs());
+        (next - self.t)
+            * match self.route {
+                Route::Load | Route::Forces => next.recip(),
+                Route::Parameters { from, to, .. } => from.iter().zip(to).map(relative_change).fold(0.0, f64::max),
+            }
     }
 
     /// The index or the signature has changed on the way to `next`, or the step has left its branch.
     /// Fails until the step is short enough to say where.
     fn pass_branch_point(&mut self, next: f64, softest: f64) -> Step {
-        let relative_change = |(from, to): (&f64, &f64)| (from - to).abs() / from.abs().max(to.abs());
-        let change = (next - self.t)
-            * match self.route {
-                Route::Load | Route::Forces => next.recip(),
-                Route::Parameters { from, to, .. } => from.iter().zip(to).map(relative_change).fold(0.0, f64::max),
-            };
+        let change = self.change_to(next);
         // With an energy, the index changes only where an eigenvalue passes zero.
         if (self.system.is_conservative || softest < CROSSING_SPEED * change) && change > BRANCH_PRECISION {
             return Err(StepFailure::Unstable);
