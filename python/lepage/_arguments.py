@@ -81,6 +81,7 @@ def quantity(what: str, value: object) -> Quantity:
     if isinstance(value, str):
         return value
     size, unit = number(what, value, "; `batch` solves for many"), _pint.common_unit(what, value)
+    unit = unit or ("rad" if _pint.is_angle(value) else "")
     return f"{size!r} {unit}" if unit and math.isfinite(size) else size
 
 
@@ -114,13 +115,20 @@ def ranges(vary: Varied) -> list[tuple[str, list[Quantity]]]:
 
 
 def _columns(table: Any, path: str) -> dict[str, Any]:
-    """A table of data. A column's unit goes into its header, and one that holds no numbers is left out."""
+    """A table of data. A column's unit goes into its header, and a frame's column that holds no numbers is left out."""
     columns = {}
-    for name in table.dtype.names if isinstance(table, np.ndarray) else table.keys():
+    for place, name in enumerate(table.dtype.names if isinstance(table, np.ndarray) else table.keys(), 1):
         what, column = f"the column `{name}` of `{path}`", table[name]
-        unit = _pint.common_unit(what, column)
-        if unit or isinstance(table, Mapping) or column.dtype.kind in "iuf":
-            columns[f"{name} ({unit})" if unit else str(name)] = numbers(what, column).tolist()
+        # Labels that are numbers count from 0, and the columns of a file from 1.
+        header = name if isinstance(name, str) else f"column{place}"
+        if _pint.is_within(column):
+            stem = header.replace("[", "(").partition("(")[0].strip()
+            header = f"{stem} ({_pint.common_unit(what, column) or 'rad'})"
+        try:
+            columns[header] = numbers(what, column).tolist()
+        except BadInputError:
+            if isinstance(table, Mapping) or _pint.is_within(column):
+                raise
     return columns
 
 

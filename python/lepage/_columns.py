@@ -63,7 +63,7 @@ def read(table: Columns, setters: Sequence[str]) -> dict[Any, NDArray[Any]]:
 
 def _passed(column: Any) -> NDArray[Any]:
     if (quantity := _pint.find(column)) is not None:
-        return np.asarray(quantity.to_base_units().magnitude)
+        return np.asarray(quantity.magnitude)
     try:
         return np.asarray(column)
     except ValueError:  # its cells are lists of different lengths

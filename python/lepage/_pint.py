@@ -28,13 +28,27 @@ def unit(what: str, quantity: Any) -> str:
     return "*".join(_SYMBOLS[name] + (f"^{int(power)}" if power != 1 else "") for name, power in powers)
 
 
+def is_angle(value: Any) -> bool:
+    """Whether it is a quantity in degrees or the like, which Pint gives no dimension."""
+    return (quantity := find(value)) is not None and str(quantity.to_root_units().units) == "radian"
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, list | tuple) or (getattr(value, "dtype", None) == "O" and value.ndim > 0)
+
+
+def is_within(value: Any) -> bool:
+    """Whether a value is a quantity, or holds one."""
+    return "pint" in sys.modules and (find(value) is not None or (_is_list(value) and any(map(is_within, value))))
+
+
 def magnitudes(what: str, value: Any) -> Any:
     """The value, with each quantity in it as a number in SI."""
     if "pint" not in sys.modules:
         return value
     if (quantity := find(value)) is not None:
         return quantity.m_as(unit(what, quantity))
-    if isinstance(value, list | tuple) or (getattr(value, "dtype", None) == "O" and value.ndim):
+    if _is_list(value):
         return [magnitudes(what, item) for item in value]
     return value
 
@@ -45,8 +59,7 @@ def common_unit(what: str, value: Any) -> str:
         return ""
     if (quantity := find(value)) is not None:
         return unit(what, quantity)
-    is_list = isinstance(value, list | tuple) or (getattr(value, "dtype", None) == "O" and value.ndim)
-    units = {common_unit(what, item) for item in value} - {""} if is_list else set()
+    units = {common_unit(what, item) for item in value} - {""} if _is_list(value) else set()
     if len(units) > 1:
         raise BadInputError(f"{what} holds quantities of different kinds: {' and '.join(sorted(units))}")
     return units.pop() if units else ""

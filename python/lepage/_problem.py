@@ -101,7 +101,9 @@ class Problem:
         spread = self._spread(parameters).items()
         values = {name: _arguments.quantity(f"the parameter `{name}`", value) for name, value in spread}
         native = self._native.changed(list(values.items()), [])
-        return object.__new__(type(self))._hold(native, self._text, {**self._overrides, **values})
+        # They are applied again in their order, and a vector's may overlap its components'.
+        earlier = {name: value for name, value in self._overrides.items() if name not in values}
+        return object.__new__(type(self))._hold(native, self._text, {**earlier, **values})
 
     def _components(self, names: str | Iterable[str]) -> list[str]:
         """The names, with those of its components in place of each vector's."""

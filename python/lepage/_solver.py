@@ -97,7 +97,13 @@ class Solver:
         for name, value in values.items():
             what = f"the parameter `{name}`"
             if (kind := (name, _pint.common_unit(what, value)))[1] and kind not in self._checked:
-                self._problem.with_parameters(**{name: value})
+                own, given = (
+                    p._native.parameter_unit(name)
+                    for p in (self._problem, self._problem.with_parameters(**{name: value}))
+                )
+                # A magnetisation is per volume by its unit alone.
+                if own != given and "A/m" in (own, given):
+                    raise BadInputError(f"{what} is in {own or 'no unit'}; only `with_parameters` can make it {given}")
                 self._checked.add(kind)
             values[name] = _pint.magnitudes(what, value)
         return values

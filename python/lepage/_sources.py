@@ -2,7 +2,7 @@
 
 import os
 
-from . import _native
+from . import _arguments, _native
 from ._problem import Problem
 
 
@@ -29,4 +29,4 @@ def examples() -> dict[str, str]:
 
 def to_si(quantity: str) -> float:
     """A number with a unit, such as `"200 GPa"`, in SI."""
-    return _native.to_si(quantity)
+    return _native.to_si(quantity) if isinstance(quantity, str) else _arguments.number("the quantity", quantity)

@@ -30,7 +30,7 @@ def splined_tip(ys):
         {"x": XS, "y": YS},
         pd.DataFrame({"when": pd.date_range("2020", periods=5), "x (mm)": 1000 * XS, "y": YS}),
         np.rec.fromarrays([XS, YS], names="x,y"),
-        {"x": 100 * XS * UNITS.cm, "y": YS / UNITS.m},
+        {"x (cm)": 100 * XS * UNITS.cm, "y": YS / UNITS.m},
     ],
 )
 def test_arrays_stand_for_tables(table):
@@ -62,7 +62,8 @@ def test_a_pickle_holds_the_files(tmp_path):
 def test_a_centerline_is_an_array_a_frame_or_a_quantity():
     s = np.linspace(0, 2, 30)
     points = np.transpose([1 - np.cos(s), 0 * s, np.sin(s)])
-    for given in points, pd.DataFrame(points, columns=list("xyz")), 1000 * points * UNITS.mm:
+    frames = pd.DataFrame(points, columns=list("xyz"), dtype=object), pd.DataFrame(points)
+    for given in points, *frames, 1000 * points * UNITS.mm:
         shape = lepage.Problem(rod=lepage.Rod(stiffness=[1, 1, 1], centerline=given)).solve()
         assert shape.s[-1] == pytest.approx(2) and shape.tip.position == pytest.approx(points[-1], abs=1e-7)
 
@@ -113,3 +114,8 @@ def test_sympy_reads_steps():
 def test_a_plot_shows_chambers_and_masses():
     axes = lepage.example("pneumatic-arm").solve().plot()
     assert len(axes.lines) == 1 + 3 + 1 + 1
+
+
+def test_overrides_of_a_vector_and_its_components_keep_their_order_in_a_pickle():
+    problem = curved("k1 + k2", parameters={"k": [1, 1]}).with_parameters(k1=5).with_parameters(k="2, 3")
+    assert pickle.loads(pickle.dumps(problem.with_parameters(k1=7))).parameters == {"k1": 7, "k2": 3}
