@@ -28,6 +28,8 @@ struct Arena {
     /// Their numbers, by the bits of their breaks and values.
     known_staircases: FxHashMap<Vec<u64>, u32>,
     conditions: Vec<u32>,
+    /// The staircases that `steps` has made. Those within other functions only choose a cell.
+    jumps: FxHashSet<u32>,
 }
 
 /// The owner of formulas.
@@ -123,6 +125,16 @@ impl Graph {
     /// What must be positive for the `xs` to increase, in the tables that formulas have used since the last call.
     pub fn take_conditions(&self) -> Vec<Expr<'_>> {
         self.0.borrow_mut().conditions.drain(..).map(|id| Expr { graph: self, id }).collect()
+    }
+
+    pub(crate) fn mark_jump(&self, staircase: Expr) {
+        self.0.borrow_mut().jumps.insert(staircase.id);
+    }
+
+    /// Whether a formula holds a `steps` of any of these variables.
+    pub fn has_steps_in<'g>(&'g self, formula: Expr<'g>, variables: &[Expr<'g>]) -> bool {
+        let is_jump = |part: &Expr| self.0.borrow().jumps.contains(&part.id);
+        Expr::subexpressions(&[formula], &[]).into_iter().filter(is_jump).any(|part| part.depends_on(variables))
     }
 
     /// The sum of any number of formulas.

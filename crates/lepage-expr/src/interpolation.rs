@@ -132,3 +132,11 @@ pub(crate) fn call<'g>(name: &str, x: Expr<'g>, xs: &[Expr<'g>], ys: &[Expr<'g>]
         }
     })
 }
+
+/// Marks the staircases that a call of `steps` has added to its argument.
+pub(crate) fn mark_jumps<'g>(value: Expr<'g>, x: Expr<'g>) {
+    let within = Expr::subexpressions(&[x], &[]);
+    let is_own =
+        |part: &Expr<'g>| matches!(part.view(), View::Unary(Unary::Steps(_), _)) && within.binary_search(part).is_err();
+    Expr::subexpressions(&[value], &[]).into_iter().filter(is_own).for_each(|part| x.graph().mark_jump(part));
+}

@@ -16,8 +16,8 @@ pub struct Setter {
     pub name: String,
     /// The size of the column's unit.
     pub factor: f64,
-    /// Whether that is a magnetisation per volume, which changes what its number means.
-    is_per_volume: bool,
+    /// That unit in SI, if it is a magnetisation's: it says whether the number is per length or per volume.
+    magnetic: Option<&'static str>,
 }
 
 /// The columns that a command looks for.
@@ -82,7 +82,7 @@ impl<'a> Wanted<'a> {
     }
 
     fn setter(&self, name: &str, (column, header): (usize, &str), unit: Option<&str>) -> Result<Setter> {
-        let plain = Setter { column, name: name.to_owned(), factor: 1.0, is_per_volume: false };
+        let plain = Setter { column, name: name.to_owned(), factor: 1.0, magnetic: None };
         let Some(unit) = unit.filter(|unit| !["", "-", "1"].contains(unit)) else { return Ok(plain) };
         let factor = to_si(&format!("1 {unit}"))?;
         let is_si = self.measure(name, unit).map_err(|cause| {
@@ -95,8 +95,8 @@ impl<'a> Wanted<'a> {
                 shown(header)
             ));
         }
-        let [own, per_volume] = [unit, "A/m"].map(|unit| size_of(unit).map(|size| size.1));
-        Ok(Setter { factor, is_per_volume: own == per_volume, ..plain })
+        let kind = |unit: &str| size_of(unit).map(|size| size.1);
+        Ok(Setter { factor, magnetic: ["A/m", "A m"].into_iter().find(|own| kind(own) == kind(unit)), ..plain })
     }
 
     /// What a hint offers for the unit of a column: that, if it would be accepted, and else a blank to fill in.
@@ -253,10 +253,9 @@ impl<'a> Wanted<'a> {
 pub fn compile(problem: &mut Problem, setters: &[Setter]) -> Result<Model> {
     let mut model = problem.compile()?;
     for setter in setters {
-        let is_unready = model.parameter_index(&setter.name).is_err()
-            || (setter.is_per_volume && problem.parameter_unit(&setter.name).is_none());
+        let is_unready = model.parameter_index(&setter.name).is_err() || setter.magnetic.is_some();
         if is_unready && problem.parameter_names().any(|name| name == setter.name) {
-            problem.set(&setter.name, if setter.is_per_volume { "1 A/m" } else { "1" })?;
+            problem.set(&setter.name, setter.magnetic.map_or("1".to_owned(), |unit| format!("1 {unit}")))?;
             model = problem.compile()?;
         }
     }

@@ -244,7 +244,11 @@ impl<'a, 'g> Parser<'a, 'g> {
             {
                 let refusal =
                     |place| fail(offset, format!("the xs of `{name}` must increase, but {}", self.setback(xs, place)));
-                interpolation::call(name, *x, xs, ys).or_else(refusal)?.into()
+                let value = interpolation::call(name, *x, xs, ys).or_else(refusal)?;
+                if name == "steps" {
+                    interpolation::mark_jumps(value, *x);
+                }
+                value.into()
             }
             _ if interpolation::FUNCTIONS.contains(&name) => {
                 let given: Vec<String> = arguments.iter().take(4).map(Value::describe).collect();

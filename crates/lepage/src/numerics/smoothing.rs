@@ -17,8 +17,10 @@ const WHITE: f64 = 0.2;
 const MANY: usize = 50;
 /// A miss that is round-off, over the length.
 const EXACT: f64 = 1e-10;
-/// The share by which a curve may be longer than a straight side: what a swing of about 3° adds.
-const SWING: f64 = 5e-4;
+/// The share by which a curve may be longer than a straight side: what a swing of about 10° adds.
+const SWING: f64 = 5e-3;
+/// The angle within which two degrees of spline agree on points that resolve their curve: about 2°.
+const AGREED: f64 = 0.035;
 
 pub struct Spline {
     degree: usize,
@@ -32,6 +34,8 @@ pub struct Fit {
     pub spline: Spline,
     pub places: Vec<f64>,
     misses: Vec<Vector3<f64>>,
+    /// If the points are too few to fix its direction: by what angle, and at which of them.
+    pub doubt: Option<(f64, usize)>,
 }
 
 impl Spline {
@@ -79,8 +83,8 @@ impl Spline {
     }
 
     /// With `count` coefficients, and about as many points on each span.
-    fn least_squares(points: &[Vector3<f64>], places: &[f64], count: usize) -> Self {
-        let (degree, mut sorted) = (DEGREE.min(count - 1), places.to_vec());
+    fn least_squares(points: &[Vector3<f64>], places: &[f64], count: usize, degree: usize) -> Self {
+        let (degree, mut sorted) = (degree.min(count - 1), places.to_vec());
         sorted.sort_unstable_by(f64::total_cmp);
         // To interpolate, the points next to the ends must have no knots.
         let (last, margin) = (points.len() - 1, (degree - 1) as f64 / 2.0 * count as f64 / points.len() as f64);
@@ -121,8 +125,8 @@ impl Spline {
 }
 
 impl Fit {
-    fn new(points: &[Vector3<f64>], mut places: Vec<f64>, count: usize) -> Self {
-        let mut spline = Spline::least_squares(points, &places, count);
+    fn new(points: &[Vector3<f64>], mut places: Vec<f64>, count: usize, degree: usize) -> Self {
+        let mut spline = Spline::least_squares(points, &places, count, degree);
         for round in 1..=ROUNDS {
             let velocity = spline.derivative();
             for (t, point) in places.iter_mut().zip(points) {
@@ -130,11 +134,11 @@ impl Fit {
                 *t += (point - spline.at(*t)).dot(&tangent) / tangent.norm_squared();
             }
             if round < ROUNDS {
-                spline = Spline::least_squares(points, &places, count);
+                spline = Spline::least_squares(points, &places, count, degree);
             }
         }
         let misses = points.iter().zip(&places).map(|(point, &t)| point - spline.at(t)).collect();
-        Self { spline, places, misses }
+        Self { spline, places, misses, doubt: None }
     }
 
     /// The root mean square of the distances.
@@ -179,7 +183,7 @@ pub fn fit(points: &[Vector3<f64>]) -> Fit {
     let counts = std::iter::successors(Some(2), |count| Some(count + 1 + (count - 2) / 4));
     let (mut best, mut no_better) = (None::<Fit>, 0);
     for count in counts.take_while(|&count| CAUTION * (count as f64) < points.len() as f64 - 1.0) {
-        let own = Fit::new(points, chords.clone(), count);
+        let own = Fit::new(points, chords.clone(), count, DEGREE);
         if own.miss() < EXACT * chords[points.len() - 1] {
             return own;
         } else if own.score() < best.as_ref().map_or(f64::INFINITY, Fit::score) {
@@ -191,6 +195,16 @@ pub fn fit(points: &[Vector3<f64>]) -> Fit {
             return best;
         }
     }
-    best.filter(|_| no_better >= PATIENCE && points.len() >= MANY)
-        .unwrap_or_else(|| Fit::new(points, chords, points.len()))
+    best.filter(|_| no_better >= PATIENCE && points.len() >= MANY).unwrap_or_else(|| interpolate(points, &chords))
+}
+
+/// The quintic through the points, if the cubic agrees with it. Else they are too rough for that, and the cubic swings less.
+fn interpolate(points: &[Vector3<f64>], chords: &[f64]) -> Fit {
+    let [quintic, cubic] = [DEGREE, 3].map(|degree| Fit::new(points, chords.to_vec(), points.len(), degree));
+    let [a, b] = [&quintic, &cubic].map(|own| own.spline.derivative());
+    let angles = chords.iter().map(|&t| a.at(t).angle(&b.at(t))).zip(0..);
+    match angles.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|own| !(..AGREED).contains(&own.0)) {
+        None => quintic,
+        doubt => Fit { doubt, ..cubic },
+    }
 }

@@ -155,12 +155,13 @@ impl Problem {
                 .unwrap_or_else(|| Err(unknown_parameter(name, self.parameter_names())));
         }
         // A magnetisation is per volume by its unit alone, which a plain number therefore keeps.
-        let value = match value.content {
-            Content::Number(number) if number.is_finite() && self.parameter_unit(name).as_deref() == Some("A/m") => {
-                format!("{number:e} A/m").into()
-            }
-            _ => value,
+        let plain = match &value.content {
+            Content::Number(number) => Some(*number),
+            Content::Text(text) => text.trim().parse().ok(),
+            _ => None,
         };
+        let kept = plain.filter(|number| number.is_finite() && self.parameter_unit(name).as_deref() == Some("A/m"));
+        let value = kept.map_or(value, |number| format!("{number:e} A/m").into());
         self.root.put("parameters", name, value);
         Ok(())
     }

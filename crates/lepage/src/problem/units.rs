@@ -41,7 +41,7 @@ quantities! {
     ACCELERATION [1, 0, -2, 0], "an acceleration (m/s^2)";
     FIELD [0, 1, -2, -1], "a magnetic field (T, mT)";
     MAGNETIC_MOMENT [2, 0, 0, 1], "a magnetic moment (A m^2)";
-    MAGNETIZATION [1, 0, 0, 1], "a magnetic moment per length (A m) or per volume (A/m)";
+    MAGNETIZATION [1, 0, 0, 1], "a magnetic moment per length (A m), or per volume (A/m) in every entry";
     VOLUME_MAGNETIZATION [-1, 0, 0, 1], "a magnetic moment per volume (A/m), as the other entries are";
 }
 
@@ -50,11 +50,7 @@ impl Quantity {
     pub fn advice(self, given: Dimension) -> &'static str {
         let lacks = |wanted: Dimension| std::array::from_fn(|i| wanted[i] - given[i]);
         let is_weight = given[1] == 1 && self.dimension.map(lacks) == Self::ACCELERATION.dimension;
-        match self == Self::MAGNETIZATION && Some(given) == Self::VOLUME_MAGNETIZATION.dimension {
-            true => ". It is taken per length, so its plain factors must hold the section's area",
-            false if is_weight => ". The weight of a mass is written with lbf, ozf, gf or kgf",
-            false => "",
-        }
+        if is_weight { ". The weight of a mass is written with lbf, ozf, gf or kgf" } else { "" }
     }
 }
 

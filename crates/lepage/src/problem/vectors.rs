@@ -71,7 +71,6 @@ impl Problem {
             );
             return Some(Err(Error::bad_input(words)));
         }
-        own.iter().zip(values).for_each(|(name, value)| self.root.put("parameters", name, value));
-        Some(Ok(()))
+        Some(own.iter().zip(values).try_for_each(|(name, value)| self.set(name, value)))
     }
 }

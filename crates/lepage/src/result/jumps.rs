@@ -9,8 +9,8 @@ use lepage_expr::simd::{LANES, Lanes};
 const ABRUPT: f64 = 30.0;
 /// A smaller jump, in radians over the length, is the error of a loose tolerance.
 const SMALLEST: f64 = 0.1;
-/// A smaller jump in a force, over the largest, does not matter.
-const SMALLEST_FORCE: f64 = 1e-4;
+/// A smaller jump in a force, over the largest, may be round-off.
+const SMALLEST_FORCE: f64 = 1e-9;
 
 /// The arc length and the component of the first jump within a piece, among so many components of a `field` of an element.
 fn find(

@@ -131,6 +131,10 @@ impl<'g> Reader<'g> {
             let miss = rounded(size * fit.miss());
             self.statement.notes.push(format!("The points of the centerline look noisy, and are smoothed: they lie {miss} from it, as a root mean square."));
         }
+        if let Some((angle, k)) = fit.doubt {
+            let (angle, place) = (angle.to_degrees(), table.place(k));
+            self.note(format!("The points of the centerline are too few or too rough to fix its direction: near {place}, smooth curves through them differ by {angle:.0}°."));
+        }
         let [u1, u2] =
             curvature.map(|rows| (self.statement.s / size).piecewise(&knots[1..last], &knots[..last], &rows) / size);
         Ok(Some(Centerline {

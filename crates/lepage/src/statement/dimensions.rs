@@ -19,6 +19,10 @@ pub struct Kind {
     is_certain: bool,
     /// Whether it holds anything that was given a unit. Without one, `sin(s)` is as its author meant it.
     has_unit: bool,
+    /// Whether its power of length is in doubt, as after `L - 0.2` or `1 + s`.
+    is_open: bool,
+    /// Whether it holds a column with a unit, whose numbers pass for plain ones.
+    is_tabulated: bool,
 }
 
 /// The end of a sentence that starts with the key.
@@ -28,7 +32,8 @@ pub enum Mismatch {
 }
 
 impl Kind {
-    pub const PLAIN: Self = Self { powers: [0.0; 4], is_certain: false, has_unit: false };
+    pub const PLAIN: Self =
+        Self { powers: [0.0; 4], is_certain: false, has_unit: false, is_open: false, is_tabulated: false };
 
     /// That of a number with a unit. An angle counts as a plain number, since it may be one per length.
     pub fn given(dimension: Dimension) -> Self {
@@ -37,15 +42,21 @@ impl Kind {
 
     /// That of a part of the problem, such as `s`.
     pub fn known(dimension: Dimension) -> Self {
-        Self { powers: dimension.map(f64::from), is_certain: true, has_unit: false }
+        Self { powers: dimension.map(f64::from), is_certain: true, ..Self::PLAIN }
     }
 
     pub fn is(self, dimension: Dimension) -> bool {
-        self.powers.iter().zip(dimension).all(|(own, other)| (own - f64::from(other)).abs() < 1e-6)
+        self.powers
+            .iter()
+            .zip(dimension)
+            .skip(usize::from(self.is_open))
+            .all(|(own, other)| (own - f64::from(other)).abs() < 1e-6)
     }
 
-    pub fn is_certainly(self, dimension: Dimension) -> bool {
-        self.is_certain && self.is(dimension)
+    /// Whether it is a magnetisation per volume, and whether that is sure. `None` if it cannot be one.
+    pub fn is_per_volume(self) -> Option<[bool; 2]> {
+        let may_be = self.has_unit && self.is([-1, 0, 0, 1]) && self.powers[0] < 1.0;
+        may_be.then_some([self.is_certain || self.is_tabulated, self.is_certain])
     }
 
     fn dimension(self) -> Option<Dimension> {
@@ -58,7 +69,13 @@ impl Kind {
 
     fn times(self, other: Self, power: f64) -> Self {
         let powers = std::array::from_fn(|i| self.powers[i] + power * other.powers[i]);
-        Self { powers, is_certain: self.is_certain && other.is_certain, has_unit: self.has_unit || other.has_unit }
+        Self {
+            powers,
+            is_certain: self.is_certain && other.is_certain,
+            has_unit: self.has_unit || other.has_unit,
+            is_open: self.is_open || other.is_open,
+            is_tabulated: self.is_tabulated || other.is_tabulated,
+        }
     }
 
     fn mismatch(self, words: String) -> Option<Mismatch> {
@@ -67,26 +84,31 @@ impl Kind {
 
     /// What is wrong with it, as that of a key.
     pub fn against(self, wanted: Quantity) -> Option<Mismatch> {
-        wanted.dimension.filter(|&own| !self.is(own))?;
+        // The doubt about a magnetisation has a note of its own.
+        let is_noted = wanted == Quantity::MAGNETIZATION && self.is_per_volume().is_some_and(|own| !own[1]);
+        wanted.dimension.filter(|&own| !self.is(own) && !is_noted)?;
         let advice = self.dimension().map_or("", |given| wanted.advice(given));
         self.mismatch(format!("is {}, but its formula comes to {}{advice}", wanted.name, self.unit()))
     }
 
-    /// `None` for the likes of `L - 0.2` and `1 + s`, of which one may be a length and the other not.
-    fn plus(self, other: Self, faults: &mut Vec<Mismatch>) -> Option<Self> {
+    fn plus(self, other: Self, faults: &mut Vec<Mismatch>) -> Self {
         let (ratio, adapts) = (self.times(other, -1.0), |own: Self| !own.is_certain && !own.has_unit);
-        Some(match (adapts(self), adapts(other)) {
-            _ if ratio.is([0; 4]) => {
-                Self { powers: self.powers, is_certain: self.is_certain || other.is_certain, ..ratio }
+        match (adapts(self), adapts(other)) {
+            _ if ratio.is([0; 4]) => Self {
+                powers: self.powers,
+                is_certain: !ratio.is_open && (self.is_certain || other.is_certain),
+                ..ratio
+            },
+            _ if !ratio.has_unit => {
+                Self { is_open: true, is_certain: false, ..if adapts(self) { other } else { self } }
             }
-            _ if !ratio.has_unit => return None,
             (true, _) => other,
             (_, true) => self,
             _ => {
                 faults.extend(ratio.mismatch(format!("adds or compares {} and {}", self.unit(), other.unit())));
                 if other.is_certain { other } else { self }
             }
-        })
+        }
     }
 
     /// That of a function of it.
@@ -136,7 +158,8 @@ impl<'g> Dimensions<'g> {
     }
 
     pub fn define_table(&mut self, name: &str, table: Rc<Table>, dimensions: &[Option<Dimension>]) {
-        let factors = dimensions.iter().map(|own| self.variable(own.map_or(Kind::PLAIN, Kind::given))).collect();
+        let kind = |own: Dimension| Kind { is_tabulated: own != [0; 4], ..Kind::given(own) };
+        let factors = dimensions.iter().map(|own| self.variable(own.map_or(Kind::PLAIN, kind))).collect();
         self.overlay.define_table(name, table, factors);
     }
 
@@ -175,8 +198,8 @@ impl<'g> Dimensions<'g> {
                 Some(power) => one.times(of(a)?, power),
                 None => of(a).filter(|base| base.is([0; 4])).and(Some(of(b)?.within("a power", faults)))?,
             },
-            View::Binary(Binary::Atan2, a, b) => of(a)?.plus(of(b)?, faults).map(|_| one)?,
-            View::Binary(_, a, b) => of(a)?.plus(of(b)?, faults)?,
+            View::Binary(Binary::Atan2, a, b) => Some(of(a)?.plus(of(b)?, faults)).map(|_| one)?,
+            View::Binary(_, a, b) => of(a)?.plus(of(b)?, faults),
         })
     }
 }

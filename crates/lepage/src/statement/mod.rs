@@ -318,7 +318,12 @@ impl<'g> Statement<'g> {
         }
         reader.ranges(root.table("ranges")?)?;
         reader.require_increasing(Origin::default())?;
+        let variables = reader.statement.state.variables();
         for term in &reader.statement.terms {
+            if graph.has_steps_in(term.formula, &variables) {
+                let words = "has `steps` of the state, so its energy jumps and has no slope there. Use `spline`, or a steep `tanh`";
+                return Err(crate::Error::bad_input(format!("the term \"{}\" {words}", term.name)));
+            }
             if Expr::subexpressions(&[term.formula], &[])
                 .iter()
                 .filter_map(|part| part.as_constant())

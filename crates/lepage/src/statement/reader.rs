@@ -149,12 +149,14 @@ impl<'g> Reader<'g> {
         Ok(())
     }
 
-    /// Whether units show for certain that any number of an entry is such a quantity.
-    pub fn is_given_as(&self, entry: Entry, quantity: Quantity) -> bool {
-        let (text, dimension) = (entry.text().unwrap_or_default(), quantity.dimension.unwrap_or_default());
-        entry.items().unwrap_or_default().into_iter().any(|item| self.is_given_as(item, quantity))
-            || units::parse(text).is_some_and(|own| own.is_ok_and(|own| own.1 == dimension))
-            || self.dimensions.follow(&self.scope, text).0.iter().any(|kind| kind.is_certainly(dimension))
+    /// The kinds of those numbers of an entry that have one.
+    pub fn kinds(&self, entry: Entry) -> Vec<Kind> {
+        let text = entry.text().unwrap_or_default();
+        match (entry.items(), units::parse(text)) {
+            (Some(items), _) => items.into_iter().flat_map(|item| self.kinds(item)).collect(),
+            (_, Some(Ok((_, dimension)))) => vec![Kind::given(dimension)],
+            _ => self.dimensions.follow(&self.scope, text).0,
+        }
     }
 
     pub fn formula_error(entry: Entry, error: &ParseError) -> Error {

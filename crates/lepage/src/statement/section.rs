@@ -2,6 +2,7 @@
 
 use super::Outline;
 use super::Rule;
+use super::dimensions::Kind;
 use super::entry::{Entry, Section};
 use super::reader::Reader;
 use crate::error::Result;
@@ -105,7 +106,16 @@ impl<'g> Reader<'g> {
     /// Per length. One that its unit shows to be per volume is multiplied by the area.
     pub fn magnetization(&mut self, layers: Layers<'_, 'g>) -> Result<[Expr<'g>; 3]> {
         let (entry, along) = (layers.get("magnetization"), Some(layers.along));
-        let Some(per_volume) = entry.filter(|&entry| self.is_given_as(entry, Quantity::VOLUME_MAGNETIZATION)) else {
+        let found: Vec<[bool; 2]> =
+            entry.iter().flat_map(|&own| self.kinds(own)).filter_map(Kind::is_per_volume).collect();
+        let is_per_volume = !found.is_empty() && found.iter().all(|own| own[0]);
+        if let Some(entry) = entry.filter(|_| found.iter().any(|own| !own[1])) {
+            self.note(entry.error(match is_per_volume {
+true => "is taken per volume, as the unit of its column says, and so is multiplied by the section's area.",
+false => "has A/m and a plain number in it. It is taken per length, which is right only if that number holds the section's area.",
+}).to_string());
+        }
+        let Some(per_volume) = entry.filter(|_| is_per_volume) else {
             return self.vector(entry, Quantity::MAGNETIZATION, along);
         };
         if self.outline(layers)?.0 == Outline::Unspecified {

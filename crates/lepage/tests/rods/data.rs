@@ -84,6 +84,9 @@ fn a_fault_in_a_table_is_told_with_its_file_and_its_line() {
         assert!(words.iter().all(|word| told.contains(word)), "{told}");
     }
     assert!(refusal(&curved("interp(s, [0, 1], [1, 2, 3])")).contains("interp"));
+    assert!(
+        refusal(&(curved("0") + "[[energy]]\ndensity = '2*steps(r1, [0, 0.1], [0, 1])'")).contains("its energy jumps")
+    );
 }
 
 fn through(points: &[[f64; 3]], rest: &str) -> String {
@@ -113,15 +116,14 @@ fn a_moment_straightens_an_arc_whose_points_are_exact_or_noisy() {
 }
 
 #[test]
-fn points_so_uneven_that_a_curve_would_swing_out_are_refused() {
+fn points_too_uneven_to_fix_a_curve_are_refused_or_noted() {
     let hook = (0..=12).map(|k| f64::from(k) * TAU / 24.0).map(|a| [0.1 - 0.1 * a.cos(), 0.0, 1.0 + 0.1 * a.sin()]);
     let with_shaft = |count: u32| {
         let shaft = (0..count).map(|k| [0.0, 0.0, f64::from(k) / f64::from(count)]);
         through(&shaft.chain(hook.clone()).collect::<Vec<_>>(), "")
     };
-    for count in [1, 2, 4] {
-        assert!(refusal(&with_shaft(count)).contains("each gap"), "{count}");
-    }
+    assert!(refusal(&with_shaft(1)).contains("each gap"));
+    assert!(has_note(&solve(&with_shaft(10)), "too few"));
     assert_near(&solve(&with_shaft(30)).s[100..], &[1.0 + 0.05 * TAU], 1e-4);
 }
 

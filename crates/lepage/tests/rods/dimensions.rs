@@ -18,10 +18,10 @@ fn a_certain_mismatch_is_refused() {
 
 #[test]
 fn one_that_a_plain_number_could_make_up_draws_a_note() {
-    for force in ["W*cos(0.3)", "9.81*W"] {
+    for force in ["W*cos(0.3)", "9.81*W", "W*(L - 0.2)/L"] {
         assert!(has_note(&solve(&loaded(force)), "kg"), "{force}");
     }
-    for force in ["W*g*cos(a)", "F + 1", "F*d/L", "2*K/L^2", "sqrt(F*W*g)", "max(F, 0)", "F/d*(L - 0.2)"] {
+    for force in ["W*g*cos(a)", "F + 1", "F*d/L", "2*K/L^2", "sqrt(F*W*g)", "max(F, 0)", "F/d*(L - 0.2)", "F*(1 + L)"] {
         assert_eq!(solve(&loaded(force)).notes, [""; 0], "{force}");
     }
     assert_near(&tip(&solve(&loaded("K/L^2"))), &tip(&solve(&loaded("0.5"))), 1e-12);
@@ -35,10 +35,10 @@ fn a_magnetisation_per_volume_is_multiplied_by_the_area() {
              youngs_modulus = '1 MPa'\npoisson_ratio = 0.5\nmagnetization = [0, 0, '{magnetization}']"
         ));
         let mut problem = problem.unwrap();
-        problem.set("M", 6e4).unwrap();
+        problem.set("M", "6e4").unwrap();
         tip(&problem.solve().unwrap())
     };
-    for same in ["60 kA/m", "M", "M*2e-6"] {
+    for same in ["60 kA/m", "M", "M*2e-6", "M*cos((L - 0.02)/L)"] {
         assert_near(&bent(same), &bent("0.12 A m"), 1e-12);
     }
     assert!(bent("60 kA/m")[0] > 0.005);
