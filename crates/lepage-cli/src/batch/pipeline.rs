@@ -104,7 +104,7 @@ impl<'a> Pipeline<'a> {
         while chunk.rows < records.len() && chunk.end.is_none() && reader.bytes() - start < MAX_CHUNK_BYTES {
             match reader.read(&mut records[chunk.rows]) {
                 Ok(true) => chunk.rows += 1,
-                end => chunk.end = Some(end.map(drop).map_err(|fault| table::refused(fault).into())),
+                end => chunk.end = Some(end.map(drop).map_err(table::refused)),
             }
         }
         chunk.bytes = reader.bytes();

@@ -79,7 +79,7 @@ impl Kind {
     }
 
     fn mismatch(self, words: String) -> Option<Mismatch> {
-        self.has_unit.then(|| if self.is_certain { Mismatch::Certain(words) } else { Mismatch::Possible(words) })
+        self.has_unit.then_some(if self.is_certain { Mismatch::Certain(words) } else { Mismatch::Possible(words) })
     }
 
     /// What is wrong with it, as that of a key.

@@ -85,7 +85,7 @@ impl Start {
                 "the diagram is of another problem, without a value for `{name}`. If that was set to a formula for the trace, set it so again"
             )
         };
-        let value = |name| named.get(name).map_or_else(|| refuse(&lacks(name)), |&value| Ok(value));
+        let value = |name| named.get(name).map_or_else(|| refuse(lacks(name)), |&value| Ok(value));
         let values = setting.model.names.iter().map(value).collect::<Result<Vec<_>>>()?;
         let mut setting = Setting::new(setting.model.clone(), setting.isa);
         setting.assign(&values)?;
