@@ -468,8 +468,8 @@ pub mod path {
     /// times the sum of their roots has not gone from one to the other.
     pub const NEAR_CUSP: f64 = 0.2;
     pub const MOVE_PER_ROOT: f64 = 1.6;
-    /// A move of this share of such a root is on a branch that passes through a bifurcation, and not on one that leaves it.
-    pub const SLIGHT_PER_ROOT: f64 = 0.1;
+    /// A step that may change the index is this share of the path at most: well above a stall.
+    pub const SHORTEST_CROSSING: f64 = 1e-6;
     /// Without an energy, a branch point is located to this, and noted if an eigenvalue is then this near to zero.
     pub const BRANCH_PRECISION: f64 = 1e-5;
     pub const NEAR_BRANCH: f64 = 1e-3;

@@ -14,7 +14,7 @@ use crate::linear::Operator;
 use crate::system::System;
 use crate::thresholds::corrector::*;
 use crate::thresholds::locus::CRITICAL;
-use crate::thresholds::newton::CONTRACTION;
+use crate::thresholds::newton::{CONTRACTION, EXACT};
 
 /// An equilibrium that has been found.
 #[derive(Clone, Copy, Debug, Default)]
@@ -132,6 +132,13 @@ impl Corrector {
     /// The same on a path's mesh, to round-off, and along the soft modes too.
     pub fn polish(&mut self, system: &mut System, seek: Seek) -> Step<Settled> {
         self.meet(system, Targets { slide: 0.0, ..self.targets(system, Some(polished(system))) }, seek)
+    }
+
+    /// The negative eigenvalues of the present state, which need be no equilibrium.
+    pub fn count_unstable(&mut self, system: &mut System) -> Step<usize> {
+        self.linear.evaluate(system, EXACT)?;
+        self.linear.factorise(system)?;
+        Ok(self.linear.index + self.linear.null_space.modes().iter().filter(|mode| mode.eigenvalue < 0.0).count())
     }
 
     /// Moves some way along every neutral mode, to an equal shape.

@@ -6,6 +6,7 @@ use crate::discrete::nodal::Nodal;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::{Corrector, Settled};
 use crate::equilibrium::descent::Descent;
+use crate::equilibrium::stability::Verdict;
 use crate::failure::{Step, StepFailure};
 use crate::numerics::small::set;
 use crate::system::System;
@@ -43,7 +44,7 @@ impl From<StepFailure> for Stall {
 pub struct Log {
     /// Stability was first lost.
     pub buckled_at: Option<f64>,
-    /// Loads without an energy first took the path through a branch point.
+    /// It first went through a branch point, for loads without an energy or since any index will do.
     pub branched_at: Option<f64>,
     /// The load path was given up for another way.
     pub abandoned_at: Option<f64>,
@@ -205,6 +206,7 @@ impl Run<'_> {
             return Err(StepFailure::TooFar { shrink: CAUTION / turned });
         }
         self.system.predict(next - self.t, &mut self.work.slope);
+        self.check_guess(next, last.verdict)?;
         // A first step that is slighter than its accuracy would pass without being an equilibrium.
         let step =
             if self.t == 0.0 && self.system.has_reactions() { (next / SLIGHT_OPENING).min(1.0) } else { relative };
@@ -219,7 +221,7 @@ impl Run<'_> {
             self.system.return_to(&self.work.mesh);
         }
         let settled = settled?;
-        let stays = self.system.stay_before_ridges().and_then(|()| self.stay_on_branch(next, [&last, &settled]));
+        let stays = self.system.stay_before_ridges().and_then(|()| self.stay_before_folds([&last, &settled]));
         stays.inspect_err(|_| self.corrector.settled = last)?;
         if (!self.system.is_conservative || self.seek == Seek::Any) && settled.verdict.index != last.verdict.index {
             self.pass_branch_point(next, settled.verdict.softest).inspect_err(|_| self.corrector.settled = last)?;
@@ -227,53 +229,48 @@ impl Run<'_> {
         Ok(settled)
     }
 
-    /// Fails if the step to `next` is so long, for the softness of its two ends, that it may have reached another branch.
-    fn stay_on_branch(&mut self, next: f64, ends: [&Settled; 2]) -> Step {
+    /// Fails if the step is so long, for the softness of its two ends, that it may have passed a pair of folds.
+    fn stay_before_folds(&mut self, ends: [&Settled; 2]) -> Step {
         let [from, to] = ends.map(softness);
-        let is_near_cusp = (SOFT..NEAR_CUSP).contains(&from.max(to));
-        // A guess beyond the zero of its softest eigenvalue leads elsewhere. Only a demand for stability refuses that.
-        let may_have_crossed =
-            self.seek == Seek::Any && from.min(to) < NEAR_CUSP.min(CROSSING_SPEED * self.change_to(next));
-        if from.min(to) == 0.0 || !(is_near_cusp || may_have_crossed) {
+        if from.min(to) == 0.0 || !(SOFT..NEAR_CUSP).contains(&from.max(to)) {
             return Ok(());
         }
         self.system.change_since_commit(1.0, &mut self.work.change);
-        let (space, change) = (self.system.space(), self.work.change.parts().1);
-        let soft = self
-            .corrector
-            .linear
-            .null_space
-            .modes()
-            .iter()
-            .filter(|mode| mode.eigenvalue.abs() > ends[1].verdict.doubt);
-        let along = soft.map(|mode| (mode.share(space, change) * space.size(mode.change())).abs()).reduce(f64::max);
-        let longest = if may_have_crossed {
-            SLIGHT_PER_ROOT * from.min(to).sqrt()
-        } else {
-            MOVE_PER_ROOT * (from.sqrt() + to.sqrt())
-        };
-        let share = longest / along.filter(|_| !is_near_cusp).unwrap_or_else(|| space.size(change));
+        let share = MOVE_PER_ROOT * (from.sqrt() + to.sqrt()) / self.system.space().size(self.work.change.parts().1);
         if share < 1.0 { Err(StepFailure::TooFar { shrink: CAUTION * share }) } else { Ok(()) }
     }
 
-    /// How much the loads or the parameters change on the way to `next`, relatively.
-    fn change_to(&self, next: f64) -> f64 {
-        let relative_change = |(from, to): (&f64, &f64)| (from - to).abs() / from.abs().max(to.abs());
-        (next - self.t)
-            * match self.route {
-                Route::Load | Route::Forces => next.recip(),
-                Route::Parameters { from, to, .. } => from.iter().zip(to).map(relative_change).fold(0.0, f64::max),
-            }
+    /// Fails if the guess has another index than the `last` point, since Newton's method then leads to another branch.
+    /// A demand for stability sees to that by itself.
+    fn check_guess(&mut self, next: f64, last: Verdict) -> Step {
+        if self.seek != Seek::Any || last.softest == 0.0 || next - self.t <= SHORTEST_CROSSING {
+            return Ok(());
+        }
+        // Off equilibrium, a neutral mode has either sign.
+        let is_alike = (last.index..=last.index + last.neutral).contains(&self.corrector.count_unstable(self.system)?);
+        is_alike.then_some(()).ok_or(StepFailure::Unstable)
     }
 
     /// The index or the signature has changed on the way to `next`, or the step has left its branch.
     /// Fails until the step is short enough to say where.
     fn pass_branch_point(&mut self, next: f64, softest: f64) -> Step {
-        let change = self.change_to(next);
+        let relative_change = |(from, to): (&f64, &f64)| (from - to).abs() / from.abs().max(to.abs());
+        let change = (next - self.t)
+            * match self.route {
+                Route::Load | Route::Forces => next.recip(),
+                Route::Parameters { from, to, .. } => from.iter().zip(to).map(relative_change).fold(0.0, f64::max),
+            };
         // With an energy, the index changes only where an eigenvalue passes zero.
-        if (self.system.is_conservative || softest < CROSSING_SPEED * change) && change > BRANCH_PRECISION {
+        let (is_long, is_crossing) = match self.system.is_conservative {
+            true => (next - self.t > SHORTEST_CROSSING, true),
+            false => (
+                softest < CROSSING_SPEED * change && change > BRANCH_PRECISION,
+                softest < NEAR_BRANCH && !self.corrector.linear.null_space.is_empty(),
+            ),
+        };
+        if is_long {
             return Err(StepFailure::Unstable);
-        } else if softest < NEAR_BRANCH && !self.corrector.linear.null_space.is_empty() {
+        } else if is_crossing {
             self.work.log.branched_at.get_or_insert(self.t);
         }
         Ok(())
@@ -317,7 +314,11 @@ impl Run<'_> {
         // Under reactions, a shape may give way to any load, however small: it then has no first step.
         stride.failures += 1;
         let is_only_long = matches!(failure, StepFailure::TooFar { .. }) && stride.failures <= MAX_TOO_LONG;
-        if t == 0.0 && self.system.has_reactions() && !is_only_long && self.seek != Seek::Any {
+        // From a soft equilibrium, or among unstable ones, it takes short steps to keep to a branch.
+        let is_soft = matches!(self.route, Route::Parameters { .. })
+            && softness(&self.corrector.settled) > 0.0
+            && softness(&self.corrector.settled) < NEAR_CUSP;
+        if t == 0.0 && self.system.has_reactions() && !is_only_long && !is_soft && self.seek != Seek::Any {
             stride.opening.get_or_insert(stride.length);
         }
         stride.fail(t, &failure);
@@ -382,7 +383,9 @@ impl Run<'_> {
         let settled = descent.settle(self.system, self.corrector, (beyond < 1.0).then_some(AFTER_DESCENT));
         // A taut shape whose ends move together has no stability to lose, if the loads make it sag.
         let has_fallen = settled.as_ref().map_or(descent.has_fallen, |settled| settled.has_fallen);
-        if has_fallen && !(descent.was_taut && yielded > SAG) {
+        // An unstable branch is lost by any descent.
+        let is_lost = self.seek == Seek::Any && self.t > 0.0;
+        if is_lost || (has_fallen && !(descent.was_taut && yielded > SAG)) {
             log.buckled_at.get_or_insert(self.t);
         }
         settled?;

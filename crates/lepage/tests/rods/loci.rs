@@ -235,3 +235,21 @@ fn a_straight_column_is_followed_down_through_its_bifurcations() {
     assert_near(&tip(&shape), &[0.0, 0.0, 1.0], 1e-9);
     assert_eq!(shape.index, Some(3));
 }
+
+#[test]
+fn a_start_keeps_to_its_arm_however_small_that_is_and_wherever_the_parameter_has_its_zero() {
+    // The uniform solutions have x² = (P − offset) / c.
+    for (c, offset) in [(1.0, 0.0), (1e6, 0.0), (1.0, 1e4)] {
+        let mut solver = solver(&format!(
+            "parameters.P = {}\nfilament.length = 1\nfactor = [{{ name = 'x', strain = 'w', group = 'R(1)', base = 'free' }}]
+             energy = [{{ density = '50*w^2' }}, {{ density = '{c}*x^4/4 - (P - {offset})*x^2/2', load = false }}]",
+            offset + 0.5
+        ));
+        let sign = solver.solve().unwrap().sample(2).unwrap().factors["x"].configuration[0].to_vec()[0].signum();
+        let diagram = solver.trace(&Trace::new("P", offset + 0.5, offset + 1.0), |_, _| {}).unwrap();
+        solver.set("P", offset + 30.0).unwrap();
+        let start = Start::from_point(&diagram, 0, 0).unwrap().accept_unstable(true);
+        let shape = solver.solve_from(&start).unwrap().sample(2).unwrap();
+        assert_near(&shape.factors["x"].configuration[1].to_vec(), &[sign * f64::sqrt(30.0 / c)], 1e-8);
+    }
+}
