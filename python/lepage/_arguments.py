@@ -114,11 +114,21 @@ def ranges(vary: Varied) -> list[tuple[str, list[Quantity]]]:
     return found
 
 
+def _cell(cell: Any) -> float:
+    """Infinite if it is no number, which the library then tells with its row."""
+    try:
+        return float(cell) if isinstance(cell, str | Real) else math.inf
+    except (ValueError, OverflowError):
+        return math.inf
+
+
 def _columns(table: Any, path: str) -> dict[str, Any]:
-    """A table of data. A column's unit goes into its header, and a frame's column that holds no numbers is left out."""
+    """A table of data. A column's unit goes into its header. One that holds other things is an error if it is used."""
     columns = {}
     for place, name in enumerate(table.dtype.names if isinstance(table, np.ndarray) else table.keys(), 1):
         what, column = f"the column `{name}` of `{path}`", table[name]
+        if isinstance(name, tuple):
+            raise BadInputError(f"{what} has a label of several levels: give it one, such as `x (mm)`")
         # Labels that are numbers count from 0, and the columns of a file from 1.
         header = name if isinstance(name, str) else f"column{place}"
         if _pint.is_within(column):
@@ -129,6 +139,7 @@ def _columns(table: Any, path: str) -> dict[str, Any]:
         except BadInputError:
             if isinstance(table, Mapping) or _pint.is_within(column):
                 raise
+            columns[header] = [_cell(cell) for cell in column]
     return columns
 
 

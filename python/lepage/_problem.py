@@ -101,6 +101,10 @@ class Problem:
         spread = self._spread(parameters).items()
         values = {name: _arguments.quantity(f"the parameter `{name}`", value) for name, value in spread}
         native = self._native.changed(list(values.items()), [])
+        for name, value in values.items():
+            # A plain number may have kept the unit of an earlier override.
+            if isinstance(value, float) and (unit := native.parameter_unit(name)):
+                values[name] = f"{value!r} {unit}"
         # They are applied again in their order, and a vector's may overlap its components'.
         earlier = {name: value for name, value in self._overrides.items() if name not in values}
         return object.__new__(type(self))._hold(native, self._text, {**earlier, **values})

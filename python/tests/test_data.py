@@ -119,3 +119,11 @@ def test_a_plot_shows_chambers_and_masses():
 def test_overrides_of_a_vector_and_its_components_keep_their_order_in_a_pickle():
     problem = curved("k1 + k2", parameters={"k": [1, 1]}).with_parameters(k1=5).with_parameters(k="2, 3")
     assert pickle.loads(pickle.dumps(problem.with_parameters(k1=7))).parameters == {"k1": 7, "k2": 3}
+
+
+def test_a_frame_loses_no_coordinate():
+    spoilt = pd.DataFrame({"x": [0, 0, 0], "y": ["0", "-", "2"], "z": [0, 1, 2]})
+    layered = pd.DataFrame(np.eye(3), columns=pd.MultiIndex.from_product([list("xyz"), ["mm"]]))
+    for frame, words in (spoilt, "row 2"), (layered, "several levels"):
+        with pytest.raises(lepage.BadInputError, match=words):
+            lepage.Problem(rod=lepage.Rod(stiffness=[1, 1, 1], centerline=frame))

@@ -201,7 +201,9 @@ pub fn fit(points: &[Vector3<f64>]) -> Fit {
 /// The quintic through the points, if the cubic agrees with it. Else they are too rough for that, and the cubic swings less.
 fn interpolate(points: &[Vector3<f64>], chords: &[f64]) -> Fit {
     let [quintic, cubic] = [DEGREE, 3].map(|degree| Fit::new(points, chords.to_vec(), points.len(), degree));
-    let [a, b] = [&quintic, &cubic].map(|own| own.spline.derivative());
+    // Through fewer points than a quintic needs, the two are much the same, and only the polygon differs.
+    let polygon = (points.len() <= DEGREE).then(|| Spline::least_squares(points, chords, points.len(), 1));
+    let [a, b] = [&quintic.spline, polygon.as_ref().unwrap_or(&cubic.spline)].map(Spline::derivative);
     let angles = chords.iter().map(|&t| a.at(t).angle(&b.at(t))).zip(0..);
     match angles.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|own| !(..AGREED).contains(&own.0)) {
         None => quintic,

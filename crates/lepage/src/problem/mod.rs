@@ -154,14 +154,15 @@ impl Problem {
                 .set_vector(name, &value)
                 .unwrap_or_else(|| Err(unknown_parameter(name, self.parameter_names())));
         }
-        // A magnetisation is per volume by its unit alone, which a plain number therefore keeps.
+        // Units alone make a magnetisation per volume, so a plain number keeps that of a parameter which one reads.
         let plain = match &value.content {
             Content::Number(number) => Some(*number),
             Content::Text(text) => text.trim().parse().ok(),
             _ => None,
         };
-        let kept = plain.filter(|number| number.is_finite() && self.parameter_unit(name).as_deref() == Some("A/m"));
-        let value = kept.map_or(value, |number| format!("{number:e} A/m").into());
+        let kept =
+            plain.filter(|number| number.is_finite() && self.magnetization_reads(name)).zip(self.parameter_unit(name));
+        let value = kept.map_or(value, |(number, unit)| format!("{number:e} {unit}").into());
         self.root.put("parameters", name, value);
         Ok(())
     }

@@ -1,9 +1,10 @@
 //! What the keys of a problem measure.
 
 use super::Problem;
-use super::tree::{Content, Value};
+use super::tree::{Content, Item, Value};
 use crate::error::{Error, Result};
 pub(crate) use lepage_input::units::*;
+use std::collections::BTreeSet;
 
 /// What a key measures.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -78,7 +79,39 @@ fn first_unit(value: &Value, dimension: Dimension) -> Option<(String, f64)> {
     }
 }
 
+/// Adds the names in all the formulas of a value that stand under this key, or under any.
+fn add_names<'p>(value: &'p Value, key: Option<&str>, names: &mut Vec<&'p str>) {
+    match &value.content {
+        Content::Text(text) if key.is_none() => names.extend(lepage_expr::names_in(text)),
+        Content::List(items) => items.iter().for_each(|item| add_names(item, key, names)),
+        Content::Table(table) => {
+            table.0.iter().for_each(|item| add_names(&item.value, key.filter(|&key| key != item.key), names))
+        }
+        _ => {}
+    }
+}
+
 impl Problem {
+    /// Whether a `magnetization` reads a name, directly or through parameters and definitions.
+    pub(super) fn magnetization_reads(&self, name: &str) -> bool {
+        let (mut pending, mut seen) = (Vec::new(), BTreeSet::new());
+        ["rod", "segment"]
+            .iter()
+            .filter_map(|table| self.root.get(table))
+            .for_each(|own| add_names(&own.value, Some("magnetization"), &mut pending));
+        while let Some(next) = pending.pop() {
+            if seen.insert(next) {
+                let named = ["parameters", "definitions"]
+                    .iter()
+                    .filter_map(|table| self.root.table(table))
+                    .flat_map(|table| &table.0);
+                let is_it = |item: &&Item| item.key.split('(').next().map(str::trim) == Some(next);
+                named.filter(is_it).for_each(|item| add_names(&item.value, None, &mut pending));
+            }
+        }
+        seen.contains(name)
+    }
+
     /// The unit of the same kind as this one that the problem is written in, and its size: `("mm", 0.001)` for `"m"`.
     ///
     /// It is the first that the rod uses, beginning with its length, or else the first of all.

@@ -133,7 +133,7 @@ impl<'g> Reader<'g> {
         }
         if let Some((angle, k)) = fit.doubt {
             let (angle, place) = (angle.to_degrees(), table.place(k));
-            self.note(format!("The points of the centerline are too few or too rough to fix its direction: near {place}, smooth curves through them differ by {angle:.0}°."));
+            self.note(format!("The points of the centerline are too few or too rough to fix its direction: near {place}, curves through them differ by {angle:.0}°."));
         }
         let [u1, u2] =
             curvature.map(|rows| (self.statement.s / size).piecewise(&knots[1..last], &knots[..last], &rows) / size);

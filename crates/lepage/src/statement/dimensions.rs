@@ -23,6 +23,8 @@ pub struct Kind {
     is_open: bool,
     /// Whether it holds a column with a unit, whose numbers pass for plain ones.
     is_tabulated: bool,
+    /// Whether it holds a magnetic quantity that is no moment, such as one in A/m or in T.
+    is_field: bool,
 }
 
 /// The end of a sentence that starts with the key.
@@ -32,12 +34,19 @@ pub enum Mismatch {
 }
 
 impl Kind {
-    pub const PLAIN: Self =
-        Self { powers: [0.0; 4], is_certain: false, has_unit: false, is_open: false, is_tabulated: false };
+    pub const PLAIN: Self = Self {
+        powers: [0.0; 4],
+        is_certain: false,
+        has_unit: false,
+        is_open: false,
+        is_tabulated: false,
+        is_field: false,
+    };
 
     /// That of a number with a unit. An angle counts as a plain number, since it may be one per length.
     pub fn given(dimension: Dimension) -> Self {
-        if dimension == [0; 4] { Self::PLAIN } else { Self { has_unit: true, ..Self::known(dimension) } }
+        let is_field = dimension[3] != 0 && !matches!(dimension, [1 | 2, 0, 0, 1]);
+        if dimension == [0; 4] { Self::PLAIN } else { Self { has_unit: true, is_field, ..Self::known(dimension) } }
     }
 
     /// That of a part of the problem, such as `s`.
@@ -55,8 +64,9 @@ impl Kind {
 
     /// Whether it is a magnetisation per volume, and whether that is sure. `None` if it cannot be one.
     pub fn is_per_volume(self) -> Option<[bool; 2]> {
-        let may_be = self.has_unit && self.is([-1, 0, 0, 1]) && self.powers[0] < 1.0;
-        may_be.then_some([self.is_certain || self.is_tabulated, self.is_certain])
+        let fits = self.is([-1, 0, 0, 1]);
+        (self.is_field && (fits || !self.is_certain))
+            .then_some([fits && (self.is_certain || self.is_tabulated), self.is_certain])
     }
 
     fn dimension(self) -> Option<Dimension> {
@@ -75,6 +85,7 @@ impl Kind {
             has_unit: self.has_unit || other.has_unit,
             is_open: self.is_open || other.is_open,
             is_tabulated: self.is_tabulated || other.is_tabulated,
+            is_field: self.is_field || other.is_field,
         }
     }
 

@@ -112,7 +112,7 @@ impl<'g> Reader<'g> {
         if let Some(entry) = entry.filter(|_| found.iter().any(|own| !own[1])) {
             self.note(entry.error(match is_per_volume {
 true => "is taken per volume, as the unit of its column says, and so is multiplied by the section's area.",
-false => "has A/m and a plain number in it. It is taken per length, which is right only if that number holds the section's area.",
+false => "has a plain number in it, which hides whether it is per volume. It is taken per length, so it must hold the section's area. To settle that, give each number a unit under [parameters].",
 }).to_string());
         }
         let Some(per_volume) = entry.filter(|_| is_per_volume) else {
