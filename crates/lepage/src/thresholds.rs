@@ -468,6 +468,8 @@ pub mod path {
     /// times the sum of their roots has not gone from one to the other.
     pub const NEAR_CUSP: f64 = 0.2;
     pub const MOVE_PER_ROOT: f64 = 1.6;
+    /// Of a step across them, the secant misses this share at least.
+    pub const UNFORESEEN: f64 = 0.5;
     /// A step that may change the index is this share of the path at most: well above a stall.
     pub const SHORTEST_CROSSING: f64 = 1e-6;
     /// Without an energy, a branch point is located to this, and noted if an eigenvalue is then this near to zero.

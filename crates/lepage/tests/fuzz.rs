@@ -184,7 +184,7 @@ fn formulas_and_units_are_read_or_refused() {
 
 #[test]
 fn a_problem_is_solved_or_refused() {
-    // Measured: 60 of the 150 are solved, and 79 do not compile. A change to the examples draws other mutants.
+    // Measured: 59 of the 150 are solved. A change to the examples draws other mutants.
     const FLOOR: usize = 56;
     let (mut solved, mut interrupted) = (0, Vec::new());
     fuzz(150, mutant, |text| match solve(text, Duration::from_millis(200)) {

@@ -221,7 +221,7 @@ impl Run<'_> {
             self.system.return_to(&self.work.mesh);
         }
         let settled = settled?;
-        let stays = self.system.stay_before_ridges().and_then(|()| self.stay_before_folds([&last, &settled]));
+        let stays = self.system.stay_before_ridges().and_then(|()| self.stay_before_folds(next, [&last, &settled]));
         stays.inspect_err(|_| self.corrector.settled = last)?;
         if (!self.system.is_conservative || self.seek == Seek::Any) && settled.verdict.index != last.verdict.index {
             self.pass_branch_point(next, settled.verdict.softest).inspect_err(|_| self.corrector.settled = last)?;
@@ -229,14 +229,20 @@ impl Run<'_> {
         Ok(settled)
     }
 
-    /// Fails if the step is so long, for the softness of its two ends, that it may have passed a pair of folds.
-    fn stay_before_folds(&mut self, ends: [&Settled; 2]) -> Step {
+    /// Fails if the step to `next` is so long, for the softness of its two ends, that it may have passed a pair of folds.
+    fn stay_before_folds(&mut self, next: f64, ends: [&Settled; 2]) -> Step {
         let [from, to] = ends.map(softness);
         if from.min(to) == 0.0 || !(SOFT..NEAR_CUSP).contains(&from.max(to)) {
             return Ok(());
         }
-        self.system.change_since_commit(1.0, &mut self.work.change);
-        let share = MOVE_PER_ROOT * (from.sqrt() + to.sqrt()) / self.system.space().size(self.work.change.parts().1);
+        let (space, Homotopy { change, slope, .. }) = (self.system.space(), &mut *self.work);
+        self.system.change_since_commit(1.0, change);
+        let whole = space.size(change.on(space));
+        if !slope.is_empty() {
+            space.add(change.on(space), self.t - next, slope.on(space));
+        }
+        // A long move that was foreseen, as a coil's is, is no snap.
+        let share = MOVE_PER_ROOT * (from.sqrt() + to.sqrt()) / whole.min(space.size(change.on(space)) / UNFORESEEN);
         if share < 1.0 { Err(StepFailure::TooFar { shrink: CAUTION * share }) } else { Ok(()) }
     }
 
