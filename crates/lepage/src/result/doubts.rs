@@ -12,6 +12,9 @@ use std::cell::RefCell;
 /// No metal or stiff plastic is linear at a tenth of this strain, and rubber only roughly at half of it.
 const FAR_FROM_LINEAR: f64 = 0.5;
 
+/// In A/m: five times the saturation of iron.
+const STRONGEST: f64 = 1e7;
+
 /// An entry's errors are measured against 1 at least, so one of this size keeps half of the usual digits.
 const SLIGHT: f64 = 1e-4;
 /// One whose momentum does less than this share of the most work is round-off, or does not matter.
@@ -74,6 +77,18 @@ pub fn notes(system: &System) -> Vec<String> {
         () => None,
     };
     worst.filter_map(note).collect()
+}
+
+/// A magnetisation that no material has was most likely meant per volume.
+pub fn strong_magnetization(system: &System) -> Option<String> {
+    let (model, mut largest) = (&*system.setting.model, [(0.0, 0.0); 3]);
+    for feature in model.readings.features.iter().filter(|own| model.si && own.aspect == Aspect::Magnetization) {
+        REGISTERS.with_borrow_mut(|room| raise(&mut largest, system, feature, room));
+    }
+    let strength = Some(largest[0].0).filter(|&own| own > STRONGEST)?;
+    Some(format!(
+        "The magnetization is taken per length, which makes it {strength:.0e} A/m: more than any material has. One per volume needs its unit."
+    ))
 }
 
 /// A note on an entry in R(n) that matters, but is far smaller than the 1 that its errors are measured against.

@@ -241,7 +241,7 @@ impl Scene {
                     let samples = along(system, &mut integrals, feature, count);
                     scene.bodies.extend((samples.len() > 1).then(|| body(&feature.name, outline, &samples)));
                 }
-                Aspect::Strain => {}
+                Aspect::Strain | Aspect::Magnetization => {}
                 Aspect::Chamber => {
                     let samples = along(system, &mut integrals, feature, count);
                     let (position, radius) = samples.iter().map(|own| (three(&own.values), own.values[3])).unzip();

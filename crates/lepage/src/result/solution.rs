@@ -203,7 +203,7 @@ impl<'a> Solution<'a> {
                 .chain(redundancy::note(self.system))
                 .chain(jumps::of_strain(self.system)),
         );
-        notes.extend(doubts::slight_field(self.system));
+        notes.extend(doubts::slight_field(self.system).into_iter().chain(doubts::strong_magnetization(self.system)));
         notes.extend(jumps::of_force(self.system).filter(|_| self.system.is_conservative).map(|jump| {
             format!("The verdict on stability may be wrong: {jump}. Smooth the formula, or use `spline` for a table.")
         }));

@@ -23,7 +23,7 @@ pub struct Kind {
     is_open: bool,
     /// Whether it holds a column with a unit, whose numbers pass for plain ones.
     is_tabulated: bool,
-    /// Whether it holds a magnetic quantity that is no moment, such as one in A/m or in T.
+    /// Whether it holds a magnetic quantity that is no moment per length, such as one in A/m or in T.
     is_field: bool,
 }
 
@@ -45,7 +45,7 @@ impl Kind {
 
     /// That of a number with a unit. An angle counts as a plain number, since it may be one per length.
     pub fn given(dimension: Dimension) -> Self {
-        let is_field = dimension[3] != 0 && !matches!(dimension, [1 | 2, 0, 0, 1]);
+        let is_field = dimension[3] != 0 && dimension != [1, 0, 0, 1];
         if dimension == [0; 4] { Self::PLAIN } else { Self { has_unit: true, is_field, ..Self::known(dimension) } }
     }
 
@@ -65,7 +65,7 @@ impl Kind {
     /// Whether it is a magnetisation per volume, and whether that is sure. `None` if it cannot be one.
     pub fn is_per_volume(self) -> Option<[bool; 2]> {
         let fits = self.is([-1, 0, 0, 1]);
-        (self.is_field && (fits || !self.is_certain))
+        (if self.is_certain { fits } else { self.is_field || (fits && !self.is_open) })
             .then_some([fits && (self.is_certain || self.is_tabulated), self.is_certain])
     }
 

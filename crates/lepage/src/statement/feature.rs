@@ -56,6 +56,8 @@ pub enum Aspect {
     Arrow(ArrowKind),
     /// `−v3`, by how much the innermost fibre runs backwards, and the largest strain of a fibre.
     Strain,
+    /// A magnetic moment per length, over the area of its section.
+    Magnetization,
 }
 
 pub struct StatedFeature<'g> {

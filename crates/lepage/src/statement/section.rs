@@ -1,13 +1,12 @@
 //! A rod's cross-section: its shape, its mass and its magnetisation.
 
-use super::Outline;
-use super::Rule;
 use super::dimensions::Kind;
 use super::entry::{Entry, Section};
 use super::reader::Reader;
+use super::{Aspect, Outline, Place, Rule};
 use crate::error::Result;
 use crate::problem::units::Quantity;
-use lepage_expr::{Binary, Expr, Unary};
+use lepage_expr::{Binary, Expr, Unary, dot};
 use std::f64::consts::PI;
 
 const ROUND: [&str; 2] = ["radius", "inner_radius"];
@@ -109,14 +108,23 @@ impl<'g> Reader<'g> {
         let found: Vec<[bool; 2]> =
             entry.iter().flat_map(|&own| self.kinds(own)).filter_map(Kind::is_per_volume).collect();
         let is_per_volume = !found.is_empty() && found.iter().all(|own| own[0]);
+        let words = match is_per_volume {
+            true => "is taken per volume, as the unit of its column says, and so is multiplied by the section's area.",
+            false => {
+                "has a plain number or a table in it, which hides whether it is per volume. It is taken per length, so it \
+                      must hold the section's area as a factor."
+            }
+        };
         if let Some(entry) = entry.filter(|_| found.iter().any(|own| !own[1])) {
-            self.note(entry.error(match is_per_volume {
-true => "is taken per volume, as the unit of its column says, and so is multiplied by the section's area.",
-false => "has a plain number in it, which hides whether it is per volume. It is taken per length, so it must hold the section's area. To settle that, give each number a unit under [parameters].",
-}).to_string());
+            self.note(entry.error(words).to_string());
         }
         let Some(per_volume) = entry.filter(|_| is_per_volume) else {
-            return self.vector(entry, Quantity::MAGNETIZATION, along);
+            let moment = self.vector(entry, Quantity::MAGNETIZATION, along)?;
+            if entry.is_some() && self.outline(layers).is_ok_and(|own| own.0 != Outline::Unspecified) {
+                let (strength, [from, to]) = (dot(&moment, &moment).sqrt() / self.geometry(layers)?.area, layers.along);
+                self.show("", Aspect::Magnetization, Place::Span(from, to), vec![strength]);
+            }
+            return Ok(moment);
         };
         if self.outline(layers)?.0 == Outline::Unspecified {
             return Err(per_volume

@@ -31,15 +31,16 @@ fn one_that_a_plain_number_could_make_up_draws_a_note() {
 fn a_magnetisation_per_volume_is_multiplied_by_the_area() {
     let bent = |magnetization: &str| {
         let problem = Problem::from_toml(&format!(
-            "parameters = {{ M = '1 A/m', l = '1 m' }}\nenvironment.magnetic_field = ['100 gauss', 0, 0]\n[rod]\nlength = '20 mm'\nwidth = '1 mm'\nheight = '2 mm'
+            "parameters = {{ M = '1 A/m', l = '1 m', q = '0.12 A m', A = '2 mm^2' }}\nenvironment.magnetic_field = ['100 gauss', 0, 0]\n[rod]\nlength = '20 mm'\nwidth = '1 mm'\nheight = '2 mm'
              youngs_modulus = '1 MPa'\npoisson_ratio = 0.5\nmagnetization = [0, 0, '{magnetization}']"
         ));
         let mut problem = problem.unwrap();
         problem.set("M", "6e4").and_then(|()| problem.set("l", 0.02)).unwrap();
-        tip(&problem.solve().unwrap())
+        problem.solve().unwrap()
     };
-    for same in ["60 kA/m", "M", "M*2e-6", "M*L^2/l^2", "M*cos((L - 0.02)/L)"] {
-        assert_near(&bent(same), &bent("0.12 A m"), 1e-12);
+    for same in ["60 kA/m", "M", "M*2e-6", "q/A", "M*L^2/l^2", "M*cos((L - 0.02)/L)"] {
+        assert_near(&tip(&bent(same)), &tip(&bent("0.12 A m")), 1e-12);
     }
-    assert!(bent("60 kA/m")[0] > 0.005);
+    assert!(tip(&bent("60 kA/m"))[0] > 0.005);
+    assert!(has_note(&bent("60"), "more than any material") && bent("0.12").notes.is_empty());
 }
