@@ -58,8 +58,8 @@ impl Data {
         let mut columns: Vec<Column> =
             sheet.headers.iter().map(|header| Column { header: header.clone(), values: Ok(Vec::new()) }).collect();
         while sheet.rows.read_data(&mut row)? {
-            // A row may be short where its last columns have ended.
-            Sheet::check(&row, columns.len().min(row.len()))
+            // A row may be short where its last columns have ended, but spaces do not show which those are.
+            Sheet::check(&row, if sheet.rows.is_aligned { columns.len() } else { columns.len().min(row.len()) })
                 .map_err(|cause| Fault(format!("on line {}, {cause}", line(&row))))?;
             if (lines.len() + 1) * columns.len().max(1) > Self::MAX_CELLS {
                 return Err(Fault(format!("it has more than the limit of {} cells", Self::MAX_CELLS)));

@@ -158,6 +158,8 @@ pub(crate) struct Header {
     pub separator: u8,
     /// Its line, if any row above it is skipped.
     pub below_title: Option<u64>,
+    /// What may have been misread.
+    pub doubt: Option<String>,
 }
 
 /// Reads up to the first row of data.
@@ -187,7 +189,7 @@ pub(crate) fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> i
         (0..place).try_for_each(|_| rows.read(&mut row).map(drop)).map_err(io::Error::other)?;
         let titles = (1..=rows.peek(1).first().map_or(0, ByteRecord::len)).map(|column| column.to_string()).collect();
         rows.has_comments = true;
-        return Ok((Header { titles, separator, below_title: None }, rows));
+        return Ok((Header { titles, separator, below_title: None, doubt: None }, rows));
     }
     let mut above = Vec::new();
     for _ in 0..=place {
@@ -196,14 +198,30 @@ pub(crate) fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> i
         }
         above.push(texts(&row));
     }
-    let mut header =
-        Header { titles: titles(&row, separator), separator, below_title: (place > 0).then(|| line(&row)) };
+    let mut header = Header {
+        titles: titles(&row, separator),
+        separator,
+        below_title: (place > 0).then(|| line(&row)),
+        doubt: None,
+    };
     let mut columns = names.columns(&header.titles);
     if let Some(titles) = markers::titles(&header.titles, &above[..place], names) {
         columns.extend((0..titles.len()).filter(|&column| titles[column] != header.titles[column]));
         (header.titles, header.below_title) = (titles, None);
+    } else if names.is_open {
+        let mut words =
+            above[..place].iter().flatten().flat_map(|cell| cell.split(|letter: char| !letter.is_alphabetic()));
+        let unit = words.find(|word| word.len() > 1 && *word != "in" && units::is_unit(word));
+        header.doubt = unit.map(|unit| format!("`{unit}` above the header is not read; a unit belongs in or below it"));
     }
     if let Some(units) = rows.peek(1).first().and_then(|next| units(next, &columns, names)) {
+        if separator == b' ' && units.len() != header.titles.len() {
+            let advice = "spaces do not show which column each unit is for: write one word for each, and `-` for none";
+            if names.is_open {
+                return Err(io::Error::other(advice));
+            }
+            header.doubt = Some(format!("the units are taken from the left, since {advice}"));
+        }
         let stated = header.titles.iter_mut().zip(units).filter(|(_, unit)| !unit.is_empty());
         for (title, unit) in stated {
             match split_unit(title).1.filter(|own| is_unit(own)) {

@@ -32,7 +32,7 @@ impl Read for Rationed {
 pub struct Rows {
     reader: csv::Reader<Rationed>,
     /// Whether any number of spaces parts two cells.
-    is_aligned: bool,
+    pub(crate) is_aligned: bool,
     /// Whether a single cell that starts with `#` is no row. Until the header has been read, it may be that.
     pub(crate) has_comments: bool,
     /// Those that have been looked at, but not taken.

@@ -36,6 +36,7 @@ impl Sheet {
         if let Some(line) = header.below_title {
             say(format!("note: the header of {name} is on line {line}; what is above it is skipped"));
         }
+        header.doubt.iter().for_each(|doubt| say(format!("warning: {doubt}")));
         rows.listener = Some(say);
         let mut headers = header.titles;
         // A separator at the end of every line makes no column.

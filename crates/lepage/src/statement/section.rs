@@ -111,8 +111,8 @@ impl<'g> Reader<'g> {
         let words = match is_per_volume {
             true => "is taken per volume, as the unit of its column says, and so is multiplied by the section's area.",
             false => {
-                "has a plain number or a table in it, which hides whether it is per volume. It is taken per length, so it \
-                      must hold the section's area as a factor."
+                "has a plain number or a table in it, which hides whether it is per volume. It is taken per length, which \
+                      is right only if it is a moment per length."
             }
         };
         if let Some(entry) = entry.filter(|_| found.iter().any(|own| !own[1])) {

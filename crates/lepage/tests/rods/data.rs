@@ -147,6 +147,20 @@ fn a_table_needs_no_header_and_may_state_its_units_twice() {
 }
 
 #[test]
+fn what_spaces_or_a_title_leave_in_doubt_is_refused_or_noted() {
+    let folder = tempfile::tempdir().unwrap();
+    let read = |table: &str| {
+        std::fs::write(folder.path().join("t.txt"), table).unwrap();
+        let text = curved("steps(s, t.a, t.b)") + "[data]\nt = 't.txt'";
+        Problem::from_toml_in(&text, folder.path()).and_then(|own| own.solve()).map_err(|error| error.to_string())
+    };
+    assert!(read("a b\n  deg\n0 1\n1 2\n").unwrap_err().contains("which column"));
+    assert!(read("c a b\n0 0 1\n0 1 2\n  2 3\n").unwrap_err().contains("line 4"));
+    assert!(has_note(&read("Units: mm\na,b\n0,1\n1,2\n").unwrap(), "`mm` above"));
+    assert!(read("Blade 7, as weighed\n\na;b\n0;1\n1;2\n").unwrap().notes.is_empty());
+}
+
+#[test]
 fn a_vector_serves_in_other_parameters_and_in_the_length() {
     let shape =
         solve("parameters = { a = '2*k[2]', k = [3, 0.25] }\nrod = { length = 'a + k[1]', stiffness = [1, 1, 1] }");
