@@ -152,6 +152,14 @@ fn bare_numbers(start: &[u8], separators: &[u8]) -> Option<(u8, usize)> {
     (!is_header).then_some((separator, place))
 }
 
+/// Whether a word of a title may say what unit the numbers are in.
+fn speaks_of_units(word: &str) -> bool {
+    let is_symbol = word.len() > 1 && word != "in" && units::is_unit(word);
+    is_symbol
+        || units::abbreviated(word).is_some()
+        || ["unit", "units", "feet", "pounds"].contains(&word.to_lowercase().as_str())
+}
+
 pub(crate) struct Header {
     /// With the units from any row of units, as `t1 (N)`.
     pub titles: Vec<String>,
@@ -189,7 +197,11 @@ pub(crate) fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> i
         (0..place).try_for_each(|_| rows.read(&mut row).map(drop)).map_err(io::Error::other)?;
         let titles = (1..=rows.peek(1).first().map_or(0, ByteRecord::len)).map(|column| column.to_string()).collect();
         rows.has_comments = true;
-        return Ok((Header { titles, separator, below_title: None, doubt: None }, rows));
+        let words = "its comments are no header for its numbers, so the columns count by position and have no units";
+        return Ok((
+            Header { titles, separator, below_title: None, doubt: (place > 0).then(|| words.to_owned()) },
+            rows,
+        ));
     }
     let mut above = Vec::new();
     for _ in 0..=place {
@@ -211,7 +223,7 @@ pub(crate) fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> i
     } else if names.is_open {
         let mut words =
             above[..place].iter().flatten().flat_map(|cell| cell.split(|letter: char| !letter.is_alphabetic()));
-        let unit = words.find(|word| word.len() > 1 && *word != "in" && units::is_unit(word));
+        let unit = words.find(|word| speaks_of_units(word));
         header.doubt = unit.map(|unit| format!("`{unit}` above the header is not read; a unit belongs in or below it"));
     }
     if let Some(units) = rows.peek(1).first().and_then(|next| units(next, &columns, names)) {

@@ -61,9 +61,11 @@ pub fn on_line(line: u64, cause: impl std::fmt::Display) -> String {
 pub fn is_summary(row: &ByteRecord) -> bool {
     let first = row.iter().map(<[u8]>::trim_ascii).find(|cell| !cell.is_empty()).unwrap_or_default();
     let word = first.strip_suffix(b":").unwrap_or(first);
-    let words = ["total", "totals", "subtotal", "grand total", "sum", "mean", "average"];
+    let is_among = |words: &str, word: &[u8]| words.split(',').any(|own| own.as_bytes().eq_ignore_ascii_case(word));
+    let opening = || word.split(|letter| b" (".contains(letter)).next().unwrap_or_default();
     word.first().is_some_and(u8::is_ascii_alphabetic)
-        && words.iter().any(|own| own.as_bytes().eq_ignore_ascii_case(word))
+        && (is_among("total,totals,subtotal,mean,average,median", opening())
+            || is_among("grand total,sum,avg,sd,std,stdev,std dev", word))
 }
 
 impl Rows {

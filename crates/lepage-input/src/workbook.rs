@@ -33,11 +33,8 @@ pub fn text(source: impl Read) -> io::Result<Vec<u8>> {
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(|cause| refusal(&cause))?;
     let shown = book.sheets_metadata().iter().filter(|sheet| sheet.visible == SheetVisible::Visible);
     for name in shown.map(|sheet| sheet.name.clone()).collect::<Vec<_>>() {
-        // A chart has no cells.
-        let Ok(mut reader) = book.worksheet_cells_reader(&name) else { continue };
         let (mut cells, mut size, mut corner) = (Vec::new(), 0, (0, 0));
-        while let Some(cell) = reader.next_cell().map_err(|cause| refusal(&cause))? {
-            let ((row, column), text) = (cell.get_position(), spelled(cell.get_value()));
+        let mut add = |(row, column): (u32, u32), text: String| {
             if !text.is_empty() {
                 size += text.len() + size_of::<((u32, u32), String)>();
                 corner = (corner.0.max(row), corner.1.max(column));
@@ -45,6 +42,20 @@ pub fn text(source: impl Read) -> io::Result<Vec<u8>> {
             }
             if size + (corner.0 as usize + 1).saturating_mul(corner.1 as usize + 1) > MAX_TEXT_BYTES {
                 return Err(refusal(&format!("its sheet is past the limit of {} MB", MAX_TEXT_BYTES >> 20)));
+            }
+            Ok(())
+        };
+        // A formula that no spreadsheet has worked out has no value, and must not pass for an empty cell.
+        for of_formulas in [false, true] {
+            let Ok(mut reader) = book.worksheet_cells_reader(&name) else { break };
+            while !of_formulas && let Some(cell) = reader.next_cell().map_err(|cause| refusal(&cause))? {
+                add(cell.get_position(), spelled(cell.get_value()))?;
+            }
+            while of_formulas && let Some(cell) = reader.next_formula().map_err(|cause| refusal(&cause))? {
+                add(
+                    cell.get_position(),
+                    if cell.get_value().is_empty() { "" } else { "a formula without a value" }.to_owned(),
+                )?;
             }
         }
         if !cells.is_empty() {
@@ -55,6 +66,7 @@ pub fn text(source: impl Read) -> io::Result<Vec<u8>> {
 }
 
 fn lay_out(mut cells: Vec<((u32, u32), String)>, (rows, columns): (u32, u32)) -> Vec<u8> {
+    // Of two at one place, the first stays.
     cells.sort_by_key(|cell| cell.0);
     cells.dedup_by_key(|cell| cell.0);
     let first = cells.iter().map(|cell| cell.0.1).min().unwrap_or(0);
