@@ -221,10 +221,15 @@ pub(crate) fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> i
         columns.extend((0..titles.len()).filter(|&column| titles[column] != header.titles[column]));
         (header.titles, header.below_title) = (titles, None);
     } else if names.is_open {
-        let mut words =
-            above[..place].iter().flatten().flat_map(|cell| cell.split(|letter: char| !letter.is_alphabetic()));
+        let below: Vec<Vec<String>> = rows.peek(2).iter().filter(|row| row[0].starts_with(b"#")).map(texts).collect();
+        let spare =
+            header.titles.iter().filter(|title| split_unit(title).0.is_empty() || folded(title).starts_with("unit"));
+        let unread = above[..place].iter().chain(&below).flatten().chain(spare);
+        let mut words = unread.flat_map(|cell| cell.split(|letter: char| !letter.is_alphabetic()));
         let unit = words.find(|word| speaks_of_units(word));
-        header.doubt = unit.map(|unit| format!("`{unit}` above the header is not read; a unit belongs in or below it"));
+        header.doubt = unit.map(|unit| {
+            format!("`{unit}` is not read as a unit: that goes after a column's name, or in a row below the names")
+        });
     }
     if let Some(units) = rows.peek(1).first().and_then(|next| units(next, &columns, names)) {
         if separator == b' ' && units.len() != header.titles.len() {

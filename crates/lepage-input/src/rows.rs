@@ -57,15 +57,17 @@ pub fn on_line(line: u64, cause: impl std::fmt::Display) -> String {
     format!("line {line} of the table: {cause}")
 }
 
-/// Whether the first cell that holds anything says that a row sums up the others.
+/// Whether a row sums up the others: by its first cell that holds anything, or by `Total` in any.
 pub fn is_summary(row: &ByteRecord) -> bool {
     let first = row.iter().map(<[u8]>::trim_ascii).find(|cell| !cell.is_empty()).unwrap_or_default();
     let word = first.strip_suffix(b":").unwrap_or(first);
     let is_among = |words: &str, word: &[u8]| words.split(',').any(|own| own.as_bytes().eq_ignore_ascii_case(word));
     let opening = || word.split(|letter| b" (".contains(letter)).next().unwrap_or_default();
-    word.first().is_some_and(u8::is_ascii_alphabetic)
-        && (is_among("total,totals,subtotal,mean,average,median", opening())
-            || is_among("grand total,sum,avg,sd,std,stdev,std dev", word))
+    let has_total = row.iter().any(|cell| cell.trim_ascii().eq_ignore_ascii_case(b"total"));
+    has_total
+        || word.first().is_some_and(u8::is_ascii_alphabetic)
+            && (is_among("total,totals,subtotal,mean,average,median", opening())
+                || is_among("grand total,sum,avg,sd,std,stdev,std dev,std. dev.", word))
 }
 
 impl Rows {

@@ -19,7 +19,7 @@ fn a_fit_reads_motion_capture_and_leaves_out_a_total() {
     let motive =
         "Format Version,1.23,Length Units,Millimeters\n\n,Type,Marker,Marker,Marker\n,Name,Rod:m2,Rod:m2,Rod:m2
 ,ID,A1,A1,A1\n,,Position,Position,Position\nFrame,Time (Seconds),X,Y,Z\n0,0.0,@2\n";
-    let totalled = "run,m1_x (mm),m1_y (mm),m1_z (mm)\n1,@1\nTotal (n=1),900,900,900\nSD,9,9,9\n";
+    let totalled = "run,m1_x (mm),m1_y (mm),m1_z (mm)\n1,@1\nTotal (n=1),900,900,900\nSD,9,9,9\n3,9,9,Total\n";
     let by_number = " --column x=2:mm --column y=3:mm --column z=4:mm";
     for (table, more) in [(vicon, ""), (motive, ""), (totalled, ""), ("run,a,b,c\n1,@2\n", by_number)] {
         let run = marked(table).run(&format!("fit rod.toml seen.csv --vary K --json{more}"));

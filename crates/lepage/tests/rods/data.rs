@@ -157,7 +157,10 @@ fn what_spaces_or_a_title_leave_in_doubt_is_refused_or_noted() {
     assert!(read("a b\n  deg\n0 1\n1 2\n").unwrap_err().contains("which column"));
     assert!(read("c a b\n0 0 1\n0 1 2\n  2 3\n").unwrap_err().contains("line 4"));
     for title in ["All mm", "Units: in", "Given in millimetres"] {
-        assert!(has_note(&read(&format!("{title}\na,b\n0,1\n1,2\n")).unwrap(), "above the header"), "{title}");
+        assert!(has_note(&read(&format!("{title}\na,b\n0,1\n1,2\n")).unwrap(), "not read as a unit"), "{title}");
+    }
+    for table in ["a,b\n# given as deg\n0,1\n1,2\n", "a,b,(mm)\n0,1,\n1,2,\n"] {
+        assert!(has_note(&read(table).unwrap(), "not read as a unit"), "{table}");
     }
     assert!(read("Blade 7, as weighed\n\na;b\n0;1\n1;2\n").unwrap().notes.is_empty());
 }
