@@ -221,10 +221,13 @@ pub(crate) fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> i
         columns.extend((0..titles.len()).filter(|&column| titles[column] != header.titles[column]));
         (header.titles, header.below_title) = (titles, None);
     } else if names.is_open {
-        let below: Vec<Vec<String>> = rows.peek(2).iter().filter(|row| row[0].starts_with(b"#")).map(texts).collect();
-        let spare =
-            header.titles.iter().filter(|title| split_unit(title).0.is_empty() || folded(title).starts_with("unit"));
-        let unread = above[..place].iter().chain(&below).flatten().chain(spare);
+        let (comments, data): (Vec<_>, Vec<_>) =
+            rows.peek(SEARCHES[1]).iter().map(texts).partition(|row| row[0].starts_with('#'));
+        // A column that holds no number is a remark, and so is its title.
+        let is_remark = |i: &usize| !data.iter().any(|row| row.get(*i).is_some_and(|cell| is_number(cell.as_bytes())));
+        let remarks = (0..header.titles.len()).filter(is_remark);
+        let remarks = remarks.flat_map(|i| data.iter().filter_map(move |row| row.get(i)).chain([&header.titles[i]]));
+        let unread = above[..place].iter().chain(&comments).flatten().chain(remarks);
         let mut words = unread.flat_map(|cell| cell.split(|letter: char| !letter.is_alphabetic()));
         let unit = words.find(|word| speaks_of_units(word));
         header.doubt = unit.map(|unit| {

@@ -63,7 +63,10 @@ pub fn is_summary(row: &ByteRecord) -> bool {
     let word = first.strip_suffix(b":").unwrap_or(first);
     let is_among = |words: &str, word: &[u8]| words.split(',').any(|own| own.as_bytes().eq_ignore_ascii_case(word));
     let opening = || word.split(|letter| b" (".contains(letter)).next().unwrap_or_default();
-    let has_total = row.iter().any(|cell| cell.trim_ascii().eq_ignore_ascii_case(b"total"));
+    let has_total = row
+        .iter()
+        .map(<[u8]>::trim_ascii)
+        .any(|cell| matches!(cell, [b'T' | b't', ..]) && is_among("total,total:,totals,totals:", cell));
     has_total
         || word.first().is_some_and(u8::is_ascii_alphabetic)
             && (is_among("total,totals,subtotal,mean,average,median", opening())

@@ -159,7 +159,7 @@ fn what_spaces_or_a_title_leave_in_doubt_is_refused_or_noted() {
     for title in ["All mm", "Units: in", "Given in millimetres"] {
         assert!(has_note(&read(&format!("{title}\na,b\n0,1\n1,2\n")).unwrap(), "not read as a unit"), "{title}");
     }
-    for table in ["a,b\n# given as deg\n0,1\n1,2\n", "a,b,(mm)\n0,1,\n1,2,\n"] {
+    for table in ["a,b\n# given as deg\n0.0,1\n1.0,2\n", "a,b,All in mm\n0,1,\n1,2,\n", "a,b,c\n0,1,mm\n1,2,mm\n"] {
         assert!(has_note(&read(table).unwrap(), "not read as a unit"), "{table}");
     }
     assert!(read("Blade 7, as weighed\n\na;b\n0;1\n1;2\n").unwrap().notes.is_empty());
