@@ -4,6 +4,7 @@
 //! each line that it adds there, so an inequality adds a line only while it is active.
 
 pub mod channels;
+mod dependence;
 mod equation;
 mod friction;
 mod overlap;

@@ -3,6 +3,7 @@
 //! They are written in any units, so each is measured against the size `g` of its gradient. The load path closes the *gap*
 //! that they leave in the unloaded shape.
 
+use super::dependence::{self, Dependence, unit};
 use super::{Context, Coupling, Evaluation, Hold, Status};
 use crate::discrete::border::{Border, Line};
 use crate::discrete::curve::Curve;
@@ -13,7 +14,7 @@ use crate::discrete::unknowns::Unknowns;
 use crate::failure::Step;
 use crate::numerics::small::{add_square, set};
 use crate::numerics::table::Table;
-use crate::thresholds::supports::SPRING;
+use crate::thresholds::supports::{SATISFIED, SPRING};
 
 #[derive(Default)]
 pub struct Ties {
@@ -23,8 +24,15 @@ pub struct Ties {
     /// For each equation that is in force: its value, and its gradient at the tip and at the base.
     equations: Table<f64>,
     sizes: Vec<f64>,
-    /// The multipliers, with what the penalty carries.
+    dependence: Dependence,
+    /// Whether its combinations suit the present step.
+    is_combined: bool,
+    /// The equations as they are written, and how far they are from their projection.
+    written: Table<f64>,
+    left_out: f64,
+    /// The multipliers, with what the penalty carries; and the same for the equations as they are written.
     weights: Vec<f64>,
+    written_weights: Vec<f64>,
     stiffness: Vec<f64>,
     penalty: f64,
     /// The place of the first multiplier in the border.
@@ -32,14 +40,18 @@ pub struct Ties {
     registers: Vec<f64>,
 }
 
-/// What the tapes read after the parameters, but for the weights.
 fn entries<'a>(setting: &'a Setting, curve: &'a Curve) -> impl Iterator<Item = f64> + Clone {
-    [curve.tip(), &curve.knots[0]].into_iter().flat_map(|end| setting.model.entry_places.iter().map(|&at| end[at]))
+    dependence::entries(setting, [curve.tip(), &curve.knots[0]])
 }
 
 impl Ties {
     pub fn aim(&mut self, closed: Option<f64>) {
         self.closed = closed;
+        self.is_combined = false;
+    }
+
+    pub fn forget(&mut self) {
+        self.dependence.forget();
     }
 
     /// Takes the gap from a curve that has been integrated.
@@ -54,6 +66,22 @@ impl Ties {
         self.equations.cells_mut().copy_from_slice(model.tie_tapes.equations.evaluate_in(inputs, &mut self.registers));
     }
 
+    /// The share that the `k`th equation in force has of the `j`th that is written.
+    fn share(&self, k: usize, j: usize) -> f64 {
+        if self.dependence.is_found() { self.dependence.share(k, j) } else { f64::from(j == k) }
+    }
+
+    /// Replaces the equations by their independent combinations.
+    fn combine(&mut self) {
+        self.written.clone_from(&self.equations);
+        let count = self.written.rows();
+        for (k, i) in (0..count).flat_map(|k| (0..self.written.width()).map(move |i| (k, i))) {
+            self.equations[k][i] = (0..count).map(|j| self.dependence.share(k, j) * self.written[j][i]).sum();
+        }
+        self.sizes.clone_from(&self.dependence.sizes);
+        self.left_out = (0..count).map(|k| (self.written[k][0] - self.equations[k][0]).abs() / self.sizes[k]).sum();
+    }
+
     /// The values and the gradients of the equations that are in force, with their sizes.
     pub fn rows(&self) -> impl Iterator<Item = (f64, &[f64], f64)> {
         (0..self.equations.rows()).map(|k| (self.equations[k][0], &self.equations[k][1..], self.sizes[k]))
@@ -62,10 +90,8 @@ impl Ties {
 
 /// The most that a motion of the ends by a radian or a length changes an equation, or 1 if none does.
 fn size_of(setting: &Setting, gradient: &[f64]) -> f64 {
-    let parts = gradient.iter().zip(setting.per_unit.iter().cycle()).filter(|(_, per_unit)| **per_unit > 0.0);
-    Some(parts.fold(0.0, |most: f64, (own, per_unit)| most.max(own.abs() / per_unit)))
-        .filter(|x| x.is_normal())
-        .unwrap_or(1.0)
+    let changes = gradient.iter().enumerate().map(|(i, own)| own.abs() * unit(setting, i));
+    Some(changes.fold(0.0, f64::max)).filter(|x| x.is_normal()).unwrap_or(1.0)
 }
 
 impl Coupling for Ties {
@@ -81,8 +107,13 @@ impl Coupling for Ties {
         for (k, gap) in self.gap.iter().enumerate().filter(|_| closed < 1.0) {
             self.equations[k][0] -= (1.0 - closed) * gap;
         }
-        // A penalty is an energy only while its sizes stay as they are.
-        if self.penalty == 0.0 {
+        // A penalty is an energy only while its combinations and sizes stay as they are.
+        if self.penalty == 0.0 && !std::mem::replace(&mut self.is_combined, true) {
+            self.dependence.update(setting, [curve.tip(), &curve.knots[0]]);
+        }
+        if self.dependence.is_found() {
+            self.combine();
+        } else if self.penalty == 0.0 {
             set(&mut self.sizes, (0..model.ties.len()).map(|k| size_of(setting, &self.equations[k][1..])));
         }
         let (mut weights, mut energy) = (std::mem::take(&mut self.weights), 0.0);
@@ -93,9 +124,14 @@ impl Coupling for Ties {
             weights.push(multiplier + carried);
             end_forces.iter_mut().zip(gradient).for_each(|(sum, own)| *sum += (multiplier + carried) * own);
         }
-        let inputs = setting.parameters.iter().copied().chain(entries(setting, curve)).chain(weights.iter().copied());
+        let mut written = std::mem::take(&mut self.written_weights);
+        set(
+            &mut written,
+            (0..weights.len()).map(|j| weights.iter().enumerate().map(|(k, own)| own * self.share(k, j)).sum()),
+        );
+        let inputs = setting.parameters.iter().copied().chain(entries(setting, curve)).chain(written.iter().copied());
         model.tie_tapes.stiffness.evaluate_in(inputs, &mut self.registers).clone_into(&mut self.stiffness);
-        self.weights = weights;
+        (self.weights, self.written_weights) = (weights, written);
         for (k, size) in self.sizes.iter().enumerate().filter(|_| self.penalty > 0.0) {
             add_square(&mut self.stiffness, self.penalty / size.powi(2), &self.equations[k][1..]);
         }
@@ -105,6 +141,9 @@ impl Coupling for Ties {
     fn equate(&mut self, _: &mut Evaluation, linearisation: &mut Linearisation, status: &mut Status) -> Step {
         let missed = self.rows().map(|(c, _, size)| (c / size).powi(2)).sum::<f64>().sqrt();
         status.infeasibility += missed;
+        // What follows from the others is of second order in them.
+        status.is_astray |=
+            self.dependence.is_found() && self.closed == Some(1.0) && self.left_out > SATISFIED + missed;
         if self.penalty == 0.0 {
             linearisation.residual.border[self.first..].iter_mut().zip(self.rows()).for_each(|(own, row)| *own = row.0);
             status.violation += missed;
@@ -127,8 +166,10 @@ impl Coupling for Ties {
         let fixed = entries(setting, hessian.curve).chain(self.weights.iter().copied()).map(|value| [value, 0.0]);
         let registers = &mut Vec::new();
         let mut rates = setting.model.tie_tapes.equations.rates(parameters.chain(fixed), registers);
-        for (k, weight) in self.weights.iter().enumerate() {
-            forcing.residual.border[self.first + k] += rates.next().unwrap_or(0.0);
+        for (j, weight) in self.written_weights.iter().enumerate() {
+            let (rate, own) =
+                (rates.next().unwrap_or(0.0), &mut forcing.residual.border[self.first..][..self.weights.len()]);
+            own.iter_mut().enumerate().for_each(|(k, sum)| *sum += self.share(k, j) * rate);
             let on_ends = forcing.tip_force.iter_mut().chain(&mut forcing.residual.base);
             on_ends.zip(&mut rates).for_each(|(sum, rate)| *sum += weight * rate);
         }
@@ -140,6 +181,11 @@ impl Coupling for Ties {
 
     fn hold(&mut self, Context { hessian, .. }: Context, hold: Hold) {
         self.penalty = hold.penalty(hessian.linearisation);
+    }
+
+    fn commit(&mut self) -> bool {
+        self.is_combined = false;
+        self.dependence.is_found()
     }
 
     fn update_multipliers(&self, unknowns: &mut Unknowns) {

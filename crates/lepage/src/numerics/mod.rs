@@ -7,6 +7,7 @@ pub mod gauss;
 pub mod panels;
 pub mod pool;
 pub mod principal;
+pub mod range;
 pub mod small;
 pub mod smoothing;
 pub mod table;

@@ -67,6 +67,8 @@ pub fn of(system: &mut System, Stall { failure, t, singularity }: Stall, outset:
     let may_conflict = setting.model.tendons().iter().any(is_rigid) && !matches!(failure, StepFailure::Conflict);
     let hint = if may_conflict {
         ". If a pull asks for what the rod cannot do, a tendon `stiffness` would resolve it"
+    } else if system.couplings.ties.is_some() && kind == ErrorKind::NoEquilibrium {
+        ". Ties must agree with each other, and have a slope where they are zero, as a square or a norm has not"
     } else {
         ""
     };

@@ -50,21 +50,17 @@ impl<'g> Reader<'g> {
     fn tie(&mut self, table: Section) -> Result<()> {
         let entry = table.require("zero", "give the formula that must be zero, such as \"tip(x) - base(x)\"")?;
         let (value, statement) = (self.formula(entry)?, &mut self.statement);
-        if matches!(value, Value::Matrix(_)) {
-            return Err(entry.error(
-                "is a matrix, whose entries would repeat each other. Two rotations or poses are the same where \
-                 log(relative(a, b)) is zero",
-            ));
-        }
-        for zero in value.entries() {
+        // A pose's last row is the same at both ends.
+        let is_idle = |zero: &Expr| zero.is_zero() && matches!(value, Value::Matrix(_));
+        for zero in value.entries().into_iter().filter(|zero| !is_idle(zero)) {
             let fault = if zero.depends_on(&statement.state.strain) {
                 "cannot depend on a strain: the momentum is what carries over from one end to the other"
             } else if zero.depends_on(&statement.state.variables()) || zero.depends_on(&[statement.s]) {
                 "must say at which end each part is read, as in tip(x) - base(x)"
             } else if !zero.depends_on(&statement.ties.entries) {
                 "must depend on the configuration of an end, in every entry. A periodic strain follows by itself"
-            } else if statement.ties.zeros.len() == statement.ties.frame.len() {
-                "is one equation more than the two ends have ways to move"
+            } else if statement.ties.zeros.len() == statement.ties.entries.len() {
+                "is one equation more than the two ends have entries"
             } else {
                 statement.ties.zeros.push(zero);
                 continue;

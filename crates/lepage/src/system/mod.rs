@@ -247,6 +247,7 @@ impl System {
         self.load_coefficients();
         self.rest.clear();
         self.couplings.supports.iter_mut().for_each(|supports| supports.forget());
+        self.couplings.ties.iter_mut().for_each(|ties| ties.forget());
         self.set_load(0.0)
     }
 

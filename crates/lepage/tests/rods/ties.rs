@@ -63,12 +63,9 @@ fn ends_that_are_joined_with_half_a_turn_make_a_twisted_circle() {
 
 #[test]
 fn a_tie_that_makes_no_sense_is_refused() {
-    for (zero, words) in [
-        ("tip(R) - base(R)", "log(relative"),
-        ("tip(u) - base(u)", "strain"),
-        ("tip(r) - r", "at which end"),
-        ("[tip(r1), 0]", "every entry"),
-    ] {
+    for (zero, words) in
+        [("tip(u) - base(u)", "strain"), ("tip(r) - r", "at which end"), ("[tip(r1), 0]", "every entry")]
+    {
         let error = Problem::from_toml(&unit_rod(&format!("[[tie]]\nzero = '{zero}'"))).unwrap().compile().unwrap_err();
         assert!(error.to_string().contains(words) && error.key() == Some("tie.zero"), "{error}");
     }
@@ -130,4 +127,34 @@ fn a_tie_that_holds_what_is_held_already_draws_a_note() {
     };
     assert!(!is_noted("[[tie]]\nzero = 'tip(r1)'"));
     assert!(is_noted("[[tie]]\nzero = 'tip(r1)'\n[tip]\nsupport = 'pinned'\nslide = [0, 0, 1]"));
+}
+
+#[test]
+fn entries_that_follow_from_each_other_hold_what_the_independent_ones_do() {
+    let (upright, slid) = ("[tip(d31), tip(d32)]", "log(relative(base(R), tip(R)))");
+    for (repeated, independent) in [("tip(d3) - base(d3)", upright), ("tip(R) - base(R)", slid)] {
+        for rest in ["", "curvature = [0.7, 1.4, 0.5]", "[base]\nsupport = 'hinged'\naxis = [0, 0, 1]"] {
+            let [own, expected] = [repeated, independent].map(|zero| {
+                let loads = "[parameters]\nP = 6\n[tip]\nforce = ['P', 0, -2]\n[[load]]\nat = 0.5\nforce = [0, 3, 0]";
+                let mut solver = solver(&unit_rod(&format!("{rest}\n{loads}\n[[tie]]\nzero = '{zero}'")));
+                let shape = solver.solve().unwrap().sample(11).unwrap();
+                assert!(
+                    shape.index == Some(0) && !has_note(&shape, "not determined"),
+                    "{zero}, {rest}: {:?}",
+                    shape.notes
+                );
+                [&tip(&shape)[..], &solver.jacobian(&["P"]).unwrap().columns[0][..3]].concat()
+            });
+            assert_near(&own, &expected, 1e-7);
+        }
+    }
+}
+
+#[test]
+fn ties_that_cannot_hold_together_fail() {
+    for zero in ["[tip(r1) - 0.1, tip(r1) - 0.2]", "tip(d3) - 0.5*base(d3)", "[tip(r1)^2, tip(r2)]"] {
+        let text = unit_rod(&format!("[tip]\nforce = [1, 0, 0]\n[[tie]]\nzero = '{zero}'"));
+        let told = solver(&text).solve().err().map(|error| error.to_string());
+        assert!(told.is_some_and(|told| told.contains("Ties must agree")), "{zero}");
+    }
 }
