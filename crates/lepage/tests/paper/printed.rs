@@ -20,6 +20,8 @@ enum Body<'a> {
     Rod,
     /// On SO(3), with the force across it at each `s`, worked out by hand.
     Reduced(&'a dyn Fn(f64) -> [f64; 3]),
+    /// The same in two parts: one that is `N`, and one in closed form.
+    Open(&'a dyn Fn(f64) -> [f64; 3], &'a dyn Fn(f64) -> [f64; 3]),
 }
 
 /// The names of a configuration, in every encoding.
@@ -60,13 +62,25 @@ fn blocks(page: &Page, body: Body) -> Vec<([String; 3], usize)> {
     };
     match body {
         Body::Rod => rod("pu"),
-        Body::Reduced(_) => rod("p"),
+        Body::Reduced(_) | Body::Open(..) => rod("p"),
         Body::Filament(strains) => strains.iter().zip(&page.bases).flat_map(of_factor).collect(),
     }
 }
 
 /// Adds all that the general flow says of a random state at this arc length.
 fn add_state(page: &mut Page, geometry: &Geometry, factors: &[String], body: Body, s: f64, rng: &mut ChaCha8Rng) {
+    if let Body::Open(rest, closed) = body {
+        page.facts.extend((0..3).map(|i| (format!("N{}", i + 1), column(&[rest(s)[i]]))));
+        page.facts.insert("N'".to_owned(), column(&rest(s + 0.5)) - column(&rest(s - 0.5)));
+        return add_state(
+            page,
+            geometry,
+            factors,
+            Body::Reduced(&|s| [0, 1, 2].map(|i| rest(s)[i] + closed(s)[i])),
+            s,
+            rng,
+        );
+    }
     let n = geometry.dim();
     let [mut step, mut fibre] = [(); 2].map(|()| (0..n).map(|_| rng.random_range(-0.7..0.7)).collect::<Vec<f64>>());
     if matches!(body, Body::Reduced(_)) {
@@ -239,14 +253,24 @@ fn a_rod_on_so3_carries_the_loads_beyond_each_section() {
 }
 
 #[test]
+fn a_force_without_a_closed_form_is_an_unknown_on_so3() {
+    let rest = |s: f64| [0.7, -0.4, 1.1 + s * s];
+    let pulled = "tendon = [{ offset = [0.2, 0], tension = 2 }]";
+    for (more, balances) in [("", 1), (pulled, 2)] {
+        for tip in ["tip.support = 'pinned'", "tip = { force = [1, 0, 0], follower = true }", ""] {
+            let loads = "load = [{ force_per_length = [0, 0, '-2*s'] }]";
+            check(&format!("{tip}\n{more}\n{loads}\n{ROD}"), Body::Open(&rest, &|_| [0.0; 3]), balances);
+        }
+        let (held, weight) =
+            ("tip.support = 'clamped'\nenvironment.gravity = [0, -1, 0]", |s| [0.0, 2.0 * s - 2.0, 0.0]);
+        check(&format!("{held}\n{more}\n{ROD}"), Body::Open(&|_| rest(0.0), &weight), balances);
+    }
+}
+
+#[test]
 fn any_other_rod_stays_on_se3() {
     check("soft-arm", Body::Rod, 4);
-    check(&format!("tip.support = 'pinned'\ntendon = [{{ offset = [0.2, 0], tension = 2 }}]\n{ROD}"), Body::Rod, 4);
-    for load in [
-        "tip = { force = [1, 0, 0], follower = true }",
-        "load = [{ force_per_length = ['s', 0, 0] }]",
-        "energy = [{ density = 'r1^2*d32' }]",
-    ] {
+    for load in ["load = [{ force_per_length = [1, 0, 0], follower = true }]", "energy = [{ density = 'r1^2*d32' }]"] {
         check(&format!("{load}\n{ROD}"), Body::Rod, 2);
     }
     check(&format!("{ROD}model = 'cosserat'\naxial_stiffness = [3, 4, 5]"), Body::Rod, 2);

@@ -10,7 +10,7 @@ impl<'g> Writer<'_, '_, 'g> {
         self.document.section(TITLE);
         let found = self.steps.conserved.iter().filter(|own| own.stretch == stretch);
         let (noether, others): (Vec<&Conservation>, Vec<_>) = found.partition(|own| own.is_noether());
-        let meaning = if self.is_reduced {
+        let meaning = if self.is_reduced() {
             self.conservation_on_rotations(&others, plan)
         } else {
             others.iter().for_each(|own| self.document.remark(own.sentence()));

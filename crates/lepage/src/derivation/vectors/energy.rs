@@ -1,10 +1,10 @@
-//! A stretch's energy in the paper's three parts, and the reduction of a Kirchhoff rod to SO(3).
+//! A stretch's energy in the paper's three parts.
 
 use super::rotation::cayley_matrix;
 use crate::derivation::identity;
 use crate::discrete::setting::Setting;
 use crate::mechanics::stretch::{applied, terms_of};
-use crate::statement::{Field, Place, Statement, Symbols};
+use crate::statement::{Field, Statement, Symbols};
 use lepage_expr::{Binary, Expr, Unary, View, dot};
 use lepage_lie::Kind;
 
@@ -70,45 +70,9 @@ pub fn rotation<'g>(statement: &Statement<'g>) -> Option<Vec<Expr<'g>>> {
         .then(|| (0..9).map(|at| entries[at / 3 * size + at % 3]).collect())
 }
 
-fn position<'g>(statement: &Statement<'g>) -> [Expr<'g>; 3] {
+pub fn position<'g>(statement: &Statement<'g>) -> [Expr<'g>; 3] {
     let entries = statement.factors[0].value.entries();
     [entries[3], entries[7], entries[11]]
-}
-
-/// For each piece of a Kirchhoff rod, the force across it in lab axes, if the loads beyond it settle that in closed form.
-pub fn known_forces<'g>(statement: &Statement<'g>, setting: &Setting) -> Option<Vec<[Expr<'g>; 3]>> {
-    let s = statement.rod.as_ref().map(|_| statement.s)?;
-    let is_kirchhoff = setting.pieces[1..].iter().all(|piece| piece.rigid & 0b111 == 0b111);
-    let is_stretched =
-        statement.terms.iter().filter_map(|term| term.reference(2)).any(|own| own.as_constant() != Some(1.0));
-    if !is_kirchhoff || is_stretched || statement.factors.len() > 1 || statement.holds_tip() {
-        return None;
-    }
-    let (state, zero) = (statement.state.variables(), s.graph().constant(0.0));
-    let mut forces = vec![[zero; 3]; setting.pieces.len()];
-    for (number, term) in statement.terms.iter().enumerate() {
-        let load = position(statement).map(|x| -term.formula.derivative(x));
-        let varies =
-            |x: &Expr<'g>| x.depends_on(&state) || (matches!(term.place, Place::Span(..)) && x.depends_on(&[s]));
-        if load.iter().any(varies) || term.applied.iter().take(3).any(|x| !x.is_zero()) {
-            return None;
-        }
-        let has =
-            |members: &std::ops::Range<usize>| setting.members[members.clone()].iter().any(|own| own.term == number);
-        let Some(first) = setting.pieces.iter().position(|piece| has(&piece.spans) || has(&piece.points)) else {
-            continue;
-        };
-        for (at, (piece, force)) in setting.pieces.iter().zip(&mut forces).enumerate() {
-            let share = |x: Expr<'g>| match term.place {
-                Place::Point(place) if at <= first => Expr::substitute(&[x], &[(s, place)])[0],
-                Place::Span(from, to) if at < first => x * (to - from),
-                Place::Span(_, to) if has(&piece.spans) => x * (to - s),
-                _ => zero,
-            };
-            *force = [0, 1, 2].map(|i| force[i] + share(load[i]));
-        }
-    }
-    Some(forces)
 }
 
 /// A formula without the rotation, if it does not change with it, as `norm(R*x)` does not.

@@ -5,6 +5,7 @@ mod conservation;
 mod energy;
 mod flows;
 mod momenta;
+mod reduction;
 mod rotation;
 mod tendon;
 
@@ -18,10 +19,11 @@ use crate::mechanics::Encoding;
 use crate::mechanics::stretch::{jump, terms_of};
 use crate::statement::{Field, Statement};
 use blocks::{Algebra, Block};
-use energy::{Energy, known_forces};
+use energy::Energy;
 use lepage_expr::Expr;
 use lepage_lie::{Group, Kind};
 use momenta::Plan;
+use reduction::Reduction;
 use rotation::Pose;
 
 struct Writer<'w, 'a, 'g> {
@@ -34,8 +36,8 @@ struct Writer<'w, 'a, 'g> {
     poses: Vec<Pose>,
     /// The entries of rotation matrices, in their encoding.
     encoded: Field<'g>,
-    /// Whether this is a rod on SO(3).
-    is_reduced: bool,
+    /// That of a rod on SO(3).
+    reduction: Option<Reduction<'g>>,
     /// The name of the identity matrix.
     unit: String,
 }
@@ -46,17 +48,17 @@ pub fn write<'g>(steps: &steps::Writer<'_, 'g>, encoding: Encoding) -> Document<
     (document.taken, document.stem) = (steps.document.taken.clone(), Some("z"));
     document.taken.extend(statement.factors.iter().flat_map(|own| [own.name.clone(), own.strain_name.clone()]));
     statement.parameters.iter().for_each(|parameter| _ = document.tidier.tidy(parameter.variable));
-    let forces = known_forces(statement, setting);
-    let (is_reduced, unit) = (forces.is_some(), document.reserve("I", "I"));
-    let blocks = blocks::blocks(&mut document, statement, is_reduced);
+    let reduction = Reduction::of(statement, setting, || document.reserve_with_digits("N", "N", &["1", "2", "3"]));
+    let unit = document.reserve("I", "I");
+    let blocks = blocks::blocks(&mut document, statement, reduction.is_some());
     let (poses, encoded) = (Vec::new(), Vec::new());
-    let mut writer = Writer { steps, statement, document, blocks, encoding, poses, encoded, is_reduced, unit };
+    let mut writer = Writer { steps, statement, document, blocks, encoding, poses, encoded, reduction, unit };
 
     writer.group();
     let stretches = stretches(setting);
     for (number, pieces) in stretches.iter().enumerate() {
         let (first, last) = (*pieces.start(), *pieces.end());
-        let force = forces.as_ref().map(|forces| forces[first]);
+        let force = writer.reduction.as_ref().map(|own| own.force(first));
         let energy = Energy::new(statement, &steps.symbols, setting, first, force);
         if number == 0 {
             writer.point(0, !energy.interaction.is_zero());
@@ -68,6 +70,7 @@ pub fn write<'g>(steps: &steps::Writer<'_, 'g>, encoding: Encoding) -> Document<
         }
         writer.document.section("Step 3. The energy");
         let plan = writer.plan(energy, steps.has_stress_flow[number]);
+        writer.rest_of_force(first);
         let parts = writer.energy(&plan);
         writer.momenta(&plan);
         writer.hamiltonian(&plan, parts);
@@ -79,6 +82,10 @@ pub fn write<'g>(steps: &steps::Writer<'_, 'g>, encoding: Encoding) -> Document<
 }
 
 impl<'g> Writer<'_, '_, 'g> {
+    fn is_reduced(&self) -> bool {
+        self.reduction.is_some()
+    }
+
     fn is_one_rotation(&self) -> bool {
         matches!(&self.blocks[..], [only] if only.algebra == Algebra::Rotation)
     }
@@ -109,8 +116,8 @@ impl<'g> Writer<'_, '_, 'g> {
 
     fn plan(&mut self, energy: Energy<'g>, has_stress_flow: bool) -> Plan<'g> {
         self.document.remark("Its density sums the material's part, any interaction with the strain, and any load.");
-        if self.is_reduced && energy.force.is_some() {
-            self.document.remark("The work of the forces beyond a section is counted along the tangent.");
+        if self.is_reduced() && energy.force.is_some() {
+            self.document.remark("The work of the force across a section is counted along the tangent.");
         }
         let springs = self.springs(&energy).filter(|_| has_stress_flow);
         if springs.is_none() && self.is_one_rotation() && energy.interaction.is_zero() {
@@ -131,18 +138,18 @@ impl<'g> Writer<'_, '_, 'g> {
         self.document.section("Step 1. The generators");
         let (mut constants, mut has_rotations) = (Vec::new(), false);
         for (number, factor) in statement.factors.iter().enumerate() {
-            let group = if self.is_reduced { &rotations } else { &factor.group };
+            let group = if self.is_reduced() { &rotations } else { &factor.group };
             let own: Vec<Block> = self.blocks.iter().filter(|block| block.factor == number).cloned().collect();
             let strain = own.iter().map(|block| format!("`{}`", block.strain)).collect::<Vec<_>>().join(" and ");
-            let name = match statement.rod.is_some() && number == 0 && !self.is_reduced {
+            let name = match statement.rod.is_some() && number == 0 && !self.is_reduced() {
                 true => "The pose (`R`, `r`), with `r` measured from the base,".to_owned(),
                 false => format!("`{}`", factor.name),
             };
             let (last, kind) = (first + group.dim() - 1, group_name(group));
             let along = if first == last { format!("`b[{first}]`") } else { format!("`b[{first}]` to `b[{last}]`") };
             self.document.remark(format!("{name} is in {kind}, with the strain {strain} along {along}."));
-            if self.is_reduced {
-                self.document.remark("The rod neither shears nor stretches, and its loads give the force across it. So the rotation is the only unknown, and `r'` is its third column.");
+            if self.is_reduced() {
+                self.document.remark("The rod neither shears nor stretches, and no force along it depends on its shape. So it is a curve of rotations, and `r'` is its third column.");
             }
             // Translations, and a second copy of a group, need no matrices.
             let is_repeated =
@@ -190,6 +197,7 @@ impl<'g> Writer<'_, '_, 'g> {
         let is_tip = piece + 1 == setting.pieces.len();
         let mut loaded = self.blocks.clone();
         loaded.retain(|block| !self.are_zero(&jumps[block.range.clone()]));
+        let has_follower = is_tip && self.reduction.as_ref().is_some_and(|own| own.follows_tip);
         if piece == 0 && loaded.is_empty() {
             return;
         }
@@ -207,6 +215,11 @@ impl<'g> Writer<'_, '_, 'g> {
             (false, true) => "The momentum is continuous. The strain and the stress may jump.",
             (false, false) => "The momentum jumps by this much; any other part is continuous.",
         });
+        if has_follower {
+            let name = self.document.reserve("f_tip", "\\mathsf{f}_{\\mathrm{tip}}");
+            self.document.remark(format!("The loads put the force `{name}` on it, in the material frame."));
+            self.array(&name, Shape::Column, &[0, 1, 2].map(|i| -jumps[i]));
+        }
         for block in loaded {
             let own = if is_momentum { &block.momentum } else { &block.stress };
             let latex = format!("\\Delta {}", self.document.spell(own));
