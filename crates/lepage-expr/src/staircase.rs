@@ -1,6 +1,9 @@
 //! Functions that are constant between breaks. They are looked up in a logarithmic time, and all tables are made of them.
 
+use crate::simd::Lanes;
 use crate::{Binary, Expr, Unary, View};
+use rustc_hash::FxHashMap;
+use std::cmp::Ordering;
 
 /// It has each value but the first from its break on.
 #[derive(Debug)]
@@ -12,6 +15,15 @@ pub(crate) struct Staircase {
 impl Staircase {
     pub fn at(&self, x: f64) -> f64 {
         if x.is_nan() { x } else { self.values[self.breaks.partition_point(|&own| own <= x)] }
+    }
+
+    /// The nodes of an element are in one cell as a rule, which is then sought only once.
+    #[inline(never)]
+    pub fn at_lanes(&self, x: &Lanes) -> Lanes {
+        let cell = self.breaks.partition_point(|&own| own <= x.0[0]);
+        let from = cell.checked_sub(1).map_or(f64::NEG_INFINITY, |before| self.breaks[before]);
+        let within = from..self.breaks.get(cell).copied().unwrap_or(f64::INFINITY);
+        Lanes(x.0.map(|x| if within.contains(&x) { self.values[cell] } else { self.at(x) }))
     }
 }
 
@@ -44,10 +56,33 @@ impl<'g> Expr<'g> {
             View::Binary(Binary::Min | Binary::Max, a, b) => Some((a - b, None)),
             _ => None,
         };
-        let mut found: Vec<Self> = Self::subexpressions(roots, &[]).into_iter().filter_map(corners).map(of).collect();
-        found.sort_unstable();
+        let mut found: Vec<Corners> = Self::subexpressions(roots, &[]).into_iter().filter_map(corners).collect();
+        found.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(Ordering::Equal));
         found.dedup();
-        found
+        found.into_iter().map(of).collect()
+    }
+
+    /// The highest degree of some formulas in a variable, if they are polynomials between breaks that they state outright.
+    pub fn piecewise_degree(roots: &[Self], variable: Self) -> Option<usize> {
+        // The degree of each part that varies, and whether it has breaks.
+        let mut known: FxHashMap<Self, (usize, bool)> = FxHashMap::from_iter([(variable, (1, false))]);
+        for part in Self::subexpressions(roots, &[]) {
+            if !part.operands().any(|operand| known.contains_key(&operand)) {
+                continue;
+            }
+            let of = |operand: Self| known.get(&operand).copied().unwrap_or_default();
+            let degree = match part.view() {
+                View::Unary(Unary::Steps(_), a) if of(a) == (1, false) => 0,
+                _ if part.operands().all(|operand| of(operand).0 == 0) => 0,
+                View::Unary(Unary::Neg, a) => of(a).0,
+                View::Binary(Binary::Add | Binary::Sub, a, b) => of(a).0.max(of(b).0),
+                View::Binary(Binary::Mul | Binary::Chain, a, b) => of(a).0.checked_add(of(b).0)?,
+                View::Binary(Binary::Div, a, b) if of(b).0 == 0 => of(a).0,
+                _ => return None,
+            };
+            known.insert(part, (degree, degree == 0 || part.operands().any(|operand| of(operand).1)));
+        }
+        Some(roots.iter().filter_map(|root| known.get(root)).fold(0, |most, own| most.max(own.0)))
     }
 
     /// The formulas that pass through zero where these have a corner or a jump.
@@ -61,7 +96,8 @@ impl<'g> Expr<'g> {
         })
     }
 
-    /// Whole numbers that change by one at each of those places, so that any two values tell how many lie between.
+    /// Whole numbers that change by one at each of those places, so that any two values tell how many lie between. They are
+    /// in the order of the switches.
     pub fn cells(roots: &[Self]) -> Vec<Self> {
         Self::corners(roots, |(x, breaks)| match breaks {
             Some(breaks) => x.staircase(&breaks, &(0..=breaks.len()).map(|k| k as f64).collect::<Vec<_>>()),

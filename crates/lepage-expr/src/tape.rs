@@ -120,6 +120,12 @@ impl Tape {
                 Opcode::Unary(Unary::Neg) => each!(a 0 => -a),
                 Opcode::Unary(Unary::Sqrt) => each!(a 0 => a.sqrt()),
                 Opcode::Unary(Unary::Abs) => each!(a 0 => a.abs()),
+                Opcode::Unary(Unary::Steps(number)) => {
+                    for Instruction { target, operands } in run {
+                        registers[*target as usize] =
+                            self.0.staircases[number as usize].at_lanes(&registers[operands[0] as usize]);
+                    }
+                }
                 Opcode::Unary(op) => lane_by_lane(run, registers, |a, _| op.apply(a, &self.0.staircases)),
                 Opcode::Binary(op) => lane_by_lane(run, registers, |a, b| op.apply(a, b)),
             }

@@ -404,6 +404,8 @@ pub mod descent {
     pub const RETRACTION_CONTRACTION: [f64; 2] = [0.9, 0.999];
     pub const LONGEST_RETRACTION: f64 = 0.5;
     pub const MAX_RETRACTIONS: usize = 12;
+    /// Factors are about as near to the present metric as their last step's contraction. Below this they serve again.
+    pub const FRESH_METRIC: f64 = 0.01;
     /// How far the loads bend a shape to choose its side: enough to outweigh any round-off, and no more.
     pub const YIELD: f64 = 0.01;
 

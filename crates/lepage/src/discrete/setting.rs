@@ -166,7 +166,7 @@ impl Setting {
         for term in &model.terms {
             let ends = term.place.ends().map(|slot| self.uniform[slot]);
             self.breaks.extend(ends);
-            survey.find_breaks(&term.cells, ends, &mut self.breaks);
+            survey.find_breaks(term, ends, &mut self.breaks);
         }
         let (length, slack) = (self.length, SAME_PLACE * self.length);
         self.breaks.iter_mut().filter(|s| **s > length - slack).for_each(|s| *s = length);

@@ -4,8 +4,9 @@ use super::accuracy::{Accuracy, Goal};
 use super::curve::{Advanced, Curve};
 use super::mesh::{self, Element, Plan};
 use super::setting::Setting;
-use super::survey::{Subject, Survey};
+use super::survey::{EXACT_DEGREE, Subject, Survey};
 use crate::failure::{Step, StepFailure};
+use crate::model::Placed;
 use crate::thresholds::mesh::{AMONG_OBSTACLES, HELD};
 use lepage_expr::simd::Lanes;
 
@@ -89,7 +90,8 @@ impl Unloaded {
     /// Halves elements until their nodes see all that the survey sees.
     fn resolve_data(&mut self, setting: &Setting, tolerance: f64) -> Step {
         self.scratch.resize(setting.model.scratch, Lanes::ZERO);
-        for (number, term) in setting.model.terms.iter().enumerate().filter(|(_, term)| term.coefficients.varies()) {
+        let may_hide = |term: &Placed| term.coefficients.degree.is_none_or(|degree| degree > EXACT_DEGREE);
+        for (number, term) in setting.model.terms.iter().enumerate().filter(|(_, term)| may_hide(term)) {
             let mut is_measured = false;
             loop {
                 let mut survey = Survey {

@@ -36,9 +36,13 @@ impl Retraction {
     /// Gives the multipliers the values that best balance the state that has just been evaluated.
     pub fn fit_multipliers(&mut self, system: &mut System, direct: &mut Direct) -> Step {
         factorise_metric(system, direct)?;
+        self.step_multipliers(system, direct);
+        Ok(())
+    }
+
+    fn step_multipliers(&mut self, system: &mut System, direct: &mut Direct) {
         self.solve(system, direct, false, true);
         system.displace(-1.0, &self.step);
-        Ok(())
     }
 
     /// Lets the loads bend a shape a little while its equations stay as they are, so that the loads decide to which side
@@ -65,13 +69,17 @@ impl Retraction {
                 system.evaluate(EXACT)?;
             }
             let missed = system.infeasibility();
-            if missed < FEASIBLE[0] || (missed < FEASIBLE[1] && missed > PROGRESS * last) {
-                self.fit_multipliers(system, direct)?;
-                return system.evaluate(EXACT);
-            } else if missed > RETRACTION_CONTRACTION[usize::from(is_winding)] * last || steps == MAX_RETRACTIONS {
+            let is_met = missed < FEASIBLE[0] || (missed < FEASIBLE[1] && missed > PROGRESS * last);
+            if !is_met && (missed > RETRACTION_CONTRACTION[usize::from(is_winding)] * last || steps == MAX_RETRACTIONS)
+            {
                 break;
+            } else if steps == 0 || missed > FRESH_METRIC * last {
+                factorise_metric(system, direct)?;
             }
-            factorise_metric(system, direct)?;
+            if is_met {
+                self.step_multipliers(system, direct);
+                return system.evaluate(EXACT);
+            }
             let size = self.solve(system, direct, true, false);
             system.displace(-(LONGEST_RETRACTION / size).min(1.0), &self.step);
             // A shape may have to wind many times round a pointwise constraint, in the longest steps.

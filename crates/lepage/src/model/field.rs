@@ -42,6 +42,8 @@ pub struct Field {
     /// Computes those that depend on `s`, from `s` and the `inputs`.
     tape: Option<Tape>,
     pub inputs: Vec<Slot>,
+    /// Their degree in `s`, if they are polynomials between their breaks.
+    pub degree: Option<usize>,
 }
 
 impl Field {
@@ -56,7 +58,12 @@ impl Field {
         };
         let sources = formulas.iter().map(source).collect();
         let inputs = invariants.into_iter().map(|formula| slots.of(formula)).collect();
-        Self { sources, tape: (!varying.is_empty()).then_some(tape), inputs }
+        Self {
+            sources,
+            tape: (!varying.is_empty()).then_some(tape),
+            inputs,
+            degree: Expr::piecewise_degree(&varying, s),
+        }
     }
 
     pub fn len(&self) -> usize {
