@@ -28,8 +28,8 @@ class Commands:
         subprocess.run([LEPAGE, "solve", problem, "-o", output, *options], check=True)
         return output
 
-    def write_trace(self, problem: Path, output: Path, name: str, start: float, end: float) -> Path:
-        subprocess.run([LEPAGE, "trace", problem, "-o", output, f"--vary={name}={start}:{end}"], check=True)
+    def write_trace(self, problem: Path, output: Path, name: str, start: float, end: float, *options: str) -> Path:
+        subprocess.run([LEPAGE, "trace", problem, "-o", output, f"--vary={name}={start}:{end}", *options], check=True)
         return output
 
     def solve(self, problem: Path, **values: float | str) -> dict:

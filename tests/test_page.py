@@ -215,6 +215,13 @@ def test_choosing_a_point_of_a_diagram_shows_its_shape(lepage, example, tmp_path
     expect(page.locator(".verdict")).to_have_text("unstable (index 1)")
 
 
+def test_a_diagram_with_loci_has_their_map(lepage, example, tmp_path, visit):
+    written = lepage.write_trace(example("snap-map"), tmp_path / "map.html", "alpha", 0, 6.283, "--follow=k=12:5")
+    page = visit(written.as_uri())
+    expect(page.locator("#map .key")).to_contain_text("cusp")
+    expect(page.locator("#map .shapelayer path")).to_have_count(2)
+
+
 def test_an_overlay_of_strands_has_each_shape_and_its_outputs(lepage, example, tmp_path, visit):
     problem = example("ply")
     page = visit(lepage.write(problem, tmp_path / "plies.html", "--overlay", "n=2,3").as_uri())

@@ -89,8 +89,9 @@ pub struct Tag {
 }
 
 /// A part of a plot that is shaded.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Serialize)]
 pub struct Region {
+    #[serde(flatten)]
     pub look: KeyEntry,
     /// Quadrilaterals that cover it.
     pub tiles: Vec<[[f64; 2]; 4]>,
@@ -105,8 +106,7 @@ pub struct Chart {
     /// A page tells of a point when it is chosen instead.
     #[serde(skip)]
     pub tags: Vec<Tag>,
-    /// Only a map has any, and a page shows none.
-    #[serde(skip)]
+    /// Only a map has any.
     pub regions: Vec<Region>,
 }
 

@@ -4,7 +4,7 @@ use crate::Shape;
 use crate::camera::Viewpoint;
 use crate::chart::branches::{self, event_name};
 use crate::chart::plane::Plane;
-use crate::chart::{Chart, KeyEntry, along};
+use crate::chart::{Chart, KeyEntry, along, map};
 use crate::number::{list, significant, with_unit};
 use crate::space::Bounds;
 use crate::stage::{Proportions, Stage};
@@ -116,6 +116,7 @@ struct Stop {
 #[derive(Serialize)]
 pub struct Branches {
     chart: Chart,
+    map: Option<Chart>,
     framing: Framing,
     branches: Vec<Vec<Stop>>,
 }
@@ -141,6 +142,6 @@ impl Branches {
         let stages = branches.iter().flatten().filter_map(|stop| stop.stage.as_ref());
         let bounds = Bounds::of(stages.flat_map(|stage| stage.bounds().corners()));
         let framing = Framing::new(Viewpoint::of_scenes(&scenes, style.camera), bounds, style.is_si);
-        Ok(Self { chart: branches::chart(diagram, &plane, Vec::new()), framing, branches })
+        Ok(Self { chart: branches::chart(diagram, &plane, Vec::new()), map: map::chart(diagram), framing, branches })
     }
 }

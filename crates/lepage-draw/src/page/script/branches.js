@@ -5,7 +5,7 @@ import { byId, coalesced, element, showSummaries } from "lepage/dom";
 import { showStage } from "lepage/stage";
 
 /** @param {Branches} content */
-export async function showBranches({ chart, framing, branches }) {
+export async function showBranches({ chart, map, framing, branches }) {
   const figure = emptyFigure();
   byId("diagram").append(figure);
   byId("diagram").hidden = false;
@@ -49,4 +49,5 @@ export async function showBranches({ chart, framing, branches }) {
   branch.addEventListener("change", show);
   point.addEventListener("input", show);
   await show();
+  if (map) await showChart(byId("side").appendChild(Object.assign(emptyFigure(), { id: "map" })), map);
 }

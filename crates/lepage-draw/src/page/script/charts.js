@@ -23,6 +23,15 @@ function trace({ label, colour, pen, points }) {
   };
 }
 
+/**
+ * One path, so that no seam shows between the tiles.
+ * @param {Region} region
+ */
+function shading({ colour, tiles }) {
+  const path = tiles.map((corners) => `M${corners.join("L")}Z`).join("");
+  return { type: "path", path, fillcolor: colour, line: { width: 0 }, layer: "below" };
+}
+
 // plotly.js follows only the window, but a plot's width also changes when the stage comes or goes.
 const resizer = new ResizeObserver((changes) => {
   for (const { target } of changes) if (target.hasChildNodes() && target.clientWidth > 0) Plotly.Plots.resize(target);
@@ -39,7 +48,7 @@ export function emptyFigure() {
  * @param {Chart} chart
  * @param {object[]} [overlay] traces that take the pointer in place of the chart's own
  */
-export function showChart(figure, { x, y, series, key }, overlay) {
+export function showChart(figure, { x, y, series, regions, key }, overlay) {
   const [caption, keyList, plot] = /** @type {HTMLElement[]} */ ([...figure.children]);
   caption.textContent = y.label;
   keyList.replaceChildren(...keyItems(key));
@@ -56,8 +65,9 @@ export function showChart(figure, { x, y, series, key }, overlay) {
     yaxis: { ...axis, range: [...y.range] },
     margin: { l: 48, r: 8, t: 6, b: 36 },
     font: { family: "system-ui, sans-serif", size: 11, color: "#202328" },
+    shapes: regions.map(shading),
     showlegend: false,
-    hovermode: overlay ? "closest" : "x",
+    hovermode: overlay || regions.length ? "closest" : "x",
     // A zoom lasts until the range itself changes.
     uirevision: String([x.range, y.range]),
   };

@@ -11,6 +11,9 @@ interface KeyEntry {
 interface Series extends KeyEntry {
   points: [number, number][];
 }
+interface Region extends KeyEntry {
+  tiles: [number, number][][];
+}
 interface Axis {
   label: string;
   range: [number, number];
@@ -19,6 +22,7 @@ interface Chart {
   x: Axis;
   y: Axis;
   series: Series[];
+  regions: Region[];
   key: KeyEntry[];
 }
 
@@ -67,6 +71,7 @@ interface Stop {
 }
 interface Branches {
   chart: Chart;
+  map: Chart | null;
   framing: Framing;
   branches: Stop[][];
 }
