@@ -21,6 +21,8 @@ pub enum StepFailure {
     Unstable,
     /// A term has passed its singularity.
     Singular,
+    /// The linear equations could not be solved, since the operator's remainder outweighs the rest.
+    IllPosed,
     /// The mesh has reached its limit.
     TooFine,
     /// Round-off leaves this error, which is above the tolerance.

@@ -142,6 +142,8 @@ pub mod linear {
     /// How far that iteration goes: to round-off, and for an estimate.
     pub const EXACT_REDUCTION: f64 = 1e-12;
     pub const ROUGH_REDUCTION: f64 = 1e-4;
+    /// Short of half the digits, the remainder is no longer compact: the strain at some point is all but undetermined.
+    pub const FAIR_REDUCTION: f64 = 1e-8;
     /// An eigenvalue moves by at most `2/π` of a change in the moment and `4/π²` of one in the force, if the base is
     /// clamped. This covers a free base, and the turning of the supports' equations.
     pub const DRIFT_GAIN: f64 = 10.0;
@@ -432,6 +434,8 @@ pub mod path {
     /// A path has stalled when its steps are this short, relative to the way behind it: as a rule, and where that ends it
     /// or a branch point is to be passed.
     pub const STALLED: [f64; 2] = [1e-4, 1e-7];
+    /// The same if a step has led to equations that cannot be solved. Each attempt at those costs a hundred others.
+    pub const ILL_POSED: f64 = 1e-3;
     /// At the start: at round-off, or at this share of the first step that failed, if there may be no first step.
     pub const SHORTEST: f64 = 1e-13;
     pub const NO_OPENING: f64 = 0.02;

@@ -163,6 +163,11 @@ impl Linear {
         self.null_space.hold(system.space(), x);
     }
 
+    /// Fails if a solve has not converged, since Newton's method last set out.
+    pub fn check_solves(&self) -> Step {
+        if self.direct.has_stalled { Err(StepFailure::IllPosed) } else { Ok(()) }
+    }
+
     /// The size of the eigenvalue that is nearest to zero outside the null space, and at most 1.
     pub fn find_softest(&mut self, system: &System) -> f64 {
         let (space, mut softest) = (system.space(), std::mem::take(&mut self.softest));

@@ -93,6 +93,7 @@ impl Newton {
         let (state, has_met_corner) =
             (Convergence { gain: 1.0, ..Convergence::default() }, !system.setting.model.is_smooth);
         let (last, accuracy) = (f64::INFINITY, demand.tolerance);
+        linear.direct.has_stalled = false;
         let mut run = Run {
             work: self,
             system,
@@ -209,6 +210,7 @@ impl Run<'_> {
         } else {
             self.step_with_new_factors(reduction)?
         };
+        self.linear.check_solves()?;
         if size.is_finite() { Ok(size) } else { Err(StepFailure::Undefined) }
     }
 

@@ -91,5 +91,5 @@ fn by_pivots(system: &System, linear: &mut Linear, doubt: f64) -> Step<Verdict> 
             verdict.softest = verdict.softest.min(mode.eigenvalue.abs());
         }
     }
-    Ok(verdict)
+    linear.check_solves().map(|()| verdict)
 }

@@ -27,6 +27,8 @@ pub struct Direct {
     pub eliminations: usize,
     /// How many have been swept through by solves.
     pub sweeps: usize,
+    /// Whether an iteration for the remainder has not converged, since this was last cleared.
+    pub has_stalled: bool,
 }
 
 impl Factors {
@@ -70,11 +72,11 @@ impl Direct {
 
     /// The same, until what the remainder adds has fallen by `reduction`.
     pub fn solve_roughly(&mut self, operator: &impl Operator, right: &Unknowns, reduction: f64, x: &mut Unknowns) {
-        let (space, Self { factors, gcr, remainder, sweeps, .. }) = (operator.hessian().space(), self);
+        let (space, Self { factors, gcr, remainder, sweeps, has_stalled, .. }) = (operator.hessian().space(), self);
         *sweeps += space.elements.len();
         factors.solve(space, right, x);
         if operator.has_remainder() {
-            gcr.solve(space, x, reduction, |direction, image| {
+            *has_stalled |= !gcr.solve(space, x, reduction, |direction, image| {
                 space.zero(remainder);
                 operator.add_remainder(direction, remainder);
                 factors.solve(space, remainder, image);

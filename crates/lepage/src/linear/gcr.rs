@@ -1,7 +1,7 @@
 //! Generalised conjugate residuals (GCR) for `(I + A) x = b`, where `A` is a remainder that a factorisation leaves out.
 
 use crate::discrete::unknowns::{Space, Unknowns};
-use crate::thresholds::linear::MAX_GCR_ITERATIONS;
+use crate::thresholds::linear::{FAIR_REDUCTION, MAX_GCR_ITERATIONS};
 
 #[derive(Default)]
 pub struct Gcr {
@@ -12,17 +12,20 @@ pub struct Gcr {
 
 impl Gcr {
     /// Turns `b` into `x`, until the residual has fallen by `reduction`. `apply` writes the product with `A`.
+    ///
+    /// Returns whether it got there, or at least to what round-off may leave of a nearly singular operator.
     pub fn solve(
         &mut self,
         space: Space,
         x: &mut Unknowns,
         reduction: f64,
         mut apply: impl FnMut(&Unknowns, &mut Unknowns),
-    ) {
+    ) -> bool {
         let Self { residual, directions } = self;
         residual.clone_from(x);
         space.zero(x);
-        let goal = reduction * reduction * space.product(residual, residual);
+        let first = space.product(residual, residual);
+        let goal = reduction * reduction * first;
         for count in 0..MAX_GCR_ITERATIONS {
             if space.product(residual, residual) <= goal {
                 break;
@@ -44,5 +47,6 @@ impl Gcr {
         }
         // Multipliers do not count in the norm, and no remainder depends on them.
         space.add(x, 1.0, residual);
+        space.product(residual, residual) <= goal.max(FAIR_REDUCTION.powi(2) * first)
     }
 }

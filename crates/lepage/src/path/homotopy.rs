@@ -329,9 +329,11 @@ impl Run<'_> {
         }
         stride.fail(t, &failure);
         let is_near_singularity = self.approach[1].is_some_and(|(_, near)| near.distance < NEAR);
-        if !stride
-            .has_stalled(t, STALLED[usize::from(is_near_singularity || !is_conservative || self.seek == Seek::Any)])
-        {
+        let shortest = match failure {
+            StepFailure::IllPosed => ILL_POSED,
+            _ => STALLED[usize::from(is_near_singularity || !is_conservative || self.seek == Seek::Any)],
+        };
+        if !stride.has_stalled(t, shortest) {
             return Ok(());
         } else if let [Some((before, far)), Some((_, near))] = self.approach
             && near.distance < COLLAPSED

@@ -124,6 +124,10 @@ fn cause(system: &System, failure: &StepFailure, outset: Outset, after: &str) ->
              is beside a critical load. Loosen the tolerance",
             system.tolerance
         ),
+        (StepFailure::IllPosed, _) => format!(
+            "{after}, friction and bending feed each other at one point of a tendon, and the strain there is all but \
+             undetermined. Lower the friction or the tension"
+        ),
         (StepFailure::Undefined, _) => return not_finite("the energy", after),
         (&StepFailure::Bottomless { is_shallow }, _) => bottomless(system, is_shallow, after),
         (StepFailure::OutOfReach, _) => format!(
