@@ -25,14 +25,11 @@ pub struct Ties {
     equations: Table<f64>,
     sizes: Vec<f64>,
     dependence: Dependence,
-    /// Whether its combinations suit the present step.
-    is_combined: bool,
     /// The equations as they are written, and how far they are from their projection.
     written: Table<f64>,
     left_out: f64,
-    /// The multipliers, with what the penalty carries; and the same for the equations as they are written.
+    /// The multipliers, with what the penalty carries.
     weights: Vec<f64>,
-    written_weights: Vec<f64>,
     stiffness: Vec<f64>,
     penalty: f64,
     /// The place of the first multiplier in the border.
@@ -47,7 +44,6 @@ fn entries<'a>(setting: &'a Setting, curve: &'a Curve) -> impl Iterator<Item = f
 impl Ties {
     pub fn aim(&mut self, closed: Option<f64>) {
         self.closed = closed;
-        self.is_combined = false;
     }
 
     pub fn forget(&mut self) {
@@ -57,7 +53,10 @@ impl Ties {
     /// Takes the gap from a curve that has been integrated.
     pub fn open_at(&mut self, setting: &Setting, curve: &Curve) {
         self.measure(setting, curve);
-        set(&mut self.gap, (0..self.equations.rows()).map(|k| self.equations[k][0]));
+        self.dependence.update(setting, [curve.tip(), &curve.knots[0]]);
+        // Equations that follow from each other cannot all be met part of the way.
+        let share = f64::from(!self.dependence.is_found());
+        set(&mut self.gap, (0..self.equations.rows()).map(|k| share * self.equations[k][0]));
     }
 
     fn measure(&mut self, setting: &Setting, curve: &Curve) {
@@ -68,18 +67,28 @@ impl Ties {
 
     /// The share that the `k`th equation in force has of the `j`th that is written.
     fn share(&self, k: usize, j: usize) -> f64 {
-        if self.dependence.is_found() { self.dependence.share(k, j) } else { f64::from(j == k) }
+        if self.is_combined() { self.dependence.share(k, j) } else { f64::from(j == k) }
     }
 
-    /// Replaces the equations by their independent combinations.
-    fn combine(&mut self) {
+    /// A penalty needs no independence.
+    fn is_combined(&self) -> bool {
+        self.penalty == 0.0 && self.dependence.is_found()
+    }
+
+    /// Replaces the equations by their independent combinations, and drops the part of their multipliers that does nothing.
+    fn combine(&mut self, multipliers: &mut [f64]) {
         self.written.clone_from(&self.equations);
         let count = self.written.rows();
         for (k, i) in (0..count).flat_map(|k| (0..self.written.width()).map(move |i| (k, i))) {
             self.equations[k][i] = (0..count).map(|j| self.dependence.share(k, j) * self.written[j][i]).sum();
         }
+        multipliers[..count].clone_into(&mut self.weights);
+        for j in 0..count {
+            multipliers[j] = (0..count).map(|k| self.weights[k] * self.dependence.share(k, j)).sum();
+        }
         self.sizes.clone_from(&self.dependence.sizes);
-        self.left_out = (0..count).map(|k| (self.written[k][0] - self.equations[k][0]).abs() / self.sizes[k]).sum();
+        let left_out = (0..count).map(|k| (self.written[k][0] - self.equations[k][0]) / self.sizes[k]);
+        self.left_out = left_out.fold(0.0, f64::hypot);
     }
 
     /// The values and the gradients of the equations that are in force, with their sizes.
@@ -97,7 +106,7 @@ fn size_of(setting: &Setting, gradient: &[f64]) -> f64 {
 impl Coupling for Ties {
     fn apply(&mut self, Evaluation { setting, curve, end_forces, .. }: &mut Evaluation) -> f64 {
         let model = &*setting.model;
-        self.first = model.ties.start;
+        (self.first, self.left_out) = (model.ties.start, 0.0);
         let Some(closed) = self.closed else {
             self.equations.reset(0, 1);
             self.stiffness.clear();
@@ -107,13 +116,13 @@ impl Coupling for Ties {
         for (k, gap) in self.gap.iter().enumerate().filter(|_| closed < 1.0) {
             self.equations[k][0] -= (1.0 - closed) * gap;
         }
-        // A penalty is an energy only while its combinations and sizes stay as they are.
-        if self.penalty == 0.0 && !std::mem::replace(&mut self.is_combined, true) {
+        if self.penalty == 0.0 {
             self.dependence.update(setting, [curve.tip(), &curve.knots[0]]);
         }
-        if self.dependence.is_found() {
-            self.combine();
+        if self.is_combined() {
+            self.combine(&mut curve.unknowns.border[self.first..]);
         } else if self.penalty == 0.0 {
+            // A penalty is an energy only while its sizes stay as they are.
             set(&mut self.sizes, (0..model.ties.len()).map(|k| size_of(setting, &self.equations[k][1..])));
         }
         let (mut weights, mut energy) = (std::mem::take(&mut self.weights), 0.0);
@@ -124,14 +133,9 @@ impl Coupling for Ties {
             weights.push(multiplier + carried);
             end_forces.iter_mut().zip(gradient).for_each(|(sum, own)| *sum += (multiplier + carried) * own);
         }
-        let mut written = std::mem::take(&mut self.written_weights);
-        set(
-            &mut written,
-            (0..weights.len()).map(|j| weights.iter().enumerate().map(|(k, own)| own * self.share(k, j)).sum()),
-        );
-        let inputs = setting.parameters.iter().copied().chain(entries(setting, curve)).chain(written.iter().copied());
+        let inputs = setting.parameters.iter().copied().chain(entries(setting, curve)).chain(weights.iter().copied());
         model.tie_tapes.stiffness.evaluate_in(inputs, &mut self.registers).clone_into(&mut self.stiffness);
-        (self.weights, self.written_weights) = (weights, written);
+        self.weights = weights;
         for (k, size) in self.sizes.iter().enumerate().filter(|_| self.penalty > 0.0) {
             add_square(&mut self.stiffness, self.penalty / size.powi(2), &self.equations[k][1..]);
         }
@@ -140,10 +144,9 @@ impl Coupling for Ties {
 
     fn equate(&mut self, _: &mut Evaluation, linearisation: &mut Linearisation, status: &mut Status) -> Step {
         let missed = self.rows().map(|(c, _, size)| (c / size).powi(2)).sum::<f64>().sqrt();
-        status.infeasibility += missed;
+        status.infeasibility += missed.hypot(self.left_out);
         // What follows from the others is of second order in them.
-        status.is_astray |=
-            self.dependence.is_found() && self.closed == Some(1.0) && self.left_out > SATISFIED + missed;
+        status.is_astray |= self.left_out > SATISFIED + missed;
         if self.penalty == 0.0 {
             linearisation.residual.border[self.first..].iter_mut().zip(self.rows()).for_each(|(own, row)| *own = row.0);
             status.violation += missed;
@@ -166,7 +169,7 @@ impl Coupling for Ties {
         let fixed = entries(setting, hessian.curve).chain(self.weights.iter().copied()).map(|value| [value, 0.0]);
         let registers = &mut Vec::new();
         let mut rates = setting.model.tie_tapes.equations.rates(parameters.chain(fixed), registers);
-        for (j, weight) in self.written_weights.iter().enumerate() {
+        for (j, weight) in self.weights.iter().enumerate() {
             let (rate, own) =
                 (rates.next().unwrap_or(0.0), &mut forcing.residual.border[self.first..][..self.weights.len()]);
             own.iter_mut().enumerate().for_each(|(k, sum)| *sum += self.share(k, j) * rate);
@@ -181,11 +184,6 @@ impl Coupling for Ties {
 
     fn hold(&mut self, Context { hessian, .. }: Context, hold: Hold) {
         self.penalty = hold.penalty(hessian.linearisation);
-    }
-
-    fn commit(&mut self) -> bool {
-        self.is_combined = false;
-        self.dependence.is_found()
     }
 
     fn update_multipliers(&self, unknowns: &mut Unknowns) {

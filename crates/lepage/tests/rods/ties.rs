@@ -158,3 +158,18 @@ fn ties_that_cannot_hold_together_fail() {
         assert!(told.is_some_and(|told| told.contains("Ties must agree")), "{zero}");
     }
 }
+
+#[test]
+fn such_entries_close_a_wide_gap_and_turn_with_a_base() {
+    for zero in ["tip(R) - base(R)", "tip(d3) - base(d3)"] {
+        for base in ["clamped", "pinned"] {
+            let shape = solve(&format!(
+                "rod = {{ length = 1, stiffness = [5, 1, 5], curvature = [0, 2.5, 0] }}
+                 base.support = '{base}'\ntie = [{{ zero = '{zero}' }}]"
+            ));
+            assert_near(&[shape.energy.unwrap(), distance(&tip(&shape), &[0.0; 3])], &[3.125, 1.0], 1e-8);
+        }
+    }
+    let arch = solve("rod = { length = 1, stiffness = [2, 1, 2] }\ntie = [{ zero = 'tip(d3) + base(d3)' }]");
+    assert_near(&[arch.energy.unwrap()], &[PI * PI / 2.0], 1e-8);
+}

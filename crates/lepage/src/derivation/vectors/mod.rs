@@ -217,7 +217,7 @@ impl<'g> Writer<'_, '_, 'g> {
         });
         if has_follower {
             let name = self.document.reserve("f_tip", "\\mathsf{f}_{\\mathrm{tip}}");
-            self.document.remark(format!("The loads put the force `{name}` on it, in the material frame."));
+            self.document.remark(format!("The loads put the force `{name}` on it, in the material frame. So the whole force across the last section is `R*{name}`, plus any reaction."));
             self.array(&name, Shape::Column, &[0, 1, 2].map(|i| -jumps[i]));
         }
         for block in loaded {

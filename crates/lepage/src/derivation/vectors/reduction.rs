@@ -85,7 +85,7 @@ impl Writer<'_, '_, '_> {
         let at_tip = match (self.statement.holds_tip(), follows_tip) {
             (false, false) => "zero",
             (false, true) => "the force that follows its pose",
-            (true, false) => "the reaction, which is the multiplier of what holds `r` there",
+            (true, false) => "the reaction, which is the multiplier of any condition on `r` there",
             (true, true) => "the reaction, plus the force that follows its pose",
         };
         self.document.remark(format!(
