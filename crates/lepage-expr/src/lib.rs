@@ -21,6 +21,7 @@ mod derivative;
 mod forward;
 mod graph;
 mod interpolation;
+mod interval;
 mod lexer;
 mod motion;
 mod op;
@@ -35,6 +36,7 @@ mod tidy;
 mod value;
 
 pub use graph::{Expr, Graph, View};
+pub use interval::Interval;
 pub use lexer::{is_name, names_in};
 pub use op::{Binary, Unary};
 pub use parser::{ParseError, is_builtin};

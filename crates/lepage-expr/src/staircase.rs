@@ -62,6 +62,20 @@ impl<'g> Expr<'g> {
         found.into_iter().map(of).collect()
     }
 
+    /// Formulas with a corner wherever these may have one, or a jump, that no function of theirs states: at the cut of an
+    /// angle, and at the root of a square.
+    pub fn implied_corners(roots: &[Self]) -> Vec<Self> {
+        let implied = |expr: Self| match expr.view() {
+            View::Binary(Binary::Atan2, y, x) if x.as_constant().is_none_or(|x| x <= 0.0) => Some(y),
+            View::Unary(Unary::Sqrt, square) => match square.view() {
+                View::Binary(Binary::Pow, a, b) if b.as_constant() == Some(2.0) => Some(a),
+                _ => None,
+            },
+            _ => None,
+        };
+        Self::subexpressions(roots, &[]).into_iter().filter_map(implied).map(|x| x.unary(Unary::Abs)).collect()
+    }
+
     /// The highest degree of some formulas in a variable, if they are polynomials between breaks that they state outright.
     pub fn piecewise_degree(roots: &[Self], variable: Self) -> Option<usize> {
         // The degree of each part that varies, and whether it has breaks.

@@ -266,3 +266,32 @@ fn definitions_that_double_at_each_level_end_quickly() {
     assert!(scope.parse("a39x").is_ok());
     assert!(scope.parse("f39x(u1)").unwrap_err().message.contains("written out"));
 }
+
+#[test]
+fn bounds_hold_every_value_between_their_ends() {
+    let mut rng = ChaCha8Rng::seed_from_u64(5);
+    let named =
+        ["tan(3*u1)", "atan2(u1, u2)", "cosh(u1) - abs(u2)^1.5", "u1^u2 + 1/u3", "interp(u1*u2, [0, 1, 2], [1, 3, 0])"];
+    let texts: Vec<String> =
+        (0..300).map(|_| random(&mut rng, 4).0).chain(named.repeat(40).into_iter().map(str::to_owned)).collect();
+    let (mut registers, mut narrow) = (Vec::new(), 0);
+    for text in texts {
+        let graph = Graph::new();
+        let (scope, u) = scope(&graph);
+        let tape = Tape::compile(&u, &[scope.parse(&text).unwrap().scalar().unwrap()]);
+        let width = 10f64.powf(rng.random_range(-4.0..0.5));
+        let ends = [(); 3].map(|()| rng.random_range(-2.0..2.0)).map(|from| [from, from + width]);
+        tape.run_bounds(ends, &mut registers);
+        let [low, high] = registers[tape.outputs()[0] as usize];
+        narrow += usize::from(high - low < 100.0 * width);
+        for _ in 0..20 {
+            let value = tape.evaluate(&ends.map(|[from, to]| rng.random_range(from..=to)))[0];
+            let slack = 1e-12 * value.abs().max(1.0);
+            assert!(
+                value.is_nan() || (low - slack..=high + slack).contains(&value),
+                "{text}: {value} in {low}, {high}"
+            );
+        }
+    }
+    assert!(narrow > 400, "{narrow}");
+}

@@ -49,6 +49,11 @@ pub mod survey {
     pub const FINEST: f64 = 1024.0;
     /// Samples stay this far within a stretch, on whose ends the data may jump.
     pub const INSIDE: f64 = 1e-9;
+    /// Near a half, and in step with no period that one would write.
+    pub const UNEVEN_HALF: f64 = 0.4995173;
+    /// Bounds are loose, and leave a few stretches open for each break. Where very many more are, the bounds say nothing.
+    pub const OPEN_PER_CHANGE: usize = 8;
+    pub const MANY_OPEN: usize = 4096;
 }
 
 pub mod accuracy {
@@ -406,7 +411,8 @@ pub mod descent {
     pub const RETRACTION_CONTRACTION: [f64; 2] = [0.9, 0.999];
     pub const LONGEST_RETRACTION: f64 = 0.5;
     pub const MAX_RETRACTIONS: usize = 12;
-    /// Factors are about as near to the present metric as their last step's contraction. Below this they serve again.
+    /// Factors are about as near to the present metric as their last step's contraction. Below this they serve again,
+    /// unless equations hold at each point: their violation is an integral, which says little of any one.
     pub const FRESH_METRIC: f64 = 0.01;
     /// How far the loads bend a shape to choose its side: enough to outweigh any round-off, and no more.
     pub const YIELD: f64 = 0.01;
@@ -516,6 +522,8 @@ pub mod budget {
     /// What it costs, beside that, to evaluate one and to sweep through one.
     pub const EVALUATION_COST: f64 = 0.4;
     pub const SWEEP_COST: f64 = 0.1;
+    /// To keep a solve clear of so many soft modes costs as much as its sweep.
+    pub const MODES_PER_SWEEP: usize = 3;
     /// How the cost of an element grows with the dimension, from 6 to 100.
     pub const COST_EXPONENT: f64 = 2.5;
 }

@@ -2,6 +2,7 @@
 
 pub mod accuracy;
 pub mod border;
+mod breaks;
 pub mod clearance;
 pub mod curve;
 mod element;

@@ -111,7 +111,10 @@ impl Rates {
         still: &[f64],
         scratch: &mut [Lanes],
     ) -> Result<(), Parting> {
-        let (s, mut nearest) = (Lanes::splat(setting.pieces[piece].end), (f64::INFINITY, 0.0));
+        // The next two lanes are at the places that count as the same.
+        let (mut s, mut nearest) = (Lanes::splat(setting.pieces[piece].end), (f64::INFINITY, 0.0));
+        s.0[1] -= SAME_PLACE * setting.length;
+        s.0[2] += SAME_PLACE * setting.length;
         for (_, placed) in setting.pieces[piece..].iter().take(2).flat_map(|beside| setting.terms(&beside.spans)) {
             let (field, count) = (&placed.switches, placed.switches.len());
             self.switches.resize(3 * count, Lanes::ZERO);
@@ -123,7 +126,9 @@ impl Rates {
                 field.fill_rates(0, setting.isa, [&setting.uniform, uniform], places, &mut self.lanes, out);
             }
             for i in 0..count {
-                let (distance, rate) = ((values[i].0[0] / slopes[i].0[0]).abs(), -rates[i].0[0] / slopes[i].0[0]);
+                let [rate, before, after] = [0, 1, 2].map(|lane| -rates[i].0[lane] / slopes[i].0[lane]);
+                let is_round_off = rate.abs() <= (before - rate).abs().min((after - rate).abs());
+                let (distance, rate) = ((values[i].0[0] / slopes[i].0[0]).abs(), rate * f64::from(!is_round_off));
                 if distance <= SAME_PLACE * setting.length && rate.is_finite() {
                     agree(&mut self.breaks[piece], rate)?;
                 }

@@ -1,5 +1,6 @@
 //! A model at given values of its parameters: the numbers that they fix, and the pieces that they cut the rod into.
 
+use super::breaks::{Brackets, Search};
 use super::survey::{Subject, Survey};
 use crate::error::Result;
 use crate::kinematics::Measure;
@@ -79,6 +80,7 @@ pub struct Setting {
     is_laid_out: bool,
     registers: Vec<f64>,
     breaks: Vec<f64>,
+    brackets: Brackets,
     scratch: Vec<Lanes>,
 }
 
@@ -112,6 +114,7 @@ impl Setting {
             is_laid_out: false,
             registers: vec![0.0; model.uniform.registers()],
             breaks: Vec::new(),
+            brackets: Brackets::default(),
             scratch: vec![Lanes::ZERO; model.scratch],
             model,
         }
@@ -158,20 +161,19 @@ impl Setting {
         self.rescale(&[]);
         let model = &*self.model;
 
-        let subject = Subject::Data(&mut self.scratch);
-        let mut survey = Survey { isa: self.isa, uniform: &self.uniform, length: self.length, subject };
         self.breaks.clear();
         self.breaks.extend([0.0, self.length]);
-
         for term in &model.terms {
-            let ends = term.place.ends().map(|slot| self.uniform[slot]);
-            self.breaks.extend(ends);
-            survey.find_breaks(term, ends, &mut self.breaks);
+            let Self { isa, uniform, length, scratch, breaks, brackets, .. } = self;
+            breaks.extend(term.place.ends().map(|slot| uniform[slot]));
+            Search { isa: *isa, uniform, length: *length, term, scratch, breaks }.run(brackets);
         }
         let (length, slack) = (self.length, SAME_PLACE * self.length);
         self.breaks.iter_mut().filter(|s| **s > length - slack).for_each(|s| *s = length);
         self.breaks.sort_unstable_by(f64::total_cmp);
         self.breaks.dedup_by(|later, kept| *later - *kept <= slack);
+        let subject = Subject::Data(&mut self.scratch);
+        let mut survey = Survey { isa: self.isa, uniform: &self.uniform, length: self.length, subject };
         for (demand, field, ends) in &model.profiles {
             survey.enforce(demand, field, ends.map(|slot| self.uniform[slot]), &self.breaks)?;
         }

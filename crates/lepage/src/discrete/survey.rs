@@ -1,10 +1,9 @@
 //! A close look at the data along the rod, for what a coarse mesh would step over.
 
 use crate::error::Result;
-use crate::model::Placed;
 use crate::model::field::Field;
 use crate::numerics::gauss::{WEIGHTS, legendre, nodes_of};
-use crate::statement::{Demand, SAME_PLACE};
+use crate::statement::Demand;
 use crate::thresholds::survey::*;
 use lepage_expr::simd::{Isa, LANES, Lanes};
 
@@ -27,19 +26,6 @@ pub enum Subject<'a> {
     Data(&'a mut [Lanes]),
     /// The data's rates, when the uniform numbers have these.
     Rates(&'a [f64], &'a mut Vec<[Lanes; 2]>),
-}
-
-/// Moves most of the points to the numbers next to where a switch seems to vanish. The three that stay make sure of progress.
-fn close_in(s: &mut Lanes, switch: &Lanes, [from, to]: [f64; 2]) {
-    let distance = |i: usize| switch.0[i].abs() + switch.0[i + 1].abs();
-    let i = (1..LANES - 1).fold(0, |best, i| if distance(i) < distance(best) { i } else { best });
-    let zero = s.0[i] - switch.0[i] * (s.0[i + 1] - s.0[i]) / (switch.0[i + 1] - switch.0[i]);
-    if !zero.is_nan() {
-        let (zero, kept) = (zero.clamp(from, to), [1, LANES / 2, LANES - 2].map(|i| s.0[i]));
-        let near = [zero.next_down().next_down(), zero.next_down(), zero, zero.next_up(), zero.next_up().next_up()];
-        s.0.iter_mut().zip(near.into_iter().chain(kept)).for_each(|(own, new)| *own = new.clamp(from, to));
-        s.0.sort_unstable_by(f64::total_cmp);
-    }
 }
 
 impl Survey<'_> {
@@ -77,48 +63,6 @@ impl Survey<'_> {
             }
         }
         Ok(())
-    }
-
-    /// Adds the places where the cells of a term change.
-    pub fn find_breaks(&mut self, term: &Placed, ends: [f64; 2], breaks: &mut Vec<f64>) {
-        let cells = &term.cells;
-        for first in (0..cells.len()).step_by(BATCH) {
-            let mut values = [Lanes::ZERO; BATCH];
-            for s in self.grid(ends) {
-                self.values(cells, first, &s, &mut values);
-                for (formula, own) in (first..cells.len()).zip(&values) {
-                    (1..LANES).for_each(|i| self.narrow(term, formula, [i - 1, i].map(|i| (s.0[i], own.0[i])), breaks));
-                }
-            }
-        }
-    }
-
-    /// Cuts a bracket into parts, down to round-off, until it has found as many changes as its two ends differ by.
-    fn narrow(
-        &mut self,
-        term: &Placed,
-        formula: usize,
-        [(from, first), (to, last)]: [(f64, f64); 2],
-        breaks: &mut Vec<f64>,
-    ) {
-        if !(0.5..).contains(&(last - first).abs()) {
-            return;
-        } else if to - from <= f64::EPSILON * to.abs().max(SAME_PLACE * self.length) {
-            return breaks.push(to);
-        }
-        let mut s = Lanes(std::array::from_fn(|i| from + (to - from) * (i + 1) as f64 / (LANES + 1) as f64));
-        let (mut values, mut before) = ([Lanes::ZERO], (from, first));
-        if (last - first).abs() < 2.0 {
-            self.values(&term.switches, formula, &s, &mut values);
-            close_in(&mut s, &values[0], [from, to]);
-        }
-        self.values(&term.cells, formula, &s, &mut values);
-        for (s, cell) in s.0.into_iter().zip(values[0].0).chain([(to, last)]) {
-            // Only progress counts, so that round-off in a formula that stays near a corner adds no breaks.
-            let next = (s, cell.max(before.1.min(last)).min(before.1.max(last)));
-            self.narrow(term, formula, [before, next], breaks);
-            before = next;
-        }
     }
 
     /// Sets `sizes` to the mean magnitude of each formula on a stretch.

@@ -85,7 +85,8 @@ fn place<'g>(
     let has_preference = term.preference(&vec![Lanes::ZERO; coefficients.len()]).is_some();
     let references = if has_preference { coefficients.len() } else { stated.references.len() };
     shaping.extend(coefficients[..references].iter().chain(&stated.place.ends()));
-    let (mut switches, mut cells) = (Expr::switches(&coefficients), Expr::cells(&coefficients));
+    let cornered = [Expr::implied_corners(&coefficients), coefficients.clone()].concat();
+    let (mut switches, mut cells) = (Expr::switches(&cornered), Expr::cells(&cornered));
     [&mut switches, &mut cells].into_iter().for_each(|own| own.retain(|formula| formula.depends_on(&[statement.s])));
     let StatedTerm { name, internal, load, references, rigid, penalty, .. } = stated;
     let [coefficients, switches, cells] =

@@ -1,7 +1,7 @@
 //! A model's formulas, split by how often they change: once per solve, or from node to node.
 
 use lepage_expr::simd::{Isa, Lanes};
-use lepage_expr::{Expr, Tape};
+use lepage_expr::{Expr, Interval, Tape};
 use std::collections::HashMap;
 
 /// The place of a *uniform* number, one that depends on the parameters alone, among those of a model.
@@ -117,6 +117,18 @@ impl Field {
                 Source::Register(register) => scratch[register],
             };
         }
+    }
+
+    /// Bounds on those of the list that vary, over a stretch of `s`.
+    pub fn bounds<'a>(
+        &'a self,
+        uniform: &[f64],
+        s: Interval,
+        registers: &'a mut Vec<Interval>,
+    ) -> impl Iterator<Item = Interval> {
+        let inputs = [s].into_iter().chain(self.inputs.iter().map(|&slot| [uniform[slot]; 2]));
+        self.tape.iter().for_each(|tape| tape.run_bounds(inputs.clone(), registers));
+        self.tape.iter().flat_map(Tape::outputs).map(|&output| registers[output as usize])
     }
 
     /// The rates of the list from the `first` on, given the values and rates of `s` and of the uniform numbers.

@@ -184,3 +184,31 @@ fn derivatives_are_refused_where_a_force_jumps_with_the_shape() {
         assert_eq!(solver.jacobian(&["b"]).is_err(), jumps);
     }
 }
+
+/// The angle by which the tip has turned about y, and its derivative by `c`.
+fn turn_and_rate(curvature: &str, c: f64) -> [f64; 2] {
+    let problem = Problem::from_toml(&format!("parameters.c = {c}\n{}", curved(curvature))).unwrap();
+    let mut solver = Solver::new(&problem.compile().unwrap());
+    let rotation = solver.solve().unwrap().tip().unwrap().rotation;
+    [rotation[0][2].atan2(rotation[2][2]), solver.jacobian(&["c"]).unwrap().columns[0][4]]
+}
+
+#[test]
+fn no_row_is_missed_where_the_argument_turns_back() {
+    let pi = TAU / 2.0;
+    for (n, c) in [(2, 0.0f64), (40, 0.98), (100, 0.95), (256, 0.3), (7, 0.999999)] {
+        let found = turn_and_rate(&format!("steps(sin(2*pi*{n}*s), [-1, c], [0, 1])"), c);
+        assert_near(&[found[0], found[1] * (1.0 - c * c).sqrt()], &[c.acos() / pi, -1.0 / pi], 1e-8);
+    }
+    for (a, c) in [(0.3, 2e-4), (0.49, 1e-3), (0.71, 1e-8), (0.5, 0.1)] {
+        assert_near(&turn_and_rate(&format!("steps(abs(s - {a}), [0, c], [1, 0])"), c), &[2.0 * c, 2.0], 1e-7);
+        assert_near(&turn_and_rate(&format!("interp(abs(s - {a}), [0, c], [1, 0])"), c), &[c, 1.0], 1e-7);
+        assert_near(&turn_and_rate(&format!("max(0, 1 - abs(s - {a})/c)"), c), &[c, 1.0], 1e-7);
+    }
+    let saw = "steps(atan2(sin(6*pi*s), cos(6*pi*s)), [-4, c], [0, 1])";
+    assert_near(&turn_and_rate(saw, 1.0), &[(pi - 1.0) / TAU, -1.0 / TAU], 1e-9);
+    assert_near(&turn_and_rate("(s - c)/sqrt((s - c)^2)", 0.3), &[0.4, -2.0], 1e-9);
+    // No bounds show that this never leaves its corner.
+    assert_near(&turn_and_rate("c + max(0, sin(s)^2 + cos(s)^2 - 1.0000001)", 0.3), &[0.3, 1.0], 1e-9);
+    assert!(refusal(&curved("abs(sin(1e9*s))")).contains("elements"));
+}
