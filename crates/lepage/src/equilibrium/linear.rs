@@ -11,6 +11,7 @@ use crate::linear::conjugate::{Conjugate, Ending};
 use crate::linear::direct::Direct;
 use crate::linear::inverse_iteration::InverseIteration;
 use crate::system::System;
+use crate::thresholds::budget::MODES_PER_SWEEP;
 use crate::thresholds::linear::*;
 use crate::thresholds::modes::*;
 
@@ -69,12 +70,22 @@ impl Linear {
         system.is_like_its_metric() && self.null_space.is_empty() && !self.is_stiff
     }
 
+    fn counts(&self) -> [usize; 3] {
+        [self.direct.eliminations, self.direct.sweeps, self.conjugate.products]
+    }
+
+    fn unpaid(&self, system: &System) -> [usize; 2] {
+        let [eliminations, sweeps, products] = std::array::from_fn(|k| self.counts()[k] - self.charged[k]);
+        [
+            eliminations,
+            sweeps + sweeps * self.null_space.modes().len() / MODES_PER_SWEEP + products * system.curve.elements.len(),
+        ]
+    }
+
     /// Charges a system's budget with the work since the last time.
     pub fn charge(&mut self, system: &mut System) {
-        let counts = [self.direct.eliminations, self.direct.sweeps, self.conjugate.products];
-        let [eliminations, sweeps, products] = std::array::from_fn(|k| counts[k] - self.charged[k]);
-        system.budget.charge(eliminations, sweeps + products * system.curve.elements.len());
-        self.charged = counts;
+        system.budget.charge(self.unpaid(system));
+        self.charged = self.counts();
     }
 
     /// Evaluates a system, and returns the size of its residual outside the null space.
@@ -197,11 +208,17 @@ impl Linear {
         self.index % 2 + 2 * negative
     }
 
+    /// How many more modes the null space can take.
+    pub fn room(&self, system: &System) -> usize {
+        (MAX_SOFT_MODES + system.curve.unknowns.base.len()).saturating_sub(self.null_space.modes().len())
+    }
+
     /// Adds the softest other mode to the null space, if it is softer than `threshold`. If not, returns its eigenvalue.
     pub fn hold_softest(&mut self, system: &System, threshold: f64) -> Step<Option<f64>> {
+        system.afford(self.unpaid(system))?;
         let (softest, count) = (self.find_softest(system), self.null_space.modes().len());
         let is_soft = softest < threshold && (system.is_symmetric() || !self.softest.is_fading);
-        if is_soft && count < MAX_SOFT_MODES + system.curve.unknowns.base.len() {
+        if is_soft && self.room(system) > 0 {
             self.null_space.add(&self.softest.mode);
             self.softest.mode.clear();
             if count == 0 {

@@ -233,6 +233,9 @@ impl Run<'_> {
 
     fn step_with_new_factors(&mut self, reduction: f64) -> Step<f64> {
         self.linear.factorise(self.system)?;
+        if self.wants_minimum() && self.linear.index > self.linear.room(self.system) {
+            return Err(StepFailure::Unstable);
+        }
         let mut size = self.solve(reduction)?;
         // Along a mode that nothing pushes, a step is round-off over the shift, and need not be long.
         let is_loose = self.linear.null_space.is_empty() && self.linear.direct.is_singular();

@@ -73,7 +73,7 @@ impl Retraction {
             if !is_met && (missed > RETRACTION_CONTRACTION[usize::from(is_winding)] * last || steps == MAX_RETRACTIONS)
             {
                 break;
-            } else if steps == 0 || missed > FRESH_METRIC * last {
+            } else if steps == 0 || missed > FRESH_METRIC * last || system.has_pointwise_equations() {
                 factorise_metric(system, direct)?;
             }
             if is_met {

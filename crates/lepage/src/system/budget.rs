@@ -30,10 +30,14 @@ impl Budget {
         Self { is_open: true, ..Self::default() }
     }
 
-    /// Counts elements that have been eliminated, and those that solves and products have swept through.
-    pub fn charge(&mut self, eliminated: usize, swept: usize) {
-        self.work += eliminated as f64 + SWEEP_COST * swept as f64;
+    pub fn charge(&mut self, elements: [usize; 2]) {
+        self.work += work_of(elements);
     }
+}
+
+/// Of elements that have been eliminated, and of those that solves and products have swept through.
+fn work_of([eliminated, swept]: [usize; 2]) -> f64 {
+    eliminated as f64 + SWEEP_COST * swept as f64
 }
 
 impl System {
@@ -62,12 +66,18 @@ impl System {
 
     /// Counts an evaluation, and fails if that is one too many.
     pub(super) fn spend(&mut self) -> Step {
-        let dimension = self.setting.model.jet.n as f64 / 6.0;
-        let cost = if dimension > 1.0 { dimension.powf(COST_EXPONENT) } else { 1.0 };
         self.budget.evaluations += 1;
         self.budget.work += EVALUATION_COST * self.curve.elements.len() as f64;
-        let allowed = self.allowance(DOUBTFUL_WORK) as f64 * (1.0 + EARNED * self.budget.progress);
-        let is_spent = self.budget.is_open && cost * self.budget.work > allowed;
+        self.afford([0; 2])
+    }
+
+    /// Fails if the work is to stop, counting some that has not been [charged](Budget::charge) yet.
+    pub fn afford(&self, unpaid: [usize; 2]) -> Step {
+        self.may_go_on()?;
+        let dimension = self.setting.model.jet.n as f64 / 6.0;
+        let cost = if dimension > 1.0 { dimension.powf(COST_EXPONENT) } else { 1.0 };
+        let allowed = DOUBTFUL_WORK as f64 + self.allowance(DOUBTFUL_WORK) as f64 * EARNED * self.budget.progress;
+        let is_spent = self.budget.is_open && cost * (self.budget.work + work_of(unpaid)) > allowed;
         // A path that nears a singularity is slow for another reason, which its end will name.
         if is_spent && self.history.clearance.is_none() && self.excess().is_some() {
             Err(StepFailure::TooLong)

@@ -161,7 +161,6 @@ impl System {
 
     /// Integrates the strain to within `accuracy`, and linearises. Returns the size of the residual.
     pub fn evaluate(&mut self, accuracy: f64) -> Step<f64> {
-        self.may_go_on()?;
         self.spend()?;
         self.setting.motors().for_each(|(entry, angle)| self.curve.base[entry] = angle);
         loop {
