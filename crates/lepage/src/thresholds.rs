@@ -386,7 +386,9 @@ pub mod descent {
     /// A push along a mode that is too small to be more than amplified round-off.
     pub const NO_PUSH: f64 = 1e-9;
     /// A part of a step that is no more than round-off, once amplified by a shift that only just suffices.
-    pub const UNSEEDED: f64 = 1e-11;
+    pub const UNSEEDED: f64 = 3e-10;
+    /// What outweighs round-off that has not been amplified yet, and is no push.
+    pub const DITHER: f64 = 1e-11;
     /// The resolution at which a mode is more than an artefact of the mesh.
     pub const ROUGH_MODE: f64 = 0.1;
     /// Far from the minimum, the mesh may err this many times more than on a path.

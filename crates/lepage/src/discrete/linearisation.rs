@@ -158,11 +158,13 @@ impl Linearisation {
     fn measure_load(&mut self, setting: &Setting, reactions: &[f64]) {
         let (mut whole, mut applied) = (0.0f64, 0.0f64);
         for knot in self.knots.cells().chunks_exact(setting.per_unit.len()) {
-            for (i, (momentum, per_unit)) in knot.iter().zip(&setting.per_unit).enumerate().filter(|own| *own.1.1 > 0.0)
-            {
-                whole = whole.max(momentum.abs() / per_unit);
-                if setting.measures[i] == Measure::Length {
-                    applied = applied.max((momentum + reactions.get(i).unwrap_or(&0.0)).abs() / per_unit);
+            for vector in &setting.vectors {
+                let size = |of: &dyn Fn(usize) -> f64| {
+                    vector.clone().map(|i| of(i).powi(2)).sum::<f64>().sqrt() / setting.per_unit[vector.start]
+                };
+                whole = whole.max(size(&|i| knot[i]));
+                if setting.measures[vector.start] == Measure::Length {
+                    applied = applied.max(size(&|i| knot[i] + reactions.get(i).unwrap_or(&0.0)));
                 }
             }
         }

@@ -65,6 +65,8 @@ pub struct Setting {
     pub per_unit: Vec<f64>,
     /// The strains in runs that each hold one factor that turns. The size of a change is that of its largest run.
     pub bodies: Vec<Range<usize>>,
+    /// The runs of strains that make one vector, whose length does not depend on the lab's axes. Multipliers are in none.
+    pub vectors: Vec<Range<usize>>,
     /// The multipliers among the strains, one bit each, while penalties stand in for their constraints.
     pub frozen: u128,
     /// The weight of each constraint's square.
@@ -93,8 +95,16 @@ impl Setting {
         let turning = model.factors.iter().filter(|factor| factor.kinematics.turns(factor.strain.len() - 1));
         let starts: Vec<usize> =
             [0].into_iter().chain(turning.skip(1).map(|own| own.strain.start)).chain([model.jet.n]).collect();
+        let measures: Vec<Measure> =
+            model.factors.iter().flat_map(|f| (0..f.strain.len()).map(|i| f.kinematics.measure(i))).collect();
+        let is_first = |i: usize| {
+            measures[i] == Measure::Entry || model.factor_of(i).strain.start == i || measures[i] != measures[i - 1]
+        };
+        let firsts: Vec<usize> =
+            (0..model.multipliers.start).filter(|&i| is_first(i)).chain([model.multipliers.start]).collect();
         Self {
             isa,
+            vectors: firsts.windows(2).map(|pair| pair[0]..pair[1]).collect(),
             bodies: starts.windows(2).map(|pair| pair[0]..pair[1]).collect(),
             parameters: vec![f64::NAN; model.names.len()],
             load: 1.0,
@@ -102,7 +112,7 @@ impl Setting {
             uniform: vec![0.0; model.uniform.outputs().len()],
             length: 0.0,
             base: vec![0.0; model.width],
-            measures: model.factors.iter().flat_map(|f| (0..f.strain.len()).map(|i| f.kinematics.measure(i))).collect(),
+            measures,
             per_unit: vec![1.0; model.jet.n],
             frozen: 0,
             penalties: vec![0.0; model.multipliers.len()],

@@ -5,7 +5,7 @@ use super::pointwise;
 use super::setting::Setting;
 use crate::numerics::gauss::WEIGHTS;
 use crate::numerics::small::{dot, zeros};
-use crate::numerics::table::{Table, clear};
+use crate::numerics::table::{Table, clear, pairwise};
 use lepage_expr::simd::{Lanes, Select, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
 
@@ -98,6 +98,17 @@ impl Space<'_> {
                 x.strain.cells_mut().iter_mut().skip(i).step_by(n).for_each(|own| *own = Lanes::ZERO);
             }
             x.base.get_mut(i).filter(|own| own.abs() * per_unit < radians).into_iter().for_each(|own| *own = 0.0);
+        }
+    }
+
+    /// Adds so many radians of a pattern to the strains that are not zero all along.
+    pub fn dither(self, radians: f64, pattern: &Unknowns, x: &mut Unknowns) {
+        let (factor, n) = (radians / self.size(pattern), self.setting.model.jet.n);
+        for i in (0..n).filter(|_| factor.is_finite()) {
+            if x.strain.cells().iter().skip(i).step_by(n).any(|own| *own != Lanes::ZERO) {
+                let pairs = x.strain.cells_mut().iter_mut().zip(pattern.strain.cells()).skip(i).step_by(n);
+                pairs.for_each(|(own, added)| *own = pairwise(own, added, |own, added| own + factor * added));
+            }
         }
     }
 

@@ -109,6 +109,7 @@ impl Run<'_> {
     }
 
     fn descend(&mut self, handover: f64) -> Step {
+        self.system.flush(UNSEEDED);
         self.system.set_out();
         self.system.evaluate(EXACT)?;
         self.system.hold(Hold::Inequalities);
@@ -258,7 +259,10 @@ impl Run<'_> {
         let (system, step) = (&*self.system, self.work.line.renew(&self.system.curve.elements));
         self.corrector.linear.direct.solve(system, &system.linearisation.residual, step);
         // Along a ridge, round-off would grow from step to step, and choose the side before the tie-break can.
+        // So what is no more than that is taken out of each strain, and outweighed where it may hide in a mixture of them.
         system.space().flush(UNSEEDED, step);
+        system.seed(None, 0, &mut self.work.seed);
+        system.space().dither(DITHER, &self.work.seed, step);
         // With a shift that only just suffices, the softest mode can come out with either sign.
         if system.space().dot(&system.linearisation.residual, step) < 0.0 {
             system.space().scale(-1.0, step);

@@ -373,6 +373,12 @@ impl System {
         self.curve.displace(&self.setting, factor, change);
     }
 
+    /// Makes each strain exactly zero that is nowhere more than so many radians, unless it is held.
+    pub fn flush(&mut self, radians: f64) {
+        Space { setting: &self.setting, elements: &self.curve.elements }.flush(radians, &mut self.curve.unknowns);
+        self.curve.hold_rigid(&self.setting);
+    }
+
     /// The configuration is a guess for the next one, which must be finite.
     pub fn forget_configuration(&mut self) {
         self.curve.forget_configuration(&self.setting);
