@@ -517,10 +517,14 @@ pub mod budget {
     /// rod that it drowns that in round-off.
     pub const OVERLOAD: f64 = 1e4;
     pub const STIFFEST: f64 = 1e9;
-    /// Such a solve gets about two seconds: so many eliminations of an element of six dimensions.
-    pub const DOUBTFUL_WORK: usize = 350_000;
-    /// A path that gets on is no mistake. It earns so many times that on its whole way.
-    pub const EARNED: f64 = 5.0;
+    /// Such a solve gets a second or two: so many eliminations of an element of six dimensions. Any other gets more.
+    pub const DOUBTFUL_WORK: f64 = 250_000.0;
+    pub const USUAL_WORK: f64 = 600_000.0;
+    /// A path that gets on is no mistake. It earns so much more on its whole way.
+    pub const EARNED_WORK: f64 = 1_000_000.0;
+    /// The last two grow in proportion beyond so many elements in the unloaded shape, of which a few count at least.
+    pub const LARGE: f64 = 400.0;
+    pub const FEW_ELEMENTS: usize = 6;
     /// What it costs, beside that, to evaluate one and to sweep through one.
     pub const EVALUATION_COST: f64 = 0.4;
     pub const SWEEP_COST: f64 = 0.1;

@@ -41,15 +41,7 @@ pub fn of(system: &mut System, Stall { failure, t, singularity }: Stall, outset:
         Outset::LastSolution => format!("after {percent}% of the way from the last solution"),
         Outset::Shape => "on the way from the given start".to_owned(),
     };
-    let scale = system.excess().map_or(String::new(), |excess| {
-        let sign = match excess {
-            Excess::Load(turn) => format!("were the problem linear, these loads would turn it by {turn:.0e} radians"),
-            Excess::Spring(ratio) => {
-                format!("over this length, a spring is {ratio:.0e} times as stiff as the softest strain")
-            }
-        };
-        format!(". The likely cause is the scale of a length, a stiffness or a load: {sign}")
-    });
+    let scale = likely_scale(system, &failure);
     let undefined = matches!(failure, StepFailure::Undefined).then(|| undefined_term(system)).flatten();
     // A channel that is a point from the start leaves its tendon's energy without a derivative.
     let singularity = singularity.or(undefined.map(|(term, s)| Clearance { distance: 0.0, term, s }));
@@ -73,6 +65,21 @@ pub fn of(system: &mut System, Stall { failure, t, singularity }: Stall, outset:
         ""
     };
     Error::new(kind, message + hint + &scale).at_load(t)
+}
+
+/// A sentence that blames the scale of the problem, if something points to it.
+fn likely_scale(system: &System, failure: &StepFailure) -> String {
+    let sign = match system.excess() {
+        Some(Excess::Load(turn)) => {
+            format!(": were the problem linear, these loads would turn it by {turn:.0e} radians")
+        }
+        Some(Excess::Spring(ratio)) => {
+            format!(": over this length, a spring is {ratio:.0e} times as stiff as the softest strain")
+        }
+        None if matches!(failure, StepFailure::TooLong) => ". If all are right, get there in warm steps".to_owned(),
+        None => return String::new(),
+    };
+    format!(". The likely cause is the scale of a length, a stiffness or a load{sign}")
 }
 
 /// The error, if a singularity is that of a tendon. A given tension has grown to a `share` of itself.
@@ -116,9 +123,7 @@ fn cause(system: &System, failure: &StepFailure, outset: Outset, after: &str) ->
              Check the sizes and units of loads and stiffness, or loosen the tolerance",
             mesh::limit(&system.setting)
         ),
-        (StepFailure::TooLong, _) => format!(
-            "the path has reached its limit of work {after}. Check the sizes and units of lengths, loads and stiffness"
-        ),
+        (StepFailure::TooLong, _) => format!("the path has reached its limit of work {after}"),
         (StepFailure::Inaccurate { error }, _) => format!(
             "round-off leaves an error of about {error:.0e}, above the tolerance of {:e}: the shape is very sensitive, as it \
              is beside a critical load. Loosen the tolerance",

@@ -1,4 +1,5 @@
-//! How much work a solve may take. One whose scale is in doubt gets little, since it is more often a mistake than meant.
+//! How much work a solve may take: more as it gets on, and more if it is large. One whose scale is in doubt gets little,
+//! since it is more often a mistake than meant.
 
 use super::System;
 use crate::failure::{Step, StepFailure};
@@ -76,10 +77,11 @@ impl System {
         self.may_go_on()?;
         let dimension = self.setting.model.jet.n as f64 / 6.0;
         let cost = if dimension > 1.0 { dimension.powf(COST_EXPONENT) } else { 1.0 };
-        let allowed = DOUBTFUL_WORK as f64 + self.allowance(DOUBTFUL_WORK) as f64 * EARNED * self.budget.progress;
-        let is_spent = self.budget.is_open && cost * (self.budget.work + work_of(unpaid)) > allowed;
+        let size = (cost * self.unloaded.curve.elements.len().max(FEW_ELEMENTS) as f64 / LARGE).max(1.0);
+        let unearned = cost * (self.budget.work + work_of(unpaid)) - size * EARNED_WORK * self.budget.progress;
         // A path that nears a singularity is slow for another reason, which its end will name.
-        if is_spent && self.history.clearance.is_none() && self.excess().is_some() {
+        let is_spent = self.budget.is_open && unearned > DOUBTFUL_WORK && self.history.clearance.is_none();
+        if is_spent && (unearned > size * USUAL_WORK || self.excess().is_some()) {
             Err(StepFailure::TooLong)
         } else {
             Ok(())
