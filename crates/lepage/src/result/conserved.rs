@@ -23,7 +23,7 @@ use lepage_lie::{Kind, Matrix};
 use std::ops::RangeInclusive;
 
 /// What is left of a force that cancels, as a share of the largest force and of the energy that it derives from.
-const FORCE_NOISE: f64 = 1e-10;
+const FORCE_NOISE: f64 = 1e-12;
 const ENERGY_NOISE: f64 = 1e-14;
 
 type Vector = nalgebra::DVector<f64>;
@@ -167,18 +167,19 @@ fn null_space(mut rows: Vec<Vector>, n: usize) -> Vec<Vec<f64>> {
         let best = (rank..rows.len()).max_by(|&a, &b| rows[a][column].abs().total_cmp(&rows[b][column].abs()));
         if let Some(best) = best.filter(|&best| rows[best][column].abs() > 1.0) {
             rows.swap(rank, best);
-            let pivot = &rows[rank] / rows[rank][column];
+            let size = rows[rank][column];
+            let pivot = &rows[rank] / size;
             rows.iter_mut().for_each(|row| *row -= &pivot * row[column]);
             rows[rank] = pivot;
-            pivots.push(column);
+            pivots.push((column, size));
         } else {
             let mut vector = vec![0.0; n];
             vector[column] = 1.0;
             pivots
                 .iter()
                 .zip(&rows)
-                .filter(|(_, row)| row[column].abs() > FORCE_NOISE)
-                .for_each(|(&i, row)| vector[i] = -row[column]);
+                .filter(|((_, size), row)| (row[column] * size).abs() > 1.0)
+                .for_each(|(&(i, _), row)| vector[i] = -row[column]);
             basis.push(vector);
         }
     }

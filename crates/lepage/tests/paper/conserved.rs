@@ -69,6 +69,7 @@ fn a_load_that_acts_only_somewhere_breaks_its_symmetries() {
     ] {
         assert_eq!(with(wall), "H, J[1], J[2], J[6]", "{wall}");
     }
+    assert_eq!(with("r3 + 1e-9*r1^2"), "H, J[2]");
     assert_eq!(with("r1*max(0, r3 - 9)^2"), "H, J[2]");
     assert_eq!(with("1e9*max(0, r3 - 9)^2 + 1e-3*r1"), "H, J[2]");
     assert_eq!(with("max(0, sqrt(r1^2 + r2^2 + 1) - 9)^2"), "H, J[3], J[6]");
