@@ -179,3 +179,32 @@ fn what_a_mode_changes_is_refused_even_where_the_tie_break_makes_it_stationary()
     let fitted = column.fit(&Fit::new(["b"]), &Measurements::new().column("x", [0.75]), |_| {});
     assert!(fitted.unwrap_err().to_string().contains("the x of the tip is not determined"));
 }
+
+#[test]
+fn nor_do_they_on_a_strip_that_lies_oblique_to_the_axes() {
+    let middle = |unit: f64, angle: f64| {
+        let shape = crate::solve(&format!(
+            "parameters = {{ k = {unit}, a = {angle} }}\nrod = {{ length = 'k', stiffness = ['k^2', '4*k^2', 'k^2'] }}
+             base.rotation = [0, 0, 'a']\ntip = {{ support = 'clamped', position = [0, 0, '0.8*k'] }}"
+        ));
+        shape.position[shape.position.len() / 2].map(|x| x / unit)
+    };
+    for angle in [0.4, 1.1, 2.5] {
+        [0.01, 3.0, 1000.0].into_iter().for_each(|unit| assert_near(&middle(unit, angle), &middle(1.0, angle), 1e-7));
+    }
+}
+
+#[test]
+fn turning_a_twisted_rod_between_clamps_turns_the_shape_that_is_chosen() {
+    let middle = |angle: f64| {
+        let (sin, cos) = angle.sin_cos();
+        let shape = crate::solve(&crate::unit_rod(&format!(
+            "[base]\nrotation = [{angle}, 0, 0]\n[tip]\nsupport = 'clamped'\ntwist = 3.7\nposition = [0, {}, {}]",
+            -0.85 * sin,
+            0.85 * cos
+        )));
+        let [x, y, z] = shape.position[shape.position.len() / 2];
+        [x, cos * y + sin * z, cos * z - sin * y]
+    };
+    [0.3, 1.0, 2.2].into_iter().for_each(|angle| assert_near(&middle(angle), &middle(0.0), 1e-6));
+}
