@@ -59,6 +59,10 @@ pub fn on_line(line: u64, cause: impl std::fmt::Display) -> String {
 
 /// Whether a row sums up the others: by its first cell that holds anything, or by `Total` in any.
 pub fn is_summary(row: &ByteRecord) -> bool {
+    // Most rows hold only numbers, and each of the words has a letter beyond the `e` of an exponent.
+    if row.as_slice().iter().fold(0, |most, byte| most.max(byte | b' ')) <= b'e' {
+        return false;
+    }
     let first = row.iter().map(<[u8]>::trim_ascii).find(|cell| !cell.is_empty()).unwrap_or_default();
     let word = first.strip_suffix(b":").unwrap_or(first);
     let is_among = |words: &str, word: &[u8]| words.split(',').any(|own| own.as_bytes().eq_ignore_ascii_case(word));

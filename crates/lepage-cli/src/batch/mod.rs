@@ -89,6 +89,7 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
 
     let mut written = [&["status".to_owned()], &tip_names[..], &["energy".to_owned(), "index".to_owned()]].concat();
     written.extend(options.notes.then(|| table::NOTES.to_owned()));
+    let notes = table::Notes::begin(&model);
     let progress = progress_bar(size, !files.is_empty());
     let mut writer = |lines: &[u8]| write(&mut files, lines);
     writer(&columns.header_with(&written))?;
@@ -101,7 +102,7 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
         keeps_tips,
         writes_notes: options.notes,
     };
-    let pipeline = Pipeline::new(&layout, rows, &mut writer, progress);
+    let pipeline = Pipeline::new(&layout, rows, &mut writer, notes, progress);
     std::thread::scope(|scope| {
         for solver in others {
             // If a thread cannot start, the others do its share.

@@ -59,11 +59,11 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 impl<'a> Pipeline<'a> {
-    pub fn new(layout: &'a Layout, reader: Rows, writer: Writer<'a>, progress: ProgressBar) -> Self {
+    pub fn new(layout: &'a Layout, reader: Rows, writer: Writer<'a>, notes: Notes, progress: ProgressBar) -> Self {
         let outlet = Outlet {
             writer,
             cloud: Cloud::default(),
-            notes: Notes::default(),
+            notes,
             next: 0,
             waiting: BTreeMap::new(),
             rows: 0,

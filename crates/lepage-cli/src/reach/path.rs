@@ -76,7 +76,7 @@ pub fn run(options: &Reach, mut problem: Problem, names: &[&str], path: &Path) -
         .chain(options.notes.then_some(&table::NOTES));
     let mut text = table.columns.header_with(&written.map(|&name| name.to_owned()).collect::<Vec<_>>());
 
-    let (mut missed, mut notes, mut has_set_out) = (0, Notes::default(), false);
+    let (mut missed, mut notes, mut has_set_out) = (0, Notes::begin(solver.model()), false);
     for row in rows.iter().progress() {
         for (setter, &value) in table.columns.setters.iter().zip(&row.values) {
             if !COORDINATES.contains(&setter.name.as_str()) {

@@ -246,6 +246,11 @@ impl Model {
         self.0.ranges[self.parameter_index(name).ok()?]
     }
 
+    /// What was doubtful in the problem as it was written. Each solution has these among its notes.
+    pub fn notes(&self) -> &[String] {
+        &self.0.notes
+    }
+
     /// The place of a parameter among [`parameters`](Self::parameters).
     pub fn parameter_index(&self, name: &str) -> Result<usize> {
         self.0.names.iter().position(|known| known == name).ok_or_else(|| {

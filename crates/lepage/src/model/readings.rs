@@ -35,6 +35,8 @@ pub struct Probe {
     counts: [usize; 3],
     /// Where the entries that it takes lie in a configuration.
     places: Vec<usize>,
+    /// The numbers of the inputs that its formulas hold.
+    read: Vec<usize>,
     /// Whether it reads a momentum, a stress or a multiplier, which are dear to sample.
     pub reads_forces: bool,
     pub reads_topology: bool,
@@ -94,7 +96,9 @@ impl Probe {
         let forces = forces(statement);
         let reads_forces = formulas.iter().any(|formula| formula.depends_on(&forces));
         let reads_topology = formulas.iter().any(|formula| formula.depends_on(topology));
-        Self { tape: Tape::compile(&inputs, formulas), counts, places, reads_forces, reads_topology }
+        let parts = Expr::subexpressions(formulas, &inputs);
+        let read = (0..inputs.len()).filter(|&i| parts.binary_search(&inputs[i]).is_ok()).collect();
+        Self { tape: Tape::compile(&inputs, formulas), counts, places, read, reads_forces, reads_topology }
     }
 
     /// Integrals that the sample does not have yet count as zero.
@@ -116,12 +120,14 @@ impl Probe {
         room: &'a mut Vec<Lanes>,
     ) -> impl Iterator<Item = &'a Lanes> {
         room.resize(room.len().max(self.tape.registers()), Lanes::ZERO);
-        let (fixed, state) = room.split_at_mut(parameters.len());
-        fixed.iter_mut().zip(parameters).for_each(|(register, &value)| register.0.fill(value));
-        state[0] = s;
-        let (strains, entries) = state[1..].split_at_mut(strain.len());
-        strains.copy_from_slice(strain);
-        entries.iter_mut().zip(&self.places).for_each(|(register, &at)| *register = configuration[at]);
+        for &i in &self.read {
+            room[i] = match i.checked_sub(parameters.len()) {
+                None => Lanes::splat(parameters[i]),
+                Some(0) => s,
+                Some(k) if k <= strain.len() => strain[k - 1],
+                Some(k) => configuration[self.places[k - 1 - strain.len()]],
+            };
+        }
         self.tape.run_lanes(isa, room);
         let registers = &room[..];
         self.tape.outputs().iter().map(move |&output| &registers[output as usize])

@@ -354,7 +354,9 @@ impl System {
 
     /// Measures the entries of a configuration against the largest that they now are.
     pub fn rescale(&mut self) {
-        self.setting.rescale(self.curve.knots.cells());
+        if self.setting.measures.contains(&Measure::Entry) {
+            self.setting.rescale(self.curve.knots.cells());
+        }
     }
 
     /// Whether a free base is plainly out of balance. Far enough out, its load is nothing against the unit of its entry.
