@@ -649,10 +649,9 @@ pub mod locus {
     /// A push and an eigenvalue that are still errors of a point.
     pub const UNPUSHED: f64 = 1e-7;
     pub const TOGETHER: f64 = 1e-6;
-    /// At a pitchfork the push is the cube of the distance from the branch, and the error of the eigenvalue its square. So
-    /// this push is worth removing, from this far to either side.
-    pub const CENTRED: f64 = 1e-12;
-    pub const ASIDE: [f64; 2] = [1e-3, 3e-5];
+    /// A bifurcation is on its branch once the rate of its push is below this. Each correction leaves at most such a share.
+    pub const CENTRED: f64 = 1e-9;
+    pub const CENTRING: f64 = 0.5;
     /// A stride grows if it has turned the tangent by no less a cosine. The last may be longer, to spare a sliver.
     pub const STRAIGHT: f64 = 0.99;
     pub const LAST_STRETCH: f64 = 1.3;

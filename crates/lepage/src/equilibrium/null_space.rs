@@ -192,14 +192,15 @@ impl NullSpace {
         self.modes.iter().zip(&self.shares).for_each(|(mode, share)| space.add(x, -share, &mode.response));
     }
 
-    /// The strongest push of the residual that was last solved for, in radians.
+    /// The pushes of the residual that was last solved for.
+    pub fn last_pushes(&self, space: Space, residual: &Unknowns) -> impl Iterator<Item = f64> {
+        self.modes.iter().zip(&self.shares).map(move |(mode, rest)| mode.push(space, residual) + rest)
+    }
+
+    /// The strongest of them, in radians.
     pub fn last_push(&self, space: Space, residual: &Unknowns) -> f64 {
-        let pushes = self
-            .modes
-            .iter()
-            .zip(&self.shares)
-            .map(|(mode, rest)| (mode.push(space, residual) + rest) * space.size(mode.change()));
-        pushes.fold(0.0, |most, push| most.max(push.abs()))
+        let pushes = self.last_pushes(space, residual).zip(self.modes.iter());
+        pushes.fold(0.0, |most, (push, mode)| most.max((push * space.size(mode.change())).abs()))
     }
 
     /// Turns the basis into the modes of the factorisation that it borders, by subspace iteration. Returns what

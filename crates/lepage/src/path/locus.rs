@@ -3,13 +3,16 @@
 //! The critical modes are held in the null space, so that Newton's method is regular at any amplitude `q` along them and
 //! any values `a`, `b` of the parameters. What is left are two numbers: the push `g` along the mode, and its eigenvalue
 //! `μ = ∂g/∂q`. A fold is a curve on which both vanish, and has a cusp where `∂μ/∂q` does too. At a bifurcation a symmetry
-//! keeps `g` at zero, and `q` is no unknown.
+//! keeps `g` at zero. The branch need not be orthogonal to the modes, so the shape is kept on it by the rate of `g` along the
+//! branch: that is linear in the distance from it, where `g` itself is cubic.
 //!
 //! A bifurcation may move round a fold of its branch. That fold's mode, its *companion*, is then held too, and has the `q`
 //! and the `g`.
 
 use crate::discrete::accuracy::{Goal, plan_mode};
+use crate::discrete::forcing::Forcing;
 use crate::discrete::nodal::{Nodal, State};
+use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
 use crate::equilibrium::newton::Demand;
@@ -17,6 +20,7 @@ use crate::equilibrium::null_space::SoftMode;
 use crate::failure::{Step, StepFailure};
 use crate::system::System;
 use crate::thresholds::continuation::{CONTRACTION, MODE_RESOLUTION, NEGLIGIBLE, TOLERANCES};
+use crate::thresholds::linear::EXACT_REDUCTION;
 use crate::thresholds::locus::*;
 use crate::thresholds::newton::EXACT;
 use nalgebra::{DMatrix, Matrix2x3, Matrix3, RowVector3, Vector2, Vector3};
@@ -77,6 +81,10 @@ pub struct Locus<'a> {
     own: usize,
     /// The direction of `q`, if there is one.
     critical: Nodal,
+    multiplicity: usize,
+    /// At a bifurcation: how far the branch has moved along the critical modes since the last point, and the last rate of that.
+    offset: Nodal,
+    drift: Nodal,
     jacobian: Matrix2x3<f64>,
     pub tangent: Vector3<f64>,
 }
@@ -104,8 +112,23 @@ impl<'a> Locus<'a> {
         let (values, critical) = (varied.map(|place| parameters[place]), origin.fold.clone().unwrap_or_default());
         let (jacobian, tangent) = (Matrix2x3::zeros(), Vector3::z());
         let (is_fold, own) = (origin.fold.is_some(), linear.null_space.modes().len());
-        let mut locus =
-            Self { system, corrector, varied, ranges, parameters, values, is_fold, own, critical, jacobian, tangent };
+        let (multiplicity, (offset, drift)) = (origin.multiplicity, Default::default());
+        let mut locus = Self {
+            system,
+            corrector,
+            varied,
+            ranges,
+            parameters,
+            values,
+            is_fold,
+            own,
+            critical,
+            multiplicity,
+            offset,
+            drift,
+            jacobian,
+            tangent,
+        };
         locus.commit(Vector3::zeros())?;
         locus.advance(Vector3::zeros(), Vector3::z())?;
         Ok(locus)
@@ -144,61 +167,84 @@ impl<'a> Locus<'a> {
 
     /// Moves to the point of the locus in the plane through `x` across `normal`. The system then holds it.
     pub fn advance(&mut self, mut x: Vector3<f64>, normal: Vector3<f64>) -> Result<(), Obstacle> {
-        let mut may_centre = !self.is_fold;
         loop {
-            let found = self.correct(x, normal).inspect_err(|_| self.system.forget_configuration())?;
+            let found = self.correct_on_branch(x, normal).inspect_err(|_| self.system.forget_configuration())?;
             if (found - x).norm() > SWERVE * x.norm() + NEAR {
                 return Err(StepFailure::Diverged.into());
-            }
-            x = Vector3::zeros();
-            if std::mem::take(&mut may_centre) && self.push() > CENTRED {
-                self.commit(found)?;
-                // Another event may lie close by. If no side is free of one, the push decides.
-                if !ASIDE.into_iter().any(|aside| self.centre(aside).inspect_err(|_| self.system.roll_back()).is_ok()) {
-                    self.system.may_go_on().map_err(StepFailure::from)?;
-                }
-                continue;
             } else if self.push() > UNPUSHED {
                 return Err(Obstacle::Pushed);
             } else if self.stiffness()?.amax() > TOGETHER {
                 return Err(Obstacle::not_critical(self.own));
-            } else if !self.commit(found)? {
+            } else if x != Vector3::zeros() && !self.offset.is_empty() {
+                let space = self.system.space();
+                space.blend(0.0, self.drift.on(space), found.dot(&self.tangent).recip(), self.offset.on(space));
+            }
+            x = Vector3::zeros();
+            if !self.commit(found)? {
                 return Ok(self.reduce(x).map(drop)?);
             }
         }
     }
 
-    /// Brings the last point of a bifurcation back onto its own branch, which need not be orthogonal to the modes: to the
-    /// mean of two points of that, one on either side, where the critical modes need not be held.
-    fn centre(&mut self, aside: f64) -> Step {
-        let (basis, mut sum) = (self.corrector.linear.null_space.basis(), Nodal::default());
-        let along = Vector3::new(-self.jacobian[(0, 1)], self.jacobian[(0, 0)], 0.0).normalize();
-        for side in [aside, -aside] {
-            self.reduce(along * side)?;
-            let linear = &mut self.corrector.linear;
-            linear.improve(self.system)?;
-            for place in (0..self.own.min(linear.null_space.modes().len())).rev() {
-                if linear.null_space.modes()[place].eigenvalue.abs() >= TOGETHER {
-                    linear.null_space.remove(place);
-                }
-            }
-            let corrected = self.corrector.newton.correct(self.system, linear, DEMAND, None);
-            linear.null_space.hold_only(&basis);
-            corrected?;
-            let (space, mut change) = (self.system.space(), Nodal::default());
-            self.system.change_since_commit(0.5, &mut change);
-            space.add(sum.on(space), 1.0, change.parts().1);
+    /// Takes turns at finding the point, and at bringing a bifurcation back onto its branch.
+    fn correct_on_branch(&mut self, mut x: Vector3<f64>, normal: Vector3<f64>) -> Step<Vector3<f64>> {
+        let (space, mut last) = (self.system.space(), f64::INFINITY);
+        self.offset.clear();
+        if !self.drift.is_empty() {
+            space.add(self.offset.on(space), x.dot(&self.tangent), self.drift.on(space));
         }
-        self.move_to(Vector3::zeros())?;
-        self.system.predict(1.0, &mut sum);
-        self.system.set_out();
-        Ok(())
+        loop {
+            x = self.correct(x, normal)?;
+            let rates = if self.is_fold { Vec::new() } else { self.rates_of_pushes()? };
+            let (space, modes) = (self.system.space(), self.corrector.linear.null_space.modes());
+            let missed = rates
+                .iter()
+                .zip(modes)
+                .map(|(rate, mode)| (rate * space.size(mode.change())).abs())
+                .fold(0.0, f64::max);
+            if missed < CENTRED || (missed > CENTRING * last && missed < UNPUSHED) {
+                return Ok(x);
+            } else if !(..=CENTRING * last).contains(&missed) {
+                return Err(StepFailure::Diverged);
+            }
+            let slope = self.jacobian.row(1).transpose().dot(&self.along_branch()) / self.multiplicity as f64;
+            for (rate, mode) in rates.iter().zip(modes) {
+                space.add(self.offset.on(space), -rate / slope, mode.change());
+            }
+            last = missed;
+        }
+    }
+
+    fn along_branch(&self) -> Vector3<f64> {
+        Vector3::new(-self.jacobian[(0, 1)], self.jacobian[(0, 0)], 0.0).normalize()
+    }
+
+    /// How fast the push on each critical mode grows along the branch. There are none where two places meet.
+    fn rates_of_pushes(&mut self) -> Step<Vec<f64>> {
+        let (along, mut forcing, mut response) = (self.along_branch(), Forcing::default(), Unknowns::default());
+        let (system, linear, space) = (&*self.system, &mut self.corrector.linear, self.system.space());
+        if system.force(self.varied[0], false, &mut forcing).is_err() {
+            return Ok(Vec::new());
+        }
+        linear.solve(system, &forcing.residual, EXACT_REDUCTION, &mut response);
+        let pushes = linear.null_space.last_pushes(space, &forcing.residual).take(self.own);
+        let mut rates: Vec<f64> = pushes.map(|push| along[1] * self.ranges[0] * push).collect();
+        if let Some(companion) = linear.null_space.modes().get(self.own) {
+            let stiffness = linear.null_space.stiffness(self.own + 1).ok_or(StepFailure::Diverged)?;
+            let moved = along[0] * companion.share(space, self.critical.on(space));
+            rates.iter_mut().enumerate().for_each(|(k, rate)| *rate += stiffness[(k, self.own)] * moved);
+        }
+        Ok(rates)
     }
 
     fn move_to(&mut self, x: Vector3<f64>) -> Step {
         (0..2).for_each(|k| self.parameters[self.varied[k]] = self.values[k] + x[1 + k] * self.ranges[k]);
         self.system.move_parameters(&self.parameters)?;
         self.system.predict(x[0], &mut self.critical);
+        if !self.offset.is_empty() {
+            let offset = self.offset.on(self.system.space());
+            self.system.displace(1.0, offset);
+        }
         Ok(())
     }
 
@@ -250,6 +296,7 @@ impl<'a> Locus<'a> {
     fn commit(&mut self, x: Vector3<f64>) -> Step<bool> {
         (0..2).for_each(|k| self.values[k] += x[1 + k] * self.ranges[k]);
         self.system.commit();
+        self.offset.clear();
         self.corrector.linear.improve(self.system)?;
         self.choose_companion()?;
         let (system, Corrector { newton, linear, plan, .. }) = (&mut *self.system, &mut *self.corrector);

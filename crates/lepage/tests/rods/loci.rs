@@ -253,3 +253,20 @@ fn a_start_keeps_to_its_arm_however_small_that_is_and_wherever_the_parameter_has
         assert_near(&shape.factors["x"].configuration[1].to_vec(), &[sign * f64::sqrt(30.0 / c)], 1e-8);
     }
 }
+
+#[test]
+fn a_bifurcation_is_followed_where_its_branch_moves_along_the_critical_mode() {
+    // With y = x(1) - c, the energy is y⁴/4 + (1 + b - a) y²/2.
+    for (centre, at) in [("a", (|a| a) as fn(f64) -> f64), ("a^2", |a| a * a)] {
+        let text = format!(
+            "parameters = {{ a = 0, b = 0 }}\ndefinitions.c = '{centre}'\nfilament.length = 1
+             factor = [{{ name = 'x', strain = 'w', group = 'R(1)' }}]
+             energy = [{{ density = 'w^2/2' }}, {{ at = 1, potential = '(x - c)^4/4 + (1 + b - a)*(x - c)^2/2 - x^2/2' }}]"
+        );
+        let locus = &traced(&text, Trace::new("a", 0.0, 4.0).depth(0).follow("b", 0.0, 1.0)).loci[0];
+        assert_eq!(locus.end, BranchEnd::Range);
+        for own in &locus.points {
+            assert_near(&[own.point.value, own.point.tip[0]], &[1.0 + own.second, at(1.0 + own.second)], 1e-7);
+        }
+    }
+}
