@@ -21,7 +21,7 @@ impl Diagram {
         let refusal = |cause: String| {
             let known = format!(
                 "A diagram has its parameters, L, energy, index, base1 to base{momenta}, {} at the tip, and {} at \
-                 half the length",
+                 half the length. A rod's link, twist and writhe are among them if they have been asked for",
                 self.names.join(", "),
                 self.names.iter().map(|name| format!("middle_{name}")).collect::<Vec<_>>().join(", ")
             );

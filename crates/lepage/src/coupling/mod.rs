@@ -12,7 +12,7 @@ mod placement;
 mod placement_rates;
 mod pulls;
 pub mod supports;
-mod ties;
+pub mod ties;
 mod torque;
 
 use crate::discrete::border::Border;

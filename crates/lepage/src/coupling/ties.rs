@@ -19,6 +19,7 @@ use crate::thresholds::supports::{SATISFIED, SPRING};
 #[derive(Default)]
 pub struct Ties {
     gap: Vec<f64>,
+    has_jumped: bool,
     /// The share of it that has been closed. `None` while the ends are loose.
     closed: Option<f64>,
     /// For each equation that is in force: its value, and its gradient at the tip and at the base.
@@ -57,6 +58,12 @@ impl Ties {
         // Equations that follow from each other cannot all be met part of the way.
         let share = f64::from(!self.dependence.is_found());
         set(&mut self.gap, (0..self.equations.rows()).map(|k| share * self.equations[k][0]));
+        self.has_jumped = (0..self.gap.len()).any(|k| self.gap[k] != self.equations[k][0]);
+    }
+
+    /// Whether the load path has set out with a gap that it could not close step by step.
+    pub fn are_closed_at_once(&self) -> bool {
+        self.has_jumped
     }
 
     fn measure(&mut self, setting: &Setting, curve: &Curve) {

@@ -1,9 +1,9 @@
-//! The places where a term's coefficients have a corner or a jump, which are those where its cells change.
+//! The places where some data have a corner or a jump, which are those where their cells change.
 //!
 //! A cell whose argument is not monotone can change and change back between any two samples. So stretches are halved for as
 //! long as interval arithmetic leaves a change possible.
 
-use crate::model::Placed;
+use crate::model::corners::Corners;
 use crate::statement::SAME_PLACE;
 use crate::thresholds::mesh::MAX_ELEMENTS;
 use crate::thresholds::survey::*;
@@ -25,7 +25,7 @@ pub struct Search<'a> {
     pub isa: Isa,
     pub uniform: &'a [f64],
     pub length: f64,
-    pub term: &'a Placed,
+    pub corners: &'a Corners,
     pub scratch: &'a mut [Lanes],
     pub breaks: &'a mut Vec<f64>,
 }
@@ -44,15 +44,15 @@ fn close_in(s: &mut Lanes, switch: &Lanes, [from, to]: [f64; 2]) {
 }
 
 impl Search<'_> {
-    /// Adds the term's breaks.
+    /// Adds their breaks.
     pub fn run(&mut self, brackets: &mut Brackets) {
         // On the ends themselves, the data may jump or be undefined.
-        let ([from, to], margin) = (self.term.place.ends().map(|slot| self.uniform[slot]), SAME_PLACE * self.length);
+        let ([from, to], margin) = (self.corners.ends.map(|slot| self.uniform[slot]), SAME_PLACE * self.length);
         brackets.open.clear();
         brackets
             .open
-            .extend(Some([from + margin, to - margin]).filter(|own| own[0] < own[1] && self.term.cells.varies()));
-        while self.term.cells.degree.is_none() && brackets.open.first().is_some_and(|own| own[1] - own[0] > margin) {
+            .extend(Some([from + margin, to - margin]).filter(|own| own[0] < own[1] && self.corners.cells.varies()));
+        while self.corners.cells.degree.is_none() && brackets.open.first().is_some_and(|own| own[1] - own[0] > margin) {
             self.halve(brackets);
             if brackets.open.len() > OPEN_PER_CHANGE * MAX_ELEMENTS {
                 // That is more than any mesh has room for, which is then said.
@@ -62,9 +62,9 @@ impl Search<'_> {
         for (&ends, first) in brackets
             .open
             .iter()
-            .flat_map(|ends| (0..self.term.cells.len()).step_by(BATCH).map(move |first| (ends, first)))
+            .flat_map(|ends| (0..self.corners.cells.len()).step_by(BATCH).map(move |first| (ends, first)))
         {
-            for (formula, own) in (first..self.term.cells.len()).zip(self.cells_at(first, ends)) {
+            for (formula, own) in (first..self.corners.cells.len()).zip(self.cells_at(first, ends)) {
                 self.narrow(formula, [0, 1].map(|i| (ends[i], own.0[i])));
             }
         }
@@ -72,13 +72,13 @@ impl Search<'_> {
 
     fn cells_at(&mut self, first: usize, ends: Interval) -> [Lanes; BATCH] {
         let (s, mut values) = (Lanes(std::array::from_fn(|i| ends[i % 2])), [Lanes::ZERO; BATCH]);
-        self.term.cells.fill_from(first, self.isa, self.uniform, &s, self.scratch, &mut values);
+        self.corners.cells.fill_from(first, self.isa, self.uniform, &s, self.scratch, &mut values);
         values
     }
 
     fn has_changed(&mut self, ends: Interval) -> bool {
         let differs = |own: &Lanes| (own.0[1] - own.0[0]).abs() > 0.5;
-        (0..self.term.cells.len()).step_by(BATCH).any(|first| self.cells_at(first, ends).iter().any(differs))
+        (0..self.corners.cells.len()).step_by(BATCH).any(|first| self.cells_at(first, ends).iter().any(differs))
     }
 
     fn halve(&mut self, Brackets { open, halves, registers }: &mut Brackets) {
@@ -86,7 +86,7 @@ impl Search<'_> {
         for &[from, to] in &*open {
             let middle = from + UNEVEN_HALF * (to - from);
             let may_change =
-                |half: &Interval| self.term.cells.bounds(self.uniform, *half, registers).any(|own| own[0] != own[1]);
+                |half: &Interval| self.corners.cells.bounds(self.uniform, *half, registers).any(|own| own[0] != own[1]);
             halves.extend([[from, middle], [middle, to]].into_iter().filter(may_change));
         }
         // An argument that stays on its corner has no bounds that tell so.
@@ -108,10 +108,10 @@ impl Search<'_> {
         let mut s = Lanes(std::array::from_fn(|i| from + (to - from) * (i + 1) as f64 / (LANES + 1) as f64));
         let (mut values, mut before) = ([Lanes::ZERO], (from, first));
         if (last - first).abs() < 2.0 {
-            self.term.switches.fill_from(formula, self.isa, self.uniform, &s, self.scratch, &mut values);
+            self.corners.switches.fill_from(formula, self.isa, self.uniform, &s, self.scratch, &mut values);
             close_in(&mut s, &values[0], [from, to]);
         }
-        self.term.cells.fill_from(formula, self.isa, self.uniform, &s, self.scratch, &mut values);
+        self.corners.cells.fill_from(formula, self.isa, self.uniform, &s, self.scratch, &mut values);
         for (s, cell) in s.0.into_iter().zip(values[0].0).chain([(to, last)]) {
             // Only progress counts, so that round-off in a formula that stays near a corner adds no breaks.
             let next = (s, cell.max(before.1.min(last)).min(before.1.max(last)));

@@ -4,6 +4,7 @@ use super::curve::Curve;
 use super::mesh::{Plan, plan_data};
 use super::setting::{SAME_PLACE, Setting};
 use super::survey::{Subject, Survey};
+use crate::model::corners::Corners;
 use crate::model::{Factor, Placed};
 use crate::numerics::gauss::nodes_of;
 use crate::numerics::table::{Table, is_zero};
@@ -96,7 +97,7 @@ impl Rates {
         for slot in setting.model.terms.iter().flat_map(|term| term.place.ends()).chain([setting.model.length]) {
             agree(&mut self.breaks[setting.break_at(setting.uniform[slot])], self.uniform[slot])?;
         }
-        if setting.model.terms.iter().any(|term| term.switches.len() > 0) {
+        if !setting.model.corners.is_empty() {
             let (still, mut scratch) = (vec![0.0; self.uniform.len()], vec![Lanes::ZERO; setting.model.scratch]);
             (0..self.breaks.len()).try_for_each(|piece| self.follow_corners(setting, piece, &still, &mut scratch))?;
         }
@@ -115,8 +116,9 @@ impl Rates {
         let (mut s, mut nearest) = (Lanes::splat(setting.pieces[piece].end), (f64::INFINITY, 0.0));
         s.0[1] -= SAME_PLACE * setting.length;
         s.0[2] += SAME_PLACE * setting.length;
-        for (_, placed) in setting.pieces[piece..].iter().take(2).flat_map(|beside| setting.terms(&beside.spans)) {
-            let (field, count) = (&placed.switches, placed.switches.len());
+        let is_near = |own: &&Corners| setting.uniform[own.ends[0]] <= s.0[2] && s.0[1] <= setting.uniform[own.ends[1]];
+        for Corners { switches: field, .. } in setting.model.corners.iter().filter(is_near) {
+            let count = field.len();
             self.switches.resize(3 * count, Lanes::ZERO);
             let (values, rest) = self.switches.split_at_mut(count);
             let (slopes, rates) = rest.split_at_mut(count);

@@ -173,10 +173,10 @@ impl Setting {
 
         self.breaks.clear();
         self.breaks.extend([0.0, self.length]);
-        for term in &model.terms {
+        self.breaks.extend(model.terms.iter().flat_map(|term| term.place.ends()).map(|slot| self.uniform[slot]));
+        for corners in &model.corners {
             let Self { isa, uniform, length, scratch, breaks, brackets, .. } = self;
-            breaks.extend(term.place.ends().map(|slot| uniform[slot]));
-            Search { isa: *isa, uniform, length: *length, term, scratch, breaks }.run(brackets);
+            Search { isa: *isa, uniform, length: *length, corners, scratch, breaks }.run(brackets);
         }
         let (length, slack) = (self.length, SAME_PLACE * self.length);
         self.breaks.iter_mut().filter(|s| **s > length - slack).for_each(|s| *s = length);

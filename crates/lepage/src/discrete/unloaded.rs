@@ -76,7 +76,7 @@ impl Unloaded {
         Ok(())
     }
 
-    /// Only the nodes feel a steep energy, so that no obstacle may fit between them.
+    /// Only the nodes feel a steep term, so that no obstacle may fit between them.
     fn resolve_obstacles(&mut self, setting: &Setting) -> Step {
         self.plan.clear(self.curve.elements.len());
         for (e, element) in self.curve.elements.iter().enumerate() {

@@ -1,5 +1,6 @@
 //! From a statement's formulas to tapes and slots.
 
+use super::corners::Corners;
 use super::entries::Shape;
 use super::field::{Field, Slot, Slots};
 use super::readings::Readings;
@@ -8,7 +9,7 @@ use super::{Compiled, Factor, Holonomic, Model, Placed, Profile, pose};
 use crate::error::Result;
 use crate::kinematics::spatial::POSITION;
 use crate::problem::Problem;
-use crate::statement::{Check, Demand, Law, StatedTendon, StatedTerm, Statement, entry_names};
+use crate::statement::{Check, Demand, Law, Place, StatedTendon, StatedTerm, Statement, entry_names};
 use crate::terms::formula::{Formula, MAX_OPERATIONS, State};
 use crate::terms::{Jet, Term};
 use lepage_expr::simd::Lanes;
@@ -32,13 +33,13 @@ fn affine<'g>(graph: &'g Graph, state: &State<'g>) -> [Tape; 2] {
     [gradient.clone(), gradient.iter().copied().chain(second).collect()].map(|outputs| Tape::compile(&inputs, &outputs))
 }
 
-/// Whether an energy has a corner in the configuration, or can have a bump: on a rod by being no polynomial in the position,
+/// Whether an energy or a load has a corner in the configuration, or can have a bump: on a rod by being no polynomial in the position,
 /// and on a filament, whose angles bring in trigonometry, by an exponential or a quotient.
-fn is_steep<'g>(energy: Expr<'g>, statement: &Statement<'g>) -> bool {
+fn is_steep<'g>(formulas: &[Expr<'g>], statement: &Statement<'g>) -> bool {
     let entries = statement.state.entries.iter().filter(|entry| statement.rod.is_none() || entry.1 >= POSITION);
     let mut moving: HashSet<Expr> = entries.map(|entry| entry.0).collect();
     // Each part comes after those that it is made of.
-    Expr::subexpressions(&[energy], &[]).into_iter().any(|part| {
+    Expr::subexpressions(formulas, &[]).into_iter().any(|part| {
         let (moves, is_sharp, is_polynomial) = match part.view() {
             View::Unary(op, x) => {
                 let is_sharp = matches!(op, Unary::Abs | Unary::Steps(_) | Unary::Exp | Unary::Tanh | Unary::Cosh);
@@ -64,9 +65,14 @@ fn place<'g>(
     statement: &Statement<'g>,
     slots: &mut Slots<'g>,
     shaping: &mut Vec<Expr<'g>>,
+    corners: &mut Vec<Corners>,
 ) -> Placed {
     let is_formula = !matches!(stated.law, Law::Native(..));
-    let is_steep = matches!(stated.law, Law::Formula) && is_steep(stated.formula, statement);
+    let is_steep = match &stated.law {
+        Law::Formula => is_steep(&[stated.formula], statement),
+        Law::Applied(load, _) => is_steep(load, statement),
+        Law::Native(..) => false,
+    };
     let is_elastic = stated.internal && !is_formula;
     let (term, coefficients): (Box<dyn Term>, _) = match stated.law {
         Law::Applied(load, size) => {
@@ -85,19 +91,14 @@ fn place<'g>(
     let has_preference = term.preference(&vec![Lanes::ZERO; coefficients.len()]).is_some();
     let references = if has_preference { coefficients.len() } else { stated.references.len() };
     shaping.extend(coefficients[..references].iter().chain(&stated.place.ends()));
-    let cornered = [Expr::implied_corners(&coefficients), coefficients.clone()].concat();
-    let (mut switches, mut cells) = (Expr::switches(&cornered), Expr::cells(&cornered));
-    [&mut switches, &mut cells].into_iter().for_each(|own| own.retain(|formula| formula.depends_on(&[statement.s])));
+    corners.extend(Corners::of(&coefficients, stated.place, statement.s, slots));
     let StatedTerm { name, internal, load, references, rigid, penalty, .. } = stated;
-    let [coefficients, switches, cells] =
-        [coefficients, switches, cells].map(|formulas| Field::compile(&formulas, statement.s, slots));
+    let coefficients = Field::compile(&coefficients, statement.s, slots);
     Placed {
         name,
         term,
         place: stated.place.map(|at| slots.of(at)),
         coefficients,
-        switches,
-        cells,
         internal,
         load,
         references,
@@ -110,6 +111,15 @@ fn place<'g>(
         tendon: None,
         is_pulled: false,
     }
+}
+
+/// No quadrature sees a corner that lies between its nodes.
+fn corners_of_integrals<'g>(statement: &Statement<'g>, slots: &mut Slots<'g>) -> Option<Corners> {
+    let readings = &statement.readings;
+    let rates: Vec<Expr> = readings.integrals.iter().flat_map(|own| own.rate.value.entries()).collect();
+    let state = [statement.state.variables(), readings.variables(), readings.topology.clone()].concat();
+    let whole = Place::Span(statement.s.graph().constant(0.0), statement.length);
+    Corners::of(&Expr::invariants(&rates, &state), whole, statement.s, slots)
 }
 
 fn factors<'g>(statement: &mut Statement<'g>, slots: &mut Slots<'g>, shaping: &mut Vec<Expr<'g>>) -> Vec<Factor> {
@@ -184,8 +194,9 @@ impl Model {
         let pose = pose::of_factors(&statement);
         let factors = factors(&mut statement, &mut slots, &mut shaping);
         let stated = std::mem::take(&mut statement.terms);
+        let mut corners = Vec::from_iter(corners_of_integrals(&statement, &mut slots));
         let compile = |term| {
-            let placed = place(term, &statement, &mut slots, &mut shaping);
+            let placed = place(term, &statement, &mut slots, &mut shaping, &mut corners);
             let words = format!("takes the derivatives past the limit of {MAX_OPERATIONS} operations");
             let refusal = crate::Error::bad_input(format!("the term \"{}\" {words}", placed.name));
             (graph.size() <= MAX_OPERATIONS).then_some(placed).ok_or(refusal)
@@ -212,7 +223,8 @@ impl Model {
         let fields = || {
             terms
                 .iter()
-                .flat_map(|term| [&term.coefficients, &term.switches, &term.cells])
+                .map(|term| &term.coefficients)
+                .chain(corners.iter().flat_map(|own| [&own.switches, &own.cells]))
                 .chain(profiles.iter().map(|profile| &profile.1))
         };
         shaping.extend(fields().flat_map(|field| &field.inputs).map(|&slot| slots.formulas[slot]));
@@ -260,6 +272,7 @@ impl Model {
                 .max()
                 .unwrap_or(0),
             terms,
+            corners,
             readings,
             checks,
             profiles,

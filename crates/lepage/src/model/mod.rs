@@ -1,6 +1,7 @@
 //! A problem compiled once, with its parameters left open.
 
 mod compile;
+pub(crate) mod corners;
 mod entries;
 pub(crate) mod field;
 mod pose;
@@ -15,6 +16,7 @@ use crate::kinematics::Kinematics;
 use crate::problem::{Problem, unknown_parameter};
 use crate::statement::{Demand, Place, StatedRod, StatedTendon, StatedTube, Support};
 use crate::terms::{Jet, Term};
+use corners::Corners;
 use entries::Shape;
 use field::{Field, Slot};
 use lepage_expr::Tape;
@@ -53,10 +55,6 @@ pub(crate) struct Placed {
     pub term: Box<dyn Term>,
     pub place: Place<Slot>,
     pub coefficients: Field,
-    /// Functions of `s` at whose zeros the coefficients have corners.
-    pub switches: Field,
-    /// Whole numbers that change there.
-    pub cells: Field,
     pub internal: bool,
     pub load: bool,
     pub references: Range<usize>,
@@ -133,6 +131,8 @@ pub(crate) struct Compiled {
     /// The number of entries in a configuration.
     pub width: usize,
     pub terms: Vec<Placed>,
+    /// Of the terms, and of the rates of integrals.
+    pub corners: Vec<Corners>,
     pub readings: Readings,
     /// The directions in which any term has a Q or a J.
     pub coupling: u128,

@@ -4,6 +4,7 @@ use super::integrals::Integrals;
 use super::record::{arc_lengths, entries, pose};
 use super::sample::{Sample, configuration};
 use super::{Equilibrium, Pose, Reaction, Scene, TendonState, doubts, jumps, redundancy, robot, winding};
+use crate::coupling::ties::Ties;
 use crate::discrete::hessian::Motion;
 use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::corrector::Settled;
@@ -164,6 +165,9 @@ impl<'a> Solution<'a> {
         let way = if self.report.outset == Outset::LastSolution { "way from the last solution" } else { "load" };
         let percent = |t: f64| rounded(100.0 * t);
         notes.extend(log.buckled_at.map(|t| {
+            if t == 0.0 && self.system.couplings.ties.as_ref().is_some_and(Ties::are_closed_at_once) {
+                return "The ties follow from each other, so they were closed at once, downhill to a local minimum of the energy.".to_owned();
+            }
             let place = if t == 0.0 { "its very start".to_owned() } else { format!("{}% of the {way}", percent(t)) };
             format!("The load path lost stability at {place}, and went on from a local minimum of the energy.")
         }));

@@ -212,3 +212,30 @@ fn no_row_is_missed_where_the_argument_turns_back() {
     assert_near(&turn_and_rate("c + max(0, sin(s)^2 + cos(s)^2 - 1.0000001)", 0.3), &[0.3, 1.0], 1e-9);
     assert!(refusal(&curved("abs(sin(1e9*s))")).contains("elements"));
 }
+
+#[test]
+fn an_integral_sees_the_corners_of_its_own_rate() {
+    for (rate, area) in [
+        ("steps(s, [0, 0.303, 0.503], [0, 1, 0])", 0.2),
+        ("d33*interp(1 - s, [0.303, 0.313, 0.323], [0, 1, 0])", 0.01),
+        ("max(0, 1 - abs(s - 0.313)/0.01)", 0.01),
+        ("steps(s^2, [0, 0.25], [0, 1])", 0.5),
+    ] {
+        let problem =
+            Problem::from_toml(&crate::unit_rod(&format!("[[integral]]\nname = 'I'\nrate = '{rate}'"))).unwrap();
+        let found = Solver::new(&problem.compile().unwrap()).solve().unwrap().tip_entries().last().unwrap();
+        assert_near(&[found], &[area], 1e-10);
+    }
+}
+
+#[test]
+fn a_load_that_acts_in_a_narrow_region_is_felt() {
+    // It is slight enough to leave the rod on its axis, so that the base takes its integral over the height.
+    for (load, area) in [
+        ("interp(r3, [0.3, 0.32, 0.34], [0, 1, 0])", 0.02),
+        ("exp(-((r3 - 0.35)/0.01)^2)", 0.01 * std::f64::consts::PI.sqrt()),
+    ] {
+        let shape = crate::solve(&crate::unit_rod(&format!("[[load]]\nforce_per_length = ['0.01*{load}', 0, 0]")));
+        assert_near(&[100.0 * shape.base.unwrap().force[0]], &[area], 1e-6);
+    }
+}
