@@ -151,7 +151,7 @@ impl Solver {
         let own = self.parameters_mut().to_vec();
         let diagram = self.draw_up(trace, &mut progress);
         self.parameters_mut().copy_from_slice(&own);
-        remark(diagram?, &trace.scope)
+        remark(diagram?, &trace.scope, self.model().0.is_smooth)
     }
 
     fn draw_up(&mut self, trace: &Trace, progress: &mut dyn FnMut(usize, f64)) -> Result<Diagram> {
@@ -214,7 +214,7 @@ impl Start {
 }
 
 /// Adds the notes on a diagram as a whole.
-fn remark(mut diagram: Diagram, scope: &Scope) -> Result<Diagram> {
+fn remark(mut diagram: Diagram, scope: &Scope, is_smooth: bool) -> Result<Diagram> {
     let ([from, to], name) = (scope.range, &diagram.parameter);
     let points = || diagram.branches.iter().flat_map(|branch| &branch.points);
     let Some(end) = diagram.branches[0].points.last() else {
@@ -232,6 +232,10 @@ fn remark(mut diagram: Diagram, scope: &Scope) -> Result<Diagram> {
     }
     if points().any(|point| point.index.is_none()) {
         diagram.notes.push("A load has no energy, so stability is not judged.".to_owned());
+    }
+    if !is_smooth {
+        let words = "A force has a corner in the state, which a trace does not resolve: its points may be off by 1e-5";
+        diagram.notes.push(format!("{words}. Solve from one to meet the tolerance."));
     }
     let is_unmet = |&&event: &&usize| diagram.events.get(event).is_none_or(|own| own.kind != EventKind::Bifurcation);
     let unmet = scope.switches.iter().flatten().find(is_unmet);

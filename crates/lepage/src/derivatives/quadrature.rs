@@ -95,7 +95,11 @@ pub fn integrate(tangent: Tangent, end: f64) -> Result<Sums> {
         h: own.end.min(end) - own.start,
     });
     let (mut pending, mut quadrature) = (Panels::default(), Quadrature::default());
-    pending.begin(stretches.filter(|own| own.h > shortest && !bases.is_empty()), setting.length);
+    pending.begin(
+        stretches.filter(|own| own.h > shortest && !bases.is_empty()),
+        setting.length,
+        setting.model.readings.longest_panel(),
+    );
     let floors = [1.0, tangent.size()].map(|size| FLOOR * size * setting.length);
     while let Some(panel) = pending.take() {
         match quadrature.cross(tangent, panel, &sums, floors) {

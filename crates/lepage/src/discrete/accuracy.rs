@@ -47,7 +47,7 @@ fn left_at_end(ratio: f64) -> f64 {
 }
 
 /// Whether a polynomial has one sign at all the nodes, and the other somewhere else on the element.
-fn hides_zero(values: &Lanes) -> bool {
+pub fn hides_zero(values: &Lanes) -> bool {
     let own = Lanes(values.0.map(|value| value * values.0[0].signum()));
     own.0.iter().all(|&value| value > 0.0) && lowest(&own).1 < -HIDDEN_ZERO * own.0.into_iter().fold(0.0, f64::max)
 }

@@ -289,7 +289,10 @@ impl Corrector {
         if targets.goal == Goal::Shape && *noise < system.tolerance {
             plan_values(system.hessian(), (margin * system.tolerance).max(FINEST_VALUES), plan);
         }
-        if targets.is_final && system.setting.model.terms.iter().any(|term| term.is_formula) {
+        // A force that is not resolved can make a fold, which only a descent would get past.
+        if (targets.is_final || !system.is_conservative)
+            && system.setting.model.terms.iter().any(|term| term.is_formula)
+        {
             accuracy.plan_forces(system.hessian(), (FORCE_SHARE * targets.mesh).max(ROUND_OFF), plan);
         }
         error

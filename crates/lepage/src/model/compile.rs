@@ -4,17 +4,16 @@ use super::corners::Corners;
 use super::entries::Shape;
 use super::field::{Field, Slot, Slots};
 use super::readings::Readings;
+use super::steepness::is_steep;
 use super::ties::TieTapes;
 use super::{Compiled, Factor, Holonomic, Model, Placed, Profile, pose};
 use crate::error::Result;
-use crate::kinematics::spatial::POSITION;
 use crate::problem::Problem;
 use crate::statement::{Check, Demand, Law, Place, StatedTendon, StatedTerm, Statement, entry_names};
 use crate::terms::formula::{Formula, MAX_OPERATIONS, State};
 use crate::terms::{Jet, Term};
 use lepage_expr::simd::Lanes;
-use lepage_expr::{Binary, Expr, Graph, Tape, Unary, View};
-use std::collections::HashSet;
+use lepage_expr::{Expr, Graph, Tape};
 use std::sync::{Arc, OnceLock};
 
 /// Constant rates only save time, and each costs a pass over the formulas. They are sought for so many parameters, and
@@ -33,33 +32,6 @@ fn affine<'g>(graph: &'g Graph, state: &State<'g>) -> [Tape; 2] {
     [gradient.clone(), gradient.iter().copied().chain(second).collect()].map(|outputs| Tape::compile(&inputs, &outputs))
 }
 
-/// Whether an energy or a load has a corner in the configuration, or can have a bump: on a rod by being no polynomial in the position,
-/// and on a filament, whose angles bring in trigonometry, by an exponential or a quotient.
-fn is_steep<'g>(formulas: &[Expr<'g>], statement: &Statement<'g>) -> bool {
-    let entries = statement.state.entries.iter().filter(|entry| statement.rod.is_none() || entry.1 >= POSITION);
-    let mut moving: HashSet<Expr> = entries.map(|entry| entry.0).collect();
-    // Each part comes after those that it is made of.
-    Expr::subexpressions(formulas, &[]).into_iter().any(|part| {
-        let (moves, is_sharp, is_polynomial) = match part.view() {
-            View::Unary(op, x) => {
-                let is_sharp = matches!(op, Unary::Abs | Unary::Steps(_) | Unary::Exp | Unary::Tanh | Unary::Cosh);
-                (moving.contains(&x), is_sharp, op == Unary::Neg)
-            }
-            View::Binary(op, x, y) => {
-                let is_sharp = match op {
-                    Binary::Div => moving.contains(&y) && !moving.contains(&x),
-                    Binary::Pow => !y.as_constant().is_some_and(|power| power > 0.0),
-                    _ => matches!(op, Binary::Min | Binary::Max),
-                };
-                let is_polynomial = op != Binary::Atan2 && !(op == Binary::Div && moving.contains(&y));
-                (moving.contains(&x) || moving.contains(&y), is_sharp, is_polynomial)
-            }
-            _ => (false, false, true),
-        };
-        moves && moving.insert(part) && (is_sharp || (statement.rod.is_some() && !is_polynomial))
-    })
-}
-
 fn place<'g>(
     stated: StatedTerm<'g>,
     statement: &Statement<'g>,
@@ -69,8 +41,8 @@ fn place<'g>(
 ) -> Placed {
     let is_formula = !matches!(stated.law, Law::Native(..));
     let is_steep = match &stated.law {
-        Law::Formula => is_steep(&[stated.formula], statement),
-        Law::Applied(load, _) => is_steep(load, statement),
+        Law::Formula => is_steep(&[stated.formula], statement, &[]),
+        Law::Applied(load, _) => is_steep(load, statement, &[]),
         Law::Native(..) => false,
     };
     let is_elastic = stated.internal && !is_formula;

@@ -6,6 +6,7 @@ mod entries;
 pub(crate) mod field;
 mod pose;
 pub(crate) mod readings;
+mod steepness;
 mod ties;
 pub(crate) mod witnesses;
 

@@ -2,12 +2,16 @@
 
 use super::Entries;
 use super::field::{Slot, Slots};
+use super::steepness::is_steep;
 use crate::error::{Error, Origin, Result, brief};
 use crate::statement::{Aspect, Place, StatedReading, Statement, entry_names};
 use lepage_expr::simd::{Isa, Lanes};
 use lepage_expr::{Binary, Expr, Tape, Unary, Value, View};
 use std::collections::HashMap;
 use std::sync::Arc;
+
+/// Its nodes are within about a thousandth of the length of any place.
+const STEEP_PANEL: f64 = 0.015;
 
 /// The state at one point.
 #[derive(Clone, Debug, Default)]
@@ -50,9 +54,10 @@ fn forces<'g>(statement: &Statement<'g>) -> Vec<Expr<'g>> {
 
 /// The variables whose rates are not known, and for each integral whether its own are.
 ///
-/// Those of an integral are not if it reads a force, or if its integrand may jump: the motion of a jump adds to them.
+/// Those of an integral are not if it reads a force, or if its integrand may jump with the state: the motion of a jump
+/// adds to them. One in `s` alone is on a break, which moves with it.
 fn without_rates<'g>(statement: &Statement<'g>) -> (Vec<Expr<'g>>, Vec<bool>) {
-    let varying = [vec![statement.s], statement.state.variables(), statement.readings.variables()].concat();
+    let varying = [statement.state.variables(), statement.readings.variables()].concat();
     let may_jump = |part: &Expr<'g>| {
         matches!(part.view(), View::Unary(Unary::Sign | Unary::Steps(_), _) | View::Binary(Binary::Atan2, ..))
             && part.depends_on(&varying)
@@ -174,6 +179,8 @@ pub struct Reading {
     pub probe: Probe,
     /// Whether the rates of all that it reads are known.
     pub has_rates: bool,
+    /// For the rate of an integral that may have a narrow feature: the switches of its corners in the state.
+    pub steep: Option<Probe>,
 }
 
 impl Reading {
@@ -185,6 +192,7 @@ impl Reading {
     ) -> Self {
         Self {
             has_rates: !stated.value.entries().iter().any(|formula| formula.depends_on(unknown)),
+            steep: None,
             name: stated.name.clone(),
             columns: entry_names(&stated.name, &stated.value),
             origin: stated.origin.clone(),
@@ -257,9 +265,18 @@ impl Readings {
             stress: own.stress.iter().map(reading).collect(),
         });
         let integrals = stated.integrals.iter().zip(have_rates);
+        let state = [statement.state.variables(), stated.variables()].concat();
+        let steep = |rate: &StatedReading<'g>| {
+            let mut switches = Expr::switches(&rate.value.entries());
+            switches.retain(|switch| switch.depends_on(&state));
+            let is_steep = !switches.is_empty() || is_steep(&rate.value.entries(), statement, &[statement.s]);
+            is_steep.then(|| Probe::compile(&switches, statement))
+        };
         Self {
             features: features.collect(),
-            integrals: integrals.map(|(own, has_rates)| Reading { has_rates, ..reading(&own.rate) }).collect(),
+            integrals: integrals
+                .map(|(own, has_rates)| Reading { has_rates, steep: steep(&own.rate), ..reading(&own.rate) })
+                .collect(),
             bases: stated.integrals.iter().flat_map(|own| &own.base).map(|&x| slots.of(x)).collect(),
             outputs: stated.outputs.iter().map(reading).collect(),
             strands: strands.collect(),
@@ -285,6 +302,11 @@ impl Readings {
         let words = "has no derivative, since it reads a momentum, a stress, a multiplier, or an integral of one of \
                      these or of something that may jump. Put another strand first";
         pose.iter().find(|own| !own.has_rates).map_or(Ok(pose), |own| Err(own.fault(words.to_owned())))
+    }
+
+    /// The longest panel that an integral may start with, over the length.
+    pub fn longest_panel(&self) -> f64 {
+        if self.integrals.iter().any(|own| own.steep.is_some()) { STEEP_PANEL } else { f64::INFINITY }
     }
 
     /// What tables call the entries of the integrals, and then those of the outputs.

@@ -27,8 +27,17 @@ pub struct Panels {
 }
 
 impl Panels {
-    pub fn begin(&mut self, panels: impl DoubleEndedIterator<Item = Panel>, length: f64) {
-        set(&mut self.pending, panels.rev());
+    /// Cuts them to at most the `longest` share of the length.
+    pub fn begin(&mut self, panels: impl DoubleEndedIterator<Item = Panel>, length: f64, longest: f64) {
+        let parts = |whole: Panel| {
+            let count = (whole.h / (longest * length)).ceil().max(1.0);
+            (0..count as usize).map(move |k| Panel {
+                start: whole.start + whole.h * k as f64 / count,
+                h: whole.h / count,
+                ..whole
+            })
+        };
+        set(&mut self.pending, panels.flat_map(parts).rev());
         self.shortest = SHORTEST * length;
         self.cuts = 0;
     }

@@ -3,6 +3,7 @@
 //! They have panels of their own, since a rate may vary much faster than the state: a uniform helix is one element.
 
 use super::sample::{Sample, Sampler};
+use crate::discrete::accuracy::hides_zero;
 use crate::discrete::setting::Setting;
 use crate::error::{Result, brief};
 use crate::model::readings::Reading;
@@ -22,6 +23,7 @@ pub struct Integrals {
     /// Each entry at the end of the last panel.
     carry: Vec<f64>,
     rates: Vec<Lanes>,
+    switches: Vec<Lanes>,
     sampler: Sampler,
     samples: [Sample; LANES],
     registers: Vec<f64>,
@@ -36,7 +38,8 @@ impl Integrals {
 
     /// Adds a panel's values. Returns the first integral that it is too long for.
     fn try_panel<'a>(&mut self, system: &'a System, Panel { start, h, .. }: Panel) -> Result<Option<&'a Reading>> {
-        let (setting, Self { values, carry, rates, sampler, samples, registers, .. }) = (&system.setting, self);
+        let (setting, Self { values, carry, rates, switches, sampler, samples, registers, .. }) =
+            (&system.setting, self);
         if setting.model.readings.integrals.iter().any(|reading| reading.probe.reads_forces) {
             samples.iter_mut().zip(nodes_of(start, h).0).for_each(|(sample, s)| sampler.take(system, s, sample));
         } else {
@@ -50,11 +53,19 @@ impl Integrals {
                 let own = reading.evaluate(&setting.parameters, sample, registers)?;
                 rates.iter_mut().zip(own).for_each(|(rate, own)| rate.0[lane] = *own);
             }
+            switches.clear();
+            // A corner that is hidden at the end of a shorter panel leaves less than the tolerance.
+            let probe = reading.steep.as_ref().filter(|_| h > system.tolerance * setting.length);
+            for ((lane, sample), probe) in samples.iter().enumerate().filter_map(|own| Some((own, probe?))) {
+                let own = probe.evaluate(&setting.parameters, sample, registers);
+                switches.resize(own.len(), Lanes::ZERO);
+                switches.iter_mut().zip(own).for_each(|(switch, own)| switch.0[lane] = *own);
+            }
             let is_resolved = accumulate(rates, &carry[samples[0].integrals.len()..], h, allowed, |at_nodes, last| {
                 samples.iter_mut().zip(at_nodes.0).for_each(|(sample, x)| sample.integrals.push(x));
                 values.push((at_nodes, last));
             });
-            rough = rough.or((!is_resolved).then_some(reading));
+            rough = rough.or((!is_resolved || switches.iter().any(hides_zero)).then_some(reading));
         }
         Ok(rough)
     }
@@ -69,8 +80,11 @@ impl Integrals {
         self.values.clear();
         set(&mut self.carry, bases(setting));
         let elements = system.curve.elements.iter().enumerate().filter(|_| !self.carry.is_empty());
-        self.pending
-            .begin(elements.map(|(element, own)| Panel { element, start: own.start, h: own.h() }), setting.length);
+        self.pending.begin(
+            elements.map(|(element, own)| Panel { element, start: own.start, h: own.h() }),
+            setting.length,
+            setting.model.readings.longest_panel(),
+        );
         while let Some(panel) = self.pending.take() {
             let first = self.values.len();
             match self.try_panel(system, panel)? {

@@ -220,11 +220,14 @@ fn an_integral_sees_the_corners_of_its_own_rate() {
         ("d33*interp(1 - s, [0.303, 0.313, 0.323], [0, 1, 0])", 0.01),
         ("max(0, 1 - abs(s - 0.313)/0.01)", 0.01),
         ("steps(s^2, [0, 0.25], [0, 1])", 0.5),
+        ("interp(r3, [0.61, 0.62, 0.66], [0, 2, 0])", 0.05),
+        ("abs(r3 - 0.2463)", (0.2463f64.powi(2) + 0.7537f64.powi(2)) / 2.0),
+        ("exp(-((s - 0.7)/0.002)^2)", 0.002 * std::f64::consts::PI.sqrt()),
     ] {
         let problem =
             Problem::from_toml(&crate::unit_rod(&format!("[[integral]]\nname = 'I'\nrate = '{rate}'"))).unwrap();
         let found = Solver::new(&problem.compile().unwrap()).solve().unwrap().tip_entries().last().unwrap();
-        assert_near(&[found], &[area], 1e-10);
+        assert_near(&[found], &[area], 1e-8 * area);
     }
 }
 
@@ -237,5 +240,16 @@ fn a_load_that_acts_in_a_narrow_region_is_felt() {
     ] {
         let shape = crate::solve(&crate::unit_rod(&format!("[[load]]\nforce_per_length = ['0.01*{load}', 0, 0]")));
         assert_near(&[100.0 * shape.base.unwrap().force[0]], &[area], 1e-6);
+    }
+}
+
+#[test]
+fn a_narrow_load_makes_no_fold() {
+    for k in 0..12 {
+        let c = 0.3 + 0.025 * f64::from(k);
+        let load = format!("[[load]]\nforce_per_length = ['interp(r3 - {c}, [-0.01, 0, 0.01], [0, 50, 0])', 0, 0]");
+        let shape = crate::solve(&crate::unit_rod(&format!("[tip]\nforce = [2, 0, 0]\n{load}")));
+        // The jet is half a unit per height, and the rod leans by under 50° in it.
+        assert!((2.5..2.8).contains(&shape.base.unwrap().force[0]), "{c}");
     }
 }

@@ -1,0 +1,33 @@
+//! Which formulas may rise and fall again between the nodes of a mesh that resolves the shape.
+
+use crate::kinematics::spatial::POSITION;
+use crate::statement::Statement;
+use lepage_expr::{Binary, Expr, Unary, View};
+use std::collections::HashSet;
+
+/// Whether a formula has a corner in the configuration, or can have a bump: on a rod by being no polynomial in the position,
+/// and on a filament, whose angles bring in trigonometry, by an exponential or a quotient. Any `further` variables count too.
+pub fn is_steep<'g>(formulas: &[Expr<'g>], statement: &Statement<'g>, further: &[Expr<'g>]) -> bool {
+    let entries = statement.state.entries.iter().filter(|entry| statement.rod.is_none() || entry.1 >= POSITION);
+    let mut moving: HashSet<Expr> = entries.map(|entry| entry.0).chain(further.iter().copied()).collect();
+    // Each part comes after those that it is made of.
+    Expr::subexpressions(formulas, &[]).into_iter().any(|part| {
+        let (moves, is_sharp, is_polynomial) = match part.view() {
+            View::Unary(op, x) => {
+                let is_sharp = matches!(op, Unary::Abs | Unary::Steps(_) | Unary::Exp | Unary::Tanh | Unary::Cosh);
+                (moving.contains(&x), is_sharp, op == Unary::Neg)
+            }
+            View::Binary(op, x, y) => {
+                let is_sharp = match op {
+                    Binary::Div => moving.contains(&y) && !moving.contains(&x),
+                    Binary::Pow => !y.as_constant().is_some_and(|power| power > 0.0),
+                    _ => matches!(op, Binary::Min | Binary::Max),
+                };
+                let is_polynomial = op != Binary::Atan2 && !(op == Binary::Div && moving.contains(&y));
+                (moving.contains(&x) || moving.contains(&y), is_sharp, is_polynomial)
+            }
+            _ => (false, false, true),
+        };
+        moves && moving.insert(part) && (is_sharp || (statement.rod.is_some() && !is_polynomial))
+    })
+}
