@@ -108,6 +108,8 @@ pub mod sweep {
     pub const MAX_LOOKS: f64 = 400.0;
     /// A ridge that is lower than this share of the step's own work could not have stopped it.
     pub const LOWEST_RIDGE: f64 = 0.02;
+    /// The share of the stiffness along a step that a ridge may take away before the step could have passed a snap.
+    pub const SHARPEST_RIDGE: f64 = 0.5;
     /// A move in which nodes go straight to within a thousandth of the length, the turn of an element on which they lie
     /// straight to within a few thousandths of its radius, and the longest step that is looked at.
     pub const SHORT_MOVE: f64 = 0.1;
@@ -395,6 +397,8 @@ pub mod descent {
     pub const ROUGHER: f64 = 10.0;
     /// A residual that shows a step to have overshot a corner.
     pub const OVERSHOT: f64 = 0.01;
+    /// A fall of so many times what the slope foretells is no error of the quadrature.
+    pub const BELOW_TANGENT: f64 = 1.01;
     /// A last fall, in units of energy, that shows a descent to have all but ended.
     pub const SHALLOW: f64 = 1e-2;
     pub const MAX_STEPS: usize = 600;
@@ -495,8 +499,8 @@ pub mod path {
     pub const MANY_ELEMENTS: f64 = 40.0;
     pub const MESH_GROWTH: f64 = 1.2;
     pub const MAX_ATTEMPTS: usize = 20_000;
-    /// The most elements that the attempts of one path may have between them: some seconds of work.
-    pub const MAX_WORK: usize = 400_000;
+    /// The most elements that the attempts of one path may have between them: half a minute of work.
+    pub const MAX_WORK: usize = 1_500_000;
     /// Beyond this, heavier forces only sharpen the bends of a held shape, and a sharp bend that travels needs very short
     /// steps. So the rest of them waits until the supports are in place.
     pub const LIMPEST: f64 = 1e5;
@@ -518,11 +522,10 @@ pub mod budget {
     pub const OVERLOAD: f64 = 1e4;
     pub const STIFFEST: f64 = 1e9;
     /// Such a solve gets a second or two: so many eliminations of an element of six dimensions. Any other gets more.
-    pub const DOUBTFUL_WORK: f64 = 250_000.0;
-    pub const USUAL_WORK: f64 = 600_000.0;
-    /// A path that gets on is no mistake. It earns so much more on its whole way.
-    pub const EARNED_WORK: f64 = 1_000_000.0;
-    /// The last two grow in proportion beyond so many elements in the unloaded shape, of which a few count at least.
+    pub const ALLOWED_WORK: [f64; 2] = [250e3, 600e3];
+    /// A path that gets on is no mistake. It earns so much more on its whole way: seconds for the first, minutes for the other.
+    pub const EARNED_WORK: [f64; 2] = [1e6, 30e6];
+    /// That grows in proportion beyond so many elements in the unloaded shape, of which a few count at least.
     pub const LARGE: f64 = 400.0;
     pub const FEW_ELEMENTS: usize = 6;
     /// What it costs, beside that, to evaluate one and to sweep through one.

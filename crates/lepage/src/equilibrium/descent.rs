@@ -223,9 +223,12 @@ impl Run<'_> {
     }
 
     fn take_step(&mut self, size: f64, now: &mut Progress) -> Step {
-        let energy = self.system.linearisation.energy;
+        let (energy, slope) = (self.system.linearisation.energy, self.slope());
         let (moved, residual) = self.search_line(size, now.radius)?;
         let System { linearisation, setting, .. } = &*self.system;
+        // Over a corner the operator need not show it, but an energy that falls below its tangent has curved down.
+        let is_below_tangent = energy - linearisation.energy > BELOW_TANGENT * slope.abs() * moved / size;
+        self.work.has_fallen |= !setting.model.is_smooth && moved > UNRESOLVED && is_below_tangent;
         now.fall = (energy - linearisation.energy) / linearisation.energy_unit(setting);
         now.radius = (moved / BACKTRACK).clamp(SHORTEST_RADIUS, RADIUS[1]);
         now.residual = if self.resolve_shape()? { self.evaluate()? } else { residual };

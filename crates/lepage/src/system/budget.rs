@@ -78,13 +78,12 @@ impl System {
         let dimension = self.setting.model.jet.n as f64 / 6.0;
         let cost = if dimension > 1.0 { dimension.powf(COST_EXPONENT) } else { 1.0 };
         let size = (cost * self.unloaded.curve.elements.len().max(FEW_ELEMENTS) as f64 / LARGE).max(1.0);
-        let unearned = cost * (self.budget.work + work_of(unpaid)) - size * EARNED_WORK * self.budget.progress;
+        let work = cost * (self.budget.work + work_of(unpaid));
+        let is_spent = work > size * (ALLOWED_WORK[1] + EARNED_WORK[1] * self.budget.progress);
         // A path that nears a singularity is slow for another reason, which its end will name.
-        let is_spent = self.budget.is_open && unearned > DOUBTFUL_WORK && self.history.clearance.is_none();
-        if is_spent && (unearned > size * USUAL_WORK || self.excess().is_some()) {
-            Err(StepFailure::TooLong)
-        } else {
-            Ok(())
-        }
+        let is_bounded = self.budget.is_open && self.history.clearance.is_none();
+        let is_doubtful =
+            || work > ALLOWED_WORK[0] + size * EARNED_WORK[0] * self.budget.progress && self.excess().is_some();
+        if is_bounded && (is_doubtful() || is_spent) { Err(StepFailure::TooLong) } else { Ok(()) }
     }
 }

@@ -39,9 +39,17 @@ impl System {
             let is_defined = sweep.visit(setting, &curve.base, k as f64 / moves as f64);
             if is_defined { sweep.steep_energy(setting) } else { f64::NAN }
         };
-        let lowest = LOWEST_RIDGE * size * (linearisation.energy_unit(setting) + linearisation.load);
-        let highest = energy(0).max(energy(moves)) + lowest;
-        match (1..moves).find(|&k| energy(k) > highest) {
+        let force = size * (linearisation.energy_unit(setting) + linearisation.load);
+        let mut last = [energy(0); 2];
+        let highest = last[0].max(energy(moves)) + LOWEST_RIDGE * force;
+        // A lower one can still outweigh the stiffness, where it curves down.
+        let sharpest = SHARPEST_RIDGE * force * size / (moves * moves) as f64;
+        let is_ridge = |&k: &usize| {
+            let ([before, middle], own) = (last, energy(k));
+            last = [middle, own];
+            own > highest || (k > 1 && 2.0 * middle - before - own > sharpest)
+        };
+        match (1..=moves).find(is_ridge).map(|k| k.min(moves - 1)) {
             Some(k) => Err(StepFailure::TooFar { shrink: k as f64 / moves as f64 }),
             None => Ok(()),
         }

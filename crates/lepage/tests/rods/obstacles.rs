@@ -71,3 +71,18 @@ fn a_smooth_pin_stops_a_filament_as_it_does_a_rod() {
     assert!(aside < 0.3, "{aside}");
     assert_near(&[aside], &crate::tip(&crate::solve(&rod))[..1], 1e-3);
 }
+
+#[test]
+fn a_snap_through_a_soft_pin_draws_a_note() {
+    let text = crate::unit_rod(
+        "planar = true\n[parameters]\nF = 1\n[tip]\nforce = ['16.61*F', 0, '-7.74*F']
+         [[energy]]\ndensity = '22589*max(0, 0.034 - sqrt((r1 - 0.2)^2 + (r3 - 0.633)^2))^2'\nload = false",
+    );
+    let mut solver = Solver::new(&Problem::from_toml(&text).unwrap().compile().unwrap());
+    for (force, has_snapped) in [(0.9, false), (1.0, true), (2.0, true), (5.0, true)] {
+        solver.set("F", force).unwrap();
+        let shape = solver.solve().unwrap().sample(201).unwrap();
+        let side = shape.position.iter().any(|point| point[0] < 0.2 && point[2] > 0.633);
+        assert_eq!((!side, shape.notes.concat().contains("lost stability")), (has_snapped, has_snapped), "{force}");
+    }
+}
