@@ -164,3 +164,17 @@ pub(crate) fn brief(value: f64) -> String {
 pub(crate) fn rounded(x: f64) -> String {
     brief(format!("{x:.2e}").parse().unwrap_or(x))
 }
+
+/// The first few of some names, for a message.
+pub(crate) fn listed<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    const SHOWN: usize = 6;
+    let mut names: Vec<String> = names.map(|name| format!("`{name}`")).collect();
+    if names.len() > SHOWN {
+        let more = names.drain(SHOWN - 1..).count();
+        names.push(format!("{more} more"));
+    }
+    match names.split_last() {
+        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
+        _ => names.concat(),
+    }
+}

@@ -84,13 +84,13 @@ pub use error::{Collapse, Error, ErrorKind, Result};
 pub use examples::Example;
 pub use model::{Entries, Model};
 pub use problem::{
-    Base, Chamber, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Mass,
-    Problem, Rod, Segment, Strand, Tendon, Tie, Tip, Tube, Value,
+    Anchor, Assembly, Base, Chamber, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet,
+    Marker, Mass, Problem, RigidBody, Rod, Segment, Strand, Support, Tendon, Tie, Tip, Tube, Value,
 };
 pub use problem::{read_text, to_si};
 pub use result::scene;
 pub use result::{
-    Conserved, Equilibrium, FactorSamples, Mode, Pose, Reaction, Solution, StrandSamples, TendonState, Topology,
-    TubeSamples,
+    BodyState, Conserved, Equilibrium, FactorSamples, Mode, Pose, Reaction, RodSamples, Solution, StrandSamples,
+    TendonState, Topology, TubeSamples,
 };
 pub use solver::{Checkpoint, Jacobian, Solver, Start};

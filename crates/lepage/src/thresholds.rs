@@ -133,6 +133,10 @@ pub mod linear {
     pub const SINGULAR: f64 = 1e3 * SHIFT[0];
     /// A compliance at round-off, which leaves equations that repeat each other without a multiplier.
     pub const SLACK: f64 = 1e-15;
+    /// The same among joints, whose longer elimination leaves more round-off. A pivot below the second is that compliance.
+    pub const JOINT_SLACK: [f64; 2] = [1e-12, 1e-10];
+    /// A pivot of a sparse elimination is at least this share of the rest of its row.
+    pub const SAFE_PIVOT: f64 = 0.02;
     /// The products after which conjugate gradients give way to the direct solver: on a mesh that fits in the cache, and on
     /// one that does not.
     pub const MAX_PRODUCTS: [usize; 2] = [60, 12];

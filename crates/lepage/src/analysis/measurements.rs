@@ -68,7 +68,7 @@ fn markers(model: &Model) -> &[StatedMarker<usize>] {
 
 /// Whether a column of this name is a coordinate of the tip. A filament's parameter may have such a name, and keeps it.
 fn is_axis(model: &Model, name: &str) -> bool {
-    let is_free = || model.0.readings.pose().is_ok() && model.0.problem.parameter_names().all(|own| own != name);
+    let is_free = || model.0.readings().pose().is_ok() && model.0.problem.parameter_names().all(|own| own != name);
     AXES.contains(&name) && (model.0.rod.is_some() || is_free())
 }
 
@@ -184,15 +184,15 @@ impl<'a> Experiments<'a> {
                 names.join(", ")
             )));
         }
-        let station = |point: &Point| Station::Moving(point.marker.map_or(model.0.length, |marker| marker.at));
-        let of_entries = points.is_empty().then_some(Station::Moving(model.0.length));
+        let station = |point: &Point| Station::Moving(point.marker.map_or(model.0.tip, |marker| marker.at));
+        let of_entries = points.is_empty().then_some(Station::Moving(model.0.tip));
         let stations = points.iter().map(station).chain(of_entries).collect();
         Ok(Self { rows, inputs, points, entries, stations })
     }
 
     /// What a solver has to resolve.
     pub fn goal(&self, model: &Model) -> Goal {
-        if model.0.rod.is_some() && self.stations.iter().all(|&station| station == Station::Moving(model.0.length)) {
+        if model.0.rod.is_some() && self.stations.iter().all(|&station| station == Station::Moving(model.0.tip)) {
             Goal::Tip
         } else {
             Goal::Shape
@@ -229,7 +229,7 @@ impl<'a> Experiments<'a> {
     /// The same for the tip and the markers of a solution, given what the parameters and the neutral modes do.
     fn see_points(&self, system: &System, row: usize, varied: &[usize], slopes: [&Slopes; 2]) -> Result<Vec<Seen<'a>>> {
         if system.setting.model.rod.is_none() && !self.points.is_empty() && !varied.is_empty() {
-            system.setting.model.readings.pose_with_rates()?;
+            system.setting.model.readings().pose_with_rates()?;
         }
         let rates: Vec<Vec<f64>> =
             varied.iter().map(|&parameter| Rates::default().of_uniform(&system.setting, parameter).to_vec()).collect();
@@ -238,8 +238,8 @@ impl<'a> Experiments<'a> {
             let offset = |numbers: &[f64]| {
                 point.marker.map_or(Vector3::zeros(), |marker| marker.offset.map(|slot| numbers[slot]).into())
             };
-            let (centre, frame) =
-                pose_of(system, point.marker.map_or(system.setting.length, |marker| uniform[marker.at]))?;
+            let port = point.marker.map_or(system.setting.model.tip, |marker| marker.at);
+            let (centre, frame) = pose_of(system, port.part, uniform[port.at])?;
             let (arm, measured) = (
                 frame * offset(uniform),
                 point.columns.map(|column| column.map(|values| values[row]).filter(|x| x.is_finite())),

@@ -118,7 +118,7 @@ impl Solver {
         // A filament's pose may read its strains.
         let (goal, own_goal) = match self.model().0.rod {
             Some(_) => (Goal::Tip, self.system().goal),
-            None => self.model().0.readings.pose_with_rates().map(|_| (Goal::Shape, Goal::Shape))?,
+            None => self.model().0.readings().pose_with_rates().map(|_| (Goal::Shape, Goal::Shape))?,
         };
         let given = DVector::from_fn(varied.len(), |j, _| self.parameters_mut()[varied[j]]);
         let mut values = Limits::of_ranges(self.model(), varied).clamp(&given);

@@ -80,7 +80,7 @@ impl<'a> Search<'a> {
     fn linearise(&mut self, values: &DVector<f64>) -> Result<Linearised> {
         self.solve(values)?;
         let mut limits = Limits::of_ranges(self.solver.model(), self.varied);
-        let motions = self.solver.slopes(self.varied, &[Station::Moving(self.solver.model().0.length)])?.motions;
+        let motions = self.solver.slopes(self.varied, &[Station::Moving(self.solver.model().0.tip)])?.motions;
         let system = self.solver.solved()?;
         limits.add_checks(system, self.varied);
         let (residuals, by_turn) = self.target.miss(system, self.length)?;

@@ -45,7 +45,8 @@ impl Target {
 
     /// By how much a tip misses: its position over `length`, then its heading. Also the slope of the latter by a turn.
     pub(super) fn miss(&self, system: &System, length: f64) -> Result<(DVector<f64>, Matrix3<f64>)> {
-        let (position, frame) = pose_of(system, system.setting.length)?;
+        let (position, frame) =
+            pose_of(system, system.setting.model.tip.part, system.setting.length_of(system.setting.model.tip.part))?;
         let (astray, by_turn) = match self.heading {
             Heading::Any => (Vector3::zeros(), Matrix3::zeros()),
             Heading::Tangent(wanted) => (frame.column(2) - wanted, -frame.column(2).cross_matrix()),

@@ -418,7 +418,7 @@ impl<'a> Tracer<'a> {
     fn is_same(&self, a: &BranchPoint, b: &BranchPoint) -> bool {
         let (System { setting, linearisation, .. }, names) = (&*self.branch.system, &self.diagram.names);
         // A loop may bring an angle back a whole turn on, and change the outputs with it.
-        let of_configuration = &names[..names.len() - setting.model.readings.columns().count()];
+        let of_configuration = &names[..names.len() - setting.model.readings().columns().count()];
         let circles = || setting.model.factors.iter().filter(|factor| factor.group.kind() == Kind::So2);
         let gap = |x: f64, name: &String| match name.as_str() {
             _ if circles().any(|factor| factor.entry_names.contains(name)) => x - TAU * (x / TAU).round(),

@@ -164,7 +164,7 @@ impl Coupling for Friction {
             for [x, width] in passage(channel.site(setting, curve), [h, setting.length], STILL).inflections() {
                 let reach = allowed.max(CORNER_WIDTHS * width * h);
                 if (x - x.clamp(0.0, 1.0)).abs() * h <= reach {
-                    corners.push(Corner { s: element.start + x.clamp(0.0, 1.0) * h, reach });
+                    corners.push(Corner { piece: element.piece, s: element.start + x.clamp(0.0, 1.0) * h, reach });
                 }
             }
         }

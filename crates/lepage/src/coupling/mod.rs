@@ -1,4 +1,4 @@
-//! All that is not local in `s`: supports, ties, pulled lengths and friction.
+//! All that is not local in `s`: supports, ties, joints, pulled lengths, friction and the straight spans of tendons.
 //!
 //! A coupling owns its multipliers, their equations, and their columns in the border. The index counts one multiplier for
 //! each line that it adds there, so an inequality adds a line only while it is active.
@@ -7,10 +7,14 @@ pub mod channels;
 mod dependence;
 mod equation;
 mod friction;
+pub mod joints;
 mod overlap;
 mod placement;
 mod placement_rates;
 mod pulls;
+mod relative;
+mod seat;
+pub mod spans;
 pub mod supports;
 pub mod ties;
 mod torque;
@@ -25,10 +29,13 @@ use crate::discrete::setting::Setting;
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::Step;
 use crate::model::Compiled;
+use crate::numerics::table::Table;
 use crate::thresholds::supports::PENALTY;
 use channels::Channels;
 use friction::Friction;
+use joints::Joints;
 use pulls::Pulls;
+use spans::Spans;
 use supports::Supports;
 use ties::Ties;
 
@@ -37,8 +44,15 @@ pub struct Evaluation<'a> {
     pub setting: &'a Setting,
     pub curve: &'a mut Curve,
     pub channels: &'a mut Channels,
-    /// The gradient of all that acts on the tip, and then on a base that is tied, in the frame `E`.
-    pub end_forces: &'a mut [f64],
+    /// The gradient of all that holds the end of each piece, in the frame `E`.
+    pub held: &'a mut Table<f64>,
+}
+
+/// The entries of such gradients that belong to the tip of a curve of one part, and then those of its base.
+fn at_ends(held: &mut Table<f64>) -> impl Iterator<Item = &mut f64> {
+    let width = held.width();
+    let mut rows = held.cells_mut().chunks_exact_mut(width);
+    [rows.next_back(), rows.next()].into_iter().flatten().flatten()
 }
 
 /// A curve that has been evaluated.
@@ -133,18 +147,30 @@ pub trait Coupling {
 pub struct Couplings {
     pub supports: Option<Supports>,
     pub ties: Option<Ties>,
+    pub joints: Option<Joints>,
     pub friction: Option<Friction>,
     pub pulls: Option<Pulls>,
+    pub spans: Option<Spans>,
 }
 
 impl Couplings {
     pub fn of(model: &Compiled) -> Self {
         Self {
-            supports: (model.has_supports() || !model.holonomic.is_empty()).then(Supports::default),
+            supports: (model.assembly.is_none() && (model.has_supports() || !model.holonomic.is_empty()))
+                .then(Supports::default),
             ties: (!model.ties.is_empty()).then(Ties::default),
+            joints: model.assembly.is_some().then(Joints::default),
+            spans: model.tendons().iter().any(|tendon| tendon.span.is_some()).then(Spans::default),
             friction: model.tendons().iter().any(|tendon| tendon.has_friction).then(Friction::default),
             pulls: (!model.tensions.is_empty()).then(Pulls::default),
         }
+    }
+
+    /// The turn and the twist that each support and each joint has been given so far.
+    #[inline]
+    pub fn windings(&self) -> impl Iterator<Item = [f64; 4]> {
+        let of_joints = self.joints.as_ref().map_or(&[][..], |own| &own.all).iter().map(|own| own.seat.winding);
+        self.supports.as_ref().map(|own| own.placement.winding).into_iter().chain(of_joints)
     }
 
     #[inline]
@@ -155,24 +181,28 @@ impl Couplings {
     /// In the order in which they act.
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = &dyn Coupling> {
-        let Self { supports, ties, friction, pulls } = self;
+        let Self { supports, ties, joints, friction, pulls, spans } = self;
         let all: [Option<&dyn Coupling>; _] = [
             supports.as_ref().map(|own| own as _),
             ties.as_ref().map(|own| own as _),
+            joints.as_ref().map(|own| own as _),
             friction.as_ref().map(|own| own as _),
             pulls.as_ref().map(|own| own as _),
+            spans.as_ref().map(|own| own as _),
         ];
         all.into_iter().flatten()
     }
 
     #[inline]
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut dyn Coupling> {
-        let Self { supports, ties, friction, pulls } = self;
+        let Self { supports, ties, joints, friction, pulls, spans } = self;
         let all: [Option<&mut dyn Coupling>; _] = [
             supports.as_mut().map(|own| own as _),
             ties.as_mut().map(|own| own as _),
+            joints.as_mut().map(|own| own as _),
             friction.as_mut().map(|own| own as _),
             pulls.as_mut().map(|own| own as _),
+            spans.as_mut().map(|own| own as _),
         ];
         all.into_iter().flatten()
     }

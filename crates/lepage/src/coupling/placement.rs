@@ -15,7 +15,7 @@ use lepage_lie::Square;
 use lepage_lie::rotation::quaternion_of_matrix;
 use nalgebra::{Matrix3, Rotation3, Vector3};
 
-type Directions = ArrayVec<Vector3<f64>, 3>;
+pub(super) type Directions = ArrayVec<Vector3<f64>, 3>;
 
 #[derive(Default)]
 pub struct Placement {
@@ -47,7 +47,7 @@ pub struct Placement {
 }
 
 /// An orthonormal basis of what is perpendicular to some directions.
-fn complement(directions: impl IntoIterator<Item = Vector3<f64>>) -> Directions {
+pub(super) fn complement(directions: impl IntoIterator<Item = Vector3<f64>>) -> Directions {
     let rest = |x: Vector3<f64>, basis: &[Vector3<f64>]| basis.iter().fold(x, |x, unit| x - unit * unit.dot(&x));
     let mut basis = Directions::new();
     for direction in directions {

@@ -12,7 +12,7 @@
 
 use super::channels::{Channel, Channels, reference};
 use super::{Context, Coupling, Evaluation, Hold, Status};
-use crate::discrete::border::{Border, Line, Link};
+use crate::discrete::border::{Border, Line, Link, Owner};
 use crate::discrete::forcing::Forcing;
 use crate::discrete::hessian::Hessian;
 use crate::discrete::linearisation::Linearisation;
@@ -176,9 +176,16 @@ impl Coupling for Pulls {
 
     fn equate(&mut self, on: &mut Evaluation, linearisation: &mut Linearisation, status: &mut Status) -> Step {
         let (setting, channels, space) = (on.setting, &mut *on.channels, on.curve.space(on.setting));
+        // A span gives way as a base does.
+        let give =
+            if setting.model.has_supports() { setting.length.powi(2) / linearisation.support_unit() } else { 0.0 };
+        let spans = || {
+            setting.model.tendons().iter().enumerate().filter(|own| give > 0.0 && own.1.span.is_some()).map(|own| own.0)
+        };
         let Linearisation { metric, residual, correction, .. } = linearisation;
         self.was_taut.clone_from(&self.choice.basis.members);
         self.respond(space, channels, metric, status.has_remainder);
+        spans().for_each(|i| self.flexibility[i * (channels.tendons.len() + 1)] += give);
         self.choose(space, channels, &correction.strain, status.has_remainder)?;
         self.taut().iter().for_each(|&i| channels.tendons[i].is_taut = true);
         let (tendons, first) = (&channels.tendons, setting.model.tensions.start);
@@ -202,22 +209,26 @@ impl Coupling for Pulls {
             status.active = status.active.wrapping_mul(3).wrapping_add(u64::from(own.is_taut));
             status.has_switched |= own.is_taut != self.was_taut.contains(&i);
         }
-        status.violation += space.size(&self.work);
+        status.violation +=
+            space.size(&self.work) + spans().map(|i| change(i).abs() * give / setting.length).fold(0.0, f64::max);
         status.is_degenerate |= self.taut().iter().filter(|&&i| tendons[i].compliance == 0.0).count() > 1;
         Ok(())
     }
 
     fn add_to_border(&self, Context { hessian, channels }: Context, border: &mut Border) {
-        let (first, size) = (border.lines.len(), channels.tendons.len());
+        let (model, size) = (&*hessian.setting.model, channels.tendons.len());
+        let (part_of, owner) =
+            (|i: usize| model.terms[model.tendons()[i].term].part, |i| Owner::Unknown(model.tensions.start + i));
         for &i in self.taut() {
-            let (unknown, compliance) = (hessian.setting.model.tensions.start + i, channels.tendons[i].compliance);
+            let (part, compliance) = (&mut border.parts[part_of(i)], channels.tendons[i].compliance);
             let scale = (self.flexibility[i * size + i] + compliance).sqrt().recip();
-            let line = border.add_line(Line { unknown, scale, spring: 0.0 }, &[]);
-            border.compliance.push((line, line, compliance));
+            let line = part.add_line(Line { owner: owner(i), scale, spring: 0.0 }, &[]);
+            part.compliance.push((line, line, compliance));
         }
         for (k, &Channel { element, tendon, share, .. }) in channels.channels.iter().enumerate() {
-            if let Some(place) = self.taut().iter().position(|&own| own == tendon) {
-                border.add_link(Link { element, line: first + place, share }, &channels.gradients[k]);
+            let part = &mut border.parts[part_of(tendon)];
+            if let Some(line) = part.lines.iter().position(|own| own.owner == owner(tendon)) {
+                part.add_link(Link { element, line, share }, &channels.gradients[k]);
             }
         }
     }

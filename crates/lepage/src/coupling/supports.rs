@@ -6,8 +6,8 @@
 use super::equation::Equation;
 use super::placement::Placement;
 use super::torque::Torque;
-use super::{Context, Coupling, Evaluation, Hold, Status};
-use crate::discrete::border::{Border, Line};
+use super::{Context, Coupling, Evaluation, Hold, Status, at_ends};
+use crate::discrete::border::{Border, Line, Owner};
 use crate::discrete::forcing::Forcing;
 use crate::discrete::linearisation::Linearisation;
 use crate::discrete::setting::Numbers;
@@ -53,7 +53,7 @@ impl Supports {
 
 impl Coupling for Supports {
     fn apply(&mut self, on: &mut Evaluation) -> f64 {
-        let Evaluation { setting, curve, end_forces, .. } = on;
+        let Evaluation { setting, curve, held, .. } = on;
         let (model, n, penalty) = (&*setting.model, setting.model.reactions.len(), self.penalty);
         if n == 0 {
             return 0.0;
@@ -90,7 +90,7 @@ impl Coupling for Supports {
         }
         let (force, stiffness) = model.derivatives(tip, &self.weights, &mut self.registers).split_at(n);
         force.clone_into(&mut self.force);
-        end_forces.iter_mut().zip(force).for_each(|(sum, own)| *sum += own);
+        at_ends(held).zip(force).for_each(|(sum, own)| *sum += own);
         self.stiffness.iter_mut().zip(stiffness).for_each(|(sum, own)| *sum += own);
         energy + self.torque.apply(on, self.placement.unturned, &mut self.stiffness)
     }
@@ -120,13 +120,17 @@ impl Coupling for Supports {
             let scaled = |(&own, per_unit): (&f64, &f64)| if own == 0.0 { own } else { own / (per_unit * of_base) };
             border.add_freedom(&freedom.iter().zip(per_unit).map(scaled).collect());
         }
+        let border = &mut border.parts[0];
         border.add_stiffness(&self.stiffness, per_unit.len());
         if self.penalty > 0.0 {
             return;
         }
         let first = border.lines.len();
         for unknown in 0..self.violation.len() {
-            border.add_line(Line { unknown, scale, spring: SPRING * unit }, &self.gradients[unknown]);
+            border.add_line(
+                Line { owner: Owner::Unknown(unknown), scale, spring: SPRING * unit },
+                &self.gradients[unknown],
+            );
         }
         // An equation that has been emptied holds its own multiplier instead.
         for weights in &self.placement.emptied {
@@ -142,7 +146,7 @@ impl Coupling for Supports {
             return;
         }
         let rates = self.placement.rates(hessian.setting, &curve.unknowns.base, curve.tip(), forcing);
-        self.torque.add_rates(rates.carried, &mut forcing.tip_force);
+        self.torque.add_rates(rates.carried, forcing.tip_force());
         forcing.base = rates.base;
         for (freedom, rate) in self.placement.freedoms.iter().zip(&rates.freedoms) {
             let unbalanced = dot(rate, &hessian.linearisation.base_gradient);
@@ -154,7 +158,7 @@ impl Coupling for Supports {
             weights.iter_mut().zip(&rate.weights).for_each(|(sum, own)| *sum += curve.unknowns.border[k] * own);
         }
         let force: Numbers = model.gradient(curve.tip(), &weights, &mut Vec::new()).iter().copied().collect();
-        forcing.tip_force.iter_mut().zip(force).for_each(|(sum, own)| *sum += own);
+        forcing.tip_force().iter_mut().zip(force).for_each(|(sum, own)| *sum += own);
     }
 
     fn has_equations(&self) -> bool {

@@ -4,8 +4,8 @@
 //! that they leave in the unloaded shape.
 
 use super::dependence::{self, Dependence, unit};
-use super::{Context, Coupling, Evaluation, Hold, Status};
-use crate::discrete::border::{Border, Line};
+use super::{Context, Coupling, Evaluation, Hold, Status, at_ends};
+use crate::discrete::border::{Border, Line, Owner};
 use crate::discrete::curve::Curve;
 use crate::discrete::forcing::Forcing;
 use crate::discrete::linearisation::Linearisation;
@@ -111,7 +111,7 @@ fn size_of(setting: &Setting, gradient: &[f64]) -> f64 {
 }
 
 impl Coupling for Ties {
-    fn apply(&mut self, Evaluation { setting, curve, end_forces, .. }: &mut Evaluation) -> f64 {
+    fn apply(&mut self, Evaluation { setting, curve, held, .. }: &mut Evaluation) -> f64 {
         let model = &*setting.model;
         (self.first, self.left_out) = (model.ties.start, 0.0);
         let Some(closed) = self.closed else {
@@ -138,7 +138,7 @@ impl Coupling for Ties {
             let carried = self.penalty * c / size.powi(2);
             energy += (multiplier + 0.5 * carried) * c;
             weights.push(multiplier + carried);
-            end_forces.iter_mut().zip(gradient).for_each(|(sum, own)| *sum += (multiplier + carried) * own);
+            at_ends(held).zip(gradient).for_each(|(sum, own)| *sum += (multiplier + carried) * own);
         }
         let inputs = setting.parameters.iter().copied().chain(entries(setting, curve)).chain(weights.iter().copied());
         model.tie_tapes.stiffness.evaluate_in(inputs, &mut self.registers).clone_into(&mut self.stiffness);
@@ -162,11 +162,18 @@ impl Coupling for Ties {
     }
 
     fn add_to_border(&self, Context { hessian, .. }: Context, border: &mut Border) {
+        let border = &mut border.parts[0];
         border.add_stiffness(&self.stiffness, hessian.setting.model.end_width());
         let unit = hessian.linearisation.support_unit();
         for ((_, gradient, size), unknown) in self.rows().zip(self.first..).filter(|_| self.penalty == 0.0) {
-            border
-                .add_line(Line { unknown, scale: unit.sqrt() / size, spring: SPRING * unit / size.powi(2) }, gradient);
+            border.add_line(
+                Line {
+                    owner: Owner::Unknown(unknown),
+                    scale: unit.sqrt() / size,
+                    spring: SPRING * unit / size.powi(2),
+                },
+                gradient,
+            );
         }
     }
 
@@ -180,8 +187,7 @@ impl Coupling for Ties {
             let (rate, own) =
                 (rates.next().unwrap_or(0.0), &mut forcing.residual.border[self.first..][..self.weights.len()]);
             own.iter_mut().enumerate().for_each(|(k, sum)| *sum += self.share(k, j) * rate);
-            let on_ends = forcing.tip_force.iter_mut().chain(&mut forcing.residual.base);
-            on_ends.zip(&mut rates).for_each(|(sum, rate)| *sum += weight * rate);
+            at_ends(&mut forcing.held).zip(&mut rates).for_each(|(sum, rate)| *sum += weight * rate);
         }
     }
 

@@ -98,7 +98,7 @@ impl Torque {
         }
         self.j = j * on.setting.force_share();
         for i in 0..3 {
-            on.end_forces[3 + i] += on.setting.force_share() * moment[i];
+            on.held[on.setting.pieces.len() - 1][3 + i] += on.setting.force_share() * moment[i];
             (0..3).for_each(|k| stiffness[(3 + i) * on.setting.model.jet.n + 3 + k] += self.j[(i, k)]);
         }
         energy

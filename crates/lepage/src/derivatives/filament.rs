@@ -14,7 +14,7 @@ fn state(tangent: Tangent, station: Station) -> Result<[Sample; 2]> {
     let (system, setting) = (tangent.system, &tangent.system.setting);
     let (s, own) = match station {
         Station::Fixed(s) => (s, 0.0),
-        Station::Moving(slot) => (setting.uniform[slot], tangent.of_uniform(slot)),
+        Station::Moving(port) => (setting.uniform[port.at], tangent.of_uniform(port.at)),
     };
     let ([mut sample, mut rate], room) = (<[Sample; 2]>::default(), &mut Vec::new());
     let e = holding(&system.curve.elements, s).0;
@@ -23,7 +23,7 @@ fn state(tangent: Tangent, station: Station) -> Result<[Sample; 2]> {
     tangent.at(e, &sample, slide, &mut rate, room);
     [sample.integrals, rate.integrals] = integrate(tangent, s)?;
     let mut rest = rate.integrals.iter_mut();
-    for reading in setting.model.readings.integrals.iter().filter(|_| slide != 0.0) {
+    for reading in setting.model.readings().integrals.iter().filter(|_| slide != 0.0) {
         let integrands = reading.probe.evaluate(&setting.parameters, &sample, room);
         integrands.iter().zip(&mut rest).for_each(|(integrand, rate)| *rate += slide * integrand);
     }
@@ -34,7 +34,7 @@ fn state(tangent: Tangent, station: Station) -> Result<[Sample; 2]> {
 /// [`Model::tip_names`](crate::Model::tip_names) names, which are not finite where they are not known.
 pub fn read(tangent: Tangent, station: Station) -> Result<(Vector6<f64>, Vec<f64>)> {
     let (setting, [sample, rate]) = (&tangent.system.setting, state(tangent, station)?);
-    let (readings, registers) = (&setting.model.readings, &mut Vec::new());
+    let (readings, registers) = (setting.model.readings(), &mut Vec::new());
     let mut rates_of = |reading: &Reading| -> Vec<f64> {
         let rates = reading.probe.rates(&setting.parameters, tangent.parameter(), [&sample, &rate], registers);
         rates.map(|rate| if reading.has_rates { rate } else { f64::NAN }).collect()

@@ -199,7 +199,7 @@ impl Sensitivity {
     fn prepare(&mut self, system: &System, corrector: &mut Corrector, stations: &[Station]) -> Result<(), Obstacle> {
         let (Corrector { linear, newton, settled, .. }, hessian) = (corrector, system.hessian());
         let is_rod = system.setting.model.rod.is_some();
-        let is_tip = is_rod && stations == [Station::Moving(system.setting.model.length)];
+        let is_tip = is_rod && stations == [Station::Moving(system.setting.model.tip)];
         set(
             &mut self.stations,
             stations.iter().filter(|_| is_rod).map(|&station| Located::new(system, station, is_tip)),

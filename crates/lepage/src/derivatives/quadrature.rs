@@ -71,7 +71,7 @@ impl Quadrature {
             rate.integrals.clear();
         }
         self.sums.iter_mut().for_each(Vec::clear);
-        for reading in &system.setting.model.readings.integrals {
+        for reading in &system.setting.model.readings().integrals {
             self.evaluate(tangent, reading, tangent.of_place(e, start).1);
             if !self.add(before, h, system.tolerance, floors) {
                 return Some(reading);
@@ -84,7 +84,7 @@ impl Quadrature {
 /// The integrals up to an arc length, and their rates as that moves with the mesh.
 pub fn integrate(tangent: Tangent, end: f64) -> Result<Sums> {
     let (setting, elements) = (&tangent.system.setting, &tangent.system.curve.elements);
-    let (bases, shortest) = (&setting.model.readings.bases, SHORTEST * setting.length);
+    let (bases, shortest) = (&setting.model.readings().bases, SHORTEST * setting.length);
     let mut sums: Sums = [
         bases.iter().map(|&slot| setting.uniform[slot]).collect(),
         bases.iter().map(|&slot| tangent.of_uniform(slot)).collect(),
@@ -98,7 +98,7 @@ pub fn integrate(tangent: Tangent, end: f64) -> Result<Sums> {
     pending.begin(
         stretches.filter(|own| own.h > shortest && !bases.is_empty()),
         setting.length,
-        setting.model.readings.longest_panel(),
+        setting.model.readings().longest_panel(),
     );
     let floors = [1.0, tangent.size()].map(|size| FLOOR * size * setting.length);
     while let Some(panel) = pending.take() {

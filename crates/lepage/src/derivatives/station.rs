@@ -1,14 +1,15 @@
 //! The motion of one section, read off that of the nodes, and the loads that work on the tip's.
 
 use crate::discrete::hessian::{Hessian, Motion};
-use crate::discrete::mesh::holding;
 use crate::discrete::rates::Rates;
 use crate::discrete::unknowns::Unknowns;
 use crate::kinematics::spatial::{POSITION, orientation, position};
+use crate::model::field::Slot;
 use crate::numerics::gauss::{integral_at, interpolation, value_at};
 use crate::numerics::vector::{Rotation, Vector};
 use crate::result::robot::section;
 use crate::result::sample::configuration;
+use crate::statement::Port;
 use crate::system::System;
 use lepage_expr::simd::Lanes;
 use lepage_expr::vectorise;
@@ -17,10 +18,10 @@ use nalgebra::{Vector3, Vector6};
 /// A section whose motion is wanted.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Station {
-    /// At an arc length that stays as it is.
+    /// At an arc length that stays as it is, on the part that has the tip.
     Fixed(f64),
-    /// At the arc length in this slot, which may change.
-    Moving(usize),
+    /// At an arc length that may change.
+    Moving(Port<Slot>),
 }
 
 /// A station on a mesh.
@@ -38,14 +39,15 @@ pub struct Located {
 impl Located {
     pub fn new(system: &System, station: Station, is_tip: bool) -> Self {
         let System { setting, curve, .. } = system;
-        let s = match station {
-            Station::Fixed(s) => s,
-            Station::Moving(slot) => setting.uniform[slot],
+        let (part, s) = match station {
+            Station::Fixed(s) => (setting.model.tip.part, s),
+            Station::Moving(Port { part, at }) => (part, setting.uniform[at]),
         };
-        let ((element, x), tangent) = (holding(&curve.elements, s), section(system, s).1.column(2).into_owned());
+        let ((element, x), tangent) =
+            (curve.holding(setting, part, s), section(system, part, s).1.column(2).into_owned());
         let mut advance = Vector6::zeros();
         if !is_tip {
-            let (frame, weights) = (orientation(&configuration(system, s)), interpolation(x));
+            let (frame, weights) = (orientation(&configuration(system, part, s)), interpolation(x));
             let strain = |i: usize| value_at(&weights, &curve.unknowns.strain[element][i]);
             let twist = setting.innermost(s).map_or(0.0, |tube| strain(6 + tube));
             let [v, u] = [0, 3].map(|first| frame * Vector3::from_fn(|i, _| strain(first + i)));
@@ -61,7 +63,7 @@ impl Located {
         rates: &Rates,
         carried: Option<&Motion>,
     ) -> Vector6<f64> {
-        let own = if let Station::Moving(slot) = self.station { rates.uniform[slot] } else { 0.0 };
+        let own = if let Station::Moving(port) = self.station { rates.uniform[port.at] } else { 0.0 };
         let (of_mesh, _) = rates.of_place(setting, curve.elements[self.element].piece, self.s);
         let [x, y, z] = setting.model.rod.as_ref().map_or([0.0; 3], |rod| rod.origin.map(|slot| rates.uniform[slot]));
         carried.map_or(Vector6::zeros(), |motion| self.read(motion))
@@ -79,12 +81,13 @@ impl Located {
 
 /// Writes the momenta of unit forces and moments on the tip, in lab axes.
 pub fn load_tip(hessian: Hessian, loads: &mut [Unknowns; 6]) {
-    let (Hessian { setting, curve, .. }, count, n) = (hessian, hessian.count(), hessian.n());
+    let (Hessian { setting, curve, .. }, part, n) = (hessian, hessian.setting.model.tip.part, hessian.n());
+    let elements = curve.elements_of(setting, part);
     for load in &mut *loads {
-        if n > 6 { hessian.space().zero(load) } else { hessian.space().shape(load) }
+        if n > 6 || elements.len() < hessian.count() { hessian.space().zero(load) } else { hessian.space().shape(load) }
     }
-    let (tip, (forces, moments)) = (curve.tip(), loads.split_at_mut(3));
-    vectorise!(setting.isa, simd => for e in 0..count {
+    let (tip, (forces, moments)) = (curve.end_of(setting, part), loads.split_at_mut(3));
+    vectorise!(setting.isa, simd => for e in elements.clone() {
         let rotation = Rotation::load(simd, &curve.nodes[e]);
         let arm = rotation.to_body(Vector::splat(simd, &tip[POSITION..]) - Vector::load(simd, &curve.nodes[e][POSITION..]));
         for (axis, row) in rotation.0.into_iter().enumerate() {
@@ -96,13 +99,13 @@ pub fn load_tip(hessian: Hessian, loads: &mut [Unknowns; 6]) {
     });
     for axis in 0..3 {
         if let Some(tube) = setting.innermost(setting.length) {
-            (0..count).for_each(|e| moments[axis].strain[e][6 + tube] = Lanes::splat(tip[3 * axis + 2]));
+            elements.clone().for_each(|e| moments[axis].strain[e][6 + tube] = Lanes::splat(tip[3 * axis + 2]));
         }
         if setting.model.has_supports() {
-            let moment = (position(tip) - position(&curve.knots[0])).cross(&Vector3::ith(axis, 1.0));
-            forces[axis].base[axis] = 1.0;
-            forces[axis].base[3..6].copy_from_slice(moment.as_slice());
-            moments[axis].base[3 + axis] = 1.0;
+            let moment = (position(tip) - position(&curve.knots[elements.start])).cross(&Vector3::ith(axis, 1.0));
+            forces[axis].base[part * n + axis] = 1.0;
+            forces[axis].base[part * n..][3..6].copy_from_slice(moment.as_slice());
+            moments[axis].base[part * n + 3 + axis] = 1.0;
         }
     }
 }

@@ -91,7 +91,7 @@ impl Tangent<'_> {
             }
         }
         let entries = model.entry_places.iter().map(|&at| sample.configuration[at]);
-        let rates = model.readings.entry_rates.evaluate_in(entries.chain(zeta), room);
+        let rates = model.readings().entry_rates.evaluate_in(entries.chain(zeta), room);
         zeros(&mut rate.configuration, model.width);
         model.entry_places.iter().zip(rates).for_each(|(&at, &own)| rate.configuration[at] = own);
     }

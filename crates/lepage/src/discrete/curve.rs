@@ -1,6 +1,6 @@
 //! A curve in the group: the strain at the nodes of a mesh, and the configuration that it integrates to.
 
-use super::mesh::{Element, Plan};
+use super::mesh::{self, Element, Plan};
 use super::nodal::State;
 use super::setting::{Numbers, Setting};
 use super::unknowns::{Space, Unknowns};
@@ -12,6 +12,7 @@ use crate::terms::Site;
 use crate::thresholds::mesh::{PICARD_FLOOR, PICARD_SHARE};
 use lepage_expr::simd::Lanes;
 use lepage_expr::vectorise;
+use std::ops::Range;
 
 #[derive(Default)]
 pub struct Curve {
@@ -19,7 +20,7 @@ pub struct Curve {
     /// Those that are [kept](Setting::kept_width).
     pub coefficients: Table,
     pub unknowns: Unknowns,
-    /// The configuration at the base.
+    /// The configuration at the base of each part.
     pub base: Vec<f64>,
     /// The configuration at the nodes.
     pub nodes: Table,
@@ -79,9 +80,10 @@ impl Curve {
     /// Adds `factor` times a change of the unknowns.
     pub fn displace(&mut self, setting: &Setting, factor: f64, change: &Unknowns) {
         Space { setting, elements: &self.elements }.add(&mut self.unknowns, factor, change);
-        if change.base.iter().any(|&motion| motion != 0.0) {
-            let zeta: Numbers = change.base.iter().map(|motion| factor * motion).collect();
-            setting.displace(&zeta, &mut self.base);
+        for (motion, base) in change.base.chunks(setting.model.jet.n).zip(self.base.chunks_mut(setting.model.width)) {
+            if motion.iter().any(|&own| own != 0.0) {
+                setting.displace(&motion.iter().map(|own| factor * own).collect::<Numbers>(), base);
+            }
         }
     }
 
@@ -135,11 +137,14 @@ impl Curve {
     /// Integrates the strain from the base, to within `accuracy` in all, and plans the cuts that it needs for that.
     pub fn advance(&mut self, setting: &Setting, accuracy: f64, Plan(parts): &mut Plan) -> Advanced {
         let accuracy = (PICARD_SHARE * accuracy / self.elements.len() as f64).max(PICARD_FLOOR);
-        self.knots[0].copy_from_slice(&self.base);
+        let width = setting.model.width;
+        self.knots[0].copy_from_slice(&self.base[..width]);
         parts.clear();
         let mut outcome = Advanced::Done;
         for (e, element) in self.elements.iter().enumerate() {
             let (start, end) = self.knots.with_next(e);
+            let start =
+                if element.is_seam() { &self.base[setting.pieces[element.piece].part * width..] } else { &*start };
             let mut count = 1;
             for Factor { kinematics, strain, configuration, .. } in &setting.model.factors {
                 let excess = kinematics.advance(Advance {
@@ -190,6 +195,33 @@ impl Curve {
         Site { coefficients: whole_row(setting, &self.elements[e], site.coefficients, room), ..site }
     }
 
+    /// The knot at the end of a piece.
+    pub fn knot_of(&self, piece: usize) -> usize {
+        self.elements.partition_point(|own| own.piece <= piece)
+    }
+
+    /// Those of a part, without its seam. The first has the number of the knot at its base.
+    pub fn elements_of(&self, setting: &Setting, part: usize) -> Range<usize> {
+        let pieces = setting.pieces_of(part);
+        self.knot_of(pieces.start)..self.knot_of(pieces.end - 1)
+    }
+
+    /// The element that a sample of a part is read from, and how far along it that is. For a body, it is the end of its seam.
+    pub fn holding(&self, setting: &Setting, part: usize, s: f64) -> (usize, f64) {
+        let own = self.elements_of(setting, part);
+        if own.is_empty() {
+            return (own.start - 1, 1.0);
+        }
+        let (e, x) = mesh::holding(&self.elements[own.clone()], s);
+        (own.start + e, x)
+    }
+
+    /// The configuration at the far end of a part.
+    pub fn end_of(&self, setting: &Setting, part: usize) -> &[f64] {
+        &self.knots[self.knot_of(setting.pieces_of(part).end - 1)]
+    }
+
+    /// That of a curve of one part.
     pub fn tip(&self) -> &[f64] {
         &self.knots[self.elements.len()]
     }

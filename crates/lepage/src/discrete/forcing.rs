@@ -1,10 +1,11 @@
 //! `∂r`: how a parameter changes the residual, with the strains at the nodes held fixed.
 
-use super::border::Border;
+use super::border::{Border, Gradient, Junction, add_forces};
 use super::curve::Curve;
 use super::hessian::{Hessian, Motion};
 use super::pointwise;
 use super::rates::{Among, Parting, Rates};
+use super::seating;
 use super::setting::{Numbers, Setting};
 use super::unknowns::Unknowns;
 use crate::kinematics::Variation;
@@ -14,6 +15,7 @@ use crate::numerics::table::{Table, clear, is_zero, pairwise, splat, triangle};
 use crate::terms::Jet;
 use lepage_expr::simd::Lanes;
 use lepage_expr::vectorise;
+use nalgebra::Vector6;
 
 /// What a parameter does.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -29,11 +31,12 @@ pub enum Effect {
 #[derive(Default)]
 pub struct Forcing {
     pub rates: Rates,
-    /// The motion of the base, and the change in the gradient of what acts on the tip.
+    /// The motion of the base, and the change in the gradient of what holds the end of each piece.
     pub base: Vec<f64>,
-    pub tip_force: Vec<f64>,
-    /// The motion of the unloaded tip.
+    pub held: Table<f64>,
+    /// The motion of the unloaded tip, and in an assembly that of the end of each piece.
     pub rest: Vec<f64>,
+    pub rests: Vec<Vector6<f64>>,
     border: Border,
     pub residual: Unknowns,
     pub motion: Motion,
@@ -54,17 +57,29 @@ impl Forcing {
         self.row.resize(hessian.n(), Lanes::ZERO);
         self.configuration.resize(model.width, Lanes::ZERO);
         self.rates.begin(hessian.setting, parameter)?;
-        [&mut self.base, &mut self.tip_force, &mut self.rest].into_iter().for_each(|own| zeros(own, hessian.n()));
+        [&mut self.base, &mut self.rest].into_iter().for_each(|own| zeros(own, hessian.n()));
+        self.held.reset(if model.has_supports() { hessian.setting.pieces.len() } else { 0 }, hessian.n());
+        zeros(&mut self.rests, if model.assembly.is_some() { hessian.setting.pieces.len() } else { 0 });
         self.rates.of_base(hessian.setting, &mut self.base);
         Ok(())
     }
 
-    /// Finds the motion of the unloaded tip, from which supports are placed.
-    pub fn move_unloaded_tip(&mut self, setting: &Setting, unloaded: &Curve) {
+    /// The change in the gradient of what holds the tip of a curve of one part.
+    pub fn tip_force(&mut self) -> &mut [f64] {
+        let last = self.held.rows() - 1;
+        &mut self.held[last]
+    }
+
+    /// Finds the motion of the unloaded shape, from which supports are placed.
+    pub fn move_unloaded(&mut self, setting: &Setting, unloaded: &Curve) {
         self.rates.fill(setting, unloaded, true);
         self.rates.as_strain(unloaded, &mut self.change);
         self.motion.find(setting, unloaded, &self.base, &self.change);
         self.rest.clone_from(&self.motion.carry);
+        for (piece, rest) in self.rests.iter_mut().enumerate() {
+            rest.copy_from_slice(self.motion.at_end_of(unloaded, piece, &self.base));
+        }
+        seating::move_seats(setting, &self.rates, unloaded, &mut self.rests);
     }
 
     /// Adds the rates of the terms at the end of a piece, and of their force as it moves by `zeta`, to `δπ`.
@@ -76,6 +91,8 @@ impl Forcing {
         zeta: &[f64],
     ) {
         let (own, jet) = (&setting.pieces[piece], setting.model.jet);
+        let held = self.held.cells().iter().skip(piece * jet.n);
+        self.motion.carry.iter_mut().zip(held).for_each(|(momentum, force)| *momentum -= force);
         if !own.coupled_end && !self.rates.moves_any(setting, &own.points) {
             return;
         }
@@ -168,34 +185,62 @@ impl Forcing {
         })
     }
 
+    /// Adds what the motion of the tip and of a tied base does to the supports.
+    fn move_ends(&mut self, hessian: Hessian) {
+        let (ends, border) = (self.motion.ends[hessian.count() - 1].iter().chain(&self.base), &self.border.parts[0]);
+        let on_tip = self.held.cells_mut().iter_mut().skip((hessian.setting.pieces.len() - 1) * hessian.n());
+        for (force, i) in on_tip.chain(&mut self.residual.base).zip(0..border.stiffness.rows()) {
+            *force += dot(ends.clone(), &border.stiffness[i]);
+        }
+        for (k, unknown) in border.lines.iter().enumerate().filter_map(|(k, line)| Some((k, line.unknown()?))) {
+            self.residual.border[unknown] += dot(ends.clone(), &border.at_ends[k]);
+        }
+    }
+
+    /// The same for the places of the junctions.
+    fn move_junctions(&mut self, curve: &Curve) {
+        for Junction { pieces, stiffness, lines, shared, .. } in &self.border.junctions {
+            let zeta = Gradient::from_fn(|i, _| {
+                pieces[i / 6].map_or(0.0, |own| self.motion.at_end_of(curve, own, &self.base)[i % 6])
+            });
+            add_forces(&mut self.held, *pieces, &(stiffness * zeta));
+            let shared = shared
+                .and_then(|(part, line, gradient)| Some((self.border.parts[part].lines[line].unknown()?, gradient)));
+            lines
+                .iter()
+                .chain(&shared)
+                .for_each(|(unknown, gradient)| self.residual.border[*unknown] += gradient.dot(&zeta));
+        }
+    }
+
     /// Finds `∂r`, once the couplings have added their own rates.
     pub fn find(&mut self, hessian: Hessian, fill_border: impl FnOnce(&mut Border)) -> Effect {
         let (Hessian { setting, curve, .. }, n) = (hessian, hessian.n());
-        if self.rates.is_still && self.base.iter().chain(&self.tip_force).all(|&rate| rate == 0.0) {
+        if self.rates.is_still && self.base.iter().chain(self.held.cells()).all(|&rate| rate == 0.0) {
             return Effect::Loads;
         }
         fill_border(&mut self.border);
         self.rates.as_strain(curve, &mut self.change);
         self.motion.find(setting, curve, &self.base, &self.change);
-        let (ends, border) = (self.motion.ends[hessian.count() - 1].iter().chain(&self.base), &self.border);
-        for (i, momentum) in self.motion.carry.iter_mut().enumerate() {
-            *momentum = -self.tip_force[i] - dot(ends.clone(), &border.stiffness[i]);
-        }
-        for (unbalanced, i) in self.residual.base.iter_mut().zip(n..border.stiffness.rows()) {
-            *unbalanced += dot(ends.clone(), &border.stiffness[i]);
-        }
-        for (k, line) in border.lines.iter().enumerate() {
-            self.residual.border[line.unknown] += dot(ends.clone(), &border.at_ends[k]);
-        }
+        self.move_ends(hessian);
+        self.move_junctions(curve);
+        self.motion.carry.fill(0.0);
+        let close = |forcing: &mut Self, part: usize| {
+            let unbalanced = forcing.residual.base.iter_mut().skip(part * n);
+            unbalanced.zip(&mut forcing.motion.carry).for_each(|(own, change)| *own -= std::mem::take(change));
+        };
         for (e, element) in curve.elements.iter().enumerate().rev() {
             if element.closes {
                 let zeta: Numbers = self.motion.ends[e].iter().copied().collect();
                 self.cross_knot(hessian, element.piece, e + 1, &zeta);
             }
-            self.cross_element(hessian, e);
+            match element.is_seam() {
+                true => close(self, setting.pieces[element.piece].part),
+                false => self.cross_element(hessian, e),
+            }
         }
         self.cross_knot(hessian, 0, 0, &Numbers::from_iter(self.base.iter().copied()));
-        self.residual.base.iter_mut().zip(&self.motion.carry).for_each(|(unbalanced, change)| *unbalanced -= change);
+        close(self, 0);
         Effect::Moves
     }
 }

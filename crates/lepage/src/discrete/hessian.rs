@@ -44,12 +44,22 @@ impl Motion {
         self.force.resize(n, Lanes::ZERO);
     }
 
-    /// Finds the motion that a change of the strains causes, when the base moves in its first directions.
+    /// Finds the motion that a change of the strains causes, when the bases move in their first directions.
     pub fn find(&mut self, setting: &Setting, curve: &Curve, base: &[f64], x: &Table) {
         self.prepare(curve.elements.len(), setting.model.jet.n);
-        self.carry.fill(0.0);
-        self.carry[..base.len()].copy_from_slice(base);
-        (0..curve.elements.len()).for_each(|e| self.vary(setting, curve, e, &x[e], true));
+        let mut bases = base.chunks(setting.model.jet.n);
+        for (e, element) in curve.elements.iter().enumerate() {
+            if e == 0 || element.is_seam() {
+                self.carry.fill(0.0);
+                self.carry.iter_mut().zip(bases.next().unwrap_or_default()).for_each(|(zeta, own)| *zeta = *own);
+            }
+            self.vary(setting, curve, e, &x[e], true);
+        }
+    }
+
+    /// `ζ` at the end of a piece, after [`find`](Self::find) with these motions of the bases.
+    pub fn at_end_of<'a>(&'a self, curve: &Curve, piece: usize, base: &'a [f64]) -> &'a [f64] {
+        curve.knot_of(piece).checked_sub(1).map_or_else(|| &base[..self.ends.width()], |e| &self.ends[e])
     }
 
     /// Carries `ζ` through an element, whose strain changes by `x`. Unless `whole`, only as far as a product needs.
@@ -179,7 +189,7 @@ impl<'a> Hessian<'a> {
         }
     }
 
-    /// `z = M⁻¹ r`.
+    /// `z = M⁻¹ r`, but with the whole energy for a base.
     pub fn precondition(&self, r: &Unknowns, z: &mut Unknowns) {
         self.space().shape(z);
         for e in 0..self.count() {
@@ -188,6 +198,12 @@ impl<'a> Hessian<'a> {
         for (i, (z, r)) in z.base.iter_mut().zip(&r.base).enumerate().filter(|(_, (_, r))| **r != 0.0) {
             *z = r / self.linearisation.base_metric(self.setting, i);
         }
+    }
+
+    /// The share of its energy that the motion of a base has in the metric. A slight bend moves the far bases of a long chain
+    /// by many lengths, and must not pass for a soft mode.
+    pub fn base_share(&self) -> f64 {
+        self.setting.model.structure.depth.powi(-4)
     }
 
     /// `out = M x`, in which multipliers have no part.
@@ -202,7 +218,7 @@ impl<'a> Hessian<'a> {
             out.strain[e][primal..].fill(Lanes::ZERO);
         }
         for (i, (out, x)) in out.base.iter_mut().zip(&x.base).enumerate() {
-            *out = x * self.linearisation.base_metric(setting, i);
+            *out = x * self.linearisation.base_metric(setting, i) * self.base_share();
         }
     }
 
@@ -215,6 +231,7 @@ impl<'a> Hessian<'a> {
         let Motion { zeta, carry, force, rows, .. } = motion;
         rows.resize(self.n(), Lanes::ZERO);
         carry.fill(0.0);
+        let mut bases = out.base.chunks_mut(self.n()).rev();
         for e in (0..self.count()).rev() {
             for (i, per_unit) in setting.per_unit.iter().enumerate() {
                 force[i].0 = zeta[e][i].0.map(|zeta| zeta * per_unit.powi(2) / setting.length);
@@ -224,7 +241,10 @@ impl<'a> Hessian<'a> {
                 let residual = &mut out.strain[e][own()];
                 factor.kinematics.transmit(arc, &force[own()], &mut carry[own()], &mut rows[own()], residual);
             }
+            if e == 0 || self.curve.elements[e].is_seam() {
+                bases.next().into_iter().flatten().zip(&*carry).for_each(|(out, momentum)| *out = -*momentum);
+                carry.fill(0.0);
+            }
         }
-        out.base.iter_mut().zip(carry).for_each(|(out, momentum)| *out = -*momentum);
     }
 }

@@ -3,6 +3,7 @@
 //! The residual is the paper's: `∂L/∂ξ` less the momentum `p` that the loads beyond each section put on it.
 
 use super::curve::Curve;
+use super::mesh::Element;
 use super::pointwise;
 use super::setting::Setting;
 use super::unknowns::Unknowns;
@@ -10,7 +11,7 @@ use crate::failure::{Step, StepFailure};
 use crate::kinematics::Measure;
 use crate::model::Placed;
 use crate::numerics::gauss::{WEIGHTS, weighted};
-use crate::numerics::small::set;
+use crate::numerics::small::zeros;
 use crate::numerics::table::{Table, bits, clear, packed, splat};
 use crate::terms::Jet;
 use crate::thresholds::supports::{FELT, LEVERAGE, LIGHT, TENSION_SHARE};
@@ -31,7 +32,7 @@ pub struct Linearisation {
     pub lab: Table,
     /// `π` at the base and then at the end of each element, on the base's side of any point load.
     pub knots: Table<f64>,
-    /// With supports: the gradient of the energy in the motion of the base.
+    /// With supports: the gradient of the energy in the motion of each base.
     pub base_gradient: Vec<f64>,
     /// J of the terms at the end of each piece.
     pub point_stiffness: Table<f64>,
@@ -84,8 +85,8 @@ impl Work {
 }
 
 impl Linearisation {
-    /// Evaluates a curve that has been advanced. `end_forces` is the gradient of what else acts on its ends, or empty.
-    pub fn evaluate(&mut self, setting: &Setting, curve: &Curve, end_forces: &[f64]) -> Step {
+    /// Evaluates a curve that has been advanced. `held` is the gradient of what else acts on the end of each piece, or empty.
+    pub fn evaluate(&mut self, setting: &Setting, curve: &Curve, held: &[f64]) -> Step {
         let (model, count) = (&*setting.model, curve.elements.len());
         let (jet, n) = (model.jet, model.jet.n);
         self.jets.reshape(count, model.jet_width());
@@ -98,16 +99,19 @@ impl Linearisation {
         self.work.prepare(setting);
         self.work.carry.clear();
         self.work.carry.resize(n, 0.0);
-        self.work.carry.iter_mut().zip(end_forces).for_each(|(momentum, force)| *momentum = -force);
+        zeros(&mut self.base_gradient, model.base_width);
         (self.energy, self.is_near_singularity) = (0.0, false);
 
         let (mut boosts, dual) = (0.0, model.multiplier_mask());
         for (e, element) in curve.elements.iter().enumerate().rev() {
             let piece = &setting.pieces[element.piece];
             if element.closes {
-                self.cross_knot(setting, element.piece, &curve.knots[e + 1]);
+                self.cross_knot(setting, element.piece, &curve.knots[e + 1], held);
             }
             self.knots[e + 1].copy_from_slice(&self.work.carry);
+            if element.is_seam() {
+                self.work.carry.fill(0.0);
+            }
             let sum = &mut self.jets[e];
             clear(setting.isa, &mut sum[..jet.q()]);
             for row in bits(piece.coupling) {
@@ -139,14 +143,12 @@ impl Linearisation {
             }
             pointwise::solve(setting.isa, n, &self.metric[e], &self.residual.strain[e], &mut self.correction.strain[e]);
         }
-        self.cross_knot(setting, 0, &curve.knots[0]);
+        self.cross_knot(setting, 0, &curve.knots[0], held);
         self.knots[0].copy_from_slice(&self.work.carry);
         self.is_convex = boosts == 0.0;
         if model.has_supports() {
             self.unit = self.energy_unit(setting);
-            self.measure_load(setting, end_forces);
-            let on_base = end_forces.iter().skip(n).chain(std::iter::repeat(&0.0));
-            set(&mut self.base_gradient, on_base.zip(&self.knots[0]).map(|(force, momentum)| force - momentum));
+            self.measure_load(setting, curve, held);
         }
         (self.energy + boosts + self.knots[0].iter().sum::<f64>())
             .is_finite()
@@ -155,23 +157,33 @@ impl Linearisation {
     }
 
     /// Reactions count only as far as the applied forces can cause them: on a shape that is too taut, they have no bound.
-    fn measure_load(&mut self, setting: &Setting, reactions: &[f64]) {
-        let (mut whole, mut applied) = (0.0f64, 0.0f64);
-        for knot in self.knots.cells().chunks_exact(setting.per_unit.len()) {
+    fn measure_load(&mut self, setting: &Setting, curve: &Curve, held: &[f64]) {
+        let (mut whole, mut applied, n, mut is_held) = (0.0f64, 0.0f64, setting.per_unit.len(), false);
+        // The sum of those beyond a knot.
+        let reactions = &mut self.work.carry;
+        reactions.fill(0.0);
+        for (k, knot) in self.knots.cells().chunks_exact(n).enumerate().rev() {
+            let before = k.checked_sub(1).map(|e| curve.elements[e]).filter(|own| own.closes && !own.is_seam());
+            if curve.elements.get(k).is_some_and(Element::is_seam) {
+                reactions.fill(0.0);
+            }
+            for (sum, own) in reactions.iter_mut().zip(before.map_or(&[][..], |own| &held[own.piece * n..])) {
+                (*sum, is_held) = (*sum + own, is_held || *own != 0.0);
+            }
             for vector in &setting.vectors {
                 let size = |of: &dyn Fn(usize) -> f64| {
                     vector.clone().map(|i| of(i).powi(2)).sum::<f64>().sqrt() / setting.per_unit[vector.start]
                 };
                 whole = whole.max(size(&|i| knot[i]));
                 if setting.measures[vector.start] == Measure::Length {
-                    applied = applied.max(size(&|i| knot[i] + reactions.get(i).unwrap_or(&0.0)));
+                    applied = applied.max(size(&|i| knot[i] + reactions[i]));
                 }
             }
         }
         self.load = whole.min(LEVERAGE * applied.max(self.unit));
         // Only forces make a pendulum. One that goes straight into a support leaves only round-off in the rod.
         let is_felt = whole > FELT * applied && setting.measures.contains(&Measure::Length);
-        let is_applied = is_felt && (whole < LEVERAGE * applied || reactions.iter().all(|&own| own == 0.0));
+        let is_applied = is_felt && (whole < LEVERAGE * applied || !is_held);
         self.base_unit = if is_applied { (whole / LIGHT[0]).clamp(LIGHT[1] * self.unit, self.unit) } else { self.unit };
     }
 
@@ -206,13 +218,17 @@ impl Linearisation {
         Some((setting.length * softest).recip()).filter(|unit| unit.is_normal()).unwrap_or(1.0)
     }
 
-    /// The metric of the base's motion in a direction.
+    /// The energy that goes with a motion of a base in a direction.
     pub fn base_metric(&self, setting: &Setting, direction: usize) -> f64 {
-        self.base_unit * setting.per_unit[direction].powi(2)
+        self.base_unit * setting.per_unit[direction % setting.per_unit.len()].powi(2)
     }
 
-    /// Takes in the terms at the end of a piece.
-    fn cross_knot(&mut self, setting: &Setting, piece: usize, configuration: &[f64]) {
+    /// Takes in the terms at the end of a piece, and what is `held` there. At a base, that is no part of the momentum.
+    fn cross_knot(&mut self, setting: &Setting, piece: usize, configuration: &[f64], held: &[f64]) {
+        let n = setting.model.jet.n;
+        let held = held.get(piece * n..).unwrap_or_default();
+        let is_base = !held.is_empty() && setting.is_base(piece);
+        self.work.carry.iter_mut().zip(held).filter(|_| !is_base).for_each(|(momentum, force)| *momentum -= force);
         if self.work.point(setting, piece, configuration, |_| true) {
             let (Work { jet: sum, carry, .. }, jet) = (&mut self.work, setting.model.jet);
             self.energy += sum[Jet::ENERGY].0[0];
@@ -223,6 +239,13 @@ impl Linearisation {
                     .zip(&sum[jet.j()..])
                     .for_each(|(kept, entry)| *kept = entry.0[0]);
             }
+        }
+        if is_base {
+            let unbalanced = held.iter().zip(&self.work.carry).map(|(force, momentum)| force - momentum);
+            self.base_gradient[setting.pieces[piece].part * n..]
+                .iter_mut()
+                .zip(unbalanced)
+                .for_each(|(kept, own)| *kept = own);
         }
     }
 

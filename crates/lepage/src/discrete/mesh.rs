@@ -1,10 +1,14 @@
 //! Elements, and nodal values moved from one set of them to another.
+//!
+//! The parts of an assembly follow each other in one mesh, each with its own arc length. Before each but the first lies a *seam*:
+//! an element of no length, which starts at the tip of one part and ends at the base of the next. A body is only that.
 
 use super::setting::Setting;
 use super::survey::Survey;
 use crate::numerics::gauss::{interpolation, nodes_of, value_at};
 use crate::numerics::table::Table;
 use crate::thresholds::mesh::*;
+use lepage_expr::simd::Lanes;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Element {
@@ -18,6 +22,11 @@ pub struct Element {
 impl Element {
     pub fn h(&self) -> f64 {
         self.end - self.start
+    }
+
+    #[inline(always)]
+    pub fn is_seam(&self) -> bool {
+        self.end == self.start
     }
 
     /// Its equal parts.
@@ -80,12 +89,14 @@ pub fn limit(setting: &Setting) -> usize {
 /// Cuts each element into its number of parts. Fails, and leaves `finer` unspecified, past the limit.
 pub fn split(setting: &Setting, elements: &[Element], Plan(parts): &Plan, finer: &mut Vec<Element>) -> bool {
     let fits = parts.iter().fold(0, |sum: usize, &count| sum.saturating_add(count)) <= limit(setting);
+    let counts =
+        elements.iter().zip(parts).map(|(element, &count)| (element, if element.is_seam() { 1 } else { count }));
     let is_too_short =
-        |(element, &count): (&Element, &usize)| count > 1 && element.h() < SHORTEST * setting.length * count as f64;
-    let is_possible = fits && !elements.iter().zip(parts).any(is_too_short);
+        |(element, count): (&Element, usize)| count > 1 && element.h() < SHORTEST * setting.length * count as f64;
+    let is_possible = fits && !counts.clone().any(is_too_short);
     if is_possible {
         finer.clear();
-        finer.extend(elements.iter().zip(parts).flat_map(|(element, &count)| element.parts(count)));
+        finer.extend(counts.flat_map(|(element, count)| element.parts(count)));
     }
     is_possible
 }
@@ -93,6 +104,7 @@ pub fn split(setting: &Setting, elements: &[Element], Plan(parts): &Plan, finer:
 /// A place that calls for a knot within `reach` of it.
 #[derive(Clone, Copy, Debug)]
 pub struct Corner {
+    pub piece: usize,
     pub s: f64,
     pub reach: f64,
 }
@@ -101,7 +113,7 @@ pub struct Corner {
 pub fn align(corners: &[Corner], elements: &mut Vec<Element>) -> bool {
     let mut is_changed = false;
     for corner in corners {
-        let e = locate(elements, corner.s);
+        let e = locate_on(elements, corner.piece, corner.s);
         let element = elements[e];
         let is_late = corner.s - element.start > element.end - corner.s;
         // The nearer knot is the start of this element.
@@ -124,8 +136,18 @@ pub fn align(corners: &[Corner], elements: &mut Vec<Element>) -> bool {
     is_changed
 }
 
-/// The element that holds `s`; on a knot, the one on the base's side.
-pub fn locate(elements: &[Element], s: f64) -> usize {
+/// The element of a piece that holds `s`.
+pub fn locate_on(elements: &[Element], piece: usize, s: f64) -> usize {
+    elements.partition_point(|own| own.piece < piece || (own.piece == piece && own.end < s && !own.closes))
+}
+
+/// The elements of each part, without the seams.
+pub fn by_part(elements: &[Element]) -> impl Iterator<Item = &[Element]> {
+    elements.split(Element::is_seam)
+}
+
+/// The element of one part that holds `s`; on a knot, the one on the base's side.
+fn locate(elements: &[Element], s: f64) -> usize {
     elements.partition_point(|element| element.end < s).min(elements.len() - 1)
 }
 
@@ -159,9 +181,27 @@ pub fn grade(element: Element, total: f64, guide: &[Element], coarseness: f64, o
 /// whole length.
 pub fn transfer(from: &[Element], values: &Table, to: &[Element], moved: &mut Table) {
     moved.reshape(to.len(), values.width());
-    let is_alike = from[from.len() - 1].piece == to[to.len() - 1].piece;
-    let together = |a: &Element, b: &Element| !is_alike || a.piece == b.piece;
     let (mut first, mut e) = (0, 0);
+    for (old, new) in by_part(from).zip(by_part(to)) {
+        if !new.is_empty() {
+            transfer_part((old, first), values, (new, e), moved);
+        }
+        (first, e) = (first + old.len() + 1, e + new.len() + 1);
+        if e <= to.len() {
+            moved[e - 1].fill(Lanes::ZERO);
+        }
+    }
+}
+
+/// Each comes with the number of its first element.
+fn transfer_part(
+    (from, mut first): (&[Element], usize),
+    values: &Table,
+    (to, mut e): (&[Element], usize),
+    moved: &mut Table,
+) {
+    let is_alike = from[from.len() - 1].piece - from[0].piece == to[to.len() - 1].piece - to[0].piece;
+    let together = |a: &Element, b: &Element| !is_alike || a.piece == b.piece;
     for (old, new) in from.chunk_by(together).zip(to.chunk_by(together)) {
         let [old_start, new_start] = if is_alike { [old[0].start, new[0].start] } else { [0.0; 2] };
         let stretch = (length(old) - old_start) / (length(new) - new_start);
@@ -188,7 +228,8 @@ pub fn transfer(from: &[Element], values: &Table, to: &[Element], moved: &mut Ta
 
 /// Stretches the elements of each piece to its new ends. Fails, and changes nothing, if the number of pieces has changed.
 pub fn restretch(setting: &Setting, elements: &mut [Element]) -> bool {
-    if elements.last().is_none_or(|last| last.piece + 1 != setting.pieces.len()) {
+    let is_last = |last: &Element| last.piece + 1 == setting.pieces.len();
+    if !elements.last().is_some_and(is_last) || elements.iter().any(|own| own.is_seam() != setting.is_base(own.piece)) {
         return false;
     }
     for (own, piece) in elements.chunk_by_mut(|a, b| a.piece == b.piece).zip(&setting.pieces[1..]) {

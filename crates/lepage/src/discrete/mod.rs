@@ -15,6 +15,7 @@ pub mod nodal;
 pub mod passage;
 pub mod pointwise;
 pub mod rates;
+pub mod seating;
 pub mod setting;
 mod stored;
 mod survey;

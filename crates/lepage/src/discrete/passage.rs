@@ -42,6 +42,7 @@ fn turning(setting: &Setting, elements: &[Element], unknowns: &Unknowns) -> f64 
 /// A curve that meets itself turns by more than half a turn in between. Long coils are not looked at.
 fn may_meet_itself(setting: &Setting, curve: &Curve, unknowns: &Unknowns) -> bool {
     setting.model.rod.as_ref().is_some_and(|rod| rod.tubes.is_empty())
+        && setting.model.parts.len() == 1
         && curve.elements.len() <= MAX_ELEMENTS
         && (PI..MAX_TURNING).contains(&turning(setting, &curve.elements, unknowns))
 }

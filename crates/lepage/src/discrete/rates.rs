@@ -8,6 +8,7 @@ use crate::model::corners::Corners;
 use crate::model::{Factor, Placed};
 use crate::numerics::gauss::nodes_of;
 use crate::numerics::table::{Table, is_zero};
+use crate::statement::Port;
 use crate::terms::Site;
 use crate::thresholds::derivatives::SAME_RATE;
 use lepage_expr::simd::Lanes;
@@ -93,13 +94,17 @@ impl Rates {
         }
         self.breaks.clear();
         self.breaks.resize(setting.pieces.len(), f64::NAN);
-        self.breaks[setting.break_at(0.0)] = 0.0;
-        for slot in setting.model.terms.iter().flat_map(|term| term.place.ends()).chain([setting.model.length]) {
-            agree(&mut self.breaks[setting.break_at(setting.uniform[slot])], self.uniform[slot])?;
-        }
-        if !setting.model.corners.is_empty() {
-            let (still, mut scratch) = (vec![0.0; self.uniform.len()], vec![Lanes::ZERO; setting.model.scratch]);
-            (0..self.breaks.len()).try_for_each(|piece| self.follow_corners(setting, piece, &still, &mut scratch))?;
+        for (number, part) in setting.model.parts.iter().enumerate() {
+            self.breaks[setting.break_at(number, 0.0)] = 0.0;
+            for &at in &part.places {
+                agree(&mut self.breaks[setting.piece_at(Port { part: number, at })], self.uniform[at])?;
+            }
+            if !part.corners.is_empty() {
+                let (still, mut scratch) = (vec![0.0; self.uniform.len()], vec![Lanes::ZERO; setting.model.scratch]);
+                setting
+                    .pieces_of(number)
+                    .try_for_each(|piece| self.follow_corners(setting, piece, &still, &mut scratch))?;
+            }
         }
         Ok(())
     }
@@ -117,7 +122,9 @@ impl Rates {
         s.0[1] -= SAME_PLACE * setting.length;
         s.0[2] += SAME_PLACE * setting.length;
         let is_near = |own: &&Corners| setting.uniform[own.ends[0]] <= s.0[2] && s.0[1] <= setting.uniform[own.ends[1]];
-        for Corners { switches: field, .. } in setting.model.corners.iter().filter(is_near) {
+        for Corners { switches: field, .. } in
+            setting.model.parts[setting.pieces[piece].part].corners.iter().filter(is_near)
+        {
             let count = field.len();
             self.switches.resize(3 * count, Lanes::ZERO);
             let (values, rest) = self.switches.split_at_mut(count);
@@ -162,7 +169,7 @@ impl Rates {
 
     /// The rate at which a place on a piece moves, and the piece's stretch.
     pub fn of_place(&self, setting: &Setting, piece: usize, s: f64) -> (f64, f64) {
-        if !self.is_shaping {
+        if !self.is_shaping || setting.is_base(piece) {
             return (0.0, 0.0);
         }
         let own = &setting.pieces[piece];
@@ -227,7 +234,8 @@ impl Rates {
         let moves = |term: &Placed| term.coefficients.inputs.iter().any(|&slot| self.uniform[slot] != 0.0);
         for (number, term) in setting.model.terms.iter().enumerate().filter(|(_, term)| moves(term)) {
             let subject = Subject::Rates(&self.uniform, &mut self.lanes);
-            let mut survey = Survey { isa: setting.isa, uniform: &setting.uniform, length: setting.length, subject };
+            let mut survey =
+                Survey { isa: setting.isa, uniform: &setting.uniform, length: setting.length_of(term.part), subject };
             survey.measure(&term.coefficients, term.place.ends().map(|slot| setting.uniform[slot]), &mut self.sizes);
             plan_data(setting, &mut survey, (number, &self.sizes), tolerance, &curve.elements, plan);
         }

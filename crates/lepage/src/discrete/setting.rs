@@ -5,9 +5,11 @@ use super::survey::{Subject, Survey};
 use crate::error::Result;
 use crate::kinematics::Measure;
 use crate::kinematics::spatial::ANGLE;
+use crate::model::field::Slot;
 use crate::model::{Compiled, Placed};
+use crate::numerics::small::set;
 use crate::numerics::table::{Table, bits};
-use crate::statement::Place;
+use crate::statement::{Place, Port};
 use crate::terms::Site;
 use crate::thresholds::mesh::KEPT_COEFFICIENTS;
 use lepage_expr::simd::{Isa, Lanes};
@@ -24,9 +26,10 @@ pub const TUBE_ANGLES: usize = ANGLE + 1;
 /// One number for each direction of the group.
 pub type Numbers = arrayvec::ArrayVec<f64, { crate::statement::MAX_DIMENSION }>;
 
-/// A stretch on which the same terms act, smoothly. The first piece is the point at which the others start.
+/// A stretch on which the same terms act, smoothly. The first piece of each part is the point at which its others start.
 #[derive(Clone, Debug, Default)]
 pub struct Piece {
+    pub part: usize,
     pub start: f64,
     pub end: f64,
     /// The terms along it, in the setting's list of members.
@@ -58,7 +61,9 @@ pub struct Setting {
     /// The share of its forces and obstacles that has been let in. It is below 1 only while supports move a very limp shape into place.
     pub lightness: f64,
     pub uniform: Vec<f64>,
+    /// That of the longest part.
     pub length: f64,
+    /// The configuration at the base of each part.
     pub base: Vec<f64>,
     pub measures: Vec<Measure>,
     /// For each strain, the reciprocal of what its integral is compared with.
@@ -81,13 +86,12 @@ pub struct Setting {
     pub point_coefficients: Table,
     is_laid_out: bool,
     registers: Vec<f64>,
+    /// The end of each piece, and the first piece of each part and beyond the last.
     breaks: Vec<f64>,
+    firsts: Vec<usize>,
+    found: Vec<f64>,
     brackets: Brackets,
     scratch: Vec<Lanes>,
-}
-
-fn break_at(breaks: &[f64], s: f64, length: f64) -> usize {
-    breaks.partition_point(|&own| own <= s + SAME_PLACE * length).max(1) - 1
 }
 
 impl Setting {
@@ -111,7 +115,7 @@ impl Setting {
             lightness: 1.0,
             uniform: vec![0.0; model.uniform.outputs().len()],
             length: 0.0,
-            base: vec![0.0; model.width],
+            base: vec![0.0; model.width * model.parts.len()],
             measures,
             per_unit: vec![1.0; model.jet.n],
             frozen: 0,
@@ -124,6 +128,8 @@ impl Setting {
             is_laid_out: false,
             registers: vec![0.0; model.uniform.registers()],
             breaks: Vec::new(),
+            firsts: Vec::new(),
+            found: Vec::new(),
             brackets: Brackets::default(),
             scratch: vec![Lanes::ZERO; model.scratch],
             model,
@@ -161,34 +167,41 @@ impl Setting {
     fn lay_out(&mut self) -> Result<()> {
         let model = &*self.model;
         self.length = self.uniform[model.length];
-        for factor in &model.factors {
-            // The list of breaks is free until it is filled below.
-            self.breaks.clear();
-            self.breaks.extend(factor.base.iter().map(|&slot| self.uniform[slot]));
-            let placed = factor.kinematics.place(&self.breaks, &mut self.base[factor.configuration.clone()]);
+        for (base, factor) in (0..)
+            .step_by(model.width)
+            .take(model.parts.len())
+            .flat_map(|at| model.factors.iter().map(move |own| (at, own)))
+        {
+            set(&mut self.found, factor.base.iter().map(|&slot| self.uniform[slot]));
+            let placed = factor.kinematics.place(&self.found, &mut self.base[base..][factor.configuration.clone()]);
             placed.map_err(|cause| factor.base_origin.error(cause))?;
         }
         self.rescale(&[]);
-        let model = &*self.model;
-
         self.breaks.clear();
-        self.breaks.extend([0.0, self.length]);
-        self.breaks.extend(model.terms.iter().flat_map(|term| term.place.ends()).map(|slot| self.uniform[slot]));
-        for corners in &model.corners {
-            let Self { isa, uniform, length, scratch, breaks, brackets, .. } = self;
-            Search { isa: *isa, uniform, length: *length, corners, scratch, breaks }.run(brackets);
-        }
-        let (length, slack) = (self.length, SAME_PLACE * self.length);
-        self.breaks.iter_mut().filter(|s| **s > length - slack).for_each(|s| *s = length);
-        self.breaks.sort_unstable_by(f64::total_cmp);
-        self.breaks.dedup_by(|later, kept| *later - *kept <= slack);
-        let subject = Subject::Data(&mut self.scratch);
-        let mut survey = Survey { isa: self.isa, uniform: &self.uniform, length: self.length, subject };
-        for (demand, field, ends) in &model.profiles {
-            survey.enforce(demand, field, ends.map(|slot| self.uniform[slot]), &self.breaks)?;
+        set(&mut self.firsts, [0]);
+        for part in 0..self.model.parts.len() {
+            self.find_breaks(part)?;
+            self.breaks.extend(&self.found);
+            self.firsts.push(self.breaks.len());
         }
         self.cut_into_pieces();
         Ok(())
+    }
+
+    /// Finds those of a part, and checks its data between them.
+    fn find_breaks(&mut self, part: usize) -> Result<()> {
+        let Self { model, isa, uniform, scratch, found: breaks, brackets, .. } = self;
+        let part = &model.parts[part];
+        let (isa, length, slack) = (*isa, uniform[part.length], SAME_PLACE * uniform[part.length]);
+        set(breaks, part.places.iter().map(|&slot| uniform[slot]).chain([0.0]));
+        part.corners.iter().for_each(|corners| Search { isa, uniform, length, corners, scratch, breaks }.run(brackets));
+        breaks.iter_mut().filter(|s| **s > length - slack).for_each(|s| *s = length);
+        breaks.sort_unstable_by(f64::total_cmp);
+        breaks.dedup_by(|later, kept| *later - *kept <= slack);
+        let mut survey = Survey { isa, uniform, length, subject: Subject::Data(scratch) };
+        part.profiles
+            .iter()
+            .try_for_each(|(demand, field, ends)| survey.enforce(demand, field, ends.map(|slot| uniform[slot]), breaks))
     }
 
     /// Sets the units, given some configurations one after another.
@@ -218,9 +231,28 @@ impl Setting {
         self.load * self.lightness
     }
 
-    /// The piece that ends at an arc length.
-    pub fn break_at(&self, s: f64) -> usize {
-        break_at(&self.breaks, s, self.length)
+    pub fn length_of(&self, part: usize) -> f64 {
+        self.uniform[self.model.parts[part].length]
+    }
+
+    pub fn pieces_of(&self, part: usize) -> Range<usize> {
+        self.firsts[part]..self.firsts[part + 1]
+    }
+
+    /// Whether a piece is the point at which a part starts.
+    #[inline(always)]
+    pub fn is_base(&self, piece: usize) -> bool {
+        self.firsts[self.pieces[piece].part] == piece
+    }
+
+    /// The piece that ends at an arc length of a part.
+    pub fn break_at(&self, part: usize, s: f64) -> usize {
+        let reach = s + SAME_PLACE * self.length_of(part);
+        self.firsts[part] + self.breaks[self.pieces_of(part)].partition_point(|&own| own <= reach).max(1) - 1
+    }
+
+    pub fn piece_at(&self, Port { part, at }: Port<Slot>) -> usize {
+        self.break_at(part, self.uniform[at])
     }
 
     /// The number of the innermost tube at an arc length.
@@ -234,50 +266,56 @@ impl Setting {
     }
 
     fn cut_into_pieces(&mut self) {
-        self.pieces.clear();
-        self.members.clear();
+        let (mut pieces, mut members) = (std::mem::take(&mut self.pieces), std::mem::take(&mut self.members));
+        pieces.clear();
+        members.clear();
         let (mut widths, mut needed) = ([0, 0], KEPT_COEFFICIENTS);
         let can_spare = |placed: &Placed| placed.tendon.is_some_and(|tendon| !self.model.tendons()[tendon].is_driven());
-        for (number, &end) in self.breaks.iter().enumerate() {
-            let start = self.breaks[number.saturating_sub(1)];
-            let nearest_break = |slot: usize| break_at(&self.breaks, self.uniform[slot], self.length);
+        for (part, number) in
+            (0..self.model.parts.len()).flat_map(|part| self.pieces_of(part).map(move |own| (part, own)))
+        {
+            let [start, end] = [number.saturating_sub(1).max(self.firsts[part]), number].map(|own| self.breaks[own]);
+            let nearest_break = |at: Slot| self.piece_at(Port { part, at });
             let [spans, points] = [0, 1].map(|kind| {
-                let (first, mut row) = (self.members.len(), 0..0);
-                for (term, placed) in self.model.terms.iter().enumerate() {
+                let (first, mut row) = (members.len(), 0..0);
+                for (term, placed) in self.model.parts[part].terms.iter().map(|&own| (own, &self.model.terms[own])) {
                     let acts = match placed.place {
                         Place::Span(from, to) => {
                             kind == 0 && nearest_break(from) < number && number <= nearest_break(to)
                         }
                         Place::Point(at) => kind == 1 && nearest_break(at) == number,
                     };
-                    self.members.extend(acts.then_some(Member { term, coefficients: 0..0 }));
+                    members.extend(acts.then_some(Member { term, coefficients: 0..0 }));
                 }
                 for is_spared in [false, true] {
                     needed = needed.max(row.end);
-                    for member in self.members[first..]
-                        .iter_mut()
-                        .filter(|own| can_spare(&self.model.terms[own.term]) == is_spared)
+                    for member in
+                        members[first..].iter_mut().filter(|own| can_spare(&self.model.terms[own.term]) == is_spared)
                     {
                         row = row.end..row.end + self.model.terms[member.term].coefficients.len();
                         member.coefficients = row.clone();
                     }
                 }
                 widths[kind] = widths[kind].max(row.end);
-                first..self.members.len()
+                first..members.len()
             });
             let terms =
-                |range: &Range<usize>| self.members[range.clone()].iter().map(|member| &self.model.terms[member.term]);
-            self.pieces.push(Piece {
+                |range: &Range<usize>| members[range.clone()].iter().map(|member| &self.model.terms[member.term]);
+            // Nothing on a point is unknown.
+            let none = if number == self.firsts[part] { u128::MAX >> (128 - self.model.jet.n) } else { 0 };
+            pieces.push(Piece {
+                part,
                 start,
                 end,
                 coupling: terms(&spans).fold(0, |all, placed| all | placed.term.coupling()),
                 coupled_end: terms(&points).any(|placed| placed.term.coupling() != 0),
                 smooth: terms(&spans).all(|placed| placed.term.is_smooth()),
-                rigid: terms(&spans).fold(0, |rigid, placed| rigid | placed.rigid),
+                rigid: terms(&spans).fold(none, |rigid, placed| rigid | placed.rigid),
                 spans,
                 points,
             });
         }
+        (self.pieces, self.members) = (pieces, members);
         (self.coefficient_width, self.kept_width) = (widths[0], widths[0].min(needed));
         self.point_coefficients.reshape(self.pieces.len(), widths[1]);
     }

@@ -31,12 +31,14 @@ impl State {
         for _ in 0..count {
             let (start, end, piece) = (next()?, next()?, next()? as usize);
             let (before, last_piece) = elements.last().map_or((start, 0), |last| (last.end, last.piece));
-            let follows = start == before && end > start && (last_piece.max(1)..=last_piece + 1).contains(&piece);
+            let is_seam = start == 0.0 && end == 0.0 && piece == last_piece + 1;
+            let follows =
+                is_seam || (start == before && end > start && (last_piece.max(1)..=last_piece + 1).contains(&piece));
             elements.last_mut().into_iter().for_each(|last| last.closes = piece > last_piece);
             elements.push(follows.then_some(Element { start, end, piece, closes: true })?);
         }
         mesh::restretch(setting, &mut elements).then_some(())?;
-        let mut state = Self { base: vec![0.0; setting.model.width], ..Self::default() };
+        let mut state = Self { base: vec![0.0; setting.base.len()], ..Self::default() };
         let unknowns = state.unknowns.on(Space { setting, elements: &elements });
         let strains = unknowns.strain.cells_mut().iter_mut().flat_map(|lanes| &mut lanes.0);
         for number in strains.chain(&mut state.base).chain(&mut unknowns.base).chain(&mut unknowns.border) {

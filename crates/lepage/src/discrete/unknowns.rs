@@ -14,7 +14,7 @@ use lepage_expr::vectorise;
 pub struct Unknowns {
     /// At the nodes, a row to an element. In a residual: `∂L/∂ξ` less the momentum.
     pub strain: Table,
-    /// The motion of the base in the frame `E`, if there are supports. In a residual: the momentum that it leaves unbalanced.
+    /// The motion of each base in the frame `E`, if there are supports. In a residual: the momentum that it leaves unbalanced.
     pub base: Vec<f64>,
     /// The multipliers of the couplings. In a residual: how far their equations are from being met.
     pub border: Vec<f64>,
@@ -43,6 +43,12 @@ impl Clone for Unknowns {
     }
 }
 
+/// It is undefined if either is.
+#[inline(always)]
+fn larger(a: f64, b: f64) -> f64 {
+    if a >= b || a.is_nan() { a } else { b }
+}
+
 /// The sums and products of [`Unknowns`] on a mesh. Multipliers count in no product.
 #[derive(Clone, Copy)]
 pub struct Space<'a> {
@@ -57,7 +63,7 @@ impl Space<'_> {
         let model = &*self.setting.model;
         x.strain.reshape(self.elements.len(), model.jet.n);
         if model.tensions.end > 0 {
-            zeros(&mut x.base, model.reactions.len());
+            zeros(&mut x.base, model.base_width);
             zeros(&mut x.border, model.tensions.end);
         }
     }
@@ -97,7 +103,12 @@ impl Space<'_> {
             if x.strain.cells().iter().skip(i).step_by(n).all(|own| own.0.iter().all(is_nothing)) {
                 x.strain.cells_mut().iter_mut().skip(i).step_by(n).for_each(|own| *own = Lanes::ZERO);
             }
-            x.base.get_mut(i).filter(|own| own.abs() * per_unit < radians).into_iter().for_each(|own| *own = 0.0);
+            x.base
+                .iter_mut()
+                .skip(i)
+                .step_by(n)
+                .filter(|own| own.abs() * per_unit < radians)
+                .for_each(|own| *own = 0.0);
         }
     }
 
@@ -124,11 +135,16 @@ impl Space<'_> {
             })
     }
 
-    /// The scalar product of two changes, in radians squared.
+    /// The scalar product of two changes, in radians squared: the mean over the parts.
     pub fn product(self, a: &Unknowns, b: &Unknowns) -> f64 {
         let per_unit = &self.setting.per_unit;
-        let of_base = a.base.iter().zip(&b.base).zip(per_unit).map(|((a, b), per_unit)| a * b * per_unit * per_unit);
-        of_base.sum::<f64>()
+        let of_base = a
+            .base
+            .iter()
+            .zip(&b.base)
+            .zip(per_unit.iter().cycle())
+            .map(|((a, b), per_unit)| a * b * per_unit * per_unit);
+        let sum = of_base.sum::<f64>()
             + vectorise!(self.setting.isa, simd => {
                 let mut total = Wide::splat(simd, 0.0);
                 for (e, element) in self.elements.iter().enumerate() {
@@ -137,17 +153,23 @@ impl Space<'_> {
                     }
                 }
                 self.setting.length * (total * WEIGHTS.load(simd)).reduce_sum()
-            })
+            });
+        sum / self.setting.model.parts.len() as f64
     }
 
-    /// `∫ |x|`, without dimension: a bound on how far a change turns or moves any section.
+    /// `∫ |x|` on the part where that is largest, without dimension: a bound on how far a change turns or moves any section.
     pub fn size(self, x: &Unknowns) -> f64 {
         let setting = self.setting;
-        let of_base = x.base.iter().zip(&setting.per_unit).map(|(x, per_unit)| (x * per_unit).powi(2));
-        of_base.sum::<f64>().sqrt()
+        let square =
+            |base: &[f64]| base.iter().zip(&setting.per_unit).map(|(x, per_unit)| (x * per_unit).powi(2)).sum();
+        x.base.chunks(setting.per_unit.len()).map(square).fold(0.0, larger).sqrt()
             + vectorise!(setting.isa, simd => {
-                let mut total = Wide::splat(simd, 0.0);
+                let (mut total, mut of_others) = (Wide::splat(simd, 0.0), 0.0);
                 for (e, element) in self.elements.iter().enumerate() {
+                    if element.is_seam() {
+                        of_others = larger(of_others, (total * WEIGHTS.load(simd)).reduce_sum());
+                        total = Wide::splat(simd, 0.0);
+                    }
                     let mut largest = Wide::splat(simd, 0.0);
                     for own in &setting.bodies {
                         let mut square = Wide::splat(simd, 0.0);
@@ -160,7 +182,7 @@ impl Space<'_> {
                     }
                     total += largest.sqrt();
                 }
-                (total * WEIGHTS.load(simd)).reduce_sum()
+                larger(of_others, (total * WEIGHTS.load(simd)).reduce_sum())
             })
     }
 }

@@ -3,6 +3,7 @@
 use super::accuracy::{Accuracy, Goal};
 use super::curve::{Advanced, Curve};
 use super::mesh::{self, Element, Plan};
+use super::seating;
 use super::setting::Setting;
 use super::survey::{EXACT_DEGREE, Subject, Survey};
 use crate::failure::{Step, StepFailure};
@@ -45,6 +46,11 @@ impl Unloaded {
         if is_held {
             self.refine(setting, HELD[1], Goal::Tip)?;
         }
+        if setting.model.assembly.is_some() {
+            seating::seat(setting, &mut self.curve)?;
+            self.curve.forget_configuration(setting);
+            self.curve.advance(setting, HELD[1], &mut self.plan);
+        }
         self.is_current = true;
         Ok(())
     }
@@ -81,7 +87,11 @@ impl Unloaded {
         self.plan.clear(self.curve.elements.len());
         for (e, element) in self.curve.elements.iter().enumerate() {
             if setting.terms(&setting.pieces[element.piece].spans).any(|(_, placed)| placed.is_steep) {
-                self.plan.cut(e, (element.h() / (AMONG_OBSTACLES * setting.length)).ceil() as usize);
+                self.plan.cut(
+                    e,
+                    (element.h() / (AMONG_OBSTACLES * setting.length_of(setting.pieces[element.piece].part))).ceil()
+                        as usize,
+                );
             }
         }
         if self.plan.cuts_any() { self.split(setting) } else { Ok(()) }
@@ -97,7 +107,7 @@ impl Unloaded {
                 let mut survey = Survey {
                     isa: setting.isa,
                     uniform: &setting.uniform,
-                    length: setting.length,
+                    length: setting.length_of(term.part),
                     subject: Subject::Data(&mut self.scratch),
                 };
                 if !std::mem::replace(&mut is_measured, true) {

@@ -5,6 +5,7 @@ use super::gcr::Gcr;
 use super::riccati::Riccati;
 use super::schur::Schur;
 use crate::discrete::border::Border;
+use crate::discrete::hessian::Motion;
 use crate::discrete::unknowns::{Space, Unknowns};
 use crate::numerics::small::zeros;
 use crate::thresholds::linear::{EXACT_REDUCTION, SINGULAR};
@@ -13,9 +14,11 @@ use lepage_expr::simd::LANES;
 #[derive(Default)]
 struct Factors {
     border: Border,
-    riccati: Riccati,
+    /// One for each part.
+    riccatis: Vec<Riccati>,
+    carries: Vec<Vec<f64>>,
     schur: Schur,
-    carry: Vec<f64>,
+    motion: Motion,
 }
 
 #[derive(Default)]
@@ -33,13 +36,18 @@ pub struct Direct {
 
 impl Factors {
     fn solve(&mut self, space: Space, right: &Unknowns, x: &mut Unknowns) {
-        let Self { border, riccati, schur, carry } = self;
+        let Self { border, riccatis, carries, schur, .. } = self;
         space.zero(x);
-        zeros(carry, border.at_ends.width());
-        carry.extend(border.lines.iter().map(|line| -right.border[line.unknown]));
-        riccati.reduce(space.setting.isa, &right.strain, carry);
-        schur.solve(border, right, carry, x);
-        riccati.substitute(space.setting.isa, carry, &mut x.strain);
+        for ((riccati, carry), part) in riccatis.iter_mut().zip(&mut *carries).zip(border.parts.iter()) {
+            zeros(carry, part.at_ends.width());
+            carry.extend(part.lines.iter().map(|line| line.unknown().map_or(0.0, |own| -right.border[own])));
+            riccati.reduce(space.setting.isa, &right.strain, carry);
+        }
+        schur.solve(border, right, carries, x);
+        riccatis
+            .iter_mut()
+            .zip(carries)
+            .for_each(|(own, carry)| own.substitute(space.setting.isa, carry, &mut x.strain));
     }
 }
 
@@ -49,13 +57,19 @@ impl Direct {
     /// Returns its index among the changes that keep the equations. Unless it is symmetric, that is only a signature,
     /// which is odd if the number of negative eigenvalues is.
     pub fn factorise(&mut self, operator: &impl Operator, shift: f64) -> Option<usize> {
-        let (hessian, Factors { border, riccati, schur, .. }) = (operator.hessian(), &mut self.factors);
+        let (hessian, Factors { border, riccatis, carries, schur, motion }) = (operator.hessian(), &mut self.factors);
         self.eliminations += hessian.count();
         operator.fill_border(border);
-        let negative = riccati.factorise(hessian, border, shift)? + schur.factorise(riccati, border, shift)?;
+        riccatis.resize_with(border.parts.len(), Riccati::default);
+        carries.resize_with(border.parts.len(), Vec::new);
+        motion.prepare(hessian.count(), hessian.n());
+        let parts = riccatis.iter_mut().zip(border.parts.iter().enumerate());
+        let of_parts: usize =
+            parts.map(|(own, part)| own.factorise(hessian, part, shift, motion)).sum::<Option<_>>()?;
+        let negative = of_parts + schur.factorise(hessian, riccatis, border, shift)?;
         // Each multiplier has a negative pivot of its own: those of the border, and those at each node.
         let at_node = (hessian.setting.model.multiplier_mask() & !hessian.setting.frozen).count_ones() as usize;
-        let multipliers = border.lines.len() + LANES * hessian.count() * at_node;
+        let multipliers = border.lines() + LANES * hessian.count() * at_node;
         // Fewer would mean that equations repeat each other.
         (negative >= multipliers || !operator.is_symmetric()).then(|| negative.abs_diff(multipliers))
     }
@@ -63,6 +77,11 @@ impl Direct {
     /// Whether a pivot of the Schur complement is hardly more than the shift, as it is for a mechanism.
     pub fn is_singular(&self) -> bool {
         self.factors.schur.least_pivot() < SINGULAR
+    }
+
+    /// The multipliers of junctions that the equations leave undetermined: one for each way in which they do.
+    pub fn redundant(&self) -> impl Iterator<Item = usize> {
+        self.factors.schur.redundant(&self.factors.border)
     }
 
     /// Solves with the factors. Any remainder is taken in to within round-off.

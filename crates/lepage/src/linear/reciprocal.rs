@@ -6,7 +6,7 @@
 use super::Operator;
 use super::bound::Bound;
 use super::separable::{Separable, Six, add_products, contract, means};
-use crate::discrete::border::Border;
+use crate::discrete::border::Carried;
 use crate::discrete::hessian::Hessian;
 use crate::discrete::unknowns::Unknowns;
 use crate::numerics::small::zeros;
@@ -43,7 +43,7 @@ impl Changes {
         });
     }
 
-    fn square(&self, Hessian { setting, curve, .. }: Hessian, border: &Border) -> Six<f64> {
+    fn square(&self, Hessian { setting, curve, .. }: Hessian, border: &Carried) -> Six<f64> {
         let mut total = vectorise!(setting.isa, simd => {
             let mut total = [Wide::splat(simd, 0.0); 6];
             for (e, element) in curve.elements.iter().enumerate() {
@@ -70,7 +70,7 @@ impl Reciprocal {
             return;
         }
         zeros(t, self.residual.multipliers.len());
-        for &(line, _, compliance) in &self.operator.border.compliance {
+        for &(line, _, compliance) in &self.operator.border.parts[0].compliance {
             t[line] = self.residual.multipliers[line].map(|own| -compliance * own);
         }
         self.operator.project(hessian, &mut self.residual.strain, t);
@@ -82,15 +82,15 @@ impl Reciprocal {
     /// Solves `H x = load` for each load, until the error has fallen by `reduction`. Fails if that takes too long.
     pub fn solve(&mut self, whole: &impl Operator, bound: &Bound, loads: &Six<Unknowns>, reduction: f64) -> bool {
         whole.fill_border(&mut self.operator.border);
-        let (hessian, lines) = (whole.hessian(), self.operator.border.lines.len());
+        let (hessian, lines) = (whole.hessian(), self.operator.border.parts[0].lines.len());
         self.operator.prepare(hessian, bound);
         self.operator.take_in(hessian, loads, &mut self.residual.strain);
         zeros(&mut self.residual.multipliers, lines);
         self.answer.strain.reset(hessian.count(), self.residual.strain.width());
         self.answer.multipliers.clone_from(&self.residual.multipliers);
-        let first = self.residual.square(hessian, &self.operator.border);
+        let first = self.residual.square(hessian, &self.operator.border.parts[0]);
         self.project(hessian);
-        let mut square = if lines > 0 { self.residual.square(hessian, &self.operator.border) } else { first };
+        let mut square = if lines > 0 { self.residual.square(hessian, &self.operator.border.parts[0]) } else { first };
         let mut goal = first.map(|x| x * reduction * reduction);
         let (mut travelled, mut of_direction): (Six<f64>, _) = (from_fn(|k| (first[k] - square[k]).max(0.0)), square);
         self.direction.strain.clone_from(&self.residual.strain);
@@ -115,7 +115,7 @@ impl Reciprocal {
                 *r = from_fn(|k| r[k] - length[k] * d[k]);
             }
             self.project(hessian);
-            let next = self.residual.square(hessian, &self.operator.border);
+            let next = self.residual.square(hessian, &self.operator.border.parts[0]);
             let share = from_fn(|k| if is_done[k] { 0.0 } else { next[k] / square[k] });
             self.direction.follow(hessian, share, &self.residual);
             // A last step of unit length needs no product. It leaves of the square about what it would have left this time.
@@ -162,8 +162,8 @@ impl Reciprocal {
             }
             means(sums)
         });
-        for (line, multiplier) in self.operator.border.lines.iter().zip(&self.answer.multipliers) {
-            work = from_fn(|k| work[k] + right.border[line.unknown] * multiplier[k]);
+        for (line, multiplier) in self.operator.border.parts[0].lines.iter().zip(&self.answer.multipliers) {
+            work = from_fn(|k| work[k] + line.unknown().map_or(0.0, |own| right.border[own]) * multiplier[k]);
         }
         work
     }

@@ -1,4 +1,4 @@
-//! Elements are eliminated one by one from the tip, at a cost linear in their number.
+//! The elements of a part are eliminated one by one from its tip, at a cost linear in their number.
 //!
 //! All that lies beyond a knot answers a motion `ζ` of it, and the multipliers `y` of the border, with a momentum and with
 //! a share in the border's equations: `(δπ, −C x + D y) = Z (ζ, y) + z`. Given the *Riccati matrix* `Z` at its far end, an
@@ -12,7 +12,7 @@
 //! and `Z = D − C K⁻¹ B` at the near end. By Sylvester's law, the negative pivots of all the `K` are the Morse index with a
 //! clamped base and no border. The factors hold all that a solve needs, so they outlive the state that they were made at.
 
-use crate::discrete::border::Border;
+use crate::discrete::border::{Carried, Owner};
 use crate::discrete::hessian::{Hessian, Motion};
 use crate::kinematics::{ElementMatrix, FreeStrain};
 use crate::numerics::dense::{Block, TOGETHER, add_columns, at, at_mut};
@@ -21,12 +21,15 @@ use crate::numerics::small::zeros;
 use crate::numerics::table::{Table, clear};
 use lepage_expr::simd::{Isa, LANES, Lanes, Simd, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
+use std::ops::Range;
 
 #[derive(Default)]
 pub struct Riccati {
     /// The group's dimension, and the number of levers that a strain has room for.
     n: usize,
     width: usize,
+    /// The number of its first element in the mesh.
+    first: usize,
     /// For each element: its length, and the sizes of its matrix.
     shapes: Vec<(f64, Block)>,
     free: Table<FreeStrain>,
@@ -40,7 +43,6 @@ pub struct Riccati {
     /// What each column of `Z` does to the element before it.
     spread: Vec<Lanes>,
     carry: Vec<Lanes>,
-    motion: Motion,
 }
 
 /// How an element meets what lies beyond it.
@@ -122,22 +124,31 @@ impl Riccati {
     }
 
     /// Eliminates `H + shift M`, and counts the negative pivots. `None` if one is zero.
-    pub fn factorise(&mut self, hessian: Hessian, border: &Border, shift: f64) -> Option<usize> {
-        let (n, count, isa) = (hessian.n(), hessian.count(), hessian.setting.isa);
-        let ends = border.at_ends.width();
-        self.lay_out(hessian, ends + border.lines.len());
+    pub fn factorise(
+        &mut self,
+        hessian: Hessian,
+        (part, border): (usize, &Carried),
+        shift: f64,
+        motion: &mut Motion,
+    ) -> Option<usize> {
+        let (n, elements, isa) = (hessian.n(), hessian.curve.elements_of(hessian.setting, part), hessian.setting.isa);
+        let (ends, first) = (border.at_ends.width(), elements.start);
+        self.lay_out(hessian, elements.clone(), ends + border.lines.len());
         self.start_at_tip(border);
         let (mut negative, mut links) = (0, border.links.iter().enumerate().rev().peekable());
-        for e in (0..count).rev() {
-            self.cross_knot(hessian.point_stiffness(e + 1));
+        for (e, element) in hessian.curve.elements[elements].iter().enumerate().rev() {
+            self.cross_knot(hessian.point_stiffness(first + e + 1));
+            if element.closes && !border.ports.is_empty() {
+                self.attach_lines(border, |owner| owner == Owner::Port(element.piece));
+            }
             let ((h, block), width) = (self.shapes[e], self.width);
             let (free, matrix, height) =
                 (&self.free[e][..block.panels], &mut self.matrices[e][..block.cells()], block.height());
             let (levers, transport) = (&mut self.levers[e], &mut self.transports[e]);
             clear(isa, matrix);
             clear(isa, transport);
-            hessian.assemble(e, shift, ElementMatrix { block, free, matrix, levers, transport }, &mut self.motion);
-            while let Some((k, link)) = links.next_if(|(_, link)| link.element == e) {
+            hessian.assemble(first + e, shift, ElementMatrix { block, free, matrix, levers, transport }, motion);
+            while let Some((k, link)) = links.next_if(|(_, link)| link.element == first + e) {
                 let place = block.leading() + ends + link.line;
                 for (row, own) in free.iter().enumerate() {
                     for (lane, gradient) in border.gradients[k][usize::from(own.strain)].0.into_iter().enumerate() {
@@ -162,17 +173,21 @@ impl Riccati {
                 self.matrix[k].iter_mut().zip(&column[block.panels..]).for_each(|(kept, own)| *kept = *own);
             }
         }
-        self.cross_knot(hessian.point_stiffness(0));
+        self.cross_knot(hessian.point_stiffness(first));
         self.matrix.cells().iter().flat_map(|cell| cell.0).all(f64::is_finite).then_some(negative)
     }
 
-    fn lay_out(&mut self, hessian: Hessian, trailing: usize) {
-        let (n, count) = (hessian.n(), hessian.count());
-        (self.n, self.width) = (n, hessian.setting.model.widest_factor);
+    fn lay_out(&mut self, hessian: Hessian, elements: Range<usize>, trailing: usize) {
+        let (n, count) = (hessian.n(), elements.len());
+        (self.n, self.width, self.first) = (n, hessian.setting.model.widest_factor, elements.start);
         self.free.reshape(count, n);
         self.shapes.clear();
-        for (e, element) in hessian.curve.elements.iter().enumerate() {
-            let panels = self.free[e].iter_mut().zip(hessian.free_strains(e)).map(|(kept, own)| *kept = own).count();
+        for (e, element) in hessian.curve.elements[elements].iter().enumerate() {
+            let panels = self.free[e]
+                .iter_mut()
+                .zip(hessian.free_strains(self.first + e))
+                .map(|(kept, own)| *kept = own)
+                .count();
             self.shapes.push((element.h(), Block { panels, trailing }));
         }
         let largest = Block { panels: self.shapes.iter().fold(0, |most, own| most.max(own.1.panels)), trailing };
@@ -182,14 +197,20 @@ impl Riccati {
         self.reduced.reshape(count, largest.height());
         self.matrix.reset(trailing, trailing.div_ceil(LANES));
         self.spread.resize(trailing * largest.height() + largest.panels * self.width, Lanes::ZERO);
-        self.motion.prepare(count, n);
     }
 
     /// `Z = −[J + ρ Cᵀ C, Cᵀ; C, −D]`, with the lines' springs `ρ`.
-    fn start_at_tip(&mut self, border: &Border) {
+    fn start_at_tip(&mut self, border: &Carried) {
         let n = border.at_ends.width();
         self.stiffen(border.stiffness.cells(), n);
-        for (k, line) in border.lines.iter().enumerate() {
+        self.attach_lines(border, |owner| matches!(owner, Owner::Unknown(_)));
+        border.compliance.iter().for_each(|&(i, j, entry)| *at_mut(&mut self.matrix[n + j], n + i) += entry);
+    }
+
+    /// Adds the lines that read the knot which the elimination has come to.
+    fn attach_lines(&mut self, border: &Carried, is_here: impl Fn(Owner) -> bool) {
+        let n = border.at_ends.width();
+        for (k, line) in border.lines.iter().enumerate().filter(|(_, line)| is_here(line.owner)) {
             for (j, &entry) in border.at_ends[k].iter().enumerate().filter(|(_, entry)| **entry != 0.0) {
                 *at_mut(&mut self.matrix[n + k], j) = -entry;
                 let column = &mut self.matrix[j];
@@ -200,7 +221,6 @@ impl Riccati {
                     .for_each(|(i, other)| *at_mut(column, i) -= line.spring * entry * other);
             }
         }
-        border.compliance.iter().for_each(|&(i, j, entry)| *at_mut(&mut self.matrix[n + j], n + i) += entry);
     }
 
     fn cross_knot(&mut self, stiffness: Option<&[f64]>) {
@@ -215,14 +235,14 @@ impl Riccati {
 
     /// The sweep to the base. `carry` is `−z`: at the tip, and on return at the base.
     pub fn reduce(&mut self, isa: Isa, right: &Table, carry: &mut [f64]) {
-        let Self { n, width, shapes, free, matrices, levers, transports, reduced, carry: beyond, .. } = self;
+        let Self { n, width, first, shapes, free, matrices, levers, transports, reduced, carry: beyond, .. } = self;
         zeros(beyond, carry.len().div_ceil(LANES));
         carry.iter().enumerate().for_each(|(k, &own)| *at_mut(beyond, k) = own);
         vectorise!(isa, simd => for (e, (_, block)) in shapes.iter().enumerate().rev() {
             let (free, column) = (&free[e][..block.panels], &mut reduced[e][..block.height()]);
             Transfer { free, levers: &levers[e], width: *width, transport: &transports[e], n: *n }.spread(simd, beyond, column);
             for (entry, own) in column.iter_mut().zip(free) {
-                entry.accumulate(right[e][usize::from(own.strain)].load(simd));
+                entry.accumulate(right[*first + e][usize::from(own.strain)].load(simd));
             }
             block.reduce(simd, &matrices[e], column);
             beyond.iter_mut().zip(&column[block.panels..]).for_each(|(kept, own)| *kept = *own);
@@ -232,12 +252,12 @@ impl Riccati {
 
     /// The sweep back to the tip, from `(ζ, y)` at the base. Writes the free strains.
     pub fn substitute(&mut self, isa: Isa, trailing: &mut [f64], x: &mut Table) {
-        let Self { n, width, shapes, free, matrices, levers, transports, reduced, carry: near, .. } = self;
+        let Self { n, width, first, shapes, free, matrices, levers, transports, reduced, carry: near, .. } = self;
         zeros(near, n.div_ceil(LANES));
         vectorise!(isa, simd => for (e, &(h, block)) in shapes.iter().enumerate() {
             let (free, column) = (&free[e][..block.panels], &mut reduced[e]);
             block.substitute(simd, &matrices[e], trailing, column);
-            free.iter().zip(&*column).for_each(|(own, solved)| x[e][usize::from(own.strain)] = *solved);
+            free.iter().zip(&*column).for_each(|(own, solved)| x[*first + e][usize::from(own.strain)] = *solved);
             trailing[..*n].iter().enumerate().for_each(|(k, &own)| *at_mut(near, k) = own);
             Transfer { free, levers: &levers[e], width: *width, transport: &transports[e], n: *n }.advance(simd, h, column, near, trailing);
         });

@@ -114,6 +114,7 @@ impl Separable {
         let (Hessian { setting, curve, linearisation }, count, n) = (hessian, hessian.count(), hessian.n());
         let Self { first, roots, factors, zeros, rates, integrals, border, gradients, gram, projection, lever } = self;
         *first = (0..count).map(|e| factorised(n, &linearisation.metric[e]).start).min().unwrap_or(0);
+        let border = &border.parts[0];
         let (first, motions, links, lines) = (*first, bound.directions.len(), &border.links, border.lines.len());
         small::zeros(gram, lines * lines);
         gradients.reshape(links.len(), n - first);
@@ -250,7 +251,8 @@ impl Separable {
 
     /// `t ← (Gᵀ G + D)⁻¹ (t + Gᵀ r)`, and then `r −= G t`.
     pub fn project(&self, Hessian { setting, curve, .. }: Hessian, r: &mut Table<Six>, t: &mut [Six<f64>]) {
-        let (links, gradients) = (self.border.links.iter().map(|link| (link.element, link.line)), &self.gradients);
+        let (links, gradients) =
+            (self.border.parts[0].links.iter().map(|link| (link.element, link.line)), &self.gradients);
         vectorise!(setting.isa, simd => {
             for (row, (e, line)) in links.clone().enumerate() {
                 let density = contract(simd, &gradients[row], &r[e]);

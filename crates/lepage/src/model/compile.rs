@@ -3,13 +3,16 @@
 use super::corners::Corners;
 use super::entries::Shape;
 use super::field::{Field, Slot, Slots};
+use super::part::{Part, Structure};
 use super::readings::Readings;
 use super::steepness::is_steep;
 use super::ties::TieTapes;
-use super::{Compiled, Factor, Holonomic, Model, Placed, Profile, pose};
+use super::{Compiled, Factor, Holonomic, Model, Placed, pose};
 use crate::error::Result;
 use crate::problem::Problem;
-use crate::statement::{Check, Demand, Law, Place, StatedTendon, StatedTerm, Statement, entry_names};
+use crate::statement::{
+    Check, Demand, Law, Place, Port, StatedJoint, StatedReading, StatedTendon, StatedTerm, Statement, entry_names,
+};
 use crate::terms::formula::{Formula, MAX_OPERATIONS, State};
 use crate::terms::{Jet, Term};
 use lepage_expr::simd::Lanes;
@@ -37,7 +40,7 @@ fn place<'g>(
     statement: &Statement<'g>,
     slots: &mut Slots<'g>,
     shaping: &mut Vec<Expr<'g>>,
-    corners: &mut Vec<Corners>,
+    part: &mut Part,
 ) -> Placed {
     let is_formula = !matches!(stated.law, Law::Native(..));
     let is_steep = match &stated.law {
@@ -63,7 +66,8 @@ fn place<'g>(
     let has_preference = term.preference(&vec![Lanes::ZERO; coefficients.len()]).is_some();
     let references = if has_preference { coefficients.len() } else { stated.references.len() };
     shaping.extend(coefficients[..references].iter().chain(&stated.place.ends()));
-    corners.extend(Corners::of(&coefficients, stated.place, statement.s, slots));
+    part.corners.extend(Corners::of(&coefficients, stated.place, statement.s, slots));
+    part.places.extend(stated.place.ends().map(|at| slots.of(at)));
     let StatedTerm { name, internal, load, references, rigid, penalty, .. } = stated;
     let coefficients = Field::compile(&coefficients, statement.s, slots);
     Placed {
@@ -76,6 +80,7 @@ fn place<'g>(
         references,
         rigid,
         penalty,
+        part: stated.part,
         is_elastic,
         is_formula,
         may_lack_energy,
@@ -119,18 +124,64 @@ fn factors<'g>(statement: &mut Statement<'g>, slots: &mut Slots<'g>, shaping: &m
     statement.factors.drain(..).map(compile).collect()
 }
 
-/// Those that hold for a solve, and those that hold along a stretch.
-fn checks<'g>(stated: Vec<Check<'g>>, s: Expr<'g>, slots: &mut Slots<'g>) -> (Vec<(Demand, [Slot; 2])>, Vec<Profile>) {
-    let (mut checks, mut profiles) = (Vec::new(), Vec::new());
-    for Check { demand, tested, shown, along } in stated {
+/// Compiles what is read off each part.
+fn parts<'g>(
+    statement: &mut Statement<'g>,
+    pose: Option<&[StatedReading<'g>; 2]>,
+    slots: &mut Slots<'g>,
+    text: &Option<Arc<str>>,
+) -> Vec<Part> {
+    let (longest, count) = (statement.length, statement.parts.len());
+    let compile = |number: usize| {
+        let own = &mut statement.parts[number];
+        let (name, is_body) = (own.name.clone(), own.is_body);
+        statement.length = own.length;
+        statement.features = std::mem::take(&mut own.features);
+        statement.readings = std::mem::take(&mut own.readings);
+        let length = slots.of(statement.length);
+        let corners = Vec::from_iter(corners_of_integrals(statement, slots));
+        let readings = Readings::compile(statement, pose, slots, text);
+        Part { name, is_body, length, terms: Vec::new(), places: vec![length], corners, profiles: Vec::new(), readings }
+    };
+    let parts = (0..count).map(compile).collect();
+    statement.length = longest;
+    parts
+}
+
+/// Gives the parts the places at which they are joined. Those, and the seats of the bases, shape the unloaded assembly.
+fn add_ports<'g>(statement: &Statement<'g>, parts: &mut [Part], slots: &mut Slots<'g>, shaping: &mut Vec<Expr<'g>>) {
+    let joints = statement.assembly.as_ref().map_or(&[][..], |own| &own.joints);
+    let spans = statement.rod.iter().flat_map(|rod| &rod.tendons).filter_map(|tendon| tendon.span);
+    for Port { part, at } in
+        joints.iter().flat_map(StatedJoint::ports).chain(spans.flatten().map(|own| own.on)).flatten()
+    {
+        parts[part].places.push(slots.of(at));
+        shaping.push(at);
+    }
+    for base in joints.iter().take(parts.len()) {
+        shaping.extend(base.position.iter().flatten().chain(base.rotation.iter().flatten()));
+    }
+}
+
+/// Returns those that hold for a solve. The parts get those that hold along a stretch.
+fn checks<'g>(
+    stated: Vec<Check<'g>>,
+    s: Expr<'g>,
+    parts: &mut [Part],
+    slots: &mut Slots<'g>,
+) -> Vec<(Demand, [Slot; 2])> {
+    let mut checks = Vec::new();
+    for Check { demand, tested, shown, along, part } in stated {
         match along {
             None => checks.push((demand, [tested, shown].map(|x| slots.of(x)))),
-            Some(ends) => {
-                profiles.push((demand, Field::compile(&[tested, shown], s, slots), ends.map(|x| slots.of(x))))
-            }
+            Some(ends) => parts[part].profiles.push((
+                demand,
+                Field::compile(&[tested, shown], s, slots),
+                ends.map(|x| slots.of(x)),
+            )),
         }
     }
-    (checks, profiles)
+    checks
 }
 
 fn holonomic(statement: &mut Statement) -> Vec<Holonomic> {
@@ -165,19 +216,31 @@ impl Model {
         let (mut slots, mut shaping) = (Slots::default(), vec![statement.length]);
         let pose = pose::of_factors(&statement);
         let factors = factors(&mut statement, &mut slots, &mut shaping);
+        if statement.parts.is_empty() {
+            statement.close_part("rod", false, statement.length, 0);
+        }
+        let mut parts = parts(&mut statement, pose.as_ref(), &mut slots, &problem.text);
+        add_ports(&statement, &mut parts, &mut slots, &mut shaping);
         let stated = std::mem::take(&mut statement.terms);
-        let mut corners = Vec::from_iter(corners_of_integrals(&statement, &mut slots));
-        let compile = |term| {
-            let placed = place(term, &statement, &mut slots, &mut shaping, &mut corners);
+        let mut compile = |number: usize, term, part: &mut Part| {
+            part.terms.push(number);
+            let placed = place(term, &statement, &mut slots, &mut shaping, part);
             let words = format!("takes the derivatives past the limit of {MAX_OPERATIONS} operations");
             let refusal = crate::Error::bad_input(format!("the term \"{}\" {words}", placed.name));
             (graph.size() <= MAX_OPERATIONS).then_some(placed).ok_or(refusal)
         };
-        let mut terms: Vec<Placed> = stated.into_iter().map(compile).collect::<Result<_>>()?;
+        let mut terms: Vec<Placed> = stated
+            .into_iter()
+            .enumerate()
+            .map(|(number, term)| {
+                let part = &mut parts[term.part];
+                compile(number, term, part)
+            })
+            .collect::<Result<_>>()?;
         let (holonomic, tie_tapes) = (holonomic(&mut statement), TieTapes::compile(&statement));
-        let readings = Readings::compile(&statement, pose.as_ref(), &mut slots, &problem.text);
-
-        let (checks, profiles) = checks(std::mem::take(&mut statement.checks), statement.s, &mut slots);
+        let checks = checks(std::mem::take(&mut statement.checks), statement.s, &mut parts, &mut slots);
+        let structure = Structure::of(&statement);
+        let assembly = statement.assembly.map(|own| own.map(|x| slots.of(x)));
         let rod = statement.rod.map(|rod| rod.map(|x| slots.of(x)));
         let tendons = rod.as_ref().map_or(&[][..], |rod| &rod.tendons);
         for (number, tendon) in tendons.iter().enumerate() {
@@ -188,16 +251,15 @@ impl Model {
             || factors.iter().any(|factor| factor.base_is_free || factor.tip.is_some())
             || !statement.ties.zeros.is_empty();
         let n = statement.state.strain.len();
-        let reactions = 0..if has_supports { n } else { 0 };
+        let reactions = 0..n * assembly.as_ref().map_or(usize::from(has_supports), |own| own.joints.len());
+        let tip = assembly.as_ref().map_or(0, |own| own.tip);
         let ties = reactions.end..reactions.end + statement.ties.zeros.len();
         let tensions = if terms.iter().any(|placed| placed.is_pulled) { tendons.len() } else { 0 };
 
         let fields = || {
-            terms
-                .iter()
-                .map(|term| &term.coefficients)
-                .chain(corners.iter().flat_map(|own| [&own.switches, &own.cells]))
-                .chain(profiles.iter().map(|profile| &profile.1))
+            let corners = parts.iter().flat_map(|part| &part.corners).flat_map(|own| [&own.switches, &own.cells]);
+            let profiles = parts.iter().flat_map(|part| &part.profiles).map(|profile| &profile.1);
+            terms.iter().map(|term| &term.coefficients).chain(corners).chain(profiles)
         };
         shaping.extend(fields().flat_map(|field| &field.inputs).map(|&slot| slots.formulas[slot]));
         let shaping = Expr::subexpressions(&shaping, &[]);
@@ -221,6 +283,8 @@ impl Model {
                 .map(|&x| slots.constant_rates(x))
                 .collect(),
             length,
+            tip: Port { part: tip, at: parts[tip].length },
+            base_width: if reactions.is_empty() { 0 } else { n * parts.len() },
             jet: Jet { n },
             multipliers: n - statement.multipliers..n,
             reactions,
@@ -244,10 +308,10 @@ impl Model {
                 .max()
                 .unwrap_or(0),
             terms,
-            corners,
-            readings,
+            parts,
+            assembly,
+            structure,
             checks,
-            profiles,
             rod,
             strain_names: statement.state.strain.iter().filter_map(|strain| strain.name()).collect(),
             energy_origin: statement.energy_origin,

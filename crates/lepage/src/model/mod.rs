@@ -4,6 +4,7 @@ mod compile;
 pub(crate) mod corners;
 mod entries;
 pub(crate) mod field;
+pub(crate) mod part;
 mod pose;
 pub(crate) mod readings;
 mod steepness;
@@ -15,13 +16,13 @@ pub use entries::Entries;
 use crate::error::{Origin, Result};
 use crate::kinematics::Kinematics;
 use crate::problem::{Problem, unknown_parameter};
-use crate::statement::{Demand, Place, StatedRod, StatedTendon, StatedTube, Support};
+use crate::statement::{Demand, Place, Port, StatedAssembly, StatedRod, StatedTendon, StatedTube, Support};
 use crate::terms::{Jet, Term};
-use corners::Corners;
 use entries::Shape;
 use field::{Field, Slot};
 use lepage_expr::Tape;
 use lepage_lie::Group;
+use part::{Part, Structure};
 use readings::Readings;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
@@ -61,6 +62,7 @@ pub(crate) struct Placed {
     pub references: Range<usize>,
     pub rigid: u128,
     pub penalty: Option<usize>,
+    pub part: usize,
     /// Whether it is at a minimum in the unloaded shape, whose energy it therefore does not count from.
     pub is_elastic: bool,
     pub is_formula: bool,
@@ -78,9 +80,6 @@ impl Placed {
         self.is_formula || self.coefficients.varies()
     }
 }
-
-/// A check on numbers that depend on `s`, with the stretch on which it must hold.
-type Profile = (Demand, Field, [Slot; 2]);
 
 /// A constraint on the configuration alone.
 pub(crate) struct Holonomic {
@@ -109,7 +108,16 @@ pub(crate) struct Compiled {
     pub constant_rates: Vec<Option<Vec<(Slot, f64)>>>,
     /// Each pair of a uniform number that a parameter moves, and a term whose coefficients depend on it.
     pub readers: Vec<(Slot, usize)>,
+    /// That of the longest part.
     pub length: Slot,
+    /// The rods, and then the bodies. Their elements follow each other in one curve.
+    pub parts: Vec<Part>,
+    pub assembly: Option<StatedAssembly<Slot>>,
+    pub structure: Structure,
+    /// The far end of the part that has the tip.
+    pub tip: Port<Slot>,
+    /// The motions of all the bases, if any can move or a tip is held.
+    pub base_width: usize,
     pub factors: Vec<Factor>,
     /// Those of them that `[[factor]]` declares.
     declared: Range<usize>,
@@ -118,7 +126,7 @@ pub(crate) struct Compiled {
     pub jet: Jet,
     /// The last strains, which are the multipliers of constraints.
     pub multipliers: Range<usize>,
-    /// The parts of the border: room for the reactions of supports, if the base can move or the tip is held; for the
+    /// The parts of the border: room for the reactions of supports or joints, if a base can move or the tip is held; for the
     /// multipliers of the ties; and for the tensions, if any tendon is pulled.
     pub reactions: Range<usize>,
     pub ties: Range<usize>,
@@ -132,9 +140,6 @@ pub(crate) struct Compiled {
     /// The number of entries in a configuration.
     pub width: usize,
     pub terms: Vec<Placed>,
-    /// Of the terms, and of the rates of integrals.
-    pub corners: Vec<Corners>,
-    pub readings: Readings,
     /// The directions in which any term has a Q or a J.
     pub coupling: u128,
     pub is_smooth: bool,
@@ -146,7 +151,6 @@ pub(crate) struct Compiled {
     pub scratch: usize,
     /// Each with the number tested and the number shown.
     pub checks: Vec<(Demand, [Slot; 2])>,
-    pub profiles: Vec<Profile>,
     pub rod: Option<StatedRod<Slot>>,
     pub strain_names: Vec<String>,
     pub energy_origin: Origin,
@@ -155,6 +159,21 @@ pub(crate) struct Compiled {
 }
 
 impl Compiled {
+    /// Those of the part that has the tip, which tables give.
+    pub fn readings(&self) -> &Readings {
+        &self.parts[self.tip.part].readings
+    }
+
+    /// The parts that have a length, which come first.
+    pub fn rods(&self) -> Range<usize> {
+        0..self.parts.partition_point(|part| !part.is_body)
+    }
+
+    /// Whether results list its rods and bodies.
+    pub fn is_several(&self) -> bool {
+        self.assembly.as_ref().is_some_and(|own| !own.is_one_rod)
+    }
+
     /// The factors of the problem's own group.
     pub fn shown_factors(&self) -> &[Factor] {
         &self.factors[..self.factors.len() - self.multipliers.len()]
@@ -270,7 +289,12 @@ impl Model {
     pub fn tip_names(&self) -> Vec<String> {
         let pose = crate::statement::POSE_COLUMNS.into_iter().filter(|_| self.0.rod.is_some()).map(str::to_owned);
         let factors = self.0.declared_factors().iter().flat_map(|factor| &factor.entry_names);
-        pose.chain(factors.chain(self.0.readings.columns()).cloned()).collect()
+        pose.chain(factors.chain(self.0.readings().columns()).cloned()).collect()
+    }
+
+    /// Whether it is an assembly, whose results list its rods and bodies.
+    pub fn is_assembly(&self) -> bool {
+        self.0.is_several()
     }
 
     /// Whether a number in the problem has a unit, which makes all of it SI.

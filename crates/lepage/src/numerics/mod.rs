@@ -3,7 +3,9 @@
 pub mod bishop;
 pub mod complementarity;
 pub mod dense;
+pub mod frontal;
 pub mod gauss;
+pub mod ordering;
 pub mod panels;
 pub mod pool;
 pub mod principal;

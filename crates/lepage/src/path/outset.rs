@@ -40,7 +40,7 @@ pub fn from_guess(
     system: &mut System,
     corrector: &mut Corrector,
     path: &mut Homotopy,
-    guess: &Guess,
+    guess: &[Guess],
     seek: Seek,
 ) -> Step {
     system.adopt(guess)?;

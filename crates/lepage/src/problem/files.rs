@@ -20,8 +20,14 @@ pub(crate) struct File {
 /// Each value that is a path, with the names of the columns that are expected in it.
 pub(super) fn references(root: &mut Table) -> impl Iterator<Item = (&mut Value, &'static [&'static str])> {
     root.0.iter_mut().flat_map(|Item { key: table, value, .. }| {
-        let items = if let Content::Table(own) = &mut value.content { &mut own.0[..] } else { &mut [] };
-        items.iter_mut().filter_map(|Item { key, value, .. }| match (table.as_str(), key.as_str(), &value.content) {
+        let tables = match value {
+            Value { content: Content::List(list), .. } => &mut list[..],
+            _ => std::slice::from_mut(value),
+        };
+        let items = tables
+            .iter_mut()
+            .flat_map(|own| if let Content::Table(own) = &mut own.content { &mut own.0[..] } else { &mut [] });
+        items.filter_map(|Item { key, value, .. }| match (table.as_str(), key.as_str(), &value.content) {
             ("data", _, Content::Text(_)) => Some((value, &[][..])),
             ("rod", "centerline", Content::Text(_)) => Some((value, &["x", "y", "z"][..])),
             _ => None,

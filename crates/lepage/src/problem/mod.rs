@@ -1,5 +1,6 @@
 //! A problem as its author states it, in a file or in code.
 
+mod assembly;
 mod file;
 pub(crate) mod files;
 mod schema;
@@ -10,6 +11,8 @@ pub(crate) mod units;
 mod vectors;
 mod write;
 
+pub(crate) use assembly::OF_ROD;
+pub use assembly::{Anchor, Assembly, RigidBody, Support};
 pub use file::read_text;
 pub use tables::{
     Base, Chamber, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Mass,
@@ -95,11 +98,7 @@ impl Problem {
     }
 
     fn with_another(mut self, name: &str, table: Table) -> Self {
-        let tables = self.root.entry(name, Content::List(Vec::new()));
-        match &mut tables.content {
-            Content::List(list) => list.push(Content::Table(table).into()),
-            _ => *tables = [tables.clone(), Content::Table(table).into()].into(),
-        }
+        self.root.push(name, Content::Table(table).into());
         self
     }
 

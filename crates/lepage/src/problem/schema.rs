@@ -1,18 +1,22 @@
 //! The file format as a JSON Schema, made from the same lists of keys that the reader accepts.
 
 use super::Problem;
+use super::assembly::*;
 use super::tables::*;
 use serde_json::{Map, Value, json};
 
 const SINGLE: [(&str, Manual); 5] = [
-    ("rod", Rod::MANUAL),
+    ("assembly", Assembly::MANUAL),
     ("filament", Filament::MANUAL),
     ("environment", Environment::MANUAL),
     ("base", Base::MANUAL),
     ("tip", Tip::MANUAL),
 ];
 
-const REPEATED: [(&str, Manual); 15] = [
+const REPEATED: [(&str, Manual); 18] = [
+    ("rod", Rod::MANUAL),
+    ("body", RigidBody::MANUAL),
+    ("support", Support::MANUAL),
     ("segment", Segment::MANUAL),
     ("tube", Tube::MANUAL),
     ("load", Load::MANUAL),
@@ -35,7 +39,10 @@ fn kind(table: &str, key: &str) -> Value {
     match (table, key) {
         (_, "planar" | "follower" | "internal" | "load") => json!({ "type": "boolean" }),
         (_, "model") => json!({ "enum": ["kirchhoff", "cosserat"] }),
-        ("base", "support") => json!({ "enum": ["clamped", "pinned", "hinged", "free"] }),
+        ("tendon", "from" | "to") => self::table("anchor", &Anchor::MANUAL),
+        ("assembly", "tip") | (_, "on") => json!({ "type": "string" }),
+        (_, "center_of_mass") => defined("list"),
+        ("base" | "body" | "support", "support") => json!({ "enum": ["clamped", "pinned", "hinged", "free"] }),
         ("tip", "support") => json!({ "enum": ["free", "clamped", "pinned", "hinged", "ring"] }),
         ("factor", "group") => json!({ "type": "string", "examples": ["SO(2)", "SO(3)", "SE(2)", "SE(3)", "R(3)"] }),
         (_, "name" | "factor") | ("factor", "strain") => json!({ "type": "string" }),
@@ -84,6 +91,9 @@ impl Problem {
             let own = json!({ "$ref": format!("#/definitions/{name}") });
             definitions[name] = table(name, manual);
             properties[name] = json!({ "anyOf": [{ "type": "array", "items": own }, own] });
+        }
+        for name in OF_ROD {
+            definitions["rod"]["properties"][name] = properties[name].clone();
         }
         let schema = json!({
             "$schema": "http://json-schema.org/draft-07/schema#",

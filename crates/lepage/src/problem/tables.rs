@@ -36,6 +36,8 @@ macro_rules! table {
     };
 }
 
+pub(super) use table;
+
 macro_rules! table_with_section {
     ($(#[doc = $about:literal])* $name:ident { $($own:tt)* }) => {
         table! {
@@ -88,6 +90,10 @@ table_with_section! {
         centerline,
         /// Whether the rod is held to the x-z plane.
         planar,
+        /// In an assembly: what `on` and results call it.
+        name,
+        /// In an assembly: how many times the table counts, with `i` from 1 in its formulas and after its name.
+        copies,
     }
 }
 
@@ -166,6 +172,8 @@ table! {
     Marker {
         /// What results and tables call it.
         name,
+        /// In an assembly: the rod or the body that it is on. Default: its own rod, or else the part that has the tip.
+        on,
         /// Its arc length. Default: the tip.
         at,
         /// Its place along d1, d2 and d3 from the centreline.
@@ -178,6 +186,10 @@ table! {
 table! {
     /// `[base]`.
     Base {
+        /// In an assembly: the body or the rod that it is on, in whose axes its other keys are. Default: `"ground"`.
+        on,
+        /// The arc length on that rod. Default: its tip.
+        at,
         /// `"clamped"` (the default), `"pinned"`, `"hinged"` or `"free"`.
         support,
         /// A hinge's axis, in lab axes.
@@ -194,6 +206,10 @@ table! {
 table! {
     /// `[tip]`.
     Tip {
+        /// In an assembly: the body or the rod that it is on, in whose axes its other keys are. Default: `"ground"`.
+        on,
+        /// The arc length on that rod. Default: its tip.
+        at,
         /// `"free"` (the default), `"clamped"`, `"pinned"`, `"hinged"`, or `"ring"`, which joins it to the base.
         support,
         /// A hinge's axis, in lab axes.
@@ -250,8 +266,12 @@ table! {
         radius,
         /// The channel's direction, from d1 towards d2.
         angle,
-        /// Where it is fastened. Default: the tip.
+        /// Where its channel ends. Default: the tip.
         end,
+        /// Where it is fastened, if it runs on straight from there: `on`, `at` and `position`.
+        to,
+        /// In place of a channel: where it starts, in the same way.
+        from,
         /// Its tension at the base.
         tension,
         /// In place of `tension`: the length drawn out at the base, from the unloaded shape.

@@ -66,6 +66,15 @@ impl Table {
         }
     }
 
+    /// Adds to the list that a key holds.
+    pub fn push(&mut self, key: &str, value: Value) {
+        let held = self.entry(key, Content::List(Vec::new()));
+        match &mut held.content {
+            Content::List(list) => list.push(value),
+            _ => *held = [held.clone(), value].into(),
+        }
+    }
+
     pub fn set(&mut self, key: &str, value: Value) {
         *self.entry(key, Content::Flag(false)) = value;
     }

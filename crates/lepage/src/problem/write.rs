@@ -60,7 +60,12 @@ impl Problem {
         let mut edits: Vec<_> =
             changed.map(|(old, new)| (old.value.span.clone(), in_place_of(&old.value, &new.value))).collect();
         // What has taken the place of a path has kept its span.
-        let holders = ["data", "rod"].into_iter().filter_map(|name| moved.table(name)).flat_map(|table| &table.0);
+        let tables =
+            ["data", "rod"].into_iter().filter_map(|name| moved.get(name)).flat_map(|item| match &item.value.content {
+                Content::List(list) => &list[..],
+                _ => std::slice::from_ref(&item.value),
+            });
+        let holders = tables.flat_map(|own| if let Content::Table(own) = &own.content { &own.0[..] } else { &[] });
         let paths: Vec<_> = files::references(&mut original).map(|(value, _)| value.span.clone()).collect();
         edits.extend(
             holders

@@ -29,11 +29,11 @@ thread_local! {
 fn raise(
     largest: &mut [(f64, f64); 3],
     System { setting, curve, .. }: &System,
-    feature: &Feature,
+    (part, feature): (usize, &Feature),
     room: &mut Vec<Lanes>,
 ) {
     let [from, to] = feature.place.ends().map(|slot| setting.uniform[slot]);
-    for (e, element) in curve.elements.iter().enumerate() {
+    for (e, element) in curve.elements_of(setting, part).map(|e| (e, curve.elements[e])) {
         let s = nodes_of(element.start, element.h());
         if s.0[LANES - 1] < from || to < s.0[0] {
             continue;
@@ -51,13 +51,13 @@ fn raise(
 }
 
 /// For each body, only the gravest doubt.
-pub fn notes(system: &System) -> Vec<String> {
-    let mut features =
-        system.setting.model.readings.features.iter().filter(|own| own.aspect == Aspect::Strain).peekable();
+pub fn notes(system: &System, part: usize) -> Vec<String> {
+    let model = &*system.setting.model;
+    let mut features = model.parts[part].readings.features.iter().filter(|own| own.aspect == Aspect::Strain).peekable();
     let worst = std::iter::from_fn(|| {
         let (name, mut largest) = (features.peek()?.name.as_str(), [(f64::NEG_INFINITY, 0.0); 3]);
         while let Some(feature) = features.next_if(|own| own.name == name) {
-            REGISTERS.with_borrow_mut(|room| raise(&mut largest, system, feature, room));
+            REGISTERS.with_borrow_mut(|room| raise(&mut largest, system, (part, feature), room));
         }
         Some((name, largest))
     });
@@ -76,14 +76,22 @@ pub fn notes(system: &System) -> Vec<String> {
         )),
         () => None,
     };
-    worst.filter_map(note).collect()
+    let named = |note: String| {
+        note.replacen("The rod", &format!("The rod `{}`", model.parts[part].name), usize::from(model.is_several()))
+    };
+    worst.filter_map(note).map(named).collect()
 }
 
 /// A magnetisation that no material has was most likely meant per volume.
 pub fn strong_magnetization(system: &System) -> Option<String> {
     let (model, mut largest) = (&*system.setting.model, [(0.0, 0.0); 3]);
-    for feature in model.readings.features.iter().filter(|own| model.si && own.aspect == Aspect::Magnetization) {
-        REGISTERS.with_borrow_mut(|room| raise(&mut largest, system, feature, room));
+    let features = model
+        .parts
+        .iter()
+        .enumerate()
+        .flat_map(|(part, own)| own.readings.features.iter().map(move |feature| (part, feature)));
+    for (part, feature) in features.filter(|own| model.si && own.1.aspect == Aspect::Magnetization) {
+        REGISTERS.with_borrow_mut(|room| raise(&mut largest, system, (part, feature), room));
     }
     let strength = Some(largest[0].0).filter(|&own| own > STRONGEST)?;
     Some(format!(

@@ -1,6 +1,6 @@
 //! An equilibrium as plain data. It serialises to the fields of `lepage solve --json`.
 
-use super::Topology;
+use super::{BodyState, RodSamples, Topology};
 use crate::model::Entries;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -79,6 +79,13 @@ pub struct Mode {
     /// For each sample, the motion in lab axes: for a rod, of the position and then the turn. With positions over the
     /// length, its mean square is 1.
     pub motion: Vec<Vec<f64>>,
+    /// In place of that for an assembly: the motion of each sample of each rod. Their mean squares, each times its length
+    /// over the longest, add up to 1.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rods: Vec<Vec<Vec<f64>>>,
+    /// The motion of each of its bodies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bodies: Vec<Vec<f64>>,
 }
 
 /// One factor of a filament, with one entry per sample.
@@ -147,6 +154,9 @@ pub struct Equilibrium {
     /// What the rod puts on the support of a held tip, about the tip.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub tip_reaction: Option<Reaction>,
+    /// What it puts on each `[[support]]`, about the place that is held.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub supports: Vec<Reaction>,
     /// A rod's link, twist and writhe, if they were asked for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub topology: Option<Topology>,
@@ -186,6 +196,12 @@ pub struct Equilibrium {
     /// With it, the motion of a rod's tip per added force and moment.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub compliance: Option<[[f64; 6]; 6]>,
+    /// The bodies of an assembly.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bodies: Vec<BodyState>,
+    /// The rods of an assembly, which has no samples beside theirs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rods: Vec<RodSamples>,
     /// The arc lengths of the samples.
     pub s: Vec<f64>,
     /// The centreline.

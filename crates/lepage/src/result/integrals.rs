@@ -31,23 +31,24 @@ pub struct Integrals {
 }
 
 impl Integrals {
-    pub fn of(system: &System) -> Result<Self> {
+    pub fn of(system: &System, part: usize) -> Result<Self> {
         let mut integrals = Self::default();
-        integrals.work_out(system).map(|()| integrals)
+        integrals.work_out(system, part).map(|()| integrals)
     }
 
     /// Adds a panel's values. Returns the first integral that it is too long for.
     fn try_panel<'a>(&mut self, system: &'a System, Panel { start, h, .. }: Panel) -> Result<Option<&'a Reading>> {
         let (setting, Self { values, carry, rates, switches, sampler, samples, registers, .. }) =
             (&system.setting, self);
-        if setting.model.readings.integrals.iter().any(|reading| reading.probe.reads_forces) {
+        let readings = &setting.model.parts[sampler.part].readings;
+        if readings.integrals.iter().any(|reading| reading.probe.reads_forces) {
             samples.iter_mut().zip(nodes_of(start, h).0).for_each(|(sample, s)| sampler.take(system, s, sample));
         } else {
             sampler.take_shapes(system, start, h, samples);
         }
         samples.iter_mut().for_each(|sample| sample.integrals.clear());
         let (mut rough, allowed) = (None, [system.tolerance, FLOOR * setting.length]);
-        for reading in &setting.model.readings.integrals {
+        for reading in &readings.integrals {
             rates.resize(reading.columns.len(), Lanes::ZERO);
             for (lane, sample) in samples.iter().enumerate() {
                 let own = reading.evaluate(&setting.parameters, sample, registers)?;
@@ -70,20 +71,25 @@ impl Integrals {
         Ok(rough)
     }
 
-    fn work_out(&mut self, system: &System) -> Result<()> {
-        let setting = &system.setting;
-        if setting.model.readings.outputs.iter().any(|output| output.probe.reads_topology) {
+    fn work_out(&mut self, system: &System, part: usize) -> Result<()> {
+        let (setting, readings) = (&system.setting, &system.setting.model.parts[part].readings);
+        self.sampler.part = part;
+        if readings.outputs.iter().any(|output| output.probe.reads_topology) {
             let own = super::topology::of(system);
             self.topology = [own.link, own.twist, own.writhe];
         }
         self.panels.clear();
         self.values.clear();
-        set(&mut self.carry, bases(setting));
-        let elements = system.curve.elements.iter().enumerate().filter(|_| !self.carry.is_empty());
+        set(&mut self.carry, bases(setting, part));
+        let elements = system
+            .curve
+            .elements_of(setting, part)
+            .map(|e| (e, system.curve.elements[e]))
+            .filter(|_| !self.carry.is_empty());
         self.pending.begin(
             elements.map(|(element, own)| Panel { element, start: own.start, h: own.h() }),
-            setting.length,
-            setting.model.readings.longest_panel(),
+            setting.length_of(part),
+            readings.longest_panel(),
         );
         while let Some(panel) = self.pending.take() {
             let first = self.values.len();
@@ -108,7 +114,7 @@ impl Integrals {
         self.sampler.take(system, s, sample);
         sample.topology = self.topology;
         match self.panels.partition_point(|panel| panel.start < s).checked_sub(1) {
-            None => set(&mut sample.integrals, bases(&system.setting)),
+            None => set(&mut sample.integrals, bases(&system.setting, self.sampler.part)),
             Some(number) => {
                 let (Panel { start, h, .. }, values) = (self.panels[number], &self.values[number * count..][..count]);
                 set(
@@ -123,8 +129,8 @@ impl Integrals {
     /// Takes another solution, and gives the numbers that
     /// [`Readings::columns`](crate::model::readings::Readings::columns) names, at an arc length.
     pub fn read_columns(&mut self, system: &System, s: f64, numbers: &mut Vec<f64>) -> Result<()> {
-        let readings = &system.setting.model.readings;
-        self.work_out(system)?;
+        let readings = system.setting.model.readings();
+        self.work_out(system, system.setting.model.tip.part)?;
         numbers.clone_from(&self.sample(system, s).integrals);
         for output in &readings.outputs {
             numbers.extend(output.evaluate(&system.setting.parameters, &self.samples[0], &mut self.registers)?);
@@ -133,6 +139,6 @@ impl Integrals {
     }
 }
 
-fn bases(setting: &Setting) -> impl Iterator<Item = f64> {
-    setting.model.readings.bases.iter().map(|&slot| setting.uniform[slot])
+fn bases(setting: &Setting, part: usize) -> impl Iterator<Item = f64> {
+    setting.model.parts[part].readings.bases.iter().map(|&slot| setting.uniform[slot])
 }

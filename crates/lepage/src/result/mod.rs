@@ -1,5 +1,6 @@
 //! What a solve gives back.
 
+pub(crate) mod assembly;
 mod casimirs;
 pub(crate) mod conserved;
 mod doubts;
@@ -11,6 +12,7 @@ pub(crate) mod modes;
 mod readings;
 pub(crate) mod record;
 pub(crate) mod redundancy;
+mod report;
 pub(crate) mod robot;
 pub(crate) mod sample;
 pub mod scene;
@@ -18,20 +20,24 @@ mod solution;
 pub(crate) mod topology;
 mod winding;
 
+pub use assembly::{BodyState, RodSamples};
 pub use equilibrium::{
     Conserved, Equilibrium, FactorSamples, Mode, Pose, Reaction, StrandSamples, TendonState, TubeSamples,
 };
+pub(crate) use report::{Outset, Report};
 pub(crate) use scene::Scene;
 pub use solution::Solution;
-pub(crate) use solution::{Outset, Report};
 pub use topology::Topology;
 
-/// The numbers that tables give at a fraction of the length.
+/// The numbers that tables give at a fraction of the length of the part that has the tip. Short of the tip, the pose of the
+/// first rod stands in for a body.
 pub(crate) fn entries_at(system: &crate::system::System, fraction: f64) -> crate::Result<Vec<f64>> {
-    let s = fraction * system.setting.length;
-    let configuration = sample::configuration(system, s);
+    let model = &*system.setting.model;
+    let part = if fraction < 1.0 && model.parts[model.tip.part].is_body { 0 } else { model.tip.part };
+    let s = fraction * system.setting.length_of(part);
+    let configuration = sample::configuration(system, part, s);
     let mut readings = Vec::new();
-    if system.setting.model.readings.columns().next().is_some() {
+    if part == model.tip.part && model.readings().columns().next().is_some() {
         integrals::Integrals::default().read_columns(system, s, &mut readings)?;
     }
     Ok(record::entries(&system.setting, s, &configuration).chain(readings).collect())

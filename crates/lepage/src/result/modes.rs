@@ -3,7 +3,6 @@
 use super::Mode;
 use super::record::arc_lengths;
 use crate::discrete::hessian::Motion;
-use crate::discrete::mesh::holding;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
 use crate::equilibrium::spectrum::lowest_modes;
@@ -22,15 +21,22 @@ pub fn sampled(
     let failure = |_| Error::new(ErrorKind::ToleranceNotMet, "the modes could not be resolved; ask for fewer");
     let found = lowest_modes(system, corrector, seek, count).map_err(failure)?;
     let (System { setting, curve, .. }, mut motion) = (&*system, Motion::default());
-    let places: Vec<f64> = arc_lengths(setting, samples)?.collect();
+    let model = &*setting.model;
+    let places = model
+        .rods()
+        .map(|part| Ok(arc_lengths(setting, part, samples)?.collect()))
+        .collect::<Result<Vec<Vec<f64>>>>()?;
     let describe = |(subspace::Mode { eigenvalue, change }, neutral)| {
         motion.find(setting, curve, &change.base, &change.strain);
-        let at = |&s: &f64| {
-            let (e, x) = holding(&curve.elements, s);
+        let at = |part: usize, s: f64| {
+            let (e, x) = curve.holding(setting, part, s);
             let weights = interpolation(x);
-            motion.zeta[e][..setting.model.multipliers.start].iter().map(|row| weighted(&weights, row)).collect()
+            motion.zeta[e][..model.multipliers.start].iter().map(|row| weighted(&weights, row)).collect()
         };
-        Mode { eigenvalue, neutral, motion: places.iter().map(at).collect() }
+        let mut rods: Vec<Vec<_>> =
+            places.iter().enumerate().map(|(part, own)| own.iter().map(|&s| at(part, s)).collect()).collect();
+        let bodies = (model.rods().end..model.parts.len()).map(|part| at(part, 0.0)).collect();
+        Mode { eigenvalue, neutral, motion: if model.is_several() { Vec::new() } else { rods.remove(0) }, rods, bodies }
     };
     Ok(found.into_iter().map(describe).collect())
 }

@@ -45,8 +45,8 @@ fn strand(strand: &Strand, setting: &Setting, samples: &[Sample]) -> Result<Stra
 }
 
 impl Equilibrium {
-    pub(super) fn add_readings(&mut self, setting: &Setting, samples: &[Sample]) -> Result<()> {
-        let (readings, mut own, room) = (&setting.model.readings, 0..0, &mut Vec::new());
+    pub(super) fn add_readings(&mut self, setting: &Setting, part: usize, samples: &[Sample]) -> Result<()> {
+        let (readings, mut own, room) = (&setting.model.parts[part].readings, 0..0, &mut Vec::new());
         for integral in &readings.integrals {
             own = own.end..own.end + integral.columns.len();
             let values = samples.iter().map(|sample| integral.show(&sample.integrals[own.clone()]));

@@ -15,17 +15,17 @@ const MAX_SAMPLED: usize = 20_000_000;
 
 pub fn most_samples(setting: &Setting) -> usize {
     let size =
-        setting.model.jet.n + setting.model.readings.columns().count() + 12 * setting.model.readings.strands.len();
-    MAX_SAMPLES.min(MAX_SAMPLED / size)
+        setting.model.jet.n + setting.model.readings().columns().count() + 12 * setting.model.readings().strands.len();
+    MAX_SAMPLES.min(MAX_SAMPLED / (size * setting.model.rods().len()))
 }
 
 /// `count` evenly spaced arc lengths from the base to the tip.
-pub fn arc_lengths(setting: &Setting, count: usize) -> Result<impl Iterator<Item = f64>> {
+pub fn arc_lengths(setting: &Setting, part: usize, count: usize) -> Result<impl Iterator<Item = f64>> {
     let most = most_samples(setting);
     if !(2..=most).contains(&count) {
         return Err(Error::bad_input(format!("the number of samples must be from 2 to {most}, but is {count}")));
     }
-    Ok((0..count).map(move |i| setting.length * (i as f64 / (count - 1) as f64)))
+    Ok((0..count).map(move |i| setting.length_of(part) * (i as f64 / (count - 1) as f64)))
 }
 
 /// The angle of the innermost tube at an arc length, from the backbone's frame.
@@ -59,7 +59,7 @@ impl Equilibrium {
     /// All that follows from samples that run from the base to the tip.
     pub(crate) fn record(setting: &Setting, samples: &[Sample]) -> Result<Self> {
         let mut equilibrium = Self {
-            length: setting.length,
+            length: samples.last().map_or(0.0, |tip| tip.s),
             parameters: setting.model.names.iter().cloned().zip(setting.parameters.iter().copied()).collect(),
             tip: samples.last().and_then(|tip| pose(setting, tip.s, &tip.configuration)),
             multipliers: setting
@@ -79,7 +79,8 @@ impl Equilibrium {
             }
             equilibrium.push(setting, sample);
         }
-        Ok(Self { conserved: conserved::drifts(setting, samples), ..equilibrium })
+        let conserved = if setting.model.assembly.is_none() { conserved::drifts(setting, samples) } else { Vec::new() };
+        Ok(Self { conserved, ..equilibrium })
     }
 
     fn push(&mut self, setting: &Setting, sample: &Sample) {

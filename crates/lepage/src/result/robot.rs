@@ -51,7 +51,7 @@ pub fn tubes(system: &System, samples: &[Sample]) -> Vec<TubeSamples> {
         };
         TubeSamples {
             end,
-            end_angle: configuration(system, end)[TUBE_ANGLES + number],
+            end_angle: configuration(system, 0, end)[TUBE_ANGLES + number],
             angle: along(&|sample| sample.configuration[TUBE_ANGLES + number]),
             torque: along(&|sample| sample.momentum[6 + number]),
         }
@@ -60,22 +60,22 @@ pub fn tubes(system: &System, samples: &[Sample]) -> Vec<TubeSamples> {
 }
 
 /// The centre and the orientation of the section at an arc length.
-pub fn section(system: &System, s: f64) -> (Vector3<f64>, Matrix3<f64>) {
-    let setting = &system.setting;
-    let found = match s < setting.length {
-        true => pose(setting, s, &configuration(system, s)),
-        false => pose(setting, setting.length, system.curve.tip()),
+pub fn section(system: &System, part: usize, s: f64) -> (Vector3<f64>, Matrix3<f64>) {
+    let (setting, length) = (&system.setting, system.setting.length_of(part));
+    let found = match s < length {
+        true => pose(setting, s, &configuration(system, part, s)),
+        false => pose(setting, length, system.curve.end_of(setting, part)),
     };
     found.map_or_else(Default::default, |pose| (pose.position.into(), Matrix3::from(pose.rotation).transpose()))
 }
 
 /// The same for a rod or for a filament.
-pub fn pose_of(system: &System, s: f64) -> Result<(Vector3<f64>, Matrix3<f64>)> {
+pub fn pose_of(system: &System, part: usize, s: f64) -> Result<(Vector3<f64>, Matrix3<f64>)> {
     let setting = &system.setting;
     if setting.model.rod.is_some() {
-        return Ok(section(system, s));
+        return Ok(section(system, part, s));
     }
-    let ([position, rotation], mut integrals) = (setting.model.readings.pose()?, Integrals::of(system)?);
+    let ([position, rotation], mut integrals) = (setting.model.readings().pose()?, Integrals::of(system, part)?);
     let (sample, room) = (integrals.sample(system, s), &mut Vec::new());
     let centre = Vector3::from_row_slice(position.evaluate(&setting.parameters, sample, room)?);
     let frame = Matrix3::from_row_slice(rotation.evaluate(&setting.parameters, sample, room)?);
@@ -83,11 +83,20 @@ pub fn pose_of(system: &System, s: f64) -> Result<(Vector3<f64>, Matrix3<f64>)> 
     quaternion_of_matrix(frame.transpose().into(), SLACK).map(|_| (centre, frame)).ok_or_else(refusal)
 }
 
-pub fn markers(system: &System) -> BTreeMap<String, [f64; 3]> {
+/// Those on the parts that are wanted.
+pub fn markers(system: &System, is_wanted: impl Fn(usize) -> bool) -> BTreeMap<String, [f64; 3]> {
     let uniform = &system.setting.uniform;
     let place = |marker: &StatedMarker<usize>| {
-        let (centre, frame) = section(system, uniform[marker.at]);
+        let (centre, frame) = section(system, marker.at.part, uniform[marker.at.at]);
         (marker.name.clone(), (centre + frame * Vector3::from(marker.offset.map(|slot| uniform[slot]))).into())
     };
-    system.setting.model.rod.iter().flat_map(|rod| &rod.markers).map(place).collect()
+    system
+        .setting
+        .model
+        .rod
+        .iter()
+        .flat_map(|rod| &rod.markers)
+        .filter(|own| is_wanted(own.at.part))
+        .map(place)
+        .collect()
 }

@@ -2,7 +2,6 @@
 
 pub use crate::model::readings::Sample;
 
-use crate::discrete::mesh::holding;
 use crate::discrete::setting::Setting;
 use crate::kinematics::{Advance, Arc};
 use crate::numerics::gauss::{self, Operator, integral_at, interpolation, nodes_of, value_at};
@@ -18,6 +17,8 @@ use std::array::from_fn;
 /// The room in which samples are taken.
 #[derive(Default)]
 pub struct Sampler {
+    /// The rod or the body that it samples.
+    pub part: usize,
     /// The element that holds the sample, and how far along it the sample is, from 0 to 1.
     e: usize,
     x: f64,
@@ -46,7 +47,7 @@ impl Sampler {
         zeros(coefficients, setting.coefficient_width);
         scratch.resize(setting.model.scratch, Lanes::ZERO);
         // Just inside the element, so that data with a corner on a knot is taken from this side.
-        let inside = (8.0 * f64::EPSILON * element.end.abs() / element.h()).clamp(1e-13, 0.5);
+        let inside = (8.0 * f64::EPSILON * element.end.abs() / element.h().max(f64::MIN_POSITIVE)).clamp(1e-13, 0.5);
         let s = Lanes(places.0.map(|x| element.start + element.h() * x.clamp(inside, 1.0 - inside)));
         setting.fill_coefficients(element.piece, &s, scratch, coefficients);
         for (member, placed) in setting.terms(&setting.pieces[element.piece].spans) {
@@ -61,7 +62,7 @@ impl Sampler {
     /// Goes to an arc length, and integrates the strain from its element's start.
     fn configuration(&mut self, system: &System, s: f64, end: &mut Vec<f64>) {
         let System { setting, curve, .. } = system;
-        (self.e, self.x) = holding(&curve.elements, s);
+        (self.e, self.x) = curve.holding(setting, self.part, s);
         self.interpolate(system, nodes_of(0.0, self.x));
         if self.x < 1.0 {
             self.advance(setting, self.x * curve.elements[self.e].h(), &curve.knots[self.e], end);
@@ -113,7 +114,7 @@ impl Sampler {
     /// Fills the samples at the nodes of a stretch within one element, with their strains and configurations alone.
     pub fn take_shapes(&mut self, system: &System, start: f64, h: f64, samples: &mut [Sample; LANES]) {
         let (System { setting, curve, .. }, mut from) = (system, std::mem::take(&mut self.registers));
-        let e = holding(&curve.elements, start + 0.5 * h).0;
+        let e = curve.holding(setting, self.part, start + 0.5 * h).0;
         let element = curve.elements[e];
         match start == element.start {
             true => curve.knots[e].clone_into(&mut from),
@@ -197,8 +198,8 @@ pub fn to_material(setting: &Setting, configuration: &[Lanes], momentum: &mut [f
 }
 
 /// The configuration alone.
-pub fn configuration(system: &System, s: f64) -> Vec<f64> {
+pub fn configuration(system: &System, part: usize, s: f64) -> Vec<f64> {
     let mut configuration = Vec::new();
-    Sampler::default().configuration(system, s, &mut configuration);
+    Sampler { part, ..Sampler::default() }.configuration(system, s, &mut configuration);
     configuration
 }

@@ -4,12 +4,14 @@ pub use crate::statement::{ArrowKind, Outline};
 
 use super::integrals::Integrals;
 use super::record::{arc_lengths, most_samples};
-use super::sample::configuration;
 use super::{Pose, TendonState, record};
+use crate::coupling::joints;
+use crate::discrete::seating::{Frame, vector};
 use crate::error::Result;
 use crate::kinematics::Measure;
+use crate::model::field::Slot;
 use crate::model::readings::Feature;
-use crate::statement::{Aspect, Place, Support};
+use crate::statement::{Aspect, Joint, Place, Port, Role, Support};
 use crate::system::System;
 use lepage_expr::simd::LANES;
 use lepage_lie::rotation::quaternion_of_matrix;
@@ -22,6 +24,9 @@ const ARROWS: usize = 12;
 /// The most that a section turns from the one before, in radians, unless that takes this many times more sections.
 const TURN: f64 = 0.25;
 const MOST_REFINEMENT: usize = 50;
+/// The rods of a large assembly share the sections of so many, but each keeps a few.
+const SECTIONS_OF_RODS: usize = 20;
+const FEWEST_SECTIONS: usize = 8;
 
 /// A solid: a segment of a rod, a tube, or a strand of a filament.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -45,7 +50,7 @@ pub struct Body {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Route {
-    /// The rod's arc length at each of its points.
+    /// The rod's arc length at each of its points. It goes on along a straight stretch.
     pub s: Vec<f64>,
     /// Points along it.
     pub position: Vec<[f64; 3]>,
@@ -73,6 +78,18 @@ pub struct Payload {
     pub seat: [f64; 3],
     /// Its mass.
     pub mass: f64,
+}
+
+/// A rigid body of an assembly. The problem gives it no shape.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Plate {
+    /// What the problem calls it.
+    pub name: String,
+    /// That of its origin.
+    pub pose: Pose,
+    /// The points at which rods and tendons are fastened to it.
+    pub seats: Vec<[f64; 3]>,
 }
 
 /// A vector at a point. None is zero.
@@ -130,9 +147,12 @@ pub struct Scene {
     /// In the problem's order.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub masses: Vec<Payload>,
+    /// The rigid bodies of an assembly.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub plates: Vec<Plate>,
     /// Loads, magnets and fields.
     pub arrows: Vec<Arrow>,
-    /// The ends that are held.
+    /// The places that are held, but for those that are clamped to another part.
     pub mounts: Vec<Mount>,
 }
 
@@ -167,19 +187,20 @@ fn along(system: &System, integrals: &mut Integrals, feature: &Feature, count: u
 }
 
 /// How many evenly spaced sections follow the turns of a shape: `count`, or more.
-fn sections(System { setting, curve, .. }: &System, count: usize) -> usize {
+fn sections(System { setting, curve, .. }: &System, part: usize, count: usize) -> usize {
     let rate = |e: usize, body: &Range<usize>, lane: usize| {
         let angles = body.clone().filter(|&i| setting.measures[i] == Measure::Angle);
         angles.map(|i| curve.unknowns.strain[e][i].0[lane].powi(2)).sum::<f64>().sqrt()
     };
     let mut fastest = 0.0f64;
-    for e in (0..curve.elements.len()).filter(|&e| curve.elements[e].start >= 0.0) {
+    for e in curve.elements_of(setting, part).filter(|&e| curve.elements[e].start >= 0.0) {
         for body in &setting.bodies {
             fastest = (0..LANES).map(|lane| rate(e, body, lane)).fold(fastest, f64::max);
         }
     }
     // The mesh also follows what winds around the rod.
-    let needed = ((fastest * setting.length / TURN) as usize).max(4 * curve.elements.len());
+    let needed = ((fastest * setting.length / TURN) as usize).max(4 * curve.elements_of(setting, part).len());
+    let count = count.min((SECTIONS_OF_RODS * count / setting.model.rods().len()).max(FEWEST_SECTIONS));
     needed.clamp(count, most_samples(setting).min(MOST_REFINEMENT * count))
 }
 
@@ -210,42 +231,96 @@ fn body(name: &str, outline: Outline, samples: &[Reading]) -> Body {
     }
 }
 
-fn mounts(system: &System) -> Vec<Mount> {
-    let setting = &system.setting;
-    let Some(rod) = &setting.model.rod else { return Vec::new() };
-    let vector = |slots: [usize; 3]| slots.map(|slot| setting.uniform[slot]);
-    let mount = |is_tip: bool| {
-        let (joint, s) = if is_tip { (&rod.ends.tip, setting.length) } else { (&rod.ends.base, 0.0) };
-        let kind = match joint.support {
-            Support::Free | Support::Ring => return None,
-            Support::Clamped => MountKind::Clamp,
-            Support::Pinned => MountKind::BallJoint,
-            Support::Hinged => MountKind::Hinge,
-        };
-        let pose = record::pose(setting, s, &configuration(system, s))?;
-        let axis = (kind == MountKind::Hinge).then(|| vector(joint.axis));
-        Some(Mount { kind, is_tip, pose, axis, slide: joint.slide.map(vector) })
+fn mount(
+    System { setting, curve, .. }: &System,
+    joint: &Joint<Slot>,
+    [held, on]: [Option<Port<Slot>>; 2],
+    is_tip: bool,
+) -> Option<Mount> {
+    let kind = match joint.support {
+        Support::Clamped if on.is_none() || joint.slide.is_some() => MountKind::Clamp,
+        Support::Pinned => MountKind::BallJoint,
+        Support::Hinged => MountKind::Hinge,
+        _ => return None,
     };
-    [false, true].into_iter().filter_map(mount).collect()
+    let piece = held.map_or(setting.break_at(0, 0.0), |own| setting.piece_at(own));
+    let pose = record::pose(setting, setting.pieces[piece].end, &curve.knots[curve.knot_of(piece)])?;
+    let in_lab = |slots| (Frame::at(setting, curve, on).rotation * vector(&setting.uniform, slots)).into();
+    Some(Mount {
+        kind,
+        is_tip,
+        pose,
+        axis: (kind == MountKind::Hinge).then(|| in_lab(joint.axis)),
+        slide: joint.slide.map(in_lab),
+    })
+}
+
+fn mounts(system: &System) -> Vec<Mount> {
+    let model = &*system.setting.model;
+    let ends = model.rod.iter().filter(|_| model.assembly.is_none()).flat_map(|rod| {
+        [mount(system, &rod.ends.base, [None; 2], false), mount(system, &rod.ends.tip, [Some(model.tip), None], true)]
+    });
+    let joints =
+        joints::stated(&system.setting).iter().map(|own| mount(system, &own.joint, own.ports(), own.role == Role::Tip));
+    ends.chain(joints).flatten().collect()
+}
+
+fn plates(System { setting, curve, .. }: &System) -> Vec<Plate> {
+    let (model, frame) = (&*setting.model, |port| Frame::at(setting, curve, port));
+    let plate = |part: usize| {
+        let pose = record::pose(setting, 0.0, curve.end_of(setting, part))?;
+        Some(Plate { name: model.parts[part].name.clone(), pose, seats: Vec::new() })
+    };
+    let mut plates: Vec<Plate> = (model.rods().end..model.parts.len()).filter_map(plate).collect();
+    let of_joints = joints::stated(setting).iter().map(|own| (own.on, frame(Some(own.held)).position));
+    let anchors = model.tendons().iter().filter_map(|own| own.span).flatten();
+    for (on, seat) in
+        of_joints.chain(anchors.map(|own| (own.on, frame(own.on).point(vector(&setting.uniform, own.position)))))
+    {
+        let plate = on.and_then(|port| plates.get_mut(port.part.checked_sub(model.rods().end)?));
+        plate.into_iter().for_each(|own| own.seats.push(seat.into()));
+    }
+    plates
 }
 
 impl Scene {
     pub(crate) fn of(system: &System, count: usize) -> Result<Self> {
-        arc_lengths(&system.setting, count).map(drop)?;
-        let count = sections(system, count);
-        let mut scene = Self { mounts: mounts(system), ..Self::default() };
-        let (tendons, mut integrals) = (super::robot::tendons(system), Integrals::of(system)?);
-        for feature in &system.setting.model.readings.features {
+        arc_lengths(&system.setting, 0, count).map(drop)?;
+        let (mut scene, tendons) =
+            (Self { mounts: mounts(system), plates: plates(system), ..Self::default() }, super::robot::tendons(system));
+        (0..system.setting.model.parts.len()).try_for_each(|part| scene.add_part(system, part, count, &tendons))?;
+        for span in system.couplings.spans.iter().flat_map(|own| &own.all) {
+            let (route, [from, to]) = (&mut scene.tendons[span.tendon], span.chord.ends());
+            let start = route.s.last().copied();
+            for (s, end) in [(0.0, from), ((to - from).norm(), to)].into_iter().skip(usize::from(start.is_some())) {
+                route.s.push(start.unwrap_or(0.0) + s);
+                route.position.push(end.into());
+                route.tension.push(tendons[span.tendon].tension);
+            }
+        }
+        Ok(scene)
+    }
+
+    fn add_part(&mut self, system: &System, part: usize, count: usize, tendons: &[TendonState]) -> Result<()> {
+        let (model, count, mut integrals) =
+            (&*system.setting.model, sections(system, part, count), Integrals::of(system, part)?);
+        for feature in &model.parts[part].readings.features {
             match feature.aspect {
                 Aspect::Body(outline) => {
                     let samples = along(system, &mut integrals, feature, count);
-                    scene.bodies.extend((samples.len() > 1).then(|| body(&feature.name, outline, &samples)));
+                    self.bodies.extend((samples.len() > 1).then(|| {
+                        body(
+                            if model.is_several() { &model.parts[part].name } else { &feature.name },
+                            outline,
+                            &samples,
+                        )
+                    }));
                 }
                 Aspect::Strain | Aspect::Magnetization => {}
                 Aspect::Chamber => {
                     let samples = along(system, &mut integrals, feature, count);
                     let (position, radius) = samples.iter().map(|own| (three(&own.values), own.values[3])).unzip();
-                    scene.chambers.push(Cavity { position, radius });
+                    self.chambers.push(Cavity { position, radius });
                 }
                 Aspect::Mass => {
                     let payload = |Reading { values, .. }| Payload {
@@ -253,20 +328,20 @@ impl Scene {
                         seat: three(&values[3..]),
                         mass: values[6],
                     };
-                    scene.masses.extend(along(system, &mut integrals, feature, count).into_iter().map(payload));
+                    self.masses.extend(along(system, &mut integrals, feature, count).into_iter().map(payload));
                 }
                 Aspect::Tendon => {
-                    let (number, samples) = (scene.tendons.len(), along(system, &mut integrals, feature, count));
-                    scene.tendons.push(route(number, &tendons[number], &samples));
+                    let (number, samples) = (self.tendons.len(), along(system, &mut integrals, feature, count));
+                    self.tendons.push(route(number, &tendons[number], &samples));
                 }
                 Aspect::Arrow(kind) => {
                     let arrow =
                         |Reading { values, .. }| Arrow { kind, position: three(&values), vector: three(&values[3..]) };
                     let arrows = along(system, &mut integrals, feature, ARROWS).into_iter().map(arrow);
-                    scene.arrows.extend(arrows.filter(|arrow| arrow.vector != [0.0; 3]));
+                    self.arrows.extend(arrows.filter(|arrow| arrow.vector != [0.0; 3]));
                 }
             }
         }
-        Ok(scene)
+        Ok(())
     }
 }

@@ -2,63 +2,18 @@
 
 use super::integrals::Integrals;
 use super::record::{arc_lengths, entries, pose};
+use super::report::{Outset, Report};
 use super::sample::{Sample, configuration};
-use super::{Equilibrium, Pose, Reaction, Scene, TendonState, doubts, jumps, redundancy, robot, winding};
+use super::{
+    Equilibrium, Pose, Reaction, RodSamples, Scene, TendonState, assembly, doubts, jumps, redundancy, robot, winding,
+};
 use crate::coupling::ties::Ties;
-use crate::discrete::hessian::Motion;
-use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::corrector::Settled;
-use crate::equilibrium::null_space::SoftMode;
 use crate::error::{Error, ErrorKind, Result, rounded};
-use crate::model::Compiled;
 use crate::path::homotopy::Log;
+use crate::statement::Role;
 use crate::system::System;
-use crate::thresholds::derivatives::PUSHED;
 use std::array::from_fn;
-
-/// How a solve set out.
-#[derive(Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) enum Outset {
-    #[default]
-    ZeroLoad,
-    LastSolution,
-    /// From a given shape, under the full load.
-    Shape,
-}
-
-/// What a solver keeps for reading its solution.
-#[derive(Default)]
-pub(crate) struct Report {
-    pub outset: Outset,
-    /// Whether the neutral modes leave the centreline where it is.
-    only_spins: bool,
-    motion: Motion,
-    /// The note on a result that is far from its start, or that starts on an event.
-    pub departure: Option<String>,
-    /// The integrals and outputs at the tip, and the room in which they are found, if the problem has any.
-    tip_readings: Vec<f64>,
-    integrals: Option<Box<Integrals>>,
-}
-
-impl Report {
-    pub fn new(model: &Compiled) -> Self {
-        Self { integrals: model.readings.columns().next().map(|_| Box::default()), ..Self::default() }
-    }
-
-    /// Sees what the soft modes of a solution do.
-    pub fn look_at(&mut self, system: &System, modes: &[SoftMode]) {
-        let (setting, motion) = (&system.setting, &mut self.motion);
-        let is_spin = |mode: &Unknowns| {
-            motion.find(setting, &system.curve, &mode.base, &mode.strain);
-            let moves =
-                motion.zeta.cells().chunks_exact(setting.model.jet.n).flat_map(|row| &row[..3]).flat_map(|own| own.0);
-            moves.fold(0.0, |most: f64, x| most.max(x.abs())) < PUSHED * setting.length * system.space().size(mode)
-        };
-        self.only_spins = setting.model.rod.is_some()
-            && setting.model.declared_factors().is_empty()
-            && modes.iter().map(SoftMode::change).all(is_spin);
-    }
-}
 
 /// The equilibrium that a [`Solver`](crate::Solver) has just found.
 ///
@@ -80,7 +35,11 @@ impl<'a> Solution<'a> {
         report: &'a mut Report,
     ) -> Result<Self> {
         if let Some(integrals) = &mut report.integrals {
-            integrals.read_columns(system, system.setting.length, &mut report.tip_readings)?;
+            integrals.read_columns(
+                system,
+                system.setting.length_of(system.setting.model.tip.part),
+                &mut report.tip_readings,
+            )?;
         }
         Ok(Self { energy: Self::energy_of(system)?, system, settled, log, report })
     }
@@ -125,27 +84,36 @@ impl<'a> Solution<'a> {
         self.system.curve.elements.len()
     }
 
-    /// The pose of a rod's tip. `None` for a filament.
-    pub fn tip(&self) -> Option<Pose> {
-        pose(&self.system.setting, self.system.setting.length, self.system.curve.tip())
+    /// The arc length and the configuration of the tip.
+    fn end(&self) -> (f64, &'a [f64]) {
+        let System { setting, curve, .. } = self.system;
+        (setting.length_of(setting.model.tip.part), curve.end_of(setting, setting.model.tip.part))
     }
 
-    /// The pose of a rod at an arc length. `None` for a filament, and off the rod.
+    /// The pose of a rod's tip, or of the part that an assembly has as its tip. `None` for a filament.
+    pub fn tip(&self) -> Option<Pose> {
+        let (s, configuration) = self.end();
+        pose(&self.system.setting, s, configuration)
+    }
+
+    /// The pose of that rod at an arc length. `None` for a filament, and off the rod.
     pub fn pose_at(&self, s: f64) -> Option<Pose> {
-        (0.0..=self.system.setting.length)
+        let setting = &self.system.setting;
+        (0.0..=self.end().0)
             .contains(&s)
-            .then(|| pose(&self.system.setting, s, &configuration(self.system, s)))?
+            .then(|| pose(setting, s, &configuration(self.system, setting.model.tip.part, s)))?
     }
 
     /// The state of the tip, as the numbers that [`Model::tip_names`](crate::Model::tip_names) names.
     pub fn tip_entries(&self) -> impl Iterator<Item = f64> + use<'a> {
-        let System { setting, curve, .. } = self.system;
-        entries(setting, setting.length, curve.tip()).chain(self.report.tip_readings.iter().copied())
+        let (s, configuration) = self.end();
+        entries(&self.system.setting, s, configuration).chain(self.report.tip_readings.iter().copied())
     }
 
-    /// A rod's link, twist and writhe. `None` for a filament, and for tubes.
+    /// A rod's link, twist and writhe. `None` for a filament, for tubes and for an assembly.
     pub fn topology(&self) -> Option<super::Topology> {
-        self.tip().filter(|_| self.system.setting.model.tubes().is_empty()).map(|_| super::topology::of(self.system))
+        let model = &self.system.setting.model;
+        self.tip().filter(|_| model.tubes().is_empty() && !model.is_several()).map(|_| super::topology::of(self.system))
     }
 
     /// The tendons, in the problem's order.
@@ -201,55 +169,67 @@ impl<'a> Solution<'a> {
                 settled.error
             ));
         }
-        notes.extend(
-            doubts::notes(self.system)
-                .into_iter()
-                .chain(redundancy::note(self.system))
-                .chain(jumps::of_strain(self.system)),
-        );
+        self.system.setting.model.rods().for_each(|part| notes.append(&mut doubts::notes(self.system, part)));
+        notes.extend(redundancy::note(self.system).into_iter().chain(self.report.on_redundant_joints(self.system)));
+        notes.extend(jumps::of_strain(self.system));
         notes.extend(doubts::slight_field(self.system).into_iter().chain(doubts::strong_magnetization(self.system)));
         notes.extend(jumps::of_force(self.system).filter(|_| self.system.is_conservative).map(|jump| {
             format!("The verdict on stability may be wrong: {jump}. Smooth the formula, or use `spline` for a table.")
         }));
         notes.extend(winding::notes(self.system, self.report.outset));
-        let is_clamped =
-            || self.system.couplings.supports.as_ref().is_some_and(|own| own.placement.freedoms.is_empty());
-        if settled.verdict.neutral > 0 && self.report.only_spins && self.system.is_limp() && is_clamped() {
-            notes.push(
-                "The rod is so limp that round-off hides what holds its twist, which changes no position.".to_owned(),
-            );
-        } else if settled.verdict.neutral > 0 && self.report.only_spins {
-            notes.push(
-                "The rod is free to spin about its own centreline: a neutral mode, which changes no position."
-                    .to_owned(),
-            );
-        } else if settled.verdict.neutral > 0 {
-            notes.push("The shape has a neutral mode: it can move in some way at no cost in energy.".to_owned());
-        }
+        notes.extend((settled.verdict.neutral > 0).then(|| self.report.on_neutral_modes(self.system)));
         notes
     }
 
-    /// The whole equilibrium, at `count` evenly spaced arc lengths from the base to the tip.
+    /// The whole equilibrium, at `count` evenly spaced arc lengths from the base to the tip of each rod.
     pub fn sample(&self, count: usize) -> Result<Equilibrium> {
-        let setting = &self.system.setting;
-        let mut integrals = Integrals::of(self.system)?;
-        let samples: Vec<Sample> =
-            arc_lengths(setting, count)?.map(|s| integrals.sample(self.system, s).clone()).collect();
-        let mut equilibrium = Equilibrium::record(setting, &samples)?;
-        equilibrium.add_readings(setting, &samples)?;
-        (equilibrium.error_estimate, equilibrium.energy, equilibrium.index) =
-            (self.error_estimate(), self.energy, self.index());
-        (equilibrium.notes, equilibrium.tendons) = (self.notes(), self.tendons());
+        let (setting, model, tendons) = (&self.system.setting, &*self.system.setting.model, self.tendons());
         // A slack tendon takes no part in the solve, so nothing has looked at its route yet.
-        if let Some(number) =
-            equilibrium.tendons.iter().position(|own| !(own.pull + own.slack + own.end_tension).is_finite())
-        {
+        if let Some(number) = tendons.iter().position(|own| !(own.pull + own.slack + own.end_tension).is_finite()) {
             return Err(Error::bad_input(format!("the length of tendon {} overflows: check its route", number + 1)));
         }
-        (equilibrium.tubes, equilibrium.markers) = (robot::tubes(self.system, &samples), robot::markers(self.system));
-        if setting.model.tendons().iter().any(|tendon| tendon.has_friction) {
-            let along = |i: usize| samples.iter().map(|sample| sample.tensions[i]).collect();
-            equilibrium.tensions = (0..equilibrium.tendons.len()).map(along).collect();
+        let mut equilibrium = self.sample_part(model.tip.part, count, &tendons)?;
+        if model.is_several() {
+            let rod = |part: usize| {
+                self.sample_part(part, count, &tendons).map(|own| RodSamples::of(&model.parts[part].name, own))
+            };
+            let rods = model.rods().filter_map(|part| rod(part).transpose()).collect::<Result<_>>()?;
+            let Equilibrium { tip, parameters, outputs, .. } = equilibrium;
+            let (length, bodies) = (setting.length, assembly::bodies(self.system));
+            equilibrium = Equilibrium { length, tip, parameters, outputs, rods, bodies, ..Equilibrium::default() };
+        }
+        let (error_estimate, energy, index, notes) = (self.error_estimate(), self.energy, self.index(), self.notes());
+        Ok(Equilibrium {
+            error_estimate,
+            energy,
+            index,
+            notes,
+            tendons,
+            markers: robot::markers(self.system, |_| true),
+            ..equilibrium
+        })
+    }
+
+    fn sample_part(&self, part: usize, count: usize, tendons: &[TendonState]) -> Result<Equilibrium> {
+        let (setting, model) = (&self.system.setting, &*self.system.setting.model);
+        let mut integrals = Integrals::of(self.system, part)?;
+        let places = arc_lengths(setting, part, count)?.take(if model.parts[part].is_body { 1 } else { count });
+        let samples: Vec<Sample> = places.map(|s| integrals.sample(self.system, s).clone()).collect();
+        let mut equilibrium = Equilibrium::record(setting, &samples)?;
+        equilibrium.add_readings(setting, part, &samples)?;
+        (equilibrium.tubes, equilibrium.markers) =
+            (robot::tubes(self.system, &samples), robot::markers(self.system, |own| own == part));
+        let runs_along =
+            |&i: &usize| model.tendons()[i].has_channel && model.terms[model.tendons()[i].term].part == part;
+        let own = || (0..tendons.len()).filter(|i| !model.is_several() || runs_along(i));
+        equilibrium.tendons = own().map(|i| tendons[i]).collect();
+        if model.tendons().iter().any(|tendon| tendon.has_friction) {
+            equilibrium.tensions = own().map(|i| samples.iter().map(|sample| sample.tensions[i]).collect()).collect();
+        }
+        if model.assembly.is_some() {
+            let reactions = |role| assembly::reactions(self.system, part, role);
+            (equilibrium.base, equilibrium.tip_reaction) = (reactions(Role::Base).next(), reactions(Role::Tip).next());
+            return Ok(Equilibrium { supports: reactions(Role::Between).collect(), ..equilibrium });
         }
         equilibrium.constraint_reactions = samples[count - 1].excess.clone();
         let linearisation = &self.system.linearisation;

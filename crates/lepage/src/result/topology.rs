@@ -30,7 +30,7 @@ pub fn of(system: &System) -> Topology {
     let (curve, length) = (&system.curve, system.setting.length);
     let sides = |own: &Element| own.parts(SIDES[0].max(2 * (own.h() / length * SIDES[1] as f64 / 2.0).ceil() as usize));
     let corners = curve.elements.iter().flat_map(sides).map(|side| side.start).chain([length]);
-    let fine: Vec<_> = corners.map(|s| position(&configuration(system, s))).collect();
+    let fine: Vec<_> = corners.map(|s| position(&configuration(system, 0, s))).collect();
     let coarse: Vec<_> = fine.iter().copied().step_by(2).collect();
     // A polygon errs as the square of its side. Where the rod nearly touches itself, the coarse one may be off by a crossing.
     let (writhe, twist) = (writhe(&fine), curve.twist() / TAU);

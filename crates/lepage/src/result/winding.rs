@@ -25,7 +25,9 @@ fn other_link(system: &System, twist: usize) -> Option<f64> {
 pub fn notes(system: &System, outset: Outset) -> Vec<String> {
     let is_cold = outset == Outset::ZeroLoad;
     let (System { setting, curve, unloaded, .. }, mut notes) = (system, Vec::new());
-    let Some(ends) = setting.model.rod.as_ref().map(|rod| &rod.ends) else { return notes };
+    let Some(ends) = setting.model.rod.as_ref().filter(|_| setting.model.parts.len() == 1).map(|rod| &rod.ends) else {
+        return notes;
+    };
     let unhindered = "which nothing stops, since there is no contact";
     let is_new_ring = outset != Outset::LastSolution && ends.tip.support == Support::Ring;
     let link = is_new_ring.then(|| other_link(system, ends.twist)).flatten();

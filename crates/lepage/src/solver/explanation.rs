@@ -1,5 +1,6 @@
 //! Puts the end of a path into words.
 
+use crate::coupling::joints::Joint;
 use crate::discrete::clearance::Clearance;
 use crate::discrete::mesh::{self, Plan};
 use crate::error::{Collapse, Error, ErrorKind, brief};
@@ -10,6 +11,7 @@ use crate::numerics::small::dot;
 use crate::numerics::table::triangle;
 use crate::path::homotopy::Stall;
 use crate::result::Outset;
+use crate::result::assembly::{joint_named, parts_named};
 use crate::statement::StatedTendon;
 use crate::system::{Excess, System};
 use crate::thresholds::newton::EXACT;
@@ -134,6 +136,17 @@ fn cause(system: &System, failure: &StepFailure, outset: Outset, after: &str) ->
              undetermined. Lower the friction or the tension"
         ),
         (StepFailure::Undefined, _) => return not_finite("the energy", after),
+        (StepFailure::Bottomless { .. }, _) if system.setting.model.is_several() && !runaways(system).is_empty() => {
+            format!(
+                "{after}, the assembly is a mechanism that falls under its load: nothing stops {}. Hold that motion with a joint",
+                runaways(system)
+            )
+        }
+        (StepFailure::OutOfReach, _) if system.couplings.joints.is_some() => format!(
+            "{after}, no shape brings every joint together: {} is farthest from its seat. A rod that cannot stretch must be \
+             long enough to reach; lengthen it, or use model = \"cosserat\"",
+            joint_named(&system.setting, widest_gap(system))
+        ),
         (&StepFailure::Bottomless { is_shallow }, _) => bottomless(system, is_shallow, after),
         (StepFailure::OutOfReach, _) => format!(
             "{after}, no shape meets the supports and the constraints. Check that they agree with each other, and that any \
@@ -176,6 +189,23 @@ fn bottomless(system: &System, is_shallow: bool, after: &str) -> String {
              of angles and loads, and that the energy is bounded below, and convex in the strain"
         ),
     }
+}
+
+/// The parts of an assembly that have moved at least half as far as any, if that is beyond the length of all of them.
+fn runaways(System { setting, curve, .. }: &System) -> String {
+    let moved = |part: usize| {
+        let motion = curve.unknowns.base.iter().skip(6 * part).zip(&setting.per_unit);
+        motion.map(|(own, per_unit)| own * per_unit).fold(0.0, f64::hypot)
+    };
+    let parts = 0..setting.model.parts.len();
+    let least =
+        (0.5 * parts.clone().map(moved).fold(0.0, f64::max)).max(std::f64::consts::TAU + setting.model.structure.depth);
+    parts_named(setting, parts.filter(|&part| moved(part) > least))
+}
+
+fn widest_gap(system: &System) -> usize {
+    let gaps = system.couplings.joints.iter().flat_map(|own| &own.all).map(Joint::missed).enumerate();
+    gaps.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |own| own.0)
 }
 
 /// Whether a hundredth of the force at a rod's base is along a slide, where nothing balances it.

@@ -125,8 +125,8 @@ impl Solver {
     /// Refuses a filament that has no pose at an arc length, or one without a derivative.
     fn check_pose(&self, s: f64) -> Result<()> {
         if self.model.0.rod.is_none() {
-            self.model.0.readings.pose_with_rates()?;
-            pose_of(self.solved()?, s)?;
+            self.model.0.readings().pose_with_rates()?;
+            pose_of(self.solved()?, 0, s)?;
         }
         Ok(())
     }
@@ -138,11 +138,11 @@ impl Solver {
     /// just straight, the derivative is that for its increase, unless only a decrease is allowed.
     pub fn jacobian(&mut self, parameters: &[impl AsRef<str>]) -> Result<Jacobian> {
         let is_rod = self.model.0.rod.is_some();
-        let has_pose = is_rod || self.model.0.readings.pose().is_ok();
+        let has_pose = is_rod || self.model.0.readings().pose().is_ok();
         if has_pose {
             self.check_pose(self.solved()?.setting.length)?;
         }
-        let slopes = self.slopes(&self.indices(parameters)?, &[Station::Moving(self.model.0.length)])?;
+        let slopes = self.slopes(&self.indices(parameters)?, &[Station::Moving(self.model.0.tip)])?;
         let (neutral, found) = (self.neutral_slopes(), self.sensitivity.as_ref().filter(|_| is_rod));
         let motions = |of: &Slopes| of.motions.iter().filter(|_| has_pose).map(|&motion| motion.into()).collect();
         let names = if is_rod { Vec::new() } else { self.model.tip_names() };
@@ -161,7 +161,7 @@ impl Solver {
 
     /// The same columns for the section at an arc length, which stays as it is when lengths change.
     pub fn jacobian_at(&mut self, s: f64, parameters: &[impl AsRef<str>]) -> Result<Vec<[f64; 6]>> {
-        let length = self.solved()?.setting.length;
+        let length = self.solved()?.setting.length_of(self.model.0.tip.part);
         if !(0.0..=length).contains(&s) {
             return Err(Error::bad_input(format!("the arc length must be from 0 to {}, but is {s}", brief(length))));
         }

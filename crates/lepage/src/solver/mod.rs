@@ -188,12 +188,12 @@ impl Solver {
         let Self { system, corrector, path, .. } = self;
         let found = system.unload(&self.parameters).and_then(|()| {
             system.set_load(1.0)?;
-            let guess = start.guess(system)?;
+            let guess = start.guesses(system)?;
             system.unload(&self.parameters)?;
             let departure = start::Departure::at(system, &guess)?;
             system.unload(&self.parameters)?;
             outset::from_guess(system, corrector, path, &guess, seek)?;
-            self.report.departure = departure.note(system);
+            self.report.departure = departure.iter().enumerate().find_map(|(part, own)| own.note(system, part));
             Ok(())
         });
         self.finish(found.map_err(Stall::from), seek)
@@ -287,7 +287,7 @@ impl Solver {
         self.system.curve.save(&mut self.anchor.state);
         self.anchor.parameters.clone_from(&self.parameters);
         (self.anchor.settled, self.anchor.seek) = (self.corrector.settled, seek);
-        self.report.look_at(&self.system, self.corrector.linear.null_space.modes());
+        self.report.look_at(&self.system, &self.corrector);
         self.system.budget.is_open = false;
         self.is_solved = true;
         self.solution()

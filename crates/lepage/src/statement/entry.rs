@@ -48,6 +48,11 @@ impl<'p> Section<'p> {
         keys.iter().find_map(|key| self.get(key))
     }
 
+    /// Blames the table as a whole.
+    pub fn error(self, message: impl std::fmt::Display) -> Error {
+        Origin { key: Some(self.name.to_owned()), span: self.whole.and_then(|whole| whole.span.clone()) }.error(message)
+    }
+
     /// Blames a key that is not there.
     pub fn missing(self, key: &str, advice: &str) -> Error {
         let key = if self.name.is_empty() { key.to_owned() } else { format!("{}.{key}", self.name) };
@@ -103,13 +108,17 @@ impl<'p> Section<'p> {
 
     /// Every `[[name]]`, with no key but `keys`. A single `[name]` counts as one.
     pub fn tables(self, name: &str, keys: &[&str]) -> Result<Vec<Self>> {
+        self.tables_up_to(name, keys, MAX_TABLES)
+    }
+
+    pub fn tables_up_to(self, name: &str, keys: &[&str], most: usize) -> Result<Vec<Self>> {
         let Some(entry) = self.get(name) else { return Ok(Vec::new()) };
         let read = |part: Entry<'p>| {
             part.section().ok_or_else(|| entry.key_error(format!("must be tables, each headed [[{name}]]")))?.only(keys)
         };
         let tables = entry.items().unwrap_or_else(|| vec![entry]);
-        if tables.len() > MAX_TABLES {
-            return Err(entry.key_error(format!("has more than the limit of {MAX_TABLES} tables")));
+        if tables.len() > most {
+            return Err(entry.key_error(format!("has more than the limit of {most} tables")));
         }
         tables.into_iter().map(read).collect()
     }

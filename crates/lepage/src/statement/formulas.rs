@@ -12,17 +12,30 @@ use std::collections::BTreeSet;
 const MAX_COPIES: usize = 1000;
 /// What the formulas of a table with `copies` call the number of the copy.
 const INDEX: &str = "i";
+/// Where that hides the number of a rod's copy, they call that this.
+const OUTER_INDEX: &str = "j";
 
 /// The parameters that a number of copies depends on. They shape the problem, and are fixed when it is compiled.
 pub fn counts(root: Section) -> BTreeSet<String> {
-    let tables = root.entries().flat_map(|entry| entry.items().unwrap_or_else(|| vec![entry]));
-    let mut pending: Vec<Entry> = tables.filter_map(|table| table.section()?.get("copies")).collect();
+    let mut pending = Vec::new();
+    add_counts(root, &mut pending);
     let (parameters, mut found) = (root.table("parameters").ok(), BTreeSet::new());
     while let Some(entry) = pending.pop() {
-        let new = names_in(entry.text().unwrap_or_default()).filter(|&name| found.insert(name.to_owned()));
+        let text = entry.text().unwrap_or_default();
+        let text = if entry.key() == "on" { text.split_once('[').map_or("", |own| own.1) } else { text };
+        let new = names_in(text).filter(|&name| found.insert(name.to_owned()));
         pending.extend(new.filter_map(|name| parameters?.get(name)));
     }
     found
+}
+
+/// Adds the entries that give a number of copies, or the number of one.
+fn add_counts<'p>(table: Section<'p>, found: &mut Vec<Entry<'p>>) {
+    let inner = table.entries().filter(|entry| !["parameters", "data"].contains(&entry.key()));
+    for own in inner.flat_map(|entry| entry.items().unwrap_or_else(|| vec![entry])).filter_map(Entry::section) {
+        found.extend(["copies", "on"].into_iter().filter_map(|key| own.get(key)));
+        add_counts(own, found);
+    }
 }
 
 /// `name`, or `name[2]` for a copy.
@@ -63,6 +76,45 @@ impl<'g> Reader<'g> {
         Ok(())
     }
 
+    /// The number of each copy of a table, or just `None` if it has no `copies`.
+    pub fn copy_numbers(&mut self, table: Section, most: usize) -> Result<Vec<Option<usize>>> {
+        let Some(entry) = table.get("copies") else { return Ok(vec![None]) };
+        let count = self.number(entry, Quantity::PURE, None)?.as_constant();
+        let count = count.filter(|count| count.fract() == 0.0 && (1.0..=most as f64).contains(count));
+        let count = count.ok_or_else(|| entry.error(format!("must be a whole number from 1 to {most}")))?;
+        let is_taken = self.scope.has(INDEX) || self.statement.state_scope.has(INDEX) || self.integrals.has(INDEX);
+        if is_taken && self.copy_of_part.is_none() {
+            return Err(entry.key_error("needs the name `i` for the number of the copy: rename the other `i`"));
+        }
+        Ok((1..=count as usize).map(Some).collect())
+    }
+
+    /// Reads something with a name for a number, if there is one.
+    fn with_number<T>(
+        &mut self,
+        name: &str,
+        number: Option<usize>,
+        read: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let Some(number) = number else { return read(self) };
+        let outer = self.scope.lookup(name);
+        self.scope.define(name, self.graph.constant(number as f64));
+        let read = read(self);
+        match outer {
+            Some(value) => self.scope.define(name, value),
+            None => self.scope.forget(name),
+        }
+        read
+    }
+
+    /// Reads something of one copy of a part.
+    pub fn as_copy<T>(&mut self, copy: Option<usize>, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.copy_of_part = copy;
+        let read = self.with_number(INDEX, copy, read);
+        self.copy_of_part = None;
+        read
+    }
+
     /// Reads a table once, or once for each of its copies, with the copy's number.
     pub fn for_copies<T>(
         &mut self,
@@ -70,22 +122,14 @@ impl<'g> Reader<'g> {
         mut read: impl FnMut(&mut Self, Option<usize>) -> Result<T>,
     ) -> Result<Vec<T>> {
         let Some(entry) = table.get("copies") else { return Ok(vec![read(self, None)?]) };
-        let count = self.number(entry, Quantity::PURE, None)?.as_constant();
-        let count = count.filter(|count| count.fract() == 0.0 && (1.0..=MAX_COPIES as f64).contains(count));
-        let count = count.ok_or_else(|| entry.error(format!("must be a whole number from 1 to {MAX_COPIES}")))?;
-        self.copies += count as usize;
+        let copies = self.copy_numbers(table, MAX_COPIES)?;
+        self.copies += copies.len();
         if self.copies > MAX_COPIES {
             return Err(entry.error(format!("takes the copies of all tables past the limit of {MAX_COPIES}")));
-        } else if self.scope.has(INDEX) || self.statement.state_scope.has(INDEX) || self.integrals.has(INDEX) {
-            return Err(entry.key_error("needs the name `i` for the number of the copy: rename the other `i`"));
         }
-        let copies = (1..=count as usize).map(|copy| {
-            self.scope.define(INDEX, self.graph.constant(copy as f64));
-            read(self, Some(copy))
-        });
-        let copies = copies.collect();
-        self.scope.forget(INDEX);
-        copies
+        self.with_number(OUTER_INDEX, self.copy_of_part.filter(|_| !self.scope.has(OUTER_INDEX)), |reader| {
+            copies.into_iter().map(|copy| reader.with_number(INDEX, copy, |reader| read(reader, copy))).collect()
+        })
     }
 
     /// Reads each copy of each table of a kind, with a name such as `load 2[1]`.
@@ -125,6 +169,9 @@ impl<'g> Reader<'g> {
         let hides = |entry: &Entry| signature(entry.key()).is_some_and(|(name, _)| state.has(name));
         if let Some(entry) = root.table("definitions")?.entries().chain(root.table("data")?.entries()).find(hides) {
             return Err(entry.key_error("cannot be defined: formulas already use that name. Rename it"));
+        }
+        if !self.statement.readings.stress.is_empty() {
+            return Ok(());
         }
         let conjugates = |name| self.statement.state.strain.iter().map(|_| self.graph.variable(name)).collect();
         (self.statement.readings.momentum, self.statement.readings.stress) =

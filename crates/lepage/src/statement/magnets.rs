@@ -3,6 +3,7 @@
 use super::ArrowKind;
 use super::entry::Section;
 use super::reader::Reader;
+use super::rod::Surroundings;
 use super::{Aspect, Law, Place, StatedTerm};
 use crate::error::Result;
 use crate::problem::units::Quantity;
@@ -21,7 +22,7 @@ pub struct Moment<'g> {
 
 impl<'g> Reader<'g> {
     /// `B` on the centreline. A dipole `m` adds `μ0/4π (3 (m·x) x / |x|⁵ − m / |x|³)` at `x` from itself.
-    fn magnetic_field(&mut self, root: Section, environment: Section) -> Result<[Expr<'g>; 3]> {
+    pub fn magnetic_field(&mut self, root: Section, environment: Section) -> Result<[Expr<'g>; 3]> {
         let read = |reader: &mut Self| reader.vector(environment.get("magnetic_field"), Quantity::FIELD, None);
         let (mut field, base) = (self.with_pose(&["r"], read)?, Place::Point(self.zero()));
         if !self.depends_on_state(&field) {
@@ -42,29 +43,24 @@ impl<'g> Reader<'g> {
     }
 
     /// Adds the energies of the magnetised stretches and of the magnets.
-    pub fn magnets(&mut self, root: Section, environment: Section, mut moments: Vec<Moment<'g>>) -> Result<()> {
+    pub fn magnets(
+        &mut self,
+        root: Section,
+        mut moments: Vec<Moment<'g>>,
+        around: &mut Surroundings<'g>,
+    ) -> Result<()> {
         for (number, table) in root.tables("magnet", Magnet::KEYS)?.into_iter().enumerate() {
             let at = table.get("at").map_or(Ok(self.statement.length), |entry| self.arc_length(entry))?;
             let moment = table.require("moment", "give its magnetic moment, in the material frame")?;
             let vector = self.vector(Some(moment), Quantity::MAGNETIC_MOMENT, None)?;
             moments.push(Moment { name: format!("magnet {}", number + 1), place: Place::Point(at), vector });
         }
-        let field = self.magnetic_field(root, environment)?;
-        match (moments.is_empty(), field.iter().all(|component| component.is_zero())) {
-            (true, false) => self
-                .statement
-                .notes
-                .push("The magnetic field has no effect: there is no `magnetization` and no [[magnet]].".to_owned()),
-            (false, true) => self.statement.notes.push(
-                "The magnetic moments have no effect: there is no `magnetic_field` and no [[dipole]].".to_owned(),
-            ),
-            _ => {}
-        }
+        around.has_moments |= !moments.is_empty();
         for Moment { name, place, vector } in moments {
             let lab = self.frame().to_lab(vector);
             let kind = if matches!(place, Place::Point(_)) { ArrowKind::Magnet } else { ArrowKind::Magnetization };
             self.show_arrow(kind, place, lab);
-            self.statement.terms.push(StatedTerm::load(name, place, Law::Formula, -dot(&lab, &field)));
+            self.statement.terms.push(StatedTerm::load(name, place, Law::Formula, -dot(&lab, &around.field)));
         }
         Ok(())
     }

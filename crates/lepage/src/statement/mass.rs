@@ -11,8 +11,14 @@ use lepage_expr::{Expr, dot};
 impl<'g> Reader<'g> {
     pub fn mass(&mut self, name: String, table: Section, gravity: [Expr<'g>; 3]) -> Result<()> {
         let mass = self.not_negative(table.require("mass", "give the mass")?, Quantity::MASS, None)?;
-        let place = Place::Point(table.get("at").map_or(Ok(self.statement.length), |entry| self.arc_length(entry))?);
+        let at = table.get("at").map_or(Ok(self.statement.length), |entry| self.arc_length(entry))?;
         let offset = self.vector(table.get("offset"), Quantity::LENGTH, None)?;
+        self.inertia(table)?;
+        self.weigh(name, at, (mass, offset), gravity);
+        Ok(())
+    }
+
+    pub fn inertia(&mut self, table: Section) -> Result<()> {
         if let Some(entry) = table.get("inertia") {
             let value = self.value(entry, Quantity::INERTIA, None)?;
             let inertia = square::<3>(&value).ok_or_else(|| {
@@ -23,7 +29,17 @@ impl<'g> Reader<'g> {
             })?;
             self.symmetric(entry, &inertia, None)?;
         }
-        let (frame, weight) = (self.frame(), gravity.map(|g| mass * g));
+        Ok(())
+    }
+
+    pub fn weigh(
+        &mut self,
+        name: String,
+        at: Expr<'g>,
+        (mass, offset): (Expr<'g>, [Expr<'g>; 3]),
+        gravity: [Expr<'g>; 3],
+    ) {
+        let (frame, weight, place) = (self.frame(), gravity.map(|g| mass * g), Place::Point(at));
         self.show("", Aspect::Mass, place, [&frame.point(offset)[..], &frame.position, &[mass]].concat());
         // The weight on the centreline is a plain force, which costs less than a formula.
         self.wrench(name.clone(), place, [weight, [self.zero(); 3]], false);
@@ -31,6 +47,5 @@ impl<'g> Reader<'g> {
         self.statement.terms.extend(
             (!energy.is_zero()).then(|| StatedTerm::load(format!("offset of {name}"), place, Law::Formula, energy)),
         );
-        Ok(())
     }
 }

@@ -1,5 +1,7 @@
 //! A problem's meaning, in symbols: a group, a sum of energy terms, and the conditions that its numbers must meet.
 
+mod assembly;
+mod body;
 mod centerline;
 mod chamber;
 mod columns;
@@ -12,14 +14,17 @@ mod factors;
 mod feature;
 mod filament;
 mod formulas;
+mod joints;
 mod loads;
 mod magnets;
 mod mass;
 mod parameters;
+mod parts;
 mod ranges;
 mod reader;
 mod readings;
 mod rod;
+mod seats;
 mod section;
 mod stiffness;
 mod strands;
@@ -32,6 +37,7 @@ mod tubes;
 pub use columns::{POSE_COLUMNS, TIP_COLUMNS, entry_names};
 pub use factors::MAX_DIMENSION;
 pub use feature::{ArrowKind, Aspect, Outline, StatedFeature};
+pub use parts::{Anchor, Port, Role, StatedAssembly, StatedJoint, StatedPart};
 pub use reader::SAME_PLACE;
 pub use readings::{StatedReading, StatedReadings};
 pub use supports::{Ends, Joint, Support};
@@ -102,6 +108,7 @@ pub struct StatedTerm<'g> {
     pub rigid: u128,
     /// The constraint whose square it is, if it is no part of the physics.
     pub penalty: Option<usize>,
+    pub part: usize,
 }
 
 pub struct StatedFactor<'g> {
@@ -130,12 +137,16 @@ pub struct StatedTendon<T> {
     pub compliance: T,
     pub lead_length: T,
     pub has_friction: bool,
+    /// Whether it runs along the rod that its term is on.
+    pub has_channel: bool,
+    /// The two ends of the stretch on which it runs straight, after any channel.
+    pub span: Option<[Anchor<T>; 2]>,
 }
 
 impl<T> StatedTendon<T> {
-    /// Whether the solver has to find its tension.
+    /// Whether a coupling sets or reads its tension.
     pub fn is_driven(&self) -> bool {
-        self.pull.is_some() || self.has_friction
+        self.pull.is_some() || self.has_friction || self.span.is_some()
     }
 }
 
@@ -148,11 +159,11 @@ pub struct StatedTube<T> {
 /// A point that is fixed to a section.
 pub struct StatedMarker<T> {
     pub name: String,
-    pub at: T,
+    pub at: Port<T>,
     pub offset: [T; 3],
 }
 
-/// What only a rod has.
+/// What only rods have. Those of an assembly share one, whose ends hold nothing.
 pub struct StatedRod<T> {
     /// The base's position. Configurations are kept relative to it, so that a distant base costs no accuracy.
     pub origin: [T; 3],
@@ -167,12 +178,17 @@ pub struct StatedRod<T> {
 }
 
 impl<T: Copy> StatedRod<T> {
+    fn new(origin: [T; 3], planar: bool, natural_length: T, ends: Ends<T>) -> Self {
+        Self { origin, planar, natural_length, ends, tendons: Vec::new(), tubes: Vec::new(), markers: Vec::new() }
+    }
+
     pub fn map<U>(self, mut f: impl FnMut(T) -> U) -> StatedRod<U> {
         let tendons = self.tendons.into_iter().map(|tendon| {
             let [tension, compliance, lead_length] =
                 [tendon.tension, tendon.compliance, tendon.lead_length].map(&mut f);
-            let StatedTendon { term, has_friction, .. } = tendon;
-            StatedTendon { term, tension, pull: tendon.pull.map(&mut f), compliance, lead_length, has_friction }
+            let StatedTendon { term, has_friction, has_channel, .. } = tendon;
+            let (pull, span) = (tendon.pull.map(&mut f), tendon.span.map(|ends| ends.map(|own| own.map(&mut f))));
+            StatedTendon { term, tension, pull, compliance, lead_length, has_friction, has_channel, span }
         });
         StatedRod {
             tendons: tendons.collect(),
@@ -184,7 +200,11 @@ impl<T: Copy> StatedRod<T> {
             markers: self
                 .markers
                 .into_iter()
-                .map(|StatedMarker { name, at, offset }| StatedMarker { name, at: f(at), offset: offset.map(&mut f) })
+                .map(|StatedMarker { name, at, offset }| StatedMarker {
+                    name,
+                    at: at.map(&mut f),
+                    offset: offset.map(&mut f),
+                })
                 .collect(),
             origin: self.origin.map(&mut f),
             planar: self.planar,
@@ -239,6 +259,7 @@ pub struct Check<'g> {
     pub shown: Expr<'g>,
     /// Where it must hold, if it depends on `s`.
     pub along: Option<[Expr<'g>; 2]>,
+    pub part: usize,
 }
 
 /// A constraint on the configuration alone, which is held through a derivative along `s`.
@@ -279,6 +300,9 @@ pub struct Statement<'g> {
     pub terms: Vec<StatedTerm<'g>>,
     pub features: Vec<StatedFeature<'g>>,
     pub rod: Option<StatedRod<Expr<'g>>>,
+    /// Those that have been closed. The length, the features and the readings above are of the one that is open.
+    pub parts: Vec<StatedPart<'g>>,
+    pub assembly: Option<StatedAssembly<Expr<'g>>>,
     pub checks: Vec<Check<'g>>,
     /// The first `[[energy]]` density, which answers for faults of the energy as a whole.
     pub energy_origin: Origin,
@@ -288,8 +312,19 @@ pub struct Statement<'g> {
 }
 
 impl<'g> Statement<'g> {
+    /// Reads a single rod or a filament, for something that has no meaning for more.
     pub fn read(graph: &'g Graph, problem: &Problem) -> Result<Self> {
-        Self::read_driven(graph, problem, false)
+        let statement = Self::read_driven(graph, problem, false)?;
+        let words = "an assembly, a [[support]] or a tendon that leaves the rod has no equations of one filament to \
+                     derive or integrate: take one rod by itself";
+        statement.assembly.is_none().then_some(statement).ok_or_else(|| crate::Error::bad_input(words))
+    }
+
+    /// Ends the part that is being read, whose terms begin at the `first`.
+    pub fn close_part(&mut self, name: &str, is_body: bool, length: Expr<'g>, first: usize) {
+        self.terms[first..].iter_mut().for_each(|term| term.part = self.parts.len());
+        let (features, readings) = (std::mem::take(&mut self.features), std::mem::take(&mut self.readings));
+        self.parts.push(StatedPart { name: name.to_owned(), is_body, length, features, readings });
     }
 
     /// Whether a support or a tie holds any part of the tip.
@@ -298,7 +333,7 @@ impl<'g> Statement<'g> {
         is_supported || !self.ties.zeros.is_empty() || self.factors.iter().any(|factor| factor.tip.is_some())
     }
 
-    /// The same. With `by_tension`, each pulled tendon has a tension instead, which is a further parameter.
+    /// Reads any problem. With `by_tension`, each pulled tendon has a tension instead, which is a further parameter.
     pub fn read_driven(graph: &'g Graph, problem: &Problem, by_tension: bool) -> Result<Self> {
         let root = Section::root(&problem.root);
         let mut reader = Reader {
@@ -314,6 +349,7 @@ impl<'g> Statement<'g> {
                 );
             }
             (None, Some(_)) => reader.filament(root)?,
+            _ if assembly::is_assembly(root) => reader.assembly(root)?,
             _ => reader.rod(root)?,
         }
         reader.ranges(root.table("ranges")?)?;
@@ -364,6 +400,7 @@ impl<'g> StatedTerm<'g> {
             references: 0..0,
             rigid: 0,
             penalty: None,
+            part: 0,
         }
     }
 }

@@ -22,12 +22,15 @@ pub enum Lengths<'p, 'g> {
     Sum(Vec<Entry<'p>>),
     /// Of tubes, each with its translation.
     Farthest(Vec<(Entry<'p>, Option<Entry<'p>>)>),
+    /// None: each rod of an assembly has its own.
+    Several,
 }
 
 impl<'g> Reader<'g> {
-    /// Defines `L`, and returns the lengths that it is the sum of.
-    fn length(&mut self, lengths: &Lengths<'_, 'g>) -> Result<Vec<Expr<'g>>> {
-        let parts = match lengths {
+    /// The lengths that `L` is the sum of.
+    pub fn lengths_of(&mut self, lengths: &Lengths<'_, 'g>) -> Result<Vec<Expr<'g>>> {
+        Ok(match lengths {
+            Lengths::Several => Vec::new(),
             Lengths::Known(length) => vec![*length],
             Lengths::Sum(entries) => {
                 entries.iter().map(|&entry| self.positive(entry, Quantity::LENGTH, None)).collect::<Result<_>>()?
@@ -45,12 +48,19 @@ impl<'g> Reader<'g> {
                 self.demand(blamed.origin(), [farthest; 2], Rule::Positive, words, None)?;
                 vec![farthest]
             }
-        };
+        })
+    }
+
+    /// The same, and defines `L`.
+    fn length(&mut self, lengths: &Lengths<'_, 'g>) -> Result<Vec<Expr<'g>>> {
+        let parts = self.lengths_of(lengths)?;
         self.statement.length = self.graph.sum(parts.iter().copied());
         if !self.scope.has("L") {
             self.dimensions.define("L", self.statement.length, Kind::known([1, 0, 0, 0]));
         }
-        self.scope.define("L", self.statement.length);
+        if !parts.is_empty() {
+            self.scope.define("L", self.statement.length);
+        }
         Ok(parts)
     }
 
@@ -58,6 +68,7 @@ impl<'g> Reader<'g> {
     pub fn parameters(&mut self, section: Section, whole: &Lengths<'_, 'g>) -> Result<Vec<Expr<'g>>> {
         let (lengths, length_is_parameter) = match whole {
             Lengths::Known(_) => (Vec::new(), false),
+            Lengths::Several => (Vec::new(), true),
             Lengths::Sum(entries) => {
                 (entries.clone(), matches!(entries[..], [only] if only.text().map(str::trim) == Some("L")))
             }

@@ -1,5 +1,6 @@
 //! Turns entries into formulas, and keeps the statement that they add up to.
 
+use super::centerline::Centerline;
 use super::dimensions::{Dimensions, Kind, Mismatch};
 use super::entry::Entry;
 use super::{Check, Demand, Rule, Statement};
@@ -35,6 +36,14 @@ pub struct Reader<'g> {
     /// Whether formulas may see the pose, as those of loads do.
     pub sees_pose: bool,
     pub by_tension: bool,
+    /// In an assembly: the parts by their names, their lengths as far as they are known, and the first that is a body.
+    pub directory: BTreeMap<String, usize>,
+    pub lengths: Vec<Option<Expr<'g>>>,
+    pub bodies_from: usize,
+    /// The number of the copy, while a part with `copies` is read.
+    pub copy_of_part: Option<usize>,
+    /// That of a single rod, which its parameters have needed already.
+    pub centerline_of_one: Option<Centerline<'g>>,
     pub statement: Statement<'g>,
 }
 
@@ -61,6 +70,8 @@ impl<'g> Reader<'g> {
             terms: Vec::new(),
             features: Vec::new(),
             rod: None,
+            parts: Vec::new(),
+            assembly: None,
             checks: Vec::new(),
             energy_origin: Origin { key: Some("energy.density".to_owned()), span: None },
             notes: Vec::new(),
@@ -82,6 +93,11 @@ impl<'g> Reader<'g> {
             vectors: BTreeMap::new(),
             sees_pose: false,
             by_tension: false,
+            directory: BTreeMap::new(),
+            lengths: Vec::new(),
+            bodies_from: usize::MAX,
+            copy_of_part: None,
+            centerline_of_one: None,
             statement,
         }
     }
@@ -107,7 +123,7 @@ impl<'g> Reader<'g> {
             .filter(|_| (tested + shown).depends_on(&[self.statement.s]) || tested.depends_on(&[self.statement.s]));
         let is_same = |known: &Check<'g>| (known.tested, known.demand.rule, known.along) == (tested, rule, along);
         if !self.statement.checks.iter().any(is_same) {
-            self.statement.checks.push(Check { demand, tested, shown, along });
+            self.statement.checks.push(Check { demand, tested, shown, along, part: self.statement.parts.len() });
         }
         Ok(())
     }
@@ -173,7 +189,9 @@ impl<'g> Reader<'g> {
             *span = start..start + token;
         }
         let advice = match error.unknown.as_deref() {
-            Some("L") => "; the length cannot depend on itself, unless `L` is declared under [parameters]",
+            Some("L") => {
+                "; a length cannot depend on itself, nor anything in an assembly on a length that it sets, unless `L` is declared under [parameters]"
+            }
             Some("i") => "; it is the number of the copy in a table that has `copies`",
             Some("x" | "y" | "z") => "; a rod's position is `r1`, `r2`, `r3`, and the arc length is `s`",
             Some(name) if name.eq_ignore_ascii_case("free") => "; an end that nothing holds is \"free\"",

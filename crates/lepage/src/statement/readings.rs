@@ -63,6 +63,9 @@ impl<'g> Reader<'g> {
         columns.extend(POSE_COLUMNS.map(str::to_owned).into_iter().filter(|_| self.statement.rod.is_some()));
         let declared = &self.statement.factors[self.statement.declared.clone()];
         columns.extend(declared.iter().flat_map(|own| entry_names(&own.name, &own.value)));
+        let known =
+            self.statement.readings.integrals.iter().map(|own| &own.rate).chain(&self.statement.readings.outputs);
+        columns.extend(known.flat_map(|own| entry_names(&own.name, &own.value)));
         let most = columns.len() + MAX_ENTRIES;
         let mut claim = |entry: Entry, reading: &StatedReading| match entry_names(&reading.name, &reading.value)
             .into_iter()
@@ -80,7 +83,7 @@ impl<'g> Reader<'g> {
             claim(entry, &integral.rate)?;
             self.statement.readings.integrals.push(integral);
         }
-        let is_single = self.statement.rod.as_ref().is_some_and(|rod| rod.tubes.is_empty());
+        let is_single = self.statement.rod.as_ref().is_some_and(|rod| rod.tubes.is_empty()) && self.lengths.len() <= 1;
         for name in ["link", "twist", "writhe"].into_iter().filter(|_| is_single) {
             let variable = self.graph.variable(name);
             self.statement.readings.topology.push(variable);

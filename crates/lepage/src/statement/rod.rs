@@ -19,7 +19,7 @@ use crate::terms::formula::State;
 use lepage_expr::{Expr, Unary, Value};
 use lepage_lie::Group;
 
-const TABLES: [&str; 23] = [
+const TABLES: [&str; 24] = [
     "parameters",
     "ranges",
     "data",
@@ -30,6 +30,7 @@ const TABLES: [&str; 23] = [
     "environment",
     "base",
     "tip",
+    "support",
     "load",
     "tendon",
     "chamber",
@@ -49,10 +50,20 @@ const OUT_OF_PLANE: u128 = 0b101010;
 
 /// What the stretches of a rod carry, for the surroundings to act on.
 #[derive(Default)]
-struct Matter<'g> {
+pub struct Matter<'g> {
     /// Each stretch, with its mass per length if it has one.
     masses: Vec<([Expr<'g>; 2], Option<Expr<'g>>)>,
     magnetization: Vec<Moment<'g>>,
+}
+
+/// What acts on all the parts, and whether it has found anything to act on.
+pub struct Surroundings<'g> {
+    pub gravity: [Expr<'g>; 3],
+    pub field: [Expr<'g>; 3],
+    names_gravity: bool,
+    pub has_weight: bool,
+    is_carrying: bool,
+    pub has_moments: bool,
 }
 
 /// What tells the terms of one stretch from those of the others.
@@ -61,7 +72,7 @@ fn suffix(number: usize, count: usize) -> String {
 }
 
 /// The tables that each give a stretch of the rod, or a tube, and the entries of their lengths.
-fn stretches<'p, 'g>(
+pub fn stretches<'p, 'g>(
     root: Section<'p>,
     rod: Section<'p>,
     known: Option<Expr<'g>>,
@@ -87,17 +98,29 @@ fn stretches<'p, 'g>(
 }
 
 impl<'g> Reader<'g> {
-    pub fn rod(&mut self, root: Section) -> Result<()> {
+    /// Reads the names that formulas use. Returns `[rod]`, its centerline, and its stretches with their lengths.
+    pub fn rod_and_parameters<'p>(
+        &mut self,
+        root: Section<'p>,
+    ) -> Result<(Section<'p>, Option<Centerline<'g>>, Vec<(Section<'p>, Expr<'g>)>)> {
         root.only(&TABLES)?;
         let (rod, parameters) = (root.table("rod")?.only(Rod::KEYS)?, root.table("parameters")?);
+        if let Some(entry) = rod.get("copies") {
+            return Err(entry.key_error("needs an assembly, whose rods are each headed [[rod]]"));
+        }
         self.data(root)?;
         let centerline = self.centerline(root, rod)?;
         let (stretches, lengths) = stretches(root, rod, centerline.as_ref().map(|own| own.length))?;
-        let has_tubes = matches!(lengths, Lengths::Farthest(_));
         refuse_columns(parameters, &POSE_COLUMNS.map(str::to_owned))?;
         let lengths = self.parameters(parameters, &lengths)?;
         self.definitions(root.table("definitions")?)?;
+        Ok((rod, centerline, stretches.into_iter().zip(lengths.into_iter().cycle()).collect()))
+    }
 
+    pub fn rod(&mut self, root: Section) -> Result<()> {
+        let (rod, centerline, stretches) = self.rod_and_parameters(root)?;
+        let (stretches, lengths): (Vec<_>, Vec<_>) = stretches.into_iter().unzip();
+        let has_tubes = stretches[0].name == "tube";
         let (base, tip) = (root.table("base")?.only(Base::KEYS)?, root.table("tip")?.only(Tip::KEYS)?);
         let origin = self.pose(base, centerline.as_ref())?;
         let (planar, ends) = (rod.flag("planar")?.unwrap_or(false), self.ends(base, tip, origin)?);
@@ -109,26 +132,14 @@ impl<'g> Reader<'g> {
             .iter()
             .all(|joint| joint.support == Support::Free)
             .then(|| ends.base.origin.clone());
-        let natural_length = self.statement.length;
-        self.statement.rod = Some(StatedRod {
-            origin,
-            planar,
-            natural_length,
-            ends,
-            tendons: Vec::new(),
-            tubes: Vec::new(),
-            markers: Vec::new(),
-        });
-
+        self.statement.rod = Some(StatedRod::new(origin, planar, self.statement.length, ends));
         let matter = match has_tubes {
             true => Matter { masses: self.tubes(&stretches)?, ..Matter::default() },
             false => self.segments(rod, &stretches, lengths, centerline.map(|own| own.curvature))?,
         };
-        let environment = root.table("environment")?.only(Environment::KEYS)?;
         self.name_state();
-        self.gravity(root, environment, &matter.masses)?;
-        self.point_load("tip load".to_owned(), tip, self.statement.length)?;
-        self.each_table(root, "load", Load::KEYS, Self::load)?;
+        let around = &mut self.surroundings(root)?;
+        self.loads(root, &matter, around)?;
         // An energy may hold it, as a foundation does, and so may a tie.
         let is_unheld = root.any(&["energy", "tie"]).is_none() && self.statement.terms.iter().any(|term| term.load);
         if let Some(origin) = is_loose.filter(|_| is_unheld) {
@@ -136,31 +147,88 @@ impl<'g> Reader<'g> {
                 origin.error("leaves a loaded rod that nothing holds, since the tip is free too. Clamp or pin one end")
             );
         }
-        self.magnets(root, environment, matter.magnetization)?;
-        for table in root.tables("tendon", Tendon::KEYS)? {
+        self.fittings(root, matter, around)?;
+        self.note_idle(around);
+        self.factors(root)?;
+        self.formulas(root)
+    }
+
+    pub fn surroundings(&mut self, root: Section) -> Result<Surroundings<'g>> {
+        let environment = root.table("environment")?.only(Environment::KEYS)?;
+        let gravity = self.vector::<3>(environment.get("gravity"), Quantity::ACCELERATION, None)?;
+        self.show_arrow(ArrowKind::Gravity, Place::Point(self.zero()), gravity);
+        let (field, names_gravity) = (self.magnetic_field(root, environment)?, environment.get("gravity").is_some());
+        Ok(Surroundings { gravity, field, names_gravity, has_weight: false, is_carrying: false, has_moments: false })
+    }
+
+    /// Notes what has nothing to act on.
+    pub fn note_idle(&mut self, around: &Surroundings<'g>) {
+        let [has_gravity, has_field] = [around.gravity, around.field].map(|own| own.iter().any(|x| !x.is_zero()));
+        let notes = [
+            (around.is_carrying && !around.names_gravity, "A [[mass]] has no effect: [environment] has no `gravity`."),
+            (
+                has_gravity && !around.has_weight,
+                "Gravity has no effect: the rod has no `density` or `mass_per_length`.",
+            ),
+            (
+                has_field && !around.has_moments,
+                "The magnetic field has no effect: there is no `magnetization` and no [[magnet]].",
+            ),
+            (
+                around.has_moments && !has_field,
+                "The magnetic moments have no effect: there is no `magnetic_field` and no [[dipole]].",
+            ),
+        ];
+        notes.into_iter().filter(|own| own.0).for_each(|own| self.note(own.1.to_owned()));
+    }
+
+    /// A rod's weight, and the loads that are applied to it.
+    pub fn loads(
+        &mut self,
+        holder: Section,
+        Matter { masses, .. }: &Matter<'g>,
+        around: &mut Surroundings<'g>,
+    ) -> Result<()> {
+        for (number, &([from, to], mass)) in masses.iter().enumerate() {
+            let weight = [around.gravity.map(|g| mass.unwrap_or(self.zero()) * g), [self.zero(); 3]];
+            self.wrench(format!("gravity{}", suffix(number, masses.len())), Place::Span(from, to), weight, false);
+        }
+        self.each_table(holder, "mass", Mass::KEYS, |reader, name, table| reader.mass(name, table, around.gravity))?;
+        around.is_carrying |= holder.get("mass").is_some();
+        around.has_weight |= around.is_carrying || masses.iter().any(|(_, mass)| mass.is_some());
+        self.point_load("tip load".to_owned(), holder.table("tip")?, self.statement.length)?;
+        self.each_table(holder, "load", Load::KEYS, Self::load)
+    }
+
+    /// Its magnets, tendons, chambers and markers.
+    pub fn fittings(&mut self, holder: Section, matter: Matter<'g>, around: &mut Surroundings<'g>) -> Result<()> {
+        self.magnets(holder, matter.magnetization, around)?;
+        for table in holder.tables("tendon", Tendon::KEYS)? {
             self.for_copies(table, |reader, _| reader.tendon(table))?;
         }
-        self.each_table(root, "chamber", Chamber::KEYS, Self::chamber)?;
-        for table in root.tables("marker", Marker::KEYS)? {
-            self.for_copies(table, |reader, copy| reader.marker(table, copy))?;
-        }
-        self.factors(root)?;
-        let (energies, constraints) =
-            (root.tables("energy", Energy::KEYS)?, root.tables("constraint", Constraint::KEYS)?);
-        if !energies.is_empty()
-            || !constraints.is_empty()
-            || root.any(&["factor", "tie", "integral", "outputs"]).is_some()
-        {
-            self.open_state(root)?;
-            self.readings(root)?;
-            self.energies(&energies, false)?;
-            self.constraints(&constraints)?;
-            self.ties(root)?;
+        self.each_table(holder, "chamber", Chamber::KEYS, Self::chamber)?;
+        for table in holder.tables("marker", Marker::KEYS)? {
+            self.for_copies(table, |reader, copy| reader.marker(table, copy, reader.statement.parts.len()))?;
         }
         Ok(())
     }
 
-    fn segments(
+    /// Its energies, constraints, ties and readings, if it has any.
+    pub fn formulas(&mut self, holder: Section) -> Result<()> {
+        let (energies, constraints) =
+            (holder.tables("energy", Energy::KEYS)?, holder.tables("constraint", Constraint::KEYS)?);
+        let has_others = holder.any(&["factor", "tie", "integral", "outputs"]).is_some();
+        if has_others || !energies.is_empty() || !constraints.is_empty() {
+            self.open_state(holder)?;
+            self.readings(holder)?;
+            self.energies(&energies, false)?;
+            self.constraints(&constraints)?;
+            self.ties(holder)?;
+        }
+        Ok(())
+    }
+
+    pub fn segments(
         &mut self,
         rod: Section,
         stretches: &[Section],
@@ -194,40 +262,21 @@ impl<'g> Reader<'g> {
         }
         self.statement.rod.iter_mut().for_each(|rod| rod.natural_length = natural_length);
         if !cosserat && stretches.iter().chain([&rod]).any(|table| table.get("axial_stiffness").is_some()) {
-            self.statement.notes.push("`axial_stiffness` has no effect unless `model` is \"cosserat\".".to_owned());
+            self.note("`axial_stiffness` has no effect unless `model` is \"cosserat\".".to_owned());
         }
         Ok(matter)
     }
 
-    fn gravity(
-        &mut self,
-        root: Section,
-        environment: Section,
-        masses: &[([Expr<'g>; 2], Option<Expr<'g>>)],
-    ) -> Result<()> {
-        let acceleration = self.vector::<3>(environment.get("gravity"), Quantity::ACCELERATION, None)?;
-        for (number, &([from, to], mass)) in masses.iter().enumerate() {
-            let weight = [acceleration.map(|g| mass.unwrap_or(self.zero()) * g), [self.zero(); 3]];
-            self.wrench(format!("gravity{}", suffix(number, masses.len())), Place::Span(from, to), weight, false);
-        }
-        self.show_arrow(ArrowKind::Gravity, Place::Point(self.zero()), acceleration);
-        self.each_table(root, "mass", Mass::KEYS, |reader, name, table| reader.mass(name, table, acceleration))?;
-        let is_carrying = root.get("mass").is_some();
-        if acceleration.iter().all(|g| g.is_zero()) && is_carrying && environment.get("gravity").is_none() {
-            self.note("A [[mass]] has no effect: [environment] has no `gravity`.".to_owned());
-        } else if masses.iter().all(|(_, mass)| mass.is_none())
-            && acceleration.iter().any(|g| !g.is_zero())
-            && !is_carrying
-        {
-            self.note("Gravity has no effect: the rod has no `density` or `mass_per_length`.".to_owned());
-        }
-        Ok(())
-    }
-
-    fn marker(&mut self, table: Section, copy: Option<usize>) -> Result<()> {
+    /// It is on this part, unless it names another.
+    pub fn marker(&mut self, table: Section, copy: Option<usize>, part: usize) -> Result<()> {
         let entry = table.require("name", "give the name that its columns in a table start with")?;
-        let name = entry.name()?.to_owned() + &copy.map_or(String::new(), |copy| copy.to_string());
-        let at = table.get("at").map_or(Ok(self.statement.length), |entry| self.arc_length(entry))?;
+        let numbers = Vec::from_iter(self.copy_of_part.into_iter().chain(copy).map(|copy| copy.to_string()));
+        let name = entry.name()?.to_owned() + &numbers.join("_");
+        let part = match table.get("on") {
+            Some(entry) => self.part_named(entry)?.ok_or_else(|| entry.error("must name a rod or a body"))?,
+            None => part,
+        };
+        let at = self.port_on(part, table.get("at"))?;
         let offset = self.vector(table.get("offset"), Quantity::LENGTH, None)?;
         let Some(rod) = &mut self.statement.rod else { return Ok(()) };
         if rod.markers.iter().any(|other| other.name == name) {
@@ -238,7 +287,7 @@ impl<'g> Reader<'g> {
     }
 
     /// Adds the factor SE(3), and returns the position of the base. `[base]` may move a centerline elsewhere.
-    fn pose(&mut self, base: Section, centerline: Option<&Centerline<'g>>) -> Result<[Expr<'g>; 3]> {
+    pub fn pose(&mut self, base: Section, centerline: Option<&Centerline<'g>>) -> Result<[Expr<'g>; 3]> {
         let rotation = base.get("rotation").map(|entry| Ok((self.rotation(entry)?, entry.origin()))).transpose()?;
         let factor =
             self.add_factor("R", Some("r"), &["v1", "v2", "v3", "u1", "u2", "u3"].map(str::to_owned), Group::se3());
@@ -280,7 +329,7 @@ impl<'g> Reader<'g> {
     }
 
     /// What a rod's formulas can see of the state.
-    fn name_state(&mut self) {
+    pub fn name_state(&mut self) {
         let (strain, frame, [angle, twist]) = (&self.statement.state.strain, self.frame(), self.tube_angle());
         let (cos, sin) = (angle.unary(Unary::Cos), angle.unary(Unary::Sin));
         let u = vec![cos * strain[3] + sin * strain[4], cos * strain[4] - sin * strain[3], strain[5] + twist];

@@ -43,7 +43,7 @@ pub struct Ends<T> {
 }
 
 impl<T: Copy> Joint<T> {
-    fn map<U>(self, f: &mut impl FnMut(T) -> U) -> Joint<U> {
+    pub fn map<U>(self, f: &mut impl FnMut(T) -> U) -> Joint<U> {
         Joint {
             support: self.support,
             axis: self.axis.map(&mut *f),
@@ -81,7 +81,7 @@ impl<'g> Reader<'g> {
         Ok(Some(direction.map(|x| x / size)))
     }
 
-    fn joint(&mut self, table: Section, words: &[&'static str]) -> Result<Joint<Expr<'g>>> {
+    pub fn joint(&mut self, table: Section, words: &[&'static str]) -> Result<Joint<Expr<'g>>> {
         let support = match table.get("support").map_or(Ok(words[0]), |entry| entry.choice(words))? {
             "free" => Support::Free,
             "clamped" => Support::Clamped,
@@ -89,7 +89,7 @@ impl<'g> Reader<'g> {
             "hinged" => Support::Hinged,
             _ => Support::Ring,
         };
-        let is_tip = table.name == "tip";
+        let is_tip = ["tip", "support"].contains(&table.name);
         let unused: &[&str] = match support {
             Support::Free if is_tip => &["axis", "slide", "position", "rotation", "turn", "twist"],
             Support::Free => &["axis", "slide"],
@@ -115,7 +115,32 @@ impl<'g> Reader<'g> {
         Ok(Joint { support, axis, slide: self.direction(table, "slide")?, origin })
     }
 
+    /// Those of a cantilever.
+    pub fn no_ends(&self) -> Ends<Expr<'g>> {
+        let (zero, origin) = (self.zero(), Origin::default);
+        let [base, tip] = [Support::Clamped, Support::Free].map(|support| Joint {
+            support,
+            axis: [zero; 3],
+            slide: None,
+            origin: origin(),
+        });
+        let (position_origin, rotation_origin) = (origin(), origin());
+        Ends {
+            base,
+            tip,
+            position: None,
+            position_origin,
+            rotation: Vec::new(),
+            turn: [zero; 3],
+            twist: zero,
+            rotation_origin,
+        }
+    }
+
     pub fn ends(&mut self, base: Section, tip: Section, origin: [Expr<'g>; 3]) -> Result<Ends<Expr<'g>>> {
+        if let Some(entry) = [base, tip].iter().find_map(|end| end.any(&["on", "at"])) {
+            return Err(entry.key_error("needs an assembly, whose rods are each headed [[rod]]"));
+        }
         let joints = [
             self.joint(base, &["clamped", "pinned", "hinged", "free"])?,
             self.joint(tip, &["free", "clamped", "pinned", "hinged", "ring"])?,

@@ -2,7 +2,7 @@
 
 use super::entry::Section;
 use super::reader::Reader;
-use super::{Aspect, Law, Parameter, Place, Rule, StatedTendon, StatedTerm};
+use super::{Anchor, Aspect, Law, Parameter, Place, Port, Rule, StatedTendon, StatedTerm};
 use crate::error::Result;
 use crate::problem::units::Quantity;
 use crate::terms::tendon::Tendon;
@@ -40,15 +40,38 @@ impl<'g> Reader<'g> {
         Ok(Some([radius * angle.unary(Unary::Cos), radius * angle.unary(Unary::Sin)]))
     }
 
-    pub fn tendon(&mut self, table: Section) -> Result<()> {
+    /// The offset of a tendon's channel, and the arc length at which that ends.
+    fn channel(&mut self, table: Section) -> Result<([Expr<'g>; 2], Expr<'g>)> {
         let [from, to] = self.stretch(None, table.get("end"))?;
         if let Some(end) = table.get("end") {
             self.demand(end.origin(), [to, to], Rule::Positive, "must be positive", None)?;
         }
-        let offset = self.offset(table, [from, to])?;
-        let offset =
-            offset.ok_or_else(|| table.missing("offset", "give the channel's offset, or its radius and angle"))?;
+        let missing = || table.missing("offset", "give the channel's offset, or its radius and angle");
+        Ok((self.offset(table, [from, to])?.ok_or_else(missing)?, to))
+    }
 
+    /// The ends of its straight stretch, if it has one after a channel that ends here.
+    fn span_of(&mut self, table: Section, end: Expr<'g>) -> Result<Option<[Anchor<Expr<'g>>; 2]>> {
+        if table.any(&["from", "to"]).is_none() {
+            return Ok(None);
+        }
+        table.either(&["to"], &["friction"])?;
+        let to = self.anchor(table.require("to", "give where it is fastened")?)?;
+        if let Some(from) = table.get("from") {
+            return Ok(Some([self.anchor(from)?, to]));
+        }
+        self.scope.define("s", end);
+        let offset = self.offset(table, [end; 2]);
+        self.scope.define("s", self.statement.s);
+        let ([x, y], on) = (offset?.unwrap_or([self.zero(); 2]), Port { part: self.statement.parts.len(), at: end });
+        Ok(Some([Anchor { on: Some(on), position: [x, y, self.zero()] }, to]))
+    }
+
+    pub fn tendon(&mut self, table: Section) -> Result<()> {
+        table.either(&["from"], &["offset", "radius", "angle", "end"])?;
+        let (from, has_channel) = (self.zero(), table.get("from").is_none());
+        let (offset, to) = if has_channel { self.channel(table)? } else { ([from; 2], from) };
+        let span = self.span_of(table, to)?;
         table.either(&["tension"], &["pull"])?;
         let mut pull = table.get("pull").map(|entry| self.number(entry, Quantity::LENGTH, None)).transpose()?;
         let mut tension = self.zero();
@@ -86,7 +109,16 @@ impl<'g> Reader<'g> {
         let formula = Tendon::formula(&coefficients, &statement.state.strain);
         if let Some(rod) = &mut statement.rod {
             let (term, has_friction) = (statement.terms.len(), !friction.is_zero());
-            rod.tendons.push(StatedTendon { term, tension, pull, compliance, lead_length, has_friction });
+            rod.tendons.push(StatedTendon {
+                term,
+                tension,
+                pull,
+                compliance,
+                lead_length,
+                has_friction,
+                has_channel,
+                span,
+            });
             let tendon = Tendon { is_pulled: pull.is_some(), has_friction };
             let (name, law) = (format!("tendon {}", rod.tendons.len()), Law::Native(Box::new(tendon), coefficients));
             statement.terms.push(StatedTerm::load(name, Place::Span(from, to), law, formula));

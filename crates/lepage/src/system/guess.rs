@@ -1,16 +1,20 @@
 //! Shapes and directions to start from. They suit the kind of problem, so that no algorithm has to know it.
 
 use super::System;
+use crate::coupling::joints;
+use crate::discrete::mesh::Element;
+use crate::discrete::setting::Setting;
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::Step;
 use crate::numerics::gauss::{WEIGHTS, integral, nodes_of, weighted};
+use crate::numerics::scattered;
 use crate::numerics::small::dot;
 use crate::numerics::table::{packed, splat};
 use crate::thresholds::start::*;
 use lepage_expr::simd::Lanes;
 use std::f64::consts::TAU;
 
-/// A shape to start from.
+/// The shape of one part, to start from.
 pub struct Guess {
     /// The strain at evenly spaced arc lengths, from the base to the tip.
     pub strain: Vec<Vec<f64>>,
@@ -25,18 +29,27 @@ fn wave(angle: f64) -> f64 {
     1.0 - off * off * (24.0 - 32.0 * off)
 }
 
+/// A phase that keeps the parts of a symmetric assembly from sharing a pattern, in any number of variants.
+fn offset(part: usize, variant: usize) -> f64 {
+    if part == 0 { 0.0 } else { TAU * (1.0 + scattered(part * (31 + variant) + variant * variant)) }
+}
+
 impl System {
     /// Writes a smooth profile in one strain, or else an irregular one in all the unknowns, of which there are many variants.
     pub fn seed(&self, only: Option<usize>, variant: usize, seed: &mut Unknowns) {
         let Self { setting, curve, linearisation, .. } = self;
         self.space().zero(seed);
         for (e, element) in curve.elements.iter().enumerate() {
-            let along = nodes_of(element.start / setting.length, element.h() / setting.length).0;
+            let part = setting.pieces[element.piece].part;
+            let along = nodes_of(element.start / setting.length_of(part), element.h() / setting.length_of(part)).0;
             let is_wanted =
                 |i: &usize| setting.pieces[element.piece].rigid >> i & 1 == 0 && only.is_none_or(|only| only == *i);
             for i in (0..setting.model.multipliers.start).filter(is_wanted) {
                 // The numbers only have to share no pattern with a mode.
-                let (phase, rate) = (1.0 + 2.4 * (i * (1 + variant * variant)) as f64, 1.4 + 2.3 * variant as f64);
+                let (phase, rate) = (
+                    1.0 + 2.4 * (i * (1 + variant * variant)) as f64 + offset(part, variant),
+                    1.4 + 2.3 * variant as f64,
+                );
                 let irregular =
                     |x: f64| wave((rate * x + phase).abs()) + 0.3 * wave((11.0 * x + phase - TAU / 4.0).abs());
                 // Equal in energy, so that a stiff strain does not drown a soft one.
@@ -51,6 +64,11 @@ impl System {
             for (i, direction) in freedom.iter().enumerate().filter(|(_, direction)| **direction != 0.0) {
                 seed.base[i] += amount * direction * (setting.length / linearisation.base_metric(setting, i)).sqrt();
             }
+        }
+        let parts = (0..setting.model.parts.len()).filter(|_| only.is_none() && self.couplings.joints.is_some());
+        for (part, i) in parts.flat_map(|part| joints::freedoms(setting).map(move |i| (part, i))) {
+            let amount = wave(1.0 + 1.7 * ((i + 1) * (variant + 1)) as f64 + offset(part, variant));
+            seed.base[6 * part + i] = amount * (setting.length / linearisation.base_metric(setting, i)).sqrt();
         }
     }
 
@@ -164,17 +182,24 @@ impl System {
     }
 
     /// From the unloaded shape, takes the full load and a guess, on a mesh that can hold it.
-    pub fn adopt(&mut self, guess: &Guess) -> Step {
+    pub fn adopt(&mut self, guesses: &[Guess]) -> Step {
         self.rest.clone_from(&self.setting.base);
         self.set_load(1.0)?;
         self.set_out();
         self.weigh_constraints();
-        let (length, last) = (self.setting.length, guess.strain.len() - 1);
-        let wanted = (last / SAMPLES_PER_ELEMENT).clamp(GUESS_ELEMENTS[0], GUESS_ELEMENTS[1]) as f64;
-        self.remeshing.plan.0 =
-            self.curve.elements.iter().map(|own| (own.h() / length * wanted).ceil() as usize).collect();
+        let of_part = |setting: &Setting, own: &Element| {
+            let part = setting.pieces[own.piece].part;
+            (&guesses[part], setting.length_of(part), guesses[part].strain.len().saturating_sub(1))
+        };
+        let parts = |own: &Element| {
+            let (_, length, last) = of_part(&self.setting, own);
+            (own.h() / length * (last / SAMPLES_PER_ELEMENT).clamp(GUESS_ELEMENTS[0], GUESS_ELEMENTS[1]) as f64).ceil()
+                as usize
+        };
+        self.remeshing.plan.0 = self.curve.elements.iter().map(parts).collect();
         self.split_as_planned()?;
-        for (e, element) in self.curve.elements.iter().enumerate() {
+        for (e, element) in self.curve.elements.iter().enumerate().filter(|own| !own.1.is_seam()) {
+            let (guess, length, last) = of_part(&self.setting, element);
             for (lane, s) in nodes_of(element.start, element.h()).0.into_iter().enumerate() {
                 let place = s / length * last as f64;
                 let (before, after) = (&guess.strain[place as usize], &guess.strain[(place as usize + 1).min(last)]);
@@ -188,8 +213,11 @@ impl System {
         let mut motion = Unknowns::default();
         self.space().zero(&mut motion);
         for freedom in self.couplings.supports.iter().flat_map(|supports| supports.placement.freedoms.iter()) {
-            let amount = dot(freedom, &guess.base);
+            let amount = dot(freedom, &guesses[0].base);
             motion.base.iter_mut().zip(freedom).for_each(|(motion, direction)| *motion += amount * direction);
+        }
+        for (motion, guess) in motion.base.chunks_mut(6).zip(guesses).filter(|_| self.couplings.joints.is_some()) {
+            joints::freedoms(&self.setting).for_each(|i| motion[i] = guess.base.get(i).copied().unwrap_or(0.0));
         }
         self.displace(1.0, &motion);
         self.evaluate(self.tolerance)?;

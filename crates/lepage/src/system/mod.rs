@@ -1,4 +1,4 @@
-//! What the algorithms act on: a curve and its couplings, at some parameters and under some share of the load.
+//! What the algorithms act on: a curve, which may have several parts, and its couplings, at some parameters and under some share of the load.
 //!
 //! It can be evaluated, applied as an operator, moved and remeshed. Its unknowns are all that an algorithm sees of it.
 
@@ -30,7 +30,8 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::failure::{Step, StepFailure};
 use crate::kinematics::Measure;
 use crate::linear::Operator;
-use crate::numerics::small::{set, zeros};
+use crate::numerics::small::set;
+use crate::numerics::table::Table;
 use crate::thresholds::corrector::UNBALANCED;
 use crate::thresholds::{self, clearance::*, mesh::RESHAPED_COARSENESS};
 use remesh::Remeshing;
@@ -53,8 +54,8 @@ pub struct History {
     pub clearance: Option<f64>,
     /// Which inequalities were active.
     pub active: u64,
-    /// The angles that the problem had imposed: the tip's winding, and those of the motors.
-    winding: [f64; 4],
+    /// The angles that the problem had imposed: the winding of what is held, and those of the motors.
+    windings: Vec<[f64; 4]>,
     motors: Vec<f64>,
 }
 
@@ -78,7 +79,7 @@ pub struct System {
     rest: Vec<f64>,
     /// The usual weight of each pointwise constraint's square.
     weights: Vec<f64>,
-    end_forces: Vec<f64>,
+    held: Table<f64>,
     remeshing: Remeshing,
 }
 
@@ -101,7 +102,7 @@ impl System {
             lookout: Lookout::default(),
             rest: Vec::new(),
             weights: Vec::new(),
-            end_forces: Vec::new(),
+            held: Table::default(),
             remeshing: Remeshing::default(),
         }
     }
@@ -183,15 +184,16 @@ impl System {
     }
 
     fn evaluate_coupled(&mut self) -> Step {
-        let Self { setting, curve, channels, couplings, linearisation, end_forces, status, .. } = self;
-        zeros(end_forces, if setting.model.has_supports() { setting.model.end_width() } else { 0 });
+        let Self { setting, curve, channels, couplings, linearisation, held, status, .. } = self;
+        held.reset(if setting.model.has_supports() { setting.pieces.len() } else { 0 }, setting.model.jet.n);
         if setting.model.is_driven {
             channels.measure(setting, curve, false);
+            couplings.spans.iter_mut().for_each(|spans| spans.measure(setting, curve, channels));
         }
-        let on = &mut Evaluation { setting, curve, channels, end_forces };
+        let on = &mut Evaluation { setting, curve, channels, held };
         let energy: f64 = couplings.iter_mut().map(|coupling| coupling.apply(on)).sum();
         on.channels.write_tensions(on.curve);
-        linearisation.evaluate(setting, on.curve, on.end_forces)?;
+        linearisation.evaluate(setting, on.curve, on.held.cells())?;
         linearisation.energy += energy;
         *status = Status::default();
         if !energy.is_finite() {
@@ -210,6 +212,7 @@ impl System {
             let built = self.unloaded.build(&self.setting, self.tolerance, self.goal);
             std::mem::swap(&mut self.curve.coefficients, &mut self.unloaded.curve.coefficients);
             built?;
+            self.setting.base.clone_from(&self.unloaded.curve.base);
         }
         self.unloaded.is_current = true;
         Ok(reshaped)
@@ -224,6 +227,9 @@ impl System {
 
     /// Places the supports, for the present parameters and load.
     fn aim(&mut self) -> Step {
+        let Couplings { joints, spans, .. } = &mut self.couplings;
+        joints.iter_mut().try_for_each(|own| own.aim(&self.setting, &self.unloaded.curve))?;
+        spans.iter_mut().try_for_each(|own| own.aim(&self.setting, &self.unloaded.curve))?;
         let Some(supports) = &mut self.couplings.supports else { return Ok(()) };
         self.couplings
             .ties
@@ -266,7 +272,8 @@ impl System {
             self.load_coefficients();
         }
         self.aim()?;
-        if reshaped || self.has_reactions() {
+        // Joints bring their bases along by their equations.
+        if self.couplings.joints.is_none() && (reshaped || self.has_reactions()) {
             let placement = self.couplings.supports.as_ref().map(|supports| &supports.placement);
             let State { unknowns, base } = &mut self.history.state;
             let committed = (base, unknowns.on(self.curve.space(&self.setting)));
@@ -301,7 +308,7 @@ impl System {
         self.curve.save(&mut self.history.state);
         self.history.clearance = None;
         self.history.active = self.status.active;
-        self.history.winding = self.winding();
+        set(&mut self.history.windings, self.couplings.windings());
         set(&mut self.history.motors, self.setting.motors().map(|(_, angle)| angle));
     }
 
@@ -362,13 +369,15 @@ impl System {
     /// Whether a free base is plainly out of balance. Far enough out, its load is nothing against the unit of its entry.
     pub fn has_run_away(&self) -> bool {
         let Self { setting, linearisation: Linearisation { knots, residual, correction, .. }, .. } = self;
-        residual.base.iter().zip(&correction.base).enumerate().any(|(i, (unbalanced, step))| {
-            let momenta = knots.cells().iter().skip(i).step_by(setting.per_unit.len());
-            let is_far = setting.measures[i] == Measure::Entry && setting.per_unit[i] < 1.0;
-            is_far
-                && step.abs() > self.tolerance
-                && unbalanced.abs() > UNBALANCED * momenta.fold(0.0, |most, p| p.abs().max(most))
-        })
+        residual.base.iter().zip(&correction.base).enumerate().take(setting.per_unit.len()).any(
+            |(i, (unbalanced, step))| {
+                let momenta = knots.cells().iter().skip(i).step_by(setting.per_unit.len());
+                let is_far = setting.measures[i] == Measure::Entry && setting.per_unit[i] < 1.0;
+                is_far
+                    && step.abs() > self.tolerance
+                    && unbalanced.abs() > UNBALANCED * momenta.fold(0.0, |most, p| p.abs().max(most))
+            },
+        )
     }
 
     pub fn displace(&mut self, factor: f64, change: &Unknowns) {
@@ -386,13 +395,11 @@ impl System {
         self.curve.forget_configuration(&self.setting);
     }
 
-    fn winding(&self) -> [f64; 4] {
-        self.couplings.supports.as_ref().map_or([0.0; 4], |supports| supports.placement.winding)
-    }
-
     /// The largest angle that the problem has imposed since the last commit. A configuration forgets whole turns.
     pub fn turned(&self) -> f64 {
-        let wound = self.winding().iter().zip(self.history.winding).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+        let apart =
+            |(now, then): ([f64; 4], &[f64; 4])| now.iter().zip(then).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+        let wound = self.couplings.windings().zip(&self.history.windings).map(apart).fold(0.0, f64::max);
         self.setting
             .motors()
             .zip(&self.history.motors)

@@ -7,6 +7,7 @@ use crate::discrete::hessian::Hessian;
 use crate::discrete::rates::Parting;
 use crate::discrete::unknowns::Unknowns;
 use crate::linear::Operator;
+use crate::thresholds::supports::SPRING;
 
 impl Operator for System {
     #[inline]
@@ -21,6 +22,8 @@ impl Operator for System {
     fn fill_border(&self, border: &mut Border) {
         border.clear(&self.setting);
         self.couplings.iter().for_each(|coupling| coupling.add_to_border(self.context(), border));
+        let unit = self.linearisation.support_unit();
+        border.open_ports(&self.setting, unit.sqrt(), SPRING * unit);
     }
 
     fn has_remainder(&self) -> bool {
@@ -48,7 +51,7 @@ impl System {
             return Ok(forcing.find_in_place(hessian, may_skip));
         }
         if self.has_reactions() && forcing.rates.is_shaping {
-            forcing.move_unloaded_tip(setting, &unloaded.curve);
+            forcing.move_unloaded(setting, &unloaded.curve);
         }
         forcing.rates.fill(setting, curve, false);
         self.space().zero(&mut forcing.residual);

@@ -88,7 +88,7 @@ impl System {
         let mut is_open = false;
         for (e, element) in elements.iter().enumerate() {
             let is_free = e > 0 && !element.closes && !elements[e - 1].closes && can_spare(e);
-            let longest = guide[mesh::locate(guide, element.end)].h();
+            let longest = guide[mesh::locate_on(guide, element.piece, element.end)].h();
             let fits = |last: &&mut Element| {
                 last.h().max(element.h()) < UNLIKE * last.h().min(element.h()) && element.end - last.start <= longest
             };
@@ -105,7 +105,7 @@ impl System {
 
     /// Moves to the unloaded shape's mesh, refined until it is at most `coarseness` times as coarse as the present one.
     pub fn regrade(&mut self, coarseness: f64) {
-        self.remeshing.grade(self.setting.length, &self.unloaded.outset, &self.curve.elements, coarseness);
+        self.remeshing.grade(&self.unloaded.outset, &self.curve.elements, coarseness);
         self.move_to_next_mesh();
     }
 
@@ -121,7 +121,7 @@ impl System {
     pub(super) fn follow_data(&mut self) -> Step {
         let (own, guide) = (&self.curve.elements, &self.unloaded.outset);
         let varies = self.setting.model.terms.iter().any(|term| term.coefficients.varies());
-        self.remeshing.grade(self.setting.length, own, guide, if varies { DATA_COARSENESS } else { f64::INFINITY });
+        self.remeshing.grade(own, guide, if varies { DATA_COARSENESS } else { f64::INFINITY });
         if self.remeshing.next.len() > mesh::limit(&self.setting) {
             return Err(StepFailure::TooFine);
         } else if self.remeshing.next.len() > own.len() {
@@ -150,8 +150,13 @@ impl System {
 }
 
 impl Remeshing {
-    fn grade(&mut self, length: f64, elements: &[Element], guide: &[Element], coarseness: f64) {
+    fn grade(&mut self, elements: &[Element], guide: &[Element], coarseness: f64) {
+        let mut seams = elements.iter().filter(|own| own.is_seam());
         self.next.clear();
-        elements.iter().for_each(|&element| mesh::grade(element, length, guide, coarseness, &mut self.next));
+        for (own, guide) in mesh::by_part(elements).zip(mesh::by_part(guide)) {
+            own.iter()
+                .for_each(|&element| mesh::grade(element, own[own.len() - 1].end, guide, coarseness, &mut self.next));
+            self.next.extend(seams.next());
+        }
     }
 }

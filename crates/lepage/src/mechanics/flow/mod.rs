@@ -212,7 +212,7 @@ impl Geometry {
     /// result has no energy, index or tendons.
     pub fn integrate(&self, flow: &Flow) -> Result<Equilibrium> {
         crate::system::check_tolerance(flow.tolerance)?;
-        let wanted: Vec<f64> = arc_lengths(&self.setting, flow.samples)?.collect();
+        let wanted: Vec<f64> = arc_lengths(&self.setting, 0, flow.samples)?.collect();
         if let Some(rod) = self
             .setting
             .model

@@ -16,19 +16,20 @@ const VISIBLE: f64 = 0.0025;
 /// A factor has no length to go by. It is far when it has changed by this share of its largest entry.
 const FAR_IN_ENTRIES: f64 = 0.5;
 
-/// The configurations of a shape, at evenly spaced arc lengths.
+/// The configurations of a rod or a filament, at evenly spaced arc lengths.
 pub struct Departure(Vec<Vec<f64>>);
 
 impl Departure {
-    fn of(system: &System) -> Self {
-        Self((0..=STEPS).map(|i| configuration(system, system.setting.length * (i as f64 / STEPS as f64))).collect())
+    fn of(system: &System, part: usize) -> Self {
+        let length = system.setting.length_of(part);
+        Self((0..=STEPS).map(|i| configuration(system, part, length * (i as f64 / STEPS as f64))).collect())
     }
 
-    /// The shape of a guess. The system must be unloaded before, and again afterwards.
-    pub fn at(system: &mut System, guess: &Guess) -> Step<Self> {
-        system.adopt(guess)?;
+    /// The shapes of a guess. The system must be unloaded before, and again afterwards.
+    pub fn at(system: &mut System, guesses: &[Guess]) -> Step<Vec<Self>> {
+        system.adopt(guesses)?;
         system.evaluate(EXACT)?;
-        Ok(Self::of(system))
+        Ok(system.setting.model.rods().map(|part| Self::of(system, part)).collect())
     }
 
     /// A rod's positions, as shares of its length, and its tangents.
@@ -42,12 +43,14 @@ impl Departure {
     }
 
     /// What to tell the user, if the system's solution is far from here.
-    pub fn note(&self, system: &System) -> Option<String> {
-        let end = Self::of(system);
+    pub fn note(&self, system: &System, part: usize) -> Option<String> {
+        let (end, model) = (Self::of(system, part), &system.setting.model);
         let how = match self.centreline(system).zip(end.centreline(system)) {
             Some((from, to)) => rod_change(&from, &to)?,
             None => self.factor_change(&end, system)?,
         };
+        let how =
+            if model.is_several() { how.replace("the rod", &format!("`{}`", model.parts[part].name)) } else { how };
         Some(format!("The result is far from the start: {how}. It may not be the equilibrium that was meant."))
     }
 

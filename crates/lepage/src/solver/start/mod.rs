@@ -8,11 +8,13 @@ mod spin;
 pub(super) use departure::Departure;
 
 use crate::Equilibrium;
+use crate::coupling::joints;
 use crate::discrete::nodal::State;
 use crate::discrete::setting::Setting;
 use crate::error::{Error, Result};
-use crate::kinematics::spatial::turn_between;
-use crate::statement::Statement;
+use crate::kinematics::spatial::{POSITION, turn_between};
+use crate::model::part::Part;
+use crate::statement::{Statement, Support};
 use crate::system::{Guess, System};
 use lepage_expr::{Expr, Graph, Tape};
 use lepage_lie::rotation::matrix_of_quaternion;
@@ -99,22 +101,39 @@ impl Start {
     }
 
     /// The system holds the unloaded shape, with its supports placed for the full load.
-    pub(crate) fn guess(&self, system @ System { setting, couplings, .. }: &System) -> Result<Guess> {
+    pub(crate) fn guesses(&self, system: &System) -> Result<Vec<Guess>> {
+        let (setting, model) = (&system.setting, &*system.setting.model);
+        let of_part = |(number, part): (usize, &Part)| match &self.shape {
+            Shape::Saved(result) if model.is_several() => saved_part(setting, result, number),
+            _ if part.is_body => Ok(Guess { strain: Vec::new(), base: Vec::new() }),
+            Shape::Points(_) if model.is_several() => {
+                refuse("an assembly cannot start from points; give a saved result, or a strain")
+            }
+            _ => self.guess(system, number),
+        };
+        model.parts.iter().enumerate().map(of_part).collect()
+    }
+
+    fn guess(&self, system @ System { setting, couplings, .. }: &System, part: usize) -> Result<Guess> {
         let mut freedoms = couplings.supports.iter().flat_map(|supports| supports.placement.freedoms.iter());
         let (n, is_rod) = (setting.model.multipliers.start, setting.model.rod.is_some());
+        let has_hinged_base = joints::stated(setting).first().is_some_and(|own| own.joint.support != Support::Clamped);
         let mut guess = match &self.shape {
             _ if !setting.model.tubes().is_empty() => {
                 return refuse("tubes cannot start from a shape; `batch --warm` follows a branch");
             }
             Shape::Saved(result) => saved(setting, result)?,
             Shape::Points(points) if is_rod => {
-                let (mut guess, ends) =
-                    points::guess(setting, points, freedoms.any(|freedom| freedom[3..6] != [0.0; 3]))?;
+                let (mut guess, ends) = points::guess(
+                    setting,
+                    points,
+                    freedoms.any(|freedom| freedom[3..6] != [0.0; 3]) || has_hinged_base,
+                )?;
                 spin::add(system, &mut guess, ends);
                 guess
             }
             Shape::Points(_) => return refuse("only a rod can start from points; give a filament its strain"),
-            Shape::Strain(text) => Guess { strain: sampled(setting, text)?, base: Vec::new() },
+            Shape::Strain(text) => Guess { strain: sampled(setting, part, text)?, base: Vec::new() },
             Shape::Strains(rows) => Guess { strain: rows.clone(), base: Vec::new() },
             Shape::State(..) => return refuse("a point of a diagram is no guess"),
         };
@@ -146,7 +165,11 @@ fn saved(setting: &Setting, result: &Equilibrium) -> Result<Guess> {
         let (position, &quaternion) = result.position.first().zip(result.quaternion.first()).ok_or_else(other_kind)?;
         let turn =
             turn_between(base_orientation(setting, 0), Matrix3::from(matrix_of_quaternion(quaternion)).transpose());
-        guess.base.extend((0..3).map(|i| position[i] - setting.uniform[rod.origin[i]]).chain(turn.iter().copied()));
+        guess.base.extend(
+            (0..3)
+                .map(|i| position[i] - setting.uniform[rod.origin[i]] - setting.base[POSITION + i])
+                .chain(turn.iter().copied()),
+        );
         guess.strain = result.strain.iter().map(|strain| strain.to_vec()).collect();
     }
     for factor in setting.model.declared_factors() {
@@ -172,9 +195,37 @@ fn saved(setting: &Setting, result: &Equilibrium) -> Result<Guess> {
     Ok(guess)
 }
 
-fn sampled(setting: &Setting, text: &str) -> Result<Vec<Vec<f64>>> {
+/// A rod or a body of an assembly.
+fn saved_part(setting: &Setting, result: &Equilibrium, part: usize) -> Result<Guess> {
+    let name = &setting.model.parts[part].name;
+    let found = match setting.model.parts[part].is_body {
+        true => result.bodies.iter().find(|own| own.name == *name).map(|own| (own.position, own.quaternion, &[][..])),
+        false => result
+            .rods
+            .iter()
+            .find(|own| own.name == *name && own.strain.len() > 1)
+            .and_then(|own| Some((*own.position.first()?, *own.quaternion.first()?, &own.strain[..]))),
+    };
+    let Some((position, quaternion, strain)) = found else {
+        return refuse(format!("the saved result is of another problem: it has no part `{name}`"));
+    };
+    let first = part * setting.model.width;
+    let turn =
+        turn_between(base_orientation(setting, first), Matrix3::from(matrix_of_quaternion(quaternion)).transpose());
+    let base: Vec<f64> =
+        (0..3).map(|i| position[i] - setting.base[first + POSITION + i]).chain(turn.iter().copied()).collect();
+    match strain.iter().flatten().chain(&base).all(|x| x.is_finite()) {
+        true => Ok(Guess { strain: strain.iter().map(|own| own.to_vec()).collect(), base }),
+        false => refuse("the start is not finite everywhere"),
+    }
+}
+
+fn sampled(setting: &Setting, part: usize, text: &str) -> Result<Vec<Vec<f64>>> {
     let graph = Graph::new();
-    let statement = Statement::read(&graph, &setting.model.problem)?;
+    let mut statement = Statement::read_driven(&graph, &setting.model.problem, false)?;
+    if !statement.scope.has("L") {
+        statement.scope.define("L", statement.parts[part].length);
+    }
     let value =
         statement.scope.parse(text).or_else(|error| statement.scope.parse(&format!("[{text}]")).map_err(|_| error));
     let formulas =
@@ -183,6 +234,8 @@ fn sampled(setting: &Setting, text: &str) -> Result<Vec<Vec<f64>>> {
         statement.parameters.iter().map(|parameter| parameter.variable).chain([statement.s]).collect();
     let tape = Tape::compile(&inputs, &formulas);
     Ok((0..=STEPS)
-        .map(|i| tape.evaluate(&[&setting.parameters[..], &[setting.length * i as f64 / STEPS as f64]].concat()))
+        .map(|i| {
+            tape.evaluate(&[&setting.parameters[..], &[setting.length_of(part) * i as f64 / STEPS as f64]].concat())
+        })
         .collect())
 }
