@@ -2,8 +2,6 @@
 
 mod common;
 
-use lepage::Problem;
-
 fn list(count: usize, entry: impl Fn(f64) -> f64) -> String {
     format!("{:?}", (0..count).map(|k| entry(k as f64)).collect::<Vec<_>>())
 }
@@ -44,9 +42,8 @@ fn tendons(count: usize) -> String {
     )
 }
 
-/// In a process of its own for each, so that the peak memory is its own.
 fn main() {
-    let cases: [(_, fn() -> _, _); 8] = [
+    common::each_alone(&[
         ("30 segments", || blade(None), 200),
         ("30 stations, by `steps`", || blade(Some("steps")), 200),
         ("30 stations, by `interp`", || blade(Some("interp")), 200),
@@ -55,17 +52,5 @@ fn main() {
         ("100 tendons, each with its own end", || tendons(100), 3),
         ("300", || tendons(300), 3),
         ("900", || tendons(900), 1),
-    ];
-    if let Some(place) = std::env::args().find_map(|argument| argument.parse::<usize>().ok()) {
-        let (label, text, repeats) = cases[place];
-        let text = text();
-        let (elements, [compile, solve]) = common::timed(repeats, || Problem::from_toml(&text).expect("it is valid"));
-        return println!("| {label} | {elements} | {compile:.2} ms | {solve:.2} ms | {} |", common::peak_memory());
-    }
-    println!("| problem | elements | read and compile | solve | peak memory |\n|---|---|---|---|---|");
-    for place in 0..cases.len() {
-        let status =
-            std::env::current_exe().and_then(|own| std::process::Command::new(own).arg(place.to_string()).status());
-        assert!(status.is_ok_and(|own| own.success()));
-    }
+    ]);
 }

@@ -135,8 +135,8 @@ pub mod linear {
     pub const SLACK: f64 = 1e-15;
     /// The same among joints, whose longer elimination leaves more round-off. A pivot below the second is that compliance.
     pub const JOINT_SLACK: [f64; 2] = [1e-12, 1e-10];
-    /// A pivot of a sparse elimination is at least this share of the rest of its row.
-    pub const SAFE_PIVOT: f64 = 0.02;
+    /// A pivot of a sparse elimination is at least this share of the rest of its row: the first, while there is such a one.
+    pub const SAFE_PIVOT: [f64; 2] = [0.05, 1e-3];
     /// The products after which conjugate gradients give way to the direct solver: on a mesh that fits in the cache, and on
     /// one that does not.
     pub const MAX_PRODUCTS: [usize; 2] = [60, 12];

@@ -25,3 +25,23 @@ pub fn peak_memory() -> String {
         status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.trim().trim_end_matches(" kB").parse::<u64>().ok());
     kilobytes.map_or("unknown".to_owned(), |kilobytes| format!("{} MB", kilobytes * 1024 / 1_000_000))
 }
+
+/// What a problem is called, its text, and how often it is timed.
+type Case = (&'static str, fn() -> String, usize);
+
+/// Prints a table, with each problem in a process of its own, so that the peak memory is its own.
+#[allow(dead_code, reason = "not every benchmark measures memory so")]
+pub fn each_alone(cases: &[Case]) {
+    if let Some(place) = std::env::args().find_map(|argument| argument.parse::<usize>().ok()) {
+        let (label, text, repeats) = cases[place];
+        let text = text();
+        let (elements, [compile, solve]) = timed(repeats, || Problem::from_toml(&text).expect("it is valid"));
+        return println!("| {label} | {elements} | {compile:.2} ms | {solve:.2} ms | {} |", peak_memory());
+    }
+    println!("| problem | elements | read and compile | solve | peak memory |\n|---|---|---|---|---|");
+    for place in 0..cases.len() {
+        let status =
+            std::env::current_exe().and_then(|own| std::process::Command::new(own).arg(place.to_string()).status());
+        assert!(status.is_ok_and(|own| own.success()));
+    }
+}

@@ -16,6 +16,7 @@ use crate::error::Result;
 use crate::failure::Step;
 use crate::model::field::Slot;
 use crate::statement::StatedJoint;
+use crate::thresholds::supports::SPRING;
 use arrayvec::ArrayVec;
 
 /// The places that each joint has in the border.
@@ -98,6 +99,11 @@ impl Joints {
         self.all.iter_mut().zip(stated(setting)).try_for_each(|(own, stated)| own.seat.aim(setting, unloaded, stated))
     }
 
+    /// Whether any seat is elsewhere than its place is in the unloaded assembly.
+    pub fn have_gap(&self) -> bool {
+        self.all.iter().any(|own| own.seat.has_gap)
+    }
+
     /// Those that hold anything, each with its first place in the border.
     fn holding(&self) -> impl Iterator<Item = (usize, &Joint)> {
         (0..).step_by(PLACES).zip(&self.all).filter(|(_, own)| !own.seat.equations.is_empty())
@@ -136,11 +142,13 @@ impl Coupling for Joints {
 
     fn add_to_border(&self, Context { hessian, .. }: Context, border: &mut Border) {
         let (setting, linearisation) = (hessian.setting, hessian.linearisation);
+        // In units of the ports' springs, a rod's stiffness and its compliance are both near 1, and so are safe pivots.
+        border.metric = hessian.base_share() / SPRING;
         for direction in freedoms(setting) {
-            let size = linearisation.base_metric(setting, direction).sqrt().recip();
+            let size = (SPRING * linearisation.base_metric(setting, direction)).sqrt().recip();
             border.add_freedom(&(0..6).map(|i| f64::from(i == direction) * size).collect());
         }
-        let scale = linearisation.support_unit().sqrt();
+        let scale = (SPRING * linearisation.support_unit()).sqrt();
         border.junctions.extend(self.holding().map(|(first, own)| own.junction(first, self.penalty, scale)));
     }
 

@@ -129,12 +129,12 @@ impl Pulls {
     }
 
     /// Decides which tendons are taut. Of equal choices, that with the least sum of squares is taken.
-    fn choose(&mut self, space: Space, channels: &Channels, correction: &Table, slides: bool) -> Step {
+    fn choose(&mut self, space: Space, channels: &Channels, correction: &Unknowns, slides: bool) -> Step {
         let (Self { choice, flexibility, .. }, setting, size) = (&mut *self, space.setting, channels.tendons.len());
         choice.clear(size);
         choice.matrix.copy_from_slice(flexibility);
         (choice.margin, choice.forgiven) = (TIGHT * setting.length, ROUNDED * setting.length);
-        lengthen(space, channels, correction, &mut choice.right);
+        lengthen(space, channels, &correction.strain, &mut choice.right);
         for (i, (own, stated)) in channels.tendons.iter().zip(setting.model.tendons()).enumerate() {
             choice.values[i] = stated.pull.map_or(0.0, |_| own.tension);
             choice.floors[i] = DEPENDENT[usize::from(own.compliance > 0.0)];
@@ -143,6 +143,12 @@ impl Pulls {
         for i in 0..size {
             let held = crate::numerics::small::dot(&flexibility[i * size..], &choice.values);
             choice.right[i] = gap(setting, channels, i).map_or(f64::NEG_INFINITY, |gap| gap - choice.right[i] + held);
+            // The metric does not see what would lengthen a span. One that is just straight may be all that holds a part.
+            let is_straight =
+                || choice.values[i] == 0.0 && gap(setting, channels, i).is_some_and(|gap| gap.abs() < choice.margin);
+            if setting.model.tendons()[i].span.is_some() && is_straight() && space.size(correction) > ROUNDED {
+                choice.right[i] = choice.right[i].max(choice.forgiven);
+            }
         }
         if !self.springs.is_empty() {
             self.choice.gather();
@@ -186,7 +192,7 @@ impl Coupling for Pulls {
         self.was_taut.clone_from(&self.choice.basis.members);
         self.respond(space, channels, metric, status.has_remainder);
         spans().for_each(|i| self.flexibility[i * (channels.tendons.len() + 1)] += give);
-        self.choose(space, channels, &correction.strain, status.has_remainder)?;
+        self.choose(space, channels, correction, status.has_remainder)?;
         self.taut().iter().for_each(|&i| channels.tendons[i].is_taut = true);
         let (tendons, first) = (&channels.tendons, setting.model.tensions.start);
         let change =

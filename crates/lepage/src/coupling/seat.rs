@@ -1,6 +1,7 @@
 //! The equations of one joint, in the axes of what it is on, and how a parameter changes them.
 //!
-//! On the load path the seat moves from where the held place is in the unloaded assembly to where the problem puts it.
+//! On the load path the seat moves from where the held place is in the unloaded assembly to where the problem puts it. Along
+//! the rod it does so as the square of the load, which is how a straight rod draws back as it bends.
 
 use super::placement::{Directions, complement};
 use super::relative::Relative;
@@ -26,6 +27,7 @@ pub struct Seat {
     pub guard: Option<Relative>,
     /// The turn and the twist that it has been given so far.
     pub winding: [f64; 4],
+    pub has_gap: bool,
     held: Directions,
     axes: Directions,
     /// A hinge's axis.
@@ -63,7 +65,10 @@ impl Seat {
         }
         let turned =
             |load: f64| Rotation3::new(turn * load) * rest.rotation * Rotation3::new(Vector3::z() * twist * load);
-        self.target = Frame { position: end + (rest.position - end) * (1.0 - load), rotation: turned(load) };
+        let (gap, tangent) = (end - rest.position, rest.rotation.column(2));
+        self.has_gap = gap.norm() > ALIGNED * setting.length;
+        self.target =
+            Frame { position: end - (gap + tangent * tangent.dot(&gap) * load) * (1.0 - load), rotation: turned(load) };
         self.winding = [turn.x, turn.y, turn.z, twist].map(|own| own * load);
         self.hinge = axis
             .filter(|_| normal.is_none())

@@ -73,6 +73,9 @@ fn momentum_power(setting: &Setting, rows: &[Lanes]) -> Lanes {
 #[derive(Default)]
 pub struct Accuracy {
     errors: Vec<f64>,
+    /// Their sum along the worst way from the ground, and the most elements on such a way.
+    total: f64,
+    count: f64,
     goal: Goal,
     scratch: Vec<Lanes>,
 }
@@ -96,18 +99,26 @@ impl Accuracy {
                     Goal::Tip => left_at_end(ratio),
                 }
         }));
-        self.errors.iter().sum()
+        (self.total, self.count) = (self.errors.iter().sum(), self.errors.len() as f64);
+        if setting.model.parts.len() > 1 {
+            let (parts, depth) =
+                (setting.model.rods().map(|part| curve.elements_of(setting, part)), setting.model.structure.depth);
+            self.total =
+                self.total.min(depth * parts.clone().map(|own| self.errors[own].iter().sum()).fold(0.0, f64::max));
+            self.count = self.count.min(depth * parts.fold(1, |most, own| own.len().max(most)) as f64);
+        }
+        self.total
     }
 
     /// Whether an element would still have less than its share of `target` if it were twice as long.
     pub fn can_spare(&self, e: usize, target: f64) -> bool {
-        DOUBLING * self.errors[e] * (self.errors.len() as f64) < target
+        DOUBLING * self.errors[e] * self.count < target
     }
 
     /// Starts a plan with the cuts that bring the last estimate down to `target`.
     pub fn plan(&self, target: f64, Plan(parts): &mut Plan) {
-        let is_met = self.errors.iter().sum::<f64>() <= target;
-        let (share, order) = (target / self.errors.len() as f64, if self.goal == Goal::Tip { 14.0 } else { 8.0 });
+        let is_met = self.total <= target;
+        let (share, order) = (target / self.count, if self.goal == Goal::Tip { 14.0 } else { 8.0 });
         let count = |&error: &f64| match is_met || error <= share {
             true => 1,
             false => ((error / share).powf(1.0 / order).ceil() as usize).clamp(2, MAX_PARTS),

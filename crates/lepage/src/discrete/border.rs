@@ -81,8 +81,9 @@ pub struct Junction {
 
 #[derive(Default)]
 pub struct Border {
-    /// The directions in which a base or a port moves, each scaled to a unit of energy, and written once for each end.
+    /// The directions in which a base or a port moves, written once for each end, and what each is in the metric.
     pub freedoms: Table<f64>,
+    pub metric: f64,
     pub parts: Pool<Carried>,
     pub junctions: Vec<Junction>,
 }
@@ -127,6 +128,7 @@ impl Border {
     pub fn clear(&mut self, setting: &Setting) {
         let width = setting.model.end_width();
         self.freedoms.reset(0, width);
+        self.metric = 1.0;
         self.junctions.clear();
         self.parts.clear();
         for _ in &setting.model.parts {
@@ -147,8 +149,8 @@ impl Border {
         self.freedoms[row].chunks_exact_mut(direction.len()).for_each(|end| end.copy_from_slice(direction));
     }
 
-    /// Makes ports of the places of the junctions, with lines of this scale and spring. The freedoms must be orthogonal.
-    pub fn open_ports(&mut self, setting: &Setting, scale: f64, spring: f64) {
+    /// Makes ports of the places of the junctions, whose lines have this spring. The freedoms must be orthogonal.
+    pub fn open_ports(&mut self, setting: &Setting, spring: f64) {
         for piece in self.junctions.iter().flat_map(|own| own.pieces).flatten().filter(|&own| !setting.is_base(own)) {
             let part = &mut self.parts[setting.pieces[piece].part];
             if !part.ports.contains(&piece) {
@@ -159,7 +161,7 @@ impl Border {
                         .zip(&setting.per_unit)
                         .map(|(&own, per_unit)| f64::from(own != 0.0) * per_unit)
                         .collect();
-                    part.add_line(Line { owner: Owner::Port(piece), scale, spring }, &gradient);
+                    part.add_line(Line { owner: Owner::Port(piece), scale: spring.sqrt(), spring }, &gradient);
                 }
             }
         }

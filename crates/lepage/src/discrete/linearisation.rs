@@ -191,7 +191,7 @@ impl Linearisation {
     ///
     /// Newton's method stays quadratic. Without this, a limp cable's unbalanced moment would drown its tension in the operator.
     pub fn balance_moments(&mut self, setting: &Setting, curve: &Curve) {
-        for (e, element) in curve.elements.iter().enumerate() {
+        for (e, element) in curve.elements.iter().enumerate().filter(|own| !own.1.is_seam()) {
             let unbalanced = &mut self.work.jet[..setting.model.jet.n];
             unbalanced.copy_from_slice(&self.residual.strain[e]);
             bits(setting.pieces[element.piece].rigid).for_each(|i| unbalanced[i] = Lanes::ZERO);

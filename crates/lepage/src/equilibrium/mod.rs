@@ -5,7 +5,7 @@ pub mod descent;
 pub mod linear;
 pub mod newton;
 pub mod null_space;
-mod retraction;
+pub mod retraction;
 mod slide;
 pub mod spectrum;
 pub mod stability;

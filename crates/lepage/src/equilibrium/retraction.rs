@@ -1,5 +1,6 @@
 //! Back onto the equations that a shape must meet, and the multipliers that balance it best: both by least squares.
 
+use crate::coupling::Hold;
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::{Step, StepFailure};
 use crate::linear::direct::Direct;
@@ -58,6 +59,26 @@ impl Retraction {
         let factor = (YIELD / size).min(1.0);
         system.displace(-factor, &self.step);
         Ok(factor * size)
+    }
+
+    /// The slope of a load path at its start, were its equations springs.
+    ///
+    /// Equations may repeat each other there and only there, as those of parallel bars do. The true slope then holds forces
+    /// that the slightest motion would relieve.
+    pub fn soft_slope(system: &mut System, direct: &mut Direct, slope: &mut Unknowns) -> Step {
+        system.evaluate(EXACT)?;
+        system.hold(Hold::Penalty(1.0));
+        let found = system.evaluate(EXACT).and_then(|_| {
+            direct.factorise(system, LEAST_SHIFT).ok_or(StepFailure::Undefined)?;
+            system.set_load(1.0).and_then(|()| system.evaluate(EXACT))?;
+            direct.solve(system, &system.linearisation.residual, slope);
+            system.space().scale(-1.0, slope);
+            slope.border.fill(0.0);
+            Ok(())
+        });
+        system.hold(Hold::Exactly);
+        system.roll_back();
+        found
     }
 
     /// Moves to the nearest shape that meets the equations, and evaluates it with its best multipliers.

@@ -66,7 +66,7 @@ fn block<'a>(
 impl Schur {
     /// Counts the negative pivots. `None` if one is zero.
     pub fn factorise(&mut self, hessian: Hessian, riccatis: &[Riccati], border: &Border, shift: f64) -> Option<usize> {
-        let (setting, shift) = (hessian.setting, shift * hessian.base_share());
+        let (setting, shift) = (hessian.setting, shift * border.metric);
         set(&mut self.firsts, [0]);
         if let ([riccati], [part], []) = (riccatis, &border.parts[..], &border.junctions[..]) {
             let (size, entry) = block(riccati, (border, part), [shift, SLACK], &mut self.moved);

@@ -80,9 +80,9 @@ impl Block {
 
     /// A safe pivot on this row, alone or with one of the first `complete`. Returns that other row too.
     #[inline(always)]
-    fn pivot_on(&self, i: usize, complete: usize) -> Option<(Pivot, usize)> {
+    fn pivot_on(&self, i: usize, complete: usize, safe: f64) -> Option<(Pivot, usize)> {
         let (first, row) = (self.rank(), self.row(i));
-        if row[i].is_normal() && row[i].abs() >= SAFE_PIVOT * self.largest([i, i]) {
+        if row[i].is_normal() && row[i].abs() >= safe * self.largest([i, i]) {
             return Some((Pivot { first, rows: 1, inverse: [[row[i].recip(), 0.0], [0.0; 2]] }, i));
         }
         let j = (first..complete).filter(|&j| j != i).max_by_key(|&j| row[j].abs().to_bits())?;
@@ -90,18 +90,18 @@ impl Block {
         let determinant = Some(a * d - b * c).filter(|own| own.is_normal())?;
         let inverse = [[d, -b], [-c, a]].map(|own| own.map(|entry| entry / determinant));
         let others = [self.largest([i, j]), self.largest([j, i])];
-        let is_safe = |own: &[f64; 2]| SAFE_PIVOT * (own[0].abs() * others[0] + own[1].abs() * others[1]) <= 1.0;
-        (inverse.iter().all(is_safe) && determinant.abs() >= SAFE_PIVOT * (b * c).abs())
+        let is_safe = |own: &[f64; 2]| safe * (own[0].abs() * others[0] + own[1].abs() * others[1]) <= 1.0;
+        (inverse.iter().all(is_safe) && determinant.abs() >= safe * (b * c).abs())
             .then_some((Pivot { first, rows: 2, inverse }, j))
     }
 
     /// Eliminates as many of the first unknowns as have safe pivots.
     #[inline(always)]
-    fn eliminate(&mut self, complete: usize) {
+    fn eliminate(&mut self, complete: usize, safe: f64) {
         let (size, mut i, mut misses) = (self.unknowns.len(), 0, 0);
         while self.rank() + misses < complete {
             i = if (self.rank()..complete).contains(&i) { i } else { self.rank() };
-            let Some((pivot @ Pivot { first, rows, inverse }, other)) = self.pivot_on(i, complete) else {
+            let Some((pivot @ Pivot { first, rows, inverse }, other)) = self.pivot_on(i, complete, safe) else {
                 (i, misses) = (i + 1, misses + 1);
                 continue;
             };
@@ -198,7 +198,9 @@ impl Frontal {
         for step in 0..self.waiting.len() {
             let complete = self.sum_front(step);
             let front = self.blocks.last_mut()?;
-            vectorise!(isa, _simd => front.eliminate(complete));
+            vectorise!(isa, _simd => for safe in SAFE_PIVOT {
+                front.eliminate(complete, safe);
+            });
             self.schedule(step + 1).then_some(())?;
         }
         Some(self.blocks.iter().flat_map(|own| &own.pivots).map(Pivot::negative).sum())

@@ -6,6 +6,7 @@ use crate::discrete::nodal::Nodal;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::{Corrector, Settled};
 use crate::equilibrium::descent::Descent;
+use crate::equilibrium::retraction::Retraction;
 use crate::equilibrium::stability::Verdict;
 use crate::failure::{Step, StepFailure};
 use crate::numerics::small::set;
@@ -170,6 +171,7 @@ impl Homotopy {
 
 impl Run<'_> {
     /// Starts the history, with a multiple of the last step as the slope if that is short.
+    /// Gaps that are to be closed give one too.
     fn set_out(&mut self) {
         let slope = &mut self.work.slope;
         slope.clear();
@@ -182,6 +184,12 @@ impl Run<'_> {
             }
         }
         self.system.set_out();
+        if matches!(self.route, Route::Load) && self.system.has_gaps() {
+            let (direct, room) = (&mut self.corrector.linear.direct, slope.renew(&self.system.curve.elements));
+            if Retraction::soft_slope(self.system, direct, room).is_err() {
+                slope.clear();
+            }
+        }
     }
 
     fn move_to(&mut self, t: f64) -> Step {

@@ -36,6 +36,9 @@ impl<'g> Reader<'g> {
         match (self.directory.get(&name), nearest(&name, known())) {
             (Some(&part), _) => Ok(Some(part)),
             _ if name == GROUND => Ok(None),
+            _ if name != text => {
+                Err(entry.error(format!("comes to `{name}`, which no part is called: check the number of copies")))
+            }
             (_, Some(near)) => {
                 Err(entry.error(format!("is `{name}`, which no part is called; did you mean `{near}`?")))
             }

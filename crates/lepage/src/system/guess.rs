@@ -1,7 +1,7 @@
 //! Shapes and directions to start from. They suit the kind of problem, so that no algorithm has to know it.
 
 use super::System;
-use crate::coupling::joints;
+use crate::coupling::joints::{self, Joints};
 use crate::discrete::mesh::Element;
 use crate::discrete::setting::Setting;
 use crate::discrete::unknowns::Unknowns;
@@ -124,6 +124,11 @@ impl System {
     /// Whether that shape is one that the problem states, so that to fall from it is to buckle.
     pub fn has_stated_rest(&self) -> bool {
         self.setting.model.is_ring()
+    }
+
+    /// Whether the load path has to draw parts together.
+    pub fn has_gaps(&self) -> bool {
+        self.couplings.joints.as_ref().is_some_and(Joints::have_gap)
     }
 
     /// Whether the load path leads a held tip along a constraint on the configuration.

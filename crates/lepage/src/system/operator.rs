@@ -22,8 +22,7 @@ impl Operator for System {
     fn fill_border(&self, border: &mut Border) {
         border.clear(&self.setting);
         self.couplings.iter().for_each(|coupling| coupling.add_to_border(self.context(), border));
-        let unit = self.linearisation.support_unit();
-        border.open_ports(&self.setting, unit.sqrt(), SPRING * unit);
+        border.open_ports(&self.setting, SPRING * self.linearisation.support_unit());
     }
 
     fn has_remainder(&self) -> bool {

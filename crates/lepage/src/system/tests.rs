@@ -11,6 +11,7 @@ use crate::numerics::gauss::WEIGHTS;
 use crate::{Problem, Solver};
 use lepage_expr::simd::LANES;
 use nalgebra::DMatrix;
+use rand::{Rng, SeedableRng};
 
 const ROD: &str = "rod = { length = '1 + a/7', stiffness = [1, 2, 0.8], curvature = [1, 'a', 2], mass_per_length = 1 }
     environment.gravity = [2, 'a', -1]";
@@ -72,8 +73,56 @@ fn problems() -> Vec<String> {
              { name = 'x', strain = 'v', group = 'R(1)', base = 'free', tip = '3*a' }]
          energy = [{ density = 'dot(w, w) + dot(u, u) + v^2 + x^2 + (w1*R[1,2] + g[1,3]*g[2,1] + u2*g[2,3] + a*R[3,3]*x)/3' }]",
     ];
-    let all = of_rod.iter().map(|own| format!("{ROD}\n{own}")).chain(others.map(str::to_owned));
+    let section = "stiffness = [1, 2, 0.8], mass_per_length = 1";
+    let assemblies = [
+        format!("{ROD}\nsupport = [{{ at = '0.3 + a/5', support = 'hinged', axis = [1, 'a', 0], slide = ['a', 0, 1], twist = 'a' }}]"),
+        // Joints on a body, on a rod and on the ground.
+        format!(
+            "environment.gravity = [2, 'a', -1]
+             body = [{{ name = 'b', position = [0.2, 'a/3', 0.8], rotation = ['a', 0, 0.3], mass = 1, center_of_mass = [0, 'a/9', 0.1] }}]
+             rod = [{{ name = 'r', {section}, base.position = ['a', 0, 0], tip = {{ on = 'b', position = [0, 0, 'a/9'], turn = ['a/3', 0, 0] }} }},
+                 {{ {section}, length = '0.6 + a/5', curvature = [1, 'a', 0], base = {{ on = 'r', at = 'a', rotation = [0, 'a', 0], support = 'hinged', axis = [1, 'a', 0] }}, tip = {{ on = 'b', position = [0.2, 0, 0], support = 'pinned', slide = [1, 'a', 0] }} }},
+                 {{ {section}, length = 0.7, curvature = ['a', 2, 0], base.on = 'b', tip = {{ support = 'clamped', slide = [0, 1, 'a'], rotation = [0.5, '1 + a', 0] }} }}]"
+        ),
+        // Spans.
+        format!(
+            "body = [{{ name = 'b', position = [0, 0, 1], force = [1, 'a', 0] }}]
+             rod = [{{ {section}, tip.on = 'b' }},
+                 {{ {section}, length = '1 - a/2', base.position = [0.3, 0, 0], tendon = [{{ radius = 'a/9', pull = 'a/9', stiffness = '90*a', to = {{ on = 'b', position = ['a/5', 0, 0] }} }}] }}]
+             tendon = [{{ from.position = [-1, 'a', 0], to = {{ on = 'b', position = [0, 'a/4', 0] }}, pull = 'a/20' }},
+                 {{ from.position = [0, 1, 'a'], to = {{ on = 'b', position = ['a/4', 0, 0] }}, tension = 'a' }}]"
+        ),
+    ];
+    let all = of_rod.iter().map(|own| format!("{ROD}\n{own}")).chain(others.map(str::to_owned)).chain(assemblies);
     all.map(|own| format!("parameters.a = 0.4\n{own}")).collect()
+}
+
+/// Three bodies on a chain of rods, and further rods with any joints between any of them.
+fn random_graph(seed: u64) -> String {
+    let rng = &mut rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+    let vector =
+        |rng: &mut rand_chacha::ChaCha8Rng, size: f64| format!("{:?}", [(); 3].map(|()| rng.random_range(-size..size)));
+    let mut text = String::new();
+    for k in 1..=3 {
+        text += &format!(
+            "[[body]]\nname = 'b{k}'\nposition = '{} + [0, 0, {k}]'\nforce = {}\n",
+            vector(rng, 0.5),
+            vector(rng, 0.5)
+        );
+    }
+    for k in 1..=5 {
+        let far = if k <= 3 { k } else { rng.random_range(1..=3) };
+        let near = if k <= 3 { k - 1 } else { rng.random_range(0..far) };
+        text += "[[rod]]\nstiffness = [1, 2, 0.8]\n";
+        for (end, on) in [("base", near), ("tip", far)] {
+            let hinge = format!("'hinged', axis = {}", vector(rng, 1.0));
+            let joints = ["'clamped'", &hinge, &format!("{hinge}, slide = {}", vector(rng, 1.0)), "'pinned'"];
+            let joint = joints[if k <= 3 { 0 } else { rng.random_range(0..if end == "tip" { 4 } else { 2 }) }];
+            let on = if on == 0 { "ground".to_owned() } else { format!("b{on}") };
+            text += &format!("{end} = {{ on = '{on}', position = {}, support = {joint} }}\n", vector(rng, 0.3));
+        }
+    }
+    text
 }
 
 fn solved(text: &str, tolerance: f64) -> Solver {
@@ -112,7 +161,7 @@ fn solve(system: &System, right: &Unknowns) -> Unknowns {
 
 /// A unit change in each unknown that is in force.
 fn units(system: &System) -> Vec<Unknowns> {
-    let (mut border, mut units) = (Default::default(), Vec::new());
+    let (mut border, mut units) = (crate::discrete::border::Border::default(), Vec::new());
     system.fill_border(&mut border);
     let mut add = |change: &dyn Fn(&mut Unknowns)| {
         units.push(Unknowns::default());
@@ -126,8 +175,14 @@ fn units(system: &System) -> Vec<Unknowns> {
         }
     }
     let n = system.setting.model.jet.n;
-    (0..border.freedoms.rows()).for_each(|k| add(&|x| x.base.copy_from_slice(&border.freedoms[k][..n])));
-    border.lines.iter().for_each(|line| add(&|x| x.border[line.unknown] = line.scale));
+    for (part, own) in border.parts.iter().enumerate() {
+        (0..border.freedoms.rows())
+            .for_each(|k| add(&|x| x.base[part * n..][..n].copy_from_slice(&border.freedoms[k][..n])));
+        own.lines
+            .iter()
+            .for_each(|line| line.unknown().into_iter().for_each(|own| add(&|x| x.border[own] = line.scale)));
+    }
+    border.junctions.iter().for_each(|own| own.lines.iter().for_each(|line| add(&|x| x.border[line.0] = own.scale)));
     units
 }
 
@@ -181,8 +236,8 @@ fn the_residual_is_the_gradient_of_any_energy() {
 #[test]
 fn the_index_is_that_of_a_dense_matrix() {
     let mut indices = Vec::new();
-    for text in problems().iter().filter(|text| !text.contains("r2^2")) {
-        let mut solver = solved(text, 1e-3);
+    for text in problems().into_iter().filter(|text| !text.contains("r2^2")).chain((0..12).map(random_graph)) {
+        let mut solver = solved(&text, 1e-3);
         let (system, _) = solver.lend();
         if !system.is_conservative {
             continue;

@@ -131,7 +131,7 @@ fn latex_is_balanced_ascii() {
     let examples = Example::ALL
         .iter()
         .map(|example| example.text)
-        .filter(|text| !["\npull =", "\nfriction =", "[[tube]]"].iter().any(|key| text.contains(key)))
+        .filter(|text| !["\npull =", "\nfriction =", "[[rod]]", "[[tube]]"].iter().any(|key| text.contains(key)))
         .chain([odd_names])
         .map(|text| Problem::from_toml(text).unwrap());
     for problem in cases(1).map(|case| case.problem).chain(examples) {

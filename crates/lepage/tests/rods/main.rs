@@ -1,6 +1,7 @@
 //! The library as its users see it, against closed forms and an independent method.
 
 mod accuracy;
+mod assemblies;
 mod bad_input;
 mod cables;
 mod closed_forms;
@@ -23,6 +24,7 @@ mod neutral_modes;
 mod obstacles;
 mod published;
 mod pulls;
+mod random_assemblies;
 mod shooting;
 mod starts;
 mod sweep;
