@@ -9,6 +9,7 @@ Start from `load`, `example` or `Problem`. Quaternions are (w, x, y, z); strains
 """
 
 from . import _native
+from ._assembly import BodyState, Parts, RodSamples
 from ._batch import Table
 from ._derivation import Derivation, Section
 from ._diagram import Branch, BranchPoint, Cusp, Diagram, Event, Locus, LocusPoint
@@ -35,6 +36,8 @@ from ._solver import Solver
 from ._sources import example, examples, load, to_si
 from ._start import Strains
 from ._tables import (
+    Anchor,
+    Assembly,
     Base,
     Chamber,
     Constraint,
@@ -48,9 +51,11 @@ from ._tables import (
     Magnet,
     Marker,
     Mass,
+    RigidBody,
     Rod,
     Segment,
     Strand,
+    Support,
     Tendon,
     Tie,
     Tip,
@@ -61,8 +66,11 @@ from ._view import View, view
 __version__: str = _native.VERSION
 
 __all__ = [
+    "Anchor",
+    "Assembly",
     "BadInputError",
     "Base",
+    "BodyState",
     "Branch",
     "BranchPoint",
     "Chamber",
@@ -97,6 +105,7 @@ __all__ = [
     "Named",
     "NoEquilibriumError",
     "OutOfReachError",
+    "Parts",
     "Point",
     "Pose",
     "Problem",
@@ -104,7 +113,9 @@ __all__ = [
     "Reached",
     "Reaction",
     "Record",
+    "RigidBody",
     "Rod",
+    "RodSamples",
     "Section",
     "Segment",
     "Shape",
@@ -113,6 +124,7 @@ __all__ = [
     "Strains",
     "Strand",
     "StrandSamples",
+    "Support",
     "Table",
     "Tendon",
     "TendonCollapseError",

@@ -76,7 +76,7 @@ class Equilibrium(Shape):
 
     @property
     def tip(self) -> Pose:
-        """The pose of a rod's tip."""
+        """The pose of a rod's tip, or of the body or the rod's tip that an assembly has as its own."""
         numbers = None if (solution := self._unsampled) is None else solution.tip()
         return super().tip if numbers is None else Pose(numbers)
 
@@ -101,7 +101,10 @@ class Equilibrium(Shape):
         return super().tendons if (solution := self._unsampled) is None else tuple(map(TendonState, solution.tendons()))
 
     def pose_at(self, s: ArrayLike) -> Pose:
-        """The pose of a rod at an arc length, or at an array of them. It is as accurate as the samples are."""
+        """The pose of a rod at an arc length, or at an array of them. It is as accurate as the samples are.
+
+        In an assembly, it is that of the rod that has the tip. Each of the `rods` has the `poses` of its samples.
+        """
         places = _arguments.numbers("`s`", _arguments.length("`s`", s))
         return Pose(self._solved().poses(np.require(places.ravel(), requirements="A")).reshape(*places.shape, 16))
 
@@ -113,7 +116,7 @@ class Equilibrium(Shape):
 
         Args:
             parameters: The names: a column for each, or for each component. The default is all of `Problem.parameters`.
-            at: The arc length of another section to take in place of the tip.
+            at: The arc length of another section to take in place of the tip, on the same rod.
         """
         names = self._problem._components(self._problem._parameters if parameters is None else parameters)
         place = None if at is None else _arguments.number("`at`", _arguments.length("`at`", at))
@@ -179,7 +182,8 @@ class Equilibrium(Shape):
     def _from_state(cls, state: dict[str, Any]) -> Equilibrium:
         shape = super()._from_state(state)
         assert isinstance(shape, Equilibrium)
-        shape._tolerance, shape._samples = state["tolerance"], len(state["fields"]["s"])
+        sampled = state["fields"].get("rods", [state["fields"]])[0]
+        shape._tolerance, shape._samples = state["tolerance"], len(sampled["s"])
         return shape
 
 
@@ -190,8 +194,9 @@ def _by_entry(names: list[str], rates: list[list[float]]) -> dict[str, Array]:
 def _configuration(shape: Shape) -> Array:
     """All the numbers that the tolerance bounds."""
     parts = [own.configuration for own in shape.factors.values()]
-    if hasattr(shape, "tip"):
-        parts += [shape.position / shape.length, shape.poses.rotation]
+    poses = [*(rod.poses for rod in shape.rods), *(body.pose for body in shape.bodies)]
+    for pose in [shape.poses] if hasattr(shape, "position") else poses:
+        parts += [pose.position / shape.length, pose.rotation]
     return np.concatenate([part.ravel() for part in parts])
 
 

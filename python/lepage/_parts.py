@@ -68,6 +68,8 @@ class Mode(Record):
     eigenvalue = Field(float, "The energy's second derivative along it. Negative if the shape is unstable in it.")
     neutral = Field(bool, "Whether the eigenvalue is zero, as far as can be told.")
     motion = Field(array, "The motion of each sample in lab axes: for a rod, of the position and then the turn.")
+    rods = Field(array, "In an assembly, whose `motion` is empty, that of each rod: (rods, samples, 6).", [])
+    bodies = Field(array, "The motion of each of its bodies: (bodies, 6).", [])
 
 
 class Topology(Record):

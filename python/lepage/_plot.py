@@ -13,6 +13,7 @@ from ._errors import BadInputError
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+    from ._assembly import RodSamples
     from ._batch import Table
     from ._diagram import Branch, Diagram
     from ._fit import Misfit
@@ -63,32 +64,50 @@ def _frame_space(ax: Any, is_si: bool) -> None:
         getattr(ax, f"set_{axis}label")(f"{axis}{unit}", labelpad=8)
 
 
-def _components(shape: Shape, field: str) -> dict[str, Array]:
-    readings = {"hamiltonian": shape.hamiltonian, **shape.integrals, **shape.outputs}
-    if field in _ROD_COMPONENTS and hasattr(shape, "tip"):
-        return dict(zip((f"{letter}{i}" for letter in _ROD_COMPONENTS[field] for i in "123"), getattr(shape, field).T))
+def _readings(curve: Shape | RodSamples) -> dict[str, Array]:
+    return {"hamiltonian": curve.hamiltonian, **curve.integrals, **curve.outputs}
+
+
+def _components(curve: Shape | RodSamples, field: str) -> dict[str, Array]:
+    if field in _ROD_COMPONENTS and hasattr(curve, "tip"):
+        return dict(zip((f"{letter}{i}" for letter in _ROD_COMPONENTS[field] for i in "123"), getattr(curve, field).T))
     if field in _ROD_COMPONENTS:
-        samples = {name: getattr(factor, field) for name, factor in shape.factors.items()}
-    elif field in readings:
-        samples = {field: readings[field]}
+        samples = {name: getattr(factor, field) for name, factor in getattr(curve, "factors", {}).items()}
     else:
-        raise BadInputError(f"the field to plot must be one of {[*_ROD_COMPONENTS, *readings]}, but is {field!r}")
+        samples = {field: _readings(curve)[field]}
     columns = {name: own.reshape(len(own), -1).T for name, own in samples.items()}
     return {f"{name}, {i}" if len(own) > 1 else name: y for name, own in columns.items() for i, y in enumerate(own, 1)}
 
 
-def _along(shape: Shape, field: str, ax: Axes | None, style: Style) -> Any:
+def _curves(shape: Shape, field: str, rod: int | str | None) -> list[Shape | RodSamples]:
+    """The shape itself, or those of its rods that are asked for and have the field."""
+    try:
+        curves: list[Shape | RodSamples] = [*(shape.rods or [shape])] if rod is None else [shape.rods[rod]]
+    except (LookupError, TypeError):
+        raise BadInputError(f"the shape has no rod {rod!r}: its `rods` are {shape.rods._listed()}") from None
+    known = [*_ROD_COMPONENTS, *dict.fromkeys(name for curve in curves for name in _readings(curve))]
+    if field not in known:
+        raise BadInputError(f"the field to plot must be one of {known}, but is {field!r}")
+    return [curve for curve in curves if field in _ROD_COMPONENTS or field in _readings(curve)]
+
+
+def _along(shape: Shape, field: str, rod: int | str | None, ax: Axes | None, style: Style) -> Any:
     """A field against `s`. A rod's has two units, so it gets two panels unless there is `ax`."""
-    components, is_si = _components(shape, field), shape._problem.is_si
+    curves, is_si = _curves(shape, field, rod), shape._problem.is_si
     if ax is None and field in _ROD_COMPONENTS and hasattr(shape, "tip"):
         figure = optional("matplotlib.pyplot", "`plot`").figure(layout="constrained")
         panels = list(figure.subplots(2, sharex=True))
         labels = [f"{field} {letter}{_UNITS[letter] if is_si else ''}" for letter in _ROD_COMPONENTS[field]]
     else:
         panels, labels = [_axes(ax)], [field]
-    for i, (name, values) in enumerate(components.items()):
-        own = {**style, "label": f"{style['label']}: {name}" if "label" in style else name}
-        panels[i * len(panels) // len(components)].plot(shape.s, values, **own)
+    # A component has one colour and one entry in the legend, however many rods have it.
+    later: dict[str, Style] = {}
+    for curve in curves:
+        components = _components(curve, field)
+        for i, (name, values) in enumerate(components.items()):
+            own = later.get(name, {**style, "label": f"{style['label']}: {name}" if "label" in style else name})
+            (line,) = panels[i * len(panels) // len(components)].plot(curve.s, values, **own)
+            later[name] = {**_styled({"color": line.get_color()}, style), "label": None}
     for panel, label in zip(panels, labels):
         panel.set_ylabel(label)
         panel.legend()
@@ -96,11 +115,13 @@ def _along(shape: Shape, field: str, ax: Axes | None, style: Style) -> Any:
     return panels[-1]
 
 
-def shape(shape: Shape, field: str | None, ax: Axes | None, style: Style) -> Axes:
+def shape(shape: Shape, field: str | None, rod: int | str | None, ax: Axes | None, style: Style) -> Axes:
     """See `Shape.plot`."""
+    if field is None and rod is not None:
+        raise BadInputError('`rod` chooses whose field to plot, so it needs a `field` such as "stress"')
     scene = shape._scene() if field is None else None
     if scene is None or not scene["bodies"]:
-        axes = _along(shape, field or "strain", ax, style)
+        axes = _along(shape, field or "strain", rod, ax, style)
     else:
         axes, style = _axes(ax, "3d"), _styled({"linewidth": 2.5}, style)
         for body in scene["bodies"]:
@@ -112,7 +133,14 @@ def shape(shape: Shape, field: str | None, ax: Axes | None, style: Style) -> Axe
         for mass in scene.get("masses", ()):
             ball = {"color": "0.3", "linewidth": 0.7, "marker": "o", "markevery": [1]}
             _draw(axes, [mass["seat"], mass["position"]], ball)
-        bases = [body["position"][0] for body in scene["bodies"] if body["s"][0] == 0]
+        for plate in scene.get("plates", ()):
+            origin = plate["pose"]["position"]
+            spokes = [origin, *(end for seat in plate["seats"] for end in (seat, origin))]
+            _draw(axes, spokes, {"color": "0.3", "linewidth": 1.5, "marker": "o", "markersize": 4, "markevery": [0]})
+        if shape._problem.is_assembly:
+            bases = [mount["pose"]["position"] for mount in scene["mounts"]]
+        else:
+            bases = [body["position"][0] for body in scene["bodies"] if body["s"][0] == 0]
         _draw(axes, bases, {"linestyle": "", "color": "black", "marker": "s", "markersize": 5})
         _frame_space(axes, shape._problem.is_si)
     drawn: Axes = axes

@@ -33,9 +33,10 @@ _PLAIN = (float, int, np.floating, np.integer)
 
 
 class Problem:
-    """A rod or a filament with its loads: what a problem file holds, checked and compiled. It never changes.
+    """A rod, an assembly or a filament: what a problem file holds, checked and compiled. It never changes.
 
-    Give the tables of the file as one dictionary, as keywords, or both. A list stands for a repeated table.
+    Give the tables of the file as one dictionary, as keywords, or both. A list stands for a repeated table, so a list
+    of rods makes an assembly.
 
     >>> arc = lepage.Problem(
     ...     parameters={"T": 5.0},
@@ -96,6 +97,11 @@ class Problem:
         """Whether a number in the problem has a unit, which makes all of its numbers and results SI."""
         return self._native.is_si()
 
+    @property
+    def is_assembly(self) -> bool:
+        """Whether its results have `rods` and `bodies`, in place of the samples of one rod."""
+        return self._native.is_assembly()
+
     def with_parameters(self, /, **parameters: Quantity | ArrayLike) -> Problem:
         """The same problem with other values: numbers, numbers with units such as `"4 N"`, or formulas."""
         spread = self._spread(parameters).items()
@@ -142,7 +148,7 @@ class Problem:
             tolerance: From 1e-13 to 0.1. The default is 1e-8.
             samples: How many evenly spaced points the arrays of the result have. The default is 101.
             start: Go downhill from this shape under the full load, in place of following the load path. It is an
-                earlier result, formulas in `s` for the strain, or points along a rod's centreline.
+                earlier result, formulas in `s` for the strain, or points along a single rod's centreline.
             accept_unstable: Take the equilibrium nearest to `start`, even if it is unstable.
             **parameters: Values for this solve, as for `with_parameters`.
 

@@ -83,7 +83,7 @@ class Field(Generic[T]):
         if record is None:
             return self
         data = record._fields().get(self._name, self._absent)
-        if data is _REQUIRED:
+        if data is _REQUIRED or record._refusal(self._name):
             raise AttributeError(self._name)
         value = vars(record)[self._name] = self._convert(data)
         return value
@@ -98,6 +98,10 @@ class Record:
     def _fields(self) -> dict[str, Any]:
         return self._data
 
+    def _refusal(self, name: str) -> str | None:
+        """Why a field means nothing in this record, whatever its data hold."""
+        return None
+
     def to_dict(self) -> dict[str, Any]:
         """The fields as dictionaries, lists and numbers, ready for `json.dump`."""
         return {name: _copy(own) for name, own in self._fields().items()}
@@ -107,6 +111,8 @@ class Record:
         def __getattr__(self, name: str) -> Any:
             if name.startswith("_"):
                 raise AttributeError(name)
+            if refusal := self._refusal(name):
+                raise AttributeError(refusal)
             if name not in self._fields():
                 raise AttributeError(f"this {type(self).__name__} has no `{name}`; it has {', '.join(self._fields())}")
             return _undeclared(self._fields()[name])

@@ -1,10 +1,11 @@
-"""A rod or a filament, sampled along its length."""
+"""A rod, an assembly or a filament, sampled along its length."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
 from . import _native
+from ._assembly import BodyState, RodSamples, parts
 from ._parts import Conserved, FactorSamples, Reaction, StrandSamples, TendonState, TubeSamples
 from ._pose import Pose, brief
 from ._record import Field, Named, Outcome, array, by_name, each, or_none
@@ -13,16 +14,22 @@ from ._view import Camera, View, view
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+# What each rod of an assembly has, and the whole has not.
+_OF_EACH_ROD = frozenset(vars(RodSamples)) - {"name", "length", "tip", "tendons", "markers", "outputs"}
+
 
 class Shape(Outcome):
     """A rod or a filament at evenly spaced samples: what `Problem.integrate` returns, and most of an `Equilibrium`.
 
     A rod has the fields from `tip` to `momentum`, and a filament has `factors` in their place. Strains are (v, u) and
     momenta (n, m), in the material frame. A sample on a jump has the value on the base's side.
+
+    An assembly has `rods` and `bodies`. The samples and the reactions are each rod's, as in `rods[0].position`, while
+    `tip`, `tendons`, `markers` and `outputs` are also those of the whole.
     """
 
     notes = Field(each(str), "What else the user should know, a sentence or two each.")
-    length = Field(float, "The length.")
+    length = Field(float, "The length, or that of an assembly's longest rod.")
     conserved = Field(each(Conserved), "What the equations conserve, and how far the samples stray from it.", [])
     s = Field(array, "The arc lengths of the samples: (samples,).")
     hamiltonian = Field(array, "The momentum times the strain, less the energy per length: (samples,).")
@@ -37,11 +44,19 @@ class Shape(Outcome):
     integrals = Field(by_name(array), "The problem's integrals, by name, with an entry for each sample.", {})
     outputs = Field(by_name(array), "The problem's outputs, by name, with an entry for each sample.", {})
     tip_reaction = Field(or_none(Reaction), "What the rod puts on the support of a held tip.", None)
+    supports = Field(each(Reaction), "What it puts on each support between its ends, about the place held.", [])
     tensions = Field(each(array), "If any tendon has friction, the tension of each along the rod: (samples,).", [])
     tubes = Field(each(TubeSamples), "The tubes, innermost first.", [])
     markers = Field(by_name(array), "The position of each marker: (3,).", {})
     multipliers = Field(each(array), "The multiplier of each constraint: (samples,).", [])
     constraint_reactions = Field(each(array), "The point load that the tip puts on each constraint on q.", [])
+    rods = Field(parts(RodSamples), "An assembly's rods, by number or by name.", [])
+    bodies = Field(parts(BodyState), "An assembly's rigid bodies, by number or by name.", [])
+
+    def _refusal(self, name: str) -> str | None:
+        if name in _OF_EACH_ROD and "rods" in self._fields():
+            return f"an assembly has no `{name}` of its own, but each of its rods has: `rods[0].{name}`"
+        return None
 
     @property
     def parameters(self) -> Named[float]:
@@ -51,7 +66,7 @@ class Shape(Outcome):
 
     @property
     def tip(self) -> Pose:
-        """The pose of a rod's tip."""
+        """The pose of a rod's tip, or of the body or the rod's tip that an assembly has as its own."""
         if "tip" not in self._fields():
             raise AttributeError("tip")
         return Pose._from_state(self._fields()["tip"])
@@ -74,25 +89,28 @@ class Shape(Outcome):
     def _scene(self) -> dict[str, Any]:
         """What there is to see, as the library describes it."""
         fields = self._fields()
-        curves = [fields] if "position" in fields else fields.get("strands", [])
+        curves = [fields] if "position" in fields else fields.get("rods", fields.get("strands", []))
         bodies = [
             {
                 "name": curve.get("name", "rod"),
                 "outline": "unspecified",
-                "s": fields["s"],
+                "s": curve.get("s", fields["s"]),
                 "position": curve["position"],
                 "quaternion": curve["quaternion"],
-                "size": [[0.0, 0.0]] * len(fields["s"]),
+                "size": [[0.0, 0.0]] * len(curve["position"]),
             }
             for curve in curves
         ]
-        return {"bodies": bodies, "tendons": [], "arrows": [], "mounts": []}
+        plates = [{"name": body["name"], "pose": body, "seats": []} for body in fields.get("bodies", [])]
+        return {"bodies": bodies, "plates": plates, "tendons": [], "arrows": [], "mounts": []}
 
     def _subject(self) -> _native.Solution | tuple[dict[str, Any], dict[str, Any]]:
         """What a view is drawn from."""
         return Shape._scene(self), self._fields()
 
-    def plot(self, field: str | None = None, *, ax: Axes | None = None, **style: Any) -> Axes:
+    def plot(
+        self, field: str | None = None, *, ax: Axes | None = None, rod: int | str | None = None, **style: Any
+    ) -> Axes:
         """Draw with Matplotlib, and return the axes.
 
         Args:
@@ -100,11 +118,12 @@ class Shape(Outcome):
                 output or an integral. The default is the shape in space, or the strain of a filament without strands.
             ax: Where to draw, which lets shapes be overlaid. On flat axes, a shape is seen in the x-z plane.
                 Without it, the linear and angular parts of a rod's field get a panel each, and the lower is returned.
+            rod: The number or the name of the one rod of an assembly whose `field` to plot. The default is all.
             **style: Passed to `Axes.plot`, such as `label` or `color`.
         """
         from ._plot import shape
 
-        return shape(self, field, ax, style)
+        return shape(self, field, rod, ax, style)
 
     def view(self, *, camera: Camera = None, plots: bool = False, magnify: float | None = None) -> View:
         """A 3D view with orbit and zoom, which a notebook shows inline and which can be saved as a picture or mesh.
@@ -123,7 +142,9 @@ class Shape(Outcome):
 
     def _headline(self) -> list[str]:
         place = f"tip at {brief(self.tip.position)}" if hasattr(self, "tip") else f"factors {', '.join(self.factors)}"
-        return [place, f"error estimate {self.error_estimate:.1e}"]
+        counts = {("rod", "rods"): len(self.rods), ("body", "bodies"): len(self.bodies)}
+        size = " and ".join(f"{count} {words[count > 1]}" for words, count in counts.items() if count)
+        return [*([size] if size else []), place, f"error estimate {self.error_estimate:.1e}"]
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {'; '.join([*self._headline(), *self.notes])}>"

@@ -38,7 +38,7 @@ class Strains:
 
 
 Start: TypeAlias = Shape | Strains | str | Sequence[str | float] | ArrayLike
-"""An earlier result; `Strains`; formulas in `s` for the strain; or points along a rod's centreline, (points, 3)."""
+"""An earlier result; `Strains`; formulas in `s` for the strain; or points along a single rod, (points, 3)."""
 
 
 def native_start(start: Start | None, accept_unstable: bool) -> _native.Start | None:

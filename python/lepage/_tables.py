@@ -3,7 +3,7 @@
 The library alone decides which keys are valid. The manual's page on problem files says what each means.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Any, Literal, Protocol, TypeAlias, TypedDict
 
@@ -52,14 +52,6 @@ class Segment(_Section, _Heavy, total=False):
     magnetization: Vector
 
 
-class Rod(Segment, total=False):
-    """A rod: its length, its model, and its section by its material or by its `stiffness`."""
-
-    model: Literal["kirchhoff", "cosserat"]
-    centerline: Matrix | Columns | PathLike[str]
-    planar: bool
-
-
 class Tube(_Round, _Heavy, total=False):
     """One tube of a concentric-tube robot, straight first and then curved. List them from the innermost."""
 
@@ -76,11 +68,24 @@ class Environment(TypedDict, total=False):
     magnetic_field: Vector
 
 
-class _End(TypedDict, total=False):
+class Anchor(TypedDict, total=False):
+    """A point at which a tendon's straight stretch ends: `on` a body, on a rod `at` an arc length, or on the ground."""
+
+    on: str
+    at: Quantity
+    position: Vector
+
+
+class _Held(TypedDict, total=False):
     axis: Vector
     slide: Vector
     position: Vector
     rotation: Orientation
+
+
+class _End(_Held, total=False):
+    on: str
+    at: Quantity
 
 
 class Base(_End, total=False):
@@ -104,6 +109,15 @@ class _Copied(TypedDict, total=False):
     copies: Quantity
 
 
+class Support(_End, _Copied, total=False):
+    """What holds a rod `at` an arc length between its ends: to the ground, `on` a body, or on a rod at `on_at`."""
+
+    support: Literal["pinned", "clamped", "hinged"]
+    turn: Vector | _Rotation
+    twist: Quantity
+    on_at: Quantity
+
+
 class Load(_Copied, total=False):
     """A load `at` a point, or one that is spread `from_` one arc length `to` another."""
 
@@ -118,12 +132,17 @@ class Load(_Copied, total=False):
 
 
 class Tendon(_Copied, total=False):
-    """A tendon: its channel by `offset` or by `radius` and `angle`, and its `tension` or its `pull`."""
+    """A tendon: its channel by `offset` or by `radius` and `angle`, and its `tension` or its `pull`.
+
+    With `to`, it runs on straight from the end of its channel. With `from_` too, it is a cable and has no channel.
+    """
 
     offset: Vector
     radius: Quantity
     angle: Quantity
     end: Quantity
+    from_: Anchor
+    to: Anchor
     tension: Quantity
     pull: Quantity
     friction: Quantity
@@ -168,9 +187,10 @@ class Dipole(TypedDict, total=False):
 
 
 class Marker(_Copied, total=False):
-    """A point that is fixed to the rod, and whose position is reported or measured."""
+    """A point that is fixed to the rod, or `on` a part of an assembly, and whose position is reported or measured."""
 
     name: str
+    on: str
     at: Quantity
     offset: Vector
 
@@ -234,3 +254,48 @@ class Integral(TypedDict, total=False):
     name: str
     rate: Quantity | Vector
     base: Quantity | Vector
+
+
+class Rod(Segment, _Copied, total=False):
+    """A rod: its length, its model, and its section by its material or by its `stiffness`.
+
+    In an assembly it also has a `name`, and holds the tables that a single rod has in its `Problem`.
+    """
+
+    model: Literal["kirchhoff", "cosserat"]
+    centerline: Matrix | Columns | PathLike[str]
+    planar: bool
+    name: str
+    base: Base
+    tip: Tip
+    segment: Sequence[Segment]
+    support: Sequence[Support]
+    load: Sequence[Load]
+    tendon: Sequence[Tendon]
+    chamber: Sequence[Chamber]
+    mass: Sequence[Mass]
+    magnet: Sequence[Magnet]
+    marker: Sequence[Marker]
+    energy: Sequence[Energy]
+    integral: Sequence[Integral]
+    outputs: Mapping[str, Quantity | Vector]
+
+
+class RigidBody(_Held, _Copied, total=False):
+    """A `body` of an assembly, in its stated pose. With no mass and no load it is just a node of a frame."""
+
+    name: str
+    mass: Quantity
+    center_of_mass: Vector
+    inertia: Vector | Matrix
+    force: Vector
+    moment: Vector
+    follower: bool
+    support: Literal["free", "clamped", "pinned", "hinged"]
+
+
+class Assembly(TypedDict, total=False):
+    """What holds for all the rods and bodies. `tip` names the body, or the rod, whose pose results call the tip."""
+
+    planar: bool
+    tip: str

@@ -39,13 +39,15 @@ def test_from_is_spelt_with_an_underscore():
 
 
 def test_the_typed_tables_have_the_keys_of_the_library():
-    source = (Path(__file__).parents[2] / "crates/lepage/src/problem/tables.rs").read_text(encoding="utf-8")
+    folder = Path(__file__).parents[2] / "crates/lepage/src/problem"
+    source = "".join((folder / name).read_text(encoding="utf-8") for name in ("tables.rs", "assembly.rs"))
+    nested = re.findall(r'"(\w+)"', source.partition("const OF_ROD")[2].partition("];")[0])
     keys = re.compile(r"^ +(\w+),$", re.MULTILINE)
     section = keys.findall(source.partition("macro_rules! table_with_section")[2].partition("\n}")[0])
     tables = re.findall(r"^(table|table_with_section)! \{\n(?: +///.*\n)* +(\w+) \{\n((?s:.*?))^\}", source, re.M)
-    assert len(tables) >= 17
+    assert len(tables) >= 24 and len(nested) >= 13
     for macro, name, body in tables:
-        expected = {*keys.findall(body), *(section if macro != "table" else [])}
+        expected = {*keys.findall(body), *(section if macro != "table" else []), *(nested if name == "Rod" else [])}
         assert {key.rstrip("_") for key in getattr(lepage, name).__annotations__} == expected, name
 
 

@@ -107,6 +107,10 @@ impl Problem {
         self.model.is_si()
     }
 
+    fn is_assembly(&self) -> bool {
+        self.model.is_assembly()
+    }
+
     /// The fields of the derivation, then it as text, as LaTeX and as Python.
     fn derive<'py>(
         &self,

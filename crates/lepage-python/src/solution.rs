@@ -124,10 +124,14 @@ impl Solution {
             return refuse("a filament has no pose; its `factors` hold its configuration");
         }
         let places = places.as_array().to_vec();
+        let length = match self.settings.model.is_assembly() {
+            true => "the length of the part that has the assembly's tip (0 for a body)",
+            false => "the length",
+        };
         let poses = self.with(py, |solver| {
             let solution = solver.solution()?;
             let at = |&s: &f64| {
-                let refusal = || Error::bad_input(format!("the arc length must be from 0 to the length, but is {s}"));
+                let refusal = || Error::bad_input(format!("the arc length must be from 0 to {length}, but is {s}"));
                 solution.pose_at(s).as_ref().map(numbers).ok_or_else(refusal)
             };
             places.iter().map(at).collect::<lepage::Result<Vec<_>>>()
