@@ -1,6 +1,6 @@
 //! The units that a summary is printed in.
 
-use crate::summary::{list, number};
+use crate::summary::{list_beside, number};
 use lepage::Problem;
 
 /// A symbol after a space, or nothing, and its size.
@@ -14,7 +14,11 @@ impl Unit {
     }
 
     pub fn list(&self, values: &[f64]) -> String {
-        list(&values.iter().map(|value| value / self.1).collect::<Vec<_>>()) + &self.0
+        self.list_beside(values, 0.0)
+    }
+
+    pub fn list_beside(&self, values: &[f64], scale: f64) -> String {
+        list_beside(&values.iter().map(|value| value / self.1).collect::<Vec<_>>(), scale / self.1) + &self.0
     }
 }
 

@@ -1,5 +1,6 @@
 //! The command, run as a user runs it.
 
+mod assemblies;
 mod batch;
 mod branches;
 mod data;

@@ -1,5 +1,7 @@
 //! A result in a few lines, for people.
 
+mod parts;
+
 use crate::units::Units;
 use lepage::{Entries, Equilibrium, Mode};
 use std::collections::BTreeMap;
@@ -20,7 +22,12 @@ pub fn precise(value: f64) -> String {
 }
 
 pub fn list(values: &[f64]) -> String {
-    let scale = values.iter().fold(0.0, |most: f64, value| most.max(value.abs()));
+    list_beside(values, 0.0)
+}
+
+/// What is negligible beside `scale`, or beside the other values, prints as 0.
+pub fn list_beside(values: &[f64], scale: f64) -> String {
+    let scale = values.iter().fold(scale, |most: f64, value| most.max(value.abs()));
     format!("[{}]", values.iter().map(|&value| number(value, scale)).collect::<Vec<_>>().join(", "))
 }
 
@@ -77,7 +84,8 @@ impl Summary<'_> {
 
     fn tendons(&mut self) {
         let (length, newtons, metres) = (self.result.length, &self.units.force, &self.units.length);
-        for (i, tendon) in self.result.tendons.iter().enumerate() {
+        let count = self.result.tendons.len();
+        for (i, tendon) in self.result.tendons.iter().enumerate().take(self.shown(count)) {
             let (tension, pull) = (newtons.one(tendon.tension, 0.0), metres.one(tendon.pull, length));
             let mut text = format!("tension {tension}, pull {pull}");
             if tendon.end_tension != tendon.tension {
@@ -87,6 +95,7 @@ impl Summary<'_> {
             }
             self.line(&format!("tendon {}", i + 1), text);
         }
+        self.rest(count, "tendons");
     }
 
     fn tubes(&mut self) {
@@ -107,9 +116,11 @@ impl Summary<'_> {
         for (name, samples) in &self.result.outputs {
             self.sample(&format!("{name} at the tip"), samples.last());
         }
-        for (name, position) in &self.result.markers {
+        let count = self.result.markers.len();
+        for (name, position) in self.result.markers.iter().take(self.shown(count)) {
             self.line(&format!("marker {name}"), self.units.length.list(position));
         }
+        self.rest(count, "markers");
     }
 
     fn derivatives(&mut self) {
@@ -135,7 +146,9 @@ impl Summary<'_> {
     }
 
     fn reactions(&mut self) {
-        for (place, reaction) in [("base", &self.result.base), ("tip support", &self.result.tip_reaction)] {
+        let between = self.result.supports.iter().zip(1..).map(|(&own, i)| (format!("support {i}"), Some(own)));
+        let [base, tip] = [("base".to_owned(), self.result.base), ("tip support".to_owned(), self.result.tip_reaction)];
+        for (place, reaction) in [base].into_iter().chain(between).chain([tip]) {
             if let Some(reaction) = reaction {
                 self.line(&format!("{place} force"), self.units.force.list(&reaction.force));
                 self.line(&format!("{place} moment"), self.units.moment.list(&reaction.moment));
@@ -196,12 +209,15 @@ impl Summary<'_> {
 /// `is_solved` says that the result meets the conditions at both ends, and so has been judged.
 pub fn describe(result: &Equilibrium, units: &Units, is_solved: bool) -> String {
     let mut summary = Summary { result, units, lines: Vec::new() };
+    summary.counts();
     summary.ends();
+    summary.bodies();
     summary.tendons();
     summary.tubes();
     summary.outputs_and_markers();
     summary.derivatives();
     summary.reactions();
+    summary.joints();
     summary.topology();
     summary.eigenvalues();
     summary.energy_and_error();
