@@ -91,7 +91,8 @@ impl Viewpoint {
         let sample = |line: &Vec<[f64; 3]>| thinned(line, 200).into_iter().filter_map(point);
         let bodies = scenes.iter().flat_map(|scene| &scene.bodies).flat_map(|body| sample(&body.position));
         let tendons = scenes.iter().flat_map(|scene| &scene.tendons).flat_map(|route| sample(&route.position));
-        let points: Vec<Vector> = bodies.chain(tendons).collect();
+        let plates = scenes.iter().flat_map(|scene| &scene.plates).filter_map(|plate| point(plate.pose.position));
+        let points: Vec<Vector> = bodies.chain(tendons).chain(plates).collect();
         Self::of_points(&points, vertical, camera)
     }
 

@@ -11,6 +11,8 @@ impl Colour {
     pub const INK: Self = Self::hex(0x202328);
     pub const GREY: Self = Self::hex(0x70757d);
     pub const STEEL: Self = Self::hex(0xb9bdc4);
+    /// Of rigid bodies, which must stand out from rods and from supports.
+    pub const SLATE: Self = Self::hex(0x7d8ba1);
     pub const GRID: Self = Self::hex(0xe4e6ea);
     pub const BLUE: Self = Self::hex(0x2b7fc3);
     pub const ORANGE: Self = Self::hex(0xe8961e);

@@ -31,6 +31,7 @@ mod figure;
 mod format;
 mod number;
 mod page;
+mod palette;
 mod picture;
 mod server;
 mod shape;

@@ -5,6 +5,8 @@ use lepage::{Equilibrium, Error, Result, Solution};
 
 /// Enough for a rod that coils or twists a dozen times to look smooth in print.
 const SAMPLES: usize = 401;
+/// Each rod of an assembly is only a part of the picture, and there may be thousands.
+const SAMPLES_OF_PARTS: usize = 101;
 
 /// One equilibrium to draw: its solids, its fields along the length, and its name in the key.
 #[derive(Clone, Debug)]
@@ -22,8 +24,13 @@ impl Shape {
 
     /// With `count` samples, or more if its scene needs them.
     pub(crate) fn sampled(solution: &Solution, count: usize) -> Result<Self> {
-        let scene = solution.scene(count)?;
-        let count = scene.bodies.iter().map(|body| body.s.len()).fold(count, usize::max);
+        let is_assembly = !solution.sample(2)?.rods.is_empty();
+        let (scene, least) = if is_assembly {
+            (solution.scene(count.min(SAMPLES_OF_PARTS))?, 2)
+        } else {
+            (solution.scene(count)?, count)
+        };
+        let count = scene.bodies.iter().map(|body| body.s.len()).fold(least, usize::max);
         Ok(Self::new(scene).equilibrium(solution.sample(count)?))
     }
 

@@ -67,6 +67,11 @@ impl Bounds {
         (Vector::from(self.most) + Vector::from(self.least)) / 2.0
     }
 
+    /// The widest gap to another box along an axis. Negative if they overlap.
+    pub fn gap(&self, other: &Self) -> f64 {
+        (0..3).map(|i| (self.least[i] - other.most[i]).max(other.least[i] - self.most[i])).fold(f64::MIN, f64::max)
+    }
+
     pub fn corners(&self) -> [Vector; 8] {
         std::array::from_fn(|n| Vector::from_fn(|i, _| if n >> i & 1 == 0 { self.least[i] } else { self.most[i] }))
     }

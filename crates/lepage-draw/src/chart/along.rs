@@ -10,8 +10,8 @@ use crate::space::thinned;
 use lepage::{Entries, Equilibrium, FactorSamples, TubeSamples};
 
 /// Beside a typical size, what is smaller than this is the solver's error, and a plot of it would mislead.
-const NOISE: f64 = 1e-7;
-const MOST_POINTS: usize = 2001;
+pub(super) const NOISE: f64 = 1e-7;
+pub(super) const MOST_POINTS: usize = 2001;
 
 /// The equilibria to plot, each with its colour if there are several.
 struct Plotter<'a> {
@@ -143,7 +143,7 @@ fn indexed(symbol: &str) -> impl Fn(usize) -> String {
 }
 
 /// Names the numbers of values like this one.
-fn entry_names(name: &str, value: Option<&Entries>) -> impl Fn(usize) -> String {
+pub(super) fn entry_names(name: &str, value: Option<&Entries>) -> impl Fn(usize) -> String {
     move |i| match value {
         Some(Entries::Matrix(rows)) => {
             let width = rows.first().map_or(1, |row| row.len().max(1));
@@ -168,6 +168,9 @@ pub fn charts(shapes: &[Shape], is_si: bool) -> Vec<Chart> {
     let equilibria = shapes.iter().enumerate().filter_map(|(n, shape)| Some((shape.equilibrium.as_ref()?, tint(n))));
     let plotter = Plotter { equilibria: equilibria.collect(), is_si };
     let Some((first, _)) = plotter.equilibria.first() else { return Vec::new() };
+    if !first.rods.is_empty() {
+        return super::rods::charts(shapes, is_si);
+    }
     let mut charts = if first.strain.is_empty() { Vec::new() } else { plotter.rod() };
     charts.extend(first.factors.iter().flat_map(|(name, samples)| plotter.factor(name, samples)));
     charts.extend((!first.tubes.is_empty()).then(|| plotter.tubes()).into_iter().flatten());

@@ -5,6 +5,7 @@ pub mod branches;
 pub mod map;
 pub mod plane;
 mod regions;
+mod rods;
 mod smooth;
 
 use crate::colour::Colour;

@@ -1,4 +1,5 @@
 //! Meshes for other programs. They have true sizes, in the problem's units, and no arrows or supports.
+//! Rigid bodies have no true size, and are as in a picture.
 
 mod obj;
 mod stl;
@@ -9,11 +10,14 @@ pub use stl::stl;
 pub use vtp::vtp;
 
 use crate::Shape;
+use crate::colour::Colour;
+use crate::number::largest;
 use crate::space::{Vector, point};
-use crate::stage::bodies;
 use crate::stage::mesh::Mesh;
 use crate::stage::sweep::{Profile, Sweep};
+use crate::stage::{bodies, plates};
 use lepage::{Error, Result};
+use std::collections::BTreeMap;
 
 /// A polygon with this many sides has 99.7% of the area of its circle.
 const SIDES: usize = 48;
@@ -50,6 +54,8 @@ fn joined(segments: Vec<Sweep>) -> Vec<Sweep> {
 
 struct Part {
     name: String,
+    /// Its place among the rods of an assembly, if it is one of them.
+    rod: Option<usize>,
     /// Its place among the figure's shapes.
     shape: usize,
     geometry: Geometry,
@@ -59,12 +65,18 @@ fn parts_of(shape: &Shape) -> Vec<(String, Geometry)> {
     let mut members = bodies::members(&shape.scene);
     let scale = bodies::scale(members.iter());
     bodies::choose_sizes(&mut members, scale);
+    let girth = largest(members.iter().map(bodies::Member::reach));
     let mut parts = Vec::new();
     for member in members {
         for segment in joined(member.segments) {
-            let profile = if segment.profile == Profile::Rectangle { segment.profile } else { Profile::Round(SIDES) };
+            let profile =
+                if segment.profile == Profile::Rectangle { Profile::Rectangle } else { Profile::Round(SIDES) };
             parts.push((member.name.clone(), Geometry::Surface(Mesh::of(&Sweep { profile, ..segment }))));
         }
+    }
+    for plate in &shape.scene.plates {
+        let solids = plates::solids(plate, [scale, girth], Colour::SLATE);
+        parts.extend(solids.iter().map(|solid| (plate.name.clone(), Geometry::Surface(Mesh::of(solid)))));
     }
     for (number, route) in shape.scene.tendons.iter().enumerate() {
         let numbers = route.position.iter().zip(&route.s).zip(&route.tension);
@@ -81,7 +93,14 @@ fn parts(shapes: &[Shape]) -> Result<Vec<Part>> {
     let mut parts = Vec::new();
     for (number, shape) in shapes.iter().enumerate() {
         let prefix = shape.label.as_ref().map_or(String::new(), |label| format!("{label} "));
-        let part = |(name, geometry)| Part { name: format!("{prefix}{name}"), shape: number, geometry };
+        let rods = shape.equilibrium.iter().flat_map(|own| &own.rods);
+        let rods: BTreeMap<&String, usize> = rods.map(|rod| &rod.name).zip(0..).collect();
+        let part = |(name, geometry)| Part {
+            rod: rods.get(&name).copied(),
+            name: format!("{prefix}{name}"),
+            shape: number,
+            geometry,
+        };
         parts.extend(parts_of(shape).into_iter().map(part));
     }
     if parts.iter().any(|part| matches!(part.geometry, Geometry::Surface(_))) {

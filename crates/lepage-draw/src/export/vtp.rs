@@ -5,17 +5,27 @@ use crate::Shape;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use lepage::{Equilibrium, Result};
 
-/// A field along a rod, by its name, its samples, and the first of three components.
-type Field = (&'static str, fn(&Equilibrium) -> &[[f64; 6]], usize);
+/// The arc lengths of a rod's samples, and its strain, stress and momentum there.
+type Samples<'a> = (&'a [f64], [&'a [[f64; 6]]; 3]);
+
+/// A field along a rod, by its name, its place among those three, and the first of three components.
+type Field = (&'static str, usize, usize);
 
 const FIELDS: [Field; 6] = [
-    ("strain_v", |e| &e.strain, 0),
-    ("strain_u", |e| &e.strain, 3),
-    ("stress_force", |e| &e.stress, 0),
-    ("stress_moment", |e| &e.stress, 3),
-    ("momentum_force", |e| &e.momentum, 0),
-    ("momentum_moment", |e| &e.momentum, 3),
+    ("strain_v", 0, 0),
+    ("strain_u", 0, 3),
+    ("stress_force", 1, 0),
+    ("stress_moment", 1, 3),
+    ("momentum_force", 2, 0),
+    ("momentum_moment", 2, 3),
 ];
+
+fn samples(whole: &Equilibrium, rod: Option<usize>) -> Samples<'_> {
+    match rod.map(|number| &whole.rods[number]) {
+        Some(rod) => (&rod.s, [&rod.strain, &rod.stress, &rod.momentum]),
+        None => (&whole.s, [&whole.strain, &whole.stress, &whole.momentum]),
+    }
+}
 
 /// Little-endian numbers after their count of bytes, in base 64.
 fn array(kind: &str, name: &str, components: usize, bytes: Vec<u8>) -> String {
@@ -34,9 +44,9 @@ fn integers(name: &str, numbers: impl Iterator<Item = usize>) -> String {
 }
 
 /// A field between the two samples around an arc length.
-fn interpolate(equilibrium: &Equilibrium, (_, samples, first): Field, s: f64) -> Option<[f64; 3]> {
-    let after = equilibrium.s.partition_point(|&own| own < s).min(equilibrium.s.len().checked_sub(1)?).max(1);
-    let (places, values) = (equilibrium.s.get(after - 1..=after)?, samples(equilibrium).get(after - 1..=after)?);
+fn interpolate((places, fields): Samples, (_, field, first): Field, s: f64) -> Option<[f64; 3]> {
+    let after = places.partition_point(|&own| own < s).min(places.len().checked_sub(1)?).max(1);
+    let (places, values) = (places.get(after - 1..=after)?, fields[field].get(after - 1..=after)?);
     let fraction = (s - places[0]) / (places[1] - places[0]);
     Some(std::array::from_fn(|i| values[0][first + i] * (1.0 - fraction) + values[1][first + i] * fraction))
 }
@@ -60,11 +70,11 @@ fn cells(tag: &str, cells: &[Cell]) -> String {
 pub fn vtp(shapes: &[Shape]) -> Result<Vec<u8>> {
     let parts = parts(shapes)?;
     let (mut points, mut tensions, mut lines, mut triangles) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-    for (part, Part { shape, geometry, .. }) in parts.iter().enumerate() {
-        let (first, equilibrium) = (points.len(), shapes[*shape].equilibrium.as_ref());
+    for (part, Part { shape, rod, geometry, .. }) in parts.iter().enumerate() {
+        let (first, along) = (points.len(), shapes[*shape].equilibrium.as_ref().map(|own| samples(own, *rod)));
         match geometry {
             Geometry::Surface(mesh) => {
-                points.extend(mesh.vertices.iter().map(|vertex| (vertex.position, vertex.s, equilibrium)));
+                points.extend(mesh.vertices.iter().map(|vertex| (vertex.position, vertex.s, along)));
                 tensions.resize(points.len(), f64::NAN);
                 let corners = mesh.triangles.iter().map(|triangle| triangle.corners.map(|corner| first + corner));
                 triangles.extend(corners.map(|corners| Cell { corners: corners.to_vec(), part }));
@@ -77,9 +87,13 @@ pub fn vtp(shapes: &[Shape]) -> Result<Vec<u8>> {
         }
     }
     let mut point_data = reals("s", 1, points.iter().map(|&(_, s, _)| s)) + &reals("tension", 1, tensions.into_iter());
-    if shapes.iter().filter_map(|shape| shape.equilibrium.as_ref()).any(|equilibrium| !equilibrium.strain.is_empty()) {
+    if shapes
+        .iter()
+        .filter_map(|shape| shape.equilibrium.as_ref())
+        .any(|own| !(own.strain.is_empty() && own.rods.is_empty()))
+    {
         for field in FIELDS {
-            let values = points.iter().map(|&(_, s, equilibrium)| interpolate(equilibrium?, field, s));
+            let values = points.iter().map(|&(_, s, along)| interpolate(along?, field, s));
             point_data += &reals(field.0, 3, values.flat_map(|value| value.unwrap_or([f64::NAN; 3])));
         }
     }

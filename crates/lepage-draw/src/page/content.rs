@@ -13,6 +13,9 @@ use lepage::scene::Scene;
 use lepage::{BranchPoint, Diagram, Entries, Equilibrium, Result};
 use serde::Serialize;
 
+/// The places of more bodies than this would bury the other facts.
+const MOST_BODIES: usize = 6;
+
 /// Where the camera starts, and what it must take in.
 #[derive(Serialize)]
 pub struct Framing {
@@ -53,6 +56,9 @@ impl Summary {
             state("tip position", "m", list(&tip.position));
             state("tip tangent", "", list(&tip.rotation.map(|row| row[2])));
             state("tip quaternion", "", list(&tip.quaternion));
+        }
+        for body in equilibrium.bodies.iter().filter(|_| equilibrium.bodies.len() <= MOST_BODIES) {
+            state(&format!("{} origin", body.name), "m", list(&body.position));
         }
         let factors = equilibrium.factors.iter().map(|(name, factor)| (name, &factor.configuration));
         for (name, tip) in factors.chain(&equilibrium.outputs).filter_map(|(name, all)| Some((name, all.last()?))) {

@@ -5,6 +5,7 @@ use crate::colour::Colour;
 use crate::number::largest;
 use crate::space::{Bounds, Vector, is_drawable, point, rotation, thinned};
 use lepage::scene::{Body, Outline, Scene};
+use std::collections::BTreeMap;
 
 /// Room for the finest scene of a `Shape`, 50 times 401 sections. More only fill the memory.
 pub const MOST_SECTIONS: usize = 20_051;
@@ -12,6 +13,8 @@ pub const MOST_SECTIONS: usize = 20_051;
 const NOMINAL_RADIUS: f64 = 1.0 / 100.0;
 /// The radius of a tube without a section, over that of the tube inside it.
 const NESTING: f64 = 1.45;
+/// Members that stay this far apart, over the scale, leave each other all the room that they need.
+const APART: f64 = 0.2;
 
 /// The bodies that share a name: the segments of one rod, tube or strand.
 #[derive(Clone, Debug)]
@@ -30,7 +33,16 @@ impl Member {
         largest(self.segments.iter().map(Sweep::reach))
     }
 
-    fn centre_at(&self, s: f64) -> Option<Vector> {
+    /// The first arc length at which its centreline comes within a distance of a point.
+    pub fn passes(&self, place: Vector, distance: f64) -> Option<f64> {
+        self.segments.iter().flat_map(|segment| segment.sections.windows(2)).find_map(|pair| {
+            let (chord, offset) = (pair[1].centre - pair[0].centre, place - pair[0].centre);
+            let fraction = (offset.dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0);
+            ((offset - chord * fraction).norm() < distance).then(|| pair[0].s + fraction * (pair[1].s - pair[0].s))
+        })
+    }
+
+    pub fn centre_at(&self, s: f64) -> Option<Vector> {
         let mut pairs = self.segments.iter().flat_map(|segment| segment.sections.windows(2));
         let pair = pairs.find(|pair| pair[0].s < pair[1].s && (pair[0].s..=pair[1].s).contains(&s))?;
         Some(pair[0].centre.lerp(&pair[1].centre, (s - pair[0].s) / (pair[1].s - pair[0].s)))
@@ -64,8 +76,10 @@ fn sweep(body: &Body) -> Option<Sweep> {
 /// The members of a scene, with the sizes that it gives.
 pub fn members(scene: &Scene) -> Vec<Member> {
     let mut members: Vec<Member> = Vec::new();
+    let mut numbers = BTreeMap::new();
     for (body, sweep) in scene.bodies.iter().filter_map(|body| Some((body, sweep(body)?))) {
-        match members.iter_mut().find(|member| member.name == body.name) {
+        let number = *numbers.entry(&body.name).or_insert(members.len());
+        match members.get_mut(number) {
             Some(member) => member.segments.push(sweep),
             None => members.push(Member { name: body.name.clone(), segments: vec![sweep] }),
         }
@@ -76,13 +90,16 @@ pub fn members(scene: &Scene) -> Vec<Member> {
 /// The length to which all that has no size of its own is proportioned.
 ///
 /// It is the length of the longest member, so that it stays the same as a rod bends, unless the members coil tightly.
+/// Among the many short rods of a lattice it is a few of their lengths, as long as they can still be seen.
 pub fn scale<'a>(members: impl Iterator<Item = &'a Member> + Clone) -> f64 {
     let length = |member: &Member| {
         let pairs = member.segments.iter().flat_map(|segment| segment.sections.windows(2));
         pairs.map(|pair| (pair[1].centre - pair[0].centre).norm()).sum()
     };
     let extent = Bounds::of(members.clone().flat_map(Member::sections).map(|section| section.centre)).size().norm();
-    Some(largest(members.map(length)).clamp(0.7 * extent, 1.5 * extent)).filter(|&scale| scale > 1e-100).unwrap_or(1.0)
+    let longest = largest(members.map(length));
+    let scale = longest.clamp(0.7 * extent, 1.5 * extent).min((3.0 * longest).max(extent / 6.0));
+    Some(scale).filter(|&scale| scale > 1e-100).unwrap_or(1.0)
 }
 
 /// Gives a radius to each segment that has none, such that tubes nest and strands stay apart.
@@ -90,12 +107,14 @@ pub fn scale<'a>(members: impl Iterator<Item = &'a Member> + Clone) -> f64 {
 /// Sizes that the scene gives must already be as they will be drawn.
 pub fn choose_sizes(members: &mut [Member], scale: f64) {
     let given: Vec<f64> = members.iter().map(Member::reach).collect();
+    let boxes: Vec<Bounds> = members.iter().map(|own| Bounds::of(own.sections().map(|own| own.centre))).collect();
     for number in 0..members.len() {
         if members[number].segments.iter().all(|segment| segment.reach() > 0.0) {
             continue;
         }
         let (mut bore, mut room, mut tubes_around) = (0.0_f64, f64::INFINITY, 0);
-        for (place, other) in members.iter().enumerate().filter(|&(place, _)| place != number) {
+        let is_close = |place: usize| place != number && boxes[place].gap(&boxes[number]) < APART * scale;
+        for (place, other) in members.iter().enumerate().filter(|&(place, _)| is_close(place)) {
             match members[number].distance_to(other) {
                 Some(gap) if gap > 2e-3 * scale => room = room.min(0.3 * gap),
                 Some(_) if place < number => bore = bore.max(other.reach()),

@@ -1,10 +1,11 @@
 //! Arrows for forces, moments and magnets.
 
 use super::bodies::Member;
+use super::plates;
 use super::sweep::Sweep;
 use crate::colour::Colour;
 use crate::space::{Vector, direction, perpendicular, point};
-use lepage::scene::{Arrow, ArrowKind};
+use lepage::scene::{Arrow, ArrowKind, Plate};
 
 /// How one kind of arrow is drawn.
 pub struct Look {
@@ -42,8 +43,9 @@ pub fn field_symbol(kind: ArrowKind) -> Option<&'static str> {
 }
 
 /// An arrow whose length is in proportion to the strongest of its kind, down to a third, below which it would be lost.
-pub fn solids(arrow: &Arrow, strongest: f64, scale: f64, members: &[Member]) -> Option<Vec<Sweep>> {
-    let (look, place, axis) = (Look::of(arrow.kind)?, point(arrow.position)?, direction(arrow.vector)?);
+pub fn solids(arrow: &Arrow, strongest: f64, scale: f64, members: &[Member], plates: &[Plate]) -> Option<Vec<Sweep>> {
+    let (look, origin, axis) = (Look::of(arrow.kind)?, point(arrow.position)?, direction(arrow.vector)?);
+    let place = plates::tail(arrow, plates)?;
     let full = look.length * scale;
     let length = full * (point(arrow.vector)?.norm() / strongest).clamp(1.0 / 3.0, 1.0);
     let clearance = |middle: Vector| {
@@ -53,6 +55,7 @@ pub fn solids(arrow: &Arrow, strongest: f64, scale: f64, members: &[Member]) -> 
     let girth = crate::number::largest(members.iter().map(Member::reach));
     let (shaft, head) = (0.028 * full.max(0.12 * scale), (0.24 * full.max(0.1 * scale)).min(0.4 * length));
     let mut solids = Vec::new();
+    solids.extend((place != origin).then(|| Sweep::wire(&[origin, place], shaft / 2.0, look.colour)));
     let tails = match arrow.kind {
         ArrowKind::Magnet => {
             let radius = (3.0 * shaft).max(1.2 * girth);

@@ -38,24 +38,29 @@ enum Wall {
     Bore,
 }
 
-fn sides(profile: Profile) -> usize {
-    if let Profile::Round(sides) = profile { sides } else { 4 }
+fn sides(profile: &Profile) -> usize {
+    match profile {
+        Profile::Round(sides) => *sides,
+        Profile::Rectangle => 4,
+        Profile::Polygon(corners) => corners.len(),
+    }
 }
 
 /// The direction, in the section's own axes, at a number of sides round from d1.
-fn outward(profile: Profile, place: f64) -> Vector {
+fn outward(profile: &Profile, place: f64) -> Vector {
     let (y, x) = (TAU * place / sides(profile) as f64).sin_cos();
     Vector::new(x, y, 0.0)
 }
 
 /// Side `n` faces `outward(n)`, and runs from corner `n` to the next.
-fn corner(profile: Profile, wall: Wall, section: &Section, n: usize) -> Vector {
+fn corner(profile: &Profile, wall: Wall, section: &Section, n: usize) -> Vector {
     let towards = outward(profile, n as f64 - 0.5);
     let offset = match profile {
         Profile::Round(_) => towards * section.size[wall as usize],
         Profile::Rectangle => {
             Vector::new(section.size[0].copysign(towards.x), section.size[1].copysign(towards.y), 0.0) / 2.0
         }
+        Profile::Polygon(corners) => Vector::new(corners[n][0], corners[n][1], 0.0) * section.size[0],
     };
     section.centre + section.frame * offset
 }
@@ -93,7 +98,7 @@ impl Mesh {
     }
 
     fn add_wall(&mut self, sweep: &Sweep, wall: Wall) {
-        let (profile, sides, first) = (sweep.profile, sides(sweep.profile), self.vertices.len());
+        let (profile, sides, first) = (&sweep.profile, sides(&sweep.profile), self.vertices.len());
         for section in &sweep.sections {
             self.vertices
                 .extend((0..sides).map(|n| Vertex { position: corner(profile, wall, section, n), s: section.s }));
@@ -108,6 +113,10 @@ impl Mesh {
                             outward(profile, (side + round) as f64 - 0.5) * advance - Vector::z() * widening
                         }
                         Profile::Rectangle => outward(profile, side as f64),
+                        Profile::Polygon(corners) => {
+                            let [from, to] = [side, (side + 1) % sides].map(|n| corners[n]);
+                            Vector::new(to[1] - from[1], from[0] - to[0], 0.0)
+                        }
                     };
                     let normal = pair[along].frame * direction(normal).unwrap_or(Vector::z());
                     (first + (i + along) * sides + (side + round) % sides, normal)
@@ -127,7 +136,7 @@ impl Mesh {
 
     /// Closes the end at a section. `bore` is the first vertex of the inner wall.
     fn add_cap(&mut self, sweep: &Sweep, end: usize, bore: Option<usize>) {
-        let (sides, section) = (sides(sweep.profile), &sweep.sections[end]);
+        let (sides, section) = (sides(&sweep.profile), &sweep.sections[end]);
         let (normal, centre) = (section.frame * Vector::z(), self.vertices.len());
         if bore.is_none() {
             self.vertices.push(Vertex { position: section.centre, s: section.s });

@@ -2,19 +2,21 @@
 
 pub mod bodies;
 mod fittings;
+mod footing;
 mod loads;
 pub mod mesh;
 mod mounts;
+pub mod plates;
 pub mod sweep;
 mod tendons;
 
-use crate::Shape;
 use crate::camera::Viewpoint;
 use crate::chart::{KeyEntry, Pen};
 use crate::colour::Colour;
 use crate::number::{largest, significant};
 use crate::space::{Bounds, Vector, direction, point};
 use crate::style::Style;
+use crate::{Shape, palette};
 use bodies::Member;
 use lepage::scene::{ArrowKind, Scene};
 use serde::Serialize;
@@ -27,6 +29,8 @@ const VISIBLE_RADIUS: f64 = 1.0 / 240.0;
 const HAIRLINE: f64 = 1.0 / 500.0;
 /// The radius of a tendon, over the scale.
 const TENDON_RADIUS: f64 = 1.0 / 520.0;
+/// More members than this are each too thin to show stripes or facets.
+const CROWD: usize = 60;
 
 /// The sizes that scenes must share to be compared.
 pub struct Proportions {
@@ -36,8 +40,8 @@ pub struct Proportions {
     is_sized: bool,
     /// The greatest magnitude of each kind of arrow.
     strongest: Vec<(ArrowKind, f64)>,
-    /// The direction of the ground from the base and from the tip, which must not turn with the rod.
-    grounds: [Vector; 2],
+    /// The direction of the ground from each mount, which must not turn with the rod. A joint between parts has none.
+    grounds: Vec<Option<Vector>>,
 }
 
 impl Proportions {
@@ -53,8 +57,13 @@ impl Proportions {
                 None => strongest.push((arrow.kind, strength)),
             }
         }
-        let first_mount = |is_tip| scenes.iter().flat_map(|scene| &scene.mounts).find(|mount| mount.is_tip == is_tip);
-        let grounds = [false, true].map(|is_tip| first_mount(is_tip).map_or(-Vector::z(), mounts::ground));
+        let mut grounds = Vec::new();
+        for scene in scenes {
+            if let Some(further @ [_, ..]) = scene.mounts.get(grounds.len()..) {
+                let members = bodies::members(scene);
+                grounds.extend(further.iter().map(|mount| footing::ground(mount, scene, &members, scale)));
+            }
+        }
         Self { scale, magnification: magnification.unwrap_or(needed), is_sized: girth > 0.0, strongest, grounds }
     }
 
@@ -74,6 +83,16 @@ impl Proportions {
         }
         members
     }
+}
+
+/// The label and the colour of each member.
+fn looks(scene: &Scene, members: &[Member]) -> Vec<(String, Colour)> {
+    let names: Vec<&str> = members.iter().map(|member| member.name.as_str()).collect();
+    // Only a filament has nothing that holds it. Its strands lie close, and need their colours however many they are.
+    if scene.mounts.is_empty() && scene.plates.is_empty() {
+        return names.iter().enumerate().map(|(number, &name)| (name.to_owned(), Colour::nth(number))).collect();
+    }
+    palette::looks(&names)
 }
 
 /// A uniform field, which is shown beside the axes.
@@ -135,28 +154,42 @@ impl Stage {
     /// `tint` is the colour of a scene among several. A scene alone has a colour for each member.
     fn add(&mut self, scene: &Scene, tint: Option<Colour>, proportions: &Proportions) {
         let members = proportions.members(scene);
-        let Some(carrier) = members.first() else { return };
-        let tendons: Vec<Tendon> = scene.tendons.iter().map(|route| Tendon::new(route, carrier)).collect();
-        self.add_members(&members, tint, !scene.chambers.is_empty() || tendons.iter().any(|tendon| tendon.is_buried));
+        if members.is_empty() {
+            return;
+        }
+        let tendons: Vec<Tendon> = scene.tendons.iter().map(|route| Tendon::new(route, &members)).collect();
+        let translucent = !scene.chambers.is_empty() || tendons.iter().any(|tendon| tendon.is_buried);
+        self.add_members(&members, looks(scene, &members), tint, translucent);
         self.add_tendons(&tendons, tint, proportions.scale);
         self.add_arrows(scene, &members, proportions);
         let (girth, spread) = (largest(members.iter().map(Member::reach)), largest(tendons.iter().map(Tendon::offset)));
         self.add_fittings(scene, tint, [proportions.scale, girth]);
-        for mount in &scene.mounts {
-            let ground = proportions.grounds[usize::from(mount.is_tip)];
+        for (mount, &ground) in scene.mounts.iter().zip(&proportions.grounds) {
             self.solids.extend(mounts::solids(mount, ground, proportions.scale, girth, spread));
         }
     }
 
-    fn add_members(&mut self, members: &[Member], tint: Option<Colour>, translucent: bool) {
-        for (number, member) in members.iter().enumerate() {
+    fn add_members(
+        &mut self,
+        members: &[Member],
+        looks: Vec<(String, Colour)>,
+        tint: Option<Colour>,
+        translucent: bool,
+    ) {
+        let is_crowded = members.len() > CROWD;
+        for (number, (member, (label, own))) in members.iter().zip(looks).enumerate() {
             let depth = 0.4 * number as f64 / members.len() as f64;
-            let colour = tint.map_or(Colour::nth(number), |tint| tint.towards(Colour::INK, depth));
+            let colour = tint.map_or(own, |tint| tint.towards(Colour::INK, depth));
             if tint.is_none() && members.len() > 1 {
-                self.name(&member.name, colour, Pen::Band);
+                self.name(&label, colour, Pen::Band);
             }
-            let stripes = Some([colour.towards(Colour::WHITE, 0.7), colour.towards(Colour::INK, 0.45)]);
-            let painted = |segment: &Sweep| Sweep { colour, stripes, translucent, ..segment.clone() };
+            let stripes =
+                (!is_crowded).then(|| [colour.towards(Colour::WHITE, 0.7), colour.towards(Colour::INK, 0.45)]);
+            let painted = |segment: &Sweep| {
+                let is_wire = is_crowded && segment.profile == Profile::SMOOTH;
+                let profile = if is_wire { Profile::WIRE } else { segment.profile.clone() };
+                Sweep { profile, sections: segment.sections.clone(), colour, stripes, translucent }
+            };
             self.solids.extend(member.segments.iter().map(painted));
         }
     }
@@ -177,6 +210,10 @@ impl Stage {
 
     fn add_fittings(&mut self, scene: &Scene, tint: Option<Colour>, sizes: [f64; 2]) {
         let colour = |plain| tint.map_or(plain, |tint| tint.towards(Colour::INK, 0.3));
+        for plate in &scene.plates {
+            self.name(if scene.plates.len() == 1 { &plate.name } else { "rigid body" }, Colour::SLATE, Pen::Band);
+            self.solids.extend(plates::solids(plate, sizes, colour(Colour::SLATE)));
+        }
         for cavity in &scene.chambers {
             self.name("chamber", Colour::GREEN, Pen::Band);
             self.solids.extend(fittings::chamber(cavity, colour(Colour::GREEN)));
@@ -191,7 +228,7 @@ impl Stage {
     fn add_arrows(&mut self, scene: &Scene, members: &[Member], proportions: &Proportions) {
         for &(kind, strongest) in &proportions.strongest {
             for arrow in scene.arrows.iter().filter(|arrow| arrow.kind == kind) {
-                let solids = loads::solids(arrow, strongest, proportions.scale, members);
+                let solids = loads::solids(arrow, strongest, proportions.scale, members, &scene.plates);
                 if let Some((look, solids)) = loads::Look::of(kind).zip(solids) {
                     self.name(look.label, look.colour, Pen::Arrow);
                     self.solids.extend(solids);

@@ -1,30 +1,25 @@
 //! Supports, in the shapes that textbooks give them.
 
+use super::footing::behind;
 use super::sweep::Sweep;
 use crate::colour::Colour;
 use crate::space::{Vector, across, direction, perpendicular, point, rotation};
 use lepage::scene::{Mount, MountKind};
 
-/// The direction from the end of a rod into its support.
-fn behind(mount: &Mount) -> Vector {
-    rotation(mount.pose.quaternion) * Vector::z() * if mount.is_tip { 1.0 } else { -1.0 }
-}
-
-/// Where the ground is, seen from a joint. The scene does not say, so it is along the lab axis most nearly behind it.
-pub fn ground(mount: &Mount) -> Vector {
-    let behind = behind(mount);
-    Vector::ith(behind.iamax(), behind[behind.iamax()].signum())
-}
-
 /// A clamp is a plate, and a joint is a ball or a pin on a cone. Two rails show a slide.
+/// A joint between two parts has no `ground`, and no cone.
 ///
 /// `girth` is the radius of the body that is held, and `spread` is that of the circle on which its tendons start.
-pub fn solids(mount: &Mount, ground: Vector, scale: f64, girth: f64, spread: f64) -> Vec<Sweep> {
+pub fn solids(mount: &Mount, ground: Option<Vector>, scale: f64, girth: f64, spread: f64) -> Vec<Sweep> {
     let Some(place) = point(mount.pose.position) else { return Vec::new() };
     let frame = rotation(mount.pose.quaternion);
-    let away = if mount.kind == MountKind::Clamp { behind(mount) } else { ground };
-    let joint = (scale / 55.0).max(1.3 * girth);
-    let cone = Sweep::turned(place, away, [[0.0, 0.3 * joint], [2.8 * joint, 1.7 * joint]], Colour::STEEL);
+    let away = ground.filter(|_| mount.kind != MountKind::Clamp).unwrap_or_else(|| behind(mount));
+    let joint = match (ground, mount.kind) {
+        (Some(_), _) => (scale / 55.0).max(1.3 * girth),
+        // A ball must show outside the plate or the node that it lies in. The ends of a pin do anyway.
+        (None, MountKind::BallJoint) => (scale / 55.0).max(1.9 * girth),
+        (None, _) => (scale / 75.0).max(1.3 * girth),
+    };
     let (mut solids, half_width) = match (mount.kind, mount.axis.and_then(direction)) {
         (MountKind::Clamp, _) => {
             let (half_width, depth) = ((scale / 28.0).max(1.6 * girth).max(1.2 * spread), scale / 50.0);
@@ -35,13 +30,13 @@ pub fn solids(mount: &Mount, ground: Vector, scale: f64, girth: f64, spread: f64
             let pin = |length: f64, radius: f64, colour| {
                 Sweep::turned(place, axis, [[-length, radius], [length, radius]], colour)
             };
-            (
-                vec![cone, pin(1.5 * joint, joint, Colour::GREY), pin(2.0 * joint, 0.4 * joint, Colour::WHITE)],
-                1.7 * joint,
-            )
+            (vec![pin(1.5 * joint, joint, Colour::GREY), pin(2.0 * joint, 0.4 * joint, Colour::WHITE)], 1.7 * joint)
         }
-        _ => (vec![cone, Sweep::ball(place, joint, Colour::GREY)], 1.7 * joint),
+        _ => (vec![Sweep::ball(place, joint, Colour::GREY)], 1.7 * joint),
     };
+    if ground.is_some() && mount.kind != MountKind::Clamp {
+        solids.push(Sweep::turned(place, away, [[0.0, 0.3 * joint], [2.8 * joint, 1.7 * joint]], Colour::STEEL));
+    }
     if let Some(along) = mount.slide.and_then(direction) {
         let (beside, run) = (across(&away, &along).unwrap_or_else(|| perpendicular(&along)), along * 2.2 * half_width);
         // Behind a support that slides across the rod, and on both sides of one that slides along it.

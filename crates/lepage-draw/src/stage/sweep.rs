@@ -5,13 +5,15 @@ use crate::space::{Rotation, Vector, direction, turn};
 use serde::{Serialize, Serializer};
 
 /// The form of a section.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Profile {
     /// A regular polygon with this many sides stands for a circle. The sizes are the outer radius and the inner one.
     Round(usize),
     /// The sizes are the sides along d1 and d2.
     Rectangle,
+    /// The corners of a convex figure, anticlockwise about the centre, over the first size.
+    Polygon(Vec<[f64; 2]>),
 }
 
 impl Profile {
@@ -20,8 +22,8 @@ impl Profile {
     pub const WIRE: Self = Self::Round(8);
 
     /// The distance from the centre to the farthest point of a section.
-    pub fn reach(self, [first, second]: [f64; 2]) -> f64 {
-        if self == Self::Rectangle { first.hypot(second) / 2.0 } else { first }
+    pub fn reach(&self, [first, second]: [f64; 2]) -> f64 {
+        if *self == Self::Rectangle { first.hypot(second) / 2.0 } else { first }
     }
 }
 

@@ -9,7 +9,7 @@ use lepage::scene::Route;
 /// The number of ribs along a whole rod.
 const RIBS: usize = 20;
 
-/// A tendon beside the member that carries it.
+/// A tendon beside the member that carries it, or a straight one that none does.
 pub struct Tendon {
     points: Vec<Vector>,
     /// From the centreline out to the tendon, wherever that is outside the body.
@@ -26,9 +26,32 @@ fn section_through<'a>(point: &Vector, expected: usize, slack: usize, sections: 
     near.copied().min_by(|a, b| off_plane(a).total_cmp(&off_plane(b)))
 }
 
+/// How many points of a route lie in a channel. Those are evenly spaced, and a straight stretch is one more step.
+fn in_channel(route: &Route) -> usize {
+    match route.s[..] {
+        [.., a, b, c] if (c - b - (b - a)).abs() > 1e-9 * c.abs() => route.s.len() - 1,
+        [_, _, _, ..] => route.s.len(),
+        _ => 0,
+    }
+}
+
+/// The member that a channel stays closest to.
+fn carrier<'a>(channel: &[Vector], s: &[f64], members: &'a [Member]) -> Option<&'a Member> {
+    let places = [0, channel.len() / 2, channel.len().checked_sub(2)?];
+    let distance = |member: &Member| {
+        let gaps = places.map(|i| s.get(i).and_then(|&s| member.centre_at(s)).map(|own| (own - channel[i]).norm()));
+        gaps.into_iter().sum::<Option<f64>>().unwrap_or(f64::INFINITY)
+    };
+    members.iter().map(|member| (member, distance(member))).min_by(|a, b| a.1.total_cmp(&b.1)).map(|own| own.0)
+}
+
 impl Tendon {
-    pub fn new(route: &Route, carrier: &Member) -> Self {
-        let points: Vec<Vector> = route.position.iter().copied().filter_map(point).collect();
+    pub fn new(route: &Route, members: &[Member]) -> Self {
+        let all: Vec<Vector> = route.position.iter().copied().filter_map(point).collect();
+        let (points, is_slack) =
+            (&all[..in_channel(route).min(all.len())], route.tension.iter().all(|&own| own <= 0.0));
+        let bare = Self { points: thinned(&all, MOST_SECTIONS), ribs: Vec::new(), is_slack, is_buried: false };
+        let Some(carrier) = carrier(points, &route.s, members) else { return bare };
         let sections: Vec<&Section> = carrier.sections().collect();
         // Routes and bodies are sampled at about the same spacing, but each segment repeats a section.
         let (slack, step) = (2 * carrier.segments.len(), (sections.len() / RIBS).max(1));
@@ -43,10 +66,9 @@ impl Tendon {
         };
         let (inside, outside): (Vec<_>, Vec<_>) = places.filter_map(rib).partition(|&(_, is_inside)| is_inside);
         Self {
-            points: thinned(&points, MOST_SECTIONS),
-            is_slack: route.tension.iter().all(|&tension| tension <= 0.0),
             is_buried: inside.len() > outside.len(),
             ribs: outside.into_iter().map(|(rib, _)| rib).collect(),
+            ..bare
         }
     }
 
@@ -55,9 +77,10 @@ impl Tendon {
         self.ribs.first().map_or(0.0, |[foot, end]| (end - foot).norm())
     }
 
-    /// Its line, a knot where it is fastened, and its ribs.
+    /// Its line, knots where it is fastened, and its ribs.
     pub fn solids(&self, radius: f64, colour: Colour, rib_colour: Colour) -> Vec<Sweep> {
-        let knot = self.points.last().map(|&end| Sweep::ball(end, 2.0 * radius, colour));
+        let (ends, size) = if let [_, _] = self.points[..] { (2, 4.0) } else { (1, 2.0) };
+        let knot = self.points.iter().rev().take(ends).map(|&end| Sweep::ball(end, size * radius, colour));
         let ribs = self.ribs.iter().map(|rib| Sweep::wire(rib, 0.6 * radius, rib_colour));
         [Sweep::wire(&self.points, radius, colour)].into_iter().chain(knot).chain(ribs).collect()
     }

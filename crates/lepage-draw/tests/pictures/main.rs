@@ -1,5 +1,6 @@
 //! The crate as its users see it. Pages in a browser, and meshes in other programs, are tested from Python.
 
+mod assemblies;
 mod bad_input;
 mod diagrams;
 mod scenes;

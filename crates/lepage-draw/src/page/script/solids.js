@@ -46,11 +46,14 @@ function addPatch(mesh, sections, columns, offset, isBack) {
  */
 function addSweep({ profile, sections, colour, stripes }, meshOf) {
   if (sections.length < 2) return;
-  const isRound = profile !== "rectangle";
+  const round = profile !== "rectangle" && "round" in profile ? profile.round : 0;
+  const polygon = profile !== "rectangle" && "polygon" in profile ? profile.polygon : null;
+  const isRound = round > 0;
   // Fewer sides than in print, to keep up with a slider.
-  const sides = isRound ? Math.ceil(0.55 * profile.round) : 4;
+  const sides = isRound ? Math.ceil(0.55 * round) : (polygon?.length ?? 4);
   /** @type {(section: number[], n: number) => number[]} */
   const corner = (section, n) => {
+    if (polygon) return polygon[n % sides].map((x) => x * section[7]);
     const angle = (2 * Math.PI * (n - 0.5)) / sides;
     const [x, y, first, second] = [Math.cos(angle), Math.sin(angle), section[7], section[8]];
     return isRound ? [first * x, first * y] : [(first * Math.sign(x)) / 2, (second * Math.sign(y)) / 2];

@@ -27,7 +27,7 @@ interface Chart {
 }
 
 interface Sweep {
-  profile: "rectangle" | { round: number };
+  profile: "rectangle" | { round: number } | { polygon: [number, number][] };
   /** Each is a centre, a quaternion (w, x, y, z) and two sizes. */
   sections: number[][];
   colour: string;
