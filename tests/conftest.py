@@ -16,6 +16,23 @@ PROBLEMS = ROOT / "crates" / "lepage" / "problems"
 # `cargo test` builds it.
 LEPAGE = Path(os.environ.get("CARGO_TARGET_DIR", ROOT / "target")) / "debug" / "lepage"
 
+TRIPOD = """
+[parameters]
+F = 5
+
+[[body]]
+name = "plate"
+position = [0, 0, 1]
+force = ["F", 2, 0]
+
+[[rod]]
+name = "leg"
+copies = 3
+stiffness = [1, 1, 0.8]
+base = { position = ["0.3*cos(2*pi*i/3)", "0.3*sin(2*pi*i/3)", 0] }
+tip = { on = "plate", position = ["0.2*cos(2*pi*i/3)", "0.2*sin(2*pi*i/3)", 0] }
+"""
+
 
 class Commands:
     """Every command line that the tests of pages and meshes use."""
@@ -46,6 +63,14 @@ def lepage() -> Commands:
 def example(tmp_path: Path) -> Callable[[str], Path]:
     """Gives a copy of a built-in problem, which a test may change."""
     return lambda name: Path(shutil.copy(PROBLEMS / f"{name}.toml", tmp_path))
+
+
+@pytest.fixture
+def tripod(tmp_path: Path) -> Path:
+    """An assembly: three legs under a plate, which the force F pushes sideways."""
+    path = tmp_path / "tripod.toml"
+    path.write_text(TRIPOD)
+    return path
 
 
 @pytest.fixture

@@ -102,3 +102,19 @@ def test_paraview_gets_the_surface_the_tendons_and_the_fields(lepage, example, t
         ]:
             values = vtk_to_numpy(data.GetPointData().GetArray(name))[section]
             assert np.allclose(values, result[field][sample][part], atol=1e-9)
+
+
+def test_each_rod_of_an_assembly_has_its_own_fields_and_a_plate_holds_its_seats(lepage, tripod, tmp_path):
+    data, result = read_vtp(lepage.write(tripod, tmp_path / "tripod.vtp")), lepage.solve(tripod)
+    points = vtk_to_numpy(data.GetPoints().GetData())
+    triangles = vtk_to_numpy(data.GetPolys().GetConnectivityArray()).reshape(-1, 3)
+    parts = vtk_to_numpy(data.GetCellData().GetArray("part"))
+    s, force = (vtk_to_numpy(data.GetPointData().GetArray(name)) for name in ("s", "stress_force"))
+    for part, rod in enumerate(result["rods"]):
+        own = np.unique(triangles[parts == part])
+        assert np.allclose(force[own[s[own] == 0][0]], rod["stress"][0][:3])
+
+    plate = trimesh.Trimesh(points, triangles[parts == 3])
+    assert plate.is_watertight and plate.is_convex and 0 < plate.volume < 0.005
+    for rod in result["rods"]:
+        assert np.all(np.sum((rod["tip"]["position"] - plate.triangles_center) * plate.face_normals, axis=1) < 0)

@@ -229,3 +229,18 @@ def test_an_overlay_of_strands_has_each_shape_and_its_outputs(lepage, example, t
     shown = [float(text) for text in page.locator("dt:has-text('twist at the tip') + dd").all_inner_texts()]
     assert shown == pytest.approx([lepage.solve(problem, n=n)["outputs"]["twist"][-1] for n in (2, 3)], rel=1e-5)
     drawn_rod(page)
+
+
+def test_an_assembly_follows_its_sliders_with_its_plate_and_a_curve_for_each_rod(lepage, tripod, serve, visit):
+    page = visit(serve(tripod))
+    number_box(page, "F").fill("3")
+    number_box(page, "F").press("Enter")
+    result = lepage.solve(tripod, F=3)
+    expect_tip(page, result)
+    plot = page.locator("figure:has-text('axial force') .plot")
+    expected = pytest.approx([rod["stress"][0][2] for rod in result["rods"]], abs=1e-6)
+    eventually(lambda: plot.evaluate("plot => plot.data?.map((curve) => curve.y[0])") == expected)
+    stage = page.locator("#stage.js-plotly-plot, #stage .js-plotly-plot")
+    plate = stage.evaluate("stage => stage.data.find((mesh) => mesh.color === '#7d8ba1')?.x")
+    seats = [rod["tip"]["position"][0] for rod in result["rods"]]
+    assert min(plate) < min(seats) and max(seats) < max(plate) < max(seats) + 0.05
