@@ -24,8 +24,7 @@ impl Shape {
 
     /// With `count` samples, or more if its scene needs them.
     pub(crate) fn sampled(solution: &Solution, count: usize) -> Result<Self> {
-        let is_assembly = !solution.sample(2)?.rods.is_empty();
-        let (scene, least) = if is_assembly {
+        let (scene, least) = if solution.is_assembly() {
             (solution.scene(count.min(SAMPLES_OF_PARTS))?, 2)
         } else {
             (solution.scene(count)?, count)

@@ -33,16 +33,7 @@ impl Member {
         largest(self.segments.iter().map(Sweep::reach))
     }
 
-    /// The first arc length at which its centreline comes within a distance of a point.
-    pub fn passes(&self, place: Vector, distance: f64) -> Option<f64> {
-        self.segments.iter().flat_map(|segment| segment.sections.windows(2)).find_map(|pair| {
-            let (chord, offset) = (pair[1].centre - pair[0].centre, place - pair[0].centre);
-            let fraction = (offset.dot(&chord) / chord.norm_squared()).clamp(0.0, 1.0);
-            ((offset - chord * fraction).norm() < distance).then(|| pair[0].s + fraction * (pair[1].s - pair[0].s))
-        })
-    }
-
-    pub fn centre_at(&self, s: f64) -> Option<Vector> {
+    fn centre_at(&self, s: f64) -> Option<Vector> {
         let mut pairs = self.segments.iter().flat_map(|segment| segment.sections.windows(2));
         let pair = pairs.find(|pair| pair[0].s < pair[1].s && (pair[0].s..=pair[1].s).contains(&s))?;
         Some(pair[0].centre.lerp(&pair[1].centre, (s - pair[0].s) / (pair[1].s - pair[0].s)))

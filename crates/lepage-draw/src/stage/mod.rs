@@ -60,8 +60,7 @@ impl Proportions {
         let mut grounds = Vec::new();
         for scene in scenes {
             if let Some(further @ [_, ..]) = scene.mounts.get(grounds.len()..) {
-                let members = bodies::members(scene);
-                grounds.extend(further.iter().map(|mount| footing::ground(mount, scene, &members, scale)));
+                grounds.extend(further.iter().map(|mount| footing::ground(mount, scene)));
             }
         }
         Self { scale, magnification: magnification.unwrap_or(needed), is_sized: girth > 0.0, strongest, grounds }

@@ -26,32 +26,14 @@ fn section_through<'a>(point: &Vector, expected: usize, slack: usize, sections: 
     near.copied().min_by(|a, b| off_plane(a).total_cmp(&off_plane(b)))
 }
 
-/// How many points of a route lie in a channel. Those are evenly spaced, and a straight stretch is one more step.
-fn in_channel(route: &Route) -> usize {
-    match route.s[..] {
-        [.., a, b, c] if (c - b - (b - a)).abs() > 1e-9 * c.abs() => route.s.len() - 1,
-        [_, _, _, ..] => route.s.len(),
-        _ => 0,
-    }
-}
-
-/// The member that a channel stays closest to.
-fn carrier<'a>(channel: &[Vector], s: &[f64], members: &'a [Member]) -> Option<&'a Member> {
-    let places = [0, channel.len() / 2, channel.len().checked_sub(2)?];
-    let distance = |member: &Member| {
-        let gaps = places.map(|i| s.get(i).and_then(|&s| member.centre_at(s)).map(|own| (own - channel[i]).norm()));
-        gaps.into_iter().sum::<Option<f64>>().unwrap_or(f64::INFINITY)
-    };
-    members.iter().map(|member| (member, distance(member))).min_by(|a, b| a.1.total_cmp(&b.1)).map(|own| own.0)
-}
-
 impl Tendon {
     pub fn new(route: &Route, members: &[Member]) -> Self {
         let all: Vec<Vector> = route.position.iter().copied().filter_map(point).collect();
         let (points, is_slack) =
-            (&all[..in_channel(route).min(all.len())], route.tension.iter().all(|&own| own <= 0.0));
+            (&all[..all.len().saturating_sub(route.free)], route.tension.iter().all(|&own| own <= 0.0));
         let bare = Self { points: thinned(&all, MOST_SECTIONS), ribs: Vec::new(), is_slack, is_buried: false };
-        let Some(carrier) = carrier(points, &route.s, members) else { return bare };
+        let carries = |own: &&Member| !points.is_empty() && route.rod.as_ref().is_none_or(|name| *name == own.name);
+        let Some(carrier) = members.iter().find(carries) else { return bare };
         let sections: Vec<&Section> = carrier.sections().collect();
         // Routes and bodies are sampled at about the same spacing, but each segment repeats a section.
         let (slack, step) = (2 * carrier.segments.len(), (sections.len() / RIBS).max(1));

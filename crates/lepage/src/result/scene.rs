@@ -56,6 +56,12 @@ pub struct Route {
     pub position: Vec<[f64; 3]>,
     /// The tension at each.
     pub tension: Vec<f64>,
+    /// In an assembly, the name of the rod that it runs along, if any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rod: Option<String>,
+    /// How many of its last points lie in no channel: the end of a straight stretch, or both ends of a cable.
+    #[serde(default)]
+    pub free: usize,
 }
 
 /// A fluid chamber.
@@ -117,7 +123,23 @@ pub enum MountKind {
     Hinge,
 }
 
-/// The support of one end of a rod.
+/// What a [`Mount`] joins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Footing {
+    /// An end of a rod to the ground.
+    #[default]
+    End,
+    /// A rod to the ground, between its ends.
+    Between,
+    /// A rigid body to the ground.
+    Body,
+    /// Two parts to each other.
+    Parts,
+}
+
+/// The support of one end of a rod, or a joint of an assembly.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Mount {
@@ -125,6 +147,9 @@ pub struct Mount {
     pub kind: MountKind,
     /// Whether that end is the tip.
     pub is_tip: bool,
+    /// What it joins.
+    #[serde(default)]
+    pub footing: Footing,
     /// The pose of that end.
     pub pose: Pose,
     /// A hinge's axis.
@@ -204,12 +229,14 @@ fn sections(System { setting, curve, .. }: &System, part: usize, count: usize) -
     needed.clamp(count, most_samples(setting).min(MOST_REFINEMENT * count))
 }
 
-fn route(number: usize, state: &TendonState, samples: &[Reading]) -> Route {
+fn route(number: usize, rod: Option<String>, state: &TendonState, samples: &[Reading]) -> Route {
     let slides = state.end_tension != state.tension;
     Route {
         s: samples.iter().map(|own| own.s).collect(),
         position: samples.iter().map(|own| three(&own.values)).collect(),
         tension: samples.iter().map(|own| if slides { own.tensions[number] } else { state.tension }).collect(),
+        rod,
+        free: 0,
     }
 }
 
@@ -235,7 +262,7 @@ fn mount(
     System { setting, curve, .. }: &System,
     joint: &Joint<Slot>,
     [held, on]: [Option<Port<Slot>>; 2],
-    is_tip: bool,
+    role: Role,
 ) -> Option<Mount> {
     let kind = match joint.support {
         Support::Clamped if on.is_none() || joint.slide.is_some() => MountKind::Clamp,
@@ -246,9 +273,16 @@ fn mount(
     let piece = held.map_or(setting.break_at(0, 0.0), |own| setting.piece_at(own));
     let pose = record::pose(setting, setting.pieces[piece].end, &curve.knots[curve.knot_of(piece)])?;
     let in_lab = |slots| (Frame::at(setting, curve, on).rotation * vector(&setting.uniform, slots)).into();
+    let footing = match role {
+        _ if on.is_some() => Footing::Parts,
+        _ if held.is_some_and(|own| setting.model.parts[own.part].is_body) => Footing::Body,
+        Role::Between => Footing::Between,
+        _ => Footing::End,
+    };
     Some(Mount {
         kind,
-        is_tip,
+        is_tip: role == Role::Tip,
+        footing,
         pose,
         axis: (kind == MountKind::Hinge).then(|| in_lab(joint.axis)),
         slide: joint.slide.map(in_lab),
@@ -258,10 +292,12 @@ fn mount(
 fn mounts(system: &System) -> Vec<Mount> {
     let model = &*system.setting.model;
     let ends = model.rod.iter().filter(|_| model.assembly.is_none()).flat_map(|rod| {
-        [mount(system, &rod.ends.base, [None; 2], false), mount(system, &rod.ends.tip, [Some(model.tip), None], true)]
+        [
+            mount(system, &rod.ends.base, [None; 2], Role::Base),
+            mount(system, &rod.ends.tip, [Some(model.tip), None], Role::Tip),
+        ]
     });
-    let joints =
-        joints::stated(&system.setting).iter().map(|own| mount(system, &own.joint, own.ports(), own.role == Role::Tip));
+    let joints = joints::stated(&system.setting).iter().map(|own| mount(system, &own.joint, own.ports(), own.role));
     ends.chain(joints).flatten().collect()
 }
 
@@ -294,6 +330,7 @@ impl Scene {
             let start = route.s.last().copied();
             for (s, end) in [(0.0, from), ((to - from).norm(), to)].into_iter().skip(usize::from(start.is_some())) {
                 route.s.push(start.unwrap_or(0.0) + s);
+                route.free += 1;
                 route.position.push(end.into());
                 route.tension.push(tendons[span.tendon].tension);
             }
@@ -332,7 +369,8 @@ impl Scene {
                 }
                 Aspect::Tendon => {
                     let (number, samples) = (self.tendons.len(), along(system, &mut integrals, feature, count));
-                    self.tendons.push(route(number, &tendons[number], &samples));
+                    let rod = (model.is_several() && !samples.is_empty()).then(|| model.parts[part].name.clone());
+                    self.tendons.push(route(number, rod, &tendons[number], &samples));
                 }
                 Aspect::Arrow(kind) => {
                     let arrow =

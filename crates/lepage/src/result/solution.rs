@@ -79,6 +79,11 @@ impl<'a> Solution<'a> {
         self.system.is_conservative.then_some(self.settled.verdict.index)
     }
 
+    /// Whether it is that of an [assembly](crate::Model::is_assembly).
+    pub fn is_assembly(&self) -> bool {
+        self.system.setting.model.is_several()
+    }
+
     /// The number of elements of the mesh.
     pub fn elements(&self) -> usize {
         self.system.curve.elements.len()

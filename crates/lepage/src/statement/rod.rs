@@ -164,6 +164,7 @@ impl<'g> Reader<'g> {
     /// Notes what has nothing to act on.
     pub fn note_idle(&mut self, around: &Surroundings<'g>) {
         let [has_gravity, has_field] = [around.gravity, around.field].map(|own| own.iter().any(|x| !x.is_zero()));
+        let subject = if self.lengths.len() > 1 { "no body has a `mass`, and no rod a" } else { "the rod has no" };
         let notes = [
             (around.is_carrying && !around.names_gravity, "A [[mass]] has no effect: [environment] has no `gravity`."),
             (
@@ -179,7 +180,7 @@ impl<'g> Reader<'g> {
                 "The magnetic moments have no effect: there is no `magnetic_field` and no [[dipole]].",
             ),
         ];
-        notes.into_iter().filter(|own| own.0).for_each(|own| self.note(own.1.to_owned()));
+        notes.into_iter().filter(|own| own.0).for_each(|own| self.note(own.1.replace("the rod has no", subject)));
     }
 
     /// A rod's weight, and the loads that are applied to it.
