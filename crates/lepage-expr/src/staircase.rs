@@ -49,7 +49,7 @@ impl<'g> Expr<'g> {
         rows.iter().rev().fold(self.number(0.0), |sum, row| sum * distance + self.staircase(breaks, row))
     }
 
-    fn corners(roots: &[Self], of: impl Fn(Corners<'g>) -> Self) -> Vec<Self> {
+    fn corners<T>(roots: &[Self], of: impl Fn(Corners<'g>) -> T) -> Vec<T> {
         let corners = |expr: Self| match expr.view() {
             View::Unary(Unary::Abs | Unary::Sign, a) => Some((a, None)),
             View::Unary(Unary::Steps(number), a) => Some((a, Some(expr.graph().staircase(number).breaks.clone()))),
@@ -97,6 +97,11 @@ impl<'g> Expr<'g> {
             known.insert(part, (degree, degree == 0 || part.operands().any(|operand| of(operand).1)));
         }
         Some(roots.iter().filter_map(|root| known.get(root)).fold(0, |most, own| most.max(own.0)))
+    }
+
+    /// The formulas in which these have corners or jumps, each with its values there, in increasing order.
+    pub fn breaks(roots: &[Self]) -> Vec<(Self, Vec<f64>)> {
+        Self::corners(roots, |(x, breaks)| (x, breaks.unwrap_or_else(|| vec![0.0])))
     }
 
     /// The formulas that pass through zero where these have a corner or a jump.

@@ -3,7 +3,8 @@
 use super::tangent::Tangent;
 use crate::error::{Result, brief};
 use crate::model::readings::Reading;
-use crate::numerics::panels::{FLOOR, Panel, Panels, SHORTEST, accumulate};
+use crate::numerics::panels::{Allowance, Panel, Panels, SHORTEST, accumulate};
+use crate::result::integrals::CornerLookout;
 use crate::result::sample::{Sample, Sampler};
 use lepage_expr::simd::{LANES, Lanes};
 
@@ -13,6 +14,7 @@ pub type Sums = [Vec<f64>; 2];
 #[derive(Default)]
 struct Quadrature {
     sampler: Sampler,
+    lookout: CornerLookout,
     /// The states at the nodes, and their rates.
     states: [[Sample; LANES]; 2],
     /// What one integral sums, and what its rate does.
@@ -42,12 +44,12 @@ impl Quadrature {
         }
     }
 
-    /// Sums them, and says whether the panel is short enough. `floors` are those of the values and of the rates.
-    fn add(&mut self, before: &Sums, h: f64, tolerance: f64, floors: [f64; 2]) -> bool {
+    /// Sums them, and says whether the panel is short enough. The allowances are those of the values and of the rates.
+    fn add(&mut self, before: &Sums, h: f64, allowances: [Allowance; 2]) -> bool {
         let (Self { states, integrands, sums, .. }, mut is_resolved) = (self, true);
         for part in 0..2 {
             let firsts = &before[part][sums[part].len()..];
-            is_resolved &= accumulate(&integrands[part], firsts, h, [tolerance, floors[part]], |at_nodes, last| {
+            is_resolved &= accumulate(&integrands[part], firsts, h, allowances[part], |at_nodes, last| {
                 states[part].iter_mut().zip(at_nodes.0).for_each(|(state, x)| state.integrals.push(x));
                 sums[part].push(last);
             });
@@ -61,7 +63,7 @@ impl Quadrature {
         tangent: Tangent<'a>,
         Panel { element: e, start, h }: Panel,
         before: &Sums,
-        floors: [f64; 2],
+        allowances: [Allowance; 2],
     ) -> Option<&'a Reading> {
         let (system, [samples, rates]) = (tangent.system, &mut self.states);
         self.sampler.take_shapes(system, start, h, samples);
@@ -73,7 +75,7 @@ impl Quadrature {
         self.sums.iter_mut().for_each(Vec::clear);
         for reading in &system.setting.model.readings().integrals {
             self.evaluate(tangent, reading, tangent.of_place(e, start).1);
-            if !self.add(before, h, system.tolerance, floors) {
+            if self.lookout.hides_one(system, reading, &self.states[0], h) || !self.add(before, h, allowances) {
                 return Some(reading);
             }
         }
@@ -100,9 +102,9 @@ pub fn integrate(tangent: Tangent, end: f64) -> Result<Sums> {
         setting.length,
         setting.model.readings().longest_panel(),
     );
-    let floors = [1.0, tangent.size()].map(|size| FLOOR * size * setting.length);
+    let allowances = [1.0, tangent.size()].map(|size| Allowance::new(tangent.system.tolerance, setting.length, size));
     while let Some(panel) = pending.take() {
-        match quadrature.cross(tangent, panel, &sums, floors) {
+        match quadrature.cross(tangent, panel, &sums, allowances) {
             None => sums.clone_from(&quadrature.sums),
             Some(_) if pending.halve(panel) => {}
             Some(reading) => {

@@ -47,9 +47,18 @@ fn left_at_end(ratio: f64) -> f64 {
 }
 
 /// Whether a polynomial has one sign at all the nodes, and the other somewhere else on the element.
-pub fn hides_zero(values: &Lanes) -> bool {
+fn hides_zero(values: &Lanes) -> bool {
     let own = Lanes(values.0.map(|value| value * values.0[0].signum()));
     own.0.iter().all(|&value| value > 0.0) && lowest(&own).1 < -HIDDEN_ZERO * own.0.into_iter().fold(0.0, f64::max)
+}
+
+/// Whether a polynomial enters a cell between the `breaks` that holds none of its nodes.
+pub fn hides_cell(values: &Lanes, breaks: &[f64]) -> bool {
+    let mut cells = values.0.map(|value| breaks.partition_point(|&own| own <= value));
+    cells.sort_unstable();
+    let mut beside = [cells[0].checked_sub(1), Some(cells[cells.len() - 1])].into_iter().filter_map(|k| breaks.get(k?));
+    cells.windows(2).any(|pair| pair[1] > pair[0] + 1)
+        || beside.any(|own| hides_zero(&Lanes(values.0.map(|value| value - own))))
 }
 
 /// The squared Legendre coefficients of some rows, each times its scale.

@@ -58,9 +58,10 @@ fn forces<'g>(statement: &Statement<'g>) -> Vec<Expr<'g>> {
 /// adds to them. One in `s` alone is on a break, which moves with it.
 fn without_rates<'g>(statement: &Statement<'g>) -> (Vec<Expr<'g>>, Vec<bool>) {
     let varying = [statement.state.variables(), statement.readings.variables()].concat();
-    let may_jump = |part: &Expr<'g>| {
-        matches!(part.view(), View::Unary(Unary::Sign | Unary::Steps(_), _) | View::Binary(Binary::Atan2, ..))
-            && part.depends_on(&varying)
+    let may_jump = |part: &Expr<'g>| match part.view() {
+        View::Unary(Unary::Steps(_), _) => part.graph().has_steps_in(*part, &varying),
+        View::Unary(Unary::Sign, _) | View::Binary(Binary::Atan2, ..) => part.depends_on(&varying),
+        _ => false,
     };
     let (mut unknown, mut have_rates) = ([forces(statement), statement.readings.topology.clone()].concat(), Vec::new());
     for integral in &statement.readings.integrals {
@@ -179,8 +180,9 @@ pub struct Reading {
     pub probe: Probe,
     /// Whether the rates of all that it reads are known.
     pub has_rates: bool,
-    /// For the rate of an integral that may have a narrow feature: the switches of its corners in the state.
-    pub steep: Option<Probe>,
+    /// For the rate of an integral that may have a narrow feature: the formulas of the state in which it has corners, and
+    /// their values there.
+    pub steep: Option<(Probe, Vec<Vec<f64>>)>,
 }
 
 impl Reading {
@@ -267,10 +269,10 @@ impl Readings {
         let integrals = stated.integrals.iter().zip(have_rates);
         let state = [statement.state.variables(), stated.variables()].concat();
         let steep = |rate: &StatedReading<'g>| {
-            let mut switches = Expr::switches(&rate.value.entries());
-            switches.retain(|switch| switch.depends_on(&state));
-            let is_steep = !switches.is_empty() || is_steep(&rate.value.entries(), statement, &[statement.s]);
-            is_steep.then(|| Probe::compile(&switches, statement))
+            let (arguments, breaks): (Vec<Expr>, _) =
+                Expr::breaks(&rate.value.entries()).into_iter().filter(|own| own.0.depends_on(&state)).unzip();
+            let is_steep = !arguments.is_empty() || is_steep(&rate.value.entries(), statement, &[statement.s]);
+            is_steep.then(|| (Probe::compile(&arguments, statement), breaks))
         };
         Self {
             features: features.collect(),

@@ -8,7 +8,10 @@ const MAX_CUTS: usize = 200_000;
 /// No panel is shorter than this, relative to the length.
 pub const SHORTEST: f64 = 1e-13;
 /// What is integrated may be all round-off below this share of its natural size.
-pub const FLOOR: f64 = 1e-6;
+const FLOOR: f64 = 1e-6;
+/// A jump is placed to this share of the length. Its sides are level to the other share of its height.
+pub const JUMP_PANEL: f64 = 1e-12;
+const LEVEL: f64 = 1e-3;
 
 /// A stretch of an element.
 #[derive(Clone, Copy)]
@@ -61,13 +64,34 @@ fn roughness(values: &Lanes) -> f64 {
     coefficient(LANES - 1).abs() + coefficient(LANES - 2).abs()
 }
 
+/// Whether the values go from one level to another, as no singularity does.
+fn is_jump(values: &Lanes) -> bool {
+    let [first, last] = [values.0[0], values.0[LANES - 1]];
+    values.0.iter().all(|value| (value - first).abs().min((value - last).abs()) <= LEVEL * (last - first).abs())
+}
+
+/// The error that a panel may leave.
+#[derive(Clone, Copy)]
+pub struct Allowance {
+    tolerance: f64,
+    floor: f64,
+    jump_panel: f64,
+}
+
+impl Allowance {
+    /// For integrands of some natural size.
+    pub fn new(tolerance: f64, length: f64, size: f64) -> Self {
+        Self { tolerance, floor: FLOOR * size * length, jump_panel: JUMP_PANEL * length }
+    }
+}
+
 /// Integrates the entries of one quantity across a panel, from their `firsts`, and gives each at the nodes and at the end.
-/// Returns whether they are resolved, relative to the quantity's size so far and a `floor`.
+/// Returns whether they are resolved, relative to the quantity's size so far.
 pub fn accumulate(
     integrands: &[Lanes],
     firsts: &[f64],
     h: f64,
-    [tolerance, floor]: [f64; 2],
+    Allowance { tolerance, floor, jump_panel }: Allowance,
     mut give: impl FnMut(Lanes, f64),
 ) -> bool {
     let (firsts, most) = (&firsts[..integrands.len()], |most: f64, x: &f64| most.max(x.abs()));
@@ -77,7 +101,7 @@ pub fn accumulate(
     for (integrand, first) in integrands.iter().zip(firsts) {
         give(Lanes(integral(integrand).0.map(|x| first + h * x)), first + h * weighted(&WEIGHTS, integrand));
         // A sum that is not finite stays so on any panel.
-        is_rough |= first.is_finite() && h * roughness(integrand) > allowed;
+        is_rough |= first.is_finite() && h * roughness(integrand) > allowed && !(h < jump_panel && is_jump(integrand));
     }
     !is_rough
 }

@@ -3,15 +3,37 @@
 //! They have panels of their own, since a rate may vary much faster than the state: a uniform helix is one element.
 
 use super::sample::{Sample, Sampler};
-use crate::discrete::accuracy::hides_zero;
+use crate::discrete::accuracy::hides_cell;
 use crate::discrete::setting::Setting;
 use crate::error::{Result, brief};
 use crate::model::readings::Reading;
 use crate::numerics::gauss::{integral_at, nodes_of};
-use crate::numerics::panels::{FLOOR, Panel, Panels, accumulate};
+use crate::numerics::panels::{Allowance, JUMP_PANEL, Panel, Panels, accumulate};
 use crate::numerics::small::set;
 use crate::system::System;
 use lepage_expr::simd::{LANES, Lanes};
+
+/// Room to look for the corners of a rate that its nodes do not show.
+#[derive(Default)]
+pub struct CornerLookout {
+    arguments: Vec<Lanes>,
+    registers: Vec<f64>,
+}
+
+impl CornerLookout {
+    /// Whether a panel of length `h`, with these samples at its nodes, has such a corner.
+    pub fn hides_one(&mut self, system: &System, rate: &Reading, samples: &[Sample; LANES], h: f64) -> bool {
+        let Some((probe, breaks)) = rate.steep.as_ref().filter(|_| h > JUMP_PANEL * system.setting.length) else {
+            return false;
+        };
+        self.arguments.resize(breaks.len(), Lanes::ZERO);
+        for (lane, sample) in samples.iter().enumerate() {
+            let own = probe.evaluate(&system.setting.parameters, sample, &mut self.registers);
+            self.arguments.iter_mut().zip(own).for_each(|(argument, own)| argument.0[lane] = *own);
+        }
+        self.arguments.iter().zip(breaks).any(|(argument, breaks)| hides_cell(argument, breaks))
+    }
+}
 
 /// The integrals of one solution, and the room in which that solution is read.
 #[derive(Default)]
@@ -23,7 +45,7 @@ pub struct Integrals {
     /// Each entry at the end of the last panel.
     carry: Vec<f64>,
     rates: Vec<Lanes>,
-    switches: Vec<Lanes>,
+    lookout: CornerLookout,
     sampler: Sampler,
     samples: [Sample; LANES],
     registers: Vec<f64>,
@@ -38,7 +60,7 @@ impl Integrals {
 
     /// Adds a panel's values. Returns the first integral that it is too long for.
     fn try_panel<'a>(&mut self, system: &'a System, Panel { start, h, .. }: Panel) -> Result<Option<&'a Reading>> {
-        let (setting, Self { values, carry, rates, switches, sampler, samples, registers, .. }) =
+        let (setting, Self { values, carry, rates, lookout, sampler, samples, registers, .. }) =
             (&system.setting, self);
         let readings = &setting.model.parts[sampler.part].readings;
         if readings.integrals.iter().any(|reading| reading.probe.reads_forces) {
@@ -47,26 +69,19 @@ impl Integrals {
             sampler.take_shapes(system, start, h, samples);
         }
         samples.iter_mut().for_each(|sample| sample.integrals.clear());
-        let (mut rough, allowed) = (None, [system.tolerance, FLOOR * setting.length]);
+        let (mut rough, allowed) = (None, Allowance::new(system.tolerance, setting.length, 1.0));
         for reading in &readings.integrals {
             rates.resize(reading.columns.len(), Lanes::ZERO);
             for (lane, sample) in samples.iter().enumerate() {
                 let own = reading.evaluate(&setting.parameters, sample, registers)?;
                 rates.iter_mut().zip(own).for_each(|(rate, own)| rate.0[lane] = *own);
             }
-            switches.clear();
-            // A corner that is hidden at the end of a shorter panel leaves less than the tolerance.
-            let probe = reading.steep.as_ref().filter(|_| h > system.tolerance * setting.length);
-            for ((lane, sample), probe) in samples.iter().enumerate().filter_map(|own| Some((own, probe?))) {
-                let own = probe.evaluate(&setting.parameters, sample, registers);
-                switches.resize(own.len(), Lanes::ZERO);
-                switches.iter_mut().zip(own).for_each(|(switch, own)| switch.0[lane] = *own);
-            }
+            let hides_corner = lookout.hides_one(system, reading, samples, h);
             let is_resolved = accumulate(rates, &carry[samples[0].integrals.len()..], h, allowed, |at_nodes, last| {
                 samples.iter_mut().zip(at_nodes.0).for_each(|(sample, x)| sample.integrals.push(x));
                 values.push((at_nodes, last));
             });
-            rough = rough.or((!is_resolved || switches.iter().any(hides_zero)).then_some(reading));
+            rough = rough.or((!is_resolved || hides_corner).then_some(reading));
         }
         Ok(rough)
     }

@@ -221,6 +221,8 @@ fn an_integral_sees_the_corners_of_its_own_rate() {
         ("max(0, 1 - abs(s - 0.313)/0.01)", 0.01),
         ("steps(s^2, [0, 0.25], [0, 1])", 0.5),
         ("interp(r3, [0.61, 0.62, 0.66], [0, 2, 0])", 0.05),
+        ("steps(r3, [0, 0.3], [0, 1])", 0.7),
+        ("steps(r3, [0, 0.3031, 0.3032], [0, 1, 0])", 1e-4),
         ("abs(r3 - 0.2463)", (0.2463f64.powi(2) + 0.7537f64.powi(2)) / 2.0),
         ("exp(-((s - 0.7)/0.002)^2)", 0.002 * std::f64::consts::PI.sqrt()),
     ] {
@@ -229,6 +231,37 @@ fn an_integral_sees_the_corners_of_its_own_rate() {
         let found = Solver::new(&problem.compile().unwrap()).solve().unwrap().tip_entries().last().unwrap();
         assert_near(&[found], &[area], 1e-8 * area);
     }
+}
+
+#[test]
+fn an_integral_over_a_bump_in_the_position_has_the_derivative_of_its_closed_form() {
+    // With z = sin(s), a bump of unit area at z = a has the integral 1/√(1 − a²), but for the square of its width.
+    let file = |rate: &str| {
+        format!(
+            "parameters.a = 0.5\nfilament.length = 1\nfactor = [{{ name = 'th', group = 'SO(2)', strain = 'w' }}]\n\
+             energy = [{{ density = '(w - 1)^2/2' }}]\n\
+             integral = [{{ name = 'z', rate = 'cos(th)' }}, {{ name = 'J', rate = '{rate}' }}]"
+        )
+    };
+    let rate_at = |rate: &str, a: f64| {
+        let mut solver = Solver::new(&Problem::from_toml(&file(rate)).unwrap().compile().unwrap());
+        solver.set("a", a).unwrap();
+        solver.solve().unwrap();
+        let jacobian = solver.jacobian(&["a"]).unwrap();
+        jacobian.entry_names.iter().position(|own| own == "J").map(|k| jacobian.entries[0][k])
+    };
+    for a in [0.2, 0.35, 0.4137, 0.6f64] {
+        for rate in ["1e3*max(0, 1 - abs(z - a)/1e-3)", "interp(z - a, [-1e-3, 0, 1e-3], [0, 1e3, 0])"] {
+            assert_near(&[rate_at(rate, a).unwrap()], &[a / (1.0 - a * a).powf(1.5)], 1e-5);
+        }
+    }
+    assert_eq!(rate_at("steps(z - a, [-1, 0], [0, 1])", 0.5), None);
+}
+
+#[test]
+fn a_singular_rate_is_no_jump() {
+    let text = crate::unit_rod("[[integral]]\nname = 'I'\nrate = 'steps(r3, [0, 0.3], [0, 1])/(r3 - 0.3)'");
+    assert!(refusal(&text).contains("near s = 0.3"));
 }
 
 #[test]
