@@ -490,6 +490,8 @@ pub mod path {
     /// times the sum of their roots has not gone from one to the other.
     pub const NEAR_CUSP: f64 = 0.2;
     pub const MOVE_PER_ROOT: f64 = 1.6;
+    /// A descent that is so many times faster than the step after it has jumped. On a square root it is 2.4 times faster.
+    pub const SNAP: f64 = 4.0;
     /// Of a step across them, the secant misses this share at least.
     pub const UNFORESEEN: f64 = 0.5;
     /// A step that may change the index is this share of the path at most: well above a stall.

@@ -119,6 +119,8 @@ struct Run<'a> {
     /// The last point, and the clearances there and at the one before.
     t: f64,
     approach: [Option<(f64, Clearance)>; 2],
+    /// If a descent has led to the last point: where it set out, and how far it moved per unit of `t`.
+    leap: Option<[f64; 2]>,
     /// How many elements the mesh was last left with by a coarsening, or began with.
     elements: f64,
 }
@@ -139,7 +141,7 @@ impl Homotopy {
     ) -> Result<(), Stall> {
         let elements = system.curve.elements.len() as f64;
         let (t, length) = if let Route::Forces = route { [system.setting.lightness; 2].into() } else { (0.0, 1.0) };
-        let mut run = Run { work: self, system, corrector, route, seek, t, approach: [None; 2], elements };
+        let mut run = Run { work: self, system, corrector, route, seek, t, approach: [None; 2], leap: None, elements };
         let (mut stride, mut work) = (Stride { length, may_grow: true, opening: None, failures: 0 }, 0);
         run.set_out();
         run.corrector.newton.first_residual = 0.0;
@@ -292,6 +294,12 @@ impl Run<'_> {
 
     fn commit(&mut self, next: f64, settled: &Settled) {
         self.system.change_since_commit((next - self.t).recip(), &mut self.work.slope);
+        // Over a corner of the energy, a descent need not meet the curvature that has made it fall.
+        if let Some([t, speed]) = self.leap.take()
+            && speed > SNAP * self.system.space().size(self.work.slope.parts().1)
+        {
+            self.work.log.buckled_at.get_or_insert(t);
+        }
         self.system.commit_step();
         self.approach = [self.approach[1], settled.clearance.map(|clearance| (next, clearance))];
         self.t = next;
@@ -391,7 +399,8 @@ impl Run<'_> {
     fn descend_at(&mut self, beyond: f64) -> Step {
         self.move_to(beyond)?;
         self.system.roll_back();
-        let Homotopy { descent, log, slope, .. } = self.work;
+        let Homotopy { descent, log, slope, change, .. } = self.work;
+        change.renew(&self.system.curve.elements).clone_from(&self.system.curve.unknowns);
         let is_undecided = self.t == 0.0 && self.system.is_constrained();
         let direct = &mut self.corrector.linear.direct;
         let yielded = if is_undecided { descent.retraction.yield_to_loads(self.system, direct) } else { Ok(0.0) };
@@ -407,6 +416,10 @@ impl Run<'_> {
         settled?;
         self.system.commit_step();
         slope.clear();
+        let space = self.system.space();
+        space.add(change.on(space), -1.0, &self.system.curve.unknowns);
+        let may_hide_fall = self.t > 0.0 && !self.system.setting.model.is_smooth;
+        self.leap = may_hide_fall.then(|| [self.t, space.size(change.on(space)) / (beyond - self.t)]);
         (self.t, self.approach) = (beyond, [None; 2]);
         Ok(())
     }

@@ -157,8 +157,8 @@ fn cause(system: &System, failure: &StepFailure, outset: Outset, after: &str) ->
             "no equilibrium was found near the start. Give a shape that is closer to one".to_owned()
         }
         _ if !system.is_conservative => {
-            let why = "A follower load, a fixed moment or friction has no energy to descend, so statics cannot say where the \
-                       rod goes from there. Lower the load";
+            let why = "A load that follows or depends on the pose, a fixed moment or friction has no energy to descend, so statics \
+                       cannot say where the rod goes from there. Lower the load";
             return (ErrorKind::Fold, format!("the branch turns back {after}. {why}"));
         }
         _ => format!(

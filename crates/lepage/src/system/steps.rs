@@ -35,21 +35,21 @@ impl System {
             return Ok(());
         }
         sweep.curve.load_coefficients(setting);
-        let mut energy = |k: usize| {
-            let is_defined = sweep.visit(setting, &curve.base, k as f64 / moves as f64);
+        let mut energy = |k: f64| {
+            let is_defined = sweep.visit(setting, &curve.base, k / moves as f64);
             if is_defined { sweep.steep_energy(setting) } else { f64::NAN }
         };
         let force = size * (linearisation.energy_unit(setting) + linearisation.load);
-        let mut last = [energy(0); 2];
-        let highest = last[0].max(energy(moves)) + LOWEST_RIDGE * force;
-        // A lower one can still outweigh the stiffness, where it curves down.
+        let mut last = [-1.0, 0.0].map(&mut energy);
+        let highest = last[1].max(energy(moves as f64)) + LOWEST_RIDGE * force;
+        // A lower one can still outweigh the stiffness, where it curves down. Its crest may be at an end of the step.
         let sharpest = SHARPEST_RIDGE * force * size / (moves * moves) as f64;
         let is_ridge = |&k: &usize| {
-            let ([before, middle], own) = (last, energy(k));
-            last = [middle, own];
-            own > highest || (k > 1 && 2.0 * middle - before - own > sharpest)
+            let ([before, middle], after) = (last, energy(k as f64 + 1.0));
+            last = [middle, after];
+            middle > highest || 2.0 * middle - before - after > sharpest
         };
-        match (1..=moves).find(is_ridge).map(|k| k.min(moves - 1)) {
+        match (0..=moves).find(is_ridge).map(|k| k.clamp(1, moves - 1)) {
             Some(k) => Err(StepFailure::TooFar { shrink: k as f64 / moves as f64 }),
             None => Ok(()),
         }

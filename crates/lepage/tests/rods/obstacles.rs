@@ -73,6 +73,22 @@ fn a_smooth_pin_stops_a_filament_as_it_does_a_rod() {
 }
 
 #[test]
+fn a_warm_step_notes_a_slight_snap_and_none_where_the_pin_is_too_soft_for_one() {
+    let text = "parameters = { T = 1, k = 1 }\nrod = { length = 0.1, stiffness = [3e-4, 3e-4, 2e-4], planar = true }
+        tendon = [{ offset = [0.001, 0], tension = 'T' }]
+        energy = [{ density = 'k/2*min(0, sqrt((r1 - 0.015)^2 + (r3 - 0.07)^2) - 0.002)^2', load = false }]";
+    let mut solver = Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap());
+    for (k, from, to, snaps) in
+        [(500.0, 1.5, 2.5, true), (300.0, 1.5, 4.0, true), (300.0, 1.0, 2.0, true), (50.0, 1.0, 3.0, false)]
+    {
+        solver.parameters_mut().copy_from_slice(&[from, k]);
+        solver.solve().unwrap();
+        solver.set("T", to).unwrap();
+        assert_eq!(solver.solve_warm().unwrap().notes().concat().contains("lost stability"), snaps, "{k} {from}");
+    }
+}
+
+#[test]
 fn a_snap_through_a_soft_pin_draws_a_note() {
     let text = crate::unit_rod(
         "planar = true\n[parameters]\nF = 1\n[tip]\nforce = ['16.61*F', 0, '-7.74*F']
