@@ -62,7 +62,8 @@ fn every_example_is_listed_solved_and_drawn() {
         std::fs::write(folder.0.path().join("example.toml"), folder.run(&format!("example {name}")).out).unwrap();
         let run = folder.run("solve example.toml -o shape.csv -o shape.svg -o shape.html --plots --dpi 24");
         assert_eq!(run.status, 0, "{name}: {}", run.err);
-        assert!(["shape.svg", "shape.html"].iter().all(|file| folder.read(file).contains("momentum p")), "{name}");
+        let plot = if folder.read("example.toml").contains("[[rod]]") { "bending moment" } else { "momentum p" };
+        assert!(["shape.svg", "shape.html"].iter().all(|file| folder.read(file).contains(plot)), "{name}");
     }
     assert!(folder.run("example elastika").err.contains("did you mean `elastica`"));
 }

@@ -1,9 +1,12 @@
 //! Reactions and tensions that only a rigid strain feels. Nothing determines them, and the solver leaves them as it finds them.
 
+use super::equilibrium::TendonState;
 use super::robot;
 use crate::coupling::supports::Supports;
 use crate::kinematics::spatial::POSITION;
+use crate::model::field::Slot;
 use crate::numerics::gauss::WEIGHTS;
+use crate::statement::StatedTendon;
 use crate::system::System;
 use crate::thresholds::tendons::ROUNDED;
 use lepage_expr::simd::LANES;
@@ -162,6 +165,20 @@ fn is_tied_twice(system: &System) -> Option<bool> {
         let of_ties = |i: usize| (held..loads.len()).map(|j| own.eigenvectors[(j, k)] * loads[j][i]).sum::<f64>();
         (0..6).any(|i| of_ties(i).abs() > NEEDED.sqrt() * setting.per_unit[i])
     }))
+}
+
+/// A note, if a span is just straight. The linearised equations take it as taut or as slack, and it is either by turns.
+pub fn of_straight_span(system: &System) -> Option<String> {
+    let (setting, tendons) = (&system.setting, system.couplings.spans.as_ref().map(|_| robot::tendons(system))?);
+    let slight = ROUNDED * system.linearisation.energy_unit(setting) / setting.length;
+    let is_straight = |(stated, own): (&StatedTendon<Slot>, &TendonState)| {
+        stated.span.is_some() && stated.pull.is_some() && own.tension <= slight && own.slack <= ROUNDED * setting.length
+    };
+    let number = setting.model.tendons().iter().zip(&tendons).position(is_straight)? + 1;
+    Some(format!(
+        "Tendon {number} has neither tension nor slack, so it resists one way only. The stability and the derivatives may be \
+         wrong, since they take it as taut or as slack. Give it a `stiffness` and a small `pull`."
+    ))
 }
 
 /// A note, if a rod has such a reaction or such a tension, and it matters.

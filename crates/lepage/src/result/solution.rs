@@ -176,6 +176,7 @@ impl<'a> Solution<'a> {
         }
         self.system.setting.model.rods().for_each(|part| notes.append(&mut doubts::notes(self.system, part)));
         notes.extend(redundancy::note(self.system).into_iter().chain(self.report.on_redundant_joints(self.system)));
+        notes.extend(redundancy::of_straight_span(self.system));
         notes.extend(jumps::of_strain(self.system));
         notes.extend(doubts::slight_field(self.system).into_iter().chain(doubts::strong_magnetization(self.system)));
         notes.extend(jumps::of_force(self.system).filter(|_| self.system.is_conservative).map(|jump| {

@@ -135,6 +135,19 @@ fn a_cable_goes_slack_and_a_tendon_may_leave_its_rod() {
 }
 
 #[test]
+fn a_stay_that_is_just_straight_draws_a_note_and_a_pull_settles_it() {
+    let mast = |pull: f64| {
+        let stay =
+            |x: f64| format!("[[tendon]]\nfrom.position = [{x}, 0, 0]\nto.on = 'a'\nstiffness = 100\npull = {pull}\n");
+        let rod =
+            "assembly.planar = true\n[[rod]]\nname = 'a'\nlength = 1\nstiffness = [1, 1, 1]\ntip.force = [0, 0, -1]\n";
+        solve(&format!("{rod}{}{}", stay(1.0), stay(-1.0)))
+    };
+    assert!(has_note(&mast(0.0), "neither tension nor slack"));
+    assert!(mast(1e-3).notes.is_empty() && mast(-1e-3).notes.is_empty());
+}
+
+#[test]
 fn a_marker_on_a_body_is_fitted_and_a_saved_result_is_a_start() {
     let leg = Rod::new().copies(2).stiffness(["B"; 3]).base(Base::new().position(("i - 1.5", 0, 0)));
     let legs = [leg.tip(Tip::new().on("top").position(("i - 1.5", 0, 0)))];
