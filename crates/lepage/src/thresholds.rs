@@ -82,6 +82,8 @@ pub mod accuracy {
     pub const PEAK_HEIGHT: f64 = 1e4;
     /// A polynomial that dips below zero by less than this share of itself may only touch it.
     pub const HIDDEN_ZERO: f64 = 1e-7;
+    /// Between its nodes, a function with a corner strays by up to so many times its last Legendre coefficients.
+    pub const ROUGH_REACH: f64 = 10.0;
 }
 
 /// Distances from a term's singularity, which are 1 in the unloaded shape.

@@ -13,6 +13,7 @@ use super::unknowns::{Space, Unknowns};
 use crate::kinematics::Measure;
 use crate::model::Placed;
 use crate::numerics::gauss::add_power;
+use crate::numerics::panels::roughness;
 use crate::thresholds::accuracy::*;
 use lepage_expr::simd::{Lanes, SimdBase, Wide};
 use lepage_expr::vectorise;
@@ -52,13 +53,18 @@ fn hides_zero(values: &Lanes) -> bool {
     own.0.iter().all(|&value| value > 0.0) && lowest(&own).1 < -HIDDEN_ZERO * own.0.into_iter().fold(0.0, f64::max)
 }
 
-/// Whether a polynomial enters a cell between the `breaks` that holds none of its nodes.
+/// Whether a function may enter a cell between the `breaks` that holds none of its nodes.
 pub fn hides_cell(values: &Lanes, breaks: &[f64]) -> bool {
     let mut cells = values.0.map(|value| breaks.partition_point(|&own| own <= value));
     cells.sort_unstable();
     let mut beside = [cells[0].checked_sub(1), Some(cells[cells.len() - 1])].into_iter().filter_map(|k| breaks.get(k?));
-    cells.windows(2).any(|pair| pair[1] > pair[0] + 1)
-        || beside.any(|own| hides_zero(&Lanes(values.0.map(|value| value - own))))
+    // Values that have a corner of their own are no polynomial, and may be anywhere nearby.
+    let doubt = ROUGH_REACH * roughness(values);
+    let may_reach = |own: &f64| {
+        let distances = Lanes(values.0.map(|value| value - own));
+        hides_zero(&distances) || distances.0.iter().any(|distance| distance.abs() < doubt)
+    };
+    cells.windows(2).any(|pair| pair[1] > pair[0] + 1) || beside.any(may_reach)
 }
 
 /// The squared Legendre coefficients of some rows, each times its scale.

@@ -59,7 +59,7 @@ impl Panels {
 }
 
 /// The size of the last two Legendre coefficients.
-fn roughness(values: &Lanes) -> f64 {
+pub fn roughness(values: &Lanes) -> f64 {
     let coefficient = |k: usize| weighted(&Lanes(SPECTRUM.map(|column| column.0[k])), values);
     coefficient(LANES - 1).abs() + coefficient(LANES - 2).abs()
 }

@@ -372,7 +372,7 @@ impl Run<'_> {
         if self.t > 0.0 && self.move_to(self.t).is_ok() {
             // The path's errors along the mode that gives way would pass for a load, and choose the side.
             self.system.roll_back();
-            if self.corrector.polish(self.system, self.seek).is_ok() {
+            if self.corrector.polish(self.system, self.seek).is_ok() && self.system.stay_before_ridges().is_ok() {
                 self.system.commit();
             }
         }

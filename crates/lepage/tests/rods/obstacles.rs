@@ -89,6 +89,17 @@ fn a_warm_step_notes_a_slight_snap_and_none_where_the_pin_is_too_soft_for_one() 
 }
 
 #[test]
+fn a_stiff_pin_near_the_tip_holds_it_under_any_moment_short_of_the_snap() {
+    for moment in [0.7, 0.8, 0.9, 1.0, 1.1, 2.0] {
+        let shape = crate::solve(&crate::unit_rod(&format!(
+            "planar = true\n[tip]\nmoment = [0, {moment}, 0]
+             [[energy]]\ndensity = '3.62e6*min(0, sqrt((r1 - 0.082)^2 + (r3 - 0.978)^2) - 0.019)^2'\nload = false"
+        )));
+        assert!(crate::tip(&shape)[0] < 0.082 && shape.notes.is_empty(), "{moment}: {:?}", shape.notes);
+    }
+}
+
+#[test]
 fn a_snap_through_a_soft_pin_draws_a_note() {
     let text = crate::unit_rod(
         "planar = true\n[parameters]\nF = 1\n[tip]\nforce = ['16.61*F', 0, '-7.74*F']
