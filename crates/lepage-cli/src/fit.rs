@@ -1,6 +1,7 @@
 //! `lepage fit`.
 
 use crate::input::{Source, length};
+use crate::numbers;
 use crate::output::{OutputFile, print, save};
 use crate::report::{Failure, say};
 use crate::table::{self, Table, Wanted, push_cell, push_number};
@@ -30,7 +31,7 @@ fn describe(fitted: &Fitted, names: &[&str], misfits: &[(&str, &Misfit)], is_si:
     let distance = |value: f64| format!("{value:.3e}{}", if is_si { " m" } else { "" });
     let value = |&name: &&str| {
         let error = fitted.standard_errors[name].map_or("not determined".to_owned(), |error| format!("± {error:.1e}"));
-        (name.to_owned(), format!("{:<14} {error}", summary::precise(fitted.parameters[name])))
+        (name.to_owned(), format!("{:<14} {error}", numbers::precise(fitted.parameters[name])))
     };
     let mut lines: Vec<_> = names.iter().map(value).collect();
     for (label, misfit) in misfits {

@@ -1,6 +1,7 @@
 //! Reads the problem that a command names.
 
 use crate::arguments::{ProblemFile, Vary};
+use crate::numbers::quantity;
 use lepage::{Base, Error, Problem, Result, Rod};
 use lepage_input::{Text, is_standard_input};
 
@@ -20,12 +21,7 @@ pub fn assignment<'a>(option: &str, text: &'a str) -> Result<(&'a str, &'a str)>
     parts.ok_or_else(|| Error::bad_input(format!("`{option} {text}` needs an `=` after the parameter's name")))
 }
 
-/// A number on the command line, which may have a unit.
-pub fn quantity(text: &str) -> Result<f64> {
-    text.trim().replace('−', "-").parse().or_else(|_| lepage::to_si(text))
-}
-
-/// The same, if any unit is one of length.
+/// A [`quantity`], if any unit is one of length.
 pub fn length(text: &str) -> Result<f64> {
     let number = quantity(text)?;
     // Only a problem knows what kind a unit is.

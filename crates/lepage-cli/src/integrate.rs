@@ -1,7 +1,8 @@
 //! `lepage integrate`.
 
 use crate::arguments::Integrate;
-use crate::input::{Source, quantity};
+use crate::input::Source;
+use crate::numbers::quantity;
 use crate::output::OutputFile;
 use crate::report::Failure;
 use crate::units::Units;

@@ -9,6 +9,7 @@ mod fit;
 mod input;
 mod integrate;
 mod json;
+mod numbers;
 mod output;
 mod overlay;
 mod picture;

@@ -19,7 +19,7 @@ impl FromStr for Place {
         let number = |text: &str| text.trim().parse().ok();
         let read = || match (text.split_once('@'), text.split_once(':')) {
             (Some((branch, value)), _) => {
-                Some(Self::Near(number(branch)?, crate::input::quantity(value).ok().filter(|own| own.is_finite())?))
+                Some(Self::Near(number(branch)?, crate::numbers::quantity(value).ok().filter(|own| own.is_finite())?))
             }
             (_, Some((word, event))) if word.trim() == "event" => number(event).map(Self::Event),
             (_, Some((word, rest))) if word.trim() == "locus" => {

@@ -1,6 +1,6 @@
 //! The units that a summary is printed in.
 
-use crate::summary::{list_beside, number};
+use crate::numbers::{list_beside, number};
 use lepage::Problem;
 
 /// A symbol after a space, or nothing, and its size.

@@ -26,6 +26,7 @@ mod lexer;
 mod motion;
 mod op;
 mod parser;
+mod piecewise;
 mod print;
 mod schedule;
 mod scope;

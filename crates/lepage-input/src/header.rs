@@ -152,6 +152,21 @@ fn bare_numbers(start: &[u8], separators: &[u8]) -> Option<(u8, usize)> {
     (!is_header).then_some((separator, place))
 }
 
+/// A warning, if the rows around a header speak of a unit where none is read.
+fn unread_unit(titles: &[String], above: &[Vec<String>], below: &[ByteRecord]) -> Option<String> {
+    let (comments, data): (Vec<_>, Vec<_>) = below.iter().map(texts).partition(|row| row[0].starts_with('#'));
+    // A column that holds no number is a remark, and so is its title.
+    let is_remark = |i: &usize| !data.iter().any(|row| row.get(*i).is_some_and(|cell| is_number(cell.as_bytes())));
+    let remarks = (0..titles.len()).filter(is_remark);
+    let remarks = remarks.flat_map(|i| data.iter().filter_map(move |row| row.get(i)).chain([&titles[i]]));
+    let unread = above.iter().chain(&comments).flatten().chain(remarks);
+    let mut words = unread.flat_map(|cell| cell.split(|letter: char| !letter.is_alphabetic()));
+    let unit = words.find(|word| speaks_of_units(word));
+    unit.map(|unit| {
+        format!("`{unit}` is not read as a unit: that goes after a column's name, or in a row below the names")
+    })
+}
+
 /// Whether a word of a title may say what unit the numbers are in.
 fn speaks_of_units(word: &str) -> bool {
     let is_symbol = word.len() > 1 && word != "in" && units::is_unit(word);
@@ -168,6 +183,30 @@ pub(crate) struct Header {
     pub below_title: Option<u64>,
     /// What may have been misread.
     pub doubt: Option<String>,
+}
+
+impl Header {
+    /// Adds those of a row of units to the titles.
+    fn take_units(&mut self, units: Vec<String>, names: &Names) -> io::Result<()> {
+        if self.separator == b' ' && units.len() != self.titles.len() {
+            let advice = "spaces do not show which column each unit is for: write one word for each, and `-` for none";
+            if names.is_open {
+                return Err(io::Error::other(advice));
+            }
+            self.doubt = Some(format!("the units are taken from the left, since {advice}"));
+        }
+        let stated = self.titles.iter_mut().zip(units).filter(|(_, unit)| !unit.is_empty());
+        for (title, unit) in stated {
+            match split_unit(title).1.filter(|own| is_unit(own)) {
+                None => *title += &format!(" ({unit})"),
+                Some(own) if units::size_of(own) == units::size_of(&unit) => {}
+                Some(_) => {
+                    return Err(io::Error::other(format!("the column `{title}` has another unit below it, `{unit}`")));
+                }
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Reads up to the first row of data.
@@ -217,41 +256,14 @@ pub(crate) fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> i
         doubt: None,
     };
     let mut columns = names.columns(&header.titles);
-    if let Some(titles) = markers::titles(&header.titles, &above[..place], names) {
+    if let Some(titles) = markers::titles(&header.titles, &above[..place], |name| names.has(name)) {
         columns.extend((0..titles.len()).filter(|&column| titles[column] != header.titles[column]));
         (header.titles, header.below_title) = (titles, None);
     } else if names.is_open {
-        let (comments, data): (Vec<_>, Vec<_>) =
-            rows.peek(SEARCHES[1]).iter().map(texts).partition(|row| row[0].starts_with('#'));
-        // A column that holds no number is a remark, and so is its title.
-        let is_remark = |i: &usize| !data.iter().any(|row| row.get(*i).is_some_and(|cell| is_number(cell.as_bytes())));
-        let remarks = (0..header.titles.len()).filter(is_remark);
-        let remarks = remarks.flat_map(|i| data.iter().filter_map(move |row| row.get(i)).chain([&header.titles[i]]));
-        let unread = above[..place].iter().chain(&comments).flatten().chain(remarks);
-        let mut words = unread.flat_map(|cell| cell.split(|letter: char| !letter.is_alphabetic()));
-        let unit = words.find(|word| speaks_of_units(word));
-        header.doubt = unit.map(|unit| {
-            format!("`{unit}` is not read as a unit: that goes after a column's name, or in a row below the names")
-        });
+        header.doubt = unread_unit(&header.titles, &above[..place], rows.peek(SEARCHES[1]));
     }
     if let Some(units) = rows.peek(1).first().and_then(|next| units(next, &columns, names)) {
-        if separator == b' ' && units.len() != header.titles.len() {
-            let advice = "spaces do not show which column each unit is for: write one word for each, and `-` for none";
-            if names.is_open {
-                return Err(io::Error::other(advice));
-            }
-            header.doubt = Some(format!("the units are taken from the left, since {advice}"));
-        }
-        let stated = header.titles.iter_mut().zip(units).filter(|(_, unit)| !unit.is_empty());
-        for (title, unit) in stated {
-            match split_unit(title).1.filter(|own| is_unit(own)) {
-                None => *title += &format!(" ({unit})"),
-                Some(own) if units::size_of(own) == units::size_of(&unit) => {}
-                Some(_) => {
-                    return Err(io::Error::other(format!("the column `{title}` has another unit below it, `{unit}`")));
-                }
-            }
-        }
+        header.take_units(units, names)?;
         rows.read(&mut row).map_err(io::Error::other)?;
     }
     rows.has_comments = header.titles.len() > 1;

@@ -4,7 +4,6 @@
 //! with further rows for its type and for what is measured, and the unit among the settings on its first line.
 
 use crate::cell::is_number;
-use crate::header::Names;
 use crate::units::abbreviated;
 
 /// Vicon's objects have a translation `TX`.
@@ -20,7 +19,7 @@ fn cell(row: Option<&Vec<String>>, column: usize) -> &str {
 }
 
 /// The titles as `name_x`, if the rows `above` name markers.
-pub fn titles(titles: &[String], above: &[Vec<String>], wanted: &Names) -> Option<Vec<String>> {
+pub fn titles(titles: &[String], above: &[Vec<String>], is_wanted: impl Fn(&str) -> bool) -> Option<Vec<String>> {
     let first = titles.iter().position(|title| axis(title).is_some())?;
     let labelled = |label: &str| above.iter().find(|row| row.iter().take(first).any(|own| own == label));
     let names = labelled("Name").or(above.last())?;
@@ -34,7 +33,7 @@ pub fn titles(titles: &[String], above: &[Vec<String>], wanted: &Names) -> Optio
         && titles.iter().filter(|own| axis(own) == Some('x')).count() == 1;
     if !names[0].is_empty()
         || is_number(markers[0].1.as_bytes())
-        || (is_alone && !wanted.has(&format!("{}_x", short(markers[0].1))) && labelled("Name").is_none())
+        || (is_alone && !is_wanted(&format!("{}_x", short(markers[0].1))) && labelled("Name").is_none())
     {
         return None;
     }
@@ -49,7 +48,7 @@ pub fn titles(titles: &[String], above: &[Vec<String>], wanted: &Names) -> Optio
         let is_expected = cell(labelled("Type"), column).ends_with(" Marker");
         let stem = if is_expected {
             stem + "_expected_"
-        } else if is_alone && !wanted.has(&format!("{stem}_x")) {
+        } else if is_alone && !is_wanted(&format!("{stem}_x")) {
             String::new()
         } else {
             stem + "_"

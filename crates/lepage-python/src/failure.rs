@@ -55,3 +55,9 @@ impl From<Failure> for PyErr {
         }
     }
 }
+
+pub fn choose<T: Copy>(what: &str, word: &str, choices: [(&str, T); 3]) -> Result<T> {
+    let [a, b, c] = choices.map(|(name, _)| name);
+    let found = choices.iter().find(|(name, _)| *name == word).map(|&(_, choice)| choice);
+    found.map_or_else(|| refuse(format!("the {what} must be \"{a}\", \"{b}\" or \"{c}\", but is \"{word}\"")), Ok)
+}

@@ -1,6 +1,6 @@
 //! The paper's constructions at a point, and its flows.
 
-use crate::failure::{Result, refuse};
+use crate::failure::{Result, choose};
 use crate::problem::Problem;
 use crate::watch::abandonable;
 use lepage::mechanics::{self, Encoding, Flow, Frame, Local, Point, Variables};
@@ -13,12 +13,6 @@ type Place = (Vec<f64>, Vec<f64>, f64);
 type Rows = Vec<Vec<f64>>;
 /// The energy and the Hamiltonian; the momentum, the stress and t; P and Q.
 type State = ([f64; 2], [Vec<f64>; 3], [Rows; 2]);
-
-pub fn choose<T: Copy>(what: &str, word: &str, choices: [(&str, T); 3]) -> Result<T> {
-    let [a, b, c] = choices.map(|(name, _)| name);
-    let found = choices.iter().find(|(name, _)| *name == word).map(|&(_, choice)| choice);
-    found.map_or_else(|| refuse(format!("the {what} must be \"{a}\", \"{b}\" or \"{c}\", but is \"{word}\"")), Ok)
-}
 
 fn frame(name: &str) -> Result<Frame> {
     choose("frame", name, [("E", Frame::E), ("D", Frame::D), ("C", Frame::C)])

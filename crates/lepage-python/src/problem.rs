@@ -1,7 +1,6 @@
 //! A problem with its compiled model.
 
-use crate::failure::{Result, refuse};
-use crate::geometry::choose;
+use crate::failure::{Result, choose, refuse};
 use crate::watch::abandonable;
 use crate::workspace::Recent;
 use lepage::mechanics::Encoding;

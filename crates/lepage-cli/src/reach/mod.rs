@@ -3,7 +3,9 @@
 mod path;
 
 use crate::arguments::Reach;
-use crate::input::{Source, length, quantity};
+use crate::input::{Source, length};
+use crate::numbers;
+use crate::numbers::quantity;
 use crate::output::OutputFile;
 use crate::report::{Failure, say};
 use crate::units::Units;
@@ -34,12 +36,12 @@ fn status(reached: &Reached) -> &'static str {
 /// Says by how much the target was missed, if it was.
 fn shortfall(reached: &Reached) -> Option<String> {
     let angle =
-        reached.angle_residual.map_or(String::new(), |angle| format!(" and {} rad", summary::number(angle, 0.0)));
+        reached.angle_residual.map_or(String::new(), |angle| format!(" and {} rad", numbers::number(angle, 0.0)));
     (!reached.is_reached).then(|| {
         format!(
             "the target is out of reach: the nearest point that was found is {}{angle} from it. Vary more parameters, \
              widen their ranges, or loosen the tolerance if that is near enough",
-            summary::number(reached.residual, 0.0)
+            numbers::number(reached.residual, 0.0)
         )
     })
 }
@@ -63,7 +65,7 @@ fn single(options: &Reach, problem: &Problem, names: &[&str]) -> std::result::Re
     shortfall(&reached).into_iter().for_each(|message| more["message"] = json!(message));
     let document = || json::document(status(&reached), json::joined(&result, more.clone()));
     let mut lines: Vec<_> =
-        names.iter().map(|&name| (name.to_owned(), summary::precise(reached.parameters[name]))).collect();
+        names.iter().map(|&name| (name.to_owned(), numbers::precise(reached.parameters[name]))).collect();
     lines.push(("distance".to_owned(), format!("{:.1e}{}", reached.residual, if model.is_si() { " m" } else { "" })));
     lines.extend(reached.angle_residual.map(|angle| ("angle".to_owned(), format!("{angle:.1e} rad"))));
     let text = format!(

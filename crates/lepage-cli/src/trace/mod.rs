@@ -4,9 +4,10 @@ mod report;
 
 use crate::arguments;
 use crate::input::{Source, assignment, set_in_its_unit, with_topology};
+use crate::numbers;
 use crate::output::{OutputFile, print, save};
 use crate::report::Failure;
-use crate::{json, picture, summary};
+use crate::{json, picture};
 use indicatif::{ProgressBar, ProgressStyle};
 use lepage::{Diagram, Error, Problem, Result, Solver, Trace};
 use lepage_draw::{Figure, Format};
@@ -100,7 +101,7 @@ pub fn run(options: &arguments::Trace, source: &mut Source) -> std::result::Resu
         .with_style(ProgressStyle::with_template("{wide_bar} {msg}").unwrap_or_else(|_| ProgressStyle::default_bar()));
     let diagram = solver.trace(&trace, |branch, value| {
         bar.set_position((1000.0 * (value - from) / (to - from)) as u64);
-        bar.set_message(format!("branch {branch}, {name} = {:<10}", summary::number(value, 0.0)));
+        bar.set_message(format!("branch {branch}, {name} = {:<10}", numbers::number(value, 0.0)));
     });
     bar.finish_and_clear();
     let mut diagram = diagram?;

@@ -1,5 +1,6 @@
 //! A diagram as a table, and in words.
 
+use crate::numbers;
 use crate::summary;
 use crate::table::{header, push_number};
 use lepage::{Branch, BranchPoint, Diagram};
@@ -53,7 +54,7 @@ pub fn table(diagram: &Diagram) -> Vec<u8> {
 }
 
 pub fn describe(diagram: &Diagram) -> String {
-    let at = |value: f64| format!("{} = {}", diagram.parameter, summary::number(value, 0.0));
+    let at = |value: f64| format!("{} = {}", diagram.parameter, numbers::number(value, 0.0));
     let course = |branch: &Branch| {
         let mut indices: Vec<String> = branch
             .points
@@ -77,7 +78,7 @@ pub fn describe(diagram: &Diagram) -> String {
         }
     }
     let name = diagram.second_parameter.as_deref().unwrap_or_default();
-    let at_both = |value: f64, second: f64| format!("{}, {name} = {}", at(value), summary::number(second, 0.0));
+    let at_both = |value: f64, second: f64| format!("{}, {name} = {}", at(value), numbers::number(second, 0.0));
     for (number, locus) in diagram.loci.iter().enumerate() {
         let last = locus.points.last().map_or("nowhere".to_owned(), |last| at_both(last.point.value, last.second));
         let course =

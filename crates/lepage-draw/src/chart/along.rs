@@ -2,16 +2,12 @@
 //!
 //! The charts come in pairs, to be set in two columns, so that the paper's two momenta are always side by side.
 
-use super::{Axis, Chart, KeyEntry, Pen, Series, coordinates, key_of};
+use super::{Axis, Chart, KeyEntry, MOST_POINTS, NOISE, Pen, Series, coordinates, entry_names, indexed, key_of};
 use crate::Shape;
 use crate::colour::Colour;
-use crate::number::{largest, subscript, with_unit};
+use crate::number::{largest, with_unit};
 use crate::space::thinned;
 use lepage::{Entries, Equilibrium, FactorSamples, TubeSamples};
-
-/// Beside a typical size, what is smaller than this is the solver's error, and a plot of it would mislead.
-pub(super) const NOISE: f64 = 1e-7;
-pub(super) const MOST_POINTS: usize = 2001;
 
 /// The equilibria to plot, each with its colour if there are several.
 struct Plotter<'a> {
@@ -135,22 +131,6 @@ impl Plotter<'_> {
         }
         let strain = chart("strain ξ", &indexed("ξ"), 0.0, |factor| &factor.strain);
         [configuration, strain].into_iter().chain(on_one_scale([stress, momentum], 0.0)).collect()
-    }
-}
-
-fn indexed(symbol: &str) -> impl Fn(usize) -> String {
-    move |i| format!("{symbol}{}", subscript(i + 1))
-}
-
-/// Names the numbers of values like this one.
-pub(super) fn entry_names(name: &str, value: Option<&Entries>) -> impl Fn(usize) -> String {
-    move |i| match value {
-        Some(Entries::Matrix(rows)) => {
-            let width = rows.first().map_or(1, |row| row.len().max(1));
-            format!("{name}{}{}", subscript(i / width + 1), subscript(i % width + 1))
-        }
-        Some(Entries::Vector(_)) => indexed(name)(i),
-        _ => name.to_owned(),
     }
 }
 

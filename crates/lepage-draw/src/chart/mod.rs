@@ -9,8 +9,14 @@ mod rods;
 mod smooth;
 
 use crate::colour::Colour;
+use crate::number::subscript;
 use crate::space::is_drawable;
+use lepage::Entries;
 use serde::Serialize;
+
+/// Beside a typical size, what is smaller than this is the solver's error, and a plot of it would mislead.
+const NOISE: f64 = 1e-7;
+const MOST_POINTS: usize = 2001;
 
 /// How a series is drawn, or what stands for a solid in a key.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -125,4 +131,20 @@ pub fn key_of(series: &[Series]) -> Vec<KeyEntry> {
         }
     }
     key
+}
+
+fn indexed(symbol: &str) -> impl Fn(usize) -> String {
+    move |i| format!("{symbol}{}", subscript(i + 1))
+}
+
+/// Names the numbers of values like this one.
+fn entry_names(name: &str, value: Option<&Entries>) -> impl Fn(usize) -> String {
+    move |i| match value {
+        Some(Entries::Matrix(rows)) => {
+            let width = rows.first().map_or(1, |row| row.len().max(1));
+            format!("{name}{}{}", subscript(i / width + 1), subscript(i % width + 1))
+        }
+        Some(Entries::Vector(_)) => indexed(name)(i),
+        _ => name.to_owned(),
+    }
 }

@@ -1,6 +1,6 @@
 //! What the rods of an assembly carry. Components would crowd a plot, so each rod has one curve in each.
 
-use super::{Axis, Chart, KeyEntry, Pen, Series, along, coordinates, key_of};
+use super::{Axis, Chart, KeyEntry, MOST_POINTS, NOISE, Pen, Series, coordinates, entry_names, key_of};
 use crate::Shape;
 use crate::colour::Colour;
 use crate::number::{largest, with_unit};
@@ -41,7 +41,7 @@ fn chart(
             let look =
                 KeyEntry::new(&rod.name, tint.unwrap_or(colour), [Pen::Solid, Pen::Dashed, Pen::Dotted][number % 3]);
             let points: Vec<[f64; 2]> = rod.s.iter().zip(values).map(|(&s, value)| [s, value]).collect();
-            series.push(Series::new(look, thinned(&points, along::MOST_POINTS)));
+            series.push(Series::new(look, thinned(&points, MOST_POINTS)));
         }
     }
     if is_cut {
@@ -71,9 +71,7 @@ pub fn charts(shapes: &[Shape], is_si: bool) -> Vec<Chart> {
     let stresses = rods().flat_map(|rod| &rod.stress);
     let force = largest(stresses.flat_map(|p| (0..6).map(move |i| if i < 3 { p[i] } else { p[i] / length })));
     let part = |label: &str, unit: &str, size: f64, of: fn(&[f64; 6]) -> f64| {
-        chart(&all, with_unit(label, unit, is_si), along::NOISE * size, is_si, |rod| {
-            rod.stress.iter().map(of).collect()
-        })
+        chart(&all, with_unit(label, unit, is_si), NOISE * size, is_si, |rod| rod.stress.iter().map(of).collect())
     };
     let mut charts = vec![
         part("bending moment", "N\u{a0}m", force * length, |p| p[3].hypot(p[4])),
@@ -87,7 +85,7 @@ pub fn charts(shapes: &[Shape], is_si: bool) -> Vec<Chart> {
             let values = |rod: &RodSamples| {
                 rod.outputs.get(name).into_iter().flatten().filter_map(|own| own.to_vec().get(i).copied()).collect()
             };
-            charts.push(chart(&all, along::entry_names(name, samples.first())(i), 0.0, is_si, values));
+            charts.push(chart(&all, entry_names(name, samples.first())(i), 0.0, is_si, values));
         }
     }
     charts

@@ -144,7 +144,7 @@ impl Curve {
         for (e, element) in self.elements.iter().enumerate() {
             let (start, end) = self.knots.with_next(e);
             let start =
-                if element.is_seam() { &self.base[setting.pieces[element.piece].part * width..] } else { &*start };
+                if element.is_seam() { &self.base[setting.pieces[element.piece].part * width..] } else { start };
             let mut count = 1;
             for Factor { kinematics, strain, configuration, .. } in &setting.model.factors {
                 let excess = kinematics.advance(Advance {

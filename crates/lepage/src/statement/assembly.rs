@@ -3,8 +3,8 @@
 use super::entry::Section;
 use super::parameters::{Lengths, refuse_columns};
 use super::reader::Reader;
-use super::rod::Surroundings;
-use super::seats::Layout;
+use super::seats::{Instance, Layout};
+use super::surroundings::Surroundings;
 use super::{POSE_COLUMNS, StatedAssembly, StatedRod, Support};
 use crate::error::Result;
 use crate::problem::{Assembly, Marker, OF_ROD, RigidBody, Rod, Tendon};
@@ -29,16 +29,6 @@ const TABLES: [&str; 12] = [
 ];
 /// These change the group, which all the parts share.
 const OF_GROUP: [&str; 4] = ["tube", "factor", "constraint", "tie"];
-
-/// One copy of the table of a part.
-pub struct Instance<'p> {
-    pub name: String,
-    pub copy: Option<usize>,
-    pub own: Section<'p>,
-    /// The table that holds its base, its loads and so on.
-    pub holder: Section<'p>,
-    pub is_body: bool,
-}
 
 /// Whether a problem has several parts, or one rod that joints hold.
 pub fn is_assembly(root: Section) -> bool {

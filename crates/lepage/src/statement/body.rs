@@ -2,7 +2,7 @@
 
 use super::entry::Section;
 use super::reader::Reader;
-use super::rod::Surroundings;
+use super::surroundings::Surroundings;
 use crate::error::Result;
 use crate::problem::units::Quantity;
 

@@ -1,13 +1,13 @@
 //! `centerline`: the unloaded shape, from points.
 
 use super::entry::{Entry, Section};
-use super::reader::Reader;
+use super::reader::{Centerline, Reader};
 use crate::error::{Result, rounded};
 use crate::numerics::bishop::Bishop;
 use crate::numerics::smoothing;
 use crate::problem::tree::Content;
 use crate::problem::units::{Quantity, si_unit};
-use lepage_expr::{Expr, Table, Value};
+use lepage_expr::{Table, Value};
 use nalgebra::Vector3;
 
 const AXES: [&str; 3] = ["x", "y", "z"];
@@ -15,14 +15,6 @@ const MAX_POINTS: usize = 100_000;
 /// Over the length: a distance between the points and the curve that is worth a note, and one that is round-off.
 const SMOOTHED: f64 = 1e-6;
 const ROUND_OFF: f64 = 1e-12;
-
-pub struct Centerline<'g> {
-    pub length: Expr<'g>,
-    pub curvature: [Expr<'g>; 3],
-    pub position: [Expr<'g>; 3],
-    /// By rows.
-    pub rotation: Vec<Expr<'g>>,
-}
 
 impl<'g> Reader<'g> {
     /// The coordinates as columns of a table. One that it lacks is zero.

@@ -3,7 +3,7 @@
 use super::ArrowKind;
 use super::entry::Section;
 use super::reader::Reader;
-use super::rod::Surroundings;
+use super::surroundings::Surroundings;
 use super::{Aspect, Law, Place, StatedTerm};
 use crate::error::Result;
 use crate::problem::units::Quantity;

@@ -29,6 +29,7 @@ mod section;
 mod stiffness;
 mod strands;
 mod supports;
+mod surroundings;
 mod symbols;
 mod tendon;
 mod ties;

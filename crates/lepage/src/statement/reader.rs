@@ -1,6 +1,5 @@
 //! Turns entries into formulas, and keeps the statement that they add up to.
 
-use super::centerline::Centerline;
 use super::dimensions::{Dimensions, Kind, Mismatch};
 use super::entry::Entry;
 use super::{Check, Demand, Rule, Statement};
@@ -17,6 +16,15 @@ pub const SAME_PLACE: f64 = 1e-12;
 
 /// The stretch on which an entry may depend on `s`; `None` if it may not.
 pub type Along<'g> = Option<[Expr<'g>; 2]>;
+
+/// An unloaded shape that has been read from points.
+pub struct Centerline<'g> {
+    pub length: Expr<'g>,
+    pub curvature: [Expr<'g>; 3],
+    pub position: [Expr<'g>; 3],
+    /// By rows.
+    pub rotation: Vec<Expr<'g>>,
+}
 
 pub struct Reader<'g> {
     pub graph: &'g Graph,

@@ -1,19 +1,17 @@
 //! `[rod]` and what surrounds it, as a filament in SE(3).
 
-use super::centerline::Centerline;
+use super::POSE_COLUMNS;
 use super::dimensions::Kind;
 use super::entry::Section;
 use super::magnets::Moment;
 use super::parameters::{Lengths, refuse_columns};
-use super::reader::Reader;
+use super::reader::{Centerline, Reader};
 use super::section::Layers;
-use super::{ArrowKind, POSE_COLUMNS};
+use super::surroundings::Surroundings;
 use super::{Place, Rule, StatedMarker, StatedRod, StatedTerm, Support, tubes};
 use crate::error::Result;
 use crate::problem::units::Quantity;
-use crate::problem::{
-    Base, Chamber, Constraint, Energy, Environment, Load, Marker, Mass, Rod, Segment, Tendon, Tip, Tube,
-};
+use crate::problem::{Base, Chamber, Constraint, Energy, Load, Marker, Mass, Rod, Segment, Tendon, Tip, Tube};
 use crate::terms::formula::State;
 
 use lepage_expr::{Expr, Unary, Value};
@@ -56,15 +54,8 @@ pub struct Matter<'g> {
     magnetization: Vec<Moment<'g>>,
 }
 
-/// What acts on all the parts, and whether it has found anything to act on.
-pub struct Surroundings<'g> {
-    pub gravity: [Expr<'g>; 3],
-    pub field: [Expr<'g>; 3],
-    names_gravity: bool,
-    pub has_weight: bool,
-    is_carrying: bool,
-    pub has_moments: bool,
-}
+/// The table of each stretch of a rod, and its length.
+type Stretches<'p, 'g> = Vec<(Section<'p>, Expr<'g>)>;
 
 /// What tells the terms of one stretch from those of the others.
 fn suffix(number: usize, count: usize) -> String {
@@ -102,7 +93,7 @@ impl<'g> Reader<'g> {
     pub fn rod_and_parameters<'p>(
         &mut self,
         root: Section<'p>,
-    ) -> Result<(Section<'p>, Option<Centerline<'g>>, Vec<(Section<'p>, Expr<'g>)>)> {
+    ) -> Result<(Section<'p>, Option<Centerline<'g>>, Stretches<'p, 'g>)> {
         root.only(&TABLES)?;
         let (rod, parameters) = (root.table("rod")?.only(Rod::KEYS)?, root.table("parameters")?);
         if let Some(entry) = rod.get("copies") {
@@ -151,36 +142,6 @@ impl<'g> Reader<'g> {
         self.note_idle(around);
         self.factors(root)?;
         self.formulas(root)
-    }
-
-    pub fn surroundings(&mut self, root: Section) -> Result<Surroundings<'g>> {
-        let environment = root.table("environment")?.only(Environment::KEYS)?;
-        let gravity = self.vector::<3>(environment.get("gravity"), Quantity::ACCELERATION, None)?;
-        self.show_arrow(ArrowKind::Gravity, Place::Point(self.zero()), gravity);
-        let (field, names_gravity) = (self.magnetic_field(root, environment)?, environment.get("gravity").is_some());
-        Ok(Surroundings { gravity, field, names_gravity, has_weight: false, is_carrying: false, has_moments: false })
-    }
-
-    /// Notes what has nothing to act on.
-    pub fn note_idle(&mut self, around: &Surroundings<'g>) {
-        let [has_gravity, has_field] = [around.gravity, around.field].map(|own| own.iter().any(|x| !x.is_zero()));
-        let subject = if self.lengths.len() > 1 { "no body has a `mass`, and no rod a" } else { "the rod has no" };
-        let notes = [
-            (around.is_carrying && !around.names_gravity, "A [[mass]] has no effect: [environment] has no `gravity`."),
-            (
-                has_gravity && !around.has_weight,
-                "Gravity has no effect: the rod has no `density` or `mass_per_length`.",
-            ),
-            (
-                has_field && !around.has_moments,
-                "The magnetic field has no effect: there is no `magnetization` and no [[magnet]].",
-            ),
-            (
-                around.has_moments && !has_field,
-                "The magnetic moments have no effect: there is no `magnetic_field` and no [[dipole]].",
-            ),
-        ];
-        notes.into_iter().filter(|own| own.0).for_each(|own| self.note(own.1.replace("the rod has no", subject)));
     }
 
     /// A rod's weight, and the loads that are applied to it.

@@ -1,6 +1,5 @@
 //! Where each part of an assembly is in the stated poses, and how long it is.
 
-use super::assembly::Instance;
 use super::entry::{Entry, Section};
 use super::feature::Frame;
 use super::parameters::Lengths;
@@ -12,6 +11,16 @@ use crate::problem::units::Quantity;
 use crate::problem::{Base, Segment, Tip};
 use lepage_expr::{Binary, Expr, Unary, dot};
 use std::array::from_fn;
+
+/// One copy of the table of a part.
+pub struct Instance<'p> {
+    pub name: String,
+    pub copy: Option<usize>,
+    pub own: Section<'p>,
+    /// The table that holds its base, its loads and so on.
+    pub holder: Section<'p>,
+    pub is_body: bool,
+}
 
 /// Keeps the root of a squared angle smooth at zero, and changes no angle.
 const TINY: f64 = 1e-60;
