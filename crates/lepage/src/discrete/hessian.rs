@@ -13,7 +13,7 @@ use super::setting::{Piece, Setting};
 use super::unknowns::{Space, Unknowns};
 use crate::kinematics::Variation;
 use crate::model::Factor;
-use crate::numerics::small::dot;
+use crate::numerics::small::{dot, zeros};
 use crate::numerics::table::{Table, clear, triangle};
 use lepage_expr::simd::Lanes;
 
@@ -163,29 +163,39 @@ impl<'a> Hessian<'a> {
     /// The change in the residual when the base moves by a unit in one direction. `still` is a row of zeros.
     pub fn rigid_product(&self, direction: usize, still: &[Lanes], motion: &mut Motion, out: &mut Table) {
         let factor = self.setting.model.factor_of(direction);
-        motion.prepare(self.count(), self.n());
         out.reshape(self.count(), self.n());
-        if self.setting.model.coupling & factor.mask != 0 {
-            motion.carry.iter_mut().enumerate().for_each(|(i, zeta)| *zeta = f64::from(i == direction));
-            for e in 0..self.count() {
-                self.vary_factor(e, factor, still, motion);
-                motion.ends[e].copy_from_slice(&motion.carry);
-            }
-        } else {
-            // Only the turning matters, and every section turns alike.
-            clear(self.setting.isa, motion.zeta.cells_mut());
-            motion.ends.cells_mut().fill(0.0);
-            (0..self.count()).for_each(|e| motion.zeta[e][direction] = Lanes::splat(1.0));
+        if self.setting.model.coupling & factor.mask == 0 {
+            return self.turn_rigidly(factor, direction, still, motion, out);
+        }
+        motion.prepare(self.count(), self.n());
+        motion.carry.iter_mut().enumerate().for_each(|(i, zeta)| *zeta = f64::from(i == direction));
+        for e in 0..self.count() {
+            self.vary_factor(e, factor, still, motion);
+            motion.ends[e].copy_from_slice(&motion.carry);
         }
         motion.carry.fill(0.0);
         for e in (0..self.count()).rev() {
             self.cross_knot(e, motion);
             if self.piece(e).coupling == 0 {
-                out[e].fill(Lanes::ZERO);
+                clear(self.setting.isa, &mut out[e]);
                 self.transmit(e, still, motion, &mut out[e]);
             } else {
                 self.respond_to_factor(e, factor, still, motion, &mut out[e]);
             }
+        }
+    }
+
+    /// The same for a factor whose configuration no force depends on. Only the turning matters, and every section turns alike.
+    fn turn_rigidly(&self, factor: &Factor, direction: usize, still: &[Lanes], motion: &mut Motion, out: &mut Table) {
+        let (own, Motion { carry, force: zeta, .. }) = (|| factor.strain.clone(), motion);
+        zeros(carry, still.len());
+        still.clone_into(zeta);
+        zeta[direction] = Lanes::splat(1.0);
+        clear(self.setting.isa, out.cells_mut());
+        for e in (0..self.count()).rev() {
+            let (arc, lab) = (self.curve.arc(self.setting, e, factor), &self.linearisation.lab[e][own()]);
+            let variation = Variation { strain: &still[own()], zeta: &zeta[own()], force: None };
+            factor.kinematics.transmit_variation(arc, lab, variation, &mut carry[own()], &mut out[e][own()]);
         }
     }
 

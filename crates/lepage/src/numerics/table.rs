@@ -13,18 +13,21 @@ pub struct Table<T = Lanes> {
 
 impl<T: Copy + Default> Table<T> {
     /// Gives it this shape. What it then holds is unspecified.
+    #[inline]
     pub fn reshape(&mut self, rows: usize, width: usize) {
         self.width = width;
-        if rows * width > self.cells.capacity() {
-            self.start_afresh();
+        if rows * width != self.cells.len() {
+            self.resize(rows * width);
         }
-        self.cells.resize(rows * width, T::default());
     }
 
-    /// Growing in place would hold the old cells and the new at once, and add a third to a long rod's memory.
-    #[cold]
-    fn start_afresh(&mut self) {
-        self.cells = Vec::new();
+    #[inline(never)]
+    fn resize(&mut self, size: usize) {
+        // Growing in place would hold the old cells and the new at once, and add a third to a long rod's memory.
+        if size > self.cells.capacity() {
+            self.cells = Vec::new();
+        }
+        self.cells.resize(size, T::default());
     }
 
     /// Gives it this shape, and fills it with zeros.

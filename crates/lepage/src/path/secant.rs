@@ -21,9 +21,10 @@ impl Secant {
             let step = to - from;
             *usual = (MEMORY * *usual).max(step * step);
             if usual.is_normal() {
-                old += *last * *last / *usual;
-                mixed += *last * step / *usual;
-                new += step * step / *usual;
+                let weight = usual.recip();
+                old += *last * *last * weight;
+                mixed += *last * step * weight;
+                new += step * step * weight;
             }
             *last = step;
         }

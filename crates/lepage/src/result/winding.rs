@@ -47,9 +47,9 @@ pub fn notes(system: &System, outset: Outset) -> Vec<String> {
     } else if system.has_passed_through_itself() {
         notes.push(format!("The rod has passed through itself on the way to this shape, {unhindered}."));
     }
-    let tangents = [&curve.base[..], curve.tip()].map(|end| orientation(end).column(2).into_owned());
-    let is_aligned =
-        !ends.rotation.is_empty() && ends.base.support == Support::Clamped && tangents[0].dot(&tangents[1]) > ALIGNED;
+    let tangent = |end: &[f64]| orientation(end).column(2).into_owned();
+    let is_clamped = !ends.rotation.is_empty() && ends.base.support == Support::Clamped;
+    let is_aligned = is_clamped && tangent(&curve.base).dot(&tangent(curve.tip())) > ALIGNED;
     let is_coiled = || unloaded.curve.space(setting).size(&unloaded.curve.unknowns) > 0.5 * TAU;
     if let Some(link) = (is_cold && is_aligned && is_coiled()).then(|| other_link(system, ends.twist)).flatten() {
         notes.push(format!(
