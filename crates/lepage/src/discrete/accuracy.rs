@@ -49,8 +49,9 @@ fn left_at_end(ratio: f64) -> f64 {
 
 /// Whether a polynomial has one sign at all the nodes, and the other somewhere else on the element.
 fn hides_zero(values: &Lanes) -> bool {
-    let own = Lanes(values.0.map(|value| value * values.0[0].signum()));
-    own.0.iter().all(|&value| value > 0.0) && lowest(&own).1 < -HIDDEN_ZERO * own.0.into_iter().fold(0.0, f64::max)
+    let largest = values.0.into_iter().fold(0.0, |most, value| value.abs().max(most)).copysign(values.0[0]);
+    let own = Lanes(values.0.map(|value| value / largest));
+    own.0.iter().all(|&value| value > 0.0) && lowest(&own).1 < -HIDDEN_ZERO
 }
 
 /// Whether a function may enter a cell between the `breaks` that holds none of its nodes.

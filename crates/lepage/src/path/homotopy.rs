@@ -121,6 +121,8 @@ struct Run<'a> {
     approach: [Option<(f64, Clearance)>; 2],
     /// If a descent has led to the last point: where it set out, and how far it moved per unit of `t`.
     leap: Option<[f64; 2]>,
+    /// How far the shape has moved in steps, if its energy has corners.
+    way: f64,
     /// How many elements the mesh was last left with by a coarsening, or began with.
     elements: f64,
 }
@@ -141,7 +143,8 @@ impl Homotopy {
     ) -> Result<(), Stall> {
         let elements = system.curve.elements.len() as f64;
         let (t, length) = if let Route::Forces = route { [system.setting.lightness; 2].into() } else { (0.0, 1.0) };
-        let mut run = Run { work: self, system, corrector, route, seek, t, approach: [None; 2], leap: None, elements };
+        let mut run =
+            Run { work: self, system, corrector, route, seek, t, approach: [None; 2], leap: None, way: 0.0, elements };
         let (mut stride, mut work) = (Stride { length, may_grow: true, opening: None, failures: 0 }, 0);
         run.set_out();
         run.corrector.newton.first_residual = 0.0;
@@ -294,11 +297,13 @@ impl Run<'_> {
 
     fn commit(&mut self, next: f64, settled: &Settled) {
         self.system.change_since_commit((next - self.t).recip(), &mut self.work.slope);
-        // Over a corner of the energy, a descent need not meet the curvature that has made it fall.
-        if let Some([t, speed]) = self.leap.take()
-            && speed > SNAP * self.system.space().size(self.work.slope.parts().1)
-        {
-            self.work.log.buckled_at.get_or_insert(t);
+        if !self.system.setting.model.is_smooth {
+            let speed = self.system.space().size(self.work.slope.parts().1);
+            self.way += speed * (next - self.t);
+            // Over a corner of the energy, a descent need not meet the curvature that has made it fall.
+            if let Some([t, _]) = self.leap.take().filter(|own| own[1] > SNAP * speed) {
+                self.work.log.buckled_at.get_or_insert(t);
+            }
         }
         self.system.commit_step();
         self.approach = [self.approach[1], settled.clearance.map(|clearance| (next, clearance))];
@@ -410,16 +415,18 @@ impl Run<'_> {
         let has_fallen = settled.as_ref().map_or(descent.has_fallen, |settled| settled.has_fallen);
         // An unstable branch is lost by any descent.
         let is_lost = self.seek == Seek::Any && self.t > 0.0;
-        if is_lost || (has_fallen && !(descent.was_taut && yielded > SAG)) {
+        let space = self.system.space();
+        space.add(change.on(space), -1.0, &self.system.curve.unknowns);
+        let moved = space.size(change.on(space));
+        // As a stiff corner passes from node to node, it may stop the path and look unstable. The shape then keeps its pace.
+        let keeps_pace = settled.is_ok() && moved < OVERSHOOT * self.way;
+        if is_lost || (has_fallen && !keeps_pace && !(descent.was_taut && yielded > SAG)) {
             log.buckled_at.get_or_insert(self.t);
         }
         settled?;
         self.system.commit_step();
         slope.clear();
-        let space = self.system.space();
-        space.add(change.on(space), -1.0, &self.system.curve.unknowns);
-        let may_hide_fall = self.t > 0.0 && !self.system.setting.model.is_smooth;
-        self.leap = may_hide_fall.then(|| [self.t, space.size(change.on(space)) / (beyond - self.t)]);
+        self.leap = (self.t > 0.0 && !keeps_pace).then_some([self.t, moved / (beyond - self.t)]);
         (self.t, self.approach) = (beyond, [None; 2]);
         Ok(())
     }

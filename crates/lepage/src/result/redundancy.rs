@@ -1,12 +1,9 @@
 //! Reactions and tensions that only a rigid strain feels. Nothing determines them, and the solver leaves them as it finds them.
 
-use super::equilibrium::TendonState;
 use super::robot;
 use crate::coupling::supports::Supports;
 use crate::kinematics::spatial::POSITION;
-use crate::model::field::Slot;
 use crate::numerics::gauss::WEIGHTS;
-use crate::statement::StatedTendon;
 use crate::system::System;
 use crate::thresholds::tendons::ROUNDED;
 use lepage_expr::simd::LANES;
@@ -169,12 +166,16 @@ fn is_tied_twice(system: &System) -> Option<bool> {
 
 /// A note, if a span is just straight. The linearised equations take it as taut or as slack, and it is either by turns.
 pub fn of_straight_span(system: &System) -> Option<String> {
-    let (setting, tendons) = (&system.setting, system.couplings.spans.as_ref().map(|_| robot::tendons(system))?);
-    let slight = ROUNDED * system.linearisation.energy_unit(setting) / setting.length;
-    let is_straight = |(stated, own): (&StatedTendon<Slot>, &TendonState)| {
-        stated.span.is_some() && stated.pull.is_some() && own.tension <= slight && own.slack <= ROUNDED * setting.length
+    let System { setting, couplings, channels, linearisation, .. } = system;
+    let (spans, pulls) = (couplings.spans.as_ref()?, couplings.pulls.as_ref()?);
+    let slight = ROUNDED * linearisation.energy_unit(setting) / setting.length;
+    let is_straight = |&tendon: &usize| {
+        let slack = setting.model.tendons()[tendon]
+            .pull
+            .map(|pull| -channels.tendons[tendon].lengthening - setting.uniform[pull]);
+        slack.is_some_and(|slack| slack <= ROUNDED * setting.length && pulls.choice.values[tendon] <= slight)
     };
-    let number = setting.model.tendons().iter().zip(&tendons).position(is_straight)? + 1;
+    let number = spans.all.iter().map(|span| span.tendon).find(is_straight)? + 1;
     Some(format!(
         "Tendon {number} has neither tension nor slack, so it resists one way only. The stability and the derivatives may be \
          wrong, since they take it as taut or as slack. Give it a `stiffness` and a small `pull`."

@@ -100,6 +100,15 @@ fn a_stiff_pin_near_the_tip_holds_it_under_any_moment_short_of_the_snap() {
 }
 
 #[test]
+fn meeting_a_stiff_wall_is_no_loss_of_stability() {
+    for stiffness in [1e8, 2e8, 5e8] {
+        let wall = format!("[[energy]]\ndensity = '{stiffness}/2*max(0, r1 - 0.309)^2'\nload = false");
+        let shape = crate::solve(&crate::unit_rod(&format!("planar = true\n[tip]\nforce = [8, 0, 0]\n{wall}")));
+        assert!(shape.notes.is_empty(), "{stiffness}: {:?}", shape.notes);
+    }
+}
+
+#[test]
 fn a_snap_through_a_soft_pin_draws_a_note() {
     let text = crate::unit_rod(
         "planar = true\n[parameters]\nF = 1\n[tip]\nforce = ['16.61*F', 0, '-7.74*F']
