@@ -131,7 +131,10 @@ fn candidates(start: &[u8], separator: u8, names: &Names) -> Vec<Candidate> {
 
 /// The first row that names a column of numbers; or else the one with most names; or else the first of all.
 fn choose(start: &[u8], separators: &[u8], names: &Names) -> Option<Candidate> {
-    let all = separators.iter().flat_map(|&separator| candidates(start, separator, names));
+    // All that the text lacks read it alike, so the first stands for them.
+    let absent = separators.iter().find(|own| !start.contains(own));
+    let distinct = separators.iter().filter(|&own| start.contains(own) || Some(own) == absent);
+    let all = distinct.flat_map(|&separator| candidates(start, separator, names));
     all.min_by_key(|row| match row {
         Candidate { heads_numbers: true, .. } => (0, row.line, Reverse(row.known)),
         Candidate { known: 1.., .. } => (1, u64::MAX - row.known as u64, Reverse(0)),
@@ -229,7 +232,8 @@ pub(crate) fn read(mut text: Text, names: &Names, has_decimal_commas: bool) -> i
         return Err(io::Error::other("it is not text; a spreadsheet must be saved as .xlsx or as CSV"));
     }
 
-    let bare = bare_numbers(&start, if has_decimal_commas { b";\t " } else { separators }).filter(|_| names.is_open);
+    let bare =
+        names.is_open.then(|| bare_numbers(&start, if has_decimal_commas { b";\t " } else { separators })).flatten();
     let (separator, place) = bare.or(chosen.map(|row| (row.separator, row.place))).unwrap_or((b',', 0));
     let (mut rows, mut row) = (Rows::new(Cursor::new(start).chain(text), separator), ByteRecord::new());
     if bare.is_some() {
