@@ -4,7 +4,7 @@
 //! diagonal is boosted until it is. The result is the *metric* `M`, which preconditions and measures all else.
 
 use crate::numerics::gauss::mean;
-use crate::numerics::table::{bits, packed, triangle};
+use crate::numerics::table::{Table, bits, packed, triangle};
 use crate::numerics::vector::Vector;
 use crate::terms::Jet;
 use lepage_expr::simd::{Isa, Lanes, Select, Simd, SimdBase, SimdFloat, SimdMask, Wide};
@@ -174,6 +174,42 @@ fn solve_in<S: Simd>(simd: S, (first, n): (usize, usize), l: &[Lanes], r: &[Lane
             entry = (-l[packed(j, i)].load(simd)).mul_add(z[j].load(simd), entry);
         }
         z[i].store(entry);
+    }
+}
+
+/// The products `xₖᵀ M⁻¹ xₗ` of the rows `x`, packed. `room` has a row for each.
+pub fn gram<'a>(isa: Isa, factors: &[Lanes], x: impl Fn(usize) -> &'a [Lanes], room: &mut Table, out: &mut [Lanes]) {
+    let strains = factorised(room.width(), factors);
+    by_dimension!(isa, strains, gram_in(factors, &x, room.cells_mut(), out));
+}
+
+#[inline(always)]
+fn gram_in<'a, S: Simd>(
+    simd: S,
+    (first, n): (usize, usize),
+    l: &[Lanes],
+    x: &impl Fn(usize) -> &'a [Lanes],
+    room: &mut [Lanes],
+    out: &mut [Lanes],
+) {
+    // With `M = L D Lᵀ` and `y = L⁻¹ x`, they are `yₖᵀ D⁻¹ yₗ`.
+    let l = &l[..triangle(n)];
+    for k in 0..room.len() / n {
+        let (x, y) = (&x(k)[..n], &mut room[k * n..][..n]);
+        for i in first..n {
+            let mut entry = x[i].load(simd);
+            for j in first..i {
+                entry = (-l[packed(i, j)].load(simd)).mul_add(y[j].load(simd), entry);
+            }
+            y[i].store(entry);
+        }
+        for (other, product) in room.chunks_exact(n).zip(&mut out[packed(k, 0)..=packed(k, k)]) {
+            let (y, mut sum) = (&room[k * n..][..n], Wide::splat(simd, 0.0));
+            for i in first..n {
+                sum = (y[i].load(simd) * l[packed(i, i)].load(simd)).mul_add(other[i].load(simd), sum);
+            }
+            product.store(sum);
+        }
     }
 }
 

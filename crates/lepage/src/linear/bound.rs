@@ -11,7 +11,7 @@
 //! Every eigenvalue of `P⁻¹ H` lies within `b` of 1. On a round column, `b` reaches 1 at 70% of Euler's load.
 
 use crate::discrete::hessian::{Hessian, Motion};
-use crate::discrete::pointwise::{self, dot};
+use crate::discrete::pointwise;
 use crate::numerics::gauss::{FROM_START, WEIGHTS, integrate};
 use crate::numerics::table::{Table, packed, triangle};
 use lepage_expr::simd::{Lanes, SimdBase, Wide};
@@ -24,8 +24,10 @@ pub struct Bound {
     /// The columns of `N`.
     pub responses: Vec<Table>,
     still: Vec<Lanes>,
-    /// For each direction: the row of `A`, that times `P⁻¹`, and the column of `N` times `P⁻¹`.
-    vectors: [Table; 3],
+    /// For each direction: the row of `A`, and room.
+    vectors: [Table; 2],
+    /// On one element: `A P⁻¹ Aᵀ` and `Nᵀ P⁻¹ N`, packed.
+    products: [Vec<Lanes>; 2],
     flexibility: Vec<f64>,
     motion: Motion,
 }
@@ -46,6 +48,7 @@ impl Bound {
                 .collect();
             self.responses.resize_with(self.directions.len(), Table::default);
             self.vectors.iter_mut().for_each(|table| table.reset(self.directions.len(), n));
+            self.products.fill(vec![Lanes::ZERO; triangle(self.directions.len())]);
         }
         self.still.resize(n, Lanes::ZERO);
         for (&direction, response) in self.directions.iter().zip(&mut self.responses) {
@@ -55,25 +58,20 @@ impl Bound {
         self.flexibility.resize(triangle(self.directions.len()), 0.0);
 
         let mut square = 0.0;
-        let [levers, yielding, answers] = &mut self.vectors;
+        let ([levers, room], [yielding, answers]) = (&mut self.vectors, &mut self.products);
         for (e, element) in hessian.curve.elements.iter().enumerate() {
             for (k, &direction) in self.directions.iter().enumerate() {
                 hessian.curve.lever(setting, e, direction, &mut levers[k]);
-                pointwise::solve(setting.isa, n, &hessian.linearisation.metric[e], &levers[k], &mut yielding[k]);
-                pointwise::solve(
-                    setting.isa,
-                    n,
-                    &hessian.linearisation.metric[e],
-                    &self.responses[k][e],
-                    &mut answers[k],
-                );
             }
+            let metric = &hessian.linearisation.metric[e];
+            pointwise::gram(setting.isa, metric, |k| &levers[k], room, yielding);
+            pointwise::gram(setting.isa, metric, |k| &self.responses[k][e], room, answers);
             square += vectorise!(setting.isa, simd => {
                 let mut trace = Wide::splat(simd, 0.0);
                 for k in 0..self.directions.len() {
                     for l in 0..=k {
-                        let w = integrate(&FROM_START, element.h(), dot(simd, &levers[k], &yielding[l]), &mut self.flexibility[packed(k, l)]);
-                        trace += w * dot(simd, &self.responses[k][e], &answers[l]) * if k == l { 2.0 } else { 4.0 };
+                        let w = integrate(&FROM_START, element.h(), yielding[packed(k, l)].load(simd), &mut self.flexibility[packed(k, l)]);
+                        trace += w * answers[packed(k, l)].load(simd) * if k == l { 2.0 } else { 4.0 };
                     }
                 }
                 element.h() * (trace * WEIGHTS.load(simd)).reduce_sum()
