@@ -228,6 +228,12 @@ impl Run<'_> {
             Some(softness(&last)).filter(|&own| own > 0.0).map_or(1.0, |own| own.clamp(SOFT, NEAR_CUSP) / NEAR_CUSP);
         let rough = (ROUGH * step * firmness).max(LEAST_ROUGH[usize::from(!self.system.is_conservative)]);
         self.work.mesh.clone_from(&self.system.curve.elements);
+        if next == 1.0 && !self.system.setting.model.is_smooth && self.system.may_have_ridges() {
+            // A shape beyond one is not worth a fine mesh at its corners, which may take all the work that is allowed.
+            self.corrector.settle(self.system, Some(rough), self.seek)?;
+            self.corrector.settled = last;
+            self.system.stay_before_ridges()?;
+        }
         let settled = self.corrector.settle(self.system, (next < 1.0).then_some(rough), self.seek);
         if settled.is_err() && next == 1.0 {
             // Its mesh was made for the tolerance, which no path may depend on.

@@ -22,10 +22,14 @@ impl Lookout {
 }
 
 impl System {
+    pub fn may_have_ridges(&self) -> bool {
+        self.setting.model.terms.iter().any(|placed| placed.is_steep)
+    }
+
     /// Fails if the state that has been evaluated lies beyond a ridge of a steep energy, as it does behind an obstacle.
     pub fn stay_before_ridges(&self) -> Step {
         let Self { setting, curve, history, linearisation, lookout, .. } = self;
-        if !setting.model.terms.iter().any(|placed| placed.is_steep) {
+        if !self.may_have_ridges() {
             return Ok(());
         }
         let (sweep, _) = &mut *lookout.room();

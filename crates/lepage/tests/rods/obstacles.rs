@@ -109,6 +109,17 @@ fn meeting_a_stiff_wall_is_no_loss_of_stability() {
 }
 
 #[test]
+fn a_stiff_slab_stops_a_tip_whatever_the_goal() {
+    let slab = "[[energy]]\ndensity = '1.115e7*max(0, 0.024 - abs(r1 - 0.352))^2'\nload = false";
+    let text = crate::unit_rod(&format!("planar = true\n[tip]\nmoment = [0, 3, 0]\n{slab}"));
+    for goal in [lepage::Goal::Tip, lepage::Goal::Shape] {
+        let mut solver = Solver::new(&Problem::from_toml(&text).unwrap().compile().unwrap());
+        solver.set_goal(goal);
+        assert_near(&[solver.solve().unwrap().tip().unwrap().position[0]], &[0.352 - 0.024], 1e-3);
+    }
+}
+
+#[test]
 fn a_snap_through_a_soft_pin_draws_a_note() {
     let text = crate::unit_rod(
         "planar = true\n[parameters]\nF = 1\n[tip]\nforce = ['16.61*F', 0, '-7.74*F']
