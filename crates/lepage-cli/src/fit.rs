@@ -4,7 +4,7 @@ use crate::input::{Source, length};
 use crate::numbers;
 use crate::output::{OutputFile, print, save};
 use crate::report::{Failure, say};
-use crate::table::{self, Table, Wanted, push_cell, push_number};
+use crate::table::{self, Table, Wanted, end_line, push_cell};
 use crate::{arguments, json, picture, summary};
 use indicatif::ProgressBar;
 use lepage::{Comparison, Fit, Fitted, Measurements, Misfit, Problem, Result, Solver};
@@ -53,14 +53,7 @@ fn table(misfits: &[(&str, &Misfit)]) -> Vec<u8> {
     {
         text.extend(format!("{label},{},", point.row + 1).bytes());
         push_cell(&mut text, point.name.as_bytes());
-        for number in point.measured.into_iter().chain(point.predicted) {
-            if !number.is_nan() {
-                push_number(&mut text, number);
-            }
-            text.push(b',');
-        }
-        text.pop();
-        text.push(b'\n');
+        end_line(&mut text, point.measured.into_iter().chain(point.predicted));
     }
     text
 }

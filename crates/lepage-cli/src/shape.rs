@@ -4,7 +4,7 @@ use crate::arguments::Report;
 use crate::output::{self, OutputFile};
 use crate::picture;
 use crate::report::Failure;
-use crate::table::{header, push_cell, push_number};
+use crate::table::{end_line, header, push_cell};
 use lepage::{Entries, Equilibrium, RodSamples};
 use lepage_draw::Figure;
 
@@ -88,14 +88,7 @@ fn table_of_rods(rods: &[RodSamples]) -> Vec<u8> {
         for i in 0..rod.s.len() {
             columns.iter().zip(rod_cells(rod, i)).for_each(|(&column, (_, value))| row[column] = value);
             push_cell(&mut text, rod.name.as_bytes());
-            for &value in &row {
-                if !value.is_nan() {
-                    push_number(&mut text, value);
-                }
-                text.push(b',');
-            }
-            text.pop();
-            text.push(b'\n');
+            end_line(&mut text, row.iter().copied());
         }
     }
     text
@@ -107,16 +100,9 @@ fn table(result: &Equilibrium) -> Vec<u8> {
     }
     let headers: Vec<String> = cells(result, 0).into_iter().map(|(header, _)| header).collect();
     let mut text = header(headers);
-    text.pop();
     for i in 0..result.s.len() {
-        for (column, (_, value)) in cells(result, i).into_iter().enumerate() {
-            text.push(if column == 0 { b'\n' } else { b',' });
-            if !value.is_nan() {
-                push_number(&mut text, value);
-            }
-        }
+        end_line(&mut text, cells(result, i).into_iter().map(|(_, value)| value));
     }
-    text.push(b'\n');
     text
 }
 

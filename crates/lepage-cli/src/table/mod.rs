@@ -132,6 +132,18 @@ impl Columns {
     }
 }
 
+/// Ends a line with these numbers. NaN stands for an empty cell.
+pub fn end_line(line: &mut Vec<u8>, numbers: impl Iterator<Item = f64>) {
+    for number in numbers {
+        if !number.is_nan() {
+            push_number(line, number);
+        }
+        line.push(b',');
+    }
+    line.pop();
+    line.push(b'\n');
+}
+
 /// The first line of a table. Of columns that have one name, the last keeps it, and the others are numbered.
 pub fn header(mut names: Vec<String>) -> Vec<u8> {
     let (mut taken, mut counts) = (names.iter().cloned().collect::<HashSet<_>>(), HashMap::new());
