@@ -531,8 +531,8 @@ pub mod budget {
     pub const STIFFEST: f64 = 1e9;
     /// Such a solve gets a second or two: so many eliminations of an element of six dimensions. Any other gets more.
     pub const ALLOWED_WORK: [f64; 2] = [250e3, 600e3];
-    /// A path that gets on is no mistake. It earns so much more on its whole way: seconds for the first, minutes for the other.
-    pub const EARNED_WORK: [f64; 2] = [1e6, 30e6];
+    /// A path that gets on is no mistake. It earns so much more on its whole way: as much again for the first, minutes for the other.
+    pub const EARNED_WORK: [f64; 2] = [250e3, 30e6];
     /// That grows in proportion beyond so many elements in the unloaded shape, of which a few count at least.
     pub const LARGE: f64 = 400.0;
     pub const FEW_ELEMENTS: usize = 6;

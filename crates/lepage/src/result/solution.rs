@@ -142,7 +142,10 @@ impl<'a> Solution<'a> {
                 return "The ties follow from each other, so they were closed at once, downhill to a local minimum of the energy.".to_owned();
             }
             let place = if t == 0.0 { "its very start".to_owned() } else { format!("{}% of the {way}", percent(t)) };
-            format!("The load path lost stability at {place}, and went on from a local minimum of the energy.")
+            // An energy with a corner is felt at the nodes alone, and one that passes from node to node can look unstable.
+            let is_in_doubt = t > 0.0 && self.system.may_have_ridges() && !self.system.setting.model.is_smooth;
+            let or_else = if is_in_doubt { " or met a corner of a steep energy there," } else { "" };
+            format!("The load path lost stability at {place},{or_else} and went on from a local minimum of the energy.")
         }));
         notes.extend(log.branched_at.map(|t| {
             format!(
