@@ -13,7 +13,7 @@ use super::setting::{Piece, Setting};
 use super::unknowns::{Space, Unknowns};
 use crate::kinematics::Variation;
 use crate::model::Factor;
-use crate::numerics::small::{dot, zeros};
+use crate::numerics::small::dot;
 use crate::numerics::table::{Table, clear, triangle};
 use lepage_expr::simd::Lanes;
 
@@ -164,9 +164,7 @@ impl<'a> Hessian<'a> {
     pub fn rigid_product(&self, direction: usize, still: &[Lanes], motion: &mut Motion, out: &mut Table) {
         let factor = self.setting.model.factor_of(direction);
         out.reshape(self.count(), self.n());
-        if self.setting.model.coupling & factor.mask == 0 {
-            return self.turn_rigidly(factor, direction, still, motion, out);
-        }
+
         motion.prepare(self.count(), self.n());
         motion.carry.iter_mut().enumerate().for_each(|(i, zeta)| *zeta = f64::from(i == direction));
         for e in 0..self.count() {
@@ -185,18 +183,22 @@ impl<'a> Hessian<'a> {
         }
     }
 
-    /// The same for a factor whose configuration no force depends on. Only the turning matters, and every section turns alike.
-    fn turn_rigidly(&self, factor: &Factor, direction: usize, still: &[Lanes], motion: &mut Motion, out: &mut Table) {
-        let (own, Motion { carry, force: zeta, .. }) = (|| factor.strain.clone(), motion);
-        zeros(carry, still.len());
-        still.clone_into(zeta);
-        zeta[direction] = Lanes::splat(1.0);
-        clear(self.setting.isa, out.cells_mut());
-        for e in (0..self.count()).rev() {
-            let (arc, lab) = (self.curve.arc(self.setting, e, factor), &self.linearisation.lab[e][own()]);
-            let variation = Variation { strain: &still[own()], zeta: &zeta[own()], force: None };
-            factor.kinematics.transmit_variation(arc, lab, variation, &mut carry[own()], &mut out[e][own()]);
+    /// The same for the three turns of a factor whose configuration no force depends on, if it has a quick way to them.
+    pub fn turn_rigidly(&self, factor: &Factor, out: &mut [Table]) -> bool {
+        let (own, mut carry) = (|| factor.strain.clone(), [0.0; 9]);
+        let (Some([x, y, z]), 0) = (out.first_chunk_mut(), self.setting.model.coupling & factor.mask) else {
+            return false;
+        };
+        for table in [&mut *x, y, z] {
+            table.reshape(self.count(), self.n());
+            if own().len() < self.n() {
+                clear(self.setting.isa, table.cells_mut());
+            }
         }
+        (0..self.count()).rev().all(|e| {
+            let (arc, lab) = (self.curve.arc(self.setting, e, factor), &self.linearisation.lab[e][own()]);
+            factor.kinematics.turn_rigidly(arc, lab, &mut carry, [&mut x[e][own()], &mut y[e][own()], &mut z[e][own()]])
+        })
     }
 
     /// `z = M⁻¹ r`, but with the whole energy for a base.

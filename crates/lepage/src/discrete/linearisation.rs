@@ -9,9 +9,10 @@ use super::setting::Setting;
 use super::unknowns::Unknowns;
 use crate::failure::{Step, StepFailure};
 use crate::kinematics::Measure;
+use crate::kinematics::spatial::POSITION;
 use crate::model::Placed;
 use crate::numerics::gauss::{WEIGHTS, weighted};
-use crate::numerics::small::zeros;
+use crate::numerics::small::{dot, zeros};
 use crate::numerics::table::{Table, bits, clear, packed, splat};
 use crate::terms::Jet;
 use crate::thresholds::supports::{FELT, LEVERAGE, LIGHT, TENSION_SHARE};
@@ -65,7 +66,7 @@ impl Work {
         self.scratch.resize(model.scratch, Lanes::ZERO);
     }
 
-    /// Sums, in `self.jet`, the wanted terms at the end of a piece. Returns whether it has any terms.
+    /// Sums the wanted terms at the end of a piece, in the first lane of `self.jet`. Returns whether it has any terms.
     fn point(
         &mut self,
         setting: &Setting,
@@ -74,13 +75,19 @@ impl Work {
         wanted: impl Fn(&Placed) -> bool,
     ) -> bool {
         let (members, jet) = (&setting.pieces[piece].points, setting.model.jet);
-        if !members.is_empty() {
-            vectorise!(setting.isa, _simd => splat(configuration, &mut self.configuration));
-            self.jet[..if setting.pieces[piece].coupled_end { jet.width(true) } else { jet.p() }].fill(Lanes::ZERO);
-            let site = setting.site(&[], &self.configuration, &setting.point_coefficients[piece]);
-            setting.add_terms(members, wanted, site, &mut self.jet, &mut self.scratch);
+        if members.is_empty() {
+            return false;
+        } else if let Some(force) = setting.dead_force(piece, &wanted) {
+            self.jet[Jet::ENERGY].0[0] = -dot(&force, &configuration[POSITION..]);
+            let gradient = force.into_iter().map(|own| -own).chain(std::iter::repeat(0.0));
+            self.jet[jet.force()..jet.p()].iter_mut().zip(gradient).for_each(|(kept, own)| kept.0[0] = own);
+            return true;
         }
-        !members.is_empty()
+        vectorise!(setting.isa, _simd => splat(configuration, &mut self.configuration));
+        self.jet[..if setting.pieces[piece].coupled_end { jet.width(true) } else { jet.p() }].fill(Lanes::ZERO);
+        let site = setting.site(&[], &self.configuration, &setting.point_coefficients[piece]);
+        setting.add_terms(members, wanted, site, &mut self.jet, &mut self.scratch);
+        true
     }
 }
 

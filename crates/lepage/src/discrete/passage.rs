@@ -2,6 +2,7 @@
 
 use super::curve::Curve;
 use super::mesh::Element;
+use super::pointwise;
 use super::setting::Setting;
 use super::sweep::Sweep;
 use super::unknowns::Unknowns;
@@ -37,6 +38,22 @@ fn turning(setting: &Setting, elements: &[Element], unknowns: &Unknowns) -> f64 
         }
         mean(sum)
     })
+}
+
+/// Whether two shapes on a mesh may turn by half a turn. By Schwarz's inequality this takes no root, so every solve can ask.
+pub fn may_loop(setting: &Setting, elements: &[Element], shapes: [&Unknowns; 2]) -> bool {
+    let square = || {
+        vectorise!(setting.isa, simd => {
+            let mut sum = Wide::splat(simd, 0.0);
+            for (e, element) in elements.iter().enumerate() {
+                let [a, b] = [&shapes[0].strain[e][3..5], &shapes[1].strain[e][3..5]];
+                let (a, b) = (pointwise::dot(simd, a, a), pointwise::dot(simd, b, b));
+                sum = a.max(b).mul_add(element.h(), sum);
+            }
+            mean(sum)
+        })
+    };
+    setting.model.rod.is_some() && square() * (elements[elements.len() - 1].end - elements[0].start) >= PI * PI
 }
 
 /// A curve that meets itself turns by more than half a turn in between. Long coils are not looked at.

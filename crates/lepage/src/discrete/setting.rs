@@ -340,6 +340,16 @@ impl Setting {
         )
     }
 
+    /// The sum of the `wanted` terms at the end of a piece, if all are constant forces, which need no lanes.
+    #[inline]
+    pub fn dead_force(&self, piece: usize, wanted: impl Fn(&Placed) -> bool) -> Option<[f64; 3]> {
+        let own = Some(&self.pieces[piece]).filter(|own| !own.coupled_end)?;
+        self.terms(&own.points).filter(|own| wanted(own.1)).try_fold([0.0; 3], |sum, (member, placed)| {
+            let force = placed.term.dead_force(&self.point_coefficients[piece][member.coefficients.clone()])?;
+            Some(std::array::from_fn(|i| sum[i] + self.weight(placed) * force[i]))
+        })
+    }
+
     /// Whether the terms that have a second derivative were the same with other uniform numbers, under another load.
     pub fn is_as_stiff(&self, uniform: &[f64], load: f64) -> bool {
         let is_linear = |term: usize| self.model.terms[term].term.is_linear();

@@ -125,6 +125,12 @@ pub trait Kinematics: Send + Sync {
         residual: &mut [Lanes],
     );
 
+    /// What that gives for a rigid turn about each of three axes, in place of what `residuals` hold, when no force changes.
+    /// `carry` is the three `δm`. Returns false if those are not the turns of this group.
+    fn turn_rigidly(&self, _arc: Arc, _lab: &[Lanes], _carry: &mut [f64; 9], _residuals: [&mut [Lanes]; 3]) -> bool {
+        false
+    }
+
     /// Changes `π` as a load would that balances the moments of a residual.
     fn balance(&self, _arc: Arc, _residual: &[Lanes], _lab: &mut [Lanes]) {}
 

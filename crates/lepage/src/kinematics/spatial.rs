@@ -257,6 +257,28 @@ impl<const MOVES: bool> Kinematics for Spatial<MOVES> {
         });
     }
 
+    fn turn_rigidly(&self, arc: Arc, lab: &[Lanes], carry: &mut [f64; 9], residuals: [&mut [Lanes]; 3]) -> bool {
+        vectorise!(arc.isa, simd => {
+            let (Rotation(rows), m) = (Rotation::load(simd, arc.nodes), Vector::load(simd, &lab[Self::U..]).0);
+            let n = Vector::load(simd, lab).0;
+            // δm = ∫ t (n·θ) − θ (n·t), from the integrals of t nᵀ.
+            let mut lost = [[Wide::splat(simd, 0.0); 3]; 3];
+            for q in 0..Self::U {
+                let product = Vector::load(simd, &arc.nodes[TANGENT..]).times(n[q]);
+                lost[q] = product.integrate(&TO_END, arc.h, &mut carry[3 * q..]).0;
+            }
+            let trace = lost[0][0] + lost[1][1] + lost[2][2];
+            for ((q, i, j), residual) in [(0, 1, 2), (1, 2, 0), (2, 0, 1)].into_iter().zip(residuals) {
+                let moment = rows[q].times(trace - lost[q][q]) - rows[i].times(lost[q][i] + m[j]);
+                (moment + rows[j].times(m[i] - lost[q][j])).store(&mut residual[Self::U..]);
+                if MOVES {
+                    (rows[j].times(n[i]) - rows[i].times(n[j])).store(residual);
+                }
+            }
+        });
+        true
+    }
+
     fn balance(&self, arc: Arc, residual: &[Lanes], lab: &mut [Lanes]) {
         vectorise!(arc.isa, simd => {
             let (moment, mut rate) = (Rotation::load(simd, arc.nodes).to_lab(Vector::load(simd, &residual[Self::U..])), [Lanes::ZERO; 3]);

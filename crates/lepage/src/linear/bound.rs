@@ -51,8 +51,14 @@ impl Bound {
             self.products.fill(vec![Lanes::ZERO; triangle(self.directions.len())]);
         }
         self.still.resize(n, Lanes::ZERO);
-        for (&direction, response) in self.directions.iter().zip(&mut self.responses) {
-            hessian.rigid_product(direction, &self.still, &mut self.motion, response);
+        let mut k = 0;
+        while let Some(&direction) = self.directions.get(k) {
+            if hessian.turn_rigidly(model.factor_of(direction), &mut self.responses[k..]) {
+                k += 3;
+            } else {
+                hessian.rigid_product(direction, &self.still, &mut self.motion, &mut self.responses[k]);
+                k += 1;
+            }
         }
         self.flexibility.clear();
         self.flexibility.resize(triangle(self.directions.len()), 0.0);

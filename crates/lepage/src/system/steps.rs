@@ -1,7 +1,7 @@
 //! What a step from the last commit has passed on its way.
 
 use super::{Budget, System};
-use crate::discrete::passage::Passage;
+use crate::discrete::passage::{Passage, may_loop};
 use crate::discrete::sweep::Sweep;
 use crate::failure::{Step, StepFailure};
 use crate::thresholds::sweep::*;
@@ -65,15 +65,23 @@ impl System {
         self.commit();
     }
 
+    /// Whether it, or its last commit, is curved enough to meet itself.
+    fn may_loop(&self) -> bool {
+        may_loop(&self.setting, &self.curve.elements, [&self.curve.unknowns, self.history.state.unknowns.parts().1])
+    }
+
     /// Whether it has passed through itself since the solve began, the last step included.
     pub fn has_passed_through_itself(&self) -> bool {
-        let (before, (sweep, passage)) = (self.history.state.unknowns.parts().1, &mut *self.lookout.room());
-        self.lookout.has_passed_through_itself || passage.has_passed(&self.setting, &self.curve, before, sweep)
+        let in_last_step = || {
+            let (sweep, passage) = &mut *self.lookout.room();
+            passage.has_passed(&self.setting, &self.curve, self.history.state.unknowns.parts().1, sweep)
+        };
+        self.lookout.has_passed_through_itself || (self.may_loop() && in_last_step())
     }
 
     /// The arc length at which its present shape crosses itself.
     pub fn crossing(&self) -> Option<f64> {
-        self.lookout.room().1.crossing(&self.setting, &self.curve)
+        self.may_loop().then(|| self.lookout.room().1.crossing(&self.setting, &self.curve))?
     }
 
     /// The way to the unloaded shape is the solver's own, and no motion of the rod.

@@ -101,6 +101,11 @@ pub trait Term: Send + Sync {
         false
     }
 
+    /// If, with these coefficients, it is just a constant force on a rod's centreline: that force.
+    fn dead_force(&self, _coefficients: &[Lanes]) -> Option<[f64; 3]> {
+        None
+    }
+
     /// Whether it is a smooth function of the state wherever it is defined.
     fn is_smooth(&self) -> bool {
         true

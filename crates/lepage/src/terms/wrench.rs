@@ -67,6 +67,11 @@ impl Term for Wrench {
         *self != Self::Follower
     }
 
+    fn dead_force(&self, coefficients: &[Lanes]) -> Option<[f64; 3]> {
+        let [x, y, z, moment @ ..]: [f64; 6] = std::array::from_fn(|i| coefficients[i].0[0]);
+        (*self != Self::Follower && moment == [0.0; 3]).then_some([x, y, z])
+    }
+
     fn lone_moment(&self, coefficients: &[Lanes]) -> Option<([f64; 3], bool)> {
         let follows = *self == Self::Follower;
         (!follows || coefficients[..3] == [Lanes::ZERO; 3]).then(|| ([3, 4, 5].map(|i| coefficients[i].0[0]), follows))
