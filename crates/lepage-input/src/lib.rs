@@ -1,4 +1,4 @@
-//! What people and their programs write: numbers with units, text in any encoding, and tables.
+//! What people and their programs write: numbers with units, text in any encoding, tables and meshes.
 //!
 //! This crate serves `lepage` and its command, and its interface follows their needs.
 
@@ -6,6 +6,7 @@ pub mod cell;
 mod data;
 pub mod header;
 mod markers;
+pub mod mesh;
 mod rows;
 mod sheet;
 mod text;

@@ -62,6 +62,7 @@ mod equilibrium;
 mod error;
 mod examples;
 mod failure;
+mod geometry;
 mod kinematics;
 mod linear;
 pub mod mechanics;
@@ -84,13 +85,14 @@ pub use error::{Collapse, Error, ErrorKind, Result};
 pub use examples::Example;
 pub use model::{Entries, Model};
 pub use problem::{
-    Anchor, Assembly, Base, Chamber, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet,
-    Marker, Mass, Problem, RigidBody, Rod, Segment, Strand, Support, Tendon, Tie, Tip, Tube, Value,
+    Anchor, Assembly, Base, Chamber, Constraint, Contact, Dipole, Energy, Environment, Factor, Filament, Integral,
+    Load, Magnet, Marker, Mass, Obstacle, Problem, RigidBody, Rod, Segment, Strand, Support, Tendon, Tie, Tip, Tube,
+    Value,
 };
 pub use problem::{read_text, to_si};
 pub use result::scene;
 pub use result::{
-    BodyState, Conserved, Equilibrium, FactorSamples, Mode, Pose, Reaction, RodSamples, Solution, StrandSamples,
-    TendonState, Topology, TubeSamples,
+    BodyState, Conserved, ContactState, Equilibrium, FactorSamples, Mode, Pose, Reaction, RodSamples, Solution,
+    StrandSamples, TendonState, Topology, TubeSamples,
 };
 pub use solver::{Checkpoint, Jacobian, Solver, Start};

@@ -32,6 +32,8 @@ pub mod mesh {
     pub const DATA_COARSENESS: f64 = 1.2;
     pub const RESHAPED_COARSENESS: f64 = 1.5;
     pub const AGED_COARSENESS: f64 = 2.5;
+    /// A polynomial of degree 7 magnifies its errors fifty times at this share of its element beyond it.
+    pub const CONTINUED: f64 = 0.1;
     /// To join an element to one this much shorter gains little.
     pub const UNLIKE: f64 = 3.5;
     /// An element damps a boundary layer best if it is about so many of its widths long.
@@ -530,9 +532,9 @@ pub mod budget {
     pub const OVERLOAD: f64 = 1e4;
     pub const STIFFEST: f64 = 1e9;
     /// Such a solve gets a second or two: so many eliminations of an element of six dimensions. Any other gets more.
-    pub const ALLOWED_WORK: [f64; 2] = [250e3, 600e3];
-    /// A path that gets on is no mistake. It earns so much more on its whole way: as much again for the first, minutes for the other.
-    pub const EARNED_WORK: [f64; 2] = [250e3, 30e6];
+    pub const ALLOWED_WORK: [f64; 2] = [220e3, 600e3];
+    /// A path that gets on is no mistake. It earns so much more on its whole way: half as much again for the first, minutes for the other.
+    pub const EARNED_WORK: [f64; 2] = [100e3, 30e6];
     /// That grows in proportion beyond so many elements in the unloaded shape, of which a few count at least.
     pub const LARGE: f64 = 400.0;
     pub const FEW_ELEMENTS: usize = 6;
@@ -793,4 +795,80 @@ pub mod derivatives {
     pub const SAME_RATE: f64 = 1e-9;
     /// How far apart, over the length, two places are moved to find the derivative on one side of their meeting.
     pub const PARTED: f64 = 1e-10;
+}
+
+pub mod geometry {
+    /// A surface whose normal turns by less than this, over its own size, is flat in that direction.
+    pub const FLAT: f64 = 1e-10;
+    /// Over a channel's length: the round-off of the parameter that is nearest to a point, and the steps that find it.
+    pub const FEET: f64 = 1e-14;
+    pub const MAX_STEPS: usize = 60;
+    /// Towards the centre of a bend every parameter is as near. A step then assumes this much of the usual slope.
+    pub const LEAST_SLOPE: f64 = 0.2;
+    /// Over a mesh's size: corners that are one, though they were written twice.
+    pub const WELDED: f64 = 1e-10;
+    /// A triangle that is this thin has no normal.
+    pub const SLIVER: f64 = 1e-12;
+    /// Faces agree to this if they were meant to, in single precision.
+    pub const IN_PLANE: f64 = 1e-7;
+    /// The most triangles in a box that is not divided, which cost as much as dividing it.
+    pub const LEAF: usize = 4;
+}
+
+/// Lengths are over that of the rod.
+pub mod contact {
+    /// A gap that is closed: well above the round-off of a position, once a dense factorisation has magnified that.
+    pub const TOUCHING: f64 = 1e-11;
+    /// The compliance that every gap has, so that those which repeat each other have a pivot: over its own, and over the rod's.
+    pub const SLACK: [f64; 2] = [1e-13, 1e-15];
+    /// A gap that has opened and closed so often in one step is all but idle.
+    pub const MAX_SWITCHES: usize = 6;
+    /// The least share of an end's force that is taken to be its own, and not that of the pressure beside it.
+    pub const LEAST_POINT_FORCE: f64 = 0.2;
+    /// The farthest that a touch slides in one step, beyond which its moment says little of where it belongs.
+    pub const LONGEST_SLIDE: f64 = 0.25;
+    /// A force this near to a knot is on it.
+    pub const ON_KNOT: f64 = 1e-10;
+    /// A force that is off its knot changes the pose by less than this share of the distance.
+    pub const KNOT_SHARE: f64 = 1e-2;
+    /// Radii this close, relatively, were meant to be the same.
+    pub const SAME_RADIUS: f64 = 1e-6;
+    /// Touches this near are one, if their normals agree to the root of it.
+    pub const SAME_TOUCH: f64 = 1e-6;
+    /// The round-off of a gap's slope and of the place where it is least, and enough halvings to get there.
+    pub const LEVEL: f64 = 1e-13;
+    pub const LOCATED: f64 = 1e-14;
+    pub const MAX_STEPS: usize = 80;
+    /// Where a gap curves down, the first step along it is this share of an element, so as to miss no short stretch.
+    pub const CREEP: f64 = 1e-3;
+    /// Normals that differ by more than this belong to two faces.
+    pub const KINK: f64 = 1e-4;
+    /// A gap whose curvature is above this has its least where its shape says, whatever the force.
+    pub const SHARP: f64 = 1e3;
+    /// About the turn that a moment gives a rod that is held nearby, over that of a cantilever.
+    pub const YIELDING: f64 = 0.25;
+    /// The gap between two patches is looked at in so many steps.
+    pub const BETWEEN: usize = 8;
+    /// Over the sum of their radii: no rod bends tightly enough for places this near along it to touch.
+    pub const NEIGHBOURS: f64 = 1.2;
+    /// Rods that are farther apart than this are left to the next step.
+    pub const REACH: f64 = 0.15;
+    /// Over a rod's radius, which is taken as no less than the next number: triangles this near are looked at.
+    pub const NEARBY: f64 = 4e-3;
+    pub const THINNEST: f64 = 1e-3;
+    /// An arc strays from its chord by an eighth of its curvature times its length squared. This leaves a margin.
+    pub const SAGGING: f64 = 0.2;
+    /// The share by which a soft wall may be pressed deeper between two touches than at them.
+    pub const UNFELT: f64 = 0.1;
+    /// A swept surface is cut into cells no smaller than this, and into no more than so many before the step counts as too long.
+    pub const SMALLEST_CELL: f64 = 1e-4;
+    pub const MAX_CELLS: usize = 20_000;
+    /// On an element of so many roots of the radius over the curvature, the polygon of the nodes is within half a radius of the rod.
+    pub const POLYGON: f64 = 10.0;
+    /// A mesh that is this much larger or smaller than the rod may be in other units.
+    pub const OTHER_UNITS: f64 = 100.0;
+    /// The share of its length that a rod has come out by when it begins to be fed in.
+    pub const FIRST_FEED: f64 = 1e-3;
+    /// A new stretch asks for knots, on which it is laid out again. Once more than that is left to the next step.
+    pub const MAX_SURVEYS: usize = 3;
 }

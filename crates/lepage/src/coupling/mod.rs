@@ -1,9 +1,10 @@
-//! All that is not local in `s`: supports, ties, joints, pulled lengths, friction and the straight spans of tendons.
+//! All that is not local in `s`: supports, ties, joints, pulled lengths, friction, the straight spans of tendons, and contact.
 //!
 //! A coupling owns its multipliers, their equations, and their columns in the border. The index counts one multiplier for
 //! each line that it adds there, so an inequality adds a line only while it is active.
 
 pub mod channels;
+pub mod contact;
 mod dependence;
 mod equation;
 mod friction;
@@ -32,6 +33,7 @@ use crate::model::Compiled;
 use crate::numerics::table::Table;
 use crate::thresholds::supports::PENALTY;
 use channels::Channels;
+use contact::Contact;
 use friction::Friction;
 use joints::Joints;
 use pulls::Pulls;
@@ -69,6 +71,8 @@ pub struct Status {
     pub violation: f64,
     /// How far the shape is from equations that only a multiplier or a penalty can hold, in radians.
     pub infeasibility: f64,
+    /// The part of that which no penalty stands in for.
+    pub overlap: f64,
     /// Whether the shape is so far from them that they no longer say how far.
     pub is_astray: bool,
     /// Whether an inequality has changed between active and not: a corner of the energy.
@@ -120,6 +124,9 @@ pub trait Coupling {
     /// Adds what a parameter does to it, with the unknowns held fixed and the rates filled.
     fn add_rates(&self, on: Context, forcing: &mut Forcing);
 
+    /// Adds what it does once `∂r` is otherwise whole, and the motion of the curve is known if that `moves`.
+    fn add_moving_rates(&self, _: Context, _: &mut Forcing, _moves: bool) {}
+
     /// Whether it holds the shape by equations, as opposed to inequalities or penalties.
     fn has_equations(&self) -> bool {
         false
@@ -151,6 +158,7 @@ pub struct Couplings {
     pub friction: Option<Friction>,
     pub pulls: Option<Pulls>,
     pub spans: Option<Spans>,
+    pub contact: Option<Box<Contact>>,
 }
 
 impl Couplings {
@@ -163,6 +171,7 @@ impl Couplings {
             spans: model.tendons().iter().any(|tendon| tendon.span.is_some()).then(Spans::default),
             friction: model.tendons().iter().any(|tendon| tendon.has_friction).then(Friction::default),
             pulls: (!model.tensions.is_empty()).then(Pulls::default),
+            contact: model.contact.is_some().then(Box::default),
         }
     }
 
@@ -181,7 +190,7 @@ impl Couplings {
     /// In the order in which they act.
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = &dyn Coupling> {
-        let Self { supports, ties, joints, friction, pulls, spans } = self;
+        let Self { supports, ties, joints, friction, pulls, spans, contact } = self;
         let all: [Option<&dyn Coupling>; _] = [
             supports.as_ref().map(|own| own as _),
             ties.as_ref().map(|own| own as _),
@@ -189,13 +198,14 @@ impl Couplings {
             friction.as_ref().map(|own| own as _),
             pulls.as_ref().map(|own| own as _),
             spans.as_ref().map(|own| own as _),
+            contact.as_deref().map(|own| own as _),
         ];
         all.into_iter().flatten()
     }
 
     #[inline]
     pub fn iter_mut(&mut self) -> impl Iterator<Item = &mut dyn Coupling> {
-        let Self { supports, ties, joints, friction, pulls, spans } = self;
+        let Self { supports, ties, joints, friction, pulls, spans, contact } = self;
         let all: [Option<&mut dyn Coupling>; _] = [
             supports.as_mut().map(|own| own as _),
             ties.as_mut().map(|own| own as _),
@@ -203,6 +213,7 @@ impl Couplings {
             friction.as_mut().map(|own| own as _),
             pulls.as_mut().map(|own| own as _),
             spans.as_mut().map(|own| own as _),
+            contact.as_deref_mut().map(|own| own as _),
         ];
         all.into_iter().flatten()
     }

@@ -111,6 +111,8 @@ impl Accuracy {
                 * missing
                 * match goal {
                     _ if !setting.pieces[element.piece].smooth => AT_CORNER,
+                    // A touch may lie anywhere on an element.
+                    _ if setting.model.contact.is_some() => INSIDE,
                     Goal::Shape => INSIDE,
                     Goal::Tip => left_at_end(ratio),
                 }
@@ -193,8 +195,13 @@ pub fn plan_mode(space: Space, mode: &Unknowns, target: f64, plan: &mut Plan) {
     plan_change(space, mode, target * space.size(mode), plan);
 }
 
-/// Cuts the elements on which the strain or the momentum, relative to its size, is not within `target`.
-pub fn plan_values(Hessian { setting, curve, linearisation }: Hessian, target: f64, plan: &mut Plan) {
+/// Cuts the elements on which the strain or the momentum, relative to its size, is not within `target`, unless they are `exempt`.
+pub fn plan_values(
+    Hessian { setting, curve, linearisation }: Hessian,
+    target: f64,
+    exempt: impl Fn(usize) -> bool,
+    plan: &mut Plan,
+) {
     let (count, length, strains) = (curve.elements.len(), setting.length, &curve.unknowns.strain);
     let smallest = SMALLEST_TURN / (target * length);
     let momentum = |e: usize| momentum_power(setting, &linearisation.lab[e]);
@@ -212,7 +219,7 @@ pub fn plan_values(Hessian { setting, curve, linearisation }: Hessian, target: f
         let error = (of_strain.0 / strain_size).max(of_momentum.0 * of_momentum.1 / momentum_size);
         // No mesh resolves a jump or an infinite slope, which spoil few elements, or noise, which spoils all.
         let is_noise = count > NOISY_ELEMENTS && of_strain.1.max(of_momentum.1) > NOISY_DECAY;
-        if error > target && element.h() > FINEST_VALUE * length && !is_noise {
+        if error > target && element.h() > FINEST_VALUE * length && !is_noise && !exempt(e) {
             plan.cut(e, parts_for(error / target));
         }
     }

@@ -3,6 +3,7 @@
 use super::mesh::{self, Element, Plan};
 use super::nodal::State;
 use super::setting::{Numbers, Setting};
+use super::touch::{self, Touch};
 use super::unknowns::{Space, Unknowns};
 use crate::kinematics::{Advance, Arc};
 use crate::model::Factor;
@@ -26,6 +27,11 @@ pub struct Curve {
     pub nodes: Table,
     /// The configuration at the start of each element, then at the tip.
     pub knots: Table<f64>,
+    pub touches: Vec<Touch>,
+    /// Whether those have moved since the mesh last followed them.
+    pub has_slid: bool,
+    /// If any presses: for each element, the gradient that they have per length at the nodes, and then at its end in three lanes.
+    pub pressed: Table,
     scratch: Vec<Lanes>,
 }
 
@@ -57,29 +63,39 @@ impl Curve {
         Space { setting, elements: &self.elements }
     }
 
-    /// Copies all but the coefficients.
+    /// Copies all but the coefficients, and touches nothing.
     pub fn copy_from(&mut self, other: &Self) {
         self.elements.clone_from(&other.elements);
         self.unknowns.clone_from(&other.unknowns);
         self.base.clone_from(&other.base);
         self.nodes.clone_from(&other.nodes);
         self.knots.clone_from(&other.knots);
+        self.touches.clear();
     }
 
     pub fn save(&self, state: &mut State) {
         state.unknowns.renew(&self.elements).clone_from(&self.unknowns);
         state.base.clone_from(&self.base);
+        state.touches.clone_from(&self.touches);
     }
 
     /// Takes a state on the present mesh, and keeps the configuration as a guess.
     pub fn recall(&mut self, setting: &Setting, state: &mut State) {
         self.unknowns.clone_from(state.unknowns.on(Space { setting, elements: &self.elements }));
         self.base.clone_from(&state.base);
+        self.touches.clone_from(&state.touches);
+        self.has_slid = true;
     }
 
     /// Adds `factor` times a change of the unknowns.
     pub fn displace(&mut self, setting: &Setting, factor: f64, change: &Unknowns) {
         Space { setting, elements: &self.elements }.add(&mut self.unknowns, factor, change);
+        if !change.touches.is_empty() {
+            let size = factor.abs() * self.space(setting).size(change);
+            touch::displace(&mut self.touches, setting, factor, &change.touches, size);
+            self.unknowns.touches.clear();
+        }
+        self.has_slid = true;
         for (motion, base) in change.base.chunks(setting.model.jet.n).zip(self.base.chunks_mut(setting.model.width)) {
             if motion.iter().any(|&own| own != 0.0) {
                 setting.displace(&motion.iter().map(|own| factor * own).collect::<Numbers>(), base);

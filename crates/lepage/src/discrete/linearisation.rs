@@ -13,6 +13,7 @@ use crate::kinematics::spatial::POSITION;
 use crate::model::Placed;
 use crate::numerics::gauss::{WEIGHTS, weighted};
 use crate::numerics::small::{dot, zeros};
+use crate::numerics::table::pairwise;
 use crate::numerics::table::{Table, bits, clear, packed, splat};
 use crate::terms::Jet;
 use crate::thresholds::supports::{FELT, LEVERAGE, LIGHT, TENSION_SHARE};
@@ -115,6 +116,10 @@ impl Linearisation {
             if element.closes {
                 self.cross_knot(setting, element.piece, &curve.knots[e + 1], held);
             }
+            let pressed = curve.pressed.cells().get(4 * e..4 * e + 4);
+            if let Some(pressed) = pressed {
+                self.work.carry.iter_mut().zip(&pressed[3].0[..3]).for_each(|(momentum, force)| *momentum -= force);
+            }
             self.knots[e + 1].copy_from_slice(&self.work.carry);
             if element.is_seam() {
                 self.work.carry.fill(0.0);
@@ -144,7 +149,14 @@ impl Linearisation {
             self.residual.strain[e].copy_from_slice(&sum[Jet::MOMENTUM..][..n]);
             for factor in &model.factors {
                 let own = || factor.strain.clone();
-                let (force, carry) = (&sum[jet.force()..][own()], &mut self.work.carry[own()]);
+                let (mut force, carry) = (&sum[jet.force()..][own()], &mut self.work.carry[own()]);
+                // The jets stay those of the terms, which are smooth.
+                if let Some(pressed) = pressed.filter(|_| factor.strain.start == 0) {
+                    let whole = &mut self.work.jet[..force.len()];
+                    whole.copy_from_slice(force);
+                    (0..3).for_each(|i| whole[i] = pairwise(&force[i], &pressed[i], |a, b| a + b));
+                    force = whole;
+                }
                 let (lab, residual) = (&mut self.lab[e][own()], &mut self.residual.strain[e][own()]);
                 factor.kinematics.transmit(curve.arc(setting, e, factor), force, carry, lab, residual);
             }
@@ -198,7 +210,9 @@ impl Linearisation {
     ///
     /// Newton's method stays quadratic. Without this, a limp cable's unbalanced moment would drown its tension in the operator.
     pub fn balance_moments(&mut self, setting: &Setting, curve: &Curve) {
-        for (e, element) in curve.elements.iter().enumerate().filter(|own| !own.1.is_seam()) {
+        for (e, element) in
+            curve.elements.iter().enumerate().filter(|own| !own.1.is_seam() && !setting.pieces[own.1.piece].is_sheathed)
+        {
             let unbalanced = &mut self.work.jet[..setting.model.jet.n];
             unbalanced.copy_from_slice(&self.residual.strain[e]);
             bits(setting.pieces[element.piece].rigid).for_each(|i| unbalanced[i] = Lanes::ZERO);

@@ -7,6 +7,7 @@ use super::setting::Setting;
 use super::survey::Survey;
 use crate::numerics::gauss::{interpolation, nodes_of, value_at};
 use crate::numerics::table::Table;
+use crate::thresholds::mesh::CONTINUED;
 use crate::thresholds::mesh::*;
 use lepage_expr::simd::Lanes;
 
@@ -224,6 +225,19 @@ fn transfer_part(
         }
         first += old.len();
     }
+}
+
+/// The same for knots that have moved a little with the corners that they lie on: each element continues its own polynomials.
+/// Returns false, and does nothing, if they have moved too far for that.
+pub fn continue_onto(from: &[Element], values: &mut Table, to: &[Element]) -> bool {
+    let is_near =
+        |(old, new): (&Element, &Element)| (old.start - new.start).max(new.end - old.end) <= CONTINUED * old.h();
+    let is_possible = from.len() == to.len() && from.iter().zip(to).all(is_near);
+    for (e, (old, new)) in from.iter().zip(to).enumerate().filter(|(_, (old, new))| is_possible && old != new) {
+        let weights = nodes_of((new.start - old.start) / old.h(), new.h() / old.h()).0.map(interpolation);
+        values[e].iter_mut().for_each(|row| *row = Lanes(weights.each_ref().map(|own| value_at(own, row))));
+    }
+    is_possible
 }
 
 /// Stretches the elements of each piece to its new ends. Fails, and changes nothing, if the number of pieces has changed.

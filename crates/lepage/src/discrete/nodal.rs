@@ -4,6 +4,7 @@
 //! it is next asked for.
 
 use super::mesh::{self, Element};
+use super::touch::Touch;
 use super::unknowns::{Space, Unknowns};
 use crate::numerics::table::Table;
 
@@ -55,4 +56,5 @@ pub struct State {
     pub unknowns: Nodal,
     /// The configuration at the base.
     pub base: Vec<f64>,
+    pub touches: Vec<Touch>,
 }

@@ -101,7 +101,9 @@ impl Passage {
         }
         for k in 1..self.vertices.len() {
             let side = |k: usize, time: usize| self.vertices[k].places[time] - self.vertices[k - 1].places[time];
-            let bend = |time: usize| (side(k, time).normalize() - side((k - 1).max(1), time).normalize()).norm();
+            // A sheath takes no room.
+            let along = |k: usize, time: usize| side(k, time).try_normalize(0.0).unwrap_or_default();
+            let bend = |time: usize| (along(k, time) - along((k - 1).max(1), time)).norm();
             let (length, turning) = (side(k, 0).norm().max(side(k, 1).norm()), bend(0).max(bend(1)));
             let last = self.vertices[k - 1];
             (self.vertices[k].length, self.vertices[k].turning) = (last.length + length, last.turning + turning);

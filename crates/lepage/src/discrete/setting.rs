@@ -42,6 +42,8 @@ pub struct Piece {
     pub coupled_end: bool,
     pub smooth: bool,
     pub rigid: u128,
+    /// Whether it lies in the sheath behind a base. No term acts there, and it takes no room.
+    pub is_sheathed: bool,
 }
 
 /// A term, and where its coefficients lie in a row.
@@ -60,6 +62,8 @@ pub struct Setting {
     pub load: f64,
     /// The share of its forces and obstacles that has been let in. It is below 1 only while supports move a very limp shape into place.
     pub lightness: f64,
+    /// The share of their length that rods which are being fed in have come out by.
+    feed: f64,
     pub uniform: Vec<f64>,
     /// That of the longest part.
     pub length: f64,
@@ -113,6 +117,7 @@ impl Setting {
             parameters: vec![f64::NAN; model.names.len()],
             load: 1.0,
             lightness: 1.0,
+            feed: 1.0,
             uniform: vec![0.0; model.uniform.outputs().len()],
             length: 0.0,
             base: vec![0.0; model.width * model.parts.len()],
@@ -190,10 +195,11 @@ impl Setting {
 
     /// Finds those of a part, and checks its data between them.
     fn find_breaks(&mut self, part: usize) -> Result<()> {
+        let mouth = self.mouth(part);
         let Self { model, isa, uniform, scratch, found: breaks, brackets, .. } = self;
         let part = &model.parts[part];
         let (isa, length, slack) = (*isa, uniform[part.length], SAME_PLACE * uniform[part.length]);
-        set(breaks, part.places.iter().map(|&slot| uniform[slot]).chain([0.0]));
+        set(breaks, part.places.iter().map(|&slot| uniform[slot]).chain([0.0, mouth]));
         part.corners.iter().for_each(|corners| Search { isa, uniform, length, corners, scratch, breaks }.run(brackets));
         breaks.iter_mut().filter(|s| **s > length - slack).for_each(|s| *s = length);
         breaks.sort_unstable_by(f64::total_cmp);
@@ -233,6 +239,37 @@ impl Setting {
 
     pub fn length_of(&self, part: usize) -> f64 {
         self.uniform[self.model.parts[part].length]
+    }
+
+    pub fn feed(&self) -> f64 {
+        self.feed
+    }
+
+    /// It takes effect when parameters are next assigned.
+    #[inline]
+    pub fn set_feed(&mut self, share: f64) {
+        self.is_laid_out &= std::mem::replace(&mut self.feed, share) == share;
+    }
+
+    /// The arc length at which a part comes out of its base.
+    pub fn mouth(&self, part: usize) -> f64 {
+        let own = &self.model.parts[part];
+        let sheathed = own.sheathed.map_or(0.0, |slot| self.uniform[slot].max(0.0));
+        sheathed + f64::from(own.can_be_fed) * (1.0 - self.feed) * (self.length_of(part) - sheathed)
+    }
+
+    /// The length of what has come out.
+    pub fn exposed(&self, part: usize) -> f64 {
+        self.length_of(part) - self.mouth(part)
+    }
+
+    /// The arc length at a share of that.
+    pub fn arc_length(&self, part: usize, share: f64) -> f64 {
+        self.length_of(part) - (1.0 - share) * self.exposed(part)
+    }
+
+    pub fn share(&self, part: usize, s: f64) -> f64 {
+        1.0 - (self.length_of(part) - s) / self.exposed(part)
     }
 
     pub fn pieces_of(&self, part: usize) -> Range<usize> {
@@ -276,6 +313,7 @@ impl Setting {
         {
             let [start, end] = [number.saturating_sub(1).max(self.firsts[part]), number].map(|own| self.breaks[own]);
             let nearest_break = |at: Slot| self.piece_at(Port { part, at });
+            let is_sheathed = start >= 0.0 && end > start && number <= self.break_at(part, self.mouth(part));
             let [spans, points] = [0, 1].map(|kind| {
                 let (first, mut row) = (members.len(), 0..0);
                 for (term, placed) in self.model.parts[part].terms.iter().map(|&own| (own, &self.model.terms[own])) {
@@ -285,7 +323,7 @@ impl Setting {
                         }
                         Place::Point(at) => kind == 1 && nearest_break(at) == number,
                     };
-                    members.extend(acts.then_some(Member { term, coefficients: 0..0 }));
+                    members.extend((acts && !is_sheathed).then_some(Member { term, coefficients: 0..0 }));
                 }
                 for is_spared in [false, true] {
                     needed = needed.max(row.end);
@@ -302,11 +340,13 @@ impl Setting {
             let terms =
                 |range: &Range<usize>| members[range.clone()].iter().map(|member| &self.model.terms[member.term]);
             // Nothing on a point is unknown.
-            let none = if number == self.firsts[part] { u128::MAX >> (128 - self.model.jet.n) } else { 0 };
+            let none =
+                if number == self.firsts[part] || is_sheathed { u128::MAX >> (128 - self.model.jet.n) } else { 0 };
             pieces.push(Piece {
                 part,
                 start,
                 end,
+                is_sheathed,
                 coupling: terms(&spans).fold(0, |all, placed| all | placed.term.coupling()),
                 coupled_end: terms(&points).any(|placed| placed.term.coupling() != 0),
                 smooth: terms(&spans).all(|placed| placed.term.is_smooth()),

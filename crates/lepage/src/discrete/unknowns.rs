@@ -18,6 +18,8 @@ pub struct Unknowns {
     pub base: Vec<f64>,
     /// The multipliers of the couplings. In a residual: how far their equations are from being met.
     pub border: Vec<f64>,
+    /// In a change or a residual: [some numbers](super::touch) for each touch, or none, which counts as zeros.
+    pub touches: Vec<f64>,
 }
 
 impl Unknowns {
@@ -30,7 +32,12 @@ impl Unknowns {
 
 impl Clone for Unknowns {
     fn clone(&self) -> Self {
-        Self { strain: self.strain.clone(), base: self.base.clone(), border: self.border.clone() }
+        Self {
+            strain: self.strain.clone(),
+            base: self.base.clone(),
+            border: self.border.clone(),
+            touches: self.touches.clone(),
+        }
     }
 
     #[inline]
@@ -40,6 +47,9 @@ impl Clone for Unknowns {
             self.base.clone_from(&source.base);
             self.border.clone_from(&source.border);
         }
+        if !(source.touches.is_empty() && self.touches.is_empty()) {
+            self.touches.clone_from(&source.touches);
+        }
     }
 }
 
@@ -47,6 +57,16 @@ impl Clone for Unknowns {
 #[inline(always)]
 fn larger(a: f64, b: f64) -> f64 {
     if a >= b || a.is_nan() { a } else { b }
+}
+
+/// Numbers that were made for other touches than those of `x` count for nothing.
+#[inline(never)]
+fn blend_touches(a: f64, y: &mut Vec<f64>, b: f64, x: &[f64]) {
+    if !x.is_empty() && y.len() != x.len() {
+        zeros(y, x.len());
+    }
+    y.iter_mut().for_each(|y| *y *= a);
+    y.iter_mut().zip(x).for_each(|(y, x)| *y += b * x);
 }
 
 /// The sums and products of [`Unknowns`] on a mesh. Multipliers count in no product.
@@ -62,6 +82,7 @@ impl Space<'_> {
     pub fn shape(self, x: &mut Unknowns) {
         let model = &*self.setting.model;
         x.strain.reshape(self.elements.len(), model.jet.n);
+        x.touches.clear();
         if model.tensions.end > 0 {
             zeros(&mut x.base, model.base_width);
             zeros(&mut x.border, model.tensions.end);
@@ -80,6 +101,9 @@ impl Space<'_> {
         });
         y.base.iter_mut().zip(&x.base).for_each(|(y, x)| *y = a * *y + b * x);
         y.border.iter_mut().zip(&x.border).for_each(|(y, x)| *y = a * *y + b * x);
+        if !(x.touches.is_empty() && y.touches.is_empty()) {
+            blend_touches(a, &mut y.touches, b, &x.touches);
+        }
     }
 
     /// `y ← y + b x`.
@@ -92,7 +116,7 @@ impl Space<'_> {
         vectorise!(self.setting.isa, simd => for y in y.strain.cells_mut() {
             y.store(y.load(simd) * a);
         });
-        y.base.iter_mut().chain(&mut y.border).for_each(|y| *y *= a);
+        y.base.iter_mut().chain(&mut y.border).chain(&mut y.touches).for_each(|y| *y *= a);
     }
 
     /// Makes each strain, and each motion of the base, exactly zero if it is nowhere more than so many radians.

@@ -287,7 +287,12 @@ impl Corrector {
         system.clearances().plan(plan);
         system.plan_couplings(targets.mesh, false, plan);
         if targets.goal == Goal::Shape && *noise < system.tolerance {
-            plan_values(system.hessian(), (margin * system.tolerance).max(FINEST_VALUES), plan);
+            plan_values(
+                system.hessian(),
+                (margin * system.tolerance).max(FINEST_VALUES),
+                |e| system.is_pressed(e),
+                plan,
+            );
         }
         // A force that is not resolved can make a fold, which only a descent would get past.
         if (targets.is_final || !system.is_conservative)

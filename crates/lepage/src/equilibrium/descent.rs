@@ -370,7 +370,7 @@ impl Run<'_> {
                         false => self.system.linearisation.energy < energy,
                     };
                     let is_clear = self.system.clearances().least().is_none_or(|near| near.distance > 0.0);
-                    if is_lower && is_clear && self.system.stay_before_ridges().is_ok() {
+                    if is_lower && is_clear && self.system.stay_before_obstacles().is_ok() {
                         return Ok((distance, residual));
                     }
                 }

@@ -19,8 +19,9 @@ fn least_squares_shift(system: &System) -> f64 {
     LEAST_SQUARES * (1.0 + TENSION_SHARE * system.limpness())
 }
 
-fn factorise_metric(system: &System, direct: &mut Direct) -> Step {
-    direct.factorise(system, least_squares_shift(system)).map(drop).ok_or(StepFailure::OutOfReach)
+/// On the way back onto its equations, a shape `keeps` the inequalities that are active.
+fn factorise_metric(system: &System, direct: &mut Direct, keeps: bool) -> Step {
+    direct.factorise_keeping(system, least_squares_shift(system), keeps).map(drop).ok_or(StepFailure::OutOfReach)
 }
 
 impl Retraction {
@@ -36,7 +37,7 @@ impl Retraction {
 
     /// Gives the multipliers the values that best balance the state that has just been evaluated.
     pub fn fit_multipliers(&mut self, system: &mut System, direct: &mut Direct) -> Step {
-        factorise_metric(system, direct)?;
+        factorise_metric(system, direct, false)?;
         self.step_multipliers(system, direct);
         Ok(())
     }
@@ -54,7 +55,9 @@ impl Retraction {
         let factorised = system.evaluate(EXACT).map(|_| direct.factorise(system, LEAST_SHIFT));
         system.setting.load = load;
         factorised?.ok_or(StepFailure::OutOfReach)?;
+        let count = system.curve.elements.len();
         system.evaluate(EXACT)?;
+        (system.curve.elements.len() == count).then_some(()).ok_or(StepFailure::OutOfReach)?;
         let size = self.solve(system, direct, false, false);
         let factor = (YIELD / size).min(1.0);
         system.displace(-factor, &self.step);
@@ -70,7 +73,9 @@ impl Retraction {
         system.hold(Hold::Penalty(1.0));
         let found = system.evaluate(EXACT).and_then(|_| {
             direct.factorise(system, LEAST_SHIFT).ok_or(StepFailure::Undefined)?;
+            let count = system.curve.elements.len();
             system.set_load(1.0).and_then(|()| system.evaluate(EXACT))?;
+            (system.curve.elements.len() == count).then_some(()).ok_or(StepFailure::Undefined)?;
             direct.solve(system, &system.linearisation.residual, slope);
             system.space().scale(-1.0, slope);
             slope.border.fill(0.0);
@@ -89,13 +94,17 @@ impl Retraction {
             if system.update_couplings()? {
                 system.evaluate(EXACT)?;
             }
-            let missed = system.infeasibility();
+            let missed = system.unmet();
             let is_met = missed < FEASIBLE[0] || (missed < FEASIBLE[1] && missed > PROGRESS * last);
             if !is_met && (missed > RETRACTION_CONTRACTION[usize::from(is_winding)] * last || steps == MAX_RETRACTIONS)
             {
                 break;
-            } else if steps == 0 || missed > FRESH_METRIC * last || system.has_pointwise_equations() {
-                factorise_metric(system, direct)?;
+            } else if steps == 0
+                || missed > FRESH_METRIC * last
+                || system.has_pointwise_equations()
+                || system.contact().is_some()
+            {
+                factorise_metric(system, direct, !is_met)?;
             }
             if is_met {
                 self.step_multipliers(system, direct);

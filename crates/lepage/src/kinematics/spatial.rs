@@ -20,7 +20,8 @@ use nalgebra::{Matrix3, Vector3};
 /// A configuration holds the rows of `R`, then for SE(3) the position, then what formulas do not see.
 pub const POSITION: usize = 9;
 pub const QUATERNION: usize = 12;
-const TANGENT: usize = 16;
+/// `R v`, at the nodes alone.
+pub const TANGENT: usize = 16;
 /// `∫ u2`: the unwrapped angle of a planar rod.
 pub const ANGLE: usize = 19;
 

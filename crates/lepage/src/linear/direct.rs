@@ -1,9 +1,10 @@
-//! The direct solver: the elimination, then the Schur complement, and an iteration for any remainder.
+//! The direct solver: the elimination, then the Schur complement, an iteration for any remainder, and any inequalities.
 
 use super::Operator;
 use super::gcr::Gcr;
 use super::riccati::Riccati;
 use super::schur::Schur;
+use super::unilateral::Unilateral;
 use crate::discrete::border::Border;
 use crate::discrete::hessian::Motion;
 use crate::discrete::unknowns::{Space, Unknowns};
@@ -21,11 +22,18 @@ struct Factors {
     motion: Motion,
 }
 
+/// Solves without the inequalities.
 #[derive(Default)]
-pub struct Direct {
+struct Bilateral {
     factors: Factors,
     gcr: Gcr,
     remainder: Unknowns,
+}
+
+#[derive(Default)]
+pub struct Direct {
+    bilateral: Bilateral,
+    unilateral: Unilateral,
     /// How many elements have been eliminated.
     pub eliminations: usize,
     /// How many have been swept through by solves.
@@ -51,13 +59,44 @@ impl Factors {
     }
 }
 
+impl Bilateral {
+    /// Returns whether the iteration for any remainder has converged.
+    fn solve(&mut self, operator: &impl Operator, right: &Unknowns, reduction: f64, x: &mut Unknowns) -> bool {
+        let (space, Self { factors, gcr, remainder }) = (operator.hessian().space(), self);
+        factors.solve(space, right, x);
+        !operator.has_remainder()
+            || gcr.solve(space, x, reduction, |direction, image| {
+                space.zero(remainder);
+                operator.add_remainder(direction, remainder);
+                factors.solve(space, remainder, image);
+            })
+    }
+}
+
 impl Direct {
-    /// Factorises the operator plus `shift M`, without its remainder. `None` if that is singular.
+    /// Factorises the operator plus `shift M`, without its remainder, and chooses the inequalities that its residual makes
+    /// active. `None` if that is singular.
     ///
     /// Returns its index among the changes that keep the equations. Unless it is symmetric, that is only a signature,
     /// which is odd if the number of negative eigenvalues is.
     pub fn factorise(&mut self, operator: &impl Operator, shift: f64) -> Option<usize> {
-        let (hessian, Factors { border, riccatis, carries, schur, motion }) = (operator.hessian(), &mut self.factors);
+        self.factorise_keeping(operator, shift, false)
+    }
+
+    /// The same, with the inequalities that are active kept so, if that is asked for.
+    pub fn factorise_keeping(&mut self, operator: &impl Operator, shift: f64, keeps: bool) -> Option<usize> {
+        let (hessian, bilateral) = (operator.hessian(), self.eliminate(operator, shift)?);
+        let solve = &mut |right: &Unknowns, x: &mut Unknowns| {
+            self.sweeps += hessian.count();
+            self.has_stalled |= !self.bilateral.solve(operator, right, EXACT_REDUCTION, x);
+        };
+        let index = bilateral as isize + self.unilateral.factorise(hessian, operator.inequalities(), !keeps, solve)?;
+        (index >= 0 || !operator.is_symmetric()).then_some(index.unsigned_abs())
+    }
+
+    fn eliminate(&mut self, operator: &impl Operator, shift: f64) -> Option<usize> {
+        let (hessian, Factors { border, riccatis, carries, schur, motion }) =
+            (operator.hessian(), &mut self.bilateral.factors);
         self.eliminations += hessian.count();
         operator.fill_border(border);
         riccatis.resize_with(border.parts.len(), Riccati::default);
@@ -76,12 +115,12 @@ impl Direct {
 
     /// Whether a pivot of the Schur complement is hardly more than the shift, as it is for a mechanism.
     pub fn is_singular(&self) -> bool {
-        self.factors.schur.least_pivot() < SINGULAR
+        self.bilateral.factors.schur.least_pivot() < SINGULAR
     }
 
     /// The multipliers of junctions that the equations leave undetermined: one for each way in which they do.
     pub fn redundant(&self) -> impl Iterator<Item = usize> {
-        self.factors.schur.redundant(&self.factors.border)
+        self.bilateral.factors.schur.redundant(&self.bilateral.factors.border)
     }
 
     /// Solves with the factors. Any remainder is taken in to within round-off.
@@ -91,15 +130,10 @@ impl Direct {
 
     /// The same, until what the remainder adds has fallen by `reduction`.
     pub fn solve_roughly(&mut self, operator: &impl Operator, right: &Unknowns, reduction: f64, x: &mut Unknowns) {
-        let (space, Self { factors, gcr, remainder, sweeps, has_stalled, .. }) = (operator.hessian().space(), self);
-        *sweeps += space.elements.len();
-        factors.solve(space, right, x);
-        if operator.has_remainder() {
-            *has_stalled |= !gcr.solve(space, x, reduction, |direction, image| {
-                space.zero(remainder);
-                operator.add_remainder(direction, remainder);
-                factors.solve(space, remainder, image);
-            });
+        self.sweeps += operator.hessian().count();
+        self.has_stalled |= !self.bilateral.solve(operator, right, reduction, x);
+        if !self.unilateral.is_empty() {
+            self.unilateral.hold(operator.hessian(), right, x);
         }
     }
 }

@@ -12,18 +12,22 @@ mod riccati;
 mod schur;
 mod separable;
 pub mod subspace;
+mod unilateral;
 
 use crate::discrete::border::Border;
 use crate::discrete::hessian::Hessian;
+use crate::discrete::inequality::Inequality;
 use crate::discrete::unknowns::Unknowns;
 
-/// The derivative of a residual: a local part, a border, and perhaps a remainder that fits neither.
+/// The derivative of a residual: a local part, a border, and perhaps a remainder that fits neither, and inequalities.
 pub trait Operator {
     fn hessian(&self) -> Hessian<'_>;
 
     fn is_symmetric(&self) -> bool;
 
     fn fill_border(&self, border: &mut Border);
+
+    fn inequalities(&self) -> &[Inequality];
 
     fn has_remainder(&self) -> bool;
 

@@ -134,14 +134,27 @@ fn parts<'g>(
     let (longest, count) = (statement.length, statement.parts.len());
     let compile = |number: usize| {
         let own = &mut statement.parts[number];
-        let (name, is_body) = (own.name.clone(), own.is_body);
+        let (name, is_body, sheathed) = (own.name.clone(), own.is_body, own.sheathed.map(|own| slots.of(own)));
         statement.length = own.length;
         statement.features = std::mem::take(&mut own.features);
         statement.readings = std::mem::take(&mut own.readings);
         let length = slots.of(statement.length);
         let corners = Vec::from_iter(corners_of_integrals(statement, slots));
         let readings = Readings::compile(statement, pose, slots, text);
-        Part { name, is_body, length, terms: Vec::new(), places: vec![length], corners, profiles: Vec::new(), readings }
+        let (places, can_be_fed) =
+            ([length].into_iter().chain(sheathed).collect(), !is_body && !statement.is_held(number));
+        Part {
+            name,
+            is_body,
+            length,
+            sheathed,
+            can_be_fed,
+            terms: Vec::new(),
+            places,
+            corners,
+            profiles: Vec::new(),
+            readings,
+        }
     };
     let parts = (0..count).map(compile).collect();
     statement.length = longest;
@@ -158,6 +171,7 @@ fn add_ports<'g>(statement: &Statement<'g>, parts: &mut [Part], slots: &mut Slot
         parts[part].places.push(slots.of(at));
         shaping.push(at);
     }
+    shaping.extend(statement.parts.iter().filter_map(|own| own.sheathed));
     for base in joints.iter().take(parts.len()) {
         shaping.extend(base.position.iter().flatten().chain(base.rotation.iter().flatten()));
     }
@@ -242,6 +256,7 @@ impl Model {
         let structure = Structure::of(&statement);
         let assembly = statement.assembly.map(|own| own.map(|x| slots.of(x)));
         let rod = statement.rod.map(|rod| rod.map(|x| slots.of(x)));
+        let contact = statement.contact.map(|own| own.map(|x| slots.of(x)));
         let tendons = rod.as_ref().map_or(&[][..], |rod| &rod.tendons);
         for (number, tendon) in tendons.iter().enumerate() {
             (terms[tendon.term].tendon, terms[tendon.term].is_pulled) = (Some(number), tendon.pull.is_some());
@@ -310,6 +325,7 @@ impl Model {
             terms,
             parts,
             assembly,
+            contact,
             structure,
             checks,
             rod,

@@ -16,6 +16,7 @@ pub use entries::Entries;
 use crate::error::{Origin, Result};
 use crate::kinematics::Kinematics;
 use crate::problem::{Problem, unknown_parameter};
+use crate::statement::StatedContact;
 use crate::statement::{Demand, Place, Port, StatedAssembly, StatedRod, StatedTendon, StatedTube, Support};
 use crate::terms::{Jet, Term};
 use entries::Shape;
@@ -113,6 +114,7 @@ pub(crate) struct Compiled {
     /// The rods, and then the bodies. Their elements follow each other in one curve.
     pub parts: Vec<Part>,
     pub assembly: Option<StatedAssembly<Slot>>,
+    pub contact: Option<StatedContact<Slot>>,
     pub structure: Structure,
     /// The far end of the part that has the tip.
     pub tip: Port<Slot>,

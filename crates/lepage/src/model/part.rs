@@ -13,6 +13,9 @@ pub struct Part {
     pub name: String,
     pub is_body: bool,
     pub length: Slot,
+    /// How much of it lies in a sheath, and whether it can be drawn back into one: whether only its base holds it.
+    pub sheathed: Option<Slot>,
+    pub can_be_fed: bool,
     pub terms: Vec<usize>,
     /// The arc lengths at which a term begins or ends, or something is joined to it.
     pub places: Vec<Slot>,

@@ -7,6 +7,17 @@ pub type Operator = [Lanes; LANES];
 
 pub const NODES: Lanes = nodes();
 pub const WEIGHTS: Lanes = weights();
+
+/// Lobatto's rule of seven points, which has both ends among them: each point, and its weight.
+pub const LOBATTO: [(f64, f64); 7] = [
+    (0.0, 1.0 / 42.0),
+    (0.084_888_051_860_716_53, 0.138_413_023_680_782_97),
+    (0.265_575_603_264_642_9, 0.215_872_690_604_931_3),
+    (0.5, 128.0 / 525.0),
+    (0.734_424_396_735_357_1, 0.215_872_690_604_931_3),
+    (0.915_111_948_139_283_5, 0.138_413_023_680_782_97),
+    (1.0, 1.0 / 42.0),
+];
 /// `y ↦ ∫₀ˣ y` at the nodes.
 pub static FROM_START: Operator = operators()[0];
 /// `y ↦ ∫ₓ¹ y` at the nodes: the adjoint of [`FROM_START`] under the weights.
@@ -128,7 +139,7 @@ pub fn add_power<S: Simd>(power: &mut Wide<S>, y: Wide<S>, scale: f64) {
 }
 
 /// The weights that give a polynomial's value at `x` from its nodal values.
-pub fn interpolation(x: f64) -> Lanes {
+pub const fn interpolation(x: f64) -> Lanes {
     /// `1 / Π (x_i − x_j)` over the other nodes, in Lagrange's formula. The last Legendre polynomial leads with 12870.
     const SCALES: Lanes = {
         let (mut scales, mut i) = (Lanes::ZERO, 0);
@@ -138,11 +149,12 @@ pub fn interpolation(x: f64) -> Lanes {
         }
         scales
     };
-    let (mut weights, mut before, mut after) = (SCALES, 1.0, 1.0);
-    for i in 0..LANES {
+    let (mut weights, mut before, mut after, mut i) = (SCALES, 1.0, 1.0, 0);
+    while i < LANES {
         weights.0[i] *= before;
         weights.0[LANES - 1 - i] *= after;
         (before, after) = (before * (x - NODES.0[i]), after * (x - NODES.0[LANES - 1 - i]));
+        i += 1;
     }
     weights
 }
@@ -185,6 +197,29 @@ pub fn integral(values: &Lanes) -> Lanes {
 /// The value at `x` of the polynomial of degree 8 that has these values at the nodes and at 1, as an integral has.
 pub fn integral_at(x: f64, values: &Lanes, last: f64) -> f64 {
     value_at(&interpolation(x), values) + legendre(x)[LANES] * (last - value_at(&interpolation(1.0), values))
+}
+
+/// The same as weights: those of the nodes, and that of the value at 1.
+#[derive(Clone, Copy, Debug)]
+pub struct Stencil {
+    pub nodes: Lanes,
+    pub end: f64,
+}
+
+impl Stencil {
+    /// The polynomial's value at `x`, given the weights of [`interpolation`] there.
+    pub fn new(x: f64, weights: &Lanes) -> Self {
+        const AT_END: Lanes = interpolation(1.0);
+        let end = legendre(x)[LANES];
+        Self { nodes: Lanes(std::array::from_fn(|k| weights.0[k] - end * AT_END.0[k])), end }
+    }
+
+    #[inline]
+    pub fn read(&self, values: &Lanes, last: f64) -> f64 {
+        // Relative to the last, whose own weight then drops out.
+        let [a, b, c, d, e, f, g, h]: [f64; LANES] = std::array::from_fn(|k| self.nodes.0[k] * (values.0[k] - last));
+        last + (((a + e) + (c + g)) + ((b + f) + (d + h)))
+    }
 }
 
 /// `Σ a_i b_i`.

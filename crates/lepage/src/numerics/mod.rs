@@ -5,6 +5,7 @@ pub mod complementarity;
 pub mod dense;
 pub mod frontal;
 pub mod gauss;
+pub mod growing;
 pub mod ordering;
 pub mod panels;
 pub mod pool;

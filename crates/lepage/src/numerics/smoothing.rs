@@ -22,6 +22,7 @@ const SWING: f64 = 5e-3;
 /// The angle within which two degrees of spline agree on points that resolve their curve: about 2°.
 const AGREED: f64 = 0.035;
 
+#[derive(Debug)]
 pub struct Spline {
     degree: usize,
     /// The first and the last are repeated `degree` times.
@@ -80,6 +81,11 @@ impl Spline {
     /// The knots between its ends.
     pub fn breaks(&self) -> &[f64] {
         &self.knots[self.degree + 1..self.coefficients.len()]
+    }
+
+    /// The cubic through points at given parameters.
+    pub fn through(points: &[Vector3<f64>], places: &[f64]) -> Self {
+        Self::least_squares(points, places, points.len(), 3)
     }
 
     /// With `count` coefficients, and about as many points on each span.

@@ -20,6 +20,8 @@ use crate::thresholds::path::*;
 pub enum Route<'a> {
     /// The loads grow from zero.
     Load,
+    /// The rods come out of their bases, before any load acts. `t` is the share that has, and starts above 0.
+    Feed,
     /// The forces that the load path has held back grow to their full size. `t` is their share, and starts above 0.
     Forces,
     /// The parameters move in a straight line. The first guess repeats the last step `again` times.
@@ -49,6 +51,11 @@ pub struct Log {
     pub branched_at: Option<f64>,
     /// The load path was given up for another way.
     pub abandoned_at: Option<f64>,
+    /// Whether the rods were first fed in, and the share of their length at which they snapped then.
+    pub was_fed: bool,
+    pub snapped_in_feed: Option<f64>,
+    /// The overlap that the path has taken away.
+    pub overlap: f64,
     /// Whether the path was followed in one step.
     pub is_one_step: bool,
 }
@@ -142,7 +149,11 @@ impl Homotopy {
         seek: Seek,
     ) -> Result<(), Stall> {
         let elements = system.curve.elements.len() as f64;
-        let (t, length) = if let Route::Forces = route { [system.setting.lightness; 2].into() } else { (0.0, 1.0) };
+        let (t, length) = match route {
+            Route::Forces => [system.setting.lightness; 2].into(),
+            Route::Feed => [system.setting.feed(); 2].into(),
+            _ => (0.0, 1.0),
+        };
         let mut run =
             Run { work: self, system, corrector, route, seek, t, approach: [None; 2], leap: None, way: 0.0, elements };
         let (mut stride, mut work) = (Stride { length, may_grow: true, opening: None, failures: 0 }, 0);
@@ -197,9 +208,15 @@ impl Run<'_> {
         }
     }
 
+    /// Whether the solve ends at a point, which must then meet the tolerance.
+    fn ends_at(&self, t: f64) -> bool {
+        t == 1.0 && !matches!(self.route, Route::Feed)
+    }
+
     fn move_to(&mut self, t: f64) -> Step {
         match self.route {
             Route::Load => self.system.set_load(t),
+            Route::Feed => self.system.feed(t),
             Route::Forces => {
                 self.system.setting.lightness = t;
                 Ok(())
@@ -232,15 +249,15 @@ impl Run<'_> {
             // A shape beyond one is not worth a fine mesh at its corners, which may take all the work that is allowed.
             self.corrector.settle(self.system, Some(rough), self.seek)?;
             self.corrector.settled = last;
-            self.system.stay_before_ridges()?;
+            self.system.stay_before_obstacles()?;
         }
-        let settled = self.corrector.settle(self.system, (next < 1.0).then_some(rough), self.seek);
+        let settled = self.corrector.settle(self.system, Some(rough).filter(|_| !self.ends_at(next)), self.seek);
         if settled.is_err() && next == 1.0 {
             // Its mesh was made for the tolerance, which no path may depend on.
             self.system.return_to(&self.work.mesh);
         }
         let settled = settled?;
-        let stays = self.system.stay_before_ridges().and_then(|()| self.stay_before_folds(next, [&last, &settled]));
+        let stays = self.system.stay_before_obstacles().and_then(|()| self.stay_before_folds(next, [&last, &settled]));
         stays.inspect_err(|_| self.corrector.settled = last)?;
         if (!self.system.is_conservative || self.seek == Seek::Any) && settled.verdict.index != last.verdict.index {
             self.pass_branch_point(next, settled.verdict.softest).inspect_err(|_| self.corrector.settled = last)?;
@@ -282,7 +299,7 @@ impl Run<'_> {
         let relative_change = |(from, to): (&f64, &f64)| (from - to).abs() / from.abs().max(to.abs());
         let change = (next - self.t)
             * match self.route {
-                Route::Load | Route::Forces => next.recip(),
+                Route::Load | Route::Forces | Route::Feed => next.recip(),
                 Route::Parameters { from, to, .. } => from.iter().zip(to).map(relative_change).fold(0.0, f64::max),
             };
         // With an energy, the index changes only where an eigenvalue passes zero.
@@ -303,7 +320,7 @@ impl Run<'_> {
 
     fn commit(&mut self, next: f64, settled: &Settled) {
         self.system.change_since_commit((next - self.t).recip(), &mut self.work.slope);
-        if !self.system.setting.model.is_smooth {
+        if self.system.has_kinks() {
             let speed = self.system.space().size(self.work.slope.parts().1);
             self.way += speed * (next - self.t);
             // Over a corner of the energy, a descent need not meet the curvature that has made it fall.
@@ -383,7 +400,7 @@ impl Run<'_> {
         if self.t > 0.0 && self.move_to(self.t).is_ok() {
             // The path's errors along the mode that gives way would pass for a load, and choose the side.
             self.system.roll_back();
-            if self.corrector.polish(self.system, self.seek).is_ok() && self.system.stay_before_ridges().is_ok() {
+            if self.corrector.polish(self.system, self.seek).is_ok() && self.system.stay_before_obstacles().is_ok() {
                 self.system.commit();
             }
         }
@@ -410,13 +427,14 @@ impl Run<'_> {
     fn descend_at(&mut self, beyond: f64) -> Step {
         self.move_to(beyond)?;
         self.system.roll_back();
+        let ends = self.ends_at(beyond);
         let Homotopy { descent, log, slope, change, .. } = self.work;
         change.renew(&self.system.curve.elements).clone_from(&self.system.curve.unknowns);
         let is_undecided = self.t == 0.0 && self.system.is_constrained();
         let direct = &mut self.corrector.linear.direct;
         let yielded = if is_undecided { descent.retraction.yield_to_loads(self.system, direct) } else { Ok(0.0) };
         let yielded = yielded.inspect_err(|_| self.system.roll_back()).unwrap_or(0.0);
-        let settled = descent.settle(self.system, self.corrector, (beyond < 1.0).then_some(AFTER_DESCENT));
+        let settled = descent.settle(self.system, self.corrector, Some(AFTER_DESCENT).filter(|_| !ends));
         // A taut shape whose ends move together has no stability to lose, if the loads make it sag.
         let has_fallen = settled.as_ref().map_or(descent.has_fallen, |settled| settled.has_fallen);
         // An unstable branch is lost by any descent.

@@ -7,6 +7,7 @@ use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
 use crate::failure::{Step, StepFailure};
 use crate::system::{Guess, System};
+use crate::thresholds::contact::FIRST_FEED;
 use crate::thresholds::corrector::ON_THE_WAY;
 use crate::thresholds::newton::EXACT;
 use crate::thresholds::start::*;
@@ -89,10 +90,28 @@ pub type Way = fn(&mut System, &mut Corrector, &mut Homotopy) -> Result<(), Stal
 /// The ways that are left then, in their order.
 pub const DETOURS: [Way; 2] = [leap, load_path_from_base];
 
+/// Feeds in the rods that overlap a wall, if their tips are free. Any other overlap is left to the load path.
+fn clear_overlap(system: &mut System, corrector: &mut Corrector, path: &mut Homotopy) -> Result<(), Stall> {
+    path.log.was_fed = system.measure_overlap()?;
+    path.log.overlap = system.contact().map_or(0.0, |own| own.overlap);
+    if path.log.was_fed {
+        system.set_out();
+        system.feed(FIRST_FEED)?;
+        corrector.settle(system, Some(AT_REST), Seek::Stable)?;
+        path.follow(system, corrector, Route::Feed, Seek::Stable)?;
+        path.log.snapped_in_feed = path.log.buckled_at.take();
+    }
+    Ok(())
+}
+
 pub fn load_path(system: &mut System, corrector: &mut Corrector, path: &mut Homotopy) -> Result<(), Stall> {
     system.swing_to_tip();
     if !system.setting.model.rests_at_reference() {
+        system.ignore_contact();
         relax(system, corrector, path)?;
+    }
+    if system.contact().is_some() {
+        clear_overlap(system, corrector, path)?;
     }
     path.follow(system, corrector, Route::Load, Seek::Stable)?;
     if system.setting.lightness < 1.0 { path.follow(system, corrector, Route::Forces, Seek::Stable) } else { Ok(()) }

@@ -1,8 +1,9 @@
-//! The tables that a problem names by their paths. It holds them once it has been read, and so goes anywhere.
+//! The tables and meshes that a problem names by their paths. It holds them once it has been read, and so goes anywhere.
 
 use super::Problem;
 use super::tree::{Content, Item, Table, Value};
-use lepage_input::{Data, Fault};
+use crate::geometry::mesh::Mesh;
+use lepage_input::{Data, Fault, mesh};
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -14,33 +15,80 @@ pub(crate) type Files = BTreeMap<String, Arc<File>>;
 pub(crate) struct File {
     path: PathBuf,
     /// A fault is told when the problem is compiled, with the key that has it.
-    pub data: Result<Data, Fault>,
+    pub content: Result<Held, Fault>,
 }
 
-/// Each value that is a path, with the names of the columns that are expected in it.
-pub(super) fn references(root: &mut Table) -> impl Iterator<Item = (&mut Value, &'static [&'static str])> {
+#[derive(Debug)]
+pub(crate) enum Held {
+    Table(Data),
+    Mesh(Arc<Mesh>),
+}
+
+/// What is expected in a file.
+#[derive(Clone, Copy)]
+pub(super) enum Expected {
+    /// With the names of some of its columns.
+    Table(&'static [&'static str]),
+    Mesh,
+}
+
+/// Each value that is a path.
+pub(super) fn references(root: &mut Table) -> impl Iterator<Item = (&mut Value, Expected)> {
     root.0.iter_mut().flat_map(|Item { key: table, value, .. }| {
         let tables = match value {
             Value { content: Content::List(list), .. } => &mut list[..],
             _ => std::slice::from_mut(value),
         };
-        let items = tables
-            .iter_mut()
-            .flat_map(|own| if let Content::Table(own) = &mut own.content { &mut own.0[..] } else { &mut [] });
-        items.filter_map(|Item { key, value, .. }| match (table.as_str(), key.as_str(), &value.content) {
-            ("data", _, Content::Text(_)) => Some((value, &[][..])),
-            ("rod", "centerline", Content::Text(_)) => Some((value, &["x", "y", "z"][..])),
+        let items = tables.iter_mut().flat_map(|own| {
+            let items = if let Content::Table(own) = &mut own.content { &mut own.0[..] } else { &mut [] };
+            let is_mesh = |own: &Item| {
+                own.key == "shape"
+                    && matches!(&own.value.content, Content::Text(shape) if shape.eq_ignore_ascii_case("mesh"))
+            };
+            let is_mesh = items.iter().any(is_mesh);
+            items.iter_mut().map(move |item| (item, is_mesh))
+        });
+        items.filter_map(|(Item { key, value, .. }, is_mesh)| match (table.as_str(), key.as_str(), &value.content) {
+            ("data", _, Content::Text(_)) => Some((value, Expected::Table(&[]))),
+            ("obstacle", "file", Content::Text(_)) if is_mesh => Some((value, Expected::Mesh)),
+            ("rod", "centerline", Content::Text(_)) | ("obstacle", "file", Content::Text(_)) => {
+                Some((value, Expected::Table(&["x", "y", "z"])))
+            }
             _ => None,
         })
     })
 }
 
 impl File {
+    fn read(path: PathBuf, expected: Expected) -> Self {
+        let content = match expected {
+            Expected::Table(names) => Data::read(&path, names).map(Held::Table),
+            Expected::Mesh => mesh::read(&path).and_then(|triangles| {
+                let mesh = Mesh::new(&triangles)
+                    .ok_or_else(|| Fault(format!("no triangle of {} has an area", path.display())))?;
+                Ok(Held::Mesh(Arc::new(mesh)))
+            }),
+        };
+        Self { content, path: std::path::absolute(&path).unwrap_or(path) }
+    }
+
     /// Its columns of numbers, as a problem may state them in place of the path.
     fn inline(&self) -> Option<Value> {
         let mut table = Table::default();
-        for column in &self.data.as_ref().ok()?.columns {
-            column.values.iter().for_each(|values| table.set(&column.header, values.clone().into()));
+        match self.content.as_ref().ok()? {
+            Held::Table(data) => {
+                for column in &data.columns {
+                    column.values.iter().for_each(|values| table.set(&column.header, values.clone().into()));
+                }
+            }
+            Held::Mesh(mesh) => {
+                for (i, axis) in ["x", "y", "z"].into_iter().enumerate() {
+                    table.set(
+                        axis,
+                        Vec::from_iter((0..mesh.len()).flat_map(|own| mesh.corners(own)).map(|own| own[i])).into(),
+                    );
+                }
+            }
         }
         Some(Content::Table(table).into())
     }
@@ -56,16 +104,13 @@ impl File {
 impl Problem {
     /// Reads the tables that it does not hold yet.
     pub(super) fn read_files(&mut self, folder: &Path) {
-        for (value, names) in references(&mut self.root) {
+        for (value, expected) in references(&mut self.root) {
             let Content::Text(written) = &value.content else { continue };
-            let path = folder.join(written);
-            let read =
-                || File { data: Data::read(&path, names), path: std::path::absolute(&path).unwrap_or(path) }.into();
-            self.files.entry(written.clone()).or_insert_with(read);
+            self.files.entry(written.clone()).or_insert_with(|| File::read(folder.join(written), expected).into());
         }
     }
 
-    /// The files that its tables were read from.
+    /// The files that its tables and meshes were read from.
     pub fn data_files(&self) -> impl Iterator<Item = &Path> {
         self.files.values().map(|file| file.path.as_path())
     }

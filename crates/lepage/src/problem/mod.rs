@@ -1,6 +1,7 @@
 //! A problem as its author states it, in a file or in code.
 
 mod assembly;
+mod contact;
 mod file;
 pub(crate) mod files;
 mod schema;
@@ -13,6 +14,7 @@ mod write;
 
 pub(crate) use assembly::OF_ROD;
 pub use assembly::{Anchor, Assembly, RigidBody, Support};
+pub use contact::{Contact, Obstacle};
 pub use file::read_text;
 pub use tables::{
     Base, Chamber, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Mass,

@@ -3,9 +3,11 @@
 use super::Problem;
 use super::assembly::*;
 use super::tables::*;
+use super::{Contact, Obstacle};
 use serde_json::{Map, Value, json};
 
-const SINGLE: [(&str, Manual); 5] = [
+const SINGLE: [(&str, Manual); 6] = [
+    ("contact", Contact::MANUAL),
     ("assembly", Assembly::MANUAL),
     ("filament", Filament::MANUAL),
     ("environment", Environment::MANUAL),
@@ -13,7 +15,8 @@ const SINGLE: [(&str, Manual); 5] = [
     ("tip", Tip::MANUAL),
 ];
 
-const REPEATED: [(&str, Manual); 18] = [
+const REPEATED: [(&str, Manual); 19] = [
+    ("obstacle", Obstacle::MANUAL),
     ("rod", Rod::MANUAL),
     ("body", RigidBody::MANUAL),
     ("support", Support::MANUAL),
@@ -37,7 +40,11 @@ const REPEATED: [(&str, Manual); 18] = [
 fn kind(table: &str, key: &str) -> Value {
     let defined = |name: &str| json!({ "allOf": [{ "$ref": format!("#/definitions/{name}") }] });
     match (table, key) {
-        (_, "planar" | "follower" | "internal" | "load") => json!({ "type": "boolean" }),
+        ("obstacle", "shape") => json!({ "enum": ["plane", "sphere", "cylinder", "box", "channel", "mesh"] }),
+        ("obstacle", "normal" | "size" | "points") => defined("list"),
+        ("obstacle", "file") => defined("data"),
+        ("obstacle", "stiffness") => defined("number"),
+        (_, "planar" | "follower" | "internal" | "load" | "rods" | "inside") => json!({ "type": "boolean" }),
         (_, "model") => json!({ "enum": ["kirchhoff", "cosserat"] }),
         ("tendon", "from" | "to") => self::table("anchor", &Anchor::MANUAL),
         ("assembly", "tip") | (_, "on") => json!({ "type": "string" }),

@@ -74,6 +74,8 @@ macro_rules! table_with_section {
                 mass_per_length,
                 /// The magnetic moment per length, in the material frame; or per volume, if it has a unit such as kA/m.
                 magnetization,
+                /// The radius at which it touches. Default: the outer radius, half a rectangle's smaller side, or 0.
+                contact_radius,
             }
         }
     };
@@ -144,6 +146,8 @@ table! {
         density,
         /// In place of `density`.
         mass_per_length,
+        /// The radius at which it touches. Default: the outer radius, or 0.
+        contact_radius,
     }
 }
 
@@ -200,6 +204,8 @@ table! {
         position,
         /// Its orientation: a rotation vector, or a matrix as rows.
         rotation,
+        /// How much of the rod, at its tip, has come out. The rest lies in a straight, rigid sheath. Default: all of it.
+        insertion,
     }
 }
 

@@ -53,6 +53,13 @@ pub struct RodSamples {
     pub momentum: Vec<[f64; 6]>,
     /// `H = p·ξ − L`.
     pub hamiltonian: Vec<f64>,
+    /// In a problem with contact: the distance from the surface to the nearest thing that it could touch, at each sample. `None`
+    /// where there is no such thing, as in a sheath.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub gap: Vec<Option<f64>>,
+    /// With it, the force per length with which that presses. The forces at points are no part of it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub contact_pressure: Vec<f64>,
     /// Its integrals, by name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub integrals: BTreeMap<String, Vec<Entries>>,
@@ -81,7 +88,9 @@ pub struct BodyState {
 impl RodSamples {
     pub(super) fn of(name: &str, own: Equilibrium) -> Option<Self> {
         let Equilibrium { length, tip_reaction, supports, tendons, tensions, markers, integrals, outputs, .. } = own;
-        let Equilibrium { s, position, quaternion, strain, stress, momentum, hamiltonian, .. } = own;
+        let Equilibrium {
+            s, position, quaternion, strain, stress, momentum, hamiltonian, gap, contact_pressure, ..
+        } = own;
         let (name, tip, base) = (name.to_owned(), own.tip?, own.base?);
         Some(Self {
             name,
@@ -100,6 +109,8 @@ impl RodSamples {
             stress,
             momentum,
             hamiltonian,
+            gap,
+            contact_pressure,
             integrals,
             outputs,
         })

@@ -35,7 +35,7 @@ fn raise(
     let [from, to] = feature.place.ends().map(|slot| setting.uniform[slot]);
     for (e, element) in curve.elements_of(setting, part).map(|e| (e, curve.elements[e])) {
         let s = nodes_of(element.start, element.h());
-        if s.0[LANES - 1] < from || to < s.0[0] {
+        if s.0[LANES - 1] < from || to < s.0[0] || setting.pieces[element.piece].is_sheathed {
             continue;
         }
         let state = (s, &curve.unknowns.strain[e], &curve.nodes[e]);

@@ -157,6 +157,12 @@ pub struct Equilibrium {
     /// What it puts on each `[[support]]`, about the place that is held.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub supports: Vec<Reaction>,
+    /// What the rods put on each obstacle, about the origin.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub obstacles: Vec<Reaction>,
+    /// In a problem with contact: each point or stretch that presses, in the order of the rods and along each.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub contacts: Option<Vec<super::ContactState>>,
     /// A rod's link, twist and writhe, if they were asked for.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub topology: Option<Topology>,
@@ -221,6 +227,13 @@ pub struct Equilibrium {
     pub momentum: Vec<[f64; 6]>,
     /// `H = p·ξ − L`.
     pub hamiltonian: Vec<f64>,
+    /// In a problem with contact: the distance from the surface to the nearest thing that it could touch, at each sample. `None`
+    /// where there is no such thing, as in a sheath.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub gap: Vec<Option<f64>>,
+    /// With it, the force per length with which that presses. The forces at points are no part of it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub contact_pressure: Vec<f64>,
     /// The factors of a filament, or the further ones of a rod, by name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub factors: BTreeMap<String, FactorSamples>,

@@ -3,6 +3,7 @@
 pub(crate) mod assembly;
 mod casimirs;
 pub(crate) mod conserved;
+mod contact;
 mod doubts;
 mod equilibrium;
 mod finding;
@@ -21,6 +22,7 @@ pub(crate) mod topology;
 mod winding;
 
 pub use assembly::{BodyState, RodSamples};
+pub use contact::ContactState;
 pub use equilibrium::{
     Conserved, Equilibrium, FactorSamples, Mode, Pose, Reaction, StrandSamples, TendonState, TubeSamples,
 };

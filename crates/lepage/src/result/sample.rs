@@ -3,6 +3,7 @@
 pub use crate::model::readings::Sample;
 
 use crate::discrete::setting::Setting;
+use crate::kinematics::spatial::POSITION;
 use crate::kinematics::{Advance, Arc};
 use crate::numerics::gauss::{self, Operator, integral_at, interpolation, nodes_of, value_at};
 use crate::numerics::small::{set, zeros};
@@ -70,6 +71,10 @@ impl Sampler {
             curve.knots[self.e + 1].clone_into(end);
             zeros(&mut self.nodes, end.len());
         }
+        if setting.pieces[curve.elements[self.e].piece].is_sheathed {
+            // The solver gives a sheath no room, and it lies behind the base.
+            (0..3).for_each(|i| end[POSITION + i] -= (setting.mouth(self.part) - s) * end[3 * i + 2]);
+        }
     }
 
     /// Integrates the strain that has been interpolated over a length `h`.
@@ -103,8 +108,11 @@ impl Sampler {
     }
 
     /// `π`.
-    fn lab_momentum(&self, System { linearisation, .. }: &System, lab: &mut Vec<f64>) {
-        if self.x == 0.0 {
+    fn lab_momentum(&self, system @ System { linearisation, .. }: &System, lab: &mut Vec<f64>) {
+        if system.contact().is_some() {
+            // The knots hold shares of the forces that press.
+            return set(lab, linearisation.lab[self.e].iter().map(|row| value_at(&interpolation(self.x), row)));
+        } else if self.x == 0.0 {
             return set(lab, linearisation.knots[self.e].iter().copied());
         }
         let rows = linearisation.lab[self.e].iter().zip(&linearisation.knots[self.e + 1]);
@@ -141,6 +149,9 @@ impl Sampler {
         splat(configuration, &mut self.nodes);
         self.interpolate(system, Lanes::splat(self.x));
         set(strain, self.strain.iter().map(|lanes| lanes.0[0]));
+        if setting.pieces[system.curve.elements[self.e].piece].is_sheathed {
+            strain[2] = 1.0;
+        }
         self.lab_momentum(system, momentum);
         excess.resize_with(model.holonomic.len(), Vec::new);
         for (constraint, excess) in model.holonomic.iter().zip(excess) {

@@ -1,5 +1,6 @@
 //! A view of the equilibrium that a solver holds.
 
+use super::contact::{self, ContactState};
 use super::integrals::Integrals;
 use super::record::{arc_lengths, entries, pose};
 use super::report::{Outset, Report};
@@ -126,6 +127,16 @@ impl<'a> Solution<'a> {
         robot::tendons(self.system)
     }
 
+    /// The points and the stretches that press, in the order of the rods and along each.
+    pub fn contacts(&self) -> Vec<ContactState> {
+        contact::contacts(self.system).unwrap_or_default()
+    }
+
+    /// What the rods put on each obstacle, about the origin.
+    pub fn obstacles(&self) -> Vec<Reaction> {
+        contact::obstacles(self.system)
+    }
+
     /// What there is to see, with about `count` sections to the whole length. A shape that coils or twists gets up to
     /// 50 times as many, so that each turns a quarter of a radian from the last.
     pub fn scene(&self, count: usize) -> Result<Scene> {
@@ -137,6 +148,7 @@ impl<'a> Solution<'a> {
         let (Self { log, settled, .. }, mut notes) = (self, self.system.setting.model.notes.clone());
         let way = if self.report.outset == Outset::LastSolution { "way from the last solution" } else { "load" };
         let percent = |t: f64| rounded(100.0 * t);
+        contact::notes(self.system, log, &mut notes);
         notes.extend(log.buckled_at.map(|t| {
             if t == 0.0 && self.system.couplings.ties.as_ref().is_some_and(Ties::are_closed_at_once) {
                 return "The ties follow from each other, so they were closed at once, downhill to a local minimum of the energy.".to_owned();
@@ -215,6 +227,8 @@ impl<'a> Solution<'a> {
             notes,
             tendons,
             markers: robot::markers(self.system, |_| true),
+            obstacles: self.obstacles(),
+            contacts: contact::contacts(self.system),
             ..equilibrium
         })
     }
@@ -226,6 +240,14 @@ impl<'a> Solution<'a> {
         let samples: Vec<Sample> = places.map(|s| integrals.sample(self.system, s).clone()).collect();
         let mut equilibrium = Equilibrium::record(setting, &samples)?;
         equilibrium.add_readings(setting, part, &samples)?;
+        if model.contact.is_some() && !model.parts[part].is_body {
+            equilibrium.gap = contact::gaps(self.system, part, &equilibrium.s);
+            equilibrium.contact_pressure =
+                equilibrium.s.iter().map(|&s| contact::pressure(self.system, part, s)).collect();
+        }
+        if setting.mouth(part) > 0.0 || self.system.curve.touches.iter().any(|own| own.force > 0.0) {
+            equilibrium.conserved.clear();
+        }
         (equilibrium.tubes, equilibrium.markers) =
             (robot::tubes(self.system, &samples), robot::markers(self.system, |own| own == part));
         let runs_along =

@@ -39,6 +39,9 @@ pub fn of(system: &mut System, Stall { failure, t, singularity }: Stall, outset:
     }
     let percent = brief((t * 1e4).round() / 100.0);
     let after = match outset {
+        Outset::ZeroLoad if system.setting.feed() < 1.0 => {
+            format!("with {percent}% of the rod fed in through its base")
+        }
         Outset::ZeroLoad => format!("after {percent}% of the load"),
         Outset::LastSolution => format!("after {percent}% of the way from the last solution"),
         Outset::Shape => "on the way from the given start".to_owned(),
@@ -61,6 +64,8 @@ pub fn of(system: &mut System, Stall { failure, t, singularity }: Stall, outset:
     let may_conflict = setting.model.tendons().iter().any(is_rigid) && !matches!(failure, StepFailure::Conflict);
     let hint = if may_conflict {
         ". If a pull asks for what the rod cannot do, a tendon `stiffness` would resolve it"
+    } else if system.contact().is_some() && system.has_reactions() && kind == ErrorKind::NoEquilibrium {
+        ". A held tip is led along a straight line, and cannot be reached round an obstacle that is in its way: give a start, or get there in warm steps"
     } else if system.couplings.ties.is_some() && kind == ErrorKind::NoEquilibrium {
         ". Ties must agree with each other, and have a slope where they are zero, as a square or a norm has not"
     } else {

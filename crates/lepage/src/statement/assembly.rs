@@ -13,7 +13,7 @@ use lepage_expr::{Binary, Expr};
 pub const MAX_PARTS: usize = 5000;
 
 /// What an assembly has as a whole.
-const TABLES: [&str; 12] = [
+const TABLES: [&str; 14] = [
     "parameters",
     "ranges",
     "data",
@@ -26,6 +26,8 @@ const TABLES: [&str; 12] = [
     "marker",
     "tendon",
     "outputs",
+    "obstacle",
+    "contact",
 ];
 /// These change the group, which all the parts share.
 const OF_GROUP: [&str; 4] = ["tube", "factor", "constraint", "tie"];
@@ -150,6 +152,7 @@ impl<'g> Reader<'g> {
                 return reader.body(own, around);
             }
             let matter = reader.segments(own, &layout.stretches, layout.lengths, layout.curvature)?;
+            reader.insertion(holder.table("base")?)?;
             reader.joints(holder)?;
             reader.loads(holder, &matter, around)?;
             reader.fittings(holder, matter, around)?;

@@ -16,9 +16,12 @@ const MAX_POINTS: usize = 100_000;
 const SMOOTHED: f64 = 1e-6;
 const ROUND_OFF: f64 = 1e-12;
 
+const UNEVEN: &str =
+    "Put the points in their order, with each gap at most about twice the next, and round off any corner";
+
 impl<'g> Reader<'g> {
-    /// The coordinates as columns of a table. One that it lacks is zero.
-    fn coordinates(&mut self, entry: Entry) -> Result<(Table, [Vec<f64>; 3])> {
+    /// The coordinates as columns of a table, which may have so many without a header. One that it lacks is zero.
+    pub fn coordinates(&mut self, entry: Entry, most: usize) -> Result<(Table, [Vec<f64>; 3])> {
         if let Content::List(_) = entry.content() {
             let rows = match self.value(entry, Quantity::LENGTH, None)? {
                 Value::Matrix(rows) if rows[0].len() == 3 => rows,
@@ -36,7 +39,8 @@ impl<'g> Reader<'g> {
         let (mut found, mut has_unit): ([Vec<f64>; 3], _) = (Default::default(), Vec::new());
         for (i, axis) in AXES.into_iter().enumerate() {
             let is_axis = |name: &str| {
-                name.eq_ignore_ascii_case(axis) || (name == format!("column{}", i + 1) && table.columns.len() == 3)
+                name.eq_ignore_ascii_case(axis)
+                    || (name == format!("column{}", i + 1) && (3..=most).contains(&table.columns.len()))
             };
             let Some(place) = table.columns.iter().position(|column| is_axis(&column.0)) else { continue };
             let refusal =
@@ -74,29 +78,43 @@ impl<'g> Reader<'g> {
         Ok((table, found))
     }
 
+    /// The curve through the points of a table.
+    pub fn smooth_curve(entry: Entry, table: &Table, points: &[Vector3<f64>]) -> Result<smoothing::Fit> {
+        if !(2..=MAX_POINTS).contains(&points.len()) {
+            return Err(entry.error(format!(
+                "needs from 2 to {MAX_POINTS} points, but {} has {}",
+                table.source,
+                points.len()
+            )));
+        }
+        let size = points.iter().fold(0.0, |size, point| (point - points[0]).amax().max(size));
+        if let Some(k) = points.windows(2).position(|pair| (pair[1] - pair[0]).norm() <= ROUND_OFF * size) {
+            return Err(
+                entry.error(format!("repeats a point: that on {} is the same as the one before", table.place(k + 1)))
+            );
+        }
+        let fit = smoothing::fit(points);
+        match fit.swing() {
+            Some(k) => Err(entry.error(format!(
+                "is no smooth curve: one through its points swings out after {}. {UNEVEN}",
+                table.place(k)
+            ))),
+            None => Ok(fit),
+        }
+    }
+
     pub fn centerline(&mut self, root: Section, rod: Section) -> Result<Option<Centerline<'g>>> {
         let Some(entry) = rod.get("centerline") else { return Ok(None) };
         if let Some(other) = rod.any(&["length", "curvature", "stretch"]).or(root.get("segment")) {
             return Err(other.key_error("cannot be used with `centerline`, which gives the length and the shape. A section that changes can be a formula in s"));
         }
-        let (table, [x, y, z]) = self.coordinates(entry)?;
-        if !(2..=MAX_POINTS).contains(&x.len()) {
-            return Err(entry.error(format!(
-                "needs from 2 to {MAX_POINTS} points, but {} has {}",
-                table.source,
-                x.len()
-            )));
-        }
+        let (table, [x, y, z]) = self.coordinates(entry, 3)?;
+        let Some(&first) = x.first() else { return Err(entry.error("has no points")) };
         // From the first point and over the size, so that no unit or distant origin costs accuracy.
-        let origin = Vector3::new(x[0], y[0], z[0]);
+        let origin = Vector3::new(first, y[0], z[0]);
         let mut points: Vec<Vector3<f64>> = (0..x.len()).map(|k| Vector3::new(x[k], y[k], z[k]) - origin).collect();
         let size = points.iter().fold(f64::MIN_POSITIVE, |size, point| point.amax().max(size));
         points.iter_mut().for_each(|point| *point /= size);
-        if let Some(k) = points.windows(2).position(|pair| (pair[1] - pair[0]).norm() <= ROUND_OFF) {
-            return Err(
-                entry.error(format!("repeats a point: that on {} is the same as the one before", table.place(k + 1)))
-            );
-        }
         let is_planar = rod.flag("planar")? == Some(true);
         if let Some(k) = points.iter().position(|point| is_planar && point.y.abs() > ROUND_OFF) {
             return Err(
@@ -104,19 +122,11 @@ impl<'g> Reader<'g> {
             );
         }
 
-        let fit = smoothing::fit(&points);
-        let uneven =
-            "Put the points in their order, with each gap at most about twice the next, and round off any corner";
-        if let Some(k) = fit.swing() {
-            return Err(entry.error(format!(
-                "is no smooth curve: one through its points swings out after {}. {uneven}",
-                table.place(k)
-            )));
-        }
+        let fit = Self::smooth_curve(entry, &table, &points)?;
         let ends = [fit.places[0], fit.places[points.len() - 1]];
         let Bishop { frame, knots, curvature } = Bishop::of(&fit.spline, ends).map_err(|cusp| {
             let place = table.place(fit.places.iter().position(|&t| t >= cusp).unwrap_or(0));
-            entry.error(format!("is no smooth curve: it doubles back near {place}. {uneven}"))
+            entry.error(format!("is no smooth curve: it doubles back near {place}. {UNEVEN}"))
         })?;
         let (last, number) = (knots.len() - 1, |x: f64| self.graph.constant(x));
         if fit.miss() > SMOOTHED * knots[last] {

@@ -3,6 +3,7 @@
 use super::entry::{Entry, Section};
 use super::reader::Reader;
 use crate::error::Result;
+use crate::problem::files::Held;
 use crate::problem::tree::Content;
 use crate::problem::units::{Dimension, Quantity, parse, size_of};
 use lepage_expr::{Table, is_builtin, is_name};
@@ -34,9 +35,11 @@ impl Reader<'_> {
     /// The table that an entry names or holds, in SI, with the dimension of each column that has a unit.
     pub fn table(&mut self, entry: Entry) -> Result<(Table, Vec<Option<Dimension>>)> {
         let (source, data) = match (entry.text().and_then(|path| self.files.get_key_value(path)), entry.section()) {
-            (Some((path, file)), _) => {
-                (path.clone(), file.data.clone().map_err(|fault| entry.error(format!("names a table, but {fault}")))?)
-            }
+            (Some((path, file)), _) => match &file.content {
+                Ok(Held::Table(data)) => (path.clone(), data.clone()),
+                Ok(Held::Mesh(_)) => return Err(entry.error("names a mesh, where a table is needed")),
+                Err(fault) => return Err(entry.error(format!("names a table, but {fault}"))),
+            },
             (_, Some(columns)) => {
                 let columns = columns.entries().map(written_column).collect::<Result<_>>()?;
                 (format!("the table `{}`", entry.key()), Data { columns, ..Data::default() })

@@ -6,6 +6,7 @@ mod centerline;
 mod chamber;
 mod columns;
 mod constraint;
+mod contact;
 mod data;
 mod dimensions;
 mod energy;
@@ -36,6 +37,7 @@ mod ties;
 mod tubes;
 
 pub use columns::{POSE_COLUMNS, TIP_COLUMNS, entry_names};
+pub use contact::{Form, StatedContact, StatedObstacle};
 pub use factors::MAX_DIMENSION;
 pub use feature::{ArrowKind, Aspect, Outline, StatedFeature};
 pub use parts::{Anchor, Port, Role, StatedAssembly, StatedJoint, StatedPart};
@@ -304,6 +306,9 @@ pub struct Statement<'g> {
     /// Those that have been closed. The length, the features and the readings above are of the one that is open.
     pub parts: Vec<StatedPart<'g>>,
     pub assembly: Option<StatedAssembly<Expr<'g>>>,
+    pub contact: Option<StatedContact<Expr<'g>>>,
+    /// How much of the open part lies in a sheath.
+    pub sheathed: Option<Expr<'g>>,
     pub checks: Vec<Check<'g>>,
     /// The first `[[energy]]` density, which answers for faults of the energy as a whole.
     pub energy_origin: Origin,
@@ -325,13 +330,27 @@ impl<'g> Statement<'g> {
     pub fn close_part(&mut self, name: &str, is_body: bool, length: Expr<'g>, first: usize) {
         self.terms[first..].iter_mut().for_each(|term| term.part = self.parts.len());
         let (features, readings) = (std::mem::take(&mut self.features), std::mem::take(&mut self.readings));
-        self.parts.push(StatedPart { name: name.to_owned(), is_body, length, features, readings });
+        self.parts.push(StatedPart {
+            name: name.to_owned(),
+            is_body,
+            length,
+            sheathed: self.sheathed.take(),
+            features,
+            readings,
+        });
     }
 
     /// Whether a support or a tie holds any part of the tip.
     pub fn holds_tip(&self) -> bool {
         let is_supported = self.rod.as_ref().is_some_and(|rod| rod.ends.tip.support != Support::Free);
         is_supported || !self.ties.zeros.is_empty() || self.factors.iter().any(|factor| factor.tip.is_some())
+    }
+
+    /// Whether anything holds a part, or is joined to it, anywhere but at its base.
+    pub fn is_held(&self, part: usize) -> bool {
+        let joints = self.assembly.iter().flat_map(|own| &own.joints);
+        let mut ports = joints.flat_map(|own| [Some(own.held).filter(|_| own.role != Role::Base), own.on]).flatten();
+        self.holds_tip() || ports.any(|port| port.part == part)
     }
 
     /// Reads any problem. With `by_tension`, each pulled tendon has a tension instead, which is a further parameter.
@@ -343,6 +362,10 @@ impl<'g> Statement<'g> {
             vectors: problem.vectors(),
             ..Reader::new(graph, formulas::counts(root))
         };
+        if let (Some(entry), Some(_)) = (root.any(&["obstacle", "contact"]), root.get("filament")) {
+            return Err(entry.key_error("cannot be used with a [filament], which has no surface"));
+        }
+        reader.expect_contact(root)?;
         match (root.any(&["rod", "tube"]), root.get("filament")) {
             (Some(rod), Some(filament)) => {
                 return Err(
@@ -353,6 +376,7 @@ impl<'g> Statement<'g> {
             _ if assembly::is_assembly(root) => reader.assembly(root)?,
             _ => reader.rod(root)?,
         }
+        reader.obstacles(root)?;
         reader.ranges(root.table("ranges")?)?;
         reader.require_increasing(Origin::default())?;
         let variables = reader.statement.state.variables();

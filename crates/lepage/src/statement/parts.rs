@@ -16,6 +16,7 @@ pub struct StatedPart<'g> {
     pub name: String,
     pub is_body: bool,
     pub length: Expr<'g>,
+    pub sheathed: Option<Expr<'g>>,
     pub features: Vec<StatedFeature<'g>>,
     pub readings: StatedReadings<'g>,
 }

@@ -80,6 +80,8 @@ impl<'g> Reader<'g> {
             rod: None,
             parts: Vec::new(),
             assembly: None,
+            contact: None,
+            sheathed: None,
             checks: Vec::new(),
             energy_origin: Origin { key: Some("energy.density".to_owned()), span: None },
             notes: Vec::new(),

@@ -17,7 +17,7 @@ use crate::terms::formula::State;
 use lepage_expr::{Expr, Unary, Value};
 use lepage_lie::Group;
 
-const TABLES: [&str; 24] = [
+const TABLES: [&str; 26] = [
     "parameters",
     "ranges",
     "data",
@@ -42,6 +42,8 @@ const TABLES: [&str; 24] = [
     "tie",
     "integral",
     "outputs",
+    "obstacle",
+    "contact",
 ];
 /// v2, u1 and u3.
 const OUT_OF_PLANE: u128 = 0b101010;
@@ -128,6 +130,7 @@ impl<'g> Reader<'g> {
             true => Matter { masses: self.tubes(&stretches)?, ..Matter::default() },
             false => self.segments(rod, &stretches, lengths, centerline.map(|own| own.curvature))?,
         };
+        self.insertion(base)?;
         self.name_state();
         let around = &mut self.surroundings(root)?;
         self.loads(root, &matter, around)?;
@@ -211,6 +214,7 @@ impl<'g> Reader<'g> {
                 };
             let outline = self.outline(layers)?;
             self.show_body("rod", layers.along, self.frame(), outline);
+            self.surface(layers)?;
             matter.masses.push((layers.along, self.mass_per_length(layers)?));
             let vector = self.magnetization(layers)?;
             if vector.iter().any(|component| !component.is_zero()) {

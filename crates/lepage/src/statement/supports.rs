@@ -73,7 +73,7 @@ impl<T: Copy> Ends<T> {
 }
 
 impl<'g> Reader<'g> {
-    fn direction(&mut self, table: Section, key: &str) -> Result<Option<[Expr<'g>; 3]>> {
+    pub fn direction(&mut self, table: Section, key: &str) -> Result<Option<[Expr<'g>; 3]>> {
         let Some(entry) = table.get(key) else { return Ok(None) };
         let direction = self.vector(Some(entry), Quantity::ANY, None)?;
         let size = dot(&direction, &direction).sqrt();

@@ -185,6 +185,7 @@ impl<'g> Reader<'g> {
         }
         self.hold(format!("beyond tube {}", number + 1), [end, length], &[], 1 << strain);
         self.show_body(&format!("tube {}", number + 1), [zero, end], turned(self.backbone(), angle), outline);
+        self.surface(layers)?;
         if let Some(rod) = &mut self.statement.rod {
             rod.tubes.push(StatedTube { tip: end, rotation: rotation.unwrap_or(zero) });
         }

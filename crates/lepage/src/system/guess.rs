@@ -224,6 +224,7 @@ impl System {
         for (motion, guess) in motion.base.chunks_mut(6).zip(guesses).filter(|_| self.couplings.joints.is_some()) {
             joints::freedoms(&self.setting).for_each(|i| motion[i] = guess.base.get(i).copied().unwrap_or(0.0));
         }
+        self.curve.touches.clear();
         self.displace(1.0, &motion);
         self.evaluate(self.tolerance)?;
         self.couplings

@@ -3,6 +3,7 @@
 //! It can be evaluated, applied as an operator, moved and remeshed. Its unknowns are all that an algorithm sees of it.
 
 mod budget;
+mod contact;
 mod guess;
 mod multipliers;
 mod operator;
@@ -16,6 +17,7 @@ pub use budget::{Budget, Excess};
 pub use guess::Guess;
 
 use crate::coupling::channels::Channels;
+use crate::coupling::contact::wall::Pose;
 use crate::coupling::{Context, Couplings, Evaluation, Status};
 use crate::discrete::accuracy::Goal;
 use crate::discrete::clearance::{Clearance, Clearances};
@@ -24,6 +26,7 @@ use crate::discrete::linearisation::Linearisation;
 use crate::discrete::mesh;
 use crate::discrete::nodal::{Nodal, State};
 use crate::discrete::setting::Setting;
+use crate::discrete::touch;
 use crate::discrete::unknowns::{Space, Unknowns};
 use crate::discrete::unloaded::Unloaded;
 use crate::error::{Error, ErrorKind, Result};
@@ -57,6 +60,8 @@ pub struct History {
     /// The angles that the problem had imposed: the winding of what is held, and those of the motors.
     windings: Vec<[f64; 4]>,
     motors: Vec<f64>,
+    /// Where the walls were.
+    walls: Vec<Pose>,
 }
 
 pub struct System {
@@ -79,6 +84,8 @@ pub struct System {
     rest: Vec<f64>,
     /// The usual weight of each pointwise constraint's square.
     weights: Vec<f64>,
+    /// Whether penalties stand in for the equations.
+    is_penalised: bool,
     held: Table<f64>,
     remeshing: Remeshing,
 }
@@ -102,6 +109,7 @@ impl System {
             lookout: Lookout::default(),
             rest: Vec::new(),
             weights: Vec::new(),
+            is_penalised: false,
             held: Table::default(),
             remeshing: Remeshing::default(),
         }
@@ -119,18 +127,24 @@ impl System {
     /// Whether the metric, with any lengths held, is a positive definite likeness of a symmetric operator.
     pub fn is_like_its_metric(&self) -> bool {
         let model = &*self.setting.model;
-        self.is_conservative && self.linearisation.is_convex && !model.has_supports() && model.multipliers.is_empty()
+        let is_free = !model.has_supports() && model.multipliers.is_empty() && model.contact.is_none();
+        self.is_conservative && self.linearisation.is_convex && is_free
     }
 
     /// Whether the operator can jump: at a kink of the energy, or where an inequality changes its state.
     pub fn has_corners(&self) -> bool {
-        !self.setting.model.is_smooth || self.couplings.pulls.is_some()
+        self.has_kinks() || self.couplings.pulls.is_some()
+    }
+
+    /// Whether it can jump at places that move along the rod, and so again and again on a path.
+    pub fn has_kinks(&self) -> bool {
+        !self.setting.model.is_smooth || self.couplings.contact.is_some()
     }
 
     /// Whether the operator changes only as fast as the shape and the momentum do.
     pub fn has_steady_operator(&self) -> bool {
         let model = &*self.setting.model;
-        model.is_smooth && model.multipliers.is_empty() && !model.is_driven
+        !self.has_kinks() && model.multipliers.is_empty() && !model.is_driven
     }
 
     /// Whether the base can move or the tip is held. Reactions then magnify every error.
@@ -164,12 +178,10 @@ impl System {
     pub fn evaluate(&mut self, accuracy: f64) -> Step<f64> {
         self.spend()?;
         self.setting.motors().for_each(|(entry, angle)| self.curve.base[entry] = angle);
-        loop {
-            match self.curve.advance(&self.setting, accuracy, &mut self.remeshing.plan) {
-                Advanced::Done => break,
-                Advanced::MustSplit => self.split_as_planned()?,
-                Advanced::Undefined => return Err(StepFailure::Undefined),
-            }
+        if self.couplings.contact.is_some() {
+            self.advance_in_contact(accuracy)?
+        } else {
+            self.advance(accuracy)?
         }
         if self.couplings.is_empty() {
             self.linearisation.evaluate(&self.setting, &self.curve, &[])?;
@@ -177,10 +189,22 @@ impl System {
             self.evaluate_coupled()?;
         }
         let residual = self.space().size(&self.linearisation.correction) + self.status.violation;
-        if self.is_limp() {
+        // A load that a wall is about to take is as large and as harmless as that of a limp cable.
+        if self.is_limp() || self.couplings.contact.is_some() {
             self.linearisation.balance_moments(&self.setting, &self.curve);
         }
         if residual.is_finite() { Ok(residual) } else { Err(StepFailure::Undefined) }
+    }
+
+    #[inline]
+    fn advance(&mut self, accuracy: f64) -> Step {
+        loop {
+            match self.curve.advance(&self.setting, accuracy, &mut self.remeshing.plan) {
+                Advanced::Done => return Ok(()),
+                Advanced::MustSplit => self.split_as_planned()?,
+                Advanced::Undefined => return Err(StepFailure::Undefined),
+            }
+        }
     }
 
     fn evaluate_coupled(&mut self) -> Step {
@@ -227,7 +251,8 @@ impl System {
 
     /// Places the supports, for the present parameters and load.
     fn aim(&mut self) -> Step {
-        let Couplings { joints, spans, .. } = &mut self.couplings;
+        let Couplings { joints, spans, contact, .. } = &mut self.couplings;
+        contact.iter_mut().try_for_each(|own| own.aim(&self.setting, &self.unloaded.curve))?;
         joints.iter_mut().try_for_each(|own| own.aim(&self.setting, &self.unloaded.curve))?;
         spans.iter_mut().try_for_each(|own| own.aim(&self.setting, &self.unloaded.curve))?;
         let Some(supports) = &mut self.couplings.supports else { return Ok(()) };
@@ -275,7 +300,7 @@ impl System {
         // Joints bring their bases along by their equations.
         if self.couplings.joints.is_none() && (reshaped || self.has_reactions()) {
             let placement = self.couplings.supports.as_ref().map(|supports| &supports.placement);
-            let State { unknowns, base } = &mut self.history.state;
+            let State { unknowns, base, .. } = &mut self.history.state;
             let committed = (base, unknowns.on(self.curve.space(&self.setting)));
             for (base, unknowns) in [committed, (&mut self.curve.base, &mut self.curve.unknowns)] {
                 match placement {
@@ -294,6 +319,7 @@ impl System {
         elements.clone_into(&mut self.curve.elements);
         self.curve.unknowns.clone_from(unknowns);
         self.curve.base.clone_from(&state.base);
+        self.curve.touches.clone_from(&state.touches);
         mesh::restretch(&self.setting, &mut self.curve.elements);
         self.forget_configuration();
         self.load_coefficients();
@@ -310,6 +336,9 @@ impl System {
         self.history.active = self.status.active;
         set(&mut self.history.windings, self.couplings.windings());
         set(&mut self.history.motors, self.setting.motors().map(|(_, angle)| angle));
+        if let Some(contact) = &self.couplings.contact {
+            set(&mut self.history.walls, contact.walls.iter().map(|own| own.pose));
+        }
     }
 
     /// Makes the present state, which has been evaluated, the last of the history.
@@ -347,6 +376,15 @@ impl System {
         let change = change.renew(&self.curve.elements);
         change.clone_from(&self.curve.unknowns);
         self.space().blend(factor, change, -factor, self.history.state.unknowns.parts().1);
+        if !self.curve.touches.is_empty() {
+            touch::change_since(
+                &self.curve.touches,
+                &self.history.state.touches,
+                &self.setting,
+                factor,
+                &mut change.touches,
+            );
+        }
     }
 
     /// Whether other inequalities are active than at the last commit.

@@ -3,6 +3,7 @@
 use super::System;
 use crate::coupling::{Context, Hold};
 use crate::discrete::hessian::Hessian;
+use crate::discrete::touch;
 use crate::discrete::unknowns::Unknowns;
 use crate::numerics::gauss::{WEIGHTS, weighted};
 use crate::numerics::table::{packed, pairwise};
@@ -46,6 +47,7 @@ impl System {
 
     /// Changes how the multipliers are held, at a state that has been evaluated. A penalty is in units of energy.
     pub fn hold(&mut self, hold: Hold) {
+        self.is_penalised = matches!(hold, Hold::Penalty(_));
         let Self { setting, curve, linearisation, channels, couplings, weights, .. } = self;
         let (frozen, strength) = match hold {
             Hold::Penalty(strength) => (setting.model.multiplier_mask(), POINTWISE_PENALTY * strength),
@@ -82,6 +84,11 @@ impl System {
         pointwise.sum::<f64>() + self.status.infeasibility
     }
 
+    /// The same for those that are no penalties.
+    pub fn unmet(&self) -> f64 {
+        if self.is_penalised { self.status.overlap } else { self.infeasibility() }
+    }
+
     /// Keeps the entries that belong to the multipliers of those equations if `dual`, or else those of the shape.
     pub fn keep(&self, x: &mut Unknowns, dual: bool) {
         let model = &*self.setting.model;
@@ -90,5 +97,6 @@ impl System {
         }
         x.border[if dual { model.tensions.start } else { 0 }..].fill(0.0);
         x.base.iter_mut().for_each(|motion| *motion *= f64::from(!dual));
+        x.touches.chunks_exact_mut(touch::WIDTH).filter(|_| !dual).for_each(|own| own[..touch::LINES].fill(0.0));
     }
 }

@@ -4,6 +4,7 @@ use super::System;
 use crate::discrete::border::Border;
 use crate::discrete::forcing::{Effect, Forcing};
 use crate::discrete::hessian::Hessian;
+use crate::discrete::inequality::Inequality;
 use crate::discrete::rates::Parting;
 use crate::discrete::unknowns::Unknowns;
 use crate::linear::Operator;
@@ -23,6 +24,10 @@ impl Operator for System {
         border.clear(&self.setting);
         self.couplings.iter().for_each(|coupling| coupling.add_to_border(self.context(), border));
         border.open_ports(&self.setting, SPRING * self.linearisation.support_unit());
+    }
+
+    fn inequalities(&self) -> &[Inequality] {
+        self.contact().map_or(&[], |own| &own.inequalities)
     }
 
     fn has_remainder(&self) -> bool {
@@ -55,7 +60,11 @@ impl System {
         forcing.rates.fill(setting, curve, false);
         self.space().zero(&mut forcing.residual);
         self.couplings.iter().for_each(|coupling| coupling.add_rates(self.context(), forcing));
-        Ok(forcing.find(hessian, |border| self.fill_border(border)))
+        let effect = forcing.find(hessian, |border| self.fill_border(border));
+        self.couplings
+            .iter()
+            .for_each(|coupling| coupling.add_moving_rates(self.context(), forcing, effect == Effect::Moves));
+        Ok(effect)
     }
 
     /// If the parameter whose rates these are is at a corner of a coupling: how fast it leaves that corner.

@@ -11,8 +11,8 @@ use crate::thresholds::supports::LIMP;
 #[derive(Default)]
 pub struct Remeshing {
     pub plan: Plan,
-    next: Vec<Element>,
-    corners: Vec<Corner>,
+    pub next: Vec<Element>,
+    pub corners: Vec<Corner>,
     carried: Nodal,
 }
 
@@ -132,7 +132,7 @@ impl System {
         Ok(())
     }
 
-    fn move_to_next_mesh(&mut self) {
+    pub(super) fn move_to_next_mesh(&mut self) {
         let (Remeshing { next, carried, .. }, curve) = (&mut self.remeshing, &mut self.curve);
         carried.renew(&curve.elements).clone_from(&curve.unknowns);
         curve.unknowns.clone_from(carried.on(Space { setting: &self.setting, elements: next }));
@@ -142,7 +142,7 @@ impl System {
     }
 
     /// Brings what follows from the mesh up to date.
-    fn take_mesh(&mut self) {
+    pub(super) fn take_mesh(&mut self) {
         self.history.state.unknowns.on(self.curve.space(&self.setting));
         self.load_coefficients();
         self.curve.hold_rigid(&self.setting);

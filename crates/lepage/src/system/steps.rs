@@ -1,6 +1,7 @@
 //! What a step from the last commit has passed on its way.
 
 use super::{Budget, System};
+use crate::coupling::contact::passing::Passing;
 use crate::discrete::passage::{Passage, may_loop};
 use crate::discrete::sweep::Sweep;
 use crate::failure::{Step, StepFailure};
@@ -11,12 +12,12 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 #[derive(Default)]
 pub struct Lookout {
     /// A solution looks only when it is asked for its notes, through a shared reference.
-    room: Mutex<(Sweep, Passage)>,
+    room: Mutex<(Sweep, Passage, Passing)>,
     has_passed_through_itself: bool,
 }
 
 impl Lookout {
-    fn room(&self) -> MutexGuard<'_, (Sweep, Passage)> {
+    fn room(&self) -> MutexGuard<'_, (Sweep, Passage, Passing)> {
         self.room.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
@@ -26,13 +27,28 @@ impl System {
         self.setting.model.terms.iter().any(|placed| placed.is_steep)
     }
 
-    /// Fails if the state that has been evaluated lies beyond a ridge of a steep energy, as it does behind an obstacle.
-    pub fn stay_before_ridges(&self) -> Step {
+    /// Fails if the step to the state that has been evaluated has passed through anything.
+    #[inline]
+    pub fn stay_before_obstacles(&self) -> Step {
+        if let Some(contact) = self.contact() {
+            let (sweep, _, passing) = &mut *self.lookout.room();
+            let passed = contact.passed(
+                (&self.setting, &self.curve),
+                (&self.history.state, &self.history.walls),
+                (sweep, passing),
+            );
+            passed.map_or(Ok(()), |shrink| Err(StepFailure::TooFar { shrink }))?;
+        }
+        self.stay_before_ridges()
+    }
+
+    /// The same for the ridges of a steep energy.
+    fn stay_before_ridges(&self) -> Step {
         let Self { setting, curve, history, linearisation, lookout, .. } = self;
         if !self.may_have_ridges() {
             return Ok(());
         }
-        let (sweep, _) = &mut *lookout.room();
+        let (sweep, ..) = &mut *lookout.room();
         let size = sweep.begin(setting, curve, history.state.unknowns.parts().1, setting.length);
         let moves = (size / NARROWEST_RIDGE).ceil().min(MAX_LOOKS) as usize;
         if moves < 2 {
@@ -65,15 +81,21 @@ impl System {
         self.commit();
     }
 
-    /// Whether it, or its last commit, is curved enough to meet itself.
+    /// Whether it, or its last commit, is curved enough to pass through itself, and may.
     fn may_loop(&self) -> bool {
-        may_loop(&self.setting, &self.curve.elements, [&self.curve.unknowns, self.history.state.unknowns.parts().1])
+        let is_stopped = self.setting.model.contact.as_ref().is_some_and(|own| own.between_rods);
+        !is_stopped
+            && may_loop(
+                &self.setting,
+                &self.curve.elements,
+                [&self.curve.unknowns, self.history.state.unknowns.parts().1],
+            )
     }
 
     /// Whether it has passed through itself since the solve began, the last step included.
     pub fn has_passed_through_itself(&self) -> bool {
         let in_last_step = || {
-            let (sweep, passage) = &mut *self.lookout.room();
+            let (sweep, passage, _) = &mut *self.lookout.room();
             passage.has_passed(&self.setting, &self.curve, self.history.state.unknowns.parts().1, sweep)
         };
         self.lookout.has_passed_through_itself || (self.may_loop() && in_last_step())
@@ -93,6 +115,8 @@ impl System {
     pub fn begin(&mut self) {
         self.budget = Budget::open();
         self.setting.lightness = 1.0;
+        self.setting.set_feed(1.0);
+        self.couplings.contact.iter_mut().for_each(|own| own.overlap = 0.0);
         self.forget_passages();
     }
 }

@@ -7,6 +7,7 @@ pub mod capstan;
 pub mod coupled;
 pub mod elastic;
 pub mod formula;
+pub mod surface;
 pub mod tendon;
 pub mod tube;
 pub mod wrench;
@@ -104,6 +105,11 @@ pub trait Term: Send + Sync {
     /// If, with these coefficients, it is just a constant force on a rod's centreline: that force.
     fn dead_force(&self, _coefficients: &[Lanes]) -> Option<[f64; 3]> {
         None
+    }
+
+    /// Whether it is a rod's [surface](surface::Surface).
+    fn is_surface(&self) -> bool {
+        false
     }
 
     /// Whether it is a smooth function of the state wherever it is defined.

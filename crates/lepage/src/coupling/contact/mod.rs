@@ -1,0 +1,269 @@
+//! Contact without friction: the gaps `g ≥ 0` between the rods' surfaces and walls or each other, with the energy `−λ g`.
+//!
+//! The forces `λ` act at [touches](crate::discrete::touch), which each evaluation finds anew from the last ones. A step decides which
+//! of them press, by the [inequalities](crate::linear) that they add to the operator.
+
+pub mod centreline;
+pub mod gauge;
+mod lines;
+pub mod passing;
+mod patches;
+mod rates;
+mod search;
+pub mod supports;
+pub mod wall;
+
+use super::{Context, Coupling, Evaluation, Hold, Status};
+use crate::discrete::curve::Curve;
+use crate::discrete::forcing::Forcing;
+use crate::discrete::inequality::Inequality;
+use crate::discrete::linearisation::Linearisation;
+use crate::discrete::mesh::{Corner, Plan};
+use crate::discrete::setting::Setting;
+use crate::discrete::touch::{self, GAP, RELEASE, Role, SLIDES, Touch, WIDTH};
+use crate::error::Result;
+use crate::failure::Step;
+use crate::numerics::small::zeros;
+use crate::numerics::table::pairwise;
+use crate::thresholds::contact::{KNOT_SHARE, ON_KNOT, TOUCHING, UNFELT};
+use centreline::{Centrelines, Place};
+use gauge::{Gap, Gauge};
+use lines::Sliding;
+use patches::Patches;
+use search::{Held, Search};
+use wall::Wall;
+
+#[derive(Default)]
+pub struct Contact {
+    pub walls: Vec<Wall>,
+    pub rods: Centrelines,
+    /// One of each for each of the curve's touches.
+    pub gaps: Vec<Gap>,
+    pub inequalities: Vec<Inequality>,
+    slidings: Vec<Sliding>,
+    /// The overlap of the unloaded shape, which the load path takes away. It is infinite while nothing is to be touched.
+    pub overlap: f64,
+    load: f64,
+    held: Vec<Held>,
+    patches: Patches,
+    /// For each element: how much deeper the rod lies between the touches of a stretch than they know, over the length.
+    unfelt: Vec<f64>,
+    clearance: f64,
+    /// Whether the forces of soft walls follow the shape.
+    follows: bool,
+    /// Which patches pressed at the last evaluation.
+    pressing: u64,
+    spare: Vec<Touch>,
+    triangles: Vec<(usize, f64)>,
+    room: Vec<f64>,
+}
+
+impl Contact {
+    /// Places the walls, for the present parameters and load, and checks the supports against them.
+    pub fn aim(&mut self, setting: &Setting, unloaded: &Curve) -> Result<()> {
+        self.load = setting.load;
+        wall::place(setting, &mut self.walls)?;
+        supports::check(setting, unloaded, &self.walls, &mut self.held, &mut self.room)
+    }
+
+    fn allowance(&self) -> f64 {
+        if self.load < 1.0 { self.overlap * (1.0 - self.load) } else { 0.0 }
+    }
+
+    /// Measures gaps in the curve that it has last surveyed.
+    pub fn gauge<'a>(&'a self, setting: &'a Setting, curve: &'a Curve, room: &'a mut Vec<f64>) -> Gauge<'a> {
+        Gauge { setting, curve, rods: &self.rods, walls: &self.walls, allowance: self.allowance(), room }
+    }
+
+    /// Finds the touches of a curve that has been advanced. Returns whether a stretch needs other knots than it has.
+    pub fn survey(&mut self, setting: &Setting, curve: &mut Curve) -> Step<bool> {
+        let allowance = self.allowance();
+        let Self { walls, rods, gaps, held, patches, unfelt, spare, triangles, room, .. } = self;
+        rods.measure(setting, curve);
+        zeros(unfelt, curve.elements.len());
+        let gauge = &mut Gauge { setting, curve, rods, walls, allowance, room };
+        patches.read(gauge, if allowance.is_finite() { &curve.touches } else { &[] })?;
+        let mut search = Search { gauge, patches, held, deepest: unfelt, clearance: f64::INFINITY, triangles };
+        if allowance.is_finite() {
+            search.run()?;
+        }
+        self.clearance = search.clearance;
+        patches.join(gauge);
+        patches.lay_out(gauge, spare, gaps);
+        std::mem::swap(&mut curve.touches, spare);
+        self.linearise(setting, curve);
+        let ends = self.gaps.iter().enumerate().filter(|&(k, _)| self.has_end(&curve.touches, k));
+        Ok(ends.into_iter().any(|(_, gap)| off_knot(curve, &gap.place) > ON_KNOT * setting.length))
+    }
+
+    pub fn spreads(&self, gap: &Gap) -> bool {
+        gauge::spreads(&self.rods, &self.walls, gap)
+    }
+
+    /// Whether a touch ends a stretch with a force of its own.
+    fn has_end(&self, touches: &[Touch], k: usize) -> bool {
+        touch::inward(touches, k).is_some() && !self.spreads(&self.gaps[k])
+    }
+
+    fn linearise(&mut self, setting: &Setting, curve: &mut Curve) {
+        let (mut room, mut touches) = (std::mem::take(&mut self.room), std::mem::take(&mut curve.touches));
+        let (mut inequalities, mut slidings) =
+            (std::mem::take(&mut self.inequalities), std::mem::take(&mut self.slidings));
+        let gauge = self.gauge(setting, curve, &mut room);
+        inequalities.clear();
+        slidings.clear();
+        for (k, gap) in self.gaps.iter().enumerate() {
+            let (give, is_held) = (lines::give(&gauge, &touches[k], gap), search::is_held(&gauge, &self.held, gap));
+            if self.follows && give > 0.0 {
+                touches[k].force = (-gap.width / give).max(0.0);
+            }
+            touches[k].force *= f64::from(!is_held);
+            let sliding = match touches[k] {
+                Touch { force: 0.0, .. } => Sliding::Not,
+                _ if self.rods.is_end(&gap.place) => Sliding::Not,
+                Touch { role: Role::Point, .. } => Sliding::AsPoint,
+                _ if self.has_end(&touches, k) => Sliding::AsEnd,
+                _ => Sliding::Not,
+            };
+            let mut own = lines::of(&gauge, &touches[k], gap, sliding);
+            own.lines[GAP] = own.lines[GAP].filter(|_| !is_held);
+            inequalities.push(own);
+            slidings.push(sliding);
+        }
+        (self.inequalities, self.slidings) = (inequalities, slidings);
+        (self.room, curve.touches) = (room, touches);
+        for (e, deepest) in self.unfelt.iter_mut().enumerate().filter(|own| *own.1 < 0.0) {
+            let felt =
+                self.gaps.iter().filter(|own| own.place.element == e).fold(0.0, |least, own| own.width.min(least));
+            *deepest = (felt - *deepest + UNFELT * *deepest).max(0.0) / setting.length;
+        }
+    }
+
+    /// How far a touch is from its equation: a length.
+    fn unmet(&self, k: usize) -> f64 {
+        let own = &self.inequalities[k];
+        if own.lines[GAP].is_some() { self.gaps[k].width + own.compliance[(GAP, GAP)] * own.force } else { 0.0 }
+    }
+
+    /// The deepest overlap with a wall or, if not `of_walls`, between rods, on the parts that pass a test.
+    pub fn deepest(&self, wanted: impl Fn(usize, bool) -> bool) -> f64 {
+        let is_rigid = |k: &usize| self.inequalities[*k].compliance[(GAP, GAP)] == 0.0;
+        let is_wanted = |k: &usize| wanted(self.rods.part(&self.gaps[*k].place), self.gaps[*k].opposite.is_none());
+        (0..self.gaps.len()).filter(is_rigid).filter(is_wanted).fold(0.0, |most, k| (-self.unmet(k)).max(most))
+    }
+
+    /// Lists the places at which a force needs a knot, since the strain has a corner there.
+    pub fn corners(&self, setting: &Setting, curve: &Curve, corners: &mut Vec<Corner>) {
+        corners.clear();
+        let shears = |part: usize| setting.pieces[setting.pieces_of(part)].iter().any(|own| own.rigid & 0b11 != 0b11);
+        for (k, touch) in curve.touches.iter().enumerate() {
+            let (opposite, is_soft) = match touch.other {
+                touch::Other::Part(part) => (Some((part, touch.hint.place)), shears(part)),
+                touch::Other::Wall(wall) => (None, self.walls[wall].compliance > 0.0),
+            };
+            let is_force =
+                (touch.role == Role::Point && touch.force > 0.0) || touch::inward(&curve.touches, k).is_some();
+            let places = [(touch.part, touch.share)].into_iter().chain(opposite);
+            for (part, share) in places.filter(|_| is_force && !is_soft && !shears(touch.part)) {
+                let s = setting.arc_length(part, share);
+                let piece = curve.elements[curve.holding(setting, part, s).0].piece;
+                corners.push(Corner { piece, s, reach: 0.5 * ON_KNOT * setting.length });
+            }
+        }
+    }
+
+    /// Whether a stretch lies on each element. Its forces are then a rule of quadrature, and say little of the momentum at any one node.
+    pub fn covers(&self, touches: &[Touch], e: usize) -> bool {
+        let is_on = |place: &Place| place.element == e;
+        touches.iter().zip(&self.gaps).any(|(touch, gap)| {
+            let is_rough = touch.role == Role::Next || (touch.force > 0.0 && self.spreads(gap));
+            is_rough && (is_on(&gap.place) || gap.opposite.as_ref().is_some_and(is_on))
+        })
+    }
+}
+
+/// How far a place is from the nearest knot.
+fn off_knot(curve: &Curve, place: &Place) -> f64 {
+    let element = curve.elements[place.element];
+    (place.s - element.start).abs().min((element.end - place.s).abs())
+}
+
+impl Coupling for Contact {
+    fn apply(&mut self, Evaluation { curve, .. }: &mut Evaluation) -> f64 {
+        let (mut pressed, mut energy) = (std::mem::take(&mut curve.pressed), 0.0);
+        pressed.reset(curve.elements.len(), 4);
+        for (own, gap) in self.inequalities.iter().zip(&self.gaps).filter(|own| own.0.force > 0.0) {
+            energy -= own.force * (gap.width + 0.5 * own.compliance[(GAP, GAP)] * own.force);
+            for (section, load) in own.sections.iter().zip(own.lines[GAP].iter().flatten()) {
+                let row = &mut pressed[section.element];
+                for (i, gradient) in load.iter().take(3).map(|along| -own.force * along).enumerate() {
+                    row[i] = pairwise(&row[i], &section.spread(curve, gradient), |a, b| a + b);
+                    row[3].0[i] += section.stencil.end * gradient;
+                }
+            }
+        }
+        curve.pressed = pressed;
+        energy
+    }
+
+    fn equate(
+        &mut self,
+        Evaluation { setting, curve, .. }: &mut Evaluation,
+        linearisation: &mut Linearisation,
+        status: &mut Status,
+    ) -> Step {
+        let (residual, touching) = (&mut linearisation.residual.touches, 2.0 * TOUCHING);
+        zeros(residual, WIDTH * self.gaps.len());
+        let (mut missed, mut misplaced) = (0.0f64, 0.0f64);
+        for (k, (row, gap)) in residual.chunks_exact_mut(WIDTH).zip(&self.gaps).enumerate() {
+            (row[GAP], row[RELEASE]) = (self.unmet(k), curve.touches[k].force);
+            let depth = if row[RELEASE] > 0.0 { row[GAP].abs() } else { -row[GAP] };
+            missed = missed.max(depth / setting.length - touching);
+            if self.slidings[k] != Sliding::Not {
+                row[SLIDES] = gap.slope;
+                let places =
+                    [Some(&gap.place), gap.opposite.as_ref()].into_iter().flatten().filter(|_| !self.spreads(gap));
+                let apart = places.map(|own| off_knot(curve, own) / setting.length - ON_KNOT).fold(0.0, f64::max);
+                misplaced =
+                    misplaced.max(KNOT_SHARE * apart).max(gap.slope.abs() / (gap.curvature * setting.length).max(1.0));
+                missed = missed.max(f64::from(self.slidings[k] == Sliding::AsEnd) * gap.slope.abs());
+            }
+        }
+        self.patches.unit = linearisation.energy_unit(setting);
+        status.overlap = missed;
+        status.infeasibility += missed;
+        status.violation += missed.max(misplaced);
+        // A patch counts by what it touches, so that one which only moves makes no corner.
+        let (mut pressing, mut first) = (0u64, 0);
+        for patch in curve.touches.chunk_by(|_, next| next.role == Role::Next) {
+            let presses = |k: usize| curve.touches[k].force > 0.0 || self.unmet(k) < -touching * setting.length;
+            if (first..first + patch.len()).any(presses) {
+                let (touch::Other::Wall(other) | touch::Other::Part(other)) = patch[0].other;
+                pressing = pressing.wrapping_mul(31).wrapping_add((1 + other + 7 * patch[0].part) as u64);
+            }
+            first += patch.len();
+        }
+        status.active = status.active.wrapping_mul(3).wrapping_add(pressing);
+        status.has_switched |= std::mem::replace(&mut self.pressing, pressing) != pressing;
+        Ok(())
+    }
+
+    fn add_rates(&self, _: Context, _: &mut Forcing) {}
+
+    fn add_moving_rates(&self, on: Context, forcing: &mut Forcing, moves: bool) {
+        rates::add(self, on.hessian, forcing, moves);
+    }
+
+    fn has_equations(&self) -> bool {
+        self.allowance().is_finite()
+    }
+
+    fn hold(&mut self, _: Context, hold: Hold) {
+        self.follows = hold != Hold::Exactly;
+    }
+
+    fn plan(&self, target: f64, _: bool, plan: &mut Plan) {
+        let least = target.max(4.0 * TOUCHING);
+        self.unfelt.iter().enumerate().filter(|own| *own.1 > least).for_each(|(e, _)| plan.cut(e, 2));
+    }
+}

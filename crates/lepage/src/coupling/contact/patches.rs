@@ -1,0 +1,385 @@
+//! What touches where: points, and stretches with a pressure. They are read off the last touches, mended, and laid out as new ones.
+//!
+//! A *point* lies where the gap is least. One whose gap curves down cannot hold the rod on either side, and becomes a *stretch*. That
+//! has the points of Lobatto's rule on each of its elements, and a force at each end, which slides until it needs no moment.
+//! Where a force is [spread out](super::gauge::spreads), a stretch has no such ends, and covers whole elements instead.
+
+use super::gauge::{Gap, Gauge};
+use crate::discrete::touch::{Other, Role, Touch, beside};
+use crate::failure::Step;
+use crate::numerics::gauss::LOBATTO;
+use crate::thresholds::contact::{BETWEEN, LONGEST_SLIDE, ON_KNOT, SAME_TOUCH, SHARP, YIELDING};
+
+#[derive(Clone, Copy)]
+pub struct Patch {
+    /// A point has its own, and until it is joined to any other, the least gap that it stands for.
+    pub ends: [Gap; 2],
+    pub is_stretch: bool,
+    /// The force of a point, or whether each end has any.
+    force: f64,
+    presses: [bool; 2],
+    /// What its loads know it by.
+    label: usize,
+}
+
+/// A force or a pressure that a stretch has had.
+#[derive(Clone, Copy)]
+struct Load {
+    label: usize,
+    s: f64,
+    value: f64,
+}
+
+#[derive(Default)]
+pub struct Patches {
+    pub all: Vec<Patch>,
+    pressures: Vec<Load>,
+    forces: Vec<Load>,
+    labels: usize,
+    /// The energy that bends a rod by a radian.
+    pub unit: f64,
+}
+
+impl Patch {
+    fn track(&self) -> (usize, Other) {
+        (self.ends[0].place.run, self.ends[0].other)
+    }
+
+    pub fn spans(&self, gap: &Gap) -> bool {
+        self.track() == (gap.place.run, gap.other)
+            && (self.ends[0].place.s..=self.ends[1].place.s).contains(&gap.place.s)
+    }
+
+    pub fn is_between(&self, [from, to]: [&Gap; 2]) -> bool {
+        self.track() == (from.place.run, from.other) && (from.place.s..=to.place.s).contains(&self.ends[1].place.s)
+    }
+
+    /// Its own gap at an arc length.
+    pub fn gap_at(&self, gauge: &mut Gauge, s: f64) -> Option<Gap> {
+        let [from, to] = &self.ends;
+        let share = (s - from.place.s) / (to.place.s - from.place.s);
+        let mut start = self.ends[usize::from(share > 0.5)];
+        if from.opposite.is_some() && share.is_finite() {
+            start.hint.place = from.hint.place + share * (to.hint.place - from.hint.place);
+        }
+        gauge.moved(&start, s)
+    }
+}
+
+/// Whether two gaps at one place are to the same part of something.
+fn are_alike(gauge: &Gauge, a: &Gap, b: &Gap) -> bool {
+    let apart =
+        |own: Option<_>| own.map_or(0.0, |(a, b): (super::Place, super::Place)| (a.position - b.position).norm());
+    (a.near.normal - b.near.normal).norm() < SAME_TOUCH.sqrt()
+        && apart(a.opposite.zip(b.opposite)) < SAME_TOUCH.sqrt() * gauge.setting.length
+}
+
+/// Whether the rod touches or overlaps all the way from one gap to another.
+fn is_closed_between(gauge: &mut Gauge, from: &Gap, to: &Gap) -> bool {
+    let (mut gap, closed) = (*from, from.width.max(0.0) + gauge.touching());
+    for k in 1..=BETWEEN {
+        match gauge.moved(&gap, from.place.s + (to.place.s - from.place.s) * k as f64 / BETWEEN as f64) {
+            Some(next) if next.width <= closed || k == BETWEEN => gap = next,
+            _ => return false,
+        }
+    }
+    are_alike(gauge, &gap, to)
+}
+
+impl Patches {
+    fn push(&mut self, ends: [Gap; 2], is_stretch: bool, force: f64) -> usize {
+        self.labels += 1;
+        self.all.push(Patch { ends, is_stretch, force, presses: [force > 0.0; 2], label: self.labels });
+        self.labels
+    }
+
+    pub fn add_point(&mut self, gauge: &Gauge, gap: Gap, force: f64) {
+        self.add_beside(gauge, [gap; 2], force);
+    }
+
+    /// Adds a point that stands for the `least` gap beside it, or gives its force to one that does already.
+    fn add_beside(&mut self, gauge: &Gauge, [gap, least]: [Gap; 2], force: f64) {
+        let is_same = |own: &&mut Patch| {
+            let (known, is_here) =
+                (&own.ends[1], (own.ends[1].place.s - least.place.s).abs() <= SAME_TOUCH * gauge.setting.length);
+            // One that has passed a core is found again from its other side.
+            let seen = || {
+                if known.near.core.is_some_and(|core| core < 0.0) { least.seen_from(&known.near.normal) } else { least }
+            };
+            !own.is_stretch && own.track() == (gap.place.run, gap.other) && is_here && are_alike(gauge, known, &seen())
+        };
+        match self.all.iter_mut().find(is_same) {
+            Some(own) => {
+                own.ends[0] = if force > own.force { gap } else { own.ends[0] };
+                own.force += force;
+                own.presses = [own.force > 0.0; 2];
+            }
+            None if gauge.compliance(gap.other) > 0.0 && (force > 0.0 || gap.width < 0.0) => {
+                self.add_stretch([gap; 2], force)
+            }
+            None => _ = self.push([gap, least], false, force),
+        }
+    }
+
+    /// Adds one whose ends share a force.
+    fn add_stretch(&mut self, ends: [Gap; 2], force: f64) {
+        let label = self.push(ends, true, force);
+        self.forces.extend(ends.map(|end| Load { label, s: end.place.s, value: force / 2.0 }));
+    }
+
+    /// Starts anew from the touches of a shape that has moved since.
+    pub fn read(&mut self, gauge: &mut Gauge, touches: &[Touch]) -> Step {
+        self.all.clear();
+        self.pressures.clear();
+        self.forces.clear();
+        self.labels = 0;
+        for whole in touches.chunk_by(|_, next| next.role == Role::Next) {
+            if whole[0].role == Role::Point {
+                self.read_point(gauge, &whole[0], whole[0].force)?;
+                continue;
+            }
+            for touching in whole.split(|own| own.is_lifted).filter(|own| own.iter().any(|touch| touch.force > 0.0)) {
+                self.read_stretch(gauge, touching)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn read_point(&mut self, gauge: &mut Gauge, touch: &Touch, force: f64) -> Step {
+        let Some(start) = gap_of(gauge, touch) else { return Ok(()) };
+        // One that does not press is found again, unless it has a side to remember.
+        if force == 0.0 && start.near.core.is_none() {
+            return Ok(());
+        } else if let Some(ends) = sides(gauge, &start).filter(|_| force > 0.0) {
+            self.add_stretch(ends, force);
+            return Ok(());
+        }
+        let Some(least) = gauge.least(start)? else { return Ok(()) };
+        let (apart, foreseen) = (least.place.s - start.place.s, -start.slope / start.curvature);
+        let is_near = apart.abs() <= SAME_TOUCH * gauge.setting.length || start.width - least.width <= gauge.touching();
+        // A force that moves turns the rod. Unless the gap curves by more than that, its least says little of where the force belongs.
+        let is_sharp = least.near.curvature_along(&least.place.tangent).max(start.curvature.min(least.curvature))
+            * self.unit
+            > YIELDING * force;
+        let must_move =
+            start.curvature * gauge.setting.length > SHARP || gauge.spreads(&start) || gauge.rods.is_end(&least.place);
+        if force == 0.0 || (is_near && must_move) || (!is_near && is_sharp) {
+            self.add_point(gauge, least.seen_from(&touch.normal), force);
+        } else if is_near || ((apart - foreseen).abs() < 0.5 * apart.abs() && !gauge.rods.is_end(&start.place)) {
+            self.add_beside(gauge, [start, least].map(|own| own.seen_from(&touch.normal)), force);
+        } else {
+            self.add_point(gauge, start.seen_from(&touch.normal), force);
+            self.add_point(gauge, least, 0.0);
+        }
+        Ok(())
+    }
+
+    fn read_stretch(&mut self, gauge: &mut Gauge, touches: &[Touch]) -> Step {
+        let (first, last, setting) = (&touches[0], &touches[touches.len() - 1], gauge.setting);
+        let [Some(from), Some(to)] = [first, last].map(|own| gap_of(gauge, own).map(|gap| gap.seen_from(&own.normal)))
+        else {
+            return Ok(());
+        };
+        let is_long = to.place.s - from.place.s > ON_KNOT * setting.length && from.place.run == to.place.run;
+        let spreads = gauge.spreads(&from);
+        if !is_long && gauge.compliance(from.other) == 0.0 && !(spreads && from.curvature < 0.0) {
+            let kept = if gauge.rods.is_end(&to.place) { last } else { first };
+            return self.read_point(gauge, kept, touches.iter().map(|own| own.force).sum());
+        }
+        let label = self.push([from, if is_long { to } else { from }], true, 0.0);
+        let load = |own: &Touch, value: f64| Load { label, s: setting.arc_length(own.part, own.share), value };
+        let inner = if spreads { touches } else { &touches[1..touches.len() - 1] };
+        self.pressures.extend(inner.iter().map(|own| load(own, own.force / own.weight)));
+        if !spreads {
+            let ends = [(first, inner.first()), (last, inner.last())];
+            self.forces.extend(ends.map(|(end, neighbour)| load(end, beside(end, neighbour))));
+            self.all.last_mut().into_iter().for_each(|own| own.presses = [first.force > 0.0, last.force > 0.0]);
+        }
+        Ok(())
+    }
+
+    /// Makes one of any two that the rod does not leave in between.
+    pub fn join(&mut self, gauge: &mut Gauge) {
+        self.all.iter_mut().filter(|own| !own.is_stretch).for_each(|own| own.ends[1] = own.ends[0]);
+        self.merge_all(gauge);
+        if self.all.iter().any(|own| own.is_stretch && gauge.spreads(&own.ends[0])) {
+            self.all.iter_mut().for_each(|own| widen(gauge, own));
+            self.merge_all(gauge);
+        }
+    }
+
+    fn merge_all(&mut self, gauge: &mut Gauge) {
+        self.all
+            .sort_unstable_by(|a, b| a.track().cmp(&b.track()).then(a.ends[0].place.s.total_cmp(&b.ends[0].place.s)));
+        let mut k = 0;
+        while k < self.all.len() {
+            let mut later =
+                (k + 1..self.all.len()).take_while(|&j| self.all[j].track() == self.all[k].track()).take(BETWEEN);
+            match later.find(|&j| belong_together(gauge, [&self.all[k], &self.all[j]], self.unit)) {
+                Some(j) => self.merge(gauge, k, j),
+                None => k += 1,
+            }
+        }
+    }
+
+    fn merge(&mut self, gauge: &Gauge, k: usize, j: usize) {
+        let (second, first) = (self.all.remove(j), self.all[k]);
+        // An overlap beyond an end that slides is for that end to close.
+        let is_idle = |own: &Patch| {
+            !own.is_stretch
+                && own.force == 0.0
+                && !gauge.rods.is_end(&own.ends[0].place)
+                && !gauge.spreads(&own.ends[0])
+        };
+        if is_idle(&first) && second.is_stretch && second.presses[0] {
+            self.all[k] = second;
+            return;
+        } else if is_idle(&second) && first.is_stretch && first.presses[1] {
+            return;
+        }
+        let is_longer = second.ends[1].place.s > first.ends[1].place.s;
+        let (last, label) = (if is_longer { &second } else { &first }, first.label);
+        self.pressures
+            .iter_mut()
+            .chain(&mut self.forces)
+            .filter(|own| own.label == second.label)
+            .for_each(|own| own.label = label);
+        let points = [first, second].into_iter().filter(|own| !own.is_stretch);
+        self.forces.extend(points.map(|own| Load { label, s: own.ends[0].place.s, value: own.force }));
+        self.all[k] = Patch {
+            ends: [first.ends[0], last.ends[1]],
+            is_stretch: true,
+            presses: [first.presses[0], last.presses[1]],
+            ..first
+        };
+    }
+
+    /// Writes the touches, each with its gap.
+    pub fn lay_out(&mut self, gauge: &mut Gauge, touches: &mut Vec<Touch>, gaps: &mut Vec<Gap>) {
+        touches.clear();
+        gaps.clear();
+        self.pressures.sort_unstable_by(|a, b| a.label.cmp(&b.label).then(a.s.total_cmp(&b.s)));
+        for patch in &self.all {
+            let first = touches.len();
+            let mut add = |gauge: &Gauge, gap: Gap, role: Role, weight: f64| {
+                let (part, Gap { other, hint, .. }) = (gauge.rods.part(&gap.place), gap);
+                let (share, normal) = (gauge.setting.share(part, gap.place.s), gap.near.normal);
+                touches.push(Touch {
+                    part,
+                    share,
+                    other,
+                    hint,
+                    role,
+                    normal,
+                    force: 0.0,
+                    weight,
+                    gap: gap.width,
+                    is_lifted: false,
+                });
+                gaps.push(gap);
+            };
+            let [from, to] = patch.ends.each_ref().map(|end| end.place.s);
+            let (elements, slack) =
+                (gauge.rods.runs[patch.ends[0].place.run].elements.clone(), ON_KNOT * gauge.setting.length);
+            let cells = gauge.curve.elements[elements].iter().map(|own| [own.start.max(from), own.end.min(to)]);
+            let mut cells = cells.filter(|own| patch.is_stretch && own[1] - own[0] > slack).peekable();
+            let Some(opening) = cells.peek().map(|own| LOBATTO[0].1 * (own[1] - own[0])) else {
+                add(gauge, patch.ends[0], Role::Point, 0.0);
+                touches[first].force = patch.force;
+                continue;
+            };
+            let mut gap = patch.ends[0];
+            add(gauge, gap, Role::First, opening);
+            while let Some([start, end]) = cells.next() {
+                for &(x, weight) in &LOBATTO[1..] {
+                    let shared = cells.peek().filter(|_| x == 1.0).map(|next| next[1] - next[0]);
+                    let next = if x == 1.0 && shared.is_none() {
+                        Some(patch.ends[1])
+                    } else {
+                        gauge.moved(&gap, start + x * (end - start))
+                    };
+                    if let Some(next) = next {
+                        gap = next.seen_from(&gap.near.normal);
+                        add(gauge, gap, Role::Next, weight * (end - start + shared.unwrap_or(0.0)));
+                    }
+                }
+            }
+            self.share_out(patch, gauge.spreads(&gap), &mut touches[first..], &gaps[first..]);
+        }
+    }
+
+    /// Gives the touches of a stretch the loads that it has had.
+    fn share_out(&self, patch: &Patch, spreads: bool, touches: &mut [Touch], gaps: &[Gap]) {
+        let [first, last] = [0, 1].map(|beyond| self.pressures.partition_point(|own| own.label < patch.label + beyond));
+        let (known, last) = (&self.pressures[first..last], touches.len() - 1);
+        for (touch, s) in touches.iter_mut().zip(gaps.iter().map(|own| own.place.s)).filter(|_| !known.is_empty()) {
+            let after = known.partition_point(|own| own.s < s);
+            let [a, b] = [after.saturating_sub(1), after.min(known.len() - 1)].map(|k| known[k]);
+            let share = if b.s > a.s { (s - a.s) / (b.s - a.s) } else { 0.0 };
+            let is_beyond = (s - s.clamp(a.s, b.s)).abs() > SAME_TOUCH * touch.weight;
+            let is_idle = [a, b][usize::from(share > 0.5)].value == 0.0 || (spreads && is_beyond);
+            touch.force = if is_idle { 0.0 } else { touch.weight * (a.value + share * (b.value - a.value)) };
+        }
+        for load in self.forces.iter().filter(|own| own.label == patch.label) {
+            let nearest = (0..=last)
+                .min_by(|&a, &b| (gaps[a].place.s - load.s).abs().total_cmp(&(gaps[b].place.s - load.s).abs()));
+            nearest.into_iter().for_each(|k| touches[k].force = (touches[k].force + load.value).max(0.0));
+        }
+        for (k, presses) in [0, last].into_iter().zip(patch.presses).filter(|_| !spreads) {
+            touches[k].force *= f64::from(presses);
+        }
+    }
+}
+
+fn gap_of(gauge: &mut Gauge, touch: &Touch) -> Option<Gap> {
+    let place = gauge.rods.on_part(gauge.curve, touch.part, gauge.setting.arc_length(touch.part, touch.share))?;
+    gauge.measure(place, touch.other, touch.hint)
+}
+
+/// The two places at which the rod overlaps beside a point whose gap curves down.
+fn sides(gauge: &mut Gauge, point: &Gap) -> Option<[Gap; 2]> {
+    let reach = (2.0 * point.slope / point.curvature).abs().max(SAME_TOUCH * gauge.setting.length);
+    (point.curvature < 0.0 && reach < LONGEST_SLIDE * gauge.setting.length && !gauge.rods.is_end(&point.place))
+        .then_some(())?;
+    let mut side = |sign: f64| {
+        let start = gauge.moved(point, point.place.s + sign * reach)?;
+        let least = gauge.least(start).ok()??;
+        (sign * (least.place.s - point.place.s) > 0.0 && least.width < point.width - gauge.touching()).then_some(least)
+    };
+    Some([side(-1.0)?, side(1.0)?])
+}
+
+/// Makes a stretch whose force is spread out cover whole elements, with room for it to grow.
+fn widen(gauge: &mut Gauge, patch: &mut Patch) {
+    if !(patch.is_stretch && gauge.spreads(&patch.ends[0])) {
+        return;
+    }
+    for (end, side) in patch.ends.iter_mut().zip([-1.0, 1.0]) {
+        let beyond =
+            gauge.at(end.place.run, end.place.s + side * LOBATTO[1].0 * gauge.curve.elements[end.place.element].h());
+        let element = gauge.curve.elements[beyond.element];
+        *end = gauge.moved(end, if side < 0.0 { element.start } else { element.end }).unwrap_or(*end);
+    }
+}
+
+fn belong_together(gauge: &mut Gauge, [first, second]: [&Patch; 2], unit: f64) -> bool {
+    let ([_, from], [to, _]) = (&first.ends, &second.ends);
+    let apart = to.place.s - from.place.s;
+    if apart <= 0.0 {
+        return (first.is_stretch || second.is_stretch)
+            && first.gap_at(gauge, to.place.s).is_some_and(|own| are_alike(gauge, &own, to));
+    }
+    let is_flat =
+        |own: &Gap| own.width.abs() <= gauge.touching() && own.curvature * apart * apart <= SHARP * gauge.touching();
+    let is_blunt =
+        |own: &Gap| own.near.curvature_along(&own.place.tangent) * unit <= YIELDING * first.force.max(second.force);
+    // Two points that press hold the rod clear between them, if anything does.
+    let may_lie = match [first.force, second.force].map(|own| own > 0.0) {
+        _ if first.is_stretch || second.is_stretch => true,
+        [true, true] => is_flat(from) && is_flat(to),
+        presses => presses.contains(&true) && is_blunt(from) && is_blunt(to),
+    };
+    let [from, to] =
+        if first.is_stretch || (first.force > 0.0 && !second.is_stretch) { [from, to] } else { [to, from] };
+    may_lie && to.width <= gauge.touching().max(from.width) && is_closed_between(gauge, from, to)
+}

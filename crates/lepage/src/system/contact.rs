@@ -1,0 +1,83 @@
+//! What contact asks of a system: knots that follow its forces, and a way out of an overlap.
+
+use super::System;
+use crate::coupling::contact::Contact;
+use crate::discrete::mesh;
+use crate::failure::Step;
+use crate::thresholds::contact::MAX_SURVEYS;
+use crate::thresholds::newton::EXACT;
+use crate::thresholds::supports::SATISFIED;
+
+impl System {
+    pub fn contact(&self) -> Option<&Contact> {
+        self.couplings.contact.as_deref()
+    }
+
+    /// Whether a pressure acts on an element.
+    pub fn is_pressed(&self, e: usize) -> bool {
+        self.contact().is_some_and(|own| own.covers(&self.curve.touches, e))
+    }
+
+    /// Integrates the strain and finds the touches, on a mesh that has a knot where each of them needs one.
+    pub(super) fn advance_in_contact(&mut self, accuracy: f64) -> Step {
+        let mut needs_knots = std::mem::take(&mut self.curve.has_slid);
+        for _ in 0..MAX_SURVEYS {
+            if needs_knots {
+                self.follow_touches();
+            }
+            self.advance(accuracy)?;
+            let Some(contact) = &mut self.couplings.contact else { break };
+            needs_knots = contact.survey(&self.setting, &mut self.curve)?;
+            if !needs_knots {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// A step that slides a force gives the strain a jump at its old knot. Each side continues to the new one without it.
+    fn follow_touches(&mut self) {
+        let Self { setting, curve, couplings, remeshing, .. } = self;
+        couplings.contact.iter().for_each(|own| own.corners(setting, curve, &mut remeshing.corners));
+        remeshing.next.clone_from(&curve.elements);
+        if !mesh::align(&remeshing.corners, &mut remeshing.next) || remeshing.next.len() > mesh::limit(setting) {
+        } else if mesh::continue_onto(&curve.elements, &mut curve.unknowns.strain, &remeshing.next) {
+            curve.elements.clone_from(&remeshing.next);
+            self.take_mesh();
+        } else {
+            self.move_to_next_mesh();
+        }
+    }
+
+    /// Makes it touch nothing, until it is next [measured](Self::measure_overlap).
+    pub fn ignore_contact(&mut self) {
+        self.couplings.contact.iter_mut().for_each(|own| own.overlap = f64::INFINITY);
+    }
+
+    /// Measures how far the unloaded shape overlaps, which the load path then takes away. Returns whether it overlaps a wall on a rod
+    /// that can be fed in instead.
+    pub fn measure_overlap(&mut self) -> Step<bool> {
+        let Some(contact) = &mut self.couplings.contact else { return Ok(false) };
+        contact.overlap = 0.0;
+        let can_be_fed = self.setting.model.parts.iter().any(|own| own.can_be_fed) && !contact.walls.is_empty();
+        let evaluated = self.evaluate(EXACT);
+        self.curve.touches.clear();
+        let (Some(contact), parts) = (&mut self.couplings.contact, &self.setting.model.parts) else { return Ok(false) };
+        match evaluated {
+            // Its centreline goes through a wall.
+            Err(failure) if failure.is_local() && can_be_fed => return Ok(true),
+            evaluated => evaluated?,
+        };
+        let [fed, other] =
+            [true, false].map(|wanted| contact.deepest(|part, of_wall| (of_wall && parts[part].can_be_fed) == wanted));
+        let least = SATISFIED * self.setting.length;
+        contact.overlap = if other > least { other } else { 0.0 };
+        Ok(fed > least)
+    }
+
+    /// Lets the rods that can be fed in come out by a share of their length, and carries the state over to that.
+    pub fn feed(&mut self, share: f64) -> Step {
+        self.setting.set_feed(share);
+        self.move_parameters(&self.setting.parameters.clone())
+    }
+}
