@@ -847,7 +847,15 @@ pub mod contact {
     pub const SHARP: f64 = 1e3;
     /// About the turn that a moment gives a rod that is held nearby, over that of a cantilever.
     pub const YIELDING: f64 = 0.25;
-    /// The gap between two patches is looked at in so many steps.
+    /// No force along the normal of a gap with this slope is anywhere near its place.
+pub const STEEP: f64 = 0.3;
+/// A force that shears a rod moves the least gap away from itself, by less than this share of an element.
+pub const DENTED: f64 = 0.2;
+/// No element need be shorter than this to feel a soft wall.
+pub const FINEST_PRESSED: f64 = 1e-3;
+/// An element that is so many times shorter than its neighbour was left behind by a force, and not made for accuracy.
+pub const SLIVER: f64 = 6.0;
+/// The gap between two patches is looked at in so many steps.
     pub const BETWEEN: usize = 8;
     /// Over the sum of their radii: no rod bends tightly enough for places this near along it to touch.
     pub const NEIGHBOURS: f64 = 1.2;

@@ -82,8 +82,9 @@ pub fn displace(touches: &mut [Touch], setting: &Setting, factor: f64, change: &
     for (touch, change) in touches.iter_mut().zip(change.chunks_exact(WIDTH)) {
         let is_left_open = touch.force == 0.0 && touch.gap > touching && factor > -1.0;
         let is_let_go = factor < 0.0 && change[RELEASE] > 0.0;
-        // The gap that is foreseen errs as the step squared.
-        touch.is_lifted = is_let_go && change[RELEASE] > touching + size * size * setting.length;
+        // The gap that is foreseen errs as the step squared, but one that is open already need only stay so.
+        let doubt = if touch.force == 0.0 && touch.gap > touching { 0.5 * touch.gap } else { f64::INFINITY };
+touch.is_lifted = is_let_go && change[RELEASE] > touching + doubt.min(size * size * setting.length);
         touch.force = if is_left_open || is_let_go { 0.0 } else { (touch.force + factor * change[GAP]).max(0.0) };
     }
     for (k, change) in change.chunks_exact(WIDTH).enumerate() {

@@ -182,7 +182,13 @@ impl Mesh {
 
     /// Near the triangle of a hint, on its side if it has one.
     pub fn near(&self, point: &Point, hint: &mut Hint) -> Near {
-        let foot @ Foot { triangle, offset, region } = self.descend(hint.triangle.min(self.len() - 1), point);
+        let mut foot = self.descend(hint.triangle.min(self.len() - 1), point);
+// Beyond the surface, a crease is an edge, and only its nearer face says how far.
+if self.front(foot).is_some_and(|front| hint.side * foot.offset.dot(&front) < 0.0) {
+ let nearest = self.nearest_triangle(foot.triangle, point);
+ foot = if self.sheets[nearest] == self.sheets[foot.triangle] { self.descend(nearest, point) } else { foot };
+}
+let Foot { triangle, offset, region } = foot;
         let (normal, front) = (self.normal(triangle), self.front(foot));
         let own_side = if offset.dot(&front.unwrap_or(normal)) < 0.0 { -1.0 } else { 1.0 };
         hint.triangle = triangle;
@@ -220,14 +226,17 @@ impl Mesh {
         (self.corners(triangle)[1] - self.corners(triangle)[0]).norm()
     }
 
-    /// Near the nearest triangle of all. The hint's side holds while that is on the same sheet, and it was beside no border.
+    fn nearest_triangle(&self, guess: usize, point: &Point) -> usize {
+let square = |own: usize| self.foot(own, point).offset.norm_squared();
+let mut best = (square(guess), guess);
+self.tree.nearest(point, &mut best, &square);
+best.1
+}
+
+/// Near the nearest triangle of all. The hint's side holds while that is on the same sheet, and it was beside no border.
     pub fn nearest(&self, point: &Point, hint: &mut Hint) -> Near {
-        let square = |own: usize| self.foot(own, point).offset.norm_squared();
-        let last = hint.triangle.min(self.len() - 1);
-        let mut best = (square(last), last);
-        self.tree.nearest(point, &mut best, &square);
-        *hint = self.hint(best.1, hint);
-        self.near(point, hint)
+        *hint = self.hint(self.nearest_triangle(hint.triangle.min(self.len() - 1), point), hint);
+self.near(point, hint)
     }
 
     /// Whether any triangle within `reach` of a segment passes a test, which also gets where along that it is nearest.

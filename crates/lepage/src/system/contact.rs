@@ -2,9 +2,10 @@
 
 use super::System;
 use crate::coupling::contact::Contact;
-use crate::discrete::mesh;
+use super::remesh::Remeshing;
+use crate::discrete::mesh::{self, Element};
 use crate::failure::Step;
-use crate::thresholds::contact::MAX_SURVEYS;
+use crate::thresholds::contact::{MAX_SURVEYS, ON_KNOT, SLIVER};
 use crate::thresholds::newton::EXACT;
 use crate::thresholds::supports::SATISFIED;
 
@@ -21,21 +22,23 @@ impl System {
     /// Integrates the strain and finds the touches, on a mesh that has a knot where each of them needs one.
     pub(super) fn advance_in_contact(&mut self, accuracy: f64) -> Step {
         let mut needs_knots = std::mem::take(&mut self.curve.has_slid);
-        for _ in 0..MAX_SURVEYS {
-            if needs_knots {
-                self.follow_touches();
-            }
-            self.advance(accuracy)?;
-            let Some(contact) = &mut self.couplings.contact else { break };
-            needs_knots = contact.survey(&self.setting, &mut self.curve)?;
-            if !needs_knots {
-                break;
-            }
-        }
-        Ok(())
-    }
+        let mut surveys = 0;
+while surveys < MAX_SURVEYS {
+ if needs_knots { self.follow_touches(); }
+ self.advance(accuracy)?;
+ let Self { setting, curve, couplings, remeshing, .. } = self;
+ let Some(contact) = &mut couplings.contact else { break };
+ needs_knots = contact.survey(setting, curve)?;
+ contact.plan_narrows(setting, curve, &mut remeshing.plan);
+ if remeshing.plan.cuts_any() {
+   contact.take_back(curve);
+   self.split_as_planned()?;
+ } else if needs_knots { surveys += 1; } else { break; }
+}
+Ok(())
+}
 
-    /// A step that slides a force gives the strain a jump at its old knot. Each side continues to the new one without it.
+/// A step that slides a force gives the strain a jump at its old knot. Each side continues to the new one without it.
     fn follow_touches(&mut self) {
         let Self { setting, curve, couplings, remeshing, .. } = self;
         couplings.contact.iter().for_each(|own| own.corners(setting, curve, &mut remeshing.corners));
@@ -49,7 +52,27 @@ impl System {
         }
     }
 
-    /// Makes it touch nothing, until it is next [measured](Self::measure_overlap).
+    /// Takes out the knots that forces have left behind.
+pub fn drop_slivers(&mut self) {
+ let Self { setting, curve, couplings, remeshing: Remeshing { corners, next, .. }, .. } = self;
+ let Some(contact) = &couplings.contact else { return };
+ contact.corners(setting, curve, corners);
+ next.clear();
+ for element in &curve.elements {
+  let is_free = |last: &&mut Element| {
+   let is_corner = corners.iter().any(|own| own.piece == last.piece && (own.s - last.end).abs() <= ON_KNOT * setting.length);
+   let (shorter, longer) = (last.h().min(element.h()), last.h().max(element.h()));
+   !last.closes && !is_corner && SLIVER * shorter < longer
+  };
+  match next.last_mut().filter(is_free) {
+   Some(last) => (last.end, last.closes) = (element.end, element.closes),
+   None => next.push(*element),
+  }
+ }
+ if next.len() < curve.elements.len() { self.move_to_next_mesh(); }
+}
+
+/// Makes it touch nothing, until it is next [measured](Self::measure_overlap).
     pub fn ignore_contact(&mut self) {
         self.couplings.contact.iter_mut().for_each(|own| own.overlap = f64::INFINITY);
     }

@@ -13,7 +13,7 @@ pub struct Remeshing {
     pub plan: Plan,
     pub next: Vec<Element>,
     pub corners: Vec<Corner>,
-    carried: Nodal,
+    pub(super) carried: Nodal,
 }
 
 impl System {

@@ -60,9 +60,23 @@ pub fn surface(setting: &Setting, curve: &Curve, e: usize) -> Option<Range<usize
 }
 
 impl Place {
-    pub fn section(&self, curve: &Curve) -> Section {
+/// The shear of some strains there, in lab axes.
+pub fn shear(&self, curve: &Curve, strain: [Lanes; 2]) -> Point {
+ let element = curve.elements[self.element];
+ let x = (self.s - element.start) / element.h();
+ let (weights, node) = (interpolation(x), NODES.0[..LANES - 1].partition_point(|&own| own < x));
+ let frame: [f64; TANGENT] = std::array::from_fn(|i| curve.nodes[self.element][i].0[node]);
+ orientation(&frame) * Point::new(weighted(&weights, &strain[0]), weighted(&weights, &strain[1]), 0.0)
+}
+
+/// The part of its bend that comes from a change of shear.
+pub fn dent(&self, curve: &Curve) -> Point {
+ self.shear(curve, [0, 1].map(|i| derivative(&curve.unknowns.strain[self.element][i]))) / curve.elements[self.element].h()
+}
+
+pub fn section(&self, curve: &Curve) -> Section {
         let element = curve.elements[self.element];
-        let x = ((self.s - element.start) / element.h()).clamp(0.0, 1.0);
+        let x = (self.s - element.start) / element.h();
         Section { element: self.element, stencil: Stencil::new(x, &interpolation(x)) }
     }
 }
@@ -121,7 +135,7 @@ impl Centrelines {
 
     fn on_element(&self, curve: &Curve, run: usize, e: usize, s: f64) -> Place {
         let (Derived { last_tangent, bend, radius }, element) = (&self.derived[e], curve.elements[e]);
-        let x = ((s - element.start) / element.h()).clamp(0.0, 1.0);
+        let x = (s - element.start) / element.h();
         let weights = interpolation(x);
         let section = Section { element: e, stencil: Stencil::new(x, &weights) };
         let is_uniform = radius[1] == Lanes::ZERO;

@@ -159,7 +159,7 @@ impl Gauge<'_> {
             let mut next = (s - length.copysign(gap.slope)).clamp(from, to);
             creep = (4.0 * creep).min(0.5);
             if let [Some(before), Some(after)] = &bracket {
-                if after.place.s - before.place.s <= LOCATED * self.setting.length {
+                if after.place.s - before.place.s <= 4.0 * LOCATED * self.setting.length {
                     return self.at_kink(before, after).map(Some);
                 } else if !(before.place.s < next && next < after.place.s && length < 0.5 * last) {
                     next = before.place.s.midpoint(after.place.s);

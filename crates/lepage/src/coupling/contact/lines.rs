@@ -13,7 +13,7 @@
 use super::gauge::{Gap, Gauge};
 use crate::discrete::inequality::Inequality;
 use crate::discrete::seating::whole;
-use crate::discrete::touch::{GAP, SLIDES, TURNS, Touch};
+use crate::discrete::touch::{GAP, Role, SLIDES, TURNS, Touch};
 use crate::geometry::{Bend, Point};
 use crate::numerics::gauss::LOBATTO;
 
@@ -70,9 +70,11 @@ pub fn of(gauge: &Gauge, touch: &Touch, gap: &Gap, sliding: Sliding) -> Inequali
             let (normal, mut loads) = (normal * [1.0, -1.0][k], [whole([zero; 2]); 2]);
             loads[k] = whole([zero, sliding.tangent.cross(&normal)]);
             own.lines[SLIDES + k] = Some(loads);
-            own.compliance[(SLIDES + k, SLIDES + k)] = normal.dot(&sliding.bend) - sliding.radius[2];
+// The dent that a force shears into a rod slides with it.
+let dent = if gauge.spreads(gap) && touch.role == Role::Point { sliding.dent(gauge.curve) } else { zero };
+            own.compliance[(SLIDES + k, SLIDES + k)] = normal.dot(&(sliding.bend - dent)) - sliding.radius[2];
         }
-        if sliding != Sliding::Not && gap.curvature.is_finite() {
+        if sliding != Sliding::Not && gap.curvature.is_finite() && !gauge.spreads(gap) {
             // What is left of that entry is the gap's curvature, which is no less than zero where the gap is least.
             own.compliance[(SLIDES, SLIDES)] -=
                 if sliding == Sliding::AsEnd { gap.curvature } else { gap.curvature.min(0.0) };

@@ -25,7 +25,7 @@ use crate::error::Result;
 use crate::failure::Step;
 use crate::numerics::small::zeros;
 use crate::numerics::table::pairwise;
-use crate::thresholds::contact::{KNOT_SHARE, ON_KNOT, TOUCHING, UNFELT};
+use crate::thresholds::contact::{FINEST_PRESSED, KNOT_SHARE, ON_KNOT, TOUCHING, UNFELT};
 use centreline::{Centrelines, Place};
 use gauge::{Gap, Gauge};
 use lines::Sliding;
@@ -49,6 +49,8 @@ pub struct Contact {
     /// For each element: how much deeper the rod lies between the touches of a stretch than they know, over the length.
     unfelt: Vec<f64>,
     clearance: f64,
+/// The elements at which something soft is pressed, each with the length that resolves that.
+ narrows: Vec<(usize, f64)>,
     /// Whether the forces of soft walls follow the shape.
     follows: bool,
     /// Which patches pressed at the last evaluation.
@@ -78,12 +80,13 @@ impl Contact {
     /// Finds the touches of a curve that has been advanced. Returns whether a stretch needs other knots than it has.
     pub fn survey(&mut self, setting: &Setting, curve: &mut Curve) -> Step<bool> {
         let allowance = self.allowance();
-        let Self { walls, rods, gaps, held, patches, unfelt, spare, triangles, room, .. } = self;
+        let Self { walls, rods, gaps, held, patches, unfelt, narrows, spare, triangles, room, .. } = self;
         rods.measure(setting, curve);
-        zeros(unfelt, curve.elements.len());
+        zeros(unfelt, curve.elements.len()); narrows.clear();
         let gauge = &mut Gauge { setting, curve, rods, walls, allowance, room };
-        patches.read(gauge, if allowance.is_finite() { &curve.touches } else { &[] })?;
-        let mut search = Search { gauge, patches, held, deepest: unfelt, clearance: f64::INFINITY, triangles };
+        patches.is_exact = self.follows;
+patches.read(gauge, if allowance.is_finite() { &curve.touches } else { &[] })?;
+        let mut search = Search { gauge, patches, held, deepest: unfelt, narrows, clearance: f64::INFINITY, triangles };
         if allowance.is_finite() {
             search.run()?;
         }
@@ -96,13 +99,23 @@ impl Contact {
         Ok(ends.into_iter().any(|(_, gap)| off_knot(curve, &gap.place) > ON_KNOT * setting.length))
     }
 
-    pub fn spreads(&self, gap: &Gap) -> bool {
+    /// Gives a curve the touches that it had before the last survey.
+pub fn take_back(&mut self, curve: &mut Curve) { std::mem::swap(&mut curve.touches, &mut self.spare); }
+
+/// Plans to cut the elements on which a stretch could miss a narrow obstacle between its touches.
+pub fn plan_narrows(&self, setting: &Setting, curve: &Curve, plan: &mut Plan) {
+ plan.clear(curve.elements.len());
+ let is_coarse = |&(e, longest): &(usize, f64)| curve.elements[e].h() > longest.max(FINEST_PRESSED * setting.length);
+ self.narrows.iter().copied().filter(is_coarse).for_each(|(e, _)| plan.cut(e, 2));
+}
+
+pub fn spreads(&self, gap: &Gap) -> bool {
         gauge::spreads(&self.rods, &self.walls, gap)
     }
 
     /// Whether a touch ends a stretch with a force of its own.
     fn has_end(&self, touches: &[Touch], k: usize) -> bool {
-        touch::inward(touches, k).is_some() && !self.spreads(&self.gaps[k])
+        touches[k].force > 0.0 && touch::inward(touches, k).is_some() && !self.spreads(&self.gaps[k])
     }
 
     fn linearise(&mut self, setting: &Setting, curve: &mut Curve) {
@@ -130,6 +143,10 @@ impl Contact {
             inequalities.push(own);
             slidings.push(sliding);
         }
+// The pressure goes on up to a support, which would otherwise seem to carry a part of it.
+for k in (0..touches.len()).filter(|&k| inequalities[k].lines[GAP].is_none()) {
+ touches[k].force = -touch::beside(&touches[k], touch::inward(&touches, k));
+}
         (self.inequalities, self.slidings) = (inequalities, slidings);
         (self.room, curve.touches) = (room, touches);
         for (e, deepest) in self.unfelt.iter_mut().enumerate().filter(|own| *own.1 < 0.0) {
@@ -162,7 +179,7 @@ impl Contact {
                 touch::Other::Wall(wall) => (None, self.walls[wall].compliance > 0.0),
             };
             let is_force =
-                (touch.role == Role::Point && touch.force > 0.0) || touch::inward(&curve.touches, k).is_some();
+                touch.force > 0.0 && (touch.role == Role::Point || touch::inward(&curve.touches, k).is_some());
             let places = [(touch.part, touch.share)].into_iter().chain(opposite);
             for (part, share) in places.filter(|_| is_force && !is_soft && !shears(touch.part)) {
                 let s = setting.arc_length(part, share);
@@ -192,12 +209,13 @@ impl Coupling for Contact {
     fn apply(&mut self, Evaluation { curve, .. }: &mut Evaluation) -> f64 {
         let (mut pressed, mut energy) = (std::mem::take(&mut curve.pressed), 0.0);
         pressed.reset(curve.elements.len(), 4);
-        for (own, gap) in self.inequalities.iter().zip(&self.gaps).filter(|own| own.0.force > 0.0) {
-            energy -= own.force * (gap.width + 0.5 * own.compliance[(GAP, GAP)] * own.force);
-            for (section, load) in own.sections.iter().zip(own.lines[GAP].iter().flatten()) {
-                let row = &mut pressed[section.element];
-                for (i, gradient) in load.iter().take(3).map(|along| -own.force * along).enumerate() {
-                    row[i] = pairwise(&row[i], &section.spread(curve, gradient), |a, b| a + b);
+        let all = self.inequalities.iter().zip(&self.gaps).zip(&curve.touches);
+for ((own, gap), &Touch { force, normal, .. }) in all.filter(|own| own.1.force > 0.0) {
+ energy -= own.force * (gap.width + 0.5 * own.compliance[(GAP, GAP)] * force);
+ for (section, gradient) in own.sections.iter().zip([normal * -force, normal * force]) {
+  let row = &mut pressed[section.element];
+  for (i, &gradient) in gradient.iter().enumerate() {
+row[i] = pairwise(&row[i], &section.spread(curve, gradient), |a, b| a + b);
                     row[3].0[i] += section.stencil.end * gradient;
                 }
             }
@@ -221,6 +239,11 @@ impl Coupling for Contact {
             missed = missed.max(depth / setting.length - touching);
             if self.slidings[k] != Sliding::Not {
                 row[SLIDES] = gap.slope;
+if self.spreads(gap) {
+// The lines read no shear, which every step brings to what the forces ask for.
+ let excess = &linearisation.correction.strain[gap.place.element];
+ row[SLIDES] -= gap.near.normal.dot(&gap.place.shear(curve, [excess[0], excess[1]]));
+}
                 let places =
                     [Some(&gap.place), gap.opposite.as_ref()].into_iter().flatten().filter(|_| !self.spreads(gap));
                 let apart = places.map(|own| off_knot(curve, own) / setting.length - ON_KNOT).fold(0.0, f64::max);

@@ -8,7 +8,7 @@ use super::gauge::{Gap, Gauge};
 use crate::discrete::touch::{Other, Role, Touch, beside};
 use crate::failure::Step;
 use crate::numerics::gauss::LOBATTO;
-use crate::thresholds::contact::{BETWEEN, LONGEST_SLIDE, ON_KNOT, SAME_TOUCH, SHARP, YIELDING};
+use crate::thresholds::contact::{BETWEEN, DENTED, LONGEST_SLIDE, ON_KNOT, SAME_TOUCH, SHARP, STEEP, YIELDING};
 
 #[derive(Clone, Copy)]
 pub struct Patch {
@@ -35,9 +35,13 @@ pub struct Patches {
     pub all: Vec<Patch>,
     pressures: Vec<Load>,
     forces: Vec<Load>,
+/// Where the pressures have acted.
+ extents: Vec<(usize, [f64; 2])>,
     labels: usize,
     /// The energy that bends a rod by a radian.
     pub unit: f64,
+/// Whether the energy is to be that of the shape alone, so that no point may lag behind its least gap.
+pub is_exact: bool,
 }
 
 impl Patch {
@@ -131,7 +135,7 @@ impl Patches {
     pub fn read(&mut self, gauge: &mut Gauge, touches: &[Touch]) -> Step {
         self.all.clear();
         self.pressures.clear();
-        self.forces.clear();
+        self.forces.clear(); self.extents.clear();
         self.labels = 0;
         for whole in touches.chunk_by(|_, next| next.role == Role::Next) {
             if whole[0].role == Role::Point {
@@ -158,14 +162,16 @@ impl Patches {
         let (apart, foreseen) = (least.place.s - start.place.s, -start.slope / start.curvature);
         let is_near = apart.abs() <= SAME_TOUCH * gauge.setting.length || start.width - least.width <= gauge.touching();
         // A force that moves turns the rod. Unless the gap curves by more than that, its least says little of where the force belongs.
-        let is_sharp = least.near.curvature_along(&least.place.tangent).max(start.curvature.min(least.curvature))
-            * self.unit
-            > YIELDING * force;
-        let must_move =
-            start.curvature * gauge.setting.length > SHARP || gauge.spreads(&start) || gauge.rods.is_end(&least.place);
-        if force == 0.0 || (is_near && must_move) || (!is_near && is_sharp) {
-            self.add_point(gauge, least.seen_from(&touch.normal), force);
-        } else if is_near || ((apart - foreseen).abs() < 0.5 * apart.abs() && !gauge.rods.is_end(&start.place)) {
+        let curvature = least.near.curvature_along(&least.place.tangent).max(start.curvature.min(least.curvature));
+let is_sharp = curvature * self.unit > YIELDING * force;
+        let must_move = start.curvature * gauge.setting.length > SHARP || gauge.rods.is_end(&least.place);
+let is_dent = gauge.spreads(&start) && apart.abs() < DENTED * gauge.curve.elements[start.place.element].h();
+let is_near = is_near || is_dent;
+let is_foreseen = is_near || ((apart - foreseen).abs() < 0.5 * apart.abs() && !gauge.rods.is_end(&start.place));
+let moves = if is_near { must_move } else { is_sharp } || (self.is_exact && is_foreseen && !is_dent);
+if force == 0.0 || start.slope.abs() > STEEP || moves {
+self.add_point(gauge, least.seen_from(&touch.normal), force);
+        } else if is_foreseen {
             self.add_beside(gauge, [start, least].map(|own| own.seen_from(&touch.normal)), force);
         } else {
             self.add_point(gauge, start.seen_from(&touch.normal), force);
@@ -182,12 +188,21 @@ impl Patches {
         };
         let is_long = to.place.s - from.place.s > ON_KNOT * setting.length && from.place.run == to.place.run;
         let spreads = gauge.spreads(&from);
-        if !is_long && gauge.compliance(from.other) == 0.0 && !(spreads && from.curvature < 0.0) {
-            let kept = if gauge.rods.is_end(&to.place) { last } else { first };
-            return self.read_point(gauge, kept, touches.iter().map(|own| own.force).sum());
-        }
+        let mut pressing = touches.iter().filter(|own| own.force > 0.0);
+let single = pressing.next().filter(|_| pressing.next().is_none());
+if (!is_long || single.is_some()) && gauge.compliance(from.other) == 0.0 {
+ let kept = single.unwrap_or(if gauge.rods.is_end(&to.place) { last } else { first });
+ return self.read_point(gauge, kept, touches.iter().map(|own| own.force).sum());
+}
+// An end that has slid onto an edge is held there, as a point.
+ for (end, gap, rest) in [(first, &from, &touches[1..]), (last, &to, &touches[..touches.len() - 1])] {
+ if !spreads && end.force > 0.0 && is_on_edge(gauge, gap, end.force / self.unit) {
+  self.read_point(gauge, end, end.force)?;
+  return self.read_stretch(gauge, rest);
+ } }
         let label = self.push([from, if is_long { to } else { from }], true, 0.0);
         let load = |own: &Touch, value: f64| Load { label, s: setting.arc_length(own.part, own.share), value };
+self.extents.push((label, [from.place.s, to.place.s]));
         let inner = if spreads { touches } else { &touches[1..touches.len() - 1] };
         self.pressures.extend(inner.iter().map(|own| load(own, own.force / own.weight)));
         if !spreads {
@@ -213,10 +228,15 @@ impl Patches {
             .sort_unstable_by(|a, b| a.track().cmp(&b.track()).then(a.ends[0].place.s.total_cmp(&b.ends[0].place.s)));
         let mut k = 0;
         while k < self.all.len() {
-            let mut later =
-                (k + 1..self.all.len()).take_while(|&j| self.all[j].track() == self.all[k].track()).take(BETWEEN);
-            match later.find(|&j| belong_together(gauge, [&self.all[k], &self.all[j]], self.unit)) {
-                Some(j) => self.merge(gauge, k, j),
+            let (own, mut partner) = (&self.all[k], None);
+for (j, later) in self.all.iter().enumerate().skip(k + 1).take_while(|later| later.1.track() == own.track()).take(BETWEEN) {
+ partner = belong_together(gauge, [own, later], self.unit).then_some(j);
+ let start = &later.ends[0];
+ // What lies beyond a stretch on the same surface is for that to join.
+ if partner.is_some() || (later.is_stretch && own.gap_at(gauge, start.place.s).is_some_and(|gap| are_alike(gauge, &gap, start))) { break; }
+}
+match partner {
+Some(j) => self.merge(gauge, k, j),
                 None => k += 1,
             }
         }
@@ -244,6 +264,7 @@ impl Patches {
             .chain(&mut self.forces)
             .filter(|own| own.label == second.label)
             .for_each(|own| own.label = label);
+self.extents.iter_mut().filter(|own| own.0 == second.label).for_each(|own| own.0 = label);
         let points = [first, second].into_iter().filter(|own| !own.is_stretch);
         self.forces.extend(points.map(|own| Load { label, s: own.ends[0].place.s, value: own.force }));
         self.all[k] = Patch {
@@ -299,7 +320,8 @@ impl Patches {
                         gauge.moved(&gap, start + x * (end - start))
                     };
                     if let Some(next) = next {
-                        gap = next.seen_from(&gap.near.normal);
+                        let (normal, tangent) = (gap.near.normal, gap.place.tangent);
+gap = next.seen_from(&(normal - tangent * tangent.dot(&normal)));
                         add(gauge, gap, Role::Next, weight * (end - start + shared.unwrap_or(0.0)));
                     }
                 }
@@ -316,9 +338,9 @@ impl Patches {
             let after = known.partition_point(|own| own.s < s);
             let [a, b] = [after.saturating_sub(1), after.min(known.len() - 1)].map(|k| known[k]);
             let share = if b.s > a.s { (s - a.s) / (b.s - a.s) } else { 0.0 };
-            let is_beyond = (s - s.clamp(a.s, b.s)).abs() > SAME_TOUCH * touch.weight;
-            let is_idle = [a, b][usize::from(share > 0.5)].value == 0.0 || (spreads && is_beyond);
-            touch.force = if is_idle { 0.0 } else { touch.weight * (a.value + share * (b.value - a.value)) };
+            let is_within = |(label, [from, to]): &(usize, [f64; 2])| *label == patch.label && (from - s).max(s - to) <= SAME_TOUCH * touch.weight;
+let is_idle = [a, b][usize::from(share > 0.5)].value == 0.0 || !self.extents.iter().any(is_within);
+touch.force = if is_idle { 0.0 } else { touch.weight * (a.value + share * (b.value - a.value)) };
         }
         for load in self.forces.iter().filter(|own| own.label == patch.label) {
             let nearest = (0..=last)
@@ -334,6 +356,12 @@ impl Patches {
 fn gap_of(gauge: &mut Gauge, touch: &Touch) -> Option<Gap> {
     let place = gauge.rods.on_part(gauge.curve, touch.part, gauge.setting.arc_length(touch.part, touch.share))?;
     gauge.measure(place, touch.other, touch.hint)
+}
+
+/// Whether something curves away from the rod by more than a force bends that. The force is in units of the stiffness.
+fn is_on_edge(gauge: &Gauge, gap: &Gap, force: f64) -> bool {
+ let curvature = gap.near.curvature_along(&gap.place.tangent);
+ !gauge.rods.is_end(&gap.place) && !gauge.spreads(gap) && gap.curvature.min(curvature) > (YIELDING * force).max(0.5 * curvature)
 }
 
 /// The two places at which the rod overlaps beside a point whose gap curves down.
@@ -375,7 +403,8 @@ fn belong_together(gauge: &mut Gauge, [first, second]: [&Patch; 2], unit: f64) -
         |own: &Gap| own.near.curvature_along(&own.place.tangent) * unit <= YIELDING * first.force.max(second.force);
     // Two points that press hold the rod clear between them, if anything does.
     let may_lie = match [first.force, second.force].map(|own| own > 0.0) {
-        _ if first.is_stretch || second.is_stretch => true,
+        _ if first.is_stretch || second.is_stretch => {
+![first, second].iter().any(|own| !own.is_stretch && own.force > 0.0 && is_on_edge(gauge, &own.ends[0], own.force / unit)) }
         [true, true] => is_flat(from) && is_flat(to),
         presses => presses.contains(&true) && is_blunt(from) && is_blunt(to),
     };

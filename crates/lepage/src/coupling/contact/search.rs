@@ -26,6 +26,7 @@ pub struct Search<'a, 'b> {
     pub held: &'a [Held],
     /// For each element: the least gap that a stretch leaves between its touches.
     pub deepest: &'a mut [f64],
+pub narrows: &'a mut Vec<(usize, f64)>,
     /// The least distance of a centreline from what a step could pass through.
     pub clearance: f64,
     pub triangles: &'a mut Vec<(usize, f64)>,
@@ -73,7 +74,14 @@ impl Search<'_, '_> {
         // A support on a surface may still bound a stretch.
         let is_buried = is_held(self.gauge, self.held, &gap) && gap.width.abs() > SATISFIED * self.gauge.setting.length;
         let is_mirrored = gap.opposite.is_some_and(|own| (own.run, own.s) < (gap.place.run, gap.place.s));
-        if !is_buried && !is_mirrored && !self.is_covered(&gap) {
+let compliance = self.gauge.compliance(gap.other);
+if compliance > 0.0 && gap.width < 0.0 && gap.curvature > 0.0 && !self.gauge.rods.is_end(&gap.place) {
+ // A large force on one touch alone would slip off, where the rod does not.
+ let pressed = (-8.0 * gap.width / gap.curvature).sqrt();
+ let is_hard = -gap.width * pressed / compliance * gap.curvature * self.gauge.setting.length.powi(2) > self.patches.unit;
+ self.narrows.push((gap.place.element, if is_hard { 2.0 * pressed } else { gap.curvature.recip() }));
+}
+if !is_buried && !is_mirrored && !self.is_covered(&gap) {
             self.patches.add_point(self.gauge, gap, 0.0);
         }
     }
