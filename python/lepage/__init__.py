@@ -26,7 +26,17 @@ from ._errors import (
 )
 from ._fit import Comparison, Fitted, Misfit
 from ._geometry import Form, Geometry, Point
-from ._parts import Conserved, FactorSamples, Mode, Reaction, StrandSamples, TendonState, Topology, TubeSamples
+from ._parts import (
+    Conserved,
+    ContactState,
+    FactorSamples,
+    Mode,
+    Reaction,
+    StrandSamples,
+    TendonState,
+    Topology,
+    TubeSamples,
+)
 from ._pose import Pose
 from ._problem import Problem
 from ._progress import Progress
@@ -41,6 +51,7 @@ from ._tables import (
     Base,
     Chamber,
     Constraint,
+    Contact,
     Dipole,
     Energy,
     Environment,
@@ -51,6 +62,7 @@ from ._tables import (
     Magnet,
     Marker,
     Mass,
+    Obstacle,
     RigidBody,
     Rod,
     Segment,
@@ -77,6 +89,8 @@ __all__ = [
     "Comparison",
     "Conserved",
     "Constraint",
+    "Contact",
+    "ContactState",
     "Cusp",
     "Derivation",
     "Diagram",
@@ -104,6 +118,7 @@ __all__ = [
     "Mode",
     "Named",
     "NoEquilibriumError",
+    "Obstacle",
     "OutOfReachError",
     "Parts",
     "Point",

@@ -146,7 +146,7 @@ def _columns(table: Any, path: str) -> dict[str, Any]:
 def _is_data(value: Any, path: str) -> bool:
     has_columns = isinstance(value, Mapping) or hasattr(value, "columns")
     is_structured = isinstance(value, np.ndarray) and value.dtype.names is not None
-    return (has_columns or is_structured) and (path == "rod.centerline" or path.startswith("data."))
+    return (has_columns or is_structured) and (path in ("rod.centerline", "obstacle.file") or path.startswith("data."))
 
 
 def tables(value: Any, path: str = "", depth: int = 0) -> Any:

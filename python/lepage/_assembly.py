@@ -33,6 +33,8 @@ class RodSamples(Record):
     stress = Field(array, "What the rod itself carries: (samples, 6).")
     momentum = Field(array, "All that crosses a section, rod and tendons: (samples, 6).")
     hamiltonian = Field(array, "The momentum times the strain, less the energy per length: (samples,).")
+    gap = Field(array, "With contact, the distance from the surface to the nearest thing, or NaN: (samples,).")
+    contact_pressure = Field(array, "The force per length with which that presses, less any at points: (samples,).")
     integrals = Field(by_name(array), "Its integrals, by name, with an entry for each sample.", {})
     outputs = Field(by_name(array), "Its outputs, by name, with an entry for each sample.", {})
 

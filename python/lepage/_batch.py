@@ -63,7 +63,7 @@ class Table(dict[Any, NDArray[Any]]):
     """The result of a batch: a dictionary with an array for each column. `pandas.DataFrame(table)` takes it as it is.
 
     The input's columns come first, then `status`, the tip as `x, y, z, qw, qx, qy, qz` (or the entries of a filament's
-    factors), `energy` and `index`. Where the command leaves a cell empty, it holds NaN.
+    factors), `energy`, `index` and any further `columns`. Where the command leaves a cell empty, it holds NaN.
 
     The rows are in the input's order. To keep a DataFrame's index, use `pandas.DataFrame(table, index=frame.index)`.
     """
@@ -119,17 +119,21 @@ class Sweep(NamedTuple):
     """None if each row sets out from the one before."""
     start: Start | None = None
     accept_unstable: bool = False
+    groups: tuple[str, ...] = ()
 
     def solve(self, values: Array, tell: Reporter | None = None) -> Solved:
         """Solve for each row of values."""
         progress = None if tell is None else lambda done: tell(Progress(done, len(values), "rows"))
         native, start = self.problem._native, native_start(self.start, self.accept_unstable)
-        results, remarks = _native.batch(native, self.setters, values, self.tolerance, self.threads, start, progress)
+        results, remarks = _native.batch(
+            native, self.setters, list(self.groups), values, self.tolerance, self.threads, start, progress
+        )
         return Solved(results.reshape(len(values), len(self.written()) - 1), *remarks)
 
     def written(self) -> list[str]:
         """The names of the columns that a batch adds."""
-        return ["status", *self.problem._native.tip_names(), "energy", "index"]
+        native = self.problem._native
+        return ["status", *native.tip_names(), "energy", "index", *native.column_names(list(self.groups))]
 
     def renamed(self, headers: list[Any]) -> dict[Any, str]:
         """New names for the input's columns that are named like those of the result."""
@@ -169,6 +173,7 @@ def batch(
     progress: bool | Reporter,
     start: Start | None,
     accept_unstable: bool,
+    groups: tuple[str, ...],
 ) -> Any:
     """See `Problem.batch`."""
     is_lazy, headers, known = _is_dask_frame(table), _columns.headers(table), problem._native.parameter_names()
@@ -188,7 +193,7 @@ def batch(
         threads = 1 if is_spread else _cores()
     threads = _arguments.count("threads", threads, 1)
     freed = _columns.freed(problem, table._meta if is_lazy else table, setters)
-    sweep = Sweep(freed, setters, tolerance, None if warm else threads, start, accept_unstable)
+    sweep = Sweep(freed, setters, tolerance, None if warm else threads, start, accept_unstable, groups)
     native_start(start, accept_unstable)
     _native.check_batch(sweep.problem._native, setters, tolerance)
     renamed = sweep.renamed(headers)

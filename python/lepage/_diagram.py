@@ -85,7 +85,7 @@ class Branch(_Curve):
 class Event(Record):
     """A point at which the second variation is singular."""
 
-    kind = Field(str, '`"fold"` or `"bifurcation"`.')
+    kind = Field(str, '`"fold"`, `"bifurcation"` or `"contact"`.')
     value = Field(float, "The parameter.")
     branch = Field(int, "The branch on which it was met.")
     point = Field(int, "Its place among that branch's points.")

@@ -20,6 +20,25 @@ class TendonState(Record):
     slack = Field(float, "How much more a pulled tendon would have to be drawn out to become taut.", 0.0)
 
 
+class ContactState(Record):
+    """A point or a stretch on which a rod presses against something."""
+
+    s = Field(float, "The arc length of the centre of its force.")
+    to = Field(float, "That at which it ends.")
+    position = Field(array, "Where the rod's surface touches at `s`: (3,).")
+    force = Field(array, "The sum of the forces on the rod: (3,).")
+    normal_force = Field(float, "The sum of their sizes.")
+    obstacle = Field(or_none(int), "The place of the obstacle among the result's, from 0.", None)
+    other_s = Field(or_none(float), "If it touches a rod, the arc length on that. A pair is listed once.", None)
+    rod = Field(or_none(int), "In an assembly, the place of the rod among the result's, from 0.", None)
+    other_rod = Field(or_none(int), "The same for the rod that it touches.", None)
+
+    @property
+    def from_(self) -> float:
+        """The arc length at which it begins: the same as `to`, for a point."""
+        return float(self._fields()["from"])
+
+
 class TubeSamples(Record):
     """A tube of a concentric-tube robot. Samples beyond its tip have no value, and hold NaN."""
 

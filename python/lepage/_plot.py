@@ -44,6 +44,17 @@ def _draw(ax: Any, points: Any, style: Style) -> Any:
     return ax.plot(*((x, y, z) if ax.name == "3d" else (x, z)), **style)[0]
 
 
+def _draw_surface(ax: Any, vertices: Array, triangles: Any) -> None:
+    if not len(triangles):
+        return
+    x, y, z = vertices.T
+    if ax.name == "3d":
+        ax.plot_trisurf(x, y, z, triangles=triangles, color="tan", alpha=0.25, linewidth=0)
+    else:
+        # A face that is seen edge on is only a line.
+        ax.triplot(x, z, triangles, color="tan", linewidth=0.5)
+
+
 def _frame_space(ax: Any, is_si: bool) -> None:
     """Labels the axes, and gives them one scale."""
     unit = " (m)" if is_si else ""
@@ -65,7 +76,8 @@ def _frame_space(ax: Any, is_si: bool) -> None:
 
 
 def _readings(curve: Shape | RodSamples) -> dict[str, Array]:
-    return {"hamiltonian": curve.hamiltonian, **curve.integrals, **curve.outputs}
+    contact = {name: getattr(curve, name) for name in ("gap", "contact_pressure") if hasattr(curve, name)}
+    return {"hamiltonian": curve.hamiltonian, **contact, **curve.integrals, **curve.outputs}
 
 
 def _components(curve: Shape | RodSamples, field: str) -> dict[str, Array]:
@@ -137,6 +149,10 @@ def shape(shape: Shape, field: str | None, rod: int | str | None, ax: Axes | Non
             origin = plate["pose"]["position"]
             spokes = [origin, *(end for seat in plate["seats"] for end in (seat, origin))]
             _draw(axes, spokes, {"color": "0.3", "linewidth": 1.5, "marker": "o", "markersize": 4, "markevery": [0]})
+        for obstacle in scene.get("obstacles", ()):
+            _draw_surface(axes, np.reshape(obstacle["vertices"], (-1, 3)), np.reshape(obstacle["triangles"], (-1, 3)))
+        if touches := [arrow["position"] for arrow in scene["arrows"] if arrow["kind"] == "contact"]:
+            _draw(axes, touches, {"linestyle": "", "color": "C1", "marker": "o", "markersize": 4})
         if shape._problem.is_assembly:
             bases = [mount["pose"]["position"] for mount in scene["mounts"]]
         else:
@@ -213,7 +229,7 @@ def diagram(diagram: Diagram, abscissa: str | None, ordinate: str | None, ax: Ax
             dashes = {"color": f"C{number % 10}", "linestyle": "--" if is_unstable else "-"}
             axes.plot(x[own], y[own], **{**_styled(dashes, style), "label": label})
             label = None
-    for kind, marker in [("fold", "D"), ("bifurcation", "o")]:
+    for kind, marker in [("fold", "D"), ("bifurcation", "o"), ("contact", "s")]:
         if met := [event for event in diagram.events if event.kind == kind]:
             places = [[own[event.branch][event.point] for event in met] for own in (across, up)]
             axes.plot(places[0], places[1], marker, color="black", fillstyle="none", label=kind)

@@ -188,6 +188,7 @@ class Problem:
         threads: int | None = ...,
         start: Start | None = ...,
         accept_unstable: bool = ...,
+        columns: str | Iterable[str] = ...,
     ) -> Any: ...
     @overload
     def batch(
@@ -199,6 +200,7 @@ class Problem:
         warm: bool = ...,
         start: Start | None = ...,
         accept_unstable: bool = ...,
+        columns: str | Iterable[str] = ...,
         executor: Executor | DaskClient | None = ...,
         chunk_rows: int | None = ...,
         progress: bool | Reporter = ...,
@@ -212,6 +214,7 @@ class Problem:
         warm: bool = False,
         start: Start | None = None,
         accept_unstable: bool = False,
+        columns: str | Iterable[str] = (),
         executor: Executor | DaskClient | None = None,
         chunk_rows: int | None = None,
         progress: bool | Reporter = False,
@@ -230,12 +233,14 @@ class Problem:
             warm: Follow the branch from each row to the next, on one thread.
             start: What each row starts from, as for `solve`; or the first row, if the batch is warm.
             accept_unstable: As for `solve`.
+            columns: Groups of further columns: `"contacts"`.
             executor: A Dask client or any `concurrent.futures` executor, to solve chunks of rows on.
             chunk_rows: The rows in each of its tasks.
             progress: True for a line on standard error, or a function that takes a `Progress`.
         """
+        groups = tuple(_arguments.names(columns))
         return _batch.batch(
-            self, table, tolerance, threads, warm, executor, chunk_rows, progress, start, accept_unstable
+            self, table, tolerance, threads, warm, executor, chunk_rows, progress, start, accept_unstable, groups
         )
 
     def reach(

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native
 from ._assembly import BodyState, RodSamples, parts
-from ._parts import Conserved, FactorSamples, Reaction, StrandSamples, TendonState, TubeSamples
+from ._parts import Conserved, ContactState, FactorSamples, Reaction, StrandSamples, TendonState, TubeSamples
 from ._pose import Pose, brief
 from ._record import Field, Named, Outcome, array, by_name, each, or_none
 from ._view import Camera, View, view
@@ -50,6 +50,10 @@ class Shape(Outcome):
     markers = Field(by_name(array), "The position of each marker: (3,).", {})
     multipliers = Field(each(array), "The multiplier of each constraint: (samples,).", [])
     constraint_reactions = Field(each(array), "The point load that the tip puts on each constraint on q.", [])
+    gap = Field(array, "With contact, the distance from the surface to the nearest thing, or NaN: (samples,).")
+    contact_pressure = Field(array, "The force per length with which that presses, less any at points: (samples,).")
+    contacts = Field(each(ContactState), "The points and stretches that press, in the order of `s`.", [])
+    obstacles = Field(each(Reaction), "What the rods put on each obstacle, about the origin.", [])
     rods = Field(parts(RodSamples), "An assembly's rods, by number or by name.", [])
     bodies = Field(parts(BodyState), "An assembly's rigid bodies, by number or by name.", [])
 

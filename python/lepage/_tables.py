@@ -50,6 +50,7 @@ class Segment(_Section, _Heavy, total=False):
     """A stretch of a rod, whose keys override those of the `Rod`. All but its length may be formulas in `s`."""
 
     magnetization: Vector
+    contact_radius: Quantity
 
 
 class Tube(_Round, _Heavy, total=False):
@@ -59,6 +60,7 @@ class Tube(_Round, _Heavy, total=False):
     curvature: Quantity
     rotation: Quantity
     translation: Quantity
+    contact_radius: Quantity
 
 
 class Environment(TypedDict, total=False):
@@ -92,6 +94,7 @@ class Base(_End, total=False):
     """The support and the pose of the base. The default is a clamp at the origin, along z."""
 
     support: Literal["clamped", "pinned", "hinged", "free"]
+    insertion: Quantity
 
 
 class Tip(_End, total=False):
@@ -184,6 +187,31 @@ class Dipole(TypedDict, total=False):
 
     position: Vector
     moment: Vector
+
+
+class Obstacle(_Copied, total=False):
+    """Something that the rods touch without friction: a `shape`, or any signed `distance` as a formula in `r`."""
+
+    shape: Literal["plane", "sphere", "cylinder", "box", "channel", "mesh"]
+    distance: str
+    position: Vector
+    normal: Vector
+    axis: Vector
+    radius: Quantity
+    length: Quantity
+    rotation: Orientation
+    size: Vector
+    points: Matrix
+    file: str | PathLike[str] | Columns
+    scale: Quantity
+    inside: bool
+    stiffness: Quantity
+
+
+class Contact(TypedDict, total=False):
+    """Whether `rods` are kept from passing through themselves and each other."""
+
+    rods: bool
 
 
 class Marker(_Copied, total=False):

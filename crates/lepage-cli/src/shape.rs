@@ -22,6 +22,11 @@ fn entries(name: &str, value: &Entries) -> impl Iterator<Item = (String, f64)> {
     value.to_vec().into_iter().enumerate().map(move |(k, number)| (header(k), number))
 }
 
+fn contact_cells(gaps: &[Option<f64>], pressures: &[f64], i: usize) -> impl Iterator<Item = (String, f64)> {
+    let values = gaps.get(i).map(|gap| [gap.unwrap_or(f64::NAN), pressures[i]]);
+    ["gap", "contact_pressure"].map(str::to_owned).into_iter().zip(values.into_iter().flatten())
+}
+
 /// One sample's numbers, each with the header of its column. NaN stands for an empty cell.
 fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
     let mut cells = vec![("s".to_owned(), result.s[i])];
@@ -52,6 +57,7 @@ fn cells(result: &Equilibrium, i: usize) -> Vec<(String, f64)> {
         );
     }
     add("hamiltonian", &[result.hamiltonian[i]]);
+    cells.extend(contact_cells(&result.gap, &result.contact_pressure, i));
     cells.extend(result.outputs.iter().flat_map(|(name, samples)| entries(name, &samples[i])));
     cells
 }
@@ -63,6 +69,7 @@ fn rod_cells(rod: &RodSamples, i: usize) -> Vec<(String, f64)> {
     cells.extend(ROD_HEADERS.split(' ').map(str::to_owned).zip(values));
     cells.push(("hamiltonian".to_owned(), rod.hamiltonian[i]));
     cells.extend(rod.tensions.iter().zip(1..).map(|(samples, number)| (format!("tension{number}"), samples[i])));
+    cells.extend(contact_cells(&rod.gap, &rod.contact_pressure, i));
     cells.extend(rod.outputs.iter().flat_map(|(name, samples)| entries(name, &samples[i])));
     cells
 }

@@ -13,6 +13,8 @@ impl Colour {
     pub const STEEL: Self = Self::hex(0xb9bdc4);
     /// Of rigid bodies, which must stand out from rods and from supports.
     pub const SLATE: Self = Self::hex(0x7d8ba1);
+    /// Of obstacles.
+    pub const SAND: Self = Self::hex(0xc2a273);
     pub const GRID: Self = Self::hex(0xe4e6ea);
     pub const BLUE: Self = Self::hex(0x2b7fc3);
     pub const ORANGE: Self = Self::hex(0xe8961e);

@@ -4,7 +4,7 @@ use crate::failure::{Result, refuse};
 use crate::problem::Problem;
 use crate::solver::Start;
 use crate::watch::PAUSE;
-use lepage::{Error, Goal, Solver};
+use lepage::{ColumnGroup, Error, Goal, Solver};
 use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -26,8 +26,9 @@ struct Sweep<'a, Shares> {
     /// The parameter that each column sets.
     places: &'a [usize],
     values: &'a [f64],
-    /// The numbers of a result: those of the tip, the energy and the index.
+    /// The numbers of a result: those of the tip, the energy, the index and those of the groups.
     width: usize,
+    groups: &'a [ColumnGroup],
     warm: bool,
     start: Option<&'a lepage::Start>,
     /// The first row of each share that is left, with the room for its results.
@@ -43,7 +44,8 @@ impl<'a, Shares: Iterator<Item = (usize, &'a mut [f64])>> Sweep<'_, Shares> {
         self.places.iter().zip(values).for_each(|(&place, &value)| solver.parameters_mut()[place] = value);
         let solution = solver.solve_next(self.start, self.warm)?;
         let verdict = [solution.energy(), solution.index().map(|index| index as f64)];
-        for (cell, number) in result.iter_mut().zip(solution.tip_entries().map(Some).chain(verdict)) {
+        let further = self.groups.iter().flat_map(|&group| solution.columns(group)).map(Some);
+        for (cell, number) in result.iter_mut().zip(solution.tip_entries().map(Some).chain(verdict).chain(further)) {
             *cell = number.unwrap_or(f64::NAN);
         }
         Ok(solution.notes())
@@ -129,6 +131,7 @@ pub fn batch<'py>(
     py: Python<'py>,
     problem: &Problem,
     names: Vec<String>,
+    groups: Vec<String>,
     values: PyReadonlyArray2<'py, f64>,
     tolerance: f64,
     threads: Option<usize>,
@@ -143,12 +146,15 @@ pub fn batch<'py>(
     let values: Vec<f64> = values.as_array().iter().copied().collect();
     let count = threads.unwrap_or(1).min(rows).clamp(1, MAX_THREADS);
     let solvers = (0..count).map(|_| problem.solver(tolerance)).collect::<lepage::Result<Vec<_>>>()?;
-    let (width, share) = (problem.model.tip_names().len() + 2, (rows / (8 * count)).clamp(1, SHARE));
+    let further = problem.column_names(groups.clone())?.len();
+    let groups = groups.iter().map(|own| own.parse()).collect::<lepage::Result<Vec<_>>>()?;
+    let (width, share) = (problem.model.tip_names().len() + 2 + further, (rows / (8 * count)).clamp(1, SHARE));
     let mut results = vec![f64::NAN; rows * width];
     let sweep = Sweep {
         places: &places,
         values: &values,
         width,
+        groups: &groups,
         warm: threads.is_none(),
         start: start.as_ref().map(|start| &start.get().0),
         shares: Mutex::new((0..).step_by(share).zip(results.chunks_mut(share * width))),

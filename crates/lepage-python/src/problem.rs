@@ -98,6 +98,11 @@ impl Problem {
         self.model.tip_names()
     }
 
+    pub fn column_names(&self, groups: Vec<String>) -> Result<Vec<String>> {
+        let names = groups.iter().map(|group| Ok(self.model.column_names(group.parse()?)));
+        Ok(names.collect::<lepage::Result<Vec<_>>>()?.concat())
+    }
+
     fn measured_names(&self) -> Vec<String> {
         self.model.measured_names()
     }

@@ -92,7 +92,7 @@ pub use problem::{
 pub use problem::{read_text, to_si};
 pub use result::scene;
 pub use result::{
-    BodyState, Conserved, ContactState, Equilibrium, FactorSamples, Mode, Pose, Reaction, RodSamples, Solution,
-    StrandSamples, TendonState, Topology, TubeSamples,
+    BodyState, ColumnGroup, Conserved, ContactState, Equilibrium, FactorSamples, Mode, Pose, Reaction, RodSamples,
+    Solution, StrandSamples, TendonState, Topology, TubeSamples,
 };
 pub use solver::{Checkpoint, Jacobian, Solver, Start};

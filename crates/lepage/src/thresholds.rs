@@ -65,6 +65,12 @@ pub mod accuracy {
     /// slowly and unevenly.
     pub const INSIDE: f64 = 0.15;
     pub const AT_CORNER: f64 = 2.0;
+    /// A few times the gap that counts as closed.
+    pub const LEAST_RIPPLE: f64 = 5.0 * super::contact::TOUCHING;
+    /// The share of the tolerance that a ripple may have.
+    pub const RIPPLE: f64 = 0.2;
+    /// Under a stretch, what is left of a mode's roughness on shorter elements than this is ripple.
+    pub const FINEST_COVERED: f64 = 0.02;
     /// What the order 9 makes of the error inside an element of twice the length.
     pub const DOUBLING: f64 = 512.0;
     /// The order does not hold on an element that needs more parts than this.
@@ -848,19 +854,23 @@ pub mod contact {
     /// About the turn that a moment gives a rod that is held nearby, over that of a cantilever.
     pub const YIELDING: f64 = 0.25;
     /// No force along the normal of a gap with this slope is anywhere near its place.
-pub const STEEP: f64 = 0.3;
-/// A force that shears a rod moves the least gap away from itself, by less than this share of an element.
-pub const DENTED: f64 = 0.2;
-/// No element need be shorter than this to feel a soft wall.
-pub const FINEST_PRESSED: f64 = 1e-3;
-/// An element that is so many times shorter than its neighbour was left behind by a force, and not made for accuracy.
-pub const SLIVER: f64 = 6.0;
-/// The gap between two patches is looked at in so many steps.
+    pub const STEEP: f64 = 0.3;
+    /// A force that shears a rod moves the least gap away from itself, by less than this share of an element.
+    pub const DENTED: f64 = 0.2;
+    /// No element need be shorter than this to feel a soft wall.
+    pub const FINEST_PRESSED: f64 = 1e-3;
+    /// An element that is so many times shorter than its neighbour was left behind by a force, and not made for accuracy.
+    pub const SLIVER: f64 = 6.0;
+    /// Elements that are longer than this cost too little to be worth joining.
+    pub const LONGEST_SPARE: f64 = 0.1;
+    /// The gap between two patches is looked at in so many steps.
     pub const BETWEEN: usize = 8;
     /// Over the sum of their radii: no rod bends tightly enough for places this near along it to touch.
     pub const NEIGHBOURS: f64 = 1.2;
     /// Rods that are farther apart than this are left to the next step.
     pub const REACH: f64 = 0.15;
+    /// The gap between rods is looked at whenever they may have turned by this angle.
+    pub const STRIDE: f64 = 0.3;
     /// Over a rod's radius, which is taken as no less than the next number: triangles this near are looked at.
     pub const NEARBY: f64 = 4e-3;
     pub const THINNEST: f64 = 1e-3;
@@ -873,6 +883,8 @@ pub const SLIVER: f64 = 6.0;
     pub const MAX_CELLS: usize = 20_000;
     /// On an element of so many roots of the radius over the curvature, the polygon of the nodes is within half a radius of the rod.
     pub const POLYGON: f64 = 10.0;
+    /// The most that the room between two sections shrinks per length along one rod, as that stretches and makes a short move.
+    pub const CLOSING: f64 = 2.0;
     /// A mesh that is this much larger or smaller than the rod may be in other units.
     pub const OTHER_UNITS: f64 = 100.0;
     /// The share of its length that a rod has come out by when it begins to be fed in.

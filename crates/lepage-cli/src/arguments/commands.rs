@@ -170,6 +170,9 @@ pub struct Batch {
     /// Add a last column with each row's notes
     #[arg(long)]
     pub notes: bool,
+    /// Add groups of columns: contacts
+    #[arg(long = "columns", value_name = "GROUPS", value_delimiter = ',')]
+    pub groups: Vec<lepage::ColumnGroup>,
     /// Add columns with a rod's link, twist and writhe
     #[arg(long)]
     pub link: bool,

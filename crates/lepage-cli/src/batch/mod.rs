@@ -88,6 +88,7 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
     let own = new_solver()?;
 
     let mut written = [&["status".to_owned()], &tip_names[..], &["energy".to_owned(), "index".to_owned()]].concat();
+    written.extend(options.groups.iter().flat_map(|&group| model.column_names(group)));
     written.extend(options.notes.then(|| table::NOTES.to_owned()));
     let notes = table::Notes::begin(&model);
     let progress = progress_bar(size, !files.is_empty());
@@ -96,7 +97,8 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
     let layout = Layout {
         columns,
         parameters,
-        tip_entries: tip_names.len(),
+        cells: written.len(),
+        groups: options.groups.clone(),
         warm: options.warm,
         start,
         keeps_tips,

@@ -2,15 +2,16 @@
 
 use crate::table::{self, Columns, push_notes, push_number};
 use csv::ByteRecord;
-use lepage::{Result, Solver, Start};
+use lepage::{ColumnGroup, Result, Solver, Start};
 
 /// What is the same for all rows.
 pub struct Layout {
     pub columns: Columns,
     /// The parameter of each setter.
     pub parameters: Vec<usize>,
-    /// How many numbers describe the tip.
-    pub tip_entries: usize,
+    /// How many cells a solve adds to its row.
+    pub cells: usize,
+    pub groups: Vec<ColumnGroup>,
     pub warm: bool,
     pub start: Option<Start>,
     pub keeps_tips: bool,
@@ -48,8 +49,7 @@ impl Layout {
         let solved = self.set_parameters(row, solver).and_then(|()| solver.solve_next(self.start.as_ref(), self.warm));
         let solution = solved.inspect_err(|error| {
             lines.extend_from_slice(error.kind().status().as_bytes());
-            lines
-                .extend(std::iter::repeat_n(b',', self.tip_entries + 2 + usize::from(self.writes_notes)).chain(*b"\n"));
+            lines.extend(std::iter::repeat_n(b',', self.cells - 1).chain(*b"\n"));
         })?;
         lines.extend_from_slice(b"converged,");
         solution.tip_entries().for_each(|entry| {
@@ -61,6 +61,10 @@ impl Layout {
         match solution.index() {
             Some(0) => lines.push(b'0'),
             other => lines.extend(other.iter().flat_map(|index| index.to_string().into_bytes())),
+        }
+        for number in self.groups.iter().flat_map(|&group| solution.columns(group)) {
+            lines.push(b',');
+            push_number(lines, number);
         }
         let own = solution.notes();
         if self.writes_notes {

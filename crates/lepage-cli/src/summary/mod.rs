@@ -1,5 +1,6 @@
 //! A result in a few lines, for people.
 
+mod contacts;
 mod parts;
 
 use crate::numbers::{list, number};
@@ -194,6 +195,7 @@ pub fn describe(result: &Equilibrium, units: &Units, is_solved: bool) -> String 
     summary.derivatives();
     summary.reactions();
     summary.joints();
+    summary.contacts();
     summary.topology();
     summary.eigenvalues();
     summary.energy_and_error();

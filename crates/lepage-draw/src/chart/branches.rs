@@ -62,6 +62,7 @@ pub fn event_name(kind: EventKind) -> &'static str {
     match kind {
         EventKind::Fold => "fold",
         EventKind::Bifurcation => "bifurcation",
+        EventKind::Contact => "contact",
         _ => "event",
     }
 }
@@ -97,7 +98,11 @@ pub fn chart(diagram: &Diagram, plane: &Plane, letters: Vec<Tag>) -> Chart {
         tags.extend(index.and_then(|index| tag(index, series, sizes, &tags)));
     }
     for event in &diagram.events {
-        let pen = if event.kind == EventKind::Fold { Pen::Diamond } else { Pen::Ring };
+        let pen = match event.kind {
+            EventKind::Fold => Pen::Diamond,
+            EventKind::Contact => Pen::Dot,
+            _ => Pen::Ring,
+        };
         let look = KeyEntry::new(event_name(event.kind), Colour::INK, pen);
         series.push(Series::new(look, plane.place(event.branch, event.point)));
     }

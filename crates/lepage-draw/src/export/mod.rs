@@ -1,5 +1,5 @@
 //! Meshes for other programs. They have true sizes, in the problem's units, and no arrows or supports.
-//! Rigid bodies have no true size, and are as in a picture.
+//! Rigid bodies have no true size, and are as in a picture. So are obstacles.
 
 mod obj;
 mod stl;
@@ -15,7 +15,7 @@ use crate::number::largest;
 use crate::space::{Vector, point};
 use crate::stage::mesh::Mesh;
 use crate::stage::sweep::{Profile, Sweep};
-use crate::stage::{bodies, plates};
+use crate::stage::{bodies, obstacles, plates};
 use lepage::{Error, Result};
 use std::collections::BTreeMap;
 
@@ -77,6 +77,9 @@ fn parts_of(shape: &Shape) -> Vec<(String, Geometry)> {
     for plate in &shape.scene.plates {
         let solids = plates::solids(plate, [scale, girth], Colour::SLATE);
         parts.extend(solids.iter().map(|solid| (plate.name.clone(), Geometry::Surface(Mesh::of(solid)))));
+    }
+    for surface in &shape.scene.obstacles {
+        parts.push((surface.name.clone(), Geometry::Surface(obstacles::mesh(surface, Colour::SAND))));
     }
     for (number, route) in shape.scene.tendons.iter().enumerate() {
         let numbers = route.position.iter().zip(&route.s).zip(&route.tension);

@@ -5,8 +5,8 @@ use crate::Shape;
 use base64::prelude::{BASE64_STANDARD, Engine};
 use lepage::{Equilibrium, Result};
 
-/// The arc lengths of a rod's samples, and its strain, stress and momentum there.
-type Samples<'a> = (&'a [f64], [&'a [[f64; 6]]; 3]);
+/// The arc lengths of a rod's samples, its strain, stress and momentum there, and any pressure on it.
+type Samples<'a> = (&'a [f64], [&'a [[f64; 6]]; 3], &'a [f64]);
 
 /// A field along a rod, by its name, its place among those three, and the first of three components.
 type Field = (&'static str, usize, usize);
@@ -22,8 +22,8 @@ const FIELDS: [Field; 6] = [
 
 fn samples(whole: &Equilibrium, rod: Option<usize>) -> Samples<'_> {
     match rod.map(|number| &whole.rods[number]) {
-        Some(rod) => (&rod.s, [&rod.strain, &rod.stress, &rod.momentum]),
-        None => (&whole.s, [&whole.strain, &whole.stress, &whole.momentum]),
+        Some(rod) => (&rod.s, [&rod.strain, &rod.stress, &rod.momentum], &rod.contact_pressure),
+        None => (&whole.s, [&whole.strain, &whole.stress, &whole.momentum], &whole.contact_pressure),
     }
 }
 
@@ -44,11 +44,16 @@ fn integers(name: &str, numbers: impl Iterator<Item = usize>) -> String {
 }
 
 /// A field between the two samples around an arc length.
-fn interpolate((places, fields): Samples, (_, field, first): Field, s: f64) -> Option<[f64; 3]> {
+fn interpolate((places, fields, _): Samples, (_, field, first): Field, s: f64) -> Option<[f64; 3]> {
     let after = places.partition_point(|&own| own < s).min(places.len().checked_sub(1)?).max(1);
     let (places, values) = (places.get(after - 1..=after)?, fields[field].get(after - 1..=after)?);
     let fraction = (s - places[0]) / (places[1] - places[0]);
     Some(std::array::from_fn(|i| values[0][first + i] * (1.0 - fraction) + values[1][first + i] * fraction))
+}
+
+/// That of the next sample. An obstacle has no arc length, and so none.
+fn pressure((places, _, pressures): Samples, s: f64) -> Option<f64> {
+    pressures.get(places.partition_point(|&own| own < s)).copied().filter(|_| s.is_finite())
 }
 
 /// A line or a triangle.
@@ -96,6 +101,11 @@ pub fn vtp(shapes: &[Shape]) -> Result<Vec<u8>> {
             let values = points.iter().map(|&(_, s, along)| interpolate(along?, field, s));
             point_data += &reals(field.0, 3, values.flat_map(|value| value.unwrap_or([f64::NAN; 3])));
         }
+    }
+    let has_contact = |shape: &Shape| shape.equilibrium.as_ref().is_some_and(|own| own.contacts.is_some());
+    if shapes.iter().any(has_contact) {
+        let pressures = points.iter().map(|&(_, s, along)| pressure(along?, s));
+        point_data += &reals("contact_pressure", 1, pressures.map(|own| own.unwrap_or(f64::NAN)));
     }
     // VTK numbers lines before polygons.
     let all = || lines.iter().chain(&triangles);

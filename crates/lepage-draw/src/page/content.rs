@@ -67,6 +67,9 @@ impl Summary {
         if !equilibrium.tendons.is_empty() {
             state("tendon pulls", "m", list(&equilibrium.tendons.iter().map(|tendon| tendon.pull).collect::<Vec<_>>()));
         }
+        if let Some(contacts) = &equilibrium.contacts {
+            state("contact forces", "N", list(&contacts.iter().map(|own| own.normal_force).collect::<Vec<_>>()));
+        }
         equilibrium.energy.iter().for_each(|&energy| state("energy", "J", significant(energy, 6)));
         state("error estimate", "", format!("{:.1e}", equilibrium.error_estimate));
         Self { label, index: equilibrium.index, facts, notes: equilibrium.notes.clone() }

@@ -2,6 +2,7 @@
 
 use super::canvas::{Canvas, Frame, Type};
 use super::projection::{Projection, Studio};
+use super::shading::Opacity;
 use super::{MARGIN, plot};
 use crate::camera::Viewpoint;
 use crate::chart::plane::Plane;
@@ -27,20 +28,26 @@ fn insets(canvas: &mut Canvas, scenes: &[&Scene], top: f64, style: &Style) -> Re
     let stages: Option<Vec<Stage>> = scenes.iter().map(stage).collect();
     let stages = stages.ok_or_else(|| Error::bad_input("this filament has no shape to draw below its diagram"))?;
     let meshes: Vec<Vec<Mesh>> = stages.iter().map(|stage| stage.solids.iter().map(Mesh::of).collect()).collect();
-    let fit = |meshes: &[Mesh], room: Frame| {
-        let points = meshes.iter().flat_map(|mesh| &mesh.vertices).map(|vertex| vertex.position);
+    let fit = |stage: &Stage, meshes: &[Mesh], room: Frame| {
+        let points = meshes
+            .iter()
+            .chain(stage.sheets.iter().map(|own| &own.mesh))
+            .flat_map(|mesh| &mesh.vertices)
+            .map(|vertex| vertex.position);
         Projection::fit(view, points, room, [room.width, room.height])
     };
     let left = FIRST_CELL + COLUMNS.saturating_sub(scenes.len()) as f64 * CELL / 2.0;
     let room = Frame { left, top: top + 24.0, width: CELL - 14.0, height: CELL - 14.0 };
-    let scale = meshes.iter().map(|own| fit(own, room).scale).fold(f64::INFINITY, f64::min);
+    let scale =
+        stages.iter().zip(&meshes).map(|(stage, own)| fit(stage, own, room).scale).fold(f64::INFINITY, f64::min);
     for (number, (stage, meshes)) in stages.iter().zip(&meshes).enumerate() {
         let [column, row] = [number % COLUMNS, number / COLUMNS].map(|place| place as f64);
         let room = Frame { left: room.left + column * CELL, top: room.top + row * (CELL + 8.0), ..room };
-        let mut projection = fit(meshes, room);
+        let mut projection = fit(stage, meshes, room);
         projection.scale = scale;
         let mut studio = Studio::new(&projection, canvas);
-        meshes.iter().zip(&stage.solids).for_each(|(mesh, solid)| studio.add_mesh(mesh, solid.translucent));
+        meshes.iter().zip(&stage.solids).for_each(|(mesh, solid)| studio.add_mesh(mesh, Opacity::of(solid)));
+        stage.sheets.iter().for_each(|own| studio.add_mesh(&own.mesh, Opacity::Faint));
         studio.draw(canvas)?;
         canvas.text(&letter(number), [room.left + room.width / 2.0, room.top - 9.0], Type::LABEL.centred());
         canvas.hold(room, MARGIN);

@@ -1,7 +1,7 @@
 //! From space to the canvas, at one scale in every direction.
 
 use super::canvas::{Canvas, Frame, Mark, Point};
-use super::shading::{self, Primitive};
+use super::shading::{self, Opacity, Primitive};
 use crate::camera::Viewpoint;
 use crate::colour::Colour;
 use crate::space::{Bounds, Vector};
@@ -68,13 +68,13 @@ impl<'a> Studio<'a> {
         self.projection.lift(point) * self.pixels_per_unit - self.corner
     }
 
-    pub fn add_mesh(&mut self, mesh: &Mesh, translucent: bool) {
+    pub fn add_mesh(&mut self, mesh: &Mesh, opacity: Opacity) {
         let pixels: Vec<Vector> = mesh.vertices.iter().map(|vertex| self.pixel(&vertex.position)).collect();
         self.primitives.extend(mesh.triangles.iter().map(|triangle| Primitive::Triangle {
             corners: triangle.corners.map(|corner| pixels[corner]),
             normals: triangle.normals.map(|normal| self.projection.view.see(&normal)),
             colour: triangle.colour,
-            translucent,
+            opacity,
         }));
     }
 

@@ -2,23 +2,40 @@
 
 use crate::colour::Colour;
 use crate::space::Vector;
+use crate::stage::sweep::Sweep;
 use lepage::Result;
 use tiny_skia::{Pixmap, PremultipliedColorU8};
 
 /// Where each pixel is sampled. No two share a row or a column, which smooths edges near the horizontal and vertical.
 const SAMPLES: [[f64; 2]; 4] = [[0.375, 0.125], [0.875, 0.375], [0.625, 0.875], [0.125, 0.625]];
-/// How much of its own colour a translucent surface gives.
-const TRANSLUCENT_OPACITY: f64 = 0.55;
+
+/// Each kind of surface has a layer of its own, in which only the nearest is seen.
+#[derive(Clone, Copy)]
+pub enum Opacity {
+    Opaque,
+    Translucent,
+    Faint,
+}
+
+impl Opacity {
+    pub fn of(solid: &Sweep) -> Self {
+        if solid.translucent { Self::Translucent } else { Self::Opaque }
+    }
+}
+
+/// How much of its own colour each of those gives.
+const OPACITIES: [f64; 3] = [1.0, 0.55, 0.4];
 
 /// Positions are in pixels, with y down and z towards the eye. Normals have y up.
 pub enum Primitive {
-    Triangle { corners: [Vector; 3], normals: [Vector; 3], colour: Colour, translucent: bool },
+    Triangle { corners: [Vector; 3], normals: [Vector; 3], colour: Colour, opacity: Opacity },
     Ball { centre: Vector, radius: f64, colour: Colour },
 }
 
 /// A colour under a light from the upper left. Surfaces darken towards their outline, which parts those that overlap.
 fn lit(Colour(colour): Colour, normal: Vector) -> Colour {
-    let normal = normal.try_normalize(0.0).unwrap_or(Vector::z());
+    // An obstacle is seen from either side.
+    let normal = normal.try_normalize(0.0).map_or(Vector::z(), |own| own * 1f64.copysign(own.z));
     let (light, halfway) = (Vector::new(-0.40, 0.56, 0.73), Vector::new(-0.215, 0.301, 0.929));
     let brightness = 0.40 + 0.42 * normal.dot(&light).max(0.0) + 0.27 * normal.z.abs().sqrt();
     let gleam = 55.0 * normal.dot(&halfway).max(0.0).powi(36);
@@ -86,15 +103,15 @@ impl Layer {
     }
 }
 
-/// The colour, already multiplied by the opacity, and the opacity, of a translucent surface and an opaque one.
-fn blend(opaque: (f32, Colour), translucent: (f32, Colour)) -> [u16; 4] {
-    let solid = |Colour([red, green, blue])| [red, green, blue, 255].map(u16::from);
-    match (opaque.0.is_finite(), translucent.0 > opaque.0) {
-        (false, false) => [0; 4],
-        (true, false) => solid(opaque.1),
-        (true, true) => solid(opaque.1.towards(translucent.1, TRANSLUCENT_OPACITY)),
-        (false, true) => solid(translucent.1).map(|channel| (f64::from(channel) * TRANSLUCENT_OPACITY) as u16),
-    }
+/// The colour, already multiplied by the opacity, and the opacity, of the layers at one place.
+fn blend(layers: [(f32, Colour); 3]) -> [u16; 4] {
+    let mut order = [0, 1, 2];
+    order.sort_by(|&a, &b| layers[a].0.total_cmp(&layers[b].0));
+    let cover = |behind: [f64; 4], layer: usize| {
+        let Colour([red, green, blue]) = layers[layer].1;
+        std::array::from_fn(|i| behind[i] + OPACITIES[layer] * (f64::from([red, green, blue, 255][i]) - behind[i]))
+    };
+    order.into_iter().filter(|&layer| layers[layer].0.is_finite()).fold([0.0; 4], cover).map(|own| own.round() as u16)
 }
 
 /// An image of this many pixels, transparent where there is nothing.
@@ -102,20 +119,19 @@ pub fn render(primitives: &[Primitive], size: [f64; 2]) -> Result<Pixmap> {
     let mut pixmap = super::png::blank(size)?;
     let (size, count) = ([pixmap.width() as usize, pixmap.height() as usize], pixmap.pixels().len());
     let mut sums = vec![[0_u16; 4]; count];
-    let mut layers = [(); 2].map(|()| Layer { size, nearest: vec![Layer::EMPTY; count] });
+    let mut layers = [(); 3].map(|()| Layer { size, nearest: vec![Layer::EMPTY; count] });
     for [x, y] in SAMPLES {
         let shift = Vector::new(x, y, 0.0);
         for primitive in primitives {
             match primitive {
-                Primitive::Triangle { corners, normals, colour, translucent } => {
-                    layers[usize::from(*translucent)].triangle(corners.map(|corner| corner - shift), normals, *colour);
+                Primitive::Triangle { corners, normals, colour, opacity } => {
+                    layers[*opacity as usize].triangle(corners.map(|corner| corner - shift), normals, *colour);
                 }
                 Primitive::Ball { centre, radius, colour } => layers[0].ball(centre - shift, *radius, *colour),
             }
         }
-        let [opaque, translucent] = &mut layers;
-        for ((sum, opaque), translucent) in sums.iter_mut().zip(&mut opaque.nearest).zip(&mut translucent.nearest) {
-            let sample = blend(std::mem::replace(opaque, Layer::EMPTY), std::mem::replace(translucent, Layer::EMPTY));
+        for (k, sum) in sums.iter_mut().enumerate() {
+            let sample = blend(layers.each_mut().map(|layer| std::mem::replace(&mut layer.nearest[k], Layer::EMPTY)));
             *sum = [0, 1, 2, 3].map(|i| sum[i] + sample[i]);
         }
     }
@@ -137,7 +153,7 @@ mod tests {
             corners: [[0.0, 0.0], [40.0, 0.0], [20.0, 40.0]].map(|[x, y]| Vector::new(x, y, slope * (x - 20.0))),
             normals: [Vector::z(); 3],
             colour,
-            translucent: false,
+            opacity: Opacity::Opaque,
         };
         let image = render(&[tilted(1.0, Colour::RED), tilted(-1.0, Colour::BLUE)], [40.0, 40.0]).unwrap();
         let [left, right, outside] = [(12, 5), (28, 5), (2, 35)].map(|(x, y)| image.pixel(x, y).unwrap());

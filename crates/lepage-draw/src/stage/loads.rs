@@ -27,6 +27,7 @@ impl Look {
             ArrowKind::MomentPerLength => ("moment per length", Colour::PURPLE.towards(Colour::WHITE, 0.3), 0.08, 2),
             ArrowKind::Magnet => ("magnet", Colour::GREEN, 0.15, 1),
             ArrowKind::Magnetization => ("magnetization", Colour::GREEN.towards(Colour::WHITE, 0.3), 0.06, 1),
+            ArrowKind::Contact => ("contact force", Colour::ORANGE.towards(Colour::INK, 0.15), 0.12, 1),
             _ => return None,
         };
         Some(Self { label, colour, length, heads })
@@ -62,6 +63,10 @@ pub fn solids(arrow: &Arrow, strongest: f64, scale: f64, members: &[Member], pla
             solids.push(Sweep::turned(place, axis, [[-0.2 * length, radius], [0.0, radius]], Colour::STEEL));
             solids.push(Sweep::turned(place, axis, [[0.0, radius], [0.2 * length, radius]], look.colour));
             vec![place]
+        }
+        ArrowKind::Contact => {
+            solids.push(Sweep::ball(place, 1.5 * shaft, look.colour));
+            vec![place - axis * length]
         }
         // It would be hidden inside the rod, so it runs alongside. One of three is in front from any side.
         _ if ahead.max(behind) < girth => {

@@ -6,6 +6,7 @@ mod footing;
 mod loads;
 pub mod mesh;
 mod mounts;
+pub mod obstacles;
 pub mod plates;
 pub mod sweep;
 mod tendons;
@@ -18,7 +19,8 @@ use crate::space::{Bounds, Vector, direction, point};
 use crate::style::Style;
 use crate::{Shape, palette};
 use bodies::Member;
-use lepage::scene::{ArrowKind, Scene};
+use lepage::scene::{ArrowKind, Scene, Surface};
+use obstacles::Sheet;
 use serde::Serialize;
 use sweep::{Profile, Sweep};
 use tendons::Tendon;
@@ -105,6 +107,7 @@ pub struct Field {
 #[derive(Clone, Debug, Default, Serialize)]
 pub struct Stage {
     pub solids: Vec<Sweep>,
+    pub sheets: Vec<Sheet>,
     pub key: Vec<KeyEntry>,
     pub fields: Vec<Field>,
     /// Says so if sections are not at their true size.
@@ -123,6 +126,12 @@ impl Stage {
         }
         for (number, (scene, _)) in scenes.iter().enumerate() {
             stage.add(scene, tint(number), proportions);
+            // What shapes share is drawn once.
+            let is_new = |own: &&Surface| scenes[..number].iter().all(|earlier| !earlier.0.obstacles.contains(own));
+            for surface in scene.obstacles.iter().filter(is_new) {
+                stage.name("obstacle", Colour::SAND, Pen::Band);
+                stage.sheets.push(Sheet::new(surface, Colour::SAND));
+            }
         }
         (!stage.solids.is_empty()).then_some(stage)
     }
@@ -137,10 +146,11 @@ impl Stage {
 
     /// A box that holds every solid.
     pub fn bounds(&self) -> Bounds {
-        Bounds::of(self.solids.iter().flat_map(|solid| {
+        let of_solids = self.solids.iter().flat_map(|solid| {
             let reach = Vector::repeat(solid.reach());
             solid.sections.iter().flat_map(move |section| [section.centre - reach, section.centre + reach])
-        }))
+        });
+        Bounds::of(of_solids.chain(self.sheets.iter().flat_map(|sheet| &sheet.mesh.vertices).map(|own| own.position)))
     }
 
     fn name(&mut self, label: &str, colour: Colour, pen: Pen) {

@@ -72,9 +72,11 @@ pub enum EventKind {
     Fold,
     /// Other branches meet this one.
     Bifurcation,
+    /// A contact is made or lost. The branch has a corner there, and no eigenvalue need cross zero.
+    Contact,
 }
 
-/// A point at which the second variation is singular.
+/// A point at which the second variation is singular, or jumps.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Event {

@@ -240,7 +240,8 @@ impl<'a> Tracer<'a> {
         let (mut outset, mut may_meet_corner) = (self.branch.bookmark(), self.branch.system.has_corners());
         loop {
             let stepped = self.step(*stride);
-            let is_smooth = stepped.as_ref().is_ok_and(|(found, _)| found.alignment > ALIGNED);
+            let is_smooth =
+                stepped.as_ref().is_ok_and(|(found, _)| found.alignment > ALIGNED && found.touching == last.touching);
             if !is_smooth && *stride < AT_CORNER && std::mem::take(&mut may_meet_corner) {
                 self.branch.go_back(&outset, true)?;
                 if let Some(corner) = corner::round(&mut self.branch, *last, *stride) {
@@ -291,6 +292,9 @@ impl<'a> Tracer<'a> {
             if !has_crossed && found.rate * last.rate > -f64::EPSILON {
                 self.branch.commit(found, true);
                 self.record(found);
+                if found.touching != last.touching {
+                    self.add_corner(EventKind::Contact, 0);
+                }
                 if self.scope.range.contains(&found.value) {
                     return Ok(BranchEnd::Range);
                 } else if self.close_on_event().is_some() || self.has_come_round() {
@@ -358,10 +362,17 @@ impl<'a> Tracer<'a> {
         if is_fold && self.is_known(false) {
             return false;
         } else if is_fold {
-            self.add_event(EventKind::Fold, leaving.crossed(&arriving).max(1));
-            self.origins.extend((self.diagram.branches.len() == 1).then_some(None));
+            self.add_corner(EventKind::Fold, leaving.crossed(&arriving).max(1));
+        } else if arriving.touching != leaving.touching {
+            self.add_corner(EventKind::Contact, leaving.crossed(&arriving));
         }
         true
+    }
+
+    /// An event that cannot be followed in a second parameter.
+    fn add_corner(&mut self, kind: EventKind, multiplicity: usize) {
+        self.add_event(kind, multiplicity);
+        self.origins.extend((self.diagram.branches.len() == 1).then_some(None));
     }
 
     /// Makes the last point of the last branch an event, and returns its number.

@@ -120,7 +120,7 @@ impl Answer {
         linear.solve(system, right, REDUCTION * system.tolerance, change);
         motion.find(&system.setting, &system.curve, &change.base, &change.strain);
         // What a support takes up leaves only round-off, which no mesh resolves.
-        plan_change(space, change, resolution * (space.size(change) + TAKEN_UP * *bare), plan);
+        plan_change(system.hessian(), change, resolution * (space.size(change) + TAKEN_UP * *bare), plan);
     }
 }
 
@@ -223,7 +223,7 @@ impl Sensitivity {
             let share =
                 |k: usize| Some(self.compliance[(k, k)].sqrt().recip()).filter(|x| x.is_normal()).unwrap_or(0.0);
             self.reciprocal.blend(hessian, std::array::from_fn(share), &mut self.answer.change);
-            plan_mode(system.space(), &self.answer.change, self.resolution, &mut self.plan);
+            plan_mode(system.hessian(), &self.answer.change, self.resolution, &mut self.plan);
             return Ok(());
         }
         linear.null_space.retain(|mode| mode.eigenvalue.abs() <= settled.verdict.doubt);
@@ -264,7 +264,7 @@ impl Sensitivity {
             let is_rough = |(term, &is_moving): (&Placed, &bool)| is_moving && term.may_be_rough();
             if has_rough_terms && model.terms.iter().zip(&forcing.rates.is_moving).any(is_rough) {
                 hessian.precondition(&forcing.residual, &mut answer.change);
-                plan_mode(system.space(), &answer.change, self.resolution, plan);
+                plan_mode(system.hessian(), &answer.change, self.resolution, plan);
             }
         } else {
             answer.find(system, linear, &forcing.residual, self.resolution, plan);

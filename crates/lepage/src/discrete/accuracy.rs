@@ -9,7 +9,7 @@ use super::curve::Curve;
 use super::hessian::Hessian;
 use super::mesh::Plan;
 use super::setting::{Member, Setting};
-use super::unknowns::{Space, Unknowns};
+use super::unknowns::Unknowns;
 use crate::kinematics::Measure;
 use crate::model::Placed;
 use crate::numerics::gauss::add_power;
@@ -93,6 +93,8 @@ pub struct Accuracy {
     total: f64,
     count: f64,
     goal: Goal,
+    /// The height of a ripple under a stretch that is too low to count. It is neither summed nor amplified.
+    pub ripple: f64,
     scratch: Vec<Lanes>,
 }
 
@@ -107,15 +109,20 @@ impl Accuracy {
                 factor.kinematics.add_rates(curve.arc(setting, e, factor), setting.length, &mut power);
             }
             let (missing, ratio) = decay(&power);
-            element.h()
-                * missing
-                * match goal {
-                    _ if !setting.pieces[element.piece].smooth => AT_CORNER,
-                    // A touch may lie anywhere on an element.
-                    _ if setting.model.contact.is_some() => INSIDE,
-                    Goal::Shape => INSIDE,
-                    Goal::Tip => left_at_end(ratio),
+            let (piece, whole) = (&setting.pieces[element.piece], element.h() * missing);
+            match goal {
+                // Touches leave ripples in the strain, which no mesh smooths, since it has more of them. A ripple of bending moves
+                // nothing but its own element.
+                _ if curve.is_covered(e) => {
+                    let share = if piece.shears() { 1.0 } else { element.h() / setting.length };
+                    (whole * INSIDE * share - self.ripple.max(LEAST_RIPPLE)).max(0.0)
                 }
+                _ if !piece.smooth => whole * AT_CORNER,
+                // A touch may lie anywhere on an element.
+                _ if setting.model.contact.is_some() => whole * INSIDE,
+                Goal::Shape => whole * INSIDE,
+                Goal::Tip => whole * left_at_end(ratio),
+            }
         }));
         (self.total, self.count) = (self.errors.iter().sum(), self.errors.len() as f64);
         if setting.model.parts.len() > 1 {
@@ -178,30 +185,26 @@ impl Accuracy {
 }
 
 /// Cuts the elements on which a change of strain is not resolved to within `error`, in radians.
-pub fn plan_change(space: Space, change: &Unknowns, error: f64, plan: &mut Plan) {
-    let (setting, allowed) = (space.setting, error / space.setting.length);
-    for (e, element) in space.elements.iter().enumerate() {
+pub fn plan_change(Hessian { setting, curve, .. }: Hessian, change: &Unknowns, error: f64, plan: &mut Plan) {
+    let allowed = error / setting.length;
+    for (e, element) in curve.elements.iter().enumerate() {
         let power = power(setting, &change.strain[e], |per_unit| per_unit);
         // The estimate, which is dear, is at most the larger of the last two coefficients.
         let may_be_rough = power.0[6].max(power.0[7]) > allowed * allowed;
-        if may_be_rough && decay(&power).0 > allowed && element.h() > FINEST_MODE * setting.length {
+        let finest = if curve.is_covered(e) { FINEST_COVERED } else { FINEST_MODE };
+        if may_be_rough && decay(&power).0 > allowed && element.h() > finest * setting.length {
             plan.cut(e, 2);
         }
     }
 }
 
 /// The same for a mode, relative to its size.
-pub fn plan_mode(space: Space, mode: &Unknowns, target: f64, plan: &mut Plan) {
-    plan_change(space, mode, target * space.size(mode), plan);
+pub fn plan_mode(hessian: Hessian, mode: &Unknowns, target: f64, plan: &mut Plan) {
+    plan_change(hessian, mode, target * hessian.space().size(mode), plan);
 }
 
-/// Cuts the elements on which the strain or the momentum, relative to its size, is not within `target`, unless they are `exempt`.
-pub fn plan_values(
-    Hessian { setting, curve, linearisation }: Hessian,
-    target: f64,
-    exempt: impl Fn(usize) -> bool,
-    plan: &mut Plan,
-) {
+/// Cuts the elements on which the strain or the momentum, relative to its size, is not within `target`.
+pub fn plan_values(Hessian { setting, curve, linearisation }: Hessian, target: f64, plan: &mut Plan) {
     let (count, length, strains) = (curve.elements.len(), setting.length, &curve.unknowns.strain);
     let smallest = SMALLEST_TURN / (target * length);
     let momentum = |e: usize| momentum_power(setting, &linearisation.lab[e]);
@@ -219,7 +222,7 @@ pub fn plan_values(
         let error = (of_strain.0 / strain_size).max(of_momentum.0 * of_momentum.1 / momentum_size);
         // No mesh resolves a jump or an infinite slope, which spoil few elements, or noise, which spoils all.
         let is_noise = count > NOISY_ELEMENTS && of_strain.1.max(of_momentum.1) > NOISY_DECAY;
-        if error > target && element.h() > FINEST_VALUE * length && !is_noise && !exempt(e) {
+        if error > target && element.h() > FINEST_VALUE * length && !is_noise && !curve.is_covered(e) {
             plan.cut(e, parts_for(error / target));
         }
     }

@@ -28,10 +28,12 @@ pub struct Curve {
     /// The configuration at the start of each element, then at the tip.
     pub knots: Table<f64>,
     pub touches: Vec<Touch>,
-    /// Whether those have moved since the mesh last followed them.
-    pub has_slid: bool,
+    /// Whether those have been recalled since the mesh last followed them.
+    pub is_recalled: bool,
     /// If any presses: for each element, the gradient that they have per length at the nodes, and then at its end in three lanes.
     pub pressed: Table,
+    /// Whether a stretch lies on each element. Its forces are then a rule of quadrature, and say little of the momentum at any one node.
+    pub is_covered: Vec<bool>,
     scratch: Vec<Lanes>,
 }
 
@@ -79,12 +81,18 @@ impl Curve {
         state.touches.clone_from(&self.touches);
     }
 
+    /// Whether a stretch lay on an element at the last evaluation, if that was on this mesh.
+    #[inline]
+    pub fn is_covered(&self, e: usize) -> bool {
+        self.is_covered.len() == self.elements.len() && self.is_covered[e]
+    }
+
     /// Takes a state on the present mesh, and keeps the configuration as a guess.
     pub fn recall(&mut self, setting: &Setting, state: &mut State) {
         self.unknowns.clone_from(state.unknowns.on(Space { setting, elements: &self.elements }));
         self.base.clone_from(&state.base);
         self.touches.clone_from(&state.touches);
-        self.has_slid = true;
+        self.is_recalled = true;
     }
 
     /// Adds `factor` times a change of the unknowns.
@@ -95,7 +103,6 @@ impl Curve {
             touch::displace(&mut self.touches, setting, factor, &change.touches, size);
             self.unknowns.touches.clear();
         }
-        self.has_slid = true;
         for (motion, base) in change.base.chunks(setting.model.jet.n).zip(self.base.chunks_mut(setting.model.width)) {
             if motion.iter().any(|&own| own != 0.0) {
                 setting.displace(&motion.iter().map(|own| factor * own).collect::<Numbers>(), base);

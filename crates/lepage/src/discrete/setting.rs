@@ -46,6 +46,13 @@ pub struct Piece {
     pub is_sheathed: bool,
 }
 
+impl Piece {
+    /// Whether the first two strains of a rod are free on it.
+    pub fn shears(&self) -> bool {
+        self.rigid & 0b11 != 0b11
+    }
+}
+
 /// A term, and where its coefficients lie in a row.
 #[derive(Clone, Debug)]
 pub struct Member {

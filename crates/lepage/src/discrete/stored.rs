@@ -2,10 +2,12 @@
 //!
 //! After `1:` comes Base64 of little-endian doubles: the number of elements; the start, the end and the piece of each; the
 //! strains at their eight Gauss nodes, by element and then by strain; the base's configuration and motion; and the border.
+//! Any touches follow, each as [its numbers](Touch::numbers).
 
 use super::mesh::{self, Element};
 use super::nodal::State;
 use super::setting::Setting;
+use super::touch::Touch;
 use super::unknowns::Space;
 use base64::prelude::{BASE64_STANDARD, Engine};
 
@@ -17,7 +19,12 @@ impl State {
         let mesh = elements.iter().flat_map(|own| [own.start, own.end, own.piece as f64]);
         let strains = unknowns.strain.cells().iter().flat_map(|lanes| lanes.0);
         let rest = self.base.iter().chain(&unknowns.base).chain(&unknowns.border).copied();
-        let numbers = [elements.len() as f64].into_iter().chain(mesh).chain(strains).chain(rest);
+        let numbers = [elements.len() as f64]
+            .into_iter()
+            .chain(mesh)
+            .chain(strains)
+            .chain(rest)
+            .chain(self.touches.iter().flat_map(Touch::numbers));
         PREFIX.to_owned() + &BASE64_STANDARD.encode(numbers.flat_map(f64::to_le_bytes).collect::<Vec<_>>())
     }
 
@@ -47,6 +54,9 @@ impl State {
         if !setting.model.has_supports() {
             state.base.clone_from(&setting.base);
         }
-        numbers.next().is_none().then_some(state)
+        let rest = Vec::from_iter(numbers);
+        let (touches, []) = rest.as_chunks() else { return None };
+        state.touches = touches.iter().map(|own| Touch::from_numbers(own, setting)).collect::<Option<_>>()?;
+        Some(state)
     }
 }

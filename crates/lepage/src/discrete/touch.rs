@@ -53,6 +53,57 @@ pub struct Touch {
     pub is_lifted: bool,
 }
 
+impl Touch {
+    /// What is stored of it. Another part is numbered from −1 downwards.
+    pub fn numbers(&self) -> [f64; 12] {
+        let Self { part, share, hint: Hint { triangle, place, side }, normal, force, weight, .. } = *self;
+        let other = match self.other {
+            Other::Wall(wall) => wall as f64,
+            Other::Part(part) => -1.0 - part as f64,
+        };
+        [
+            part as f64,
+            share,
+            other,
+            triangle as f64,
+            place,
+            side,
+            f64::from(self.role as u8),
+            normal.x,
+            normal.y,
+            normal.z,
+            force,
+            weight,
+        ]
+    }
+
+    /// `None` unless they can be those of a touch of this problem. Whether there is such a wall is not known here.
+    pub fn from_numbers(numbers: &[f64; 12], setting: &Setting) -> Option<Self> {
+        let [part, share, other, triangle, place, side, role, x, y, z, force, weight] = *numbers;
+        let rod = |number: f64| Some(number as usize).filter(|own| setting.model.rods().contains(own));
+        let other = if other < 0.0 { Other::Part(rod(-1.0 - other)?) } else { Other::Wall(other as usize) };
+        let (hint, role) = (
+            Hint { triangle: triangle as usize, place, side },
+            *[Role::Point, Role::First, Role::Next].get(role as usize)?,
+        );
+        let is_valid =
+            numbers.iter().all(|own| own.is_finite()) && force >= 0.0 && (weight > 0.0) == (role != Role::Point);
+        let own = Self {
+            part: rod(part)?,
+            share,
+            other,
+            hint,
+            role,
+            normal: Point::new(x, y, z),
+            force,
+            weight,
+            gap: 0.0,
+            is_lifted: false,
+        };
+        (is_valid && setting.model.contact.is_some()).then_some(own)
+    }
+}
+
 /// Whether a touch is the first or the last of its stretch: then, the next one inwards.
 pub fn inward(touches: &[Touch], k: usize) -> Option<&Touch> {
     let next = touches.get(k + 1).filter(|next| next.role == Role::Next);
@@ -84,7 +135,7 @@ pub fn displace(touches: &mut [Touch], setting: &Setting, factor: f64, change: &
         let is_let_go = factor < 0.0 && change[RELEASE] > 0.0;
         // The gap that is foreseen errs as the step squared, but one that is open already need only stay so.
         let doubt = if touch.force == 0.0 && touch.gap > touching { 0.5 * touch.gap } else { f64::INFINITY };
-touch.is_lifted = is_let_go && change[RELEASE] > touching + doubt.min(size * size * setting.length);
+        touch.is_lifted = is_let_go && change[RELEASE] > touching + doubt.min(size * size * setting.length);
         touch.force = if is_left_open || is_let_go { 0.0 } else { (touch.force + factor * change[GAP]).max(0.0) };
     }
     for (k, change) in change.chunks_exact(WIDTH).enumerate() {

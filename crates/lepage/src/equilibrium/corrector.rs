@@ -12,6 +12,8 @@ use crate::discrete::mesh::Plan;
 use crate::failure::{Step, StepFailure};
 use crate::linear::Operator;
 use crate::system::System;
+use crate::thresholds::DEFAULT_TOLERANCE;
+use crate::thresholds::accuracy::RIPPLE;
 use crate::thresholds::corrector::*;
 use crate::thresholds::locus::CRITICAL;
 use crate::thresholds::newton::{CONTRACTION, EXACT};
@@ -154,6 +156,7 @@ impl Corrector {
 
     fn meet(&mut self, system: &mut System, mut targets: Targets, seek: Seek) -> Step<Settled> {
         let (mut first, mut known) = (None, None);
+        self.newton.accuracy.ripple = RIPPLE * if targets.is_final { system.tolerance } else { DEFAULT_TOLERANCE };
         self.slide.reset();
         for _ in 0..MAX_ROUNDS {
             let (latest, mesh_error) = self.converge(system, targets, seek, known.take())?;
@@ -225,9 +228,23 @@ impl Corrector {
 
     /// Takes out elements that the last equilibrium on a path does not need.
     pub fn coarsen(&mut self, system: &mut System) {
+        let can_spare = self.spare_elements(system);
+        system.coarsen(can_spare);
+    }
+
+    /// The same for the knots that contacts have left behind.
+    pub fn tidy(&mut self, system: &mut System) {
+        if system.contact().is_some() {
+            let can_spare = self.spare_elements(system);
+            system.drop_knots(can_spare);
+        }
+    }
+
+    fn spare_elements(&mut self, system: &System) -> impl Fn(usize) -> bool + use<'_> {
         let (target, accuracy) = (ON_THE_WAY / (1.0 + self.amplification()), &mut self.newton.accuracy);
         accuracy.estimate(&system.setting, &system.curve, Goal::Shape);
-        system.coarsen(|e| accuracy.can_spare(e, SPARED * target));
+        let accuracy = &*accuracy;
+        move |e| accuracy.can_spare(e, SPARED * target)
     }
 
     /// Corrects and refines, unless what is `known` of the present state will do. Returns the first correction, with the
@@ -287,12 +304,7 @@ impl Corrector {
         system.clearances().plan(plan);
         system.plan_couplings(targets.mesh, false, plan);
         if targets.goal == Goal::Shape && *noise < system.tolerance {
-            plan_values(
-                system.hessian(),
-                (margin * system.tolerance).max(FINEST_VALUES),
-                |e| system.is_pressed(e),
-                plan,
-            );
+            plan_values(system.hessian(), (margin * system.tolerance).max(FINEST_VALUES), plan);
         }
         // A force that is not resolved can make a fold, which only a descent would get past.
         if (targets.is_final || !system.is_conservative)
@@ -312,7 +324,7 @@ impl Corrector {
         self.plan.clear(system.curve.elements.len());
         let softest = Some(linear.softest.mode.parts().1).filter(|_| linear.null_space.is_empty());
         for mode in linear.null_space.modes().iter().map(|mode| mode.change()).chain(softest) {
-            plan_mode(system.space(), mode, MODE_RESOLUTION, &mut self.plan);
+            plan_mode(system.hessian(), mode, MODE_RESOLUTION, &mut self.plan);
         }
         system.split(&self.plan)
     }

@@ -330,7 +330,7 @@ impl Run<'_> {
         let (system, plan) = (&mut *self.system, &mut self.corrector.plan);
         plan.clear(system.curve.elements.len());
         if system.has_pointwise_equations() {
-            plan_mode(system.space(), self.work.inverse.mode.parts().1, ROUGH_MODE, plan);
+            plan_mode(system.hessian(), self.work.inverse.mode.parts().1, ROUGH_MODE, plan);
         }
         system.split(plan)
     }

@@ -88,7 +88,7 @@ impl Retraction {
 
     /// Moves to the nearest shape that meets the equations, and evaluates it with its best multipliers.
     pub fn retract(&mut self, system: &mut System, direct: &mut Direct) -> Step<f64> {
-        let (mut last, mut steps, mut is_winding) = (f64::INFINITY, 0, false);
+        let (mut last, mut earlier, mut steps, mut is_winding) = (f64::INFINITY, f64::INFINITY, 0, false);
         for _ in 0..MAX_STEPS {
             system.evaluate(EXACT)?;
             if system.update_couplings()? {
@@ -115,7 +115,9 @@ impl Retraction {
             // A shape may have to wind many times round a pointwise constraint, in the longest steps.
             is_winding = size > LONGEST_RETRACTION && system.has_pointwise_equations();
             steps += usize::from(!is_winding);
-            last = missed;
+            // A step that meets a new gap need not get nearer.
+            last =
+                if system.contact().is_some() { missed.max(std::mem::replace(&mut earlier, missed)) } else { missed };
         }
         Err(StepFailure::OutOfReach)
     }

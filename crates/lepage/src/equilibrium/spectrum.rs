@@ -63,7 +63,7 @@ pub fn lowest_modes(
         let (elements, plan) = (system.curve.elements.len(), &mut corrector.plan);
         plan.clear(elements);
         (0..elements).filter(|_| modes.len() < count && elements < count).for_each(|e| plan.cut(e, 2));
-        modes.iter().for_each(|(mode, _)| plan_mode(system.space(), &mode.change, SPECTRUM_RESOLUTION, plan));
+        modes.iter().for_each(|(mode, _)| plan_mode(system.hessian(), &mode.change, SPECTRUM_RESOLUTION, plan));
         if !system.split(plan)? {
             return Ok(modes);
         }

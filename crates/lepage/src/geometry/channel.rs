@@ -47,13 +47,10 @@ impl Channel {
         }
     }
 
-    /// Centres and radii along it: so many from each of its points to the next.
-    pub fn sections(&self, uniform: f64, between: usize) -> impl Iterator<Item = (Point, f64)> {
-        let within = move |pair: &[f64]| {
-            let (from, step) = (pair[0], (pair[1] - pair[0]) / between as f64);
-            (0..between).map(move |k| from + step * k as f64)
-        };
-        let places = self.places.windows(2).flat_map(within).chain([self.ends[1]]);
+    /// So many centres and radii, from one end to the other.
+    pub fn sections(&self, uniform: f64, count: usize) -> impl Iterator<Item = (Point, f64)> {
+        let [first, last] = self.ends;
+        let places = (0..count).map(move |k| first + (last - first) * k as f64 / (count - 1) as f64);
         places.map(move |place| self.ball(place, uniform)).map(|ball| (ball.centre[0], ball.radius[0]))
     }
 

@@ -1,5 +1,6 @@
 //! A surface of triangles. Both of its sides can be touched: which one is free follows from where a point has come from.
 
+use super::facets::Facets;
 use super::tree::{Bounds, Tree};
 use super::triangle::{self, Region};
 use super::{Hint, Near, Point};
@@ -107,8 +108,9 @@ impl Mesh {
         self.triangles[triangle].map(|vertex| self.vertices[vertex as usize])
     }
 
-    pub fn parts(&self) -> (&[Point], &[[u32; 3]]) {
-        (&self.vertices, &self.triangles)
+    /// With no more than so many triangles.
+    pub fn facets(&self, most: usize) -> Facets {
+        Facets::simplified(&self.vertices, &self.triangles, most)
     }
 
     /// The least and the greatest coordinates.
@@ -183,12 +185,12 @@ impl Mesh {
     /// Near the triangle of a hint, on its side if it has one.
     pub fn near(&self, point: &Point, hint: &mut Hint) -> Near {
         let mut foot = self.descend(hint.triangle.min(self.len() - 1), point);
-// Beyond the surface, a crease is an edge, and only its nearer face says how far.
-if self.front(foot).is_some_and(|front| hint.side * foot.offset.dot(&front) < 0.0) {
- let nearest = self.nearest_triangle(foot.triangle, point);
- foot = if self.sheets[nearest] == self.sheets[foot.triangle] { self.descend(nearest, point) } else { foot };
-}
-let Foot { triangle, offset, region } = foot;
+        // Beyond the surface, a crease is an edge, and only its nearer face says how far.
+        if self.front(foot).is_some_and(|front| hint.side * foot.offset.dot(&front) < 0.0) {
+            let nearest = self.nearest_triangle(foot.triangle, point);
+            foot = if self.sheets[nearest] == self.sheets[foot.triangle] { self.descend(nearest, point) } else { foot };
+        }
+        let Foot { triangle, offset, region } = foot;
         let (normal, front) = (self.normal(triangle), self.front(foot));
         let own_side = if offset.dot(&front.unwrap_or(normal)) < 0.0 { -1.0 } else { 1.0 };
         hint.triangle = triangle;
@@ -227,16 +229,16 @@ let Foot { triangle, offset, region } = foot;
     }
 
     fn nearest_triangle(&self, guess: usize, point: &Point) -> usize {
-let square = |own: usize| self.foot(own, point).offset.norm_squared();
-let mut best = (square(guess), guess);
-self.tree.nearest(point, &mut best, &square);
-best.1
-}
+        let square = |own: usize| self.foot(own, point).offset.norm_squared();
+        let mut best = (square(guess), guess);
+        self.tree.nearest(point, &mut best, &square);
+        best.1
+    }
 
-/// Near the nearest triangle of all. The hint's side holds while that is on the same sheet, and it was beside no border.
+    /// Near the nearest triangle of all. The hint's side holds while that is on the same sheet, and it was beside no border.
     pub fn nearest(&self, point: &Point, hint: &mut Hint) -> Near {
         *hint = self.hint(self.nearest_triangle(hint.triangle.min(self.len() - 1), point), hint);
-self.near(point, hint)
+        self.near(point, hint)
     }
 
     /// Whether any triangle within `reach` of a segment passes a test, which also gets where along that it is nearest.

@@ -1,6 +1,7 @@
 //! The distance from a point to a surface, with its first two derivatives. Nothing here knows of rods.
 
 pub mod channel;
+pub mod facets;
 pub mod mesh;
 pub mod solids;
 mod tree;

@@ -44,6 +44,8 @@ pub struct Found {
     /// The cosine of the angle between that tangent and the last.
     pub alignment: f64,
     pub iterations: usize,
+    /// It changes when something begins or ceases to touch.
+    pub touching: u64,
 }
 
 impl Found {
@@ -290,6 +292,7 @@ impl<'a> Continuation<'a> {
         self.arclength.is_fixed = exactly.is_some();
         self.arclength.set(self.system, exactly.unwrap_or(value + distance * rate * self.range()))?;
         self.system.predict(distance, &mut self.arclength.last.slope);
+        self.system.drop_knots(|_| false);
         let tolerance = (TOLERANCE_SHARE * self.system.tolerance).clamp(TOLERANCES[0], TOLERANCES[1]);
         // The first step off a bifurcation is taken where it is nearly singular, and the second may only undo it.
         let contraction = [if [0.0, 1.0].contains(&rate.abs()) { f64::INFINITY } else { CONTRACTION }, CONTRACTION];
@@ -333,7 +336,15 @@ impl<'a> Continuation<'a> {
             if system.is_conservative { (count, 0.0) } else { (count % 2, self.nearest_eigenvalue()) };
         let value = self.arclength.parameters[self.arclength.varied];
         norm.is_finite()
-            .then_some(Found { value, count, nearest, rate: norm.recip(), alignment: crossing / norm, iterations })
+            .then_some(Found {
+                touching: self.system.touching(),
+                value,
+                count,
+                nearest,
+                rate: norm.recip(),
+                alignment: crossing / norm,
+                iterations,
+            })
             .ok_or(StepFailure::Undefined)
     }
 
@@ -349,7 +360,7 @@ impl<'a> Continuation<'a> {
             if self.inverse.run(system.hessian(), (ITERATIONS, 0.0), |right, x| linear.direct.solve(system, right, x))
                 < SOON
             {
-                plan_mode(system.space(), self.inverse.mode.parts().1, MODE_RESOLUTION * tolerance.sqrt(), plan);
+                plan_mode(system.hessian(), self.inverse.mode.parts().1, MODE_RESOLUTION * tolerance.sqrt(), plan);
             }
         }
         system.split(plan)

@@ -19,7 +19,8 @@ pub fn round(branch: &mut Continuation, last: Found, mut width: f64) -> Option<C
     let mut arriving = last;
     while width > LOCATED {
         width /= 2.0;
-        let is_before = |found: &Found| found.alignment > SMOOTH && found.crossed(&last) == 0;
+        let is_before =
+            |found: &Found| found.alignment > SMOOTH && found.crossed(&last) == 0 && found.touching == last.touching;
         if let Some(found) = branch.find(width, None, Care::Nothing).ok().filter(is_before) {
             branch.commit(found, true);
             arriving = found;

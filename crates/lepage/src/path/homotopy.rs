@@ -200,7 +200,7 @@ impl Run<'_> {
             }
         }
         self.system.set_out();
-self.system.drop_slivers();
+        self.system.drop_knots(|_| false);
         if matches!(self.route, Route::Load) && self.system.has_gaps() {
             let (direct, room) = (&mut self.corrector.linear.direct, slope.renew(&self.system.curve.elements));
             if Retraction::soft_slope(self.system, direct, room).is_err() {
@@ -333,10 +333,11 @@ self.system.drop_slivers();
         self.approach = [self.approach[1], settled.clearance.map(|clearance| (next, clearance))];
         self.t = next;
         self.system.budget.progress = self.system.budget.progress.max(next);
-self.system.drop_slivers();
         if self.system.curve.elements.len() as f64 > MESH_GROWTH * self.elements.max(MANY_ELEMENTS) {
             self.corrector.coarsen(self.system);
             self.elements = self.system.curve.elements.len() as f64;
+        } else {
+            self.corrector.tidy(self.system);
         }
     }
 

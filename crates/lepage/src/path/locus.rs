@@ -18,6 +18,7 @@ use crate::equilibrium::corrector::Corrector;
 use crate::equilibrium::newton::Demand;
 use crate::equilibrium::null_space::SoftMode;
 use crate::failure::{Step, StepFailure};
+use crate::linear::Operator;
 use crate::system::System;
 use crate::thresholds::continuation::{CONTRACTION, MODE_RESOLUTION, NEGLIGIBLE, TOLERANCES};
 use crate::thresholds::linear::EXACT_REDUCTION;
@@ -316,7 +317,7 @@ impl<'a> Locus<'a> {
         newton.accuracy.estimate(&system.setting, &system.curve, Goal::Tip);
         newton.accuracy.plan(TOLERANCES[1], plan);
         for mode in linear.null_space.modes() {
-            plan_mode(space, mode.change(), MODE_RESOLUTION * TOLERANCES[1].sqrt(), plan);
+            plan_mode(system.hessian(), mode.change(), MODE_RESOLUTION * TOLERANCES[1].sqrt(), plan);
         }
         let is_refined = system.split(plan)?;
         self.differentiate().map(|()| is_refined)

@@ -3,7 +3,6 @@
 use super::Reaction;
 use crate::coupling::contact::gauge::Gap;
 use crate::coupling::contact::{self, supports, wall};
-use crate::discrete::seating::vector;
 use crate::discrete::touch::{self, Other, Touch};
 use crate::error::rounded;
 use crate::geometry::{Hint, Point};
@@ -50,15 +49,25 @@ fn patches(system: &System) -> impl Iterator<Item = (&[Touch], &[Gap])> {
 
 /// Where the surface touches, in lab axes.
 fn point(system: &System, gap: &Gap) -> Point {
-    let origin =
-        system.setting.model.rod.as_ref().map_or(Point::zeros(), |rod| vector(&system.setting.uniform, rod.origin));
-    origin + gap.place.position - gap.near.normal * gap.place.radius[0]
+    wall::origin(&system.setting, &system.setting.uniform) + gap.place.position - gap.near.normal * gap.place.radius[0]
 }
 
-/// The forces that press, each with where it does.
-pub fn forces(system: &System) -> impl Iterator<Item = (Point, Point)> {
-    let all = patches(system).flat_map(|(touches, gaps)| touches.iter().zip(gaps)).filter(|own| own.0.force > 0.0);
-    all.map(|(touch, gap)| (point(system, gap), touch.normal * touch.force))
+/// The forces on the rods, each with where it acts. Those of a stretch are gathered into one for about each `spacing`.
+pub fn forces(system: &System, spacing: f64) -> Vec<(Point, Point)> {
+    let mut all = Vec::new();
+    for (touches, gaps) in patches(system) {
+        let pressing = Vec::from_iter(touches.iter().zip(gaps).filter(|own| own.0.force > 0.0));
+        let cell = |gap: &Gap| ((gap.place.s - gaps[0].place.s) / spacing + 0.5) as usize;
+        for group in pressing.chunk_by(|a, b| cell(a.1) == cell(b.1)) {
+            let strongest = group.iter().max_by(|a, b| a.0.force.total_cmp(&b.0.force));
+            all.extend(
+                strongest.map(|own| {
+                    (point(system, own.1), group.iter().map(|own| own.0.normal * own.0.force).sum::<Point>())
+                }),
+            );
+        }
+    }
+    all
 }
 
 fn state(system: &System, contact: &contact::Contact, (touches, gaps): (&[Touch], &[Gap])) -> Option<ContactState> {

@@ -2,6 +2,7 @@
 
 pub(crate) mod assembly;
 mod casimirs;
+mod columns;
 pub(crate) mod conserved;
 mod contact;
 mod doubts;
@@ -17,11 +18,13 @@ mod report;
 pub(crate) mod robot;
 pub(crate) mod sample;
 pub mod scene;
+mod scenery;
 mod solution;
 pub(crate) mod topology;
 mod winding;
 
 pub use assembly::{BodyState, RodSamples};
+pub use columns::ColumnGroup;
 pub use contact::ContactState;
 pub use equilibrium::{
     Conserved, Equilibrium, FactorSamples, Mode, Pose, Reaction, StrandSamples, TendonState, TubeSamples,

@@ -4,7 +4,7 @@ pub use crate::statement::{ArrowKind, Outline};
 
 use super::integrals::Integrals;
 use super::record::{arc_lengths, most_samples};
-use super::{Pose, TendonState, record};
+use super::{Pose, TendonState, record, scenery};
 use crate::coupling::joints;
 use crate::discrete::seating::{Frame, vector};
 use crate::error::Result;
@@ -158,6 +158,18 @@ pub struct Mount {
     pub slide: Option<[f64; 3]>,
 }
 
+/// An obstacle, as triangles. One that has no end is cut off near the rods, and a large mesh is simplified.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Surface {
+    /// What messages call it.
+    pub name: String,
+    /// The corners of its triangles.
+    pub vertices: Vec<[f64; 3]>,
+    /// Each by the places of its corners among those.
+    pub triangles: Vec<[u32; 3]>,
+}
+
 /// An equilibrium in space, for drawing. A filament that names no strands has no bodies.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -175,7 +187,10 @@ pub struct Scene {
     /// The rigid bodies of an assembly.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub plates: Vec<Plate>,
-    /// Loads, magnets and fields.
+    /// In the problem's order.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub obstacles: Vec<Surface>,
+    /// Loads, magnets, fields and the forces of contact.
     pub arrows: Vec<Arrow>,
     /// The places that are held, but for those that are clamped to another part.
     pub mounts: Vec<Mount>,
@@ -324,7 +339,12 @@ impl Scene {
         arc_lengths(&system.setting, 0, count).map(drop)?;
         let (mut scene, tendons) =
             (Self { mounts: mounts(system), plates: plates(system), ..Self::default() }, super::robot::tendons(system));
-        (0..system.setting.model.parts.len()).try_for_each(|part| scene.add_part(system, part, count, &tendons))?;
+        for part in 0..system.setting.model.parts.len() {
+            let first = scene.bodies.len();
+            scene.add_part(system, part, count, &tendons)?;
+            scenery::widen(&mut scene, system, part, first);
+        }
+        scenery::add(&mut scene, system, count);
         for span in system.couplings.spans.iter().flat_map(|own| &own.all) {
             let (route, [from, to]) = (&mut scene.tendons[span.tendon], span.chord.ends());
             let start = route.s.last().copied();

@@ -28,7 +28,7 @@ pub fn notes(system: &System, outset: Outset) -> Vec<String> {
     let Some(ends) = setting.model.rod.as_ref().filter(|_| setting.model.parts.len() == 1).map(|rod| &rod.ends) else {
         return notes;
     };
-    let unhindered = "which nothing stops, since there is no contact";
+    let unhindered = "which nothing stops without `[contact] rods = true`";
     let is_new_ring = outset != Outset::LastSolution && ends.tip.support == Support::Ring;
     let link = is_new_ring.then(|| other_link(system, ends.twist)).flatten();
     // Each passage changes it by two.

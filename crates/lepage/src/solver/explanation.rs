@@ -152,6 +152,13 @@ fn cause(system: &System, failure: &StepFailure, outset: Outset, after: &str) ->
              long enough to reach; lengthen it, or use model = \"cosserat\"",
             joint_named(&system.setting, widest_gap(system))
         ),
+        (StepFailure::OutOfReach | StepFailure::Diverged | StepFailure::Unstable, _)
+            if system.contact().is_some() && outset != Outset::Shape && system.is_conservative =>
+        {
+            format!(
+                "{after}, no shape was found that keeps clear of all that the rod touches. Check that it has room. If it has, a wall with a `stiffness` or a start may lead to it"
+            )
+        }
         (&StepFailure::Bottomless { is_shallow }, _) => bottomless(system, is_shallow, after),
         (StepFailure::OutOfReach, _) => format!(
             "{after}, no shape meets the supports and the constraints. Check that they agree with each other, and that any \

@@ -39,6 +39,8 @@ pub enum ArrowKind {
     Gravity,
     /// A uniform magnetic field. Its position means nothing.
     MagneticField,
+    /// A force with which something presses on a rod: at a point, or along a part of a stretch.
+    Contact,
 }
 
 /// What a feature is, which says what its formulas are.

@@ -1,11 +1,11 @@
 //! What contact asks of a system: knots that follow its forces, and a way out of an overlap.
 
 use super::System;
-use crate::coupling::contact::Contact;
 use super::remesh::Remeshing;
+use crate::coupling::contact::Contact;
 use crate::discrete::mesh::{self, Element};
 use crate::failure::Step;
-use crate::thresholds::contact::{MAX_SURVEYS, ON_KNOT, SLIVER};
+use crate::thresholds::contact::{LONGEST_SPARE, MAX_SURVEYS, ON_KNOT, SLIVER};
 use crate::thresholds::newton::EXACT;
 use crate::thresholds::supports::SATISFIED;
 
@@ -14,31 +14,38 @@ impl System {
         self.couplings.contact.as_deref()
     }
 
-    /// Whether a pressure acts on an element.
-    pub fn is_pressed(&self, e: usize) -> bool {
-        self.contact().is_some_and(|own| own.covers(&self.curve.touches, e))
+    /// A number that changes when a contact is made or lost.
+    pub fn touching(&self) -> u64 {
+        self.contact().map_or(0, |own| own.pressing)
     }
 
     /// Integrates the strain and finds the touches, on a mesh that has a knot where each of them needs one.
     pub(super) fn advance_in_contact(&mut self, accuracy: f64) -> Step {
-        let mut needs_knots = std::mem::take(&mut self.curve.has_slid);
+        let mut needs_knots =
+            std::mem::take(&mut self.curve.is_recalled) || self.contact().is_some_and(|own| !own.follows);
         let mut surveys = 0;
-while surveys < MAX_SURVEYS {
- if needs_knots { self.follow_touches(); }
- self.advance(accuracy)?;
- let Self { setting, curve, couplings, remeshing, .. } = self;
- let Some(contact) = &mut couplings.contact else { break };
- needs_knots = contact.survey(setting, curve)?;
- contact.plan_narrows(setting, curve, &mut remeshing.plan);
- if remeshing.plan.cuts_any() {
-   contact.take_back(curve);
-   self.split_as_planned()?;
- } else if needs_knots { surveys += 1; } else { break; }
-}
-Ok(())
-}
+        while surveys < MAX_SURVEYS {
+            if needs_knots {
+                self.follow_touches();
+            }
+            self.advance(accuracy)?;
+            let Self { setting, curve, couplings, remeshing, .. } = self;
+            let Some(contact) = &mut couplings.contact else { break };
+            needs_knots = contact.survey(setting, curve)?;
+            contact.plan_narrows(setting, curve, &mut remeshing.plan);
+            if remeshing.plan.cuts_any() {
+                contact.take_back(curve);
+                self.split_as_planned()?;
+            } else if needs_knots {
+                surveys += 1;
+            } else {
+                break;
+            }
+        }
+        Ok(())
+    }
 
-/// A step that slides a force gives the strain a jump at its old knot. Each side continues to the new one without it.
+    /// A step that slides a force gives the strain a jump at its old knot. Each side continues to the new one without it.
     fn follow_touches(&mut self) {
         let Self { setting, curve, couplings, remeshing, .. } = self;
         couplings.contact.iter().for_each(|own| own.corners(setting, curve, &mut remeshing.corners));
@@ -52,27 +59,36 @@ Ok(())
         }
     }
 
-    /// Takes out the knots that forces have left behind.
-pub fn drop_slivers(&mut self) {
- let Self { setting, curve, couplings, remeshing: Remeshing { corners, next, .. }, .. } = self;
- let Some(contact) = &couplings.contact else { return };
- contact.corners(setting, curve, corners);
- next.clear();
- for element in &curve.elements {
-  let is_free = |last: &&mut Element| {
-   let is_corner = corners.iter().any(|own| own.piece == last.piece && (own.s - last.end).abs() <= ON_KNOT * setting.length);
-   let (shorter, longer) = (last.h().min(element.h()), last.h().max(element.h()));
-   !last.closes && !is_corner && SLIVER * shorter < longer
-  };
-  match next.last_mut().filter(is_free) {
-   Some(last) => (last.end, last.closes) = (element.end, element.closes),
-   None => next.push(*element),
-  }
- }
- if next.len() < curve.elements.len() { self.move_to_next_mesh(); }
-}
+    /// Takes out the knots that forces have left behind: beside a sliver, and between elements that can spare them.
+    pub fn drop_knots(&mut self, can_spare: impl Fn(usize) -> bool) {
+        let Self { setting, curve, couplings, remeshing: Remeshing { corners, next, .. }, .. } = self;
+        let Some(contact) = &couplings.contact else { return };
+        contact.corners(setting, curve, corners);
+        next.clear();
+        let mut is_open = false;
+        for (e, element) in curve.elements.iter().enumerate() {
+            let is_spare = can_spare(e) && element.h() < LONGEST_SPARE * setting.length;
+            let is_free = |last: &&mut Element| {
+                let is_corner = corners
+                    .iter()
+                    .any(|own| own.piece == last.piece && (own.s - last.end).abs() <= ON_KNOT * setting.length);
+                let (shorter, longer) = (last.h().min(element.h()), last.h().max(element.h()));
+                !last.closes && !is_corner && (SLIVER * shorter < longer || (is_open && is_spare))
+            };
+            match next.last_mut().filter(is_free) {
+                Some(last) => (last.end, last.closes, is_open) = (element.end, element.closes, false),
+                None => {
+                    next.push(*element);
+                    is_open = is_spare;
+                }
+            }
+        }
+        if next.len() < curve.elements.len() {
+            self.move_to_next_mesh();
+        }
+    }
 
-/// Makes it touch nothing, until it is next [measured](Self::measure_overlap).
+    /// Makes it touch nothing, until it is next [measured](Self::measure_overlap).
     pub fn ignore_contact(&mut self) {
         self.couplings.contact.iter_mut().for_each(|own| own.overlap = f64::INFINITY);
     }

@@ -82,9 +82,9 @@ function addSweep({ profile, sections, colour, stripes }, meshOf) {
 
 /**
  * One trace for each colour: plotly.js is slow with many traces, and slower with a colour for each face.
- * @param {Sweep[]} solids
+ * @param {Stage} stage
  */
-export function traces(solids) {
+export function traces({ solids, sheets }) {
   /** @type {Map<string, Mesh & { color: string, opacity: number }>} */
   const meshes = new Map();
   for (const solid of solids) {
@@ -95,6 +95,11 @@ export function traces(solids) {
       return mesh;
     });
   }
+  sheets.forEach(({ vertices, triangles, colour }, number) => {
+    const [x, y, z] = [0, 1, 2].map((axis) => vertices.map((vertex) => vertex[axis]));
+    const [i, j, k] = [0, 1, 2].map((corner) => triangles.map((triangle) => triangle[corner]));
+    meshes.set(`sheet ${number}`, { x, y, z, i, j, k, color: colour, opacity: 0.25 });
+  });
   // Without the two zeros, the small triangles of a thin rod count as having no normal.
   const lighting = {
     ambient: 0.72,

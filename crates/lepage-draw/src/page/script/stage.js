@@ -93,7 +93,7 @@ export async function showStage(stage, framing) {
   if (!stage || !framing) return;
   const view = shown?.view ?? home(framing);
   view.box = following(view.box, framing.bounds);
-  shown = { stage, framing, meshes: traces(stage.solids), view };
+  shown = { stage, framing, meshes: traces(stage), view };
   byId("stage-key").replaceChildren(...keyItems(stage.key));
   await draw();
 }

@@ -34,8 +34,14 @@ interface Sweep {
   stripes: [string, string] | null;
   translucent: boolean;
 }
+interface Sheet {
+  vertices: number[][];
+  triangles: number[][];
+  colour: string;
+}
 interface Stage {
   solids: Sweep[];
+  sheets: Sheet[];
   key: KeyEntry[];
   fields: { symbol: string; direction: Vector }[];
   caveat: string | null;

@@ -60,21 +60,22 @@ pub fn surface(setting: &Setting, curve: &Curve, e: usize) -> Option<Range<usize
 }
 
 impl Place {
-/// The shear of some strains there, in lab axes.
-pub fn shear(&self, curve: &Curve, strain: [Lanes; 2]) -> Point {
- let element = curve.elements[self.element];
- let x = (self.s - element.start) / element.h();
- let (weights, node) = (interpolation(x), NODES.0[..LANES - 1].partition_point(|&own| own < x));
- let frame: [f64; TANGENT] = std::array::from_fn(|i| curve.nodes[self.element][i].0[node]);
- orientation(&frame) * Point::new(weighted(&weights, &strain[0]), weighted(&weights, &strain[1]), 0.0)
-}
+    /// The shear of some strains there, in lab axes.
+    pub fn shear(&self, curve: &Curve, strain: [Lanes; 2]) -> Point {
+        let element = curve.elements[self.element];
+        let x = (self.s - element.start) / element.h();
+        let (weights, node) = (interpolation(x), NODES.0[..LANES - 1].partition_point(|&own| own < x));
+        let frame: [f64; TANGENT] = std::array::from_fn(|i| curve.nodes[self.element][i].0[node]);
+        orientation(&frame) * Point::new(weighted(&weights, &strain[0]), weighted(&weights, &strain[1]), 0.0)
+    }
 
-/// The part of its bend that comes from a change of shear.
-pub fn dent(&self, curve: &Curve) -> Point {
- self.shear(curve, [0, 1].map(|i| derivative(&curve.unknowns.strain[self.element][i]))) / curve.elements[self.element].h()
-}
+    /// The part of its bend that comes from a change of shear.
+    pub fn dent(&self, curve: &Curve) -> Point {
+        self.shear(curve, [0, 1].map(|i| derivative(&curve.unknowns.strain[self.element][i])))
+            / curve.elements[self.element].h()
+    }
 
-pub fn section(&self, curve: &Curve) -> Section {
+    pub fn section(&self, curve: &Curve) -> Section {
         let element = curve.elements[self.element];
         let x = (self.s - element.start) / element.h();
         Section { element: self.element, stencil: Stencil::new(x, &interpolation(x)) }
@@ -101,7 +102,7 @@ impl Centrelines {
                     && (!curve.elements[e - 1].closes
                         || (radius_at(e - 1, 1) - radius_at(e, 0)).abs() <= SAME_RADIUS * radius_at(e, 0))
             };
-            let shears = piece.rigid & 0b11 != 0b11;
+            let shears = piece.shears();
             match self.runs.last_mut().filter(goes_on) {
                 Some(run) => (run.elements.end, run.ends[1], run.shears) = (e + 1, element.end, run.shears || shears),
                 None => self.runs.push(Run {

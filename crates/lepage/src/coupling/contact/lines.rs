@@ -70,8 +70,8 @@ pub fn of(gauge: &Gauge, touch: &Touch, gap: &Gap, sliding: Sliding) -> Inequali
             let (normal, mut loads) = (normal * [1.0, -1.0][k], [whole([zero; 2]); 2]);
             loads[k] = whole([zero, sliding.tangent.cross(&normal)]);
             own.lines[SLIDES + k] = Some(loads);
-// The dent that a force shears into a rod slides with it.
-let dent = if gauge.spreads(gap) && touch.role == Role::Point { sliding.dent(gauge.curve) } else { zero };
+            // The dent that a force shears into a rod slides with it.
+            let dent = if gauge.spreads(gap) && touch.role == Role::Point { sliding.dent(gauge.curve) } else { zero };
             own.compliance[(SLIDES + k, SLIDES + k)] = normal.dot(&(sliding.bend - dent)) - sliding.radius[2];
         }
         if sliding != Sliding::Not && gap.curvature.is_finite() && !gauge.spreads(gap) {

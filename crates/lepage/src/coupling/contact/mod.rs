@@ -49,14 +49,15 @@ pub struct Contact {
     /// For each element: how much deeper the rod lies between the touches of a stretch than they know, over the length.
     unfelt: Vec<f64>,
     clearance: f64,
-/// The elements at which something soft is pressed, each with the length that resolves that.
- narrows: Vec<(usize, f64)>,
-    /// Whether the forces of soft walls follow the shape.
-    follows: bool,
+    /// The elements at which something soft is pressed, each with the length that resolves that.
+    narrows: Vec<(usize, f64)>,
+    /// Whether the energy is that of the shape alone: the forces of soft walls then follow it, and no knot follows them.
+    pub follows: bool,
     /// Which patches pressed at the last evaluation.
-    pressing: u64,
+    pub pressing: u64,
     spare: Vec<Touch>,
     triangles: Vec<(usize, f64)>,
+    facing: Vec<Place>,
     room: Vec<f64>,
 }
 
@@ -80,13 +81,15 @@ impl Contact {
     /// Finds the touches of a curve that has been advanced. Returns whether a stretch needs other knots than it has.
     pub fn survey(&mut self, setting: &Setting, curve: &mut Curve) -> Step<bool> {
         let allowance = self.allowance();
-        let Self { walls, rods, gaps, held, patches, unfelt, narrows, spare, triangles, room, .. } = self;
+        let Self { walls, rods, gaps, held, patches, unfelt, narrows, spare, triangles, facing, room, .. } = self;
         rods.measure(setting, curve);
-        zeros(unfelt, curve.elements.len()); narrows.clear();
+        zeros(unfelt, curve.elements.len());
+        narrows.clear();
         let gauge = &mut Gauge { setting, curve, rods, walls, allowance, room };
         patches.is_exact = self.follows;
-patches.read(gauge, if allowance.is_finite() { &curve.touches } else { &[] })?;
-        let mut search = Search { gauge, patches, held, deepest: unfelt, narrows, clearance: f64::INFINITY, triangles };
+        patches.read(gauge, if allowance.is_finite() { &curve.touches } else { &[] })?;
+        let mut search =
+            Search { gauge, patches, held, deepest: unfelt, narrows, clearance: f64::INFINITY, triangles, facing };
         if allowance.is_finite() {
             search.run()?;
         }
@@ -95,21 +98,26 @@ patches.read(gauge, if allowance.is_finite() { &curve.touches } else { &[] })?;
         patches.lay_out(gauge, spare, gaps);
         std::mem::swap(&mut curve.touches, spare);
         self.linearise(setting, curve);
+        self.mark_covered(curve);
         let ends = self.gaps.iter().enumerate().filter(|&(k, _)| self.has_end(&curve.touches, k));
-        Ok(ends.into_iter().any(|(_, gap)| off_knot(curve, &gap.place) > ON_KNOT * setting.length))
+        // Each move of a knot changes the shape a little, which would undo a step that only seeks the gaps.
+        Ok(!self.follows && ends.into_iter().any(|(_, gap)| off_knot(curve, &gap.place) > ON_KNOT * setting.length))
     }
 
     /// Gives a curve the touches that it had before the last survey.
-pub fn take_back(&mut self, curve: &mut Curve) { std::mem::swap(&mut curve.touches, &mut self.spare); }
+    pub fn take_back(&mut self, curve: &mut Curve) {
+        std::mem::swap(&mut curve.touches, &mut self.spare);
+    }
 
-/// Plans to cut the elements on which a stretch could miss a narrow obstacle between its touches.
-pub fn plan_narrows(&self, setting: &Setting, curve: &Curve, plan: &mut Plan) {
- plan.clear(curve.elements.len());
- let is_coarse = |&(e, longest): &(usize, f64)| curve.elements[e].h() > longest.max(FINEST_PRESSED * setting.length);
- self.narrows.iter().copied().filter(is_coarse).for_each(|(e, _)| plan.cut(e, 2));
-}
+    /// Plans to cut the elements on which a stretch could miss a narrow obstacle between its touches.
+    pub fn plan_narrows(&self, setting: &Setting, curve: &Curve, plan: &mut Plan) {
+        plan.clear(curve.elements.len());
+        let is_coarse =
+            |&(e, longest): &(usize, f64)| curve.elements[e].h() > longest.max(FINEST_PRESSED * setting.length);
+        self.narrows.iter().copied().filter(is_coarse).for_each(|(e, _)| plan.cut(e, 2));
+    }
 
-pub fn spreads(&self, gap: &Gap) -> bool {
+    pub fn spreads(&self, gap: &Gap) -> bool {
         gauge::spreads(&self.rods, &self.walls, gap)
     }
 
@@ -143,10 +151,10 @@ pub fn spreads(&self, gap: &Gap) -> bool {
             inequalities.push(own);
             slidings.push(sliding);
         }
-// The pressure goes on up to a support, which would otherwise seem to carry a part of it.
-for k in (0..touches.len()).filter(|&k| inequalities[k].lines[GAP].is_none()) {
- touches[k].force = -touch::beside(&touches[k], touch::inward(&touches, k));
-}
+        // The pressure goes on up to a support, which would otherwise seem to carry a part of it.
+        for k in (0..touches.len()).filter(|&k| inequalities[k].lines[GAP].is_none()) {
+            touches[k].force = -touch::beside(&touches[k], touch::inward(&touches, k));
+        }
         (self.inequalities, self.slidings) = (inequalities, slidings);
         (self.room, curve.touches) = (room, touches);
         for (e, deepest) in self.unfelt.iter_mut().enumerate().filter(|own| *own.1 < 0.0) {
@@ -172,7 +180,7 @@ for k in (0..touches.len()).filter(|&k| inequalities[k].lines[GAP].is_none()) {
     /// Lists the places at which a force needs a knot, since the strain has a corner there.
     pub fn corners(&self, setting: &Setting, curve: &Curve, corners: &mut Vec<Corner>) {
         corners.clear();
-        let shears = |part: usize| setting.pieces[setting.pieces_of(part)].iter().any(|own| own.rigid & 0b11 != 0b11);
+        let shears = |part: usize| setting.pieces[setting.pieces_of(part)].iter().any(|own| own.shears());
         for (k, touch) in curve.touches.iter().enumerate() {
             let (opposite, is_soft) = match touch.other {
                 touch::Other::Part(part) => (Some((part, touch.hint.place)), shears(part)),
@@ -189,13 +197,15 @@ for k in (0..touches.len()).filter(|&k| inequalities[k].lines[GAP].is_none()) {
         }
     }
 
-    /// Whether a stretch lies on each element. Its forces are then a rule of quadrature, and say little of the momentum at any one node.
-    pub fn covers(&self, touches: &[Touch], e: usize) -> bool {
-        let is_on = |place: &Place| place.element == e;
-        touches.iter().zip(&self.gaps).any(|(touch, gap)| {
+    fn mark_covered(&self, curve: &mut Curve) {
+        zeros(&mut curve.is_covered, curve.elements.len());
+        for (touch, gap) in curve.touches.iter().zip(&self.gaps) {
             let is_rough = touch.role == Role::Next || (touch.force > 0.0 && self.spreads(gap));
-            is_rough && (is_on(&gap.place) || gap.opposite.as_ref().is_some_and(is_on))
-        })
+            [Some(&gap.place), gap.opposite.as_ref()]
+                .into_iter()
+                .flatten()
+                .for_each(|own| curve.is_covered[own.element] |= is_rough);
+        }
     }
 }
 
@@ -210,12 +220,12 @@ impl Coupling for Contact {
         let (mut pressed, mut energy) = (std::mem::take(&mut curve.pressed), 0.0);
         pressed.reset(curve.elements.len(), 4);
         let all = self.inequalities.iter().zip(&self.gaps).zip(&curve.touches);
-for ((own, gap), &Touch { force, normal, .. }) in all.filter(|own| own.1.force > 0.0) {
- energy -= own.force * (gap.width + 0.5 * own.compliance[(GAP, GAP)] * force);
- for (section, gradient) in own.sections.iter().zip([normal * -force, normal * force]) {
-  let row = &mut pressed[section.element];
-  for (i, &gradient) in gradient.iter().enumerate() {
-row[i] = pairwise(&row[i], &section.spread(curve, gradient), |a, b| a + b);
+        for ((own, gap), &Touch { force, normal, .. }) in all.filter(|own| own.1.force > 0.0) {
+            energy -= own.force * (gap.width + 0.5 * own.compliance[(GAP, GAP)] * force);
+            for (section, gradient) in own.sections.iter().zip([normal * -force, normal * force]) {
+                let row = &mut pressed[section.element];
+                for (i, &gradient) in gradient.iter().enumerate() {
+                    row[i] = pairwise(&row[i], &section.spread(curve, gradient), |a, b| a + b);
                     row[3].0[i] += section.stencil.end * gradient;
                 }
             }
@@ -239,11 +249,11 @@ row[i] = pairwise(&row[i], &section.spread(curve, gradient), |a, b| a + b);
             missed = missed.max(depth / setting.length - touching);
             if self.slidings[k] != Sliding::Not {
                 row[SLIDES] = gap.slope;
-if self.spreads(gap) {
-// The lines read no shear, which every step brings to what the forces ask for.
- let excess = &linearisation.correction.strain[gap.place.element];
- row[SLIDES] -= gap.near.normal.dot(&gap.place.shear(curve, [excess[0], excess[1]]));
-}
+                if self.spreads(gap) {
+                    // The lines read no shear, which every step brings to what the forces ask for.
+                    let excess = &linearisation.correction.strain[gap.place.element];
+                    row[SLIDES] -= gap.near.normal.dot(&gap.place.shear(curve, [excess[0], excess[1]]));
+                }
                 let places =
                     [Some(&gap.place), gap.opposite.as_ref()].into_iter().flatten().filter(|_| !self.spreads(gap));
                 let apart = places.map(|own| off_knot(curve, own) / setting.length - ON_KNOT).fold(0.0, f64::max);

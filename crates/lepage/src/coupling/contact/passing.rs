@@ -11,7 +11,7 @@ use crate::geometry::{Hint, Point};
 use crate::kinematics::spatial::POSITION;
 use crate::numerics::gauss::nodes_of;
 use crate::numerics::small::{set, zeros};
-use crate::thresholds::contact::{MAX_CELLS, POLYGON, SAGGING, SMALLEST_CELL};
+use crate::thresholds::contact::{CLOSING, MAX_CELLS, POLYGON, SAGGING, SMALLEST_CELL};
 use crate::thresholds::sweep::SHORT_MOVE;
 use lepage_expr::simd::LANES;
 
@@ -95,17 +95,23 @@ impl Passing {
 
     fn count_crossings(&mut self) {
         let all = &self.vertices;
-        let reach =
-            |k: usize| (all[k + 1].places[0] - all[k].places[0]).norm() + (all[k].places[1] - all[k].places[0]).norm();
+        let side = |k: usize| {
+            [0, 1].map(|time| (all[k + 1].places[time] - all[k].places[time]).norm()).into_iter().fold(0.0, f64::max)
+        };
         let is_side = |k: &usize| all[*k].part == all[k + 1].part;
-        let longest = (0..all.len() - 1).filter(is_side).map(reach).fold(0.0, f64::max);
+        let longest = (0..all.len() - 1).filter(is_side).map(side).fold(0.0, f64::max);
         for i in (0..all.len() - 1).filter(is_side) {
-            let is_near = |&j: &usize| (all[j].places[0] - all[i].places[0]).norm_squared() < (3.0 * longest).powi(2);
-            let crossed = (i + 2..all.len() - 1)
-                .filter(is_near)
-                .filter(is_side)
-                .map(|j| crossing([&all[i], &all[i + 1], &all[j], &all[j + 1]]));
-            self.crossings[all[i].part] += crossed.sum::<isize>();
+            let mut j = i + 2;
+            while j + 1 < all.len() {
+                let [before, after] = [0, 1].map(|time| all[j].places[time] - all[i].places[time]);
+                let clear = before.norm() - (after - before).norm() - 2.0 * longest;
+                if clear <= 0.0 && is_side(&j) {
+                    self.crossings[all[i].part] += crossing([&all[i], &all[i + 1], &all[j], &all[j + 1]]);
+                }
+                j += all[j..]
+                    .partition_point(|own| own.part == all[j].part && CLOSING * (own.s - all[j].s) < clear)
+                    .max(1);
+            }
         }
     }
 

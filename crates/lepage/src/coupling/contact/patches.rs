@@ -35,13 +35,13 @@ pub struct Patches {
     pub all: Vec<Patch>,
     pressures: Vec<Load>,
     forces: Vec<Load>,
-/// Where the pressures have acted.
- extents: Vec<(usize, [f64; 2])>,
+    /// Where the pressures have acted.
+    extents: Vec<(usize, [f64; 2])>,
     labels: usize,
     /// The energy that bends a rod by a radian.
     pub unit: f64,
-/// Whether the energy is to be that of the shape alone, so that no point may lag behind its least gap.
-pub is_exact: bool,
+    /// Whether the energy is to be that of the shape alone, so that no point may lag behind its least gap.
+    pub is_exact: bool,
 }
 
 impl Patch {
@@ -119,23 +119,29 @@ impl Patches {
                 own.presses = [own.force > 0.0; 2];
             }
             None if gauge.compliance(gap.other) > 0.0 && (force > 0.0 || gap.width < 0.0) => {
-                self.add_stretch([gap; 2], force)
+                self.add_stretch([gap; 2], force, gap.place.s)
             }
             None => _ = self.push([gap, least], false, force),
         }
     }
 
-    /// Adds one whose ends share a force.
-    fn add_stretch(&mut self, ends: [Gap; 2], force: f64) {
-        let label = self.push(ends, true, force);
-        self.forces.extend(ends.map(|end| Load { label, s: end.place.s, value: force / 2.0 }));
+    /// Adds one whose ends share a force that has acted at `s`.
+    fn add_stretch(&mut self, ends: [Gap; 2], force: f64, s: f64) {
+        let (label, [from, to]) = (self.push(ends, true, force), ends.map(|end| end.place.s));
+        let share = if to > from { (s - from) / (to - from) } else { 0.5 };
+        self.forces.extend([(from, 1.0 - share), (to, share)].map(|(s, share)| Load {
+            label,
+            s,
+            value: force * share,
+        }));
     }
 
     /// Starts anew from the touches of a shape that has moved since.
     pub fn read(&mut self, gauge: &mut Gauge, touches: &[Touch]) -> Step {
         self.all.clear();
         self.pressures.clear();
-        self.forces.clear(); self.extents.clear();
+        self.forces.clear();
+        self.extents.clear();
         self.labels = 0;
         for whole in touches.chunk_by(|_, next| next.role == Role::Next) {
             if whole[0].role == Role::Point {
@@ -155,7 +161,7 @@ impl Patches {
         if force == 0.0 && start.near.core.is_none() {
             return Ok(());
         } else if let Some(ends) = sides(gauge, &start).filter(|_| force > 0.0) {
-            self.add_stretch(ends, force);
+            self.add_stretch(if gauge.spreads(&start) { [start; 2] } else { ends }, force, start.place.s);
             return Ok(());
         }
         let Some(least) = gauge.least(start)? else { return Ok(()) };
@@ -163,14 +169,15 @@ impl Patches {
         let is_near = apart.abs() <= SAME_TOUCH * gauge.setting.length || start.width - least.width <= gauge.touching();
         // A force that moves turns the rod. Unless the gap curves by more than that, its least says little of where the force belongs.
         let curvature = least.near.curvature_along(&least.place.tangent).max(start.curvature.min(least.curvature));
-let is_sharp = curvature * self.unit > YIELDING * force;
-        let must_move = start.curvature * gauge.setting.length > SHARP || gauge.rods.is_end(&least.place);
-let is_dent = gauge.spreads(&start) && apart.abs() < DENTED * gauge.curve.elements[start.place.element].h();
-let is_near = is_near || is_dent;
-let is_foreseen = is_near || ((apart - foreseen).abs() < 0.5 * apart.abs() && !gauge.rods.is_end(&start.place));
-let moves = if is_near { must_move } else { is_sharp } || (self.is_exact && is_foreseen && !is_dent);
-if force == 0.0 || start.slope.abs() > STEEP || moves {
-self.add_point(gauge, least.seen_from(&touch.normal), force);
+        let is_sharp = curvature * self.unit > YIELDING * force;
+        let must_move =
+            start.curvature.max(curvature) * gauge.setting.length > SHARP || gauge.rods.is_end(&least.place);
+        let is_dent = gauge.spreads(&start) && apart.abs() < DENTED * gauge.curve.elements[start.place.element].h();
+        let is_near = is_near || is_dent;
+        let is_foreseen = is_near || ((apart - foreseen).abs() < 0.5 * apart.abs() && !gauge.rods.is_end(&start.place));
+        let moves = if is_near { must_move } else { is_sharp } || (self.is_exact && is_foreseen);
+        if force == 0.0 || start.slope.abs() > STEEP || moves {
+            self.add_point(gauge, least.seen_from(&touch.normal), force);
         } else if is_foreseen {
             self.add_beside(gauge, [start, least].map(|own| own.seen_from(&touch.normal)), force);
         } else {
@@ -189,20 +196,22 @@ self.add_point(gauge, least.seen_from(&touch.normal), force);
         let is_long = to.place.s - from.place.s > ON_KNOT * setting.length && from.place.run == to.place.run;
         let spreads = gauge.spreads(&from);
         let mut pressing = touches.iter().filter(|own| own.force > 0.0);
-let single = pressing.next().filter(|_| pressing.next().is_none());
-if (!is_long || single.is_some()) && gauge.compliance(from.other) == 0.0 {
- let kept = single.unwrap_or(if gauge.rods.is_end(&to.place) { last } else { first });
- return self.read_point(gauge, kept, touches.iter().map(|own| own.force).sum());
-}
-// An end that has slid onto an edge is held there, as a point.
- for (end, gap, rest) in [(first, &from, &touches[1..]), (last, &to, &touches[..touches.len() - 1])] {
- if !spreads && end.force > 0.0 && is_on_edge(gauge, gap, end.force / self.unit) {
-  self.read_point(gauge, end, end.force)?;
-  return self.read_stretch(gauge, rest);
- } }
+        let single = pressing.next().filter(|_| pressing.next().is_none());
+        let single = single.filter(|own| !spreads || gap_of(gauge, own).is_some_and(|gap| gap.curvature > 0.0));
+        if (!is_long || single.is_some()) && gauge.compliance(from.other) == 0.0 {
+            let kept = single.unwrap_or(if gauge.rods.is_end(&to.place) { last } else { first });
+            return self.read_point(gauge, kept, touches.iter().map(|own| own.force).sum());
+        }
+        // An end that has slid onto an edge is held there, as a point.
+        for (end, gap, rest) in [(first, &from, &touches[1..]), (last, &to, &touches[..touches.len() - 1])] {
+            if !spreads && end.force > 0.0 && is_on_edge(gauge, gap, end.force / self.unit) {
+                self.read_point(gauge, end, end.force)?;
+                return self.read_stretch(gauge, rest);
+            }
+        }
         let label = self.push([from, if is_long { to } else { from }], true, 0.0);
         let load = |own: &Touch, value: f64| Load { label, s: setting.arc_length(own.part, own.share), value };
-self.extents.push((label, [from.place.s, to.place.s]));
+        self.extents.push((label, [from.place.s, to.place.s]));
         let inner = if spreads { touches } else { &touches[1..touches.len() - 1] };
         self.pressures.extend(inner.iter().map(|own| load(own, own.force / own.weight)));
         if !spreads {
@@ -229,14 +238,21 @@ self.extents.push((label, [from.place.s, to.place.s]));
         let mut k = 0;
         while k < self.all.len() {
             let (own, mut partner) = (&self.all[k], None);
-for (j, later) in self.all.iter().enumerate().skip(k + 1).take_while(|later| later.1.track() == own.track()).take(BETWEEN) {
- partner = belong_together(gauge, [own, later], self.unit).then_some(j);
- let start = &later.ends[0];
- // What lies beyond a stretch on the same surface is for that to join.
- if partner.is_some() || (later.is_stretch && own.gap_at(gauge, start.place.s).is_some_and(|gap| are_alike(gauge, &gap, start))) { break; }
-}
-match partner {
-Some(j) => self.merge(gauge, k, j),
+            for (j, later) in
+                self.all.iter().enumerate().skip(k + 1).take_while(|later| later.1.track() == own.track()).take(BETWEEN)
+            {
+                partner = belong_together(gauge, [own, later], self.unit).then_some(j);
+                let start = &later.ends[0];
+                // What lies beyond a stretch on the same surface is for that to join.
+                if partner.is_some()
+                    || (later.is_stretch
+                        && own.gap_at(gauge, start.place.s).is_some_and(|gap| are_alike(gauge, &gap, start)))
+                {
+                    break;
+                }
+            }
+            match partner {
+                Some(j) => self.merge(gauge, k, j),
                 None => k += 1,
             }
         }
@@ -264,7 +280,7 @@ Some(j) => self.merge(gauge, k, j),
             .chain(&mut self.forces)
             .filter(|own| own.label == second.label)
             .for_each(|own| own.label = label);
-self.extents.iter_mut().filter(|own| own.0 == second.label).for_each(|own| own.0 = label);
+        self.extents.iter_mut().filter(|own| own.0 == second.label).for_each(|own| own.0 = label);
         let points = [first, second].into_iter().filter(|own| !own.is_stretch);
         self.forces.extend(points.map(|own| Load { label, s: own.ends[0].place.s, value: own.force }));
         self.all[k] = Patch {
@@ -321,7 +337,7 @@ self.extents.iter_mut().filter(|own| own.0 == second.label).for_each(|own| own.0
                     };
                     if let Some(next) = next {
                         let (normal, tangent) = (gap.near.normal, gap.place.tangent);
-gap = next.seen_from(&(normal - tangent * tangent.dot(&normal)));
+                        gap = next.seen_from(&(normal - tangent * tangent.dot(&normal)));
                         add(gauge, gap, Role::Next, weight * (end - start + shared.unwrap_or(0.0)));
                     }
                 }
@@ -338,9 +354,11 @@ gap = next.seen_from(&(normal - tangent * tangent.dot(&normal)));
             let after = known.partition_point(|own| own.s < s);
             let [a, b] = [after.saturating_sub(1), after.min(known.len() - 1)].map(|k| known[k]);
             let share = if b.s > a.s { (s - a.s) / (b.s - a.s) } else { 0.0 };
-            let is_within = |(label, [from, to]): &(usize, [f64; 2])| *label == patch.label && (from - s).max(s - to) <= SAME_TOUCH * touch.weight;
-let is_idle = [a, b][usize::from(share > 0.5)].value == 0.0 || !self.extents.iter().any(is_within);
-touch.force = if is_idle { 0.0 } else { touch.weight * (a.value + share * (b.value - a.value)) };
+            let is_within = |(label, [from, to]): &(usize, [f64; 2])| {
+                *label == patch.label && (from - s).max(s - to) <= SAME_TOUCH * touch.weight
+            };
+            let is_idle = [a, b][usize::from(share > 0.5)].value == 0.0 || !self.extents.iter().any(is_within);
+            touch.force = if is_idle { 0.0 } else { touch.weight * (a.value + share * (b.value - a.value)) };
         }
         for load in self.forces.iter().filter(|own| own.label == patch.label) {
             let nearest = (0..=last)
@@ -354,14 +372,17 @@ touch.force = if is_idle { 0.0 } else { touch.weight * (a.value + share * (b.val
 }
 
 fn gap_of(gauge: &mut Gauge, touch: &Touch) -> Option<Gap> {
+    (!matches!(touch.other, Other::Wall(wall) if wall >= gauge.walls.len())).then_some(())?;
     let place = gauge.rods.on_part(gauge.curve, touch.part, gauge.setting.arc_length(touch.part, touch.share))?;
     gauge.measure(place, touch.other, touch.hint)
 }
 
 /// Whether something curves away from the rod by more than a force bends that. The force is in units of the stiffness.
 fn is_on_edge(gauge: &Gauge, gap: &Gap, force: f64) -> bool {
- let curvature = gap.near.curvature_along(&gap.place.tangent);
- !gauge.rods.is_end(&gap.place) && !gauge.spreads(gap) && gap.curvature.min(curvature) > (YIELDING * force).max(0.5 * curvature)
+    let curvature = gap.near.curvature_along(&gap.place.tangent);
+    !gauge.rods.is_end(&gap.place)
+        && !gauge.spreads(gap)
+        && gap.curvature.min(curvature) > (YIELDING * force).max(0.5 * curvature)
 }
 
 /// The two places at which the rod overlaps beside a point whose gap curves down.
@@ -403,8 +424,9 @@ fn belong_together(gauge: &mut Gauge, [first, second]: [&Patch; 2], unit: f64) -
         |own: &Gap| own.near.curvature_along(&own.place.tangent) * unit <= YIELDING * first.force.max(second.force);
     // Two points that press hold the rod clear between them, if anything does.
     let may_lie = match [first.force, second.force].map(|own| own > 0.0) {
-        _ if first.is_stretch || second.is_stretch => {
-![first, second].iter().any(|own| !own.is_stretch && own.force > 0.0 && is_on_edge(gauge, &own.ends[0], own.force / unit)) }
+        _ if first.is_stretch || second.is_stretch => ![first, second]
+            .iter()
+            .any(|own| !own.is_stretch && own.force > 0.0 && is_on_edge(gauge, &own.ends[0], own.force / unit)),
         [true, true] => is_flat(from) && is_flat(to),
         presses => presses.contains(&true) && is_blunt(from) && is_blunt(to),
     };

@@ -8,7 +8,7 @@ use crate::error::brief;
 use crate::failure::{Step, StepFailure};
 use crate::geometry::Hint;
 use crate::geometry::mesh::Mesh;
-use crate::thresholds::contact::{LEVEL, NEARBY, NEIGHBOURS, REACH, SAGGING, THINNEST};
+use crate::thresholds::contact::{LEVEL, NEARBY, NEIGHBOURS, REACH, SAGGING, STRIDE, THINNEST};
 use crate::thresholds::supports::SATISFIED;
 
 /// An arc length of a part that a support or a joint holds.
@@ -26,10 +26,11 @@ pub struct Search<'a, 'b> {
     pub held: &'a [Held],
     /// For each element: the least gap that a stretch leaves between its touches.
     pub deepest: &'a mut [f64],
-pub narrows: &'a mut Vec<(usize, f64)>,
+    pub narrows: &'a mut Vec<(usize, f64)>,
     /// The least distance of a centreline from what a step could pass through.
     pub clearance: f64,
     pub triangles: &'a mut Vec<(usize, f64)>,
+    pub facing: &'a mut Vec<Place>,
 }
 
 /// Whether a gap cannot be closed or opened, since supports hold both of its sides.
@@ -42,6 +43,25 @@ pub fn is_held(gauge: &Gauge, held: &[Held], gap: &Gap) -> bool {
             let reach = NEIGHBOURS * (gap.place.radius[0] + opposite.radius[0]);
             [&gap.place, opposite].into_iter().all(|place| held.iter().any(|own| is_near(place, own, reach)))
         }
+    }
+}
+
+/// Finds the samples within `reach` of a place at which the distance is least, on a rod that bends by no less than `radius`.
+fn nearest_samples(place: &Place, samples: &[Place], [reach, radius]: [f64; 2], found: &mut Vec<Place>) {
+    found.clear();
+    let (mut j, mut was_nearing) = (0, true);
+    while let Some(own) = samples.get(j) {
+        let offset = own.position - place.position;
+        let (distance, rate, is_last) = (offset.norm(), offset.dot(&own.tangent), j + 1 == samples.len());
+        if std::mem::replace(&mut was_nearing, rate < 0.0) && rate >= 0.0 || (is_last && rate < 0.0) {
+            found.extend((distance <= reach).then_some(*own));
+        }
+        // The rate `d d'` changes by `1 + d κ` at most, and cannot fall while `d κ < 1`.
+        let rising = if rate >= 0.0 { radius - distance } else { 0.0 };
+        let skipped = (rate.abs() / (1.0 + (distance + rate.abs()) / radius)).max(rising).max(distance - reach);
+        let ahead =
+            samples[j..].partition_point(|later| (later.s - own.s) * own.tangent.norm_squared().max(1.0) <= skipped);
+        j += ahead.saturating_sub(1).max(1);
     }
 }
 
@@ -74,14 +94,15 @@ impl Search<'_, '_> {
         // A support on a surface may still bound a stretch.
         let is_buried = is_held(self.gauge, self.held, &gap) && gap.width.abs() > SATISFIED * self.gauge.setting.length;
         let is_mirrored = gap.opposite.is_some_and(|own| (own.run, own.s) < (gap.place.run, gap.place.s));
-let compliance = self.gauge.compliance(gap.other);
-if compliance > 0.0 && gap.width < 0.0 && gap.curvature > 0.0 && !self.gauge.rods.is_end(&gap.place) {
- // A large force on one touch alone would slip off, where the rod does not.
- let pressed = (-8.0 * gap.width / gap.curvature).sqrt();
- let is_hard = -gap.width * pressed / compliance * gap.curvature * self.gauge.setting.length.powi(2) > self.patches.unit;
- self.narrows.push((gap.place.element, if is_hard { 2.0 * pressed } else { gap.curvature.recip() }));
-}
-if !is_buried && !is_mirrored && !self.is_covered(&gap) {
+        let compliance = self.gauge.compliance(gap.other);
+        if compliance > 0.0 && gap.width < 0.0 && gap.curvature > 0.0 && !self.gauge.rods.is_end(&gap.place) {
+            // A large force on one touch alone would slip off, where the rod does not.
+            let pressed = (-8.0 * gap.width / gap.curvature).sqrt();
+            let is_hard = -gap.width * pressed / compliance * gap.curvature * self.gauge.setting.length.powi(2)
+                > self.patches.unit;
+            self.narrows.push((gap.place.element, if is_hard { 2.0 * pressed } else { gap.curvature.recip() }));
+        }
+        if !is_buried && !is_mirrored && !self.is_covered(&gap) {
             self.patches.add_point(self.gauge, gap, 0.0);
         }
     }
@@ -186,22 +207,27 @@ if !is_buried && !is_mirrored && !self.is_covered(&gap) {
         let Gauge { setting, rods, .. } = *self.gauge;
         let ([own, others], part) =
             (pair.map(|run| &rods.samples[rods.runs[run].samples.clone()]), rods.runs[pair[1]].part);
-        let reach = REACH * setting.length + 2.0 * (own[0].radius[0] + others[0].radius[0]);
-        for (i, place) in own.iter().enumerate() {
+        let spacing = |samples: &[Place]| samples.windows(2).fold(0.0, |most, pair| (pair[1].s - pair[0].s).max(most));
+        let reach =
+            REACH * setting.length + 2.0 * (own[0].radius[0] + others[0].radius[0]) + spacing(own) + spacing(others);
+        let radius = own.iter().chain(others).fold(0.0, |most, own| own.bend.norm().max(most)).recip();
+        let (mut i, mut facing) = (0, std::mem::take(self.facing));
+        while let Some(place) = own.get(i) {
             self.clearance = self.clearance.min(place.radius[0]);
-            let distance =
-                |j: usize| others.get(j).map_or(f64::INFINITY, |other| (other.position - place.position).norm());
-            let mut j = if pair[0] == pair[1] { i + 1 } else { 0 };
-            while j < others.len() {
-                let (here, other) = (distance(j), &others[j]);
-                if here <= reach && here < distance(j.wrapping_sub(1)) && here <= distance(j + 1) {
-                    let hint = Hint { place: setting.share(part, other.s), ..Hint::default() };
-                    self.at_sample([Some(place), own.get(i + 1)], Other::Part(part), hint)?;
-                }
-                let skipped = (here - reach) / other.tangent.norm().max(1.0);
-                j += others[j..].partition_point(|later| later.s - other.s < skipped).max(1);
+            let rest = &others[if pair[0] == pair[1] { i } else { 0 }..];
+            nearest_samples(place, rest, [reach, radius], &mut facing);
+            facing.retain(|other| !self.gauge.are_neighbours(place, other));
+            let width = |other: &Place| (other.position - place.position).norm() - other.radius[0] - place.radius[0];
+            // A gap that is wide is as smooth as the rods are.
+            let stride = facing.iter().map(width).fold(STRIDE * radius.min(reach), f64::min);
+            let next = (i + own[i..].partition_point(|later| later.s - place.s < stride)).min(own.len() - 1).max(i + 1);
+            for other in &facing {
+                let hint = Hint { place: setting.share(part, other.s), ..Hint::default() };
+                self.at_sample([Some(place), own.get(next)], Other::Part(part), hint)?;
             }
+            i = next;
         }
+        *self.facing = facing;
         Ok(())
     }
 

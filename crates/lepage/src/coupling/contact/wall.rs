@@ -44,7 +44,8 @@ pub fn stated(setting: &Setting) -> &[StatedObstacle<Slot>] {
     setting.model.contact.as_ref().map_or(&[], |own| &own.obstacles)
 }
 
-fn origin(setting: &Setting, numbers: &[f64]) -> Point {
+/// Where those coordinates begin, in the lab.
+pub fn origin(setting: &Setting, numbers: &[f64]) -> Point {
     setting.model.rod.as_ref().map_or(Point::zeros(), |rod| vector(numbers, rod.origin))
 }
 
