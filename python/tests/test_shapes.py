@@ -1,5 +1,6 @@
 """One equilibrium, and the solver that goes from one to the next."""
 
+import pickle
 from concurrent.futures import ThreadPoolExecutor
 
 import lepage
@@ -190,3 +191,30 @@ def test_and_keeps_its_branch_and_its_notes():
     solver.solve(f=-5 * np.sign(tip[0]))
     assert_near(buckled.position[-1], tip)
     assert "lost stability at 82.2% of the load" in buckled.notes[0]  # pi^2 / 4, of 3
+
+
+def propped():
+    return lepage.Problem(
+        parameters={"F": 1.0},
+        rod=lepage.Rod(length=1, stiffness=[1, 1, 1], contact_radius=0.01),
+        tip=lepage.Tip(force=["F", 0, 0]),
+        obstacle=[lepage.Obstacle(shape="plane", position=[0.0101, 0, 0], normal=[-1, 0, 0])],
+        contact=lepage.Contact(rods=True),
+    )
+
+
+def test_a_wall_takes_what_a_cantilever_does_not():
+    shape = pickle.loads(pickle.dumps(propped().solve()))
+    (contact,) = shape.contacts
+    assert (contact.from_, contact.to, contact.obstacle, contact.other_s) == (1, 1, 0, None)
+    assert shape.obstacles[0].force == pytest.approx([1 - 3e-4, 0, 0], abs=1e-9)
+    assert shape.gap[[0, -1]] == pytest.approx([1e-4, 0], abs=1e-10)
+    assert not shape.contact_pressure.any()
+
+
+def test_a_batch_has_the_forces_of_contact_on_request():
+    table = propped().batch({"F": [-1.0, 1.0]}, columns="contacts")
+    assert table["contacts"].tolist() == [0, 1]
+    assert table["obstacle1_fx"] == pytest.approx([0, 1 - 3e-4], abs=1e-9)
+    with pytest.raises(lepage.BadInputError, match="contacts"):
+        propped().batch({"F": [1.0]}, columns="touches")

@@ -139,6 +139,8 @@ pub mod linear {
     /// A part of the shape may share its soft modes, and the elimination then magnifies round-off by one over the shift. So
     /// beside them it is as large as an eigenvalue that counts as zero.
     pub const SHIFT: [f64; 2] = [1e-12, super::stability::NEUTRAL];
+    /// The shift for a mechanism that inequalities may prop up. Their Schur complement loses as many digits as one over it has.
+    pub const PROPPED: f64 = 1e-5;
     /// A pivot this small is the first of those, magnified by the scaling of the border.
     pub const SINGULAR: f64 = 1e3 * SHIFT[0];
     /// A compliance at round-off, which leaves equations that repeat each other without a multiplier.
@@ -825,10 +827,14 @@ pub mod geometry {
 pub mod contact {
     /// A gap that is closed: well above the round-off of a position, once a dense factorisation has magnified that.
     pub const TOUCHING: f64 = 1e-11;
+    /// What will do on the way downhill, where the energy errs by only the square of it.
+    pub const ALL_BUT_TOUCHING: f64 = 1e-8;
     /// The compliance that every gap has, so that those which repeat each other have a pivot: over its own, and over the rod's.
     pub const SLACK: [f64; 2] = [1e-13, 1e-15];
     /// A gap that has opened and closed so often in one step is all but idle.
     pub const MAX_SWITCHES: usize = 6;
+    /// Unless it is left with a pull of this share of the strongest force.
+    pub const SLIGHT_PULL: f64 = 1e-3;
     /// The least share of an end's force that is taken to be its own, and not that of the pressure beside it.
     pub const LEAST_POINT_FORCE: f64 = 0.2;
     /// The farthest that a touch slides in one step, beyond which its moment says little of where it belongs.
@@ -863,6 +869,8 @@ pub mod contact {
     pub const SLIVER: f64 = 6.0;
     /// Elements that are longer than this cost too little to be worth joining.
     pub const LONGEST_SPARE: f64 = 0.1;
+    /// A touch that was idle stays so, unless a change of the mesh gives it this share of its neighbour's pressure.
+    pub const SEEPED: f64 = 0.3;
     /// The gap between two patches is looked at in so many steps.
     pub const BETWEEN: usize = 8;
     /// Over the sum of their radii: no rod bends tightly enough for places this near along it to touch.

@@ -5,11 +5,11 @@
 
 use super::curve::Curve;
 use super::hessian::{Hessian, Motion};
-use super::setting::Numbers;
+use super::setting::{Numbers, Setting};
 use super::touch::LINES;
 use super::unknowns::Unknowns;
 use crate::kinematics::spatial::POSITION;
-use crate::numerics::gauss::{Stencil, WEIGHTS};
+use crate::numerics::gauss::{Stencil, WEIGHTS, interpolation};
 use arrayvec::ArrayVec;
 use lepage_expr::simd::Lanes;
 use nalgebra::{SMatrix, Vector3, Vector6};
@@ -34,6 +34,11 @@ pub struct Inequality {
 }
 
 impl Section {
+    pub fn at(setting: &Setting, curve: &Curve, part: usize, s: f64) -> Self {
+        let (element, x) = curve.holding(setting, part, s);
+        Self { element, stencil: Stencil::new(x, &interpolation(x)) }
+    }
+
     pub fn position(&self, curve: &Curve) -> Vector3<f64> {
         let (nodes, end) = (&curve.nodes[self.element][POSITION..], &curve.knots[self.element + 1][POSITION..]);
         Vector3::from_fn(|i, _| self.stencil.read(&nodes[i], end[i]))

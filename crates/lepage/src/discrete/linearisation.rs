@@ -210,9 +210,9 @@ impl Linearisation {
     ///
     /// Newton's method stays quadratic. Without this, a limp cable's unbalanced moment would drown its tension in the operator.
     pub fn balance_moments(&mut self, setting: &Setting, curve: &Curve) {
-        for (e, element) in
-            curve.elements.iter().enumerate().filter(|own| !own.1.is_seam() && !setting.pieces[own.1.piece].is_sheathed)
-        {
+        // What lies behind a base has no tangent.
+        let is_out = |own: &Element| own.end > 0.0 && !setting.pieces[own.piece].is_sheathed;
+        for (e, element) in curve.elements.iter().enumerate().filter(|own| is_out(own.1)) {
             let unbalanced = &mut self.work.jet[..setting.model.jet.n];
             unbalanced.copy_from_slice(&self.residual.strain[e]);
             bits(setting.pieces[element.piece].rigid).for_each(|i| unbalanced[i] = Lanes::ZERO);

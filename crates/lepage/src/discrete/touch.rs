@@ -46,8 +46,9 @@ pub struct Touch {
     /// The direction in which the rod is pushed, and how hard.
     pub normal: Point,
     pub force: f64,
-    /// Its length in the quadrature rule. Zero for a point.
+    /// Its length in the quadrature rule, which is zero for a point, and the share at which that length begins.
     pub weight: f64,
+    pub onset: f64,
     pub gap: f64,
     /// Whether the last step has taken it clear.
     pub is_lifted: bool,
@@ -55,8 +56,8 @@ pub struct Touch {
 
 impl Touch {
     /// What is stored of it. Another part is numbered from −1 downwards.
-    pub fn numbers(&self) -> [f64; 12] {
-        let Self { part, share, hint: Hint { triangle, place, side }, normal, force, weight, .. } = *self;
+    pub fn numbers(&self) -> [f64; 13] {
+        let Self { part, share, hint: Hint { triangle, place, side }, normal, force, weight, onset, .. } = *self;
         let other = match self.other {
             Other::Wall(wall) => wall as f64,
             Other::Part(part) => -1.0 - part as f64,
@@ -74,12 +75,13 @@ impl Touch {
             normal.z,
             force,
             weight,
+            onset,
         ]
     }
 
     /// `None` unless they can be those of a touch of this problem. Whether there is such a wall is not known here.
-    pub fn from_numbers(numbers: &[f64; 12], setting: &Setting) -> Option<Self> {
-        let [part, share, other, triangle, place, side, role, x, y, z, force, weight] = *numbers;
+    pub fn from_numbers(numbers: &[f64; 13], setting: &Setting) -> Option<Self> {
+        let [part, share, other, triangle, place, side, role, x, y, z, force, weight, onset] = *numbers;
         let rod = |number: f64| Some(number as usize).filter(|own| setting.model.rods().contains(own));
         let other = if other < 0.0 { Other::Part(rod(-1.0 - other)?) } else { Other::Wall(other as usize) };
         let (hint, role) = (
@@ -97,6 +99,7 @@ impl Touch {
             normal: Point::new(x, y, z),
             force,
             weight,
+            onset,
             gap: 0.0,
             is_lifted: false,
         };

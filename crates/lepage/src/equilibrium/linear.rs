@@ -112,7 +112,11 @@ impl Linear {
         self.null_space.shift = shift;
         let Factorised { stamp, unknowns, momentum, uniform, load } = &mut self.factorised;
         unknowns.clear();
-        self.negative = self.direct.factorise(system, shift).ok_or(StepFailure::Unstable)?;
+        let negative = self.direct.factorise(system, shift);
+        if shift < PROPPED && !system.inequalities().is_empty() && self.direct.is_singular() {
+            return self.factorise_with(system, PROPPED);
+        }
+        self.negative = negative.ok_or(StepFailure::Unstable)?;
         if system.has_steady_operator() {
             (*stamp, *load) = (self.direct.eliminations, system.setting.force_share());
             unknowns.renew(&system.curve.elements).clone_from(&system.curve.unknowns);

@@ -287,7 +287,11 @@ impl Run<'_> {
         }
         if self.has_met_corner && size < ACROSS_CORNER * reach && size > self.demand.tolerance {
             // Across a corner, the method converges without contracting at every step.
-            self.state.contraction = ACROSS_CORNER;
+            self.state.contraction = match self.system.inequalities().is_empty() {
+                true => ACROSS_CORNER,
+                // The steps have seen the corners coming, and their length says how far off the guess was.
+                false => self.state.contraction.max(size / reach),
+            };
             return Ok(true);
         } else if steps == 1 && size > self.demand.tolerance {
             // A shorter one may be round-off, which says nothing of how good the guess was.
@@ -306,6 +310,7 @@ impl Run<'_> {
         self.system.displace(-1.0, &self.work.step);
         self.state.gain = (size / self.state.residual).max(1.0);
         self.state.steps += 1;
+
         // A step that moves little but the multipliers is no measure for the next.
         self.last = size.max(MULTIPLIER_SHARE * self.system.status.violation);
         // The next residual is of the order of this step squared, and needs no finer a configuration.

@@ -1,6 +1,6 @@
 //! The inside of a tube: all that lies in a ball of the radius `a(σ)` about a point `c(σ)` of its centreline.
 //!
-//! The distance from its wall is the most that `a(σ) − |r − c(σ)|` is. Its ends are open, and outside it there are only their rims.
+//! The distance from its wall is the most that `a(σ) − |r − c(σ)|` is. Its ends are open, and its wall has no thickness.
 
 use super::{Bend, Hint, Near, Point, across};
 use crate::numerics::smoothing::{Fit, Spline};
@@ -87,17 +87,18 @@ impl Channel {
         let (Ball { centre: [_, dc, ddc], radius: [a, da, dda] }, offset) = (&ball, point - ball.centre[0]);
         let (distance, rate) = (offset.norm(), offset.dot(dc) + da * offset.norm());
         let is_beyond = (hint.place == self.ends[0] && rate < -FEET) || (hint.place == self.ends[1] && rate > FEET);
-        if is_beyond || (hint.side < 0.0 && distance > *a) {
+        if is_beyond {
             hint.side = -1.0;
             return self.rim(point, uniform, self.ends[usize::from(2.0 * hint.place > self.ends[0] + self.ends[1])]);
         }
-        hint.side = 1.0;
+        hint.side = if hint.side < 0.0 && distance > *a { -1.0 } else { 1.0 };
         // On the centreline every way to the wall is as good.
         let outward = offset.try_normalize(FEET.sqrt() * a).unwrap_or_else(|| across(dc));
         let (along, bulge) = (dc - outward * outward.dot(dc), dda + outward.dot(ddc));
         let around = Bend { direction: outward.cross(&along).normalize(), radius: -distance };
         let lengthwise = Bend::of(along.normalize(), a * (along.norm_squared() - bulge * distance), a * bulge);
-        Near { distance: a - distance, normal: -outward, bends: [Some(around), lengthwise], core: None }
+        let within = Near { distance: a - distance, normal: -outward, bends: [Some(around), lengthwise], core: None };
+        if hint.side < 0.0 { within.inverted() } else { within }
     }
 
     /// The direction in which its wall or its rim recedes as a uniform radius grows, beside a point that has given this hint.

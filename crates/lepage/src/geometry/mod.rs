@@ -71,6 +71,8 @@ impl Near {
         let radial = Self::cylinder(offset, axis, 0.0);
         let tangent = axis.cross(&radial.normal);
         let mut own = Self::cylinder(offset - radial.normal * radius, &tangent, 0.0);
+        // Nearer to its axis, the normal turns round without having passed anything.
+        own.core = own.core.filter(|&core| 2.0 * core < radius);
         own.bends[1] = Bend::of(tangent, radial.distance, own.normal.dot(&radial.normal));
         own
     }

@@ -20,7 +20,7 @@ use crate::discrete::unknowns::Unknowns;
 use crate::numerics::growing::Growing;
 use crate::numerics::pool::Pool;
 use crate::numerics::small::{set, zeros};
-use crate::thresholds::contact::{MAX_SWITCHES, SLACK, TOUCHING};
+use crate::thresholds::contact::{ALL_BUT_TOUCHING, MAX_SWITCHES, SLACK, SLIGHT_PULL, TOUCHING};
 
 /// Writes `K⁻¹ right`.
 pub type Solve<'a> = &'a mut dyn FnMut(&Unknowns, &mut Unknowns);
@@ -74,7 +74,7 @@ impl Unilateral {
         self.inequalities.is_empty()
     }
 
-    /// Chooses the gaps that the linearisation's residual closes. Those that press already stay closed unless it `may_release` them.
+    /// Chooses the gaps that the linearisation's residual closes. Unless it `may_release` any, they are those that press or overlap.
     /// Returns what they add to the index, or `None` if they are singular.
     pub fn factorise(
         &mut self,
@@ -93,15 +93,14 @@ impl Unilateral {
         self.basis.clear();
         self.factors.truncate(0);
         let touching = TOUCHING * setting.length;
-        let gap = |(k, own): (usize, &Inequality)| Gap {
-            column: None,
-            is_closed: own.force > 0.0,
-            value: if own.force > 0.0 {
-                own.force
-            } else {
-                entry(residual, inequalities.len(), k, GAP).max(0.0) + touching
-            },
-            switches: if own.force > 0.0 && !may_release { MAX_SWITCHES } else { 0 },
+        let gap = |(k, own): (usize, &Inequality)| {
+            let width = entry(residual, inequalities.len(), k, GAP) + touching;
+            Gap {
+                column: None,
+                is_closed: own.force > 0.0 || (!may_release && width < 0.0),
+                value: if own.force > 0.0 { own.force } else { width.max(touching) },
+                switches: if may_release { 0 } else { MAX_SWITCHES },
+            }
         };
         set(&mut self.gaps, inequalities.iter().enumerate().map(gap));
         for (k, own) in inequalities.iter().enumerate() {
@@ -111,11 +110,20 @@ impl Unilateral {
                 self.basis.push(column);
             }
         }
-        (0..inequalities.len()).filter(|&k| inequalities[k].force > 0.0).for_each(|k| self.close(hessian, k, solve));
+        for k in 0..inequalities.len() {
+            if self.gaps[k].is_closed {
+                self.close(hessian, k, solve);
+            }
+        }
         self.choose(hessian, touching, solve);
+        let folds = may_release && self.has_cycled(touching);
         let of_compliance: usize = inequalities.iter().map(|own| own.negative).sum();
         let negative = self.factors.pivots.iter().filter(|&&pivot| pivot < 0.0).count();
-        self.factors.pivots.iter().all(|pivot| pivot.is_normal()).then(|| of_compliance as isize - negative as isize)
+        self.factors
+            .pivots
+            .iter()
+            .all(|pivot| pivot.is_normal())
+            .then(|| of_compliance as isize - negative as isize + isize::from(folds))
     }
 
     /// Adds the column of a line, and returns its number.
@@ -237,6 +245,16 @@ impl Unilateral {
             (self.gaps[k].value, self.gaps[k].switches) = (0.0, self.gaps[k].switches + 1);
             if self.gaps[k].is_closed { self.open(k) } else { self.close(hessian, k, solve) }
         }
+    }
+
+    /// Whether the choice has ended with a gap that pulls or overlaps. Its way has then met a fold, where no stable shape is near.
+    fn has_cycled(&self, touching: f64) -> bool {
+        let strongest = self.inequalities.iter().fold(0.0, |most, own| own.force.max(most));
+        let is_left = |(k, own): (usize, &Gap)| {
+            self.target(k, touching)
+                < -if own.is_closed { SLIGHT_PULL * strongest } else { ALL_BUT_TOUCHING / TOUCHING * touching }
+        };
+        self.gaps.iter().enumerate().filter(|own| own.1.switches == MAX_SWITCHES).any(is_left)
     }
 
     /// Turns `x = K⁻¹ right` into the solution with the lines that have been chosen.

@@ -201,6 +201,7 @@ impl Run<'_> {
         }
         self.system.set_out();
         self.system.drop_knots(|_| false);
+        self.system.keep_sharp();
         if matches!(self.route, Route::Load) && self.system.has_gaps() {
             let (direct, room) = (&mut self.corrector.linear.direct, slope.renew(&self.system.curve.elements));
             if Retraction::soft_slope(self.system, direct, room).is_err() {
@@ -339,6 +340,7 @@ impl Run<'_> {
         } else {
             self.corrector.tidy(self.system);
         }
+        self.system.keep_sharp();
     }
 
     fn stall(&self, failure: StepFailure) -> Stall {

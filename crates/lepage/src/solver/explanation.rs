@@ -13,6 +13,7 @@ use crate::path::homotopy::Stall;
 use crate::result::Outset;
 use crate::result::assembly::{joint_named, parts_named};
 use crate::statement::StatedTendon;
+use crate::statement::Support;
 use crate::system::{Excess, System};
 use crate::thresholds::newton::EXACT;
 
@@ -64,7 +65,9 @@ pub fn of(system: &mut System, Stall { failure, t, singularity }: Stall, outset:
     let may_conflict = setting.model.tendons().iter().any(is_rigid) && !matches!(failure, StepFailure::Conflict);
     let hint = if may_conflict {
         ". If a pull asks for what the rod cannot do, a tendon `stiffness` would resolve it"
-    } else if system.contact().is_some() && system.has_reactions() && kind == ErrorKind::NoEquilibrium {
+    } else if system.contact().is_some_and(|own| own.overlap > 0.0) && t == 0.0 {
+        ". The unloaded shape overlaps, and has no shortest way out if its centreline meets another, or the middle of an obstacle: move one aside"
+    } else if system.contact().is_some() && holds_tip(system) && kind == ErrorKind::NoEquilibrium {
         ". A held tip is led along a straight line, and cannot be reached round an obstacle that is in its way: give a start, or get there in warm steps"
     } else if system.couplings.ties.is_some() && kind == ErrorKind::NoEquilibrium {
         ". Ties must agree with each other, and have a slope where they are zero, as a square or a norm has not"
@@ -72,6 +75,11 @@ pub fn of(system: &mut System, Stall { failure, t, singularity }: Stall, outset:
         ""
     };
     Error::new(kind, message + hint + &scale).at_load(t)
+}
+
+fn holds_tip(system: &System) -> bool {
+    system.setting.model.rod.as_ref().is_some_and(|rod| rod.ends.tip.support != Support::Free)
+        || system.setting.model.is_several()
 }
 
 /// A sentence that blames the scale of the problem, if something points to it.
@@ -152,7 +160,7 @@ fn cause(system: &System, failure: &StepFailure, outset: Outset, after: &str) ->
              long enough to reach; lengthen it, or use model = \"cosserat\"",
             joint_named(&system.setting, widest_gap(system))
         ),
-        (StepFailure::OutOfReach | StepFailure::Diverged | StepFailure::Unstable, _)
+        (StepFailure::OutOfReach | StepFailure::Diverged | StepFailure::Unstable | StepFailure::TooFar { .. }, _)
             if system.contact().is_some() && outset != Outset::Shape && system.is_conservative =>
         {
             format!(

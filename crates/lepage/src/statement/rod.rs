@@ -134,8 +134,9 @@ impl<'g> Reader<'g> {
         self.name_state();
         let around = &mut self.surroundings(root)?;
         self.loads(root, &matter, around)?;
-        // An energy may hold it, as a foundation does, and so may a tie.
-        let is_unheld = root.any(&["energy", "tie"]).is_none() && self.statement.terms.iter().any(|term| term.load);
+        // An energy may hold it, as a foundation does, and so may a tie or an obstacle.
+        let is_unheld =
+            root.any(&["energy", "tie", "obstacle"]).is_none() && self.statement.terms.iter().any(|term| term.load);
         if let Some(origin) = is_loose.filter(|_| is_unheld) {
             return Err(
                 origin.error("leaves a loaded rod that nothing holds, since the tip is free too. Clamp or pin one end")

@@ -5,7 +5,7 @@ use super::remesh::Remeshing;
 use crate::coupling::contact::Contact;
 use crate::discrete::mesh::{self, Element};
 use crate::failure::Step;
-use crate::thresholds::contact::{LONGEST_SPARE, MAX_SURVEYS, ON_KNOT, SLIVER};
+use crate::thresholds::contact::{LONGEST_SPARE, MAX_SURVEYS, SLIVER};
 use crate::thresholds::newton::EXACT;
 use crate::thresholds::supports::SATISFIED;
 
@@ -59,6 +59,32 @@ impl System {
         }
     }
 
+    /// Keeps the history as it is on its present mesh, if knots may move.
+    pub fn keep_sharp(&mut self) {
+        if self.contact().is_some() {
+            let (elements, unknowns) = self.history.state.unknowns.parts();
+            self.history.sharp.renew(elements).strain.clone_from(&unknowns.strain);
+        }
+    }
+
+    /// Goes back to the mesh that was kept. The curve must then be recalled.
+    #[inline]
+    pub(super) fn recall_mesh(&mut self) {
+        let ((elements, sharp), next) = (self.history.sharp.parts(), &mut self.remeshing.next);
+        if !elements.is_empty() {
+            elements.clone_into(next);
+            if mesh::restretch(&self.setting, next) && *next != self.curve.elements {
+                self.curve.elements.clone_from(next);
+                for unknowns in [self.history.state.unknowns.renew(next), &mut self.curve.unknowns] {
+                    unknowns.strain.clone_from(&sharp.strain);
+                }
+                self.forget_configuration();
+                // Any failure was met when the parameters moved.
+                let _ = self.follow_data();
+            }
+        }
+    }
+
     /// Takes out the knots that forces have left behind: beside a sliver, and between elements that can spare them.
     pub fn drop_knots(&mut self, can_spare: impl Fn(usize) -> bool) {
         let Self { setting, curve, couplings, remeshing: Remeshing { corners, next, .. }, .. } = self;
@@ -69,10 +95,9 @@ impl System {
         for (e, element) in curve.elements.iter().enumerate() {
             let is_spare = can_spare(e) && element.h() < LONGEST_SPARE * setting.length;
             let is_free = |last: &&mut Element| {
-                let is_corner = corners
-                    .iter()
-                    .any(|own| own.piece == last.piece && (own.s - last.end).abs() <= ON_KNOT * setting.length);
                 let (shorter, longer) = (last.h().min(element.h()), last.h().max(element.h()));
+                let is_corner =
+                    corners.iter().any(|own| own.piece == last.piece && 2.0 * (own.s - last.end).abs() <= shorter);
                 !last.closes && !is_corner && (SLIVER * shorter < longer || (is_open && is_spare))
             };
             match next.last_mut().filter(is_free) {
@@ -110,6 +135,7 @@ impl System {
         let [fed, other] =
             [true, false].map(|wanted| contact.deepest(|part, of_wall| (of_wall && parts[part].can_be_fed) == wanted));
         let least = SATISFIED * self.setting.length;
+        let other = other.max(contact.buried * f64::from(!can_be_fed));
         contact.overlap = if other > least { other } else { 0.0 };
         Ok(fed > least)
     }

@@ -62,6 +62,8 @@ pub struct History {
     motors: Vec<f64>,
     /// Where the walls were.
     walls: Vec<Pose>,
+    /// With contact, the strain on the mesh that it had. Knots that move with the forces blur its corners.
+    sharp: Nodal,
 }
 
 pub struct System {
@@ -338,6 +340,7 @@ impl System {
         set(&mut self.history.motors, self.setting.motors().map(|(_, angle)| angle));
         if let Some(contact) = &self.couplings.contact {
             set(&mut self.history.walls, contact.walls.iter().map(|own| own.pose));
+            self.keep_sharp();
         }
     }
 
@@ -357,12 +360,14 @@ impl System {
     /// Goes back to the last state of the history, on the present mesh, after a step that has failed.
     pub fn roll_back(&mut self) {
         self.forget_configuration();
+        self.recall_mesh();
         self.curve.recall(&self.setting, &mut self.history.state);
         self.curve.hold_rigid(&self.setting);
     }
 
     /// Takes the last state of the history, moved along a slope.
     pub fn predict(&mut self, distance: f64, slope: &mut Nodal) {
+        self.recall_mesh();
         self.curve.recall(&self.setting, &mut self.history.state);
         if !slope.is_empty() {
             let slope = slope.on(self.curve.space(&self.setting));

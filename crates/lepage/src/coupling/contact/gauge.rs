@@ -152,6 +152,10 @@ impl Gauge<'_> {
             } else if gap.slope.abs() <= LEVEL {
                 break;
             }
+            // One that is open and has no normal, as in the middle of a ring, is nothing to run into.
+            let is_open = gap.near.distance > gap.place.radius[0] + self.touching();
+            let unless_open =
+                |found: Step<Gap>| found.map(Some).or_else(|failure| if is_open { Ok(None) } else { Err(failure) });
             bracket[usize::from(gap.slope > 0.0)] = Some(gap);
             // With this, a straight rod passes a thin core in one step.
             let curvature = gap.curvature + gap.near.core.map_or(0.0, |core| gap.slope.powi(2) / core);
@@ -160,15 +164,19 @@ impl Gauge<'_> {
             creep = (4.0 * creep).min(0.5);
             if let [Some(before), Some(after)] = &bracket {
                 if after.place.s - before.place.s <= 4.0 * LOCATED * self.setting.length {
-                    return self.at_kink(before, after).map(Some);
+                    return unless_open(self.at_kink(before, after));
                 } else if !(before.place.s < next && next < after.place.s && length < 0.5 * last) {
                     next = before.place.s.midpoint(after.place.s);
                 }
             }
             last = (next - s).abs();
             if last <= LOCATED * self.setting.length {
-                return if self.rods.is_end(&gap.place) { Ok(Some(gap)) } else { self.passing(gap).map(Some) };
+                return if self.rods.is_end(&gap.place) { Ok(Some(gap)) } else { unless_open(self.passing(gap)) };
             }
+            // Which side of a thin wall is free is known from the base onwards.
+            gap.hint.side = bracket[0]
+                .filter(|own| own.hint.triangle == gap.hint.triangle)
+                .map_or(gap.hint.side, |own| own.hint.side);
             let Some(moved) = self.moved(&gap, next) else { return Ok(None) };
             gap = moved;
         }

@@ -25,7 +25,7 @@ use crate::error::Result;
 use crate::failure::Step;
 use crate::numerics::small::zeros;
 use crate::numerics::table::pairwise;
-use crate::thresholds::contact::{FINEST_PRESSED, KNOT_SHARE, ON_KNOT, TOUCHING, UNFELT};
+use crate::thresholds::contact::{ALL_BUT_TOUCHING, FINEST_PRESSED, KNOT_SHARE, ON_KNOT, TOUCHING, UNFELT};
 use centreline::{Centrelines, Place};
 use gauge::{Gap, Gauge};
 use lines::Sliding;
@@ -49,9 +49,11 @@ pub struct Contact {
     /// For each element: how much deeper the rod lies between the touches of a stretch than they know, over the length.
     unfelt: Vec<f64>,
     clearance: f64,
+    /// The deepest overlap with a wall at a place that is held, which is no touch.
+    pub buried: f64,
     /// The elements at which something soft is pressed, each with the length that resolves that.
     narrows: Vec<(usize, f64)>,
-    /// Whether the energy is that of the shape alone: the forces of soft walls then follow it, and no knot follows them.
+    /// Whether the energy is that of the shape alone: the forces of soft walls then follow it, no end of a stretch slides, and no knot moves.
     pub follows: bool,
     /// Which patches pressed at the last evaluation.
     pub pressing: u64,
@@ -88,12 +90,21 @@ impl Contact {
         let gauge = &mut Gauge { setting, curve, rods, walls, allowance, room };
         patches.is_exact = self.follows;
         patches.read(gauge, if allowance.is_finite() { &curve.touches } else { &[] })?;
-        let mut search =
-            Search { gauge, patches, held, deepest: unfelt, narrows, clearance: f64::INFINITY, triangles, facing };
+        let mut search = Search {
+            gauge,
+            patches,
+            held,
+            deepest: unfelt,
+            narrows,
+            clearance: f64::INFINITY,
+            buried: 0.0,
+            triangles,
+            facing,
+        };
         if allowance.is_finite() {
             search.run()?;
         }
-        self.clearance = search.clearance;
+        (self.clearance, self.buried) = (search.clearance, search.buried);
         patches.join(gauge);
         patches.lay_out(gauge, spare, gaps);
         std::mem::swap(&mut curve.touches, spare);
@@ -143,7 +154,7 @@ impl Contact {
                 Touch { force: 0.0, .. } => Sliding::Not,
                 _ if self.rods.is_end(&gap.place) => Sliding::Not,
                 Touch { role: Role::Point, .. } => Sliding::AsPoint,
-                _ if self.has_end(&touches, k) => Sliding::AsEnd,
+                _ if self.has_end(&touches, k) && !self.follows => Sliding::AsEnd,
                 _ => Sliding::Not,
             };
             let mut own = lines::of(&gauge, &touches[k], gap, sliding);
@@ -240,7 +251,8 @@ impl Coupling for Contact {
         linearisation: &mut Linearisation,
         status: &mut Status,
     ) -> Step {
-        let (residual, touching) = (&mut linearisation.residual.touches, 2.0 * TOUCHING);
+        let (residual, touching) =
+            (&mut linearisation.residual.touches, if self.follows { ALL_BUT_TOUCHING } else { 2.0 * TOUCHING });
         zeros(residual, WIDTH * self.gaps.len());
         let (mut missed, mut misplaced) = (0.0f64, 0.0f64);
         for (k, (row, gap)) in residual.chunks_exact_mut(WIDTH).zip(&self.gaps).enumerate() {

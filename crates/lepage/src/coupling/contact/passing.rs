@@ -3,6 +3,7 @@
 use super::Contact;
 use super::wall::{Pose, Wall};
 use crate::discrete::curve::Curve;
+use crate::discrete::inequality::Section;
 use crate::discrete::nodal::State;
 use crate::discrete::setting::Setting;
 use crate::discrete::sweep::Sweep;
@@ -11,6 +12,7 @@ use crate::geometry::{Hint, Point};
 use crate::kinematics::spatial::POSITION;
 use crate::numerics::gauss::nodes_of;
 use crate::numerics::small::{set, zeros};
+use crate::statement::Form;
 use crate::thresholds::contact::{CLOSING, MAX_CELLS, POLYGON, SAGGING, SMALLEST_CELL};
 use crate::thresholds::sweep::SHORT_MOVE;
 use lepage_expr::simd::LANES;
@@ -28,6 +30,8 @@ pub struct Passing {
     vertices: Vec<Vertex>,
     /// For each part, the crossings of other sides by its own, counted with their signs.
     crossings: Vec<isize>,
+    /// The walls at which a touch may have changed sides.
+    doubted: Vec<usize>,
     room: Vec<f64>,
 }
 
@@ -43,7 +47,8 @@ struct Cells<'a> {
 
 impl Cells<'_> {
     fn distance(&mut self, point: &Point) -> f64 {
-        self.wall.nearest(self.setting, point, &mut Hint::default(), self.room).distance
+        let distance = self.wall.nearest(self.setting, point, &mut Hint::default(), self.room).distance;
+        if matches!(self.wall.stated(self.setting).form, Form::Channel(_)) { distance.abs() } else { distance }
     }
 
     /// Whether a cell may meet the wall. It is halved across its longer sides until it is clear of that.
@@ -124,6 +129,7 @@ impl Passing {
         step: &Extent,
     ) -> bool {
         let cells = &mut Cells { setting, wall, room: &mut self.room, floor: step.floor, left: MAX_CELLS };
+        let is_trusted = !self.doubted.contains(&number);
         self.vertices.windows(2).filter(|side| side[0].part == side[1].part).any(|side| {
             let corners = [0, 1, 2, 3].map(|k| (side[k % 2].places[k / 2], times[k / 2]));
             let [a, b, c, d] = corners.map(|(own, time)| {
@@ -138,12 +144,11 @@ impl Passing {
                     && apart <= 2.0 * length + step.farthest
             };
             let doubt = step.floor + SAGGING * step.bend * length * length;
+            let ends = [(a, b, times[0] == 0.0), (c, d, times[1] == 1.0)];
             moved > step.floor
-                && !step.touches.iter().any(|own| own.iter().any(is_here))
+                && !(is_trusted && step.touches.iter().any(|own| own.iter().any(is_here)))
                 && cells.meet([a, b, c, d])
-                && [(a, b, times[0] == 0.0), (c, d, times[1] == 1.0)]
-                    .iter()
-                    .all(|own| !own.2 || cells.distance(&own.0.lerp(&own.1, 0.5)) > doubt)
+                && ends.iter().all(|own| !(is_trusted && own.2) || cells.distance(&own.0.lerp(&own.1, 0.5)) > doubt)
         })
     }
 }
@@ -159,6 +164,25 @@ struct Extent<'a> {
 }
 
 impl Contact {
+    /// The wall of each touch whose section has gone into it, or come out of it, from or to its place on the curve `before`.
+    fn doubted(
+        &self,
+        (setting, curve): (&Setting, &Curve),
+        (before, earlier): (&Curve, &[Pose]),
+        step: &Extent,
+    ) -> impl Iterator<Item = usize> {
+        let touches =
+            step.touches.into_iter().zip([-1.0, 1.0]).flat_map(|(all, sign)| all.iter().map(move |own| (own, sign)));
+        touches.filter_map(move |(touch, sign)| {
+            let (Other::Wall(wall), s) = (touch.other, setting.arc_length(touch.part, touch.share)) else {
+                return None;
+            };
+            let [from, to] = [before, curve].map(|own| Section::at(setting, own, touch.part, s).position(own));
+            let moved = to - self.walls.get(wall)?.carry(setting, earlier[wall], &from);
+            (sign * moved.dot(&touch.normal) > touch.gap.max(0.0) + step.floor).then_some(wall)
+        })
+    }
+
     /// If the step from a state has passed through anything: about how far along it. The walls have moved from `earlier` poses.
     pub fn passed(
         &self,
@@ -194,6 +218,9 @@ impl Contact {
             let times = [k as f64 - 1.0, k as f64].map(|own| own / moves);
             if !sweep.visit(setting, &curve.base, times[1]) {
                 return Some(times[1].max(0.5 / moves).min(0.5));
+            }
+            if k == 0 {
+                set(&mut work.doubted, self.doubted((setting, curve), (&sweep.curve, earlier), &step));
             }
             work.take(setting, &sweep.curve, k == 0);
             if k > 0 && walls.clone().any(|wall| work.meets_wall(setting, wall, times, &step)) {

@@ -5,10 +5,10 @@
 //! Where a force is [spread out](super::gauge::spreads), a stretch has no such ends, and covers whole elements instead.
 
 use super::gauge::{Gap, Gauge};
-use crate::discrete::touch::{Other, Role, Touch, beside};
+use crate::discrete::touch::{Other, Role, Touch};
 use crate::failure::Step;
 use crate::numerics::gauss::LOBATTO;
-use crate::thresholds::contact::{BETWEEN, DENTED, LONGEST_SLIDE, ON_KNOT, SAME_TOUCH, SHARP, STEEP, YIELDING};
+use crate::thresholds::contact::{BETWEEN, DENTED, LONGEST_SLIDE, ON_KNOT, SAME_TOUCH, SEEPED, SHARP, STEEP, YIELDING};
 
 #[derive(Clone, Copy)]
 pub struct Patch {
@@ -22,21 +22,18 @@ pub struct Patch {
     label: usize,
 }
 
-/// A force or a pressure that a stretch has had.
+/// A force that a stretch has had, spread evenly between two arc lengths, which may be the same.
 #[derive(Clone, Copy)]
 struct Load {
     label: usize,
-    s: f64,
-    value: f64,
+    ends: [f64; 2],
+    force: f64,
 }
 
 #[derive(Default)]
 pub struct Patches {
     pub all: Vec<Patch>,
-    pressures: Vec<Load>,
-    forces: Vec<Load>,
-    /// Where the pressures have acted.
-    extents: Vec<(usize, [f64; 2])>,
+    loads: Vec<Load>,
     labels: usize,
     /// The energy that bends a rod by a radian.
     pub unit: f64,
@@ -129,27 +126,28 @@ impl Patches {
     fn add_stretch(&mut self, ends: [Gap; 2], force: f64, s: f64) {
         let (label, [from, to]) = (self.push(ends, true, force), ends.map(|end| end.place.s));
         let share = if to > from { (s - from) / (to - from) } else { 0.5 };
-        self.forces.extend([(from, 1.0 - share), (to, share)].map(|(s, share)| Load {
+        self.loads.extend([(from, 1.0 - share), (to, share)].map(|(s, share)| Load {
             label,
-            s,
-            value: force * share,
+            ends: [s; 2],
+            force: force * share,
         }));
     }
 
     /// Starts anew from the touches of a shape that has moved since.
     pub fn read(&mut self, gauge: &mut Gauge, touches: &[Touch]) -> Step {
         self.all.clear();
-        self.pressures.clear();
-        self.forces.clear();
-        self.extents.clear();
+        self.loads.clear();
         self.labels = 0;
         for whole in touches.chunk_by(|_, next| next.role == Role::Next) {
             if whole[0].role == Role::Point {
                 self.read_point(gauge, &whole[0], whole[0].force)?;
                 continue;
             }
-            for touching in whole.split(|own| own.is_lifted).filter(|own| own.iter().any(|touch| touch.force > 0.0)) {
-                self.read_stretch(gauge, touching)?;
+            for touching in whole.split(|own| own.is_lifted) {
+                let presses = |own: &Touch| own.force > 0.0;
+                if let Some((first, last)) = touching.iter().position(presses).zip(touching.iter().rposition(presses)) {
+                    self.read_stretch(gauge, &touching[first..=last])?;
+                }
             }
         }
         Ok(())
@@ -195,12 +193,14 @@ impl Patches {
         };
         let is_long = to.place.s - from.place.s > ON_KNOT * setting.length && from.place.run == to.place.run;
         let spreads = gauge.spreads(&from);
-        let mut pressing = touches.iter().filter(|own| own.force > 0.0);
-        let single = pressing.next().filter(|_| pressing.next().is_none());
-        let single = single.filter(|own| !spreads || gap_of(gauge, own).is_some_and(|gap| gap.curvature > 0.0));
-        if (!is_long || single.is_some()) && gauge.compliance(from.other) == 0.0 {
-            let kept = single.unwrap_or(if gauge.rods.is_end(&to.place) { last } else { first });
-            return self.read_point(gauge, kept, touches.iter().map(|own| own.force).sum());
+        let is_point = !is_long || touches.iter().filter(|own| own.force > 0.0).count() == 1;
+        if is_point && gauge.compliance(from.other) == 0.0 && !(spreads && from.curvature <= 0.0) {
+            let kept = if (gauge.rods.is_end(&to.place) && last.force > 0.0) || first.force == 0.0 {
+                touches.iter().rfind(|own| own.force > 0.0)
+            } else {
+                Some(first)
+            };
+            return kept.map_or(Ok(()), |kept| self.read_point(gauge, kept, touches.iter().map(|own| own.force).sum()));
         }
         // An end that has slid onto an edge is held there, as a point.
         for (end, gap, rest) in [(first, &from, &touches[1..]), (last, &to, &touches[..touches.len() - 1])] {
@@ -210,14 +210,19 @@ impl Patches {
             }
         }
         let label = self.push([from, if is_long { to } else { from }], true, 0.0);
-        let load = |own: &Touch, value: f64| Load { label, s: setting.arc_length(own.part, own.share), value };
-        self.extents.push((label, [from.place.s, to.place.s]));
-        let inner = if spreads { touches } else { &touches[1..touches.len() - 1] };
-        self.pressures.extend(inner.iter().map(|own| load(own, own.force / own.weight)));
-        if !spreads {
-            let ends = [(first, inner.first()), (last, inner.last())];
-            self.forces.extend(ends.map(|(end, neighbour)| load(end, beside(end, neighbour))));
-            self.all.last_mut().into_iter().for_each(|own| own.presses = [first.force > 0.0, last.force > 0.0]);
+        self.all.last_mut().into_iter().for_each(|own| own.presses = [first.force > 0.0, last.force > 0.0]);
+        for (k, touch) in touches.iter().enumerate().filter(|own| own.1.force > 0.0) {
+            let (start, s) = (setting.arc_length(touch.part, touch.onset), setting.arc_length(touch.part, touch.share));
+            let mut load = Load { label, ends: [start, start + touch.weight], force: touch.force };
+            if !spreads && (k == 0 || k + 1 == touches.len()) {
+                // The pressure follows an end that slides outwards, and takes that part of its force.
+                let neighbour = if k == 0 { &touches[1] } else { &touches[k - 1] };
+                let pressure = if touches.len() > 2 { neighbour.force / neighbour.weight } else { 0.0 };
+                load.ends = [start.min(s), load.ends[1].max(s)];
+                load.force = (pressure * (load.ends[1] - load.ends[0])).min(touch.force);
+                self.loads.push(Load { label, ends: [s; 2], force: touch.force - load.force });
+            }
+            self.loads.push(load);
         }
         Ok(())
     }
@@ -262,7 +267,8 @@ impl Patches {
         let (second, first) = (self.all.remove(j), self.all[k]);
         // An overlap beyond an end that slides is for that end to close.
         let is_idle = |own: &Patch| {
-            !own.is_stretch
+            !self.is_exact
+                && !own.is_stretch
                 && own.force == 0.0
                 && !gauge.rods.is_end(&own.ends[0].place)
                 && !gauge.spreads(&own.ends[0])
@@ -275,14 +281,9 @@ impl Patches {
         }
         let is_longer = second.ends[1].place.s > first.ends[1].place.s;
         let (last, label) = (if is_longer { &second } else { &first }, first.label);
-        self.pressures
-            .iter_mut()
-            .chain(&mut self.forces)
-            .filter(|own| own.label == second.label)
-            .for_each(|own| own.label = label);
-        self.extents.iter_mut().filter(|own| own.0 == second.label).for_each(|own| own.0 = label);
+        self.loads.iter_mut().filter(|own| own.label == second.label).for_each(|own| own.label = label);
         let points = [first, second].into_iter().filter(|own| !own.is_stretch);
-        self.forces.extend(points.map(|own| Load { label, s: own.ends[0].place.s, value: own.force }));
+        self.loads.extend(points.map(|own| Load { label, ends: [own.ends[0].place.s; 2], force: own.force }));
         self.all[k] = Patch {
             ends: [first.ends[0], last.ends[1]],
             is_stretch: true,
@@ -295,9 +296,8 @@ impl Patches {
     pub fn lay_out(&mut self, gauge: &mut Gauge, touches: &mut Vec<Touch>, gaps: &mut Vec<Gap>) {
         touches.clear();
         gaps.clear();
-        self.pressures.sort_unstable_by(|a, b| a.label.cmp(&b.label).then(a.s.total_cmp(&b.s)));
         for patch in &self.all {
-            let first = touches.len();
+            let (first, mut start) = (touches.len(), patch.ends[0].place.s);
             let mut add = |gauge: &Gauge, gap: Gap, role: Role, weight: f64| {
                 let (part, Gap { other, hint, .. }) = (gauge.rods.part(&gap.place), gap);
                 let (share, normal) = (gauge.setting.share(part, gap.place.s), gap.near.normal);
@@ -310,9 +310,11 @@ impl Patches {
                     normal,
                     force: 0.0,
                     weight,
+                    onset: gauge.setting.share(part, start),
                     gap: gap.width,
                     is_lifted: false,
                 });
+                start += weight;
                 gaps.push(gap);
             };
             let [from, to] = patch.ends.each_ref().map(|end| end.place.s);
@@ -342,31 +344,40 @@ impl Patches {
                     }
                 }
             }
-            self.share_out(patch, gauge.spreads(&gap), &mut touches[first..], &gaps[first..]);
+            self.share_out(gauge, patch, &mut touches[first..]);
         }
     }
 
-    /// Gives the touches of a stretch the loads that it has had.
-    fn share_out(&self, patch: &Patch, spreads: bool, touches: &mut [Touch], gaps: &[Gap]) {
-        let [first, last] = [0, 1].map(|beyond| self.pressures.partition_point(|own| own.label < patch.label + beyond));
-        let (known, last) = (&self.pressures[first..last], touches.len() - 1);
-        for (touch, s) in touches.iter_mut().zip(gaps.iter().map(|own| own.place.s)).filter(|_| !known.is_empty()) {
-            let after = known.partition_point(|own| own.s < s);
-            let [a, b] = [after.saturating_sub(1), after.min(known.len() - 1)].map(|k| known[k]);
-            let share = if b.s > a.s { (s - a.s) / (b.s - a.s) } else { 0.0 };
-            let is_within = |(label, [from, to]): &(usize, [f64; 2])| {
-                *label == patch.label && (from - s).max(s - to) <= SAME_TOUCH * touch.weight
+    /// Gives each touch of a stretch the loads that have acted on its length, so that their sum stays the same.
+    fn share_out(&self, gauge: &Gauge, patch: &Patch, touches: &mut [Touch]) {
+        let (last, part) = (touches.len() - 1, touches[0].part);
+        let start = |own: &Touch| gauge.setting.arc_length(part, own.onset);
+        for &Load { ends: [from, to], force, .. } in self.loads.iter().filter(|own| own.label == patch.label) {
+            let [first, end] = [from, to].map(|s| touches[1..].partition_point(|own| start(own) <= s));
+            let mut left = 1.0;
+            for k in first..=end {
+                let share = if k == end { left } else { left - (to - start(&touches[k + 1])) / (to - from) };
+                touches[k].force += share * force;
+                left -= share;
+            }
+        }
+        // What has only seeped in from a neighbour would keep a gap closed that has let go.
+        for k in 0..=last {
+            let beside = [k.saturating_sub(1), last.min(k + 1)]
+                .map(|k| touches[k].force / touches[k].weight)
+                .into_iter()
+                .fold(0.0, f64::max);
+            let s = gauge.setting.arc_length(part, touches[k].share);
+            let has_pressed = || {
+                self.loads.iter().any(|own| {
+                    own.label == patch.label
+                        && own.force > 0.0
+                        && (own.ends[0] - s).max(s - own.ends[1]) <= SAME_TOUCH * touches[k].weight
+                })
             };
-            let is_idle = [a, b][usize::from(share > 0.5)].value == 0.0 || !self.extents.iter().any(is_within);
-            touch.force = if is_idle { 0.0 } else { touch.weight * (a.value + share * (b.value - a.value)) };
-        }
-        for load in self.forces.iter().filter(|own| own.label == patch.label) {
-            let nearest = (0..=last)
-                .min_by(|&a, &b| (gaps[a].place.s - load.s).abs().total_cmp(&(gaps[b].place.s - load.s).abs()));
-            nearest.into_iter().for_each(|k| touches[k].force = (touches[k].force + load.value).max(0.0));
-        }
-        for (k, presses) in [0, last].into_iter().zip(patch.presses).filter(|_| !spreads) {
-            touches[k].force *= f64::from(presses);
+            if touches[k].force < SEEPED * beside * touches[k].weight && !has_pressed() {
+                touches[k].force = 0.0;
+            }
         }
     }
 }

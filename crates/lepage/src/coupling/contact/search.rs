@@ -29,6 +29,8 @@ pub struct Search<'a, 'b> {
     pub narrows: &'a mut Vec<(usize, f64)>,
     /// The least distance of a centreline from what a step could pass through.
     pub clearance: f64,
+    /// The deepest overlap with a wall at a place that is held.
+    pub buried: f64,
     pub triangles: &'a mut Vec<(usize, f64)>,
     pub facing: &'a mut Vec<Place>,
 }
@@ -93,6 +95,9 @@ impl Search<'_, '_> {
     fn add(&mut self, gap: Gap) {
         // A support on a surface may still bound a stretch.
         let is_buried = is_held(self.gauge, self.held, &gap) && gap.width.abs() > SATISFIED * self.gauge.setting.length;
+        if is_buried && gap.opposite.is_none() && self.gauge.compliance(gap.other) == 0.0 {
+            self.buried = self.buried.max(-gap.width);
+        }
         let is_mirrored = gap.opposite.is_some_and(|own| (own.run, own.s) < (gap.place.run, gap.place.s));
         let compliance = self.gauge.compliance(gap.other);
         if compliance > 0.0 && gap.width < 0.0 && gap.curvature > 0.0 && !self.gauge.rods.is_end(&gap.place) {

@@ -101,8 +101,8 @@ impl Wall {
     /// Whether a step could take a rod through it, to where it is free again.
     pub fn can_be_passed(&self, setting: &Setting) -> bool {
         match self.stated(setting) {
-            StatedObstacle { form: Form::Mesh(_) | Form::Formula(_), .. } => true,
-            StatedObstacle { form: Form::Plane | Form::Channel(_), .. } => false,
+            StatedObstacle { form: Form::Mesh(_) | Form::Formula(_) | Form::Channel(_), .. } => true,
+            StatedObstacle { form: Form::Plane, .. } => false,
             own => !own.is_inside,
         }
     }
@@ -151,7 +151,7 @@ impl Wall {
     /// The radius of the largest ball that fits into it there, if it is round and hollow.
     pub fn bore(&self, setting: &Setting, near: &Near) -> Option<f64> {
         let is_hollow = match self.stated(setting) {
-            StatedObstacle { form: Form::Channel(_), .. } => near.core.is_none(),
+            StatedObstacle { form: Form::Channel(_), .. } => near.bends[0].is_some_and(|own| own.radius <= 0.0),
             own => own.is_inside && matches!(own.form, Form::Sphere | Form::Cylinder { .. }),
         };
         near.bends[0].filter(|_| is_hollow).map(|bend| near.distance - bend.radius)
