@@ -834,7 +834,7 @@ pub mod contact {
     /// A gap that has opened and closed so often in one step is all but idle.
     pub const MAX_SWITCHES: usize = 6;
     /// Unless it is left with a pull of this share of the strongest force.
-    pub const SLIGHT_PULL: f64 = 1e-3;
+    pub const LEFT_OVER: f64 = 1e-3;
     /// The least share of an end's force that is taken to be its own, and not that of the pressure beside it.
     pub const LEAST_POINT_FORCE: f64 = 0.2;
     /// The farthest that a touch slides in one step, beyond which its moment says little of where it belongs.

@@ -125,7 +125,7 @@ fn assert_finite(value: &serde_json::Value, field: &str) {
     match value {
         // A number that is not finite is written as null.
         serde_json::Value::Null => {
-            assert!(["energy", "index", "angle", "torque", "axis", "slide"].contains(&field), "{field}")
+            assert!(["energy", "index", "angle", "torque", "axis", "slide", "gap"].contains(&field), "{field}")
         }
         serde_json::Value::Array(items) => items.iter().for_each(|item| assert_finite(item, field)),
         serde_json::Value::Object(fields) => fields.iter().for_each(|(field, item)| assert_finite(item, field)),

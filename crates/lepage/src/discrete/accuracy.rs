@@ -95,6 +95,8 @@ pub struct Accuracy {
     goal: Goal,
     /// The height of a ripple under a stretch that is too low to count. It is neither summed nor amplified.
     pub ripple: f64,
+    /// Whether the shape is one that a user gets.
+    pub is_final: bool,
     scratch: Vec<Lanes>,
 }
 
@@ -118,8 +120,8 @@ impl Accuracy {
                     (whole * INSIDE * share - self.ripple.max(LEAST_RIPPLE)).max(0.0)
                 }
                 _ if !piece.smooth => whole * AT_CORNER,
-                // A touch may lie anywhere on an element.
-                _ if setting.model.contact.is_some() => whole * INSIDE,
+                // What is to be shown clear of a wall must be so between the knots too.
+                _ if setting.model.contact.is_some() && self.is_final => whole * INSIDE,
                 Goal::Shape => whole * INSIDE,
                 Goal::Tip => whole * left_at_end(ratio),
             }

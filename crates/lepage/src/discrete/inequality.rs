@@ -6,7 +6,7 @@
 use super::curve::Curve;
 use super::hessian::{Hessian, Motion};
 use super::setting::{Numbers, Setting};
-use super::touch::LINES;
+use super::touch::{GAP, LINES, SLIDES};
 use super::unknowns::Unknowns;
 use crate::kinematics::spatial::POSITION;
 use crate::numerics::gauss::{Stencil, WEIGHTS, interpolation};
@@ -44,9 +44,11 @@ impl Section {
         Vector3::from_fn(|i, _| self.stencil.read(&nodes[i], end[i]))
     }
 
-    pub fn motion(&self, motion: &Motion) -> Vector6<f64> {
-        let (nodes, end) = (&motion.zeta[self.element], &motion.ends[self.element]);
-        Vector6::from_fn(|i, _| self.stencil.read(&nodes[i], end[i]))
+    /// Three entries of its motion, from the `first` on.
+    #[inline(always)]
+    fn motion(&self, motion: &Motion, first: usize) -> Vector3<f64> {
+        let (nodes, end) = (&motion.zeta[self.element][first..first + 3], &motion.ends[self.element][first..first + 3]);
+        Vector3::from_fn(|i, _| self.stencil.read(&nodes[i], end[i]))
     }
 
     /// The load per length at the nodes that does the same work as one on it, beside the stencil's share at the element's end.
@@ -78,9 +80,16 @@ impl Inequality {
     /// What each line reads of a motion.
     pub fn read(&self, motion: &Motion) -> [f64; LINES] {
         let mut readings = [0.0; LINES];
-        for (k, moved) in self.sections.iter().map(|own| own.motion(motion)).enumerate() {
-            for (reading, line) in readings.iter_mut().zip(&self.lines) {
-                *reading += line.as_ref().map_or(0.0, |loads| loads[k].dot(&moved));
+        for (k, section) in self.sections.iter().enumerate() {
+            // Only a slide has a moment.
+            for (lines, first) in [(GAP..SLIDES, 0), (SLIDES + k..SLIDES + k + 1, 3)] {
+                if self.lines[lines.clone()].iter().any(Option::is_some) {
+                    let moved = section.motion(motion, first);
+                    for line in lines {
+                        readings[line] +=
+                            self.lines[line].as_ref().map_or(0.0, |loads| loads[k].fixed_rows::<3>(first).dot(&moved));
+                    }
+                }
             }
         }
         readings

@@ -12,7 +12,7 @@ use crate::kinematics::Measure;
 use crate::kinematics::spatial::POSITION;
 use crate::model::Placed;
 use crate::numerics::gauss::{WEIGHTS, weighted};
-use crate::numerics::small::{dot, zeros};
+use crate::numerics::small::zeros;
 use crate::numerics::table::pairwise;
 use crate::numerics::table::{Table, bits, clear, packed, splat};
 use crate::terms::Jet;
@@ -78,10 +78,9 @@ impl Work {
         let (members, jet) = (&setting.pieces[piece].points, setting.model.jet);
         if members.is_empty() {
             return false;
-        } else if let Some(force) = setting.dead_force(piece, &wanted) {
-            self.jet[Jet::ENERGY].0[0] = -dot(&force, &configuration[POSITION..]);
-            let gradient = force.into_iter().map(|own| -own).chain(std::iter::repeat(0.0));
-            self.jet[jet.force()..jet.p()].iter_mut().zip(gradient).for_each(|(kept, own)| kept.0[0] = own);
+        } else if setting.dead_force(piece, &wanted, &mut self.jet[jet.force()..jet.p()]) {
+            let gradient = self.jet[jet.force()..jet.p()].iter().zip(configuration.iter().skip(POSITION).take(3));
+            self.jet[Jet::ENERGY].0[0] = gradient.map(|(own, r)| own.0[0] * r).sum();
             return true;
         }
         vectorise!(setting.isa, _simd => splat(configuration, &mut self.configuration));

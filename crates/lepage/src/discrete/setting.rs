@@ -387,14 +387,19 @@ impl Setting {
         )
     }
 
-    /// The sum of the `wanted` terms at the end of a piece, if all are constant forces, which need no lanes.
+    /// Whether the `wanted` terms at the end of a piece are all constant forces. Their gradient is then written, in one lane alone.
     #[inline]
-    pub fn dead_force(&self, piece: usize, wanted: impl Fn(&Placed) -> bool) -> Option<[f64; 3]> {
-        let own = Some(&self.pieces[piece]).filter(|own| !own.coupled_end)?;
-        self.terms(&own.points).filter(|own| wanted(own.1)).try_fold([0.0; 3], |sum, (member, placed)| {
-            let force = placed.term.dead_force(&self.point_coefficients[piece][member.coefficients.clone()])?;
-            Some(std::array::from_fn(|i| sum[i] + self.weight(placed) * force[i]))
-        })
+    pub fn dead_force(&self, piece: usize, wanted: impl Fn(&Placed) -> bool, gradient: &mut [Lanes]) -> bool {
+        let own = &self.pieces[piece];
+        gradient.iter_mut().for_each(|row| row.0[0] = 0.0);
+        !own.coupled_end
+            && self.terms(&own.points).filter(|own| wanted(own.1)).all(|(member, placed)| {
+                placed.term.add_dead_force(
+                    &self.point_coefficients[piece][member.coefficients.clone()],
+                    self.weight(placed),
+                    gradient,
+                )
+            })
     }
 
     /// Whether the terms that have a second derivative were the same with other uniform numbers, under another load.

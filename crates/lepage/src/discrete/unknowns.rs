@@ -186,7 +186,12 @@ impl Space<'_> {
         let setting = self.setting;
         let square =
             |base: &[f64]| base.iter().zip(&setting.per_unit).map(|(x, per_unit)| (x * per_unit).powi(2)).sum();
-        x.base.chunks(setting.per_unit.len()).map(square).fold(0.0, larger).sqrt()
+        let of_bases = if x.base.is_empty() {
+            0.0
+        } else {
+            x.base.chunks(setting.per_unit.len()).map(square).fold(0.0, larger).sqrt()
+        };
+        of_bases
             + vectorise!(setting.isa, simd => {
                 let (mut total, mut of_others) = (Wide::splat(simd, 0.0), 0.0);
                 for (e, element) in self.elements.iter().enumerate() {

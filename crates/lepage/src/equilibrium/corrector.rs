@@ -156,6 +156,7 @@ impl Corrector {
 
     fn meet(&mut self, system: &mut System, mut targets: Targets, seek: Seek) -> Step<Settled> {
         let (mut first, mut known) = (None, None);
+        self.newton.accuracy.is_final = targets.is_final;
         self.newton.accuracy.ripple = RIPPLE * if targets.is_final { system.tolerance } else { DEFAULT_TOLERANCE };
         self.slide.reset();
         for _ in 0..MAX_ROUNDS {

@@ -83,6 +83,7 @@ struct Run<'a> {
 
 impl Newton {
     /// Brings a system to an equilibrium on its present mesh, but for any push along the null space.
+    #[inline(always)]
     pub fn correct<'a>(
         &'a mut self,
         system: &'a mut System,
@@ -110,6 +111,7 @@ impl Newton {
 }
 
 impl Run<'_> {
+    #[inline(never)]
     fn iterate(&mut self) -> Step<Convergence> {
         for _ in 0..MAX_ITERATIONS {
             self.evaluate()?;

@@ -20,7 +20,7 @@ use crate::discrete::unknowns::Unknowns;
 use crate::numerics::growing::Growing;
 use crate::numerics::pool::Pool;
 use crate::numerics::small::{set, zeros};
-use crate::thresholds::contact::{ALL_BUT_TOUCHING, MAX_SWITCHES, SLACK, SLIGHT_PULL, TOUCHING};
+use crate::thresholds::contact::{ALL_BUT_TOUCHING, LEFT_OVER, MAX_SWITCHES, SLACK, TOUCHING};
 
 /// Writes `K⁻¹ right`.
 pub type Solve<'a> = &'a mut dyn FnMut(&Unknowns, &mut Unknowns);
@@ -252,7 +252,7 @@ impl Unilateral {
         let strongest = self.inequalities.iter().fold(0.0, |most, own| own.force.max(most));
         let is_left = |(k, own): (usize, &Gap)| {
             self.target(k, touching)
-                < -if own.is_closed { SLIGHT_PULL * strongest } else { ALL_BUT_TOUCHING / TOUCHING * touching }
+                < -if own.is_closed { LEFT_OVER * strongest } else { ALL_BUT_TOUCHING / TOUCHING * touching }
         };
         self.gaps.iter().enumerate().filter(|own| own.1.switches == MAX_SWITCHES).any(is_left)
     }

@@ -51,7 +51,7 @@ fn raise(
 }
 
 /// For each body, only the gravest doubt.
-pub fn notes(system: &System, part: usize) -> Vec<String> {
+pub fn notes(system: &System, part: usize, notes: &mut Vec<String>) {
     let model = &*system.setting.model;
     let mut features = model.parts[part].readings.features.iter().filter(|own| own.aspect == Aspect::Strain).peekable();
     let worst = std::iter::from_fn(|| {
@@ -79,7 +79,7 @@ pub fn notes(system: &System, part: usize) -> Vec<String> {
     let named = |note: String| {
         note.replacen("The rod", &format!("The rod `{}`", model.parts[part].name), usize::from(model.is_several()))
     };
-    worst.filter_map(note).map(named).collect()
+    notes.extend(worst.filter_map(note).map(named));
 }
 
 /// A magnetisation that no material has was most likely meant per volume.

@@ -145,7 +145,8 @@ impl<'a> Solution<'a> {
 
     /// What else the user should know, a sentence or two each.
     pub fn notes(&self) -> Vec<String> {
-        let (Self { log, settled, .. }, mut notes) = (self, self.system.setting.model.notes.clone());
+        let (Self { log, settled, .. }, mut notes) = (self, Vec::new());
+        notes.extend_from_slice(&self.system.setting.model.notes);
         let way = if self.report.outset == Outset::LastSolution { "way from the last solution" } else { "load" };
         let percent = |t: f64| rounded(100.0 * t);
         contact::notes(self.system, log, &mut notes);
@@ -189,7 +190,7 @@ impl<'a> Solution<'a> {
                 settled.error
             ));
         }
-        self.system.setting.model.rods().for_each(|part| notes.append(&mut doubts::notes(self.system, part)));
+        self.system.setting.model.rods().for_each(|part| doubts::notes(self.system, part, &mut notes));
         notes.extend(redundancy::note(self.system).into_iter().chain(self.report.on_redundant_joints(self.system)));
         notes.extend(redundancy::of_straight_span(self.system));
         notes.extend(jumps::of_strain(self.system));

@@ -143,6 +143,10 @@ impl System {
     /// Lets the rods that can be fed in come out by a share of their length, and carries the state over to that.
     pub fn feed(&mut self, share: f64) -> Step {
         self.setting.set_feed(share);
-        self.move_parameters(&self.setting.parameters.clone())
+        let mut parameters = std::mem::take(&mut self.history.parameters);
+        parameters.clone_from(&self.setting.parameters);
+        let moved = self.move_parameters(&parameters);
+        self.history.parameters = parameters;
+        moved
     }
 }

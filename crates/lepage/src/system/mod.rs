@@ -64,6 +64,8 @@ pub struct History {
     walls: Vec<Pose>,
     /// With contact, the strain on the mesh that it had. Knots that move with the forces blur its corners.
     sharp: Nodal,
+    /// Those that a rod is fed in at.
+    parameters: Vec<f64>,
 }
 
 pub struct System {

@@ -102,9 +102,9 @@ pub trait Term: Send + Sync {
         false
     }
 
-    /// If, with these coefficients, it is just a constant force on a rod's centreline: that force.
-    fn dead_force(&self, _coefficients: &[Lanes]) -> Option<[f64; 3]> {
-        None
+    /// Whether, with these coefficients, it is just a constant force on a rod's centreline. It then adds its gradient, in the first lane.
+    fn add_dead_force(&self, _coefficients: &[Lanes], _weight: f64, _gradient: &mut [Lanes]) -> bool {
+        false
     }
 
     /// Whether it is a rod's [surface](surface::Surface).

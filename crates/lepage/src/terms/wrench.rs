@@ -67,9 +67,9 @@ impl Term for Wrench {
         *self != Self::Follower
     }
 
-    fn dead_force(&self, coefficients: &[Lanes]) -> Option<[f64; 3]> {
-        let [x, y, z, moment @ ..]: [f64; 6] = std::array::from_fn(|i| coefficients[i].0[0]);
-        (*self != Self::Follower && moment == [0.0; 3]).then_some([x, y, z])
+    fn add_dead_force(&self, coefficients: &[Lanes], weight: f64, gradient: &mut [Lanes]) -> bool {
+        gradient.iter_mut().zip(&coefficients[..3]).for_each(|(sum, force)| sum.0[0] -= weight * force.0[0]);
+        *self != Self::Follower && coefficients[3..6].iter().all(|moment| moment.0[0] == 0.0)
     }
 
     fn lone_moment(&self, coefficients: &[Lanes]) -> Option<([f64; 3], bool)> {

@@ -4,8 +4,8 @@ use super::{assert_near, distance, has_note, solve, tip, unit_rod};
 use lepage::{ColumnGroup, ContactState, Equilibrium, ErrorKind, EventKind, Example, Problem, Solver, Start, Trace};
 use std::f64::consts::{PI, TAU};
 
-const PEG: &str = "contact_radius = 0.01\n[parameters]\nF = 2\nx = 0.13\nR = 0.08\n[tip]\nforce = ['F', 0.3, 0]
-    [[obstacle]]\nshape = 'cylinder'\nposition = ['x', 0, 0.5]\naxis = [0, 1, 0.2]\nradius = 'R'";
+const PEG: &str = "contact_radius = 0.01\n[parameters]\nF = 2\nX = 0.13\nR = 0.08\n[tip]\nforce = ['F', 0.3, 0]
+    [[obstacle]]\nshape = 'cylinder'\nposition = ['X', 0, 0.5]\naxis = [0, 1, 0.2]\nradius = 'R'";
 
 fn solver(text: &str) -> Solver {
     Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap())
@@ -108,18 +108,20 @@ fn the_tension_of_a_loose_knot_tends_to_that_of_its_loop() {
     let rows = include_str!("../../../../docs/overhand.csv").lines().skip(1);
     let point =
         |row: &str| <[f64; 3]>::try_from(Vec::from_iter(row.split(',').map(|own| own.parse().unwrap()))).unwrap();
-    // A hinge about the wire's axis lets it untwist.
-    let text = Example::named("overhand-knot").unwrap().text.replace("\"clamped\"", "'hinged'\naxis = [0, 0, 1]");
-    let mut solver = solver(&text);
+    let mut solver = solver(Example::named("overhand-knot").unwrap().text);
     solver.set_tolerance(1e-6).unwrap();
     solver.solve_from(&Start::from_points(Vec::from_iter(rows.map(point)))).unwrap();
-    let [thick, thin] = [4e-4, 1e-4].map(|radius| {
-        solver.set("thickness", 2.0 * radius).unwrap();
+    // That untwists it.
+    solver.set("turns", 1.0).unwrap();
+    solver.solve_warm().unwrap();
+    let [thick, thin] = [4e-3, 1e-3].map(|thickness| {
+        solver.set("thickness", thickness).unwrap();
         let shape = solver.solve_warm().unwrap().sample(3).unwrap();
         shape.base.unwrap().force[2] * 2.0 * ((1.0 - 0.45) / TAU).powi(2)
     });
     assert!((thin - 1.0).abs() < 0.6 * (thick - 1.0).abs(), "{thick} {thin}");
-    assert_near(&[2.0 * thin - thick], &[1.0], 0.01);
+    // What is left is of the order of the thickness over the radius of the loop, which is 4.6%.
+    assert_near(&[2.0 * thin - thick], &[1.0], 0.046);
 }
 
 #[test]
@@ -137,14 +139,14 @@ fn a_plectoneme_keeps_its_link() {
 #[test]
 fn derivatives_in_contact_are_those_of_the_shapes() {
     let lying = format!(
-        "mass_per_length = 1\n[parameters]\nF = 200\nx = 0.1\nR = 0.1\n[environment]\ngravity = ['F', 'R', 0]\n{}",
-        wall(7.0).replace('7', "'x'")
+        "mass_per_length = 1\n[parameters]\nF = 200\nX = 0.1\nR = 0.1\n[environment]\ngravity = ['F', 'R', 0]\n{}",
+        wall(7.0).replace('7', "'X'")
     );
     for text in [PEG, &lying] {
         let mut solver = solver(&unit_rod(text));
         solver.set_tolerance(1e-10).unwrap();
         assert_eq!(solver.solve().unwrap().contacts().len(), 1);
-        for (name, column) in ["F", "x", "R"].into_iter().zip(solver.jacobian(&["F", "x", "R"]).unwrap().columns) {
+        for (name, column) in ["F", "X", "R"].into_iter().zip(solver.jacobian(&["F", "X", "R"]).unwrap().columns) {
             let (place, step) = (solver.model().parameter_index(name).unwrap(), 1e-4);
             let [ahead, behind, _] = [step, -2.0 * step, step].map(|change| {
                 solver.parameters_mut()[place] += change;
