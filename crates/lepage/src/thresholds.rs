@@ -821,6 +821,10 @@ pub mod geometry {
     pub const IN_PLANE: f64 = 1e-7;
     /// The most triangles in a box that is not divided, which cost as much as dividing it.
     pub const LEAF: usize = 4;
+    /// The share of a step over which a difference tells how fast a surface moves. A few digits of that are enough.
+    pub const SLIGHT_STEP: f64 = 1e-4;
+    /// In a vessel, thousands of triangles are almost the nearest. To within this factor, few need be looked at.
+    pub const ROUGH_DISTANCE: f64 = 1.5;
 }
 
 /// Lengths are over that of the rod.

@@ -187,7 +187,7 @@ impl Mesh {
         let mut foot = self.descend(hint.triangle.min(self.len() - 1), point);
         // Beyond the surface, a crease is an edge, and only its nearer face says how far.
         if self.front(foot).is_some_and(|front| hint.side * foot.offset.dot(&front) < 0.0) {
-            let nearest = self.nearest_triangle(foot.triangle, point);
+            let nearest = self.nearest_triangle(foot.triangle, point, 1.0);
             foot = if self.sheets[nearest] == self.sheets[foot.triangle] { self.descend(nearest, point) } else { foot };
         }
         let Foot { triangle, offset, region } = foot;
@@ -218,6 +218,13 @@ impl Mesh {
         }
     }
 
+    /// The plane of a hint's triangle, however far from that a point is.
+    pub fn plane(&self, point: &Point, hint: &Hint) -> Near {
+        let triangle = hint.triangle.min(self.len() - 1);
+        let normal = self.normal(triangle) * hint.side;
+        Near::plane(normal.dot(&(point - self.corners(triangle)[0])), normal)
+    }
+
     /// A hint of a triangle, on the side of another hint if that says anything of it.
     pub fn hint(&self, triangle: usize, like: &Hint) -> Hint {
         let is_alike = self.sheets.get(like.triangle) == Some(&self.sheets[triangle]) && like.place == 0.0;
@@ -228,16 +235,16 @@ impl Mesh {
         (self.corners(triangle)[1] - self.corners(triangle)[0]).norm()
     }
 
-    fn nearest_triangle(&self, guess: usize, point: &Point) -> usize {
+    fn nearest_triangle(&self, guess: usize, point: &Point, slack: f64) -> usize {
         let square = |own: usize| self.foot(own, point).offset.norm_squared();
         let mut best = (square(guess), guess);
-        self.tree.nearest(point, &mut best, &square);
+        self.tree.nearest(point, slack, &mut best, &square);
         best.1
     }
 
-    /// Near the nearest triangle of all. The hint's side holds while that is on the same sheet, and it was beside no border.
-    pub fn nearest(&self, point: &Point, hint: &mut Hint) -> Near {
-        *hint = self.hint(self.nearest_triangle(hint.triangle.min(self.len() - 1), point), hint);
+    /// Near the nearest triangle of all, to within a factor `slack`. The hint's side holds while that is on the same sheet, and it was beside no border.
+    pub fn nearest(&self, point: &Point, slack: f64, hint: &mut Hint) -> Near {
+        *hint = self.hint(self.nearest_triangle(hint.triangle.min(self.len() - 1), point, slack), hint);
         self.near(point, hint)
     }
 

@@ -39,7 +39,7 @@ fn normals_and_bends_are_the_derivatives_of_the_distance() {
         &|point| solids::cuboid(point, &HALF),
         &|point| solids::drum(point, 0.3, 0.4),
         &|point| channel.near(point, 0.0, &mut Hint::default()),
-        &|point| mesh.nearest(point, &mut Hint::default()),
+        &|point| mesh.nearest(point, 1.0, &mut Hint::default()),
     ];
     for (number, surface) in surfaces.into_iter().enumerate() {
         let is_off = |point: &Point| {
@@ -59,10 +59,10 @@ fn a_mesh_is_the_solid_that_it_bounds() {
     let mesh = cuboid();
     assert_eq!(mesh.open_edges, 0);
     let mut hint = Hint::default();
-    mesh.nearest(&Point::new(2.0, 0.0, 0.0), &mut hint);
+    mesh.nearest(&Point::new(2.0, 0.0, 0.0), 1.0, &mut hint);
     for point in points() {
         let expected = solids::cuboid(&point, &HALF).distance;
-        assert!((mesh.nearest(&point, &mut hint).distance - expected).abs() < 1e-14, "{point}");
+        assert!((mesh.nearest(&point, 1.0, &mut hint).distance - expected).abs() < 1e-14, "{point}");
         assert_eq!(mesh.surrounds(&point), expected < 0.0);
     }
 }

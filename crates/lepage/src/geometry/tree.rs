@@ -78,15 +78,15 @@ impl Tree {
         self.nodes[0]
     }
 
-    /// Improves on the `best` triangle so far, with its squared distance from a point.
-    pub fn nearest(&self, point: &Point, best: &mut (f64, usize), square: &impl Fn(usize) -> f64) {
-        self.nearest_in((0, 0..self.order.len()), point, best, square);
+    /// Improves on the `best` triangle so far, with its squared distance from a point, until none is nearer by more than a factor `slack`.
+    pub fn nearest(&self, point: &Point, slack: f64, best: &mut (f64, usize), square: &impl Fn(usize) -> f64) {
+        self.nearest_in((0, 0..self.order.len()), (point, slack), best, square);
     }
 
     fn nearest_in(
         &self,
         (k, range): (usize, Range<usize>),
-        point: &Point,
+        (point, slack): (&Point, f64),
         best: &mut (f64, usize),
         square: &impl Fn(usize) -> f64,
     ) {
@@ -100,8 +100,8 @@ impl Tree {
             children.swap(0, 1);
         }
         for (bound, half) in children {
-            if bound < best.0 {
-                self.nearest_in(half, point, best, square);
+            if bound * slack * slack < best.0 {
+                self.nearest_in(half, (point, slack), best, square);
             }
         }
     }

@@ -160,7 +160,7 @@ pub fn gaps(system: &System, part: usize, places: &[f64]) -> Vec<Option<f64>> {
     let at = |&s: &f64| {
         let (place, mut least) = (contact.rods.on_part(curve, part, s)?, f64::INFINITY);
         for (wall, hint) in hints.iter_mut().enumerate() {
-            let gap = gauge.sight(place, wall, *hint);
+            let gap = gauge.sight(place, (wall, 1.0), *hint);
             (*hint, least) = (gap.hint, least.min(gap.width));
         }
         let distance = |j: usize, run: usize| {

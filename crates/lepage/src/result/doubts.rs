@@ -4,7 +4,7 @@ use crate::error::rounded;
 use crate::kinematics::Measure;
 use crate::model::readings::Feature;
 use crate::numerics::gauss::nodes_of;
-use crate::statement::Aspect;
+use crate::statement::{Aspect, SLIGHT_STRAIN};
 use crate::system::System;
 use lepage_expr::simd::{LANES, Lanes};
 use std::cell::RefCell;
@@ -53,11 +53,14 @@ fn raise(
 /// For each body, only the gravest doubt.
 pub fn notes(system: &System, part: usize, notes: &mut Vec<String>) {
     let model = &*system.setting.model;
-    let mut features = model.parts[part].readings.features.iter().filter(|own| own.aspect == Aspect::Strain).peekable();
+    let mut features =
+        model.parts[part].readings.features.iter().filter(|own| matches!(own.aspect, Aspect::Strain { .. })).peekable();
     let worst = std::iter::from_fn(|| {
         let (name, mut largest) = (features.peek()?.name.as_str(), [(f64::NEG_INFINITY, 0.0); 3]);
         while let Some(feature) = features.next_if(|own| own.name == name) {
-            REGISTERS.with_borrow_mut(|room| raise(&mut largest, system, (part, feature), room));
+            if !matches!(feature.aspect, Aspect::Strain { girth } if is_slight(system, part, girth)) {
+                REGISTERS.with_borrow_mut(|room| raise(&mut largest, system, (part, feature), room));
+            }
         }
         Some((name, largest))
     });
@@ -122,4 +125,14 @@ pub fn slight_field(System { setting, curve, linearisation, tolerance, .. }: &Sy
     Some(format!(
         "`{name}` is at most {size:.0e}, but its errors are measured against 1, so it may be wrong. Write it in a smaller unit."
     ))
+}
+
+/// Whether a rod's strain is slight at all its nodes, as it mostly is. That is far quicker to see than the strain of its fibres.
+fn is_slight(System { setting, curve, .. }: &System, part: usize, girth: f64) -> bool {
+    let bounds = [(0.0, 1.0), (0.0, 1.0), (1.0, 1.0), (0.0, girth), (0.0, girth), (0.0, girth)];
+    let is_within = |(row, (plain, scale)): (&Lanes, (f64, f64))| {
+        row.0.iter().fold(true, |all, own| all & ((own - plain).abs() * scale < SLIGHT_STRAIN))
+    };
+    girth.is_finite()
+        && curve.elements_of(setting, part).all(|e| curve.unknowns.strain[e].iter().zip(bounds).all(is_within))
 }

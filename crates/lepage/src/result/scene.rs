@@ -373,7 +373,7 @@ impl Scene {
                         )
                     }));
                 }
-                Aspect::Strain | Aspect::Magnetization => {}
+                Aspect::Strain { .. } | Aspect::Magnetization => {}
                 Aspect::Chamber => {
                     let samples = along(system, &mut integrals, feature, count);
                     let (position, radius) = samples.iter().map(|own| (three(&own.values), own.values[3])).unzip();

@@ -43,6 +43,9 @@ pub enum ArrowKind {
     Contact,
 }
 
+/// Twice this in every component is still far from a strain that draws a note.
+pub const SLIGHT_STRAIN: f64 = 0.05;
+
 /// What a feature is, which says what its formulas are.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Aspect {
@@ -57,7 +60,9 @@ pub enum Aspect {
     /// A position and a vector.
     Arrow(ArrowKind),
     /// `−v3`, by how much the innermost fibre runs backwards, and the largest strain of a fibre.
-    Strain,
+    ///
+    /// A rod whose unloaded strain is slight has a `girth`: no less than any size of its section. Else that is infinite.
+    Strain { girth: f64 },
     /// A magnetic moment per length, over the area of its section.
     Magnetization,
 }
@@ -134,7 +139,16 @@ impl<'g> Reader<'g> {
         let along = abs(change[2]) + outermost(&change[3..]);
         let shear = dot(&change[..2], &change[..2]).sqrt() + thickness * abs(change[5]);
         let formulas = vec![-strain[2], outermost(&strain[3..]) - strain[2], along.binary(Binary::Max, 0.5 * shear)];
-        self.show(name, Aspect::Strain, Place::Span(from, to), formulas);
+        let is_slight = |girth: &f64| {
+            let mut offsets =
+                reference.iter().zip([0.0, 0.0, 1.0, 0.0, 0.0, 0.0]).zip([1.0, 1.0, 1.0, *girth, *girth, *girth]);
+            name == "rod"
+                && offsets.all(|((own, plain), scale)| {
+                    own.as_constant().is_some_and(|own| (own - plain).abs() * scale < SLIGHT_STRAIN)
+                })
+        };
+        let girth = (abs(a) + abs(b)).as_constant().filter(is_slight).unwrap_or(f64::INFINITY);
+        self.show(name, Aspect::Strain { girth }, Place::Span(from, to), formulas);
     }
 
     /// Shows a vector in lab axes on a rod's centreline, unless it is zero.

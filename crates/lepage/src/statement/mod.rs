@@ -39,7 +39,7 @@ mod tubes;
 pub use columns::{POSE_COLUMNS, TIP_COLUMNS, entry_names};
 pub use contact::{Form, StatedContact, StatedObstacle};
 pub use factors::MAX_DIMENSION;
-pub use feature::{ArrowKind, Aspect, Outline, StatedFeature};
+pub use feature::{ArrowKind, Aspect, Outline, SLIGHT_STRAIN, StatedFeature};
 pub use parts::{Anchor, Port, Role, StatedAssembly, StatedJoint, StatedPart};
 pub use reader::SAME_PLACE;
 pub use readings::{StatedReading, StatedReadings};

@@ -17,7 +17,7 @@ pub use budget::{Budget, Excess};
 pub use guess::Guess;
 
 use crate::coupling::channels::Channels;
-use crate::coupling::contact::wall::Pose;
+use crate::coupling::contact::passing::Earlier;
 use crate::coupling::{Context, Couplings, Evaluation, Status};
 use crate::discrete::accuracy::Goal;
 use crate::discrete::clearance::{Clearance, Clearances};
@@ -61,7 +61,7 @@ pub struct History {
     windings: Vec<[f64; 4]>,
     motors: Vec<f64>,
     /// Where the walls were.
-    walls: Vec<Pose>,
+    walls: Earlier,
     /// With contact, the strain on the mesh that it had. Knots that move with the forces blur its corners.
     sharp: Nodal,
     /// Those that a rod is fed in at.
@@ -341,7 +341,8 @@ impl System {
         set(&mut self.history.windings, self.couplings.windings());
         set(&mut self.history.motors, self.setting.motors().map(|(_, angle)| angle));
         if let Some(contact) = &self.couplings.contact {
-            set(&mut self.history.walls, contact.walls.iter().map(|own| own.pose));
+            set(&mut self.history.walls.poses, contact.walls.iter().map(|own| own.pose));
+            self.history.walls.parameters.clone_from(&self.setting.parameters);
             self.keep_sharp();
         }
     }

@@ -42,6 +42,17 @@ fn a_soft_wall_gives_way_by_the_pressure_over_its_stiffness() {
     assert_near(&[tip(&solve(&unit_rod(&text)))[0]], &[1e-4 + 1e-5], 1e-9);
 }
 
+/// Where the pressure ends between two touches, their rule of quadrature has an error that no strain shows.
+#[test]
+fn the_depth_in_a_soft_peg_is_within_the_tolerance() {
+    let tips = [1e-7, 1e-9].map(|tolerance| {
+        let mut solver = solver(&unit_rod(&format!("{PEG}\nstiffness = 1e4")));
+        solver.set_tolerance(tolerance).unwrap();
+        solver.solve().unwrap().tip().unwrap().position
+    });
+    assert_near(&tips[0], &tips[1], 1e-7);
+}
+
 /// A propped cantilever: the prop carries what would bend the rod past it, `F − 3 EI h / L³`.
 #[test]
 fn a_wall_takes_the_rest_of_a_tip_load_and_never_pulls() {
@@ -67,6 +78,57 @@ fn nothing_is_passed_however_thin() {
             assert_near(&found[0].position, &[0.1, 0.0, 0.6], 2e-5);
         }
     }
+}
+
+#[test]
+fn a_thin_obstacle_that_moves_takes_the_rod_along() {
+    let pin = "shape = 'cylinder'\nposition = ['X', 0, 0.7]\naxis = [0, 1, 0]\nradius = 0.01";
+    for (obstacle, give) in [
+        (pin, 1e-8),
+        (&format!("{pin}\nstiffness = 1e7"), 1e-3),
+        ("distance = 'norm([r1 - X, r3 - 0.7]) - 0.01'", 1e-8),
+    ] {
+        let mut solver =
+            solver(&unit_rod(&format!("contact_radius = 0.01\n[parameters]\nX = -0.1\n[[obstacle]]\n{obstacle}")));
+        solver.solve().unwrap();
+        solver.set("X", 0.15).unwrap();
+        let found = solver.solve_warm().unwrap().contacts();
+        assert!(found[0].force[0] > 0.0);
+        assert_near(&[distance(&found[0].position, &[0.15, 0.0, 0.7])], &[0.01], give);
+    }
+}
+
+#[test]
+fn a_rod_that_sticks_out_of_a_channel_bends_over_its_rim() {
+    let channel = "[[obstacle]]\nshape = 'channel'\npoints = [[0, 0, 0.3], [0, 0, 0.6]]\nradius = 0.05";
+    for force in [0.5, 1.0, 3.0] {
+        let shape = solve(&unit_rod(&format!("contact_radius = 0.01\n[tip]\nforce = [{force}, 0, 0]\n{channel}")));
+        assert_near(&contacts(&shape)[0].position, &[0.05, 0.0, 0.6], 1e-8);
+    }
+}
+
+#[test]
+fn a_rod_that_nothing_else_holds_lies_on_a_table() {
+    for base in ["support = 'free'", "slide = [1, 0, 0]"] {
+        let shape = solve(&unit_rod(&format!(
+            "mass_per_length = 1\n[base]\n{base}\n[environment]\ngravity = [10, 0, 0]\n{}",
+            wall(0.1)
+        )));
+        assert_near(
+            &[shape.position[50][0], shape.obstacles[0].force[0], shape.contact_pressure[50]],
+            &[0.1, 10.0, 10.0],
+            1e-6,
+        );
+    }
+}
+
+/// A tube by itself is a rod.
+#[test]
+fn a_tube_presses_as_a_rod_of_its_shape_does() {
+    let section = "stiffness = [1, 1, 0.8]\ncontact_radius = 0.01";
+    let tube = solve(&format!("[[tube]]\n{section}\nlength = 1\ncurved_length = 1\ncurvature = 0.5\n{}", wall(0.1)));
+    let rod = solve(&format!("[rod]\n{section}\nlength = 1\ncurvature = [0, 0.5, 0]\n{}", wall(0.1)));
+    assert_near(&contacts(&tube)[0].force, &contacts(&rod)[0].force, 1e-7);
 }
 
 /// The value at which a branch first touches, extrapolated to a rod of no thickness.

@@ -78,8 +78,8 @@ impl Gauge<'_> {
     }
 
     /// The gap to the nearest part of a wall, for a place that follows the last one along a rod.
-    pub fn sight(&mut self, place: Place, wall: usize, mut hint: Hint) -> Gap {
-        let near = self.walls[wall].nearest(self.setting, &place.position, &mut hint, self.room);
+    pub fn sight(&mut self, place: Place, (wall, slack): (usize, f64), mut hint: Hint) -> Gap {
+        let near = self.walls[wall].nearest(self.setting, (&place.position, slack), &mut hint, self.room);
         self.gap(place, Other::Wall(wall), hint, near, None)
     }
 
@@ -94,6 +94,20 @@ impl Gauge<'_> {
             }
         };
         Some(self.gap(place, other, hint, near, opposite))
+    }
+
+    /// If a gap has left the triangle of an `earlier` hint across a crease: that to the plane of that triangle. A step that knew only
+    /// one face at a time would go to and fro between them.
+    pub fn across_crease(&self, gap: &Gap, earlier: Hint) -> Option<Gap> {
+        let Other::Wall(number) = gap.other else { return None };
+        let (wall, place) = (&self.walls[number], gap.place);
+        let mesh = wall
+            .mesh(self.setting)
+            .filter(|_| earlier.triangle != gap.hint.triangle && earlier.place == 0.0 && earlier.side != 0.0)?;
+        let near =
+            mesh.plane(&wall.pose.to_own(&place.position), &earlier).carried(&wall.pose.rotation, wall.pose.scale);
+        (near.distance > gap.near.distance && (near.normal - gap.near.normal).norm() > KINK)
+            .then(|| self.gap(place, gap.other, earlier, near, None))
     }
 
     /// The same gap at another arc length.

@@ -142,6 +142,7 @@ impl Contact {
         let (mut inequalities, mut slidings) =
             (std::mem::take(&mut self.inequalities), std::mem::take(&mut self.slidings));
         let gauge = self.gauge(setting, curve, &mut room);
+
         inequalities.clear();
         slidings.clear();
         for (k, gap) in self.gaps.iter().enumerate() {
@@ -149,6 +150,7 @@ impl Contact {
             if self.follows && give > 0.0 {
                 touches[k].force = (-gap.width / give).max(0.0);
             }
+
             touches[k].force *= f64::from(!is_held);
             let sliding = match touches[k] {
                 Touch { force: 0.0, .. } => Sliding::Not,
@@ -172,6 +174,24 @@ impl Contact {
             let felt =
                 self.gaps.iter().filter(|own| own.place.element == e).fold(0.0, |least, own| own.width.min(least));
             *deepest = (felt - *deepest + UNFELT * *deepest).max(0.0) / setting.length;
+        }
+        self.measure_edges(setting, &curve.touches);
+    }
+
+    /// The pressure of a soft wall has a corner where it ends. The rule of quadrature misses a force there, which the rest of the
+    /// stretch makes up for by its depth.
+    fn measure_edges(&mut self, setting: &Setting, touches: &[Touch]) {
+        let is_soft = |first: usize| self.inequalities[first].compliance[(GAP, GAP)] > 0.0;
+        for (first, patch) in touch::patches(touches).filter(|own| is_soft(own.0)) {
+            let pressed: f64 = patch.iter().filter(|own| own.force > 0.0).map(|own| own.weight).sum();
+            for pair in
+                self.gaps[first..first + patch.len()].windows(2).filter(|pair| pair[0].width * pair[1].width < 0.0)
+            {
+                // The trapezoidal rule errs by up to an eighth of the corner's height times its width.
+                let missed = (pair[1].width - pair[0].width).abs() * (pair[1].place.s - pair[0].place.s) / 8.0;
+                let unfelt = &mut self.unfelt[pair[1].place.element];
+                *unfelt = unfelt.max(missed / (pressed * setting.length));
+            }
         }
     }
 

@@ -25,6 +25,13 @@ struct Vertex {
     places: [Point; 2],
 }
 
+/// What has placed the walls before a step.
+#[derive(Clone, Default)]
+pub struct Earlier {
+    pub poses: Vec<Pose>,
+    pub parameters: Vec<f64>,
+}
+
 #[derive(Default)]
 pub struct Passing {
     vertices: Vec<Vertex>,
@@ -46,16 +53,20 @@ struct Cells<'a> {
 }
 
 impl Cells<'_> {
-    fn distance(&mut self, point: &Point) -> f64 {
-        let distance = self.wall.nearest(self.setting, point, &mut Hint::default(), self.room).distance;
+    /// A bound on it, which may be too short by a factor `slack`.
+    fn distance(&mut self, point: &Point, slack: f64) -> f64 {
+        let distance =
+            self.wall.nearest(self.setting, (point, slack), &mut Hint::default(), self.room).distance / slack;
         if matches!(self.wall.stated(self.setting).form, Form::Channel(_)) { distance.abs() } else { distance }
     }
 
     /// Whether a cell may meet the wall. It is halved across its longer sides until it is clear of that.
     fn meet(&mut self, [a, b, c, d]: [Point; 4]) -> bool {
         let centre = (a + b + c + d) / 4.0;
-        let (size, distance) =
-            ([a, b, c, d].iter().fold(0.0, |most, own| (own - centre).norm().max(most)), self.distance(&centre));
+        let (size, distance) = (
+            [a, b, c, d].iter().fold(0.0, |most, own| (own - centre).norm().max(most)),
+            self.distance(&centre, self.wall.slack(self.setting)),
+        );
         self.left = self.left.saturating_sub(1);
         if distance > size || distance < 0.0 || size < self.floor || self.left == 0 {
             return distance <= size;
@@ -148,7 +159,9 @@ impl Passing {
             moved > step.floor
                 && !(is_trusted && step.touches.iter().any(|own| own.iter().any(is_here)))
                 && cells.meet([a, b, c, d])
-                && ends.iter().all(|own| !(is_trusted && own.2) || cells.distance(&own.0.lerp(&own.1, 0.5)) > doubt)
+                && ends
+                    .iter()
+                    .all(|own| !(is_trusted && own.2) || cells.distance(&own.0.lerp(&own.1, 0.5), 1.0) > doubt)
         })
     }
 }
@@ -164,34 +177,48 @@ struct Extent<'a> {
 }
 
 impl Contact {
-    /// The wall of each touch whose section has gone into it, or come out of it, from or to its place on the curve `before`.
-    fn doubted(
+    /// Lists the wall of each touch whose section has gone into it, or come out of it, from or to its place on the curve `before`.
+    /// Returns whether any of those has moved in a way that no sweep can follow.
+    fn doubt(
         &self,
         (setting, curve): (&Setting, &Curve),
-        (before, earlier): (&Curve, &[Pose]),
+        (before, earlier): (&Curve, &Earlier),
         step: &Extent,
-    ) -> impl Iterator<Item = usize> {
-        let touches =
-            step.touches.into_iter().zip([-1.0, 1.0]).flat_map(|(all, sign)| all.iter().map(move |own| (own, sign)));
-        touches.filter_map(move |(touch, sign)| {
-            let (Other::Wall(wall), s) = (touch.other, setting.arc_length(touch.part, touch.share)) else {
-                return None;
-            };
+        work: &mut Passing,
+    ) -> bool {
+        work.doubted.clear();
+        let mut is_lost = false;
+        for (touch, sign) in
+            step.touches.into_iter().zip([-1.0, 1.0]).flat_map(|(all, sign)| all.iter().map(move |own| (own, sign)))
+        {
+            let (Other::Wall(number), s) = (touch.other, setting.arc_length(touch.part, touch.share)) else { continue };
+            let Some(wall) = self.walls.get(number) else { continue };
             let [from, to] = [before, curve].map(|own| Section::at(setting, own, touch.part, s).position(own));
-            let moved = to - self.walls.get(wall)?.carry(setting, earlier[wall], &from);
-            (sign * moved.dot(&touch.normal) > touch.gap.max(0.0) + step.floor).then_some(wall)
-        })
+            let moved = to - wall.carry(setting, earlier.poses[number], &from);
+            let approach =
+                wall.approach(setting, &earlier.parameters, &if sign < 0.0 { from } else { to }, &mut work.room);
+            // A soft wall may be entered as far as it is pressed.
+            let on_wall =
+                step.touches.into_iter().flatten().filter(|own| own.other == touch.other && wall.compliance > 0.0);
+            let depth = on_wall.fold(0.0, |most, own| (-own.gap).max(most));
+            if sign * (moved.dot(&touch.normal) - approach) > touch.gap.max(0.0) + depth + step.floor {
+                work.doubted.push(number);
+                is_lost |= sign < 0.0 && approach > 0.0;
+            }
+        }
+        is_lost
     }
 
-    /// If the step from a state has passed through anything: about how far along it. The walls have moved from `earlier` poses.
+    /// If the step from a state has passed through anything: about how far along it.
     pub fn passed(
         &self,
         (setting, curve): (&Setting, &Curve),
-        (before, earlier): (&State, &[Pose]),
+        (before, earlier): (&State, &Earlier),
         (sweep, work): (&mut Sweep, &mut Passing),
     ) -> Option<f64> {
-        let walls = self.walls.iter().zip(earlier).enumerate().map(|(number, (wall, &pose))| (number, wall, pose));
-        let walls = walls.filter(|own| own.1.can_be_passed(setting) && own.1.compliance == 0.0);
+        let walls =
+            self.walls.iter().zip(&earlier.poses).enumerate().map(|(number, (wall, &pose))| (number, wall, pose));
+        let walls = walls.filter(|own| own.1.can_be_passed(setting));
         let between_rods = setting.model.contact.as_ref().is_some_and(|own| own.between_rods);
         (self.allowance() == 0.0 && (between_rods || walls.clone().next().is_some())).then_some(())?;
         let samples = &self.rods.samples;
@@ -208,7 +235,9 @@ impl Contact {
         let longest = if between_rods { POLYGON * (thinnest / bend).sqrt() } else { f64::INFINITY };
         let size = sweep.begin(setting, curve, before.unknowns.parts().1, longest);
         let farthest = size * setting.length + walls.clone().map(carried).fold(0.0, f64::max);
-        (farthest > self.clearance).then_some(())?;
+        let is_formula = |wall: &Wall| matches!(wall.stated(setting).form, Form::Formula(_));
+        let may_have_moved = self.walls.iter().any(is_formula) && earlier.parameters != setting.parameters;
+        (farthest > self.clearance || may_have_moved).then_some(())?;
         let (step, moves) = (
             Extent { farthest, bend, floor, touches: [&before.touches, &curve.touches] },
             (size / SHORT_MOVE).ceil().max(1.0),
@@ -219,8 +248,8 @@ impl Contact {
             if !sweep.visit(setting, &curve.base, times[1]) {
                 return Some(times[1].max(0.5 / moves).min(0.5));
             }
-            if k == 0 {
-                set(&mut work.doubted, self.doubted((setting, curve), (&sweep.curve, earlier), &step));
+            if k == 0 && self.doubt((setting, curve), (&sweep.curve, earlier), &step, work) {
+                return Some(0.5);
             }
             work.take(setting, &sweep.curve, k == 0);
             if k > 0 && walls.clone().any(|wall| work.meets_wall(setting, wall, times, &step)) {

@@ -155,6 +155,9 @@ impl Patches {
 
     fn read_point(&mut self, gauge: &mut Gauge, touch: &Touch, force: f64) -> Step {
         let Some(start) = gap_of(gauge, touch) else { return Ok(()) };
+        if let Some(left) = gauge.across_crease(&start, touch.hint).filter(|_| force > 0.0) {
+            self.add_point(gauge, left, 0.0);
+        }
         // One that does not press is found again, unless it has a side to remember.
         if force == 0.0 && start.near.core.is_none() {
             return Ok(());

@@ -142,7 +142,7 @@ impl Search<'_, '_> {
             }
             let (mut last, mut narrowing) = (None::<Gap>, None::<Gap>);
             for place in &rods.samples[run.samples.clone()] {
-                let gap = self.gauge.sight(*place, number, hint);
+                let gap = self.gauge.sight(*place, (number, wall.slack(setting)), hint);
                 if !gap.width.is_finite() {
                     return Err(StepFailure::Undefined);
                 } else if let Some(bore) = wall.bore(setting, &gap.near).filter(|&bore| bore < place.radius[0]) {
@@ -166,7 +166,8 @@ impl Search<'_, '_> {
                 }
                 if let Some(last) = last.replace(gap).filter(|_| wall.can_be_passed(setting)) {
                     let bound = 0.5
-                        * (last.near.distance + gap.near.distance - (gap.place.position - last.place.position).norm());
+                        * ((last.near.distance + gap.near.distance) / wall.slack(setting)
+                            - (gap.place.position - last.place.position).norm());
                     self.clearance = self.clearance.min(bound.max(place.radius[0]));
                     if let Some(mesh) =
                         mesh.filter(|_| bound < (1.0 + NEARBY) * place.radius[0].max(last.place.radius[0]))

@@ -35,7 +35,7 @@ fn refuse_buried(
 ) -> Result<()> {
     for wall in walls.iter().filter(|own| own.compliance == 0.0) {
         let (stated, distance) =
-            (wall.stated(setting), wall.nearest(setting, &point, &mut Hint::default(), room).distance);
+            (wall.stated(setting), wall.nearest(setting, (&point, 1.0), &mut Hint::default(), room).distance);
         let is_astray = |mesh: &crate::geometry::mesh::Mesh| {
             mesh.open_edges == 0 && mesh.surrounds(&wall.pose.to_own(&point)) != stated.is_inside
         };

@@ -9,7 +9,7 @@ use crate::geometry::{Hint, Near, Point, across, solids};
 use crate::kinematics::spatial::orientation;
 use crate::model::field::Slot;
 use crate::statement::{Form, StatedObstacle};
-use crate::thresholds::geometry::FLAT;
+use crate::thresholds::geometry::{FLAT, ROUGH_DISTANCE, SLIGHT_STEP};
 use nalgebra::{Matrix3, Rotation3};
 
 /// Where an obstacle is.
@@ -107,6 +107,33 @@ impl Wall {
         }
     }
 
+    /// The factor by which a distance may be too long, where a bound on it will do.
+    pub fn slack(&self, setting: &Setting) -> f64 {
+        if self.mesh(setting).is_some() { ROUGH_DISTANCE } else { 1.0 }
+    }
+
+    /// How far the surface of a formula has come towards a point since `earlier` parameters, to first order. It has no pose to tell by.
+    pub fn approach(&self, setting: &Setting, earlier: &[f64], point: &Point, room: &mut Vec<f64>) -> f64 {
+        let StatedObstacle { form: Form::Formula(tape), is_inside, .. } = self.stated(setting) else { return 0.0 };
+        if earlier == setting.parameters {
+            return 0.0;
+        }
+        let slope =
+            Point::from_column_slice(&tape.evaluate_in(earlier.iter().chain(point).copied(), room)[1..4]).norm();
+        let mut at = |share: f64| {
+            let parameters = earlier.iter().zip(&setting.parameters).map(|(from, to)| from + share * (to - from));
+            tape.evaluate_in(parameters.chain(point.iter().copied()), room)[0]
+        };
+        let approach = (at(0.0) - at(SLIGHT_STEP)) / (SLIGHT_STEP * slope);
+        if !approach.is_finite() {
+            0.0
+        } else if *is_inside {
+            -approach
+        } else {
+            approach
+        }
+    }
+
     /// Where a point that it carried from an `earlier` pose now is.
     pub fn carry(&self, setting: &Setting, earlier: Pose, point: &Point) -> Point {
         // What has only an axis has no spin about it.
@@ -140,10 +167,18 @@ impl Wall {
         near.carried(&self.pose.rotation, self.pose.scale)
     }
 
-    /// Its nearest part of all, for a point that follows the last one along a rod.
-    pub fn nearest(&self, setting: &Setting, point: &Point, hint: &mut Hint, room: &mut Vec<f64>) -> Near {
+    /// Its nearest part of all, for a point that follows the last one along a rod. That of a mesh may be too far by a factor `slack`.
+    pub fn nearest(
+        &self,
+        setting: &Setting,
+        (point, slack): (&Point, f64),
+        hint: &mut Hint,
+        room: &mut Vec<f64>,
+    ) -> Near {
         match self.mesh(setting) {
-            Some(mesh) => mesh.nearest(&self.pose.to_own(point), hint).carried(&self.pose.rotation, self.pose.scale),
+            Some(mesh) => {
+                mesh.nearest(&self.pose.to_own(point), slack, hint).carried(&self.pose.rotation, self.pose.scale)
+            }
             None => self.near(setting, point, hint, room),
         }
     }
