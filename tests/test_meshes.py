@@ -118,3 +118,26 @@ def test_each_rod_of_an_assembly_has_its_own_fields_and_a_plate_holds_its_seats(
     assert plate.is_watertight and plate.is_convex and 0 < plate.volume < 0.005
     for rod in result["rods"]:
         assert np.all(np.sum((rod["tip"]["position"] - plate.triangles_center) * plate.face_normals, axis=1) < 0)
+
+
+@pytest.mark.parametrize(
+    ("keys", "volume"),
+    [
+        ("shape = 'sphere'\nradius = 0.2\nposition = [0.3, 0, 0.5]", 4 / 3 * np.pi * 0.2**3),
+        ("shape = 'box'\nsize = [0.1, 0.2, 0.3]\nposition = [0.3, 0, 0.5]\nrotation = [1, 2, 3]", 0.006),
+        ("shape = 'cylinder'\nradius = 0.1\nlength = 0.5\naxis = [0, 1, 0]\nposition = [0.3, 0, 0.5]", np.pi * 0.005),
+        ("distance = 'norm(r - [0.1, 0, 0.5]) - 0.08'", 4 / 3 * np.pi * 0.08**3),
+    ],
+    ids=["sphere", "box", "cylinder", "formula"],
+)
+def test_an_obstacle_has_its_true_volume(lepage, tmp_path, keys, volume):
+    problem = tmp_path / "scene.toml"
+    problem.write_text(f"[rod]\nlength = 1\nstiffness = [1, 1, 1]\ncontact_radius = 1e-4\n[[obstacle]]\n{keys}")
+    assert trimesh.load_mesh(lepage.write(problem, tmp_path / "scene.stl")).volume == pytest.approx(volume, rel=0.04)
+
+
+def test_a_cable_carries_its_pressure_and_its_table_none(lepage, example, tmp_path):
+    data = read_vtp(lepage.write(example("cable-on-table"), tmp_path / "cable.vtp")).GetPointData()
+    s, pressure = (vtk_to_numpy(data.GetArray(name)) for name in ("s", "contact_pressure"))
+    assert np.array_equal(np.isnan(s), np.isnan(pressure)) and np.isnan(s).sum() == 8
+    assert pressure[s > 0.5] == pytest.approx(2000 * 9.81 * np.pi * 0.003**2, rel=1e-4)

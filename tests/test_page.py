@@ -244,3 +244,11 @@ def test_an_assembly_follows_its_sliders_with_its_plate_and_a_curve_for_each_rod
     plate = stage.evaluate("stage => stage.data.find((mesh) => mesh.color === '#7d8ba1')?.x")
     seats = [rod["tip"]["position"][0] for rod in result["rods"]]
     assert min(plate) < min(seats) and max(seats) < max(plate) < max(seats) + 0.05
+
+
+def test_a_rod_is_seen_inside_its_vessel(lepage, example, tmp_path, visit):
+    page = visit(lepage.write(example("guidewire"), tmp_path / "wire.html").as_uri())
+    drawn_rod(page)
+    red, _, blue = np.asarray(Image.open(io.BytesIO(page.locator("#stage").screenshot())).convert("RGB"), int).T
+    assert (red > blue + 10).sum() > 5 * rod_pixels(page).sum()
+    expect(page.get_by_text("contact forces")).to_be_visible()

@@ -32,7 +32,7 @@ fn guidewire(sides: usize) {
     let path = folder.path().join("vessel.stl");
     std::fs::write(&path, mesh).expect("there is room");
     let (wire, _) =
-        Example::named("guidewire").and_then(|own| own.text.split_once("distance =")).expect("it is built in");
+        Example::named("guidewire").ok().and_then(|own| own.text.split_once("distance =")).expect("it is built in");
     let start = Instant::now();
     let model = Problem::from_toml(&format!("{wire}shape = 'mesh'\nfile = {path:?}")).and_then(|own| own.compile());
     let (mut solver, read, mut steps) =

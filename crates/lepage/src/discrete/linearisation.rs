@@ -146,19 +146,7 @@ impl Linearisation {
             );
 
             self.residual.strain[e].copy_from_slice(&sum[Jet::MOMENTUM..][..n]);
-            for factor in &model.factors {
-                let own = || factor.strain.clone();
-                let (mut force, carry) = (&sum[jet.force()..][own()], &mut self.work.carry[own()]);
-                // The jets stay those of the terms, which are smooth.
-                if let Some(pressed) = pressed.filter(|_| factor.strain.start == 0) {
-                    let whole = &mut self.work.jet[..force.len()];
-                    whole.copy_from_slice(force);
-                    (0..3).for_each(|i| whole[i] = pairwise(&force[i], &pressed[i], |a, b| a + b));
-                    force = whole;
-                }
-                let (lab, residual) = (&mut self.lab[e][own()], &mut self.residual.strain[e][own()]);
-                factor.kinematics.transmit(curve.arc(setting, e, factor), force, carry, lab, residual);
-            }
+            self.transmit(setting, curve, e, pressed);
             pointwise::solve(setting.isa, n, &self.metric[e], &self.residual.strain[e], &mut self.correction.strain[e]);
         }
         self.cross_knot(setting, 0, &curve.knots[0], held);
@@ -241,6 +229,25 @@ impl Linearisation {
     /// The energy that goes with a motion of a base in a direction.
     pub fn base_metric(&self, setting: &Setting, direction: usize) -> f64 {
         self.base_unit * setting.per_unit[direction % setting.per_unit.len()].powi(2)
+    }
+
+    /// Carries the momentum across an element, on which contact may have `pressed`, and takes it from the residual.
+    #[inline(always)]
+    fn transmit(&mut self, setting: &Setting, curve: &Curve, e: usize, pressed: Option<&[Lanes]>) {
+        let (model, jet, sum) = (&*setting.model, setting.model.jet, &self.jets[e]);
+        for factor in &model.factors {
+            let own = || factor.strain.clone();
+            let (mut force, carry) = (&sum[jet.force()..][own()], &mut self.work.carry[own()]);
+            // The jets stay those of the terms, which are smooth.
+            if let Some(pressed) = pressed.filter(|_| factor.strain.start == 0) {
+                let whole = &mut self.work.jet[..force.len()];
+                whole.copy_from_slice(force);
+                (0..3).for_each(|i| whole[i] = pairwise(&force[i], &pressed[i], |a, b| a + b));
+                force = whole;
+            }
+            let (lab, residual) = (&mut self.lab[e][own()], &mut self.residual.strain[e][own()]);
+            factor.kinematics.transmit(curve.arc(setting, e, factor), force, carry, lab, residual);
+        }
     }
 
     /// Takes in the terms at the end of a piece, and what is `held` there. At a base, that is no part of the momentum.

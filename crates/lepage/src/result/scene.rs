@@ -1,10 +1,11 @@
 //! What there is to see of an equilibrium, as plain data in lab axes.
 
+pub use super::scenery::Surface;
 pub use crate::statement::{ArrowKind, Outline};
 
 use super::integrals::Integrals;
 use super::record::{arc_lengths, most_samples};
-use super::{Pose, TendonState, record, scenery};
+use super::{Pose, TendonState, contact, record, scenery};
 use crate::coupling::joints;
 use crate::discrete::seating::{Frame, vector};
 use crate::error::Result;
@@ -156,18 +157,6 @@ pub struct Mount {
     pub axis: Option<[f64; 3]>,
     /// The direction in which it slides, if it does.
     pub slide: Option<[f64; 3]>,
-}
-
-/// An obstacle, as triangles. One that has no end is cut off near the rods, and a large mesh is simplified.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Surface {
-    /// What messages call it.
-    pub name: String,
-    /// The corners of its triangles.
-    pub vertices: Vec<[f64; 3]>,
-    /// Each by the places of its corners among those.
-    pub triangles: Vec<[u32; 3]>,
 }
 
 /// An equilibrium in space, for drawing. A filament that names no strands has no bodies.
@@ -342,9 +331,16 @@ impl Scene {
         for part in 0..system.setting.model.parts.len() {
             let first = scene.bodies.len();
             scene.add_part(system, part, count, &tendons)?;
-            scenery::widen(&mut scene, system, part, first);
+            for body in scene.bodies[first..].iter_mut().filter(|own| own.outline == Outline::Unspecified) {
+                if let Some(size) = scenery::sections(system, part, &body.s) {
+                    (body.outline, body.size) = (Outline::Round, size);
+                }
+            }
         }
-        scenery::add(&mut scene, system, count);
+        scene.obstacles = scenery::obstacles(system, count);
+        for (position, force) in contact::forces(system, system.setting.length / ARROWS as f64) {
+            scene.arrows.push(Arrow { kind: ArrowKind::Contact, position: position.into(), vector: force.into() });
+        }
         for span in system.couplings.spans.iter().flat_map(|own| &own.all) {
             let (route, [from, to]) = (&mut scene.tendons[span.tendon], span.chord.ends());
             let start = route.s.last().copied();

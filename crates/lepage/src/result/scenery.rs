@@ -1,12 +1,11 @@
-//! What there is to see of contact: the obstacles, and the forces with which they press.
+//! What there is to see of contact: the obstacles, and the surfaces that touch them.
 
-use super::contact;
-use super::scene::{Arrow, ArrowKind, Outline, Scene, Surface};
 use crate::coupling::contact::wall::{Wall, origin};
 use crate::geometry::facets::Facets;
 use crate::geometry::{Hint, Point};
 use crate::statement::Form;
 use crate::system::System;
+use serde::{Deserialize, Serialize};
 
 /// What has no end is drawn so far beyond the rods, over their length.
 const MARGIN: f64 = 0.1;
@@ -14,8 +13,18 @@ const MARGIN: f64 = 0.1;
 const SLAB: f64 = 0.015;
 /// A mesh keeps this many triangles for each section of a rod, and a channel has about as many circles as that has sections.
 const TRIANGLES_PER_SECTION: usize = 100;
-/// The pressure of a stretch is gathered into an arrow for each such share of the length.
-const ARROW_SPACING: f64 = 1.0 / 12.0;
+
+/// An obstacle, as triangles. One that has no end is cut off near the rods, and a large mesh is simplified.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Surface {
+    /// What messages call it.
+    pub name: String,
+    /// The corners of its triangles.
+    pub vertices: Vec<[f64; 3]>,
+    /// Each by the places of its corners among those.
+    pub triangles: Vec<[u32; 3]>,
+}
 
 /// A box around the rods, in a wall's own axes.
 fn surroundings(system: &System, wall: &Wall) -> [Point; 2] {
@@ -54,30 +63,21 @@ fn facets(system: &System, wall: &Wall, count: usize) -> Facets {
     }
 }
 
-pub fn add(scene: &mut Scene, system: &System, count: usize) {
-    let (Some(contact), setting) = (system.contact(), &system.setting) else { return };
-    for faces in contact.walls.chunk_by(|a, b| a.obstacle == b.obstacle) {
+/// For a scene whose rods have `count` sections.
+pub fn obstacles(system: &System, count: usize) -> Vec<Surface> {
+    let (walls, setting) = (system.contact().map_or(&[][..], |own| &own.walls), &system.setting);
+    let surface = |faces: &[Wall]| {
         let (wall, Facets { vertices, triangles }) = (&faces[0], facets(system, &faces[0], count));
         let vertices = vertices.iter().map(|own| (wall.pose.to_lab(own) + origin(setting, &setting.uniform)).into());
-        scene.obstacles.push(Surface {
-            name: wall.stated(setting).name.clone(),
-            vertices: vertices.collect(),
-            triangles,
-        });
-    }
-    for (position, force) in contact::forces(system, ARROW_SPACING * setting.length) {
-        scene.arrows.push(Arrow { kind: ArrowKind::Contact, position: position.into(), vector: force.into() });
-    }
+        Surface { name: wall.stated(setting).name.clone(), vertices: vertices.collect(), triangles }
+    };
+    walls.chunk_by(|a, b| a.obstacle == b.obstacle).map(surface).collect()
 }
 
-/// Gives the bodies of a part that have no section the surface that they touch with, from this one on.
-pub fn widen(scene: &mut Scene, system: &System, part: usize, first: usize) {
-    let Some(contact) = system.contact().filter(|_| system.setting.model.tubes().is_empty()) else { return };
-    for body in scene.bodies[first..].iter_mut().filter(|own| own.outline == Outline::Unspecified) {
-        let (mouth, rods) = (system.setting.mouth(part), &contact.rods);
-        let radius = |s: &f64| rods.on_part(&system.curve, part, s.max(mouth)).map_or(0.0, |own| own.radius[0]);
-        if body.s.iter().all(|s| radius(s) > 0.0) {
-            (body.outline, body.size) = (Outline::Round, body.s.iter().map(|s| [radius(s), 0.0]).collect());
-        }
-    }
+/// The outer and inner radius of the surface that a rod touches with, at some arc lengths, if it has one.
+pub fn sections(system: &System, part: usize, places: &[f64]) -> Option<Vec<[f64; 2]>> {
+    let (rods, mouth) =
+        (&system.contact().filter(|_| system.setting.model.tubes().is_empty())?.rods, system.setting.mouth(part));
+    let radius = |s: &f64| Some(rods.on_part(&system.curve, part, s.max(mouth))?.radius[0]).filter(|&own| own > 0.0);
+    places.iter().map(|s| Some([radius(s)?, 0.0])).collect()
 }

@@ -16,6 +16,9 @@ use crate::terms::surface::Surface;
 use lepage_expr::{Binary, Expr, Tape, Value};
 use std::sync::Arc;
 
+/// A table of points, with its coordinates and any radii.
+type Rows = (lepage_expr::Table, [Vec<f64>; 3], Option<Vec<f64>>);
+
 /// Each shape, with the keys that it takes beside those that all do.
 const SHAPES: [(&str, &[&str]); 6] = [
     ("plane", &["normal"]),
@@ -264,7 +267,7 @@ impl<'g> Reader<'g> {
     }
 
     /// The coordinates and any radii in a list of points.
-    fn rows_of_channel(&mut self, entry: Entry) -> Result<(lepage_expr::Table, [Vec<f64>; 3], Option<Vec<f64>>)> {
+    fn rows_of_channel(&mut self, entry: Entry) -> Result<Rows> {
         let rows = match self.value(entry, Quantity::LENGTH, None)? {
             Value::Matrix(rows) if (3..=4).contains(&rows[0].len()) => rows,
             other => {

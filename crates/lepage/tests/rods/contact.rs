@@ -144,7 +144,6 @@ fn first_touch(text: &str, trace: &Trace) -> f64 {
     2.0 * thin - thick
 }
 
-/// Both are from J. E. Flaherty and J. B. Keller's studies of contact, to the digits of later computations.
 #[test]
 fn the_elastica_and_the_ring_touch_themselves_where_they_are_known_to() {
     let clamped = "length = 1\n[parameters]\nd = 0\n[tip]\nsupport = 'clamped'\nposition = [0, 0, '1 - d']";
@@ -155,7 +154,7 @@ fn the_elastica_and_the_ring_touch_themselves_where_they_are_known_to() {
 }
 
 #[test]
-fn a_helix_in_a_tube_presses_as_lubinski_found() {
+fn a_helix_in_a_tube_presses_with_the_square_of_its_load() {
     let (force, clearance) = (900.0, 2e-3);
     let tube = format!("[[obstacle]]\nshape = 'cylinder'\ninside = true\naxis = [0, 0, 1]\nradius = {clearance}");
     let shape =
@@ -164,7 +163,7 @@ fn a_helix_in_a_tube_presses_as_lubinski_found() {
     assert_near(&[shape.contact_pressure[51] / (clearance * force * force / 4.0)], &[1.0], 0.02);
 }
 
-/// Its loop is a circle, with an error that falls as the root of the thickness (Audoly, Clauvelin and Neukirch).
+/// Its loop is a circle, with an error that falls as the root of the thickness.
 #[test]
 fn the_tension_of_a_loose_knot_tends_to_that_of_its_loop() {
     let rows = include_str!("../../../../docs/overhand.csv").lines().skip(1);

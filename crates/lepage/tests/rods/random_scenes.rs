@@ -83,7 +83,7 @@ impl Scene {
     /// The force on each obstacle and the base's reaction must carry the loads.
     fn imbalance(&self, shape: &Equilibrium) -> f64 {
         let simpson =
-            |k: usize| if k % (SAMPLES - 1) == 0 { 1.0 } else { (2 + 2 * (k % 2)) as f64 } / (3 * (SAMPLES - 1)) as f64;
+            |k: usize| if k.is_multiple_of(SAMPLES - 1) { 1.0 } else { (2 + 2 * (k % 2)) as f64 } / (3 * (SAMPLES - 1)) as f64;
         let centre: Vector = shape.position.iter().enumerate().map(|(k, &own)| Vector::from(own) * simpson(k)).sum();
         let mut force = self.weight + self.force;
         let mut moment = centre.cross(&self.weight) + Vector::from(shape.position[SAMPLES - 1]).cross(&self.force);

@@ -7,6 +7,7 @@ pub mod centreline;
 pub mod gauge;
 mod lines;
 pub mod passing;
+mod patch;
 mod patches;
 mod rates;
 mod search;
