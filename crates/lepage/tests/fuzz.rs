@@ -84,19 +84,19 @@ fn soup(rng: &mut ChaCha8Rng) -> String {
 }
 
 /// An example with a few numbers changed, or lines dropped, doubled, or taken from another.
-fn mutant(rng: &mut ChaCha8Rng) -> String {
-    let mut lines: Vec<String> = Example::ALL.choose(rng).unwrap().text.lines().map(str::to_owned).collect();
+fn mutant(examples: &[Example], rng: &mut ChaCha8Rng) -> String {
+    let mut lines: Vec<String> = examples.choose(rng).unwrap().text.lines().map(str::to_owned).collect();
     for _ in 0..rng.random_range(1..4) {
         let at = rng.random_range(0..lines.len());
         let is_digit = |c: char| c.is_ascii_digit() || c == '.';
         match rng.random_range(0..10) {
             0 => lines[at].clear(),
             1 => {
-                let other: Vec<&str> = Example::ALL.choose(rng).unwrap().text.lines().collect();
+                let other: Vec<&str> = examples.choose(rng).unwrap().text.lines().collect();
                 lines.insert(at, (*other.choose(rng).unwrap()).to_owned());
             }
             2 => {
-                let tables: Vec<&str> = Example::ALL.choose(rng).unwrap().text.split("\n\n").collect();
+                let tables: Vec<&str> = examples.choose(rng).unwrap().text.split("\n\n").collect();
                 lines.push((*tables.choose(rng).unwrap()).to_owned());
             }
             3 => lines.push(format!(
@@ -182,21 +182,36 @@ fn formulas_and_units_are_read_or_refused() {
     });
 }
 
-#[test]
-fn a_problem_is_solved_or_refused() {
-    // Measured: 59 of the 150 are solved. A change to the examples draws other mutants.
-    const FLOOR: usize = 56;
+/// Of so many mutants of the examples that have contact, or that have none, no fewer than a `floor` must be solved.
+fn solve_mutants(has_contact: bool, count: u64, floor: usize) {
+    let touches = |own: &Example| ["[[obstacle]]", "[contact]"].iter().any(|table| own.text.contains(table));
+    let examples = Vec::from_iter(Example::ALL.iter().copied().filter(|own| touches(own) == has_contact));
     let (mut solved, mut interrupted) = (0, Vec::new());
-    fuzz(150, mutant, |text| match solve(text, Duration::from_millis(200)) {
-        Ok(()) => solved += 1,
-        Err(error) if error.kind() == ErrorKind::Interrupted => interrupted.push(text.to_owned()),
-        Err(_) => {}
-    });
+    fuzz(
+        count,
+        |rng| mutant(&examples, rng),
+        |text| match solve(text, Duration::from_millis(200)) {
+            Ok(()) => solved += 1,
+            Err(error) if error.kind() == ErrorKind::Interrupted => interrupted.push(text.to_owned()),
+            Err(_) => {}
+        },
+    );
     // The floor holds only for the usual seeds.
     if setting("LEPAGE_FUZZ_SEED").or(setting("LEPAGE_FUZZ_SECONDS")).is_none() {
         // The interrupted get more time if they are needed, so that the verdict does not depend on the machine's speed.
         let late = interrupted.iter().filter(|text| solve(text, Duration::from_secs(120)).is_ok());
-        solved += late.take(FLOOR.saturating_sub(solved)).count();
-        assert!(solved >= FLOOR, "only {solved} problems are solved");
+        solved += late.take(floor.saturating_sub(solved)).count();
+        assert!(solved >= floor, "only {solved} problems are solved");
     }
+}
+
+/// Measured: 59 are solved. A change to the examples draws other mutants.
+#[test]
+fn a_problem_is_solved_or_refused() {
+    solve_mutants(false, 150, 56);
+}
+
+#[test]
+fn so_is_one_with_contact() {
+    solve_mutants(true, 60, 15);
 }

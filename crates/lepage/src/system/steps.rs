@@ -60,10 +60,12 @@ impl System {
             if is_defined { sweep.steep_energy(setting) } else { f64::NAN }
         };
         let force = size * (linearisation.energy_unit(setting) + linearisation.load);
-        let mut last = [-1.0, 0.0].map(&mut energy);
-        let highest = last[1].max(energy(moves as f64)) + LOWEST_RIDGE * force;
-        // A lower one can still outweigh the stiffness, where it curves down. Its crest may be at an end of the step.
-        let sharpest = SHARPEST_RIDGE * force * size / (moves * moves) as f64;
+        let [first, end] = [0.0, moves as f64].map(|k| [k - 1.0, k, k + 1.0].map(&mut energy));
+        let (mut last, highest) = ([first[0], first[1]], first[1].max(end[1]) + LOWEST_RIDGE * force);
+        // A lower one can still outweigh the stiffness, where it curves down. Its crest may be at an end of the step. A curvature that
+        // both ends share hides nothing between them.
+        let [from, to] = [first, end].map(|[before, middle, after]| (2.0 * middle - before - after).max(0.0));
+        let sharpest = SHARPEST_RIDGE * force * size / (moves * moves) as f64 + from.min(to);
         let is_ridge = |&k: &usize| {
             let ([before, middle], after) = (last, energy(k as f64 + 1.0));
             last = [middle, after];
