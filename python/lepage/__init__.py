@@ -26,10 +26,12 @@ from ._errors import (
 )
 from ._fit import Comparison, Fitted, Misfit
 from ._geometry import Form, Geometry, Point
+from ._motion import Stepper, Trajectory
 from ._parts import (
     Conserved,
     ContactState,
     FactorSamples,
+    Frequency,
     Mode,
     Reaction,
     StrandSamples,
@@ -73,6 +75,7 @@ from ._tables import (
     Tip,
     Tube,
 )
+from ._vibration import Vibration
 from ._view import View, view
 
 __version__: str = _native.VERSION
@@ -105,6 +108,7 @@ __all__ = [
     "Fitted",
     "FoldError",
     "Form",
+    "Frequency",
     "Geometry",
     "Integral",
     "LepageError",
@@ -136,6 +140,7 @@ __all__ = [
     "Shape",
     "SolveError",
     "Solver",
+    "Stepper",
     "Strains",
     "Strand",
     "StrandSamples",
@@ -148,8 +153,10 @@ __all__ = [
     "Tip",
     "ToleranceError",
     "Topology",
+    "Trajectory",
     "Tube",
     "TubeSamples",
+    "Vibration",
     "View",
     "example",
     "examples",

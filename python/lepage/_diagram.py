@@ -10,6 +10,7 @@ from . import _arguments, _native
 from ._arguments import Array, Quantity
 from ._equilibrium import Equilibrium
 from ._errors import BadInputError
+from ._parts import Frequency
 from ._progress import Progress, Reporter, reporter
 from ._record import Field, Outcome, Record, array, by_name, each, or_none
 from ._shape import Shape
@@ -32,6 +33,8 @@ class BranchPoint(Record):
     tip = Field(array, "The configuration of the tip, as the diagram's `names` name it.")
     middle = Field(array, "The same at half the length, which tells shapes apart when the tip is held.")
     base = Field(array, "The momentum at the base, in lab axes.")
+    frequencies = Field(each(Frequency), "Its slowest small motions, if the trace was asked for them.", [])
+    stable = Field(or_none(bool), "With them, whether no small motion grows.", None)
 
 
 class _Curve(Record):
@@ -70,6 +73,12 @@ class _Curve(Record):
         """The momentum at the base, in lab axes: (points, strains)."""
         return self._column("base")
 
+    @property
+    def stable(self) -> Array:
+        """1 where it is stable, by its index or else by its frequencies, and 0 where it is not: (points,)."""
+        points = self._fields()["points"]
+        return array([own.get("stable") if own["index"] is None else own["index"] == 0 for own in points])
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self._fields()['points'])} points, end {self._fields()['end']!r}>"
 
@@ -83,9 +92,9 @@ class Branch(_Curve):
 
 
 class Event(Record):
-    """A point at which the second variation is singular."""
+    """A point at which the second variation is singular or jumps, or at which flutter sets in."""
 
-    kind = Field(str, '`"fold"`, `"bifurcation"` or `"contact"`.')
+    kind = Field(str, '`"fold"`, `"bifurcation"`, `"contact"` or `"flutter"`.')
     value = Field(float, "The parameter.")
     branch = Field(int, "The branch on which it was met.")
     point = Field(int, "Its place among that branch's points.")
@@ -187,7 +196,7 @@ class Diagram(Outcome):
         """A formula along each branch.
 
         It may use the parameters, `L`, `energy`, `index`, the momenta at the base (`base1`), the `names` at the tip
-        (`x`), and the same at half the length (`middle_x`).
+        (`x`), the same at half the length (`middle_x`), and any frequencies (`angular1`, `hertz1`, `growth1`).
         """
         return each(array)(_native.evaluate_diagram(self._fields(), formula))
 
@@ -252,6 +261,7 @@ class Options(NamedTuple):
     switch_at: list[int] | None
     max_step: float | None
     max_work: int | None
+    frequencies: int | None
 
 
 def ranged(problem: Problem, parameter: str, *ends: Quantity) -> tuple[Problem, float, float]:

@@ -3,19 +3,21 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _native
+from . import _arguments, _motion, _native
 from ._arguments import Array
 from ._errors import LepageError, NoEquilibriumError
 from ._parts import Mode, TendonState, Topology
 from ._pose import Pose
+from ._progress import Reporter
 from ._record import Field, or_none
 from ._shape import Shape
+from ._vibration import Vibration
 
 if TYPE_CHECKING:
     from ._problem import Problem
@@ -154,6 +156,48 @@ class Equilibrium(Shape):
     def modes(self, count: int) -> tuple[Mode, ...]:
         """The `count` lowest modes of the second variation, up to 50."""
         return tuple(map(Mode, self._solved().modes(_arguments.count("count", count, 1), self._samples)))
+
+    def frequencies(self, count: int) -> Vibration:
+        """The `count` slowest small motions about it, up to 50, and whether any grows.
+
+        Tendons have no mass, pulls are held, and contacts that press stay closed.
+        """
+        found = self._solved().frequencies(_arguments.count("count", count, 1), self._samples)
+        vibration = Vibration(dict(zip(("frequencies", "stable", "notes"), found)))
+        vibration._source = (self._solved(), self._problem.is_si)
+        return vibration
+
+    def simulate(
+        self,
+        until: float,
+        *,
+        drive: Mapping[str, Quantity] | None = None,
+        inputs: Columns | None = None,
+        frames: int = _native.DEFAULT_FRAMES,
+        tolerance: float = _native.MOTION_TOLERANCE,
+        shapes: bool = False,
+        progress: bool | Reporter = False,
+    ) -> _motion.Trajectory:
+        """The motion that starts at rest in it, at the time 0.
+
+        Args:
+            until: The time at which it ends.
+            drive: For each driven parameter, a number or a formula in the time `t`.
+            inputs: A table with a column `time`, whose other columns drive parameters. It is linear between its rows.
+            frames: How many evenly spaced times to report.
+            tolerance: The error of positions over the length that a few hundred steps may add up to.
+            shapes: Keep the shapes, for `Trajectory.view`.
+            progress: As for `Problem.batch`.
+
+        Raises:
+            LepageError: If the run cannot go on, the error's `trajectory` has the frames so far.
+        """
+        start = (self._solved(), self._problem, self.notes)
+        return _motion.simulate(start, until, (drive, inputs), frames, tolerance, shapes, progress)
+
+    def stepper(self, *, tolerance: float = _native.MOTION_TOLERANCE) -> _motion.Stepper:
+        """The same motion, for a controller to drive a step at a time."""
+        return _motion.Stepper(self._solved(), self._problem, tolerance)
 
     @property
     def topology(self) -> Topology:

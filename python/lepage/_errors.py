@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from ._equilibrium import Reached
+    from ._motion import Trajectory
 
 
 class LepageError(Exception):
@@ -14,6 +15,8 @@ class LepageError(Exception):
     __module__ = "lepage"
     status: str = "failed"
     """The word for the cause, as in the `status` column of a batch."""
+    trajectory: Trajectory | None = None
+    """The frames so far, if it has ended a simulation."""
 
     def __init_subclass__(cls) -> None:
         # Tracebacks and pickles should give the name that users catch.

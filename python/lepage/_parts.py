@@ -91,6 +91,17 @@ class Mode(Record):
     bodies = Field(array, "The motion of each of its bodies: (bodies, 6).", [])
 
 
+class Frequency(Record):
+    """A small motion about an equilibrium, which goes as `exp(growth t) cos(angular t)`."""
+
+    angular = Field(float, "In radians per unit of time. It is 0 if the motion is free, creeps or diverges.")
+    hertz = Field(float, "In cycles per unit of time.")
+    growth = Field(float, "Negative if the motion dies out.")
+    motion = Field(array, "As in a `Mode`, at the phase at which it is largest. A point of a diagram has none.", [])
+    rods = Field(array, "In an assembly, whose `motion` is empty, that of each rod: (rods, samples, 6).", [])
+    bodies = Field(array, "The motion of each of its bodies: (bodies, 6).", [])
+
+
 class Topology(Record):
     """How a rod winds, in turns."""
 

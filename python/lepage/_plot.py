@@ -221,15 +221,15 @@ def diagram(diagram: Diagram, abscissa: str | None, ordinate: str | None, ax: Ax
     for number, branch in branches.items():
         x, y, events = across[number], up[number], [e.point for e in diagram.events if e.branch == number]
         # An event has the index of one side or the other, so a step takes its index from its other end.
-        index = branch.index
-        steps = [index[step] if step + 1 in events else index[step + 1] for step in range(len(x) - 1)]
-        for is_unstable, run in groupby(range(len(steps)), key=lambda step: bool(steps[step] > 0)):
+        stable = branch.stable
+        steps = [stable[step] if step + 1 in events else stable[step + 1] for step in range(len(x) - 1)]
+        for is_unstable, run in groupby(range(len(steps)), key=lambda step: bool(steps[step] == 0)):
             first, *rest = run
             own = slice(first, first + len(rest) + 2)
             dashes = {"color": f"C{number % 10}", "linestyle": "--" if is_unstable else "-"}
             axes.plot(x[own], y[own], **{**_styled(dashes, style), "label": label})
             label = None
-    for kind, marker in [("fold", "D"), ("bifurcation", "o"), ("contact", "s")]:
+    for kind, marker in [("fold", "D"), ("bifurcation", "o"), ("contact", "s"), ("flutter", "^")]:
         if met := [event for event in diagram.events if event.kind == kind]:
             places = [[own[event.branch][event.point] for event in met] for own in (across, up)]
             axes.plot(places[0], places[1], marker, color="black", fillstyle="none", label=kind)

@@ -310,6 +310,7 @@ class Problem:
         switch_at: Iterable[int] | None = None,
         max_step: float | None = None,
         max_work: int | None = None,
+        frequencies: int | None = None,
         start: Start | None = None,
         accept_unstable: bool = False,
         shapes: bool = False,
@@ -328,6 +329,7 @@ class Problem:
             switch_at: The only bifurcations to seek branches at, by their places among the events.
             max_step: The most of the range that a step covers. The default is 0.025.
             max_work: No branch is begun once so many elements have been eliminated. The default is 150,000.
+            frequencies: Give each point so many, judge its stability by them, and find where flutter sets in.
             start: Finds the first point as `solve` does.
             accept_unstable: As for `solve`.
             shapes: Keep the shape at every point, for `Diagram.view`.
@@ -350,6 +352,7 @@ class Problem:
             None if switch_at is None else [_arguments.count("switch_at", event, 0) for event in switch_at],
             max_step,
             None if max_work is None else _arguments.count("max_work", max_work, 0),
+            None if frequencies is None else _arguments.count("frequencies", frequencies, 1),
         )
         return _diagram.trace(self, at_start, options, tolerance, progress)
 

@@ -44,6 +44,9 @@ class _Heavy(TypedDict, total=False):
     length: Quantity
     density: Quantity
     mass_per_length: Quantity
+    rotary_inertia: Vector | Matrix
+    damping: Quantity
+    drag: Quantity
 
 
 class Segment(_Section, _Heavy, total=False):

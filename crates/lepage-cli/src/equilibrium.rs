@@ -39,12 +39,12 @@ pub fn find(
     (problem, model): (&Problem, &Model),
     start: Option<&Start>,
     is_drawn: bool,
-) -> Result<(Equilibrium, Option<Shape>)> {
+) -> Result<(Equilibrium, Option<Shape>, Solver)> {
     let mut solver = Solver::new(model);
     solver.set_tolerance(options.accuracy.tolerance)?;
     let solution = if let Some(start) = start { solver.solve_from(start) } else { solver.solve() }?;
     let mut result = solution.sample(options.report.samples)?;
-    let shape = is_drawn.then(|| Shape::of(&solution)).transpose()?;
+    let mut shape = is_drawn.then(|| Shape::of(&solution)).transpose()?;
     if options.link {
         let refusal = || Error::bad_input("only a single rod has a link, a twist and a writhe");
         result.topology = Some(solution.topology().ok_or_else(refusal)?);
@@ -55,6 +55,11 @@ pub fn find(
         let names: Vec<&str> = names.iter().map(String::as_str).collect();
         add_jacobian(&mut result, &names, solver.jacobian(&names)?, model)?;
     }
+    if let Some(count) = options.frequencies {
+        let vibration = solver.frequencies(count, options.report.samples)?;
+        shape = shape.map(|own| own.vibration(vibration.clone()));
+        vibration.add_to(&mut result);
+    }
     result.modes = options.modes.map_or(Ok(Vec::new()), |count| solver.modes(count, options.report.samples))?;
-    Ok((result, shape))
+    Ok((result, shape, solver))
 }

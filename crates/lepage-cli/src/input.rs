@@ -33,6 +33,18 @@ pub fn length(text: &str) -> Result<f64> {
     }
 }
 
+/// A [`quantity`], if any unit is one of time.
+pub fn time(text: &str) -> Result<f64> {
+    let number = quantity(text)?;
+    let refusal =
+        Problem::rod(Rod::new().length(1).stiffness([1.0; 3]).damping(text.trim().trim_start_matches('-'))).compile();
+    if refusal.is_err() && number.is_finite() {
+        Err(Error::bad_input(format!("`{text}` is not a time")))
+    } else {
+        Ok(number)
+    }
+}
+
 /// Gives a parameter a value in SI. It keeps its dimension, and so the problem keeps its units.
 pub fn set_in_its_unit(problem: &mut Problem, name: &str, value: f64) -> Result<()> {
     match problem.parameter_unit(name) {

@@ -17,6 +17,7 @@ mod place;
 mod reach;
 mod report;
 mod shape;
+mod simulate;
 mod solve;
 mod start;
 mod summary;
@@ -75,6 +76,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Trace(options) => trace::run(options, &mut source),
         Command::Reach(options) => reach::run(options, &mut source),
         Command::Fit(options) => fit::run(options, &mut source),
+        Command::Simulate(options) => simulate::run(options, &mut source),
         Command::Example { name } => example(name.as_deref()),
         Command::Schema => output::print(&Problem::schema()),
         Command::Completions { shell } => completions(*shell),

@@ -79,6 +79,10 @@ impl OutputFile {
         Ok(Self { path: target, draft, format, needs_mark: false })
     }
 
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
     pub fn folder(&self) -> &Path {
         folder_of(&self.path)
     }

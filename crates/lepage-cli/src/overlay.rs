@@ -52,7 +52,7 @@ pub fn run(options: &Solve, mut problem: Problem, overlay: &str) -> std::result:
             is_si |= model.is_si();
             equilibrium::find(options, (&problem, &model), start.as_ref(), true)
         });
-        let (result, shape) = solved.inspect_err(|_| say(format!("at {label}:")))?;
+        let (result, shape, _) = solved.inspect_err(|_| say(format!("at {label}:")))?;
         summaries.push(format!(
             "{label}\n{}",
             summary::describe(&result, &Units::new(&problem, is_si, options.report.own_units), true)

@@ -28,6 +28,8 @@ pub struct Units {
     pub moment: Unit,
     pub energy: Unit,
     pub angle: Unit,
+    pub frequency: Unit,
+    pub rate: Unit,
 }
 
 impl Units {
@@ -44,6 +46,14 @@ impl Units {
         let [length, force] = ["m", "N"].map(|si| own(si).unwrap_or_else(|| plain(si)));
         let moment = own("N m").unwrap_or_else(|| Unit(format!("{}{}", force.0, length.0), force.1 * length.1));
         let energy = if moment.1 == 1.0 { plain("J") } else { moment.clone() };
-        Self { length, force, moment, energy, angle: own("rad").unwrap_or(Unit(String::new(), 1.0)) }
+        Self {
+            length,
+            force,
+            moment,
+            energy,
+            frequency: plain("Hz"),
+            rate: plain("1/s"),
+            angle: own("rad").unwrap_or(Unit(String::new(), 1.0)),
+        }
     }
 }

@@ -1,13 +1,17 @@
 //! What to show, and how.
 
+use crate::film::{self, Film};
+use crate::stage::Stage;
 use crate::style::{self, Style};
 use crate::{Camera, Format, Shape, export, page, picture};
-use lepage::{Diagram, Error, Result};
+use lepage::scene::Scene;
+use lepage::{Diagram, Error, Result, Solver, Trajectory};
 
 #[derive(Clone, Debug)]
 enum Subject {
     Shapes(Vec<Shape>),
     Diagram(Diagram),
+    Film(Box<Film>),
     Fit { measured: Vec<[f64; 3]>, predicted: Vec<[f64; 3]> },
     Cloud(Vec<[f64; 3]>),
 }
@@ -23,6 +27,13 @@ impl Figure {
     /// The resolution unless another is asked for.
     pub const DEFAULT_DPI: f64 = style::DEFAULT_DPI;
 
+    /// The sections that each scene of a [motion](Self::motion) needs.
+    pub const MOTION_SECTIONS: usize = film::SECTIONS;
+    /// Of a motion with so many frames, the scene of one in this many is enough for its page.
+    pub fn frames_per_scene(frames: usize) -> usize {
+        (frames.max(2) - 1).div_ceil(film::MOST_FRAMES)
+    }
+
     fn of(subject: Subject) -> Self {
         Self { subject, style: Style::default() }
     }
@@ -36,6 +47,16 @@ impl Figure {
     /// A picture of one with loci has their map beside it.
     pub fn diagram(diagram: Diagram) -> Self {
         Self::of(Subject::Diagram(diagram))
+    }
+
+    /// A motion, with the scenes at some of its times. A picture overlays a few of those beside its plots, and a page plays them all.
+    pub fn motion(trajectory: Trajectory, scenes: impl IntoIterator<Item = (f64, Scene)>) -> Self {
+        Self::of(Subject::Film(Film::of_motion(scenes.into_iter().collect(), trajectory).into()))
+    }
+
+    /// One of the [small motions](Solver::frequencies) about a solver's last solution, counted from 0.
+    pub fn mode(solver: &Solver, mode: usize) -> Result<Self> {
+        Ok(Self::of(Subject::Film(Film::of_mode(solver, mode)?.into())))
     }
 
     /// Measured positions against those that a model predicts for them, in the same order.
@@ -117,6 +138,7 @@ impl Figure {
         match self.subject {
             Subject::Shapes(_) => Format::FOR_SHAPES,
             Subject::Diagram(_) => Format::FOR_DIAGRAMS,
+            Subject::Film(_) => Format::FOR_MOTIONS,
             Subject::Fit { .. } | Subject::Cloud(_) => Format::FOR_POINTS,
         }
     }
@@ -134,6 +156,10 @@ impl Figure {
             (Subject::Shapes(shapes), Format::Stl) => return export::stl(shapes),
             (Subject::Shapes(shapes), Format::Obj) => return export::obj(shapes),
             (Subject::Diagram(diagram), Format::Html) => return page::diagram(diagram, style),
+            (Subject::Film(film), Format::Html) => return page::film(film, style),
+            (Subject::Film(film), _) => {
+                picture::beside_charts(Stage::of_shapes(&film.stills, style), (&film.charts(style.is_si), &[]), style)?
+            }
             (Subject::Shapes(shapes), _) => picture::shapes(shapes, style)?,
             (Subject::Diagram(diagram), _) => picture::diagram(diagram, style)?,
             (Subject::Fit { measured, predicted }, _) => picture::fit(measured, predicted, style)?,

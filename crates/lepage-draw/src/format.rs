@@ -25,6 +25,8 @@ impl Format {
     pub const FOR_SHAPES: &[Self] = &[Self::Svg, Self::Png, Self::Pdf, Self::Html, Self::Vtp, Self::Stl, Self::Obj];
     /// Those that suit a [diagram](crate::Figure::diagram).
     pub const FOR_DIAGRAMS: &[Self] = &[Self::Svg, Self::Png, Self::Pdf, Self::Html];
+    /// Those that suit a [motion](crate::Figure::motion) or a [mode](crate::Figure::mode).
+    pub const FOR_MOTIONS: &[Self] = Self::FOR_DIAGRAMS;
     /// Those that suit a [fit](crate::Figure::fit) or a [cloud](crate::Figure::cloud).
     pub const FOR_POINTS: &[Self] = &[Self::Svg, Self::Png, Self::Pdf];
 

@@ -28,6 +28,7 @@ mod chart;
 mod colour;
 mod export;
 mod figure;
+mod film;
 mod format;
 mod number;
 mod page;
@@ -41,6 +42,7 @@ mod style;
 
 pub use camera::Camera;
 pub use figure::Figure;
+pub use film::series;
 pub use format::Format;
 pub use server::{LiveView, Server};
 pub use shape::Shape;

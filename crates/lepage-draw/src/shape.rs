@@ -1,7 +1,7 @@
 //! One equilibrium to draw.
 
 use lepage::scene::Scene;
-use lepage::{Equilibrium, Error, Result, Solution};
+use lepage::{Equilibrium, Error, Result, Solution, Vibration};
 
 /// Enough for a rod that coils or twists a dozen times to look smooth in print.
 const SAMPLES: usize = 401;
@@ -41,6 +41,12 @@ impl Shape {
     /// Gives it fields to plot along the length, and a verdict for a page.
     pub fn equilibrium(self, equilibrium: Equilibrium) -> Self {
         Self { equilibrium: Some(equilibrium), ..self }
+    }
+
+    /// Adds its frequencies to what a page says of its equilibrium.
+    pub fn vibration(mut self, vibration: Vibration) -> Self {
+        self.equilibrium.iter_mut().zip([vibration]).for_each(|(own, vibration)| vibration.add_to(own));
+        self
     }
 
     /// Names it in the key, as in `"T = 2 N"`.

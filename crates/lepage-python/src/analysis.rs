@@ -24,6 +24,7 @@ pub struct TraceOptions<'py> {
     switch_at: Option<Vec<usize>>,
     max_step: Option<f64>,
     max_work: Option<usize>,
+    frequencies: Option<usize>,
 }
 
 /// `progress` is told the branch and the parameter at each point.
@@ -46,11 +47,13 @@ pub fn trace<'py>(
         switch_at,
         max_step,
         max_work,
+        frequencies,
     } = options;
     let trace = Trace::new(&parameter, from, to).depth(depth).max_points(max_points);
     let trace = follow.into_iter().fold(trace, |trace, (name, from, to)| trace.follow(&name, from, to));
     let trace = switch_at.into_iter().fold(max_step.into_iter().fold(trace, Trace::max_step), Trace::switch_at);
     let trace = max_work.into_iter().fold(trace, Trace::max_work);
+    let trace = frequencies.into_iter().fold(trace, Trace::frequencies);
     let trace = scenes.into_iter().fold(trace, Trace::scenes);
     let trace = start.map(|start| start.get().0.clone()).into_iter().fold(trace, Trace::start);
     let mut solver = problem.solver(tolerance)?;

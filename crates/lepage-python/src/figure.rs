@@ -50,6 +50,16 @@ impl Figure {
     }
 
     #[staticmethod]
+    fn motion(fields: &Bound<'_, PyAny>, scenes: &Bound<'_, PyAny>, is_si: bool) -> Result<Self> {
+        Ok(Self(lepage_draw::Figure::motion(depythonize(fields)?, depythonize::<Vec<_>>(scenes)?).si(is_si)))
+    }
+
+    #[staticmethod]
+    fn mode(py: Python<'_>, solution: &Solution, mode: usize, is_si: bool) -> Result<Self> {
+        Ok(Self(solution.with(py, |solver| lepage_draw::Figure::mode(solver, mode))?.si(is_si)))
+    }
+
+    #[staticmethod]
     fn cloud(points: Vec<[f64; 3]>, is_si: bool) -> Self {
         Self(lepage_draw::Figure::cloud(points).si(is_si))
     }

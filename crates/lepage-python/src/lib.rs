@@ -8,6 +8,7 @@ mod batch;
 mod failure;
 mod figure;
 mod geometry;
+mod motion;
 mod problem;
 mod rotation;
 mod solution;
@@ -28,6 +29,7 @@ mod _native {
         batch::{batch, check_batch},
         figure::Figure,
         geometry::{Geometry, Observable},
+        motion::{Stepper, simulate},
         problem::{Problem, example, examples, read_text, to_si},
         rotation::{matrices, quaternion},
         solution::Solution,
@@ -42,6 +44,10 @@ mod _native {
     const DEFAULT_SAMPLES: usize = lepage::Equilibrium::DEFAULT_SAMPLES;
     #[pymodule_export]
     const DEFAULT_TOLERANCE: f64 = lepage::Solver::DEFAULT_TOLERANCE;
+    #[pymodule_export]
+    const DEFAULT_FRAMES: usize = lepage::Simulation::DEFAULT_FRAMES;
+    #[pymodule_export]
+    const MOTION_TOLERANCE: f64 = lepage::Stepper::DEFAULT_TOLERANCE;
 
     /// Runs the `lepage` command, and returns its exit status.
     #[pyfunction]

@@ -25,7 +25,7 @@ impl Summary {
 }
 
 /// The position, the quaternion, and the rotation by rows.
-fn numbers(pose: &Pose) -> [f64; 16] {
+pub fn numbers(pose: &Pose) -> [f64; 16] {
     let mut numbers = [0.0; 16];
     numbers[..3].copy_from_slice(&pose.position);
     numbers[3..7].copy_from_slice(&pose.quaternion);
@@ -53,6 +53,13 @@ impl Solution {
         generation: u64,
     ) -> Self {
         Self { summary, checkpoint, settings, shared: (workspace, generation), own: Mutex::default() }
+    }
+
+    /// A workspace of its own that holds this solution.
+    pub fn apart(&self, py: Python<'_>) -> Result<Workspace> {
+        let mut workspace = Workspace::new(&self.settings)?;
+        workspace.watch.run(py, || workspace.solver.resume(&self.checkpoint).map(drop))?;
+        Ok(workspace)
     }
 
     /// Does some work on a solver that holds this solution.
@@ -179,6 +186,12 @@ impl Solution {
 
     fn modes<'py>(&self, py: Python<'py>, count: usize, samples: usize) -> Result<Bound<'py, PyAny>> {
         Ok(pythonize(py, &self.with(py, |solver| solver.modes(count, samples))?)?)
+    }
+
+    /// The frequencies, whether it is stable, and the notes.
+    fn frequencies<'py>(&self, py: Python<'py>, count: usize, samples: usize) -> Result<Bound<'py, PyAny>> {
+        let found = self.with(py, |solver| solver.frequencies(count, samples))?;
+        Ok(pythonize(py, &(found.frequencies, found.stable, found.notes))?)
     }
 
     fn topology<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {

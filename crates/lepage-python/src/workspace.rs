@@ -28,27 +28,28 @@ pub struct Workspace {
     pub generation: u64,
 }
 
+/// Hands over each parameter of a dictionary, with its number.
+pub fn each_value(values: &Bound<'_, PyDict>, mut take: impl FnMut(&str, f64) -> lepage::Result<()>) -> Result<()> {
+    for (name, value) in values {
+        let Ok(name) = name.cast::<PyString>() else {
+            return refuse(format!("a parameter's name must be a string, but one is {name:?}"));
+        };
+        let name = name.to_str()?;
+        let number = value.extract().or_else(|_| {
+            let hint = if value.is_instance_of::<PyString>() { "; `lepage.to_si` converts units" } else { "" };
+            refuse(format!("the parameter `{name}` must be one number, but is {value:?}{hint}"))
+        })?;
+        take(name, number)?;
+    }
+    Ok(())
+}
+
 impl Workspace {
     pub fn new(settings: &Settings) -> lepage::Result<Self> {
         let mut solver = lepage::Solver::new(&settings.model);
         solver.set_tolerance(settings.tolerance)?;
         solver.set_goal(settings.goal);
         Ok(Self { watch: Watch::over(&mut solver), solver, generation: 0 })
-    }
-
-    fn set(&mut self, values: &Bound<'_, PyDict>) -> Result<()> {
-        for (name, value) in values {
-            let Ok(name) = name.cast::<PyString>() else {
-                return refuse(format!("a parameter's name must be a string, but one is {name:?}"));
-            };
-            let name = name.to_str()?;
-            let place = self.solver.model().parameter_index(name)?;
-            self.solver.parameters_mut()[place] = value.extract().or_else(|_| {
-                let hint = if value.is_instance_of::<PyString>() { "; `lepage.to_si` converts units" } else { "" };
-                refuse(format!("the parameter `{name}` must be one number, but is {value:?}{hint}"))
-            })?;
-        }
-        Ok(())
     }
 
     /// Does some work at new values of the parameters. If it fails, they go back to what they were.
@@ -58,7 +59,7 @@ impl Workspace {
         work: impl FnOnce(&mut lepage::Solver) -> lepage::Result<T> + Send,
     ) -> Result<T> {
         let earlier = self.solver.parameters_mut().to_vec();
-        let outcome = self.set(values).and_then(|()| {
+        let outcome = each_value(values, |name, value| self.solver.set(name, value)).and_then(|()| {
             self.generation += 1;
             self.watch.run(values.py(), || work(&mut self.solver))
         });

@@ -67,6 +67,7 @@ mod kinematics;
 mod linear;
 pub mod mechanics;
 mod model;
+mod motion;
 mod numerics;
 mod path;
 mod problem;
@@ -79,6 +80,7 @@ mod thresholds;
 
 pub use analysis::{Branch, BranchEnd, BranchPoint, Cusp, Diagram, Event, EventKind, Locus, LocusPoint, Trace};
 pub use analysis::{Comparison, Fit, Fitted, Measurements, Misfit, Reached, Target};
+pub use analysis::{Simulation, Stepper, TipTrajectory, Trajectory, Vibration};
 pub use derivation::{Derivation, Notation};
 pub use discrete::accuracy::Goal;
 pub use error::{Collapse, Error, ErrorKind, Result};
@@ -92,7 +94,7 @@ pub use problem::{
 pub use problem::{read_text, to_si};
 pub use result::scene;
 pub use result::{
-    BodyState, ColumnGroup, Conserved, ContactState, Equilibrium, FactorSamples, Mode, Pose, Reaction, RodSamples,
-    Solution, StrandSamples, TendonState, Topology, TubeSamples,
+    BodyState, ColumnGroup, Conserved, ContactState, Equilibrium, FactorSamples, Frequency, Mode, Pose, Reaction,
+    RodSamples, Solution, StrandSamples, TendonState, Topology, TubeSamples,
 };
 pub use solver::{Checkpoint, Jacobian, Solver, Start};

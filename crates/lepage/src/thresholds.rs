@@ -904,3 +904,93 @@ pub mod contact {
     /// A new stretch asks for knots, on which it is laid out again. Once more than that is left to the next step.
     pub const MAX_SURVEYS: usize = 3;
 }
+
+pub mod vibration {
+    /// The shift, over a typical frequency: low enough for the iteration to converge fast, and high enough for a free motion not to
+    /// drown the others in round-off.
+    pub const SHIFT_SHARE: f64 = 0.3;
+    /// It is raised so much, at most so many times, to get beyond an unstable mode. One without mass has no such place.
+    pub const RAISE: f64 = 2.0;
+    pub const MAX_RAISES: usize = 16;
+    /// A frequency errs as the square of its mode, which is resolved to this times the root of the tolerance.
+    pub const RESOLUTION: f64 = 1.0;
+    /// Of the eigenvalues of symmetric modes: as an answer, and as a start for Davidson's method, which takes so many more.
+    pub const ACCURACY: f64 = 1e-11;
+    pub const ROUGH_ACCURACY: f64 = 1e-5;
+    pub const GUARDS: usize = 3;
+    /// What that method may leave of a mode: without symmetry, and with it, where a root errs as the square of that.
+    pub const RESIDUAL: [f64; 2] = [1e-9, 1e-6];
+    pub const MAX_ROUNDS: usize = 30;
+    /// A vector of which less than this is new is round-off.
+    pub const DEPENDENT: f64 = 1e-7;
+    /// Of the two roots of a mode, the one with the positive frequency is kept, unless they differ mostly in their growth by this much.
+    pub const REAL: f64 = 1e-3;
+    /// The pivots count the modes that are slower than the last by this share, which is far above the error of the mesh.
+    pub const APART: f64 = 1e-5;
+    /// A neutral mode has the eigenvalue of the solver's shift, and this many times that still counts as zero.
+    pub const NEUTRAL: f64 = 10.0;
+    /// Over the size of a root: a growth that is only round-off; and one that is, where two undamped roots may be about to meet.
+    pub const NOISE: f64 = 1e-11;
+    pub const GROWING: f64 = 1e-7;
+    /// Stability is judged on at least so many modes, which hold two of bending in each plane.
+    pub const JUDGED: usize = 6;
+    /// Flutter is located to this share of the range. Its growth there is below the second share of its frequency, which is not so where
+    /// a mode only begins to oscillate, or to be among the slowest.
+    pub const LOCATED: f64 = 1e-9;
+    pub const ONSET: f64 = 1e-2;
+    /// Across a locus of flutter, its bracket starts at the first share of a step, and doubles up to the second.
+    pub const BRACKET: [f64; 2] = [0.02, 1.0];
+    pub const SHORTEST_STEP: f64 = 1e-5;
+}
+
+pub mod motion {
+    /// A motion costs far more for each digit than an equilibrium does: without damping, each brings in faster modes.
+    pub const DEFAULT_TOLERANCE: f64 = 1e-4;
+    /// Over a run: the longest step under a formula, whose stages then see a pulse of a thousandth of the run.
+    pub const LONGEST_DRIVEN: f64 = 5e-3;
+    /// A drive that changes by this share of its size across a corner has jumped there.
+    pub const JUMP: f64 = 1e-6;
+    /// The share of the tolerance that a step may err by, so that a few hundred of them stay within it; and that of the few
+    /// steps of the first order.
+    pub const SHARES: [f64; 2] = [3e-3, 3e-2];
+    /// The share of the first that Newton's method may leave, and that of the tolerance that the mesh may.
+    pub const NEWTON_SHARE: f64 = 0.1;
+    pub const MESH_SHARE: f64 = 1.0;
+    /// An error in an angle counts as the motion of a point this far from the centreline, over the length. In full, it would call for
+    /// the fast waves of twist in a thin rod, which move nothing.
+    pub const TURN_SHARE: f64 = 0.03;
+    /// After a jump or an impact, the first step of backward Euler takes it in, and the second finds the velocity that is left.
+    pub const RESTARTS: usize = 2;
+    /// Over the time of a radian of vibration: the first step, and one that is lost in round-off.
+    pub const FIRST_STEP: f64 = 1e-2;
+    pub const SHORTEST: f64 = 1e-10;
+    pub const MAX_REJECTIONS: usize = 60;
+    /// A step is this share of what its error allows. It shrinks at most to the first of these, and to the second if it has failed.
+    pub const CAUTION: f64 = 0.85;
+    pub const SHRINK: [f64; 2] = [0.1, 0.25];
+    /// It grows at most so much, and only by so much that new factors are worth it.
+    pub const GROWTH: f64 = 3.0;
+    pub const WORTH_GROWING: f64 = 1.2;
+    /// What is remembered of an error after each step: about half, after a quarter of a period.
+    pub const MEMORY: f64 = 0.85;
+    /// A step may be longer by this share, to end on time.
+    pub const ON_TIME: f64 = 1e-6;
+    /// The shift of the factors, which keeps a neutral mode without mass still. It only slows Newton's method, by its own size.
+    pub const SHIFT: f64 = 1e-5;
+    /// Factors serve for a step that is this like their own, until a correction is this share of the last, and for so many solves,
+    /// after which their pivots must show again that no motion grows unseen.
+    pub const SAME_STEP: f64 = 1e-3;
+    pub const SLOW: f64 = 0.2;
+    pub const OLDEST_FACTORS: usize = 100;
+    /// A rate of convergence that has not been seen again is raised to this power.
+    pub const DISTRUST: f64 = 0.8;
+    /// Contact needs several iterations to find where it presses.
+    pub const MAX_ITERATIONS: usize = 20;
+    /// A longer correction may lead to another balance, and a shorter one that does not shrink is round-off.
+    pub const LONGEST_CORRECTION: f64 = 0.5;
+    pub const ROUND_OFF: f64 = 1e-9;
+    /// The mesh is coarsened where it could have been for so many steps, which is longer than a period of the fastest mode that they follow.
+    pub const WATCHED: usize = 40;
+    /// A coarseness that doubles the elements.
+    pub const HALVED: f64 = 2.5;
+}

@@ -26,6 +26,12 @@ pub struct Solve {
     /// Also find this many of the lowest modes of the second variation
     #[arg(long, value_name = "N")]
     pub modes: Option<usize>,
+    /// Also find this many of the slowest small motions about it, and whether any grows
+    #[arg(long, value_name = "N")]
+    pub frequencies: Option<usize>,
+    /// Draw one of those motions, counted from 1, in place of the shape. A page plays it
+    #[arg(long, value_name = "K", requires = "frequencies", conflicts_with = "overlay", help_heading = "Pictures")]
+    pub show_mode: Option<NonZeroUsize>,
     /// Also find a rod's link, twist and writhe
     #[arg(long)]
     pub link: bool,
@@ -66,6 +72,9 @@ pub struct Trace {
     /// Begin no branch once so many elements have been eliminated
     #[arg(long, value_name = "N", default_value_t = lepage::Trace::DEFAULT_MAX_WORK)]
     pub max_work: usize,
+    /// Add this many frequencies to each point, judge its stability by them, and find where flutter sets in
+    #[arg(long, value_name = "N")]
+    pub frequencies: Option<usize>,
     /// Add a rod's link, twist and writhe to each point
     #[arg(long)]
     pub link: bool,
@@ -102,6 +111,42 @@ pub struct Trace {
     pub shapes: Vec<Place>,
     #[command(flatten)]
     pub look: Look,
+}
+
+#[derive(Args)]
+pub struct Simulate {
+    #[command(flatten)]
+    pub problem: ProblemFile,
+    /// The time to run until, from 0
+    #[arg(long, value_name = "T", allow_hyphen_values = true)]
+    pub until: String,
+    /// From the start on, have a parameter follow a formula in the time t
+    #[arg(long, value_name = "NAME=FORMULA")]
+    pub drive: Vec<String>,
+    /// Or the columns of a table, which has a column `time`, and is linear between its rows
+    #[arg(long, value_name = "TABLE")]
+    pub inputs: Option<PathBuf>,
+    /// How many evenly spaced times to report
+    #[arg(long, value_name = "N", default_value_t = lepage::Simulation::DEFAULT_FRAMES)]
+    pub frames: usize,
+    /// The error of positions over the length that a few hundred steps may add up to
+    #[arg(long, value_name = "E", default_value = format!("{:e}", lepage::Stepper::DEFAULT_TOLERANCE), allow_negative_numbers = true)]
+    pub tolerance: f64,
+    /// Print the whole motion as JSON, in place of its rows
+    #[arg(long)]
+    pub json: bool,
+    /// Write it to a .csv or .json file, a .svg, .png or .pdf picture, a .html page that plays, or a .pvd series for ParaView
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Vec<PathBuf>,
+    #[command(flatten)]
+    pub start: StartShape,
+    #[command(flatten)]
+    pub columns: Columns,
+    #[command(flatten)]
+    pub look: Look,
+    /// Enlarge sections by this factor; 1 is the true size [default: only those too thin to see]
+    #[arg(long, value_name = "FACTOR", help_heading = "Pictures")]
+    pub magnify: Option<f64>,
 }
 
 #[derive(Args)]

@@ -3,7 +3,7 @@
 mod commands;
 mod shared;
 
-pub use commands::{Batch, Derive, Fit, Integrate, Reach, Solve, Trace, View};
+pub use commands::{Batch, Derive, Fit, Integrate, Reach, Simulate, Solve, Trace, View};
 pub use shared::{Columns, Dialect, Look, ProblemFile, Report, Solids, StartOptions, StartShape, Tolerance, Vary};
 
 use clap::{Parser, Subcommand};
@@ -42,6 +42,10 @@ pub enum Command {
     /// Find parameters that match measured positions
     #[command(after_help = "Example:\n  lepage fit robot.toml measured.csv --vary payload -o fitted.toml -o fit.png")]
     Fit(Fit),
+    /// Follow a motion in time, from rest, as parameters are driven
+    #[command(after_help = "Examples:\n  lepage simulate rod.toml --drive F=0 --until 2 -o motion.html\n  \
+                            lepage simulate robot.toml --inputs commands.csv --until 3 --frames 301 -o motion.csv")]
+    Simulate(Simulate),
     /// Follow the equilibrium equations from a strain at the base
     #[command(
         after_help = "Example:\n  lepage integrate weight.toml --strain 0.5,-0.4,0.9 --variables stress --encoding cayley"

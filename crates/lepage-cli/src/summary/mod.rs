@@ -148,6 +148,18 @@ impl Summary<'_> {
         }
     }
 
+    fn frequencies(&mut self) {
+        let Units { frequency, rate, .. } = self.units;
+        for (own, i) in self.result.frequencies.iter().zip(1..) {
+            let growth =
+                if own.growth == 0.0 { String::new() } else { format!(", growth {}", rate.one(own.growth, 0.0)) };
+            self.line(
+                &format!("frequency {i}"),
+                format!("{}, angular {}{growth}", frequency.one(own.hertz, 0.0), rate.one(own.angular, 0.0)),
+            );
+        }
+    }
+
     fn energy_and_error(&mut self) {
         if let Some(energy) = self.result.energy {
             self.line("energy", self.units.energy.one(energy, 0.0));
@@ -156,10 +168,12 @@ impl Summary<'_> {
     }
 
     fn stability(&mut self) {
-        let verdict = match self.result.index {
-            Some(0) => "stable (index 0)".to_owned(),
-            Some(index) => format!("unstable (index {index})"),
-            None => "not judged: a load has no energy".to_owned(),
+        let verdict = match (self.result.index, self.result.stable) {
+            (Some(0), _) => "stable (index 0)".to_owned(),
+            (Some(index), _) => format!("unstable (index {index})"),
+            (None, Some(true)) => "stable: no small motion grows".to_owned(),
+            (None, Some(false)) => "unstable: a small motion grows".to_owned(),
+            (None, None) => "not judged: a load has no energy".to_owned(),
         };
         self.line("stability", verdict);
     }
@@ -198,6 +212,7 @@ pub fn describe(result: &Equilibrium, units: &Units, is_solved: bool) -> String 
     summary.contacts();
     summary.topology();
     summary.eigenvalues();
+    summary.frequencies();
     summary.energy_and_error();
     if is_solved {
         summary.stability();

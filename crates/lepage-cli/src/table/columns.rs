@@ -1,12 +1,14 @@
 //! Which columns of a table set which parameters, and which hold positions.
 
-use crate::input::{assignment, length};
+use crate::input::{assignment, length, time};
 use crate::report::say;
 use lepage::{Error, Model, Problem, Result, to_si};
 use lepage_input::cell::shown;
 use lepage_input::header::{Names, folded, is_unit, split_unit};
 use lepage_input::units::size_of;
 
+/// The one coordinate that is no length.
+pub const TIME: &str = "time";
 /// Columns of the output of `batch`, which is often the input of `fit`.
 const QUATERNION: [&str; 4] = ["qw", "qx", "qy", "qz"];
 
@@ -108,7 +110,7 @@ impl<'a> Wanted<'a> {
     fn measure(&self, name: &str, unit: &str) -> Result<bool> {
         let (one, mut trial) = (format!("1 {unit}"), self.problem.clone());
         if !self.parameters.contains(&name) {
-            return length(&one).map(|_| true);
+            return if name == TIME { time(&one) } else { length(&one) }.map(|_| true);
         }
         to_si(&one).and_then(|_| trial.set(name, one)).and_then(|()| trial.compile()).map(|model| model.is_si())
     }

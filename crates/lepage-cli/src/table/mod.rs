@@ -5,7 +5,7 @@ mod columns;
 mod fuzz;
 mod notes;
 
-pub use columns::{Setter, Wanted, compile};
+pub use columns::{Setter, TIME, Wanted, compile};
 pub use lepage_input::cell::{push_cell, push_number};
 pub use lepage_input::{Rows, line, on_line};
 pub use notes::{NOTES, Notes, push_notes};

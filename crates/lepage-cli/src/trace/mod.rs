@@ -77,6 +77,7 @@ pub fn run(options: &arguments::Trace, source: &mut Source) -> std::result::Resu
         let (name, from, to) = range(&mut problem, "--follow", text)?;
         trace = trace.follow(name, from, to);
     }
+    trace = options.frequencies.into_iter().fold(trace, Trace::frequencies);
     let formats = picture::formats(&["json", "csv"], Format::FOR_DIAGRAMS);
     let files = OutputFile::create_all(
         &options.output,

@@ -16,12 +16,33 @@ pub fn table(diagram: &Diagram) -> Vec<u8> {
     let momenta = first.flat_map(|point| (1..=point.base.len()).map(|i| format!("base{i}")));
     let of_loci = diagram.second_parameter.iter().flat_map(|second| ["locus".to_owned(), second.clone()]);
     let lead = ["branch", "event", "index", &diagram.parameter, "energy"].map(str::to_owned);
-    let mut text =
-        header(lead.into_iter().chain(diagram.names.clone()).chain(middle).chain(momenta).chain(of_loci).collect());
+    let count = diagram
+        .branches
+        .iter()
+        .flat_map(|branch| &branch.points)
+        .map(|point| point.frequencies.len())
+        .max()
+        .unwrap_or(0);
+    let of_modes = (1..=count)
+        .flat_map(|i| [format!("angular{i}"), format!("growth{i}")])
+        .chain((count > 0).then(|| "stable".to_owned()));
+    let mut text = header(
+        lead.into_iter()
+            .chain(diagram.names.clone())
+            .chain(middle)
+            .chain(momenta)
+            .chain(of_modes)
+            .chain(of_loci)
+            .collect(),
+    );
     let mut row = |lead: String, point: &BranchPoint, locus: String, second: Option<f64>| {
         text.extend(format!("{lead},{}", point.index.map(|index| index.to_string()).unwrap_or_default()).bytes());
         let numbers = point.tip.iter().chain(&point.middle).chain(&point.base).copied().map(Some);
-        for cell in [Some(point.value), point.energy].into_iter().chain(numbers) {
+        let modes = (0..count)
+            .map(|i| point.frequencies.get(i))
+            .flat_map(|own| [own.map(|own| own.angular), own.map(|own| own.growth)]);
+        let stable = (count > 0).then(|| point.stable.map(f64::from));
+        for cell in [Some(point.value), point.energy].into_iter().chain(numbers).chain(modes).chain(stable) {
             text.push(b',');
             cell.into_iter().for_each(|number| push_number(&mut text, number));
         }
@@ -60,12 +81,17 @@ pub fn describe(diagram: &Diagram) -> String {
             .points
             .iter()
             .skip(usize::from(branch.from_event.is_some()))
-            .map(|point| point.index.map_or("not judged".to_owned(), |index| index.to_string()))
+            .map(|point| match (point.index, point.stable) {
+                (Some(index), _) => index.to_string(),
+                (None, Some(stable)) => if stable { "stable" } else { "unstable" }.to_owned(),
+                (None, None) => "not judged".to_owned(),
+            })
             .collect();
         indices.dedup();
         let [first, last] = [branch.points.first(), branch.points.last()]
             .map(|point| point.map_or("nowhere".to_owned(), |point| at(point.value)));
-        let indices = if indices.is_empty() { String::new() } else { format!(", index {}", indices.join(" then ")) };
+        let lead = if indices.iter().all(|own| own.ends_with("stable")) { ", " } else { ", index " };
+        let indices = if indices.is_empty() { String::new() } else { format!("{lead}{}", indices.join(" then ")) };
         format!("from {first} to {last} ({}), {} points{indices}", word(branch.end), branch.points.len())
     };
     let mut lines = Vec::new();

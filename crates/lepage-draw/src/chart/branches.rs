@@ -4,7 +4,7 @@ use super::plane::Plane;
 use super::smooth::smoothed;
 use super::{Axis, Chart, KeyEntry, Pen, Series, Tag, coordinates, key_of};
 use crate::colour::Colour;
-use lepage::{BranchEnd, Diagram, EventKind};
+use lepage::{BranchEnd, BranchPoint, Diagram, EventKind};
 
 /// A stretch that is shorter than this, over the size of the plot, has no room for its index.
 const TAGGED_LENGTH: f64 = 0.08;
@@ -19,6 +19,11 @@ fn look(index: Option<usize>) -> KeyEntry {
     }
 }
 
+/// Without an energy, its frequencies may tell a stable point from an unstable one, which then counts as of index 1.
+pub fn verdict(point: &BranchPoint) -> Option<usize> {
+    point.index.or(point.stable.map(|stable| usize::from(!stable)))
+}
+
 /// The index on the step of a branch that follows its point `i`.
 pub fn step_index(diagram: &Diagram, number: usize, i: usize) -> Option<usize> {
     let branch = &diagram.branches[number];
@@ -28,7 +33,7 @@ pub fn step_index(diagram: &Diagram, number: usize, i: usize) -> Option<usize> {
             || (place + 1 == branch.points.len() && branch.end == BranchEnd::Closed)
     };
     // The index changes at an event, so the other end speaks for the step.
-    let [before, after] = [i, i + 1].map(|place| branch.points[place].index);
+    let [before, after] = [i, i + 1].map(|place| verdict(&branch.points[place]));
     match (is_event(i), is_event(i + 1)) {
         (true, false) => after,
         (false, true) => before,
@@ -53,7 +58,7 @@ fn stretches(diagram: &Diagram, number: usize, plane: &Plane) -> Vec<(Option<usi
         }
     }
     if let [only] = &branch.points[..] {
-        stretches.push((None, Series::new(KeyEntry { pen: Pen::Dot, ..look(only.index) }, plane.place(number, 0))));
+        stretches.push((None, Series::new(KeyEntry { pen: Pen::Dot, ..look(verdict(only)) }, plane.place(number, 0))));
     }
     stretches
 }
@@ -63,6 +68,7 @@ pub fn event_name(kind: EventKind) -> &'static str {
         EventKind::Fold => "fold",
         EventKind::Bifurcation => "bifurcation",
         EventKind::Contact => "contact",
+        EventKind::Flutter => "flutter",
         _ => "event",
     }
 }
@@ -92,15 +98,17 @@ pub fn chart(diagram: &Diagram, plane: &Plane, letters: Vec<Tag>) -> Chart {
     let [x, y] = [(0, 0.02), (1, 0.06)].map(|(k, margin): (usize, f64)| {
         Axis::around(plane.0[k].label.clone(), coordinates(&series, k), margin, plane.0[k].noise)
     });
+    let has_indices =
+        diagram.branches.iter().flat_map(|own| &own.points).all(|own| own.index.is_some() || own.stable.is_none());
     let (sizes, mut tags) = ([x.size(), y.size()], letters);
     for (index, series) in indices.into_iter().zip(&mut series) {
         series.points = smoothed(&series.points, sizes);
-        tags.extend(index.and_then(|index| tag(index, series, sizes, &tags)));
+        tags.extend(index.filter(|_| has_indices).and_then(|index| tag(index, series, sizes, &tags)));
     }
     for event in &diagram.events {
         let pen = match event.kind {
             EventKind::Fold => Pen::Diamond,
-            EventKind::Contact => Pen::Dot,
+            EventKind::Contact | EventKind::Flutter => Pen::Dot,
             _ => Pen::Ring,
         };
         let look = KeyEntry::new(event_name(event.kind), Colour::INK, pen);

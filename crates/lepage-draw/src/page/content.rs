@@ -5,12 +5,13 @@ use crate::camera::Viewpoint;
 use crate::chart::branches::{self, event_name};
 use crate::chart::plane::Plane;
 use crate::chart::{Chart, KeyEntry, along, map};
+use crate::film::Film;
 use crate::number::{list, significant, with_unit};
 use crate::space::Bounds;
 use crate::stage::{Proportions, Stage};
 use crate::style::Style;
 use lepage::scene::Scene;
-use lepage::{BranchPoint, Diagram, Entries, Equilibrium, Result};
+use lepage::{BranchPoint, Diagram, Entries, Equilibrium, Frequency, Result};
 use serde::Serialize;
 
 /// The places of more bodies than this would bury the other facts.
@@ -36,6 +37,8 @@ impl Framing {
 pub struct Summary {
     label: Option<String>,
     index: Option<usize>,
+    /// By its frequencies, if those were asked for.
+    stable: Option<bool>,
     facts: Vec<(String, String)>,
     notes: Vec<String>,
 }
@@ -46,6 +49,10 @@ fn entries(value: &Entries) -> String {
         Entries::Vector(numbers) => list(numbers),
         Entries::Matrix(rows) => format!("[{}]", rows.iter().map(|row| list(row)).collect::<Vec<_>>().join(", ")),
     }
+}
+
+fn hertz(frequencies: &[Frequency]) -> String {
+    list(&Vec::from_iter(frequencies.iter().map(|own| own.hertz)))
 }
 
 impl Summary {
@@ -70,9 +77,12 @@ impl Summary {
         if let Some(contacts) = &equilibrium.contacts {
             state("contact forces", "N", list(&contacts.iter().map(|own| own.normal_force).collect::<Vec<_>>()));
         }
+        if !equilibrium.frequencies.is_empty() {
+            state("frequencies", "Hz", hertz(&equilibrium.frequencies));
+        }
         equilibrium.energy.iter().for_each(|&energy| state("energy", "J", significant(energy, 6)));
         state("error estimate", "", format!("{:.1e}", equilibrium.error_estimate));
-        Self { label, index: equilibrium.index, facts, notes: equilibrium.notes.clone() }
+        Self { label, index: equilibrium.index, stable: equilibrium.stable, facts, notes: equilibrium.notes.clone() }
     }
 
     fn of_point(diagram: &Diagram, [branch, place]: [usize; 2], point: &BranchPoint) -> Self {
@@ -81,7 +91,8 @@ impl Summary {
         let label = format!("{} = {}{event}", diagram.parameter, significant(point.value, 6));
         let mut facts = vec![(format!("tip ({})", diagram.names.join(", ")), list(&point.tip))];
         facts.extend(point.energy.map(|energy| ("energy".to_owned(), significant(energy, 6))));
-        Self { label: Some(label), index: point.index, facts, notes: diagram.notes.clone() }
+        facts.extend((!point.frequencies.is_empty()).then(|| ("frequencies".to_owned(), hertz(&point.frequencies))));
+        Self { label: Some(label), index: point.index, stable: point.stable, facts, notes: diagram.notes.clone() }
     }
 }
 
@@ -152,5 +163,45 @@ impl Branches {
         let bounds = Bounds::of(stages.flat_map(|stage| stage.bounds().corners()));
         let framing = Framing::new(Viewpoint::of_scenes(&scenes, style.camera), bounds, style.is_si);
         Ok(Self { chart: branches::chart(diagram, &plane, Vec::new()), map: map::chart(diagram), framing, branches })
+    }
+}
+
+#[derive(Serialize)]
+struct Frame {
+    time: f64,
+    label: Option<String>,
+    stage: Stage,
+}
+
+/// A film, with all of its shapes in the same proportions and the same view.
+#[derive(Serialize)]
+pub struct Frames {
+    frames: Vec<Frame>,
+    duration: f64,
+    framing: Framing,
+    charts: Vec<Chart>,
+    notes: Vec<String>,
+}
+
+impl Frames {
+    pub fn of(film: &Film, style: &Style) -> Result<Self> {
+        let scenes: Vec<&Scene> = film.frames.iter().map(|own| &own.1.scene).collect();
+        let proportions = Proportions::of(&scenes, style.magnification);
+        let frame = |(time, shape): &(f64, Shape)| {
+            Some(Frame {
+                time: *time,
+                label: shape.label.clone(),
+                stage: Stage::new(&[(&shape.scene, None)], &proportions)?,
+            })
+        };
+        let frames = film.frames.iter().map(frame).collect::<Option<Vec<_>>>().filter(|all| !all.is_empty());
+        let frames = frames.ok_or_else(crate::shape::nothing_to_show)?;
+        let bounds = Bounds::of(frames.iter().flat_map(|own| own.stage.bounds().corners()));
+        let framing = Framing::new(Viewpoint::of_scenes(&scenes, style.camera), bounds, style.is_si);
+        let notes = film
+            .trajectory
+            .iter()
+            .flat_map(|own| own.notes.iter().cloned().chain(own.stopped.iter().map(|error| error.to_string())));
+        Ok(Self { frames, duration: film.duration, framing, charts: film.charts(style.is_si), notes: notes.collect() })
     }
 }

@@ -3,6 +3,7 @@
 pub mod content;
 
 use crate::Shape;
+use crate::film::Film;
 use crate::format::escape;
 use crate::style::Style;
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -17,14 +18,15 @@ macro_rules! modules {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("script/", $name, ".js")))),*] };
 }
 
-const MODULES: [(&str, &str); 10] =
-    modules!["main", "dom", "camera", "compass", "solids", "stage", "charts", "shapes", "branches", "live"];
+const MODULES: [(&str, &str); 11] =
+    modules!["main", "dom", "camera", "compass", "solids", "stage", "charts", "shapes", "branches", "film", "live"];
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
 enum Content {
     Shapes(Box<content::Shapes>),
     Branches(Box<content::Branches>),
+    Film(Box<content::Frames>),
     Live,
 }
 
@@ -68,6 +70,10 @@ pub fn shapes(shapes: &[Shape], style: &Style) -> Result<Vec<u8>> {
 
 pub fn diagram(diagram: &Diagram, style: &Style) -> Result<Vec<u8>> {
     document(style.title.as_deref(), &Content::Branches(content::Branches::of(diagram, style)?.into()))
+}
+
+pub fn film(film: &Film, style: &Style) -> Result<Vec<u8>> {
+    document(style.title.as_deref(), &Content::Film(content::Frames::of(film, style)?.into()))
 }
 
 /// The page that asks a server for its shapes.

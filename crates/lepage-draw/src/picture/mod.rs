@@ -36,16 +36,25 @@ const MARGIN: f64 = 12.0;
 const PANEL: [f64; 2] = [290.0, 176.0];
 
 pub fn shapes(shapes: &[Shape], style: &Style) -> Result<Canvas> {
-    let mut canvas = Canvas::new(style.dpi);
     let staged = Stage::of_shapes(shapes, style);
     let charts = if style.has_plots || staged.is_none() { along::charts(shapes, style.is_si) } else { Vec::new() };
+    beside_charts(staged, (&charts, &along::key(shapes)), style)
+}
+
+/// A stage with some plots. Without a stage, those have a key above them.
+pub fn beside_charts(
+    staged: Option<(Stage, Viewpoint)>,
+    (charts, key): (&[Chart], &[KeyEntry]),
+    style: &Style,
+) -> Result<Canvas> {
+    let mut canvas = Canvas::new(style.dpi);
     let [left, mut top] = match staged {
         Some((stage, view)) => {
             solids::draw(&mut canvas, &stage, view, style.is_si)?;
             if solids::is_wide(&canvas) { [0.0, canvas.size[1]] } else { [canvas.size[0] + MARGIN, MARGIN] }
         }
         None if charts.is_empty() => return Err(crate::shape::nothing_to_show()),
-        None => [0.0, MARGIN + key::draw(&mut canvas, &along::key(shapes), [MARGIN; 2], 2.0 * PANEL[0], Type::LABEL)],
+        None => [0.0, MARGIN + key::draw(&mut canvas, key, [MARGIN; 2], 2.0 * PANEL[0], Type::LABEL)],
     };
     for pair in charts.chunks(2) {
         let first = Frame { left, top, width: PANEL[0], height: PANEL[1] };

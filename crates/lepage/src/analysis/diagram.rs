@@ -28,6 +28,12 @@ pub struct BranchPoint {
     /// What there is to see of it, if the trace was asked for [`scenes`](crate::Trace::scenes).
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub scene: Option<crate::scene::Scene>,
+    /// Its slowest small motions, if the trace was asked for [`frequencies`](crate::Trace::frequencies).
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub frequencies: Vec<crate::Frequency>,
+    /// With them: whether no small motion grows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stable: Option<bool>,
 }
 
 /// Why a branch goes no further.
@@ -74,9 +80,11 @@ pub enum EventKind {
     Bifurcation,
     /// A contact is made or lost. The branch has a corner there, and no eigenvalue need cross zero.
     Contact,
+    /// An oscillation begins or ceases to grow.
+    Flutter,
 }
 
-/// A point at which the second variation is singular, or jumps.
+/// A point at which the second variation is singular or jumps, or at which flutter sets in.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Event {

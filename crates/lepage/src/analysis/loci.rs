@@ -160,6 +160,8 @@ pub fn follow(
             Walk { map, locus, curve: &mut curve, recorder, progress: &mut |value| progress(number, value) }.run()
         };
         let (end, reason) = match origin.as_ref().map(walk) {
+            // It is no singular point, and is followed in another way.
+            None if event.kind == EventKind::Flutter => (BranchEnd::Stalled, None),
             None => (BranchEnd::Stalled, Some("it is a corner, where no eigenvalue passes zero".to_owned())),
             Some(Ok(BranchEnd::PointLimit)) => {
                 (BranchEnd::PointLimit, Some(format!("it has reached the limit of {} points", map.max_points)))

@@ -1,9 +1,11 @@
 //! Follows branches, and switches onto those that leave their bifurcations.
 
 use super::diagram::{BranchEnd, BranchPoint, Diagram, Event, EventKind};
+use super::flutter;
 use super::loci::{self, Map};
 use super::point::Recorder;
 use super::tracer::{Scope, Tracer};
+use super::vibration::{MAX_FREQUENCIES, Spectrum};
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::path::continuation::Continuation;
 use crate::thresholds::trace::{LONGEST, MAX_WORK, NUDGE, SAME_VALUE};
@@ -17,6 +19,7 @@ pub struct Trace {
     parameter: String,
     scope: Scope,
     scenes: Option<usize>,
+    frequencies: Option<usize>,
     start: Option<Start>,
     second: Option<(String, [f64; 2])>,
     formulas: Vec<String>,
@@ -41,6 +44,7 @@ impl Trace {
                 max_work: Self::DEFAULT_MAX_WORK,
             },
             scenes: None,
+            frequencies: None,
             start: None,
             second: None,
             formulas: Vec::new(),
@@ -60,6 +64,11 @@ impl Trace {
     /// Keeps the scene of every point, with about this many sections to the length.
     pub fn scenes(self, count: usize) -> Self {
         Self { scenes: Some(count.clamp(2, 10_000)), ..self }
+    }
+
+    /// Gives every point this many [frequencies](Solver::frequencies) and their verdict, and finds where flutter sets in.
+    pub fn frequencies(self, count: usize) -> Self {
+        Self { frequencies: Some(count), ..self }
     }
 
     /// Finds the first point from a shape, in place of the load path.
@@ -131,6 +140,7 @@ impl Solver {
             Ok((solution.notes(), solution.energy()))
         };
         let (notes, energy) = solve(self)?;
+        trace.frequencies.into_iter().try_for_each(|count| Spectrum::of(self.system(), count).map(drop))?;
         let (system, corrector) = self.lend();
         if !Continuation::new(system, corrector, varied, to - from).let_go_of_driven_modes() {
             return Ok(notes);
@@ -168,18 +178,23 @@ impl Solver {
             second_parameter: trace.second.as_ref().map(|second| second.0.clone()),
             ..Diagram::default()
         };
-        trace.formulas.iter().try_for_each(|own| diagram.compile(own, model.0.multipliers.start).map(drop))?;
+        trace.formulas.iter().try_for_each(|own| {
+            diagram
+                .compile(own, [model.0.multipliers.start, trace.frequencies.unwrap_or(0).min(MAX_FREQUENCIES)])
+                .map(drop)
+        })?;
         diagram.notes = self.find_outset(trace, varied[0])?;
-        let ((system, corrector), recorder) = (self.lend(), &mut Recorder::new(trace.scenes));
+        let ((system, corrector), recorder) =
+            (self.lend(), &mut Recorder::new(trace.scenes, trace.frequencies.unwrap_or(0)));
         let branch = Continuation::new(system, corrector, varied[0], range[1] - range[0]);
         let origins = Tracer::run(branch, &trace.scope, (&mut diagram, recorder), progress)?;
         if trace.second.is_some() {
             let (map, first) =
                 (Map { varied, ranges: [range, second], parameters, max_step, max_points }, diagram.branches.len());
             recorder.scenes = None;
-            loci::follow(self.lend(), (&map, &origins), (&mut diagram, recorder), &mut |own, value| {
-                progress(first + own, value)
-            })?;
+            let progress = &mut |own, value| progress(first + own, value);
+            loci::follow(self.lend(), (&map, &origins), (&mut diagram, recorder), progress)?;
+            flutter::follow(self, &map, (&mut diagram, recorder), progress)?;
         }
         recorder.fault.take().map_or(Ok(diagram), Err)
     }
@@ -209,7 +224,11 @@ impl Start {
     fn on_diagram(point: &BranchPoint, parameters: BTreeMap<String, f64>, event: Option<&Event>) -> Result<Self> {
         let words = "the diagram has not kept the state of that point: it is very large, or of an earlier release";
         let state = point.state.clone().ok_or_else(|| Error::bad_input(words))?;
-        Ok(Self::from_state(state, parameters, event.map_or(0, |event| event.multiplicity)))
+        Ok(Self::from_state(
+            state,
+            parameters,
+            event.filter(|own| own.kind != EventKind::Flutter).map_or(0, |event| event.multiplicity),
+        ))
     }
 }
 
@@ -230,7 +249,10 @@ fn remark(mut diagram: Diagram, scope: &Scope, is_smooth: bool) -> Result<Diagra
             brief(from)
         ));
     }
-    if points().any(|point| point.index.is_none()) {
+    let unresolved = points().filter(|point| point.stable.is_none()).count();
+    if unresolved > 0 && points().any(|point| point.stable.is_some()) {
+        diagram.notes.push(format!("The frequencies could not be resolved at {unresolved} of the points."));
+    } else if points().any(|point| point.index.is_none() && point.stable.is_none()) {
         diagram.notes.push("A load has no energy, so stability is not judged.".to_owned());
     }
     if !is_smooth {

@@ -2,8 +2,9 @@
 
 pub mod accuracy;
 pub mod border;
-mod breaks;
+pub mod breaks;
 pub mod clearance;
+pub mod coordinates;
 pub mod curve;
 mod element;
 pub mod forcing;

@@ -69,6 +69,8 @@ pub struct Setting {
     pub load: f64,
     /// The share of its forces and obstacles that has been let in. It is below 1 only while supports move a very limp shape into place.
     pub lightness: f64,
+    /// The weights of the terms that resist velocity and acceleration: `1/h` and `1/h²` in an implicit step, and zero at rest.
+    pub resisting: [f64; 2],
     /// The share of their length that rods which are being fed in have come out by.
     feed: f64,
     pub uniform: Vec<f64>,
@@ -124,6 +126,7 @@ impl Setting {
             parameters: vec![f64::NAN; model.names.len()],
             load: 1.0,
             lightness: 1.0,
+            resisting: [0.0; 2],
             feed: 1.0,
             uniform: vec![0.0; model.uniform.outputs().len()],
             length: 0.0,
@@ -381,7 +384,7 @@ impl Setting {
             } else if term.is_steep {
                 self.lightness
             } else {
-                1.0
+                term.resists.map_or(1.0, |order| self.resisting[order as usize])
             },
             |constraint| self.penalties[constraint],
         )

@@ -7,6 +7,7 @@ pub mod direct;
 mod gcr;
 pub mod inverse_iteration;
 pub mod lanczos;
+pub mod quadratic;
 pub mod reciprocal;
 mod riccati;
 mod schur;

@@ -21,7 +21,7 @@ pub struct Subspace<'a> {
     pub solve: &'a mut dyn FnMut(&Unknowns, &mut Unknowns),
 }
 
-fn combine<'a>(space: Space, terms: impl Iterator<Item = (&'a Unknowns, &'a f64)>) -> Unknowns {
+pub(super) fn combine<'a>(space: Space, terms: impl Iterator<Item = (&'a Unknowns, &'a f64)>) -> Unknowns {
     let mut sum = Unknowns::default();
     space.zero(&mut sum);
     terms.for_each(|(x, &weight)| space.add(&mut sum, weight, x));

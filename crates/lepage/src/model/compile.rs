@@ -7,11 +7,12 @@ use super::part::{Part, Structure};
 use super::readings::Readings;
 use super::steepness::is_steep;
 use super::ties::TieTapes;
-use super::{Compiled, Factor, Holonomic, Model, Placed, pose};
+use super::{Compiled, Factor, Holonomic, Model, Placed, geometry, pose};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::statement::{
-    Check, Demand, Law, Place, Port, StatedJoint, StatedReading, StatedTendon, StatedTerm, Statement, entry_names,
+    Check, Demand, Law, Place, Port, StatedJoint, StatedReading, StatedTendon, StatedTerm, Statement, Variant,
+    entry_names,
 };
 use crate::terms::formula::{Formula, MAX_OPERATIONS, State};
 use crate::terms::{Jet, Term};
@@ -72,6 +73,7 @@ fn place<'g>(
     let coefficients = Field::compile(&coefficients, statement.s, slots);
     Placed {
         name,
+        resists: term.resistance().map(|own| own.order()),
         term,
         place: stated.place.map(|at| slots.of(at)),
         coefficients,
@@ -214,19 +216,25 @@ fn holonomic(statement: &mut Statement) -> Vec<Holonomic> {
 impl Problem {
     /// Checks, differentiates and compiles the problem, once for any number of solves.
     pub fn compile(&self) -> Result<Model> {
-        Model::new(self, false).map_err(|error| error.located(self.text.as_deref()))
+        Model::new(self, Variant::AsWritten).map_err(|error| error.located(self.text.as_deref()))
     }
 }
 
 impl Model {
     /// The same problem with a tension for each pull. These are its last parameters, in the order of the tendons.
     pub(crate) fn by_tension(&self) -> Option<&Self> {
-        self.0.by_tension.get_or_init(|| Self::new(&self.0.problem, true).ok()).as_ref()
+        self.0.by_tension.get_or_init(|| Self::new(&self.0.problem, Variant::ByTension).ok()).as_ref()
     }
 
-    pub(crate) fn new(problem: &Problem, by_tension: bool) -> Result<Self> {
+    /// The same problem with the terms that resist motion.
+    pub(crate) fn with_inertia(&self) -> Result<Self> {
+        self.0.with_inertia.get_or_init(|| Self::new(&self.0.problem, Variant::WithInertia)).clone()
+    }
+
+    fn new(problem: &Problem, variant: Variant) -> Result<Self> {
         let graph = Graph::new();
-        let mut statement = Statement::read_driven(&graph, problem, by_tension)?;
+        let mut statement = Statement::read_as(&graph, problem, variant)?;
+        let geometry = if variant == Variant::WithInertia { geometry::of(&statement) } else { Vec::new() };
         let (mut slots, mut shaping) = (Slots::default(), vec![statement.length]);
         let pose = pose::of_factors(&statement);
         let factors = factors(&mut statement, &mut slots, &mut shaping);
@@ -285,7 +293,9 @@ impl Model {
             readers: readers.filter(|&(slot, _)| slots.formulas[slot].as_constant().is_none()).collect(),
             problem: problem.clone(),
             by_tension: OnceLock::new(),
-            is_by_tension: by_tension,
+            with_inertia: OnceLock::new(),
+            variant,
+            geometry,
             witnesses: OnceLock::new(),
             names: statement.parameters.iter().map(|parameter| parameter.name.clone()).collect(),
             defaults: statement.parameters.iter().map(|parameter| parameter.value).collect(),

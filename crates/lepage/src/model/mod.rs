@@ -4,6 +4,7 @@ mod compile;
 pub(crate) mod corners;
 mod entries;
 pub(crate) mod field;
+mod geometry;
 pub(crate) mod part;
 mod pose;
 pub(crate) mod readings;
@@ -17,7 +18,8 @@ use crate::error::{Origin, Result};
 use crate::kinematics::Kinematics;
 use crate::problem::{Problem, unknown_parameter};
 use crate::statement::StatedContact;
-use crate::statement::{Demand, Place, Port, StatedAssembly, StatedRod, StatedTendon, StatedTube, Support};
+use crate::statement::{Demand, Place, Port, StatedAssembly, StatedRod, StatedTendon, StatedTube, Support, Variant};
+use crate::terms::resistance::Order;
 use crate::terms::{Jet, Term};
 use entries::Shape;
 use field::{Field, Slot};
@@ -73,6 +75,8 @@ pub(crate) struct Placed {
     /// Which tendon it is, and whether that is pulled.
     pub tendon: Option<usize>,
     pub is_pulled: bool,
+    /// If it resists motion: which derivative of that.
+    pub resists: Option<Order>,
 }
 
 impl Placed {
@@ -96,13 +100,16 @@ pub(crate) struct Holonomic {
 pub(crate) struct Compiled {
     pub problem: Problem,
     by_tension: OnceLock<Option<Model>>,
-    is_by_tension: bool,
+    with_inertia: OnceLock<Result<Model>>,
+    variant: Variant,
     witnesses: OnceLock<Option<Vec<witnesses::Witnesses>>>,
     pub names: Vec<String>,
     pub defaults: Vec<f64>,
     pub ranges: Vec<Option<[f64; 2]>>,
     /// The parameters on which the unloaded shape or its mesh depend.
     pub shaping: Vec<usize>,
+    /// With inertia: those that cannot change in time, since they move matter or the breaks of the mesh.
+    pub geometry: Vec<usize>,
     /// From the parameters to the uniform numbers.
     pub uniform: Tape,
     /// For the first parameters of a rod: the rates of the uniform numbers, if those are constants.

@@ -119,7 +119,7 @@ impl Compiled {
     pub fn witnesses(&self, term: usize) -> Option<&Witnesses> {
         let all = || {
             let graph = Graph::new();
-            let statement = Statement::read_driven(&graph, &self.problem, self.is_by_tension).ok()?;
+            let statement = Statement::read_as(&graph, &self.problem, self.variant).ok()?;
             let symbols = Symbols::new(&statement);
             Some(statement.terms.iter().map(|term| Witnesses::new(term, &statement, &symbols)).collect())
         };

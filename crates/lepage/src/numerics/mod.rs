@@ -3,6 +3,7 @@
 pub mod bishop;
 pub mod complementarity;
 pub mod dense;
+pub mod eigen;
 pub mod frontal;
 pub mod gauss;
 pub mod growing;

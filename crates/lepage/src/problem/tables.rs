@@ -72,6 +72,12 @@ macro_rules! table_with_section {
                 stretch,
                 /// In place of `density`.
                 mass_per_length,
+                /// Per length: three numbers or a matrix, in the material frame. Default: from the section and the density, or else none.
+                rotary_inertia,
+                /// A time: the stress gains it times the stiffness times the rate of the strain.
+                damping,
+                /// A force per length of minus it times the velocity.
+                drag,
                 /// The magnetic moment per length, in the material frame; or per volume, if it has a unit such as kA/m.
                 magnetization,
                 /// The radius at which it touches. Default: the outer radius, half a rectangle's smaller side, or 0.
@@ -146,6 +152,12 @@ table! {
         density,
         /// In place of `density`.
         mass_per_length,
+        /// Per length: three numbers. Default: from the section and the density, or else none.
+        rotary_inertia,
+        /// A time: the stress gains it times the stiffness times the rate of the strain.
+        damping,
+        /// A force per length of minus it times the velocity.
+        drag,
         /// The radius at which it touches. Default: the outer radius, or 0.
         contact_radius,
     }
@@ -326,7 +338,7 @@ table! {
         at,
         /// Its centre, along d1, d2 and d3 from the centreline.
         offset,
-        /// About that centre, in the material frame: three numbers or a matrix. No equilibrium depends on it.
+        /// About that centre, in the material frame: three numbers or a matrix. Only motion depends on it.
         inertia,
         /// How many times the table counts, with `i` from 1 in its formulas.
         copies,

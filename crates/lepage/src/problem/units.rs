@@ -37,6 +37,9 @@ quantities! {
     PRESSURE [-1, 1, -2, 0], "a pressure (Pa, bar)";
     MASS [0, 1, 0, 0], "a mass (kg, g)";
     INERTIA [2, 1, 0, 0], "a moment of inertia (kg m^2)";
+    INERTIA_PER_LENGTH [1, 1, 0, 0], "a moment of inertia per length (kg m)";
+    TIME [0, 0, 1, 0], "a time (s, ms)";
+    DRAG [-1, 1, -1, 0], "a force per length, per velocity (N s/m^2)";
     DENSITY [-3, 1, 0, 0], "a density (kg/m^3)";
     MASS_PER_LENGTH [-1, 1, 0, 0], "a mass per length (kg/m)";
     ACCELERATION [1, 0, -2, 0], "an acceleration (m/s^2)";

@@ -88,6 +88,27 @@ pub struct Mode {
     pub bodies: Vec<Vec<f64>>,
 }
 
+/// A small motion about an equilibrium, which goes as `exp(growth t) cos(angular t)`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Frequency {
+    /// In radians per unit of time. It is 0 if the motion is free, creeps or diverges.
+    pub angular: f64,
+    /// In cycles per unit of time.
+    pub hertz: f64,
+    /// Negative if the motion dies out.
+    pub growth: f64,
+    /// As in a [`Mode`], at the phase at which it is largest. A point of a diagram has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub motion: Vec<Vec<f64>>,
+    /// In place of that for an assembly.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rods: Vec<Vec<Vec<f64>>>,
+    /// The motion of each of its bodies.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub bodies: Vec<Vec<f64>>,
+}
+
 /// One factor of a filament, with one entry per sample.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -169,6 +190,12 @@ pub struct Equilibrium {
     /// The lowest modes, if they were asked for.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub modes: Vec<Mode>,
+    /// The slowest small motions, if they were asked for.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub frequencies: Vec<Frequency>,
+    /// With them: whether no small motion grows.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stable: Option<bool>,
     /// For each constraint `c = 0`, its multiplier `ν` at each sample: the energy has the further term `ν c`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub multipliers: Vec<Vec<f64>>,

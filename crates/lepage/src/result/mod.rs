@@ -4,7 +4,7 @@ pub(crate) mod assembly;
 mod casimirs;
 mod columns;
 pub(crate) mod conserved;
-mod contact;
+pub(crate) mod contact;
 mod doubts;
 mod equilibrium;
 mod finding;
@@ -27,7 +27,7 @@ pub use assembly::{BodyState, RodSamples};
 pub use columns::ColumnGroup;
 pub use contact::ContactState;
 pub use equilibrium::{
-    Conserved, Equilibrium, FactorSamples, Mode, Pose, Reaction, StrandSamples, TendonState, TubeSamples,
+    Conserved, Equilibrium, FactorSamples, Frequency, Mode, Pose, Reaction, StrandSamples, TendonState, TubeSamples,
 };
 pub(crate) use report::{Outset, Report};
 pub(crate) use scene::Scene;

@@ -15,6 +15,7 @@ mod factors;
 mod feature;
 mod filament;
 mod formulas;
+mod inertia;
 mod joints;
 mod loads;
 mod magnets;
@@ -58,6 +59,16 @@ use lepage_lie::Group;
 use reader::Reader;
 use std::borrow::Cow;
 use std::ops::Range;
+
+/// A way to read a problem.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Variant {
+    AsWritten,
+    /// Each pulled tendon has a tension instead, which is a further parameter.
+    ByTension,
+    /// With the terms that resist motion.
+    WithInertia,
+}
 
 /// Where along the filament something acts.
 #[derive(Clone, Copy, Debug)]
@@ -320,7 +331,7 @@ pub struct Statement<'g> {
 impl<'g> Statement<'g> {
     /// Reads a single rod or a filament, for something that has no meaning for more.
     pub fn read(graph: &'g Graph, problem: &Problem) -> Result<Self> {
-        let statement = Self::read_driven(graph, problem, false)?;
+        let statement = Self::read_as(graph, problem, Variant::AsWritten)?;
         let words = "an assembly, a [[support]] or a tendon that leaves the rod has no equations of one filament to \
                      derive or integrate: take one rod by itself";
         statement.assembly.is_none().then_some(statement).ok_or_else(|| crate::Error::bad_input(words))
@@ -353,11 +364,11 @@ impl<'g> Statement<'g> {
         self.holds_tip() || ports.any(|port| port.part == part)
     }
 
-    /// Reads any problem. With `by_tension`, each pulled tendon has a tension instead, which is a further parameter.
-    pub fn read_driven(graph: &'g Graph, problem: &Problem, by_tension: bool) -> Result<Self> {
+    /// Reads any problem.
+    pub fn read_as(graph: &'g Graph, problem: &Problem, variant: Variant) -> Result<Self> {
         let root = Section::root(&problem.root);
         let mut reader = Reader {
-            by_tension,
+            variant,
             files: problem.files.clone(),
             vectors: problem.vectors(),
             ..Reader::new(graph, formulas::counts(root))

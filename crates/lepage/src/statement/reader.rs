@@ -2,7 +2,7 @@
 
 use super::dimensions::{Dimensions, Kind, Mismatch};
 use super::entry::Entry;
-use super::{Check, Demand, Rule, Statement};
+use super::{Check, Demand, Rule, Statement, Variant};
 use crate::error::{Error, Origin, Result};
 use crate::problem::files::Files;
 use crate::problem::tree::Content;
@@ -43,7 +43,7 @@ pub struct Reader<'g> {
     pub vectors: BTreeMap<String, Vec<String>>,
     /// Whether formulas may see the pose, as those of loads do.
     pub sees_pose: bool,
-    pub by_tension: bool,
+    pub variant: Variant,
     /// In an assembly: the parts by their names, their lengths as far as they are known, and the first that is a body.
     pub directory: BTreeMap<String, usize>,
     pub lengths: Vec<Option<Expr<'g>>>,
@@ -102,7 +102,7 @@ impl<'g> Reader<'g> {
             files: Files::new(),
             vectors: BTreeMap::new(),
             sees_pose: false,
-            by_tension: false,
+            variant: Variant::AsWritten,
             directory: BTreeMap::new(),
             lengths: Vec::new(),
             bodies_from: usize::MAX,

@@ -216,7 +216,9 @@ impl<'g> Reader<'g> {
             let outline = self.outline(layers)?;
             self.show_body("rod", layers.along, self.frame(), outline);
             self.surface(layers)?;
-            matter.masses.push((layers.along, self.mass_per_length(layers)?));
+            let mass = self.mass_per_length(layers)?;
+            self.section_inertia(layers, mass, None)?;
+            matter.masses.push((layers.along, mass));
             let vector = self.magnetization(layers)?;
             if vector.iter().any(|component| !component.is_zero()) {
                 matter.magnetization.push(Moment {
@@ -285,6 +287,7 @@ impl<'g> Reader<'g> {
             }
         }
         let law = self.stiffness(layers, cosserat)?;
+        self.viscosity(layers, &law)?;
         let reference = [self.zero(), self.zero(), stretch, u1, u2, u3];
         let (outline, strain) = (self.outline(layers)?, self.statement.state.strain.clone());
         self.watch("rod", layers.along, outline, [&strain, &reference]);

@@ -6,6 +6,7 @@ use super::section::Layers;
 use super::{Law, Rule};
 use crate::error::Result;
 use crate::problem::units::Quantity;
+use crate::terms::Term;
 use crate::terms::coupled::Coupled;
 use crate::terms::elastic::Elastic;
 use lepage_expr::{Expr, Unary, Value};
@@ -33,17 +34,23 @@ impl<'g> Stiffness<'g> {
         from_fn(|i| from_fn(|j| self.matrix[3 + i][3 + j]))
     }
 
-    /// The term for this law about a reference strain, and its energy at a strain.
-    pub fn law(&self, reference: [Expr<'g>; 6], strain: &[Expr<'g>]) -> (Law<'g>, Expr<'g>) {
-        if (0..3).all(|i| self.matrix[i][i + 1..].iter().all(|entry| entry.is_zero())) {
-            let coefficients = Elastic::coefficients(reference, from_fn(|i| self.matrix[i][i]), self.k());
-            let energy = Elastic::formula(&coefficients, strain);
-            (Law::Native(Box::new(Elastic), coefficients), energy)
-        } else {
-            let coefficients = Coupled::coefficients(reference, &self.matrix);
-            let energy = Coupled::formula(&coefficients, strain);
-            (Law::Native(Box::new(Coupled), coefficients), energy)
+    fn is_coupled(&self) -> bool {
+        !(0..3).all(|i| self.matrix[i][i + 1..].iter().all(|entry| entry.is_zero()))
+    }
+
+    /// The term for this law about a reference strain, and its coefficients.
+    pub fn term(&self, reference: [Expr<'g>; 6]) -> (Box<dyn Term>, Vec<Expr<'g>>) {
+        match self.is_coupled() {
+            true => (Box::new(Coupled), Coupled::coefficients(reference, &self.matrix)),
+            false => (Box::new(Elastic), Elastic::coefficients(reference, from_fn(|i| self.matrix[i][i]), self.k())),
         }
+    }
+
+    /// The same as a law, and its energy at a strain.
+    pub fn law(&self, reference: [Expr<'g>; 6], strain: &[Expr<'g>]) -> (Law<'g>, Expr<'g>) {
+        let (term, coefficients) = self.term(reference);
+        let energy = if self.is_coupled() { Coupled::formula } else { Elastic::formula }(&coefficients, strain);
+        (Law::Native(term, coefficients), energy)
     }
 }
 

@@ -85,7 +85,7 @@ impl<'g> Reader<'g> {
                 "cannot be negative, since a tendon cannot push",
                 None,
             )?;
-        } else if self.by_tension {
+        } else if self.variant == super::Variant::ByTension {
             (pull, tension) = (None, self.graph.variable("T"));
             let (name, range) = ("T".to_owned(), Some([0.0, f64::INFINITY]));
             self.statement.parameters.push(Parameter { name, variable: tension, value: 0.0, range });

@@ -13,7 +13,9 @@ use super::{Law, Place, Rule, SAME_PLACE, StatedTerm, StatedTube};
 use crate::error::{Error, Result};
 use crate::kinematics;
 use crate::problem::units::Quantity;
-use crate::terms::tube::{Backbone, Tube};
+use crate::terms::inertia::Rigid;
+use crate::terms::resistance::Order;
+use crate::terms::tube::{Backbone, Tube, ViscousTube};
 use lepage_expr::{Binary, Expr, Unary};
 use lepage_lie::Group;
 
@@ -102,7 +104,12 @@ impl<'g> Reader<'g> {
                 self.nest(inner, &own)?;
             }
             let along = [zero, own.tip.binary(Binary::Max, zero)];
-            masses.push((along, self.mass_per_length(Layers { own: table, rod: table, along })?));
+            let layers = Layers { own: table, rod: table, along };
+            let mass = self.mass_per_length(layers)?;
+            let rotary = self.section_inertia(layers, mass, Some(number))?;
+            let transmission = Rigid { rotary, ..Rigid::point(zero) }.times(-own.translation / length);
+            self.add_inertia(Order::Acceleration, Place::Span(-length, zero), transmission, Some(number));
+            masses.push((along, mass));
             inner = Some(own);
         }
         Ok(masses)
@@ -171,6 +178,7 @@ impl<'g> Reader<'g> {
         let (state, strain) = (&self.statement.state, 6 + number);
         let (u, (angle, entry), rate) = (state.strain[3..6].to_vec(), state.entries[12 + number], state.strain[strain]);
         let behind = k[2][2] * length / (NO_TRANSMISSION * length - translation);
+        let damping = self.damping(layers)?;
         for (part, from, to, coefficients) in [
             ("behind the base", -length, zero, vec![zero, zero, behind, zero]),
             ("straight", zero, bend, vec![k[0][0], k[1][1], k[2][2], zero]),
@@ -179,6 +187,10 @@ impl<'g> Reader<'g> {
             let tube =
                 Tube { strain, entry, is_oriented: coefficients[0] != coefficients[1] || !coefficients[3].is_zero() };
             let formula = Tube::formula(&coefficients, &u, [angle, rate]);
+            if let Some(damping) = damping {
+                let viscous = [zero; 3].into_iter().chain(coefficients[..3].iter().map(|&own| damping * own)).collect();
+                self.resist("damping", Place::Span(from, to), ViscousTube(Tube { is_oriented: true, ..tube }), viscous);
+            }
             let law = Law::Native(Box::new(tube), coefficients);
             let term = StatedTerm::elastic(format!("tube {}, {part}", number + 1), Place::Span(from, to), law, formula);
             self.statement.terms.push(StatedTerm { rigid: u128::from(is_untwisting) << strain, ..term });

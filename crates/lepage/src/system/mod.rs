@@ -21,6 +21,7 @@ use crate::coupling::contact::passing::Earlier;
 use crate::coupling::{Context, Couplings, Evaluation, Status};
 use crate::discrete::accuracy::Goal;
 use crate::discrete::clearance::{Clearance, Clearances};
+use crate::discrete::coordinates::Past;
 use crate::discrete::curve::{Advanced, Curve};
 use crate::discrete::linearisation::Linearisation;
 use crate::discrete::mesh;
@@ -83,6 +84,8 @@ pub struct System {
     pub is_conservative: bool,
     pub history: History,
     pub budget: Budget,
+    /// If it is in motion.
+    pub past: Option<Box<Past>>,
     lookout: Lookout,
     /// Where the load path takes a filament's held tip from. While this is empty, that tip is free, and no tie holds.
     rest: Vec<f64>,
@@ -110,6 +113,7 @@ impl System {
             is_conservative: true,
             history: History::default(),
             budget: Budget::default(),
+            past: None,
             lookout: Lookout::default(),
             rest: Vec::new(),
             weights: Vec::new(),
@@ -246,8 +250,15 @@ impl System {
         Ok(reshaped)
     }
 
+    /// Gives the terms that resist motion their past.
+    #[inline]
+    pub fn recall_past(&mut self) {
+        self.past.iter_mut().for_each(|past| past.write(&mut self.setting, &mut self.curve));
+    }
+
     fn load_coefficients(&mut self) {
         self.curve.load_coefficients(&self.setting);
+        self.recall_past();
         let supports = self.couplings.supports.as_mut();
         let hinged = supports.map_or([false; 2], |supports| supports.torque.find(&self.setting));
         self.is_conservative = !self.setting.model.may_lack_energy || self.curve.is_conservative(&self.setting, hinged);

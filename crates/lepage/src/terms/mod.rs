@@ -7,6 +7,8 @@ pub mod capstan;
 pub mod coupled;
 pub mod elastic;
 pub mod formula;
+pub mod inertia;
+pub mod resistance;
 pub mod surface;
 pub mod tendon;
 pub mod tube;
@@ -17,6 +19,7 @@ mod tests;
 
 use crate::numerics::table::triangle;
 use lepage_expr::simd::{Isa, Lanes};
+use resistance::Resistance;
 
 /// Where the parts of a jet, the derivatives of the energy `L` at a node, lie in a row.
 #[derive(Clone, Copy, Debug, Default)]
@@ -110,6 +113,11 @@ pub trait Term: Send + Sync {
     /// Whether it is a rod's [surface](surface::Surface).
     fn is_surface(&self) -> bool {
         false
+    }
+
+    /// How it resists motion, if it does.
+    fn resistance(&self) -> Option<&dyn Resistance> {
+        None
     }
 
     /// Whether it is a smooth function of the state wherever it is defined.

@@ -35,9 +35,11 @@ export function plain(text) {
 
 /** @param {Summary[]} summaries */
 export function showSummaries(summaries) {
-  const blocks = summaries.map(({ label, index, facts, notes }) => {
-    const kind = index === null ? "" : index === 0 ? "stable" : "unstable";
-    const verdict = index === null ? "not judged: a load has no energy" : `${kind} (index ${index})`;
+  const blocks = summaries.map(({ label, index, stable, facts, notes }) => {
+    const isStable = index === null ? stable : index === 0;
+    const kind = isStable === null ? "" : isStable ? "stable" : "unstable";
+    const reason = index === null ? "by its frequencies" : `index ${index}`;
+    const verdict = isStable === null ? "not judged: a load has no energy" : `${kind} (${reason})`;
     return element(
       "div",
       {},

@@ -2,6 +2,7 @@
 
 import { showBranches } from "lepage/branches";
 import { byId } from "lepage/dom";
+import { showFilm } from "lepage/film";
 import { goLive } from "lepage/live";
 import { showShapes } from "lepage/shapes";
 
@@ -9,4 +10,5 @@ import { showShapes } from "lepage/shapes";
 const content = JSON.parse(byId("content").textContent ?? "");
 if (content.kind === "shapes") showShapes(content);
 else if (content.kind === "branches") showBranches(content);
+else if (content.kind === "film") showFilm(content);
 else goLive();

@@ -60,6 +60,7 @@ interface Framing {
 interface Summary {
   label: string | null;
   index: number | null;
+  stable: boolean | null;
   facts: [string, string][];
   notes: string[];
 }
@@ -81,7 +82,18 @@ interface Branches {
   framing: Framing;
   branches: Stop[][];
 }
-type Content = ({ kind: "shapes" } & Shapes) | ({ kind: "branches" } & Branches) | { kind: "live" };
+interface Film {
+  frames: { time: number; label: string | null; stage: Stage }[];
+  duration: number;
+  framing: Framing;
+  charts: Chart[];
+  notes: string[];
+}
+type Content =
+  | ({ kind: "shapes" } & Shapes)
+  | ({ kind: "branches" } & Branches)
+  | ({ kind: "film" } & Film)
+  | { kind: "live" };
 
 interface Slider {
   name: string;

@@ -222,7 +222,7 @@ fn saved_part(setting: &Setting, result: &Equilibrium, part: usize) -> Result<Gu
 
 fn sampled(setting: &Setting, part: usize, text: &str) -> Result<Vec<Vec<f64>>> {
     let graph = Graph::new();
-    let mut statement = Statement::read_driven(&graph, &setting.model.problem, false)?;
+    let mut statement = Statement::read_as(&graph, &setting.model.problem, crate::statement::Variant::AsWritten)?;
     if !statement.scope.has("L") {
         statement.scope.define("L", statement.parts[part].length);
     }

@@ -1,0 +1,345 @@
+//! A motion in time: a path whose steps are implicit, and whose lengths and mesh follow from the tolerance.
+//!
+//! The method acts on the [coordinates](crate::terms::resistance) `X`, their velocities `V` and their accelerations `A`. A stage solves
+//! `X = X̂ + γh V` and `V = V̂ + γh A`, where the hats are sums over the stages before it.
+
+use super::moving::Moving;
+use super::stage::Stage;
+use super::tableau::{EULER, FOURTH_ORDER, MAX_STAGES, Tableau};
+use crate::discrete::accuracy::Goal;
+use crate::discrete::coordinates::{Coordinates, Past, Resisted};
+use crate::discrete::hessian::Motion;
+use crate::discrete::nodal::Nodal;
+use crate::discrete::unknowns::Unknowns;
+use crate::equilibrium::Seek;
+use crate::equilibrium::corrector::Corrector;
+use crate::failure::{Step, StepFailure};
+use crate::kinematics::Measure;
+use crate::system::System;
+use crate::thresholds::motion::*;
+
+/// Writes the parameters at a time.
+pub type Drive<'a> = &'a mut dyn FnMut(f64, &mut [f64]);
+
+/// Guesses the unknowns of a stage, by a parabola through the start of its step and the last two stages.
+#[derive(Default)]
+struct Predictor {
+    /// The secant from that start to the last stage, the time of that stage, and the rate of the secant.
+    secant: Nodal,
+    time: f64,
+    bend: Nodal,
+    work: Nodal,
+}
+
+impl Predictor {
+    fn forget(&mut self) {
+        self.secant.clear();
+        self.bend.clear();
+    }
+
+    fn predict(&mut self, system: &mut System, time: f64) {
+        let (space, slope) = (system.space(), self.work.renew(&system.curve.elements));
+        slope.clone_from(self.secant.on(space));
+        space.add(slope, time - self.time, self.bend.on(space));
+        system.predict(time, &mut self.work);
+    }
+
+    fn learn(&mut self, system: &System, time: f64, is_smooth: bool) {
+        std::mem::swap(&mut self.secant, &mut self.bend);
+        system.change_since_commit(time.recip(), &mut self.secant);
+        let (space, rate) = (system.space(), (time - std::mem::replace(&mut self.time, time)).recip());
+        if is_smooth && rate.is_finite() {
+            space.blend(-rate, self.bend.on(space), rate, self.secant.on(space))
+        } else {
+            self.bend.clear()
+        }
+    }
+}
+
+/// The room for an estimate of a step's error.
+#[derive(Default)]
+struct Estimator {
+    /// In the coordinates, and the same with that of their velocities.
+    errors: [Coordinates; 2],
+    resisted: Resisted,
+    load: Unknowns,
+    response: Unknowns,
+    motion: Motion,
+}
+
+pub struct Integrator {
+    pub system: System,
+    corrector: Corrector,
+    pub time: f64,
+    /// How many steps have been taken.
+    pub steps: usize,
+    stride: f64,
+    /// About the time that its slowest vibration takes to turn a radian.
+    scale: f64,
+    /// How many more steps are of the first order, after a jump or an impact.
+    restarts: usize,
+    /// The largest recent error, over the step to its power.
+    worst: f64,
+    position: Coordinates,
+    /// Of each stage. The first are those at the present time.
+    velocities: [Coordinates; MAX_STAGES],
+    accelerations: [Coordinates; MAX_STAGES],
+    /// At the present time, and at a stage.
+    parameters: Vec<f64>,
+    driven: Vec<f64>,
+    stage: Stage,
+    predictor: Predictor,
+    estimator: Estimator,
+    /// Whether each element could have been spared in all of the last steps, and how many those are.
+    spare: Vec<bool>,
+    watched: usize,
+}
+
+impl Integrator {
+    pub fn at_rest(moving: Moving) -> Step<Self> {
+        let scale = moving.typical_frequency()?.recip();
+        let Moving { mut system, mut corrector } = moving;
+        corrector.polish(&mut system, Seek::Any)?;
+        system.commit();
+        let mut integrator = Self {
+            parameters: system.setting.parameters.clone(),
+            driven: Vec::new(),
+            system,
+            corrector,
+            time: 0.0,
+            steps: 0,
+            stride: FIRST_STEP * scale,
+            scale,
+            restarts: RESTARTS,
+            worst: 0.0,
+            position: Coordinates::default(),
+            velocities: Default::default(),
+            accelerations: Default::default(),
+            stage: Stage::default(),
+            predictor: Predictor::default(),
+            estimator: Estimator::default(),
+            spare: Vec::new(),
+            watched: 0,
+        };
+        let Self { system: System { setting, curve, .. }, position, velocities, accelerations, .. } = &mut integrator;
+        position.read(setting, curve);
+        [velocities, accelerations].into_iter().for_each(|own| own[0].zero(setting, &curve.elements));
+        Ok(integrator)
+    }
+
+    pub fn kinetic_energy(&self) -> f64 {
+        self.velocities[0].kinetic_energy(&self.system.setting, &self.system.curve)
+    }
+
+    /// Has the next steps do without the acceleration, since something is about to jump.
+    pub fn restart(&mut self) {
+        (self.restarts, self.stride) = (RESTARTS, self.stride.min(FIRST_STEP * self.scale));
+        self.predictor.forget();
+    }
+
+    /// Moves on to a later time, under parameters that are smooth until then. After a failure it is at the end of its last step.
+    pub fn advance(&mut self, until: f64, longest: f64, drive: Drive) -> Step {
+        let (mut outcome, mut rejections) = (Ok(()), 0);
+        while self.time < until && outcome.is_ok() {
+            let left = until - self.time;
+            let count = (left / self.stride.min(longest) - ON_TIME).ceil().max(1.0);
+            let end = if count == 1.0 { until } else { self.time + left / count };
+
+            outcome = match self.step(end, drive) {
+                Ok(()) => {
+                    rejections = 0;
+                    Ok(())
+                }
+                Err(failure) => {
+                    rejections += 1;
+                    self.recover(failure, end - self.time, rejections)
+                }
+            };
+        }
+        if outcome.is_err() {
+            // So that it can be read where it is. The failure that matters has been met already.
+            let interrupt = self.system.interrupt.take();
+            let _ = self.go_back();
+            self.system.interrupt = interrupt;
+        }
+        self.system.setting.resisting = [0.0; 2];
+        outcome
+    }
+
+    fn go_back(&mut self) -> Step {
+        self.system.move_parameters(&self.parameters)?;
+        self.system.roll_back();
+        self.take_mesh()
+    }
+
+    fn recover(&mut self, failure: StepFailure, step: f64, rejections: usize) -> Step {
+        self.system.forget_configuration();
+        self.predictor.bend.clear();
+        self.predictor.time = 0.0;
+        self.stage.forget_factors();
+        self.stride =
+            step * if let StepFailure::TooFar { shrink } = failure { shrink.max(SHRINK[0]) } else { SHRINK[1] };
+        let is_hopeless = rejections > MAX_REJECTIONS || self.stride < SHORTEST * self.scale.max(self.time);
+        if failure.is_final() || is_hopeless { Err(failure) } else { Ok(()) }
+    }
+
+    /// Tries a step. One that is only to be tried again, in another way, fails as too far by a factor of 1.
+    fn step(&mut self, end: f64, drive: Drive) -> Step {
+        let (tableau, step) = (if self.restarts > 0 { &EULER } else { &FOURTH_ORDER }, end - self.time);
+        let allowed = self.system.tolerance * SHARES[usize::from(self.restarts > 0)];
+        for stage in 0..tableau.rows.len() {
+            self.solve_stage(tableau, stage, step, drive)?;
+            if self.system.has_switched() && std::mem::replace(&mut self.restarts, RESTARTS + 1) == 0 {
+                return Err(StepFailure::TooFar { shrink: tableau.node(stage) });
+            }
+        }
+        let error = self.estimate(tableau, step) / allowed;
+        let shrink = CAUTION * error.powf(-1.0 / f64::from(tableau.power));
+        if error > 1.0 || error.is_nan() {
+            return Err(StepFailure::TooFar { shrink });
+        }
+        self.system.stay_before_obstacles()?;
+        self.system.keep_clear()?;
+        if self.refine()? {
+            return Err(StepFailure::TooFar { shrink: 1.0 });
+        }
+        self.choose_stride(tableau, step, error);
+        self.commit(tableau, end)
+    }
+
+    fn solve_stage(&mut self, tableau: &Tableau, stage: usize, step: f64, drive: Drive) -> Step {
+        let (system, time, share) = (&mut self.system, tableau.node(stage) * step, tableau.gamma * step);
+        let mut past = system.past.take().unwrap_or_default();
+        self.driven.clone_from(&self.parameters);
+        drive(self.time + time, &mut self.driven);
+        if self.driven != system.setting.parameters {
+            system.move_parameters(&self.driven)?;
+        }
+        self.predictor.predict(system, time);
+        let Past { position, velocity, step: weight } = &mut *past;
+        position.copy_from(&self.position);
+        velocity.copy_from(&self.velocities[0]);
+        for (j, &own) in tableau.rows[stage].iter().enumerate().filter(|(_, own)| **own != 0.0) {
+            position.blend(&system.setting, 1.0, own * step, &self.velocities[j]);
+            velocity.blend(&system.setting, 1.0, own * step, &self.accelerations[j]);
+        }
+        *weight = share;
+        self.velocities[stage + 1].copy_from(velocity);
+        (system.past, system.setting.resisting) = (Some(past), [share.recip(), share.powi(-2)]);
+        system.recall_past();
+        self.stage.solve(system, NEWTON_SHARE * SHARES[0] * system.tolerance)?;
+        self.predictor.learn(system, time, self.restarts == 0 && system.contact().is_none());
+
+        // The stage may have moved the knots. What is brought back to those of the step is small, and so then is the error of that.
+        let (System { setting, curve, past, .. }, acceleration) = (&*system, &mut self.accelerations[stage + 1]);
+        acceleration.read(setting, curve);
+        if let Some(Past { position, velocity, .. }) = past.as_deref() {
+            acceleration.blend(setting, 1.0, -1.0, position);
+            acceleration.blend(setting, share.powi(-2), -share.recip(), velocity);
+        }
+        acceleration.move_to(self.position.elements());
+        self.velocities[stage + 1].blend(setting, 1.0, share, acceleration);
+        Ok(())
+    }
+
+    /// How far the step's error moves any section, over the length. It is taken as a load on the last stage, and not as a
+    /// displacement: so it leaves out what the supports forbid, and what has no mass.
+    fn estimate(&mut self, tableau: &Tableau, step: f64) -> f64 {
+        let (system, Estimator { errors: [of_position, of_both], resisted, load, response, motion }) =
+            (&self.system, &mut self.estimator);
+        let System { setting, curve, .. } = system;
+        // Scaled up, so that the round-off of the coordinates does not drown it.
+        let scale = step / system.tolerance;
+        [&mut *of_position, of_both].into_iter().for_each(|own| own.zero(setting, self.position.elements()));
+        for (j, weight) in tableau.errors().enumerate() {
+            of_position.blend(setting, 1.0, scale * weight, &self.velocities[j]);
+            of_both.blend(setting, 1.0, scale * weight * tableau.gamma * step, &self.accelerations[j]);
+        }
+        of_both.blend(setting, 1.0, 1.0, of_position);
+        [&mut *of_position, of_both].into_iter().for_each(|own| own.move_to(&curve.elements));
+        resisted.find(setting, curve, [(setting.resisting[0], of_position), (setting.resisting[1], of_both)], load);
+        self.stage.direct.solve(system, load, response);
+        motion.find(setting, curve, &response.base, &response.strain);
+        let units = setting
+            .per_unit
+            .iter()
+            .zip(&setting.measures)
+            .map(|(own, measure)| own * if *measure == Measure::Length { 1.0 } else { TURN_SHARE });
+        let sizes =
+            motion.zeta.cells().iter().zip(units.cycle()).flat_map(|(own, unit)| own.0.map(|zeta| (zeta * unit).abs()));
+        system.tolerance * sizes.fold(0.0, |most, own| if own > most || own.is_nan() { own } else { most })
+    }
+
+    /// The error of a vibration passes through zero, so the worst of the last steps counts. The stride stays, and the factors with
+    /// it, unless there is something to gain.
+    fn choose_stride(&mut self, tableau: &Tableau, step: f64, error: f64) {
+        let recent = if self.restarts > 0 { 0.0 } else { MEMORY * self.worst };
+        let worst = recent.max(error / step.powi(tableau.power));
+        let wanted = (CAUTION * worst.powf(-1.0 / f64::from(tableau.power))).min(self.stride.max(GROWTH * step));
+        if !(1.0..WORTH_GROWING).contains(&(wanted / self.stride)) {
+            self.stride = wanted;
+        }
+        self.worst = if self.restarts > 0 { 0.0 } else { worst };
+    }
+
+    /// If the mesh does not resolve the end of the step, goes back to its start on a finer one. Returns whether it had to.
+    fn refine(&mut self) -> Step<bool> {
+        let (system, Corrector { newton, plan, .. }) = (&mut self.system, &mut self.corrector);
+        let target = MESH_SHARE * system.tolerance;
+        newton.accuracy.estimate(&system.setting, &system.curve, Goal::Shape);
+        newton.accuracy.plan(target, plan);
+        system.plan_couplings(target, false, plan);
+        if !system.split(plan)? {
+            if self.spare.len() != system.curve.elements.len() {
+                (self.spare, self.watched) = (vec![true; system.curve.elements.len()], 0);
+            }
+            self.spare.iter_mut().enumerate().for_each(|(e, own)| *own &= newton.accuracy.can_spare(e, target));
+            return Ok(false);
+        }
+        system.keep_sharp();
+        self.go_back().map(|()| true)
+    }
+
+    fn commit(&mut self, tableau: &Tableau, end: f64) -> Step {
+        let last = tableau.rows.len();
+        [&mut self.velocities, &mut self.accelerations].into_iter().for_each(|own| own.swap(0, last));
+        self.predictor.time = self.time - end;
+        (self.time, self.steps, self.restarts) = (end, self.steps + 1, self.restarts.saturating_sub(1));
+        self.parameters.clone_from(&self.system.setting.parameters);
+        self.system.commit_step();
+        self.watched += 1;
+        let (count, is_due) = (self.system.curve.elements.len(), self.watched >= WATCHED);
+        let can_spare = |e: usize| is_due && self.spare[e];
+        if self.system.contact().is_some() {
+            self.system.drop_knots(can_spare);
+        } else if (0..count).all(can_spare) {
+            self.system.regrade(HALVED);
+        } else if is_due {
+            self.system.coarsen(can_spare);
+        }
+        if is_due {
+            self.spare.clear();
+        }
+        if is_due || self.system.curve.elements.len() != count {
+            return self.take_mesh();
+        }
+        self.read();
+        Ok(())
+    }
+
+    /// Takes the coordinates afresh from the strain on the present mesh, which they would else miss by the error of the last.
+    fn take_mesh(&mut self) -> Step {
+        self.system.evaluate(NEWTON_SHARE * SHARES[0] * self.system.tolerance)?;
+        let active = self.system.history.active;
+        self.system.set_out();
+        self.system.history.active = active;
+        self.read();
+        Ok(())
+    }
+
+    fn read(&mut self) {
+        let System { setting, curve, .. } = &self.system;
+        self.position.read(setting, curve);
+        [&mut self.velocities, &mut self.accelerations].into_iter().for_each(|own| own[0].move_to(&curve.elements));
+    }
+}

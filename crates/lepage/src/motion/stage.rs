@@ -1,0 +1,84 @@
+//! One implicit stage: an equilibrium with the terms that resist motion, by Newton's method with factors that last over many steps.
+//!
+//! The inertia of a short step is a very stiff spring. It magnifies the residual but not the correction, so only that is measured.
+
+use crate::discrete::mesh::Element;
+use crate::discrete::unknowns::Unknowns;
+use crate::failure::{Step, StepFailure};
+use crate::linear::Operator;
+use crate::linear::direct::Direct;
+use crate::system::System;
+use crate::thresholds::motion::*;
+
+#[derive(Default)]
+pub struct Stage {
+    pub direct: Direct,
+    correction: Unknowns,
+    /// What the factors were made for: the mesh, the weight of the inertia, and the inequalities that were active.
+    mesh: Vec<Element>,
+    weight: f64,
+    active: u64,
+    /// How many solves they have served.
+    age: usize,
+    /// One correction over the one before, as it was last seen.
+    rate: f64,
+}
+
+impl Stage {
+    pub fn forget_factors(&mut self) {
+        self.mesh.clear();
+    }
+
+    fn has_factors(&self, system: &System) -> bool {
+        let is_same_step = (system.setting.resisting[1] / self.weight - 1.0).abs() < SAME_STEP;
+        let is_alike = self.mesh == system.curve.elements && self.active == system.status.active;
+        is_same_step && is_alike && self.age < OLDEST_FACTORS && system.inequalities().is_empty()
+    }
+
+    /// A step so long that it is unstable would damp the very motion that grows.
+    fn factorise(&mut self, system: &System) -> Step {
+        self.forget_factors();
+        let index = self.direct.factorise(system, SHIFT).ok_or(StepFailure::Diverged)?;
+        if index > 0 && (system.is_conservative || index % 2 == 1) {
+            return Err(StepFailure::Unstable);
+        }
+        self.mesh.clone_from(&system.curve.elements);
+        (self.weight, self.active, self.age) = (system.setting.resisting[1], system.status.active, 0);
+        Ok(())
+    }
+
+    fn correct(&mut self, system: &System) -> f64 {
+        self.age += 1;
+        self.direct.solve(system, &system.linearisation.residual, &mut self.correction);
+        system.space().size(&self.correction)
+    }
+
+    /// Brings a system to within `tolerance` of its balance, and evaluates it there.
+    pub fn solve(&mut self, system: &mut System, tolerance: f64) -> Step {
+        let mut last = f64::INFINITY;
+        system.evaluate(tolerance)?;
+        for iteration in 0..MAX_ITERATIONS {
+            let mut size = if self.has_factors(system) { self.correct(system) } else { f64::NAN };
+            // Old factors serve for as long as they converge fast.
+            if !(size < SLOW * last || size < tolerance) {
+                self.factorise(system)?;
+                size = self.correct(system);
+            }
+            if !(..LONGEST_CORRECTION).contains(&size) {
+                return Err(StepFailure::Diverged);
+            }
+            self.rate = if iteration == 0 { self.rate.max(SHIFT).powf(DISTRUST) } else { (size / last).min(1.0) };
+            let active = system.status.active;
+            system.displace(-1.0, &self.correction);
+            system.evaluate(tolerance)?;
+            let is_smooth = system.inequalities().is_empty() && self.rate < SLOW;
+            let left = if is_smooth { size * self.rate / (1.0 - self.rate) } else { size };
+            let is_round_off = self.rate > SLOW && size < ROUND_OFF;
+            if (left <= tolerance || is_round_off) && (active == system.status.active || size <= tolerance) {
+                return Ok(());
+            }
+            last = size;
+        }
+        Err(StepFailure::Diverged)
+    }
+}
