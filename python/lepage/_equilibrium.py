@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _arguments, _motion, _native
-from ._arguments import Array
+from ._arguments import Array, Quantity
+from ._columns import Columns
 from ._errors import LepageError, NoEquilibriumError
 from ._parts import Mode, TendonState, Topology
 from ._pose import Pose

@@ -765,6 +765,8 @@ pub mod supports {
 }
 
 pub mod tendons {
+    /// The share of its flexibility that a rod in motion is taken to have: so little that one tendon's tension does not decide for another.
+    pub const IN_MOTION: f64 = 1e-3;
     /// Over the length: slack that is round-off, and slack that leaves a tendon tight.
     pub const JUST_TAUT: f64 = 1e-14;
     pub const TIGHT: f64 = 1e-10;
@@ -952,13 +954,13 @@ pub mod motion {
     pub const JUMP: f64 = 1e-6;
     /// The share of the tolerance that a step may err by, so that a few hundred of them stay within it; and that of the few
     /// steps of the first order.
-    pub const SHARES: [f64; 2] = [3e-3, 3e-2];
-    /// The share of the first that Newton's method may leave, and that of the tolerance that the mesh may.
+    pub const SHARES: [f64; 2] = [3e-3, 0.1];
+    /// The share of the first that Newton's method may leave.
     pub const NEWTON_SHARE: f64 = 0.1;
-    pub const MESH_SHARE: f64 = 1.0;
-    /// An error in an angle counts as the motion of a point this far from the centreline, over the length. In full, it would call for
-    /// the fast waves of twist in a thin rod, which move nothing.
-    pub const TURN_SHARE: f64 = 0.03;
+    /// What the mesh may leave in an angle, over the tolerance. That is a ripple within an element, which moves a position by far less.
+    pub const MESH_SHARE: f64 = 10.0;
+    /// About how far a radian of bending moves a rod, over its length.
+    pub const MOVE_PER_TURN: f64 = 0.3;
     /// After a jump or an impact, the first step of backward Euler takes it in, and the second finds the velocity that is left.
     pub const RESTARTS: usize = 2;
     /// Over the time of a radian of vibration: the first step, and one that is lost in round-off.
@@ -977,6 +979,8 @@ pub mod motion {
     pub const ON_TIME: f64 = 1e-6;
     /// The shift of the factors, which keeps a neutral mode without mass still. It only slows Newton's method, by its own size.
     pub const SHIFT: f64 = 1e-5;
+    /// A soft mode that the inertia of a step stiffens by less than this has no mass.
+    pub const MASSLESS: f64 = 1e-3;
     /// Factors serve for a step that is this like their own, until a correction is this share of the last, and for so many solves,
     /// after which their pivots must show again that no motion grows unseen.
     pub const SAME_STEP: f64 = 1e-3;
@@ -987,7 +991,7 @@ pub mod motion {
     /// Contact needs several iterations to find where it presses.
     pub const MAX_ITERATIONS: usize = 20;
     /// A longer correction may lead to another balance, and a shorter one that does not shrink is round-off.
-    pub const LONGEST_CORRECTION: f64 = 0.5;
+    pub const LONGEST_CORRECTION: f64 = 1.0;
     pub const ROUND_OFF: f64 = 1e-9;
     /// The mesh is coarsened where it could have been for so many steps, which is longer than a period of the fastest mode that they follow.
     pub const WATCHED: usize = 40;

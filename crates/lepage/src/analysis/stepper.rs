@@ -36,6 +36,7 @@ pub struct Stepper {
     /// Where the parameters set out from in the next step, and where they end.
     ramp: [Vec<f64>; 2],
     energy: Option<f64>,
+    kinetic_energy: f64,
 }
 
 impl Solver {
@@ -52,7 +53,13 @@ impl Solver {
         let mut integrator = integrator.map_err(|failure| explanation(failure, 0.0))?;
         let (parameters, energy) =
             (integrator.system.setting.parameters.clone(), Solution::energy_of(&mut integrator.system)?);
-        Ok(Stepper { model: self.model().clone(), integrator, ramp: [parameters.clone(), parameters], energy })
+        Ok(Stepper {
+            model: self.model().clone(),
+            integrator,
+            ramp: [parameters.clone(), parameters],
+            energy,
+            kinetic_energy: 0.0,
+        })
     }
 }
 
@@ -91,7 +98,7 @@ impl Stepper {
 
     /// The place of a parameter that may change in time.
     pub(super) fn drivable(&self, name: &str) -> Result<usize> {
-        let words = "is part of the geometry, which cannot be driven: it moves a length, a place on a rod, an unloaded shape or a mass";
+        let words = "is part of the geometry, which cannot be driven: it changes a length, a place on a rod, or a rod's section, mass or unloaded shape";
         let place = self.model.parameter_index(name)?;
         if self.system().setting.model.geometry.contains(&place) {
             Err(Error::bad_input(format!("the parameter `{name}` {words}")))
@@ -142,6 +149,7 @@ impl Stepper {
     /// Moves on to a time, under a drive that is smooth until then.
     pub(super) fn follow(&mut self, until: f64, longest: f64, drive: Drive) -> Result<()> {
         let moved = self.integrator.advance(until, longest, drive).map_err(|failure| explanation(failure, self.time()));
+        self.kinetic_energy = self.integrator.kinetic_energy();
         let energy = Solution::energy_of(&mut self.integrator.system).map(|energy| self.energy = energy);
         moved.and(energy)
     }
@@ -178,7 +186,7 @@ impl Stepper {
 
     /// That of all rods, masses and bodies.
     pub fn kinetic_energy(&self) -> f64 {
-        self.integrator.kinetic_energy()
+        self.kinetic_energy
     }
 
     /// The pose of a rod's tip, or of the part that an assembly has as its tip.

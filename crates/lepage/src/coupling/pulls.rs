@@ -132,16 +132,21 @@ impl Pulls {
     fn choose(&mut self, space: Space, channels: &Channels, correction: &Unknowns, slides: bool) -> Step {
         let (Self { choice, flexibility, .. }, setting, size) = (&mut *self, space.setting, channels.tendons.len());
         choice.clear(size);
-        choice.matrix.copy_from_slice(flexibility);
+        // The metric knows no inertia, which makes the rod far stiffer than it says. The tensions and the gaps alone then decide.
+        let is_moving = setting.resisting[1] > 0.0;
+        let share = if is_moving { IN_MOTION } else { 1.0 };
+        choice.matrix.iter_mut().zip(&*flexibility).for_each(|(own, whole)| *own = share * whole);
         (choice.margin, choice.forgiven) = (TIGHT * setting.length, ROUNDED * setting.length);
-        lengthen(space, channels, &correction.strain, &mut choice.right);
+        if !is_moving {
+            lengthen(space, channels, &correction.strain, &mut choice.right);
+        }
         for (i, (own, stated)) in channels.tendons.iter().zip(setting.model.tendons()).enumerate() {
             choice.values[i] = stated.pull.map_or(0.0, |_| own.tension);
             choice.floors[i] = DEPENDENT[usize::from(own.compliance > 0.0)];
             choice.matrix[i * size + i] += own.compliance;
         }
         for i in 0..size {
-            let held = crate::numerics::small::dot(&flexibility[i * size..], &choice.values);
+            let held = share * crate::numerics::small::dot(&flexibility[i * size..], &choice.values);
             choice.right[i] = gap(setting, channels, i).map_or(f64::NEG_INFINITY, |gap| gap - choice.right[i] + held);
             // The metric does not see what would lengthen a span. One that is just straight may be all that holds a part.
             let is_straight =

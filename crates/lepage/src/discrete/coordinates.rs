@@ -11,6 +11,7 @@ use crate::model::Placed;
 use crate::numerics::gauss::{WEIGHTS, weighted};
 use crate::numerics::small::zeros;
 use crate::numerics::table::{Table, pairwise, splat};
+use crate::statement::MAX_DIMENSION;
 use crate::terms::resistance::{Order, Resistance};
 use crate::terms::{Jet, Site};
 use lepage_expr::simd::{Lanes, SimdFloat};
@@ -115,21 +116,22 @@ impl Coordinates {
     pub fn vary(&mut self, setting: &Setting, curve: &Curve, x: &Unknowns, motion: &mut Motion) {
         self.zero(setting, &curve.elements);
         motion.find(setting, curve, &x.base, &x.strain);
-        let (mut at_end, still) = (vec![Lanes::ZERO; setting.model.jet.n], vec![0.0; setting.model.jet.n]);
+        let (at_end, still) = (&mut self.spare, [0.0; MAX_DIMENSION]);
+        at_end.reshape(1, setting.model.jet.n);
         visit(setting, curve, &mut self.configuration, |(table, row), term, site| {
             let change = &mut self.rows[table][row][term.own];
             if table == 0 {
                 return term.resistance.vary(site, &x.strain[row], &motion.zeta[row], change);
             }
-            splat(motion.at_end_of(curve, row, if x.base.is_empty() { &still } else { &x.base }), &mut at_end);
-            term.resistance.vary(site, &[], &at_end, change);
+            splat(motion.at_end_of(curve, row, if x.base.is_empty() { &still } else { &x.base }), &mut at_end[0]);
+            term.resistance.vary(site, &[], &at_end[0], change);
         });
     }
 
     /// That of a curve whose coordinates have these rates.
-    pub fn kinetic_energy(&self, setting: &Setting, curve: &Curve) -> f64 {
+    pub fn kinetic_energy(&mut self, setting: &Setting, curve: &Curve) -> f64 {
         let mut energy = 0.0;
-        visit(setting, curve, &mut Vec::new(), |(table, row), term, site| {
+        visit(setting, curve, &mut self.configuration, |(table, row), term, site| {
             let own = term.resistance.kinetic_energy(site, &self.rows[table][row][term.own]);
             energy += if table == 0 { curve.elements[row].h() * weighted(&WEIGHTS, &own) } else { own.0[0] };
         });

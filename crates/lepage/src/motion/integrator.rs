@@ -14,8 +14,9 @@ use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
 use crate::failure::{Step, StepFailure};
-use crate::kinematics::Measure;
+
 use crate::system::System;
+use crate::thresholds::linear::EXACT_REDUCTION;
 use crate::thresholds::motion::*;
 
 /// Writes the parameters at a time.
@@ -65,6 +66,8 @@ struct Estimator {
     load: Unknowns,
     response: Unknowns,
     motion: Motion,
+    /// That of a radian of bending.
+    mass: f64,
 }
 
 pub struct Integrator {
@@ -78,6 +81,8 @@ pub struct Integrator {
     scale: f64,
     /// How many more steps are of the first order, after a jump or an impact.
     restarts: usize,
+    /// What was closed at the end of the last step.
+    stops: u64,
     /// The largest recent error, over the step to its power.
     worst: f64,
     position: Coordinates,
@@ -97,11 +102,12 @@ pub struct Integrator {
 
 impl Integrator {
     pub fn at_rest(moving: Moving) -> Step<Self> {
-        let scale = moving.typical_frequency()?.recip();
+        let (scale, mass) = moving.typical_mode().map(|(frequency, mass)| (frequency.recip(), mass))?;
         let Moving { mut system, mut corrector } = moving;
         corrector.polish(&mut system, Seek::Any)?;
         system.commit();
         let mut integrator = Self {
+            stops: system.stops(),
             parameters: system.setting.parameters.clone(),
             driven: Vec::new(),
             system,
@@ -117,7 +123,7 @@ impl Integrator {
             accelerations: Default::default(),
             stage: Stage::default(),
             predictor: Predictor::default(),
-            estimator: Estimator::default(),
+            estimator: Estimator { mass, ..Estimator::default() },
             spare: Vec::new(),
             watched: 0,
         };
@@ -127,7 +133,7 @@ impl Integrator {
         Ok(integrator)
     }
 
-    pub fn kinetic_energy(&self) -> f64 {
+    pub fn kinetic_energy(&mut self) -> f64 {
         self.velocities[0].kinetic_energy(&self.system.setting, &self.system.curve)
     }
 
@@ -189,7 +195,7 @@ impl Integrator {
         let allowed = self.system.tolerance * SHARES[usize::from(self.restarts > 0)];
         for stage in 0..tableau.rows.len() {
             self.solve_stage(tableau, stage, step, drive)?;
-            if self.system.has_switched() && std::mem::replace(&mut self.restarts, RESTARTS + 1) == 0 {
+            if self.system.stops() != self.stops && std::mem::replace(&mut self.restarts, RESTARTS + 1) == 0 {
                 return Err(StepFailure::TooFar { shrink: tableau.node(stage) });
             }
         }
@@ -227,7 +233,7 @@ impl Integrator {
         self.velocities[stage + 1].copy_from(velocity);
         (system.past, system.setting.resisting) = (Some(past), [share.recip(), share.powi(-2)]);
         system.recall_past();
-        self.stage.solve(system, NEWTON_SHARE * SHARES[0] * system.tolerance)?;
+        self.stage.solve(system, &mut self.corrector.linear, NEWTON_SHARE * SHARES[0] * system.tolerance)?;
         self.predictor.learn(system, time, self.restarts == 0 && system.contact().is_none());
 
         // The stage may have moved the knots. What is brought back to those of the step is small, and so then is the error of that.
@@ -245,7 +251,7 @@ impl Integrator {
     /// How far the step's error moves any section, over the length. It is taken as a load on the last stage, and not as a
     /// displacement: so it leaves out what the supports forbid, and what has no mass.
     fn estimate(&mut self, tableau: &Tableau, step: f64) -> f64 {
-        let (system, Estimator { errors: [of_position, of_both], resisted, load, response, motion }) =
+        let (system, Estimator { errors: [of_position, of_both], resisted, load, response, motion, mass }) =
             (&self.system, &mut self.estimator);
         let System { setting, curve, .. } = system;
         // Scaled up, so that the round-off of the coordinates does not drown it.
@@ -258,16 +264,16 @@ impl Integrator {
         of_both.blend(setting, 1.0, 1.0, of_position);
         [&mut *of_position, of_both].into_iter().for_each(|own| own.move_to(&curve.elements));
         resisted.find(setting, curve, [(setting.resisting[0], of_position), (setting.resisting[1], of_both)], load);
-        self.stage.direct.solve(system, load, response);
-        motion.find(setting, curve, &response.base, &response.strain);
-        let units = setting
-            .per_unit
-            .iter()
-            .zip(&setting.measures)
-            .map(|(own, measure)| own * if *measure == Measure::Length { 1.0 } else { TURN_SHARE });
-        let sizes =
-            motion.zeta.cells().iter().zip(units.cycle()).flat_map(|(own, unit)| own.0.map(|zeta| (zeta * unit).abs()));
-        system.tolerance * sizes.fold(0.0, |most, own| if own > most || own.is_nan() { own } else { most })
+        self.corrector.linear.solve(system, load, EXACT_REDUCTION, response);
+        of_position.vary(setting, curve, response, motion);
+        // A turn counts by its inertia. In full, it would call for the fast waves of twist in a thin rod, which move nothing.
+        let by_inertia = MOVE_PER_TURN * (2.0 * of_position.kinetic_energy(setting, curve) / *mass).abs().sqrt();
+        let positions =
+            motion.zeta.cells().chunks_exact(setting.model.jet.n).flat_map(|own| &own[..3]).flat_map(|own| own.0);
+        system.tolerance
+            * positions
+                .map(|own| own.abs() / setting.length)
+                .fold(by_inertia, |most, own| if own > most { own } else { most })
     }
 
     /// The error of a vibration passes through zero, so the worst of the last steps counts. The stride stays, and the factors with
@@ -306,6 +312,7 @@ impl Integrator {
         self.predictor.time = self.time - end;
         (self.time, self.steps, self.restarts) = (end, self.steps + 1, self.restarts.saturating_sub(1));
         self.parameters.clone_from(&self.system.setting.parameters);
+        self.stops = self.system.stops();
         self.system.commit_step();
         self.watched += 1;
         let (count, is_due) = (self.system.curve.elements.len(), self.watched >= WATCHED);
@@ -330,9 +337,7 @@ impl Integrator {
     /// Takes the coordinates afresh from the strain on the present mesh, which they would else miss by the error of the last.
     fn take_mesh(&mut self) -> Step {
         self.system.evaluate(NEWTON_SHARE * SHARES[0] * self.system.tolerance)?;
-        let active = self.system.history.active;
         self.system.set_out();
-        self.system.history.active = active;
         self.read();
         Ok(())
     }

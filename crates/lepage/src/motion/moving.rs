@@ -86,8 +86,9 @@ impl Moving {
         self.corrector.settle(&mut self.system, None, Seek::Any).map(drop)
     }
 
-    /// About the lowest angular frequency that its stiffness alone would give it. Fails if nothing that can move has mass.
-    pub fn typical_frequency(&self) -> Step<f64> {
+    /// About the lowest angular frequency that its stiffness alone would give it, and the mass of a radian of that mode. Fails if nothing
+    /// that can move has mass.
+    pub fn typical_mode(&self) -> Step<(f64, f64)> {
         let (system, space, mut products) = (&self.system, self.system.space(), Products::default());
         let [mut x, mut stiff] = <[Unknowns; 2]>::default();
         system.seed(None, 0, &mut x);
@@ -96,9 +97,14 @@ impl Moving {
         // A mass on a base that is free to move bends nothing.
         let y = if space.size(&stiff) > 0.0 { stiff.clone() } else { x };
         system.hessian().metric(&y, &mut stiff);
-        let square = space.dot(&y, &stiff) / space.dot(&y, &products.of(system, [0.0, 1.0], &y));
+        let mass = space.dot(&y, &products.of(system, [0.0, 1.0], &y));
+        let square = space.dot(&y, &stiff) / mass;
         let words =
             "nothing that can move has mass: give the rod a `density` or a `mass_per_length`, or add a [[mass]]";
-        if square.is_normal() && square > 0.0 { Ok(square.sqrt()) } else { Err(Error::bad_input(words).into()) }
+        if square.is_normal() && square > 0.0 {
+            Ok((square.sqrt(), mass / space.size(&y).powi(2)))
+        } else {
+            Err(Error::bad_input(words).into())
+        }
     }
 }

@@ -19,7 +19,7 @@ use crate::thresholds::vibration::*;
 impl Moving {
     /// The `count` slowest roots, on a mesh that resolves them; fewer, if its masses have no more freedoms.
     pub fn roots(&mut self, count: usize) -> Step<Vec<Root>> {
-        let mut shift = SHIFT_SHARE * self.typical_frequency()? / self.system.setting.model.structure.depth.powi(2);
+        let mut shift = SHIFT_SHARE * self.typical_mode()?.0 / self.system.setting.model.structure.depth.powi(2);
         let resolution = RESOLUTION * self.system.tolerance.sqrt();
         self.system.set_out();
         loop {

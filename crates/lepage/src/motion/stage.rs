@@ -1,18 +1,19 @@
 //! One implicit stage: an equilibrium with the terms that resist motion, by Newton's method with factors that last over many steps.
 //!
 //! The inertia of a short step is a very stiff spring. It magnifies the residual but not the correction, so only that is measured.
+//! A neutral mode that has no mass, as the spin of a round rod may be, stays in the null space for as long as nothing pushes it.
 
 use crate::discrete::mesh::Element;
 use crate::discrete::unknowns::Unknowns;
+use crate::equilibrium::linear::Linear;
 use crate::failure::{Step, StepFailure};
 use crate::linear::Operator;
-use crate::linear::direct::Direct;
 use crate::system::System;
+use crate::thresholds::linear::EXACT_REDUCTION;
 use crate::thresholds::motion::*;
 
 #[derive(Default)]
 pub struct Stage {
-    pub direct: Direct,
     correction: Unknowns,
     /// What the factors were made for: the mesh, the weight of the inertia, and the inequalities that were active.
     mesh: Vec<Element>,
@@ -35,34 +36,52 @@ impl Stage {
         is_same_step && is_alike && self.age < OLDEST_FACTORS && system.inequalities().is_empty()
     }
 
-    /// A step so long that it is unstable would damp the very motion that grows.
-    fn factorise(&mut self, system: &System) -> Step {
+    fn factorise(&mut self, system: &mut System, linear: &mut Linear) -> Step {
         self.forget_factors();
-        let index = self.direct.factorise(system, SHIFT).ok_or(StepFailure::Diverged)?;
-        if index > 0 && (system.is_conservative || index % 2 == 1) {
-            return Err(StepFailure::Unstable);
+        system.balance_inertia();
+        linear.factorise_with(system, SHIFT).map_err(|_| StepFailure::Diverged)?;
+        if !linear.null_space.is_empty() {
+            linear.improve(system)?;
+            if linear.null_space.retain(|mode| mode.eigenvalue.abs() < MASSLESS) {
+                linear.border(system)?;
+            }
         }
         self.mesh.clone_from(&system.curve.elements);
         (self.weight, self.active, self.age) = (system.setting.resisting[1], system.status.active, 0);
         Ok(())
     }
 
-    fn correct(&mut self, system: &System) -> f64 {
+    fn correct(&mut self, system: &System, linear: &mut Linear) -> f64 {
         self.age += 1;
-        self.direct.solve(system, &system.linearisation.residual, &mut self.correction);
+        linear.solve(system, &system.linearisation.residual, EXACT_REDUCTION, &mut self.correction);
         system.space().size(&self.correction)
     }
 
     /// Brings a system to within `tolerance` of its balance, and evaluates it there.
-    pub fn solve(&mut self, system: &mut System, tolerance: f64) -> Step {
+    pub fn solve(&mut self, system: &mut System, linear: &mut Linear, tolerance: f64) -> Step {
+        self.iterate(system, linear, tolerance)?;
+        if linear.null_space.last_push(system.space(), &system.linearisation.residual) > MESH_SHARE * system.tolerance {
+            linear.null_space.clear();
+            return Err(StepFailure::Unstable);
+        }
+        // A step so long that it is unstable would damp the very motion that grows. Only pivots at the balance itself can tell.
+        let is_unstable =
+            |system: &System, linear: &Linear| linear.index > 0 && (system.is_conservative || linear.index % 2 == 1);
+        if is_unstable(system, linear) {
+            self.factorise(system, linear)?;
+        }
+        if is_unstable(system, linear) { Err(StepFailure::Unstable) } else { Ok(()) }
+    }
+
+    fn iterate(&mut self, system: &mut System, linear: &mut Linear, tolerance: f64) -> Step {
         let mut last = f64::INFINITY;
         system.evaluate(tolerance)?;
         for iteration in 0..MAX_ITERATIONS {
-            let mut size = if self.has_factors(system) { self.correct(system) } else { f64::NAN };
+            let mut size = if self.has_factors(system) { self.correct(system, linear) } else { f64::NAN };
             // Old factors serve for as long as they converge fast.
-            if !(size < SLOW * last || size < tolerance) {
-                self.factorise(system)?;
-                size = self.correct(system);
+            if !(size < SLOW * last.min(LONGEST_CORRECTION) || size < tolerance) {
+                self.factorise(system, linear)?;
+                size = self.correct(system, linear);
             }
             if !(..LONGEST_CORRECTION).contains(&size) {
                 return Err(StepFailure::Diverged);

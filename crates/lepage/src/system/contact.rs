@@ -19,6 +19,12 @@ impl System {
         self.contact().map_or(0, |own| own.pressing)
     }
 
+    /// One that changes when something rigid closes or opens: a contact, or a tendon that does not stretch.
+    pub fn stops(&self) -> u64 {
+        let rigid = self.channels.tendons.iter().filter(|own| own.compliance == 0.0);
+        rigid.fold(self.touching(), |all, own| all.wrapping_mul(3).wrapping_add(u64::from(own.is_taut)))
+    }
+
     /// Integrates the strain and finds the touches, on a mesh that has a knot where each of them needs one.
     pub(super) fn advance_in_contact(&mut self, accuracy: f64) -> Step {
         let mut needs_knots =

@@ -197,11 +197,24 @@ impl System {
             self.evaluate_coupled()?;
         }
         let residual = self.space().size(&self.linearisation.correction) + self.status.violation;
-        // A load that a wall is about to take is as large and as harmless as that of a limp cable.
-        if self.is_limp() || self.couplings.contact.is_some() {
+
+        if self.balances_moments() {
             self.linearisation.balance_moments(&self.setting, &self.curve);
         }
         if residual.is_finite() { Ok(residual) } else { Err(StepFailure::Undefined) }
+    }
+
+    /// A load that a wall is about to take is as large and as harmless as that of a limp cable.
+    #[inline]
+    fn balances_moments(&self) -> bool {
+        self.is_limp() || self.couplings.contact.is_some()
+    }
+
+    /// So is the inertia of a guess. This keeps it out of the operator, at a state that has been evaluated.
+    pub fn balance_inertia(&mut self) {
+        if !self.balances_moments() {
+            self.linearisation.balance_moments(&self.setting, &self.curve);
+        }
     }
 
     #[inline]

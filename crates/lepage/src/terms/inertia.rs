@@ -62,7 +62,7 @@ impl Inertia {
         (term, past.chain(origin).chain([mass]).chain(turning.filter(|_| turns)).collect())
     }
 
-    /// The coefficients that say how its mass is spread.
+    /// The coefficients from the mass on.
     pub fn of_mass<T>(width: usize, coefficients: &[T]) -> &[T] {
         &coefficients[width + MASS..]
     }
