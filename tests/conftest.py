@@ -49,6 +49,10 @@ class Commands:
         subprocess.run([LEPAGE, "trace", problem, "-o", output, f"--vary={name}={start}:{end}", *options], check=True)
         return output
 
+    def write_motion(self, problem: Path, output: Path, *options: str) -> Path:
+        subprocess.run([LEPAGE, "simulate", problem, "-o", output, *options], check=True)
+        return output
+
     def solve(self, problem: Path, **values: float | str) -> dict:
         settings = [f"--set={name}={value}" for name, value in values.items()]
         return json.loads(subprocess.check_output([LEPAGE, "solve", problem, "--json", *settings]))

@@ -1,5 +1,7 @@
 """Meshes, read back by trimesh and by VTK, which is ParaView's own reader."""
 
+from xml.etree import ElementTree
+
 import numpy as np
 import pytest
 import trimesh
@@ -141,3 +143,14 @@ def test_a_cable_carries_its_pressure_and_its_table_none(lepage, example, tmp_pa
     s, pressure = (vtk_to_numpy(data.GetArray(name)) for name in ("s", "contact_pressure"))
     assert np.array_equal(np.isnan(s), np.isnan(pressure)) and np.isnan(s).sum() == 8
     assert pressure[s > 0.5] == pytest.approx(2000 * 9.81 * np.pi * 0.003**2, rel=1e-4)
+
+
+def test_a_series_has_the_mesh_of_each_frame(lepage, example, tmp_path):
+    options = ("--drive=F=0", "--until=0.1", "--frames=3", "-o", tmp_path / "rows.csv")
+    listed = ElementTree.parse(lepage.write_motion(example("plucked-rod"), tmp_path / "a & b.pvd", *options))
+    rows = np.genfromtxt(tmp_path / "rows.csv", delimiter=",", names=True)
+    for row, entry in zip(rows, listed.iter("DataSet"), strict=True):
+        mesh = read_vtp(tmp_path / entry.get("file"))
+        s, points = vtk_to_numpy(mesh.GetPointData().GetArray("s")), vtk_to_numpy(mesh.GetPoints().GetData())
+        assert float(entry.get("timestep")) == row["time"]
+        assert points[s == 0.5].mean(axis=0) == pytest.approx([row["x"], row["y"], row["z"]], abs=1e-4)

@@ -35,7 +35,7 @@ def visit(browser):
         page.on("console", lambda message: message.type == "error" and faults.append(message.text))
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.goto(address)
-        expect(page.locator(".verdict").first).to_be_visible()
+        expect(page.locator(".verdict, #caption").first).to_be_visible()
         return page
 
     yield open_page
@@ -252,3 +252,18 @@ def test_a_rod_is_seen_inside_its_vessel(lepage, example, tmp_path, visit):
     red, _, blue = np.asarray(Image.open(io.BytesIO(page.locator("#stage").screenshot())).convert("RGB"), int).T
     assert (red > blue + 10).sum() > 5 * rod_pixels(page).sum()
     expect(page.get_by_text("contact forces")).to_be_visible()
+
+
+def test_a_motion_plays_and_stops_at_any_frame(lepage, example, visit, tmp_path):
+    options = ("--drive=F=0", "--until=0.2", "--frames=21")
+    page = visit(lepage.write_motion(example("plucked-rod"), tmp_path / "motion.html", *options).as_uri())
+    expect(page.get_by_role("button", name="Pause")).to_be_visible()
+    eventually(lambda: slider(page, "frame").input_value() != "0")
+    slider(page, "frame").fill("0")
+    expect(page.locator("#caption")).to_have_text("t = 0")
+    expect(page.get_by_role("button", name="Play")).to_be_visible()
+    held = drawn_rod(page)
+    slider(page, "frame").fill("9")
+    expect(page.locator("#caption")).to_have_text("t = 0.09")
+    eventually(lambda: (rod_pixels(page) & ~held).sum() > held.sum() / 2)
+    expect(page.locator("#charts figure")).to_have_count(3)

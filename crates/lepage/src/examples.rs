@@ -60,6 +60,8 @@ impl Example {
         "stewart-gough",
         "lattice",
         "crane",
+        "plucked-rod",
+        "beck-column",
         "ply",
         "ladder",
         "braid",

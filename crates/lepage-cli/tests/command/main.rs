@@ -8,6 +8,7 @@ mod derive;
 mod diagrams;
 mod files;
 mod inverse;
+mod motion;
 mod pictures;
 mod solve;
 mod tables;

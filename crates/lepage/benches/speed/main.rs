@@ -1,6 +1,7 @@
 //! Times the solver beside shooting, on one thread and the same rows: `cargo bench`.
 
 mod control;
+mod motion;
 mod robots;
 mod shooting;
 
@@ -78,7 +79,7 @@ fn error(robot: &Robot, a: &Tips, b: &Tips) -> f64 {
 
 fn main() {
     println!("| robot | start | Lepage | its error | shooting | its error | ratio |\n|---|---|---|---|---|---|---|");
-    let mut warm_shooting = None;
+    let (mut cold_shooting, mut warm_shooting) = (None, None);
     for robot in [robots::one_segment(), robots::two_segments()] {
         for warm in [false, true] {
             let rows = rows(&robot, warm);
@@ -90,6 +91,7 @@ fn main() {
                 timed(&rows, by_lepage(&robot, false, TOLERANCE, warm)),
                 timed(&rows, by_shooting(&robot, steps, warm)),
             );
+            cold_shooting = cold_shooting.or(Some(slow));
             warm_shooting = warm_shooting.or(warm.then_some(slow));
             let (start, errors) =
                 (if warm { "warm" } else { "cold" }, [ours, theirs].map(|tips| error(&robot, &tips, &exact)));
@@ -132,4 +134,5 @@ fn main() {
     println!("\nA warm path's median is {median:.1} µs, and its 99.9th percentile {:.1} times that.", rare / median);
 
     warm_shooting.into_iter().for_each(control::report);
+    cold_shooting.into_iter().for_each(motion::report);
 }

@@ -116,7 +116,7 @@ impl Integrator {
             steps: 0,
             stride: FIRST_STEP * scale,
             scale,
-            restarts: RESTARTS,
+            restarts: 0,
             worst: 0.0,
             position: Coordinates::default(),
             velocities: Default::default(),

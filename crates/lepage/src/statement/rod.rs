@@ -135,9 +135,9 @@ impl<'g> Reader<'g> {
         let around = &mut self.surroundings(root)?;
         self.loads(root, &matter, around)?;
         // An energy may hold it, as a foundation does, and so may a tie or an obstacle.
-        let is_unheld =
-            root.any(&["energy", "tie", "obstacle"]).is_none() && self.statement.terms.iter().any(|term| term.load);
-        if let Some(origin) = is_loose.filter(|_| is_unheld) {
+        if let Some(origin) =
+            is_loose.filter(|_| root.any(&["energy", "tie", "obstacle"]).is_none() && self.is_loaded())
+        {
             return Err(
                 origin.error("leaves a loaded rod that nothing holds, since the tip is free too. Clamp or pin one end")
             );
@@ -146,6 +146,19 @@ impl<'g> Reader<'g> {
         self.note_idle(around);
         self.factors(root)?;
         self.formulas(root)
+    }
+
+    /// Whether any load so far acts at the values that the parameters have. One that does not may yet be driven, in a motion.
+    fn is_loaded(&self) -> bool {
+        let values =
+            Vec::from_iter(self.statement.parameters.iter().map(|own| (own.variable, self.graph.constant(own.value))));
+        let formulas = self
+            .statement
+            .terms
+            .iter()
+            .filter(|term| term.load)
+            .flat_map(|term| [&[term.formula], &term.applied[..]].concat());
+        !Expr::substitute(&Vec::from_iter(formulas), &values).iter().all(|own| own.is_zero())
     }
 
     /// A rod's weight, and the loads that are applied to it.

@@ -21,6 +21,7 @@ mod inverse;
 mod load_path;
 mod loci;
 mod magnets;
+mod motion;
 mod neutral_modes;
 mod obstacles;
 mod published;
@@ -34,9 +35,18 @@ mod tendons;
 mod ties;
 mod trace;
 mod tubes;
+mod vibration;
 mod winding;
 
-use lepage::{Equilibrium, Problem};
+use lepage::{Equilibrium, Problem, Solver};
+
+/// A solver that holds the solution.
+#[track_caller]
+fn solved(text: &str) -> Solver {
+    let mut solver = Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap());
+    solver.solve().unwrap();
+    solver
+}
 
 #[track_caller]
 fn solve(text: &str) -> Equilibrium {

@@ -1,0 +1,235 @@
+//! Motions in time, against closed forms and laws.
+
+use crate::{assert_near, distance, solve, solved, tip, unit_rod};
+use lepage::{ErrorKind, Simulation, Trajectory};
+
+/// A mass of 1/3 on a light rod, whose tip has the stiffness 3: the angular frequency is 3.
+const OSCILLATOR: &str = "[parameters]\nF = 0\n[rod]\nlength = 1\nstiffness = [1, 1, 1]\nplanar = true\n[[mass]]\nmass = '1/3'\n[tip]\nforce = ['F', 0, 0]\n";
+/// A rod whose loads make it turn about all its axes.
+const SPATIAL: &str = "[parameters]\nk = 1\n[rod]\nlength = 1\nstiffness = [1, 1.6, 0.8]\ncurvature = [0, 0.8, 0.5]\nmass_per_length = 1\n\
+                       rotary_inertia = [1e-3, 2e-3, 3e-3]\n";
+const SMOOTH_STEP: &str = "sin(min(t, 1)*pi/2)^4";
+
+#[track_caller]
+fn run(text: &str, simulation: Simulation) -> Trajectory {
+    let trajectory = solved(text).simulate(&simulation).unwrap();
+    assert_eq!(trajectory.stopped, None);
+    trajectory
+}
+
+fn totals(own: &Trajectory) -> Vec<f64> {
+    own.energy.iter().zip(&own.kinetic_energy).map(|(a, b)| a.unwrap() + b).collect()
+}
+
+#[test]
+fn the_order_in_time_is_four() {
+    let error = |steps: u32| {
+        // A tolerance that no step reaches, so that those are the caller's.
+        let (mut stepper, step) = (solved(OSCILLATOR).stepper(0.1).unwrap(), 2.0 / f64::from(steps));
+        stepper.advance(1.0).unwrap();
+        let before = stepper.steps();
+        for k in 1..=steps {
+            stepper.set("F", 1e-4 * step * f64::from(k)).unwrap();
+            stepper.advance(step).unwrap();
+        }
+        assert_eq!(stepper.steps() - before, steps as usize);
+        (stepper.tip().position[0] / 1e-4 - (2.0 - 6f64.sin() / 3.0) / 3.0).abs()
+    };
+    let order = (error(10) / error(20)).log2();
+    assert!((3.8..4.3).contains(&order), "{order}");
+}
+
+#[test]
+fn a_drive_may_jump_at_any_time_and_a_table_have_corners() {
+    let pulse =
+        run(OSCILLATOR, Simulation::until(3.0).frames(7).tolerance(1e-9).drive("F", "3e-3*steps(t, [0, 0.7], [1, 0])"));
+    let ramp =
+        Simulation::until(3.0).frames(7).tolerance(1e-9).inputs([0.0, 0.7], [("F".to_owned(), vec![0.0, 2.1e-3])]);
+    let ramp = run(OSCILLATOR, ramp);
+    for (frame, &t) in pulse.time.iter().enumerate() {
+        let response = |of: fn(f64) -> f64| 1e-3 * (of(t) - of((t - 0.7).max(0.0)));
+        assert_near(&[pulse.tip.position[frame][0]], &[response(|t| 1.0 - (3.0 * t).cos())], 2e-8);
+        assert_near(&[ramp.tip.position[frame][0]], &[response(|t| t - (3.0 * t).sin() / 3.0)], 2e-8);
+    }
+}
+
+#[test]
+fn a_base_that_moves_leaves_its_mass_behind() {
+    let shaken = run(
+        &format!("{}[base]\nposition = ['F', 0, 0]", OSCILLATOR.replace("['F', 0, 0]", "[0, 0, 0]")),
+        Simulation::until(2.0).frames(5).tolerance(1e-8).drive("F", "1e-3*t"),
+    );
+    for (t, position) in shaken.time.iter().zip(shaken.tip.position) {
+        assert_near(&[position[0]], &[1e-3 * (t - (3.0 * t).sin() / 3.0)], 2e-8);
+    }
+}
+
+#[test]
+fn an_undamped_rod_keeps_its_energy() {
+    let text = format!(
+        "{SPATIAL}[environment]\ngravity = [0, -2, 0]\n[tip]\nforce = ['2*k', '1.5*k', 0]\n[[mass]]\nmass = 0.2\noffset = [0.05, 0, 0]\ninertia = [0.002, 0.003, 0.004]"
+    );
+    for tolerance in [1e-4, 1e-6] {
+        let own = run(
+            &text,
+            Simulation::until(5.0).frames(21).tolerance(tolerance).drive("k", &format!("1 - {SMOOTH_STEP}")),
+        );
+        let (totals, most) = (totals(&own), own.kinetic_energy.iter().fold(0.0, |most, own| own.max(most)));
+        assert!(
+            most > 0.2 && totals[4..].iter().all(|own| (own - totals[4]).abs() < 10.0 * tolerance * most),
+            "{totals:?}"
+        );
+    }
+}
+
+/// Its points are read a moment apart, and their differences give its momenta.
+#[test]
+fn a_free_rod_keeps_its_momenta() {
+    let text = format!(
+        "{}[base]\nsupport = 'free'\n[tip]\nforce = ['k', '2*k', 0]",
+        SPATIAL.replace("k = 1", "k = 0").replace("[1e-3, 2e-3, 3e-3]", "[0, 0, 0]\ndamping = 0.01")
+    );
+    let (mut stepper, moment) = (solved(&text).stepper(1e-7).unwrap(), 1e-3);
+    for k in [1.0, 0.0] {
+        stepper.set("k", k).unwrap();
+        stepper.advance(0.3).unwrap();
+    }
+    let mut momenta = || {
+        let [before, after] = [0.5, moment].map(|wait| {
+            stepper.advance(wait).unwrap();
+            Vec::from_iter(
+                (0..=100).map(|i| nalgebra::Vector3::from(stepper.pose_at(0.01 * f64::from(i)).unwrap().position)),
+            )
+        });
+        let weight = |i: usize| if i.is_multiple_of(100) { 1.0 } else { (2 + 2 * (i % 2)) as f64 } / (300.0 * moment);
+        let sum = |of: &dyn Fn(usize) -> nalgebra::Vector3<f64>| {
+            (0..=100).map(|i| weight(i) * of(i)).sum::<nalgebra::Vector3<f64>>()
+        };
+        [sum(&|i| after[i] - before[i]), sum(&|i| before[i].cross(&after[i]))]
+    };
+    let ([linear, angular], [later, then]) = (momenta(), momenta());
+    [linear, later].iter().for_each(|own| assert_near(own.as_slice(), &[0.3, 0.6, 0.0], 1e-6));
+    assert!(angular.norm() > 0.3 && (angular - then).norm() < 1e-5, "{angular} {then}");
+}
+
+#[test]
+fn a_damped_motion_ends_in_the_shape_of_a_solve() {
+    let damped = "mass_per_length = 1\ndamping = 0.1\ndrag = 6";
+    let rod = |rest: &str| unit_rod(&format!("{damped}\n{rest}"));
+    let tube = |curvature: f64, rotation: &str| {
+        format!(
+            "[[tube]]\nlength = 1\nstiffness = [1, 1, 0.8]\ncurvature = {curvature}\nrotation = '{rotation}'\n{damped}\n"
+        )
+    };
+    let leg = |x: f64| {
+        format!(
+            "[[rod]]\nstiffness = [1, 1, 0.8]\n{damped}\nbase = {{ position = [{x}, 0, 0] }}\ntip = {{ on = 'top', position = [{x}, 0, 0] }}\n"
+        )
+    };
+    for text in [
+        rod(
+            "[[tendon]]\noffset = [0.1, 0]\npull = '0.1*k'\n[[tendon]]\noffset = [0, 0.1]\npull = '0.05 - 0.1*k'\nstiffness = 500",
+        ),
+        rod(
+            "model = 'cosserat'\naxial_stiffness = [50, 50, 100]\n[[chamber]]\noffset = [0.1, 0]\narea = 1\npressure = '5*k'",
+        ),
+        rod("curvature = [0, 2, 0]\n[tip]\nsupport = 'clamped'\ntwist = 'k'\nposition = ['0.7 - 0.1*k', 0, 0.45]"),
+        rod(
+            "[tip]\nforce = ['3*k', 0.5, 0]\n[[obstacle]]\nshape = 'plane'\nposition = [0.3, 0, 0]\nnormal = [-1, 0, 0]",
+        ),
+        tube(1.0, "2*k") + &tube(0.7, "0"),
+        format!(
+            "{}{}[[body]]\nname = 'top'\nposition = [0, 0, 1]\nmass = 0.2\ninertia = [0.01, 0.01, 0.01]\nforce = ['5*k', 'k', 0]",
+            leg(0.1),
+            leg(-0.1)
+        ),
+    ] {
+        let at = |k: f64| format!("[parameters]\nk = {k}\n{text}");
+        let (own, shape) =
+            (run(&at(0.0), Simulation::until(30.0).frames(2).tolerance(1e-6).drive("k", SMOOTH_STEP)), solve(&at(1.0)));
+        assert_near(&own.tip.position[1], &tip(&shape), 1e-6);
+        assert_near(&[own.energy[1].unwrap(), own.kinetic_energy[1]], &[shape.energy.unwrap(), 0.0], 1e-5);
+    }
+}
+
+/// The mass stops dead where its swing meets the stop, and stays there while the force holds it.
+#[test]
+fn a_wall_and_a_tendon_end_a_swing_without_a_bounce() {
+    let wall = "[[obstacle]]\nshape = 'plane'\nposition = [0.005, 0, 0]\nnormal = [-1, 0, 0]";
+    let cable = "[[tendon]]\nfrom = { position = [-1, 0, 1] }\nto = { on = 'rod' }\npull = -0.005";
+    for stop in [wall, cable] {
+        let own = run(
+            &format!("{OSCILLATOR}{stop}"),
+            Simulation::until(3.0).frames(31).tolerance(1e-6).drive("F", "steps(t, [0, 1.5], [0.03, 0])"),
+        );
+        for (&t, position) in own.time.iter().zip(&own.tip.position) {
+            let expected = if t < 1.5 {
+                (0.01 * (1.0 - (3.0 * t.min(0.5)).cos())).min(0.005)
+            } else {
+                0.005 * (3.0 * (t - 1.5)).cos()
+            };
+            assert_near(&[position[0]], &[expected], 3e-6);
+        }
+    }
+}
+
+#[test]
+fn an_arch_is_seen_to_snap() {
+    let arch = lepage::Example::named("arch")
+        .unwrap()
+        .text
+        .replace("[rod]", "[rod]\nmass_per_length = 1\ndamping = 0.05\ndrag = 4");
+    let own = run(&arch, Simulation::until(40.0).frames(81).drive("P", "min(5 + t, 10)"));
+    let mut solver = solved(&arch);
+    solver.set("P", 10.0).unwrap();
+    let snapped = solver.solve_warm().unwrap();
+    assert!(snapped.notes().iter().any(|note| note.contains("lost stability")));
+    assert_near(&[own.energy[80].unwrap()], &[snapped.energy().unwrap()], 1e-3);
+    assert!(own.kinetic_energy.iter().any(|&own| own > 0.1));
+}
+
+#[test]
+fn a_stepper_that_jumps_is_a_run_that_does() {
+    let text = format!("{SPATIAL}damping = 0.005\n[tip]\nforce = ['2*k', '1.5*k', 0]");
+    let (own, mut stepper) = (
+        run(&text, Simulation::until(1.0).frames(2).tolerance(1e-6).drive("k", "0")),
+        solved(&text).stepper(1e-6).unwrap(),
+    );
+    stepper.jump("k", 0.0).unwrap();
+    (0..7).for_each(|_| stepper.advance(1.0 / 7.0).unwrap());
+    assert!(distance(&own.tip.position[0], &own.tip.position[1]) > 0.5);
+    assert_near(&stepper.tip().position, &own.tip.position[1], 2e-6);
+}
+
+#[test]
+fn a_run_that_cannot_go_on_keeps_its_frames() {
+    let own = solved(OSCILLATOR).simulate(&Simulation::until(2.0).frames(21).drive("F", "sqrt(1.05 - t) - 1")).unwrap();
+    assert_eq!(own.time.len(), 11);
+    assert!(own.stopped.unwrap().to_string().contains("t = 1.05"));
+}
+
+#[test]
+fn bad_drives_are_refused_by_name() {
+    let solver = solved(&format!(
+        "[parameters]\nF = 1\nc = 0\na = 0.5\n{}",
+        unit_rod("mass_per_length = 1\ncurvature = [0, 'c', 0]\n[[load]]\nat = 'a'\nforce = ['F', 0, 0]")
+    ));
+    let (run, column) = (|| Simulation::until(1.0), |values: [f64; 2]| [("F".to_owned(), values.to_vec())]);
+    for (simulation, words) in [
+        (run().drive("G", "t"), "`G`"),
+        (run().drive("c", "t"), "geometry"),
+        (run().drive("a", "t"), "geometry"),
+        (run().drive("F", "s"), "cannot be read"),
+        (run().drive("F", "[t, t]"), "one number"),
+        (run().drive("F", "2 m"), "wrong kind"),
+        (run().drive("F", "1").inputs([0.0, 1.0], column([0.0; 2])), "twice"),
+        (run().inputs([1.0, 1.0], column([0.0; 2])), "increase"),
+        (run().inputs([0.0, 1.0], column([0.0, f64::NAN])), "row 2"),
+        (run().frames(1), "frames"),
+        (run().tolerance(0.0), "tolerance"),
+        (Simulation::until(-1.0), "positive"),
+    ] {
+        let refusal = solver.simulate(&simulation).unwrap_err();
+        assert!(refusal.kind() == ErrorKind::BadInput && refusal.to_string().contains(words), "{refusal}");
+    }
+}
