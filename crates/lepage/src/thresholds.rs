@@ -915,11 +915,13 @@ pub mod vibration {
     pub const RAISE: f64 = 2.0;
     pub const MAX_RAISES: usize = 16;
     /// A frequency errs as the square of its mode, which is resolved to this times the root of the tolerance.
-    pub const RESOLUTION: f64 = 1.0;
+    pub const RESOLUTION: f64 = 3.0;
+    /// A mesh that takes over the modes of another is less than twice as coarse.
+    pub const AS_FINE: f64 = 1.9;
     /// Of the eigenvalues of symmetric modes: as an answer, and as a start for Davidson's method, which takes so many more.
     pub const ACCURACY: f64 = 1e-11;
-    pub const ROUGH_ACCURACY: f64 = 1e-5;
-    pub const GUARDS: usize = 3;
+    pub const ROUGH_ACCURACY: f64 = 1e-4;
+    pub const GUARDS: usize = 1;
     /// What that method may leave of a mode: without symmetry, and with it, where a root errs as the square of that.
     pub const RESIDUAL: [f64; 2] = [1e-9, 1e-6];
     pub const MAX_ROUNDS: usize = 30;
@@ -940,6 +942,8 @@ pub mod vibration {
     /// a mode only begins to oscillate, or to be among the slowest.
     pub const LOCATED: f64 = 1e-9;
     pub const ONSET: f64 = 1e-2;
+    /// Of so many steps towards it, one halves the bracket.
+    pub const SECANTS: usize = 6;
     /// Across a locus of flutter, its bracket starts at the first share of a step, and doubles up to the second.
     pub const BRACKET: [f64; 2] = [0.02, 1.0];
     pub const SHORTEST_STEP: f64 = 1e-5;

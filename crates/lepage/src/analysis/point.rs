@@ -18,6 +18,7 @@ pub struct Recorder {
     /// How many frequencies each point gets, and the growths at the last one that has any.
     pub frequencies: usize,
     pub growths: Option<Growths>,
+    spectrum: Option<Spectrum>,
     /// The first output that could not be read off a point.
     pub fault: Option<Error>,
     state_bytes: usize,
@@ -28,25 +29,21 @@ impl Recorder {
         Self { scenes, frequencies, ..Self::default() }
     }
 
-    /// That of the state which a system holds, if it is wanted and can be found.
-    pub fn spectrum(&self, system: &System) -> Option<Spectrum> {
-        (self.frequencies > 0).then(|| Spectrum::of(system, self.frequencies).ok())?
+    /// Finds the spectrum of the state that a system holds, if that is wanted and can be done.
+    pub fn look(&mut self, system: &System) -> Option<Growths> {
+        self.spectrum =
+            (self.frequencies > 0).then(|| Spectrum::after(self.spectrum.take(), system, self.frequencies).ok())?;
+        self.spectrum.as_ref().map(Growths::of)
     }
 
     pub fn point(&mut self, system: &mut System, value: f64, index: usize) -> BranchPoint {
-        let spectrum = self.spectrum(system);
-        self.point_with(system, value, index, spectrum)
+        self.look(system);
+        self.point_seen(system, value, index)
     }
 
-    /// The same, if its spectrum is at hand.
-    pub fn point_with(
-        &mut self,
-        system: &mut System,
-        value: f64,
-        index: usize,
-        spectrum: Option<Spectrum>,
-    ) -> BranchPoint {
-        self.growths = spectrum.as_ref().map(Growths::of).or(self.growths.take());
+    /// The same, for the state that was last [looked](Self::look) at.
+    pub fn point_seen(&mut self, system: &mut System, value: f64, index: usize) -> BranchPoint {
+        self.growths = self.spectrum.as_ref().map(Growths::of).or(self.growths.take());
         let [middle, tip] = [0.5, 1.0].map(|fraction| {
             crate::result::entries_at(system, fraction)
                 .map_err(|error| _ = self.fault.get_or_insert(error))
@@ -66,8 +63,8 @@ impl Recorder {
             middle,
             base: system.linearisation.knots[0][..system.setting.model.multipliers.start].to_vec(),
             length: Some(system.setting.length),
-            frequencies: spectrum.iter().flat_map(|own| own.frequencies(self.frequencies)).collect(),
-            stable: spectrum.as_ref().map(Spectrum::is_stable),
+            frequencies: self.spectrum.iter().flat_map(|own| own.frequencies(self.frequencies)).collect(),
+            stable: self.spectrum.as_ref().map(Spectrum::is_stable),
             state,
             scene: self.scenes.and_then(|count| crate::scene::Scene::of(system, count).ok()),
         }

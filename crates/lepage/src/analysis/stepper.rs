@@ -49,7 +49,7 @@ impl Solver {
                 "the tolerance of a motion must be from 1e-10 to 0.1, but is {tolerance:e}"
             )));
         }
-        let integrator = Moving::at(self.solved()?, tolerance).and_then(Integrator::at_rest);
+        let integrator = Moving::at(self.solved()?, tolerance, None).and_then(Integrator::at_rest);
         let mut integrator = integrator.map_err(|failure| explanation(failure, 0.0))?;
         let (parameters, energy) =
             (integrator.system.setting.parameters.clone(), Solution::energy_of(&mut integrator.system)?);

@@ -1,9 +1,9 @@
 //! Follows branches, switches onto those that leave their bifurcations, and writes them into a diagram.
 
 use super::diagram::{Branch, BranchEnd, BranchPoint, Diagram, Event, EventKind};
-use super::flutter::{self, Growths};
+use super::flutter;
 use super::point::Recorder;
-use super::vibration::Spectrum;
+
 use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::{Space, Unknowns};
 use crate::error::{Result, brief};
@@ -166,12 +166,14 @@ impl<'a> Tracer<'a> {
 
     /// Adds the state that the system holds to the last branch.
     fn record(&mut self, found: Found) {
-        self.record_with(found, self.recorder.spectrum(self.branch.system));
+        self.recorder.look(self.branch.system);
+        self.record_seen(found);
     }
 
-    fn record_with(&mut self, found: Found, spectrum: Option<Spectrum>) {
+    /// The same, if the recorder has looked at it.
+    fn record_seen(&mut self, found: Found) {
         let (system, number) = (&mut *self.branch.system, self.diagram.branches.len() - 1);
-        self.diagram.branches[number].points.push(self.recorder.point_with(system, found.value, found.count, spectrum));
+        self.diagram.branches[number].points.push(self.recorder.point_seen(system, found.value, found.count));
         self.diagram.notes.extend(redundancy::note(system).filter(|note| !self.diagram.notes.contains(note)));
         (self.progress)(number, found.value);
     }
@@ -295,15 +297,15 @@ impl<'a> Tracer<'a> {
                     if self.pass_corner(corner) { continue } else { return Ok(BranchEnd::Closed) }
                 }
             };
-            let spectrum = self.recorder.spectrum(self.branch.system);
-            if let Some(onset) = self.pass_flutter(last, (found, distance), spectrum.as_ref())? {
+
+            if let Some(onset) = self.pass_flutter(last, found, distance)? {
                 last = onset;
                 continue;
             }
             let has_crossed = was_judged == self.branch.system.is_conservative && found.crossed(&last) > 0;
             if !has_crossed && found.rate * last.rate > -f64::EPSILON {
                 self.branch.commit(found, true);
-                self.record_with(found, spectrum);
+                self.record_seen(found);
                 if found.touching != last.touching {
                     self.add_corner(EventKind::Contact, 0);
                 }
@@ -337,22 +339,19 @@ impl<'a> Tracer<'a> {
 
     /// If other modes grow at the end of a step than at its start: makes the place where that changes the last point, and returns it.
     /// An event of the branch itself that comes before it is left for later.
-    fn pass_flutter(
-        &mut self,
-        last: Found,
-        (found, distance): (Found, f64),
-        spectrum: Option<&Spectrum>,
-    ) -> Step<Option<Found>> {
-        let ends = self.recorder.growths.clone().zip(spectrum.map(Growths::of));
+    fn pass_flutter(&mut self, last: Found, found: Found, distance: f64) -> Step<Option<Found>> {
+        let ends = self.recorder.growths.clone().zip(self.recorder.look(self.branch.system));
         let Some((near, far)) = ends.filter(|(near, far)| near.count() != far.count()) else { return Ok(None) };
-        let [near, far] = flutter::bisect([(0.0, near), (distance, far)], LOCATED, |distance| {
+        let [near, far] = flutter::bracket([(0.0, near), (distance, far)], LOCATED, |distance| {
             self.branch.find(distance, None, Care::Nothing).ok()?;
-            self.recorder.spectrum(self.branch.system).map(|own| Growths::of(&own))
+            self.recorder.look(self.branch.system)
         });
         let onset = self.branch.find(far.0, None, Care::Nothing)?;
         if onset.crossed(&last) > 0 || onset.rate * last.rate < 0.0 || self.edge(onset.value).is_some() {
             let on_edge = Some(found.value).filter(|value| self.scope.range.contains(value));
-            return self.branch.find(distance, on_edge, Care::NullSpace).map(|_| None);
+            self.branch.find(distance, on_edge, Care::NullSpace)?;
+            self.recorder.look(self.branch.system);
+            return Ok(None);
         }
         self.branch.commit(onset, true);
         self.record(onset);

@@ -16,8 +16,8 @@ use crate::{Equilibrium, Frequency, Solver};
 use std::f64::consts::TAU;
 
 pub const MAX_FREQUENCIES: usize = 50;
-/// How far a mode is moved to be seen: by this mean over the length, unless it would turn by more than so many radians.
-const SHOWN: [f64; 2] = [0.06, 2.5];
+/// How far a mode is moved to be seen: by this share of the length, unless it would bend or twist by more than so many radians.
+const SHOWN: [f64; 2] = [0.12, 2.0];
 
 /// The slowest small motions about an equilibrium.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -47,12 +47,17 @@ pub struct Spectrum {
 
 impl Spectrum {
     pub fn of(resting: &System, count: usize) -> Result<Self> {
+        Self::after(None, resting, count)
+    }
+
+    /// The same, more quickly, after that of an equilibrium close by.
+    pub fn after(last: Option<Self>, resting: &System, count: usize) -> Result<Self> {
         if !(1..=MAX_FREQUENCIES).contains(&count) {
             return Err(Error::bad_input(format!(
                 "the number of frequencies must be from 1 to {MAX_FREQUENCIES}, but is {count}"
             )));
         }
-        let found = Moving::at(resting, resting.tolerance).and_then(|mut moving| {
+        let found = Moving::at(resting, resting.tolerance, last.map(|own| own.moving)).and_then(|mut moving| {
             let mut roots = moving.roots(if resting.is_conservative { count } else { count.max(JUDGED) })?;
             // Beyond flutter, two modes have one size.
             let is_alike = |a: &Root, b: &Root| (a.value + b.value.conj()).norm() < 1e-6 * a.value.norm();
@@ -66,6 +71,10 @@ impl Spectrum {
                 "the frequencies could not be resolved; ask for fewer, or for a larger tolerance",
             ),
         })
+    }
+
+    pub fn is_damped(&self) -> bool {
+        self.moving.is_damped()
     }
 
     /// The pivots also see what diverges fast, or has no mass.
@@ -135,7 +144,14 @@ impl Solver {
         }
         let changes = Vec::from_iter((0..phases).map(|k| spectrum.change(mode, TAU * k as f64 / phases as f64)));
         let system = &mut spectrum.moving.system;
-        let factor = changes.iter().fold(SHOWN[0], |least, own| least.min(SHOWN[1] / system.space().size(own)));
+        let (mut motion, mut factor) = (Motion::default(), f64::INFINITY);
+        for change in &changes {
+            motion.find(&system.setting, &system.curve, &change.base, &change.strain);
+            let moves =
+                motion.zeta.cells().chunks_exact(motion.zeta.width()).flat_map(|own| &own[..3]).flat_map(|own| own.0);
+            let farthest = moves.fold(0.0, |most, own| own.abs().max(most)) / system.setting.length;
+            factor = factor.min(SHOWN[0] / farthest).min(SHOWN[1] / system.space().size(change));
+        }
         let show = |change: &Unknowns| {
             system.displace(factor, change);
             system.curve.advance(&system.setting, system.tolerance, &mut Plan::default());

@@ -103,7 +103,7 @@ pub struct Integrator {
 impl Integrator {
     pub fn at_rest(moving: Moving) -> Step<Self> {
         let (scale, mass) = moving.typical_mode().map(|(frequency, mass)| (frequency.recip(), mass))?;
-        let Moving { mut system, mut corrector } = moving;
+        let Moving { mut system, mut corrector, .. } = moving;
         corrector.polish(&mut system, Seek::Any)?;
         system.commit();
         let mut integrator = Self {

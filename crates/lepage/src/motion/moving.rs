@@ -4,7 +4,7 @@ use crate::discrete::accuracy::Goal;
 use crate::discrete::coordinates::{Coordinates, Resisted};
 use crate::discrete::hessian::Motion;
 use crate::discrete::mesh::{self, Element};
-use crate::discrete::nodal::State;
+use crate::discrete::nodal::{Nodal, State};
 use crate::discrete::setting::{SAME_PLACE, Setting};
 use crate::discrete::unknowns::{Space, Unknowns};
 use crate::equilibrium::Seek;
@@ -14,10 +14,13 @@ use crate::failure::Step;
 use crate::linear::Operator;
 use crate::model::Model;
 use crate::system::System;
+use crate::thresholds::vibration::AS_FINE;
 
 pub struct Moving {
     pub system: System,
     pub corrector: Corrector,
+    /// The modes that were last found, which the next search sets out from.
+    pub(super) modes: Vec<Nodal>,
 }
 
 /// Products with the operator's part that damps, `C`, and with its part that has mass, `N`.
@@ -56,8 +59,8 @@ fn on_pieces(setting: &Setting, elements: &[Element]) -> Vec<Element> {
 }
 
 impl Moving {
-    /// At rest in the equilibrium that a system holds, stable or not.
-    pub fn at(resting: &System, tolerance: f64) -> Step<Self> {
+    /// At rest in the equilibrium that a system holds, stable or not. It takes over the modes of one that is `near`, and their mesh.
+    pub fn at(resting: &System, tolerance: f64, near: Option<Self>) -> Step<Self> {
         if resting.couplings.friction.is_some() {
             let words = "a tendon with `friction` has no frequencies and no motion in time: it is taken to slide one way only, \
                          and a vibration would reverse it. Set its friction to 0";
@@ -76,7 +79,9 @@ impl Moving {
         resting.curve.save(&mut state);
         state.unknowns.on(Space { setting: &system.setting, elements: &elements });
         system.restore(&state, parameters)?;
-        let mut moving = Self { system, corrector: Corrector::default() };
+        let modes = near.map(|own| own.modes).unwrap_or_default();
+        modes.first().into_iter().for_each(|own| system.refine_to(own.parts().0, AS_FINE));
+        let mut moving = Self { system, corrector: Corrector::default(), modes };
         moving.settle().map(|()| moving)
     }
 

@@ -82,8 +82,13 @@ impl Moving {
         let (weigh, solve) = (&mut |x: &_| products.of(system, [0.0, 1.0], x), &mut |right: &_, x: &mut _| {
             direct.solve(system, right, x)
         });
-        let seeds = system.seeds(Subspace::starts_for(count));
-        Ok((Subspace { space: system.space(), unit: 0.0, weigh, solve }.nearest(count, &seeds, accuracy), negative))
+        let (space, mut seeds) = (system.space(), system.seeds(Subspace::starts_for(count)));
+        let first = seeds.len() - Subspace::starts_for(count);
+        seeds[first..].iter_mut().zip(&mut self.modes).for_each(|(seed, mode)| seed.clone_from(mode.on(space)));
+        let modes = Subspace { space, unit: 0.0, weigh, solve }.nearest(count, &seeds, accuracy);
+        self.modes.resize_with(modes.len(), Default::default);
+        self.modes.iter_mut().zip(&modes).for_each(|(kept, own)| kept.renew(space.elements).clone_from(&own.change));
+        Ok((modes, negative))
     }
 
     /// The roots with damping, or without symmetry.

@@ -32,7 +32,10 @@ impl<'g> Reader<'g> {
         let [has_gravity, has_field] = [around.gravity, around.field].map(|own| own.iter().any(|x| !x.is_zero()));
         let subject = if self.lengths.len() > 1 { "no body has a `mass`, and no rod a" } else { "the rod has no" };
         let notes = [
-            (around.is_carrying && !around.names_gravity, "A [[mass]] has no effect: [environment] has no `gravity`."),
+            (
+                around.is_carrying && !around.names_gravity,
+                "A [[mass]] has no effect on an equilibrium: [environment] has no `gravity`.",
+            ),
             (
                 has_gravity && !around.has_weight,
                 "Gravity has no effect: the rod has no `density` or `mass_per_length`.",

@@ -109,6 +109,12 @@ impl System {
         self.move_to_next_mesh();
     }
 
+    /// Refines until it is at most `coarseness` times as coarse as another mesh of the same parts.
+    pub fn refine_to(&mut self, guide: &[Element], coarseness: f64) {
+        self.remeshing.grade(&self.curve.elements, guide, coarseness);
+        self.move_to_next_mesh();
+    }
+
     /// Goes back to a mesh that the present one was made from.
     pub fn return_to(&mut self, elements: &[Element]) {
         if elements != self.curve.elements {

@@ -157,9 +157,11 @@ fn a_damped_motion_ends_in_the_shape_of_a_solve() {
 fn a_wall_and_a_tendon_end_a_swing_without_a_bounce() {
     let wall = "[[obstacle]]\nshape = 'plane'\nposition = [0.005, 0, 0]\nnormal = [-1, 0, 0]";
     let cable = "[[tendon]]\nfrom = { position = [-1, 0, 1] }\nto = { on = 'rod' }\npull = -0.005";
+    // If it could not stretch, the blow would set the mass ringing along the rod, infinitely fast where that is straight.
+    let stretching = OSCILLATOR.replace("planar", "model = 'cosserat'\naxial_stiffness = [inf, inf, 100]\nplanar");
     for stop in [wall, cable] {
         let own = run(
-            &format!("{OSCILLATOR}{stop}"),
+            &format!("{stretching}{stop}"),
             Simulation::until(3.0).frames(31).tolerance(1e-6).drive("F", "steps(t, [0, 1.5], [0.03, 0])"),
         );
         for (&t, position) in own.time.iter().zip(&own.tip.position) {
