@@ -869,6 +869,8 @@ pub mod contact {
     pub const STEEP: f64 = 0.3;
     /// A force that shears a rod moves the least gap away from itself, by less than this share of an element.
     pub const DENTED: f64 = 0.2;
+    /// A surface that turns by less than this along an element is felt by the touches of a stretch.
+    pub const BLUNT: f64 = 2.0;
     /// No element need be shorter than this to feel a soft wall.
     pub const FINEST_PRESSED: f64 = 1e-3;
     /// An element that is so many times shorter than its neighbour was left behind by a force, and not made for accuracy.
@@ -927,7 +929,7 @@ pub mod vibration {
     pub const MAX_ROUNDS: usize = 30;
     /// A vector of which less than this is new is round-off.
     pub const DEPENDENT: f64 = 1e-7;
-    /// Of the two roots of a mode, the one with the positive frequency is kept, unless they differ mostly in their growth by this much.
+    /// Of the two roots of a mode, the one with the positive frequency is kept, unless that is below this share of their size and of their difference.
     pub const REAL: f64 = 1e-3;
     /// The pivots count the modes that are slower than the last by this share, which is far above the error of the mesh.
     pub const APART: f64 = 1e-5;
@@ -954,6 +956,11 @@ pub mod motion {
     pub const DEFAULT_TOLERANCE: f64 = 1e-4;
     /// Over a run: the longest step under a formula, whose stages then see a pulse of a thousandth of the run.
     pub const LONGEST_DRIVEN: f64 = 5e-3;
+    /// A formula's size is the largest of so many values.
+    pub const DRIVE_SAMPLES: usize = 2000;
+    /// Over the time of a radian of vibration: a step so short that what it misses of a drive counts for less; and the same
+    /// for the few of the first order.
+    pub const BRIEF: [f64; 2] = [1e-4, 0.1];
     /// A drive that changes by this share of its size across a corner has jumped there.
     pub const JUMP: f64 = 1e-6;
     /// The share of the tolerance that a step may err by, so that a few hundred of them stay within it; and that of the few

@@ -7,6 +7,7 @@ use crate::model::corners::Corners;
 use crate::model::field::Slots;
 use crate::problem::units;
 use crate::statement::{Place, Statement, Variant};
+use crate::thresholds::motion::DRIVE_SAMPLES;
 use lepage_expr::simd::{Isa, Lanes};
 use lepage_expr::{Expr, Graph, Tape};
 
@@ -120,6 +121,16 @@ impl<'a> Drives<'a> {
             .iter()
             .copied()
             .chain(of_table)
+    }
+
+    /// About the largest that each of its `count` values is in a run. No period keeps in time with the golden ratio.
+    pub fn sizes(&mut self, count: usize, until: f64) -> Vec<f64> {
+        let (mut sizes, golden) = (vec![f64::MIN_POSITIVE; count], 0.5 * (5f64.sqrt() - 1.0));
+        for k in 1..=DRIVE_SAMPLES {
+            let values = self.at(until * (k as f64 * golden).fract());
+            sizes.iter_mut().zip(values).for_each(|(size, value)| *size = value.abs().max(*size));
+        }
+        sizes
     }
 
     /// The corners within a stretch of a run of some length, in their order, and then the end of that stretch.

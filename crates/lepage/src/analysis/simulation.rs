@@ -4,6 +4,7 @@ use super::drives::{Drives, Inputs};
 use super::{Stepper, Trajectory};
 use crate::Solver;
 use crate::error::{Error, Result, brief};
+use crate::motion::drive::Drive;
 use crate::statement::SAME_PLACE;
 use crate::thresholds::motion::{JUMP, LONGEST_DRIVEN};
 
@@ -83,7 +84,7 @@ struct Run<'a> {
     simulation: &'a Simulation,
     stepper: Stepper,
     drives: Drives<'a>,
-    /// The places of the driven parameters, and the largest that each has been.
+    /// The places of the driven parameters, each with its size. Those that follow formulas come first.
     driven: Vec<(usize, f64)>,
 }
 
@@ -92,9 +93,7 @@ impl Run<'_> {
     fn advance(&mut self, end: f64, margin: f64) -> Result<()> {
         let Self { simulation, stepper, drives, driven } = self;
         let (first, last, mut has_jumped) = (stepper.time() + margin, end - margin, false);
-        for ((_, size), value) in driven.iter_mut().zip(drives.at(last)) {
-            *size = size.max(value.abs());
-        }
+        
         for ((&(place, size), name), value) in driven.iter().zip(simulation.driven()).zip(drives.at(first)) {
             if !value.is_finite() {
                 return Err(Error::bad_input(format!(
@@ -108,9 +107,10 @@ impl Run<'_> {
             stepper.integrator.restart();
         }
         let longest = if simulation.formulas.is_empty() { f64::INFINITY } else { LONGEST_DRIVEN * simulation.until };
-        stepper.follow(end, longest, &mut |time, parameters| {
+        let write = &mut |time: f64, parameters: &mut [f64]| {
             driven.iter().zip(drives.at(time.max(first).min(last))).for_each(|(own, value)| parameters[own.0] = value);
-        })
+        };
+        stepper.follow(end, &mut Drive { write, curved: &driven[..simulation.formulas.len()], longest })
     }
 }
 
@@ -133,11 +133,9 @@ impl Solver {
     ) -> std::result::Result<(), E> {
         simulation.check()?;
         let (stepper, &Simulation { until, frames, .. }) = (self.stepper(simulation.tolerance)?, simulation);
-        let driven = simulation
-            .driven()
-            .map(|name| stepper.drivable(name).map(|place| (place, stepper.parameters()[place].abs())));
-        let driven = driven.collect::<Result<_>>()?;
-        let drives = Drives::new(self.model(), stepper.parameters(), &simulation.formulas, simulation.inputs.as_ref())?;
+        let places = simulation.driven().map(|name| stepper.drivable(name)).collect::<Result<Vec<_>>>()?;
+        let mut drives = Drives::new(self.model(), stepper.parameters(), &simulation.formulas, simulation.inputs.as_ref())?;
+        let driven = places.iter().copied().zip(drives.sizes(places.len(), until)).collect();
         let (mut run, margin) = (Run { simulation, stepper, drives, driven }, 2.0 * SAME_PLACE * until);
         visit(&run.stepper)?;
         for frame in 1..frames {

@@ -2,7 +2,8 @@
 
 use crate::error::{Error, ErrorKind, Result, brief};
 use crate::failure::StepFailure;
-use crate::motion::integrator::{Drive, Integrator};
+use crate::motion::drive::Drive;
+use crate::motion::integrator::Integrator;
 use crate::motion::moving::Moving;
 use crate::result::record::pose;
 use crate::result::sample::configuration;
@@ -134,21 +135,22 @@ impl Stepper {
             return Err(Error::bad_input(format!("a step must be a positive time, but is {duration}")));
         }
         let [from, to] = std::mem::take(&mut self.ramp);
-        let moved = self.follow(end, f64::INFINITY, &mut |time, parameters| {
+        let write = &mut |time: f64, parameters: &mut [f64]| {
             let left = (end - time) / (end - start);
             parameters
                 .iter_mut()
                 .zip(from.iter().zip(&to))
                 .for_each(|(own, (from, to))| *own = to - left * (to - from));
-        });
+        };
+        let moved = self.follow(end, &mut Drive { write, curved: &[], longest: f64::INFINITY });
         self.ramp = [from, to];
         self.ramp[0].clone_from(&self.integrator.system.setting.parameters);
         moved
     }
 
     /// Moves on to a time, under a drive that is smooth until then.
-    pub(super) fn follow(&mut self, until: f64, longest: f64, drive: Drive) -> Result<()> {
-        let moved = self.integrator.advance(until, longest, drive).map_err(|failure| explanation(failure, self.time()));
+    pub(super) fn follow(&mut self, until: f64, drive: &mut Drive) -> Result<()> {
+        let moved = self.integrator.advance(until, drive).map_err(|failure| explanation(failure, self.time()));
         self.kinetic_energy = self.integrator.kinetic_energy();
         let energy = Solution::energy_of(&mut self.integrator.system).map(|energy| self.energy = energy);
         moved.and(energy)

@@ -2,18 +2,22 @@
 
 use super::curve::{Advanced, Curve};
 use super::mesh::{self, Element, Plan};
+use super::seating::whole;
 use super::setting::Setting;
 use super::unknowns::{Space, Unknowns};
 use crate::numerics::gauss::{WEIGHTS, weighted};
 use crate::terms::Jet;
 use crate::thresholds::sweep::*;
 use lepage_expr::simd::Lanes;
+use nalgebra::Vector3;
 
 #[derive(Default)]
 pub struct Sweep {
     pub curve: Curve,
     /// The unknowns before the step, and their change.
     ends: [Unknowns; 2],
+    /// How the parameters have moved a rod's base in that step.
+    carried: [f64; 6],
     plan: Plan,
     jet: Vec<Lanes>,
     configuration: Vec<Lanes>,
@@ -21,8 +25,9 @@ pub struct Sweep {
 }
 
 impl Sweep {
-    /// Takes the step that has led from `before` to a curve, on elements no longer than `longest`. Returns its size.
+        /// Takes the step that has led from `before` to a curve, on elements no longer than `longest`. Returns its size.
     pub fn begin(&mut self, setting: &Setting, curve: &Curve, before: &Unknowns, longest: f64) -> f64 {
+        self.carried = [0.0; 6];
         let parts = |element: &Element| element.parts(((element.h() / longest).ceil() as usize).max(1));
         self.curve.elements.clear();
         self.curve.elements.extend(curve.elements.iter().flat_map(parts));
@@ -37,6 +42,12 @@ impl Sweep {
         size
     }
 
+    /// Adds a rigid motion of a rod's base to that step. Returns its size.
+    pub fn carry(&mut self, setting: &Setting, [shift, turn]: [Vector3<f64>; 2]) -> f64 {
+        self.carried = whole([shift, turn]).into();
+        shift.norm() / setting.length + turn.norm()
+    }
+
     /// Integrates the shape at a share of the way, from the `base` that the step has ended with. Returns whether it could.
     pub fn visit(&mut self, setting: &Setting, base: &[f64], share: f64) -> bool {
         let (curve, [before, change]) = (&mut self.curve, &self.ends);
@@ -44,6 +55,9 @@ impl Sweep {
         Space { setting, elements: &curve.elements }.add(&mut curve.unknowns, 1.0, change);
         base.clone_into(&mut curve.base);
         curve.displace(setting, share - 1.0, change);
+        if self.carried != [0.0; 6] {
+            setting.model.factors[0].kinematics.displace(&self.carried.map(|own| (share - 1.0) * own), &mut curve.base);
+        }
         curve.advance(setting, ACCURACY, &mut self.plan) == Advanced::Done
     }
 

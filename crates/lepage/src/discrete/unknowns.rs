@@ -5,6 +5,7 @@ use super::pointwise;
 use super::setting::Setting;
 use crate::numerics::gauss::WEIGHTS;
 use crate::numerics::small::{dot, zeros};
+use crate::numerics::small::larger;
 use crate::numerics::table::{Table, clear, pairwise};
 use lepage_expr::simd::{Lanes, Select, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
@@ -53,11 +54,7 @@ impl Clone for Unknowns {
     }
 }
 
-/// It is undefined if either is.
-#[inline(always)]
-fn larger(a: f64, b: f64) -> f64 {
-    if a >= b || a.is_nan() { a } else { b }
-}
+
 
 /// Numbers that were made for other touches than those of `x` count for nothing.
 #[inline(never)]

@@ -320,8 +320,10 @@ impl Run<'_> {
             let seeds = first.into_iter().chain(0..model.multipliers.start).map(Some).chain([None]);
             (eigenvalue, push) = seeds.map(from_seed).find(|found| found.0 < -NEUTRAL).unwrap_or_default();
         }
-        let space = self.system.space();
-        space.scale(if push < -NO_PUSH { -1.0 } else { 1.0 }, self.work.inverse.mode.on(space));
+        let (space, mode) = (self.system.space(), self.work.inverse.mode.on(self.system.space()));
+        // An inequality that is only just met leaves one side open.
+        let lean = if push.abs() > NO_PUSH { push } else { self.system.opening(mode) };
+        space.scale(if lean < -NO_PUSH { -1.0 } else { 1.0 }, mode);
         eigenvalue < -NEUTRAL
     }
 

@@ -126,7 +126,8 @@ impl Quadratic<'_> {
             let rank = (lambda * (apart / n - lambda)).norm();
             // The phase that makes the most of it real.
             let phase = Number::from_polar(1.0, -y.dot(&y).arg() / 2.0);
-            (n > 0.0 && rank.is_finite() && REAL * apart.re + apart.im > 0.0).then(|| (rank, (mu, y * phase)))
+            let is_kept = if mu.im.abs() > REAL * mu.norm() { mu.im > 0.0 } else { REAL * apart.re + apart.im > 0.0 };
+            (n > 0.0 && rank.is_finite() && is_kept).then(|| (rank, (mu, y * phase)))
         };
         let mut roots: Vec<_> = roots.into_iter().filter_map(ranked).collect();
         roots.sort_by(|a, b| a.0.total_cmp(&b.0));

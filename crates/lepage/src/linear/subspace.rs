@@ -39,7 +39,7 @@ impl Subspace<'_> {
     /// The last `seeds` are the starts. All of them, in their order, decide between equal modes and between a mode's signs.
     pub fn nearest(&mut self, count: usize, seeds: &[Unknowns], accuracy: f64) -> Vec<Mode> {
         let (space, mut modes) = (self.space, Vec::<Mode>::new());
-        let mut loads: Vec<_> = seeds[seeds.len() - Self::starts_for(count)..].iter().map(&mut *self.weigh).collect();
+        let mut loads = self.first_loads(&seeds[seeds.len() - Self::starts_for(count)..]);
         for _ in 0..MAX_SUBSPACE_ITERATIONS {
             let [xs, ns, hs] = self.answer(loads);
             let entry = |i: usize, j: usize| (space.dot(&xs[i], &hs[j]) + space.dot(&xs[j], &hs[i])) / 2.0;
@@ -60,6 +60,23 @@ impl Subspace<'_> {
         }
         self.settle_ties(&mut modes, seeds);
         modes
+    }
+
+    /// `N` times each start, less what it shares with those before it. Else a weight that dwarfs the others would be all that they hold.
+    fn first_loads(&mut self, starts: &[Unknowns]) -> Vec<Unknowns> {
+        let (space, mut pairs) = (self.space, Vec::<(Unknowns, Unknowns, f64)>::new());
+        for start in starts {
+            let (mut x, mut load) = (start.clone(), (self.weigh)(start));
+            let before = space.dot(&x, &load);
+            for (earlier, weighted, square) in pairs.iter().filter(|own| own.2 > 0.0) {
+                let overlap = space.dot(&x, weighted) / square;
+                space.add(&mut x, -overlap, earlier);
+                space.add(&mut load, -overlap, weighted);
+            }
+            let square = space.dot(&x, &load);
+            pairs.push(if square > DEPENDENT * before { (x, load, square) } else { (x, (self.weigh)(start), 0.0) });
+        }
+        pairs.into_iter().map(|own| own.1).collect()
     }
 
     fn agree(&self, a: &Mode, b: &Mode, accuracy: f64) -> bool {

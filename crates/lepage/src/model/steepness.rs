@@ -1,15 +1,15 @@
 //! Which formulas may rise and fall again between the nodes of a mesh that resolves the shape.
 
-use crate::kinematics::spatial::POSITION;
+
 use crate::statement::Statement;
 use lepage_expr::{Binary, Expr, Unary, View};
 use std::collections::HashSet;
 
-/// Whether a formula has a corner in the configuration, or can have a bump: on a rod by being no polynomial in the position,
+/// Whether a formula has a corner in the configuration, or can have a bump: on a rod by being no polynomial in it,
 /// and on a filament, whose angles bring in trigonometry, by an exponential or a quotient. Any `further` variables count too.
 pub fn is_steep<'g>(formulas: &[Expr<'g>], statement: &Statement<'g>, further: &[Expr<'g>]) -> bool {
-    let entries = statement.state.entries.iter().filter(|entry| statement.rod.is_none() || entry.1 >= POSITION);
-    let mut moving: HashSet<Expr> = entries.map(|entry| entry.0).chain(further.iter().copied()).collect();
+    let entries = statement.state.entries.iter().map(|entry| entry.0);
+    let mut moving: HashSet<Expr> = entries.chain(further.iter().copied()).collect();
     // Each part comes after those that it is made of.
     Expr::subexpressions(formulas, &[]).into_iter().any(|part| {
         let (moves, is_sharp, is_polynomial) = match part.view() {

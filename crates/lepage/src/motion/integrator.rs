@@ -3,6 +3,7 @@
 //! The method acts on the [coordinates](crate::terms::resistance) `X`, their velocities `V` and their accelerations `A`. A stage solves
 //! `X = X̂ + γh V` and `V = V̂ + γh A`, where the hats are sums over the stages before it.
 
+use super::drive::Drive;
 use super::moving::Moving;
 use super::stage::Stage;
 use super::tableau::{EULER, FOURTH_ORDER, MAX_STAGES, Tableau};
@@ -13,14 +14,17 @@ use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
+use crate::equilibrium::retraction::Retraction;
+use crate::coupling::Hold;
 use crate::failure::{Step, StepFailure};
+use crate::numerics::small::larger;
+
 
 use crate::system::System;
 use crate::thresholds::linear::EXACT_REDUCTION;
 use crate::thresholds::motion::*;
 
-/// Writes the parameters at a time.
-pub type Drive<'a> = &'a mut dyn FnMut(f64, &mut [f64]);
+
 
 /// Guesses the unknowns of a stage, by a parabola through the start of its step and the last two stages.
 #[derive(Default)]
@@ -105,6 +109,7 @@ impl Integrator {
         let (scale, mass) = moving.typical_mode().map(|(frequency, mass)| (frequency.recip(), mass))?;
         let Moving { mut system, mut corrector, .. } = moving;
         corrector.polish(&mut system, Seek::Any)?;
+        system.couplings.contact.iter_mut().for_each(|own| own.rods.is_moving = true);
         system.commit();
         let mut integrator = Self {
             stops: system.stops(),
@@ -144,11 +149,11 @@ impl Integrator {
     }
 
     /// Moves on to a later time, under parameters that are smooth until then. After a failure it is at the end of its last step.
-    pub fn advance(&mut self, until: f64, longest: f64, drive: Drive) -> Step {
+    pub fn advance(&mut self, until: f64, drive: &mut Drive) -> Step {
         let (mut outcome, mut rejections) = (Ok(()), 0);
         while self.time < until && outcome.is_ok() {
             let left = until - self.time;
-            let count = (left / self.stride.min(longest) - ON_TIME).ceil().max(1.0);
+            let count = (left / self.stride.min(drive.longest) - ON_TIME).ceil().max(1.0);
             let end = if count == 1.0 { until } else { self.time + left / count };
 
             outcome = match self.step(end, drive) {
@@ -190,7 +195,7 @@ impl Integrator {
     }
 
     /// Tries a step. One that is only to be tried again, in another way, fails as too far by a factor of 1.
-    fn step(&mut self, end: f64, drive: Drive) -> Step {
+    fn step(&mut self, end: f64, drive: &mut Drive) -> Step {
         let (tableau, step) = (if self.restarts > 0 { &EULER } else { &FOURTH_ORDER }, end - self.time);
         let allowed = self.system.tolerance * SHARES[usize::from(self.restarts > 0)];
         for stage in 0..tableau.rows.len() {
@@ -199,7 +204,9 @@ impl Integrator {
                 return Err(StepFailure::TooFar { shrink: tableau.node(stage) });
             }
         }
-        let error = self.estimate(tableau, step) / allowed;
+        let missed = drive.missed(tableau, self.time, step, &mut self.driven) / self.system.tolerance;
+        let of_drive = missed * step / (step + BRIEF[usize::from(self.restarts > 0)] * self.scale);
+        let error = larger(self.estimate(tableau, step) / allowed, of_drive);
         let shrink = CAUTION * error.powf(-1.0 / f64::from(tableau.power));
         if error > 1.0 || error.is_nan() {
             return Err(StepFailure::TooFar { shrink });
@@ -213,11 +220,11 @@ impl Integrator {
         self.commit(tableau, end)
     }
 
-    fn solve_stage(&mut self, tableau: &Tableau, stage: usize, step: f64, drive: Drive) -> Step {
+    fn solve_stage(&mut self, tableau: &Tableau, stage: usize, step: f64, drive: &mut Drive) -> Step {
         let (system, time, share) = (&mut self.system, tableau.node(stage) * step, tableau.gamma * step);
         let mut past = system.past.take().unwrap_or_default();
         self.driven.clone_from(&self.parameters);
-        drive(self.time + time, &mut self.driven);
+        (drive.write)(self.time + time, &mut self.driven);
         if self.driven != system.setting.parameters {
             system.move_parameters(&self.driven)?;
         }
@@ -294,7 +301,7 @@ impl Integrator {
         let target = MESH_SHARE * system.tolerance;
         newton.accuracy.estimate(&system.setting, &system.curve, Goal::Shape);
         newton.accuracy.plan(target, plan);
-        system.plan_couplings(target, false, plan);
+        system.plan_couplings(system.tolerance, false, plan);
         if !system.split(plan)? {
             if self.spare.len() != system.curve.elements.len() {
                 (self.spare, self.watched) = (vec![true; system.curve.elements.len()], 0);
@@ -337,6 +344,14 @@ impl Integrator {
     /// Takes the coordinates afresh from the strain on the present mesh, which they would else miss by the error of the last.
     fn take_mesh(&mut self) -> Step {
         self.system.evaluate(NEWTON_SHARE * SHARES[0] * self.system.tolerance)?;
+        if self.system.status.overlap > 0.0 {
+            // A step would take the overlap that a new mesh finds for a velocity, and the shorter it is, the more energy it would add.
+            self.system.hold(Hold::Inequalities);
+            let cleared = Retraction::default().retract(&mut self.system, &mut self.corrector.linear.direct);
+            self.system.hold(Hold::Exactly);
+            self.stage.forget_factors();
+            cleared?;
+        }
         self.system.set_out();
         self.read();
         Ok(())

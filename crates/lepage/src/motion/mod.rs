@@ -2,6 +2,7 @@
 //!
 //! Both use the operator of statics, with the terms that [resist motion](crate::terms::resistance) added.
 
+pub mod drive;
 pub mod integrator;
 pub mod moving;
 pub mod spectrum;

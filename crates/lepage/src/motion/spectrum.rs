@@ -41,8 +41,11 @@ impl Moving {
                 roots = modes.into_iter().take(count).map(|own| self.root_of(own, shift)).collect();
             }
             self.system.setting.resisting = [0.0; 2];
-            self.system.evaluate(EXACT)?;
-            roots.iter_mut().for_each(|own| self.round(own));
+                        self.system.evaluate(EXACT)?;
+            for root in &mut roots {
+                self.round(root);
+                self.unshift(root);
+            }
             return Ok(roots);
         }
     }
@@ -135,6 +138,24 @@ impl Moving {
         let (square, mut none) = (eigenvalue - shift * shift, Unknowns::default());
         self.system.space().zero(&mut none);
         Root { value: Number::new((-square).max(0.0).sqrt(), square.max(0.0).sqrt()), change: [change, none] }
+    }
+
+    /// Takes out the stiffness that the shift of the factors has lent a mode: with `x` held, its root solves a quadratic.
+    fn unshift(&self, Root { value, change }: &mut Root) {
+        let (system, space, mut stiff) = (&self.system, self.system.space(), Unknowns::default());
+        let [mut lent, mut damping, mut mass] = [0.0; 3];
+        for part in change.iter().filter(|own| space.size(own) > 0.0) {
+            system.hessian().metric(part, &mut stiff);
+            lent += SHIFT[1] * space.dot(part, &stiff);
+            damping += space.dot(part, &Products::default().of(system, [1.0, 0.0], part));
+            mass += space.dot(part, &Products::default().of(system, [0.0, 1.0], part));
+        }
+        let slope = 2.0 * *value * mass + damping;
+        let moved = 2.0 * lent / (slope * (1.0 + (1.0 + 4.0 * mass * lent / (slope * slope)).sqrt()));
+        // What is exactly zero has been made so.
+        if moved.is_finite() && *value != Number::ZERO {
+            *value += Number::new(moved.re * f64::from(value.re != 0.0), moved.im * f64::from(value.im != 0.0));
+        }
     }
 
     /// Makes zero what cannot be told from it: the root of a neutral mode, and the growth that no damping can have caused.

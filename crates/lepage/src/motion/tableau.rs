@@ -44,9 +44,15 @@ impl Tableau {
         if stage + 1 == self.rows.len() { 1.0 } else { self.rows[stage].iter().sum::<f64>() + self.gamma }
     }
 
+    /// The nodes and the weights with which it integrates over a step.
+    pub fn quadrature(&self) -> impl Iterator<Item = (f64, f64)> {
+        let nodes = [0.0].into_iter().chain((0..self.rows.len()).map(|stage| self.node(stage)));
+        nodes.zip(self.rows[self.rows.len() - 1].iter().copied().chain([self.gamma]))
+    }
+
     /// The weights of its result, less those of the embedded method.
     pub fn errors(&self) -> impl Iterator<Item = f64> {
-        self.rows[self.rows.len() - 1].iter().chain([&self.gamma]).zip(self.embedded).map(|(b, lower)| b - lower)
+        self.quadrature().zip(self.embedded).map(|((_, weight), lower)| weight - lower)
     }
 }
 

@@ -18,6 +18,12 @@ pub fn set<T>(list: &mut Vec<T>, new: impl IntoIterator<Item = T>) {
     list.extend(new);
 }
 
+/// It is undefined if either is.
+#[inline(always)]
+pub fn larger(a: f64, b: f64) -> f64 {
+    if a >= b || a.is_nan() { a } else { b }
+}
+
 /// The same with zeros.
 #[inline]
 pub fn zeros<T: Clone + Default>(list: &mut Vec<T>, len: usize) {

@@ -3,9 +3,12 @@
 use super::System;
 use super::remesh::Remeshing;
 use crate::coupling::contact::Contact;
+use crate::discrete::hessian::Motion;
 use crate::discrete::mesh::{self, Element};
+use crate::discrete::touch::GAP;
+use crate::discrete::unknowns::Unknowns;
 use crate::failure::Step;
-use crate::thresholds::contact::{LONGEST_SPARE, MAX_SURVEYS, SLIVER};
+use crate::thresholds::contact::{ALL_BUT_TOUCHING, LONGEST_SPARE, MAX_SURVEYS, SLIVER};
 use crate::thresholds::newton::EXACT;
 use crate::thresholds::supports::SATISFIED;
 
@@ -23,6 +26,15 @@ impl System {
     pub fn stops(&self) -> u64 {
         let rigid = self.channels.tendons.iter().filter(|own| own.compliance == 0.0);
         rigid.fold(self.touching(), |all, own| all.wrapping_mul(3).wrapping_add(u64::from(own.is_taut)))
+    }
+
+    /// How far a change opens the gaps that are closed but do not press, over the length.
+    pub fn opening(&self, change: &Unknowns) -> f64 {
+        let (Some(contact), mut motion) = (self.contact(), Motion::default()) else { return 0.0 };
+        motion.find(&self.setting, &self.curve, &change.base, &change.strain);
+        let grazing = contact.inequalities.iter().zip(&contact.gaps);
+        let grazing = grazing.filter(|(_, gap)| gap.width <= ALL_BUT_TOUCHING * self.setting.length);
+        grazing.map(|(own, _)| own.read(&motion)[GAP]).sum::<f64>() / self.setting.length
     }
 
     /// Integrates the strain and finds the touches, on a mesh that has a knot where each of them needs one.

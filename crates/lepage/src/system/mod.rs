@@ -38,6 +38,7 @@ use crate::numerics::small::set;
 use crate::numerics::table::Table;
 use crate::thresholds::corrector::UNBALANCED;
 use crate::thresholds::{self, clearance::*, mesh::RESHAPED_COARSENESS};
+use nalgebra::{Matrix3, Vector3};
 use remesh::Remeshing;
 use std::sync::Arc;
 use steps::Lookout;
@@ -63,6 +64,8 @@ pub struct History {
     motors: Vec<f64>,
     /// Where the walls were.
     walls: Earlier,
+    /// Where a rod's base was, if it may pass anything: its origin and its axes. New parameters carry that of the state along.
+    seat: Option<(Vector3<f64>, Matrix3<f64>)>,
     /// With contact, the strain on the mesh that it had. Knots that move with the forces blur its corners.
     sharp: Nodal,
     /// Those that a rod is fed in at.
@@ -362,6 +365,7 @@ impl System {
         self.curve.save(&mut self.history.state);
         self.history.clearance = None;
         self.history.active = self.status.active;
+        self.history.seat = self.seat(&self.curve.base);
         set(&mut self.history.windings, self.couplings.windings());
         set(&mut self.history.motors, self.setting.motors().map(|(_, angle)| angle));
         if let Some(contact) = &self.couplings.contact {

@@ -2,6 +2,9 @@
 
 use super::{Budget, System};
 use crate::coupling::contact::passing::Passing;
+use crate::coupling::contact::wall::origin;
+use crate::kinematics::spatial::orientation;
+use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector3};
 use crate::discrete::passage::{Passage, may_loop};
 use crate::discrete::sweep::Sweep;
 use crate::failure::{Step, StepFailure};
@@ -27,6 +30,23 @@ impl System {
         self.setting.model.terms.iter().any(|placed| placed.is_steep)
     }
 
+    #[inline]
+    pub(super) fn seat(&self, base: &[f64]) -> Option<(Vector3<f64>, Matrix3<f64>)> {
+        let may_pass = self.setting.model.rod.is_some() && (self.contact().is_some() || self.may_have_ridges());
+        may_pass.then(|| (origin(&self.setting, &self.setting.uniform), orientation(base)))
+    }
+
+    /// How far the parameters have shifted and turned the base since the last commit.
+    fn carried(&self) -> [Vector3<f64>; 2] {
+        match self.history.seat.zip(self.seat(&self.history.state.base)) {
+            Some((then, now)) if then != now => {
+                let turn = Rotation3::from_matrix_unchecked(now.1 * then.1.transpose());
+                [now.0 - then.0, UnitQuaternion::from_rotation_matrix(&turn).scaled_axis()]
+            }
+            _ => [Vector3::zeros(); 2],
+        }
+    }
+
     /// Fails if the step to the state that has been evaluated has passed through anything.
     #[inline]
     pub fn stay_before_obstacles(&self) -> Step {
@@ -34,7 +54,7 @@ impl System {
             let (sweep, _, passing) = &mut *self.lookout.room();
             let passed = contact.passed(
                 (&self.setting, &self.curve),
-                (&self.history.state, &self.history.walls),
+                (&self.history.state, &self.history.walls, self.carried()[1]),
                 (sweep, passing),
             );
             passed.map_or(Ok(()), |shrink| Err(StepFailure::TooFar { shrink }))?;
@@ -49,7 +69,7 @@ impl System {
             return Ok(());
         }
         let (sweep, ..) = &mut *lookout.room();
-        let size = sweep.begin(setting, curve, history.state.unknowns.parts().1, setting.length);
+        let size = sweep.begin(setting, curve, history.state.unknowns.parts().1, setting.length) + sweep.carry(setting, self.carried());
         let moves = (size / NARROWEST_RIDGE).ceil().min(MAX_LOOKS) as usize;
         if moves < 2 {
             return Ok(());

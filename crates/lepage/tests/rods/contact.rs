@@ -259,3 +259,21 @@ fn what_cannot_touch_as_it_is_told_to_is_refused_with_its_cause() {
         assert!(error.kind() == ErrorKind::BadInput && error.to_string().contains(words), "{error}");
     }
 }
+
+#[test]
+fn a_column_that_grazes_a_wall_buckles_away_from_it() {
+    let column = "planar = true\n[tip]\nforce = [0, 0, -3]\n";
+    let [x, _, z] = tip(&solve(&unit_rod(column)));
+    for side in [-1.0, 1.0] {
+        let shape = solve(&unit_rod(&format!("{column}[[obstacle]]\nshape = 'plane'\nposition = [0, 0, 0]\nnormal = [{side}, 0, 0]")));
+        assert_near(&tip(&shape), &[side * x.abs(), 0.0, z], 1e-7);
+    }
+}
+
+/// It is then the column under the wall's force.
+#[test]
+fn a_rod_that_meets_a_wall_head_on_buckles() {
+    let shape = solve(&unit_rod("planar = true\n[[obstacle]]\nshape = 'plane'\nposition = [0, 0, 0.9]\nnormal = [0, 0, -1]"));
+    let column = solve(&unit_rod(&format!("planar = true\n[tip]\nforce = [0, 0, {}]", -contacts(&shape)[0].normal_force)));
+    assert_near(&[tip(&column)[2], tip(&column)[0].abs()], &[0.9, tip(&shape)[0].abs()], 1e-6);
+}

@@ -133,3 +133,26 @@ fn a_snap_through_a_soft_pin_draws_a_note() {
         assert_eq!((!side, shape.notes.concat().contains("lost stability")), (has_snapped, has_snapped), "{force}");
     }
 }
+
+/// One long step must end where many short ones do.
+#[test]
+fn neither_a_ridge_in_the_orientation_nor_a_base_that_moves_is_jumped() {
+    let wall = "4*exp(-((r1 - 0.37)/0.1)^2)";
+    for (drive, potential) in [
+        ("[tip]\nforce = ['5*p', 0, 0]", "2*exp(-((R[1,3] - 0.5)/0.1)^2)"),
+        ("[base]\nrotation = [0, 'p', 0]", wall),
+        ("[base]\nposition = ['0.8*p', 0, 0]", "40*exp(-((r1 - 0.37)/0.1)^2)"),
+    ] {
+        let text = format!("planar = true\n[parameters]\np = 0\n{drive}\n[[energy]]\nat = 1\nload = false\npotential = '{potential}'");
+        let [long, short] = [1, 200].map(|steps| {
+            let mut solver = crate::solved(&unit_rod(&text));
+            for step in 1..=steps {
+                solver.set("p", f64::from(step) / f64::from(steps)).unwrap();
+                solver.solve_warm().unwrap();
+            }
+            solver.solution().unwrap().tip().unwrap().position
+        });
+        assert!(short[0] < 0.5, "{drive}");
+        assert_near(&long, &short, 1e-6);
+    }
+}

@@ -197,3 +197,25 @@ fn what_has_no_frequencies_says_why() {
         assert!(refusal.to_string().contains("cannot be negative"), "{refusal}");
     }
 }
+
+/// The mass then holds the tip as a pin would, whose roots solve `tan x = tanh x`.
+#[test]
+fn a_huge_mass_hides_no_mode() {
+    let found = solved(&unit_rod("mass_per_length = 1\nplanar = true\n[[mass]]\nmass = 1e8")).frequencies(3, 2).unwrap();
+    let pinned = [3.9, 7.0].map(|x: f64| root(|x| x.tan() - x.tanh(), x, x + 0.1).powi(2));
+    assert_near(&Vec::from_iter(found.frequencies.iter().map(|own| own.angular)), &[3e-8f64.sqrt(), pinned[0], pinned[1]], 1e-5);
+}
+
+#[test]
+fn a_slow_pendulum_keeps_its_digits() {
+    let hung = "mass_per_length = 1\nplanar = true\n[base]\nsupport = 'pinned'\n[environment]\ngravity = [0, 0, 1e-8]";
+    let found = solved(&unit_rod(hung)).frequencies(1, 2).unwrap();
+    assert_near(&[found.frequencies[0].angular / 1.5e-8f64.sqrt()], &[1.0], 2e-6);
+}
+
+#[test]
+fn a_pair_that_flutters_under_heavy_drag_counts_once() {
+    let text = unit_rod("mass_per_length = 1\nplanar = true\ndrag = 1000\n[tip]\nforce = [0, 0, -60]\nfollower = true");
+    let found = solved(&text).frequencies(4, 2).unwrap();
+    assert_eq!(found.frequencies.iter().filter(|own| own.growth > 0.0).count(), 1);
+}

@@ -18,7 +18,7 @@ pub struct Run {
     pub ends: [f64; 2],
     /// Its places among the samples.
     pub samples: Range<usize>,
-    /// A rod that shears has no force at a point, which would put a kink in it.
+    /// A rod that shears has no force at a point, which would put a kink in it. One in motion is treated alike.
     pub shears: bool,
 }
 
@@ -50,6 +50,8 @@ pub struct Centrelines {
     /// The knots and the nodes of each run.
     pub samples: Vec<Place>,
     derived: Vec<Derived>,
+    /// Whether they are in motion. The inertia of a short step holds a rod too hard for a force to slide to its place.
+    pub is_moving: bool,
 }
 
 /// Where the radius of the outermost surface lies among an element's coefficients.
@@ -102,7 +104,7 @@ impl Centrelines {
                     && (!curve.elements[e - 1].closes
                         || (radius_at(e - 1, 1) - radius_at(e, 0)).abs() <= SAME_RADIUS * radius_at(e, 0))
             };
-            let shears = piece.shears();
+            let shears = piece.shears() || self.is_moving;
             match self.runs.last_mut().filter(goes_on) {
                 Some(run) => (run.elements.end, run.ends[1], run.shears) = (e + 1, element.end, run.shears || shears),
                 None => self.runs.push(Run {

@@ -7,7 +7,7 @@ use crate::discrete::setting::Setting;
 use crate::discrete::touch::Other;
 use crate::failure::{Step, StepFailure};
 use crate::geometry::{Bend, Hint, Near, Point};
-use crate::thresholds::contact::{CREEP, KINK, LEVEL, LOCATED, MAX_STEPS, NEIGHBOURS, TOUCHING};
+use crate::thresholds::contact::{BLUNT, CREEP, KINK, LEVEL, LOCATED, MAX_STEPS, NEIGHBOURS, TOUCHING};
 use crate::thresholds::geometry::LEAST_SLOPE;
 use crate::thresholds::path::CUT;
 
@@ -36,7 +36,7 @@ pub struct Gauge<'a> {
     pub room: &'a mut Vec<f64>,
 }
 
-/// Whether a force is spread out on the scale of the mesh, as it is by a soft wall or a rod that shears.
+/// Whether a force is spread out on the scale of the mesh, as it is by a soft wall, a rod that shears, or a motion.
 pub fn spreads(rods: &Centrelines, walls: &[Wall], gap: &Gap) -> bool {
     let shears = |place: &Place| rods.runs[place.run].shears;
     let is_soft = matches!(gap.other, Other::Wall(wall) if walls[wall].compliance > 0.0);
@@ -64,6 +64,14 @@ impl Gauge<'_> {
 
     pub fn spreads(&self, gap: &Gap) -> bool {
         spreads(self.rods, self.walls, gap)
+    }
+
+    /// Whether even the force of a single place is borne by the fixed touches of a stretch. In a motion it is, unless what the rod
+    /// touches is too sharp for those.
+    pub fn is_blurred(&self, gap: &Gap) -> bool {
+        let turn = gap.near.curvature_along(&gap.place.tangent) * self.curve.elements[gap.place.element].h();
+        let is_rolling = self.rods.is_moving && !self.rods.is_end(&gap.place) && turn < BLUNT;
+        is_rolling || self.compliance(gap.other) > 0.0
     }
 
     pub fn compliance(&self, other: Other) -> f64 {

@@ -81,6 +81,6 @@ pub fn of(gauge: &Gauge, touch: &Touch, gap: &Gap, sliding: Sliding) -> Inequali
         }
         own.compliance /= touch.force;
     }
-    own.compliance[(GAP, GAP)] = give(gauge, touch, gap);
+    
     own
 }

@@ -27,6 +27,7 @@ use crate::failure::Step;
 use crate::numerics::small::zeros;
 use crate::numerics::table::pairwise;
 use crate::thresholds::contact::{ALL_BUT_TOUCHING, FINEST_PRESSED, KNOT_SHARE, ON_KNOT, TOUCHING, UNFELT};
+use crate::thresholds::supports::PENALTY;
 use centreline::{Centrelines, Place};
 use gauge::{Gap, Gauge};
 use lines::Sliding;
@@ -56,6 +57,8 @@ pub struct Contact {
     narrows: Vec<(usize, f64)>,
     /// Whether the energy is that of the shape alone: the forces of soft walls then follow it, no end of a stretch slides, and no knot moves.
     pub follows: bool,
+    /// The give of the spring that stands in for a wall at the end of a rod, as it would for a support there; or zero.
+    spring: f64,
     /// Which patches pressed at the last evaluation.
     pub pressing: u64,
     spare: Vec<Touch>,
@@ -138,6 +141,11 @@ impl Contact {
         touches[k].force > 0.0 && touch::inward(touches, k).is_some() && !self.spreads(&self.gaps[k])
     }
 
+    fn spring_at(&self, gap: &Gap) -> f64 {
+        let is_rigid = matches!(gap.other, touch::Other::Wall(wall) if self.walls[wall].compliance == 0.0);
+        if is_rigid && self.rods.is_end(&gap.place) { self.spring } else { 0.0 }
+    }
+
     fn linearise(&mut self, setting: &Setting, curve: &mut Curve) {
         let (mut room, mut touches) = (std::mem::take(&mut self.room), std::mem::take(&mut curve.touches));
         let (mut inequalities, mut slidings) =
@@ -147,7 +155,8 @@ impl Contact {
         inequalities.clear();
         slidings.clear();
         for (k, gap) in self.gaps.iter().enumerate() {
-            let (give, is_held) = (lines::give(&gauge, &touches[k], gap), search::is_held(&gauge, &self.held, gap));
+            let give = lines::give(&gauge, &touches[k], gap).max(self.spring_at(gap));
+            let is_held = search::is_held(&gauge, &self.held, gap);
             if self.follows && give > 0.0 {
                 touches[k].force = (-gap.width / give).max(0.0);
             }
@@ -162,6 +171,7 @@ impl Contact {
             };
             let mut own = lines::of(&gauge, &touches[k], gap, sliding);
             own.lines[GAP] = own.lines[GAP].filter(|_| !is_held);
+            own.compliance[(GAP, GAP)] = give;
             inequalities.push(own);
             slidings.push(sliding);
         }
@@ -212,7 +222,7 @@ impl Contact {
     /// Lists the places at which a force needs a knot, since the strain has a corner there.
     pub fn corners(&self, setting: &Setting, curve: &Curve, corners: &mut Vec<Corner>) {
         corners.clear();
-        let shears = |part: usize| setting.pieces[setting.pieces_of(part)].iter().any(|own| own.shears());
+        let shears = |part: usize| self.rods.is_moving || setting.pieces[setting.pieces_of(part)].iter().any(|own| own.shears());
         for (k, touch) in curve.touches.iter().enumerate() {
             let (opposite, is_soft) = match touch.other {
                 touch::Other::Part(part) => (Some((part, touch.hint.place)), shears(part)),
@@ -297,7 +307,8 @@ impl Coupling for Contact {
         }
         self.patches.unit = linearisation.energy_unit(setting);
         status.overlap = missed;
-        status.infeasibility += missed;
+        let sprung = self.gaps.iter().filter(|own| self.spring > 0.0 && self.spring_at(own) > 0.0);
+        status.infeasibility += sprung.fold(missed, |most, own| most.max(-own.width / setting.length));
         status.violation += missed.max(misplaced);
         // A patch counts by what it touches, so that one which only moves makes no corner.
         let (mut pressing, mut first) = (0u64, 0);
@@ -324,7 +335,9 @@ impl Coupling for Contact {
         self.allowance().is_finite()
     }
 
-    fn hold(&mut self, _: Context, hold: Hold) {
+    fn hold(&mut self, Context { hessian, .. }: Context, hold: Hold) {
+        let give = || hessian.setting.length.powi(2) / (PENALTY * hessian.linearisation.energy_unit(hessian.setting));
+        self.spring = if let Hold::Penalty(strength) = hold { give() / strength } else { 0.0 };
         self.follows = hold != Hold::Exactly;
     }
 

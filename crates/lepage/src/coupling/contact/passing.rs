@@ -209,11 +209,12 @@ impl Contact {
         is_lost
     }
 
-    /// If the step from a state has passed through anything: about how far along it.
+    /// If the step from a state has passed through anything: about how far along it. The parameters may have turned the base;
+    /// to shift it is to move the walls.
     pub fn passed(
         &self,
         (setting, curve): (&Setting, &Curve),
-        (before, earlier): (&State, &Earlier),
+        (before, earlier, turn): (&State, &Earlier, Point),
         (sweep, work): (&mut Sweep, &mut Passing),
     ) -> Option<f64> {
         let walls =
@@ -233,7 +234,7 @@ impl Contact {
             moved.fold(0.0, f64::max)
         };
         let longest = if between_rods { POLYGON * (thinnest / bend).sqrt() } else { f64::INFINITY };
-        let size = sweep.begin(setting, curve, before.unknowns.parts().1, longest);
+        let size = sweep.begin(setting, curve, before.unknowns.parts().1, longest) + sweep.carry(setting, [Point::zeros(), turn]);
         let farthest = size * setting.length + walls.clone().map(carried).fold(0.0, f64::max);
         let is_formula = |wall: &Wall| matches!(wall.stated(setting).form, Form::Formula(_));
         let may_have_moved = self.walls.iter().any(is_formula) && earlier.parameters != setting.parameters;

@@ -54,7 +54,7 @@ impl Patches {
                 own.force += force;
                 own.presses = [own.force > 0.0; 2];
             }
-            None if gauge.compliance(gap.other) > 0.0 && (force > 0.0 || gap.width < 0.0) => {
+            None if gauge.is_blurred(&gap) && (force > 0.0 || gap.width < 0.0) => {
                 self.add_stretch([gap; 2], force, gap.place.s)
             }
             None => _ = self.push([gap, least], false, force),
@@ -112,12 +112,15 @@ impl Patches {
         let is_sharp = curvature * self.unit > YIELDING * force;
         let must_move =
             start.curvature.max(curvature) * gauge.setting.length > SHARP || gauge.rods.is_end(&least.place);
-        let is_dent = gauge.spreads(&start) && apart.abs() < DENTED * gauge.curve.elements[start.place.element].h();
+        let is_dent = gauge.spreads(&start) && !gauge.rods.is_end(&start.place) && apart.abs() < DENTED * gauge.curve.elements[start.place.element].h();
         let is_near = is_near || is_dent;
         let is_foreseen = is_near || ((apart - foreseen).abs() < 0.5 * apart.abs() && !gauge.rods.is_end(&start.place));
         let moves = if is_near { must_move } else { is_sharp } || (self.is_exact && is_foreseen);
         if force == 0.0 || start.slope.abs() > STEEP || moves {
-            self.add_point(gauge, least.seen_from(&touch.normal), force);
+            // The way to the least may lead round the obstacle, which is not to pass through it.
+            let (normal, tangent) = (start.near.normal, start.place.tangent.normalize());
+            let has_passed = (normal - tangent * tangent.dot(&normal)).dot(&touch.normal) < 0.0;
+            self.add_point(gauge, if has_passed { least.seen_from(&touch.normal) } else { least }, force);
         } else if is_foreseen {
             self.add_beside(gauge, [start, least].map(|own| own.seen_from(&touch.normal)), force);
         } else {
@@ -136,7 +139,7 @@ impl Patches {
         let is_long = to.place.s - from.place.s > ON_KNOT * setting.length && from.place.run == to.place.run;
         let spreads = gauge.spreads(&from);
         let is_point = !is_long || touches.iter().filter(|own| own.force > 0.0).count() == 1;
-        if is_point && gauge.compliance(from.other) == 0.0 && !(spreads && from.curvature <= 0.0) {
+        if is_point && !gauge.is_blurred(&from) && !(spreads && from.curvature <= 0.0) {
             let kept = if (gauge.rods.is_end(&to.place) && last.force > 0.0) || first.force == 0.0 {
                 touches.iter().rfind(|own| own.force > 0.0)
             } else {
