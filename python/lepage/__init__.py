@@ -9,6 +9,8 @@ Start from `load`, `example` or `Problem`. Quaternions are (w, x, y, z); strains
 """
 
 from . import _native
+from . import jax as jax
+from . import torch as torch
 from ._assembly import BodyState, Parts, RodSamples
 from ._batch import Table
 from ._derivation import Derivation, Section
@@ -24,7 +26,7 @@ from ._errors import (
     TendonCollapseError,
     ToleranceError,
 )
-from ._fit import Comparison, Fitted, Misfit
+from ._fit import Comparison, Fitted, FittedGroup, Misfit
 from ._geometry import Form, Geometry, Point
 from ._motion import Stepper, Trajectory
 from ._parts import (
@@ -68,6 +70,7 @@ from ._tables import (
     RigidBody,
     Rod,
     Segment,
+    Sensor,
     Strand,
     Support,
     Tendon,
@@ -106,6 +109,7 @@ __all__ = [
     "FactorSamples",
     "Filament",
     "Fitted",
+    "FittedGroup",
     "FoldError",
     "Form",
     "Frequency",
@@ -137,6 +141,7 @@ __all__ = [
     "RodSamples",
     "Section",
     "Segment",
+    "Sensor",
     "Shape",
     "SolveError",
     "Solver",

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 Failures = list[tuple[int, str, str]]
 Notes = list[tuple[int, list[str]]]
+# The groups of further columns, the parameters of a Jacobian, and the groups that it is of.
+Further = tuple[tuple[str, ...], tuple[str, ...], tuple[str, ...]]
 
 
 class Solved(NamedTuple):
@@ -32,6 +34,15 @@ class Solved(NamedTuple):
     results: Array
     failures: Failures
     notes: Notes
+
+
+class Rows(NamedTuple):
+    """Values of some parameters, and how to solve them."""
+
+    names: list[str]
+    values: Array
+    tolerance: float
+    threads: int | None
 
 
 class DaskFrame(Protocol):
@@ -119,21 +130,20 @@ class Sweep(NamedTuple):
     """None if each row sets out from the one before."""
     start: Start | None = None
     accept_unstable: bool = False
-    groups: tuple[str, ...] = ()
+    further: Further = ((), (), ())
 
     def solve(self, values: Array, tell: Reporter | None = None) -> Solved:
         """Solve for each row of values."""
         progress = None if tell is None else lambda done: tell(Progress(done, len(values), "rows"))
         native, start = self.problem._native, native_start(self.start, self.accept_unstable)
-        results, remarks = _native.batch(
-            native, self.setters, list(self.groups), values, self.tolerance, self.threads, start, progress
-        )
+        rows = Rows(self.setters, values, self.tolerance, self.threads)
+        results, remarks = _native.batch(native, rows, self.further, start, progress)
         return Solved(results.reshape(len(values), len(self.written()) - 1), *remarks)
 
     def written(self) -> list[str]:
         """The names of the columns that a batch adds."""
         native = self.problem._native
-        return ["status", *native.tip_names(), "energy", "index", *native.column_names(list(self.groups))]
+        return ["status", *native.tip_names(), "energy", "index", *native.column_names(self.further)]
 
     def renamed(self, headers: list[Any]) -> dict[Any, str]:
         """New names for the input's columns that are named like those of the result."""
@@ -152,7 +162,8 @@ class Sweep(NamedTuple):
         return dict(zip(self.written(), [statuses, *np.ascontiguousarray(results.T)]))
 
 
-def _cores() -> int:
+def cores() -> int:
+    """How many this process may use."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
@@ -173,7 +184,7 @@ def batch(
     progress: bool | Reporter,
     start: Start | None,
     accept_unstable: bool,
-    groups: tuple[str, ...],
+    further: Further,
 ) -> Any:
     """See `Problem.batch`."""
     is_lazy, headers, known = _is_dask_frame(table), _columns.headers(table), problem._native.parameter_names()
@@ -190,10 +201,10 @@ def batch(
     if not setters:
         raise BadInputError(f"the table sets no parameter. Its columns are {headers}, and the parameters are {known}")
     if threads is None:
-        threads = 1 if is_spread else _cores()
+        threads = 1 if is_spread else cores()
     threads = _arguments.count("threads", threads, 1)
     freed = _columns.freed(problem, table._meta if is_lazy else table, setters)
-    sweep = Sweep(freed, setters, tolerance, None if warm else threads, start, accept_unstable, groups)
+    sweep = Sweep(freed, setters, tolerance, None if warm else threads, start, accept_unstable, further)
     native_start(start, accept_unstable)
     _native.check_batch(sweep.problem._native, setters, tolerance)
     renamed = sweep.renamed(headers)

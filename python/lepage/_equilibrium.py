@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _arguments, _motion, _native
+from . import _arguments, _motion, _native, _quantities
 from ._arguments import Array, Quantity
 from ._columns import Columns
-from ._errors import LepageError, NoEquilibriumError
+from ._errors import BadInputError, LepageError, NoEquilibriumError
 from ._parts import Mode, TendonState, Topology
 from ._pose import Pose
 from ._progress import Reporter
+from ._quantities import Of
 from ._record import Field, or_none
 from ._shape import Shape
 from ._vibration import Vibration
@@ -111,19 +112,83 @@ class Equilibrium(Shape):
         places = _arguments.numbers("`s`", _arguments.length("`s`", s))
         return Pose(self._solved().poses(np.require(places.ravel(), requirements="A")).reshape(*places.shape, 16))
 
-    def jacobian(self, parameters: str | Iterable[str] | None = None, *, at: float | None = None) -> Array:
-        """The motion of the tip per unit of each parameter: (6, parameters).
+    def strain_at(self, s: ArrayLike) -> Array:
+        """The strain at an arc length, or at an array of them."""
+        return self.read("strain", at=s)
 
-        The rows are the motion of the position and then the rotation, in lab axes. The pose of a filament is that of
-        its first strand, or else of its first factor that is SE(3), SE(2), SO(3), or R(n) with n up to 3.
+    def read(
+        self, of: Of, *, at: ArrayLike | None = None, fractions: ArrayLike | None = None, rod: str | None = None
+    ) -> Array:
+        """Any numbers that have derivatives, as one array.
+
+        Args:
+            of: At each place: `"position"` (3,); `"orientation"`, a rotation vector (3,); `"pose"`, which is both
+                (6,); or `"strain"`. Or of the whole: `"markers"` (markers, 3); `"sensors"`; `"tensions"`;
+                `"reactions"` (supports, 6); `"energy"`; or `"margin"`, the lowest eigenvalue that is not neutral.
+            at: The places by their arc lengths, which stay as they are when lengths change. The default is the tip.
+            fractions: Or as fractions of the length, with which they move.
+            rod: In an assembly: the rod or the body that they are on.
+        """
+        wanted, shape = _quantities.wanted(self._problem._native, of, at, fractions, rod)
+        return self._solved().read(wanted).reshape(shape)
+
+    def _names(self, parameters: str | Iterable[str] | None) -> list[str]:
+        return list(self._problem._parameters) if parameters is None else self._problem._components(parameters)
+
+    def jacobian(
+        self,
+        parameters: str | Iterable[str] | None = None,
+        *,
+        at: ArrayLike | None = None,
+        of: Of | None = None,
+        fractions: ArrayLike | None = None,
+        rod: str | None = None,
+    ) -> Array:
+        """The motion of the tip per unit of each parameter: (6, parameters). Or the derivatives of what `read` gives.
+
+        The rows of a motion are that of the position and then the rotation, in lab axes. The pose of a filament is that
+        of its first strand, or else of its first factor that is SE(3), SE(2), SO(3), or R(n) with n up to 3.
 
         Args:
             parameters: The names: a column for each, or for each component. The default is all of `Problem.parameters`.
-            at: The arc length of another section to take in place of the tip, on the same rod.
+            at: As for `read`. An array of places adds its axes in front.
+            of: As for `read`. The default is `"pose"`.
+            fractions: As for `read`.
+            rod: As for `read`.
+
+        Raises:
+            NoEquilibriumError: There is no derivative, as at a snap, or of what a neutral mode changes. Without `of`,
+                the pose of one place is given even then: see `neutral`.
         """
-        names = self._problem._components(self._problem._parameters if parameters is None else parameters)
-        place = None if at is None else _arguments.number("`at`", _arguments.length("`at`", at))
-        return self._solved().jacobian(names, place).reshape(-1, 6).T
+        names = self._names(parameters)
+        if of is None and fractions is None and rod is None:
+            places = None if at is None else _arguments.numbers("`at`", _arguments.length("`at`", at))
+            if places is None or not places.ndim:
+                return self._solved().jacobian(names, None if places is None else float(places)).reshape(-1, 6).T
+        wanted, shape = _quantities.wanted(self._problem._native, of or "pose", at, fractions, rod)
+        return np.moveaxis(self._solved().derivatives(wanted, names).reshape(len(names), *shape), 0, -1)
+
+    def vjp(
+        self,
+        weights: ArrayLike,
+        parameters: str | Iterable[str] | None = None,
+        *,
+        at: ArrayLike | None = None,
+        of: Of | None = None,
+        fractions: ArrayLike | None = None,
+        rod: str | None = None,
+    ) -> Array:
+        """The gradient of the sum of `weights` times what `read` gives, from one linear solve: (parameters,).
+
+        With the slopes of a loss as the weights, it is that of the loss. The other arguments are those of `jacobian`.
+        Without `of`, three weights at each place are for the position, and six for the pose.
+        """
+        given = _arguments.numbers("the weights", weights)
+        of = of or ("position" if given.shape[-1:] == (3,) else "pose")
+        wanted, shape = _quantities.wanted(self._problem._native, of, at, fractions, rod)
+        if given.shape != shape:
+            raise BadInputError(f"the weights must have the shape {shape}, but have {given.shape}")
+        return self._solved().gradient(wanted, np.require(given.ravel(), requirements="A"), self._names(parameters))
 
     def entry_jacobian(self, parameters: str | Iterable[str] | None = None) -> dict[str, Array]:
         """The derivatives of a filament's entries, integrals and outputs at the tip, by name: (parameters,) each.
@@ -131,8 +196,7 @@ class Equilibrium(Shape):
         What reads a momentum, a stress, a multiplier or the integral of something that may jump is left out, and so is
         what has no finite slope.
         """
-        names = self._problem._components(self._problem._parameters if parameters is None else parameters)
-        entries, rates, _ = self._solved().entry_jacobian(names)
+        entries, rates, _ = self._solved().entry_jacobian(self._names(parameters))
         return _by_entry(entries, rates)
 
     @property

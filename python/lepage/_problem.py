@@ -189,6 +189,8 @@ class Problem:
         start: Start | None = ...,
         accept_unstable: bool = ...,
         columns: str | Iterable[str] = ...,
+        jacobian: str | Iterable[str] = ...,
+        of: str | Iterable[str] = ...,
     ) -> Any: ...
     @overload
     def batch(
@@ -201,6 +203,8 @@ class Problem:
         start: Start | None = ...,
         accept_unstable: bool = ...,
         columns: str | Iterable[str] = ...,
+        jacobian: str | Iterable[str] = ...,
+        of: str | Iterable[str] = ...,
         executor: Executor | DaskClient | None = ...,
         chunk_rows: int | None = ...,
         progress: bool | Reporter = ...,
@@ -215,6 +219,8 @@ class Problem:
         start: Start | None = None,
         accept_unstable: bool = False,
         columns: str | Iterable[str] = (),
+        jacobian: str | Iterable[str] = (),
+        of: str | Iterable[str] = "tip",
         executor: Executor | DaskClient | None = None,
         chunk_rows: int | None = None,
         progress: bool | Reporter = False,
@@ -233,14 +239,17 @@ class Problem:
             warm: Follow the branch from each row to the next, on one thread.
             start: What each row starts from, as for `solve`; or the first row, if the batch is warm.
             accept_unstable: As for `solve`.
-            columns: Groups of further columns: `"contacts"`.
+            columns: Groups of further columns, among `"tensions"`, `"markers"`, `"sensors"`, `"reactions"`,
+                `"contacts"`, `"margin"`, `"snapped"`, `"error"` and `"frequency"`.
+            jacobian: Parameters to differentiate by, in the columns `dx_dA` and so on.
+            of: What to differentiate: `"tip"`, `"energy"`, `"margin"`, or the first four of those groups.
             executor: A Dask client or any `concurrent.futures` executor, to solve chunks of rows on.
             chunk_rows: The rows in each of its tasks.
             progress: True for a line on standard error, or a function that takes a `Progress`.
         """
-        groups = tuple(_arguments.names(columns))
+        further = (tuple(_arguments.names(columns)), tuple(self._components(jacobian)), tuple(_arguments.names(of)))
         return _batch.batch(
-            self, table, tolerance, threads, warm, executor, chunk_rows, progress, start, accept_unstable, groups
+            self, table, tolerance, threads, warm, executor, chunk_rows, progress, start, accept_unstable, further
         )
 
     def reach(
@@ -250,6 +259,10 @@ class Problem:
         *,
         rotation: Rotation | ArrayLike | None = None,
         tangent: ArrayLike | None = None,
+        marker: str | None = None,
+        margin: float | None = None,
+        max_step: Mapping[str, Quantity] | None = None,
+        limits: str | Iterable[str] = (),
         tolerance: float = DEFAULT_TOLERANCE,
         samples: int = DEFAULT_SAMPLES,
     ) -> Reached:
@@ -260,43 +273,82 @@ class Problem:
             vary: The names of the parameters to vary, or a dictionary that gives each its `(least, greatest)`.
             rotation: The orientation, as a SciPy rotation, a matrix or a rotation vector.
             tangent: Or only the direction that the tip points in.
+            marker: Aim this marker, in place of the tip.
+            margin: The least margin of stability that the shape may have.
+            max_step: The most that each of some parameters may change by.
+            limits: Inequalities among the parameters, such as `"t1 <= t2"`, beside the problem's own `limits`.
             tolerance: How near the tip must come, too.
             samples: As for `solve`.
 
         Raises:
             OutOfReachError: The tip misses the target. Its `nearest` is the best that was found.
         """
+        native = self._native.changed([], _arguments.ranges(vary))
         bounded = object.__new__(Problem)._hold(
-            self._native.changed([], _arguments.ranges(vary)), self._text, self._overrides
+            native.limited(_arguments.names(limits)) if limits else native, self._text, self._overrides
         )
         solver = Solver(bounded, tolerance=tolerance, samples=samples)
-        return solver.reach(target, _arguments.names(vary), rotation=rotation, tangent=tangent)
+        return solver.reach(
+            target, _arguments.names(vary), rotation=rotation, tangent=tangent, marker=marker, margin=margin, max_step=max_step
+        )
 
     def fit(
         self,
         data: Columns,
-        vary: Varied,
+        vary: Varied = (),
         *,
+        per_group: Varied = (),
+        per_row: Varied = (),
+        group: str | None = None,
+        in_order: bool = False,
+        sigma: Mapping[str, Quantity] | None = None,
+        prior: Mapping[str, Quantity] | None = None,
         robust: Quantity | None = None,
         tolerance: float = DEFAULT_TOLERANCE,
         progress: bool | Reporter = False,
     ) -> _fit.Fitted:
-        """The parameters that best match measured positions, starting from their present values.
+        """The parameters that best match some measurements, starting from their present values.
 
         Args:
             data: A table with a row for each experiment: the parameters that it set, and `x`, `y`, `z` for the tip or
-                `NAME_x` and so on for a marker. NaN is a position that is missing. Other columns are not read.
-                A filament also takes its entries, integrals and outputs at the tip, named as in `batch`.
+                `NAME_x` and so on for a marker. NaN is a measurement that is missing. It may also have sensors,
+                `tension1` and so on, `qw` to `qz`, or a filament's entries, integrals and outputs at the tip, all named
+                as in `batch`. Other columns are not read.
             vary: As for `reach`.
+            per_group: Further parameters, with a value for each group of rows.
+            per_row: Further ones, with a value for each row.
+            group: The column that says which group a row is in.
+            in_order: Solve each row from the one before, unless that is of another group.
+            sigma: Standard deviations, which weigh the measurements: of `"tip"`, `"orientation"`, `"markers"`,
+                `"sensors"`, `"tensions"`, or one of those. Beside other measurements, orientations and tensions count
+                only if they have one.
+            prior: Takes the values of these parameters as known, with these standard deviations.
             robust: Discount measurements that lie farther than about this distance from the model.
             tolerance: Of each solve.
             progress: As for `batch`.
         """
-        return _fit.fit(self, data, vary, robust, tolerance, progress)
+        measured = _fit.Measured(data, sigma, group, in_order)
+        return _fit.fit(self, measured, (vary, per_group, per_row), (prior, robust), tolerance, progress)
 
-    def compare(self, data: Columns, *, tolerance: float = DEFAULT_TOLERANCE) -> _fit.Misfit:
-        """How far the problem is from measured positions, given as for `fit`. This validates a fit on other data."""
-        return _fit.compare(self, data, tolerance)
+    def compare(
+        self,
+        data: Columns,
+        *,
+        group: str | None = None,
+        in_order: bool = False,
+        sigma: Mapping[str, Quantity] | None = None,
+        tolerance: float = DEFAULT_TOLERANCE,
+    ) -> _fit.Misfit:
+        """How far the problem is from measurements, given as for `fit`. This validates a fit on other data."""
+        return _fit.compare(self, _fit.Measured(data, sigma, group, in_order), tolerance)
+
+    def _sizes(self, option: str, given: Mapping[str, Quantity] | None) -> list[tuple[str, float]]:
+        """The numbers of an option by name, in SI, with each component of a vector by itself."""
+        if not isinstance(given, Mapping | None):
+            raise BadInputError(f"`{option}` must be a dictionary from names to numbers")
+        sizes = {name: _arguments.quantity(f"the {option} of `{name}`", own) for name, own in (given or {}).items()}
+        numbers = {name: _native.to_si(own) if isinstance(own, str) else own for name, own in sizes.items()}
+        return [(own, number) for name, number in numbers.items() for own in self._components(name)]
 
     def trace(
         self,

@@ -48,6 +48,7 @@ class Shape(Outcome):
     tensions = Field(each(array), "If any tendon has friction, the tension of each along the rod: (samples,).", [])
     tubes = Field(each(TubeSamples), "The tubes, innermost first.", [])
     markers = Field(by_name(array), "The position of each marker: (3,).", {})
+    sensors = Field(by_name(array), "What each sensor reads.", {})
     multipliers = Field(each(array), "The multiplier of each constraint: (samples,).", [])
     constraint_reactions = Field(each(array), "The point load that the tip puts on each constraint on q.", [])
     gap = Field(array, "With contact, the distance from the surface to the nearest thing, or NaN: (samples,).")

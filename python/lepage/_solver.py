@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import ArrayLike
 
 from . import _arguments, _native, _pint
+from ._arguments import Quantity
 from ._equilibrium import Equilibrium, Reached
 from ._errors import BadInputError, OutOfReachError
 from ._pose import Pose
@@ -108,11 +109,18 @@ class Solver:
             values[name] = _pint.magnitudes(what, value)
         return values
 
-    def solve(self, /, **parameters: ArrayLike) -> Equilibrium:
+    def solve(self, values: ArrayLike | None = None, /, **parameters: ArrayLike) -> Equilibrium:
         """The equilibrium that the last one turns into, as the parameters move in a straight line to these values.
 
         The first solve, and the first after `reset`, follows the load path from zero as `Problem.solve` does.
+
+        Args:
+            values: A vector of all the parameters, in the order of `parameters`.
+            **parameters: New values of some, by name.
         """
+        if values is not None:
+            names = self._problem._parameters
+            parameters = dict(zip(names, _arguments.vector("the parameters", values, len(names)))) | parameters
         return self._keep(self._native.solve(self._numbers(parameters), self._is_warm))
 
     def _keep(self, solution: _native.Solution) -> Equilibrium:
@@ -140,16 +148,23 @@ class Solver:
         *,
         rotation: Rotation | ArrayLike | None = None,
         tangent: ArrayLike | None = None,
+        marker: str | None = None,
+        margin: float | None = None,
+        max_step: Mapping[str, Quantity] | None = None,
     ) -> Reached:
         """As `Problem.reach`, with the least change from the present values. So calls can follow a path of targets.
 
         It keeps to the branch: `solve` with the values that it finds would arrive at the same shape.
         When the target is out of reach, the solver is left at the nearest point.
+        With a `margin`, even of 0, it takes no shape that it would snap to.
         """
         if _arguments.ranges(vary):
             raise BadInputError("a solver keeps to the problem's `ranges`; only `Problem.reach` takes other bounds")
-        names = self._problem._components(vary)
-        found, solution = self._native.reach(names, *_target(target, rotation, tangent), self._is_warm)
+        if not isinstance(marker, str | None):
+            raise BadInputError("`marker` must be the name of a marker")
+        least = None if margin is None else _arguments.number("`margin`", margin)
+        way = (self._problem._components(vary), marker, least, self._problem._sizes("max_step", max_step))
+        found, solution = self._native.reach(way, *_target(target, rotation, tangent), self._is_warm)
         self._is_warm = True
         shape = Reached._of(solution, self._problem, self._tolerance, self._samples)
         shape._fields().update((name, found[name]) for name in ("is_reached", "residual", "angle_residual", "notes"))

@@ -153,6 +153,7 @@ class Tendon(_Copied, total=False):
     pull: Quantity
     friction: Quantity
     sliding: Quantity
+    backlash: Quantity
     stiffness: Quantity
     lead_length: Quantity
 
@@ -224,6 +225,14 @@ class Marker(_Copied, total=False):
     on: str
     at: Quantity
     offset: Vector
+
+
+class Sensor(_Copied, total=False):
+    """Something that is read `at` one place: it `measures` any formula that an output may use."""
+
+    name: str
+    at: Quantity
+    measures: Quantity | Vector
 
 
 class Energy(_Copied, total=False):
@@ -307,6 +316,7 @@ class Rod(Segment, _Copied, total=False):
     mass: Sequence[Mass]
     magnet: Sequence[Magnet]
     marker: Sequence[Marker]
+    sensor: Sequence[Sensor]
     energy: Sequence[Energy]
     integral: Sequence[Integral]
     outputs: Mapping[str, Quantity | Vector]

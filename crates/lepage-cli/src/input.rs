@@ -21,6 +21,17 @@ pub fn assignment<'a>(option: &str, text: &'a str) -> Result<(&'a str, &'a str)>
     parts.ok_or_else(|| Error::bad_input(format!("`{option} {text}` needs an `=` after the parameter's name")))
 }
 
+/// The numbers of an option that is given as `NAME=NUMBER`, with each component of a vector by itself.
+pub fn named_numbers(option: &str, texts: &[String], problem: &Problem) -> Result<Vec<(String, f64)>> {
+    let mut all = Vec::new();
+    for text in texts {
+        let (name, value) = assignment(option, text)?;
+        let value = quantity(value)?;
+        all.extend(problem.components(name).into_iter().map(|own| (own, value)));
+    }
+    Ok(all)
+}
+
 /// A [`quantity`], if any unit is one of length.
 pub fn length(text: &str) -> Result<f64> {
     let number = quantity(text)?;
@@ -69,8 +80,14 @@ pub fn with_topology(mut problem: Problem, wanted: impl Fn(&str) -> bool) -> Res
 impl Vary {
     /// The problem with any bounds that were given, and the names, with those of a vector's components for its own.
     pub fn apply(&self, mut problem: Problem) -> Result<(Problem, Vec<String>)> {
+        problem = self.limit.iter().fold(problem, |problem, text| problem.limit(text, text));
+        Self::bound(&self.vary, problem)
+    }
+
+    /// The same for any list of names, each perhaps with its bounds.
+    pub fn bound(texts: &[String], mut problem: Problem) -> Result<(Problem, Vec<String>)> {
         let mut names = Vec::new();
-        for text in &self.vary {
+        for text in texts {
             let (name, range) =
                 text.split_once('=').map_or((text.trim(), None), |(name, range)| (name.trim(), Some(range)));
             let components = problem.components(name);

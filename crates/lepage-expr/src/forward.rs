@@ -7,11 +7,11 @@ use crate::{Binary, Tape, Unary, vectorise};
 use std::array::from_fn;
 
 /// A product in which a rate of zero hides an infinite slope.
-fn chain(slope: f64, rate: f64) -> f64 {
+pub(crate) fn chain(slope: f64, rate: f64) -> f64 {
     Binary::Chain.apply(slope, rate)
 }
 
-fn slope(op: Unary, x: f64, value: f64) -> f64 {
+pub(crate) fn slope(op: Unary, x: f64, value: f64) -> f64 {
     match op {
         Unary::Neg => -1.0,
         Unary::Sqrt => 0.5 / value,
@@ -31,7 +31,7 @@ fn slope(op: Unary, x: f64, value: f64) -> f64 {
     }
 }
 
-fn slopes(op: Binary, a: f64, b: f64, value: f64) -> [f64; 2] {
+pub(crate) fn slopes(op: Binary, a: f64, b: f64, value: f64) -> [f64; 2] {
     match op {
         Binary::Add => [1.0, 1.0],
         Binary::Sub => [1.0, -1.0],

@@ -68,8 +68,31 @@ pub fn evaluate_diagram(fields: &Bound<'_, PyAny>, formula: &str) -> Result<Vec<
     Ok(depythonize::<Diagram>(fields)?.evaluate(formula)?)
 }
 
-fn measurements(columns: Columns) -> Measurements {
-    columns.iter().fold(Measurements::new(), |all, (name, values)| all.column(name, values.as_array().to_vec()))
+/// What has been measured: the attributes of a Python object.
+#[derive(FromPyObject)]
+pub struct Data<'py> {
+    columns: Columns<'py>,
+    sigmas: Vec<(String, f64)>,
+    groups: Option<Vec<String>>,
+    in_order: bool,
+}
+
+fn measurements(Data { columns, sigmas, groups, in_order }: Data) -> Measurements {
+    let all =
+        columns.iter().fold(Measurements::new(), |all, (name, values)| all.column(name, values.as_array().to_vec()));
+    let all =
+        groups.into_iter().fold(sigmas.iter().fold(all, |all, own| all.sigma(&own.0, own.1)), Measurements::groups);
+    if in_order { all.in_order() } else { all }
+}
+
+/// What to fit, likewise.
+#[derive(FromPyObject)]
+pub struct FitOptions {
+    shared: Vec<String>,
+    per_group: Vec<String>,
+    per_row: Vec<String>,
+    priors: Vec<(String, f64)>,
+    robust: Option<f64>,
 }
 
 /// `progress` is told the residual of each trial.
@@ -77,13 +100,17 @@ fn measurements(columns: Columns) -> Measurements {
 pub fn fit<'py>(
     py: Python<'py>,
     problem: &Problem,
-    columns: Columns<'py>,
-    names: Vec<String>,
-    robust: Option<f64>,
+    data: Data<'py>,
+    options: FitOptions,
     tolerance: f64,
     progress: Option<Py<PyAny>>,
 ) -> Result<Bound<'py, PyAny>> {
-    let (fit, measurements) = (robust.into_iter().fold(Fit::new(names), Fit::robust), measurements(columns));
+    let fit = Fit::new(options.shared).per_group(options.per_group).per_row(options.per_row);
+    let fit = options
+        .priors
+        .iter()
+        .fold(options.robust.into_iter().fold(fit, Fit::robust), |fit, own| fit.prior(&own.0, own.1));
+    let measurements = measurements(data);
     let mut solver = problem.solver(tolerance)?;
     let watch = Watch::over(&mut solver);
     let tell = |residual| progress.iter().for_each(|tell| watch.call(|py| tell.call1(py, (residual,))));
@@ -91,12 +118,7 @@ pub fn fit<'py>(
 }
 
 #[pyfunction]
-pub fn compare<'py>(
-    py: Python<'py>,
-    problem: &Problem,
-    columns: Columns<'py>,
-    tolerance: f64,
-) -> Result<Bound<'py, PyAny>> {
-    let (mut solver, measurements) = (problem.solver(tolerance)?, measurements(columns));
+pub fn compare<'py>(py: Python<'py>, problem: &Problem, data: Data<'py>, tolerance: f64) -> Result<Bound<'py, PyAny>> {
+    let (mut solver, measurements) = (problem.solver(tolerance)?, measurements(data));
     Ok(pythonize(py, &Watch::over(&mut solver).run(py, move || solver.compare(&measurements))?)?)
 }

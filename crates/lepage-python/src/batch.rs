@@ -2,9 +2,10 @@
 
 use crate::failure::{Result, refuse};
 use crate::problem::Problem;
+use crate::quantities::Wanted;
 use crate::solver::Start;
 use crate::watch::PAUSE;
-use lepage::{ColumnGroup, Error, Goal, Solver};
+use lepage::{Columns, Error, Goal, Model, Solver};
 use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -22,15 +23,27 @@ type Noted = (usize, Vec<String>);
 /// What there is to say about some rows.
 type Remarks = (Vec<Failed>, Vec<Noted>);
 
+/// Solves at a row's parameters, writes its results, and returns its notes.
+type Task<'a> = &'a (dyn Fn(&mut Solver, usize, &mut [f64]) -> lepage::Result<Vec<String>> + Sync);
+
+/// The groups of further columns, the parameters of a Jacobian, and the groups that it is of.
+#[derive(FromPyObject)]
+pub struct Further(Vec<String>, Vec<String>, Vec<String>);
+
+impl Further {
+    pub fn columns(&self, model: &Model) -> lepage::Result<Columns> {
+        let groups = |names: &[String]| names.iter().map(|own| own.parse()).collect::<lepage::Result<Vec<_>>>();
+        Columns::new(model, &groups(&self.0)?, &self.1, &groups(&self.2)?)
+    }
+}
+
 struct Sweep<'a, Shares> {
     /// The parameter that each column sets.
     places: &'a [usize],
     values: &'a [f64],
-    /// The numbers of a result: those of the tip, the energy, the index and those of the groups.
+    /// How many numbers a result has.
     width: usize,
-    groups: &'a [ColumnGroup],
-    warm: bool,
-    start: Option<&'a lepage::Start>,
+    task: Task<'a>,
     /// The first row of each share that is left, with the room for its results.
     shares: Mutex<Shares>,
     done: AtomicUsize,
@@ -38,22 +51,14 @@ struct Sweep<'a, Shares> {
 }
 
 impl<'a, Shares: Iterator<Item = (usize, &'a mut [f64])>> Sweep<'_, Shares> {
-    /// Returns the notes of the row.
     fn solve(&self, solver: &mut Solver, row: usize, result: &mut [f64]) -> lepage::Result<Vec<String>> {
         let values = &self.values[row * self.places.len()..];
         self.places.iter().zip(values).for_each(|(&place, &value)| solver.parameters_mut()[place] = value);
-        let solution = solver.solve_next(self.start, self.warm)?;
-        let verdict = [solution.energy(), solution.index().map(|index| index as f64)];
-        let further = self.groups.iter().flat_map(|&group| solution.columns(group)).map(Some);
-        for (cell, number) in result.iter_mut().zip(solution.tip_entries().map(Some).chain(verdict).chain(further)) {
-            *cell = number.unwrap_or(f64::NAN);
-        }
-        Ok(solution.notes())
+        (self.task)(solver, row, result).inspect_err(|_| result.fill(f64::NAN))
     }
 
     /// Solves shares until none is left, and then sends its remarks.
     fn work(&self, mut solver: Solver, finished: Sender<Remarks>) {
-        solver.set_goal(Goal::Tip);
         solver.set_interrupt(self.stop.clone());
         let (mut failures, mut noted) = Remarks::default();
         while let Some((first, results)) = self.shares.lock().ok().and_then(|mut shares| shares.next()) {
@@ -122,47 +127,104 @@ pub fn check_batch(problem: &Problem, names: Vec<String>, tolerance: f64) -> Res
     solver.check().err().filter(|again| Some(again) == first.as_ref()).map_or(Ok(()), |error| Err(error.into()))
 }
 
-/// The results, row after row, with NaN where there is no number; and the rows that failed, and those with notes.
-///
-/// `threads` is `None` for a warm sweep. `progress` is told how many rows are done.
-#[pyfunction]
-#[expect(clippy::too_many_arguments, reason = "the interpreter is one of them")]
-pub fn batch<'py>(
-    py: Python<'py>,
-    problem: &Problem,
+/// Rows of values of some parameters, and how to solve them: the attributes of a Python object.
+#[derive(FromPyObject)]
+pub struct Rows<'py> {
     names: Vec<String>,
-    groups: Vec<String>,
     values: PyReadonlyArray2<'py, f64>,
     tolerance: f64,
+    /// `None` for a warm sweep.
     threads: Option<usize>,
+}
+
+/// The results, row after row, with NaN where there is no number; and the rows that failed, and those with notes.
+type Swept<'py> = (Bound<'py, PyArray1<f64>>, Remarks);
+
+impl<'py> Rows<'py> {
+    fn sweep(
+        &self,
+        problem: &Problem,
+        (goal, width): (Goal, usize),
+        task: Task,
+        progress: Option<&Py<PyAny>>,
+    ) -> Result<Swept<'py>> {
+        let (py, places, (rows, columns)) =
+            (self.values.py(), places(problem, &self.names)?, self.values.as_array().dim());
+        if columns != places.len() {
+            return refuse(format!("the table has {columns} columns for {} parameters", places.len()));
+        }
+        // A copy, since another thread may write to the array once the interpreter is let go.
+        let values: Vec<f64> = self.values.as_array().iter().copied().collect();
+        let count = self.threads.unwrap_or(1).min(rows).clamp(1, MAX_THREADS);
+        let mut solvers = (0..count).map(|_| problem.solver(self.tolerance)).collect::<lepage::Result<Vec<_>>>()?;
+        solvers.iter_mut().for_each(|own| own.set_goal(goal));
+        let (share, mut results) = ((rows / (8 * count)).clamp(1, SHARE), vec![f64::NAN; rows * width]);
+        let shares = Mutex::new((0..).step_by(share).zip(results.chunks_mut(share * width)));
+        let sweep = Sweep {
+            places: &places,
+            values: &values,
+            width,
+            task,
+            shares,
+            done: AtomicUsize::new(0),
+            stop: Arc::default(),
+        };
+        let (mut failures, mut noted) = py.detach(|| sweep.run(solvers, progress))?;
+        failures.sort_unstable();
+        noted.sort_unstable();
+        Ok((PyArray1::from_vec(py, results), (failures, noted)))
+    }
+}
+
+/// The tip, the energy, the index and the further columns of each row. `progress` is told how many rows are done.
+#[pyfunction]
+pub fn batch<'py>(
+    problem: &Problem,
+    rows: Rows<'py>,
+    further: Further,
     start: Option<Bound<'py, Start>>,
     progress: Option<Py<PyAny>>,
-) -> Result<(Bound<'py, PyArray1<f64>>, Remarks)> {
-    let (places, (rows, columns)) = (places(problem, &names)?, values.as_array().dim());
-    if columns != places.len() {
-        return refuse(format!("the table has {columns} columns for {} parameters", places.len()));
-    }
-    // A copy, since another thread may write to the array once the interpreter is let go.
-    let values: Vec<f64> = values.as_array().iter().copied().collect();
-    let count = threads.unwrap_or(1).min(rows).clamp(1, MAX_THREADS);
-    let solvers = (0..count).map(|_| problem.solver(tolerance)).collect::<lepage::Result<Vec<_>>>()?;
-    let further = problem.column_names(groups.clone())?.len();
-    let groups = groups.iter().map(|own| own.parse()).collect::<lepage::Result<Vec<_>>>()?;
-    let (width, share) = (problem.model.tip_names().len() + 2 + further, (rows / (8 * count)).clamp(1, SHARE));
-    let mut results = vec![f64::NAN; rows * width];
-    let sweep = Sweep {
-        places: &places,
-        values: &values,
-        width,
-        groups: &groups,
-        warm: threads.is_none(),
-        start: start.as_ref().map(|start| &start.get().0),
-        shares: Mutex::new((0..).step_by(share).zip(results.chunks_mut(share * width))),
-        done: AtomicUsize::new(0),
-        stop: Arc::default(),
+) -> Result<Swept<'py>> {
+    let (further, start, is_warm) =
+        (further.columns(&problem.model)?, start.as_ref().map(|own| &own.get().0), rows.threads.is_none());
+    let task = |solver: &mut Solver, _, result: &mut [f64]| {
+        let (solution, mut cells) = (solver.solve_next(start, is_warm)?, result.iter_mut());
+        let mut write =
+            |number: Option<f64>| cells.next().into_iter().for_each(|cell| *cell = number.unwrap_or(f64::NAN));
+        let verdict = [solution.energy(), solution.index().map(|index| index as f64)];
+        solution.tip_entries().map(Some).chain(verdict).for_each(&mut write);
+        let notes = solution.notes();
+        Ok([notes, further.read(solver, write)?].concat())
     };
-    let (mut failures, mut noted) = py.detach(|| sweep.run(solvers, progress.as_ref()))?;
-    failures.sort_unstable();
-    noted.sort_unstable();
-    Ok((PyArray1::from_vec(py, results), (failures, noted)))
+    let width = problem.model.tip_names().len() + 2 + further.names().len();
+    rows.sweep(problem, (further.goal(), width), &task, progress.as_ref())
+}
+
+/// Some quantities in each row; or with a row of weights for each, the gradient of their sum in the rows' parameters.
+#[pyfunction]
+pub fn differentiable<'py>(
+    problem: &Problem,
+    rows: Rows<'py>,
+    wanted: Wanted,
+    weights: Option<PyReadonlyArray2<'py, f64>>,
+) -> Result<Swept<'py>> {
+    let (quantities, names) = (wanted.quantities()?, &rows.names);
+    let count = problem.model.names_of(&quantities)?.len();
+    if count == 0
+        || names.is_empty()
+        || weights.as_ref().is_some_and(|own| own.as_array().dim() != (rows.values.as_array().nrows(), count))
+    {
+        return refuse("a function needs at least one parameter and one result, and a weight for each of those");
+    }
+    let weights = weights.map(|own| Vec::from_iter(own.as_array().iter().copied()));
+    let task = |solver: &mut Solver, row: usize, result: &mut [f64]| {
+        let solution = solver.solve()?;
+        let notes = if weights.is_none() { solution.notes() } else { Vec::new() };
+        result.copy_from_slice(&match &weights {
+            Some(weights) => solver.gradient(&quantities, &weights[row * count..][..count], names)?,
+            None => solver.read(&quantities)?,
+        });
+        Ok(notes)
+    };
+    rows.sweep(problem, (Goal::Shape, if weights.is_some() { names.len() } else { count }), &task, None)
 }

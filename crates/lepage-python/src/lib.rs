@@ -10,6 +10,7 @@ mod figure;
 mod geometry;
 mod motion;
 mod problem;
+mod quantities;
 mod rotation;
 mod solution;
 mod solver;
@@ -26,7 +27,7 @@ mod _native {
     #[pymodule_export]
     use crate::{
         analysis::{compare, evaluate_diagram, fit, trace},
-        batch::{batch, check_batch},
+        batch::{batch, check_batch, differentiable},
         figure::Figure,
         geometry::{Geometry, Observable},
         motion::{Stepper, simulate},

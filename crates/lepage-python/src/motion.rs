@@ -119,6 +119,10 @@ impl Stepper {
         Ok(pythonize(py, &self.own()?.markers())?)
     }
 
+    fn sensors<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
+        Ok(pythonize(py, &self.own()?.sensors()?)?)
+    }
+
     fn contacts<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
         Ok(pythonize(py, &self.own()?.contacts().unwrap_or_default())?)
     }

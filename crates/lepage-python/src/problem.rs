@@ -98,9 +98,21 @@ impl Problem {
         self.model.tip_names()
     }
 
-    pub fn column_names(&self, groups: Vec<String>) -> Result<Vec<String>> {
-        let names = groups.iter().map(|group| Ok(self.model.column_names(group.parse()?)));
-        Ok(names.collect::<lepage::Result<Vec<_>>>()?.concat())
+    fn column_names(&self, further: crate::batch::Further) -> Result<Vec<String>> {
+        Ok(further.columns(&self.model)?.names().to_vec())
+    }
+
+    fn names_of(&self, wanted: crate::quantities::Wanted) -> Result<Vec<String>> {
+        Ok(self.model.names_of(&wanted.quantities()?)?)
+    }
+
+    fn sensed_names(&self) -> Vec<String> {
+        self.model.sensed_names()
+    }
+
+    /// The same problem with further limits.
+    fn limited(&self, py: Python<'_>, limits: Vec<String>) -> Result<Self> {
+        Self::compile(py, limits.iter().fold(self.stated.clone(), |stated, own| stated.limit(own, own)))
     }
 
     fn measured_names(&self) -> Vec<String> {

@@ -1,6 +1,7 @@
 //! A solution that outlives the solve. Only its summary is paid for at once.
 
 use crate::failure::{Result, refuse};
+use crate::quantities::Wanted;
 use crate::workspace::{Settings, Shared, Workspace};
 use lepage::{Checkpoint, Error, Pose};
 use numpy::{PyArray1, PyArrayMethods, PyReadonlyArray1};
@@ -156,6 +157,28 @@ impl Solution {
             return refuse(NO_POSE);
         }
         Ok(PyArray1::from_slice(py, columns.as_flattened()))
+    }
+
+    fn read<'py>(&self, py: Python<'py>, wanted: Wanted) -> Result<Array<'py>> {
+        let quantities = wanted.quantities()?;
+        Ok(PyArray1::from_vec(py, self.with(py, |solver| solver.read(&quantities))?))
+    }
+
+    /// Those of one parameter after another.
+    fn derivatives<'py>(&self, py: Python<'py>, wanted: Wanted, names: Vec<String>) -> Result<Array<'py>> {
+        let quantities = wanted.quantities()?;
+        Ok(PyArray1::from_vec(py, self.with(py, |solver| solver.derivatives(&quantities, &names))?.columns.concat()))
+    }
+
+    fn gradient<'py>(
+        &self,
+        py: Python<'py>,
+        wanted: Wanted,
+        weights: PyReadonlyArray1<'py, f64>,
+        names: Vec<String>,
+    ) -> Result<Array<'py>> {
+        let (quantities, weights) = (wanted.quantities()?, weights.as_array().to_vec());
+        Ok(PyArray1::from_vec(py, self.with(py, |solver| solver.gradient(&quantities, &weights, &names))?))
     }
 
     /// Six numbers for each neutral mode.

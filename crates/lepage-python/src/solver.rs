@@ -4,11 +4,14 @@ use crate::failure::{Result, refuse};
 use crate::problem::Problem;
 use crate::solution::{Solution, Summary};
 use crate::workspace::{Settings, Shared, Workspace};
-use lepage::{Goal, Target};
+use lepage::{Goal, Reach, Target};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use pythonize::{depythonize, pythonize};
 use std::sync::MutexGuard;
+
+/// The parameters to vary, the marker to aim, the margin to keep, and the longest steps.
+type Way = (Vec<String>, Option<String>, Option<f64>, Vec<(String, f64)>);
 
 /// A shape to start from.
 #[pyclass(frozen, module = "lepage._native")]
@@ -97,7 +100,7 @@ impl Solver {
     fn reach<'py>(
         &self,
         py: Python<'py>,
-        names: Vec<String>,
+        way: Way,
         position: [f64; 3],
         heading: Vec<f64>,
         warm: bool,
@@ -108,6 +111,10 @@ impl Solver {
             [w, x, y, z] => Target::new(position).quaternion([w, x, y, z]),
             _ => return refuse("a target's heading is a tangent of 3 numbers or a quaternion of 4"),
         };
+        let (names, marker, margin, steps) = way;
+        let way =
+            margin.into_iter().fold(marker.iter().fold(Reach::new(names), |way, own| way.marker(own)), Reach::margin);
+        let way = steps.iter().fold(way, |way, own| way.max_step(&own.0, own.1));
         let mut workspace = self.workspace()?;
         let (reached, summary) = workspace.attempt(&PyDict::new(py), |solver| {
             if warm {
@@ -116,7 +123,7 @@ impl Solver {
             } else {
                 solver.reset();
             }
-            Ok((solver.reach(&target, &names)?, Summary::of(&solver.solve_warm()?)))
+            Ok((solver.reach_with(&target, &way)?, Summary::of(&solver.solve_warm()?)))
         })?;
         Ok((pythonize(py, &reached)?, self.solution(&workspace, summary)?))
     }

@@ -35,6 +35,7 @@ impl Example {
         "snapping-tubes",
         "snap-map",
         "magnetic-catheter",
+        "force-sensing",
         "elastic-foundation",
         "clamped-strip",
         "arch",

@@ -79,7 +79,9 @@ mod terms;
 mod thresholds;
 
 pub use analysis::{Branch, BranchEnd, BranchPoint, Cusp, Diagram, Event, EventKind, Locus, LocusPoint, Trace};
-pub use analysis::{Comparison, Fit, Fitted, Measurements, Misfit, Reached, Target};
+pub use analysis::{
+    ColumnGroup, Columns, Comparison, Fit, Fitted, FittedGroup, Measurements, Misfit, Reach, Reached, Target,
+};
 pub use analysis::{Simulation, Stepper, TipTrajectory, Trajectory, Vibration};
 pub use derivation::{Derivation, Notation};
 pub use discrete::accuracy::Goal;
@@ -88,13 +90,13 @@ pub use examples::Example;
 pub use model::{Entries, Model};
 pub use problem::{
     Anchor, Assembly, Base, Chamber, Constraint, Contact, Dipole, Energy, Environment, Factor, Filament, Integral,
-    Load, Magnet, Marker, Mass, Obstacle, Problem, RigidBody, Rod, Segment, Strand, Support, Tendon, Tie, Tip, Tube,
-    Value,
+    Load, Magnet, Marker, Mass, Obstacle, Problem, RigidBody, Rod, Segment, Sensor, Strand, Support, Tendon, Tie, Tip,
+    Tube, Value,
 };
 pub use problem::{read_text, to_si};
 pub use result::scene;
 pub use result::{
-    BodyState, ColumnGroup, Conserved, ContactState, Equilibrium, FactorSamples, Frequency, Mode, Pose, Reaction,
-    RodSamples, Solution, StrandSamples, TendonState, Topology, TubeSamples,
+    BodyState, Conserved, ContactState, Equilibrium, FactorSamples, Frequency, Mode, Pose, Reaction, RodSamples,
+    Solution, StrandSamples, TendonState, Topology, TubeSamples,
 };
-pub use solver::{Checkpoint, Jacobian, Solver, Start};
+pub use solver::{Checkpoint, Derivatives, Jacobian, Place, Quantity, Solver, Start};

@@ -805,6 +805,12 @@ pub mod derivatives {
     pub const SAME_RATE: f64 = 1e-9;
     /// How far apart, over the length, two places are moved to find the derivative on one side of their meeting.
     pub const PARTED: f64 = 1e-10;
+    /// Up to so many answers, conjugate gradients cost less than the factors.
+    pub const FEW_ANSWERS: usize = 4;
+    /// The step of a difference along a tangent, in radians or over the parameter. It errs by about its square.
+    pub const DIFFERENCE: f64 = 1e-4;
+    /// Eigenvalues this close are one, and have a slope only if their own agree to the second.
+    pub const DOUBLE: [f64; 2] = [1e-6, 1e-3];
 }
 
 pub mod geometry {

@@ -215,9 +215,15 @@ pub struct Batch {
     /// Add a last column with each row's notes
     #[arg(long)]
     pub notes: bool,
-    /// Add groups of columns: contacts
+    /// Add groups of columns: tensions, markers, sensors, reactions, contacts, margin, snapped, error, frequency
     #[arg(long = "columns", value_name = "GROUPS", value_delimiter = ',')]
     pub groups: Vec<lepage::ColumnGroup>,
+    /// Add the tip's derivatives by these parameters
+    #[arg(long, value_name = "A,B", value_delimiter = ',')]
+    pub jacobian: Vec<String>,
+    /// What to differentiate: tip, energy, tensions, markers, sensors, reactions, margin
+    #[arg(long, value_name = "GROUPS", value_delimiter = ',', default_value = "tip", requires = "jacobian")]
+    pub of: Vec<lepage::ColumnGroup>,
     /// Add columns with a rod's link, twist and writhe
     #[arg(long)]
     pub link: bool,
@@ -230,7 +236,7 @@ pub struct Batch {
 }
 
 #[derive(Args)]
-#[command(group = ArgGroup::new("where").required(true))]
+#[command(group = ArgGroup::new("where").required(true), mut_arg("vary", |own| own.required(true)))]
 pub struct Reach {
     #[command(flatten)]
     pub problem: ProblemFile,
@@ -249,6 +255,15 @@ pub struct Reach {
     /// With --targets, add a last column with each row's notes
     #[arg(long, conflicts_with = "target")]
     pub notes: bool,
+    /// Aim this marker, in place of the tip
+    #[arg(long, value_name = "NAME")]
+    pub marker: Option<String>,
+    /// Keep the lowest eigenvalue at least this large, and along a path never snap. 0 asks only for the second
+    #[arg(long, value_name = "ENERGY", allow_hyphen_values = true)]
+    pub margin: Option<String>,
+    /// The most that a parameter may change by, from one target to the next
+    #[arg(long, value_name = "NAME=STEP", value_delimiter = ',')]
+    pub max_step: Vec<String>,
     #[command(flatten)]
     pub varied: Vary,
     #[command(flatten)]
@@ -265,13 +280,33 @@ pub struct Reach {
 }
 
 #[derive(Args)]
+#[command(group = ArgGroup::new("what").args(["vary", "per_group", "per_row"]).required(true).multiple(true))]
 pub struct Fit {
     #[command(flatten)]
     pub problem: ProblemFile,
-    /// A CSV table of parameters, and of positions: x, y, z for the tip, and NAME_x and so on for a marker
+    /// A CSV table of parameters and of measurements: x, y, z for the tip, NAME_x and so on for a marker, the name of a sensor,
+    /// tension1 and so on, or qw, qx, qy, qz
     pub data: PathBuf,
     #[command(flatten)]
     pub varied: Vary,
+    /// Also vary these, with a value for each group of rows
+    #[arg(long, value_name = "A,B=LEAST:MOST", value_delimiter = ',', requires = "group")]
+    pub per_group: Vec<String>,
+    /// Also vary these, with a value for each row
+    #[arg(long, value_name = "A,B=LEAST:MOST", value_delimiter = ',')]
+    pub per_row: Vec<String>,
+    /// The column that says which group a row is in
+    #[arg(long, value_name = "HEADER")]
+    pub group: Option<String>,
+    /// Solve each row from the one before, unless that is of another group, as backlash and `sliding = "auto"` need
+    #[arg(long)]
+    pub in_order: bool,
+    /// The standard deviation of a measurement, which weighs it: of tip, orientation, markers, sensors, tensions, or one of those
+    #[arg(long, value_name = "NAME=SIGMA", value_delimiter = ',')]
+    pub sigma: Vec<String>,
+    /// Take a parameter's value as known, with this standard deviation
+    #[arg(long, value_name = "NAME=SIGMA", value_delimiter = ',')]
+    pub prior: Vec<String>,
     /// Discount measurements that lie farther than about this distance from the model
     #[arg(long, value_name = "DISTANCE", allow_hyphen_values = true)]
     pub robust: Option<String>,

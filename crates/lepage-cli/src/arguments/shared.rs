@@ -74,8 +74,11 @@ pub struct Columns {
 #[derive(Args)]
 pub struct Vary {
     /// The parameters to vary, each with bounds if its range in the file will not do
-    #[arg(long, value_name = "A,B=LEAST:MOST", value_delimiter = ',', required = true)]
+    #[arg(long, value_name = "A,B=LEAST:MOST", value_delimiter = ',')]
     pub vary: Vec<String>,
+    /// An inequality among the parameters to keep to, such as 't1 <= t2', beside the file's [limits]
+    #[arg(long, value_name = "INEQUALITY", allow_hyphen_values = true)]
+    pub limit: Vec<String>,
 }
 
 fn code_page(name: &str) -> Result<&'static Encoding, &'static str> {

@@ -11,7 +11,7 @@ use crate::picture;
 use crate::report::{Failure, say};
 use crate::table::{self, Table, Wanted};
 use indicatif::{ProgressBar, ProgressStyle};
-use lepage::{Error, ErrorKind, Goal, Model, Problem, Result, Solver};
+use lepage::{Columns, Error, ErrorKind, Model, Problem, Result, Solver};
 use lepage_draw::{Figure, Format};
 use pipeline::Pipeline;
 use row::Layout;
@@ -77,9 +77,11 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
     if keeps_tips && !tip_names.iter().take(7).eq(["x", "y", "z", "qw", "qx", "qy", "qz"]) {
         return Err(Error::bad_input("only a rod has a tip to draw; write a filament's table to a .csv file").into());
     }
+    let by = Vec::from_iter(options.jacobian.iter().flat_map(|own| problem.components(own.trim())));
+    let further = Columns::new(&model, &options.groups, &by, &options.of)?;
     let new_solver = || {
         let mut solver = Solver::new(&model);
-        solver.set_goal(Goal::Tip);
+        solver.set_goal(further.goal());
         solver.set_tolerance(options.accuracy.tolerance).map(|()| solver)
     };
     let threads = options.threads.or(std::thread::available_parallelism().ok()).filter(|_| !options.warm);
@@ -88,7 +90,7 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
     let own = new_solver()?;
 
     let mut written = [&["status".to_owned()], &tip_names[..], &["energy".to_owned(), "index".to_owned()]].concat();
-    written.extend(options.groups.iter().flat_map(|&group| model.column_names(group)));
+    written.extend_from_slice(further.names());
     written.extend(options.notes.then(|| table::NOTES.to_owned()));
     let notes = table::Notes::begin(&model);
     let progress = progress_bar(size, !files.is_empty());
@@ -98,7 +100,7 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
         columns,
         parameters,
         cells: written.len(),
-        groups: options.groups.clone(),
+        further,
         warm: options.warm,
         start,
         keeps_tips,

@@ -2,7 +2,7 @@
 
 use crate::table::{self, Columns, push_notes, push_number};
 use csv::ByteRecord;
-use lepage::{ColumnGroup, Result, Solver, Start};
+use lepage::{Result, Solver, Start};
 
 /// What is the same for all rows.
 pub struct Layout {
@@ -11,7 +11,7 @@ pub struct Layout {
     pub parameters: Vec<usize>,
     /// How many cells a solve adds to its row.
     pub cells: usize,
-    pub groups: Vec<ColumnGroup>,
+    pub further: lepage::Columns,
     pub warm: bool,
     pub start: Option<Start>,
     pub keeps_tips: bool,
@@ -62,19 +62,17 @@ impl Layout {
             Some(0) => lines.push(b'0'),
             other => lines.extend(other.iter().flat_map(|index| index.to_string().into_bytes())),
         }
-        for number in self.groups.iter().flat_map(|&group| solution.columns(group)) {
+        let (mut own, tip) = (solution.notes(), solution.tip().filter(|_| self.keeps_tips));
+        own.extend(self.further.read(solver, |cell| {
             lines.push(b',');
-            push_number(lines, number);
-        }
-        let own = solution.notes();
+            cell.into_iter().for_each(|number| push_number(lines, number));
+        })?);
         if self.writes_notes {
             push_notes(lines, &own);
         }
         notes.extend(own.into_iter().map(|note| (table::line(row), note)));
         lines.push(b'\n');
-        if self.keeps_tips {
-            tips.extend(solution.tip().map(|tip| tip.position));
-        }
+        tips.extend(tip.map(|own| own.position));
         Ok(())
     }
 }

@@ -3,7 +3,7 @@
 mod path;
 
 use crate::arguments::Reach;
-use crate::input::{Source, length};
+use crate::input::{Source, length, named_numbers};
 use crate::numbers;
 use crate::numbers::quantity;
 use crate::output::OutputFile;
@@ -27,6 +27,15 @@ fn target(position: &[f64], rotation: &[f64], tangent: &[f64]) -> Result<Target>
             "a target's orientation is one of a rotation vector of 3 numbers, a quaternion of 4, and a tangent of 3",
         ),
     }
+}
+
+/// What the options ask of the search.
+fn way(options: &Reach, problem: &Problem, names: &[&str]) -> Result<lepage::Reach> {
+    let way = options.marker.iter().fold(lepage::Reach::new(names.iter().copied()), |way, name| way.marker(name));
+    let way = options.margin.as_deref().map(quantity).transpose()?.into_iter().fold(way, lepage::Reach::margin);
+    Ok(named_numbers("--max-step", &options.max_step, problem)?
+        .iter()
+        .fold(way, |way, own| way.max_step(&own.0, own.1)))
 }
 
 fn status(reached: &Reached) -> &'static str {
@@ -55,9 +64,10 @@ fn single(options: &Reach, problem: &Problem, names: &[&str]) -> std::result::Re
     options.solids.check(&files)?;
     let mut solver = Solver::new(&model);
     solver.set_tolerance(options.accuracy.tolerance)?;
-    let reached = solver.reach(&target, names)?;
+    let reached = solver.reach_with(&target, &way(options, problem, names)?)?;
     let solution = solver.solve()?;
-    let result = solution.sample(options.report.samples)?;
+    let mut result = solution.sample(options.report.samples)?;
+    result.notes.extend(reached.notes.iter().filter(|own| !solution.notes().contains(own)).cloned());
     let shape = picture::is_wanted(&files).then(|| Shape::of(&solution)).transpose()?;
     let figure = shape.map(|shape| options.solids.apply(Figure::shapes([shape]), &options.problem.file, model.is_si()));
 

@@ -1,6 +1,6 @@
 //! `lepage reach --targets`: one target after another, each from the last.
 
-use super::{shortfall, status, target};
+use super::{shortfall, status, target, way};
 use crate::arguments::Reach;
 use crate::output::{self, OutputFile};
 use crate::report::{Failure, MAX_ROW_MESSAGES, say};
@@ -43,14 +43,14 @@ fn read(table: &mut Table) -> Result<Vec<Row>> {
 }
 
 /// Reaches for a target, and moves the solver there by one warm solve, as whoever replays the output will.
-fn advance(solver: &mut Solver, target: &Target, names: &[&str]) -> Result<Reached> {
+fn advance(solver: &mut Solver, target: &Target, way: &lepage::Reach) -> Result<Reached> {
     let before = solver.parameters_mut().to_vec();
-    let mut reached = solver.reach(target, names)?;
+    let mut reached = solver.reach_with(target, way)?;
     if reached.needs_cold_solve {
         // A warm solve that goes nowhere makes the search keep to the branch.
         solver.parameters_mut().copy_from_slice(&before);
         solver.solve_warm()?;
-        reached = solver.reach(target, names)?;
+        reached = solver.reach_with(target, way)?;
     }
     let moved = solver.solve_warm().map(|_| reached);
     moved.inspect_err(|_| solver.parameters_mut().copy_from_slice(&before))
@@ -68,7 +68,8 @@ pub fn run(options: &Reach, mut problem: Problem, names: &[&str], path: &Path) -
     }
     let mut solver = Solver::new(&table::compile(&mut problem, &table.columns.setters)?);
     solver.set_tolerance(options.accuracy.tolerance)?;
-    let rows = read(&mut table)?;
+    let (rows, way) = (read(&mut table)?, way(options, &problem, names)?);
+    way.check(solver.model())?;
     let written = ["status"]
         .iter()
         .chain(names)
@@ -85,7 +86,7 @@ pub fn run(options: &Reach, mut problem: Problem, names: &[&str], path: &Path) -
         }
         // The path sets out from the file's own shape. If there is none, the search explains that or finds a way round.
         has_set_out = has_set_out || solver.solve().is_ok();
-        let outcome = advance(&mut solver, &row.target, names);
+        let outcome = advance(&mut solver, &row.target, &way);
         has_set_out |= outcome.is_ok();
         let (status, cells, trouble) = match &outcome {
             Ok(reached) => {

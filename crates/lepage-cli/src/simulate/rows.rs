@@ -13,7 +13,7 @@ fn cells(own: &Trajectory, frame: usize) -> Vec<(String, f64)> {
     let mut cells = vec![(TIME.to_owned(), own.time[frame])];
     cells.extend(own.driven.iter().map(|(name, values)| (name.clone(), values[frame])));
     cells.extend(named("x y z qw qx qy qz", [&own.tip.position[frame][..], &own.tip.quaternion[frame]].concat()));
-    cells.extend(own.outputs.iter().map(|(name, values)| (name.clone(), values[frame])));
+    cells.extend(own.outputs.iter().chain(&own.sensors).map(|(name, values)| (name.clone(), values[frame])));
     cells.extend(named("energy kinetic_energy", energies));
     cells.extend(
         own.tensions.get(frame).into_iter().flatten().zip(1..).map(|(&tension, i)| (format!("tension{i}"), tension)),

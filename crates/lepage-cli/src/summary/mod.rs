@@ -98,6 +98,11 @@ impl Summary<'_> {
             self.line(&format!("marker {name}"), self.units.length.list(position));
         }
         self.rest(count, "markers");
+        let count = self.result.sensors.len();
+        for (name, read) in self.result.sensors.iter().take(self.shown(count)) {
+            self.sample(&format!("sensor {name}"), Some(read));
+        }
+        self.rest(count, "sensors");
     }
 
     fn derivatives(&mut self) {

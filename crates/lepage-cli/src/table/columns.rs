@@ -12,6 +12,8 @@ pub const TIME: &str = "time";
 /// Columns of the output of `batch`, which is often the input of `fit`.
 const QUATERNION: [&str; 4] = ["qw", "qx", "qy", "qz"];
 
+const MOST_LISTED: usize = 20;
+
 pub struct Setter {
     pub column: usize,
     /// A parameter, or the coordinate of a position.
@@ -28,12 +30,16 @@ pub struct Wanted<'a> {
     is_si: bool,
     parameters: Vec<&'a str>,
     coordinates: Vec<&'a str>,
+    /// Those among them that may have any unit.
+    readings: &'a [String],
     /// The two sides of each `--column`.
     mappings: Vec<(&'a str, &'a str)>,
 }
 
 fn listed(names: &[impl AsRef<str>]) -> String {
-    names.iter().take(20).map(|name| format!("`{}`", shown(name.as_ref()))).collect::<Vec<_>>().join(", ")
+    let first = names.iter().take(MOST_LISTED).map(|name| format!("`{}`", shown(name.as_ref())));
+    let rest = (names.len() > MOST_LISTED).then(|| format!("and {} more", names.len() - MOST_LISTED));
+    first.chain(rest).collect::<Vec<_>>().join(", ")
 }
 
 /// The column that `#3` or `3` means, counted from 0.
@@ -58,7 +64,7 @@ impl<'a> Wanted<'a> {
     /// Coordinates alone.
     pub fn points(problem: &'a Problem, coordinates: impl IntoIterator<Item = &'a str>) -> Result<Self> {
         let (is_si, coordinates) = (problem.compile()?.is_si(), coordinates.into_iter().collect());
-        Ok(Self { problem, is_si, parameters: Vec::new(), coordinates, mappings: Vec::new() })
+        Ok(Self { problem, is_si, parameters: Vec::new(), coordinates, readings: &[], mappings: Vec::new() })
     }
 
     /// The problem's parameters and any coordinates, some of them under other names.
@@ -69,6 +75,12 @@ impl<'a> Wanted<'a> {
     ) -> Result<Self> {
         let mappings = mappings.iter().map(|text| assignment("--column", text)).collect::<Result<_>>()?;
         Ok(Self { parameters: problem.parameter_names().collect(), mappings, ..Self::points(problem, coordinates)? })
+    }
+
+    /// Also columns that hold no position.
+    pub fn with_readings(mut self, readings: &'a [String]) -> Self {
+        self.coordinates.extend(readings.iter().map(String::as_str));
+        Self { readings, ..self }
     }
 
     fn all(&self) -> impl Iterator<Item = &'a str> {
@@ -109,7 +121,9 @@ impl<'a> Wanted<'a> {
     /// Whether a unit makes the problem SI. The problem refuses one of the wrong kind for the keys that the name stands in.
     fn measure(&self, name: &str, unit: &str) -> Result<bool> {
         let (one, mut trial) = (format!("1 {unit}"), self.problem.clone());
-        if !self.parameters.contains(&name) {
+        if self.readings.iter().any(|own| own == name) {
+            return to_si(&one).map(|_| false);
+        } else if !self.parameters.contains(&name) {
             return if name == TIME { time(&one) } else { length(&one) }.map(|_| true);
         }
         to_si(&one).and_then(|_| trial.set(name, one)).and_then(|()| trial.compile()).map(|model| model.is_si())
@@ -207,7 +221,8 @@ impl<'a> Wanted<'a> {
 
     fn warn_of_near_misses(&self, setters: &[Setter], headers: &[String]) {
         let unmapped = self.all().filter(|name| self.mappings.iter().all(|(mapped, _)| mapped != name));
-        let mut names: Vec<(&str, String)> = unmapped.map(|name| (name, folded(name))).collect();
+        let mut names: Vec<(&str, String)> =
+            unmapped.filter(|name| !QUATERNION.contains(name)).map(|name| (name, folded(name))).collect();
         names.sort_by_cached_key(|(name, _)| setters.iter().any(|setter| setter.name == *name));
         let unused = headers.iter().enumerate().filter(|(column, _)| setters.iter().all(|own| own.column != *column));
         let warning = |(_, header): (usize, &String)| {

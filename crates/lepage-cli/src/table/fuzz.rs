@@ -158,7 +158,7 @@ fn any_option_is_taken_or_refused_as_bad_input() {
             input::length(&text).err(),
             overlay::parse(&text).err(),
             text.parse::<lepage_draw::Camera>().err(),
-            Vary { vary: vec![text.clone()] }.apply(problem.clone()).err(),
+            Vary { vary: vec![text.clone()], limit: Vec::new() }.apply(problem.clone()).err(),
         ];
         assert!(errors.iter().flatten().all(|error| error.kind() == lepage::ErrorKind::BadInput), "{text:?}");
     });

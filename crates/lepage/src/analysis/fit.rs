@@ -1,49 +1,126 @@
-//! Calibration: the parameters that best match measured positions, and how well the data determine them.
+//! Calibration: the parameters that best match some measurements, and how well the data determine them.
 
-use super::least_squares::{Linearised, MAX_STEPS, minimise, units_of};
-use super::limits::Limits;
-use super::measurements::{Experiments, Measurements, Misfit, Seen};
+use super::calibration::{Calibration, Scope, Unknown};
+use super::experiments::{Experiments, USUAL_ERROR};
+use super::least_squares::{Linearised, MAX_STEPS, Patience, minimise};
+use super::measurements::{Measurements, Misfit};
+use super::uncertainty::{Errors, Uncertainty};
 use crate::Solver;
 use crate::error::{Error, Result};
-use nalgebra::{DMatrix, DVector, Matrix3};
+use crate::solver::find;
+use nalgebra::DVector;
 use serde::{Deserialize, Serialize};
-use std::collections::{BTreeMap, BTreeSet};
-
-/// With each parameter's effect scaled to 1: a combination with less effect than the first is not determined at all, and
-/// one with less than the second hardly is.
-const UNSEEN: [f64; 2] = [1e-6, 2e-3];
+use std::collections::BTreeMap;
 
 /// A misfit, relative to the length, that no error of measurement explains.
 const HOPELESS: f64 = 0.25;
+/// The most that are fitted together. Their equations are dense.
+const MAX_UNKNOWNS: usize = 1000;
+/// A step that gains this share of the sum of squares moves no parameter by more than a small part of its standard error.
+const NO_GAIN: f64 = 1e-14;
 
 /// What to fit, for [`Solver::fit`].
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Fit {
-    parameters: Vec<String>,
+    /// Those that all rows share, those of each group, and those of each row.
+    parameters: [Vec<String>; 3],
+    priors: Vec<(String, f64)>,
     robust: Option<f64>,
 }
 
+fn owned(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
+    names.into_iter().map(Into::into).collect()
+}
+
 impl Fit {
-    /// Varies these parameters, within their [ranges](crate::Problem::range), for the least sum of squared distances.
+    /// Varies these parameters, within their [ranges](crate::Problem::range) and [limits](crate::Problem::limit), for the least sum
+    /// of squared misses.
     pub fn new(parameters: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { parameters: parameters.into_iter().map(Into::into).collect(), robust: None }
+        Self { parameters: [owned(parameters), Vec::new(), Vec::new()], priors: Vec::new(), robust: None }
     }
 
-    /// Discounts outliers: a distance `d` counts as `c² log(1 + d²/c²)`, for this scale `c`.
+    /// Also varies these, with a value for each [group](Measurements::groups) of rows.
+    pub fn per_group(mut self, parameters: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.parameters[1] = owned(parameters);
+        self
+    }
+
+    /// Also varies these, with a value for each row. If nothing else is varied, each row is fitted by itself, from the last one's values.
+    pub fn per_row(mut self, parameters: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.parameters[2] = owned(parameters);
+        self
+    }
+
+    /// Takes a parameter to be known already, as its present value with this standard deviation. That is weighed against the
+    /// [sigmas](Measurements::sigma) of the measurements.
+    pub fn prior(mut self, parameter: &str, sigma: f64) -> Self {
+        self.priors.push((parameter.to_owned(), sigma));
+        self
+    }
+
+    /// Discounts outliers among positions: a distance `d` counts as `c² log(1 + d²/c²)`, for this scale `c`.
     pub fn robust(self, scale: f64) -> Self {
         Self { robust: Some(scale), ..self }
     }
+
+    /// Checks it, and gives the places of its parameters.
+    fn varied(&self, solver: &Solver, experiments: &Experiments) -> Result<[Vec<usize>; 3]> {
+        let (names, refuse) = (self.parameters.concat(), |cause: String| Err(Error::bad_input(cause)));
+        let varied = solver.varied(&names)?;
+        if let Some(j) = varied.iter().position(|own| experiments.inputs.iter().any(|input| input.0 == *own)) {
+            return refuse(format!("the parameter `{}` cannot be fitted, since a column sets it", names[j]));
+        } else if self.robust.is_some_and(|scale| !(scale.is_normal() && scale > 0.0)) {
+            return refuse("the scale of the robust loss must be a positive distance".to_owned());
+        } else if !self.parameters[1].is_empty() && experiments.group(0).is_none() {
+            return refuse(format!(
+                "`{}` is to be fitted for each group, but the rows have no groups",
+                self.parameters[1][0]
+            ));
+        }
+        for (name, sigma) in &self.priors {
+            find("varied parameter", name, || names.iter().map(String::as_str))?;
+            if !(sigma.is_normal() && *sigma > 0.0) {
+                return refuse(format!("the prior of `{name}` must be a positive standard deviation, but is {sigma}"));
+            }
+        }
+        let mut varied = varied.into_iter();
+        Ok(self.parameters.each_ref().map(|own| varied.by_ref().take(own.len()).collect()))
+    }
+}
+
+/// The parameters that were fitted for one group of rows, or for one row.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FittedGroup {
+    /// The group's, or the number of the row counted from 1.
+    pub label: String,
+    /// As in [`Fitted`].
+    pub parameters: BTreeMap<String, f64>,
+    /// Likewise.
+    pub standard_errors: BTreeMap<String, Option<f64>>,
+    /// Likewise.
+    pub covariance: Vec<Vec<Option<f64>>>,
 }
 
 /// The result of a [`Fit`].
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Fitted {
-    /// The values of the parameters that were varied.
+    /// The values of the parameters that were varied, and that all rows share.
     pub parameters: BTreeMap<String, f64>,
-    /// For errors of measurement that are independent and alike. `None` where the data do not determine a parameter.
+    /// For errors of measurement that are independent: as their sigmas say if all have one, and else in that proportion and as large
+    /// as the misfit shows. `None` where the data do not determine a parameter.
     pub standard_errors: BTreeMap<String, Option<f64>>,
+    /// Their covariance on the same terms, in the order of the names in `parameters`.
+    #[serde(default)]
+    pub covariance: Vec<Vec<Option<f64>>>,
+    /// Those of each group, in the order of their first rows.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub groups: Vec<FittedGroup>,
+    /// Those of each row.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub rows: Vec<FittedGroup>,
     /// What else the user should know.
     pub notes: Vec<String>,
     /// What is left.
@@ -51,165 +128,177 @@ pub struct Fitted {
     pub misfit: Misfit,
 }
 
-/// Shortens a miss, and its slopes, so that its square is the robust loss.
-fn discount(seen: &mut Seen, scale: f64) {
-    let ratio = seen.miss.norm() / scale;
-    if ratio > 1e-6 {
-        let (loss, direction) = ((ratio * ratio).ln_1p().sqrt(), seen.miss.normalize());
-        let (across, along) = (loss / ratio, ratio / (loss * (1.0 + ratio * ratio)));
-        seen.slopes =
-            (Matrix3::identity() * across + direction * direction.transpose() * (along - across)) * &seen.slopes;
-        seen.miss *= across;
+/// The rows of each group, in the order of their first.
+fn grouped<'a>(experiments: &Experiments<'a>, rows: impl Iterator<Item = usize>) -> Vec<(&'a str, Vec<usize>)> {
+    let (mut places, mut groups) = (BTreeMap::new(), Vec::<(&str, Vec<usize>)>::new());
+    for (row, label) in rows.filter_map(|row| Some((row, experiments.group(row)?))) {
+        let place = *places.entry(label).or_insert(groups.len());
+        groups.extend((place == groups.len()).then_some((label, Vec::new())));
+        groups[place].1.push(row);
     }
+    groups
 }
 
-struct Calibration<'a> {
+/// A fit that is under way.
+struct Run<'a> {
+    fit: &'a Fit,
+    experiments: &'a Experiments<'a>,
+    varied: [Vec<usize>; 3],
+    /// The values that the parameters had.
+    given: Vec<f64>,
     solver: Solver,
-    experiments: Experiments<'a>,
-    varied: Vec<usize>,
-    /// The length that distances are counted in.
-    length: f64,
-    /// How many numbers were measured.
-    coordinates: usize,
+    /// What has been found for all rows, for each group and for each row.
+    found: [Vec<FittedGroup>; 3],
+    notes: Vec<String>,
 }
 
-impl Calibration<'_> {
-    fn linearise(&mut self, values: &DVector<f64>, robust: Option<f64>) -> Result<Linearised> {
-        self.varied.iter().zip(values).for_each(|(&parameter, &value)| self.solver.parameters_mut()[parameter] = value);
-        let (mut limits, mut all) = (Limits::of_ranges(self.solver.model(), &self.varied), Vec::new());
-        for row in 0..self.experiments.rows {
-            all.extend(self.experiments.see(&mut self.solver, row, &self.varied)?);
-            let system = self.solver.solved()?;
-            limits.add_checks(system, &self.varied);
-            self.length = if self.length > 0.0 { self.length } else { system.setting.length };
+impl<'a> Run<'a> {
+    /// The sets of rows that share no unknown.
+    fn blocks(&self) -> Vec<Vec<usize>> {
+        let rows = 0..self.experiments.rows;
+        match self.varied.each_ref().map(Vec::is_empty) {
+            [false, ..] => vec![rows.collect()],
+            [_, false, _] => grouped(self.experiments, rows).into_iter().map(|own| own.1).collect(),
+            _ => rows.map(|row| vec![row]).collect(),
         }
-        robust.into_iter().for_each(|scale| all.iter_mut().for_each(|seen| discount(seen, scale)));
-        self.coordinates = all.iter().map(|seen| seen.coordinates).sum();
-        let residuals = DVector::from_fn(3 * all.len(), |i, _| all[i / 3].miss[i % 3] / self.length);
-        let slopes = DMatrix::from_fn(3 * all.len(), values.len(), |i, j| all[i / 3].slopes[(i % 3, j)] / self.length);
-        Ok(Linearised { values: values.clone(), residuals, slopes, limits })
     }
-}
 
-fn listed(names: &[String], which: &BTreeSet<usize>) -> String {
-    let quoted: Vec<String> = which.iter().map(|&j| format!("`{}`", names[j])).collect();
-    match quoted.split_last() {
-        Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
-        _ => quoted.concat(),
+    fn unknowns(&self, rows: &[usize]) -> Result<Vec<Unknown<'a>>> {
+        let groups = grouped(self.experiments, rows.iter().copied()).into_iter().map(|own| (1, Scope::Group(own.0)));
+        let scopes = [(0, Scope::All)].into_iter().chain(groups).chain(rows.iter().map(|&row| (2, Scope::Row(row))));
+        let prior = |parameter: usize| {
+            let name = &self.solver.model().0.names[parameter];
+            self.fit.priors.iter().rfind(|own| own.0 == *name).map(|own| [self.given[parameter], own.1])
+        };
+        let each = |(level, scope): (usize, Scope<'a>)| {
+            self.varied[level].iter().map(move |&parameter| Unknown { parameter, scope, prior: prior(parameter) })
+        };
+        Some(Vec::from_iter(scopes.flat_map(each))).filter(|own| own.len() <= MAX_UNKNOWNS).ok_or_else(|| {
+            let advice = "Fit those that are shared on fewer rows first, and then the others by themselves";
+            Error::bad_input(format!(
+                "the fit would have over {MAX_UNKNOWNS} unknowns that depend on each other. {advice}"
+            ))
+        })
     }
-}
 
-/// The standard errors, and notes on the parameters that the data leave open.
-fn uncertainty(
-    found: &Linearised,
-    typical: &DVector<f64>,
-    (coordinates, noise): (usize, f64),
-    names: &[String],
-) -> (Vec<Option<f64>>, Vec<String>) {
-    // What a change by a parameter's whole size does must stand out from the `noise` of the solves.
-    let sizes =
-        typical.zip_map(&found.values, |first, last| if first == 0.0 { 0.0 } else { first.abs().max(last.abs()) });
-    let effects =
-        found.effects(typical).zip_map(&sizes, |effect, size| effect * f64::from(size == 0.0 || effect * size > noise));
-    let (count, units) = (names.len(), units_of(&effects));
-    let slopes = found.scaled_slopes(&units);
-    let eigen = slopes.tr_mul(&slopes).symmetric_eigen();
-    let effect = |k: usize| eigen.eigenvalues[k].max(0.0).sqrt();
-    let takes_part = |j: usize, floor: f64| {
-        (0..count).filter(|&k| effect(k) < floor).map(|k| eigen.eigenvectors[(j, k)].powi(2)).sum::<f64>() > floor
-    };
-    let variance = found.residuals.norm_squared()
-        / coordinates.saturating_sub((0..count).filter(|&k| effect(k) >= UNSEEN[0]).count()) as f64;
-    let error = |j: usize| {
-        let spread: f64 = (0..count)
-            .filter(|&k| effect(k) >= UNSEEN[0])
-            .map(|k| (eigen.eigenvectors[(j, k)] / effect(k)).powi(2))
-            .sum();
-        Some(units[j] * (variance * spread).sqrt()).filter(|error| error.is_finite() && !takes_part(j, UNSEEN[0]))
-    };
-    let those = |is_one: &dyn Fn(usize) -> bool| (0..count).filter(|&j| is_one(j)).collect::<BTreeSet<_>>();
-    let notes = [
-        (those(&|j| units[j] == 0.0), "The data do not depend on", ""),
-        (
-            those(&|j| units[j] > 0.0 && takes_part(j, UNSEEN[0])),
-            "The data cannot tell apart",
-            ": a change in one is undone by the others. Fix one of them, or measure under other loads",
-        ),
-        (
-            those(&|j| !takes_part(j, UNSEEN[0]) && takes_part(j, UNSEEN[1])),
-            "The data can hardly tell apart",
-            ": a change in one is nearly undone by others",
-        ),
-        (
-            those(&|j| found.limits.holds(j, found.values[j])),
-            "The fit ended on a bound of",
-            ", where a standard error means little",
-        ),
-    ];
-    let notes = notes.into_iter().filter(|note| !note.0.is_empty());
-    (
-        (0..count).map(error).collect(),
-        notes.map(|(which, before, after)| format!("{before} {}{after}.", listed(names, &which))).collect(),
-    )
+    /// Keeps what has been found for some unknowns.
+    fn record(&mut self, unknowns: &[Unknown], found: &Linearised, uncertainty: Uncertainty) {
+        let (names, mut first) = (&self.solver.model().0.names, 0);
+        for own in unknowns.chunk_by(|a, b| a.scope == b.scope) {
+            let places: BTreeMap<&String, usize> = own.iter().map(|own| &names[own.parameter]).zip(first..).collect();
+            let (level, label) = match own[0].scope {
+                Scope::All => (0, String::new()),
+                Scope::Group(label) => (1, label.to_owned()),
+                Scope::Row(row) => (2, (row + 1).to_string()),
+            };
+            self.found[level].push(FittedGroup {
+                label,
+                parameters: places.iter().map(|(&name, &j)| (name.clone(), found.values[j])).collect(),
+                standard_errors: places
+                    .iter()
+                    .map(|(&name, &j)| (name.clone(), uncertainty.covariance[(j, j)].map(f64::sqrt)))
+                    .collect(),
+                covariance: places
+                    .values()
+                    .map(|&i| places.values().map(|&j| uncertainty.covariance[(i, j)]).collect())
+                    .collect(),
+            });
+            first += own.len();
+        }
+        uncertainty.notes.into_iter().for_each(|note| self.note(note));
+    }
+
+    fn note(&mut self, note: String) {
+        self.notes.extend(Some(note).filter(|own| !self.notes.contains(own)));
+    }
+
+    fn finish(mut self, mut progress: impl FnMut(f64)) -> Result<Fitted> {
+        let (mut seen, mut before, mut starts, experiments) = (Vec::new(), None, self.given.clone(), self.experiments);
+        let model = self.solver.model().clone();
+        for rows in &self.blocks() {
+            let (unknowns, noise) =
+                (&self.unknowns(rows)?, self.solver.system().tolerance * (rows.len() as f64).sqrt());
+            let mut calibration = Calibration {
+                solver: &mut self.solver,
+                experiments,
+                rows,
+                unknowns,
+                before: before.as_ref(),
+                length: 0.0,
+                counts: [0; 2],
+            };
+            let start =
+                calibration.limits().clamp(&DVector::from_fn(unknowns.len(), |j, _| starts[unknowns[j].parameter]));
+            let mut descend = |values: &DVector<f64>, robust: Option<f64>| {
+                let patience = Patience { resolution: 0.01 * noise, gain: NO_GAIN, steps: MAX_STEPS };
+                minimise(calibration.linearise(values, robust)?, patience, |values| {
+                    let point = calibration.linearise(values, robust)?;
+                    progress(calibration.length * point.residuals.norm() / (calibration.counts[1] as f64).sqrt());
+                    Ok(point)
+                })
+            };
+            // The robust loss is flat far from the data, so it starts from the plain fit.
+            let (mut found, mut is_settled) = descend(&start, None)?;
+            if self.fit.robust.is_some() {
+                (found, is_settled) = descend(&found.values, self.fit.robust)?;
+            }
+            let (first, length) = (seen.len(), calibration.length);
+            calibration.compare(&found.values, &mut seen)?;
+            let errors =
+                Errors { count: calibration.counts[0], noise, sigma: experiments.has_sigmas().then_some(USUAL_ERROR) };
+            let names = Vec::from_iter(unknowns.iter().map(|own| model.0.names[own.parameter].as_str()));
+            self.record(unknowns, &found, Uncertainty::of(&found, &start, errors, &names));
+            before = self.solver.last_solution();
+            let of_rows = unknowns.iter().zip(&found.values).filter(|own| matches!(own.0.scope, Scope::Row(_)));
+            of_rows.for_each(|(own, &value)| starts[own.parameter] = value);
+            if !is_settled {
+                self.note("The fit was still moving when it reached its limit of steps.".to_owned());
+            }
+            let of_positions =
+                Vec::from_iter(seen[first..].iter().filter(|own| own.1.kind == super::experiments::Kind::Position));
+            let misses = of_positions.iter().map(|own| {
+                self.fit
+                    .robust
+                    .map_or(own.1.miss.norm_squared(), |c| c * c * (own.1.miss.norm_squared() / (c * c)).ln_1p())
+            });
+            if misses.sum::<f64>() > of_positions.len() as f64 * (HOPELESS * length).powi(2) {
+                self.note(
+                    "The fit misses by much of the rod's length. Check the units and the axes of the table.".to_owned(),
+                );
+            }
+        }
+        seen.sort_by_key(|own| own.0);
+        let [shared, groups, mut rows] = self.found;
+        rows.sort_by_key(|own| own.label.parse::<usize>().ok());
+        let FittedGroup { parameters, standard_errors, covariance, .. } = shared.into_iter().next().unwrap_or_default();
+        let misfit = Misfit::of(seen.iter().map(|own| (own.0, &own.1)));
+        Ok(Fitted { parameters, standard_errors, covariance, groups, rows, notes: self.notes, misfit })
+    }
 }
 
 impl Solver {
-    /// Sets the parameters of a fit to the values that best match the measurements, starting from their present ones.
+    /// Sets the parameters of a fit to the values that best match the measurements, starting from their present ones. Those of groups
+    /// and of rows are set as in the last.
     ///
-    /// Each row is solved as [`solve`](Self::solve) does. The minimum is a local one. `progress` is told the root mean
-    /// square of the distances, or of their robust loss, at each trial.
-    pub fn fit(&mut self, fit: &Fit, measurements: &Measurements, mut progress: impl FnMut(f64)) -> Result<Fitted> {
-        let (model, varied) = (self.model().clone(), self.varied(&fit.parameters)?);
-        let experiments = Experiments::new(&model, measurements)?;
-        if let Some(j) = varied.iter().position(|own| experiments.inputs.iter().any(|input| input.0 == *own)) {
-            return Err(Error::bad_input(format!(
-                "the parameter `{}` cannot be fitted, since a column sets it",
-                fit.parameters[j]
-            )));
-        } else if fit.robust.is_some_and(|scale| !(scale.is_normal() && scale > 0.0)) {
-            return Err(Error::bad_input("the scale of the robust loss must be a positive distance"));
-        }
-        let start = Limits::of_ranges(&model, &varied)
-            .clamp(&DVector::from_fn(varied.len(), |j, _| self.parameters_mut()[varied[j]]));
-        let mut calibration = Calibration {
-            solver: self.helper(experiments.goal(&model)),
+    /// Each row is solved as [`solve`](Self::solve) does, unless they are [in order](Measurements::in_order). The minimum is a local one.
+    /// `progress` is told the root mean square of the distances, or of their robust loss, at each trial.
+    pub fn fit(&mut self, fit: &Fit, measurements: &Measurements, progress: impl FnMut(f64)) -> Result<Fitted> {
+        let model = self.model().clone();
+        let experiments = &Experiments::new(&model, measurements)?;
+        let (varied, given, notes) =
+            (fit.varied(self, experiments)?, self.parameters_mut().to_vec(), experiments.notes.clone());
+        let run = Run {
+            fit,
             experiments,
             varied,
-            length: 0.0,
-            coordinates: 0,
-        };
-        let noise = self.system().tolerance * (calibration.experiments.rows as f64).sqrt();
-        let resolution = 0.01 * noise;
-        let mut descend = |values: &DVector<f64>, robust: Option<f64>| {
-            minimise(calibration.linearise(values, robust)?, (resolution, MAX_STEPS), |values| {
-                let point = calibration.linearise(values, robust)?;
-                progress(calibration.length * point.residuals.norm() / (point.residuals.len() as f64 / 3.0).sqrt());
-                Ok(point)
-            })
-        };
-        // The robust loss is flat far from the data, so it starts from the plain fit.
-        let (mut found, mut is_settled) = descend(&start, None)?;
-        if fit.robust.is_some() {
-            (found, is_settled) = descend(&found.values, fit.robust)?;
-        }
-        calibration
-            .varied
-            .iter()
-            .zip(&found.values)
-            .for_each(|(&parameter, &value)| self.parameters_mut()[parameter] = value);
-        let (errors, mut notes) = uncertainty(&found, &start, (calibration.coordinates, noise), &fit.parameters);
-        notes.extend((!is_settled).then(|| "The fit was still moving when it reached its limit of steps.".to_owned()));
-        if found.residuals.norm_squared() > found.residuals.len() as f64 / 3.0 * HOPELESS * HOPELESS {
-            notes.push(
-                "The fit misses by much of the rod's length. Check the units and the axes of the table.".to_owned(),
-            );
-        }
-        let names = || fit.parameters.iter().cloned();
-        Ok(Fitted {
-            parameters: names().zip(found.values.iter().copied()).collect(),
-            standard_errors: names().zip(errors).collect(),
+            given,
+            solver: self.helper(experiments.goal),
+            found: Default::default(),
             notes,
-            misfit: self.compare(measurements)?,
-        })
+        };
+        let fitted = run.finish(progress)?;
+        let of_last = fitted.groups.last().into_iter().chain(fitted.rows.last()).flat_map(|own| &own.parameters);
+        fitted.parameters.iter().chain(of_last).try_for_each(|(name, &value)| self.set(name, value))?;
+        Ok(fitted)
     }
 }

@@ -9,6 +9,18 @@ const DAMPING: [f64; 3] = [1e-12, 0.03, 1e12];
 /// A parameter whose whole value moves the residuals by less than this moves them by round-off alone.
 const NO_EFFECT: f64 = 1e-11;
 
+/// Damping below this holds no step back.
+const UNDAMPED: f64 = 1e-6;
+
+/// When a descent ends: once a step would change the residuals by less than `resolution`, or has gained less than a share of their
+/// square; or after so many steps.
+#[derive(Clone, Copy)]
+pub struct Patience {
+    pub resolution: f64,
+    pub gain: f64,
+    pub steps: usize,
+}
+
 /// Residuals without dimension, and their slopes, at some values of the parameters.
 #[derive(Clone)]
 pub struct Linearised {
@@ -50,16 +62,15 @@ pub fn trial<T>(outcome: Result<T>) -> Result<Option<T>> {
     }
 }
 
-/// Goes down the sum of squares until a step would change the residuals by less than `resolution`.
-/// Returns where it ends, and whether it got that far.
+/// Goes down the sum of squares. Returns where it ends, and whether it had steps enough.
 pub fn minimise(
     mut here: Linearised,
-    (resolution, max_steps): (f64, usize),
+    Patience { resolution, gain, steps }: Patience,
     mut linearise: impl FnMut(&DVector<f64>) -> Result<Linearised>,
 ) -> Result<(Linearised, bool)> {
     let (typical, count) = (here.values.clone(), here.values.len());
     let (mut effects, mut damping, mut has_failed) = (DVector::zeros(count), DAMPING[1], false);
-    for _ in 0..max_steps {
+    for _ in 0..steps {
         effects = (effects * 0.5).sup(&here.effects(&typical));
         let units = units_of(&effects);
         let slopes = here.scaled_slopes(&units);
@@ -79,6 +90,9 @@ pub fn minimise(
         let gained = next.as_ref().map_or(f64::NEG_INFINITY, |next| before - next.residuals.norm_squared());
         // Near the minimum the sum no longer resolves the gain, but the slopes still point the way.
         let is_unresolved = hoped.abs().max(gained.abs()) <= 1e-13 * before;
+        if hoped.max(gained) < gain * before && (has_failed || damping <= UNDAMPED) {
+            return Ok((next.filter(|_| gained > 0.0).unwrap_or(here), true));
+        }
         match next.filter(|_| gained > 0.0 || is_unresolved) {
             Some(next) => {
                 let factor = if is_unresolved || gained < 0.25 * hoped {

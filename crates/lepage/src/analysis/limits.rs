@@ -1,7 +1,9 @@
-//! What some parameters may be: their ranges, and whatever keeps the problem valid, such as a tension that is not negative.
+//! What some parameters may be: their ranges, the problem's `[limits]`, and whatever keeps the problem valid, such as a tension that is not negative.
 
 use crate::Model;
 use crate::discrete::rates::Rates;
+use crate::error::{Error, Result};
+use crate::model::Compiled;
 use crate::numerics::complementarity::Complementarity;
 use crate::statement::Rule;
 use crate::system::System;
@@ -9,6 +11,8 @@ use nalgebra::{DMatrix, DVector};
 
 /// The share of its value that a number which must stay positive may lose in one step.
 const CAUTION: f64 = 0.9;
+/// Linear limits are met in one step, and others in a few of Newton's.
+const MAX_PROJECTIONS: usize = 30;
 
 /// Linear inequalities on a step `d` from some values.
 #[derive(Clone)]
@@ -25,35 +29,95 @@ impl Limits {
         Self { bounds: varied.iter().map(range).collect(), walls: Vec::new() }
     }
 
-    /// Adds the problem's checks, linearised at the parameters that a system holds.
-    pub fn add_checks(&mut self, system: &System, varied: &[usize]) {
-        let (setting, checks) = (&system.setting, &system.setting.model.checks);
-        let mut normals = DMatrix::zeros(varied.len(), checks.len());
-        let mut rates = Rates::default();
-        for (j, &parameter) in varied.iter().enumerate() {
+    /// Keeps one within a distance of a value, or else at the end of its range that is nearest to that.
+    pub fn narrow(&mut self, j: usize, value: f64, distance: f64) {
+        let [least, most] = self.bounds[j];
+        self.bounds[j] = [value - distance, value + distance].map(|own| own.clamp(least, most));
+    }
+
+    /// Adds the problem's checks and limits, linearised at the parameters that a system holds. Each of those that are `varied` comes
+    /// with its own place.
+    pub fn add_checks(&mut self, system: &System, varied: impl IntoIterator<Item = (usize, usize)>) {
+        let (setting, model, mut rates) = (&system.setting, &*system.setting.model, Rates::default());
+        let checks = model.checks.iter().filter(|own| own.0.rule != Rule::Finite);
+        let checks =
+            checks.map(|(demand, [tested, _])| (*tested, if demand.rule == Rule::Positive { CAUTION } else { 1.0 }));
+        let tested = Vec::from_iter(checks.chain(model.limits.iter().map(|own| (own.1, 1.0))));
+        let (mut normals, mut values) =
+            (DMatrix::zeros(self.bounds.len(), tested.len()), DVector::zeros(self.bounds.len()));
+        for (j, parameter) in varied {
             let rates = rates.of_uniform(setting, parameter);
-            checks.iter().enumerate().for_each(|(k, (_, [tested, _]))| normals[(j, k)] = rates[*tested]);
+            tested.iter().enumerate().for_each(|(k, own)| normals[(j, k)] = rates[own.0]);
+            values[j] = setting.parameters[parameter];
         }
-        for ((demand, [tested, _]), normal) in checks.iter().zip(normals.column_iter()) {
-            let room = setting.uniform[*tested] * if demand.rule == Rule::Positive { CAUTION } else { 1.0 };
-            let moving: Vec<usize> = (0..varied.len()).filter(|&j| normal[j] != 0.0).collect();
-            match moving[..] {
-                _ if demand.rule == Rule::Finite || !normal.norm().is_normal() => {}
-                [j] => {
-                    let (edge, [least, most]) = (setting.parameters[varied[j]] - room / normal[j], &mut self.bounds[j]);
-                    (*least, *most) = if normal[j] > 0.0 { (least.max(edge), *most) } else { (*least, most.min(edge)) };
-                }
-                _ => {
-                    let round_off: f64 =
-                        moving.iter().map(|&j| 1e-13 * (normal[j] * setting.parameters[varied[j]]).abs()).sum();
-                    let (normal, room) = (normal.normalize(), (room - round_off) / normal.norm());
-                    match self.walls.iter_mut().find(|wall| wall.0.dot(&normal) > 1.0 - 1e-12) {
-                        Some(parallel) => parallel.1 = parallel.1.min(room),
-                        None => self.walls.push((normal, room)),
-                    }
+        for ((slot, share), normal) in tested.into_iter().zip(normals.column_iter()) {
+            self.add_wall(&values, normal.into_owned(), share * setting.uniform[slot]);
+        }
+    }
+
+    /// Adds `normal·d + room ≥ 0`, for steps from these values.
+    pub fn add_wall(&mut self, values: &DVector<f64>, normal: DVector<f64>, room: f64) {
+        let moving: Vec<usize> = (0..values.len()).filter(|&j| normal[j] != 0.0).collect();
+        match moving[..] {
+            _ if !normal.norm().is_normal() => {}
+            [j] => {
+                let [least, most] = &mut self.bounds[j];
+                let edge = (values[j] - room / normal[j]).max(*least).min(*most);
+                *(if normal[j] > 0.0 { least } else { most }) = edge;
+            }
+            _ => {
+                let round_off: f64 = moving.iter().map(|&j| 1e-13 * (normal[j] * values[j]).abs()).sum();
+                let (normal, room) = (normal.normalize(), (room - round_off) / normal.norm());
+                match self.walls.iter_mut().find(|wall| wall.0.dot(&normal) > 1.0 - 1e-12) {
+                    Some(parallel) => parallel.1 = parallel.1.min(room),
+                    None => self.walls.push((normal, room)),
                 }
             }
         }
+    }
+
+    /// Writes some values among all the parameters, after moving them as little as it takes to meet the problem's `[limits]`.
+    pub fn admit(
+        &self,
+        model: &Compiled,
+        varied: &[(usize, usize)],
+        values: &mut DVector<f64>,
+        parameters: &mut [f64],
+    ) -> Result<()> {
+        let mut broken = None;
+        for _ in 0..MAX_PROJECTIONS {
+            varied.iter().for_each(|&(j, parameter)| parameters[parameter] = values[j]);
+            let all = || parameters.iter().chain(&model.defaults[parameters.len()..]).copied();
+            let uniform =
+                if model.limits.is_empty() { Vec::new() } else { model.uniform.evaluate(&Vec::from_iter(all())) };
+            let is_met = |own: &&(String, usize)| uniform[own.1] >= 0.0;
+            broken = model.limits.iter().find(|own| !is_met(own));
+            if broken.is_none() {
+                break;
+            }
+            let (mut normals, mut limits) = (DMatrix::zeros(values.len(), model.limits.len()), self.clone());
+            for &(j, parameter) in varied {
+                let inputs = all().enumerate().map(|(i, value)| [value, f64::from(i == parameter)]);
+                let rates = Vec::from_iter(model.uniform.rates(inputs, &mut Vec::new()));
+                model.limits.iter().enumerate().for_each(|(k, own)| normals[(j, k)] = rates[own.1]);
+            }
+            for (own, normal) in model.limits.iter().zip(normals.column_iter()) {
+                limits.add_wall(values, normal.into_owned(), uniform[own.1] - 1e-14 * normal.dot(values).abs());
+            }
+            let count = values.len();
+            *values = limits.step(
+                values,
+                &DVector::repeat(count, 1.0),
+                DMatrix::identity(count, count),
+                &DVector::zeros(count),
+            );
+        }
+        broken.map_or(Ok(()), |own| {
+            Err(Error::bad_input(format!(
+                "no values of the parameters that are varied were found that meet the limit `{}`",
+                own.0
+            )))
+        })
     }
 
     pub fn clamp(&self, values: &DVector<f64>) -> DVector<f64> {

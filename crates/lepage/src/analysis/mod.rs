@@ -1,7 +1,10 @@
 //! What is asked of the solver beyond one equilibrium.
 
+mod calibration;
+mod columns;
 mod diagram;
 mod drives;
+mod experiments;
 mod fit;
 mod flutter;
 mod least_squares;
@@ -19,12 +22,14 @@ mod target;
 mod trace;
 mod tracer;
 mod trajectory;
+mod uncertainty;
 mod vibration;
 
+pub use columns::{ColumnGroup, Columns};
 pub use diagram::{Branch, BranchEnd, BranchPoint, Cusp, Diagram, Event, EventKind, Locus, LocusPoint};
-pub use fit::{Fit, Fitted};
+pub use fit::{Fit, Fitted, FittedGroup};
 pub use measurements::{Comparison, Measurements, Misfit};
-pub use reach::Reached;
+pub use reach::{Reach, Reached};
 pub use simulation::Simulation;
 pub use stepper::Stepper;
 pub use target::Target;

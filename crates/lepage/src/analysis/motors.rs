@@ -8,6 +8,13 @@ use nalgebra::{DMatrix, DVector};
 /// The slope of each tendon's pull in each varied parameter.
 pub struct Motors(DMatrix<f64>);
 
+/// How far a motor must turn to change the pull that its tendon has in a system.
+pub fn with_play(System { setting, .. }: &System, tendon: usize, change: f64) -> f64 {
+    let lost =
+        |[_, play, share]: [usize; 3]| setting.uniform[play] * (setting.uniform[share] - f64::from(change < 0.0));
+    change + setting.model.backlash(tendon).filter(|_| change != 0.0).map_or(0.0, lost)
+}
+
 impl Motors {
     /// At the parameters that a system holds. `None` if they pull nothing.
     pub fn of(system: &System, varied: &[usize]) -> Option<Self> {
@@ -15,7 +22,10 @@ impl Motors {
         let mut slopes = DMatrix::zeros(setting.model.tendons().len(), varied.len());
         for (mut column, &parameter) in slopes.column_iter_mut().zip(varied) {
             let rates = rates.of_uniform(setting, parameter);
-            let pulls = setting.model.tendons().iter().map(|tendon| tendon.pull.map_or(0.0, |slot| rates[slot]));
+            let motor = |tendon: usize| {
+                setting.model.backlash(tendon).map(|own| own[0]).or(setting.model.tendons()[tendon].pull)
+            };
+            let pulls = (0..setting.model.tendons().len()).map(|tendon| motor(tendon).map_or(0.0, |slot| rates[slot]));
             column.iter_mut().zip(pulls).for_each(|(slope, own)| *slope = own);
         }
         slopes.norm().is_normal().then_some(Self(slopes))
@@ -47,6 +57,6 @@ impl Motors {
         let tendons = robot::tendons(system);
         let taken_in = tendons.iter().map(|tendon| (tendon.pull + tendon.slack).abs());
         let extra = 0.05 * taken_in.fold(2e-3 * system.setting.length, f64::max);
-        self.draw(|tendon| tendons[tendon].slack + extra)
+        self.draw(|tendon| with_play(system, tendon, tendons[tendon].slack + extra))
     }
 }

@@ -1,15 +1,15 @@
 //! The search behind `reach`: down to the target, from other starts if need be, and then along the solutions.
 
-use super::least_squares::{Linearised, MAX_STEPS, minimise, trial, units_of};
+use super::least_squares::{Linearised, MAX_STEPS, Patience, minimise, trial, units_of};
 use super::limits::Limits;
-use super::motors::Motors;
+use super::motors::{Motors, with_play};
 use super::target::Target;
-use crate::derivatives::{Station, undetermined};
+use crate::derivatives::{Gauge, Station, Wanted, undetermined};
 use crate::error::{Error, ErrorKind, Result};
 use crate::numerics::scattered;
 use crate::result::robot;
 use crate::thresholds::derivatives::PUSHED;
-use crate::{Checkpoint, Goal, Solver};
+use crate::{Checkpoint, Solver};
 use nalgebra::{DMatrix, DVector, Vector6};
 
 /// How many other starts are tried before a target counts as out of reach.
@@ -24,13 +24,33 @@ const MAX_WORK: usize = 400_000;
 /// A robot that can all but not move in some direction ends this many tolerances from a target that it can reach.
 const CLOSE: f64 = 100.0;
 
+/// A descent that gains less than the first share of its squared distance in a step will not arrive. The best is taken on to the second.
+const STAGNANT: [f64; 2] = [1e-3, 1e-10];
+/// Once so many restarts have come back to the best distance, to within the share that they resolve, no other start is tried.
+const CONFIRMATIONS: usize = 4;
+const SAME_DISTANCE: f64 = 1e-2;
+/// Steps aim at the first multiple of the least margin, since they are only linear. Its slopes are found below the second.
+const MARGINS: [f64; 2] = [1.02, 3.0];
+
+/// What a search is to do.
+#[derive(Clone)]
+pub struct Aim<'a> {
+    pub target: &'a Target,
+    pub station: Station,
+    /// The least eigenvalue that a shape may have. With one, it must not snap on its way either.
+    pub margin: Option<f64>,
+    pub varied: &'a [usize],
+    pub limits: Limits,
+}
+
 pub struct Search<'a> {
     solver: Solver,
     /// Each trial is one warm solve straight from here, so that the way the search took leaves no mark on its answer.
     /// Without it, each is cold.
     last: Option<&'a Checkpoint>,
-    target: &'a Target,
-    varied: &'a [usize],
+    aim: Aim<'a>,
+    /// Whether any trial has kept the margin. Until then, its lack counts as a miss; and from then on, it rules a trial out.
+    has_margin: bool,
     /// The length at the start, which distances are counted in.
     pub length: f64,
     tolerance: f64,
@@ -40,23 +60,9 @@ pub struct Search<'a> {
 
 impl<'a> Search<'a> {
     /// A search from these values. If they pull tendons against each other, they are let out a little.
-    pub fn new(
-        solver: Solver,
-        last: Option<&'a Checkpoint>,
-        target: &'a Target,
-        varied: &'a [usize],
-        values: &mut DVector<f64>,
-    ) -> Result<Self> {
-        let mut search = Self {
-            tolerance: solver.system().tolerance,
-            solver,
-            last,
-            target,
-            varied,
-            length: 0.0,
-            motors: None,
-            work: 0,
-        };
+    pub fn new(solver: Solver, last: Option<&'a Checkpoint>, aim: Aim<'a>, values: &mut DVector<f64>) -> Result<Self> {
+        let (tolerance, varied) = (solver.system().tolerance, aim.varied);
+        let mut search = Self { tolerance, solver, last, aim, has_margin: false, length: 0.0, motors: None, work: 0 };
         let solved = search.solve(values);
         if solved.as_ref().is_err_and(|error| error.kind() != ErrorKind::NoEquilibrium) {
             return solved.map(|()| search);
@@ -70,23 +76,52 @@ impl<'a> Search<'a> {
         Ok(search)
     }
 
-    fn solve(&mut self, values: &DVector<f64>) -> Result<()> {
-        self.varied.iter().zip(values).for_each(|(&parameter, &value)| self.solver.parameters_mut()[parameter] = value);
-        let solved = self.solver.solve_after(self.last).map(drop);
+    /// Solves at some values, which it first brings within the limits.
+    fn solve(&mut self, values: &mut DVector<f64>) -> Result<()> {
+        let (model, varied) =
+            (self.solver.model().clone(), Vec::from_iter(self.aim.varied.iter().copied().enumerate()));
+        self.aim.limits.admit(&model.0, &varied, values, self.solver.parameters_mut())?;
+        let has_snapped = self.solver.solve_after(self.last).map(|own| own.has_snapped());
         self.work += self.solver.system().budget.evaluations * self.solver.system().curve.elements.len();
-        solved
+        let refusal = || Error::new(ErrorKind::NoEquilibrium, "it snaps on its way from the last solution");
+        (!(has_snapped? && self.aim.margin.is_some() && self.last.is_some())).then_some(()).ok_or_else(refusal)
+    }
+
+    /// Keeps steps from the last solve to the margin. Returns the share of that which it lacks, and the slopes of this.
+    fn keep_margin(&mut self, values: &DVector<f64>, limits: &mut Limits) -> Result<(f64, DVector<f64>)> {
+        let none = (0.0, DVector::zeros(values.len()));
+        let Some(least) = self.aim.margin.filter(|&own| own > 0.0) else { return Ok(none) };
+        let margin = self.solver.gauge(Gauge::Margin)?[0];
+        if margin < least && self.has_margin {
+            return Err(Error::new(ErrorKind::NoEquilibrium, "its margin of stability is too small"));
+        }
+        self.has_margin |= margin >= least;
+        if margin > MARGINS[1] * least {
+            return Ok(none);
+        }
+        // Where it has a corner, the steps find it by failing.
+        let slopes =
+            trial(self.solver.slopes_here(self.aim.varied, Wanted { stations: &[], gauges: &[Gauge::Margin] }))?;
+        let slopes = slopes.map_or(none.1.clone(), |own| DVector::from_vec(own.numbers.concat()));
+        if self.has_margin {
+            limits.add_wall(values, slopes, (margin - MARGINS[0] * least).max(0.0));
+            return Ok(none);
+        }
+        Ok((MARGINS[0] - margin / least, slopes / -least))
     }
 
     fn linearise(&mut self, values: &DVector<f64>) -> Result<Linearised> {
-        self.solve(values)?;
-        let mut limits = Limits::of_ranges(self.solver.model(), self.varied);
-        let motions = self.solver.slopes(self.varied, &[Station::Moving(self.solver.model().0.tip)])?.motions;
+        let (mut values, Aim { target, station, varied, mut limits, .. }) = (values.clone(), self.aim.clone());
+        self.solve(&mut values)?;
+        let (lack, of_lack) = self.keep_margin(&values, &mut limits)?;
+        let motions = self.solver.slopes(varied, Wanted::stations(&[station]))?.motions;
         let system = self.solver.solved()?;
-        limits.add_checks(system, self.varied);
-        let (residuals, by_turn) = self.target.miss(system, self.length)?;
+        limits.add_checks(system, varied.iter().copied().enumerate());
+        let (residuals, by_turn) = target.miss(system, station, self.length)?;
         let slope = |i: usize, j: usize| match i {
             0..3 => motions[j][i] / self.length,
-            _ => (by_turn * motions[j].fixed_rows::<3>(3))[i - 3],
+            3..6 => (by_turn * motions[j].fixed_rows::<3>(3))[i - 3],
+            _ => of_lack[j],
         };
         let changes = |motion: &Vector6<f64>| {
             (motion.fixed_rows::<3>(0) / self.length).norm() + (by_turn * motion.fixed_rows::<3>(3)).norm() > PUSHED
@@ -94,7 +129,12 @@ impl<'a> Search<'a> {
         if self.solver.neutral_slopes().motions.iter().any(changes) {
             return Err(undetermined("what the target asks of the tip"));
         }
-        Ok(Linearised { values: values.clone(), residuals, slopes: DMatrix::from_fn(6, values.len(), slope), limits })
+        Ok(Linearised {
+            slopes: DMatrix::from_fn(7, values.len(), slope),
+            values,
+            residuals: residuals.push(lack),
+            limits,
+        })
     }
 
     fn is_reached(&self, point: &Linearised) -> bool {
@@ -107,8 +147,12 @@ impl<'a> Search<'a> {
 
     fn descend(&mut self, values: &DVector<f64>) -> Result<Linearised> {
         let start = self.linearise(values)?;
-        let max_steps = if self.motors.is_some() { MAX_PULLED_STEPS } else { MAX_STEPS };
-        let resolution = 0.01 * self.tolerance;
+        self.descend_from(start, STAGNANT[0])
+    }
+
+    fn descend_from(&mut self, start: Linearised, gain: f64) -> Result<Linearised> {
+        let steps = if self.motors.is_some() { MAX_PULLED_STEPS } else { MAX_STEPS };
+        let (patience, values) = (Patience { resolution: 0.01 * self.tolerance, gain, steps }, &start.values.clone());
         let linearise = |next: &DVector<f64>| match &self.motors {
             // Helical tendons would wind the rod up without end.
             Some(motors) if motors.travel(&(next - values)) > self.length => {
@@ -116,12 +160,12 @@ impl<'a> Search<'a> {
             }
             _ => self.linearise(next),
         };
-        Ok(minimise(start, (resolution, max_steps), linearise)?.0)
+        Ok(minimise(start, patience, linearise)?.0)
     }
 
     /// The same after taking up any slack, which hides the effect of a pull.
     fn descend_tight(&mut self, values: &DVector<f64>, limits: &Limits) -> Result<Option<Linearised>> {
-        let is_solved = self.motors.is_some() && trial(self.solve(values))?.is_some();
+        let is_solved = self.motors.is_some() && trial(self.solve(&mut values.clone()))?.is_some();
         let tight = match self.motors.as_ref().filter(|_| is_solved) {
             Some(motors) => limits.clamp(&(values + motors.tighten(self.solver.solved()?))),
             None => values.clone(),
@@ -148,28 +192,30 @@ impl<'a> Search<'a> {
     /// The nearest point from the start, and if that misses, from starts scattered ever more widely around it.
     fn nearest(&mut self, start: &Linearised, ranges: Option<&DVector<f64>>) -> Result<Linearised> {
         let (mut best, count) =
-            (self.descend(&start.values).and_then(|first| self.persist(first))?, start.values.len());
+            (self.descend_from(start.clone(), STAGNANT[0]).and_then(|first| self.persist(first))?, start.values.len());
         let natural = units_of(&start.effects(&start.values));
         let unknown = |j: usize| start.values[j].abs().max(0.02 * self.length);
         let units = DVector::from_fn(count, |j, _| {
             let unit = if natural[j] > 0.0 { natural[j] } else { unknown(j) };
             ranges.map_or(unit, |ranges| unit.min(0.3 * ranges[j]))
         });
+        let mut confirmations = 0;
         for restart in 0..RESTARTS {
-            if self.is_reached(&best) || (self.is_close(&best) && restart >= 2) || self.work > MAX_WORK {
+            let is_settled = if self.is_close(&best) { restart >= 2 } else { confirmations == CONFIRMATIONS };
+            if self.is_reached(&best) || is_settled || self.work > MAX_WORK {
                 break;
             }
             let away = DVector::from_fn(count, |j, _| (0.3 + 0.25 * restart as f64) * scattered(restart * count + j));
             let values = start.limits.step(&start.values, &units, DMatrix::identity(count, count), &away);
-            let to_beat = best.residuals.norm() - self.tolerance;
-            let to_beat = if self.is_close(&best) { 2.0 * self.tolerance } else { to_beat };
-            if let Some(other) =
-                self.descend_tight(&values, &start.limits)?.filter(|other| other.residuals.norm() < to_beat)
-            {
+            let Some(other) = self.descend_tight(&values, &start.limits)? else { continue };
+            let (distance, least) = (other.residuals.norm(), best.residuals.norm());
+            let is_same = (distance - least).abs() < SAME_DISTANCE * least;
+            confirmations = if distance < least && !is_same { 0 } else { confirmations + usize::from(is_same) };
+            if distance < if self.is_close(&best) { 2.0 * self.tolerance } else { least - self.tolerance } {
                 best = self.persist(other)?;
             }
         }
-        Ok(best)
+        if self.is_reached(&best) { Ok(best) } else { self.descend_from(best, STAGNANT[1]) }
     }
 
     /// The nearest point, and among those on the target the one that changes `given` least.
@@ -199,23 +245,25 @@ impl<'a> Search<'a> {
         let Some((motors, twin)) = self.motors.as_ref().and_then(|motors| Some((motors, model.by_tension()?))) else {
             return Ok(None);
         };
-        let before = robot::tendons(self.solver.solved()?);
-        let mut solver = self.solver.helper_for(twin, Goal::Tip);
-        let others: Vec<usize> = (0..self.varied.len()).filter(|&place| !motors.is_motor(place)).collect();
-        let mut varied: Vec<usize> = others.iter().map(|&place| self.varied[place]).collect();
+        let (before, varied) = (robot::tendons(self.solver.solved()?), self.aim.varied);
+        let mut solver = self.solver.helper_for(twin, self.solver.system().goal);
+        let others: Vec<usize> = (0..varied.len()).filter(|&place| !motors.is_motor(place)).collect();
+        let mut varied: Vec<usize> = others.iter().map(|&place| varied[place]).collect();
         let pulled = (0..before.len()).filter(|&tendon| model.0.tendons()[tendon].pull.is_some());
         for (tendon, parameter) in pulled.zip(model.parameters().len()..) {
             solver.parameters_mut()[parameter] = before[tendon].tension;
             varied.extend(motors.pulls(tendon).then_some(parameter));
         }
         let mut values = DVector::from_fn(varied.len(), |j, _| solver.parameters_mut()[varied[j]]);
-        let found = Search::new(solver, None, self.target, &varied, &mut values).and_then(|mut search| {
-            let found = search.linearise(&values).and_then(|start| search.nearest(&start, None))?;
-            search.solve(&found.values)?;
+        let aim = Aim { varied: &varied, limits: Limits::of_ranges(twin, &varied), margin: None, ..self.aim.clone() };
+        let found = Search::new(solver, None, aim, &mut values).and_then(|mut search| {
+            let mut found = search.linearise(&values).and_then(|start| search.nearest(&start, None))?;
+            search.solve(&mut found.values)?;
             Ok((found.values, robot::tendons(search.solver.solved()?)))
         });
         let Some((found, after)) = trial(found)? else { return Ok(None) };
-        let mut values = &start.values + motors.draw(|tendon| after[tendon].pull - before[tendon].pull);
+        let system = self.solver.solved()?;
+        let mut values = &start.values + motors.draw(|own| with_play(system, own, after[own].pull - before[own].pull));
         others.iter().zip(&found).for_each(|(&place, &value)| values[place] = value);
         trial(self.descend(&start.limits.clamp(&values)))
     }

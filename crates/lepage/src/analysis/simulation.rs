@@ -93,7 +93,7 @@ impl Run<'_> {
     fn advance(&mut self, end: f64, margin: f64) -> Result<()> {
         let Self { simulation, stepper, drives, driven } = self;
         let (first, last, mut has_jumped) = (stepper.time() + margin, end - margin, false);
-        
+
         for ((&(place, size), name), value) in driven.iter().zip(simulation.driven()).zip(drives.at(first)) {
             if !value.is_finite() {
                 return Err(Error::bad_input(format!(
@@ -134,7 +134,12 @@ impl Solver {
         simulation.check()?;
         let (stepper, &Simulation { until, frames, .. }) = (self.stepper(simulation.tolerance)?, simulation);
         let places = simulation.driven().map(|name| stepper.drivable(name)).collect::<Result<Vec<_>>>()?;
-        let mut drives = Drives::new(self.model(), stepper.parameters(), &simulation.formulas, simulation.inputs.as_ref())?;
+        let mut drives = Drives::new(
+            self.model(),
+            &stepper.system().setting.parameters,
+            &simulation.formulas,
+            simulation.inputs.as_ref(),
+        )?;
         let driven = places.iter().copied().zip(drives.sizes(places.len(), until)).collect();
         let (mut run, margin) = (Run { simulation, stepper, drives, driven }, 2.0 * SAME_PLACE * until);
         visit(&run.stepper)?;

@@ -52,8 +52,10 @@ impl Solver {
         }
         let integrator = Moving::at(self.solved()?, tolerance, None).and_then(Integrator::at_rest);
         let mut integrator = integrator.map_err(|failure| explanation(failure, 0.0))?;
-        let (parameters, energy) =
-            (integrator.system.setting.parameters.clone(), Solution::energy_of(&mut integrator.system)?);
+        let (parameters, energy) = (
+            integrator.system.setting.parameters[..self.model().0.names.len()].to_vec(),
+            Solution::energy_of(&mut integrator.system)?,
+        );
         Ok(Stepper {
             model: self.model().clone(),
             integrator,
@@ -144,7 +146,7 @@ impl Stepper {
         };
         let moved = self.follow(end, &mut Drive { write, curved: &[], longest: f64::INFINITY });
         self.ramp = [from, to];
-        self.ramp[0].clone_from(&self.integrator.system.setting.parameters);
+        self.ramp[0].copy_from_slice(&self.integrator.system.setting.parameters[..self.model.0.names.len()]);
         moved
     }
 
@@ -168,7 +170,7 @@ impl Stepper {
 
     /// The present values of the parameters, in the order of [`Model::parameters`].
     pub fn parameters(&self) -> &[f64] {
-        &self.system().setting.parameters
+        &self.system().setting.parameters[..self.model.0.names.len()]
     }
 
     /// How many steps it has taken.
@@ -223,6 +225,11 @@ impl Stepper {
     /// The position of each marker.
     pub fn markers(&self) -> BTreeMap<String, [f64; 3]> {
         robot::markers(self.system(), |_| true)
+    }
+
+    /// What each sensor reads.
+    pub fn sensors(&self) -> Result<BTreeMap<String, crate::Entries>> {
+        crate::result::sensors::all(self.system())
     }
 
     /// The points and the stretches that press. `None` in a problem without contact.

@@ -1,8 +1,8 @@
 //! Where a tip should be.
 
+use crate::derivatives::Station;
 use crate::error::{Error, Result};
 use crate::kinematics::spatial::turn_between;
-use crate::result::robot::pose_of;
 use crate::system::System;
 use lepage_lie::rotation::{matrix_of_quaternion, quaternion_of_vector};
 use nalgebra::{DVector, Matrix3, Vector3, Vector4};
@@ -43,10 +43,9 @@ impl Target {
         self.quaternion(quaternion_of_vector(vector))
     }
 
-    /// By how much a tip misses: its position over `length`, then its heading. Also the slope of the latter by a turn.
-    pub(super) fn miss(&self, system: &System, length: f64) -> Result<(DVector<f64>, Matrix3<f64>)> {
-        let (position, frame) =
-            pose_of(system, system.setting.model.tip.part, system.setting.length_of(system.setting.model.tip.part))?;
+    /// By how much a station misses: its position over `length`, then its heading. Also the slope of the latter by a turn.
+    pub(super) fn miss(&self, system: &System, station: Station, length: f64) -> Result<(DVector<f64>, Matrix3<f64>)> {
+        let (position, frame) = station.pose(system)?;
         let (astray, by_turn) = match self.heading {
             Heading::Any => (Vector3::zeros(), Matrix3::zeros()),
             Heading::Tangent(wanted) => (frame.column(2) - wanted, -frame.column(2).cross_matrix()),

@@ -169,7 +169,8 @@ impl Solver {
         let (varied, second) = (trace.varied(&model)?, trace.second.as_ref().map_or(range, |second| second.1));
         self.parameters_mut()[varied[1]] = second[0];
         self.parameters_mut()[varied[0]] = range[0];
-        let (parameters, names) = (self.parameters_mut().to_vec(), || model.0.names.iter().cloned());
+        let parameters = [self.parameters_mut(), &model.0.defaults[model.0.names.len()..]].concat();
+        let names = || model.0.names.iter().cloned();
         let mut diagram = Diagram {
             parameter: trace.parameter.clone(),
             names: model.tip_names(),

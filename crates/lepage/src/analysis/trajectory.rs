@@ -38,6 +38,9 @@ pub struct Trajectory {
     /// The entries of the problem's factors, integrals and outputs, at the tip.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub outputs: BTreeMap<String, Vec<f64>>,
+    /// What each sensor reads, with the entries of a vector by themselves.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub sensors: BTreeMap<String, Vec<f64>>,
     /// In a problem with contact: the sum of the sizes of its forces.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub normal_force: Vec<f64>,
@@ -73,6 +76,10 @@ impl Trajectory {
         stepper.markers().into_iter().for_each(|(name, position)| self.markers.entry(name).or_default().push(position));
         for (name, value) in model.tip_names().into_iter().zip(entries).skip(crate::statement::POSE_COLUMNS.len()) {
             self.outputs.entry(name).or_default().push(value);
+        }
+        for (part, sensor) in model.0.sensors() {
+            let read = sensor.reading.columns.iter().zip(crate::result::sensors::read(stepper.system(), part, sensor)?);
+            read.for_each(|(name, value)| self.sensors.entry(name.clone()).or_default().push(value));
         }
         self.normal_force.extend(stepper.contacts().map(|all| all.iter().fold(0.0, |sum, own| sum + own.normal_force)));
         self.steps = stepper.steps();

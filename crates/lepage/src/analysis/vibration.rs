@@ -125,7 +125,10 @@ impl Solver {
         let (stable, mut notes) = (spectrum.is_stable(), Vec::new());
         if frequencies.len() < count {
             let words = "The masses can move in no other way, or only so fast that round-off hides it.";
-            notes.push(format!("Of the {count} frequencies, {} were found. {words}", frequencies.len()).replace(" 1 were", " 1 was"));
+            notes.push(
+                format!("Of the {count} frequencies, {} were found. {words}", frequencies.len())
+                    .replace(" 1 were", " 1 was"),
+            );
         }
         if !stable && frequencies.iter().all(|own| own.growth <= 0.0) {
             notes.push("The motion that grows is not among these: it is faster, or it has no mass.".to_owned());
@@ -138,7 +141,11 @@ impl Solver {
     pub fn mode_scenes(&self, mode: usize, phases: usize, sections: usize) -> Result<Vec<Scene>> {
         let mut spectrum = Spectrum::of(self.solved()?, mode.saturating_add(1))?;
         if mode >= spectrum.roots.len() {
-            return Err(Error::bad_input(format!("there is no mode {}: the last is mode {}", mode + 1, spectrum.roots.len())));
+            return Err(Error::bad_input(format!(
+                "there is no mode {}: the last is mode {}",
+                mode + 1,
+                spectrum.roots.len()
+            )));
         }
         let changes = Vec::from_iter((0..phases).map(|k| spectrum.change(mode, TAU * k as f64 / phases as f64)));
         let system = &mut spectrum.moving.system;

@@ -12,10 +12,7 @@ use nalgebra::{Matrix3, Vector6};
 /// The state at a station, and its rate.
 fn state(tangent: Tangent, station: Station) -> Result<[Sample; 2]> {
     let (system, setting) = (tangent.system, &tangent.system.setting);
-    let (s, own) = match station {
-        Station::Fixed(s) => (s, 0.0),
-        Station::Moving(port) => (setting.uniform[port.at], tangent.of_uniform(port.at)),
-    };
+    let (s, own) = (station.place(&setting.model, &setting.uniform).1, tangent.of_station(station));
     let ([mut sample, mut rate], room) = (<[Sample; 2]>::default(), &mut Vec::new());
     let e = holding(&system.curve.elements, s).0;
     let slide = own - tangent.of_place(e, s).0;

@@ -1,81 +1,161 @@
 //! The motion of one section, read off that of the nodes, and the loads that work on the tip's.
 
+use super::loads::Loads;
+use crate::coupling::contact::wall::origin;
+use crate::discrete::accuracy::Goal;
+use crate::discrete::curve::Curve;
 use crate::discrete::hessian::{Hessian, Motion};
+use crate::discrete::inequality::Section;
 use crate::discrete::rates::Rates;
+use crate::discrete::seating::{vector, whole};
+use crate::discrete::setting::Setting;
 use crate::discrete::unknowns::Unknowns;
+use crate::error::Result;
 use crate::kinematics::spatial::{POSITION, orientation, position};
+use crate::model::Compiled;
 use crate::model::field::Slot;
-use crate::numerics::gauss::{integral_at, interpolation, value_at};
+use crate::numerics::gauss::Stencil;
 use crate::numerics::vector::{Rotation, Vector};
-use crate::result::robot::section;
-use crate::result::sample::configuration;
+use crate::result::robot::{marker, pose_of, section};
+use crate::result::sample::{Sample, Sampler};
 use crate::statement::Port;
 use crate::system::System;
 use lepage_expr::simd::Lanes;
 use lepage_expr::vectorise;
-use nalgebra::{Vector3, Vector6};
+use nalgebra::{Matrix3, Vector3, Vector6};
+use std::sync::OnceLock;
 
 /// A section whose motion is wanted.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Station {
-    /// At an arc length that stays as it is, on the part that has the tip.
-    Fixed(f64),
+    /// On a part, at an arc length that stays as it is.
+    Fixed(usize, f64),
+    /// At a share of its length.
+    Share(usize, f64),
     /// At an arc length that may change.
     Moving(Port<Slot>),
+    /// That of a marker, about the marker.
+    Marker(usize),
 }
 
-/// A station on a mesh.
+impl Station {
+    /// Its part, and its arc length among some uniform numbers.
+    pub fn place(self, model: &Compiled, uniform: &[f64]) -> (usize, f64) {
+        match self {
+            Self::Fixed(part, s) => (part, s),
+            Self::Share(part, share) => (part, share * uniform[model.parts[part].length]),
+            Self::Moving(Port { part, at }) => (part, uniform[at]),
+            Self::Marker(number) => Self::Moving(model.markers()[number].at).place(model, uniform),
+        }
+    }
+
+    /// The rate of that arc length, given those of the uniform numbers.
+    pub fn rate(self, model: &Compiled, rates: &[f64]) -> f64 {
+        if let Self::Fixed(..) = self { 0.0 } else { self.place(model, rates).1 }
+    }
+
+    /// Its position and its orientation.
+    pub fn pose(self, system: &System) -> Result<(Vector3<f64>, Matrix3<f64>)> {
+        let (model, (part, s)) = (&system.setting.model, self.place(&system.setting.model, &system.setting.uniform));
+        if let Self::Marker(number) = self {
+            Ok(marker(system, &model.markers()[number]))
+        } else {
+            pose_of(system, part, s)
+        }
+    }
+
+    /// The first alone. On a mesh for the whole shape, the nodes give it to the tolerance.
+    pub fn position(self, system @ System { setting, curve, goal, .. }: &System) -> Result<Vector3<f64>> {
+        let (part, s) = self.place(&setting.model, &setting.uniform);
+        let is_on_nodes = setting.model.rod.is_some() && *goal == Goal::Shape && s > setting.mouth(part);
+        if is_on_nodes && !matches!(self, Self::Marker(_)) {
+            Ok(origin(setting, &setting.uniform) + Section::at(setting, curve, part, s).position(curve))
+        } else {
+            self.pose(system).map(|own| own.0)
+        }
+    }
+}
+
+/// A station of a rod, on a mesh.
 pub struct Located {
     station: Station,
+    part: usize,
     s: f64,
     element: usize,
-    x: f64,
+    stencil: Stencil,
     /// The innermost tube there, and the tangent that it turns about.
     tube: Option<(usize, Vector3<f64>)>,
+    /// For a marker: the section's frame, and the way from its centre.
+    arm: Option<(Matrix3<f64>, Vector3<f64>)>,
     /// The motion per unit of arc length.
-    advance: Vector6<f64>,
+    advance: OnceLock<Vector6<f64>>,
 }
 
 impl Located {
-    pub fn new(system: &System, station: Station, is_tip: bool) -> Self {
+    pub fn new(system: &System, station: Station) -> Self {
         let System { setting, curve, .. } = system;
-        let (part, s) = match station {
-            Station::Fixed(s) => (setting.model.tip.part, s),
-            Station::Moving(Port { part, at }) => (part, setting.uniform[at]),
-        };
-        let ((element, x), tangent) =
-            (curve.holding(setting, part, s), section(system, part, s).1.column(2).into_owned());
-        let mut advance = Vector6::zeros();
-        if !is_tip {
-            let (frame, weights) = (orientation(&configuration(system, part, s)), interpolation(x));
-            let strain = |i: usize| value_at(&weights, &curve.unknowns.strain[element][i]);
-            let twist = setting.innermost(s).map_or(0.0, |tube| strain(6 + tube));
-            let [v, u] = [0, 3].map(|first| frame * Vector3::from_fn(|i, _| strain(first + i)));
-            advance = Vector6::from_iterator(v.iter().chain(&(u + tangent * twist)).copied());
-        }
-        Self { station, s, element, x, tube: setting.innermost(s).map(|tube| (tube, tangent)), advance }
+        let (part, s) = station.place(&setting.model, &setting.uniform);
+        let (Section { element, stencil }, frame) =
+            (Section::at(setting, curve, part, s), || section(system, part, s).1);
+        let tube = setting.innermost(s).map(|tube| (tube, frame().column(2).into_owned()));
+        let arm = Self::offset(station, setting, &setting.uniform).map(|offset| (frame(), frame() * offset));
+        Self { station, part, s, element, stencil, tube, arm, advance: OnceLock::new() }
+    }
+
+    fn offset(station: Station, setting: &Setting, numbers: &[f64]) -> Option<Vector3<f64>> {
+        let Station::Marker(number) = station else { return None };
+        Some(vector(numbers, setting.model.markers()[number].offset))
+    }
+
+    /// A motion of the backbone and a spin of the tube, as that of the station.
+    fn seen(&self, velocity: Vector3<f64>, turn: Vector3<f64>, spin: impl Fn(usize) -> f64) -> Vector6<f64> {
+        let turn = self.tube.map_or(turn, |(tube, tangent)| turn + tangent * spin(6 + tube));
+        whole([self.arm.map_or(velocity, |(_, arm)| velocity + turn.cross(&arm)), turn])
+    }
+
+    fn find_advance(&self, system: &System) -> Vector6<f64> {
+        let mut sample = Sample::default();
+        Sampler::of(self.part).take_shape(system, self.s, &mut sample);
+        let [v, u] = [0, 3]
+            .map(|first| orientation(&sample.configuration) * Vector3::from_column_slice(&sample.strain[first..][..3]));
+        self.seen(v, u, |i| sample.strain[i])
     }
 
     /// Its motion while the unknowns stay as they are: that which the nodes are `carried` by, and its own past them.
     pub fn motion(
         &self,
-        System { setting, curve, .. }: &System,
+        system @ System { setting, curve, .. }: &System,
         rates: &Rates,
         carried: Option<&Motion>,
     ) -> Vector6<f64> {
-        let own = if let Station::Moving(port) = self.station { rates.uniform[port.at] } else { 0.0 };
         let (of_mesh, _) = rates.of_place(setting, curve.elements[self.element].piece, self.s);
-        let [x, y, z] = setting.model.rod.as_ref().map_or([0.0; 3], |rod| rod.origin.map(|slot| rates.uniform[slot]));
-        carried.map_or(Vector6::zeros(), |motion| self.read(motion))
-            + self.advance * (own - of_mesh)
-            + Vector6::new(x, y, z, 0.0, 0.0, 0.0)
+        let slide = self.station.rate(&setting.model, &rates.uniform) - of_mesh;
+        let mut shift = origin(setting, &rates.uniform);
+        shift += self
+            .arm
+            .zip(Self::offset(self.station, setting, &rates.uniform))
+            .map_or(Vector3::zeros(), |(own, rate)| own.0 * rate);
+        let own = if slide == 0.0 {
+            Vector6::zeros()
+        } else {
+            self.advance.get_or_init(|| self.find_advance(system)) * slide
+        };
+        carried.map_or(own, |motion| own + self.read(motion)) + whole([shift, Vector3::zeros()])
     }
 
     pub fn read(&self, motion: &Motion) -> Vector6<f64> {
         let (zeta, end) = (&motion.zeta[self.element], &motion.ends[self.element]);
-        let at = |i: usize| if self.x == 1.0 { end[i] } else { integral_at(self.x, &zeta[i], end[i]) };
-        let spin = self.tube.map_or(Vector3::zeros(), |(tube, tangent)| tangent * at(6 + tube));
-        Vector6::from_fn(|i, _| at(i) + if i < 3 { 0.0 } else { spin[i - 3] })
+        let at = |i: usize| self.stencil.read(&zeta[i], end[i]);
+        self.seen(Vector3::from_fn(|i, _| at(i)), Vector3::from_fn(|i, _| at(3 + i)), at)
+    }
+
+    /// Adds a force and a moment on it, which work on what [`read`](Self::read) gives.
+    pub fn load(&self, curve: &Curve, load: &Vector6<f64>, loads: &mut Loads) {
+        let (force, moment) = (load.xyz(), load.fixed_rows::<3>(3).into_owned());
+        let moment = self.arm.map_or(moment, |(_, arm)| moment + arm.cross(&force));
+        let of_tube = self.tube.map(|(tube, tangent)| (6 + tube, tangent.dot(&moment)));
+        let section = Section { element: self.element, stencil: self.stencil };
+        loads.on_section(curve, &section, force.iter().chain(&moment).copied().enumerate().chain(of_tube));
     }
 }
 

@@ -1,10 +1,11 @@
 //! How the state of a section changes, as it moves with the mesh.
 
-use super::Answer;
+use super::{Answer, Station};
 use crate::discrete::forcing::Forcing;
 use crate::discrete::hessian::Motion;
 use crate::discrete::setting::{Numbers, Setting};
 use crate::kinematics::Arc;
+use crate::model::Compiled;
 use crate::numerics::gauss::{derivative, integral_at, interpolation, value_at};
 use crate::numerics::small::{set, zeros};
 use crate::result::sample::Sample;
@@ -54,6 +55,11 @@ impl Tangent<'_> {
         self.cause.map_or(0.0, |cause| cause.forcing.rates.uniform[slot])
     }
 
+    /// The rate of a station's arc length.
+    pub fn of_station(&self, station: Station) -> f64 {
+        self.cause.map_or(0.0, |cause| station.rate(&self.system.setting.model, &cause.forcing.rates.uniform))
+    }
+
     /// The rate at which a place on an element moves, and the element's stretch.
     pub fn of_place(&self, e: usize, s: f64) -> (f64, f64) {
         let System { setting, curve, .. } = self.system;
@@ -90,9 +96,23 @@ impl Tangent<'_> {
                 rate.strain[i] += slide * value_at(&weights, &derivative(&curve.unknowns.strain[e][i])) / element.h();
             }
         }
-        let entries = model.entry_places.iter().map(|&at| sample.configuration[at]);
-        let rates = model.readings().entry_rates.evaluate_in(entries.chain(zeta), room);
-        zeros(&mut rate.configuration, model.width);
+        move_entries(model, setting.pieces[element.piece].part, (sample, zeta), rate, room);
+    }
+}
+
+/// Writes the rate of a sample's configuration, as it moves by `ζ`, if any formula of its part reads that.
+pub fn move_entries(
+    model: &Compiled,
+    part: usize,
+    (sample, zeta): (&Sample, impl IntoIterator<Item = f64>),
+    rate: &mut Sample,
+    room: &mut Vec<f64>,
+) {
+    let (tape, entries) =
+        (&model.parts[part].readings.entry_rates, model.entry_places.iter().map(|&at| sample.configuration[at]));
+    zeros(&mut rate.configuration, model.width);
+    if !tape.outputs().is_empty() {
+        let rates = tape.evaluate_in(entries.chain(zeta), room);
         model.entry_places.iter().zip(rates).for_each(|(&at, &own)| rate.configuration[at] = own);
     }
 }

@@ -123,7 +123,7 @@ impl Setting {
             isa,
             vectors: firsts.windows(2).map(|pair| pair[0]..pair[1]).collect(),
             bodies: starts.windows(2).map(|pair| pair[0]..pair[1]).collect(),
-            parameters: vec![f64::NAN; model.names.len()],
+            parameters: vec![f64::NAN; model.defaults.len()],
             load: 1.0,
             lightness: 1.0,
             resisting: [0.0; 2],

@@ -25,7 +25,7 @@ pub struct Sweep {
 }
 
 impl Sweep {
-        /// Takes the step that has led from `before` to a curve, on elements no longer than `longest`. Returns its size.
+    /// Takes the step that has led from `before` to a curve, on elements no longer than `longest`. Returns its size.
     pub fn begin(&mut self, setting: &Setting, curve: &Curve, before: &Unknowns, longest: f64) -> f64 {
         self.carried = [0.0; 6];
         let parts = |element: &Element| element.parts(((element.h() / longest).ceil() as usize).max(1));

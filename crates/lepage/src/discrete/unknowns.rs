@@ -4,8 +4,8 @@ use super::mesh::Element;
 use super::pointwise;
 use super::setting::Setting;
 use crate::numerics::gauss::WEIGHTS;
-use crate::numerics::small::{dot, zeros};
 use crate::numerics::small::larger;
+use crate::numerics::small::{dot, zeros};
 use crate::numerics::table::{Table, clear, pairwise};
 use lepage_expr::simd::{Lanes, Select, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
@@ -53,8 +53,6 @@ impl Clone for Unknowns {
         }
     }
 }
-
-
 
 /// Numbers that were made for other touches than those of `x` count for nothing.
 #[inline(never)]

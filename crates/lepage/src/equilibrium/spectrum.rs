@@ -7,6 +7,7 @@ use super::Seek;
 use super::corrector::Corrector;
 use crate::discrete::accuracy::plan_mode;
 use crate::discrete::hessian::Motion;
+use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::{Step, StepFailure};
 use crate::linear::Operator;
@@ -33,6 +34,22 @@ fn nearest(system: &System, direct: &mut Direct, count: usize) -> Vec<Mode> {
         mode.eigenvalue -= SPECTRUM_SHIFT * space.dot(&mode.change, &weighted);
     }
     modes
+}
+
+/// The eigenvalues of some modes that are known to first order, by a step of inverse iteration from each.
+pub fn eigenvalues_near(system: &System, direct: &mut Direct, modes: &mut [Nodal]) -> Option<Vec<f64>> {
+    direct.factorise_keeping(system, SPECTRUM_SHIFT, true)?;
+    let (hessian, space, mut motion) = (system.hessian(), system.space(), Motion::default());
+    let [mut load, mut x, mut weighted] = <[Unknowns; 3]>::default();
+    let eigenvalue = |mode: &mut Nodal| {
+        hessian.mass(mode.on(space), &mut motion, &mut load);
+        direct.solve(system, &load, &mut x);
+        hessian.metric(&x, &mut weighted);
+        let stiffness = space.dot(&x, &load) - SPECTRUM_SHIFT * space.dot(&x, &weighted);
+        hessian.mass(&x, &mut motion, &mut weighted);
+        stiffness / space.dot(&x, &weighted)
+    };
+    Some(modes.iter_mut().map(eigenvalue).collect())
 }
 
 /// The `count` lowest modes of the last equilibrium, on a mesh that resolves them, each with whether it is neutral.

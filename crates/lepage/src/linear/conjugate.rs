@@ -81,15 +81,27 @@ impl Conjugate {
     ///
     /// Where `P` is not positive definite, the metric takes its place.
     pub fn solve(&mut self, operator: &impl Operator, shift: f64, reduction: f64, x: &mut Unknowns) -> Ending {
+        let linearisation = operator.hessian().linearisation;
+        self.solve_for(operator, [&linearisation.residual, &linearisation.correction], (shift, reduction), x)
+    }
+
+    /// The same for another right side, given with its product by `M⁻¹`.
+    pub fn solve_for(
+        &mut self,
+        operator: &impl Operator,
+        [right, bare]: [&Unknowns; 2],
+        (shift, reduction): (f64, f64),
+        x: &mut Unknowns,
+    ) -> Ending {
         let (hessian, space) = (operator.hessian(), operator.hessian().space());
         [&mut self.direction, &mut self.weighted, &mut self.product].into_iter().for_each(|own| space.shape(own));
         space.zero(x);
         self.motion.prepare(hessian.count(), hessian.n());
-        self.residual.clone_from(&hessian.linearisation.residual);
+        self.residual.clone_from(right);
         let [mut square, held] = if x.has_border() {
             self.project(operator)
         } else {
-            self.preconditioned.clone_from(&hessian.linearisation.correction);
+            self.preconditioned.clone_from(bare);
             [space.dot(&self.residual, &self.preconditioned), 0.0]
         };
         let (first, mut travelled) = (square + held, held);

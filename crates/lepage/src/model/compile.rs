@@ -38,6 +38,7 @@ fn affine<'g>(graph: &'g Graph, state: &State<'g>) -> [Tape; 2] {
 
 fn place<'g>(
     stated: StatedTerm<'g>,
+    (held, is_driven): (u128, bool),
     statement: &Statement<'g>,
     slots: &mut Slots<'g>,
     shaping: &mut Vec<Expr<'g>>,
@@ -65,13 +66,24 @@ fn place<'g>(
     let may_lack_energy = term.lacks_energy(&at_most);
     // A term with a preference shapes the unloaded rod through all its coefficients.
     let has_preference = term.preference(&vec![Lanes::ZERO; coefficients.len()]).is_some();
-    let references = if has_preference { coefficients.len() } else { stated.references.len() };
-    shaping.extend(coefficients[..references].iter().chain(&stated.place.ends()));
+    let shaped = if has_preference { coefficients.len() } else { stated.references.len() };
+    shaping.extend(coefficients[..shaped].iter().chain(&stated.place.ends()));
     part.corners.extend(Corners::of(&coefficients, stated.place, statement.s, slots));
     part.places.extend(stated.place.ends().map(|at| slots.of(at)));
     let StatedTerm { name, internal, load, references, rigid, penalty, .. } = stated;
-    let coefficients = Field::compile(&coefficients, statement.s, slots);
+    // A reference strain moves the curve where that is rigid, and else the seats of any supports.
+    let is_held = statement.assembly.is_some()
+        || !statement.rod.as_ref().is_some_and(|own| own.ends.is_cantilever())
+        || statement.holds_tip();
+    let moves = |&(k, _): &(usize, _)| has_preference || is_held || held >> (references.start + k) & 1 == 1;
+    slots.structural.extend(coefficients.iter().copied().enumerate().take(shaped).filter(moves).map(|own| own.1));
+
+    let varied = (0..coefficients.len()).filter(|&k| coefficients[k].as_constant().is_none()).collect();
+    // The couplings read the route of a tendon that they drive.
+    let compile = |slots: &mut Slots<'g>| Field::compile(&coefficients, statement.s, slots);
+    let coefficients = if is_driven { compile(slots) } else { slots.as_data(compile) };
     Placed {
+        varied,
         name,
         resists: term.resistance().map(|own| own.order()),
         term,
@@ -244,9 +256,13 @@ impl Model {
         let mut parts = parts(&mut statement, pose.as_ref(), &mut slots, &problem.text);
         add_ports(&statement, &mut parts, &mut slots, &mut shaping);
         let stated = std::mem::take(&mut statement.terms);
+
+        let held = stated.iter().fold(0, |any, own| any | own.rigid);
         let mut compile = |number: usize, term, part: &mut Part| {
             part.terms.push(number);
-            let placed = place(term, &statement, &mut slots, &mut shaping, part);
+            let is_driven =
+                statement.rod.iter().flat_map(|rod| &rod.tendons).any(|own| own.term == number && own.is_driven());
+            let placed = place(term, (held, is_driven), &statement, &mut slots, &mut shaping, part);
             let words = format!("takes the derivatives past the limit of {MAX_OPERATIONS} operations");
             let refusal = crate::Error::bad_input(format!("the term \"{}\" {words}", placed.name));
             (graph.size() <= MAX_OPERATIONS).then_some(placed).ok_or(refusal)
@@ -260,7 +276,11 @@ impl Model {
             })
             .collect::<Result<_>>()?;
         let (holonomic, tie_tapes) = (holonomic(&mut statement), TieTapes::compile(&statement));
-        let checks = checks(std::mem::take(&mut statement.checks), statement.s, &mut parts, &mut slots);
+        let checks =
+            slots.as_data(|slots| checks(std::mem::take(&mut statement.checks), statement.s, &mut parts, slots));
+        let limits =
+            slots.as_data(|slots| statement.limits.drain(..).map(|(name, own)| (name, slots.of(own))).collect());
+        let memory = Vec::from_iter(statement.memories.iter().map(|own| own.1.map(|x| slots.of(x))));
         let structure = Structure::of(&statement);
         let assembly = statement.assembly.map(|own| own.map(|x| slots.of(x)));
         let rod = statement.rod.map(|rod| rod.map(|x| slots.of(x)));
@@ -289,7 +309,14 @@ impl Model {
         let variables: Vec<Expr> = statement.parameters.iter().map(|parameter| parameter.variable).collect();
         let readers =
             terms.iter().enumerate().flat_map(|(term, own)| own.coefficients.slots().map(move |slot| (slot, term)));
+        // These read the parameters, or the terms' data, for themselves.
+        let has_data = contact.is_none() && holonomic.is_empty() && ties.is_empty();
+        let structural = Expr::subexpressions(&slots.structural, &[]);
+        let named = &statement.parameters[..variables.len() - memory.len()];
         let model = Self(Arc::new(Compiled {
+            is_data: variables.iter().map(|own| has_data && structural.binary_search(own).is_err()).collect(),
+            memory,
+            limits,
             readers: readers.filter(|&(slot, _)| slots.formulas[slot].as_constant().is_none()).collect(),
             problem: problem.clone(),
             by_tension: OnceLock::new(),
@@ -297,7 +324,7 @@ impl Model {
             variant,
             geometry,
             witnesses: OnceLock::new(),
-            names: statement.parameters.iter().map(|parameter| parameter.name.clone()).collect(),
+            names: named.iter().map(|parameter| parameter.name.clone()).collect(),
             defaults: statement.parameters.iter().map(|parameter| parameter.value).collect(),
             ranges: statement.parameters.iter().map(|parameter| parameter.range).collect(),
             shaping: (0..variables.len()).filter(|&i| shaping.binary_search(&variables[i]).is_ok()).collect(),

@@ -1,7 +1,7 @@
 //! A model's formulas, split by how often they change: once per solve, or from node to node.
 
-use lepage_expr::simd::{Isa, Lanes};
-use lepage_expr::{Expr, Interval, Tape};
+use lepage_expr::simd::{Isa, LANES, Lanes};
+use lepage_expr::{Expr, Interval, Reverse, Tape};
 use std::collections::HashMap;
 
 /// The place of a *uniform* number, one that depends on the parameters alone, among those of a model.
@@ -12,14 +12,24 @@ pub type Slot = usize;
 pub struct Slots<'g> {
     pub formulas: Vec<Expr<'g>>,
     known: HashMap<Expr<'g>, Slot>,
+    /// Those that have been asked for as anything but data of terms, or checks on them.
+    pub structural: Vec<Expr<'g>>,
 }
 
 impl<'g> Slots<'g> {
     pub fn of(&mut self, formula: Expr<'g>) -> Slot {
+        self.structural.push(formula);
         *self.known.entry(formula).or_insert_with(|| {
             self.formulas.push(formula);
             self.formulas.len() - 1
         })
+    }
+
+    /// Takes some that only the terms read, where they act.
+    pub fn as_data<T>(&mut self, take: impl FnOnce(&mut Self) -> T) -> T {
+        let (count, taken) = (self.structural.len(), take(self));
+        self.structural.truncate(count);
+        taken
     }
 
     /// The rates that are not zero, if the formulas are all affine in a parameter, as they usually are in a motor's.
@@ -129,6 +139,31 @@ impl Field {
         let inputs = [s].into_iter().chain(self.inputs.iter().map(|&slot| [uniform[slot]; 2]));
         self.tape.iter().for_each(|tape| tape.run_bounds(inputs.clone(), registers));
         self.tape.iter().flat_map(Tape::outputs).map(|&output| registers[output as usize])
+    }
+
+    /// Adds the slopes of a weighted sum of the list in the uniform numbers to `slopes`.
+    pub fn pull_back(
+        &self,
+        uniform: &[f64],
+        s: &Lanes,
+        weights: &[Lanes],
+        room: &mut Reverse<LANES>,
+        slopes: &mut [f64],
+    ) {
+        for (weight, source) in weights.iter().zip(&self.sources) {
+            if let Source::Uniform(slot) = *source {
+                slopes[slot] += weight.0.iter().sum::<f64>();
+            }
+        }
+        let Some(tape) = &self.tape else { return };
+        let inputs = [s.0].into_iter().chain(self.inputs.iter().map(|&slot| [uniform[slot]; LANES]));
+        let results = weights.iter().zip(&self.sources).filter_map(|(weight, source)| match *source {
+            Source::Register(register) => Some((register, weight.0)),
+            Source::Uniform(_) => None,
+        });
+        for (&slot, slope) in self.inputs.iter().zip(&tape.pull_back(inputs, results, room)[1..]) {
+            slopes[slot] += slope.iter().sum::<f64>();
+        }
     }
 
     /// The rates of the list from the `first` on, given the values and rates of `s` and of the uniform numbers.

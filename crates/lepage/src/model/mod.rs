@@ -5,6 +5,7 @@ pub(crate) mod corners;
 mod entries;
 pub(crate) mod field;
 mod geometry;
+mod memory;
 pub(crate) mod part;
 mod pose;
 pub(crate) mod readings;
@@ -60,6 +61,8 @@ pub(crate) struct Placed {
     pub term: Box<dyn Term>,
     pub place: Place<Slot>,
     pub coefficients: Field,
+    /// Those of them that are not constants.
+    pub varied: Vec<usize>,
     pub internal: bool,
     pub load: bool,
     pub references: Range<usize>,
@@ -103,7 +106,13 @@ pub(crate) struct Compiled {
     with_inertia: OnceLock<Result<Model>>,
     variant: Variant,
     witnesses: OnceLock<Option<Vec<witnesses::Witnesses>>>,
+    /// Of the parameters, but for the memories that follow them.
     pub names: Vec<String>,
+    memory: Vec<crate::statement::Memory<Slot>>,
+    /// What `[limits]` keeps from being negative, each with its name.
+    pub limits: Vec<(String, Slot)>,
+    /// For each parameter, whether it changes only data of the terms, where they act.
+    pub is_data: Vec<bool>,
     pub defaults: Vec<f64>,
     pub ranges: Vec<Option<[f64; 2]>>,
     /// The parameters on which the unloaded shape or its mesh depend.
@@ -171,6 +180,15 @@ impl Compiled {
     /// Those of the part that has the tip, which tables give.
     pub fn readings(&self) -> &Readings {
         &self.parts[self.tip.part].readings
+    }
+
+    /// The sensors of all the parts, each with its part.
+    pub fn sensors(&self) -> impl Iterator<Item = (usize, &readings::Sensor)> {
+        self.parts.iter().enumerate().flat_map(|(part, own)| own.readings.sensors.iter().map(move |own| (part, own)))
+    }
+
+    pub fn markers(&self) -> &[crate::statement::StatedMarker<Slot>] {
+        self.rod.as_ref().map_or(&[], |rod| &rod.markers)
     }
 
     /// The parts that have a length, which come first.

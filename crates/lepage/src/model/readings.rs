@@ -107,6 +107,11 @@ impl Probe {
         Self { tape: Tape::compile(&inputs, formulas), counts, places, read, reads_forces, reads_topology }
     }
 
+    /// The parameters that its formulas hold, among so many.
+    pub fn parameters(&self, count: usize) -> &[usize] {
+        &self.read[..self.read.partition_point(|&own| own < count)]
+    }
+
     /// Integrals that the sample does not have yet count as zero.
     pub fn evaluate<'a>(&self, parameters: &[f64], sample: &Sample, room: &'a mut Vec<f64>) -> &'a [f64] {
         let [conjugates, integrals, topology] = self.counts;
@@ -219,6 +224,13 @@ impl Reading {
     }
 }
 
+pub struct Sensor {
+    pub reading: Reading,
+    pub at: Slot,
+    /// Whether it reads only the strain and the configuration there.
+    pub is_local: bool,
+}
+
 pub struct Strand {
     pub name: String,
     pub position: Reading,
@@ -235,10 +247,11 @@ pub struct Readings {
     /// The values of all the integrals at the base.
     pub bases: Vec<Slot>,
     pub outputs: Vec<Reading>,
+    pub sensors: Vec<Sensor>,
     pub strands: Vec<Strand>,
     /// The position and the rotation of a filament's first factor that has them.
     factor_pose: Option<[Reading; 2]>,
-    /// For a filament: from the entries of a configuration and its motion `ζ`, to the rates of those entries.
+    /// For a filament or for sensors: from the entries of a configuration and its motion `ζ`, to the rates of those entries.
     pub entry_rates: Tape,
 }
 
@@ -268,6 +281,7 @@ impl Readings {
         });
         let integrals = stated.integrals.iter().zip(have_rates);
         let state = [statement.state.variables(), stated.variables()].concat();
+        let afar = [stated.variables(), unknown.clone()].concat();
         let steep = |rate: &StatedReading<'g>| {
             let (arguments, breaks): (Vec<Expr>, _) =
                 Expr::breaks(&rate.value.entries()).into_iter().filter(|own| own.0.depends_on(&state)).unzip();
@@ -281,9 +295,22 @@ impl Readings {
                 .collect(),
             bases: stated.integrals.iter().flat_map(|own| &own.base).map(|&x| slots.of(x)).collect(),
             outputs: stated.outputs.iter().map(reading).collect(),
+            sensors: stated
+                .sensors
+                .iter()
+                .map(|(own, at)| Sensor {
+                    reading: reading(own),
+                    at: slots.of(*at),
+                    is_local: !own.value.entries().iter().any(|own| own.depends_on(&afar)),
+                })
+                .collect(),
             strands: strands.collect(),
             factor_pose: factor_pose.map(|pose| pose.each_ref().map(reading)),
-            entry_rates: if statement.rod.is_none() { entry_rates(statement) } else { Tape::default() },
+            entry_rates: if statement.rod.is_none() || !stated.sensors.is_empty() {
+                entry_rates(statement)
+            } else {
+                Tape::default()
+            },
         }
     }
 

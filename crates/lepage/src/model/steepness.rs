@@ -1,6 +1,5 @@
 //! Which formulas may rise and fall again between the nodes of a mesh that resolves the shape.
 
-
 use crate::statement::Statement;
 use lepage_expr::{Binary, Expr, Unary, View};
 use std::collections::HashSet;

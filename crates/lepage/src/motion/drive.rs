@@ -23,7 +23,8 @@ impl Drive<'_> {
         for (time, weight) in samples.filter(|_| !self.curved.is_empty()) {
             (self.write)(time, parameters);
             for ((sum, largest), own) in missed.iter_mut().zip(self.curved) {
-                (*sum, *largest) = (*sum + weight * parameters[own.0], parameters[own.0].abs().max(own.1).max(*largest));
+                (*sum, *largest) =
+                    (*sum + weight * parameters[own.0], parameters[own.0].abs().max(own.1).max(*largest));
             }
         }
         missed.into_iter().fold(0.0, |most, (sum, size)| (sum / size).abs().max(most))

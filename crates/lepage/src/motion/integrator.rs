@@ -7,6 +7,7 @@ use super::drive::Drive;
 use super::moving::Moving;
 use super::stage::Stage;
 use super::tableau::{EULER, FOURTH_ORDER, MAX_STAGES, Tableau};
+use crate::coupling::Hold;
 use crate::discrete::accuracy::Goal;
 use crate::discrete::coordinates::{Coordinates, Past, Resisted};
 use crate::discrete::hessian::Motion;
@@ -15,16 +16,12 @@ use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
 use crate::equilibrium::retraction::Retraction;
-use crate::coupling::Hold;
 use crate::failure::{Step, StepFailure};
 use crate::numerics::small::larger;
-
 
 use crate::system::System;
 use crate::thresholds::linear::EXACT_REDUCTION;
 use crate::thresholds::motion::*;
-
-
 
 /// Guesses the unknowns of a stage, by a parabola through the start of its step and the last two stages.
 #[derive(Default)]
@@ -111,9 +108,11 @@ impl Integrator {
         corrector.polish(&mut system, Seek::Any)?;
         system.couplings.contact.iter_mut().for_each(|own| own.rods.is_moving = true);
         system.commit();
+        let mut parameters = system.setting.parameters.clone();
+        system.setting.model.remember_pulls(&system.setting.uniform, &mut parameters);
         let mut integrator = Self {
             stops: system.stops(),
-            parameters: system.setting.parameters.clone(),
+            parameters,
             driven: Vec::new(),
             system,
             corrector,
@@ -319,6 +318,7 @@ impl Integrator {
         self.predictor.time = self.time - end;
         (self.time, self.steps, self.restarts) = (end, self.steps + 1, self.restarts.saturating_sub(1));
         self.parameters.clone_from(&self.system.setting.parameters);
+        self.system.setting.model.remember_pulls(&self.system.setting.uniform, &mut self.parameters);
         self.stops = self.system.stops();
         self.system.commit_step();
         self.watched += 1;

@@ -41,7 +41,7 @@ impl Moving {
                 roots = modes.into_iter().take(count).map(|own| self.root_of(own, shift)).collect();
             }
             self.system.setting.resisting = [0.0; 2];
-                        self.system.evaluate(EXACT)?;
+            self.system.evaluate(EXACT)?;
             for root in &mut roots {
                 self.round(root);
                 self.unshift(root);

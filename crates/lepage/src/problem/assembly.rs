@@ -2,15 +2,15 @@
 
 use super::Problem;
 use super::tables::{
-    Base, Chamber, Energy, Integral, Load, Magnet, Manual, Marker, Mass, Rod, Segment, Tendon, Tip, table,
+    Base, Chamber, Energy, Integral, Load, Magnet, Manual, Marker, Mass, Rod, Segment, Sensor, Tendon, Tip, table,
 };
 use super::tree::{Content, Table, Value};
 use std::path::Path;
 
 /// The tables that each rod of an assembly holds.
-pub(crate) const OF_ROD: [&str; 13] = [
+pub(crate) const OF_ROD: [&str; 14] = [
     "base", "tip", "segment", "support", "load", "tendon", "chamber", "mass", "magnet", "marker", "energy", "integral",
-    "outputs",
+    "outputs", "sensor",
 ];
 
 table! {
@@ -135,6 +135,8 @@ holds! {
     magnet: Magnet, push;
     /// Adds a marker.
     marker: Marker, push;
+    /// Adds a sensor.
+    sensor: Sensor, push;
     /// Adds an energy term.
     energy: Energy, push;
     /// Adds an integral.

@@ -18,7 +18,7 @@ pub use contact::{Contact, Obstacle};
 pub use file::read_text;
 pub use tables::{
     Base, Chamber, Constraint, Dipole, Energy, Environment, Factor, Filament, Integral, Load, Magnet, Marker, Mass,
-    Rod, Segment, Strand, Tendon, Tie, Tip, Tube,
+    Rod, Segment, Sensor, Strand, Tendon, Tie, Tip, Tube,
 };
 pub use tree::Value;
 pub use units::to_si;
@@ -115,6 +115,12 @@ impl Problem {
     pub fn range(mut self, name: &str, ends: impl Into<Value>) -> Self {
         self.root.put("ranges", name, ends.into());
         vectors::spread(&mut self.root);
+        self
+    }
+
+    /// Adds a limit that couples parameters, such as `"t1 <= t2"`, for `reach` and `fit` to keep to.
+    pub fn limit(mut self, name: &str, inequality: &str) -> Self {
+        self.root.put("limits", name, inequality.into());
         self
     }
 
@@ -216,6 +222,11 @@ impl Problem {
     /// Adds a dipole beside the rod.
     pub fn dipole(self, dipole: Dipole) -> Self {
         self.with_another("dipole", dipole.0)
+    }
+
+    /// Adds a sensor.
+    pub fn sensor(self, sensor: Sensor) -> Self {
+        self.with_another("sensor", sensor.0)
     }
 
     /// Adds a marker.

@@ -15,7 +15,7 @@ const SINGLE: [(&str, Manual); 6] = [
     ("tip", Tip::MANUAL),
 ];
 
-const REPEATED: [(&str, Manual); 19] = [
+const REPEATED: [(&str, Manual); 20] = [
     ("obstacle", Obstacle::MANUAL),
     ("rod", Rod::MANUAL),
     ("body", RigidBody::MANUAL),
@@ -29,6 +29,7 @@ const REPEATED: [(&str, Manual); 19] = [
     ("magnet", Magnet::MANUAL),
     ("dipole", Dipole::MANUAL),
     ("marker", Marker::MANUAL),
+    ("sensor", Sensor::MANUAL),
     ("factor", Factor::MANUAL),
     ("strand", Strand::MANUAL),
     ("energy", Energy::MANUAL),
@@ -54,7 +55,7 @@ fn kind(table: &str, key: &str) -> Value {
         ("factor", "group") => json!({ "type": "string", "examples": ["SO(2)", "SO(3)", "SE(2)", "SE(3)", "R(3)"] }),
         (_, "name" | "factor") | ("factor", "strain") => json!({ "type": "string" }),
         ("tube", "curvature" | "rotation") | ("tendon", "stiffness") => defined("number"),
-        (_, "base" | "tip" | "zero" | "rate") => defined("value"),
+        (_, "base" | "tip" | "zero" | "rate" | "measures") => defined("value"),
         (_, "centerline") => defined("data"),
         (_, "curvature" | "stiffness" | "axial_stiffness" | "magnetization" | "gravity" | "magnetic_field")
         | (_, "position" | "rotation" | "turn" | "axis" | "slide" | "offset" | "strain" | "generators" | "inertia")
@@ -81,6 +82,7 @@ impl Problem {
             "parameters": named("Numbers that formulas can use, and that --set and the columns of a table change. A list is a vector of them.", "value"),
             "data": named("Tables for formulas to use: the path of a file, or columns by their headers.", "data"),
             "ranges": named("For each parameter, the least and the greatest value that it is meant to take.", "list"),
+            "limits": named("Inequalities among the parameters, such as \"t1 <= t2\", which reach and fit keep to.", "number"),
             "definitions": named("Formulas with names, for other formulas to use. A name may have arguments.", "value"),
             "outputs": named("Formulas that are reported of each solution.", "value"),
         });

@@ -184,6 +184,20 @@ table! {
 }
 
 table! {
+    /// `[[sensor]]`: something that is read at one place, and is reported or measured.
+    Sensor {
+        /// What results and tables call it.
+        name,
+        /// Its arc length. Default: the tip.
+        at,
+        /// What it reads: any formula that an output may use.
+        measures,
+        /// How many times the table counts, with `i` from 1 in its formulas and after its name.
+        copies,
+    }
+}
+
+table! {
     /// `[[marker]]`: a point that is fixed to the rod, and whose position is reported or measured.
     Marker {
         /// What results and tables call it.
@@ -296,8 +310,10 @@ table! {
         pull,
         /// The coefficient of friction in its channel.
         friction,
-        /// `"in"` (the default) if it slides towards the motor, `"out"` if it is paid out, or a number from 1 to −1.
+        /// `"in"` (the default) if it slides towards the motor, `"out"` if it is paid out, a number from 1 to −1, or `"auto"` for the way that it last moved.
         sliding,
+        /// How far its motor turns, after it reverses, before the pull changes.
+        backlash,
         /// Its EA. Default: inextensible.
         stiffness,
         /// Its free length between the motor and the base, which stretches too.

@@ -214,6 +214,9 @@ pub struct Equilibrium {
     /// The position of each marker.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub markers: BTreeMap<String, [f64; 3]>,
+    /// What each sensor reads.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub sensors: BTreeMap<String, Entries>,
     /// If it was asked for: the tip's motion per unit of each parameter, as in a [`Jacobian`](crate::Jacobian).
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub jacobian: BTreeMap<String, [f64; 6]>,

@@ -89,7 +89,12 @@ impl Integrals {
     fn work_out(&mut self, system: &System, part: usize) -> Result<()> {
         let (setting, readings) = (&system.setting, &system.setting.model.parts[part].readings);
         self.sampler.part = part;
-        if readings.outputs.iter().any(|output| output.probe.reads_topology) {
+        if readings
+            .outputs
+            .iter()
+            .chain(readings.sensors.iter().map(|own| &own.reading))
+            .any(|own| own.probe.reads_topology)
+        {
             let own = super::topology::of(system);
             self.topology = [own.link, own.twist, own.writhe];
         }

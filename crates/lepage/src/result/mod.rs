@@ -2,7 +2,7 @@
 
 pub(crate) mod assembly;
 mod casimirs;
-mod columns;
+
 pub(crate) mod conserved;
 pub(crate) mod contact;
 mod doubts;
@@ -11,6 +11,7 @@ mod finding;
 pub(crate) mod integrals;
 pub(crate) mod jumps;
 pub(crate) mod modes;
+pub(crate) mod reactions;
 mod readings;
 pub(crate) mod record;
 pub(crate) mod redundancy;
@@ -19,12 +20,13 @@ pub(crate) mod robot;
 pub(crate) mod sample;
 pub mod scene;
 mod scenery;
+pub(crate) mod sensors;
 mod solution;
 pub(crate) mod topology;
 mod winding;
 
 pub use assembly::{BodyState, RodSamples};
-pub use columns::ColumnGroup;
+
 pub use contact::ContactState;
 pub use equilibrium::{
     Conserved, Equilibrium, FactorSamples, Frequency, Mode, Pose, Reaction, StrandSamples, TendonState, TubeSamples,

@@ -83,20 +83,15 @@ pub fn pose_of(system: &System, part: usize, s: f64) -> Result<(Vector3<f64>, Ma
     quaternion_of_matrix(frame.transpose().into(), SLACK).map(|_| (centre, frame)).ok_or_else(refusal)
 }
 
+/// The position and the orientation of a marker.
+pub fn marker(system: &System, marker: &StatedMarker<usize>) -> (Vector3<f64>, Matrix3<f64>) {
+    let uniform = &system.setting.uniform;
+    let (centre, frame) = section(system, marker.at.part, uniform[marker.at.at]);
+    (centre + frame * Vector3::from(marker.offset.map(|slot| uniform[slot])), frame)
+}
+
 /// Those on the parts that are wanted.
 pub fn markers(system: &System, is_wanted: impl Fn(usize) -> bool) -> BTreeMap<String, [f64; 3]> {
-    let uniform = &system.setting.uniform;
-    let place = |marker: &StatedMarker<usize>| {
-        let (centre, frame) = section(system, marker.at.part, uniform[marker.at.at]);
-        (marker.name.clone(), (centre + frame * Vector3::from(marker.offset.map(|slot| uniform[slot]))).into())
-    };
-    system
-        .setting
-        .model
-        .rod
-        .iter()
-        .flat_map(|rod| &rod.markers)
-        .filter(|own| is_wanted(own.at.part))
-        .map(place)
-        .collect()
+    let wanted = system.setting.model.markers().iter().filter(|own| is_wanted(own.at.part));
+    wanted.map(|own| (own.name.clone(), marker(system, own).0.into())).collect()
 }

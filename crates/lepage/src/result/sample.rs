@@ -32,6 +32,10 @@ pub struct Sampler {
 }
 
 impl Sampler {
+    pub fn of(part: usize) -> Self {
+        Self { part, ..Self::default() }
+    }
+
     /// Finds the strain and the coefficients at eight places of the element.
     fn interpolate(&mut self, System { setting, curve, .. }: &System, places: Lanes) {
         let Self { e, strain, coefficients, scratch, .. } = self;
@@ -141,17 +145,24 @@ impl Sampler {
         self.registers = from;
     }
 
+    /// Fills a sample with its strain and its configuration alone.
+    pub fn take_shape(&mut self, system: &System, s: f64, sample: &mut Sample) {
+        self.configuration(system, s, &mut sample.configuration);
+        self.interpolate(system, Lanes::splat(self.x));
+        set(&mut sample.strain, self.strain.iter().map(|lanes| lanes.0[0]));
+        if system.setting.pieces[system.curve.elements[self.e].piece].is_sheathed {
+            sample.strain[2] = 1.0;
+        }
+        [&mut sample.momentum, &mut sample.stress].into_iter().for_each(|own| own.resize(self.strain.len(), 0.0));
+        sample.s = s;
+    }
+
     /// Fills a sample, but for its integrals.
     pub fn take(&mut self, system: &System, s: f64, sample: &mut Sample) {
+        self.take_shape(system, s, sample);
         let (setting, model) = (&system.setting, &*system.setting.model);
         let Sample { configuration, strain, momentum, stress, excess, tensions, .. } = sample;
-        self.configuration(system, s, configuration);
         splat(configuration, &mut self.nodes);
-        self.interpolate(system, Lanes::splat(self.x));
-        set(strain, self.strain.iter().map(|lanes| lanes.0[0]));
-        if setting.pieces[system.curve.elements[self.e].piece].is_sheathed {
-            strain[2] = 1.0;
-        }
         self.lab_momentum(system, momentum);
         excess.resize_with(model.holonomic.len(), Vec::new);
         for (constraint, excess) in model.holonomic.iter().zip(excess) {
@@ -165,7 +176,7 @@ impl Sampler {
 
         let spans = &setting.pieces[system.curve.elements[self.e].piece].spans;
         let is_unfolded = |term| model.holonomic.iter().any(|own| std::ptr::eq(term, &model.terms[own.term]));
-        (sample.s, sample.hamiltonian) = (s, momentum.iter().zip(strain).map(|(p, xi)| p * *xi).sum());
+        sample.hamiltonian = momentum.iter().zip(strain).map(|(p, xi)| p * *xi).sum();
         for internal in [false, true] {
             zeros(&mut self.jet, model.jet_width());
             setting.add_terms(
@@ -211,6 +222,6 @@ pub fn to_material(setting: &Setting, configuration: &[Lanes], momentum: &mut [f
 /// The configuration alone.
 pub fn configuration(system: &System, part: usize, s: f64) -> Vec<f64> {
     let mut configuration = Vec::new();
-    Sampler { part, ..Sampler::default() }.configuration(system, s, &mut configuration);
+    Sampler::of(part).configuration(system, s, &mut configuration);
     configuration
 }

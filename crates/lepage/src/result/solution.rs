@@ -4,9 +4,10 @@ use super::contact::{self, ContactState};
 use super::integrals::Integrals;
 use super::record::{arc_lengths, entries, pose};
 use super::report::{Outset, Report};
-use super::sample::{Sample, configuration};
+use super::sample::{Sample, Sampler, configuration};
 use super::{
-    Equilibrium, Pose, Reaction, RodSamples, Scene, TendonState, assembly, doubts, jumps, redundancy, robot, winding,
+    Equilibrium, Pose, Reaction, RodSamples, Scene, TendonState, assembly, doubts, jumps, reactions, redundancy, robot,
+    sensors, winding,
 };
 use crate::coupling::ties::Ties;
 use crate::equilibrium::corrector::Settled;
@@ -14,7 +15,6 @@ use crate::error::{Error, ErrorKind, Result, rounded};
 use crate::path::homotopy::Log;
 use crate::statement::Role;
 use crate::system::System;
-use std::array::from_fn;
 
 /// The equilibrium that a [`Solver`](crate::Solver) has just found.
 ///
@@ -108,6 +108,20 @@ impl<'a> Solution<'a> {
         (0.0..=self.end().0)
             .contains(&s)
             .then(|| pose(setting, s, &configuration(self.system, setting.model.tip.part, s)))?
+    }
+
+    /// Its strain there, or that of a filament. `None` off it.
+    pub fn strain_at(&self, s: f64) -> Option<Vec<f64>> {
+        let (model, mut sample) = (&self.system.setting.model, Sample::default());
+        ((0.0..=self.end().0).contains(&s) && !model.parts[model.tip.part].is_body).then_some(())?;
+        Sampler::of(model.tip.part).take_shape(self.system, s, &mut sample);
+        sample.strain.truncate(if model.rod.is_some() { 6 } else { model.multipliers.start });
+        Some(sample.strain)
+    }
+
+    /// Whether it lost its stability on the way here, and went on from a minimum downhill.
+    pub fn has_snapped(&self) -> bool {
+        self.log.buckled_at.is_some()
     }
 
     /// The state of the tip, as the numbers that [`Model::tip_names`](crate::Model::tip_names) names.
@@ -228,6 +242,7 @@ impl<'a> Solution<'a> {
             notes,
             tendons,
             markers: robot::markers(self.system, |_| true),
+            sensors: sensors::all(self.system)?,
             obstacles: self.obstacles(),
             contacts: contact::contacts(self.system),
             ..equilibrium
@@ -264,18 +279,10 @@ impl<'a> Solution<'a> {
             return Ok(Equilibrium { supports: reactions(Role::Between).collect(), ..equilibrium });
         }
         equilibrium.constraint_reactions = samples[count - 1].excess.clone();
-        let linearisation = &self.system.linearisation;
-        let on_support =
-            |i: usize| linearisation.base_gradient.get(i).map_or(linearisation.knots[0][i], |own| 0.0 - own);
-        let at_base: Vec<f64> = (0..setting.model.multipliers.start)
-            .map(|i| on_support(i) - samples[0].excess.iter().map(|own| own[i]).sum::<f64>())
-            .collect();
-        equilibrium.base =
-            self.tip().map(|_| Reaction { force: from_fn(|i| at_base[i]), moment: from_fn(|i| at_base[3 + i]) });
-        let supports = self.tip().and(self.system.couplings.supports.as_ref());
-        let held = supports.filter(|own| !own.placement.equations.is_empty()).map(|own| &own.force);
-        equilibrium.tip_reaction =
-            held.map(|force| Reaction { force: from_fn(|i| force[i]), moment: from_fn(|i| force[3 + i]) });
+        if model.rod.is_some() {
+            equilibrium.base = Some(reactions::on_base(self.system, &samples[0]));
+            equilibrium.tip_reaction = reactions::on_tip(self.system);
+        }
         Ok(equilibrium)
     }
 }

@@ -53,8 +53,13 @@ impl Solver {
     /// Solves at the present parameters as if `last` had been the last solution: warm from it, or cold without one.
     pub(crate) fn solve_after(&mut self, last: Option<&Checkpoint>) -> Result<Solution<'_>> {
         let Some(last) = last else { return self.solve() };
-        self.anchor_at(&last.anchor);
+        self.go_on_from(last);
         self.solve_warm()
+    }
+
+    /// Makes it the solution that a warm solve sets out from.
+    pub(crate) fn go_on_from(&mut self, last: &Checkpoint) {
+        self.anchor_at(&last.anchor);
     }
 
     /// Goes back to a solution of the same model, and to its parameters. It is the same to within the tolerance.

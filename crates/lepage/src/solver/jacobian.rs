@@ -1,7 +1,7 @@
 //! The derivatives of a pose, and of a filament's entries.
 
 use super::Solver;
-use crate::derivatives::{Obstacle, Sensitivity, Slopes, Station};
+use crate::derivatives::{Obstacle, Sensitivity, Slopes, Station, Wanted, Weights};
 use crate::discrete::rates::Parting;
 use crate::error::{Error, Result, brief};
 use crate::result::robot::pose_of;
@@ -32,19 +32,21 @@ pub struct Jacobian {
 }
 
 impl Solver {
-    fn differentiate(
+    pub(super) fn differentiate(
         &mut self,
         parameters: &[usize],
-        stations: &[Station],
+        wanted: Wanted,
+        weights: Option<Weights>,
     ) -> std::result::Result<&Sensitivity, Obstacle> {
-        let sensitivity = self.sensitivity.get_or_insert_default();
-        sensitivity.differentiate(&mut self.system, &mut self.corrector, self.anchor.seek, parameters, stations)?;
+        let (sensitivity, on) =
+            (self.sensitivity.get_or_insert_default(), (&mut self.system, &mut self.corrector, self.anchor.seek));
+        sensitivity.differentiate(on, parameters, wanted, weights)?;
         Ok(sensitivity)
     }
 
     /// What the neutral modes do, after [`slopes`](Self::slopes).
     pub(crate) fn neutral_slopes(&self) -> &Slopes {
-        static NONE: Slopes = Slopes { motions: Vec::new(), entries: Vec::new() };
+        static NONE: Slopes = Slopes { motions: Vec::new(), entries: Vec::new(), numbers: Vec::new() };
         self.sensitivity.as_ref().map_or(&NONE, |found| &found.neutral)
     }
 
@@ -63,52 +65,54 @@ impl Solver {
         Some(other)
     }
 
-    /// What some parameters do to some stations of a rod, or to one of a filament. None may push along a neutral mode.
-    pub(crate) fn slopes(&mut self, parameters: &[usize], stations: &[Station]) -> Result<Slopes> {
-        let slopes = self.slopes_here(parameters, stations)?;
+    /// What some parameters do to what is wanted. None may push along a neutral mode.
+    pub(crate) fn slopes(&mut self, parameters: &[usize], wanted: Wanted) -> Result<Slopes> {
+        let slopes = self.slopes_here(parameters, wanted)?;
         if !parameters.is_empty()
             && let Some(mut other) = self.equal_shape()
         {
-            other.slopes_here(parameters, stations)?;
+            other.slopes_here(parameters, wanted)?;
         }
         Ok(slopes)
     }
 
     /// The same, but for a look at any equal shape.
-    pub(crate) fn slopes_here(&mut self, parameters: &[usize], stations: &[Station]) -> Result<Slopes> {
+    pub(crate) fn slopes_here(&mut self, parameters: &[usize], wanted: Wanted) -> Result<Slopes> {
         self.solved()?;
-        let (parameter, Parting(rate)) = match self.differentiate(parameters, stations) {
+        let (parameter, Parting(rate)) = match self.differentiate(parameters, wanted, None) {
             Ok(found) => return Ok(found.slopes.clone()),
             Err(Obstacle::Failed(error)) => return Err(error),
             Err(Obstacle::Parting(parameter, parting)) => (parameter, parting),
         };
-        let own = self.slopes_beside(parameter, rate, stations)?;
+        let own = self.slopes_beside(parameter, rate, wanted)?;
         let others: Vec<usize> = parameters.iter().copied().filter(|&other| other != parameter).collect();
-        let others = self.slopes_here(&others, stations)?;
+        let others = self.slopes_here(&others, wanted)?;
         let (mut all, mut taken) = (Slopes::default(), 0);
         for &which in parameters {
             let (source, number) = if which == parameter { (&own, 0) } else { (&others, taken) };
-            all.add_from(source, number, stations.len());
+            all.add_from(source, number, wanted.stations.len());
             taken += usize::from(which != parameter);
         }
         Ok(all)
     }
 
     /// The same for one parameter that parts two places at this rate, on one side of their meeting.
-    fn slopes_beside(&self, parameter: usize, rate: f64, stations: &[Station]) -> Result<Slopes> {
+    fn slopes_beside(&self, parameter: usize, rate: f64, wanted: Wanted) -> Result<Slopes> {
         let (value, mut beside) = (self.anchor.parameters[parameter], self.helper(self.system.goal));
         let step = (PARTED * self.system.setting.length / rate).max(4.0 * f64::EPSILON * value.abs());
         beside.set_out_from(&self.anchor);
-        let mut move_to = |value: f64| {
-            beside.parameters[parameter] = value;
+        beside.remembers = false;
+        let mut move_by = |side: f64| {
+            beside.parameters[parameter] = value + side * step;
+            beside.sensitivity.get_or_insert_default().differences.side = side;
             beside.solve_warm().map(drop)
         };
-        move_to(value + step).or_else(|_| move_to(value - step))?;
-        match beside.differentiate(&[parameter], stations) {
+        move_by(1.0).or_else(|_| move_by(-1.0))?;
+        match beside.differentiate(&[parameter], wanted, None) {
             Ok(found) => Ok(found.slopes.clone()),
             Err(Obstacle::Failed(error)) => Err(error),
             Err(Obstacle::Parting(..)) => {
-                let name = &self.model.0.names[parameter];
+                let name = self.model.0.name(parameter);
                 Err(Error::bad_input(format!("the places that `{name}` moves lie too close together for a derivative")))
             }
         }
@@ -123,7 +127,7 @@ impl Solver {
     }
 
     /// Refuses a filament that has no pose at an arc length, or one without a derivative.
-    fn check_pose(&self, s: f64) -> Result<()> {
+    pub(super) fn check_pose(&self, s: f64) -> Result<()> {
         if self.model.0.rod.is_none() {
             self.model.0.readings().pose_with_rates()?;
             pose_of(self.solved()?, 0, s)?;
@@ -142,7 +146,7 @@ impl Solver {
         if has_pose {
             self.check_pose(self.solved()?.setting.length)?;
         }
-        let slopes = self.slopes(&self.indices(parameters)?, &[Station::Moving(self.model.0.tip)])?;
+        let slopes = self.slopes(&self.indices(parameters)?, Wanted::stations(&[Station::Moving(self.model.0.tip)]))?;
         let (neutral, found) = (self.neutral_slopes(), self.sensitivity.as_ref().filter(|_| is_rod));
         let motions = |of: &Slopes| of.motions.iter().filter(|_| has_pose).map(|&motion| motion.into()).collect();
         let names = if is_rod { Vec::new() } else { self.model.tip_names() };
@@ -166,7 +170,8 @@ impl Solver {
             return Err(Error::bad_input(format!("the arc length must be from 0 to {}, but is {s}", brief(length))));
         }
         self.check_pose(s)?;
-        let slopes = self.slopes(&self.indices(parameters)?, &[Station::Fixed(s)])?;
+        let slopes =
+            self.slopes(&self.indices(parameters)?, Wanted::stations(&[Station::Fixed(self.model.0.tip.part, s)]))?;
         Ok(slopes.motions.into_iter().map(Into::into).collect())
     }
 }

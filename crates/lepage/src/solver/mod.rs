@@ -3,6 +3,7 @@
 mod checkpoint;
 mod explanation;
 mod jacobian;
+mod quantities;
 mod start;
 
 #[cfg(test)]
@@ -10,6 +11,8 @@ mod tests;
 
 pub use checkpoint::Checkpoint;
 pub use jacobian::Jacobian;
+pub use quantities::{Derivatives, Place, Quantity};
+pub(crate) use quantities::{find, marker};
 pub use start::Start;
 
 use crate::derivatives::Sensitivity;
@@ -57,6 +60,8 @@ pub struct Solver {
     /// Warm solves since the mesh was last coarsened.
     age: usize,
     secant: Secant,
+    /// Whether a warm solve sets the memories of the drives.
+    remembers: bool,
 }
 
 impl Problem {
@@ -88,6 +93,7 @@ impl Solver {
             is_solved: false,
             age: 0,
             secant: Secant::default(),
+            remembers: true,
         }
     }
 
@@ -127,7 +133,7 @@ impl Solver {
 
     /// The values of the parameters, in the order of [`Model::parameters`].
     pub fn parameters_mut(&mut self) -> &mut [f64] {
-        &mut self.parameters
+        &mut self.parameters[..self.model.0.names.len()]
     }
 
     /// The model that it solves.
@@ -207,6 +213,9 @@ impl Solver {
         if self.anchor.state.unknowns.is_empty() {
             return self.solve();
         }
+        if self.remembers {
+            self.model.0.remember(&mut self.anchor.parameters, &mut self.parameters);
+        }
         let (was_solved, was_one_step) = (self.is_solved, self.path.log.is_one_step);
         self.begin(Outset::LastSolution)?;
         let Self { system, corrector, path, anchor, .. } = self;
@@ -264,10 +273,10 @@ impl Solver {
     }
 
     fn begin(&mut self, outset: Outset) -> Result<()> {
-        if let Some(place) = self.parameters.iter().position(|value| !value.is_finite()) {
-            let (name, value) = (&self.model.0.names[place], self.parameters[place]);
+        if let Some((name, value)) = self.model.0.names.iter().zip(&self.parameters).find(|own| !own.1.is_finite()) {
             return Err(Error::bad_input(format!("the parameter `{name}` must be finite, but is {value}")));
         } else if outset != Outset::LastSolution {
+            self.model.0.forget(&mut self.parameters);
             self.secant.forget();
         }
         self.is_solved = false;
@@ -320,7 +329,8 @@ impl Solver {
         let mut other = Self::with_instructions(model, self.system.setting.isa);
         (other.system.tolerance, other.system.goal) = (self.system.tolerance, goal);
         other.system.interrupt.clone_from(&self.system.interrupt);
-        other.parameters[..self.parameters.len()].copy_from_slice(&self.parameters);
+        let named = self.model.0.names.len();
+        other.parameters[..named].copy_from_slice(&self.parameters[..named]);
         other
     }
 }

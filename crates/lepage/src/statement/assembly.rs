@@ -13,9 +13,10 @@ use lepage_expr::{Binary, Expr};
 pub const MAX_PARTS: usize = 5000;
 
 /// What an assembly has as a whole.
-const TABLES: [&str; 14] = [
+const TABLES: [&str; 15] = [
     "parameters",
     "ranges",
+    "limits",
     "data",
     "definitions",
     "assembly",
@@ -72,7 +73,7 @@ impl<'g> Reader<'g> {
         self.pose(root.table("")?, None)?;
         self.statement.rod = Some(StatedRod::new([self.zero(); 3], planar.unwrap_or(false), longest, self.no_ends()));
         self.name_state();
-        if instances.iter().any(|own| own.holder.any(&["energy", "integral", "outputs"]).is_some()) {
+        if instances.iter().any(|own| own.holder.any(&["energy", "integral", "outputs", "sensor"]).is_some()) {
             self.open_state(root)?;
         }
         let around = &mut self.with_length(longest, true, |reader| reader.surroundings(root))?;

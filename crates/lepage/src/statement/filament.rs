@@ -6,9 +6,11 @@ use super::reader::Reader;
 use crate::error::Result;
 use crate::problem::{Constraint, Energy, Factor, Filament, Strand};
 
-const TABLES: [&str; 12] = [
+const TABLES: [&str; 14] = [
     "parameters",
     "ranges",
+    "limits",
+    "sensor",
     "data",
     "definitions",
     "filament",

@@ -89,6 +89,12 @@ impl<'g> Reader<'g> {
         Ok((1..=count as usize).map(Some).collect())
     }
 
+    /// A name, followed by the numbers of its part's copy and of its own.
+    pub fn name_of_copy(&self, name: Entry, copy: Option<usize>) -> Result<String> {
+        let numbers = Vec::from_iter(self.copy_of_part.into_iter().chain(copy).map(|copy| copy.to_string()));
+        Ok(name.name()?.to_owned() + &numbers.join("_"))
+    }
+
     /// Reads something with a name for a number, if there is one.
     fn with_number<T>(
         &mut self,

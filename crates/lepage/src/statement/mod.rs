@@ -20,6 +20,7 @@ mod joints;
 mod loads;
 mod magnets;
 mod mass;
+mod memory;
 mod parameters;
 mod parts;
 mod ranges;
@@ -41,6 +42,7 @@ pub use columns::{POSE_COLUMNS, TIP_COLUMNS, entry_names};
 pub use contact::{Form, StatedContact, StatedObstacle};
 pub use factors::MAX_DIMENSION;
 pub use feature::{ArrowKind, Aspect, Outline, SLIGHT_STRAIN, StatedFeature};
+pub use memory::Memory;
 pub use parts::{Anchor, Port, Role, StatedAssembly, StatedJoint, StatedPart};
 pub use reader::SAME_PLACE;
 pub use readings::{StatedReading, StatedReadings};
@@ -320,6 +322,10 @@ pub struct Statement<'g> {
     pub contact: Option<StatedContact<Expr<'g>>>,
     /// How much of the open part lies in a sheath.
     pub sheathed: Option<Expr<'g>>,
+    /// Each with its variable.
+    pub memories: Vec<(Expr<'g>, Memory<Expr<'g>>)>,
+    /// What `[limits]` keeps from being negative, each with its name.
+    pub limits: Vec<(String, Expr<'g>)>,
     pub checks: Vec<Check<'g>>,
     /// The first `[[energy]]` density, which answers for faults of the energy as a whole.
     pub energy_origin: Origin,
@@ -387,8 +393,10 @@ impl<'g> Statement<'g> {
             _ if assembly::is_assembly(root) => reader.assembly(root)?,
             _ => reader.rod(root)?,
         }
-        reader.obstacles(root)?;
         reader.ranges(root.table("ranges")?)?;
+        reader.limits(root.table("limits")?)?;
+        reader.close_memories();
+        reader.obstacles(root)?;
         reader.require_increasing(Origin::default())?;
         let variables = reader.statement.state.variables();
         for term in &reader.statement.terms {

@@ -83,6 +83,8 @@ impl<'g> Reader<'g> {
             contact: None,
             sheathed: None,
             checks: Vec::new(),
+            memories: Vec::new(),
+            limits: Vec::new(),
             energy_origin: Origin { key: Some("energy.density".to_owned()), span: None },
             notes: Vec::new(),
             si: false,

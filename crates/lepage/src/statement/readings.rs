@@ -1,11 +1,11 @@
-//! `[[integral]]` and `[outputs]`: what is read off a solution, and takes no part in finding it.
+//! `[[integral]]`, `[outputs]` and `[[sensor]]`: what is read off a solution, and takes no part in finding it.
 
 use super::entry::{Entry, Section};
 use super::reader::Reader;
 use super::{POSE_COLUMNS, TIP_COLUMNS, entry_names};
 use crate::error::{Origin, Result};
-use crate::problem::Integral;
 use crate::problem::units::Quantity;
+use crate::problem::{Integral, Sensor};
 use lepage_expr::{Expr, Value, is_builtin, is_name};
 use std::collections::BTreeSet;
 
@@ -46,6 +46,8 @@ pub struct StatedReadings<'g> {
     /// For the outputs of a single rod: a variable each for its link, twist and writhe.
     pub topology: Vec<Expr<'g>>,
     pub outputs: Vec<StatedReading<'g>>,
+    /// Each with its arc length.
+    pub sensors: Vec<(StatedReading<'g>, Expr<'g>)>,
     pub strands: Vec<StatedStrand<'g>>,
 }
 
@@ -72,9 +74,8 @@ impl<'g> Reader<'g> {
             .find(|name| !columns.insert(name.clone()))
         {
             Some(name) => Err(entry.error(format!("would be a second column `{name}` in a table. Rename it"))),
-            None if columns.len() > most => {
-                Err(entry.error(format!("takes the integrals and outputs past the limit of {MAX_ENTRIES} numbers")))
-            }
+            None if columns.len() > most => Err(entry
+                .error(format!("takes the integrals, outputs and sensors past the limit of {MAX_ENTRIES} numbers"))),
             None => Ok(()),
         };
         for table in root.tables("integral", Integral::KEYS)? {
@@ -100,7 +101,29 @@ impl<'g> Reader<'g> {
             claim(entry, &output)?;
             self.statement.readings.outputs.push(output);
         }
+        for table in root.tables("sensor", Sensor::KEYS)? {
+            let entry = table.require("name", "give the name that results and tables use for it")?;
+            self.for_copies(table, |reader, copy| {
+                let sensor = reader.sensor(table, entry, copy)?;
+                claim(entry, &sensor.0).map(|()| reader.statement.readings.sensors.push(sensor))
+            })?;
+        }
         Ok(())
+    }
+
+    fn sensor(
+        &mut self,
+        table: Section,
+        name_entry: Entry,
+        copy: Option<usize>,
+    ) -> Result<(StatedReading<'g>, Expr<'g>)> {
+        let name = self.name_of_copy(name_entry, copy)?;
+        if self.statement.parts.iter().flat_map(|own| &own.readings.sensors).any(|own| own.0.name == name) {
+            return Err(name_entry.error(format!("is `{name}`, as that of another rod's sensor is")));
+        }
+        let entry = table.require("measures", "give what it reads as a formula, such as \"u1\"")?;
+        let at = table.get("at").map_or(Ok(self.statement.length), |at| self.arc_length(at))?;
+        Ok((StatedReading { name, value: self.reading(entry)?, origin: entry.origin() }, at))
     }
 
     fn integral(&mut self, table: Section, name_entry: Entry) -> Result<StatedIntegral<'g>> {

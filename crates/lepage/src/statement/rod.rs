@@ -17,9 +17,10 @@ use crate::terms::formula::State;
 use lepage_expr::{Expr, Unary, Value};
 use lepage_lie::Group;
 
-const TABLES: [&str; 26] = [
+const TABLES: [&str; 28] = [
     "parameters",
     "ranges",
+    "limits",
     "data",
     "definitions",
     "rod",
@@ -42,6 +43,7 @@ const TABLES: [&str; 26] = [
     "tie",
     "integral",
     "outputs",
+    "sensor",
     "obstacle",
     "contact",
 ];
@@ -196,7 +198,7 @@ impl<'g> Reader<'g> {
     pub fn formulas(&mut self, holder: Section) -> Result<()> {
         let (energies, constraints) =
             (holder.tables("energy", Energy::KEYS)?, holder.tables("constraint", Constraint::KEYS)?);
-        let has_others = holder.any(&["factor", "tie", "integral", "outputs"]).is_some();
+        let has_others = holder.any(&["factor", "tie", "integral", "outputs", "sensor"]).is_some();
         if has_others || !energies.is_empty() || !constraints.is_empty() {
             self.open_state(holder)?;
             self.readings(holder)?;
@@ -252,8 +254,7 @@ impl<'g> Reader<'g> {
     /// It is on this part, unless it names another.
     pub fn marker(&mut self, table: Section, copy: Option<usize>, part: usize) -> Result<()> {
         let entry = table.require("name", "give the name that its columns in a table start with")?;
-        let numbers = Vec::from_iter(self.copy_of_part.into_iter().chain(copy).map(|copy| copy.to_string()));
-        let name = entry.name()?.to_owned() + &numbers.join("_");
+        let name = self.name_of_copy(entry, copy)?;
         let part = match table.get("on") {
             Some(entry) => self.part_named(entry)?.ok_or_else(|| entry.error("must name a rod or a body"))?,
             None => part,

@@ -9,17 +9,18 @@ use crate::terms::tendon::Tendon;
 use lepage_expr::{Expr, Unary};
 
 impl<'g> Reader<'g> {
-    /// The coefficient of friction, with the sign of the tendon's sliding.
-    fn friction(&mut self, table: Section) -> Result<Expr<'g>> {
+    /// The coefficient of friction, with the sign of the tendon's sliding. The `drive` is its pull, or else its tension.
+    fn friction(&mut self, table: Section, drive: Expr<'g>) -> Result<Expr<'g>> {
         let friction = table.get("friction").map(|entry| self.not_negative(entry, Quantity::PURE, None)).transpose()?;
         let Some(entry) = table.get("sliding") else { return Ok(friction.unwrap_or(self.zero())) };
         let friction = friction.ok_or_else(|| entry.key_error("has no meaning without `friction`"))?;
         let sense = match entry.text() {
             Some("in") => return Ok(friction),
             Some("out") => return Ok(-friction),
+            Some("auto") if !self.scope.has("auto") => return Ok(friction * self.last_sense(drive)),
             _ => self.number(entry, Quantity::PURE, None)?,
         };
-        let words = "must be \"in\", \"out\", or a number from 1 for the first to -1 for the second";
+        let words = "must be \"in\", \"out\", \"auto\", or a number from 1 for the first to -1 for the second";
         self.demand(entry.origin(), [1.0 - sense * sense, sense], Rule::NotNegative, words, None)
             .map(|()| friction * sense)
     }
@@ -90,7 +91,12 @@ impl<'g> Reader<'g> {
             let (name, range) = ("T".to_owned(), Some([0.0, f64::INFINITY]));
             self.statement.parameters.push(Parameter { name, variable: tension, value: 0.0, range });
         }
-        let friction = self.friction(table)?;
+        if let Some(entry) = table.get("backlash") {
+            table.get("pull").ok_or_else(|| entry.key_error("has no meaning without a `pull`"))?;
+            let play = self.not_negative(entry, Quantity::LENGTH, None)?;
+            pull = pull.map(|motor| if play.is_zero() { motor } else { self.with_backlash(motor, play) });
+        }
+        let friction = self.friction(table, pull.unwrap_or(tension))?;
         let compliance = match table.get("stiffness") {
             Some(entry)
                 if self.unchecked(entry, Quantity::FORCE, None)? != self.graph.constant(f64::INFINITY).into() =>

@@ -3,12 +3,12 @@
 use super::{Budget, System};
 use crate::coupling::contact::passing::Passing;
 use crate::coupling::contact::wall::origin;
-use crate::kinematics::spatial::orientation;
-use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector3};
 use crate::discrete::passage::{Passage, may_loop};
 use crate::discrete::sweep::Sweep;
 use crate::failure::{Step, StepFailure};
+use crate::kinematics::spatial::orientation;
 use crate::thresholds::sweep::*;
+use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector3};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// The room for looking, and what has been seen since the solve began.
@@ -69,7 +69,8 @@ impl System {
             return Ok(());
         }
         let (sweep, ..) = &mut *lookout.room();
-        let size = sweep.begin(setting, curve, history.state.unknowns.parts().1, setting.length) + sweep.carry(setting, self.carried());
+        let size = sweep.begin(setting, curve, history.state.unknowns.parts().1, setting.length)
+            + sweep.carry(setting, self.carried());
         let moves = (size / NARROWEST_RIDGE).ceil().min(MAX_LOOKS) as usize;
         if moves < 2 {
             return Ok(());
@@ -101,6 +102,12 @@ impl System {
     pub fn commit_step(&mut self) {
         self.lookout.has_passed_through_itself = self.has_passed_through_itself();
         self.commit();
+    }
+
+    /// The same, for a look around that leaves the couplings as they are.
+    pub fn set_aside(&mut self) {
+        self.lookout.has_passed_through_itself = self.has_passed_through_itself();
+        self.set_out();
     }
 
     /// Whether it, or its last commit, is curved enough to pass through itself, and may.

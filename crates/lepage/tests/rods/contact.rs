@@ -59,7 +59,10 @@ fn a_wall_takes_the_rest_of_a_tip_load_and_never_pulls() {
     let mut solver = solver(&unit_rod(&format!("[parameters]\nF = 0\n[tip]\nforce = ['F', 0, 0]\n{}", wall(1e-4))));
     for (force, expected) in [(2e-4, 0.0), (5e-4, 2e-4), (-1.0, 0.0), (1.0, 1.0 - 3e-4)] {
         solver.set("F", force).unwrap();
-        let columns = solver.solve_next(None, true).unwrap().columns(ColumnGroup::Contacts);
+        let mut columns = Vec::new();
+        solver.solve_next(None, true).unwrap();
+        let group = lepage::Columns::new(solver.model(), &[ColumnGroup::Contacts], &[""; 0], &[]).unwrap();
+        group.read(&mut solver, |cell| columns.extend(cell)).unwrap();
         assert_near(&columns[..3], &[f64::from(expected > 0.0), expected, expected], 1e-9);
     }
 }
@@ -265,7 +268,9 @@ fn a_column_that_grazes_a_wall_buckles_away_from_it() {
     let column = "planar = true\n[tip]\nforce = [0, 0, -3]\n";
     let [x, _, z] = tip(&solve(&unit_rod(column)));
     for side in [-1.0, 1.0] {
-        let shape = solve(&unit_rod(&format!("{column}[[obstacle]]\nshape = 'plane'\nposition = [0, 0, 0]\nnormal = [{side}, 0, 0]")));
+        let shape = solve(&unit_rod(&format!(
+            "{column}[[obstacle]]\nshape = 'plane'\nposition = [0, 0, 0]\nnormal = [{side}, 0, 0]"
+        )));
         assert_near(&tip(&shape), &[side * x.abs(), 0.0, z], 1e-7);
     }
 }
@@ -273,7 +278,9 @@ fn a_column_that_grazes_a_wall_buckles_away_from_it() {
 /// It is then the column under the wall's force.
 #[test]
 fn a_rod_that_meets_a_wall_head_on_buckles() {
-    let shape = solve(&unit_rod("planar = true\n[[obstacle]]\nshape = 'plane'\nposition = [0, 0, 0.9]\nnormal = [0, 0, -1]"));
-    let column = solve(&unit_rod(&format!("planar = true\n[tip]\nforce = [0, 0, {}]", -contacts(&shape)[0].normal_force)));
+    let shape =
+        solve(&unit_rod("planar = true\n[[obstacle]]\nshape = 'plane'\nposition = [0, 0, 0.9]\nnormal = [0, 0, -1]"));
+    let column =
+        solve(&unit_rod(&format!("planar = true\n[tip]\nforce = [0, 0, {}]", -contacts(&shape)[0].normal_force)));
     assert_near(&[tip(&column)[2], tip(&column)[0].abs()], &[0.9, tip(&shape)[0].abs()], 1e-6);
 }

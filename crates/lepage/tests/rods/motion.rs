@@ -239,7 +239,8 @@ fn bad_drives_are_refused_by_name() {
 /// Steps that kept in time with it would all take the same false mean from it.
 #[test]
 fn a_drive_much_faster_than_the_rod_is_resolved() {
-    let (own, fast) = (run(OSCILLATOR, Simulation::until(2.0).drive("F", "0.1*sin(100*pi*t)")), 100.0 * std::f64::consts::PI);
+    let (own, fast) =
+        (run(OSCILLATOR, Simulation::until(2.0).drive("F", "0.1*sin(100*pi*t)")), 100.0 * std::f64::consts::PI);
     for (&t, position) in own.time.iter().zip(&own.tip.position) {
         let expected = 0.3 / (9.0 - fast * fast) * ((fast * t).sin() - fast / 3.0 * (3.0 * t).sin());
         assert_near(&[position[0]], &[expected], 1e-5);
@@ -250,7 +251,9 @@ fn a_drive_much_faster_than_the_rod_is_resolved() {
 fn a_rod_that_falls_on_a_table_loses_energy_and_lies_down() {
     for model in ["", "model = 'cosserat'\naxial_stiffness = [1e5, 1e5, 1e5]"] {
         let table = "[[obstacle]]\nshape = 'plane'\nposition = [0.2, 0, 0]\nnormal = [-1, 0, 0]";
-        let rod = format!("{model}\nmass_per_length = 1\ndamping = 0.01\n[parameters]\ng = 0\n[environment]\ngravity = ['g', 0, 0]\n{table}");
+        let rod = format!(
+            "{model}\nmass_per_length = 1\ndamping = 0.01\n[parameters]\ng = 0\n[environment]\ngravity = ['g', 0, 0]\n{table}"
+        );
         let own = run(&unit_rod(&rod), Simulation::until(3.0).drive("g", "20"));
         assert!(totals(&own).windows(2).all(|pair| pair[1] < pair[0] + 1e-3));
         assert_near(&own.tip.position[100], &tip(&solve(&unit_rod(&rod.replace("g = 0\n", "g = 20\n")))), 3e-4);

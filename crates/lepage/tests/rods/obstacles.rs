@@ -1,6 +1,6 @@
 //! Steep energies, which a long step could jump over.
 
-use crate::assert_near;
+use crate::{assert_near, unit_rod};
 use lepage::{Problem, Solver};
 
 #[test]
@@ -143,7 +143,9 @@ fn neither_a_ridge_in_the_orientation_nor_a_base_that_moves_is_jumped() {
         ("[base]\nrotation = [0, 'p', 0]", wall),
         ("[base]\nposition = ['0.8*p', 0, 0]", "40*exp(-((r1 - 0.37)/0.1)^2)"),
     ] {
-        let text = format!("planar = true\n[parameters]\np = 0\n{drive}\n[[energy]]\nat = 1\nload = false\npotential = '{potential}'");
+        let text = format!(
+            "planar = true\n[parameters]\np = 0\n{drive}\n[[energy]]\nat = 1\nload = false\npotential = '{potential}'"
+        );
         let [long, short] = [1, 200].map(|steps| {
             let mut solver = crate::solved(&unit_rod(&text));
             for step in 1..=steps {

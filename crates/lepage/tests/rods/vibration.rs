@@ -201,9 +201,14 @@ fn what_has_no_frequencies_says_why() {
 /// The mass then holds the tip as a pin would, whose roots solve `tan x = tanh x`.
 #[test]
 fn a_huge_mass_hides_no_mode() {
-    let found = solved(&unit_rod("mass_per_length = 1\nplanar = true\n[[mass]]\nmass = 1e8")).frequencies(3, 2).unwrap();
+    let found =
+        solved(&unit_rod("mass_per_length = 1\nplanar = true\n[[mass]]\nmass = 1e8")).frequencies(3, 2).unwrap();
     let pinned = [3.9, 7.0].map(|x: f64| root(|x| x.tan() - x.tanh(), x, x + 0.1).powi(2));
-    assert_near(&Vec::from_iter(found.frequencies.iter().map(|own| own.angular)), &[3e-8f64.sqrt(), pinned[0], pinned[1]], 1e-5);
+    assert_near(
+        &Vec::from_iter(found.frequencies.iter().map(|own| own.angular)),
+        &[3e-8f64.sqrt(), pinned[0], pinned[1]],
+        1e-5,
+    );
 }
 
 #[test]

@@ -81,6 +81,6 @@ pub fn of(gauge: &Gauge, touch: &Touch, gap: &Gap, sliding: Sliding) -> Inequali
         }
         own.compliance /= touch.force;
     }
-    
+
     own
 }

@@ -222,7 +222,8 @@ impl Contact {
     /// Lists the places at which a force needs a knot, since the strain has a corner there.
     pub fn corners(&self, setting: &Setting, curve: &Curve, corners: &mut Vec<Corner>) {
         corners.clear();
-        let shears = |part: usize| self.rods.is_moving || setting.pieces[setting.pieces_of(part)].iter().any(|own| own.shears());
+        let shears =
+            |part: usize| self.rods.is_moving || setting.pieces[setting.pieces_of(part)].iter().any(|own| own.shears());
         for (k, touch) in curve.touches.iter().enumerate() {
             let (opposite, is_soft) = match touch.other {
                 touch::Other::Part(part) => (Some((part, touch.hint.place)), shears(part)),

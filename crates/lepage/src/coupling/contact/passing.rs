@@ -234,7 +234,8 @@ impl Contact {
             moved.fold(0.0, f64::max)
         };
         let longest = if between_rods { POLYGON * (thinnest / bend).sqrt() } else { f64::INFINITY };
-        let size = sweep.begin(setting, curve, before.unknowns.parts().1, longest) + sweep.carry(setting, [Point::zeros(), turn]);
+        let size = sweep.begin(setting, curve, before.unknowns.parts().1, longest)
+            + sweep.carry(setting, [Point::zeros(), turn]);
         let farthest = size * setting.length + walls.clone().map(carried).fold(0.0, f64::max);
         let is_formula = |wall: &Wall| matches!(wall.stated(setting).form, Form::Formula(_));
         let may_have_moved = self.walls.iter().any(is_formula) && earlier.parameters != setting.parameters;

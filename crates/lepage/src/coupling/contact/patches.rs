@@ -112,7 +112,9 @@ impl Patches {
         let is_sharp = curvature * self.unit > YIELDING * force;
         let must_move =
             start.curvature.max(curvature) * gauge.setting.length > SHARP || gauge.rods.is_end(&least.place);
-        let is_dent = gauge.spreads(&start) && !gauge.rods.is_end(&start.place) && apart.abs() < DENTED * gauge.curve.elements[start.place.element].h();
+        let is_dent = gauge.spreads(&start)
+            && !gauge.rods.is_end(&start.place)
+            && apart.abs() < DENTED * gauge.curve.elements[start.place.element].h();
         let is_near = is_near || is_dent;
         let is_foreseen = is_near || ((apart - foreseen).abs() < 0.5 * apart.abs() && !gauge.rods.is_end(&start.place));
         let moves = if is_near { must_move } else { is_sharp } || (self.is_exact && is_foreseen);

@@ -88,7 +88,8 @@ impl Start {
             )
         };
         let value = |name| named.get(name).map_or_else(|| refuse(lacks(name)), |&value| Ok(value));
-        let values = setting.model.names.iter().map(value).collect::<Result<Vec<_>>>()?;
+        let mut values = setting.model.names.iter().map(value).collect::<Result<Vec<_>>>()?;
+        values.extend(&setting.model.defaults[values.len()..]);
         let mut setting = Setting::new(setting.model.clone(), setting.isa);
         setting.assign(&values)?;
         State::from_text(text, &setting)

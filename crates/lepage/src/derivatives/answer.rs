@@ -1,0 +1,70 @@
+//! The answer of the unknowns to a change in the residual.
+
+use super::{Obstacle, failed};
+use crate::discrete::accuracy::plan_change;
+use crate::discrete::hessian::Motion;
+use crate::discrete::mesh::Plan;
+use crate::discrete::unknowns::Unknowns;
+use crate::equilibrium::corrector::Corrector;
+use crate::equilibrium::linear::Linear;
+use crate::linear::Operator;
+use crate::linear::conjugate::Ending;
+use crate::system::System;
+use crate::thresholds::derivatives::{FEW_ANSWERS, REDUCTION, TAKEN_UP};
+
+#[derive(Default)]
+pub struct Answer {
+    pub change: Unknowns,
+    pub motion: Motion,
+    /// What it would be without any loads or couplings, and the size of that.
+    unloaded: Unknowns,
+    pub bare: f64,
+    /// Whether conjugate gradients stand in for the factors.
+    iterates: bool,
+}
+
+fn factorise(system: &System, linear: &mut Linear) -> Result<(), Obstacle> {
+    linear.factorise(system).map_err(|_| failed("the shape is at a critical point"))
+}
+
+impl Answer {
+    /// Gets ready for so many.
+    pub fn prepare(
+        &mut self,
+        system: &System,
+        Corrector { linear, settled, .. }: &mut Corrector,
+        count: usize,
+    ) -> Result<(), Obstacle> {
+        linear.null_space.retain(|mode| mode.eigenvalue.abs() <= settled.verdict.doubt);
+        self.iterates =
+            count <= FEW_ANSWERS && settled.verdict.is_bounded && linear.is_easy(system) && system.couplings.is_empty();
+        if self.iterates { Ok(()) } else { factorise(system, linear) }
+    }
+
+    pub fn find(&mut self, system: &System, linear: &mut Linear, right: &Unknowns) -> Result<(), Obstacle> {
+        let (Self { change, motion, unloaded, bare, iterates }, reduction) = (self, REDUCTION * system.tolerance);
+        system.hessian().precondition(right, unloaded);
+        *bare = system.space().size(unloaded);
+        if *iterates
+            && !matches!(
+                linear.conjugate.solve_for(system, [right, unloaded], (0.0, reduction), change),
+                Ending::Solved(_)
+            )
+        {
+            *iterates = false;
+            factorise(system, linear)?;
+        }
+        if !*iterates {
+            linear.solve(system, right, reduction, change);
+        }
+        motion.find(&system.setting, &system.curve, &change.base, &change.strain);
+        Ok(())
+    }
+
+    /// Plans the cuts that resolve it.
+    pub fn plan(&self, system: &System, resolution: f64, plan: &mut Plan) {
+        // What a support takes up leaves only round-off, which no mesh resolves.
+        let size = system.space().size(&self.change) + TAKEN_UP * self.bare;
+        plan_change(system.hessian(), &self.change, resolution * size, plan);
+    }
+}

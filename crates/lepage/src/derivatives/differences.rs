@@ -1,0 +1,168 @@
+//! The slopes of what reads forces or eigenvalues: differences along the exact tangent, which take evaluations but no solves.
+
+use super::{Gauge, Obstacle, failed};
+use crate::discrete::nodal::Nodal;
+use crate::discrete::unknowns::Unknowns;
+use crate::equilibrium::Seek;
+use crate::equilibrium::corrector::Corrector;
+use crate::equilibrium::spectrum::{eigenvalues_near, lowest_modes};
+use crate::error::{Error, ErrorKind, Result};
+use crate::failure::{Step, StepFailure};
+use crate::linear::direct::Direct;
+use crate::system::System;
+use crate::thresholds::derivatives::{DIFFERENCE, DOUBLE};
+use crate::thresholds::newton::EXACT;
+
+#[derive(Default)]
+pub struct Differences {
+    /// For each parameter, and then for each neutral mode: that parameter, and the rate of the unknowns.
+    tangents: Vec<(Option<usize>, Nodal)>,
+    /// The lowest mode. If it is double, the other and their sum follow.
+    modes: Vec<Nodal>,
+    direct: Direct,
+    /// The sign of the only side that may be looked at, or zero.
+    pub side: f64,
+}
+
+/// The lowest eigenvalues of the last equilibrium that are not neutral, with their modes.
+pub fn lowest(
+    system: &mut System,
+    corrector: &mut Corrector,
+    seek: Seek,
+    count: usize,
+) -> Result<Vec<(f64, Unknowns)>> {
+    if !system.is_conservative {
+        return Err(Error::bad_input("there is no margin of stability, since a load has no energy"));
+    }
+    system.set_aside();
+    let modes = lowest_modes(system, corrector, seek, count + corrector.settled.verdict.neutral).unwrap_or_default();
+    let modes =
+        Vec::from_iter(modes.into_iter().filter(|own| !own.1).take(count).map(|(own, _)| (own.eigenvalue, own.change)));
+    Some(modes)
+        .filter(|own| !own.is_empty())
+        .ok_or_else(|| Error::new(ErrorKind::ToleranceNotMet, "the lowest mode could not be resolved"))
+}
+
+impl Differences {
+    /// Finds the lowest mode, and refines the mesh for it.
+    pub fn find_modes(&mut self, system: &mut System, corrector: &mut Corrector, seek: Seek) -> Result<()> {
+        let mut modes = lowest(system, corrector, seek, 2)?;
+        let (first, unit) = (modes[0].0, system.linearisation.energy_unit(&system.setting));
+        modes.retain(|own| own.0 - first <= DOUBLE[0] * (first.abs() + unit));
+        if let [(_, a), (_, b)] = &modes[..] {
+            let mut sum = a.clone();
+            system.space().add(&mut sum, 1.0, b);
+            modes.push((first, sum));
+        }
+        self.modes.resize_with(modes.len(), Nodal::default);
+        self.modes.iter_mut().zip(&modes).for_each(|(kept, own)| kept.renew(&system.curve.elements).clone_from(&own.1));
+        Ok(())
+    }
+
+    pub fn clear(&mut self) {
+        self.tangents.clear();
+    }
+
+    /// Keeps a tangent, along which the unknowns change by `share` times this.
+    pub fn keep(&mut self, system: &System, parameter: Option<usize>, share: f64, change: &Unknowns) {
+        let mut slope = Nodal::default();
+        slope.renew(&system.curve.elements).clone_from(change);
+        system.space().scale(share, slope.on(system.space()));
+        self.tangents.push((parameter, slope));
+    }
+
+    /// The numbers of the gauges at a distance along a tangent, and then the eigenvalues of any further modes.
+    fn read(
+        &mut self,
+        system: &mut System,
+        (tangent, distance): (usize, f64),
+        centre: &[f64],
+        gauges: &[Gauge],
+    ) -> Step<Vec<f64>> {
+        let ((parameter, slope), mut parameters) = (&mut self.tangents[tangent], centre.to_vec());
+        parameter.iter().for_each(|&own| parameters[own] += distance);
+        system.move_parameters(&parameters)?;
+        system.predict(distance, slope);
+        system.evaluate(EXACT)?;
+        let margins = match gauges.contains(&Gauge::Margin) {
+            true => eigenvalues_near(system, &mut self.direct, &mut self.modes).ok_or(StepFailure::Undefined)?,
+            false => vec![0.0],
+        };
+        let mut numbers = Vec::new();
+        for gauge in gauges {
+            match gauge.is_direct(&system.setting.model) {
+                true => numbers.resize(numbers.len() + gauge.len(&system.setting.model), 0.0),
+                false => numbers.extend(gauge.read(system, margins[0])?),
+            }
+        }
+        numbers.extend(margins.iter().filter(|_| margins.len() > 1));
+        Ok(numbers)
+    }
+
+    /// The slopes of those, to second order: from both sides, or else from the one that the problem allows.
+    fn slopes(
+        &mut self,
+        system: &mut System,
+        (tangent, step): (usize, f64),
+        centre: &[f64],
+        gauges: &[Gauge],
+    ) -> Step<Vec<f64>> {
+        let mut outcome = Err(StepFailure::Undefined);
+        for side in
+            [0.0, 1.0, -1.0].into_iter().filter(|&own| self.side == 0.0 || own == self.side).collect::<Vec<f64>>()
+        {
+            let one_sided = [(0.0, -1.5), (1.0, 2.0), (2.0, -0.5)].map(|(place, weight)| (side * place, side * weight));
+            let rule = if side == 0.0 { &[(1.0, 0.5), (-1.0, -0.5)][..] } else { &one_sided };
+            outcome = rule.iter().try_fold(Vec::new(), |mut sums, (place, weight)| {
+                let numbers = self.read(system, (tangent, place * step), centre, gauges)?;
+                sums.resize(numbers.len(), 0.0);
+                sums.iter_mut().zip(numbers).for_each(|(sum, own)| *sum += weight * own / step);
+                Ok(sums)
+            });
+            if outcome.is_ok() {
+                break;
+            }
+        }
+        outcome
+    }
+
+    /// Adds the slopes of the gauges that are not direct to a row for each tangent, and leaves the system as it was.
+    pub fn add_to<'a>(
+        &mut self,
+        system: &mut System,
+        gauges: &[Gauge],
+        rows: impl Iterator<Item = &'a mut Vec<f64>>,
+    ) -> std::result::Result<(), Obstacle> {
+        let (centre, model) = (system.setting.parameters.clone(), system.setting.model.clone());
+        let unit = system.linearisation.energy_unit(&system.setting);
+        let size_of =
+            |own: usize| Some(centre[own].abs().max(model.defaults[own].abs())).filter(|_| model.defaults[own] != 0.0);
+        let step = |(parameter, slope): &(Option<usize>, Nodal)| {
+            let size = parameter.map_or(1.0, |own| size_of(own).unwrap_or(centre[own].abs().max(1.0)));
+            DIFFERENCE * size.min(system.space().size(slope.parts().1).recip())
+        };
+        let steps = Vec::from_iter(self.tangents.iter().map(step));
+        system.set_aside();
+        let added = rows.zip(steps).enumerate().try_for_each(|(tangent, (row, step))| {
+            let slopes = self.slopes(system, (tangent, step), &centre, gauges).map_err(|failure| match failure {
+                StepFailure::Input(error) => Obstacle::Failed(error),
+                _ => failed("the energy is not finite beside this shape"),
+            })?;
+            let (own, of_modes) = slopes.split_at(row.len());
+            row.iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
+            let is_apart =
+                |own: &f64| (own - of_modes[0]).abs() > DOUBLE[1] * (own.abs() + DOUBLE[1] * unit * DIFFERENCE / step);
+            match self.tangents[tangent].0.and_then(|own| model.names.get(own)) {
+                Some(name) if of_modes.iter().any(is_apart) => Err(failed(&format!(
+                    "the lowest eigenvalue is double, and `{name}` parts it, so the margin has a corner"
+                ))),
+                _ => Ok(()),
+            }
+        });
+        let restored = system.move_parameters(&centre).and_then(|()| {
+            system.roll_back();
+            system.evaluate(EXACT)
+        });
+        added.and(restored.map(drop).map_err(|_| failed("the shape could not be evaluated again")))
+    }
+}

@@ -1,0 +1,195 @@
+//! The derivatives of every quantity against differences of cold solves, and gradients against those derivatives.
+
+use crate::{assert_near, solved, unit_rod};
+use lepage::{ColumnGroup, Columns, Place, Problem, Quantity, Solver};
+use nalgebra::{Rotation3, Vector3};
+
+const INSTRUMENTS: &str = "
+    [[marker]]\nname = 'camera'\nat = '0.7*L'\noffset = ['0.05 + 0.1*k', 0.02, 0.03]
+    [[sensor]]\nname = 'gauge'\ncopies = 2\nat = '0.3*i*L + 0.02*k'\nmeasures = '(1 + k)*u2 + s*r1*d3[2] + u1^2'
+    [[sensor]]\nname = 'cell'\nat = 0.45\nmeasures = 'stress(u)'";
+
+fn rod(rest: &str) -> String {
+    format!(
+        "[parameters]\nk = 0.3\nl = 1\nB = 1\nF = 0.8\nc = 0.4\n[rod]\nlength = 'l'\nstiffness = ['B*(1.2 - 0.3*k*s)', 1.3, 0.8]\n{rest}\n{INSTRUMENTS}"
+    )
+}
+
+fn single_rods() -> Vec<String> {
+    let loads = "[[load]]\nat = 0.55\nforce = ['F', 0.5, 0]\n[[load]]\nforce_per_length = [0, 'c*sin(3*s)', 0.2]";
+    let pulled =
+        |sign: &str| format!("[[tendon]]\noffset = ['{sign}0.1*c', '0.02*s']\npull = '0.02*F'\nstiffness = '200*B'\n");
+    [
+        format!("curvature = ['c*s', 'spline(s, [0, 0.4, 0.8, 1.1], [c, k, 0, B])', 0.2]\n{loads}\n[[tendon]]\noffset = ['0.1*c', '0.05*k*s']\ntension = '3*F'"),
+        format!("model = 'cosserat'\naxial_stiffness = [50, 60, '80*B']\nstretch = '1 + 0.1*c'\n[base]\nrotation = ['k', 0, 0]\nposition = [0, 'c', 0]\n{loads}"),
+        format!("curvature = [0, '1 + c', 0.3]\n[tip]\nsupport = 'clamped'\n{loads}"),
+        format!("curvature = [0.2, '1 + c', 0.3]\n[base]\nsupport = 'hinged'\naxis = [0, 1, 0]\n[tip]\nsupport = 'pinned'\n{loads}"),
+        format!("{loads}\n{}{}[[tendon]]\noffset = [0, 0.05]\npull = -0.2", pulled(""), pulled("-2*")),
+        format!("{loads}\n[[tendon]]\noffset = [0.1, '0.05*s']\ntension = '4*F'\nfriction = 'c'"),
+        format!("[tip]\nforce = ['F', 'c', 0]\nfollower = true"),
+        format!("contact_radius = '0.03*c'\n[tip]\nforce = ['3*F', 0.3, 0]\n[[obstacle]]\nshape = 'cylinder'\nposition = ['0.1 + 0.1*k', 0, 0.5]\naxis = [0, 1, 0.2]\nradius = 0.08"),
+        format!("{loads}\n[[support]]\nat = '0.2 + 0.1*k'\nsupport = 'pinned'\nslide = [0, 0, 1]"),
+    ]
+    .map(|own| rod(&own))
+    .into()
+}
+
+const FRAME: &str = "[parameters]\nk = 0.3\nF = 1.5\nl = 1\nB = 1
+    [[body]]\nname = 'top'\nposition = [0, 0, 1]\nforce = ['F', 0.4, -1]
+    [[rod]]\nname = 'leg'\ncopies = 3\nlength = 'l + 0.02*i*k'\nstiffness = ['B + i*s*k', 1, 0.8]
+    base = { position = ['0.3*cos(2*i)', '0.3*sin(2*i)', 0] }\ntip = { on = 'top', position = ['0.2*cos(2*i)', '0.2*sin(2*i)', 0] }
+    [[rod.sensor]]\nname = 'fibre'\nat = 0.4\nmeasures = 'u1 + r2'
+    [[marker]]\nname = 'tool'\non = 'top'\noffset = [0.1, 'k', 0]";
+
+fn precise(text: &str) -> Solver {
+    let mut solver = Solver::new(&Problem::from_toml(text).unwrap().compile().unwrap());
+    solver.set_tolerance(1e-10).unwrap();
+    solver.solve().unwrap();
+    solver
+}
+
+fn along(place: impl Fn(Place) -> Place) -> Vec<Quantity> {
+    let places = [Place::arc_length(0.37), Place::fraction(0.62), Place::TIP].map(place);
+    places
+        .into_iter()
+        .flat_map(|own| [Quantity::Position(own.clone()), Quantity::Orientation(own.clone()), Quantity::Strain(own)])
+        .collect()
+}
+
+#[track_caller]
+fn check(text: &str, quantities: &[Quantity], within: f64) {
+    let mut solver = precise(text);
+    let names = Vec::from_iter(solver.model().parameters().map(|own| own.0.to_owned()));
+    let mut beside = precise(text);
+    for quantity in quantities.chunks(1) {
+        let found = solver.derivatives(quantity, &names).unwrap();
+        for (j, column) in found.columns.iter().enumerate() {
+            let (value, step) = (beside.parameters_mut()[j], 1e-4);
+            let [ahead, behind] = [step, -step].map(|own| {
+                beside.parameters_mut()[j] = value + own;
+                beside.solve().unwrap();
+                beside.read(quantity).unwrap()
+            });
+            beside.parameters_mut()[j] = value;
+            let change = match quantity[0] {
+                Quantity::Orientation(_) => {
+                    let [a, b] = [&ahead, &behind].map(|own| Rotation3::new(Vector3::from_column_slice(own)));
+                    let turn = (a * b.inverse()).into_inner();
+                    [(2, 1), (0, 2), (1, 0)].map(|(i, j)| 0.5 * (turn[(i, j)] - turn[(j, i)])).to_vec()
+                }
+                _ => ahead.iter().zip(&behind).map(|(a, b)| a - b).collect(),
+            };
+            let expected = Vec::from_iter(change.iter().map(|own| own / (2.0 * step)));
+            let (apart, size) =
+                (crate::distance(column, &expected), crate::distance(&expected, &vec![0.0; expected.len()]));
+            assert!(
+                apart <= within * (1.0 + size),
+                "{quantity:?} by {}: {column:?}, not {expected:?}, in\n{text}",
+                names[j]
+            );
+        }
+        let weights = Vec::from_iter((0..found.values.len()).map(|k| (1.0 + 2.0 * k as f64).sin()));
+        let expected =
+            Vec::from_iter(found.columns.iter().map(|own| own.iter().zip(&weights).map(|(a, b)| a * b).sum::<f64>()));
+        let gradient = solver.gradient(quantity, &weights, &names).unwrap();
+        assert!(
+            crate::distance(&gradient, &expected) < 0.1 * within * (1.0 + expected[0].abs()),
+            "{quantity:?}: {gradient:?}, not {expected:?}, in\n{text}"
+        );
+    }
+}
+
+#[test]
+fn on_single_rods() {
+    for text in single_rods() {
+        let mut all = along(|own| own);
+        all.extend([
+            Quantity::Markers,
+            Quantity::Sensor("gauge1".into()),
+            Quantity::Sensors,
+            Quantity::Tensions,
+            Quantity::Reactions,
+        ]);
+        all.extend(
+            solved(&text).solution().unwrap().energy().iter().flat_map(|_| [Quantity::Energy, Quantity::Margin]),
+        );
+        check(&text, &all, 3e-5);
+    }
+}
+
+#[test]
+fn on_an_assembly() {
+    let others = [
+        Quantity::Position(Place::TIP),
+        Quantity::Markers,
+        Quantity::Sensors,
+        Quantity::Reactions,
+        Quantity::Energy,
+        Quantity::Margin,
+    ];
+    check(FRAME, &[along(|own| own.on("leg2")), others.into()].concat(), 3e-5);
+}
+
+#[test]
+fn on_tubes_and_on_a_filament() {
+    let tube = |k: f64| {
+        format!(
+            "[[tube]]\nlength = '{k}*l'\ncurvature = 'c'\nstiffness = [1, 1, 0.8]\nrotation = '{k}*a'\ntranslation = '-{k}*t'\n"
+        )
+    };
+    let tubes = format!(
+        "[parameters]\nl = 1\nc = 0.8\na = 2\nt = 0.1\n{}{}[[marker]]\nname = 'm'\nat = 0.5\noffset = [0.1, 0, 0]",
+        tube(1.2),
+        tube(0.7)
+    );
+    check(&tubes, &[along(|own| own), vec![Quantity::Markers, Quantity::Margin]].concat(), 3e-5);
+    let filament = "[parameters]\nw = 1.5\nc = 0.3\nl = 1\n[filament]\nlength = 'l'\n[[factor]]\nname = 'R'\ngroup = 'SO(3)'\nstrain = 'u'
+        [[energy]]\ndensity = '0.5*((u1 - c)^2 + 1.4*(u2 - s)^2 + 0.8*u3^2)'\ninternal = true\n[[energy]]\ndensity = 'w*R[3,3]'
+        [[sensor]]\nname = 'tilt'\nat = 0.4\nmeasures = 'R[1,3] + c*u1'";
+    check(filament, &[along(|own| own), vec![Quantity::Sensors, Quantity::Energy, Quantity::Margin]].concat(), 3e-5);
+}
+
+/// A straight column's modes are `1 − cos(π s / 2)`, whatever the load.
+#[test]
+fn a_double_margin_has_a_slope_only_if_it_stays_double() {
+    let mut solver =
+        solved("[parameters]\nP = 0\nB = 1\n[rod]\nlength = 1\nstiffness = ['B', 1, 30]\n[tip]\nforce = [0, 0, '-P']");
+    let found = solver.derivatives(&[Quantity::Margin], &["P"]).unwrap();
+    assert_near(&found.values, &[solver.modes(1, 2).unwrap()[0].eigenvalue], 1e-8);
+    assert!(found.columns[0][0] < 0.0);
+    assert!(solver.derivatives(&[Quantity::Margin], &["B"]).unwrap_err().to_string().contains("double"));
+}
+
+#[test]
+fn what_a_neutral_mode_changes_has_no_derivative() {
+    let mut solver =
+        solved("[parameters]\nP = 4\n[rod]\nlength = 1\nstiffness = [1, 1, 0.8]\n[tip]\nforce = [0, 0, '-P']");
+    let (tip, height) = ([Quantity::Position(Place::TIP)], solver.jacobian(&["P"]).unwrap().columns[0][2]);
+    assert!(solver.derivatives(&tip, &["P"]).unwrap_err().to_string().contains("neutral mode"));
+    assert!(solver.gradient(&tip, &[1.0, 1.0, 0.0], &["P"]).unwrap_err().to_string().contains("neutral mode"));
+    assert_near(&solver.gradient(&tip, &[0.0, 0.0, 1.0], &["P"]).unwrap(), &[height], 1e-7);
+    // The force works through the height that the tip has lost.
+    let lost = 1.0 - solver.read(&tip).unwrap()[2];
+    assert_near(&solver.derivatives(&[Quantity::Energy], &["P"]).unwrap().columns[0], &[-lost], 1e-6);
+}
+
+#[test]
+fn a_table_has_empty_cells_and_a_note_for_what_does_not_exist() {
+    let text = unit_rod(
+        "[parameters]\nM = 0.5\n[tip]\nmoment = [0, 'M', 0.1]\nfollower = true\n[[tendon]]\noffset = [0.1, 0]\ntension = 2",
+    );
+    let (mut solver, mut cells) = (solved(&text), Vec::new());
+    let columns =
+        Columns::new(solver.model(), &[ColumnGroup::Margin, ColumnGroup::Tensions], &["M"], &[ColumnGroup::Reactions])
+            .unwrap();
+    let notes = columns.read(&mut solver, |own| cells.push(own)).unwrap();
+    assert_eq!(
+        (&columns.names()[..3], &cells[..2]),
+        (&["margin", "tension1", "dbase_fx_dM"].map(String::from)[..], &[None, Some(2.0)][..])
+    );
+    assert!(notes[0].contains("no energy") && cells.len() == 8);
+    let model = Problem::from_toml(&unit_rod("")).unwrap().compile().unwrap();
+    assert!(
+        Columns::new(&model, &[ColumnGroup::Markers], &[""; 0], &[]).unwrap_err().to_string().contains("no markers")
+    );
+}

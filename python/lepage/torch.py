@@ -1,0 +1,81 @@
+"""A solve as a function for PyTorch."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+from ._arguments import optional
+from ._differentiable import Differentiable, Failed
+from ._native import DEFAULT_TOLERANCE
+from ._problem import Problem
+from ._quantities import Of
+
+__all__ = ["function"]
+
+
+def function(
+    problem: Problem,
+    names: str | Iterable[str],
+    fractions: ArrayLike | None = None,
+    *,
+    of: Of = "position",
+    rod: str | None = None,
+    tolerance: float = DEFAULT_TOLERANCE,
+    threads: int | None = None,
+    failed: Failed = "raise",
+) -> Callable[[Any], Any]:
+    """A function from parameters to the equilibrium, which works with autograd, and under `torch.func.vmap` and `grad`.
+
+    It solves in double precision on the CPU, and answers with the type and on the device of its argument. It has no
+    second derivatives.
+
+    Args:
+        problem: What to solve, along its load path.
+        names: The parameters that the function takes, along the last axis of its argument. Any other axes are a batch,
+            which is solved on all cores.
+        fractions: The places, as fractions of the length. The default is the tip.
+        of: What to give, as for `Equilibrium.read`. For `"position"`, the result has the shape (fractions, 3).
+        rod: In an assembly, the rod that the places are on.
+        tolerance: Of each solve.
+        threads: The default is one for each core.
+        failed: A row with no solution, or no derivative, raises an error. With `"nan"` it warns, and is NaN.
+    """
+    own = Differentiable(problem, names, (of, fractions, rod), tolerance, threads, failed)
+    torch = optional("torch", "`lepage.torch`")
+
+    def operation(method: Callable[..., Any], backward: Callable[..., Any]) -> Any:
+        """An autograd function, whose leading axes are a batch."""
+
+        def forward(*tensors: Any) -> Any:
+            found = method(*(given.detach().to("cpu", torch.float64).numpy() for given in tensors))
+            return torch.from_numpy(found).to(tensors[0])
+
+        def vmap(info: Any, axes: tuple[int | None, ...], *tensors: Any) -> Any:
+            spread = (
+                given.expand(info.batch_size, *given.shape) if axis is None else given.movedim(axis, 0)
+                for given, axis in zip(tensors, axes)
+            )
+            return made.apply(*spread), 0
+
+        def setup_context(context: Any, inputs: Any, _: Any) -> None:
+            context.save_for_backward(*inputs)
+
+        methods = {"forward": forward, "backward": backward, "vmap": vmap, "setup_context": setup_context}
+        made: Any = type("Solve", (torch.autograd.Function,), {key: staticmethod(f) for key, f in methods.items()})
+        return made
+
+    def refuse(*_: Any) -> Any:
+        raise NotImplementedError("a solve has no second derivatives")
+
+    gradient = operation(own.gradient, refuse)
+    solve = operation(own.values, lambda context, weights: gradient.apply(*context.saved_tensors, weights))
+
+    def solved(parameters: Any) -> Any:
+        given = torch.as_tensor(parameters)
+        own.check(tuple(given.shape))
+        return solve.apply(given if given.is_floating_point() else given.to(torch.get_default_dtype()))
+
+    return solved
