@@ -54,7 +54,9 @@ class Differentiable:
         results, (failures, notes) = _native.differentiable(self._problem._native, rows, self._wanted, weights)
         if notes:
             row, own = notes[0]
-            warnings.warn(f"{len(notes)} of {len(rows.values)} rows have notes. Row {row}: {' '.join(own)}", stacklevel=2)
+            warnings.warn(
+                f"{len(notes)} of {len(rows.values)} rows have notes. Row {row}: {' '.join(own)}", stacklevel=2
+            )
         if failures:
             (row, status, cause), what = failures[0], "no solution" if weights is None else "no gradient"
             message = f"{len(failures)} of {len(rows.values)} rows have {what}. Row {row}: {cause}"
@@ -73,7 +75,7 @@ class Differentiable:
         given = np.asarray(parameters, dtype=np.float64)
         flat = np.asarray(weights, dtype=np.float64).reshape(-1, math.prod(self.shape))
         # A loss that is NaN in one row may be so in the weights of all.
-        is_lost = ~np.isfinite(flat).all(axis=1)
+        is_lost = np.asarray(~np.isfinite(flat).all(axis=1))
         found = self._sweep(given, np.where(is_lost[:, None], 0.0, flat)).reshape(-1, len(self.names))
         found[is_lost] = np.nan
         return found.reshape(given.shape)

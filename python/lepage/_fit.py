@@ -23,7 +23,7 @@ class Comparison(Record):
     """A measurement beside the model's value."""
 
     row = Field(int, "The row of the table, counted from 0.")
-    name = Field(str, "The marker's name, or `\"tip\"`; or a column, which is then the first coordinate.")
+    name = Field(str, 'The marker\'s name, or `"tip"`; or a column, which is then the first coordinate.')
     measured = Field(array, "The measurement. A coordinate that was not measured has the model's value: (3,).")
     predicted = Field(array, "The model's position: (3,).")
     is_reading = Field(bool, "Whether it is a sensor's, a tension or an orientation, and so no position.", False)
@@ -143,12 +143,18 @@ def fit(
 ) -> Fitted:
     """See `Problem.fit`."""
     (prior, robust), headers = loss, _columns.headers(measured.data)
-    used, ranges = _columns.setters(_known(problem, headers), headers), [r for own in varied for r in _arguments.ranges(own)]
+    used, ranges = (
+        _columns.setters(_known(problem, headers), headers),
+        [r for own in varied for r in _arguments.ranges(own)],
+    )
     native = _columns.freed(problem, measured.data, used)._native
     given = None if robust is None else _arguments.quantity("`robust`", _arguments.length("`robust`", robust))
     shared, per_group, per_row = map(problem._components, varied)
     scale = _native.to_si(given) if isinstance(given, str) else given
-    options, data = _Options(shared, per_group, per_row, problem._sizes("prior", prior), scale), _data(problem, measured, used)
+    options, data = (
+        _Options(shared, per_group, per_row, problem._sizes("prior", prior), scale),
+        _data(problem, measured, used),
+    )
     with reporter(progress) as tell:
         trials = count(1)
 

@@ -30,7 +30,9 @@ class Trajectory(Outcome):
     driven = Field(by_name(array), "The parameters that are driven. At first they have the equilibrium's values.")
     tensions = Field(array, "The tension of each tendon: (frames, tendons).", [])
     markers = Field(by_name(array), "The position of each marker: (frames, 3).", {})
-    sensors = Field(by_name(array), "What each sensor reads, with the entries of a vector by themselves: (frames,).", {})
+    sensors = Field(
+        by_name(array), "What each sensor reads, with the entries of a vector by themselves: (frames,).", {}
+    )
     outputs = Field(by_name(array), "The entries of the problem's factors, integrals and outputs, at the tip.", {})
     normal_force = Field(array, "In a problem with contact, the sum of the sizes of its forces: (frames,).", [])
     steps = Field(int, "How many steps it has taken.")

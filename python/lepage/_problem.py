@@ -289,7 +289,13 @@ class Problem:
         )
         solver = Solver(bounded, tolerance=tolerance, samples=samples)
         return solver.reach(
-            target, _arguments.names(vary), rotation=rotation, tangent=tangent, marker=marker, margin=margin, max_step=max_step
+            target,
+            _arguments.names(vary),
+            rotation=rotation,
+            tangent=tangent,
+            marker=marker,
+            margin=margin,
+            max_step=max_step,
         )
 
     def fit(

@@ -48,7 +48,9 @@ def function(
     def call(method: Callable[..., Any], shape: tuple[int, ...], *arrays: Any) -> Any:
         kind = arrays[0].dtype
         result = jax.ShapeDtypeStruct(arrays[0].shape[:-1] + shape, kind)
-        return jax.pure_callback(lambda *given: method(*given).astype(kind), result, *arrays, vmap_method="broadcast_all")
+        return jax.pure_callback(
+            lambda *given: method(*given).astype(kind), result, *arrays, vmap_method="broadcast_all"
+        )
 
     solve = jax.custom_vjp(lambda parameters: call(own.values, own.shape, parameters))
     solve.defvjp(

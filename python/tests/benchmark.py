@@ -8,6 +8,7 @@ import sys
 import time
 from collections.abc import Callable, Hashable, Mapping
 from functools import partial
+from importlib.util import find_spec
 from itertools import product
 
 import lepage
@@ -137,7 +138,30 @@ def elastica() -> None:
         print(f"| {name} | {1e3 * times[name]:.3g} ms | {error(tip):.0e} | {ratios} |")
 
 
+def gradients() -> None:
+    """A batch of a thousand through each framework that is installed, with its gradient, on all cores."""
+    robot, names = lepage.example("tendon-robot"), ["t1", "t2", "t3"]
+    rows, fractions = np.random.default_rng(0).uniform(0, 20, (1000, 3)), np.linspace(0.1, 1, 10)
+    calls: dict[Hashable, Callable[[], object]] = {"`batch`": lambda: robot.batch(dict(zip(names, rows.T)))}
+    if find_spec("jax"):
+        import jax
+
+        of_jax = lepage.jax.function(robot, names, fractions)
+        both = jax.jit(jax.value_and_grad(lambda given: (of_jax(given) ** 2).sum()))
+        calls["JAX"] = lambda: both(rows)[1].block_until_ready()
+    if find_spec("torch"):
+        import torch
+
+        of_torch = lepage.torch.function(robot, names, fractions)
+        calls["PyTorch"] = lambda: (of_torch(torch.tensor(rows, requires_grad=True)) ** 2).sum().backward()
+    times = least_seconds(calls, rounds=30)
+    print("\n| 1,000 rows | time | over the batch |\n|---|---|---|")
+    for name, seconds in times.items():
+        print(f"| {name} | {1e3 * seconds:.1f} ms | {seconds / times['`batch`']:.1f} |")
+
+
 if __name__ == "__main__":
     warm_solves()
     imports()
     elastica()
+    gradients()

@@ -6,6 +6,8 @@ import sys
 import pytest
 
 os.environ["MPLBACKEND"] = "agg"
+# PyTorch is large, and has a script of its own.
+collect_ignore = ["test_torch.py"]
 
 
 @pytest.fixture

@@ -19,7 +19,9 @@ def test_frequencies_pickle_and_are_drawn(shape, tmp_path):
     vibration = shape.frequencies(1)
     vibration.view().save(tmp_path / "mode.svg")
     for own in vibration, pickle.loads(pickle.dumps(vibration)):
-        assert own.angular == pytest.approx([3], rel=1e-5) and own.stable and own.frequencies[0].motion.shape == (101, 6)
+        assert (
+            own.angular == pytest.approx([3], rel=1e-5) and own.stable and own.frequencies[0].motion.shape == (101, 6)
+        )
     with pytest.raises(lepage.BadInputError, match="from 0 to 0"):
         vibration.view(1)
 

@@ -13,12 +13,13 @@ import pytest
 MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
 
 
-def test_the_tutorial_runs_and_prints_what_it_says(tmp_path):
-    code = "\n".join(re.findall(r"^```python\n(.*?)^```", MANUAL.read_text(encoding="utf-8"), re.S | re.M))
+@pytest.mark.parametrize("page", [MANUAL, MANUAL.with_name("design.md")], ids=lambda page: page.name)
+def test_the_tutorial_runs_and_prints_what_it_says(page, tmp_path):
+    code = "\n".join(re.findall(r"^```python\n(.*?)^```", page.read_text(encoding="utf-8"), re.S | re.M))
     run = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, timeout=600)
     assert run.returncode == 0, run.stderr
     expected = re.findall(r"print\(.*\)  +# (.*)", code)
-    assert run.stdout.splitlines() == expected and len(expected) > 10
+    assert run.stdout.splitlines() == expected and len(expected) > 5
 
 
 @pytest.mark.parametrize("owner", [lepage, lepage.Problem], ids=["package", "Problem"])
@@ -40,7 +41,7 @@ def test_every_public_name_is_documented(name):
 def test_only_numpy_is_required():
     code = """
 import sys
-sys.modules.update(dict.fromkeys(["scipy", "matplotlib", "sympy", "pandas", "dask", "distributed"]))
+sys.modules.update(dict.fromkeys(["scipy", "matplotlib", "sympy", "pandas", "dask", "distributed", "jax", "torch"]))
 import lepage
 problem = lepage.example("elastica")
 shape = problem.solve()

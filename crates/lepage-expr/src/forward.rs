@@ -66,6 +66,15 @@ fn step(program: &Program, opcode: Opcode, [[a, da], [b, db], [c, dc]]: [[f64; 2
 
 #[inline(never)]
 fn step_lane_by_lane(program: &Program, opcode: Opcode, operands: [&[Lanes; 2]; 3]) -> [Lanes; 2] {
+    match opcode {
+        Opcode::Unary(Unary::Steps(number)) => {
+            return [program.staircases[number as usize].at_lanes(&operands[0][0]), Lanes::ZERO];
+        }
+        Opcode::Unary(op) if operands[0][1] == Lanes::ZERO => {
+            return [Lanes(from_fn(|k| op.apply(operands[0][0].0[k], &[]))), Lanes::ZERO];
+        }
+        _ => {}
+    }
     let lanes: [_; LANES] = from_fn(|lane| step(program, opcode, operands.map(|[x, rate]| [x.0[lane], rate.0[lane]])));
     from_fn(|part| Lanes(lanes.map(|own| own[part])))
 }

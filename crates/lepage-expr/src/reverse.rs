@@ -27,12 +27,13 @@ impl Tape {
         values.resize(self.registers(), [0.0; N]);
         for (opcode, run) in &self.0.runs {
             for Instruction { target, operands } in run {
-                let [a, b, c] = operands.map(|own| &values[own as usize]);
+                let (a, b, c) =
+                    (&values[operands[0] as usize], &values[operands[1] as usize], &values[operands[2] as usize]);
                 let value = match *opcode {
                     Opcode::MulAdd => from_fn(|k| a[k] * b[k] + c[k]),
                     Opcode::MulSub => from_fn(|k| a[k] * b[k] - c[k]),
                     Opcode::SubMul => from_fn(|k| c[k] - a[k] * b[k]),
-                    Opcode::Unary(op) => a.map(|own| op.apply(own, &self.0.staircases)),
+                    Opcode::Unary(op) => from_fn(|k| op.apply(a[k], &self.0.staircases)),
                     Opcode::Binary(op) => from_fn(|k| op.apply(a[k], b[k])),
                 };
                 lost.push(std::mem::replace(&mut values[*target as usize], value));
@@ -50,7 +51,7 @@ impl Tape {
                 if weight == [0.0; N] {
                     continue;
                 }
-                let [a, b, _] = operands.map(|own| values[own as usize]);
+                let (a, b) = (values[operands[0] as usize], values[operands[1] as usize]);
                 let mut add = |operand: usize, slope: [f64; N]| {
                     let sum = &mut weights[operands[operand] as usize];
                     *sum = from_fn(|k| sum[k] + chain(slope[k], weight[k]));
@@ -58,15 +59,15 @@ impl Tape {
                 match *opcode {
                     Opcode::MulAdd | Opcode::MulSub | Opcode::SubMul => {
                         let sign = if *opcode == Opcode::SubMul { -1.0 } else { 1.0 };
-                        add(0, b.map(|own| sign * own));
-                        add(1, a.map(|own| sign * own));
+                        add(0, from_fn(|k| sign * b[k]));
+                        add(1, from_fn(|k| sign * a[k]));
                         add(2, [if *opcode == Opcode::MulSub { -1.0 } else { 1.0 }; N]);
                     }
                     Opcode::Unary(Unary::Sign | Unary::Steps(_)) => {}
                     Opcode::Unary(op) => add(0, from_fn(|k| slope(op, a[k], value[k]))),
                     Opcode::Binary(op) => {
                         let both: [_; N] = from_fn(|k| slopes(op, a[k], b[k], value[k]));
-                        (0..2).for_each(|operand| add(operand, both.map(|own| own[operand])));
+                        (0..2).for_each(|operand| add(operand, from_fn(|k| both[k][operand])));
                     }
                 }
             }

@@ -98,3 +98,50 @@ fn a_robust_fit_discounts_a_wild_measurement() {
     };
     assert!(error("") > 0.01 && error(" --robust 0.1mm") < 1e-4);
 }
+
+/// One tendon bends it to the curvature `(T + zero) / 10`.
+const SENSED: &[u8] = b"[parameters]\nT = 5\nzero = 0\n[rod]\nlength = 1\nstiffness = [1, 1, 0.8]\n[[tendon]]\noffset = [0.1, 0]\ntension = 'T + zero'
+[[sensor]]\nname = 'bend'\nmeasures = 'u2'\n[[marker]]\nname = 'half'\nat = 0.5";
+
+fn cell(table: &str, row: usize, name: &str) -> f64 {
+    let column = table.lines().next().unwrap().split(',').position(|own| own == name).unwrap();
+    table.lines().nth(row).unwrap().split(',').nth(column).unwrap().parse().unwrap()
+}
+
+#[test]
+fn sensors_are_reported_differentiated_and_fitted() {
+    let folder = Folder::with(&[("arc.toml", SENSED), ("runs.csv", b"run,T,bend (1/cm)\na,2,0.003\nb,2,0.001\n")]);
+    assert!(folder.run("solve arc.toml").out.lines().any(|own| own.split_whitespace().eq(["sensor", "bend", "0.5"])));
+    let table = folder
+        .run("batch arc.toml runs.csv --columns sensors,snapped,reactions --jacobian T --of sensors,tensions")
+        .out;
+    for (name, expected) in
+        [("bend", 0.2), ("snapped", 0.0), ("base_my", 0.0), ("dbend_dT", 0.1), ("dtension1_dT", 1.0)]
+    {
+        assert!((cell(&table, 1, name) - expected).abs() < 1e-8, "{name}");
+    }
+    assert!(folder.run("fit arc.toml runs.csv --per-group zero --group run").out.contains("zero in group b"));
+    assert_eq!(folder.run("fit arc.toml runs.csv --per-row zero --sigma bend=0.01 -o rows.csv").status, 0);
+    let rows = folder.read("rows.csv");
+    assert!((cell(&rows, 2, "zero") + 1.0).abs() < 1e-7 && (cell(&rows, 2, "zero_error") - 0.1).abs() < 1e-7);
+    for refused in [
+        "batch arc.toml runs.csv --columns tension",
+        "batch arc.toml runs.csv --jacobian T --of snapped",
+        "fit arc.toml runs.csv",
+        "fit arc.toml runs.csv --vary zero --sigma tip=1",
+    ] {
+        assert_eq!(folder.run(refused).status, 2, "{refused}");
+    }
+}
+
+#[test]
+fn a_path_of_a_marker_keeps_to_its_steps_and_limits() {
+    let target = format!("{},0,{}\n", 1.0 - 0.5f64.cos(), 0.5f64.sin());
+    let folder = Folder::with(&[("arc.toml", SENSED), ("path.csv", format!("x,y,z\n{}", target.repeat(3)).as_bytes())]);
+    let table =
+        folder.run("reach arc.toml --targets path.csv --vary T --marker half --max-step T=2 --limit T<=9.5+zero").out;
+    assert!(
+        [7.0, 9.0, 9.5].iter().zip(1..).all(|(expected, row)| (cell(&table, row, "T") - expected).abs() < 1e-9),
+        "{table}"
+    );
+}

@@ -247,7 +247,7 @@ impl<'a> Run<'a> {
             let errors =
                 Errors { count: calibration.counts[0], noise, sigma: experiments.has_sigmas().then_some(USUAL_ERROR) };
             let names = Vec::from_iter(unknowns.iter().map(|own| model.0.names[own.parameter].as_str()));
-            self.record(unknowns, &found, Uncertainty::of(&found, &start, errors, &names));
+            self.record(unknowns, &found, Uncertainty::of(&found, &found.limits.typical(&start), errors, &names));
             before = self.solver.last_solution();
             let of_rows = unknowns.iter().zip(&found.values).filter(|own| matches!(own.0.scope, Scope::Row(_)));
             of_rows.for_each(|(own, &value)| starts[own.parameter] = value);

@@ -68,7 +68,7 @@ pub fn minimise(
     Patience { resolution, gain, steps }: Patience,
     mut linearise: impl FnMut(&DVector<f64>) -> Result<Linearised>,
 ) -> Result<(Linearised, bool)> {
-    let (typical, count) = (here.values.clone(), here.values.len());
+    let (typical, count) = (here.limits.typical(&here.values), here.values.len());
     let (mut effects, mut damping, mut has_failed) = (DVector::zeros(count), DAMPING[1], false);
     for _ in 0..steps {
         effects = (effects * 0.5).sup(&here.effects(&typical));

@@ -21,12 +21,21 @@ pub struct Limits {
     bounds: Vec<[f64; 2]>,
     /// Further ones, `normal·d + room ≥ 0`, that involve several parameters.
     walls: Vec<(DVector<f64>, f64)>,
+    /// The size that the problem gives each parameter, or else 1.
+    sizes: Vec<f64>,
 }
 
 impl Limits {
     pub fn of_ranges(model: &Model, varied: &[usize]) -> Self {
         let range = |&parameter: &usize| model.0.ranges[parameter].unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
-        Self { bounds: varied.iter().map(range).collect(), walls: Vec::new() }
+        let size = |&parameter: &usize| Some(model.0.defaults[parameter].abs()).filter(|&own| own > 0.0).unwrap_or(1.0);
+        Self { bounds: varied.iter().map(range).collect(), walls: Vec::new(), sizes: varied.iter().map(size).collect() }
+    }
+
+    /// The sizes to judge round-off by, for a search from some values. One that is all but zero says nothing of that, and zero
+    /// stays so.
+    pub fn typical(&self, values: &DVector<f64>) -> DVector<f64> {
+        values.map_with_location(|j, _, own| if own == 0.0 { own } else { own.abs().max(self.sizes[j]) })
     }
 
     /// Keeps one within a distance of a value, or else at the end of its range that is nearest to that.

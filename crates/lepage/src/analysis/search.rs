@@ -24,11 +24,9 @@ const MAX_WORK: usize = 400_000;
 /// A robot that can all but not move in some direction ends this many tolerances from a target that it can reach.
 const CLOSE: f64 = 100.0;
 
-/// A descent that gains less than the first share of its squared distance in a step will not arrive. The best is taken on to the second.
-const STAGNANT: [f64; 2] = [1e-3, 1e-10];
-/// Once so many restarts have come back to the best distance, to within the share that they resolve, no other start is tried.
-const CONFIRMATIONS: usize = 4;
-const SAME_DISTANCE: f64 = 1e-2;
+/// A descent that gains less than the first share of its squared distance in a step is unlikely to arrive. The best of them is taken
+/// on to the second.
+const STAGNANT: [f64; 2] = [5e-2, 1e-6];
 /// Steps aim at the first multiple of the least margin, since they are only linear. Its slopes are found below the second.
 const MARGINS: [f64; 2] = [1.02, 3.0];
 
@@ -51,6 +49,8 @@ pub struct Search<'a> {
     aim: Aim<'a>,
     /// Whether any trial has kept the margin. Until then, its lack counts as a miss; and from then on, it rules a trial out.
     has_margin: bool,
+    /// Whether trials go on from each other, and without the margin, which is far quicker a long way from the last solution.
+    is_roaming: bool,
     /// The length at the start, which distances are counted in.
     pub length: f64,
     tolerance: f64,
@@ -62,7 +62,17 @@ impl<'a> Search<'a> {
     /// A search from these values. If they pull tendons against each other, they are let out a little.
     pub fn new(solver: Solver, last: Option<&'a Checkpoint>, aim: Aim<'a>, values: &mut DVector<f64>) -> Result<Self> {
         let (tolerance, varied) = (solver.system().tolerance, aim.varied);
-        let mut search = Self { tolerance, solver, last, aim, has_margin: false, length: 0.0, motors: None, work: 0 };
+        let mut search = Self {
+            tolerance,
+            solver,
+            last,
+            aim,
+            has_margin: false,
+            is_roaming: false,
+            length: 0.0,
+            motors: None,
+            work: 0,
+        };
         let solved = search.solve(values);
         if solved.as_ref().is_err_and(|error| error.kind() != ErrorKind::NoEquilibrium) {
             return solved.map(|()| search);
@@ -81,7 +91,8 @@ impl<'a> Search<'a> {
         let (model, varied) =
             (self.solver.model().clone(), Vec::from_iter(self.aim.varied.iter().copied().enumerate()));
         self.aim.limits.admit(&model.0, &varied, values, self.solver.parameters_mut())?;
-        let has_snapped = self.solver.solve_after(self.last).map(|own| own.has_snapped());
+        let solved = if self.is_roaming { self.solver.solve_warm() } else { self.solver.solve_after(self.last) };
+        let has_snapped = solved.map(|own| own.has_snapped());
         self.work += self.solver.system().budget.evaluations * self.solver.system().curve.elements.len();
         let refusal = || Error::new(ErrorKind::NoEquilibrium, "it snaps on its way from the last solution");
         (!(has_snapped? && self.aim.margin.is_some() && self.last.is_some())).then_some(()).ok_or_else(refusal)
@@ -90,7 +101,7 @@ impl<'a> Search<'a> {
     /// Keeps steps from the last solve to the margin. Returns the share of that which it lacks, and the slopes of this.
     fn keep_margin(&mut self, values: &DVector<f64>, limits: &mut Limits) -> Result<(f64, DVector<f64>)> {
         let none = (0.0, DVector::zeros(values.len()));
-        let Some(least) = self.aim.margin.filter(|&own| own > 0.0) else { return Ok(none) };
+        let Some(least) = self.aim.margin.filter(|&own| own > 0.0 && !self.is_roaming) else { return Ok(none) };
         let margin = self.solver.gauge(Gauge::Margin)?[0];
         if margin < least && self.has_margin {
             return Err(Error::new(ErrorKind::NoEquilibrium, "its margin of stability is too small"));
@@ -150,6 +161,23 @@ impl<'a> Search<'a> {
         self.descend_from(start, STAGNANT[0])
     }
 
+    /// A descent from another start. One that ends nearer than `to_beat` is tried again as an answer must be.
+    fn restart(&mut self, values: &DVector<f64>, limits: &Limits, to_beat: f64) -> Result<Option<Linearised>> {
+        // Pulls conflict on the way between two trials, and a drive may remember it.
+        let other = if self.motors.is_some() || self.solver.model().0.memories().next().is_some() {
+            self.descend_tight(values, limits)?
+        } else {
+            let Some(start) = trial(self.linearise(values))? else { return Ok(None) };
+            self.is_roaming = true;
+            let roamed = trial(self.descend_from(start, STAGNANT[0]));
+            self.is_roaming = false;
+            roamed?
+                .filter(|own| own.residuals.norm() < to_beat)
+                .map_or(Ok(None), |own| trial(self.descend(&own.values)))?
+        };
+        Ok(other.filter(|own| own.residuals.norm() < to_beat))
+    }
+
     fn descend_from(&mut self, start: Linearised, gain: f64) -> Result<Linearised> {
         let steps = if self.motors.is_some() { MAX_PULLED_STEPS } else { MAX_STEPS };
         let (patience, values) = (Patience { resolution: 0.01 * self.tolerance, gain, steps }, &start.values.clone());
@@ -193,25 +221,22 @@ impl<'a> Search<'a> {
     fn nearest(&mut self, start: &Linearised, ranges: Option<&DVector<f64>>) -> Result<Linearised> {
         let (mut best, count) =
             (self.descend_from(start.clone(), STAGNANT[0]).and_then(|first| self.persist(first))?, start.values.len());
-        let natural = units_of(&start.effects(&start.values));
+        let natural = units_of(&start.effects(&start.limits.typical(&start.values)));
         let unknown = |j: usize| start.values[j].abs().max(0.02 * self.length);
         let units = DVector::from_fn(count, |j, _| {
             let unit = if natural[j] > 0.0 { natural[j] } else { unknown(j) };
             ranges.map_or(unit, |ranges| unit.min(0.3 * ranges[j]))
         });
-        let mut confirmations = 0;
+
         for restart in 0..RESTARTS {
-            let is_settled = if self.is_close(&best) { restart >= 2 } else { confirmations == CONFIRMATIONS };
-            if self.is_reached(&best) || is_settled || self.work > MAX_WORK {
+            if self.is_reached(&best) || (self.is_close(&best) && restart >= 2) || self.work > MAX_WORK {
                 break;
             }
             let away = DVector::from_fn(count, |j, _| (0.3 + 0.25 * restart as f64) * scattered(restart * count + j));
             let values = start.limits.step(&start.values, &units, DMatrix::identity(count, count), &away);
-            let Some(other) = self.descend_tight(&values, &start.limits)? else { continue };
-            let (distance, least) = (other.residuals.norm(), best.residuals.norm());
-            let is_same = (distance - least).abs() < SAME_DISTANCE * least;
-            confirmations = if distance < least && !is_same { 0 } else { confirmations + usize::from(is_same) };
-            if distance < if self.is_close(&best) { 2.0 * self.tolerance } else { least - self.tolerance } {
+            let to_beat =
+                if self.is_close(&best) { 2.0 * self.tolerance } else { best.residuals.norm() - self.tolerance };
+            if let Some(other) = self.restart(&values, &start.limits, to_beat)? {
                 best = self.persist(other)?;
             }
         }

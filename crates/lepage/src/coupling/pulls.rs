@@ -148,10 +148,14 @@ impl Pulls {
         for i in 0..size {
             let held = share * crate::numerics::small::dot(&flexibility[i * size..], &choice.values);
             choice.right[i] = gap(setting, channels, i).map_or(f64::NEG_INFINITY, |gap| gap - choice.right[i] + held);
-            // The metric does not see what would lengthen a span. One that is just straight may be all that holds a part.
+            // The metric does not see what would lengthen a span. One that is just straight may be all that holds a part at rest.
             let is_straight =
                 || choice.values[i] == 0.0 && gap(setting, channels, i).is_some_and(|gap| gap.abs() < choice.margin);
-            if setting.model.tendons()[i].span.is_some() && is_straight() && space.size(correction) > ROUNDED {
+            if !is_moving
+                && setting.model.tendons()[i].span.is_some()
+                && is_straight()
+                && space.size(correction) > ROUNDED
+            {
                 choice.right[i] = choice.right[i].max(choice.forgiven);
             }
         }

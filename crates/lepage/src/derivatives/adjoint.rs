@@ -99,6 +99,7 @@ impl Data {
             let zeta =
                 if knot == 0 && adjoint.base.is_empty() { &[] } else { motion.at_end_of(curve, number, &adjoint.base) };
             self.dual[jet.force()..].iter_mut().zip(zeta).for_each(|(dual, own)| dual.0[0] = *own);
+            zeros(&mut room, setting.model.width);
             splat(&curve.knots[knot], &mut room);
             let site = setting.site(&[], &room, &setting.point_coefficients[number]);
             setting.terms(&piece.points).for_each(|term| self.add_term(setting, term, site, &Lanes::splat(piece.end)));

@@ -10,7 +10,7 @@ use crate::equilibrium::linear::Linear;
 use crate::linear::Operator;
 use crate::linear::conjugate::Ending;
 use crate::system::System;
-use crate::thresholds::derivatives::{FEW_ANSWERS, REDUCTION, TAKEN_UP};
+use crate::thresholds::derivatives::{FEW_ANSWERS, REDUCTION, SLIVER, TAKEN_UP};
 
 #[derive(Default)]
 pub struct Answer {
@@ -36,8 +36,17 @@ impl Answer {
         count: usize,
     ) -> Result<(), Obstacle> {
         linear.null_space.retain(|mode| mode.eigenvalue.abs() <= settled.verdict.doubt);
-        self.iterates =
-            count <= FEW_ANSWERS && settled.verdict.is_bounded && linear.is_easy(system) && system.couplings.is_empty();
+        // Their norm hardly sees a sliver, or a stretch behind the base.
+        let is_seen = system
+            .curve
+            .elements
+            .iter()
+            .all(|own| own.start >= 0.0 && own.h() > SLIVER * SLIVER * system.setting.length);
+        self.iterates = is_seen
+            && count <= FEW_ANSWERS
+            && settled.verdict.is_bounded
+            && linear.is_easy(system)
+            && system.couplings.is_empty();
         if self.iterates { Ok(()) } else { factorise(system, linear) }
     }
 

@@ -3,7 +3,7 @@
 use super::curve::Curve;
 use super::mesh::{Plan, plan_data};
 use super::setting::{SAME_PLACE, Setting};
-use super::survey::{Subject, Survey};
+use super::survey::{Subject, Survey, may_hide};
 use crate::model::corners::Corners;
 use crate::model::{Factor, Placed};
 use crate::numerics::gauss::nodes_of;
@@ -237,7 +237,9 @@ impl Rates {
 
     /// Cuts the elements that step over a feature of the data's rates. The data need not show it: a load may be zero.
     pub fn plan(&mut self, setting: &Setting, curve: &Curve, tolerance: f64, plan: &mut Plan) {
-        let moves = |term: &Placed| term.coefficients.inputs.iter().any(|&slot| self.uniform[slot] != 0.0);
+        let moves = |term: &Placed| {
+            may_hide(&term.coefficients) && term.coefficients.inputs.iter().any(|&slot| self.uniform[slot] != 0.0)
+        };
         for (number, term) in setting.model.terms.iter().enumerate().filter(|(_, term)| moves(term)) {
             let subject = Subject::Rates(&self.uniform, &mut self.lanes);
             let mut survey =

@@ -10,9 +10,14 @@ use lepage_expr::simd::{Isa, LANES, Lanes};
 /// How many moments of the data two quadratures are compared on.
 const MOMENTS: usize = 4;
 /// One element's nodes give those exactly for a polynomial of this degree, which therefore needs no closer look.
-pub const EXACT_DEGREE: usize = 2 * LANES - MOMENTS;
+const EXACT_DEGREE: usize = 2 * LANES - MOMENTS;
 /// The most formulas that are looked at in one pass, in a buffer on the stack.
 const BATCH: usize = 32;
+
+/// Whether the nodes of an element could step over a feature of a field, or of its rates.
+pub fn may_hide(field: &Field) -> bool {
+    field.degree.is_none_or(|degree| degree > EXACT_DEGREE)
+}
 
 pub struct Survey<'a> {
     pub isa: Isa,

@@ -5,9 +5,9 @@ use super::curve::{Advanced, Curve};
 use super::mesh::{self, Element, Plan};
 use super::seating;
 use super::setting::Setting;
-use super::survey::{EXACT_DEGREE, Subject, Survey};
+use super::survey::{Subject, Survey, may_hide};
 use crate::failure::{Step, StepFailure};
-use crate::model::Placed;
+
 use crate::thresholds::mesh::{AMONG_OBSTACLES, HELD};
 use lepage_expr::simd::Lanes;
 
@@ -100,8 +100,8 @@ impl Unloaded {
     /// Halves elements until their nodes see all that the survey sees.
     fn resolve_data(&mut self, setting: &Setting, tolerance: f64) -> Step {
         self.scratch.resize(setting.model.scratch, Lanes::ZERO);
-        let may_hide = |term: &Placed| term.coefficients.degree.is_none_or(|degree| degree > EXACT_DEGREE);
-        for (number, term) in setting.model.terms.iter().enumerate().filter(|(_, term)| may_hide(term)) {
+
+        for (number, term) in setting.model.terms.iter().enumerate().filter(|(_, term)| may_hide(&term.coefficients)) {
             let mut is_measured = false;
             loop {
                 let mut survey = Survey {

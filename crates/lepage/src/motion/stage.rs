@@ -93,7 +93,8 @@ impl Stage {
             let is_smooth = system.inequalities().is_empty() && self.rate < SLOW;
             let left = if is_smooth { size * self.rate / (1.0 - self.rate) } else { size };
             let is_round_off = self.rate > SLOW && size < ROUND_OFF;
-            if (left <= tolerance || is_round_off) && (active == system.status.active || size <= tolerance) {
+            // An inequality that has just switched has not acted yet, unless it goes to and fro within the tolerance.
+            if (left <= tolerance || is_round_off) && (active == system.status.active || size.max(last) <= tolerance) {
                 return Ok(());
             }
             last = size;

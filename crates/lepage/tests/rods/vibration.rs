@@ -73,7 +73,7 @@ fn a_mass_on_a_light_rod_has_only_its_own_freedoms() {
     let found = vibration(&unit_rod("[[mass]]\nmass = 2\ninertia = [0, 0, 0.1]"), 5);
     let angular = Vec::from_iter(found.frequencies.iter().map(|own| own.angular));
     assert_near(&angular, &[1.5f64.sqrt(), 1.5f64.sqrt(), 8f64.sqrt()], 1e-8);
-    assert!(found.notes[0].contains("only 3 ways"));
+    assert!(found.notes[0].contains("3 were found"));
 }
 
 #[test]
@@ -214,8 +214,8 @@ fn a_huge_mass_hides_no_mode() {
 #[test]
 fn a_slow_pendulum_keeps_its_digits() {
     let hung = "mass_per_length = 1\nplanar = true\n[base]\nsupport = 'pinned'\n[environment]\ngravity = [0, 0, 1e-8]";
-    let found = solved(&unit_rod(hung)).frequencies(1, 2).unwrap();
-    assert_near(&[found.frequencies[0].angular / 1.5e-8f64.sqrt()], &[1.0], 2e-6);
+    let found = solved(&unit_rod(hung)).frequencies(3, 2).unwrap();
+    assert_near(&[found.frequencies[0].angular / 1.5e-8f64.sqrt()], &[1.0], 1e-7);
 }
 
 #[test]
