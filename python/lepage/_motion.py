@@ -46,7 +46,7 @@ class Trajectory(Outcome):
         return Pose._of_samples(self._fields()["tip"])
 
     def view(self, *, camera: Camera = None, magnify: float | None = None) -> View:
-        """A page that plays it, or a picture of some frames beside its plots. Without `shapes`, a picture has only those."""
+        """A page that plays it, or a picture of some frames beside its plots. Without `shapes`, only the plots."""
         figure = _native.Figure.motion(self._fields(), list(self._scenes), self._problem.is_si)
         return View(figure, camera, magnify=magnify)
 
@@ -105,12 +105,14 @@ def simulate(
     """See `Equilibrium.simulate`."""
     (solution, problem, notes), (drive, inputs) = start, drives
     formulas = [(name, str(_arguments.quantity(f"the drive of `{name}`", own))) for name, own in (drive or {}).items()]
+    time, columns = (None, []) if inputs is None else _table(problem, inputs)
     options = _Options(
         _arguments.number("`until`", _time("`until`", until)),
         _arguments.count("frames", frames, 2),
         _arguments.number("the tolerance", tolerance),
         formulas,
-        *((None, []) if inputs is None else _table(problem, inputs)),
+        time,
+        columns,
         bool(shapes),
     )
     with reporter(progress) as tell:
