@@ -27,6 +27,7 @@ __all__ = [
     "Stepper",
     "batch",
     "check_batch",
+    "differentiable",
     "evaluate_diagram",
     "compare",
     "example",

@@ -157,7 +157,7 @@ pub fn run(options: &arguments::Fit, source: &mut Source) -> std::result::Result
 
     if picture::is_wanted(&files) && fitted.misfit.points.iter().all(|own| own.is_reading) {
         say("no position was measured, so no picture is written");
-        files.retain(|file| ["toml", "json", "csv"].contains(&&*file.format));
+        files.retain(|file| ["toml", "json", "csv"].contains(&file.format));
     }
     let drawn = || options.look.apply(figure(&fitted.misfit), &options.problem.file, model.is_si());
     let folders: Vec<PathBuf> =

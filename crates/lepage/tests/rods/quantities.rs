@@ -26,8 +26,8 @@ fn single_rods() -> Vec<String> {
         format!("curvature = [0.2, '1 + c', 0.3]\n[base]\nsupport = 'hinged'\naxis = [0, 1, 0]\n[tip]\nsupport = 'pinned'\n{loads}"),
         format!("{loads}\n{}{}[[tendon]]\noffset = [0, 0.05]\npull = -0.2", pulled(""), pulled("-2*")),
         format!("{loads}\n[[tendon]]\noffset = [0.1, '0.05*s']\ntension = '4*F'\nfriction = 'c'"),
-        format!("[tip]\nforce = ['F', 'c', 0]\nfollower = true"),
-        format!("contact_radius = '0.03*c'\n[tip]\nforce = ['3*F', 0.3, 0]\n[[obstacle]]\nshape = 'cylinder'\nposition = ['0.1 + 0.1*k', 0, 0.5]\naxis = [0, 1, 0.2]\nradius = 0.08"),
+        "[tip]\nforce = ['F', 'c', 0]\nfollower = true".to_string(),
+        "contact_radius = '0.03*c'\n[tip]\nforce = ['3*F', 0.3, 0]\n[[obstacle]]\nshape = 'cylinder'\nposition = ['0.1 + 0.1*k', 0, 0.5]\naxis = [0, 1, 0.2]\nradius = 0.08".to_string(),
         format!("{loads}\n[[support]]\nat = '0.2 + 0.1*k'\nsupport = 'pinned'\nslide = [0, 0, 1]"),
     ]
     .map(|own| rod(&own))

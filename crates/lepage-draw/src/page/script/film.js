@@ -9,7 +9,9 @@ export async function showFilm({ frames, duration, framing, charts, notes }) {
   const slider = element("input", { id: "frame", type: "range", min: "0", max: `${frames.length - 1}`, value: "0" });
   const button = element("button", { id: "play", type: "button" }, "Play");
   const caption = element("h2", { id: "caption" });
-  byId("controls").append(element("div", { class: "control" }, element("label", { for: "frame" }, "frame"), slider, button));
+  byId("controls").append(
+    element("div", { class: "control" }, element("label", { for: "frame" }, "frame"), slider, button),
+  );
   byId("summaries").append(element("div", {}, caption, ...notes.map((note) => element("p", { class: "note" }, note))));
 
   const show = coalesced(async () => {

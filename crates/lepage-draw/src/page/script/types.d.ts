@@ -90,10 +90,7 @@ interface Film {
   notes: string[];
 }
 type Content =
-  | ({ kind: "shapes" } & Shapes)
-  | ({ kind: "branches" } & Branches)
-  | ({ kind: "film" } & Film)
-  | { kind: "live" };
+  ({ kind: "shapes" } & Shapes) | ({ kind: "branches" } & Branches) | ({ kind: "film" } & Film) | { kind: "live" };
 
 interface Slider {
   name: string;
