@@ -324,7 +324,7 @@ class Problem:
             per_group: Further parameters, with a value for each group of rows.
             per_row: Further ones, with a value for each row.
             group: The column that says which group a row is in.
-            in_order: Solve each row from the one before, unless that is of another group.
+            in_order: Solve each row from the one before it in its group.
             sigma: Standard deviations, which weigh the measurements: of `"tip"`, `"orientation"`, `"markers"`,
                 `"sensors"`, `"tensions"`, or one of those. Beside other measurements, orientations and tensions count
                 only if they have one.

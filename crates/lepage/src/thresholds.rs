@@ -809,6 +809,11 @@ pub mod derivatives {
     pub const FEW_ANSWERS: usize = 4;
     /// The step of a difference along a tangent, in radians or over the parameter. It errs by about its square.
     pub const DIFFERENCE: f64 = 1e-4;
+    /// The tolerance of equilibria that are that far apart.
+    pub const BESIDE: f64 = 1e-10;
+    /// Their second difference over their first, which is about that step unless there is a corner.
+    pub const CORNER: f64 = 1e-2;
+
     /// Eigenvalues this close are one, and have a slope only if their own agree to the second.
     pub const DOUBLE: [f64; 2] = [1e-6, 1e-3];
 }
@@ -816,6 +821,10 @@ pub mod derivatives {
 pub mod geometry {
     /// A surface whose normal turns by less than this, over its own size, is flat in that direction.
     pub const FLAT: f64 = 1e-10;
+    /// Over the length: how well the nearest zero of a formula is found, and in how many steps.
+    pub const ON_SURFACE: f64 = 1e-13;
+    pub const PROJECTIONS: usize = 8;
+
     /// Over a channel's length: the round-off of the parameter that is nearest to a point, and the steps that find it.
     pub const FEET: f64 = 1e-14;
     pub const MAX_STEPS: usize = 60;
@@ -972,7 +981,7 @@ pub mod motion {
     /// The share of the tolerance that a step may err by, so that a few hundred of them stay within it; and that of the few
     /// steps of the first order.
     pub const SHARES: [f64; 2] = [3e-3, 0.1];
-    /// The share of the first that Newton's method may leave.
+    /// The share of the first that Newton's method may leave; less in a step that is shorter than the first.
     pub const NEWTON_SHARE: f64 = 0.1;
     /// What the mesh may leave in an angle, over the tolerance. That is a ripple within an element, which moves a position by far less.
     pub const MESH_SHARE: f64 = 10.0;
@@ -984,6 +993,9 @@ pub mod motion {
     pub const FIRST_STEP: f64 = 1e-2;
     pub const SHORTEST: f64 = 1e-10;
     pub const MAX_REJECTIONS: usize = 60;
+    /// Over the same: a step whose velocities would lose more to round-off than the positions do if it is put off.
+    pub const INSTANT: f64 = 1e-8;
+
     /// A step is this share of what its error allows. It shrinks at most to the first of these, and to the second if it has failed.
     pub const CAUTION: f64 = 0.85;
     pub const SHRINK: [f64; 2] = [0.1, 0.25];

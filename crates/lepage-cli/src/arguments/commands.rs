@@ -298,7 +298,7 @@ pub struct Fit {
     /// The column that says which group a row is in
     #[arg(long, value_name = "HEADER")]
     pub group: Option<String>,
-    /// Solve each row from the one before, unless that is of another group, as backlash and `sliding = "auto"` need
+    /// Solve each row from the one before it in its group, as backlash and `sliding = "auto"` need
     #[arg(long)]
     pub in_order: bool,
     /// The standard deviation of a measurement, which weighs it: of tip, orientation, markers, sensors, tensions, or one of those

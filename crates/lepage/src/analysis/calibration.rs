@@ -1,6 +1,6 @@
 //! One least-squares problem of a fit: some rows, and the unknowns that act on them.
 
-use super::experiments::{Experiments, Kind, Seen, USUAL_ERROR};
+use super::experiments::{Experiments, Kind, Seen};
 use super::least_squares::Linearised;
 use super::limits::Limits;
 use crate::discrete::rates::Rates;
@@ -36,6 +36,8 @@ pub struct Calibration<'a, 'b> {
     pub length: f64,
     /// How many numbers were measured, and how many things.
     pub counts: [usize; 2],
+    /// The standard deviation of each residual, which the priors are scaled to.
+    pub error: f64,
 }
 
 /// Shortens a miss, and its slopes, so that its square is the robust loss.
@@ -99,6 +101,13 @@ impl<'a> Calibration<'a, '_> {
         })
     }
 
+    /// That of the measurements' residuals, if there are more of them than unknowns.
+    pub fn error_left(&self, found: &Linearised) -> Option<f64> {
+        let priors = self.unknowns.iter().filter(|own| own.prior.is_some()).count();
+        let free = (self.counts[0] - priors).checked_sub(self.unknowns.len()).filter(|&own| own > 0)?;
+        Some(found.residuals.rows(0, 3 * self.counts[1]).norm() / (free as f64).sqrt())
+    }
+
     pub fn linearise(&mut self, values: &DVector<f64>, robust: Option<f64>) -> Result<Linearised> {
         let (mut values, mut limits, experiments, mut all) =
             (values.clone(), self.limits(), self.experiments, Vec::new());
@@ -125,7 +134,7 @@ impl<'a> Calibration<'a, '_> {
             slopes.rows_mut(first, 3).copy_from(&(&seen.slopes / seen.unit.unwrap_or(length)));
         }
         for (i, (j, [mean, sigma])) in (3 * all.len()..).zip(priors) {
-            (residuals[i], slopes[(i, j)]) = ((values[j] - mean) * USUAL_ERROR / sigma, USUAL_ERROR / sigma);
+            (residuals[i], slopes[(i, j)]) = ((values[j] - mean) * self.error / sigma, self.error / sigma);
         }
         Ok(Linearised { values, residuals, slopes, limits })
     }

@@ -8,6 +8,7 @@ use crate::thresholds::derivatives::PUSHED;
 use crate::{Goal, Model, Solver};
 use lepage_lie::rotation::matrix_of_quaternion;
 use nalgebra::{Matrix3, Matrix3xX, Vector3, Vector4};
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The standard deviation of a measurement that is given none, over its size.
 pub const USUAL_ERROR: f64 = 0.01;
@@ -60,6 +61,7 @@ pub struct Experiments<'a> {
     pub goal: Goal,
     pub notes: Vec<String>,
     measurements: &'a Measurements,
+    is_warm: Vec<bool>,
     items: Vec<Item<'a>>,
     stations: Vec<Station>,
     gauges: Vec<Gauge>,
@@ -108,7 +110,11 @@ impl<'a> Experiments<'a> {
         let rows = measurements.columns.first().map_or(0, |column| column.1.len());
         let (inputs, notes, items, stations, gauges) =
             (measurements.inputs(model, rows)?, Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let mut own = Self { rows, inputs, goal: Goal::Shape, notes, measurements, items, stations, gauges };
+        let mut labels = BTreeSet::new();
+        let follows =
+            |row: usize| !labels.insert(measurements.groups.as_ref().map(|own| &own[row])) && measurements.is_in_order;
+        let is_warm = (0..rows).map(follows).collect();
+        let mut own = Self { rows, inputs, goal: Goal::Shape, notes, measurements, is_warm, items, stations, gauges };
         own.add_positions(model);
         own.add_readings(model)?;
         if own.items.is_empty() {
@@ -256,9 +262,28 @@ impl<'a> Experiments<'a> {
         self.measurements.groups.as_ref().map(|labels| labels[row].as_str())
     }
 
-    /// Whether a row is solved from the one before.
+    /// Whether a row is solved from the one before it in that [order](Self::order).
     pub fn is_warm(&self, row: usize) -> bool {
-        self.measurements.is_in_order && row > 0 && self.group(row) == self.group(row - 1)
+        self.is_warm[row]
+    }
+
+    /// The rows of each group, in the order of their first.
+    pub fn grouped(&self, rows: impl Iterator<Item = usize>) -> Vec<(&'a str, Vec<usize>)> {
+        let (mut places, mut groups) = (BTreeMap::new(), Vec::<(&str, Vec<usize>)>::new());
+        for (row, label) in rows.filter_map(|row| Some((row, self.group(row)?))) {
+            let place = *places.entry(label).or_insert(groups.len());
+            groups.extend((place == groups.len()).then_some((label, Vec::new())));
+            groups[place].1.push(row);
+        }
+        groups
+    }
+
+    /// All the rows, as they are to be solved: group by group, if they are a path.
+    pub fn order(&self) -> Vec<usize> {
+        match self.measurements.is_in_order && self.measurements.groups.is_some() {
+            true => self.grouped(0..self.rows).into_iter().flat_map(|own| own.1).collect(),
+            false => (0..self.rows).collect(),
+        }
     }
 
     pub fn set_inputs(&self, solver: &mut Solver, row: usize) {

@@ -3,7 +3,8 @@
 use super::calibration::{Calibration, Scope, Unknown};
 use super::experiments::{Experiments, USUAL_ERROR};
 use super::least_squares::{Linearised, MAX_STEPS, Patience, minimise};
-use super::measurements::{Measurements, Misfit};
+use super::measurements::Measurements;
+use super::misfit::Misfit;
 use super::uncertainty::{Errors, Uncertainty};
 use crate::Solver;
 use crate::error::{Error, Result};
@@ -128,16 +129,8 @@ pub struct Fitted {
     pub misfit: Misfit,
 }
 
-/// The rows of each group, in the order of their first.
-fn grouped<'a>(experiments: &Experiments<'a>, rows: impl Iterator<Item = usize>) -> Vec<(&'a str, Vec<usize>)> {
-    let (mut places, mut groups) = (BTreeMap::new(), Vec::<(&str, Vec<usize>)>::new());
-    for (row, label) in rows.filter_map(|row| Some((row, experiments.group(row)?))) {
-        let place = *places.entry(label).or_insert(groups.len());
-        groups.extend((place == groups.len()).then_some((label, Vec::new())));
-        groups[place].1.push(row);
-    }
-    groups
-}
+/// Two estimates of the data's error are as good as equal if they differ by this share.
+const SAME_ERROR: f64 = 0.01;
 
 /// A fit that is under way.
 struct Run<'a> {
@@ -155,16 +148,16 @@ struct Run<'a> {
 impl<'a> Run<'a> {
     /// The sets of rows that share no unknown.
     fn blocks(&self) -> Vec<Vec<usize>> {
-        let rows = 0..self.experiments.rows;
+        let rows = self.experiments.order().into_iter();
         match self.varied.each_ref().map(Vec::is_empty) {
             [false, ..] => vec![rows.collect()],
-            [_, false, _] => grouped(self.experiments, rows).into_iter().map(|own| own.1).collect(),
+            [_, false, _] => self.experiments.grouped(rows).into_iter().map(|own| own.1).collect(),
             _ => rows.map(|row| vec![row]).collect(),
         }
     }
 
     fn unknowns(&self, rows: &[usize]) -> Result<Vec<Unknown<'a>>> {
-        let groups = grouped(self.experiments, rows.iter().copied()).into_iter().map(|own| (1, Scope::Group(own.0)));
+        let groups = self.experiments.grouped(rows.iter().copied()).into_iter().map(|own| (1, Scope::Group(own.0)));
         let scopes = [(0, Scope::All)].into_iter().chain(groups).chain(rows.iter().map(|&row| (2, Scope::Row(row))));
         let prior = |parameter: usize| {
             let name = &self.solver.model().0.names[parameter];
@@ -226,10 +219,11 @@ impl<'a> Run<'a> {
                 before: before.as_ref(),
                 length: 0.0,
                 counts: [0; 2],
+                error: USUAL_ERROR,
             };
             let start =
                 calibration.limits().clamp(&DVector::from_fn(unknowns.len(), |j, _| starts[unknowns[j].parameter]));
-            let mut descend = |values: &DVector<f64>, robust: Option<f64>| {
+            let mut descend = |calibration: &mut Calibration, values: &DVector<f64>, robust: Option<f64>| {
                 let patience = Patience { resolution: 0.01 * noise, gain: NO_GAIN, steps: MAX_STEPS };
                 minimise(calibration.linearise(values, robust)?, patience, |values| {
                     let point = calibration.linearise(values, robust)?;
@@ -238,14 +232,25 @@ impl<'a> Run<'a> {
                 })
             };
             // The robust loss is flat far from the data, so it starts from the plain fit.
-            let (mut found, mut is_settled) = descend(&start, None)?;
+            let (mut found, mut is_settled) = descend(&mut calibration, &start, None)?;
             if self.fit.robust.is_some() {
-                (found, is_settled) = descend(&found.values, self.fit.robust)?;
+                (found, is_settled) = descend(&mut calibration, &found.values, self.fit.robust)?;
+            }
+            // Priors weigh against the errors of the data. If those are not given, they are what the fit leaves.
+            let has_priors = unknowns.iter().any(|own| own.prior.is_some());
+            for _ in 0..if has_priors && !experiments.has_sigmas() { MAX_STEPS } else { 0 } {
+                let left = calibration.error_left(&found).map(|own| own.max(noise));
+                let Some(error) = left.filter(|own| (own / calibration.error - 1.0).abs() > SAME_ERROR) else { break };
+                calibration.error = error;
+                (found, is_settled) = descend(&mut calibration, &found.values, self.fit.robust)?;
             }
             let (first, length) = (seen.len(), calibration.length);
             calibration.compare(&found.values, &mut seen)?;
-            let errors =
-                Errors { count: calibration.counts[0], noise, sigma: experiments.has_sigmas().then_some(USUAL_ERROR) };
+            let errors = Errors {
+                count: calibration.counts[0],
+                noise,
+                sigma: (has_priors || experiments.has_sigmas()).then_some(calibration.error),
+            };
             let names = Vec::from_iter(unknowns.iter().map(|own| model.0.names[own.parameter].as_str()));
             self.record(unknowns, &found, Uncertainty::of(&found, &found.limits.typical(&start), errors, &names));
             before = self.solver.last_solution();

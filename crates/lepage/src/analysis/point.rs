@@ -1,7 +1,7 @@
 //! Reads a point of a diagram off a system.
 
 use super::diagram::BranchPoint;
-use super::flutter::Growths;
+use super::onset::Growths;
 use super::vibration::Spectrum;
 use crate::Solution;
 use crate::discrete::nodal::State;

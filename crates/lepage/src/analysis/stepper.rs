@@ -130,7 +130,7 @@ impl Stepper {
         Ok(())
     }
 
-    /// Moves on by a time. After a failure, the stepper is where its last step has ended.
+    /// Moves on by a time. After a failure, the stepper is where its last step has ended, and its parameters stay there.
     pub fn advance(&mut self, duration: f64) -> Result<()> {
         let (start, end) = (self.time(), self.time() + duration);
         if !(end > start && end.is_finite()) {
@@ -145,8 +145,8 @@ impl Stepper {
                 .for_each(|(own, (from, to))| *own = to - left * (to - from));
         };
         let moved = self.follow(end, &mut Drive { write, curved: &[], longest: f64::INFINITY });
-        self.ramp = [from, to];
-        self.ramp[0].copy_from_slice(&self.integrator.system.setting.parameters[..self.model.0.names.len()]);
+        let reached = if moved.is_ok() { to } else { self.parameters().to_vec() };
+        self.ramp = [reached.clone(), reached];
         moved
     }
 

@@ -1,7 +1,7 @@
 //! Follows branches, switches onto those that leave their bifurcations, and writes them into a diagram.
 
 use super::diagram::{Branch, BranchEnd, BranchPoint, Diagram, Event, EventKind};
-use super::flutter;
+use super::onset::bracket;
 use super::point::Recorder;
 
 use crate::discrete::nodal::Nodal;
@@ -342,7 +342,7 @@ impl<'a> Tracer<'a> {
     fn pass_flutter(&mut self, last: Found, found: Found, distance: f64) -> Step<Option<Found>> {
         let ends = self.recorder.growths.clone().zip(self.recorder.look(self.branch.system));
         let Some((near, far)) = ends.filter(|(near, far)| near.count() != far.count()) else { return Ok(None) };
-        let [near, far] = flutter::bracket([(0.0, near), (distance, far)], LOCATED, |distance| {
+        let [near, far] = bracket([(0.0, near), (distance, far)], LOCATED, |distance| {
             self.branch.find(distance, None, Care::Nothing).ok()?;
             self.recorder.look(self.branch.system)
         });

@@ -1,6 +1,9 @@
 //! The slopes of what reads forces or eigenvalues: differences along the exact tangent, which take evaluations but no solves.
+//!
+//! That needs unknowns that are smooth in the parameter. Touches are not, for they move through the mesh. Nor are the multipliers of
+//! an assembly, which scale with its longest rod. There the differences are those of equilibria.
 
-use super::{Gauge, Obstacle, failed};
+use super::{Gauge, Obstacle, failed, not_determined};
 use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::Seek;
@@ -9,9 +12,13 @@ use crate::equilibrium::spectrum::{eigenvalues_near, lowest_modes};
 use crate::error::{Error, ErrorKind, Result};
 use crate::failure::{Step, StepFailure};
 use crate::linear::direct::Direct;
+use crate::model::Compiled;
 use crate::system::System;
-use crate::thresholds::derivatives::{DIFFERENCE, DOUBLE};
+use crate::thresholds::derivatives::{CORNER, DIFFERENCE, DOUBLE};
 use crate::thresholds::newton::EXACT;
+
+/// Gives the numbers of some gauges, in the equilibrium that is near the last one at other parameters.
+pub type Beside<'a> = &'a mut dyn FnMut(&[f64], &[Gauge]) -> Result<Vec<Vec<f64>>>;
 
 #[derive(Default)]
 pub struct Differences {
@@ -99,22 +106,14 @@ impl Differences {
         Ok(numbers)
     }
 
-    /// The slopes of those, to second order: from both sides, or else from the one that the problem allows.
-    fn slopes(
-        &mut self,
-        system: &mut System,
-        (tangent, step): (usize, f64),
-        centre: &[f64],
-        gauges: &[Gauge],
-    ) -> Step<Vec<f64>> {
+    /// The slopes of what is read at a distance, to second order: from both sides, or else from the one that the problem allows.
+    fn slopes(only: f64, step: f64, mut read: impl FnMut(f64) -> Step<Vec<f64>>) -> Step<Vec<f64>> {
         let mut outcome = Err(StepFailure::Undefined);
-        for side in
-            [0.0, 1.0, -1.0].into_iter().filter(|&own| self.side == 0.0 || own == self.side).collect::<Vec<f64>>()
-        {
+        for side in [0.0, 1.0, -1.0].into_iter().filter(|&own| only == 0.0 || own == only) {
             let one_sided = [(0.0, -1.5), (1.0, 2.0), (2.0, -0.5)].map(|(place, weight)| (side * place, side * weight));
             let rule = if side == 0.0 { &[(1.0, 0.5), (-1.0, -0.5)][..] } else { &one_sided };
             outcome = rule.iter().try_fold(Vec::new(), |mut sums, (place, weight)| {
-                let numbers = self.read(system, (tangent, place * step), centre, gauges)?;
+                let numbers = read(place * step)?;
                 sums.resize(numbers.len(), 0.0);
                 sums.iter_mut().zip(numbers).for_each(|(sum, own)| *sum += weight * own / step);
                 Ok(sums)
@@ -126,11 +125,46 @@ impl Differences {
         outcome
     }
 
+    /// The slopes of the gauges' numbers between equilibria. Fails where those of the two sides differ.
+    fn of_equilibria(
+        &self,
+        (model, centre): (&Compiled, &[f64]),
+        (parameter, step): (usize, f64),
+        gauges: &[Gauge],
+        beside: Beside,
+    ) -> Step<Vec<f64>> {
+        let (mut found, mut parameters) = (Vec::new(), centre.to_vec());
+        let mut read = |distance: f64| -> Step<Vec<Vec<f64>>> {
+            parameters[parameter] = centre[parameter] + distance;
+            let mut own = beside(&parameters, gauges).map_err(StepFailure::Input)?;
+            own.iter_mut().zip(gauges).filter(|own| own.1.is_direct(model)).for_each(|own| own.0.fill(0.0));
+            Ok(own)
+        };
+        let slopes = Self::slopes(self.side, step, |distance| {
+            found.push(read(distance)?);
+            Ok(found[found.len() - 1].concat())
+        })?;
+        let [after, before] = &found[..] else { return Ok(slopes) };
+        let has_corner = |((here, after), before): ((&Vec<f64>, &Vec<f64>), &Vec<f64>)| {
+            let most = |of: &dyn Fn(usize) -> f64| (0..here.len()).map(|i| of(i).abs()).fold(0.0, f64::max);
+            let change = most(&|i| after[i] - before[i]) + DIFFERENCE * most(&|i| here[i]);
+            most(&|i| after[i] - 2.0 * here[i] + before[i]) > CORNER * change
+        };
+        if read(0.0)?.iter().zip(after).zip(before).any(has_corner) {
+            let message = format!(
+                "the result has a corner in `{}`, as where a contact is made or a mode overtakes another",
+                model.name(parameter)
+            );
+            return Err(StepFailure::Input(not_determined(&message)));
+        }
+        Ok(slopes)
+    }
+
     /// Adds the slopes of the gauges that are not direct to a row for each tangent, and leaves the system as it was.
     pub fn add_to<'a>(
         &mut self,
         system: &mut System,
-        gauges: &[Gauge],
+        (gauges, beside): (&[Gauge], Beside),
         rows: impl Iterator<Item = &'a mut Vec<f64>>,
     ) -> std::result::Result<(), Obstacle> {
         let (centre, model) = (system.setting.parameters.clone(), system.setting.model.clone());
@@ -142,9 +176,17 @@ impl Differences {
             DIFFERENCE * size.min(system.space().size(slope.parts().1).recip())
         };
         let steps = Vec::from_iter(self.tangents.iter().map(step));
+        let is_touching = system.curve.touches.iter().any(|own| own.force > 0.0);
         system.set_aside();
         let added = rows.zip(steps).enumerate().try_for_each(|(tangent, (row, step))| {
-            let slopes = self.slopes(system, (tangent, step), &centre, gauges).map_err(|failure| match failure {
+            let is_rough = |own: &usize| is_touching || (model.assembly.is_some() && model.shaping.contains(own));
+            let slopes = match self.tangents[tangent].0.filter(is_rough) {
+                Some(parameter) => self.of_equilibria((&model, &centre), (parameter, step), gauges, beside),
+                None => {
+                    Self::slopes(self.side, step, |distance| self.read(system, (tangent, distance), &centre, gauges))
+                }
+            };
+            let slopes = slopes.map_err(|failure| match failure {
                 StepFailure::Input(error) => Obstacle::Failed(error),
                 _ => failed("the energy is not finite beside this shape"),
             })?;

@@ -41,7 +41,7 @@ use crate::thresholds::derivatives::*;
 use crate::thresholds::newton::NOISE;
 use adjoint::Adjoint;
 use answer::Answer;
-use differences::Differences;
+use differences::{Beside, Differences};
 use gauge::Mounted;
 use nalgebra::{Matrix6, Vector6};
 use station::{Located, load_tip};
@@ -54,8 +54,12 @@ pub enum Obstacle {
     Failed(Error),
 }
 
-fn failed(message: &str) -> Obstacle {
-    Obstacle::Failed(Error::new(ErrorKind::NoEquilibrium, format!("the derivatives are not determined: {message}")))
+fn not_determined(cause: &str) -> Error {
+    Error::new(ErrorKind::NoEquilibrium, format!("the derivatives are not determined: {cause}"))
+}
+
+pub fn failed(cause: &str) -> Obstacle {
+    Obstacle::Failed(not_determined(cause))
 }
 
 /// The error for a quantity that a neutral mode changes.
@@ -177,7 +181,7 @@ impl Sensitivity {
         (system, corrector, seek): (&mut System, &mut Corrector, Seek),
         parameters: &[usize],
         wanted: Wanted,
-        weights: Option<Weights>,
+        (weights, beside): (Option<Weights>, Beside),
     ) -> Result<(), Obstacle> {
         if let Some(jump) = jumps::of_force(system) {
             return Err(failed(&format!("{jump}. Smooth the formula, or use `spline` for a table")));
@@ -206,7 +210,7 @@ impl Sensitivity {
         if self.needs_differences(system) {
             self.differences.add_to(
                 system,
-                wanted.gauges,
+                (wanted.gauges, beside),
                 self.neutral.numbers.iter_mut().chain(&mut self.slopes.numbers),
             )?;
         }

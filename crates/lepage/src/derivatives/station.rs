@@ -85,7 +85,9 @@ pub struct Located {
     stencil: Stencil,
     /// The innermost tube there, and the tangent that it turns about.
     tube: Option<(usize, Vector3<f64>)>,
-    /// For a marker: the section's frame, and the way from its centre.
+    /// In a sheath: the arc length of its mouth, where all its nodes are.
+    mouth: Option<Slot>,
+    /// There, and for a marker: the section's frame, and the way from its centre.
     arm: Option<(Matrix3<f64>, Vector3<f64>)>,
     /// The motion per unit of arc length.
     advance: OnceLock<Vector6<f64>>,
@@ -98,13 +100,18 @@ impl Located {
         let (Section { element, stencil }, frame) =
             (Section::at(setting, curve, part, s), || section(system, part, s).1);
         let tube = setting.innermost(s).map(|tube| (tube, frame().column(2).into_owned()));
-        let arm = Self::offset(station, setting, &setting.uniform).map(|offset| (frame(), frame() * offset));
-        Self { station, part, s, element, stencil, tube, arm, advance: OnceLock::new() }
+        let mouth =
+            setting.model.parts[part].sheathed.filter(|_| setting.pieces[curve.elements[element].piece].is_sheathed);
+        let mut own = Self { station, part, s, element, stencil, tube, mouth, arm: None, advance: OnceLock::new() };
+        own.arm = own.offset(setting, &setting.uniform, s).map(|offset| (frame(), frame() * offset));
+        own
     }
 
-    fn offset(station: Station, setting: &Setting, numbers: &[f64]) -> Option<Vector3<f64>> {
-        let Station::Marker(number) = station else { return None };
-        Some(vector(numbers, setting.model.markers()[number].offset))
+    /// Where it is in the frame of the nodes' section, given some numbers and its arc length; or the rate of that.
+    fn offset(&self, setting: &Setting, numbers: &[f64], s: f64) -> Option<Vector3<f64>> {
+        let behind = self.mouth.map(|slot| Vector3::z() * (s - numbers[slot]));
+        let Station::Marker(number) = self.station else { return behind };
+        Some(vector(numbers, setting.model.markers()[number].offset) + behind.unwrap_or_default())
     }
 
     /// A motion of the backbone and a spin of the tube, as that of the station.
@@ -129,11 +136,12 @@ impl Located {
         carried: Option<&Motion>,
     ) -> Vector6<f64> {
         let (of_mesh, _) = rates.of_place(setting, curve.elements[self.element].piece, self.s);
-        let slide = self.station.rate(&setting.model, &rates.uniform) - of_mesh;
+        let rate = self.station.rate(&setting.model, &rates.uniform);
+        let slide = if self.mouth.is_some() { 0.0 } else { rate - of_mesh };
         let mut shift = origin(setting, &rates.uniform);
         shift += self
             .arm
-            .zip(Self::offset(self.station, setting, &rates.uniform))
+            .zip(self.offset(setting, &rates.uniform, rate))
             .map_or(Vector3::zeros(), |(own, rate)| own.0 * rate);
         let own = if slide == 0.0 {
             Vector6::zeros()

@@ -2,12 +2,13 @@
 
 pub mod channel;
 pub mod facets;
+pub mod level_set;
 pub mod mesh;
 pub mod solids;
 mod tree;
 mod triangle;
 
-use nalgebra::{Matrix2, Matrix3, Vector3};
+use nalgebra::{Matrix3, Vector3};
 
 pub type Point = Vector3<f64>;
 
@@ -75,21 +76,6 @@ impl Near {
         own.core = own.core.filter(|&core| 2.0 * core < radius);
         own.bends[1] = Bend::of(tangent, radial.distance, own.normal.dot(&radial.normal));
         own
-    }
-
-    /// The zeros of a function, which is scaled to a slope of 1. Curvatures below `flat` count for nothing.
-    pub fn level_set(value: f64, gradient: Point, second: &Matrix3<f64>, flat: f64) -> Self {
-        let slope = Some(gradient.norm()).filter(|own| own.is_normal());
-        let Some(slope) = slope else { return Self::plane(value, Point::x()) };
-        let normal = gradient / slope;
-        let tangents = [across(&normal), normal.cross(&across(&normal))];
-        let shape = Matrix2::from_fn(|i, j| tangents[i].dot(&(second * tangents[j])) / slope);
-        let (sin, cos) = (0.5 * (2.0 * shape.m12).atan2(shape.m11 - shape.m22)).sin_cos();
-        let bends = [tangents[0] * cos + tangents[1] * sin, tangents[1] * cos - tangents[0] * sin].map(|direction| {
-            let curvature = direction.dot(&(second * direction)) / slope;
-            (curvature.abs() > flat).then(|| Bend { direction, radius: curvature.recip() })
-        });
-        Self { distance: value / slope, normal, bends, core: None }
     }
 
     /// The same surface, with its other side free.

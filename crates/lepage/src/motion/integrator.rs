@@ -22,6 +22,7 @@ use crate::numerics::small::larger;
 use crate::system::System;
 use crate::thresholds::linear::EXACT_REDUCTION;
 use crate::thresholds::motion::*;
+use crate::thresholds::newton::EXACT;
 
 /// Guesses the unknowns of a stage, by a parabola through the start of its step and the last two stages.
 #[derive(Default)]
@@ -75,6 +76,9 @@ pub struct Integrator {
     pub system: System,
     corrector: Corrector,
     pub time: f64,
+    /// The last part of that, which the state has yet to follow: too short for a step of its own.
+    owed: f64,
+
     /// How many steps have been taken.
     pub steps: usize,
     stride: f64,
@@ -117,6 +121,8 @@ impl Integrator {
             system,
             corrector,
             time: 0.0,
+            owed: 0.0,
+
             steps: 0,
             stride: FIRST_STEP * scale,
             scale,
@@ -138,6 +144,7 @@ impl Integrator {
     }
 
     pub fn kinetic_energy(&mut self) -> f64 {
+        self.velocities[0].move_to(&self.system.curve.elements);
         self.velocities[0].kinetic_energy(&self.system.setting, &self.system.curve)
     }
 
@@ -149,7 +156,11 @@ impl Integrator {
 
     /// Moves on to a later time, under parameters that are smooth until then. After a failure it is at the end of its last step.
     pub fn advance(&mut self, until: f64, drive: &mut Drive) -> Step {
+        if until - self.time + self.owed < INSTANT * self.scale {
+            self.skip(until, drive);
+        }
         let (mut outcome, mut rejections) = (Ok(()), 0);
+
         while self.time < until && outcome.is_ok() {
             let left = until - self.time;
             let count = (left / self.stride.min(drive.longest) - ON_TIME).ceil().max(1.0);
@@ -176,6 +187,16 @@ impl Integrator {
         outcome
     }
 
+    /// Leaves an instant to the next step. What a drive does in it is a jump.
+    fn skip(&mut self, until: f64, drive: &mut Drive) {
+        self.driven.clone_from(&self.parameters);
+        (drive.write)(until, &mut self.driven);
+        if self.driven.iter().zip(&self.parameters).any(|(new, old)| (new - old).abs() > JUMP * old.abs()) {
+            self.restart();
+        }
+        (self.owed, self.time) = (self.owed + (until - self.time), until);
+    }
+
     fn go_back(&mut self) -> Step {
         self.system.move_parameters(&self.parameters)?;
         self.system.roll_back();
@@ -195,7 +216,7 @@ impl Integrator {
 
     /// Tries a step. One that is only to be tried again, in another way, fails as too far by a factor of 1.
     fn step(&mut self, end: f64, drive: &mut Drive) -> Step {
-        let (tableau, step) = (if self.restarts > 0 { &EULER } else { &FOURTH_ORDER }, end - self.time);
+        let (tableau, step) = (if self.restarts > 0 { &EULER } else { &FOURTH_ORDER }, end - self.time + self.owed);
         let allowed = self.system.tolerance * SHARES[usize::from(self.restarts > 0)];
         for stage in 0..tableau.rows.len() {
             self.solve_stage(tableau, stage, step, drive)?;
@@ -203,7 +224,7 @@ impl Integrator {
                 return Err(StepFailure::TooFar { shrink: tableau.node(stage) });
             }
         }
-        let missed = drive.missed(tableau, self.time, step, &mut self.driven) / self.system.tolerance;
+        let missed = drive.missed(tableau, self.time, end - self.time, &mut self.driven) / self.system.tolerance;
         let of_drive = missed * step / (step + BRIEF[usize::from(self.restarts > 0)] * self.scale);
         let error = larger(self.estimate(tableau, step) / allowed, of_drive);
         let shrink = CAUTION * error.powf(-1.0 / f64::from(tableau.power));
@@ -223,7 +244,7 @@ impl Integrator {
         let (system, time, share) = (&mut self.system, tableau.node(stage) * step, tableau.gamma * step);
         let mut past = system.past.take().unwrap_or_default();
         self.driven.clone_from(&self.parameters);
-        (drive.write)(self.time + time, &mut self.driven);
+        (drive.write)(self.time + tableau.node(stage) * (step - self.owed), &mut self.driven);
         if self.driven != system.setting.parameters {
             system.move_parameters(&self.driven)?;
         }
@@ -239,7 +260,8 @@ impl Integrator {
         self.velocities[stage + 1].copy_from(velocity);
         (system.past, system.setting.resisting) = (Some(past), [share.recip(), share.powi(-2)]);
         system.recall_past();
-        self.stage.solve(system, &mut self.corrector.linear, NEWTON_SHARE * SHARES[0] * system.tolerance)?;
+        let brevity = (step / (FIRST_STEP * self.scale)).min(1.0);
+        self.stage.solve(system, &mut self.corrector.linear, NEWTON_SHARE * SHARES[0] * system.tolerance * brevity)?;
         self.predictor.learn(system, time, self.restarts == 0 && system.contact().is_none());
 
         // The stage may have moved the knots. What is brought back to those of the step is small, and so then is the error of that.
@@ -315,7 +337,7 @@ impl Integrator {
     fn commit(&mut self, tableau: &Tableau, end: f64) -> Step {
         let last = tableau.rows.len();
         [&mut self.velocities, &mut self.accelerations].into_iter().for_each(|own| own.swap(0, last));
-        self.predictor.time = self.time - end;
+        self.predictor.time = self.time - end - std::mem::take(&mut self.owed);
         (self.time, self.steps, self.restarts) = (end, self.steps + 1, self.restarts.saturating_sub(1));
         self.parameters.clone_from(&self.system.setting.parameters);
         self.system.setting.model.remember_pulls(&self.system.setting.uniform, &mut self.parameters);
@@ -343,14 +365,21 @@ impl Integrator {
 
     /// Takes the coordinates afresh from the strain on the present mesh, which they would else miss by the error of the last.
     fn take_mesh(&mut self) -> Step {
-        self.system.evaluate(NEWTON_SHARE * SHARES[0] * self.system.tolerance)?;
-        if self.system.status.overlap > 0.0 {
+        self.system.evaluate(EXACT)?;
+        let overlap = self.system.status.overlap;
+        if overlap > 0.0 {
             // A step would take the overlap that a new mesh finds for a velocity, and the shorter it is, the more energy it would add.
             self.system.hold(Hold::Inequalities);
             let cleared = Retraction::default().retract(&mut self.system, &mut self.corrector.linear.direct);
             self.system.hold(Hold::Exactly);
             self.stage.forget_factors();
-            cleared?;
+            // Among many touches it may stall, and the step clears what is left.
+            match cleared {
+                Err(StepFailure::OutOfReach) if self.system.status.overlap > overlap => self.system.roll_back(),
+                Err(StepFailure::OutOfReach) | Ok(_) => {}
+                Err(failure) => return Err(failure),
+            }
+            self.system.evaluate(EXACT)?;
         }
         self.system.set_out();
         self.read();

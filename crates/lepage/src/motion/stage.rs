@@ -1,6 +1,7 @@
 //! One implicit stage: an equilibrium with the terms that resist motion, by Newton's method with factors that last over many steps.
 //!
 //! The inertia of a short step is a very stiff spring. It magnifies the residual but not the correction, so only that is measured.
+//! The strain is integrated to round-off, for an error in a position is one in the velocity, divided by the step.
 //! A neutral mode that has no mass, as the spin of a round rod may be, stays in the null space for as long as nothing pushes it.
 
 use crate::discrete::mesh::Element;
@@ -11,6 +12,7 @@ use crate::linear::Operator;
 use crate::system::System;
 use crate::thresholds::linear::EXACT_REDUCTION;
 use crate::thresholds::motion::*;
+use crate::thresholds::newton::EXACT;
 
 #[derive(Default)]
 pub struct Stage {
@@ -21,8 +23,9 @@ pub struct Stage {
     active: u64,
     /// How many solves they have served.
     age: usize,
-    /// One correction over the one before, as it was last seen.
-    rate: f64,
+    /// One correction over the one before, as it was last seen after factors of an earlier stage, and after those of the same. The
+    /// second says nothing of the first, on a rod that turns.
+    rates: [Option<f64>; 2],
 }
 
 impl Stage {
@@ -74,25 +77,31 @@ impl Stage {
     }
 
     fn iterate(&mut self, system: &mut System, linear: &mut Linear, tolerance: f64) -> Step {
-        let mut last = f64::INFINITY;
-        system.evaluate(tolerance)?;
+        let (mut last, mut is_fresh) = (f64::INFINITY, false);
+        system.evaluate(EXACT)?;
         for iteration in 0..MAX_ITERATIONS {
             let mut size = if self.has_factors(system) { self.correct(system, linear) } else { f64::NAN };
+            let before = usize::from(is_fresh);
             // Old factors serve for as long as they converge fast.
             if !(size < SLOW * last.min(LONGEST_CORRECTION) || size < tolerance) {
                 self.factorise(system, linear)?;
-                size = self.correct(system, linear);
+                (size, is_fresh) = (self.correct(system, linear), true);
             }
             if !(..LONGEST_CORRECTION).contains(&size) {
                 return Err(StepFailure::Diverged);
             }
-            self.rate = if iteration == 0 { self.rate.max(SHIFT).powf(DISTRUST) } else { (size / last).min(1.0) };
+            let rate = *if iteration == 0 {
+                let seen = &mut self.rates[usize::from(is_fresh)];
+                seen.insert(seen.map_or(1.0, |own| own.max(SHIFT).powf(DISTRUST)))
+            } else {
+                self.rates[before].insert((size / last).min(1.0))
+            };
             let active = system.status.active;
             system.displace(-1.0, &self.correction);
-            system.evaluate(tolerance)?;
-            let is_smooth = system.inequalities().is_empty() && self.rate < SLOW;
-            let left = if is_smooth { size * self.rate / (1.0 - self.rate) } else { size };
-            let is_round_off = self.rate > SLOW && size < ROUND_OFF;
+            system.evaluate(EXACT)?;
+            let is_smooth = system.inequalities().is_empty() && rate < SLOW;
+            let left = if is_smooth { size * rate / (1.0 - rate) } else { size };
+            let is_round_off = iteration > 0 && rate > SLOW && size < ROUND_OFF;
             // An inequality that has just switched has not acted yet, unless it goes to and fro within the tolerance.
             if (left <= tolerance || is_round_off) && (active == system.status.active || size.max(last) <= tolerance) {
                 return Ok(());

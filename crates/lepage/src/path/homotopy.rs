@@ -45,6 +45,9 @@ impl From<StepFailure> for Stall {
 /// What happened on the way, each at its value of `t`.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Log {
+    /// Whether it is known to end at a fold or a bifurcation.
+    pub is_critical: bool,
+
     /// Stability was first lost.
     pub buckled_at: Option<f64>,
     /// It first went through a branch point, for loads without an energy or since any index will do.

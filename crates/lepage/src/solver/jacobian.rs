@@ -1,11 +1,12 @@
 //! The derivatives of a pose, and of a filament's entries.
 
 use super::Solver;
-use crate::derivatives::{Obstacle, Sensitivity, Slopes, Station, Wanted, Weights};
+use crate::Goal;
+use crate::derivatives::{Gauge, Obstacle, Sensitivity, Slopes, Station, Wanted, Weights, failed};
 use crate::discrete::rates::Parting;
 use crate::error::{Error, Result, brief};
 use crate::result::robot::pose_of;
-use crate::thresholds::derivatives::PARTED;
+use crate::thresholds::derivatives::{BESIDE, PARTED};
 
 /// How the tip moves. A motion is six numbers in lab axes: that of the position, then the rotation.
 ///
@@ -38,9 +39,22 @@ impl Solver {
         wanted: Wanted,
         weights: Option<Weights>,
     ) -> std::result::Result<&Sensitivity, Obstacle> {
+        if self.path.log.is_critical {
+            return Err(failed("the shape is at a fold or a bifurcation"));
+        }
+        let mut other = wanted.gauges.iter().any(|own| !own.is_direct(&self.model.0)).then(|| self.helper(Goal::Shape));
+        let mut beside = |parameters: &[f64], gauges: &[Gauge]| {
+            let Some(other) = &mut other else { return Ok(Vec::new()) };
+            other.set_tolerance(other.system.tolerance.min(BESIDE))?;
+            other.set_out_from(&self.anchor);
+            other.parameters.copy_from_slice(parameters);
+            other.remembers = false;
+            other.solve_warm()?;
+            gauges.iter().map(|&own| other.gauge(own)).collect()
+        };
         let (sensitivity, on) =
             (self.sensitivity.get_or_insert_default(), (&mut self.system, &mut self.corrector, self.anchor.seek));
-        sensitivity.differentiate(on, parameters, wanted, weights)?;
+        sensitivity.differentiate(on, parameters, wanted, (weights, &mut beside))?;
         Ok(sensitivity)
     }
 

@@ -185,6 +185,8 @@ impl Solver {
             self.path.begin();
             if is_there && start.critical > 0 {
                 self.corrector.leave_out_critical(start.critical);
+                self.path.log.is_critical = true;
+
                 let words = "This is a fold or a bifurcation. Its critical modes are neither stable nor unstable";
                 self.report.departure = Some(format!("{words}, and the index leaves them out."));
             }

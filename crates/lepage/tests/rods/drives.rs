@@ -117,3 +117,13 @@ fn a_margin_stops_a_tube_short_of_its_snap() {
         assert!(solver.modes(1, 2).unwrap()[0].eigenvalue >= margin);
     }
 }
+
+#[test]
+fn each_group_is_a_path_of_its_own_among_the_rows_of_another() {
+    let twice = |own: [f64; 7]| own.map(|own| [own; 2]).concat();
+    let data = Measurements::new().column("p", twice(MOTOR)).column("bend", twice(PULLS));
+    let data = data.groups(["a", "b"].repeat(7)).in_order();
+    assert!(solved(ARC).compare(&data).unwrap().worst < 1e-8);
+    let fitted = solved(&ARC.replace("b = 0.01", "b = 0")).fit(&Fit::new(["b"]), &data, drop).unwrap();
+    assert_near(&[fitted.parameters["b"]], &[0.01], 1e-8);
+}

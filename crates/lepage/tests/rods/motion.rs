@@ -267,3 +267,60 @@ fn an_arm_lets_go_of_what_it_wraps() {
     let own = run(&text, Simulation::until(3.0).drive("T", "7*max(1 - t, 0)"));
     assert_near(&own.tip.position[100], &[0.0, 0.0, 0.3], 1e-3);
 }
+
+#[test]
+fn steps_may_be_as_short_as_the_caller_likes() {
+    let beam = unit_rod("mass_per_length = 1\ndamping = 0.01\n[parameters]\nF = 0\n[tip]\nforce = ['F', 0, 0]");
+    let after = |step: f64, count: usize| {
+        let mut stepper = solved(&beam).stepper(1e-4).unwrap();
+        stepper.jump("F", 0.1).unwrap();
+        stepper.advance(0.3).unwrap();
+        (0..count).for_each(|_| stepper.advance(step).unwrap());
+        stepper.advance(1.0 - stepper.time()).unwrap();
+        stepper.tip().position
+    };
+    for (step, count) in [(1e-5, 5000), (1e-9, 100), (1e-16, 1)] {
+        assert_near(&after(step, count), &after(0.1, 1), 1e-5);
+    }
+}
+
+#[test]
+fn a_step_that_fails_forgets_its_targets() {
+    let text = unit_rod(
+        "mass_per_length = 1\ndamping = 0.01\n[parameters]\nT = 1\n[[tendon]]\noffset = [0.05, 0]\ntension = 'T'",
+    );
+    let mut stepper = solved(&text).stepper(1e-4).unwrap();
+    stepper.set("T", -1.0).unwrap();
+    stepper.advance(0.1).unwrap_err();
+    let reached = stepper.parameters().to_vec();
+    stepper.advance(1.0).unwrap();
+    assert_eq!(stepper.parameters(), reached);
+}
+
+/// Its centre moves as Newton's law says.
+#[test]
+fn a_free_rod_that_spins_flies_straight() {
+    let rod = "mass_per_length = 1\ndamping = 0.01\nrotary_inertia = [1e-3, 1e-3, 2e-3]\n[parameters]\nF = 0\n";
+    let text =
+        unit_rod(&format!("{rod}[base]\nsupport = 'free'\n[tip]\nforce = ['F', 0, 'F']\nmoment = [0, 0, 'F/40']"));
+    let mut stepper = solved(&text).stepper(1e-4).unwrap();
+    for (force, time) in [(2.0, 0.3), (0.0, 3.0)] {
+        stepper.jump("F", force).unwrap();
+        stepper.advance(time).unwrap();
+    }
+    let at = |k: i32| stepper.pose_at((f64::from(k) + 0.5) / 100.0).unwrap().position;
+    let centre = [0, 1, 2].map(|i| (0..100).map(|k| at(k)[i]).sum::<f64>() / 100.0);
+    assert_near(&centre, &[1.89, 0.0, 2.39], 3e-4);
+}
+
+#[test]
+fn an_undamped_rod_may_fall_almost_flat() {
+    let base = "[base]\nsupport = 'free'\nrotation = [0, 1.45, 0]\nposition = [0, 0, 0.2]\n[environment]\ngravity = [0, 0, '-g']\n";
+    let floor = "[[obstacle]]\nshape = 'plane'\nposition = [0, 0, 0]\nnormal = [0, 0, 1]";
+    let text = unit_rod(&format!("mass_per_length = 1\nplanar = true\n[parameters]\ng = 0\n{base}{floor}"));
+    let energies = totals(&run(&text, Simulation::until(0.26).frames(53).drive("g", "9.81")));
+    assert!(
+        energies[1..].windows(2).all(|own| own[1] < own[0] + 1e-3) && energies[52] < energies[1] - 0.1,
+        "{energies:?}"
+    );
+}

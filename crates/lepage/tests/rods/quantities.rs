@@ -193,3 +193,50 @@ fn a_table_has_empty_cells_and_a_note_for_what_does_not_exist() {
         Columns::new(&model, &[ColumnGroup::Markers], &[""; 0], &[]).unwrap_err().to_string().contains("no markers")
     );
 }
+
+#[test]
+fn in_a_sheath_and_against_a_formula_or_a_soft_wall() {
+    let pushed = "[tip]\nforce = ['4*F', 0.3, 0]\n";
+    let all = [along(|own| own), vec![Quantity::Markers, Quantity::Reactions, Quantity::Energy]].concat();
+    for own in [
+        format!("[base]\ninsertion = 'k - 0.05'\nrotation = ['c', 0, 0]\n{pushed}"),
+        format!("contact_radius = 0.03\n{pushed}[[obstacle]]\ndistance = '(r1 - k)^2 + 4*(r3 - 0.6)^2 - 0.01'"),
+        format!("{pushed}[[obstacle]]\nshape = 'plane'\nposition = ['k', 0, 0]\nnormal = [-1, 0, 0]\nstiffness = 1e3"),
+    ] {
+        check(&rod(&own), &all, 1e-4);
+    }
+}
+
+/// A formula that is no distance still has the surface of its zeros.
+#[test]
+fn a_thick_rod_touches_a_formula_where_it_would_the_shape() {
+    let [of_formula, of_shape] = [
+        "distance = '(r1 - 0.3)^2 + (r3 - 0.6)^2 - 0.01'",
+        "shape = 'cylinder'\nposition = [0.3, 0, 0.6]\naxis = [0, 1, 0]\nradius = 0.1",
+    ]
+    .map(|own| rod(&format!("contact_radius = 0.08\n[tip]\nforce = [3, 0, 0]\n[[obstacle]]\n{own}")))
+    .map(|own| precise(&own).read(&[Quantity::Position(Place::TIP), Quantity::Margin]).unwrap());
+    assert_near(&of_formula, &of_shape, 1e-6);
+}
+
+/// The bases bear the weight, whichever leg is the longest.
+#[test]
+fn the_reactions_of_equal_legs_grow_with_their_weight() {
+    let text = FRAME.replace("0.02*i*k'", "k*(i - 1)*(i - 2)/2'\nmass_per_length = 0.1").replace("k = 0.3", "k = 0");
+    let mut solver = precise(&format!("{text}\n[environment]\ngravity = [0, 0, -2]"));
+    let found = solver.derivatives(&[Quantity::Reactions], &["k"]).unwrap();
+    assert_near(&[found.columns[0].chunks(6).step_by(2).map(|own| own[2]).sum::<f64>()], &[-0.2], 1e-5);
+}
+
+#[test]
+fn a_traced_fold_has_no_derivatives() {
+    let mut solver = solved(include_str!("../../problems/snapping-tubes.toml"));
+    let diagram = solver.trace(&lepage::Trace::new("alpha", 2.0, 4.0), |_, _| {}).unwrap();
+    solver.solve_at(&diagram, 0, diagram.events[0].point).unwrap();
+    let checkpoint = solver.checkpoint().unwrap();
+    solver.resume(&checkpoint).unwrap();
+    assert!(solver.jacobian(&["alpha"]).unwrap_err().to_string().contains("fold"));
+    solver.set("alpha", 3.0).unwrap();
+    solver.solve().unwrap();
+    solver.jacobian(&["alpha"]).unwrap();
+}

@@ -79,3 +79,11 @@ fn orientations_and_tensions_count_alone_or_with_a_sigma() {
     solver.solve().unwrap();
     assert_near(&solver.read(&[Quantity::Tensions]).unwrap(), &[8.0], 1e-7);
 }
+
+/// Two readings that are 0.2 apart have a mean with the variance 0.01, which is that of the prior too.
+#[test]
+fn a_prior_weighs_against_the_errors_that_the_fit_leaves() {
+    let data = Measurements::new().column("fbg1", [-0.1]).column("fbg2", [0.1]);
+    let fitted = solved(BENT).fit(&Fit::new(["M"]).prior("M", 0.1), &data, drop).unwrap();
+    assert_near(&[fitted.parameters["M"], fitted.covariance[0][0].unwrap()], &[0.0, 0.005], 1e-6);
+}

@@ -4,12 +4,14 @@ use crate::discrete::rates::Rates;
 use crate::discrete::seating::vector;
 use crate::discrete::setting::Setting;
 use crate::error::Result;
+use crate::geometry::level_set::Level;
 use crate::geometry::mesh::Mesh;
 use crate::geometry::{Hint, Near, Point, across, solids};
 use crate::kinematics::spatial::orientation;
 use crate::model::field::Slot;
 use crate::statement::{Form, StatedObstacle};
 use crate::thresholds::geometry::{FLAT, ROUGH_DISTANCE, SLIGHT_STEP};
+use lepage_expr::Tape;
 use nalgebra::{Matrix3, Rotation3};
 
 /// Where an obstacle is.
@@ -77,6 +79,20 @@ pub fn place(setting: &Setting, walls: &mut Vec<Wall>) -> Result<()> {
         walls.extend((0..faces).map(|face| Wall { obstacle, face, pose, sizes, compliance }));
     }
     Ok(())
+}
+
+/// The surface of a formula that is nearest to a point.
+fn level(tape: &Tape, setting: &Setting, point: &Point, room: &mut Vec<f64>) -> (Level, Option<f64>) {
+    let at = |place: Point| {
+        let jet = tape.evaluate_in(setting.parameters.iter().chain(&place).copied(), room);
+        Level {
+            place,
+            value: jet[0],
+            gradient: Point::from_column_slice(&jet[1..4]),
+            second: Matrix3::from_row_slice(&jet[4..]),
+        }
+    };
+    Level::read(*point, at, setting.length)
 }
 
 impl Pose {
@@ -159,9 +175,8 @@ impl Wall {
             Form::Channel(channel) => channel.near(&own, radius / self.pose.scale, hint),
             Form::Mesh(mesh) => mesh.near(&own, hint),
             Form::Formula(tape) => {
-                let jet = tape.evaluate_in(setting.parameters.iter().chain(point).copied(), room);
-                let (gradient, second) = (Point::from_column_slice(&jet[1..4]), Matrix3::from_row_slice(&jet[4..]));
-                return sided(Near::level_set(jet[0], gradient, &second, FLAT / setting.length));
+                let (level, distance) = level(tape, setting, point, room);
+                return sided(level.near(distance, FLAT / setting.length));
             }
         };
         near.carried(&self.pose.rotation, self.pose.scale)
@@ -197,15 +212,14 @@ impl Wall {
         if let Form::Formula(tape) = &stated.form {
             let parameters =
                 setting.parameters.iter().enumerate().map(|(i, &value)| [value, f64::from(i == rates.parameter)]);
-            let jet = tape.evaluate(&Vec::from_iter(setting.parameters.iter().chain(point).copied()));
+            let (Level { place, gradient, second, .. }, distance) = level(tape, setting, point, &mut Vec::new());
             let rates =
-                Vec::from_iter(tape.rates(parameters.chain(point.iter().map(|&own| [own, 0.0])), &mut Vec::new()));
-            let [gradient, rate] = [&jet, &rates].map(|own| Point::from_column_slice(&own[1..4]));
+                Vec::from_iter(tape.rates(parameters.chain(place.iter().map(|&own| [own, 0.0])), &mut Vec::new()));
             let (slope, normal) = (gradient.dot(&near.normal), near.normal);
-            return Drift {
-                velocity: normal * (-rates[0] / slope),
-                turning: (rate - normal * normal.dot(&rate)) / slope,
-            };
+            let velocity = normal * (-rates[0] / slope);
+            let rate = Point::from_column_slice(&rates[1..4]) + second * velocity;
+            let turning = (rate - normal * normal.dot(&rate)) / slope;
+            return Drift { velocity: velocity + turning * distance.map_or(0.0, |_| near.distance), turning };
         }
         let mut motion = [0.0; 6];
         rates.of_configuration(setting, &setting.model.factors[0], &stated.rotation, &mut motion);
