@@ -114,6 +114,9 @@ pub mod sweep {
     pub const ACCURACY: f64 = 1e-5;
     /// A steep energy is sampled this finely along the step.
     pub const NARROWEST_RIDGE: f64 = 0.005;
+    /// Over the length: what a rod may grow by in a step, which is the width of the narrowest that is promised.
+    pub const LONGEST_GROWTH: f64 = 0.01;
+
     /// Enough for the longest step of a path.
     pub const MAX_LOOKS: f64 = 400.0;
     /// A ridge that is lower than this share of the step's own work could not have stopped it.
@@ -497,6 +500,9 @@ pub mod path {
     pub const LAST_STRETCH: f64 = 1.2;
     /// The most that a step may turn a support or a motor, well short of the half turn at which the way round is in doubt.
     pub const LONGEST_TURN: f64 = 1.0;
+    /// The same for any other angle, such as that of a field.
+    pub const LONGEST_ANGLE: f64 = 2.0;
+
     /// Near a cusp, two stable branches are closer than Newton's reach. Their softest eigenvalues are then below the first
     /// number, and about a quarter of the squared distance from the middle. So a step that is shorter than the second number
     /// times the sum of their roots has not gone from one to the other.

@@ -52,6 +52,9 @@ pub struct Drives<'a> {
     inputs: Option<&'a Inputs>,
     /// The values that the parameters start with, which formulas see.
     initial: Vec<f64>,
+    /// Whether any formula has the time in it.
+    pub is_timed: bool,
+
     /// From those and the time, to the formulas' values.
     values: Tape,
     /// From those and the two ends of a stretch of time, to the numbers that the corners read.
@@ -104,6 +107,8 @@ impl<'a> Drives<'a> {
         Ok(Self {
             inputs,
             initial: initial.to_vec(),
+            is_timed: values.iter().any(|own| own.depends_on(&[time])),
+
             values: Tape::compile(&[&variables[..], &[time]].concat(), &values),
             uniform: Tape::compile(&[&variables[..], &[from, to]].concat(), &slots.formulas),
             corners,

@@ -106,7 +106,7 @@ impl Run<'_> {
         if has_jumped {
             stepper.integrator.restart();
         }
-        let longest = if simulation.formulas.is_empty() { f64::INFINITY } else { LONGEST_DRIVEN * simulation.until };
+        let longest = if drives.is_timed { LONGEST_DRIVEN * simulation.until } else { f64::INFINITY };
         let write = &mut |time: f64, parameters: &mut [f64]| {
             driven.iter().zip(drives.at(time.max(first).min(last))).for_each(|(own, value)| parameters[own.0] = value);
         };

@@ -52,7 +52,10 @@ impl Gauge {
 
     /// Whether it reads just the unknowns. The slopes of the others are [differences](super::differences).
     pub fn is_direct(self, model: &Compiled) -> bool {
-        matches!(self, Self::Strain(_) | Self::Tensions) || self.sensor(model).is_some_and(|own| own.is_local)
+        // The nodes of a sheath are not where its sections are.
+        let is_sheathed = matches!(self, Self::Sensor(part, _) if model.parts[part].sheathed.is_some());
+        matches!(self, Self::Strain(_) | Self::Tensions)
+            || self.sensor(model).is_some_and(|own| own.is_local && !is_sheathed)
     }
 
     /// Its numbers in a system that has been evaluated, whose lowest eigenvalue is given if that is wanted.

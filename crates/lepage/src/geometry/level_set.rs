@@ -1,7 +1,7 @@
 //! The zeros of a function, as a surface.
 
 use super::{Bend, Near, Point, across};
-use crate::thresholds::geometry::{ON_SURFACE, PROJECTIONS};
+use crate::thresholds::geometry::{FLAT, ON_SURFACE, PROJECTIONS};
 use nalgebra::{Matrix2, Matrix3, Matrix4};
 
 /// A function's value and its first two derivatives, at a place.
@@ -46,18 +46,23 @@ impl Level {
         own.foot(&mut at, length).map_or((own, None), |(foot, distance)| (foot, Some(distance)))
     }
 
-    /// The surface, for a point that is here or at a `distance`. Curvatures below `flat` count for nothing.
-    pub fn near(&self, distance: Option<f64>, flat: f64) -> Near {
+    /// The surface, for a point that is here or at a `distance`.
+    pub fn near(&self, distance: Option<f64>, length: f64) -> Near {
         let (Self { value, gradient, second, .. }, slope) =
             (self, Some(self.gradient.norm()).filter(|own| own.is_normal()));
-        let Some(slope) = slope else { return Near::plane(*value, Point::x()) };
+        // Without a slope, as on the axis of a pipe, no surface is near.
+        let is_level = *gradient == Point::zeros() && *value != 0.0;
+        let Some(slope) = slope else {
+            return Near::plane(if is_level { length.copysign(*value) } else { *value }, Point::x());
+        };
         let normal = gradient / slope;
         let tangents = [across(&normal), normal.cross(&across(&normal))];
         let shape = Matrix2::from_fn(|i, j| tangents[i].dot(&(second * tangents[j])) / slope);
         let (sin, cos) = (0.5 * (2.0 * shape.m12).atan2(shape.m11 - shape.m22)).sin_cos();
         let bends = [tangents[0] * cos + tangents[1] * sin, tangents[1] * cos - tangents[0] * sin].map(|direction| {
             let curvature = direction.dot(&(second * direction)) / slope;
-            (curvature.abs() > flat).then(|| Bend { direction, radius: curvature.recip() + distance.unwrap_or(0.0) })
+            (curvature.abs() > FLAT / length)
+                .then(|| Bend { direction, radius: curvature.recip() + distance.unwrap_or(0.0) })
         });
         Near { distance: distance.unwrap_or(value / slope), normal, bends, core: None }
     }

@@ -289,7 +289,7 @@ impl Model {
         for (number, tendon) in tendons.iter().enumerate() {
             (terms[tendon.term].tendon, terms[tendon.term].is_pulled) = (Some(number), tendon.pull.is_some());
         }
-        let length = slots.of(statement.length);
+        let (length, angles) = (slots.of(statement.length), slots.angles(&statement.angles));
         let has_supports = !rod.iter().all(|rod| rod.ends.is_cantilever())
             || factors.iter().any(|factor| factor.base_is_free || factor.tip.is_some())
             || !statement.ties.zeros.is_empty();
@@ -323,6 +323,7 @@ impl Model {
             with_inertia: OnceLock::new(),
             variant,
             geometry,
+            angles,
             witnesses: OnceLock::new(),
             names: named.iter().map(|parameter| parameter.name.clone()).collect(),
             defaults: statement.parameters.iter().map(|parameter| parameter.value).collect(),

@@ -1,7 +1,7 @@
 //! A model's formulas, split by how often they change: once per solve, or from node to node.
 
 use lepage_expr::simd::{Isa, LANES, Lanes};
-use lepage_expr::{Expr, Interval, Reverse, Tape};
+use lepage_expr::{Expr, Interval, Reverse, Tape, Unary, View};
 use std::collections::HashMap;
 
 /// The place of a *uniform* number, one that depends on the parameters alone, among those of a model.
@@ -30,6 +30,14 @@ impl<'g> Slots<'g> {
         let (count, taken) = (self.structural.len(), take(self));
         self.structural.truncate(count);
         taken
+    }
+
+    /// Takes the angles that the parameters turn: these, and those whose sine or cosine is among its formulas.
+    pub fn angles(&mut self, given: &[Expr<'g>]) -> Vec<Slot> {
+        let angle =
+            |own: Expr<'g>| if let View::Unary(Unary::Sin | Unary::Cos, x) = own.view() { Some(x) } else { None };
+        let all = Expr::subexpressions(&self.formulas, &[]).into_iter().filter_map(angle).chain(given.iter().copied());
+        self.as_data(|slots| all.filter(|own| own.as_constant().is_none()).map(|own| slots.of(own)).collect())
     }
 
     /// The rates that are not zero, if the formulas are all affine in a parameter, as they usually are in a motor's.

@@ -119,6 +119,9 @@ pub(crate) struct Compiled {
     pub shaping: Vec<usize>,
     /// With inertia: those that cannot change in time, since they move matter or the breaks of the mesh.
     pub geometry: Vec<usize>,
+    /// The uniform numbers whose whole turns the others forget.
+    pub angles: Vec<Slot>,
+
     /// From the parameters to the uniform numbers.
     pub uniform: Tape,
     /// For the first parameters of a rod: the rates of the uniform numbers, if those are constants.

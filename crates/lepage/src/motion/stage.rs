@@ -28,6 +28,12 @@ pub struct Stage {
     rates: [Option<f64>; 2],
 }
 
+/// A correction that only let go of a force would look like convergence.
+fn evaluate(system: &mut System) -> Step {
+    system.evaluate(EXACT)?;
+    if system.release_slack() { system.evaluate(EXACT).map(drop) } else { Ok(()) }
+}
+
 impl Stage {
     pub fn forget_factors(&mut self) {
         self.mesh.clear();
@@ -78,7 +84,7 @@ impl Stage {
 
     fn iterate(&mut self, system: &mut System, linear: &mut Linear, tolerance: f64) -> Step {
         let (mut last, mut is_fresh) = (f64::INFINITY, false);
-        system.evaluate(EXACT)?;
+        evaluate(system)?;
         for iteration in 0..MAX_ITERATIONS {
             let mut size = if self.has_factors(system) { self.correct(system, linear) } else { f64::NAN };
             let before = usize::from(is_fresh);
@@ -98,7 +104,7 @@ impl Stage {
             };
             let active = system.status.active;
             system.displace(-1.0, &self.correction);
-            system.evaluate(EXACT)?;
+            evaluate(system)?;
             let is_smooth = system.inequalities().is_empty() && rate < SLOW;
             let left = if is_smooth { size * rate / (1.0 - rate) } else { size };
             let is_round_off = iteration > 0 && rate > SLOW && size < ROUND_OFF;

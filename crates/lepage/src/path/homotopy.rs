@@ -236,9 +236,9 @@ impl Run<'_> {
     fn try_step(&mut self, next: f64) -> Step<Settled> {
         let (relative, last) = ((next - self.t) / next, self.corrector.settled);
         self.move_to(next)?;
-        let turned = self.system.turned() / LONGEST_TURN;
-        if turned > 1.0 && relative > STALLED[0] {
-            return Err(StepFailure::TooFar { shrink: CAUTION / turned });
+        let imposed = self.system.imposed();
+        if imposed > 1.0 && relative > STALLED[0] {
+            return Err(StepFailure::TooFar { shrink: CAUTION / imposed });
         }
         self.system.predict(next - self.t, &mut self.work.slope);
         self.check_guess(next, last.verdict)?;
@@ -416,9 +416,9 @@ impl Run<'_> {
         loop {
             let mut beyond = (self.t + overshoot).min(1.0);
             // What had to catch up with a large turn could go the wrong way round.
-            let turned = self.move_to(beyond).map_or(0.0, |()| self.system.turned() / LONGEST_TURN);
-            if turned > 1.0 {
-                beyond = self.t + (beyond - self.t) / turned;
+            let imposed = self.move_to(beyond).map_or(0.0, |()| self.system.imposed());
+            if imposed > 1.0 {
+                beyond = self.t + (beyond - self.t) / imposed;
             }
             match self.descend_at(beyond) {
                 Ok(()) => return Ok(()),

@@ -128,6 +128,9 @@ impl Sampler {
         let (System { setting, curve, .. }, mut from) = (system, std::mem::take(&mut self.registers));
         let e = curve.holding(setting, self.part, start + 0.5 * h).0;
         let element = curve.elements[e];
+        if setting.pieces[element.piece].is_sheathed {
+            return samples.iter_mut().zip(nodes_of(start, h).0).for_each(|(own, s)| self.take_shape(system, s, own));
+        }
         match start == element.start {
             true => curve.knots[e].clone_into(&mut from),
             false => self.configuration(system, start, &mut from),

@@ -322,6 +322,8 @@ pub struct Statement<'g> {
     pub contact: Option<StatedContact<Expr<'g>>>,
     /// How much of the open part lies in a sheath.
     pub sheathed: Option<Expr<'g>>,
+    /// The entries of all rotation vectors.
+    pub angles: Vec<Expr<'g>>,
     /// Each with its variable.
     pub memories: Vec<(Expr<'g>, Memory<Expr<'g>>)>,
     /// What `[limits]` keeps from being negative, each with its name.

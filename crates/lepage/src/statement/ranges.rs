@@ -11,7 +11,10 @@ impl<'g> Reader<'g> {
     pub fn limits(&mut self, table: Section) -> Result<()> {
         for entry in table.entries() {
             let words = "an inequality in quotes, such as \"t1 <= t2\"";
-            let text = entry.text().filter(|text| text.contains(['<', '>'])).ok_or_else(|| entry.mismatch(words))?;
+            let text = entry
+                .text()
+                .filter(|text| text.contains(['<', '>']))
+                .ok_or_else(|| entry.error(format!("must be {words}")))?;
             let sides = text.split(['<', '>']).enumerate();
             let sides =
                 sides.map(|(k, side)| self.side(entry, side.strip_prefix('=').filter(|_| k > 0).unwrap_or(side)));

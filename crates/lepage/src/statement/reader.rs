@@ -84,6 +84,8 @@ impl<'g> Reader<'g> {
             sheathed: None,
             checks: Vec::new(),
             memories: Vec::new(),
+            angles: Vec::new(),
+
             limits: Vec::new(),
             energy_origin: Origin { key: Some("energy.density".to_owned()), span: None },
             notes: Vec::new(),
@@ -332,7 +334,10 @@ impl<'g> Reader<'g> {
     /// A rotation vector or the entries of a matrix.
     pub fn rotation(&mut self, entry: Entry) -> Result<Vec<Expr<'g>>> {
         match self.value(entry, Quantity::ANGLE, None)? {
-            Value::Vector(entries) if entries.len() == 3 => Ok(entries),
+            Value::Vector(entries) if entries.len() == 3 => {
+                self.statement.angles.extend(&entries);
+                Ok(entries)
+            }
             Value::Matrix(rows) if rows.len() == 3 && rows[0].len() == 3 => Ok(rows.concat()),
             other => {
                 Err(entry.error(format!("must be a rotation vector or a 3x3 matrix, but is {}", other.describe())))

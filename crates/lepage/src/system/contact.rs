@@ -28,6 +28,17 @@ impl System {
         rigid.fold(self.touching(), |all, own| all.wrapping_mul(3).wrapping_add(u64::from(own.is_taut)))
     }
 
+    /// Takes the tension out of each tendon that has gone slack. Returns whether a span had any, which the residual then still holds.
+    pub fn release_slack(&mut self) -> bool {
+        let (model, mut any) = (&*self.setting.model, false);
+        for (number, (stated, own)) in model.tendons().iter().zip(&self.channels.tendons).enumerate() {
+            if stated.span.is_some() && stated.pull.is_some() && !own.is_taut {
+                any |= std::mem::take(&mut self.curve.unknowns.border[model.tensions.start + number]) != 0.0;
+            }
+        }
+        any
+    }
+
     /// How far a change opens the gaps that are closed but do not press, over the length.
     pub fn opening(&self, change: &Unknowns) -> f64 {
         let (Some(contact), mut motion) = (self.contact(), Motion::default()) else { return 0.0 };

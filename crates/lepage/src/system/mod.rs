@@ -62,6 +62,10 @@ pub struct History {
     /// The angles that the problem had imposed: the winding of what is held, and those of the motors.
     windings: Vec<[f64; 4]>,
     motors: Vec<f64>,
+    /// Any other angles, and how much of the rods was out.
+    angles: Vec<f64>,
+    exposed: f64,
+
     /// Where the walls were.
     walls: Earlier,
     /// Where a rod's base was, if it may pass anything: its origin and its axes. New parameters carry that of the state along.
@@ -368,6 +372,9 @@ impl System {
         self.history.seat = self.seat(&self.curve.base);
         set(&mut self.history.windings, self.couplings.windings());
         set(&mut self.history.motors, self.setting.motors().map(|(_, angle)| angle));
+        set(&mut self.history.angles, self.setting.model.angles.iter().map(|&slot| self.setting.uniform[slot]));
+        self.history.exposed = self.exposed();
+
         if let Some(contact) = &self.couplings.contact {
             set(&mut self.history.walls.poses, contact.walls.iter().map(|own| own.pose));
             self.history.walls.parameters.clone_from(&self.setting.parameters);

@@ -7,7 +7,9 @@ use crate::discrete::passage::{Passage, may_loop};
 use crate::discrete::sweep::Sweep;
 use crate::failure::{Step, StepFailure};
 use crate::kinematics::spatial::orientation;
+use crate::thresholds::path::{LONGEST_ANGLE, LONGEST_TURN};
 use crate::thresholds::sweep::*;
+
 use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector3};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -34,6 +36,19 @@ impl System {
     pub(super) fn seat(&self, base: &[f64]) -> Option<(Vector3<f64>, Matrix3<f64>)> {
         let may_pass = self.setting.model.rod.is_some() && (self.contact().is_some() || self.may_have_ridges());
         may_pass.then(|| (origin(&self.setting, &self.setting.uniform), orientation(base)))
+    }
+
+    pub(super) fn exposed(&self) -> f64 {
+        (0..self.setting.model.parts.len()).map(|part| self.setting.exposed(part)).sum()
+    }
+
+    /// What the problem has imposed since the last commit, over the most that a step may: an angle forgets its whole turns, and a
+    /// look at the shapes in between does not see a rod grow through a ridge.
+    pub fn imposed(&self) -> f64 {
+        let angles = self.setting.model.angles.iter().zip(&self.history.angles);
+        let turned = angles.fold(0.0, |most, (&slot, then)| (self.setting.uniform[slot] - then).abs().max(most));
+        let grown = if self.may_have_ridges() { (self.exposed() - self.history.exposed).abs() } else { 0.0 };
+        (self.turned() / LONGEST_TURN).max(turned / LONGEST_ANGLE).max(grown / (LONGEST_GROWTH * self.setting.length))
     }
 
     /// How far the parameters have shifted and turned the base since the last commit.

@@ -161,7 +161,7 @@ fn extra_energies_do_what_the_loads_that_they_describe_do() {
 fn every_example_solves() {
     for example in Example::ALL {
         let model = Problem::from_toml(example.text).unwrap().compile().unwrap();
-        let verdict = (example.name != "capstan").then_some(0);
+        let verdict = (!["capstan", "beck-column"].contains(&example.name)).then_some(0);
         assert_eq!(Solver::new(&model).solve().unwrap().index(), verdict, "{}", example.name);
     }
 }

@@ -284,3 +284,19 @@ fn a_rod_that_meets_a_wall_head_on_buckles() {
         solve(&unit_rod(&format!("planar = true\n[tip]\nforce = [0, 0, {}]", -contacts(&shape)[0].normal_force)));
     assert_near(&[tip(&column)[2], tip(&column)[0].abs()], &[0.9, tip(&shape)[0].abs()], 1e-6);
 }
+
+/// A straight rod has z = s − 0.4, in its sheath too.
+#[test]
+fn an_integral_runs_through_the_sheath() {
+    let text = unit_rod(
+        "[base]\ninsertion = 0.6\n[[integral]]\nname = 'Z'\nrate = 'r3'\n[[sensor]]\nname = 'sum'\nmeasures = 'Z'",
+    );
+    assert_near(&solved(&text).read(&[lepage::Quantity::Sensors]).unwrap(), &[0.1], 1e-10);
+}
+
+#[test]
+fn a_rod_may_start_on_the_axis_of_a_formula_for_a_pipe() {
+    let text =
+        unit_rod("contact_radius = 0.05\n[tip]\nforce = [2, 0, 0]\n[[obstacle]]\ndistance = '0.04 - r1^2 - r2^2'");
+    assert_near(&[solved(&text).solution().unwrap().tip().unwrap().position[0]], &[0.15], 1e-8);
+}

@@ -324,3 +324,30 @@ fn an_undamped_rod_may_fall_almost_flat() {
         "{energies:?}"
     );
 }
+
+/// It flies on at the speed of the winch, 2, from a height of 0.1.
+#[test]
+fn a_cable_does_not_hold_back_a_mass_that_it_has_thrown() {
+    let text = "[parameters]\nq = 0\n[environment]\ngravity = [0, 0, -10]\n[assembly]\ntip = 'load'
+        [[body]]\nname = 'load'\nposition = [0, 0, -1]\nmass = 1\nsupport = 'clamped'\nslide = [0, 0, 1]
+        [[rod]]\nlength = 1\nstiffness = [1, 1, 1]\nbase = { on = 'load' }
+        [[tendon]]\nfrom = { position = [0, 0, 0] }\nto = { on = 'load' }\npull = 'q'";
+    for (drive, expected) in
+        [("min(10*t^2, 0.1)", [-1.0, -0.9, -0.75, -0.7, -0.75]), ("-3*t", [-1.0, -1.05, -1.2, -1.45, -1.8])]
+    {
+        let own = run(text, Simulation::until(0.4).frames(5).drive("q", drive));
+        assert_near(&Vec::from_iter(own.tip.position.iter().map(|own| own[2])), &expected, 1e-4);
+    }
+}
+
+#[test]
+fn a_short_face_stops_a_rod_that_is_parallel_to_it() {
+    let text = unit_rod(
+        "mass_per_length = 1\ndamping = 0.05\nplanar = true\n[parameters]\ng = 0\n[base]\nslide = [1, 0, 0]
+        [environment]\ngravity = ['g', 0, 0]\n[[obstacle]]\nshape = 'box'\nsize = [0.04, 1, 0.1]\nposition = [0.07, 0, 0.8]",
+    );
+    let mut stepper = solved(&text).stepper(1e-4).unwrap();
+    stepper.jump("g", 1.0).unwrap();
+    stepper.advance(1.0).unwrap();
+    assert!((75..=85).all(|k| stepper.pose_at(f64::from(k) / 100.0).unwrap().position[0] < 0.0501));
+}

@@ -197,7 +197,8 @@ fn a_table_has_empty_cells_and_a_note_for_what_does_not_exist() {
 #[test]
 fn in_a_sheath_and_against_a_formula_or_a_soft_wall() {
     let pushed = "[tip]\nforce = ['4*F', 0.3, 0]\n";
-    let all = [along(|own| own), vec![Quantity::Markers, Quantity::Reactions, Quantity::Energy]].concat();
+    let all =
+        [along(|own| own), vec![Quantity::Markers, Quantity::Sensors, Quantity::Reactions, Quantity::Energy]].concat();
     for own in [
         format!("[base]\ninsertion = 'k - 0.05'\nrotation = ['c', 0, 0]\n{pushed}"),
         format!("contact_radius = 0.03\n{pushed}[[obstacle]]\ndistance = '(r1 - k)^2 + 4*(r3 - 0.6)^2 - 0.01'"),
@@ -225,7 +226,7 @@ fn the_reactions_of_equal_legs_grow_with_their_weight() {
     let text = FRAME.replace("0.02*i*k'", "k*(i - 1)*(i - 2)/2'\nmass_per_length = 0.1").replace("k = 0.3", "k = 0");
     let mut solver = precise(&format!("{text}\n[environment]\ngravity = [0, 0, -2]"));
     let found = solver.derivatives(&[Quantity::Reactions], &["k"]).unwrap();
-    assert_near(&[found.columns[0].chunks(6).step_by(2).map(|own| own[2]).sum::<f64>()], &[-0.2], 1e-5);
+    assert_near(&[found.columns[0].chunks(6).take(3).map(|own| own[2]).sum::<f64>()], &[-0.2], 1e-5);
 }
 
 #[test]

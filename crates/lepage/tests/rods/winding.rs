@@ -82,3 +82,33 @@ fn a_long_coil_has_the_writhe_of_a_helix() {
     let writhe = lepage::Solver::new(&coil.compile().unwrap()).solve().unwrap().topology().unwrap().writhe;
     crate::assert_near(&[writhe], &[exact / std::f64::consts::TAU], 1e-6 * 574.0);
 }
+
+/// The energy of a twist `p` is 0.4 p².
+#[test]
+fn a_warm_step_keeps_the_whole_turns_of_a_rotation() {
+    let held = "[tip]\nsupport = 'clamped'\nslide = [0, 0, 1]\nforce = [0, 0, 50]";
+    for ends in ["rotation = [0, 0, 'p']", "rotation = [0, 0, 0]\n[base]\nrotation = [0, 0, 'p']"] {
+        let mut solver = crate::solved(&crate::unit_rod(&format!("[parameters]\np = 0\n{held}\n{ends}")));
+        solver.set("p", 6.5).unwrap();
+        crate::assert_near(&[solver.solve_warm().unwrap().energy().unwrap()], &[0.4 * 6.5 * 6.5], 1e-7);
+    }
+}
+
+#[test]
+fn one_warm_step_turns_a_field_and_feeds_a_rod_as_many_do() {
+    let field = "magnetization = [0, 0, 1]\n[environment]\nmagnetic_field = ['100*sin(10*p)', 0, '100*cos(10*p)']";
+    let barrier = "[base]\ninsertion = '0.38 + p'\n[tip]\nforce = [0.01, 0, 0]
+        [[energy]]\nat = 1\npotential = '50*exp(-((r3 - 0.8)/0.02)^2)'\nload = false";
+    for own in [field, barrier] {
+        let [one, many] = [1, 80].map(|steps| {
+            let mut solver = crate::solved(&crate::unit_rod(&format!("planar = true\n{own}\n[parameters]\np = 0")));
+            for k in 1..=steps {
+                solver.set("p", 0.62 * f64::from(k) / f64::from(steps)).unwrap();
+                solver.solve_warm().unwrap();
+            }
+            solver.solution().unwrap().tip().unwrap().position
+        });
+        assert!(many[2] < 0.8);
+        crate::assert_near(&one, &many, 1e-6);
+    }
+}

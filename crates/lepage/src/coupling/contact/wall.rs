@@ -10,7 +10,7 @@ use crate::geometry::{Hint, Near, Point, across, solids};
 use crate::kinematics::spatial::orientation;
 use crate::model::field::Slot;
 use crate::statement::{Form, StatedObstacle};
-use crate::thresholds::geometry::{FLAT, ROUGH_DISTANCE, SLIGHT_STEP};
+use crate::thresholds::geometry::{ROUGH_DISTANCE, SLIGHT_STEP};
 use lepage_expr::Tape;
 use nalgebra::{Matrix3, Rotation3};
 
@@ -176,7 +176,7 @@ impl Wall {
             Form::Mesh(mesh) => mesh.near(&own, hint),
             Form::Formula(tape) => {
                 let (level, distance) = level(tape, setting, point, room);
-                return sided(level.near(distance, FLAT / setting.length));
+                return sided(level.near(distance, setting.length));
             }
         };
         near.carried(&self.pose.rotation, self.pose.scale)
