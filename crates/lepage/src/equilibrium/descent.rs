@@ -11,6 +11,7 @@ use super::corrector::{Corrector, Settled};
 use super::retraction::Retraction;
 use crate::coupling::Hold;
 use crate::discrete::accuracy::{Goal, plan_mode};
+use crate::discrete::hessian::Motion;
 use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::{Step, StepFailure};
@@ -37,6 +38,7 @@ pub struct Descent {
     line: Nodal,
     inverse: InverseIteration,
     seed: Unknowns,
+    motion: Motion,
 }
 
 /// When a minimisation ends: after so many steps, or once the operator is definite and the step or the last fall is this small.
@@ -322,7 +324,7 @@ impl Run<'_> {
         }
         let (space, mode) = (self.system.space(), self.work.inverse.mode.on(self.system.space()));
         // An inequality that is only just met leaves one side open.
-        let lean = if push.abs() > NO_PUSH { push } else { self.system.opening(mode) };
+        let lean = if push.abs() > NO_PUSH { push } else { self.system.opening(mode, &mut self.work.motion) };
         space.scale(if lean < -NO_PUSH { -1.0 } else { 1.0 }, mode);
         eigenvalue < -NEUTRAL
     }

@@ -40,12 +40,12 @@ impl System {
     }
 
     /// How far a change opens the gaps that are closed but do not press, over the length.
-    pub fn opening(&self, change: &Unknowns) -> f64 {
-        let (Some(contact), mut motion) = (self.contact(), Motion::default()) else { return 0.0 };
+    pub fn opening(&self, change: &Unknowns, motion: &mut Motion) -> f64 {
+        let Some(contact) = self.contact() else { return 0.0 };
         motion.find(&self.setting, &self.curve, &change.base, &change.strain);
         let grazing = contact.inequalities.iter().zip(&contact.gaps);
         let grazing = grazing.filter(|(_, gap)| gap.width <= ALL_BUT_TOUCHING * self.setting.length);
-        grazing.map(|(own, _)| own.read(&motion)[GAP]).sum::<f64>() / self.setting.length
+        grazing.map(|(own, _)| own.read(motion)[GAP]).sum::<f64>() / self.setting.length
     }
 
     /// Integrates the strain and finds the touches, on a mesh that has a knot where each of them needs one.

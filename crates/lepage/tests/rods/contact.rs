@@ -291,12 +291,12 @@ fn an_integral_runs_through_the_sheath() {
     let text = unit_rod(
         "[base]\ninsertion = 0.6\n[[integral]]\nname = 'Z'\nrate = 'r3'\n[[sensor]]\nname = 'sum'\nmeasures = 'Z'",
     );
-    assert_near(&solved(&text).read(&[lepage::Quantity::Sensors]).unwrap(), &[0.1], 1e-10);
+    assert_near(&crate::solved(&text).read(&[lepage::Quantity::Sensors]).unwrap(), &[0.1], 1e-10);
 }
 
 #[test]
 fn a_rod_may_start_on_the_axis_of_a_formula_for_a_pipe() {
     let text =
         unit_rod("contact_radius = 0.05\n[tip]\nforce = [2, 0, 0]\n[[obstacle]]\ndistance = '0.04 - r1^2 - r2^2'");
-    assert_near(&[solved(&text).solution().unwrap().tip().unwrap().position[0]], &[0.15], 1e-8);
+    assert_near(&[crate::solved(&text).solution().unwrap().tip().unwrap().position[0]], &[0.15], 1e-8);
 }

@@ -349,5 +349,7 @@ fn a_short_face_stops_a_rod_that_is_parallel_to_it() {
     let mut stepper = solved(&text).stepper(1e-4).unwrap();
     stepper.jump("g", 1.0).unwrap();
     stepper.advance(1.0).unwrap();
-    assert!((75..=85).all(|k| stepper.pose_at(f64::from(k) / 100.0).unwrap().position[0] < 0.0501));
+    let places = (0..=200).map(|k| stepper.pose_at(f64::from(k) / 200.0).unwrap().position);
+    let farthest = places.filter(|own| (0.75..0.85).contains(&own[2])).fold(0.0, |most, own| own[0].max(most));
+    assert!((0.048..0.0501).contains(&farthest), "{farthest}");
 }
