@@ -852,6 +852,9 @@ pub mod geometry {
 
 /// Lengths are over that of the rod.
 pub mod contact {
+    /// The share of the way to its core that a step in time may press into a soft obstacle.
+    pub const PLUNGE: f64 = 0.2;
+
     /// A gap that is closed: well above the round-off of a position, once a dense factorisation has magnified that.
     pub const TOUCHING: f64 = 1e-11;
     /// What will do on the way downhill, where the energy errs by only the square of it.

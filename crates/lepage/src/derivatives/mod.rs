@@ -146,8 +146,12 @@ pub struct Sensitivity {
 }
 
 /// Balances the strains that the norms hardly see, and that decide what moving their ends does: those on very short
-/// elements, and those of very short stretches behind the base.
-fn balance_slivers(system: &mut System) -> Step {
+/// elements, and those of very short stretches behind the base. `given` is room for the unknowns as they were.
+fn balance_slivers(system: &mut System, given: &mut Unknowns) -> Step {
+    let residual = |system: &System| system.space().size(&system.linearisation.correction);
+    let allowed = 2.0 * residual(system) + system.tolerance;
+    given.clone_from(&system.curve.unknowns);
+
     // Tension ties the strains of a limp shape together, so that none can be balanced by itself.
     for _ in 0..if system.is_limp() { 0 } else { MAX_BALANCINGS } {
         let (mut is_changed, length) = (false, system.setting.length);
@@ -169,6 +173,11 @@ fn balance_slivers(system: &mut System) -> Step {
             break;
         }
         system.evaluate(REDUCTION * system.tolerance)?;
+        // So does a stiff load, under which this would diverge.
+        if residual(system) > allowed && given.strain.rows() == system.curve.elements.len() {
+            system.curve.unknowns.clone_from(given);
+            return system.evaluate(REDUCTION * system.tolerance).map(drop);
+        }
     }
     Ok(())
 }
@@ -190,7 +199,7 @@ impl Sensitivity {
         }
         let unresolved = |_| failed("the mesh that they need could not be reached. Loosen the tolerance");
         loop {
-            balance_slivers(system).map_err(unresolved)?;
+            balance_slivers(system, &mut self.answer.change).map_err(unresolved)?;
             self.plan.clear(system.curve.elements.len());
             system.plan_couplings(system.tolerance, true, &mut self.plan);
             match weights {

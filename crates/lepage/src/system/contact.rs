@@ -25,7 +25,9 @@ impl System {
     /// One that changes when something rigid closes or opens: a contact, or a tendon that does not stretch.
     pub fn stops(&self) -> u64 {
         let rigid = self.channels.tendons.iter().filter(|own| own.compliance == 0.0);
-        rigid.fold(self.touching(), |all, own| all.wrapping_mul(3).wrapping_add(u64::from(own.is_taut)))
+        rigid.fold(self.contact().map_or(0, |own| own.blocking), |all, own| {
+            all.wrapping_mul(3).wrapping_add(u64::from(own.is_taut))
+        })
     }
 
     /// Takes the tension out of each tendon that has gone slack. Returns whether a span had any, which the residual then still holds.

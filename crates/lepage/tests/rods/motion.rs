@@ -353,3 +353,23 @@ fn a_short_face_stops_a_rod_that_is_parallel_to_it() {
     let farthest = places.filter(|own| (0.75..0.85).contains(&own[2])).fold(0.0, |most, own| own[0].max(most));
     assert!((0.048..0.0501).contains(&farthest), "{farthest}");
 }
+
+/// It falls for 0.2, is in the wall for `(π + 2 atan(5/ω))/ω`, and leaves at the speed 1.
+#[test]
+fn a_soft_wall_throws_a_rod_back() {
+    let text = unit_rod(
+        "mass_per_length = 1\nplanar = true\n[parameters]\ng = 0\n[base]\nslide = [1, 0, 0]\n[[load]]\nforce_per_length = ['g', 0, 0]
+        [[obstacle]]\nshape = 'plane'\nposition = [0.1, 0, 0]\nnormal = [-1, 0, 0]\nstiffness = 490000",
+    );
+    let flight = 0.39 - 0.2 - (std::f64::consts::PI + 2.0 * (5.0f64 / 700.0).atan()) / 700.0;
+    let own = run(&text, Simulation::until(0.39).frames(2).tolerance(1e-6).drive("g", "5"));
+    assert_near(&[own.tip.position[1][0]], &[0.1 - flight + 2.5 * flight * flight], 1e-4);
+}
+
+#[test]
+fn a_soft_peg_carries_a_rod_along() {
+    let text = "[parameters]\nw = -0.3\n[rod]\nlength = 1\nstiffness = [100, 100, 100]\nmass_per_length = 1\ndamping = 0.01\nplanar = true
+        [[obstacle]]\nshape = 'cylinder'\nposition = ['w', 0, 0.613]\naxis = [0, 1, 0]\nradius = 0.01\nstiffness = 1e7";
+    let own = run(text, Simulation::until(1.0).frames(3).inputs([0.5, 0.9], [("w".into(), vec![-0.3, 0.1])]));
+    assert!(own.tip.position[2][0] > 0.19);
+}

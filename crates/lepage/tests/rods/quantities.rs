@@ -241,3 +241,13 @@ fn a_traced_fold_has_no_derivatives() {
     solver.solve().unwrap();
     solver.jacobian(&["alpha"]).unwrap();
 }
+
+/// The tip is held so stiffly that no short element can be balanced by itself.
+#[test]
+fn beside_a_dipole() {
+    check(
+        "[parameters]\nm = 1000\n[rod]\nlength = 1\nstiffness = [1, 1, 0.8]\nmagnetization = [0, 0, 'm']\n[[dipole]]\nposition = [0.62, 0, 0.8]\nmoment = [1000, 0, 500]",
+        &[Quantity::Position(Place::TIP)],
+        1e-9,
+    );
+}

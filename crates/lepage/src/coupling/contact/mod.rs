@@ -61,6 +61,9 @@ pub struct Contact {
     spring: f64,
     /// Which patches pressed at the last evaluation.
     pub pressing: u64,
+    /// The same for those that are rigid.
+    pub blocking: u64,
+
     spare: Vec<Touch>,
     triangles: Vec<(usize, f64)>,
     facing: Vec<Place>,
@@ -312,15 +315,18 @@ impl Coupling for Contact {
         status.infeasibility += sprung.fold(missed, |most, own| most.max(-own.width / setting.length));
         status.violation += missed.max(misplaced);
         // A patch counts by what it touches, so that one which only moves makes no corner.
-        let (mut pressing, mut first) = (0u64, 0);
+        let ([mut pressing, mut blocking], mut first) = ([0u64; 2], 0);
         for patch in curve.touches.chunk_by(|_, next| next.role == Role::Next) {
             let presses = |k: usize| curve.touches[k].force > 0.0 || self.unmet(k) < -touching * setting.length;
             if (first..first + patch.len()).any(presses) {
                 let (touch::Other::Wall(other) | touch::Other::Part(other)) = patch[0].other;
-                pressing = pressing.wrapping_mul(31).wrapping_add((1 + other + 7 * patch[0].part) as u64);
+                let count = |all: u64| all.wrapping_mul(31).wrapping_add((1 + other + 7 * patch[0].part) as u64);
+                let is_soft = matches!(patch[0].other, touch::Other::Wall(wall) if self.walls[wall].compliance > 0.0);
+                (pressing, blocking) = (count(pressing), if is_soft { blocking } else { count(blocking) });
             }
             first += patch.len();
         }
+        self.blocking = blocking;
         status.active = status.active.wrapping_mul(3).wrapping_add(pressing);
         status.has_switched |= std::mem::replace(&mut self.pressing, pressing) != pressing;
         Ok(())

@@ -13,7 +13,7 @@ use crate::kinematics::spatial::POSITION;
 use crate::numerics::gauss::nodes_of;
 use crate::numerics::small::{set, zeros};
 use crate::statement::Form;
-use crate::thresholds::contact::{CLOSING, MAX_CELLS, POLYGON, SAGGING, SMALLEST_CELL};
+use crate::thresholds::contact::{CLOSING, MAX_CELLS, PLUNGE, POLYGON, SAGGING, SMALLEST_CELL};
 use crate::thresholds::sweep::SHORT_MOVE;
 use lepage_expr::simd::LANES;
 
@@ -209,6 +209,17 @@ impl Contact {
         is_lost
     }
 
+    /// Whether a step in time has gone deep into something soft and round at once. At its core, that has no side to push to.
+    fn has_plunged(&self, before: &[Touch]) -> bool {
+        self.gaps.iter().any(|gap| {
+            let is_soft = matches!(gap.other, Other::Wall(wall) if self.walls[wall].compliance > 0.0);
+            let earlier =
+                || before.iter().filter(|own| own.other == gap.other).fold(0.0, |most, own| (-own.gap).max(most));
+            let radius = gap.near.core.map_or(f64::INFINITY, |core| core - gap.width);
+            is_soft && -gap.width - earlier() > PLUNGE * radius
+        })
+    }
+
     /// If the step from a state has passed through anything: about how far along it. The parameters may have turned the base;
     /// to shift it is to move the walls.
     pub fn passed(
@@ -217,6 +228,9 @@ impl Contact {
         (before, earlier, turn): (&State, &Earlier, Point),
         (sweep, work): (&mut Sweep, &mut Passing),
     ) -> Option<f64> {
+        if self.rods.is_moving && self.has_plunged(&before.touches) {
+            return Some(0.5);
+        }
         let walls =
             self.walls.iter().zip(&earlier.poses).enumerate().map(|(number, (wall, &pose))| (number, wall, pose));
         let walls = walls.filter(|own| own.1.can_be_passed(setting));

@@ -108,8 +108,8 @@ impl Search<'_, '_> {
             self.narrows.push((gap.place.element, if is_hard { 2.0 * pressed } else { gap.curvature.recip() }));
         }
         if !is_buried && !is_mirrored && !self.is_covered(&gap) {
-            if compliance == 0.0 && self.gauge.is_blurred(&gap) {
-                // It becomes a stretch, whose touches may all lie beside a short face.
+            if self.gauge.rods.is_moving && self.gauge.is_blurred(&gap) {
+                // It becomes a stretch, whose touches may all lie beside a short face or a thin peg.
                 self.deepest[gap.place.element] = self.deepest[gap.place.element].min(gap.width);
             }
 
