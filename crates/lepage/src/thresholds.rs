@@ -116,6 +116,8 @@ pub mod sweep {
     pub const NARROWEST_RIDGE: f64 = 0.005;
     /// Over the length: what a rod may grow by in a step, which is the width of the narrowest that is promised.
     pub const LONGEST_GROWTH: f64 = 0.01;
+    /// The field of a pole is smooth over this share of the distance from it.
+    pub const POLE_SHARE: f64 = 0.25;
 
     /// Enough for the longest step of a path.
     pub const MAX_LOOKS: f64 = 400.0;

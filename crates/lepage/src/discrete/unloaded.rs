@@ -82,8 +82,12 @@ impl Unloaded {
         Ok(())
     }
 
-    /// Only the nodes feel a steep term, so that no obstacle may fit between them.
+    /// Only the nodes feel a steep term, so that no obstacle may fit between them. A pole is felt from afar.
     fn resolve_obstacles(&mut self, setting: &Setting) -> Step {
+        if !setting.model.ridges.are_narrow {
+            return Ok(());
+        }
+
         self.plan.clear(self.curve.elements.len());
         for (e, element) in self.curve.elements.iter().enumerate() {
             if setting.terms(&setting.pieces[element.piece].spans).any(|(_, placed)| placed.is_steep) {

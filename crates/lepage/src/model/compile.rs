@@ -5,7 +5,7 @@ use super::entries::Shape;
 use super::field::{Field, Slot, Slots};
 use super::part::{Part, Structure};
 use super::readings::Readings;
-use super::steepness::is_steep;
+use super::steepness::{Ridges, formulas, is_steep};
 use super::ties::TieTapes;
 use super::{Compiled, Factor, Holonomic, Model, Placed, geometry, pose};
 use crate::error::Result;
@@ -45,11 +45,7 @@ fn place<'g>(
     part: &mut Part,
 ) -> Placed {
     let is_formula = !matches!(stated.law, Law::Native(..));
-    let is_steep = match &stated.law {
-        Law::Formula => is_steep(&[stated.formula], statement, &[]),
-        Law::Applied(load, _) => is_steep(load, statement, &[]),
-        Law::Native(..) => false,
-    };
+    let is_steep = is_steep(formulas(&stated), statement, &[]);
     let is_elastic = stated.internal && !is_formula;
     let (term, coefficients): (Box<dyn Term>, _) = match stated.law {
         Law::Applied(load, size) => {
@@ -255,6 +251,7 @@ impl Model {
         }
         let mut parts = parts(&mut statement, pose.as_ref(), &mut slots, &problem.text);
         add_ports(&statement, &mut parts, &mut slots, &mut shaping);
+        let ridges = Ridges::of(&statement, &mut slots);
         let stated = std::mem::take(&mut statement.terms);
 
         let held = stated.iter().fold(0, |any, own| any | own.rigid);
@@ -324,6 +321,8 @@ impl Model {
             variant,
             geometry,
             angles,
+            ridges,
+
             witnesses: OnceLock::new(),
             names: named.iter().map(|parameter| parameter.name.clone()).collect(),
             defaults: statement.parameters.iter().map(|parameter| parameter.value).collect(),

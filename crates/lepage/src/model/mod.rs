@@ -121,6 +121,7 @@ pub(crate) struct Compiled {
     pub geometry: Vec<usize>,
     /// The uniform numbers whose whole turns the others forget.
     pub angles: Vec<Slot>,
+    pub ridges: steepness::Ridges,
 
     /// From the parameters to the uniform numbers.
     pub uniform: Tape,

@@ -35,6 +35,7 @@ impl<'g> Reader<'g> {
             let moment: [Expr; 3] = self.vector(Some(moment), Quantity::MAGNETIC_MOMENT, None)?;
             let x = [0, 1, 2].map(|i| self.backbone().position[i] - position[i]);
             let (square, along) = (dot(&x, &x), dot(&moment, &x));
+            self.statement.poles.push((position, square));
             let strength = PERMEABILITY / (square * square.sqrt());
             field = [0, 1, 2].map(|i| field[i] + strength * (3.0 * along / square * x[i] - moment[i]));
             self.show("", Aspect::Arrow(ArrowKind::Magnet), base, [position, moment].concat());

@@ -324,6 +324,9 @@ pub struct Statement<'g> {
     pub sheathed: Option<Expr<'g>>,
     /// The entries of all rotation vectors.
     pub angles: Vec<Expr<'g>>,
+    /// The places at which a field is singular, each with the square of the distance from there.
+    pub poles: Vec<([Expr<'g>; 3], Expr<'g>)>,
+
     /// Each with its variable.
     pub memories: Vec<(Expr<'g>, Memory<Expr<'g>>)>,
     /// What `[limits]` keeps from being negative, each with its name.

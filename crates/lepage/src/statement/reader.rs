@@ -85,6 +85,7 @@ impl<'g> Reader<'g> {
             checks: Vec::new(),
             memories: Vec::new(),
             angles: Vec::new(),
+            poles: Vec::new(),
 
             limits: Vec::new(),
             energy_origin: Origin { key: Some("energy.density".to_owned()), span: None },

@@ -62,9 +62,10 @@ pub struct History {
     /// The angles that the problem had imposed: the winding of what is held, and those of the motors.
     windings: Vec<[f64; 4]>,
     motors: Vec<f64>,
-    /// Any other angles, and how much of the rods was out.
+    /// Any other angles; and among ridges, how much of the rods was out, and where the poles were.
     angles: Vec<f64>,
     exposed: f64,
+    poles: Vec<Vector3<f64>>,
 
     /// Where the walls were.
     walls: Earlier,
@@ -373,7 +374,10 @@ impl System {
         set(&mut self.history.windings, self.couplings.windings());
         set(&mut self.history.motors, self.setting.motors().map(|(_, angle)| angle));
         set(&mut self.history.angles, self.setting.model.angles.iter().map(|&slot| self.setting.uniform[slot]));
-        self.history.exposed = self.exposed();
+        if self.may_have_ridges() {
+            self.history.exposed = self.exposed();
+            set(&mut self.history.poles, steps::poles(&self.setting));
+        }
 
         if let Some(contact) = &self.couplings.contact {
             set(&mut self.history.walls.poses, contact.walls.iter().map(|own| own.pose));

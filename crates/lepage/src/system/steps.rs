@@ -4,9 +4,13 @@ use super::{Budget, System};
 use crate::coupling::contact::passing::Passing;
 use crate::coupling::contact::wall::origin;
 use crate::discrete::passage::{Passage, may_loop};
+use crate::discrete::seating::vector;
+use crate::discrete::setting::Setting;
 use crate::discrete::sweep::Sweep;
+use lepage_expr::simd::LANES;
+
 use crate::failure::{Step, StepFailure};
-use crate::kinematics::spatial::orientation;
+use crate::kinematics::spatial::{POSITION, orientation, position};
 use crate::thresholds::path::{LONGEST_ANGLE, LONGEST_TURN};
 use crate::thresholds::sweep::*;
 
@@ -27,9 +31,14 @@ impl Lookout {
     }
 }
 
+/// Their places, in the coordinates of the rods' configurations.
+pub(super) fn poles(setting: &Setting) -> impl Iterator<Item = Vector3<f64>> {
+    setting.model.ridges.poles.iter().map(|&own| vector(&setting.uniform, own) - origin(setting, &setting.uniform))
+}
+
 impl System {
     pub fn may_have_ridges(&self) -> bool {
-        self.setting.model.terms.iter().any(|placed| placed.is_steep)
+        self.setting.model.ridges.exist
     }
 
     #[inline]
@@ -42,13 +51,31 @@ impl System {
         (0..self.setting.model.parts.len()).map(|part| self.setting.exposed(part)).sum()
     }
 
+    /// That of the nearest node from a place, over the length.
+    fn distance(&self, place: &Vector3<f64>) -> f64 {
+        let nodes = (0..self.curve.elements.len())
+            .flat_map(|e| (0..LANES).map(move |k| Vector3::from_fn(|i, _| self.curve.nodes[e][POSITION + i].0[k])));
+        nodes.fold(f64::INFINITY, |least, own| (own - place).norm_squared().min(least)).sqrt() / self.setting.length
+    }
+
     /// What the problem has imposed since the last commit, over the most that a step may: an angle forgets its whole turns, and a
-    /// look at the shapes in between does not see a rod grow through a ridge.
+    /// look at the shapes in between does not see a rod grow through a ridge, or a pole go past it.
     pub fn imposed(&self) -> f64 {
         let angles = self.setting.model.angles.iter().zip(&self.history.angles);
         let turned = angles.fold(0.0, |most, (&slot, then)| (self.setting.uniform[slot] - then).abs().max(most));
-        let grown = if self.may_have_ridges() { (self.exposed() - self.history.exposed).abs() } else { 0.0 };
-        (self.turned() / LONGEST_TURN).max(turned / LONGEST_ANGLE).max(grown / (LONGEST_GROWTH * self.setting.length))
+        let (ridges, length) = (&self.setting.model.ridges, self.setting.length);
+        let grown = if ridges.exist { (self.exposed() - self.history.exposed).abs() / length } else { 0.0 };
+        let passing = |(now, then): (Vector3<f64>, &Vector3<f64>)| {
+            let moved = (now - then).norm() / length + grown;
+            if moved > 0.0 {
+                moved / (POLE_SHARE * self.distance(&now).min(self.distance(then))).max(LONGEST_GROWTH)
+            } else {
+                0.0
+            }
+        };
+        let of_angles = (self.turned() / LONGEST_TURN).max(turned / LONGEST_ANGLE);
+        let of_narrow = if ridges.are_narrow { grown / LONGEST_GROWTH } else { 0.0 };
+        poles(&self.setting).zip(&self.history.poles).map(passing).fold(of_angles.max(of_narrow), f64::max)
     }
 
     /// How far the parameters have shifted and turned the base since the last commit.
@@ -86,8 +113,19 @@ impl System {
         let (sweep, ..) = &mut *lookout.room();
         let size = sweep.begin(setting, curve, history.state.unknowns.parts().1, setting.length)
             + sweep.carry(setting, self.carried());
-        let moves = (size / NARROWEST_RIDGE).ceil().min(MAX_LOOKS) as usize;
-        if moves < 2 {
+        let nearest = |pole: Vector3<f64>| {
+            // A rod that is held by its base alone cannot leave the ball about that.
+            let from_base = ((pole - position(&curve.base)).norm() - self.carried()[0].norm()) / setting.length - 1.0;
+            (self.distance(&pole) - size).max(if setting.model.has_supports() { 0.0 } else { from_base })
+        };
+        let clear = if setting.model.ridges.are_narrow {
+            0.0
+        } else {
+            poles(setting).map(nearest).fold(f64::INFINITY, f64::min)
+        };
+        let moves = (size / (POLE_SHARE * clear).max(NARROWEST_RIDGE)).ceil().min(MAX_LOOKS) as usize;
+        // The well of a pole is about as wide as that is far.
+        if moves < 2 || size < clear {
             return Ok(());
         }
         sweep.curve.load_coefficients(setting);

@@ -112,3 +112,12 @@ fn one_warm_step_turns_a_field_and_feeds_a_rod_as_many_do() {
         crate::assert_near(&one, &many, 1e-6);
     }
 }
+
+/// A chain of 30 links that follows its gradient is caught at (0.2794, 0.9525).
+#[test]
+fn a_dipole_that_goes_past_in_one_step_catches_a_magnet() {
+    let magnets = "[[magnet]]\nmoment = [0, 0, 1]\n[[dipole]]\nposition = ['p', 0, 1.1]\nmoment = [0, 0, 3000]";
+    let mut solver = crate::solved(&crate::unit_rod(&format!("planar = true\n{magnets}\n[parameters]\np = -0.5")));
+    solver.set("p", 0.35).unwrap();
+    crate::assert_near(&solver.solve_warm().unwrap().tip().unwrap().position, &[0.2794, 0.0, 0.9525], 3e-4);
+}
