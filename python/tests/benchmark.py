@@ -141,19 +141,21 @@ def elastica() -> None:
 def gradients() -> None:
     """A batch of a thousand through each framework that is installed, with its gradient, on all cores."""
     robot, names = lepage.example("tendon-robot"), ["t1", "t2", "t3"]
-    rows, fractions = np.random.default_rng(0).uniform(0, 20, (1000, 3)), np.linspace(0.1, 1, 10)
+    rows = np.random.default_rng(0).uniform(0, 20, (1000, 3))
     calls: dict[Hashable, Callable[[], object]] = {"`batch`": lambda: robot.batch(dict(zip(names, rows.T)))}
-    if find_spec("jax"):
-        import jax
+    for label, fractions in {"the tip": [1.0], "ten points": np.linspace(0.1, 1, 10)}.items():
+        if find_spec("jax"):
+            import jax
 
-        of_jax = lepage.jax.function(robot, names, fractions)
-        both = jax.jit(jax.value_and_grad(lambda given: (of_jax(given) ** 2).sum()))
-        calls["JAX"] = lambda: both(rows)[1].block_until_ready()
-    if find_spec("torch"):
-        import torch
+            of_jax = lepage.jax.function(robot, names, fractions)
+            both = jax.jit(jax.value_and_grad(lambda given, own=of_jax: (own(given) ** 2).sum()))
+            calls[f"JAX, {label}"] = lambda own=both: own(rows)[1].block_until_ready()
+        if find_spec("torch"):
+            import torch
 
-        of_torch = lepage.torch.function(robot, names, fractions)
-        calls["PyTorch"] = lambda: (of_torch(torch.tensor(rows, requires_grad=True)) ** 2).sum().backward()
+            of_torch = lepage.torch.function(robot, names, fractions)
+            given = torch.tensor(rows, requires_grad=True)
+            calls[f"PyTorch, {label}"] = lambda own=of_torch, given=given: (own(given) ** 2).sum().backward()
     times = least_seconds(calls, rounds=30)
     print("\n| 1,000 rows | time | over the batch |\n|---|---|---|")
     for name, seconds in times.items():

@@ -5,7 +5,7 @@ use crate::problem::Problem;
 use crate::quantities::Wanted;
 use crate::solver::Start;
 use crate::watch::PAUSE;
-use lepage::{Columns, Error, Goal, Model, Solver};
+use lepage::{Columns, Error, Goal, Model, Place, Quantity, Solver};
 use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -226,5 +226,6 @@ pub fn differentiable<'py>(
         });
         Ok(notes)
     };
-    rows.sweep(problem, (Goal::Shape, if weights.is_some() { names.len() } else { count }), &task, None)
+    let goal = if quantities == [Quantity::Position(Place::TIP)] { Goal::Tip } else { Goal::Shape };
+    rows.sweep(problem, (goal, if weights.is_some() { names.len() } else { count }), &task, None)
 }
