@@ -980,7 +980,7 @@ pub mod vibration {
 pub mod motion {
     /// A motion costs far more for each digit than an equilibrium does: without damping, each brings in faster modes.
     pub const DEFAULT_TOLERANCE: f64 = 1e-4;
-    /// Over a run: the longest step under a formula, whose stages then see a pulse of a thousandth of the run.
+    /// Over a run: the longest step under a drive, whose stages then see a pulse of a thousandth of the run.
     pub const LONGEST_DRIVEN: f64 = 5e-3;
     /// A formula's size is the largest of so many values.
     pub const DRIVE_SAMPLES: usize = 2000;

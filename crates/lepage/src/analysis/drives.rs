@@ -52,7 +52,7 @@ pub struct Drives<'a> {
     inputs: Option<&'a Inputs>,
     /// The values that the parameters start with, which formulas see.
     initial: Vec<f64>,
-    /// Whether any formula has the time in it.
+    /// Whether any of them changes in time.
     pub is_timed: bool,
 
     /// From those and the time, to the formulas' values.
@@ -107,7 +107,8 @@ impl<'a> Drives<'a> {
         Ok(Self {
             inputs,
             initial: initial.to_vec(),
-            is_timed: values.iter().any(|own| own.depends_on(&[time])),
+            is_timed: values.iter().any(|own| own.depends_on(&[time]))
+                || inputs.iter().flat_map(|own| &own.columns).any(|own| own.1.iter().any(|value| *value != own.1[0])),
 
             values: Tape::compile(&[&variables[..], &[time]].concat(), &values),
             uniform: Tape::compile(&[&variables[..], &[from, to]].concat(), &slots.formulas),

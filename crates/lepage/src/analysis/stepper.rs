@@ -10,6 +10,8 @@ use crate::result::sample::configuration;
 use crate::result::{contact, robot};
 use crate::scene::Scene;
 use crate::system::System;
+use crate::thresholds::motion::{BRIEF, LONGEST_DRIVEN};
+
 use crate::{ContactState, Model, Pose, Solution, Solver, TendonState};
 use std::collections::BTreeMap;
 
@@ -144,7 +146,12 @@ impl Stepper {
                 .zip(from.iter().zip(&to))
                 .for_each(|(own, (from, to))| *own = to - left * (to - from));
         };
-        let moved = self.follow(end, &mut Drive { write, curved: &[], longest: f64::INFINITY });
+        // What a ramp does through a formula or an obstacle may fall between the stages of a long step.
+        let is_plain =
+            (0..from.len()).all(|own| from[own] == to[own] || self.system().setting.model.acts_linearly(own));
+        let longest =
+            if is_plain { f64::INFINITY } else { (LONGEST_DRIVEN * duration).max(BRIEF[1] * self.integrator.scale) };
+        let moved = self.follow(end, &mut Drive { write, curved: &[], longest });
         let reached = if moved.is_ok() { to } else { self.parameters().to_vec() };
         self.ramp = [reached.clone(), reached];
         moved

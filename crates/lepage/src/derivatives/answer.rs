@@ -54,9 +54,13 @@ impl Answer {
         let (Self { change, motion, unloaded, bare, iterates }, reduction) = (self, REDUCTION * system.tolerance);
         system.hessian().precondition(right, unloaded);
         *bare = system.space().size(unloaded);
+        // Conjugate gradients measure by the energy, in which a stiff strain would drown the others.
+        let stiffness = || {
+            system.space().dot(right, unloaded) / (*bare * *bare * system.linearisation.energy_unit(&system.setting))
+        };
         if *iterates
             && !matches!(
-                linear.conjugate.solve_for(system, [right, unloaded], (0.0, reduction), change),
+                linear.conjugate.solve_for(system, [right, unloaded], (0.0, reduction / stiffness().max(1.0)), change),
                 Ending::Solved(_)
             )
         {

@@ -181,6 +181,13 @@ pub(crate) struct Compiled {
 }
 
 impl Compiled {
+    /// Whether all that a parameter does is known to follow it at a constant rate.
+    pub fn acts_linearly(&self, parameter: usize) -> bool {
+        let is_affine =
+            matches!(self.constant_rates.get(parameter), Some(Some(_))) && !self.shaping.contains(&parameter);
+        is_affine && self.contact.is_none() && !self.ridges.exist
+    }
+
     /// Those of the part that has the tip, which tables give.
     pub fn readings(&self) -> &Readings {
         &self.parts[self.tip.part].readings

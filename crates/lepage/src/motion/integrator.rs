@@ -83,7 +83,7 @@ pub struct Integrator {
     pub steps: usize,
     stride: f64,
     /// About the time that its slowest vibration takes to turn a radian.
-    scale: f64,
+    pub scale: f64,
     /// How many more steps are of the first order, after a jump or an impact.
     restarts: usize,
     /// What was closed at the end of the last step.
@@ -223,6 +223,10 @@ impl Integrator {
             if self.system.stops() != self.stops && std::mem::replace(&mut self.restarts, RESTARTS + 1) == 0 {
                 return Err(StepFailure::TooFar { shrink: tableau.node(stage) });
             }
+        }
+        let imposed = self.system.imposed();
+        if imposed > 1.0 && self.restarts == 0 {
+            return Err(StepFailure::TooFar { shrink: CAUTION / imposed });
         }
         let missed = drive.missed(tableau, self.time, end - self.time, &mut self.driven) / self.system.tolerance;
         let of_drive = missed * step / (step + BRIEF[usize::from(self.restarts > 0)] * self.scale);

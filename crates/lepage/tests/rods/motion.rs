@@ -373,3 +373,15 @@ fn a_soft_peg_carries_a_rod_along() {
     let own = run(text, Simulation::until(1.0).frames(3).inputs([0.5, 0.9], [("w".into(), vec![-0.3, 0.1])]));
     assert!(own.tip.position[2][0] > 0.19);
 }
+
+/// A brief pulse acts as its impulse, here `1e-3 √π / 100`, at the time 0.33.
+#[test]
+fn a_ramp_through_a_pulse_is_felt() {
+    let text = OSCILLATOR.replace("['F', 0, 0]", "['1e-3*exp(-(F - 33)^2)', 0, 0]");
+    let expected = 1e-5 * std::f64::consts::PI.sqrt() * (3.0f64 * (3.0 - 0.33)).sin();
+    let mut stepper = solved(&text).stepper(1e-7).unwrap();
+    stepper.set("F", 300.0).unwrap();
+    stepper.advance(3.0).unwrap();
+    let table = Simulation::until(3.0).frames(2).tolerance(1e-7).inputs([0.0, 3.0], [("F".into(), vec![0.0, 300.0])]);
+    assert_near(&[stepper.tip().position[0], run(&text, table).tip.position[1][0]], &[expected; 2], 2e-7);
+}

@@ -251,3 +251,13 @@ fn beside_a_dipole() {
         1e-9,
     );
 }
+
+#[test]
+fn in_a_strain_that_is_far_stiffer_than_the_others() {
+    let [stiff, rigid] = ["1e9", "inf"].map(|own| {
+        let rod = format!("[rod]\nlength = 1\nstiffness = [1, {own}, 0.8]\ncurvature = [0, 'c', 0]");
+        let mut solver = solved(&format!("[parameters]\nc = 0.2\n{rod}\n[tip]\nforce = [0, 1, 0]"));
+        solver.derivatives(&along(|own| own), &["c"]).unwrap().columns.concat()
+    });
+    assert_near(&stiff, &rigid, 1e-7);
+}
