@@ -817,6 +817,10 @@ pub mod derivatives {
     pub const FEW_ANSWERS: usize = 4;
     /// The step of a difference along a tangent, in radians or over the parameter. It errs by about its square.
     pub const DIFFERENCE: f64 = 1e-4;
+    /// It is shortened until the second difference is this share of the first, but by no more than round-off allows.
+    pub const BENT: f64 = 1e-3;
+    pub const SHORTEST_DIFFERENCE: f64 = 1e-5;
+
     /// The tolerance of equilibria that are that far apart.
     pub const BESIDE: f64 = 1e-10;
     /// Their second difference over their first, which is about that step unless there is a corner.

@@ -14,7 +14,7 @@ use crate::failure::{Step, StepFailure};
 use crate::linear::direct::Direct;
 use crate::model::Compiled;
 use crate::system::System;
-use crate::thresholds::derivatives::{CORNER, DIFFERENCE, DOUBLE};
+use crate::thresholds::derivatives::{BENT, CORNER, DIFFERENCE, DOUBLE, SHORTEST_DIFFERENCE};
 use crate::thresholds::newton::EXACT;
 
 /// Gives the numbers of some gauges, in the equilibrium that is near the last one at other parameters.
@@ -85,7 +85,7 @@ impl Differences {
         (tangent, distance): (usize, f64),
         centre: &[f64],
         gauges: &[Gauge],
-    ) -> Step<Vec<f64>> {
+    ) -> Step<Vec<Vec<f64>>> {
         let ((parameter, slope), mut parameters) = (&mut self.tangents[tangent], centre.to_vec());
         parameter.iter().for_each(|&own| parameters[own] += distance);
         system.move_parameters(&parameters)?;
@@ -97,27 +97,34 @@ impl Differences {
         };
         let mut numbers = Vec::new();
         for gauge in gauges {
-            match gauge.is_direct(&system.setting.model) {
-                true => numbers.resize(numbers.len() + gauge.len(&system.setting.model), 0.0),
-                false => numbers.extend(gauge.read(system, margins[0])?),
-            }
+            numbers.push(match gauge.is_direct(&system.setting.model) {
+                true => vec![0.0; gauge.len(&system.setting.model)],
+                false => gauge.read(system, margins[0])?,
+            });
         }
-        numbers.extend(margins.iter().filter(|_| margins.len() > 1));
+        numbers.extend((margins.len() > 1).then_some(margins));
         Ok(numbers)
     }
 
     /// The slopes of what is read at a distance, to second order: from both sides, or else from the one that the problem allows.
-    fn slopes(only: f64, step: f64, mut read: impl FnMut(f64) -> Step<Vec<f64>>) -> Step<Vec<f64>> {
+    /// With them comes the largest second difference of any gauge, over its first.
+    fn slopes(only: f64, step: f64, mut read: impl FnMut(f64) -> Step<Vec<Vec<f64>>>) -> Step<(Vec<f64>, f64)> {
         let mut outcome = Err(StepFailure::Undefined);
         for side in [0.0, 1.0, -1.0].into_iter().filter(|&own| only == 0.0 || own == only) {
-            let one_sided = [(0.0, -1.5), (1.0, 2.0), (2.0, -0.5)].map(|(place, weight)| (side * place, side * weight));
-            let rule = if side == 0.0 { &[(1.0, 0.5), (-1.0, -0.5)][..] } else { &one_sided };
-            outcome = rule.iter().try_fold(Vec::new(), |mut sums, (place, weight)| {
-                let numbers = read(place * step)?;
-                sums.resize(numbers.len(), 0.0);
-                sums.iter_mut().zip(numbers).for_each(|(sum, own)| *sum += weight * own / step);
-                Ok(sums)
-            });
+            outcome = [-1.0, 0.0, 1.0].into_iter().map(|own| read((side + own) * step)).collect::<Step<Vec<_>>>().map(
+                |found| {
+                    let (mut slopes, mut bend) = (Vec::new(), 0.0);
+                    for ((before, middle), after) in found[0].iter().zip(&found[1]).zip(&found[2]) {
+                        let (first, second) =
+                            (|i: usize| after[i] - before[i], |i: usize| after[i] - 2.0 * middle[i] + before[i]);
+                        let most =
+                            |of: &dyn Fn(usize) -> f64| (0..middle.len()).map(|i| of(i).abs()).fold(0.0, f64::max);
+                        bend = (most(&second) / (most(&first) + DIFFERENCE * most(&|i| middle[i]))).max(bend);
+                        slopes.extend((0..middle.len()).map(|i| (0.5 * first(i) - side * second(i)) / step));
+                    }
+                    (slopes, bend)
+                },
+            );
             if outcome.is_ok() {
                 break;
             }
@@ -125,7 +132,31 @@ impl Differences {
         outcome
     }
 
-    /// The slopes of the gauges' numbers between equilibria. Fails where those of the two sides differ.
+    /// Those along a tangent. The step is shortened if they bend within it, or if it changes the reactions much, as that of a stiff strain may.
+    fn along_tangent(
+        &mut self,
+        system: &mut System,
+        (tangent, mut step): (usize, f64),
+        centre: &[f64],
+        gauges: &[Gauge],
+    ) -> Step<Vec<f64>> {
+        let shortest = step * if self.tangents[tangent].0.is_some() { SHORTEST_DIFFERENCE } else { 1.0 };
+        let most = |of: &Unknowns| {
+            of.border[system.setting.model.reactions.clone()].iter().fold(0.0, |most, own| own.abs().max(most))
+        };
+        let held = most(&system.curve.unknowns) + system.linearisation.energy_unit(&system.setting);
+        step = shortest.max(step.min(BENT * held / most(self.tangents[tangent].1.parts().1)));
+        loop {
+            let (slopes, bend) =
+                Self::slopes(self.side, step, |distance| self.read(system, (tangent, distance), centre, gauges))?;
+            if bend <= BENT || step <= shortest {
+                return Ok(slopes);
+            }
+            step = shortest.max(step * (0.5 * BENT / bend).max(BENT));
+        }
+    }
+
+    /// Those between equilibria. Fails where the two sides differ.
     fn of_equilibria(
         &self,
         (model, centre): (&Compiled, &[f64]),
@@ -133,28 +164,16 @@ impl Differences {
         gauges: &[Gauge],
         beside: Beside,
     ) -> Step<Vec<f64>> {
-        let (mut found, mut parameters) = (Vec::new(), centre.to_vec());
-        let mut read = |distance: f64| -> Step<Vec<Vec<f64>>> {
+        let mut parameters = centre.to_vec();
+        let (slopes, bend) = Self::slopes(self.side, step, |distance| {
             parameters[parameter] = centre[parameter] + distance;
             let mut own = beside(&parameters, gauges).map_err(StepFailure::Input)?;
             own.iter_mut().zip(gauges).filter(|own| own.1.is_direct(model)).for_each(|own| own.0.fill(0.0));
             Ok(own)
-        };
-        let slopes = Self::slopes(self.side, step, |distance| {
-            found.push(read(distance)?);
-            Ok(found[found.len() - 1].concat())
         })?;
-        let [after, before] = &found[..] else { return Ok(slopes) };
-        let has_corner = |((here, after), before): ((&Vec<f64>, &Vec<f64>), &Vec<f64>)| {
-            let most = |of: &dyn Fn(usize) -> f64| (0..here.len()).map(|i| of(i).abs()).fold(0.0, f64::max);
-            let change = most(&|i| after[i] - before[i]) + DIFFERENCE * most(&|i| here[i]);
-            most(&|i| after[i] - 2.0 * here[i] + before[i]) > CORNER * change
-        };
-        if read(0.0)?.iter().zip(after).zip(before).any(has_corner) {
-            let message = format!(
-                "the result has a corner in `{}`, as where a contact is made or a mode overtakes another",
-                model.name(parameter)
-            );
+        if bend > CORNER {
+            let causes = "as where a contact is made or a mode overtakes another";
+            let message = format!("the result has a corner or a sharp bend in `{}`, {causes}", model.name(parameter));
             return Err(StepFailure::Input(not_determined(&message)));
         }
         Ok(slopes)
@@ -182,9 +201,7 @@ impl Differences {
             let is_rough = |own: &usize| is_touching || (model.assembly.is_some() && model.shaping.contains(own));
             let slopes = match self.tangents[tangent].0.filter(is_rough) {
                 Some(parameter) => self.of_equilibria((&model, &centre), (parameter, step), gauges, beside),
-                None => {
-                    Self::slopes(self.side, step, |distance| self.read(system, (tangent, distance), &centre, gauges))
-                }
+                None => self.along_tangent(system, (tangent, step), &centre, gauges),
             };
             let slopes = slopes.map_err(|failure| match failure {
                 StepFailure::Input(error) => Obstacle::Failed(error),

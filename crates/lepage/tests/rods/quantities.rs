@@ -261,3 +261,14 @@ fn in_a_strain_that_is_far_stiffer_than_the_others() {
     });
     assert_near(&stiff, &rigid, 1e-7);
 }
+
+/// A held bar that is stretched by `1 + d − e` has the energy `EA (1 + d − e)² / 2`, and to lengthen it is to move its clamp in.
+#[test]
+fn of_the_margin_of_a_stiff_bar_that_is_held() {
+    let mut solver = precise(
+        "[parameters]\ne = 1\nd = 1e-5\n[rod]\nlength = 1\nmodel = 'cosserat'\nstiffness = [1, 1.2, 100]
+        axial_stiffness = [4e6, 4e6, 1e7]\nstretch = 'e'\n[tip]\nsupport = 'clamped'\nposition = [0, 0, '1 + d']",
+    );
+    let found = solver.derivatives(&[Quantity::Energy, Quantity::Margin], &["e", "d"]).unwrap().columns;
+    assert_near(&[found[0][0] / 100.0, found[0][1] / found[1][1]], &[-1.0, -1.0], 1e-4);
+}
