@@ -820,6 +820,8 @@ pub mod derivatives {
     /// It is shortened until the second difference is this share of the first, but by no more than round-off allows.
     pub const BENT: f64 = 1e-3;
     pub const SHORTEST_DIFFERENCE: f64 = 1e-5;
+    /// A parameter whose whole value turns the rod by less than this is as good as zero.
+    pub const IDLE: f64 = 1e-7;
 
     /// The tolerance of equilibria that are that far apart.
     pub const BESIDE: f64 = 1e-10;

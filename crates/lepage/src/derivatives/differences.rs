@@ -14,7 +14,7 @@ use crate::failure::{Step, StepFailure};
 use crate::linear::direct::Direct;
 use crate::model::Compiled;
 use crate::system::System;
-use crate::thresholds::derivatives::{BENT, CORNER, DIFFERENCE, DOUBLE, SHORTEST_DIFFERENCE};
+use crate::thresholds::derivatives::{BENT, CORNER, DIFFERENCE, DOUBLE, IDLE, SHORTEST_DIFFERENCE};
 use crate::thresholds::newton::EXACT;
 
 /// Gives the numbers of some gauges, in the equilibrium that is near the last one at other parameters.
@@ -188,11 +188,14 @@ impl Differences {
     ) -> std::result::Result<(), Obstacle> {
         let (centre, model) = (system.setting.parameters.clone(), system.setting.model.clone());
         let unit = system.linearisation.energy_unit(&system.setting);
-        let size_of =
-            |own: usize| Some(centre[own].abs().max(model.defaults[own].abs())).filter(|_| model.defaults[own] != 0.0);
         let step = |(parameter, slope): &(Option<usize>, Nodal)| {
-            let size = parameter.map_or(1.0, |own| size_of(own).unwrap_or(centre[own].abs().max(1.0)));
-            DIFFERENCE * size.min(system.space().size(slope.parts().1).recip())
+            let (rate, declared) =
+                (system.space().size(slope.parts().1), parameter.map_or(0.0, |own| model.defaults[own].abs()));
+            let size = parameter.map_or(0.0, |own| centre[own].abs()).max(declared);
+            // A value that is zero, or all but idle, says nothing of the parameter's scale.
+            DIFFERENCE
+                * (if declared == 0.0 || (0.0 < rate && size * rate < IDLE) { size.max(1.0) } else { size })
+                    .min(rate.recip())
         };
         let steps = Vec::from_iter(self.tangents.iter().map(step));
         let is_touching = system.curve.touches.iter().any(|own| own.force > 0.0);

@@ -272,3 +272,11 @@ fn of_the_margin_of_a_stiff_bar_that_is_held() {
     let found = solver.derivatives(&[Quantity::Energy, Quantity::Margin], &["e", "d"]).unwrap().columns;
     assert_near(&[found[0][0] / 100.0, found[0][1] / found[1][1]], &[-1.0, -1.0], 1e-4);
 }
+
+#[test]
+fn in_a_parameter_that_is_all_but_zero() {
+    let mut solver = solved(&unit_rod("[parameters]\na = 1e-16\n[tip]\nforce = ['1 + a', 0, 0]"));
+    let (x, found) =
+        (solver.read(&[Quantity::Position(Place::TIP)]).unwrap()[0], solver.derivatives(&[Quantity::Energy], &["a"]));
+    assert_near(&found.unwrap().columns[0], &[-x], 1e-7);
+}
