@@ -2,10 +2,10 @@
 
 use crate::failure::{Result, refuse};
 use crate::problem::Problem;
-use crate::quantities::Wanted;
+use crate::quantities::{Further, Wanted};
 use crate::solver::Start;
 use crate::watch::PAUSE;
-use lepage::{Columns, Error, Goal, Model, Place, Quantity, Solver};
+use lepage::{Error, Goal, Place, Quantity, Solver};
 use numpy::{PyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
@@ -25,17 +25,6 @@ type Remarks = (Vec<Failed>, Vec<Noted>);
 
 /// Solves at a row's parameters, writes its results, and returns its notes.
 type Task<'a> = &'a (dyn Fn(&mut Solver, usize, &mut [f64]) -> lepage::Result<Vec<String>> + Sync);
-
-/// The groups of further columns, the parameters of a Jacobian, and the groups that it is of.
-#[derive(FromPyObject)]
-pub struct Further(Vec<String>, Vec<String>, Vec<String>);
-
-impl Further {
-    pub fn columns(&self, model: &Model) -> lepage::Result<Columns> {
-        let groups = |names: &[String]| names.iter().map(|own| own.parse()).collect::<lepage::Result<Vec<_>>>();
-        Columns::new(model, &groups(&self.0)?, &self.1, &groups(&self.2)?)
-    }
-}
 
 struct Sweep<'a, Shares> {
     /// The parameter that each column sets.

@@ -98,7 +98,7 @@ impl Problem {
         self.model.tip_names()
     }
 
-    fn column_names(&self, further: crate::batch::Further) -> Result<Vec<String>> {
+    fn column_names(&self, further: crate::quantities::Further) -> Result<Vec<String>> {
         Ok(further.columns(&self.model)?.names().to_vec())
     }
 

@@ -1,7 +1,7 @@
 //! What Python asks to be read or differentiated.
 
 use crate::failure::{Result, refuse};
-use lepage::{Place, Quantity};
+use lepage::{Columns, Model, Place, Quantity};
 use pyo3::prelude::*;
 
 /// The attributes of a Python object.
@@ -37,5 +37,16 @@ impl Wanted {
                 return refuse(format!("`of` must be {all}, but is `{other}`"));
             }
         })
+    }
+}
+
+/// The groups of further columns, the parameters of a Jacobian, and the groups that it is of.
+#[derive(FromPyObject)]
+pub struct Further(Vec<String>, Vec<String>, Vec<String>);
+
+impl Further {
+    pub fn columns(&self, model: &Model) -> lepage::Result<Columns> {
+        let groups = |names: &[String]| names.iter().map(|own| own.parse()).collect::<lepage::Result<Vec<_>>>();
+        Columns::new(model, &groups(&self.0)?, &self.1, &groups(&self.2)?)
     }
 }
