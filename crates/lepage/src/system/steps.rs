@@ -7,13 +7,11 @@ use crate::discrete::passage::{Passage, may_loop};
 use crate::discrete::seating::vector;
 use crate::discrete::setting::Setting;
 use crate::discrete::sweep::Sweep;
-use lepage_expr::simd::LANES;
-
 use crate::failure::{Step, StepFailure};
 use crate::kinematics::spatial::{POSITION, orientation, position};
 use crate::thresholds::path::{LONGEST_ANGLE, LONGEST_TURN};
 use crate::thresholds::sweep::*;
-
+use lepage_expr::simd::LANES;
 use nalgebra::{Matrix3, Rotation3, UnitQuaternion, Vector3};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 

@@ -1,7 +1,7 @@
 //! The gap between a section of a rod and something else, and where along the rod it is least.
 
 use super::centreline::{Centrelines, Place};
-use super::wall::Wall;
+use super::wall::{Wall, is_soft};
 use crate::discrete::curve::Curve;
 use crate::discrete::setting::Setting;
 use crate::discrete::touch::Other;
@@ -39,8 +39,7 @@ pub struct Gauge<'a> {
 /// Whether a force is spread out on the scale of the mesh, as it is by a soft wall, a rod that shears, or a motion.
 pub fn spreads(rods: &Centrelines, walls: &[Wall], gap: &Gap) -> bool {
     let shears = |place: &Place| rods.runs[place.run].shears;
-    let is_soft = matches!(gap.other, Other::Wall(wall) if walls[wall].compliance > 0.0);
-    is_soft || shears(&gap.place) || gap.opposite.as_ref().is_some_and(shears)
+    is_soft(walls, gap.other) || shears(&gap.place) || gap.opposite.as_ref().is_some_and(shears)
 }
 
 impl Gap {

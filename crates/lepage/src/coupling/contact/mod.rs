@@ -321,7 +321,7 @@ impl Coupling for Contact {
             if (first..first + patch.len()).any(presses) {
                 let (touch::Other::Wall(other) | touch::Other::Part(other)) = patch[0].other;
                 let count = |all: u64| all.wrapping_mul(31).wrapping_add((1 + other + 7 * patch[0].part) as u64);
-                let is_soft = matches!(patch[0].other, touch::Other::Wall(wall) if self.walls[wall].compliance > 0.0);
+                let is_soft = wall::is_soft(&self.walls, patch[0].other);
                 (pressing, blocking) = (count(pressing), if is_soft { blocking } else { count(blocking) });
             }
             first += patch.len();

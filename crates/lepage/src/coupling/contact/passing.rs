@@ -1,7 +1,7 @@
 //! Whether a step has taken a rod through a wall or through a rod, which its two ends do not show.
 
 use super::Contact;
-use super::wall::{Pose, Wall};
+use super::wall::{Pose, Wall, is_soft};
 use crate::discrete::curve::Curve;
 use crate::discrete::inequality::Section;
 use crate::discrete::nodal::State;
@@ -212,11 +212,10 @@ impl Contact {
     /// Whether a step in time has gone deep into something soft and round at once. At its core, that has no side to push to.
     fn has_plunged(&self, before: &[Touch]) -> bool {
         self.gaps.iter().any(|gap| {
-            let is_soft = matches!(gap.other, Other::Wall(wall) if self.walls[wall].compliance > 0.0);
             let earlier =
                 || before.iter().filter(|own| own.other == gap.other).fold(0.0, |most, own| (-own.gap).max(most));
             let radius = gap.near.core.map_or(f64::INFINITY, |core| core - gap.width);
-            is_soft && -gap.width - earlier() > PLUNGE * radius
+            is_soft(&self.walls, gap.other) && -gap.width - earlier() > PLUNGE * radius
         })
     }
 

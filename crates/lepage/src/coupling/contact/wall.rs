@@ -3,6 +3,8 @@
 use crate::discrete::rates::Rates;
 use crate::discrete::seating::vector;
 use crate::discrete::setting::Setting;
+use crate::discrete::touch::Other;
+
 use crate::error::Result;
 use crate::geometry::level_set::Level;
 use crate::geometry::mesh::Mesh;
@@ -44,6 +46,11 @@ pub struct Drift {
 
 pub fn stated(setting: &Setting) -> &[StatedObstacle<Slot>] {
     setting.model.contact.as_ref().map_or(&[], |own| &own.obstacles)
+}
+
+/// Whether what is touched is a wall that gives way.
+pub fn is_soft(walls: &[Wall], other: Other) -> bool {
+    matches!(other, Other::Wall(wall) if walls[wall].compliance > 0.0)
 }
 
 /// Where those coordinates begin, in the lab.
