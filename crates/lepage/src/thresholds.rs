@@ -374,6 +374,15 @@ pub mod slide {
     pub const ROUND_OFF: [f64; 2] = [1e-15, 1e-12];
 }
 
+pub mod bearing {
+    /// Over the distance from the saddle: a drift that is no more than the errors of a shape, and the longest move, from
+    /// which Newton's method still finds the valley's floor.
+    pub const REGAINED: f64 = 1e-9;
+    pub const LONGEST_MOVE: f64 = 0.4;
+    /// Enough for half a turn in such moves, and for the secant method after that.
+    pub const MAX_MOVES: usize = 16;
+}
+
 pub mod descent {
     /// The first step and the longest, and the least that the next is allowed after a short one.
     pub const RADIUS: [f64; 2] = [0.25, 1.0];

@@ -8,6 +8,7 @@ use crate::input::{Source, assignment, time};
 use crate::output::{self, OutputFile};
 use crate::report::{Failure, say};
 use crate::table::{TIME, Table, Wanted};
+use crate::units::Units;
 use crate::{json, picture};
 use indicatif::{ProgressBar, ProgressStyle};
 use lepage::scene::Scene;
@@ -31,6 +32,15 @@ fn with_inputs(simulation: Simulation, options: &Simulate, problem: &Problem, pa
     })?;
     let mut named = Vec::from_iter(table.columns.setters.into_iter().map(|own| own.name).zip(columns));
     Ok(simulation.inputs(named.remove(of_time).1, named))
+}
+
+fn simulation(options: &Simulate, problem: &Problem) -> Result<Simulation> {
+    let mut simulation = Simulation::until(time(&options.until)?).frames(options.frames).tolerance(options.tolerance);
+    for text in &options.drive {
+        let (name, formula) = assignment("--drive", text)?;
+        simulation = simulation.drive(name, formula);
+    }
+    options.inputs.iter().try_fold(simulation, |simulation, table| with_inputs(simulation, options, problem, table))
 }
 
 /// Takes each frame to where it is wanted. It keeps only what a picture or JSON needs.
@@ -100,14 +110,7 @@ pub fn run(options: &Simulate, source: &mut Source) -> std::result::Result<(), F
     options.look.check(&files)?;
     picture::check_use("--magnify", options.magnify.is_some(), &files, &picture::formats(&[], Format::FOR_MOTIONS))?;
     let start = options.start.read(&mut problem, &options.problem, &options.columns.dialect)?;
-    let mut simulation = Simulation::until(time(&options.until)?).frames(options.frames).tolerance(options.tolerance);
-    for text in &options.drive {
-        let (name, formula) = assignment("--drive", text)?;
-        simulation = simulation.drive(name, formula);
-    }
-    if let Some(table) = &options.inputs {
-        simulation = with_inputs(simulation, options, &problem, table)?;
-    }
+    let simulation = simulation(options, &problem)?;
     let mut solver = Solver::new(&problem.compile()?);
     let mut trajectory = Trajectory::of(&simulation);
     trajectory.notes = solver.solve_next(start.as_ref(), false)?.notes();
@@ -151,11 +154,8 @@ pub fn run(options: &Simulate, source: &mut Source) -> std::result::Result<(), F
     } else if prints_rows {
         trajectory.notes.iter().for_each(|note| say(format!("note: {note}")));
     } else {
-        output::print(&rows::describe(
-            &trajectory,
-            count,
-            &crate::units::Units::new(&problem, solver.model().is_si(), false),
-        ))?;
+        let units = Units::new(&problem, solver.model().is_si(), false);
+        output::print(&rows::describe(&trajectory, count, &units))?;
     }
     trajectory.stopped.map_or(Ok(()), |error| {
         say(format!("error: {error}"));

@@ -1,7 +1,7 @@
 //! Calibration: the parameters that best match some measurements, and how well the data determine them.
 
 use super::calibration::{Calibration, Scope, Unknown};
-use super::experiments::{Experiments, USUAL_ERROR};
+use super::experiments::{Experiments, Kind, Seen, USUAL_ERROR};
 use super::least_squares::{Linearised, MAX_STEPS, Patience, minimise};
 use super::measurements::Measurements;
 use super::misfit::Misfit;
@@ -205,6 +205,52 @@ impl<'a> Run<'a> {
         self.notes.extend(Some(note).filter(|own| !self.notes.contains(own)));
     }
 
+    /// Finds the best values, and says whether they have settled.
+    fn descend(
+        fit: &Fit,
+        calibration: &mut Calibration,
+        start: &DVector<f64>,
+        noise: f64,
+        progress: &mut impl FnMut(f64),
+    ) -> Result<(Linearised, bool)> {
+        let mut descend = |calibration: &mut Calibration, values: &DVector<f64>, robust: Option<f64>| {
+            let patience = Patience { resolution: 0.01 * noise, gain: NO_GAIN, steps: MAX_STEPS };
+            minimise(calibration.linearise(values, robust)?, patience, |values| {
+                let point = calibration.linearise(values, robust)?;
+                progress(calibration.length * point.residuals.norm() / (calibration.counts[1] as f64).sqrt());
+                Ok(point)
+            })
+        };
+        // The robust loss is flat far from the data, so it starts from the plain fit.
+        let mut best = descend(calibration, start, None)?;
+        if fit.robust.is_some() {
+            best = descend(calibration, &best.0.values, fit.robust)?;
+        }
+        // Priors weigh against the errors of the data. If those are not given, they are what the fit leaves.
+        let has_priors = calibration.unknowns.iter().any(|own| own.prior.is_some());
+        for _ in 0..if has_priors && !calibration.experiments.has_sigmas() { MAX_STEPS } else { 0 } {
+            let left = calibration.error_left(&best.0).map(|own| own.max(noise));
+            let Some(error) = left.filter(|own| (own / calibration.error - 1.0).abs() > SAME_ERROR) else { break };
+            calibration.error = error;
+            best = descend(calibration, &best.0.values, fit.robust)?;
+        }
+        Ok(best)
+    }
+
+    fn note_doubts(&mut self, is_settled: bool, seen: &[(usize, Seen)], length: f64) {
+        if !is_settled {
+            self.note("The fit was still moving when it reached its limit of steps.".to_owned());
+        }
+        let loss = |square: f64| self.fit.robust.map_or(square, |c| c * c * (square / (c * c)).ln_1p());
+        let positions = || seen.iter().map(|own| &own.1).filter(|own| own.kind == Kind::Position);
+        let total: f64 = positions().map(|own| loss(own.miss.norm_squared())).sum();
+        if total > positions().count() as f64 * (HOPELESS * length).powi(2) {
+            self.note(
+                "The fit misses by much of the rod's length. Check the units and the axes of the table.".to_owned(),
+            );
+        }
+    }
+
     fn finish(mut self, mut progress: impl FnMut(f64)) -> Result<Fitted> {
         let (mut seen, mut before, mut starts, experiments) = (Vec::new(), None, self.given.clone(), self.experiments);
         let model = self.solver.model().clone();
@@ -223,54 +269,17 @@ impl<'a> Run<'a> {
             };
             let start =
                 calibration.limits().clamp(&DVector::from_fn(unknowns.len(), |j, _| starts[unknowns[j].parameter]));
-            let mut descend = |calibration: &mut Calibration, values: &DVector<f64>, robust: Option<f64>| {
-                let patience = Patience { resolution: 0.01 * noise, gain: NO_GAIN, steps: MAX_STEPS };
-                minimise(calibration.linearise(values, robust)?, patience, |values| {
-                    let point = calibration.linearise(values, robust)?;
-                    progress(calibration.length * point.residuals.norm() / (calibration.counts[1] as f64).sqrt());
-                    Ok(point)
-                })
-            };
-            // The robust loss is flat far from the data, so it starts from the plain fit.
-            let (mut found, mut is_settled) = descend(&mut calibration, &start, None)?;
-            if self.fit.robust.is_some() {
-                (found, is_settled) = descend(&mut calibration, &found.values, self.fit.robust)?;
-            }
-            // Priors weigh against the errors of the data. If those are not given, they are what the fit leaves.
-            let has_priors = unknowns.iter().any(|own| own.prior.is_some());
-            for _ in 0..if has_priors && !experiments.has_sigmas() { MAX_STEPS } else { 0 } {
-                let left = calibration.error_left(&found).map(|own| own.max(noise));
-                let Some(error) = left.filter(|own| (own / calibration.error - 1.0).abs() > SAME_ERROR) else { break };
-                calibration.error = error;
-                (found, is_settled) = descend(&mut calibration, &found.values, self.fit.robust)?;
-            }
+            let (found, is_settled) = Self::descend(self.fit, &mut calibration, &start, noise, &mut progress)?;
             let (first, length) = (seen.len(), calibration.length);
             calibration.compare(&found.values, &mut seen)?;
-            let errors = Errors {
-                count: calibration.counts[0],
-                noise,
-                sigma: (has_priors || experiments.has_sigmas()).then_some(calibration.error),
-            };
+            let has_scale = unknowns.iter().any(|own| own.prior.is_some()) || experiments.has_sigmas();
+            let errors = Errors { count: calibration.counts[0], noise, sigma: has_scale.then_some(calibration.error) };
             let names = Vec::from_iter(unknowns.iter().map(|own| model.0.names[own.parameter].as_str()));
             self.record(unknowns, &found, Uncertainty::of(&found, &found.limits.typical(&start), errors, &names));
             before = self.solver.last_solution();
             let of_rows = unknowns.iter().zip(&found.values).filter(|own| matches!(own.0.scope, Scope::Row(_)));
             of_rows.for_each(|(own, &value)| starts[own.parameter] = value);
-            if !is_settled {
-                self.note("The fit was still moving when it reached its limit of steps.".to_owned());
-            }
-            let of_positions =
-                Vec::from_iter(seen[first..].iter().filter(|own| own.1.kind == super::experiments::Kind::Position));
-            let misses = of_positions.iter().map(|own| {
-                self.fit
-                    .robust
-                    .map_or(own.1.miss.norm_squared(), |c| c * c * (own.1.miss.norm_squared() / (c * c)).ln_1p())
-            });
-            if misses.sum::<f64>() > of_positions.len() as f64 * (HOPELESS * length).powi(2) {
-                self.note(
-                    "The fit misses by much of the rod's length. Check the units and the axes of the table.".to_owned(),
-                );
-            }
+            self.note_doubts(is_settled, &seen[first..], length);
         }
         seen.sort_by_key(|own| own.0);
         let [shared, groups, mut rows] = self.found;

@@ -143,12 +143,14 @@ impl Corrector {
         Ok(self.linear.index + self.linear.null_space.modes().iter().filter(|mode| mode.eigenvalue < 0.0).count())
     }
 
+    pub fn neutral_modes(&self) -> impl Iterator<Item = &SoftMode> {
+        self.linear.null_space.modes().iter().filter(|mode| mode.eigenvalue.abs() <= self.settled.verdict.doubt)
+    }
+
     /// Moves some way along every neutral mode, to an equal shape.
     pub fn wander(&mut self, system: &mut System, seek: Seek) -> Step<Settled> {
-        let doubt = self.settled.verdict.doubt;
         system.set_out();
-        for (k, mode) in self.linear.null_space.modes().iter().enumerate().filter(|own| own.1.eigenvalue.abs() <= doubt)
-        {
+        for (k, mode) in self.neutral_modes().enumerate() {
             system.displace(WANDER / (1.0 + k as f64).sqrt() / system.space().size(mode.change()), mode.change());
         }
         self.settle(system, None, seek)

@@ -7,6 +7,7 @@
 //! The shift never falls below what hides the soft modes. Those are left to the corrector.
 
 use super::Seek;
+use super::bearing::Bearing;
 use super::corrector::{Corrector, Settled};
 use super::retraction::Retraction;
 use crate::coupling::Hold;
@@ -39,6 +40,7 @@ pub struct Descent {
     inverse: InverseIteration,
     seed: Unknowns,
     motion: Motion,
+    bearing: Bearing,
 }
 
 /// When a minimisation ends: after so many steps, or once the operator is definite and the step or the last fall is this small.
@@ -76,6 +78,7 @@ impl Descent {
         let stamp = corrector.linear.direct.eliminations - self.work;
         self.was_taut = false;
         self.has_fallen = false;
+        self.bearing.clear();
         let mut run = Run { work: self, system, corrector, stamp };
         let mut outcome = Err(StepFailure::Diverged);
         for handover in HANDOVER {
@@ -105,8 +108,9 @@ impl Descent {
 impl Run<'_> {
     /// The corrector may slide far, and give the shape back. So it looks at the tolerance only once it has come to rest.
     fn hand_over(&mut self, rough: Option<f64>) -> Step<Settled> {
-        let settled = self.corrector.settle(self.system, Some(rough.unwrap_or(AFTER_DESCENT)), Seek::Downhill)?;
-        self.work.has_fallen |= settled.has_fallen;
+        let accuracy = rough.unwrap_or(AFTER_DESCENT);
+        self.work.has_fallen |= self.corrector.settle(self.system, Some(accuracy), Seek::Downhill)?.has_fallen;
+        let settled = self.work.bearing.regain(self.system, self.corrector, accuracy)?;
         if rough.is_some() { Ok(settled) } else { self.corrector.settle(self.system, None, Seek::Downhill) }
     }
 
@@ -326,6 +330,10 @@ impl Run<'_> {
         // An inequality that is only just met leaves one side open.
         let lean = if push.abs() > NO_PUSH { push } else { self.system.opening(mode, &mut self.work.motion) };
         space.scale(if lean < -NO_PUSH { -1.0 } else { 1.0 }, mode);
+        if eigenvalue < -NEUTRAL && push.abs() <= NO_PUSH {
+            self.work.bearing.take(self.system, mode);
+        }
+
         eigenvalue < -NEUTRAL
     }
 

@@ -63,6 +63,8 @@ pub struct Newton {
     pub noise: f64,
     /// The residual that the last run set out from.
     pub first_residual: f64,
+    /// The forces there, over the stiffness. Those along a straight shape leave no residual.
+    pub first_limpness: f64,
 }
 
 /// One run of the method.
@@ -117,6 +119,7 @@ impl Run<'_> {
             self.evaluate()?;
             if self.state.steps == 0 {
                 self.work.first_residual = self.state.residual;
+                self.work.first_limpness = self.system.limpness();
             }
             if self.has_converged() || self.awaits_finer_mesh() {
                 return Ok(Convergence { residual: self.error(), ..self.state });

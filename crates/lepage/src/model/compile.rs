@@ -18,6 +18,7 @@ use crate::terms::formula::{Formula, MAX_OPERATIONS, State};
 use crate::terms::{Jet, Term};
 use lepage_expr::simd::Lanes;
 use lepage_expr::{Expr, Graph, Tape};
+use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
 /// Constant rates only save time, and each costs a pass over the formulas. They are sought for so many parameters, and
@@ -98,6 +99,55 @@ fn place<'g>(
         tendon: None,
         is_pulled: false,
     }
+}
+
+/// Compiles the terms, and gives each to its part and its tendon.
+fn terms<'g>(
+    statement: &mut Statement<'g>,
+    parts: &mut [Part],
+    slots: &mut Slots<'g>,
+    shaping: &mut Vec<Expr<'g>>,
+) -> Result<Vec<Placed>> {
+    let stated = std::mem::take(&mut statement.terms);
+    let held = stated.iter().fold(0, |any, own| any | own.rigid);
+    let tendons = statement.rod.as_ref().map_or(&[][..], |rod| &rod.tendons);
+    let compile = |(number, term): (usize, StatedTerm<'g>)| {
+        let (part, tendon) = (&mut parts[term.part], tendons.iter().position(|own| own.term == number));
+        part.terms.push(number);
+        let is_driven = tendon.is_some_and(|k| tendons[k].is_driven());
+        let placed = place(term, (held, is_driven), statement, slots, shaping, part);
+        if statement.s.graph().size() > MAX_OPERATIONS {
+            let words = format!("takes the derivatives past the limit of {MAX_OPERATIONS} operations");
+            return Err(crate::Error::bad_input(format!("the term \"{}\" {words}", placed.name)));
+        }
+        Ok(Placed { tendon, is_pulled: tendon.is_some_and(|k| tendons[k].pull.is_some()), ..placed })
+    };
+    stated.into_iter().enumerate().map(compile).collect()
+}
+
+fn has_supports(statement: &Statement, factors: &[Factor]) -> bool {
+    !statement.rod.iter().all(|rod| rod.ends.is_cantilever())
+        || factors.iter().any(|factor| factor.base_is_free || factor.tip.is_some())
+        || !statement.ties.zeros.is_empty()
+}
+
+/// The multipliers of the border: reactions, ties and tensions. The last are the inequalities.
+fn border(statement: &Statement, has_supports: bool) -> [Range<usize>; 3] {
+    let seats = statement.assembly.as_ref().map_or(usize::from(has_supports), |own| own.joints.len());
+    let tendons = statement.rod.as_ref().map_or(&[][..], |rod| &rod.tendons);
+    let tensions = if tendons.iter().any(|own| own.pull.is_some()) { tendons.len() } else { 0 };
+    let mut end = 0;
+    [statement.state.strain.len() * seats, statement.ties.zeros.len(), tensions].map(|count| {
+        end += count;
+        end - count..end
+    })
+}
+
+/// All that varies along a part.
+fn fields<'a>(terms: &'a [Placed], parts: &'a [Part]) -> impl Iterator<Item = &'a Field> {
+    let corners = parts.iter().flat_map(|part| &part.corners).flat_map(|own| [&own.switches, &own.cells]);
+    let profiles = parts.iter().flat_map(|part| &part.profiles).map(|profile| &profile.1);
+    terms.iter().map(|term| &term.coefficients).chain(corners).chain(profiles)
 }
 
 /// No quadrature sees a corner that lies between its nodes.
@@ -252,26 +302,9 @@ impl Model {
         let mut parts = parts(&mut statement, pose.as_ref(), &mut slots, &problem.text);
         add_ports(&statement, &mut parts, &mut slots, &mut shaping);
         let ridges = Ridges::of(&statement, &mut slots);
-        let stated = std::mem::take(&mut statement.terms);
-
-        let held = stated.iter().fold(0, |any, own| any | own.rigid);
-        let mut compile = |number: usize, term, part: &mut Part| {
-            part.terms.push(number);
-            let is_driven =
-                statement.rod.iter().flat_map(|rod| &rod.tendons).any(|own| own.term == number && own.is_driven());
-            let placed = place(term, (held, is_driven), &statement, &mut slots, &mut shaping, part);
-            let words = format!("takes the derivatives past the limit of {MAX_OPERATIONS} operations");
-            let refusal = crate::Error::bad_input(format!("the term \"{}\" {words}", placed.name));
-            (graph.size() <= MAX_OPERATIONS).then_some(placed).ok_or(refusal)
-        };
-        let mut terms: Vec<Placed> = stated
-            .into_iter()
-            .enumerate()
-            .map(|(number, term)| {
-                let part = &mut parts[term.part];
-                compile(number, term, part)
-            })
-            .collect::<Result<_>>()?;
+        let terms = terms(&mut statement, &mut parts, &mut slots, &mut shaping)?;
+        let has_supports = has_supports(&statement, &factors);
+        let [reactions, ties, tensions] = border(&statement, has_supports);
         let (holonomic, tie_tapes) = (holonomic(&mut statement), TieTapes::compile(&statement));
         let checks =
             slots.as_data(|slots| checks(std::mem::take(&mut statement.checks), statement.s, &mut parts, slots));
@@ -282,26 +315,10 @@ impl Model {
         let assembly = statement.assembly.map(|own| own.map(|x| slots.of(x)));
         let rod = statement.rod.map(|rod| rod.map(|x| slots.of(x)));
         let contact = statement.contact.map(|own| own.map(|x| slots.of(x)));
-        let tendons = rod.as_ref().map_or(&[][..], |rod| &rod.tendons);
-        for (number, tendon) in tendons.iter().enumerate() {
-            (terms[tendon.term].tendon, terms[tendon.term].is_pulled) = (Some(number), tendon.pull.is_some());
-        }
         let (length, angles) = (slots.of(statement.length), slots.angles(&statement.angles));
-        let has_supports = !rod.iter().all(|rod| rod.ends.is_cantilever())
-            || factors.iter().any(|factor| factor.base_is_free || factor.tip.is_some())
-            || !statement.ties.zeros.is_empty();
-        let n = statement.state.strain.len();
-        let reactions = 0..n * assembly.as_ref().map_or(usize::from(has_supports), |own| own.joints.len());
-        let tip = assembly.as_ref().map_or(0, |own| own.tip);
-        let ties = reactions.end..reactions.end + statement.ties.zeros.len();
-        let tensions = if terms.iter().any(|placed| placed.is_pulled) { tendons.len() } else { 0 };
+        let (n, tip) = (statement.state.strain.len(), assembly.as_ref().map_or(0, |own| own.tip));
 
-        let fields = || {
-            let corners = parts.iter().flat_map(|part| &part.corners).flat_map(|own| [&own.switches, &own.cells]);
-            let profiles = parts.iter().flat_map(|part| &part.profiles).map(|profile| &profile.1);
-            terms.iter().map(|term| &term.coefficients).chain(corners).chain(profiles)
-        };
-        shaping.extend(fields().flat_map(|field| &field.inputs).map(|&slot| slots.formulas[slot]));
+        shaping.extend(fields(&terms, &parts).flat_map(|field| &field.inputs).map(|&slot| slots.formulas[slot]));
         let shaping = Expr::subexpressions(&shaping, &[]);
         let variables: Vec<Expr> = statement.parameters.iter().map(|parameter| parameter.variable).collect();
         let readers =
@@ -322,7 +339,6 @@ impl Model {
             geometry,
             angles,
             ridges,
-
             witnesses: OnceLock::new(),
             names: named.iter().map(|parameter| parameter.name.clone()).collect(),
             defaults: statement.parameters.iter().map(|parameter| parameter.value).collect(),
@@ -340,7 +356,7 @@ impl Model {
             jet: Jet { n },
             multipliers: n - statement.multipliers..n,
             reactions,
-            tensions: ties.end..ties.end + tensions,
+            tensions,
             ties,
             holonomic,
             tie_tapes,
@@ -353,8 +369,8 @@ impl Model {
             coupling: terms.iter().fold(0, |all, placed| all | placed.term.coupling()),
             is_smooth: terms.iter().all(|placed| placed.term.is_smooth()),
             may_lack_energy: terms.iter().any(|placed| placed.may_lack_energy),
-            is_driven: tendons.iter().any(StatedTendon::is_driven),
-            scratch: fields()
+            is_driven: rod.iter().flat_map(|rod| &rod.tendons).any(StatedTendon::is_driven),
+            scratch: fields(&terms, &parts)
                 .map(Field::scratch)
                 .chain(terms.iter().map(|placed| placed.term.scratch()))
                 .max()

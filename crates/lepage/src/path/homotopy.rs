@@ -6,6 +6,7 @@ use crate::discrete::nodal::Nodal;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::{Corrector, Settled};
 use crate::equilibrium::descent::Descent;
+use crate::equilibrium::newton::Newton;
 use crate::equilibrium::retraction::Retraction;
 use crate::equilibrium::stability::Verdict;
 use crate::failure::{Step, StepFailure};
@@ -161,7 +162,7 @@ impl Homotopy {
             Run { work: self, system, corrector, route, seek, t, approach: [None; 2], leap: None, way: 0.0, elements };
         let (mut stride, mut work) = (Stride { length, may_grow: true, opening: None, failures: 0 }, 0);
         run.set_out();
-        run.corrector.newton.first_residual = 0.0;
+        (run.corrector.newton.first_residual, run.corrector.newton.first_limpness) = (0.0, 0.0);
         for _ in 0..MAX_ATTEMPTS {
             work += run.system.curve.elements.len();
             if work > run.system.allowance(MAX_WORK) {
@@ -352,12 +353,14 @@ impl Run<'_> {
 
     /// Takes the size of the load from a first step that has failed. Returns whether it holds some of that back.
     fn weigh_load(&mut self, stride: f64) -> bool {
-        let overload = std::mem::take(&mut self.corrector.newton.first_residual) / stride;
+        let Newton { first_residual, first_limpness, .. } = &mut self.corrector.newton;
+        let [overload, limpness] = [first_residual, first_limpness].map(|own| std::mem::take(own) / stride);
         self.system.budget.overload = overload;
-        let is_limp = matches!(self.route, Route::Load) && self.system.has_reactions() && overload > LIMPEST;
-        let holds_back = is_limp && self.system.is_conservative;
+        let excess = overload.max(limpness) / LIMPEST;
+        let may_wait = matches!(self.route, Route::Load) && self.system.setting.lightness == 1.0;
+        let holds_back = may_wait && excess > 1.0 && self.system.has_reactions() && self.system.is_conservative;
         if holds_back {
-            self.system.setting.lightness = LIMPEST / overload;
+            self.system.setting.lightness = excess.recip();
         }
         holds_back
     }

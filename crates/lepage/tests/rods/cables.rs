@@ -38,6 +38,12 @@ fn so_is_one_that_hangs_in_a_narrow_loop() {
 }
 
 #[test]
+fn a_rope_whose_ends_are_on_one_vertical_hangs_folded() {
+    // Each end carries what hangs from it down to the fold.
+    assert_near(&solve(&rope(1e-9, "[0, 0, 0]", [0.0, 0.0, 0.8])).base.unwrap().force, &[0.0, 0.0, -0.1], 1e-3);
+}
+
+#[test]
 fn it_does_not_matter_how_a_ball_joint_is_turned() {
     let [across, up] = catenary(0.5, -0.4);
     for base in ["[0, 0, 0]", "[1, 2, -0.5]", "[0, 3.14, 0]", "[-2, 0, 0.3]"] {

@@ -5,9 +5,11 @@ use lepage::{Fit, Measurements, Problem, Solver, Start, Target};
 use std::f64::consts::FRAC_PI_2;
 
 /// Round rods of length `l` and stiffness `b`, each with a neutral mode.
-const ROUND: [&str; 7] = [
+const ROUND: [&str; 9] = [
     "rod.curvature = ['3.4/l', 0, '1/l']\nbase.support = 'pinned'\ntip = { support = 'pinned', position = [0, 0, '0.4*l'] }",
     "rod.curvature = [0, 0, '3/l']\ntip = { support = 'clamped', position = [0, 0, '0.85*l'], twist = 3.7 }",
+    "rod.curvature = [0, 0, '2.19/l']\ntip = { support = 'clamped', position = [0, 0, '0.892*l'], twist = 7.508 }",
+    "rod.curvature = [0, 0, '2.47/l']\ntip = { support = 'clamped', position = [0, 0, '0.322*l'], twist = 8.476 }",
     "tip.force = [0, 0, '-4*b/l^2']",
     "tip = { support = 'clamped', position = [0, 0, '0.8*l'] }",
     "tip = { support = 'clamped', slide = [0, 0, 1], twist = 12 }",
