@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from . import _arguments, _columns, _native, _pickles
 from ._arguments import Array
-from ._errors import BadInputError
+from ._errors import BadInputError, LepageError
 from ._progress import Progress, Reporter, reporter
 from ._start import Start, native_start
 from ._view import Camera, View
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from ._problem import Problem
+    from ._shape import Shape
 
 Failures = list[tuple[int, str, str]]
 Notes = list[tuple[int, list[str]]]
@@ -84,6 +85,7 @@ class Table(dict[Any, NDArray[Any]]):
     notes: dict[int, tuple[str, ...]]
     """The `notes` of each solved row that has any, such as that it snapped, by the number of the row."""
     _is_si = False
+    _problem: Problem | None = None
 
     def plot(self, *, ax: Axes | None = None, **style: Any) -> Axes:
         """Draw the tips of the solved rows with Matplotlib, and return the axes. `style` goes to `Axes.plot`."""
@@ -91,9 +93,36 @@ class Table(dict[Any, NDArray[Any]]):
 
         return tips(self, ax, style)
 
-    def view(self, *, camera: Camera = None) -> View:
-        """The tips of the solved rows as the cloud that `lepage batch` draws."""
-        return View(_native.Figure.cloud(self._tips().tolist(), self._is_si), camera)
+    def view(
+        self,
+        *,
+        camera: Camera = None,
+        colour_by: str | None = None,
+        cut: bool | str = False,
+        robot: Shape | None = None,
+    ) -> View:
+        """The tips of the solved rows as the cloud that `lepage batch` draws.
+
+        Args:
+            camera: As for `Shape.view`.
+            colour_by: A column of numbers. The default is the height.
+            cut: Leave out the nearer half, or keep one side of a plane, such as `"y > 0"`.
+            robot: A shape to draw in it. The default is the one at the problem's own values, which a pickle does not keep.
+        """
+        tips, colours = self._tips().tolist(), None
+        if colour_by is not None:
+            numeric = [name for name, column in self.items() if np.asarray(column).dtype.kind in "biuf"]
+            if colour_by not in numeric:
+                raise BadInputError(f"`colour_by` must be one of the columns {numeric}, but is {colour_by!r}")
+            colours = (str(colour_by), np.asarray(self[colour_by], float)[self["status"] == "converged"].tolist())
+        if robot is None and self._problem is not None:
+            try:
+                robot = self._problem.solve()
+            except LepageError as error:
+                warnings.warn(f"the picture has no robot, since at the problem's own values {error}", stacklevel=2)
+        side = cut if isinstance(cut, str) else "far" if cut else None
+        subject = None if robot is None else robot._subject()
+        return View(_native.Figure.cloud(tips, colours, subject, side, self._is_si), camera)
 
     def _tips(self) -> Array:
         if not {"x", "y", "z"} <= self.keys():
@@ -228,4 +257,6 @@ def batch(
             tell(Progress(len(values), len(values), "rows"))
     columns = {renamed.get(name, name): column for name, column in inputs.items()} | sweep.columns(results, failures)
     messages = {row: message for row, _, message in failures}
-    return Table._of(columns, messages, {row: tuple(own) for row, own in notes}, freed.is_si)
+    result = Table._of(columns, messages, {row: tuple(own) for row, own in notes}, freed.is_si)
+    result._problem = problem
+    return result

@@ -145,6 +145,9 @@ class Shape(Outcome):
     def _repr_html_(self) -> str | None:
         return self.view()._repr_html_()
 
+    def _repr_png_(self) -> bytes:
+        return self.view()._repr_png_()
+
     def _headline(self) -> list[str]:
         place = f"tip at {brief(self.tip.position)}" if hasattr(self, "tip") else f"factors {', '.join(self.factors)}"
         counts = {("rod", "rods"): len(self.rods), ("body", "bodies"): len(self.bodies)}

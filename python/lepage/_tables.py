@@ -340,3 +340,4 @@ class Assembly(TypedDict, total=False):
 
     planar: bool
     tip: str
+    tip_forces: Sequence[Vector]

@@ -38,8 +38,9 @@ class View:
         with open(path, "wb") as file:
             file.write(content)
 
-    def _repr_png_(self) -> bytes | None:
-        return None if self._figure.has_page() else self._figure.render("png", _NOTEBOOK_DPI)
+    def _repr_png_(self) -> bytes:
+        # A notebook that is shared, or not trusted, shows this in place of the page.
+        return self._figure.render("png", _NOTEBOOK_DPI)
 
     def _repr_html_(self) -> str | None:
         if not self._figure.has_page():

@@ -17,6 +17,7 @@ pub fn run(options: &View, source: &mut Source) -> Result<(), Failure> {
         options.problem.read(source).map(drop)?;
     }
     let mut view = LiveView::new(file).tolerance(options.accuracy.tolerance).port(options.port.unwrap_or(0));
+    view = options.allow_host.iter().fold(view.listen(options.listen), LiveView::allow_host);
     for text in &options.problem.set {
         let (name, value) = assignment("--set", text)?;
         view = view.set(name, value);

@@ -33,6 +33,15 @@ impl Colour {
         cycle[number % cycle.len()]
     }
 
+    /// The same, but unlike a rod's blue and a force's red. They run through the hues in threes, as tendons often come.
+    pub fn of_tendon(number: usize) -> Self {
+        let cycle = [
+            0xe8961e, 0x1ba078, 0x9b5bb5, 0x8c613c, 0x9ccb3b, 0xe58fb8, 0x202328, 0x35c4d6, 0x8a1253, 0xe0cb2a,
+            0x0b5a3c, 0x4b3fb0,
+        ];
+        Self::hex(cycle[number % cycle.len()])
+    }
+
     /// From gold at 0 to violet at 1. It darkens all the way, so that it keeps its order in grey.
     pub fn ramp(fraction: f64) -> Self {
         let stops = [0xf2c12e, 0x74c05a, 0x1fa596, 0x2f74c0, 0x64359c].map(Self::hex);

@@ -1,5 +1,6 @@
 //! What to show, and how.
 
+use crate::cloud::{Cloud, Cut};
 use crate::film::{self, Film};
 use crate::stage::Stage;
 use crate::style::{self, Style};
@@ -13,7 +14,7 @@ enum Subject {
     Diagram(Diagram),
     Film(Box<Film>),
     Fit { measured: Vec<[f64; 3]>, predicted: Vec<[f64; 3]> },
-    Cloud(Vec<[f64; 3]>),
+    Cloud(Box<Cloud>),
 }
 
 /// Something to show, and the choices of how. A choice that does not concern its subject has no effect.
@@ -66,7 +67,29 @@ impl Figure {
 
     /// A cloud of positions, such as the tips of a batch. Those that are not finite are left out.
     pub fn cloud(points: impl Into<Vec<[f64; 3]>>) -> Self {
-        Self::of(Subject::Cloud(points.into()))
+        Self::of(Subject::Cloud(Cloud { points: points.into(), ..Cloud::default() }.into()))
+    }
+
+    fn with_cloud(mut self, change: impl FnOnce(&mut Cloud)) -> Self {
+        if let Subject::Cloud(cloud) = &mut self.subject {
+            change(cloud);
+        }
+        self
+    }
+
+    /// Colours a cloud by a number for each of its points, in place of their height. One that is not finite is grey.
+    pub fn colour_by(self, label: impl Into<String>, values: impl Into<Vec<f64>>) -> Self {
+        self.with_cloud(|cloud| cloud.colours = Some((label.into(), values.into())))
+    }
+
+    /// Draws a shape in a cloud.
+    pub fn robot(self, shape: Shape) -> Self {
+        self.with_cloud(|cloud| cloud.robot = Some(shape))
+    }
+
+    /// Cuts a cloud open.
+    pub fn cut(self, cut: Cut) -> Self {
+        self.with_cloud(|cloud| cloud.cut = Some(cut))
     }
 
     /// Gives a page its heading, and an SVG file its title. It is not drawn in a picture, which has a caption for that.
@@ -163,7 +186,7 @@ impl Figure {
             (Subject::Shapes(shapes), _) => picture::shapes(shapes, style)?,
             (Subject::Diagram(diagram), _) => picture::diagram(diagram, style)?,
             (Subject::Fit { measured, predicted }, _) => picture::fit(measured, predicted, style)?,
-            (Subject::Cloud(points), _) => picture::cloud(points, style)?,
+            (Subject::Cloud(cloud), _) => picture::cloud(cloud, style)?,
         };
         match format {
             Format::Svg => picture::svg(&canvas, style),

@@ -25,6 +25,7 @@
 // SVG and PNG, `page` makes HTML, and `export` makes meshes. `server` keeps a page up to date.
 mod camera;
 mod chart;
+mod cloud;
 mod colour;
 mod export;
 mod figure;
@@ -41,6 +42,7 @@ mod stage;
 mod style;
 
 pub use camera::Camera;
+pub use cloud::Cut;
 pub use figure::Figure;
 pub use film::series;
 pub use format::Format;

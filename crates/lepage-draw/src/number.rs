@@ -10,11 +10,18 @@ pub fn significant(value: f64, digits: usize) -> String {
     }
 }
 
-/// A vector to six digits. Entries that are round-off beside the others are 0.
-pub fn list(values: &[f64]) -> String {
-    let noise = 1e-13 * largest(values.iter().copied());
-    let shown = |&value: &f64| significant(if value.abs() <= noise { 0.0 } else { value }, 6);
-    format!("[{}]", values.iter().map(shown).collect::<Vec<_>>().join(", "))
+/// Beside a typical size, what is smaller than this is round-off.
+const ROUND_OFF: f64 = 1e-12;
+
+/// Six digits, or 0 for what is round-off beside `scale`.
+pub fn beside(value: f64, scale: f64) -> String {
+    significant(if value.abs() <= ROUND_OFF * scale { 0.0 } else { value }, 6)
+}
+
+/// A vector of such numbers, each beside the others too.
+pub fn list(values: &[f64], scale: f64) -> String {
+    let scale = largest(values.iter().copied().chain([scale]));
+    format!("[{}]", values.iter().map(|&value| beside(value, scale)).collect::<Vec<_>>().join(", "))
 }
 
 /// The greatest magnitude, or 0.
@@ -88,7 +95,7 @@ mod tests {
 
     #[test]
     fn numbers_read_well() {
-        assert_eq!(list(&[0.123456789, -1e-17, -2e-5]), "[0.123457, 0, -2e-5]");
+        assert_eq!(list(&[0.123456789, -1e-17, -2e-5], 0.0), "[0.123457, 0, -2e-5]");
         assert_eq!([0.05, 2e-6, 3.0, 0.0].map(|metres| length(metres, true)), ["50 mm", "2 µm", "3 m", "0 m"]);
         assert_eq!([tick(-0.30000000000000004, 1.0), tick(5e-17, 1.0)], ["−0.3", "0"]);
         assert_eq!([subscript(12), power_of_ten(-14)], ["₁₂", "10⁻¹⁴"]);

@@ -14,6 +14,9 @@ pub struct Shape {
     pub(crate) scene: Scene,
     pub(crate) equilibrium: Option<Equilibrium>,
     pub(crate) label: Option<String>,
+    /// For a page: the margin of stability, and the softest mode to either side.
+    pub(crate) margin: Option<f64>,
+    pub(crate) softest: Vec<Scene>,
 }
 
 impl Shape {
@@ -35,7 +38,7 @@ impl Shape {
 
     /// A scene alone, with nothing to plot.
     pub fn new(scene: Scene) -> Self {
-        Self { scene, equilibrium: None, label: None }
+        Self { scene, equilibrium: None, label: None, margin: None, softest: Vec::new() }
     }
 
     /// Gives it fields to plot along the length, and a verdict for a page.

@@ -15,6 +15,15 @@ enum Subject<'py> {
     Fields(Bound<'py, PyAny>, Bound<'py, PyAny>),
 }
 
+impl Subject<'_> {
+    fn shape(self, py: Python<'_>) -> Result<Shape> {
+        match self {
+            Self::Solution(solution) => solution.get().with(py, |solver| Shape::of(&solver.solution()?)),
+            Self::Fields(scene, fields) => Ok(Shape::new(depythonize(&scene)?).equilibrium(depythonize(&fields)?)),
+        }
+    }
+}
+
 #[pyclass(frozen, module = "lepage._native")]
 pub struct Figure(lepage_draw::Figure);
 
@@ -23,13 +32,8 @@ impl Figure {
     /// Each shape with its label.
     #[staticmethod]
     fn shapes<'py>(py: Python<'py>, subjects: Vec<(Subject<'py>, Option<String>)>, is_si: bool) -> Result<Self> {
-        let shape = |(subject, label): (Subject, Option<String>)| {
-            let shape = match subject {
-                Subject::Solution(solution) => solution.get().with(py, |solver| Shape::of(&solver.solution()?))?,
-                Subject::Fields(scene, fields) => Shape::new(depythonize(&scene)?).equilibrium(depythonize(&fields)?),
-            };
-            Ok(label.into_iter().fold(shape, Shape::label))
-        };
+        let shape =
+            |(subject, label): (Subject, Option<String>)| Ok(label.into_iter().fold(subject.shape(py)?, Shape::label));
         let shapes = subjects.into_iter().map(shape).collect::<Result<Vec<_>>>()?;
         Ok(Self(lepage_draw::Figure::shapes(shapes).si(is_si)))
     }
@@ -60,8 +64,18 @@ impl Figure {
     }
 
     #[staticmethod]
-    fn cloud(points: Vec<[f64; 3]>, is_si: bool) -> Self {
-        Self(lepage_draw::Figure::cloud(points).si(is_si))
+    fn cloud(
+        py: Python<'_>,
+        points: Vec<[f64; 3]>,
+        colours: Option<(String, Vec<f64>)>,
+        robot: Option<Subject<'_>>,
+        cut: Option<&str>,
+        is_si: bool,
+    ) -> Result<Self> {
+        let figure = lepage_draw::Figure::cloud(points).si(is_si);
+        let figure = colours.into_iter().fold(figure, |figure, (label, values)| figure.colour_by(label, values));
+        let figure = robot.map(|own| own.shape(py)).transpose()?.into_iter().fold(figure, lepage_draw::Figure::robot);
+        Ok(Self(cut.map(str::parse).transpose()?.into_iter().fold(figure, lepage_draw::Figure::cut)))
     }
 
     #[staticmethod]

@@ -1,6 +1,7 @@
 //! The options of each command.
 
 use super::StartShape;
+use super::shared::PICTURES;
 use super::{Columns, Look, ProblemFile, Report, Solids, StartOptions, Tolerance, Vary};
 use crate::place::Place;
 use clap::{ArgGroup, Args};
@@ -48,9 +49,15 @@ pub struct View {
     pub problem: ProblemFile,
     #[command(flatten)]
     pub accuracy: Tolerance,
-    /// The port to listen on, at 127.0.0.1 [default: any that is free]
+    /// The port to listen on [default: any that is free]
     #[arg(long, value_name = "N")]
     pub port: Option<u16>,
+    /// The address to listen on, such as 0.0.0.0 in a container. Anyone who can reach it can use the page
+    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1")]
+    pub listen: std::net::IpAddr,
+    /// Also answer to this name, as behind a proxy
+    #[arg(long, value_name = "NAME")]
+    pub allow_host: Vec<String>,
 }
 
 #[derive(Args)]
@@ -227,6 +234,12 @@ pub struct Batch {
     /// Add columns with a rod's link, twist and writhe
     #[arg(long)]
     pub link: bool,
+    /// Colour the tips by this column, of the table or of the result [default: their height]
+    #[arg(long, alias = "color-by", value_name = "COLUMN", help_heading = PICTURES)]
+    pub colour_by: Option<String>,
+    /// Cut the cloud open: leave out its nearer half, or keep one side of a plane, such as 'y>0'
+    #[arg(long, value_name = "SIDE", num_args = 0..=1, require_equals = true, default_missing_value = "far", help_heading = PICTURES)]
+    pub cut: Option<lepage_draw::Cut>,
     #[command(flatten)]
     pub start: StartShape,
     #[command(flatten)]

@@ -7,7 +7,7 @@ use lepage_draw::Camera;
 use std::path::PathBuf;
 
 const TABLES: &str = "Tables";
-const PICTURES: &str = "Pictures";
+pub const PICTURES: &str = "Pictures";
 
 #[derive(Args)]
 pub struct ProblemFile {

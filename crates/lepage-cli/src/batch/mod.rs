@@ -10,9 +10,10 @@ use crate::output::{self, OutputFile};
 use crate::picture;
 use crate::report::{Failure, say};
 use crate::table::{self, Table, Wanted};
+use cloud::Cloud;
 use indicatif::{ProgressBar, ProgressStyle};
-use lepage::{Columns, Error, ErrorKind, Model, Problem, Result, Solver};
-use lepage_draw::{Figure, Format};
+use lepage::{Columns, Error, ErrorKind, Model, Problem, Result, Solver, Start};
+use lepage_draw::{Figure, Format, Shape};
 use pipeline::Pipeline;
 use row::Layout;
 use std::io::{IsTerminal, Write};
@@ -60,7 +61,34 @@ fn create_files(options: &Batch, problem: &Problem) -> Result<Vec<OutputFile>> {
     let formats = picture::formats(&["csv"], Format::FOR_POINTS);
     let inputs = [options.start.inputs(&options.problem.file), vec![&options.table]].concat();
     let files = OutputFile::create_all(&options.output, &formats, &inputs, problem)?;
+    for (option, is_given) in [("--colour-by", options.colour_by.is_some()), ("--cut", options.cut.is_some())] {
+        picture::check_use(option, is_given, &files, &formats[1..])?;
+    }
     options.look.check(&files).map(|()| files)
+}
+
+/// The place of a column in the output: one that the solves write, or else one of the table's by its header or its parameter.
+fn find_column(name: &str, columns: &table::Columns, written: &[String]) -> Result<usize> {
+    let own = written.iter().position(|own| own == name).map(|place| columns.headers.len() + place);
+    let set = || columns.setters.iter().find(|own| own.name == name).map(|own| own.column);
+    own.or_else(|| columns.headers.iter().position(|own| own == name)).or_else(set).ok_or_else(|| {
+        let known = [&columns.headers, written].concat().join(", ");
+        Error::bad_input(format!("`--colour-by {name}` names no column; there are {known}, and `--columns` adds more"))
+    })
+}
+
+/// The workspace, with the robot at the problem's own values if it has a shape there.
+fn figure(options: &Batch, cloud: &Cloud, label: Option<String>, (model, start): (&Model, Option<&Start>)) -> Figure {
+    let (points, values) = cloud.tips();
+    let mut figure = options.cut.into_iter().fold(Figure::cloud(points), Figure::cut);
+    if let Some(label) = label {
+        figure = figure.colour_by(label, values);
+    }
+    match Solver::new(model).solve_next(start, false).and_then(|solution| Shape::of(&solution)) {
+        Ok(shape) => figure = figure.robot(shape),
+        Err(error) => say(format!("note: the picture has no robot, since at the problem's own values {error}")),
+    }
+    options.look.apply(figure, &options.problem.file, model.is_si())
 }
 
 pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Failure> {
@@ -92,6 +120,8 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
     let mut written = [&["status".to_owned()], &tip_names[..], &["energy".to_owned(), "index".to_owned()]].concat();
     written.extend_from_slice(further.names());
     written.extend(options.notes.then(|| table::NOTES.to_owned()));
+    let colour = options.colour_by.as_ref().map(|name| find_column(name, &columns, &written)).transpose()?;
+    let label = colour.and_then(|place| columns.headers.iter().chain(&written).nth(place).cloned());
     let notes = table::Notes::begin(&model);
     let progress = progress_bar(size, !files.is_empty());
     let mut writer = |lines: &[u8]| write(&mut files, lines);
@@ -104,6 +134,7 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
         warm: options.warm,
         start,
         keeps_tips,
+        colour,
         writes_notes: options.notes,
     };
     let pipeline = Pipeline::new(&layout, rows, &mut writer, notes, progress);
@@ -115,15 +146,14 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
         pipeline.work(own);
     });
     let (is_all_solved, cloud) = pipeline.finish()?;
-    let points = cloud.points();
-    if keeps_tips && points.is_empty() && !is_all_solved {
+    if keeps_tips && cloud.tips().0.is_empty() && !is_all_solved {
         say("no row has a tip to draw, so no picture is written");
         files.retain(|file| file.format == "csv");
     }
-    let figure = options.look.apply(Figure::cloud(points), &options.problem.file, model.is_si());
+    let figure = picture::is_wanted(&files).then(|| figure(options, &cloud, label, (&model, layout.start.as_ref())));
     output::save(
         files,
-        |format| if format == "csv" { Ok(Vec::new()) } else { picture::render(Some(&figure), format) },
+        |format| if format == "csv" { Ok(Vec::new()) } else { picture::render(figure.as_ref(), format) },
     )?;
     cloud.note().into_iter().for_each(say);
     if is_all_solved { Ok(()) } else { Err(Failure::Reported) }

@@ -1,5 +1,6 @@
 //! From one row of the table to one line of the output.
 
+use super::cloud::Tip;
 use crate::table::{self, Columns, push_notes, push_number};
 use csv::ByteRecord;
 use lepage::{Result, Solver, Start};
@@ -15,6 +16,8 @@ pub struct Layout {
     pub warm: bool,
     pub start: Option<Start>,
     pub keeps_tips: bool,
+    /// The column that colours them, among those of the output.
+    pub colour: Option<usize>,
     /// Whether the notes have a column.
     pub writes_notes: bool,
 }
@@ -23,7 +26,7 @@ pub struct Layout {
 #[derive(Default)]
 pub struct Solved {
     pub lines: Vec<u8>,
-    pub tips: Vec<[f64; 3]>,
+    pub tips: Vec<Tip>,
     /// Each with its line of the table.
     pub notes: Vec<(u64, String)>,
 }
@@ -38,6 +41,14 @@ impl Layout {
         Ok(())
     }
 
+    /// `added` is what the solve has added to the row.
+    fn colour_of(&self, row: &ByteRecord, added: &[u8]) -> Option<f64> {
+        match self.colour?.checked_sub(self.columns.headers.len()) {
+            None => self.columns.plain_number(row, self.colour?),
+            Some(cell) => std::str::from_utf8(added.split(|&own| own == b',').nth(cell)?).ok()?.parse().ok(),
+        }
+    }
+
     /// Solves a row and appends its line, which is whole even if the row fails.
     pub fn solve(
         &self,
@@ -46,6 +57,7 @@ impl Layout {
         Solved { lines, tips, notes }: &mut Solved,
     ) -> Result<()> {
         self.columns.push_echo(lines, row);
+        let echoed = lines.len();
         let solved = self.set_parameters(row, solver).and_then(|()| solver.solve_next(self.start.as_ref(), self.warm));
         let solution = solved.inspect_err(|error| {
             lines.extend_from_slice(error.kind().status().as_bytes());
@@ -71,8 +83,8 @@ impl Layout {
             push_notes(lines, &own);
         }
         notes.extend(own.into_iter().map(|note| (table::line(row), note)));
+        tips.extend(tip.map(|own| (own.position, self.colour_of(row, &lines[echoed..]).unwrap_or(f64::NAN))));
         lines.push(b'\n');
-        tips.extend(tip.map(|own| own.position));
         Ok(())
     }
 }

@@ -107,6 +107,11 @@ impl Columns {
         })
     }
 
+    /// The number in a cell, in the unit that it is written in.
+    pub fn plain_number(&self, row: &ByteRecord, column: usize) -> Option<f64> {
+        self.mark.number(row.get(column)?).ok()
+    }
+
     /// The header of an output that has these columns, and then others. Those keep their names.
     pub fn header_with(&self, others: &[String]) -> Vec<u8> {
         let own = self.headers.iter().map(|header| {

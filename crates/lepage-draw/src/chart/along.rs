@@ -6,8 +6,25 @@ use super::{Axis, Chart, KeyEntry, MOST_POINTS, NOISE, Pen, Series, coordinates,
 use crate::Shape;
 use crate::colour::Colour;
 use crate::number::{largest, with_unit};
-use crate::space::thinned;
-use lepage::{Entries, Equilibrium, FactorSamples, TubeSamples};
+use crate::space::{Vector, thinned};
+use lepage::{Entries, Equilibrium, FactorSamples, StrandSamples, TubeSamples};
+
+const MOMENT: &str = "N\u{a0}m";
+
+/// The greatest force in a rod or a strand, counting a moment over the length as one.
+pub fn typical_force(own: &Equilibrium) -> f64 {
+    let sixes = own.stress.iter().chain(&own.momentum).chain(own.rods.iter().flat_map(|rod| &rod.stress));
+    let forces = sixes.clone().map(|p| &p[..3]).chain(own.strands.iter().flat_map(|own| &own.force).map(|p| &p[..]));
+    let moments = sixes.map(|p| &p[3..]).chain(own.strands.iter().flat_map(|own| &own.moment).map(|p| &p[..]));
+    largest(forces.flatten().copied()).max(largest(moments.flatten().copied()) / own.length.max(1e-100))
+}
+
+/// Whether some samples are matrices of SE(3).
+pub fn is_rigid_motion(samples: &[Entries]) -> bool {
+    samples.iter().all(|own| {
+        matches!(own, Entries::Matrix(rows) if rows.len() == 4 && rows.iter().all(|row| row.len() == 4) && rows[3] == [0.0, 0.0, 0.0, 1.0])
+    })
+}
 
 /// The equilibria to plot, each with its colour if there are several.
 struct Plotter<'a> {
@@ -54,8 +71,7 @@ impl Plotter<'_> {
     fn rod(&self) -> Vec<Chart> {
         let all = || self.equilibria.iter().map(|(equilibrium, _)| equilibrium);
         let length = largest(all().map(|equilibrium| equilibrium.length)).max(1e-100);
-        let momenta = || all().flat_map(|equilibrium| equilibrium.stress.iter().chain(&equilibrium.momentum));
-        let force = largest(momenta().flat_map(|p| (0..6).map(move |i| if i < 3 { p[i] } else { p[i] / length })));
+        let force = largest(all().map(|own| typical_force(own)));
         let half =
             |label: &str, unit: &str, symbol: &str, size: f64, field: fn(&Equilibrium) -> &[[f64; 6]], from: usize| {
                 let samples = |equilibrium: &Equilibrium| {
@@ -77,7 +93,7 @@ impl Plotter<'_> {
             half("strain v", "", "v", 1.0, |e| &e.strain, 0)
         };
         let mut charts = vec![first, half("strain u", "1/m", "u", 1.0 / length, |e| &e.strain, 3)];
-        for (part, unit, size, from) in [("moment", "N\u{a0}m", force * length, 3), ("force", "N", force, 0)] {
+        for (part, unit, size, from) in [("moment", MOMENT, force * length, 3), ("force", "N", force, 0)] {
             let stress = half(&format!("stress m: {part}"), unit, "d", size, |e| &e.stress, from);
             let momentum = half(&format!("momentum p: {part}"), unit, "d", size, |e| &e.momentum, from);
             charts.extend(on_one_scale([stress, momentum], NOISE * size));
@@ -96,7 +112,7 @@ impl Plotter<'_> {
             };
             self.chart(with_unit(label, unit, self.is_si), |i| format!("tube {}", i + 1), 0.0, samples)
         };
-        [chart("angle", "rad", |tube| &tube.angle), chart("torque", "N\u{a0}m", |tube| &tube.torque)]
+        [chart("angle", "rad", |tube| &tube.angle), chart("torque", MOMENT, |tube| &tube.torque)]
     }
 
     fn output(&self, name: &str, first: &[Entries]) -> Chart {
@@ -106,32 +122,81 @@ impl Plotter<'_> {
         self.chart(name.to_owned(), entry_names(name, first.first()), 0.0, samples)
     }
 
-    fn factor(&self, name: &str, first: &FactorSamples) -> Vec<Chart> {
-        let chart =
-            |label: &str, name_of: &dyn Fn(usize) -> String, noise: f64, field: fn(&FactorSamples) -> &[Entries]| {
-                let samples = |equilibrium: &Equilibrium| {
-                    equilibrium.factors.get(name).map_or(&[][..], field).iter().map(Entries::to_vec).collect()
-                };
-                self.chart(format!("{name}: {label}"), name_of, noise, samples)
+    /// The size of the force and of the moment in each strand.
+    fn strands(&self, first: &Equilibrium) -> Vec<Chart> {
+        let chart = |label: &str, unit: &str, size: f64, field: fn(&StrandSamples) -> &[[f64; 3]]| {
+            let samples = |own: &Equilibrium| {
+                let at = |i: usize, strand| field(strand).get(i).map_or(f64::NAN, |own| Vector::from(*own).norm());
+                (0..own.s.len()).map(|i| own.strands.iter().map(|strand| at(i, strand)).collect()).collect()
             };
-        let entry = entry_names(name, first.configuration.first());
-        let stress = chart("stress m", &indexed("m"), 0.0, |factor| &factor.stress);
-        let momentum = chart("momentum p", &indexed("p"), 0.0, |factor| &factor.momentum);
-        let mut configuration = chart("configuration", &entry, 0.0, |factor| &factor.configuration);
-        if let Some(Entries::Matrix(rows)) = first.configuration.first() {
-            // The last row of a rigid motion is no part of its state.
-            let last_row: Vec<String> =
-                (rows.len().saturating_sub(1) * rows.len()..rows.len().pow(2)).map(&entry).collect();
-            let in_row = |series: &&Series| last_row.contains(&series.look.label);
-            let is_level = |series: &Series| series.points.windows(2).all(|pair| pair[0][1] == pair[1][1]);
-            if configuration.series.iter().filter(in_row).all(is_level) {
-                configuration.series.retain(|series| !in_row(&series));
-                configuration.key.retain(|entry| !last_row.contains(&entry.label));
-            }
-        }
-        let strain = chart("strain ξ", &indexed("ξ"), 0.0, |factor| &factor.strain);
-        [configuration, strain].into_iter().chain(on_one_scale([stress, momentum], 0.0)).collect()
+            let name = |k: usize| first.strands.get(k).map_or(String::new(), |own| own.name.clone());
+            self.chart(with_unit(label, unit, self.is_si), name, NOISE * size, samples)
+        };
+        let force = typical_force(first);
+        let both = [
+            chart("size of the moment", MOMENT, force * first.length, |own| &own.moment),
+            chart("size of the force", "N", force, |own| &own.force),
+        ];
+        both.into_iter().filter(|own| coordinates(&own.series, 1).next().is_some()).collect()
     }
+
+    /// Some of the numbers in one field of a factor.
+    fn part(&self, name: &str, label: &str, part: Part, name_of: impl Fn(usize) -> String) -> Chart {
+        let all = |own: &Equilibrium| {
+            Vec::from_iter(own.factors.get(name).map_or(&[][..], part.field).iter().map(Entries::to_vec))
+        };
+        let noise = NOISE * largest(self.equilibria.iter().flat_map(|own| all(own.0)).flatten());
+        let chosen = |own: Vec<f64>| own.into_iter().skip(part.from).step_by(part.step).take(part.count).collect();
+        self.chart(format!("{name}: {label}"), name_of, noise, |own| all(own).into_iter().map(chosen).collect())
+    }
+
+    /// A rigid motion is plotted as a rod is. Strands show a configuration better than the entries of its matrix do.
+    fn factor(&self, name: &str, first: &FactorSamples, has_strands: bool) -> Vec<Chart> {
+        let (whole, value) = (|field| Part { field, from: 0, step: 1, count: usize::MAX }, first.configuration.first());
+        let half = |field, from| Part { field, from, step: 1, count: 3 };
+        let pair = |words: &str, part: &dyn Fn(Field) -> Part| {
+            let stress = self.part(name, &format!("stress m{words}"), part(|own| &own.stress), indexed("m"));
+            let momentum = self.part(name, &format!("momentum p{words}"), part(|own| &own.momentum), indexed("p"));
+            let noise = stress.y.noise.max(momentum.y.noise);
+            on_one_scale([stress, momentum], noise)
+        };
+        let is_shown = !has_strands || !matches!(value, Some(Entries::Matrix(_)));
+        let mut charts = Vec::new();
+        if is_rigid_motion(&first.configuration) && first.strain.first().is_some_and(|own| own.to_vec().len() == 6) {
+            let column = |from| Part { field: |own| &own.configuration, from, step: 4, count: 3 };
+            for (label, from) in [("position", 3), ("third axis", 2)].into_iter().filter(|_| is_shown) {
+                charts.push(self.part(name, label, column(from), |i| ["x", "y", "z"][i].to_owned()));
+            }
+            for (symbol, from) in [("v", 0), ("u", 3)] {
+                charts.push(self.part(
+                    name,
+                    &format!("strain {symbol}"),
+                    half(|own| &own.strain, from),
+                    indexed(symbol),
+                ));
+            }
+            charts.extend(pair(", moment", &|field| half(field, 3)));
+            charts.extend(pair(", force", &|field| half(field, 0)));
+        } else {
+            charts.extend(pair("", &whole));
+            charts.push(self.part(name, "strain ξ", whole(|own| &own.strain), indexed("ξ")));
+            let configuration =
+                || self.part(name, "configuration", whole(|own| &own.configuration), entry_names(name, value));
+            charts.extend(is_shown.then(configuration));
+        }
+        charts
+    }
+}
+
+type Field = fn(&FactorSamples) -> &[Entries];
+
+/// So many of the numbers in a field, at equal steps.
+#[derive(Clone, Copy)]
+struct Part {
+    field: Field,
+    from: usize,
+    step: usize,
+    count: usize,
 }
 
 /// Gives two charts the same range, so that their difference can be seen.
@@ -152,7 +217,8 @@ pub fn charts(shapes: &[Shape], is_si: bool) -> Vec<Chart> {
         return super::rods::charts(shapes, is_si);
     }
     let mut charts = if first.strain.is_empty() { Vec::new() } else { plotter.rod() };
-    charts.extend(first.factors.iter().flat_map(|(name, samples)| plotter.factor(name, samples)));
+    charts.extend(plotter.strands(first));
+    charts.extend(first.factors.iter().flat_map(|(name, own)| plotter.factor(name, own, !first.strands.is_empty())));
     charts.extend((!first.tubes.is_empty()).then(|| plotter.tubes()).into_iter().flatten());
     charts.extend(first.outputs.iter().map(|(name, samples)| plotter.output(name, samples)));
     charts

@@ -1,7 +1,7 @@
 //! The map of stability: where the events of a diagram lie in two parameters.
 
 use super::branches::event_name;
-use super::plane::parameter_label;
+use super::plane::{parameter_label, written_unit};
 use super::regions::{Border, regions};
 use super::smooth::smoothed;
 use super::{Axis, Chart, KeyEntry, Pen, Series, key_of};
@@ -105,5 +105,6 @@ pub fn chart(diagram: &Diagram) -> Option<Chart> {
     series.extend(cusps.map(|place| Series::new(KeyEntry::new("cusp", Colour::INK, Pen::Dot), [place])));
     let regions = regions(diagram, borders, [first, last], is_same);
     let key = regions.iter().map(|region| region.look.clone()).chain(key_of(&series)).collect();
-    Some(Chart { x, y, key, series, regions, tags: Vec::new() })
+    let units = [&diagram.parameter, name].map(|name| written_unit(diagram, name).1);
+    Some(Chart { x, y, key, series, regions, tags: Vec::new() }.in_units(units))
 }

@@ -66,6 +66,9 @@ pub struct Axis {
     pub label: String,
     /// In order, and far enough apart for ticks to differ.
     pub range: [f64; 2],
+    /// Values below this are the solver's error.
+    #[serde(skip)]
+    pub noise: f64,
 }
 
 impl Axis {
@@ -79,7 +82,7 @@ impl Axis {
             _ if size > noise => 0.1 * size,
             _ => 1.0_f64.max(10.0 * noise),
         };
-        Self { label, range: [least - margin, most + margin] }
+        Self { label, range: [least - margin, most + margin], noise }
     }
 
     pub fn size(&self) -> f64 {
@@ -115,6 +118,24 @@ pub struct Chart {
     pub tags: Vec<Tag>,
     /// Only a map has any.
     pub regions: Vec<Region>,
+}
+
+impl Chart {
+    pub fn is_zero(&self) -> bool {
+        coordinates(&self.series, 1).all(|value| value.abs() <= self.y.noise)
+    }
+
+    /// Divides each coordinate by the size of its unit.
+    pub fn in_units(mut self, sizes: [f64; 2]) -> Self {
+        let tiles = self.regions.iter_mut().flat_map(|own| own.tiles.as_flattened_mut());
+        for point in self.series.iter_mut().flat_map(|own| &mut own.points).chain(tiles) {
+            *point = [0, 1].map(|k| point[k] / sizes[k]);
+        }
+        for (axis, size) in [&mut self.x, &mut self.y].into_iter().zip(sizes) {
+            axis.range = axis.range.map(|end| end / size);
+        }
+        self
+    }
 }
 
 /// The coordinates of every point along one axis.

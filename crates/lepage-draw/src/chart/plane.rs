@@ -34,7 +34,7 @@ fn crossings(curve: &[[f64; 2]], value: f64) -> impl Iterator<Item = f64> {
     })
 }
 
-fn is_rod(diagram: &Diagram) -> bool {
+pub fn is_rod(diagram: &Diagram) -> bool {
     diagram.names.iter().take(7).eq(["x", "y", "z", "qw", "qx", "qy", "qz"])
 }
 
@@ -139,9 +139,15 @@ impl Column {
     }
 }
 
-/// A parameter's name, with its unit.
+/// The unit that a parameter is shown in, and its size.
+pub fn written_unit<'a>(diagram: &'a Diagram, name: &str) -> (&'a str, f64) {
+    let written = diagram.written_units.get(name).filter(|own| own.1.is_normal() && own.1 > 0.0);
+    written.map_or((diagram.units.get(name).map_or("", String::as_str), 1.0), |own| (&own.0, own.1))
+}
+
+/// A parameter's name, with that unit.
 pub fn parameter_label(diagram: &Diagram, name: &str) -> String {
-    with_unit(&typeset(name), diagram.units.get(name).map_or("", String::as_str), true)
+    with_unit(&typeset(name), written_unit(diagram, name).0, true)
 }
 
 /// One axis.
@@ -164,7 +170,8 @@ impl Quantity {
         if let Some(column) = Column::all(diagram).find(|column| column.name(diagram) == formula) {
             return Ok(Self::of_column(diagram, column, is_si));
         }
-        let values = diagram.evaluate(formula)?;
+        let (mut values, size) = (diagram.evaluate(formula)?, written_unit(diagram, formula).1);
+        values.iter_mut().flatten().for_each(|value| *value /= size);
         let noise = 1e-9 * largest(values.iter().flatten().copied());
         Ok(Self { label: parameter_label(diagram, formula), values, noise })
     }

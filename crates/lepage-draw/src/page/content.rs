@@ -1,21 +1,17 @@
 //! What a page shows, as data for its script. `script/types.d.ts` states the same for that side.
 
+use super::summary::Summary;
 use crate::Shape;
 use crate::camera::Viewpoint;
-use crate::chart::branches::{self, event_name};
 use crate::chart::plane::Plane;
-use crate::chart::{Chart, KeyEntry, along, map};
+use crate::chart::{Chart, KeyEntry, along, branches, map};
 use crate::film::Film;
-use crate::number::{list, significant, with_unit};
 use crate::space::Bounds;
 use crate::stage::{Proportions, Stage};
 use crate::style::Style;
 use lepage::scene::Scene;
-use lepage::{BranchPoint, Diagram, Entries, Equilibrium, Frequency, Result};
+use lepage::{BranchPoint, Diagram, Result};
 use serde::Serialize;
-
-/// The places of more bodies than this would bury the other facts.
-const MOST_BODIES: usize = 6;
 
 /// Where the camera starts, and what it must take in.
 #[derive(Serialize)]
@@ -32,70 +28,6 @@ impl Framing {
     }
 }
 
-/// One equilibrium in words.
-#[derive(Serialize)]
-pub struct Summary {
-    label: Option<String>,
-    index: Option<usize>,
-    /// By its frequencies, if those were asked for.
-    stable: Option<bool>,
-    facts: Vec<(String, String)>,
-    notes: Vec<String>,
-}
-
-fn entries(value: &Entries) -> String {
-    match value {
-        Entries::Scalar(number) => significant(*number, 6),
-        Entries::Vector(numbers) => list(numbers),
-        Entries::Matrix(rows) => format!("[{}]", rows.iter().map(|row| list(row)).collect::<Vec<_>>().join(", ")),
-    }
-}
-
-fn hertz(frequencies: &[Frequency]) -> String {
-    list(&Vec::from_iter(frequencies.iter().map(|own| own.hertz)))
-}
-
-impl Summary {
-    fn of(equilibrium: &Equilibrium, label: Option<String>, is_si: bool) -> Self {
-        let mut facts = Vec::new();
-        let mut state = |name: &str, unit: &str, value: String| facts.push((with_unit(name, unit, is_si), value));
-        if let Some(tip) = &equilibrium.tip {
-            state("tip position", "m", list(&tip.position));
-            state("tip tangent", "", list(&tip.rotation.map(|row| row[2])));
-            state("tip quaternion", "", list(&tip.quaternion));
-        }
-        for body in equilibrium.bodies.iter().filter(|_| equilibrium.bodies.len() <= MOST_BODIES) {
-            state(&format!("{} origin", body.name), "m", list(&body.position));
-        }
-        let factors = equilibrium.factors.iter().map(|(name, factor)| (name, &factor.configuration));
-        for (name, tip) in factors.chain(&equilibrium.outputs).filter_map(|(name, all)| Some((name, all.last()?))) {
-            state(&format!("{name} at the tip"), "", entries(tip));
-        }
-        if !equilibrium.tendons.is_empty() {
-            state("tendon pulls", "m", list(&equilibrium.tendons.iter().map(|tendon| tendon.pull).collect::<Vec<_>>()));
-        }
-        if let Some(contacts) = &equilibrium.contacts {
-            state("contact forces", "N", list(&contacts.iter().map(|own| own.normal_force).collect::<Vec<_>>()));
-        }
-        if !equilibrium.frequencies.is_empty() {
-            state("frequencies", "Hz", hertz(&equilibrium.frequencies));
-        }
-        equilibrium.energy.iter().for_each(|&energy| state("energy", "J", significant(energy, 6)));
-        state("error estimate", "", format!("{:.1e}", equilibrium.error_estimate));
-        Self { label, index: equilibrium.index, stable: equilibrium.stable, facts, notes: equilibrium.notes.clone() }
-    }
-
-    fn of_point(diagram: &Diagram, [branch, place]: [usize; 2], point: &BranchPoint) -> Self {
-        let event = diagram.events.iter().find(|event| (event.branch, event.point) == (branch, place));
-        let event = event.map_or(String::new(), |event| format!(": {}", event_name(event.kind)));
-        let label = format!("{} = {}{event}", diagram.parameter, significant(point.value, 6));
-        let mut facts = vec![(format!("tip ({})", diagram.names.join(", ")), list(&point.tip))];
-        facts.extend(point.energy.map(|energy| ("energy".to_owned(), significant(energy, 6))));
-        facts.extend((!point.frequencies.is_empty()).then(|| ("frequencies".to_owned(), hertz(&point.frequencies))));
-        Self { label: Some(label), index: point.index, stable: point.stable, facts, notes: diagram.notes.clone() }
-    }
-}
-
 /// One shape or several.
 #[derive(Serialize)]
 pub struct Shapes {
@@ -104,6 +36,8 @@ pub struct Shapes {
     /// For overlaid shapes without a stage.
     key: Vec<KeyEntry>,
     charts: Vec<Chart>,
+    /// What has no chart, since it is zero all along.
+    zero: Vec<String>,
     summaries: Vec<Summary>,
 }
 
@@ -113,13 +47,14 @@ impl Shapes {
         if staged.is_none() && charts.is_empty() {
             return Err(crate::shape::nothing_to_show());
         }
-        let summary = |shape: &Shape| Some(Summary::of(shape.equilibrium.as_ref()?, shape.label.clone(), style.is_si));
+        let (zero, charts): (Vec<_>, _) = charts.into_iter().partition(Chart::is_zero);
         Ok(Self {
             framing: staged.as_ref().map(|(stage, view)| Framing::new(*view, stage.bounds(), style.is_si)),
             key: if staged.is_none() { along::key(shapes) } else { Vec::new() },
             stage: staged.map(|(stage, _)| stage),
             charts,
-            summaries: shapes.iter().filter_map(summary).collect(),
+            zero: zero.into_iter().map(|own| own.y.label).collect(),
+            summaries: shapes.iter().filter_map(|shape| Summary::of(shape, style.is_si)).collect(),
         })
     }
 }
@@ -128,6 +63,7 @@ impl Shapes {
 #[derive(Serialize)]
 struct Stop {
     place: [f64; 2],
+    is_event: bool,
     summary: Summary,
     stage: Option<Stage>,
 }
@@ -152,7 +88,8 @@ impl Branches {
                 let stage = point.scene.as_ref().and_then(|scene| Stage::new(&[(scene, None)], &proportions));
                 Some(Stop {
                     place: plane.place(number, i)?,
-                    summary: Summary::of_point(diagram, [number, i], point),
+                    summary: Summary::of_point(diagram, [number, i], point, style.is_si),
+                    is_event: diagram.events.iter().any(|event| (event.branch, event.point) == (number, i)),
                     stage,
                 })
             };

@@ -1,6 +1,7 @@
-//! The page: one HTML file that holds its style, its scripts, plotly.js and its data.
+//! The page: one HTML file that holds its style, its scripts and its data.
 
 pub mod content;
+mod summary;
 
 use crate::Shape;
 use crate::film::Film;
@@ -18,8 +19,10 @@ macro_rules! modules {
     ($($name:literal),*) => { [$(($name, include_str!(concat!("script/", $name, ".js")))),*] };
 }
 
-const MODULES: [(&str, &str); 11] =
-    modules!["main", "dom", "camera", "compass", "solids", "stage", "charts", "shapes", "branches", "film", "live"];
+const MODULES: [(&str, &str); 17] = modules![
+    "main", "dom", "camera", "compass", "solids", "paint", "gestures", "stage", "plot", "charts", "shapes", "branches",
+    "film", "server", "controls", "handle", "live"
+];
 
 #[derive(Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
@@ -45,12 +48,6 @@ fn import_map() -> Result<String> {
     json(&serde_json::json!({ "imports": serde_json::Map::from_iter(MODULES.map(entry)) }))
 }
 
-/// The script element of plotly.js. The crate follows it with MathJax, which would turn names with `$` into formulas.
-fn plotly() -> String {
-    let both = plotly::Plot::offline_js_sources();
-    both.split_inclusive("</script>").next().unwrap_or_default().to_owned()
-}
-
 fn document(title: Option<&str>, content: &Content) -> Result<Vec<u8>> {
     let page = format!(
         include_str!("page.html"),
@@ -59,7 +56,6 @@ fn document(title: Option<&str>, content: &Content) -> Result<Vec<u8>> {
         style = include_str!("page.css"),
         content = json(content)?,
         import_map = import_map()?,
-        plotly = plotly(),
     );
     Ok(page.into_bytes())
 }

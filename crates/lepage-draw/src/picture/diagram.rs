@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, Frame, Type};
 use super::projection::{Projection, Studio};
-use super::shading::Opacity;
+
 use super::{MARGIN, plot};
 use crate::camera::Viewpoint;
 use crate::chart::plane::Plane;
@@ -46,8 +46,7 @@ fn insets(canvas: &mut Canvas, scenes: &[&Scene], top: f64, style: &Style) -> Re
         let mut projection = fit(stage, meshes, room);
         projection.scale = scale;
         let mut studio = Studio::new(&projection, canvas);
-        meshes.iter().zip(&stage.solids).for_each(|(mesh, solid)| studio.add_mesh(mesh, Opacity::of(solid)));
-        stage.sheets.iter().for_each(|own| studio.add_mesh(&own.mesh, Opacity::Faint));
+        studio.add_stage(stage, meshes);
         studio.draw(canvas)?;
         canvas.text(&letter(number), [room.left + room.width / 2.0, room.top - 9.0], Type::LABEL.centred());
         canvas.hold(room, MARGIN);

@@ -2,6 +2,7 @@
 
 mod backend;
 mod canvas;
+mod cloud;
 mod diagram;
 mod key;
 mod lettering;
@@ -14,6 +15,7 @@ mod shading;
 mod solids;
 mod svg;
 
+pub use cloud::cloud;
 pub use diagram::diagram;
 pub use pdf::pdf;
 pub use png::png;
@@ -24,12 +26,11 @@ use crate::camera::Viewpoint;
 use crate::chart::{Axis, Chart, KeyEntry, Pen, Series, along, coordinates};
 use crate::colour::Colour;
 use crate::number::{length, with_unit};
-use crate::space::{Bounds, Vector, point};
+use crate::space::{Vector, point};
 use crate::stage::Stage;
 use crate::style::Style;
 use canvas::{Canvas, Frame, Type};
 use lepage::{Error, Result};
-use projection::Studio;
 
 const MARGIN: f64 = 12.0;
 /// The size of a plot along the length, without its key.
@@ -63,33 +64,8 @@ pub fn beside_charts(
     Ok(canvas)
 }
 
-/// Balls shrink as they grow in number, so that the cloud can be seen into.
-fn ball_radius(count: usize) -> f64 {
-    (22.0 / (count as f64).cbrt()).clamp(0.6, 3.6)
-}
-
 fn no_points() -> Error {
     Error::bad_input("there are no finite points to draw")
-}
-
-pub fn cloud(points: &[[f64; 3]], style: &Style) -> Result<Canvas> {
-    let points: Vec<Vector> = points.iter().copied().filter_map(point).collect();
-    if points.is_empty() {
-        return Err(no_points());
-    }
-    let view = Viewpoint::of_points(&points, Vector::z(), style.camera);
-    let mut canvas = Canvas::new(style.dpi);
-    let projection = points::walls(&mut canvas, &points, view, MARGIN, style.is_si);
-    // Colour repeats the height, which the projection mixes with depth.
-    let height = |point: &Vector| point.dot(&view.vertical);
-    let span = Bounds::of(points.iter().map(|point| Vector::repeat(height(point))));
-    let mut studio = Studio::new(&projection, &canvas);
-    for point in &points {
-        let fraction = (span.most[0] - height(point)) / span.size().x.max(f64::MIN_POSITIVE);
-        studio.add_ball(point, ball_radius(points.len()), Colour::ramp(fraction));
-    }
-    studio.draw(&mut canvas)?;
-    Ok(canvas)
 }
 
 /// The distance within each pair, against its number from 1, and their root mean square.

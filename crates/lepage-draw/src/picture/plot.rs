@@ -176,7 +176,7 @@ mod tests {
     #[test]
     fn ticks_reach_both_ends_with_equal_decimals() {
         let ticks = |range: [f64; 2], count| {
-            let axis = Scaled::new(&Axis { label: String::new(), range }, count);
+            let axis = Scaled::new(&Axis { label: String::new(), range, noise: 0.0 }, count);
             axis.ticks.iter().map(|&value| axis.tick(value)).collect::<Vec<_>>().join(" ")
         };
         assert_eq!(ticks([2.5, 4.196], 10.0), "2.6 2.8 3.0 3.2 3.4 3.6 3.8 4.0");

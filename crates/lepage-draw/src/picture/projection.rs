@@ -5,6 +5,7 @@ use super::shading::{self, Opacity, Primitive};
 use crate::camera::Viewpoint;
 use crate::colour::Colour;
 use crate::space::{Bounds, Vector};
+use crate::stage::Stage;
 use crate::stage::mesh::Mesh;
 use lepage::Result;
 
@@ -68,8 +69,15 @@ impl<'a> Studio<'a> {
         self.projection.lift(point) * self.pixels_per_unit - self.corner
     }
 
-    pub fn add_mesh(&mut self, mesh: &Mesh, opacity: Opacity) {
-        let pixels: Vec<Vector> = mesh.vertices.iter().map(|vertex| self.pixel(&vertex.position)).collect();
+    /// `meshes` are those of its solids.
+    pub fn add_stage(&mut self, stage: &Stage, meshes: &[Mesh]) {
+        meshes.iter().zip(&stage.solids).for_each(|(mesh, own)| self.add_mesh(mesh, Opacity::of(own), own.lift.into()));
+        stage.sheets.iter().for_each(|own| self.add_mesh(&own.mesh, Opacity::Faint, 0.0));
+    }
+
+    fn add_mesh(&mut self, mesh: &Mesh, opacity: Opacity, lift: f64) {
+        let lift = self.projection.view.eye * lift;
+        let pixels: Vec<Vector> = mesh.vertices.iter().map(|vertex| self.pixel(&(vertex.position + lift))).collect();
         self.primitives.extend(mesh.triangles.iter().map(|triangle| Primitive::Triangle {
             corners: triangle.corners.map(|corner| pixels[corner]),
             normals: triangle.normals.map(|normal| self.projection.view.see(&normal)),

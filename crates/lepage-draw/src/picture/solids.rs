@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, Frame, Point, Type};
 use super::projection::{Projection, Studio};
-use super::shading::Opacity;
+
 use super::{MARGIN, key};
 use crate::camera::Viewpoint;
 use crate::chart::Pen;
@@ -79,15 +79,14 @@ pub fn is_wide(canvas: &Canvas) -> bool {
 pub fn draw(canvas: &mut Canvas, stage: &Stage, view: Viewpoint, is_si: bool) -> Result<()> {
     let meshes: Vec<Mesh> = stage.solids.iter().map(Mesh::of).collect();
     let sheets = stage.sheets.iter().map(|own| &own.mesh);
-    let points = meshes.iter().chain(sheets.clone()).flat_map(|mesh| &mesh.vertices).map(|vertex| vertex.position);
+    let points = meshes.iter().chain(sheets).flat_map(|mesh| &mesh.vertices).map(|vertex| vertex.position);
     let room = Frame { left: MARGIN, top: MARGIN, width: ROOM[0], height: ROOM[1] };
     let mut projection = Projection::fit(view, points, room, [LEAST_WIDTH, 0.0]);
     let key_height = key::draw(canvas, &stage.key, [MARGIN, MARGIN], projection.frame.width, Type::LABEL);
     projection.frame.top += key_height + 8.0;
 
     let mut studio = Studio::new(&projection, canvas);
-    meshes.iter().zip(&stage.solids).for_each(|(mesh, solid)| studio.add_mesh(mesh, Opacity::of(solid)));
-    sheets.for_each(|mesh| studio.add_mesh(mesh, Opacity::Faint));
+    studio.add_stage(stage, &meshes);
     studio.draw(canvas)?;
 
     let below = Frame { top: projection.frame.bottom() + 4.0, height: FOOTER_HEIGHT, ..projection.frame };

@@ -1,8 +1,14 @@
-//! The live view: a server on the loopback interface that solves a problem file as a page's sliders move.
+//! The live view: a server that solves a problem file as a page's sliders move.
 
+mod file;
+mod guard;
+mod messages;
+mod rod;
 mod routes;
 mod session;
 mod sliders;
+mod tab;
+mod way;
 
 use hyper::server::conn::http1;
 use hyper::service::service_fn;
@@ -11,17 +17,19 @@ use lepage::{Error, Result, Solver};
 use routes::Site;
 use session::Session;
 use std::convert::Infallible;
-use std::net::{Ipv4Addr, TcpListener};
+use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, TcpListener};
 use std::path::PathBuf;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 use tokio::sync::Semaphore;
 
-/// The most that a request's line and headers may take. Cookies of other local servers come with them.
-const MOST_HEADER_BYTES: usize = 32 << 10;
 const MOST_CONNECTIONS: usize = 64;
 /// How long a client may take to send the headers of a request, and then its body.
 const PATIENCE: Duration = Duration::from_secs(10);
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
 
 /// The choices for a live view of a problem file.
 ///
@@ -36,16 +44,18 @@ pub struct LiveView {
     path: PathBuf,
     overrides: Vec<(String, String)>,
     tolerance: f64,
-    port: u16,
+    address: SocketAddr,
+    hosts: Vec<String>,
 }
 
 impl LiveView {
     /// A view of the problem in a file, which is read again whenever it changes.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { path: path.into(), overrides: Vec::new(), tolerance: Solver::DEFAULT_TOLERANCE, port: 0 }
+        let (tolerance, address) = (Solver::DEFAULT_TOLERANCE, (Ipv4Addr::LOCALHOST, 0).into());
+        Self { path: path.into(), overrides: Vec::new(), tolerance, address, hosts: Vec::new() }
     }
 
-    /// Overrides a parameter each time that the file is read, as [`Problem::set`](lepage::Problem::set) does.
+    /// Overrides a parameter as [`Problem::set`](lepage::Problem::set) does, until the file gives it a new value.
     pub fn set(mut self, name: impl Into<String>, value: impl Into<String>) -> Self {
         self.overrides.push((name.into(), value.into()));
         self
@@ -57,23 +67,45 @@ impl LiveView {
     }
 
     /// Sets the port. With 0, the default, the system chooses a free one.
-    pub fn port(self, port: u16) -> Self {
-        Self { port, ..self }
+    pub fn port(mut self, port: u16) -> Self {
+        self.address.set_port(port);
+        self
     }
 
-    /// Reads the file and takes the port, on 127.0.0.1.
+    /// Listens on this address, in place of 127.0.0.1. Anyone who can reach it can use the page.
+    pub fn listen(mut self, address: IpAddr) -> Self {
+        self.address.set_ip(address);
+        self
+    }
+
+    /// Also answers to this name, beside those of the loopback interface.
+    pub fn allow_host(mut self, name: impl Into<String>) -> Self {
+        self.hosts.push(name.into());
+        self
+    }
+
+    /// Reads the file and takes the port.
     ///
     /// # Errors
     /// Bad input, if the problem or a choice is wrong, or the port is taken. Later errors in the file, and solves that
     /// fail, are shown in the page.
     pub fn bind(self) -> Result<Server> {
         let title = self.path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let wanted = self.port;
-        let session = Session::open(self)?;
-        let refuse = |cause| Error::bad_input(format!("cannot listen on port {wanted}: {cause}"));
-        let listener = TcpListener::bind((Ipv4Addr::LOCALHOST, wanted)).map_err(refuse)?;
-        let port = listener.local_addr().map_err(refuse)?.port();
-        Ok(Server { listener, site: Arc::new(Site::new(port, crate::page::live(&title)?, session)) })
+        let (wanted, mut hosts) = (self.address, self.hosts.clone());
+        let session = Arc::new(Session::new(file::File::open(self)?));
+        let refuse =
+            |cause| Error::bad_input(format!("cannot listen on port {} of {}: {cause}", wanted.port(), wanted.ip()));
+        let listener = TcpListener::bind(wanted).map_err(refuse)?;
+        let mut address = listener.local_addr().map_err(refuse)?;
+        if address.ip().is_unspecified() {
+            address.set_ip(if address.is_ipv4() { Ipv4Addr::LOCALHOST.into() } else { Ipv6Addr::LOCALHOST.into() });
+        }
+        hosts.extend(address.to_string().rsplit_once(':').map(|own| own.0.to_owned()));
+        Ok(Server {
+            listener,
+            address,
+            site: Arc::new(Site { page: crate::page::live(&title)?.into(), hosts, session }),
+        })
     }
 }
 
@@ -83,13 +115,14 @@ impl LiveView {
 /// from another site's page.
 pub struct Server {
     listener: TcpListener,
+    address: SocketAddr,
     site: Arc<Site>,
 }
 
 impl Server {
     /// The address of the page, such as `http://127.0.0.1:8000/`.
     pub fn url(&self) -> String {
-        format!("http://127.0.0.1:{}/", self.site.port)
+        format!("http://{}/", self.address)
     }
 
     /// Serves until the process ends. It returns only if it cannot start.
@@ -119,7 +152,8 @@ impl Server {
             let connection = http1::Builder::new()
                 .timer(TokioTimer::new())
                 .header_read_timeout(PATIENCE)
-                .max_buf_size(MOST_HEADER_BYTES)
+                // With room for the guard to say why it refuses.
+                .max_buf_size(4 * guard::MOST_HEADER_BYTES)
                 .serve_connection(TokioIo::new(stream), service);
             tokio::spawn(async move {
                 // A broken connection concerns only its client.

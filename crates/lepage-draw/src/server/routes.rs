@@ -1,91 +1,96 @@
-//! Which requests are answered, and with what. No path is ever looked up on disk.
+//! What each request is answered with. No path is ever looked up on disk.
 
 use super::PATIENCE;
-use super::session::{Question, Session};
+use super::guard::{Refusal, admit};
+use super::messages::{Outcome, Question};
+use super::session::Session;
 use http_body_util::{BodyExt, Full, LengthLimitError, Limited};
 use hyper::body::{Body, Bytes, Incoming};
-use hyper::header::{self, HeaderMap, HeaderValue};
+use hyper::header::{self, HeaderValue};
 use hyper::{Method, Request, Response, StatusCode};
 use serde::Serialize;
+use serde::de::DeserializeOwned;
 use std::sync::Arc;
-use tokio::sync::Mutex;
 
 const MOST_BODY_BYTES: usize = 64 << 10;
 const JSON: &str = "application/json";
 
-/// A media type and a body, or a refusal.
-type Outcome = Result<(&'static str, Bytes), StatusCode>;
+/// A media type and a body.
+type Content = (&'static str, Bytes);
 
 pub struct Site {
-    pub port: u16,
-    page: Bytes,
-    session: Arc<Mutex<Session>>,
+    pub page: Bytes,
+    pub hosts: Vec<String>,
+    pub session: Arc<Session>,
 }
 
-/// Whether a request is addressed to this server by a loopback name, and comes from its own page or from none.
-///
-/// Another site can make a browser send requests here, but cannot forge their `Origin`. If it points a name of its own
-/// at this machine, that name is in `Host`.
-fn is_own(headers: &HeaderMap, port: u16) -> bool {
-    let mut hosts = headers.get_all(header::HOST).iter();
-    let (Some(Ok(host)), None) = (hosts.next().map(HeaderValue::to_str), hosts.next()) else { return false };
-    let (name, given_port) = host.split_once(':').unwrap_or((host, "80"));
-    (name == "127.0.0.1" || name.eq_ignore_ascii_case("localhost"))
-        && given_port == port.to_string()
-        && headers.get_all(header::ORIGIN).iter().all(|origin| *origin == format!("http://{host}"))
-}
-
-async fn read_question(request: Request<Incoming>) -> Result<Question, StatusCode> {
+async fn read<T: DeserializeOwned>(request: Request<Incoming>) -> Result<T, Refusal> {
     // A form on another site cannot send this type.
     let kind = request.headers().get(header::CONTENT_TYPE).and_then(|kind| kind.to_str().ok()?.split(';').next());
+    let too_large = || Refusal::new(StatusCode::PAYLOAD_TOO_LARGE, "The body takes over 64 kB.");
+    let unread = |cause: String| Refusal(StatusCode::BAD_REQUEST, format!("The body cannot be read: {cause}."));
     if kind != Some(JSON) {
-        return Err(StatusCode::UNSUPPORTED_MEDIA_TYPE);
-    }
-    if request.body().size_hint().lower() > MOST_BODY_BYTES as u64 {
-        return Err(StatusCode::PAYLOAD_TOO_LARGE);
+        return Err(Refusal(StatusCode::UNSUPPORTED_MEDIA_TYPE, format!("The body must be {JSON}.")));
+    } else if request.body().size_hint().lower() > MOST_BODY_BYTES as u64 {
+        return Err(too_large());
     }
     match tokio::time::timeout(PATIENCE, Limited::new(request.into_body(), MOST_BODY_BYTES).collect()).await {
-        Ok(Ok(body)) => serde_json::from_slice(&body.to_bytes()).map_err(|_| StatusCode::BAD_REQUEST),
-        Ok(Err(cause)) if cause.is::<LengthLimitError>() => Err(StatusCode::PAYLOAD_TOO_LARGE),
-        Ok(Err(_)) => Err(StatusCode::BAD_REQUEST),
-        Err(_) => Err(StatusCode::REQUEST_TIMEOUT),
+        Ok(Ok(body)) => serde_json::from_slice(&body.to_bytes()).map_err(|cause| unread(cause.to_string())),
+        Ok(Err(cause)) if cause.is::<LengthLimitError>() => Err(too_large()),
+        Ok(Err(cause)) => Err(unread(cause.to_string())),
+        Err(_) => Err(Refusal::new(StatusCode::REQUEST_TIMEOUT, "The body has not come in time.")),
     }
 }
 
 impl Site {
-    pub fn new(port: u16, page: Vec<u8>, session: Session) -> Self {
-        Self { port, page: page.into(), session: Arc::new(Mutex::new(session)) }
-    }
-
-    /// Runs a task on the session, in its turn and off the thread that serves connections.
-    async fn consult<T: Serialize>(&self, task: impl FnOnce(&mut Session) -> T + Send + 'static) -> Outcome {
-        let mut session = Arc::clone(&self.session).lock_owned().await;
-        match tokio::task::spawn_blocking(move || serde_json::to_vec(&task(&mut session))).await {
+    /// Runs a task on the session, off the thread that serves connections.
+    async fn consult<T: Serialize>(
+        &self,
+        task: impl FnOnce(&Session) -> T + Send + 'static,
+    ) -> Result<Content, Refusal> {
+        let session = Arc::clone(&self.session);
+        match tokio::task::spawn_blocking(move || serde_json::to_vec(&task(&session))).await {
             Ok(Ok(json)) => Ok((JSON, json.into())),
-            _ => Err(StatusCode::INTERNAL_SERVER_ERROR),
+            _ => Err(Refusal::new(StatusCode::INTERNAL_SERVER_ERROR, "The answer could not be made.")),
         }
     }
 
-    async fn route(&self, request: Request<Incoming>) -> Outcome {
-        // A target in absolute form names a host too, and no browser sends one to a server.
-        if !is_own(request.headers(), self.port) || request.uri().authority().is_some() {
-            return Err(StatusCode::FORBIDDEN);
-        }
+    /// If the client hangs up, this is dropped, and its claim with it.
+    async fn solve(&self, question: Question) -> Result<Content, Refusal> {
+        let tab = self.session.tab(&question.tab);
+        let claim = tab.claim();
+        let cancelled = Arc::clone(&claim.0);
+        self.consult(move |session| session.solve(&tab, &question, &cancelled)).await
+    }
+
+    async fn route(&self, request: Request<Incoming>) -> Result<Content, Refusal> {
+        admit(&request, &self.hosts)?;
         match (request.method(), request.uri().path()) {
-            (&Method::GET, "/") => Ok(("text/html; charset=utf-8", self.page.clone())),
-            (&Method::GET, "/revision") => self.consult(Session::refresh).await,
-            (&Method::POST, "/solve") => {
-                let question = read_question(request).await?;
-                self.consult(move |session| session.answer(&question)).await
+            (&Method::GET | &Method::HEAD, "/") => Ok(("text/html; charset=utf-8", self.page.clone())),
+            (&Method::GET | &Method::HEAD, "/revision") => self.consult(|session| session.read().revision).await,
+            (&Method::POST, "/solve") => self.solve(read(request).await?).await,
+            (&Method::POST, "/open") => {
+                let opening = read(request).await?;
+                self.consult(move |session| session.open(&opening)).await
             }
-            _ => Err(StatusCode::NOT_FOUND),
+            (&Method::POST, "/value") => {
+                let typed = read(request).await?;
+                self.consult(move |session| Outcome::from(session.value(&typed))).await
+            }
+            (&Method::POST, "/problem") => {
+                let question = read(request).await?;
+                self.consult(move |session| Outcome::from(session.problem(&question))).await
+            }
+            _ => Err(Refusal::new(StatusCode::NOT_FOUND, "This server has only its page, at `/`.")),
         }
     }
 
     pub async fn answer(&self, request: Request<Incoming>) -> Response<Full<Bytes>> {
         let (status, (kind, body)) = match self.route(request).await {
             Ok(content) => (StatusCode::OK, content),
-            Err(status) => (status, ("text/plain; charset=utf-8", format!("{status}\n").into())),
+            Err(Refusal(status, reason)) => {
+                (status, ("text/plain; charset=utf-8", format!("{status}\n{reason}\n").into()))
+            }
         };
         let mut response = Response::new(Full::new(body));
         *response.status_mut() = status;

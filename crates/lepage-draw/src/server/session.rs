@@ -1,121 +1,76 @@
-//! The problem file as it was last read, and a solver that stays warm between the moves of a slider.
+//! One file, and the tabs that look at it.
 
-use super::LiveView;
-use super::sliders::{Slider, sliders};
-use crate::Shape;
-use crate::page::content::Shapes;
-use crate::style::Style;
-use lepage::{Error, Problem, Result, Solver};
-use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
-use std::time::SystemTime;
+use super::file::{File, Reading};
+use super::lock;
+use super::messages::{Answer, Opening, Question, Shown, Typed, located};
+use super::tab::Tab;
+use super::way::Stop;
+use lepage::{Error, Result};
+use std::sync::atomic::AtomicBool;
+use std::sync::{Arc, Mutex};
 
-/// Few enough for a browser to redraw as a slider moves.
-const SAMPLES: usize = 101;
-
-/// What a page asks for.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Question {
-    /// The parameters that the page has moved. The others have the file's values.
-    #[serde(default)]
-    values: BTreeMap<String, Moved>,
-    /// Whether to follow the load path afresh, and not go on from the last shape.
-    #[serde(default)]
-    afresh: bool,
-}
-
-/// A slider's value counts until the file gives its parameter a new one.
-#[derive(Deserialize)]
-struct Moved {
-    from: f64,
-    to: f64,
-}
-
-#[derive(Serialize)]
-pub struct Answer {
-    revision: u64,
-    /// Those of the last file that compiled.
-    sliders: Vec<Slider>,
-    shapes: Option<Shapes>,
-    error: Option<String>,
-}
+/// Beyond so many, the tab that has been idle longest is forgotten, and starts from zero load if it comes back.
+const MOST_TABS: usize = 64;
 
 pub struct Session {
-    choices: LiveView,
-    /// Compared whole at each request, since a time of change can miss two saves in quick succession.
-    text: Result<String>,
-    /// The tables that it names, each as it was when it was read.
-    tables: Vec<(PathBuf, Stamp)>,
-    /// Counts the changes of either.
-    revision: u64,
-    /// For the last text that compiled.
-    solver: Solver,
-    /// What is wrong with the present text.
-    fault: Option<Error>,
+    file: Mutex<File>,
+    /// The last to be used comes last.
+    tabs: Mutex<Vec<(String, Arc<Tab>)>>,
 }
 
-type Stamp = Option<(SystemTime, u64)>;
-
-fn stamp(path: &Path) -> Stamp {
-    path.metadata().and_then(|own| Ok((own.modified()?, own.len()))).ok()
-}
-
-fn compile(text: &Result<String>, choices: &LiveView, tables: &mut Vec<(PathBuf, Stamp)>) -> Result<Solver> {
-    tables.clear();
-    let folder = choices.path.parent().unwrap_or("".as_ref());
-    let mut problem = Problem::from_toml_in(text.as_ref().map_err(Error::clone)?, folder)?;
-    tables.extend(problem.data_files().map(|path| (path.to_owned(), stamp(path))));
-    for (name, value) in &choices.overrides {
-        problem.set(name, value.as_str())?;
-    }
-    let mut solver = Solver::new(&problem.compile()?);
-    solver.set_tolerance(choices.tolerance)?;
-    Ok(solver)
+fn answer(Reading { revision, edition, .. }: &Reading, shown: Shown, error: Option<&Error>) -> Answer {
+    let (sliders, overridden) = (edition.sliders.clone(), edition.overridden.clone());
+    Answer { revision: *revision, sliders, overridden, shown, error: error.map(located) }
 }
 
 impl Session {
-    pub fn open(choices: LiveView) -> Result<Self> {
-        // A pipe or a terminal cannot be read twice, and would block every request.
-        if choices.path.metadata().is_ok_and(|metadata| !metadata.is_file()) {
-            return Err(Error::bad_input(format!("cannot watch {}: it is not a regular file", choices.path.display())));
-        }
-        let (text, mut tables) = (lepage::read_text(&choices.path), Vec::new());
-        Ok(Self { solver: compile(&text, &choices, &mut tables)?, choices, text, tables, revision: 0, fault: None })
+    pub fn new(file: File) -> Self {
+        Self { file: Mutex::new(file), tabs: Mutex::default() }
     }
 
-    /// Reads the file again, and returns its revision.
-    pub fn refresh(&mut self) -> u64 {
-        let text = lepage::read_text(&self.choices.path);
-        if text != self.text || self.tables.iter().any(|(path, read)| stamp(path) != *read) {
-            self.fault = compile(&text, &self.choices, &mut self.tables).map(|solver| self.solver = solver).err();
-            (self.text, self.revision) = (text, self.revision + 1);
-        }
-        self.revision
+    pub fn read(&self) -> Reading {
+        lock(&self.file).read()
     }
 
-    pub fn answer(&mut self, question: &Question) -> Answer {
-        let revision = self.refresh();
-        let sliders = sliders(self.solver.model());
-        let outcome = self.fault.clone().map_or_else(|| self.solve(&sliders, question), Err);
-        let error = outcome.as_ref().err().map(|error| match error.line() {
-            Some(line) => format!("line {line}: {error}"),
-            None => error.to_string(),
-        });
-        Answer { revision, sliders, shapes: outcome.ok(), error }
+    pub fn tab(&self, name: &str) -> Arc<Tab> {
+        let mut tabs = lock(&self.tabs);
+        let known = tabs.iter().position(|own| own.0 == name).map(|place| tabs.remove(place).1);
+        let (tab, spare) = (known.unwrap_or_default(), (tabs.len() + 1).saturating_sub(MOST_TABS));
+        tabs.drain(..spare);
+        tabs.push((name.to_owned(), Arc::clone(&tab)));
+        tab
     }
 
-    fn solve(&mut self, sliders: &[Slider], question: &Question) -> Result<Shapes> {
-        for Slider { name, value, .. } in sliders {
-            let moved = question.values.get(name).filter(|moved| moved.from == *value);
-            self.solver.set(name, moved.map_or(*value, |moved| moved.to))?;
+    /// The sliders, and the last shape of the tab that this one takes after. It waits for no solve.
+    pub fn open(&self, Opening { tab, after }: &Opening) -> Answer {
+        let memory = after.as_ref().map(|own| lock(&self.tab(own).memory).clone()).unwrap_or_default();
+        let (reading, shown) = (self.read(), memory.shown.clone());
+        *lock(&self.tab(tab).memory) = memory;
+        answer(&reading, shown, reading.fault.as_ref())
+    }
+
+    pub fn solve(&self, tab: &Tab, question: &Question, cancelled: &Arc<AtomicBool>) -> Answer {
+        let reading = self.read();
+        match reading.fault.clone().map_or_else(|| tab.solve(&reading.edition, question, cancelled), Err) {
+            Ok(shown) => answer(&reading, shown, None),
+            Err(error) => answer(&reading, Shown::default(), Some(&error)),
         }
-        let style = Style { is_si: self.solver.model().is_si(), ..Style::default() };
-        let shape = |solution: lepage::Solution| Shape::sampled(&solution, SAMPLES);
-        // The way from the last shape may be barred where the load path is not.
-        let warm = if question.afresh { None } else { self.solver.solve_warm().and_then(shape).ok() };
-        let shape = warm.map_or_else(|| self.solver.solve().and_then(shape), Ok)?;
-        Shapes::of(&[shape], &style)
+    }
+
+    pub fn value(&self, Typed { name, text }: &Typed) -> Result<f64> {
+        let edition = self.read().edition;
+        edition.sliders[edition.model.parameter_index(name)?].read(&edition.problem, text.trim())
+    }
+
+    /// The text of a problem file with a page's values.
+    pub fn problem(&self, question: &Question) -> Result<String> {
+        let edition = self.read().edition;
+        let (mut problem, stop) = (edition.problem.clone(), Stop::of(question, &edition.sliders));
+        let mut changed = edition
+            .sliders
+            .iter()
+            .filter(|slider| stop.value(slider) != slider.value || edition.overridden.contains(&slider.name));
+        changed.try_for_each(|slider| slider.write(&mut problem, stop.value(slider)))?;
+        Ok(if stop.is_pulled() { problem.tip_force(stop.force) } else { problem }.to_toml())
     }
 }

@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 /// Room for the finest scene of a `Shape`, 50 times 401 sections. More only fill the memory.
 pub const MOST_SECTIONS: usize = 20_051;
 /// The radius of a body without a section, over the scale of its scene.
-const NOMINAL_RADIUS: f64 = 1.0 / 100.0;
+pub const NOMINAL_RADIUS: f64 = 1.0 / 100.0;
 /// The radius of a tube without a section, over that of the tube inside it.
 const NESTING: f64 = 1.45;
 /// Members that stay this far apart, over the scale, leave each other all the room that they need.
@@ -31,6 +31,14 @@ impl Member {
     /// Zero until it has a size.
     pub fn reach(&self) -> f64 {
         largest(self.segments.iter().map(Sweep::reach))
+    }
+
+    /// Whether its ends meet smoothly, as a ring's do.
+    pub fn is_closed(&self, scale: f64) -> bool {
+        self.sections().next().zip(self.sections().last()).is_some_and(|(first, last)| {
+            let turn = (first.frame * Vector::z() - last.frame * Vector::z()).norm();
+            (first.centre - last.centre).norm() / scale + turn < 1e-4
+        })
     }
 
     fn centre_at(&self, s: f64) -> Option<Vector> {

@@ -4,6 +4,7 @@ pub mod bodies;
 mod fittings;
 mod footing;
 mod loads;
+mod masses;
 pub mod mesh;
 mod mounts;
 pub mod obstacles;
@@ -20,6 +21,7 @@ use crate::style::Style;
 use crate::{Shape, palette};
 use bodies::Member;
 use lepage::scene::{ArrowKind, Scene, Surface};
+use masses::Masses;
 use obstacles::Sheet;
 use serde::Serialize;
 use sweep::{Profile, Sweep};
@@ -34,12 +36,19 @@ const TENDON_RADIUS: f64 = 1.0 / 520.0;
 /// More members than this are each too thin to show stripes or facets.
 const CROWD: usize = 60;
 
+/// Each of several overlaid scenes is lifted by this share of the thickest radius: more than its facets are deep.
+const LIFT: f64 = 0.3;
+/// More tendons than this take the colours of the first again, and share an entry of the key.
+const MOST_NAMED: usize = 12;
+
 /// The sizes that scenes must share to be compared.
 pub struct Proportions {
     scale: f64,
     magnification: f64,
     /// Whether any section has a size of its own, which the nominal ones then follow.
     is_sized: bool,
+    /// The greatest radius that is drawn.
+    thickest: f64,
     /// The greatest magnitude of each kind of arrow.
     strongest: Vec<(ArrowKind, f64)>,
     /// The direction of the ground from each mount, which must not turn with the rod. A joint between parts has none.
@@ -65,7 +74,9 @@ impl Proportions {
                 grounds.extend(further.iter().map(|mount| footing::ground(mount, scene)));
             }
         }
-        Self { scale, magnification: magnification.unwrap_or(needed), is_sized: girth > 0.0, strongest, grounds }
+        let magnification = magnification.unwrap_or(needed);
+        let thickest = magnification * if girth > 0.0 { girth } else { bodies::NOMINAL_RADIUS * scale };
+        Self { scale, magnification, is_sized: girth > 0.0, thickest, strongest, grounds }
     }
 
     /// The members of a scene, at the sizes at which they are drawn.
@@ -125,7 +136,10 @@ impl Stage {
             label.iter().for_each(|label| stage.name(label, tint(number).unwrap_or(Colour::BLUE), Pen::Band));
         }
         for (number, (scene, _)) in scenes.iter().enumerate() {
+            let first = stage.solids.len();
             stage.add(scene, tint(number), proportions);
+            let lift = LIFT * number as f64 * proportions.thickest;
+            stage.solids[first..].iter_mut().for_each(|solid| solid.lift = lift as f32);
             // What shapes share is drawn once.
             let is_new = |own: &&Surface| scenes[..number].iter().all(|earlier| !earlier.0.obstacles.contains(own));
             for surface in scene.obstacles.iter().filter(is_new) {
@@ -140,7 +154,9 @@ impl Stage {
     pub fn of_shapes(shapes: &[Shape], style: &Style) -> Option<(Self, Viewpoint)> {
         let scenes: Vec<&Scene> = shapes.iter().map(|shape| &shape.scene).collect();
         let labelled: Vec<_> = shapes.iter().map(|shape| (&shape.scene, shape.label.as_deref())).collect();
-        let stage = Self::new(&labelled, &Proportions::of(&scenes, style.magnification))?;
+        let proportions = Proportions::of(&scenes, style.magnification);
+        let mut stage = Self::new(&labelled, &proportions)?;
+        shapes.iter().flat_map(|shape| &shape.softest).for_each(|scene| stage.add_mode(scene, &proportions));
         Some((stage, Viewpoint::of_scenes(&scenes, style.camera)))
     }
 
@@ -166,16 +182,33 @@ impl Stage {
         if members.is_empty() {
             return;
         }
-        let tendons: Vec<Tendon> = scene.tendons.iter().map(|route| Tendon::new(route, &members)).collect();
+        let mut tendons: Vec<Tendon> = scene.tendons.iter().map(|route| Tendon::new(route, &members)).collect();
         let translucent = !scene.chambers.is_empty() || tendons.iter().any(|tendon| tendon.is_buried);
-        self.add_members(&members, looks(scene, &members), tint, translucent);
-        self.add_tendons(&tendons, tint, proportions.scale);
-        self.add_arrows(scene, &members, proportions);
         let (girth, spread) = (largest(members.iter().map(Member::reach)), largest(tendons.iter().map(Tendon::offset)));
-        self.add_fittings(scene, tint, [proportions.scale, girth]);
-        for (mount, &ground) in scene.mounts.iter().zip(&proportions.grounds) {
-            self.solids.extend(mounts::solids(mount, ground, proportions.scale, girth, spread));
+        let (scale, masses) = (proportions.scale, Masses::of(scene, &members, &tendons, [proportions.scale, girth]));
+        if masses.has_discs() {
+            tendons.iter_mut().for_each(Tendon::remove_ribs);
         }
+        self.add_members(&members, looks(scene, &members), tint, translucent);
+        self.add_tendons(&tendons, tint, scale);
+        self.add_arrows(scene, (&members, &masses), proportions);
+        self.add_fittings(scene, &masses, tint, [scale, girth]);
+        if members.len() == 1 && members[0].is_closed(scale) && scene.mounts.len() == 1 {
+            // A ring needs holding only against loads.
+            self.solids.extend(mounts::collar(&scene.mounts[0], girth).filter(|_| !scene.arrows.is_empty()));
+            return;
+        }
+        for (mount, &ground) in scene.mounts.iter().zip(&proportions.grounds) {
+            self.solids.extend(mounts::solids(mount, ground, scale, girth, spread));
+        }
+    }
+
+    /// The rods alone, faintly, behind any that are in the same place.
+    fn add_mode(&mut self, scene: &Scene, proportions: &Proportions) {
+        self.name("softest mode", Colour::ORANGE, Pen::Band);
+        let (colour, lift) = (Colour::ORANGE, (-LIFT * proportions.thickest) as f32);
+        let segments = proportions.members(scene).into_iter().flat_map(|member| member.segments);
+        self.solids.extend(segments.map(|own| Sweep { colour, translucent: true, lift, ..own }));
     }
 
     fn add_members(
@@ -197,7 +230,7 @@ impl Stage {
             let painted = |segment: &Sweep| {
                 let is_wire = is_crowded && segment.profile == Profile::SMOOTH;
                 let profile = if is_wire { Profile::WIRE } else { segment.profile.clone() };
-                Sweep { profile, sections: segment.sections.clone(), colour, stripes, translucent }
+                Sweep { stripes, translucent, ..Sweep::new(profile, segment.sections.clone(), colour) }
             };
             self.solids.extend(member.segments.iter().map(painted));
         }
@@ -205,19 +238,22 @@ impl Stage {
 
     fn add_tendons(&mut self, tendons: &[Tendon], tint: Option<Colour>, scale: f64) {
         let rib_colour = tint.unwrap_or(Colour::BLUE).towards(Colour::WHITE, 0.45);
-        for tendon in tendons {
-            let (label, plain) = if tendon.is_slack && tint.is_none() {
-                ("slack tendon", Colour::STEEL)
-            } else {
-                ("tendon", Colour::INK)
+        for (number, tendon) in tendons.iter().enumerate() {
+            let own = Colour::of_tendon(number);
+            let (label, plain) = match tint {
+                None if tendons.len() == 1 && tendon.is_slack => ("slack tendon".to_owned(), Colour::STEEL),
+                None if tendons.len() > MOST_NAMED => ("tendons".to_owned(), own),
+                None if tendon.is_slack => (format!("tendon {}, slack", number + 1), own.towards(Colour::WHITE, 0.6)),
+                None if tendons.len() > 1 => (format!("tendon {}", number + 1), own),
+                _ => ("tendon".to_owned(), Colour::INK),
             };
-            self.name(label, plain, Pen::Solid);
+            self.name(&label, if tendons.len() > MOST_NAMED { Colour::INK } else { plain }, Pen::Solid);
             let colour = tint.map_or(plain, |tint| tint.towards(Colour::INK, 0.6));
             self.solids.extend(tendon.solids(TENDON_RADIUS * scale, colour, rib_colour));
         }
     }
 
-    fn add_fittings(&mut self, scene: &Scene, tint: Option<Colour>, sizes: [f64; 2]) {
+    fn add_fittings(&mut self, scene: &Scene, masses: &Masses, tint: Option<Colour>, sizes: [f64; 2]) {
         let colour = |plain| tint.map_or(plain, |tint| tint.towards(Colour::INK, 0.3));
         for plate in &scene.plates {
             self.name(if scene.plates.len() == 1 { &plate.name } else { "rigid body" }, Colour::SLATE, Pen::Band);
@@ -227,17 +263,19 @@ impl Stage {
             self.name("chamber", Colour::GREEN, Pen::Band);
             self.solids.extend(fittings::chamber(cavity, colour(Colour::GREEN)));
         }
-        let heaviest = largest(scene.masses.iter().map(|payload| payload.mass));
-        for payload in &scene.masses {
-            self.name("mass", Colour::GREY, Pen::Band);
-            self.solids.extend(fittings::mass(payload, heaviest, sizes, colour(Colour::GREY)));
+        for mass in &masses.0 {
+            let (label, plain) = if mass.is_disc() { ("disc", Colour::STEEL) } else { ("mass", Colour::GREY) };
+            self.name(label, plain, Pen::Band);
+            self.solids.extend(mass.solids(colour(plain)));
         }
     }
 
-    fn add_arrows(&mut self, scene: &Scene, members: &[Member], proportions: &Proportions) {
+    fn add_arrows(&mut self, scene: &Scene, (members, masses): (&[Member], &Masses), proportions: &Proportions) {
         for &(kind, strongest) in &proportions.strongest {
+            let count = scene.arrows.iter().filter(|arrow| arrow.kind == kind).count();
+            let sizes = loads::Sizes { strongest, scale: proportions.scale, count };
             for arrow in scene.arrows.iter().filter(|arrow| arrow.kind == kind) {
-                let solids = loads::solids(arrow, strongest, proportions.scale, members, &scene.plates);
+                let solids = loads::solids(arrow, sizes, members, &scene.plates, masses);
                 if let Some((look, solids)) = loads::Look::of(kind).zip(solids) {
                     self.name(look.label, look.colour, Pen::Arrow);
                     self.solids.extend(solids);

@@ -6,6 +6,12 @@ use crate::colour::Colour;
 use crate::space::{Vector, across, direction, perpendicular, point, rotation};
 use lepage::scene::{Mount, MountKind};
 
+/// Where a ring of this radius is held.
+pub fn collar(mount: &Mount, girth: f64) -> Option<Sweep> {
+    let outline = [-girth, girth].map(|end| [end, 1.4 * girth]);
+    Some(Sweep::turned(point(mount.pose.position)?, behind(mount), outline, Colour::STEEL))
+}
+
 /// A clamp is a plate, and a joint is a ball or a pin on a cone. Two rails show a slide.
 /// A joint between two parts has no `ground`, and no cone.
 ///

@@ -55,11 +55,13 @@ pub struct Sweep {
     pub stripes: Option<[Colour; 2]>,
     /// Whether what is inside shows through.
     pub translucent: bool,
+    /// It counts as so much nearer to the eye, so that of two surfaces in one place the same is always seen.
+    pub lift: f32,
 }
 
 impl Sweep {
     pub fn new(profile: Profile, sections: Vec<Section>, colour: Colour) -> Self {
-        Self { profile, sections, colour, stripes: None, translucent: false }
+        Self { profile, sections, colour, stripes: None, translucent: false, lift: 0.0 }
     }
 
     /// A solid of revolution. Its outline is pairs of a distance along the axis, which grows, and a radius.

@@ -54,6 +54,20 @@ impl Tendon {
         }
     }
 
+    pub fn remove_ribs(&mut self) {
+        self.ribs.clear();
+    }
+
+    /// How far it is from a point of its rod, if it passes through the section there.
+    pub fn distance_in(&self, centre: Vector, axis: Vector) -> Option<f64> {
+        let crossing = |pair: &[Vector]| {
+            let share = (centre - pair[0]).dot(&axis) / (pair[1] - pair[0]).dot(&axis);
+            (-0.5..=1.5).contains(&share).then(|| (pair[0].lerp(&pair[1], share) - centre).norm())
+        };
+        let widest = crate::number::largest(self.ribs.iter().map(|[foot, end]| (end - foot).norm()));
+        self.points.windows(2).filter_map(crossing).filter(|&own| own < 1.5 * widest).reduce(f64::min)
+    }
+
     /// How far from the centreline it starts.
     pub fn offset(&self) -> f64 {
         self.ribs.first().map_or(0.0, |[foot, end]| (end - foot).norm())

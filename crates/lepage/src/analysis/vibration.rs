@@ -1,14 +1,14 @@
 //! Natural frequencies, and the verdict that they give.
 
 use crate::discrete::hessian::Motion;
-use crate::discrete::mesh::Plan;
+
 use crate::discrete::unknowns::Unknowns;
 use crate::error::{Error, ErrorKind, Result};
 use crate::failure::StepFailure;
 use crate::linear::Operator;
 use crate::linear::quadratic::Root;
 use crate::motion::moving::Moving;
-use crate::result::modes::motions;
+use crate::result::modes::{motions, scenes};
 use crate::scene::Scene;
 use crate::system::System;
 use crate::thresholds::vibration::JUDGED;
@@ -16,8 +16,6 @@ use crate::{Equilibrium, Frequency, Solver};
 use std::f64::consts::TAU;
 
 pub const MAX_FREQUENCIES: usize = 50;
-/// How far a mode is moved to be seen: by this share of the length, unless it would bend or twist by more than so many radians.
-const SHOWN: [f64; 2] = [0.12, 2.0];
 
 /// The slowest small motions about an equilibrium.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -148,22 +146,6 @@ impl Solver {
             )));
         }
         let changes = Vec::from_iter((0..phases).map(|k| spectrum.change(mode, TAU * k as f64 / phases as f64)));
-        let system = &mut spectrum.moving.system;
-        let (mut motion, mut factor) = (Motion::default(), f64::INFINITY);
-        for change in &changes {
-            motion.find(&system.setting, &system.curve, &change.base, &change.strain);
-            let moves =
-                motion.zeta.cells().chunks_exact(motion.zeta.width()).flat_map(|own| &own[..3]).flat_map(|own| own.0);
-            let farthest = moves.fold(0.0, |most, own| own.abs().max(most)) / system.setting.length;
-            factor = factor.min(SHOWN[0] / farthest).min(SHOWN[1] / system.space().size(change));
-        }
-        let show = |change: &Unknowns| {
-            system.displace(factor, change);
-            system.curve.advance(&system.setting, system.tolerance, &mut Plan::default());
-            let scene = Scene::of(system, sections);
-            system.displace(-factor, change);
-            scene
-        };
-        changes.iter().map(show).collect()
+        scenes(&mut spectrum.moving.system, &changes, sections)
     }
 }

@@ -19,7 +19,9 @@ table! {
         /// Whether everything is held to the x-z plane.
         planar,
         /// The body, or the rod whose tip, that results call the tip. Default: the last body, or else the last rod.
-        tip,
+                tip,
+        /// Further forces on that tip, which keep their directions: a list of vectors.
+        tip_forces,
     }
 }
 
@@ -158,5 +160,15 @@ impl Problem {
     /// Holds a single rod between its ends.
     pub fn support(self, support: Support) -> Self {
         self.with_another("support", support.0)
+    }
+
+    /// Adds a force of fixed direction on what results call the tip, be it of a rod, of tubes or of an assembly.
+    pub fn tip_force(mut self, force: impl Into<Value>) -> Self {
+        if !matches!(self.root.get("rod").map(|own| &own.value.content), Some(Content::List(_))) {
+            return self.load(Load::new().at("L").force(force));
+        } else if let Content::Table(own) = &mut self.root.entry("assembly", Content::Table(Table::default())).content {
+            own.push("tip_forces", force.into());
+        }
+        self
     }
 }

@@ -147,6 +147,21 @@ impl Problem {
         self.root.table("parameters").into_iter().flat_map(|table| &table.0).map(|item| item.key.as_str())
     }
 
+    /// A parameter's value as it is written, such as `"20 g"`, `"2*t1"` or `"0.5"`.
+    pub fn parameter_text(&self, name: &str) -> Option<String> {
+        match &self.root.table("parameters")?.get(name)?.value.content {
+            Content::Text(text) => Some(text.clone()),
+            Content::Number(number) => Some(format!("{number:?}")),
+            _ => None,
+        }
+    }
+
+    /// The unit that a parameter is written in, and its size: `("g", 0.001)` for `"20 g"`.
+    pub fn written_unit(&self, name: &str) -> Option<(String, f64)> {
+        let unit = units::split(&self.parameter_text(name)?)?.1;
+        units::size_of(&unit).ok().map(|(size, _)| (unit, size))
+    }
+
     /// The SI unit of a parameter that is given as a number with a unit, such as `"N m"` for `"3 Nmm"`.
     pub fn parameter_unit(&self, name: &str) -> Option<String> {
         let Content::Text(text) = &self.root.table("parameters")?.get(name)?.value.content else { return None };

@@ -49,7 +49,7 @@ fn kind(table: &str, key: &str) -> Value {
         (_, "model") => json!({ "enum": ["kirchhoff", "cosserat"] }),
         ("tendon", "from" | "to") => self::table("anchor", &Anchor::MANUAL),
         ("assembly", "tip") | (_, "on") => json!({ "type": "string" }),
-        (_, "center_of_mass") => defined("list"),
+        (_, "center_of_mass" | "tip_forces") => defined("list"),
         ("base" | "body" | "support", "support") => json!({ "enum": ["clamped", "pinned", "hinged", "free"] }),
         ("tip", "support") => json!({ "enum": ["free", "clamped", "pinned", "hinged", "ring"] }),
         ("factor", "group") => json!({ "type": "string", "examples": ["SO(2)", "SO(3)", "SE(2)", "SE(3)", "R(3)"] }),

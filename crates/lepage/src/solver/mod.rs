@@ -26,6 +26,7 @@ use crate::path::homotopy::{Homotopy, Route, Stall};
 use crate::path::outset;
 use crate::path::secant::Secant;
 use crate::result::{Outset, Report};
+use crate::scene::Scene;
 use crate::system::{System, check_tolerance};
 use crate::thresholds::{self, mesh::*};
 use crate::{Equilibrium, Mode, Model, Problem, Solution};
@@ -266,12 +267,25 @@ impl Solver {
 
     /// The `count` lowest modes of the last solution, with their motion at `samples` evenly spaced arc lengths.
     pub fn modes(&mut self, count: usize, samples: usize) -> Result<Vec<Mode>> {
-        if !self.is_solved || !self.system.is_conservative {
-            return Err(Error::bad_input("modes need a solution whose loads all have an energy"));
-        } else if !(1..=50).contains(&count) {
+        self.has_modes()?;
+        if !(1..=50).contains(&count) {
             return Err(Error::bad_input(format!("the number of modes must be from 1 to 50, but is {count}")));
         }
         crate::result::modes::sampled(&mut self.system, &mut self.corrector, self.anchor.seek, count, samples)
+    }
+
+    /// What there is to see of the lowest of those modes, to one side and to the other. It is enlarged until it is plain to
+    /// see. The scenes have about `sections` sections.
+    pub fn softest_scenes(&self, sections: usize) -> Result<Vec<Scene>> {
+        self.has_modes()?;
+        let mut other = self.helper(self.system.goal);
+        other.resume(&self.checkpoint()?)?;
+        crate::result::modes::softest(&mut other.system, &mut other.corrector, self.anchor.seek, sections)
+    }
+
+    fn has_modes(&self) -> Result<()> {
+        let refusal = || Error::bad_input("modes need a solution whose loads all have an energy");
+        (self.is_solved && self.system.is_conservative).then_some(()).ok_or_else(refusal)
     }
 
     fn begin(&mut self, outset: Outset) -> Result<()> {

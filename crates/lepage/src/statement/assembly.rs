@@ -81,6 +81,9 @@ impl<'g> Reader<'g> {
         for (part, (instance, layout)) in instances.iter().zip(layouts).enumerate() {
             let (first, length) = (self.statement.terms.len(), layout.length);
             self.as_copy(instance.copy, |reader| reader.part(instance, layout, around))?;
+            if let Some(forces) = settings.get("tip_forces").filter(|_| part == tip) {
+                self.with_length(length, !instance.is_body, |reader| reader.tip_forces(forces, instance.is_body))?;
+            }
             if !is_one_rod && part == tip && root.get("outputs").is_some() {
                 self.with_length(longest, true, |reader| reader.open_state(root).and_then(|()| reader.readings(root)))?;
             }

@@ -1,7 +1,7 @@
 //! `[[load]]`, and the loads of `[tip]`.
 
 use super::ArrowKind;
-use super::entry::Section;
+use super::entry::{Entry, Section};
 use super::reader::Reader;
 use super::{Law, Place, StatedTerm};
 use crate::error::Result;
@@ -33,6 +33,16 @@ impl<'g> Reader<'g> {
 
     pub fn point_load(&mut self, name: String, table: Section, at: Expr<'g>) -> Result<()> {
         self.shown_load(name, table, Place::Point(at), [("force", Quantity::FORCE), ("moment", Quantity::MOMENT)])
+    }
+
+    pub fn tip_forces(&mut self, forces: Entry, is_on_body: bool) -> Result<()> {
+        let place = Place::Point(if is_on_body { self.zero() } else { self.statement.length });
+        for entry in forces.items().ok_or_else(|| forces.error("must be a list of vectors"))? {
+            let force = self.vector(Some(entry), Quantity::FORCE, None)?;
+            self.show_arrow(ArrowKind::Force, place, force);
+            self.wrench("force on the tip".to_owned(), place, [force, [self.zero(); 3]], false);
+        }
+        Ok(())
     }
 
     fn shown_load(

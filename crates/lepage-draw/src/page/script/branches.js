@@ -1,53 +1,75 @@
 // A diagram on which a point is chosen, with the pointer or the keyboard, to see its shape.
 
-import { emptyFigure, showChart } from "lepage/charts";
+import { Figure } from "lepage/charts";
 import { byId, coalesced, element, showSummaries } from "lepage/dom";
 import { showStage } from "lepage/stage";
 
-/** @param {Branches} content */
-export async function showBranches({ chart, map, framing, branches }) {
-  const figure = emptyFigure();
-  byId("diagram").append(figure);
-  byId("diagram").hidden = false;
-  byId("space").hidden = !branches.flat().some((stop) => stop.stage);
+/** A click this near to an event means it, and not the points that crowd around it. */
+const EVENT_PIXELS = 9;
+/** Branches are in one place if they are about as near to a click as this. */
+const OVERLAP_PIXELS = 5;
 
+/**
+ * What a click may mean, as pairs of a branch and a point: the events under it, or else a point of each branch that is.
+ * @param {Stop[][]} branches
+ * @param {(point: number[]) => number} distance
+ */
+function candidates(branches, distance) {
+  const all = branches.flatMap((stops, n) => stops.map((stop, i) => ({ n, i, stop, away: distance(stop.place) })));
+  const events = all.filter(({ stop, away }) => stop.is_event && away < EVENT_PIXELS);
+  if (events.length > 0) return events.sort((a, b) => a.away - b.away);
+  /** @type {(own: { n: number, i: number }) => number} How far its branch is, on the steps beside it. */
+  const gap = ({ n, i }) => {
+    const here = branches[n][i].place;
+    const along = (/** @type {Stop} */ { place }) =>
+      Array.from({ length: 33 }, (_, k) => distance(here.map((own, axis) => own + ((place[axis] - own) * k) / 64)));
+    return Math.min(...branches[n].slice(Math.max(i - 1, 0), i + 2).flatMap(along));
+  };
+  // A branch that turns back on itself passes a place more than once.
+  const isNearest = (/** @type {(typeof all)[number]} */ { n, i, away }) =>
+    [i - 1, i + 1].every((other) => !branches[n][other] || away <= distance(branches[n][other].place));
+  const passes = all.filter(isNearest).sort((a, b) => Math.round(gap(a)) - Math.round(gap(b)));
+  return passes.filter((own) => gap(own) <= gap(passes[0]) + OVERLAP_PIXELS);
+}
+
+/** @param {Branches} content */
+export function showBranches({ chart, map, framing, branches }) {
+  byId("diagram").hidden = false;
+  const figure = new Figure(byId("diagram"));
   const options = branches.flatMap((stops, n) => (stops.length ? [element("option", { value: `${n}` }, `${n}`)] : []));
   const branch = element("select", { id: "branch" }, ...options);
   const point = element("input", { id: "point", type: "range", min: "0", value: "0", style: "grid-column: span 2" });
+  const others = element("p", { class: "note", role: "status" });
   byId("controls").append(
     element("div", { class: "control" }, element("label", { for: "branch" }, "branch"), branch),
     element("div", { class: "control" }, element("label", { for: "point" }, "point"), point),
+    others,
   );
 
-  const places = branches.flat().map((stop) => stop.place);
-  const targets = {
-    x: places.map(([x]) => x),
-    y: places.map(([, y]) => y),
-    customdata: branches.flatMap((stops, n) => stops.map((_, i) => [n, i])),
-    mode: "markers",
-    marker: { size: 12, opacity: 0, color: "#5f646c" },
-    hoverinfo: "x+y",
-  };
-  const plot = await showChart(figure, chart, [targets]);
-
-  const show = coalesced(async () => {
+  const show = coalesced(() => {
     const stops = branches[Number(branch.value)] ?? [];
     point.max = `${stops.length - 1}`;
     const stop = stops[point.valueAsNumber];
     if (!stop) return;
     point.setAttribute("aria-valuetext", stop.summary.label ?? "");
     showSummaries([stop.summary]);
-    const marker = { size: 13, color: "#e8961e", line: { color: "#202328", width: 1.5 } };
-    const chosen = { x: [stop.place[0]], y: [stop.place[1]], mode: "markers", marker, hoverinfo: "skip" };
-    await Promise.all([showStage(stop.stage, framing), showChart(figure, chart, [targets, chosen])]);
+    showStage(stop.stage, framing);
+    figure.choose(stop.place);
   });
-  plot.on("plotly_click", ({ points }) => {
-    const [n, i] = points[0].customdata ?? [0, 0];
+  figure.onClick = (distance) => {
+    const meant = candidates(branches, distance);
+    const next = meant.findIndex(({ n, i }) => `${n}` === branch.value && i === point.valueAsNumber) + 1;
+    const { n, i } = meant[next % meant.length];
     [branch.value, point.max, point.value] = [`${n}`, `${branches[n].length - 1}`, `${i}`];
+    others.textContent = meant.length > 1 ? `${meant.length} shapes are here: click again for the next.` : "";
     show();
-  });
-  branch.addEventListener("change", show);
-  point.addEventListener("input", show);
-  await show();
-  if (map) await showChart(byId("side").appendChild(Object.assign(emptyFigure(), { id: "map" })), map);
+  };
+  for (const control of [branch, point])
+    control.addEventListener("input", () => {
+      others.textContent = "";
+      show();
+    });
+  figure.show(chart);
+  show();
+  if (map) new Figure(byId("side").appendChild(element("div", { id: "map" }))).show(map);
 }

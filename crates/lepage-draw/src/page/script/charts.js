@@ -1,79 +1,147 @@
-// Plots, each under a caption and a key that are the page's own text.
+// A plot under its caption and its key, which can be zoomed, panned and read off.
 
-import { element, keyItems, plain } from "lepage/dom";
+import { ARROWS, times, ZOOM_KEYS } from "lepage/camera";
+import { element, keyItems, significant } from "lepage/dom";
+import { follow, isPlain } from "lepage/gestures";
+import { drawing, Frame, shape } from "lepage/plot";
 
-/** @type {Partial<Record<Pen, string>>} */
-const DASHES = { solid: "solid", dashed: "6px,4px", dotted: "2px,3px" };
+const PAN_PIXELS = 25;
+/** A pointer that has moved less has clicked. One that is nearer to a point than `REACH` is on it. */
+const CLICK_PIXELS = 4;
+const REACH = 24;
+const HELP = "Drag or use the arrow keys to pan. Use + and −, or scroll with Ctrl, to zoom, and 0 to reset.";
 
-/** @param {Series} series */
-function trace({ label, colour, pen, points }) {
-  const marker = {
-    symbol: pen === "diamond" ? "diamond" : "circle",
-    size: 8,
-    color: pen === "ring" ? "white" : colour,
-    line: { color: colour, width: 1.5 },
-  };
-  return {
-    x: points.map(([x]) => x),
-    y: points.map(([, y]) => y),
-    name: plain(label),
-    ...(pen in DASHES
-      ? { mode: "lines", line: { color: colour, width: 2, dash: DASHES[pen] } }
-      : { mode: "markers", marker }),
-  };
+/** @type {(text: string, label: string, action: () => void) => HTMLButtonElement} */
+function button(text, label, action) {
+  const made = element("button", { type: "button", "aria-label": label, title: label }, text);
+  made.addEventListener("click", action);
+  return made;
 }
 
-/**
- * One path, so that no seam shows between the tiles.
- * @param {Region} region
- */
-function shading({ colour, tiles }) {
-  const path = tiles.map((corners) => `M${corners.join("L")}Z`).join("");
-  return { type: "path", path, fillcolor: colour, line: { width: 0 }, layer: "below" };
-}
+export class Figure {
+  #caption = element("span");
+  #key = element("ul", { class: "key" });
+  #plot = element("div", { class: "plot", tabindex: "0", role: "application", title: HELP });
+  #readout = element("output");
+  #reset = button("Reset", "Reset the zoom", () => this.#look(undefined));
+  /** @type {Chart | undefined} */
+  #chart;
+  /** @type {number[][] | undefined} The ranges, while they are not the chart's own. */
+  #ranges;
+  /** @type {number[] | undefined} */
+  #chosen;
+  /** @type {((distance: (point: number[]) => number) => void) | undefined} Is told how far a click is from any point. */
+  onClick;
 
-// plotly.js follows only the window, but a plot's width also changes when the stage comes or goes.
-const resizer = new ResizeObserver((changes) => {
-  for (const { target } of changes) if (target.hasChildNodes() && target.clientWidth > 0) Plotly.Plots.resize(target);
-});
+  /** @param {HTMLElement} parent */
+  constructor(parent) {
+    const zooms = [button("+", "Zoom in", () => this.#zoom(2)), button("−", "Zoom out", () => this.#zoom(0.5))];
+    const caption = element("figcaption", {}, this.#caption, this.#reset, ...zooms);
+    this.element = parent.appendChild(element("figure", {}, caption, this.#key, this.#plot, this.#readout));
+    new ResizeObserver(() => this.#draw()).observe(this.#plot);
+    this.#listen();
+  }
 
-export function emptyFigure() {
-  const plot = element("div", { class: "plot" });
-  resizer.observe(plot);
-  return element("figure", {}, element("figcaption"), element("ul", { class: "key" }), plot);
-}
+  /** @param {Chart} chart */
+  show(chart) {
+    if (chart.y.label !== this.#chart?.y.label) this.#ranges = undefined;
+    this.#chart = chart;
+    this.#caption.textContent = this.#plot.ariaLabel = chart.y.label;
+    this.#key.replaceChildren(...keyItems(chart.key));
+    this.#draw();
+  }
 
-/**
- * @param {Element} figure from `emptyFigure`
- * @param {Chart} chart
- * @param {object[]} [overlay] traces that take the pointer in place of the chart's own
- */
-export function showChart(figure, { x, y, series, regions, key }, overlay) {
-  const [caption, keyList, plot] = /** @type {HTMLElement[]} */ ([...figure.children]);
-  caption.textContent = y.label;
-  keyList.replaceChildren(...keyItems(key));
-  const axis = {
-    gridcolor: "#e9ebee",
-    linecolor: "#202328",
-    zeroline: false,
-    ticks: "outside",
-    ticklen: 3,
-    exponentformat: "power",
-  };
-  const layout = {
-    xaxis: { ...axis, range: [...x.range], title: { text: plain(x.label), standoff: 4 } },
-    yaxis: { ...axis, range: [...y.range] },
-    margin: { l: 48, r: 8, t: 6, b: 36 },
-    font: { family: "system-ui, sans-serif", size: 11, color: "#202328" },
-    shapes: regions.map(shading),
-    showlegend: false,
-    hovermode: overlay || regions.length ? "closest" : "x",
-    // A zoom lasts until the range itself changes.
-    uirevision: String([x.range, y.range]),
-  };
-  const traces = series.map((one) => ({ ...trace(one), hoverinfo: overlay ? "skip" : "y+name" }));
-  return Plotly.react(plot, [...traces, ...(overlay ?? [])], layout, {
-    displayModeBar: false,
-    showTips: false,
-  });
+  /** @param {number[]} point */
+  choose(point) {
+    this.#chosen = point;
+    this.#draw();
+  }
+
+  get #frame() {
+    return new Frame(this.#ranges ?? [this.#chart?.x.range ?? [0, 1], this.#chart?.y.range ?? [0, 1]], this.#plot);
+  }
+
+  #draw() {
+    this.#reset.hidden = !this.#ranges;
+    this.#plot.classList.toggle("zoomed", Boolean(this.#ranges));
+    if (!this.#chart || this.#plot.clientWidth === 0) return;
+    const [cx, cy] = this.#frame.place(this.#chosen ?? []);
+    const extras = this.#chosen ? [shape("circle", { class: "chosen", cx, cy, r: 6 })] : [];
+    this.#plot.replaceChildren(drawing(this.#frame, this.#chart, extras));
+  }
+
+  /** @param {number[][] | undefined} ranges */
+  #look(ranges) {
+    // Beyond this, the ticks would not differ.
+    if (ranges?.some(([from, to]) => !(to - from > 1e-10 * Math.abs(from) + 1e-200 && to - from < 1e200))) return;
+    this.#ranges = ranges;
+    this.#draw();
+  }
+
+  /**
+   * @param {number} factor
+   * @param {number[]} [about] a point that stays in its place: by default the chosen one, or the middle
+   */
+  #zoom(factor, about = this.#chosen) {
+    /** @type {(range: number[], k: number) => number[]} */
+    const zoomed = ([from, to], k) => {
+      const fixed = about?.[k] ?? (from + to) / 2;
+      return [from, to].map((end) => fixed + (end - fixed) / factor);
+    };
+    this.#look(this.#frame.ranges.map(zoomed));
+  }
+
+  /** @param {number[]} pixels */
+  #pan(pixels) {
+    const [from, to] = [[0, 0], pixels].map((place) => this.#frame.point(place));
+    this.#look(this.#frame.ranges.map((range, k) => range.map((end) => end + from[k] - to[k])));
+  }
+
+  /** @param {MouseEvent} event */
+  #place({ clientX, clientY }) {
+    const { left, top } = this.#plot.getBoundingClientRect();
+    return [clientX - left, clientY - top];
+  }
+
+  /** @param {MouseEvent} event */
+  #distanceFrom(event) {
+    const [frame, place] = [this.#frame, this.#place(event)];
+    return (/** @type {number[]} */ point) => Math.hypot(...frame.place(point).map((own, k) => own - place[k]));
+  }
+
+  /** @param {MouseEvent} event */
+  #read(event) {
+    let [least, text] = [REACH, ""];
+    const distance = this.#distanceFrom(event);
+    for (const { label, points } of this.#chart?.series ?? [])
+      for (const point of points)
+        if (distance(point) < least)
+          [least, text] = [distance(point), `${label}: ${significant(point[1], 6)} at ${significant(point[0], 6)}`];
+    this.#readout.textContent = text;
+  }
+
+  #listen() {
+    let way = 0;
+    follow(this.#plot, {
+      begin: () => (way = 0),
+      drag: (pixels) => (way += Math.hypot(...pixels)) > CLICK_PIXELS && this.#pan(pixels),
+      pinch: (factor) => this.#zoom(factor),
+      end: (event) => way <= CLICK_PIXELS && event.type === "pointerup" && this.onClick?.(this.#distanceFrom(event)),
+    });
+    this.#plot.addEventListener("pointermove", (event) => this.#read(event));
+    this.#plot.addEventListener("pointerleave", () => (this.#readout.textContent = ""));
+    this.#plot.addEventListener("wheel", (event) => {
+      if (!event.ctrlKey) return;
+      event.preventDefault();
+      this.#zoom(event.deltaY < 0 ? 1.2 : 1 / 1.2, this.#frame.point(this.#place(event)));
+    });
+    this.#plot.addEventListener("keydown", (event) => {
+      const [arrow, factor] = [ARROWS[event.key], ZOOM_KEYS[event.key]];
+      if (!isPlain(event) || !(arrow || factor || event.key === "0")) return;
+      event.preventDefault();
+      if (arrow) this.#pan(times(-PAN_PIXELS, arrow));
+      else if (factor) this.#zoom(factor);
+      else this.#look(undefined);
+    });
+  }
 }

@@ -1,5 +1,7 @@
 // Builds the page's own elements. Strings only ever become text nodes, so no name from a problem is read as markup.
 
+const MARGIN = "The lowest eigenvalue that is not neutral. It falls to 0 at a snap or where the shape buckles.";
+
 /** @param {string} id */
 export function byId(id) {
   return /** @type {HTMLElement} */ (document.getElementById(id));
@@ -25,17 +27,42 @@ export function keyItems(entries) {
   );
 }
 
+/** @param {string} text */
+export function note(text) {
+  return element("p", { class: "note" }, text);
+}
+
 /**
- * Text for plotly.js, which reads tags and entities in all of its labels.
- * @param {string} text
+ * A number to so many significant digits, with an exponent if it is very large or very small.
+ * @param {number} value
+ * @param {number} digits
  */
-export function plain(text) {
-  return text.replace(/[&<>%]/g, (sign) => `&#${sign.charCodeAt(0)};`);
+export function significant(value, digits) {
+  const rounded = Number(value.toPrecision(digits));
+  const isPlain = rounded === 0 || (Math.abs(rounded) >= 1e-4 && Math.abs(rounded) < 1e7);
+  return isPlain ? `${rounded}` : rounded.toExponential().replace("+", "");
+}
+
+/** @param {number} value The greatest of 1, 2 or 5 times a power of ten that does not exceed it. */
+export function roundBelow(value) {
+  const power = 10 ** Math.floor(Math.log10(value));
+  return Number((power * ([5, 2].find((step) => step * power <= value) ?? 1)).toPrecision(1));
+}
+
+/**
+ * Hands the user a file that is named after the page.
+ * @param {Blob} content
+ * @param {string} ending
+ */
+export function download(content, ending) {
+  const href = URL.createObjectURL(content);
+  element("a", { href, download: document.title.replace(/\.toml$/, "") + ending }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
 }
 
 /** @param {Summary[]} summaries */
 export function showSummaries(summaries) {
-  const blocks = summaries.map(({ label, index, stable, facts, notes }) => {
+  const blocks = summaries.map(({ label, index, stable, margin, facts, notes }) => {
     const isStable = index === null ? stable : index === 0;
     const kind = isStable === null ? "" : isStable ? "stable" : "unstable";
     const reason = index === null ? "by its frequencies" : `index ${index}`;
@@ -45,8 +72,9 @@ export function showSummaries(summaries) {
       {},
       label === null ? "" : element("h2", {}, label),
       element("p", { class: `verdict ${kind}` }, verdict),
+      margin === null ? "" : element("p", { class: "margin", title: MARGIN }, `margin of stability ${margin}`),
       element("dl", {}, ...facts.flatMap(([name, value]) => [element("dt", {}, name), element("dd", {}, value)])),
-      ...notes.map((note) => element("p", { class: "note" }, note)),
+      ...notes.map(note),
     );
   });
   byId("summaries").replaceChildren(...blocks);

@@ -1,24 +1,24 @@
 // Plays shapes that follow each other in time, and stops at any of them.
 
-import { emptyFigure, showChart } from "lepage/charts";
-import { byId, coalesced, element } from "lepage/dom";
+import { Figure } from "lepage/charts";
+import { byId, coalesced, element, note } from "lepage/dom";
 import { showStage } from "lepage/stage";
 
 /** @param {Film} content */
-export async function showFilm({ frames, duration, framing, charts, notes }) {
+export function showFilm({ frames, duration, framing, charts, notes }) {
   const slider = element("input", { id: "frame", type: "range", min: "0", max: `${frames.length - 1}`, value: "0" });
   const button = element("button", { id: "play", type: "button" }, "Play");
   const caption = element("h2", { id: "caption" });
   byId("controls").append(
     element("div", { class: "control" }, element("label", { for: "frame" }, "frame"), slider, button),
   );
-  byId("summaries").append(element("div", {}, caption, ...notes.map((note) => element("p", { class: "note" }, note))));
+  byId("summaries").append(element("div", {}, caption, ...notes.map(note)));
 
-  const show = coalesced(async () => {
+  const show = coalesced(() => {
     const { label, stage } = frames[slider.valueAsNumber];
     caption.textContent = label;
     slider.setAttribute("aria-valuetext", label ?? "");
-    await showStage(stage, framing);
+    showStage(stage, framing);
   });
 
   /** @type {number | undefined} The time on the clock at which the first frame would have been shown, while it plays. */
@@ -46,9 +46,9 @@ export async function showFilm({ frames, duration, framing, charts, notes }) {
     show();
   });
 
-  await show();
+  show();
   byId("along").hidden = charts.length === 0;
   byId("along").ariaLabel = "In time";
-  for (const chart of charts) await showChart(byId("charts").appendChild(emptyFigure()), chart);
+  for (const chart of charts) new Figure(byId("charts")).show(chart);
   setPlaying(!matchMedia("(prefers-reduced-motion: reduce)").matches);
 }

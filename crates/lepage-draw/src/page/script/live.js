@@ -1,21 +1,44 @@
-// Sliders, and the conversation with the server. One question is out at a time, and it always has the newest values.
+// The live page: what this tab has changed, and what it asks the server for.
 
-import { byId, coalesced, element } from "lepage/dom";
+import { Control, likelyMotors } from "lepage/controls";
+import { byId, download, note, significant } from "lepage/dom";
+import { listenToHandle, showHandle } from "lepage/handle";
+import { ask, newest } from "lepage/server";
 import { showShapes } from "lepage/shapes";
 
 const WATCH_MILLISECONDS = 300;
-/** The number of presses of an arrow key from one end of a slider to the other. */
-const KEY_STEPS = 100;
-/** A number that is being typed counts after this pause: its first digits alone could make the rod snap. */
-const TYPING_MILLISECONDS = 900;
 
-/** @type {Map<string, { from: number, to: number }>} The parameters that have been moved from the file's values. */
-const moved = new Map();
+const [drag, mode] = [byId("drag"), byId("mode")].map((own) => /** @type {HTMLInputElement} */ (own));
+/** New at each load, since a copy of a tab starts with the same storage. */
+const tab = crypto.getRandomValues(new Uint32Array(3)).join("-");
+/** @type {Kept} */
+const kept = { values: {}, force: [0, 0, 0] };
+/** @type {Pick<Question, "afresh" | "reach">} What is asked for until it has been answered. */
+let pending = {};
 /** @type {Slider[]} */
 let sliders = [];
+/** @type {Map<string, Control>} */
+let controls = new Map();
+/** @type {Answer | undefined} The last that had a shape. */
+let shown;
 /** @type {number | undefined} That of the file as it is shown. Undefined when there is no word from the server. */
 let revision;
-let afresh = false;
+
+/**
+ * A browser may deny a page its storage. A reload then starts from the file.
+ * @param {(storage: Storage) => string | null | void} use
+ */
+function withStorage(use) {
+  try {
+    return use(sessionStorage);
+  } catch {
+    return null;
+  }
+}
+
+function store() {
+  withStorage((storage) => storage.setItem("lepage", JSON.stringify({ tab, ...kept })));
+}
 
 /** @param {string | null} message */
 function showError(message) {
@@ -25,116 +48,142 @@ function showError(message) {
   if (banner.textContent !== (message ?? "")) banner.textContent = message;
 }
 
-function showSilence() {
+/** @param {Error} failure */
+function showFailure({ message }) {
   revision = undefined;
-  showError("The server does not answer. This is the last shape that it sent.");
+  showError(message);
 }
 
-/**
- * @param {string} path
- * @param {RequestInit} [options]
- * @returns {Promise<unknown>} undefined if there is no answer
- */
-function ask(path, options) {
-  return fetch(path, options)
-    .then((response) => (response.ok ? response.json() : undefined))
-    .catch(() => undefined);
+/** @type {(name: string, to: number) => void} */
+function keep(name, to) {
+  const from = sliders.find((slider) => slider.name === name)?.value;
+  if (from !== undefined) kept.values = { ...kept.values, [name]: { from, to } };
 }
 
-const solve = coalesced(async () => {
-  const body = JSON.stringify({ values: Object.fromEntries(moved), afresh });
-  afresh = false;
-  const options = { method: "POST", headers: { "Content-Type": "application/json" }, body };
-  byId("summaries").ariaBusy = "true";
-  const answer = /** @type {Answer | undefined} */ (await ask("solve", options));
-  byId("summaries").ariaBusy = "false";
-  if (!answer) return showSilence();
-  revision = answer.revision;
-  if (JSON.stringify(answer.sliders) !== JSON.stringify(sliders)) showSliders(answer.sliders);
+function showControls() {
+  const [before, motors] = [controls, likelyMotors(sliders.map(({ name }) => name))];
+  const holds = (/** @type {[string, Moved]} */ [name, { from }]) =>
+    sliders.some((slider) => slider.name === name && slider.value === from);
+  kept.values = Object.fromEntries(Object.entries(kept.values).filter(holds));
+  byId("controls").replaceChildren();
+  controls = new Map();
+  sliders.forEach((slider, number) => {
+    const control = new Control(slider, number, (to) => {
+      keep(slider.name, to);
+      pending = { afresh: pending.afresh };
+      solve();
+    });
+    control.varies.checked = before.get(slider.name)?.varies.checked ?? motors.includes(slider.name);
+    controls.set(slider.name, control);
+  });
+  for (const [name, { to }] of Object.entries(kept.values)) controls.get(name)?.show(to);
+}
+
+function showDragging() {
+  const [handle, isPulled] = [shown?.handle ?? null, kept.force.some((part) => part !== 0)];
+  const isHeld = drag.value === "force" && handle?.stiffness === null;
+  byId("dragging").hidden = !handle;
+  byId("release").hidden = !isPulled;
+  byId("controls").classList.toggle("aiming", drag.value === "target");
+  showHandle(isHeld ? null : handle);
+  const noise = 1e-12 * Math.hypot(...kept.force);
+  const force = kept.force.map((part) => significant(Math.abs(part) > noise ? part : 0, 4)).join(", ");
+  const remarks = [
+    isPulled && `The tip is dragged with the force [${force}]${shown?.shapes?.framing?.si ? " N" : ""}.`,
+    isHeld && "The tip is held, so no force can drag it.",
+    drag.value === "target" && "A target moves the parameters that are ticked.",
+    ...(shown?.overridden.map((name) => `--set stands in for the file's ${name}, until you change that.`) ?? []),
+    ...(shown?.remarks ?? []),
+  ].filter((remark) => remark !== false);
+  if (byId("remarks").textContent !== remarks.join("")) byId("remarks").replaceChildren(...remarks.map(note));
+}
+
+/** @param {Answer} answer */
+function show(answer) {
+  if (JSON.stringify(answer.sliders) !== JSON.stringify(sliders)) {
+    sliders = answer.sliders;
+    showControls();
+  }
+  for (const [name, value] of Object.entries(answer.reached)) {
+    keep(name, value);
+    controls.get(name)?.show(value);
+  }
   showError(answer.error);
-  if (answer.shapes) showShapes(answer.shapes);
+  if (answer.shapes) {
+    shown = answer;
+    showShapes(answer.shapes);
+  }
+  showDragging();
+  store();
+}
+
+const solve = newest(async (signal) => {
+  const asked = pending;
+  store();
+  byId("summaries").ariaBusy = "true";
+  try {
+    /** @type {Answer} */
+    const answer = await ask("solve", { tab, ...kept, ...asked, mode: mode.checked }, signal);
+    // Values that were reached for are out of date once a slider has moved.
+    show(pending.reach ? answer : { ...answer, reached: {} });
+    revision = answer.revision;
+    if (pending === asked) pending = {};
+  } catch (failure) {
+    if (signal.aborted) return;
+    showFailure(/** @type {Error} */ (failure));
+  }
+  byId("summaries").ariaBusy = "false";
 });
 
-/**
- * @param {Slider} parameter
- * @param {number} number
- */
-function control({ name, value, range: [least, most] }, number) {
-  const id = `parameter-${number}`;
-  const slider = element("input", { id, type: "range", step: "any" });
-  const box = element("input", { type: "number", step: "any", required: "", "aria-label": `${name}, as a number` });
-  const step = (most - least) / KEY_STEPS;
-  /** @param {number} to A number from the box may be beyond the slider, which then grows. */
-  const place = (to) => {
-    [slider.min, slider.max] = [`${Math.min(least, to)}`, `${Math.max(most, to)}`];
-    slider.value = `${to}`;
-  };
-  /** @param {number} to */
-  const move = (to) => {
-    moved.set(name, { from: value, to });
-    solve();
-  };
-  slider.addEventListener("input", () => {
-    // No more digits than a pointer can mean.
-    const grain = 10 ** Math.floor(Math.log10(step / 2));
-    const rounded = Number((Math.round(slider.valueAsNumber / grain) * grain).toPrecision(12));
-    const to = Math.min(Math.max(rounded, Number(slider.min)), Number(slider.max));
-    box.value = `${to}`;
-    move(to);
-  });
-  let typing = 0;
-  const enter = () => {
-    clearTimeout(typing);
-    if (!Number.isFinite(box.valueAsNumber) || !box.isConnected) return;
-    place(box.valueAsNumber);
-    move(box.valueAsNumber);
-  };
-  box.addEventListener("change", enter);
-  box.addEventListener("input", () => {
-    clearTimeout(typing);
-    typing = setTimeout(enter, TYPING_MILLISECONDS);
-  });
-  // The browser's own step is 1, whatever the size of the parameter.
-  box.addEventListener("keydown", (event) => {
-    const sign = { ArrowUp: 1, ArrowDown: -1 }[event.key];
-    if (!sign) return;
-    event.preventDefault();
-    box.value = `${Number((box.valueAsNumber + sign * step).toPrecision(12))}`;
-    enter();
-  });
-  const start = moved.get(name)?.to ?? value;
-  place(start);
-  box.value = `${start}`;
-  return element("div", { class: "control" }, element("label", { for: id }, name), slider, box);
-}
-
-/** @param {Slider[]} latest */
-function showSliders(latest) {
-  sliders = latest;
-  for (const [name, { from }] of moved) {
-    if (!sliders.some((slider) => slider.name === name && slider.value === from)) moved.delete(name);
-  }
-  byId("controls").replaceChildren(...sliders.map(control));
-}
-
 async function watchFile() {
-  const latest = await ask("revision");
-  if (latest === undefined) showSilence();
-  else if (latest !== revision) await solve();
+  const latest = await ask("revision").catch(showFailure);
+  if (latest !== undefined && latest !== revision) {
+    revision = latest;
+    solve();
+  }
   setTimeout(watchFile, WATCH_MILLISECONDS);
 }
 
-export function goLive() {
-  const solveAfresh = () => {
-    afresh = true;
-    return solve();
+/** @param {Handle} from */
+function grasp({ position, stiffness }) {
+  const { force } = kept;
+  return (/** @type {number[]} */ move) => {
+    const vary = [...controls.values()].filter(({ varies }) => varies.checked).map(({ name }) => name);
+    if (drag.value === "force") kept.force = force.map((part, i) => part + (stiffness ?? 0) * move[i]);
+    else pending = { reach: { target: position.map((part, i) => part + move[i]), vary } };
+    solve();
   };
+}
+
+async function save() {
+  /** @type {Outcome<string>} */
+  const written = await ask("problem", kept).catch(({ message }) => ({ error: message }));
+  if ("value" in written) download(new Blob([written.value], { type: "application/toml" }), "-saved.toml");
+  else showError(written.error);
+}
+
+export async function goLive() {
+  const { tab: after, ...stored } = JSON.parse(withStorage((storage) => storage.getItem("lepage")) ?? "{}");
+  Object.assign(kept, stored);
+  /** @type {Record<string, () => unknown>} */
+  const actions = {
+    afresh: () => (pending = { afresh: true }),
+    release: () => (kept.force = [0, 0, 0]),
+    restore: () => {
+      [kept.values, kept.force, pending] = [{}, [0, 0, 0], { afresh: true }];
+      showControls();
+    },
+  };
+  for (const [id, action] of Object.entries(actions))
+    byId(id).addEventListener("click", () => {
+      action();
+      solve();
+    });
+  byId("save").addEventListener("click", save);
+  mode.addEventListener("change", solve);
+  drag.addEventListener("change", showDragging);
+  listenToHandle(grasp);
   byId("actions").hidden = false;
-  byId("afresh").addEventListener("click", solveAfresh);
-  byId("restore").addEventListener("click", () => {
-    moved.clear();
-    showSliders(sliders);
-    solveAfresh();
-  });
-  solveAfresh().then(watchFile);
+  await ask("open", { tab, after }).then(show, showFailure);
+  watchFile();
 }

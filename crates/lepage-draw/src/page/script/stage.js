@@ -1,99 +1,92 @@
 // The shape in space, with a camera that the pointer and the keyboard both move.
 
-import { afterKey, following, home, scale, sides, unit } from "lepage/camera";
-import { showCompass } from "lepage/compass";
-import { byId, coalesced, keyItems } from "lepage/dom";
-import { traces } from "lepage/solids";
+import { following, home, inLab, orbit, pan, press, project, scale, times, zoom } from "lepage/camera";
+import { drawCompass, drawKey } from "lepage/compass";
+import { byId, coalesced, download, keyItems } from "lepage/dom";
+import { follow, isPlain } from "lepage/gestures";
+import { paint } from "lepage/paint";
+import { layers } from "lepage/solids";
 
-/** @type {(vector: number[]) => Xyz} */
-const xyz = ([x, y, z]) => ({ x, y, z });
-/** @type {(point: Xyz) => number[]} */
-const vector = ({ x, y, z }) => [x, y, z];
+/** @typedef {import("lepage/camera").View} View */
 
-/** @type {{ stage: Stage, framing: Framing, meshes: object[], view: import("lepage/camera").View } | undefined} */
+const RADIANS_PER_PIXEL = 0.008;
+/** The pixels of a wheel that zoom by a factor of e. */
+const WHEEL_PIXELS = 600;
+
+const canvas = /** @type {HTMLCanvasElement} */ (byId("stage"));
+const pen = /** @type {CanvasRenderingContext2D} */ (canvas.getContext("2d"));
+
+/** @type {{ stage: Stage, framing: Framing, meshes: ReturnType<typeof layers>, view: View } | undefined} */
 let shown;
-let isListening = false;
+let isHeldStill = false;
 
-function drawCompass() {
-  if (!shown) return;
-  const canvas = byId("stage");
-  showCompass(shown.view, shown.stage, (scale(shown.view, canvas) * canvas.clientHeight) / 2, shown.framing.si);
-}
-
-const draw = coalesced(async () => {
-  const canvas = byId("stage");
+/** @param {number} density the canvas's pixels in one of the page's */
+function render(density) {
   if (!shown || canvas.clientHeight === 0) return;
-  const { meshes, view } = shown;
-  // The sides of the box are in proportion to its ranges, which is what makes the scales equal.
-  const size = sides(view.box).map((side) => side * scale(view, canvas));
-  // The projection is parallel, so the distance only keeps the camera outside the box.
-  const distance = 2 + Math.hypot(...size);
-  const eye = xyz(view.eye.map((entry, i) => view.centre[i] + distance * entry));
-  const camera = { eye, up: xyz(view.up), center: xyz(view.centre), projection: { type: "orthographic" } };
-  const [xaxis, yaxis, zaxis] = view.box.map((range) => ({ range, visible: false, showspikes: false }));
-  const scene = {
-    xaxis,
-    yaxis,
-    zaxis,
-    camera,
-    aspectmode: "manual",
-    aspectratio: xyz(size),
-    dragmode: "orbit",
-    hovermode: false,
-  };
-  const layout = { scene, margin: { l: 0, r: 0, t: 0, b: 0 }, width: canvas.clientWidth, height: canvas.clientHeight };
-  const plot = await Plotly.react(canvas, meshes, layout, {
-    displayModeBar: false,
-    plotGlPixelRatio: devicePixelRatio,
-  });
-  drawCompass();
-  if (!isListening) listen(plot);
-});
-
-/**
- * Keeps the pointer's moves, so that the next shape is seen from the same place.
- * @param {CameraChange} change
- */
-function remember({ "scene.camera": camera, "scene.aspectratio": size }) {
-  if (!shown) return;
-  const { view } = shown;
-  if (size) view.zoom *= size.x / (sides(view.box)[0] * scale(view, byId("stage")));
-  if (camera) {
-    [view.up, view.centre] = [vector(camera.up), vector(camera.center)];
-    view.eye = unit(vector(camera.eye).map((entry, i) => entry - view.centre[i]));
-  }
-  drawCompass();
+  const { stage, framing, meshes, view } = shown;
+  if (!isHeldStill) view.box = following(view.box, framing.bounds);
+  [canvas.width, canvas.height] = times(density, [canvas.clientWidth, canvas.clientHeight]).map(Math.round);
+  const image = paint(meshes, view, canvas);
+  if (image) pen.drawImage(image, 0, 0);
+  else byId("hint").textContent = "This browser gives the page no WebGL 2, so the shape cannot be drawn.";
+  pen.scale(density, density);
+  drawCompass(pen, view, stage, scale(view, canvas));
+  canvas.dispatchEvent(new Event("drawn"));
 }
 
-/** @param {PlotElement} plot */
-function listen(plot) {
-  isListening = true;
-  plot.on("plotly_relayouting", remember);
-  plot.on("plotly_relayout", remember);
-  plot.addEventListener("keydown", (event) => {
-    const change = shown && !event.ctrlKey && !event.metaKey && !event.altKey && afterKey(shown.view, event.key);
-    if (!shown || !change) return;
-    event.preventDefault();
-    Object.assign(shown.view, change);
-    draw();
-  });
-  byId("home").addEventListener("click", () => {
-    if (shown) shown.view = home(shown.framing);
-    draw();
-  });
-  new ResizeObserver(() => requestAnimationFrame(draw)).observe(plot);
+const draw = coalesced(() => render(devicePixelRatio));
+
+/** @param {(view: View) => unknown} change */
+function move(change) {
+  if (shown) change(shown.view);
+  draw();
+}
+
+follow(canvas, {
+  drag: (pixels, { shiftKey, buttons }, count) =>
+    move((view) => {
+      if (shiftKey || buttons > 1 || count > 1) pan(view, canvas, pixels);
+      else orbit(view, times(RADIANS_PER_PIXEL, pixels));
+    }),
+  pinch: (factor) => move((view) => zoom(view, factor)),
+});
+canvas.addEventListener("contextmenu", (event) => event.preventDefault());
+canvas.addEventListener("wheel", (event) => {
+  event.preventDefault();
+  move((view) => zoom(view, Math.exp(-event.deltaY / WHEEL_PIXELS)));
+});
+canvas.addEventListener("keydown", (event) =>
+  move((view) => isPlain(event) && press(view, canvas, event) && event.preventDefault()),
+);
+byId("home").addEventListener("click", () => move((view) => shown && Object.assign(view, home(shown.framing))));
+byId("picture").addEventListener("click", () => {
+  render(Math.max(2, devicePixelRatio));
+  drawKey(pen, shown?.stage.key ?? []);
+  canvas.toBlob((picture) => picture && download(picture, ".png"));
+  draw();
+});
+new ResizeObserver(() => requestAnimationFrame(draw)).observe(canvas);
+
+/** @type {(point: number[]) => number[] | undefined} Where it is seen, in pixels from the top left corner. */
+export const onStage = (point) => shown && project(shown.view, canvas, point);
+
+/** @type {(pixels: number[]) => number[]} The move in the lab that looks like this one. */
+export const fromStage = (pixels) => (shown ? inLab(shown.view, canvas, pixels) : [0, 0, 0]);
+
+/** @param {boolean} isStill Whether the view stops following the shape, which would move it from under a pointer. */
+export function holdStill(isStill) {
+  isHeldStill = isStill;
+  draw();
 }
 
 /**
  * @param {Stage | null} stage
  * @param {Framing | null} framing
  */
-export async function showStage(stage, framing) {
+export function showStage(stage, framing) {
   byId("space").hidden = !stage;
   if (!stage || !framing) return;
-  const view = shown?.view ?? home(framing);
-  view.box = following(view.box, framing.bounds);
-  shown = { stage, framing, meshes: traces(stage), view };
+  shown = { stage, framing, meshes: layers(stage), view: shown?.view ?? home(framing) };
   byId("stage-key").replaceChildren(...keyItems(stage.key));
-  await draw();
+  draw();
 }

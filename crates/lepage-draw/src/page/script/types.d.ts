@@ -1,4 +1,4 @@
-// What the Rust side sends: see content.rs, the stage and chart modules, and the server's session.rs.
+// What the Rust side sends: see content.rs, summary.rs, the stage and chart modules, and the server's messages.rs.
 
 type Vector = [number, number, number];
 type Pen = "solid" | "dashed" | "dotted" | "dot" | "ring" | "diamond" | "band" | "arrow";
@@ -33,6 +33,7 @@ interface Sweep {
   colour: string;
   stripes: [string, string] | null;
   translucent: boolean;
+  lift: number;
 }
 interface Sheet {
   vertices: number[][];
@@ -61,6 +62,7 @@ interface Summary {
   label: string | null;
   index: number | null;
   stable: boolean | null;
+  margin: string | null;
   facts: [string, string][];
   notes: string[];
 }
@@ -69,10 +71,12 @@ interface Shapes {
   framing: Framing | null;
   key: KeyEntry[];
   charts: Chart[];
+  zero: string[];
   summaries: Summary[];
 }
 interface Stop {
   place: [number, number];
+  is_event: boolean;
   summary: Summary;
   stage: Stage | null;
 }
@@ -96,31 +100,39 @@ interface Slider {
   name: string;
   value: number;
   range: [number, number];
+  /** A symbol, and its size. */
+  unit?: [string, number];
+}
+interface Handle {
+  position: Vector;
+  stiffness: number | null;
 }
 interface Answer {
   revision: number;
   sliders: Slider[];
+  overridden: string[];
   shapes: Shapes | null;
+  handle: Handle | null;
+  reached: Record<string, number>;
+  remarks: string[];
   error: string | null;
 }
+type Outcome<Value> = { value: Value } | { error: string };
 
-// The little of plotly.js that is used.
+// What it is sent.
 
-interface Xyz {
-  x: number;
-  y: number;
-  z: number;
+interface Moved {
+  from: number;
+  to: number;
 }
-interface CameraChange {
-  "scene.camera"?: { eye: Xyz; up: Xyz; center: Xyz };
-  "scene.aspectratio"?: Xyz;
+/** What outlasts a reload. */
+interface Kept {
+  values: Record<string, Moved>;
+  force: number[];
 }
-interface PlotElement extends HTMLElement {
-  on(event: "plotly_click", listener: (event: { points: { customdata?: [number, number] }[] }) => void): void;
-  on(event: "plotly_relayout" | "plotly_relayouting", listener: (change: CameraChange) => void): void;
+interface Question extends Kept {
+  tab: string;
+  mode: boolean;
+  afresh?: boolean;
+  reach?: { target: number[]; vary: string[] };
 }
-declare const Plotly: {
-  react(element: HTMLElement, traces: object[], layout: object, config: object): Promise<PlotElement>;
-  purge(element: Element): void;
-  Plots: { resize(element: Element): void };
-};
