@@ -1,225 +1,101 @@
-"""The pages, in a real Chromium."""
-
-import io
-import json
-import time
-from collections.abc import Callable
+"""The pages that are files, in a real browser."""
 
 import numpy as np
 import pytest
+from looking import click_at, drag, drawn_rod, eventually, expect_tip, pixels, plot_of, rod_pixels, slider, ticks
 from PIL import Image
-from playwright.sync_api import Locator, Page, expect
-
-# Drawing in software, on a busy machine, is slow.
-PATIENCE = 30
-expect.set_options(timeout=1000 * PATIENCE)
+from playwright.sync_api import expect
 
 
-@pytest.fixture
-def visit(browser):
-    """Opens a page. After the test, it must have logged no error and asked for nothing from elsewhere."""
-    context = browser.new_context()
-    faults = []
-
-    def open_page(address: str, width: int = 1400) -> Page:
-        def screen(route):
-            if route.request.url.startswith(address):
-                route.continue_()
-            else:
-                faults.append(f"outside request: {route.request.url}")
-                route.abort()
-
-        page = context.new_page()
-        page.set_viewport_size({"width": width, "height": 800})
-        page.route("**/*", screen)
-        page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-        page.on("pageerror", lambda error: faults.append(str(error)))
-        page.goto(address)
-        expect(page.locator(".verdict, #caption").first).to_be_visible()
-        return page
-
-    yield open_page
-    context.close()
-    assert faults == []
-
-
-def eventually(holds: Callable[[], bool]) -> None:
-    deadline = time.monotonic() + PATIENCE
-    while not holds():
-        assert time.monotonic() < deadline
-        time.sleep(0.05)
-
-
-def expect_tip(page: Page, result: dict) -> None:
-    shown = page.locator("dt:has-text('tip position') + dd")
-    eventually(lambda: json.loads(shown.inner_text()) == pytest.approx(result["tip"]["position"], rel=1e-5, abs=1e-8))
-
-
-def rod_pixels(page: Page) -> np.ndarray:
-    """Where the stage is blue, as the rod is and nothing else."""
-    red, _, blue = np.asarray(Image.open(io.BytesIO(page.locator("#stage").screenshot())).convert("RGB"), int).T
-    return (blue > red + 40)[5:-5, 5:-5]
-
-
-def drawn_rod(page: Page) -> np.ndarray:
-    eventually(lambda: rod_pixels(page).sum() > 200)
-    return rod_pixels(page)
-
-
-def slider(page: Page, name: str) -> Locator:
-    return page.get_by_role("slider", name=name, exact=True)
-
-
-def number_box(page: Page, name: str) -> Locator:
-    return page.get_by_role("spinbutton", name=f"{name}, as a number")
-
-
-def test_a_dragged_slider_moves_the_tip_to_where_solve_puts_it(lepage, example, serve, visit):
-    problem = example("tendon-robot")
-    page = visit(serve(problem))
-    expect_tip(page, lepage.solve(problem))
-    expect(page.locator(".verdict")).to_have_text("stable (index 0)")
-    before = drawn_rod(page)
-
-    track = slider(page, "t1").bounding_box()
-    middle = track["y"] + track["height"] / 2
-    page.mouse.move(track["x"] + 0.5 * track["width"], middle)
-    page.mouse.down()
-    page.mouse.move(track["x"] + 0.85 * track["width"], middle, steps=25)
-    page.mouse.up()
-
-    tension = float(number_box(page, "t1").input_value())
-    assert tension > 10
-    result = lepage.solve(problem, t1=tension)
-    expect_tip(page, result)
-    eventually(lambda: (rod_pixels(page) != before).sum() > 200)
-    for caption, field in [("stress m: moment", "stress"), ("momentum p: moment", "momentum")]:
-        plot = page.locator(f"figure:has-text('{caption}') .plot")
-        expected = pytest.approx([sample[4] for sample in result[field]], abs=1e-6)
-        eventually(lambda: plot.evaluate("plot => plot.data?.[1].y") == expected)
-
-
-def test_it_works_by_keyboard_in_a_narrow_window(lepage, example, serve, visit):
-    problem = example("elastica")
-    page = visit(serve(problem), width=360)
-    before = drawn_rod(page)
-    page.keyboard.press("Tab")
-    expect(page.locator("#stage")).to_be_focused()
-    page.keyboard.press("-")
-    eventually(lambda: rod_pixels(page).sum() < 0.8 * before.sum())
-
-    for key in ["Tab", "Tab", "ArrowRight"]:
-        page.keyboard.press(key)
-    expect(slider(page, "F")).to_be_focused()
-    force = float(number_box(page, "F").input_value())
-    assert force > 10
-    expect_tip(page, lepage.solve(problem, F=force))
-    page.keyboard.press("Tab")
-    page.keyboard.type("-2.5")
-    expect_tip(page, lepage.solve(problem, F=-2.5))
-
-    stress, momentum = (page.locator(f"figure:has-text('{name}: force')").bounding_box() for name in "mp")
-    assert stress["y"] == momentum["y"] and stress["x"] < momentum["x"]
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
-
-
-def test_errors_are_shown_as_text_while_the_last_shape_stays(lepage, example, serve, visit):
-    problem = example("paper-straight")
-    text, first = problem.read_text(), lepage.solve(problem)
-    page = visit(serve(problem))
-    alert = page.get_by_role("alert")
-
-    number_box(page, "T").fill("50")
-    expect(alert).to_contain_text("collapses")
-    expect_tip(page, first)
-    number_box(page, "T").fill("0.25")
-    expect(alert).to_be_hidden()
-    last = lepage.solve(problem, T=0.25)
-    expect_tip(page, last)
-
-    problem.write_text(text + '"<img src=x onerror=alert(1)>" = 1\n')
-    expect(alert).to_contain_text("<img src=x onerror=alert(1)>")
-    assert page.locator("img").count() == 0
-    expect_tip(page, last)
-    drawn_rod(page)
-
-    # The slider that was moved keeps its value, and the others follow the file.
-    problem.write_text(text.replace("a = 0.8", "a = 0.4"))
-    expect(alert).to_be_hidden()
-    expect(number_box(page, "a")).to_have_value("0.4")
-    expect_tip(page, lepage.solve(problem, T=0.25))
-
-
-def test_the_view_that_the_pointer_chose_outlasts_a_solve(lepage, example, serve, visit):
-    problem = example("elastica")
-    page = visit(serve(problem))
-    start = drawn_rod(page)
-    stage = page.locator("#stage").bounding_box()
-    page.mouse.move(stage["x"] + 100, stage["y"] + 300)
-    page.mouse.down()
-    page.mouse.move(stage["x"] + 220, stage["y"] + 320, steps=6)
-    page.mouse.up()
-    for _ in range(3):
-        page.mouse.wheel(0, 100)
-    page.wait_for_timeout(1500)
-    chosen = rod_pixels(page)
-    assert (chosen != start).sum() > start.sum() and chosen.sum() < 0.8 * start.sum()
-
-    number_box(page, "F").fill("10.01")
-    expect_tip(page, lepage.solve(problem, F=10.01))
-    page.wait_for_timeout(1000)
-    assert (rod_pixels(page) != chosen).sum() < 0.15 * chosen.sum()
-    page.get_by_role("button", name="Reset view").click()
-    eventually(lambda: (rod_pixels(page) != start).sum() < 0.15 * start.sum())
-
-
-def test_a_number_counts_only_when_it_is_whole(example, serve, visit):
-    page, asked = visit(serve(example("elastica"))), []
-    page.on("request", lambda request: request.post_data and asked.append(request.post_data_json["values"]["F"]["to"]))
-    box = number_box(page, "F")
-    # One task, so that no pause falls between the digits.
-    box.evaluate("box => ['2', '2.9'].forEach(text => { box.value = text; box.dispatchEvent(new Event('input')); })")
-    expect(slider(page, "F")).to_have_value("2.9")
-    box.press("ArrowUp")
-    eventually(lambda: page.wait_for_timeout(50) or len(asked) > 1)
-    step = float(slider(page, "F").get_attribute("max")) / 100
-    assert asked[0] == 2.9 and asked[1] == pytest.approx(2.9 + step)
-
-
-def test_a_saved_page_needs_nothing_else(lepage, example, tmp_path, visit):
+def test_a_saved_page_needs_nothing_else_and_leaves_out_what_is_zero(lepage, example, tmp_path, visit):
     problem = example("helical-tendon")
-    page = visit(lepage.write(problem, tmp_path / "shape.html").as_uri())
+    page = visit(lepage.write(problem, tmp_path / "shape.html").as_uri(), width=1280)
     expect_tip(page, lepage.solve(problem))
     drawn_rod(page)
-    expect(page.locator("#charts .js-plotly-plot")).to_have_count(6)
+    # Nothing but its tendon loads it.
+    expect(page.locator("#zero")).to_contain_text("momentum p: moment")
+    expect(page.locator("#charts figure")).to_have_count(4)
+    assert page.locator("#stage").bounding_box()["width"] > 800
+    assert (tmp_path / "shape.html").stat().st_size < 500_000
 
 
-def test_a_filament_without_strands_shows_its_plots(example, serve, visit):
-    page = visit(serve(example("hanging-weight")))
-    expect(page.locator("#charts .js-plotly-plot")).to_have_count(4)
+def test_the_view_is_saved_as_a_picture(lepage, example, tmp_path, visit):
+    page = visit(lepage.write(example("elastica"), tmp_path / "shape.html").as_uri())
+    seen = drawn_rod(page)
+    with page.expect_download() as saved:
+        page.get_by_role("button", name="Save picture").click()
+    red, _, blue = np.asarray(Image.open(saved.value.path()).convert("RGB").reduce(2), int).T
+    assert saved.value.suggested_filename == "elastica.png"
+    assert (blue > red + 40).sum() == pytest.approx(seen.sum(), rel=0.1)
+
+
+def test_keys_pan_the_shape_and_a_plot_and_a_button_resets_the_plot(lepage, example, tmp_path, visit):
+    page = visit(lepage.write(example("elastica"), tmp_path / "shape.html").as_uri())
+    start = np.nonzero(drawn_rod(page))[0].mean()
+    page.locator("#stage").press("Shift+ArrowLeft")
+    eventually(lambda: np.nonzero(rod_pixels(page))[0].mean() == pytest.approx(start - 30, abs=1))
+
+    plot, reset = plot_of(page, "position"), page.get_by_role("button", name="Reset the zoom")
+    whole = ticks(plot, "abscissa")[0]
+    page.get_by_role("button", name="Zoom in").first.click()
+    zoomed = ticks(plot, "abscissa")[0]
+    assert np.ptp(zoomed) < 0.6 * np.ptp(whole)
+    for _ in range(4):
+        plot.press("ArrowRight")
+    assert ticks(plot, "abscissa")[0][0] > zoomed[0]
+    drag(page, plot, 170, 0)
+    assert ticks(plot, "abscissa")[0][0] < zoomed[0]
+    reset.click()
+    expect(reset).to_be_hidden()
+    assert list(ticks(plot, "abscissa")[0]) == list(whole)
+
+
+def test_a_filament_is_shown_by_its_strands_or_else_by_its_plots(lepage, example, tmp_path, visit):
+    page = visit(lepage.write(example("hanging-weight"), tmp_path / "plots.html").as_uri())
+    expect(page.locator("#charts figure")).to_have_count(4)
     expect(page.locator("#stage")).to_be_hidden()
+    page = visit(lepage.write(example("birod"), tmp_path / "strands.html").as_uri())
+    expect(page.get_by_text("tip of long")).to_be_visible()
+    assert max(key.locator("li").count() for key in page.locator("#charts .key").all()) == 3
 
 
-def test_choosing_a_point_of_a_diagram_shows_its_shape(lepage, example, tmp_path, visit):
-    page = visit(lepage.write_trace(example("column"), tmp_path / "diagram.html", "P", 0, 4).as_uri())
-    straight = drawn_rod(page)
-    plot = page.locator("#diagram .nsewdrag").bounding_box()
-    # The ordinate is x at the tip, so the top right is the end of a buckled branch, and the middle right is straight.
-    page.mouse.click(plot["x"] + 0.98 * plot["width"], plot["y"] + 0.055 * plot["height"])
-    expect(page.locator("h2")).to_have_text("P = 4")
-    expect(page.locator(".verdict")).to_have_text("stable (index 0)")
+def test_a_click_on_a_diagram_picks_an_event_exactly_and_each_branch_in_turn(lepage, example, tmp_path, visit):
+    written = lepage.write_trace(example("column"), tmp_path / "diagram.html", "P", 0, 25, "--ordinate=z")
+    page = visit(written.as_uri())
+    straight, plot = drawn_rod(page), page.locator("#diagram .plot")
+    for load in np.pi**2 / 4 * np.array([1, 9]):
+        click_at(page, plot, load + 0.15, 0.99)
+        expect(page.locator("h2")).to_have_text(f"P = {load:.6g}: bifurcation")
+
+    # The column buckles to either side with one height, which at this load is that of its base.
+    picked = set()
+    for _ in range(2):
+        click_at(page, plot, 5.3869, 0)
+        expect(page.locator(".verdict")).to_have_text("stable (index 0)")
+        picked.add(page.get_by_label("branch").input_value())
+    assert picked == {"1", "2"}
     eventually(lambda: (rod_pixels(page) != straight).sum() > straight.sum())
 
     page.get_by_label("branch").select_option("0")
     page.get_by_label("point").press("End")
-    expect(page.locator(".verdict")).to_have_text("unstable (index 1)")
+    expect(page.locator("h2")).to_have_text("P = 25")
+
+
+def test_a_diagram_has_the_units_of_its_file(lepage, example, tmp_path, visit):
+    written = lepage.write_trace(example("tendon-robot"), tmp_path / "diagram.html", "payload", 0, 0.05)
+    page = visit(written.as_uri())
+    page.get_by_label("point").press("End")
+    expect(page.locator("h2")).to_have_text("payload = 50 g")
+    expect(page.locator("#diagram")).to_contain_text("payload (g)")
+    expect(page.get_by_text("tip position (m)")).to_be_visible()
+    assert ticks(page.locator("#diagram .plot"), "abscissa")[0][-1] == 50
 
 
 def test_a_diagram_with_loci_has_their_map(lepage, example, tmp_path, visit):
     written = lepage.write_trace(example("snap-map"), tmp_path / "map.html", "alpha", 0, 6.283, "--follow=k=12:5")
     page = visit(written.as_uri())
     expect(page.locator("#map .key")).to_contain_text("cusp")
-    expect(page.locator("#map .shapelayer path")).to_have_count(2)
+    expect(page.locator("#map .region")).to_have_count(2)
 
 
 def test_an_overlay_of_strands_has_each_shape_and_its_outputs(lepage, example, tmp_path, visit):
@@ -231,25 +107,10 @@ def test_an_overlay_of_strands_has_each_shape_and_its_outputs(lepage, example, t
     drawn_rod(page)
 
 
-def test_an_assembly_follows_its_sliders_with_its_plate_and_a_curve_for_each_rod(lepage, tripod, serve, visit):
-    page = visit(serve(tripod))
-    number_box(page, "F").fill("3")
-    number_box(page, "F").press("Enter")
-    result = lepage.solve(tripod, F=3)
-    expect_tip(page, result)
-    plot = page.locator("figure:has-text('axial force') .plot")
-    expected = pytest.approx([rod["stress"][0][2] for rod in result["rods"]], abs=1e-6)
-    eventually(lambda: plot.evaluate("plot => plot.data?.map((curve) => curve.y[0])") == expected)
-    stage = page.locator("#stage.js-plotly-plot, #stage .js-plotly-plot")
-    plate = stage.evaluate("stage => stage.data.find((mesh) => mesh.color === '#7d8ba1')?.x")
-    seats = [rod["tip"]["position"][0] for rod in result["rods"]]
-    assert min(plate) < min(seats) and max(seats) < max(plate) < max(seats) + 0.05
-
-
 def test_a_rod_is_seen_inside_its_vessel(lepage, example, tmp_path, visit):
     page = visit(lepage.write(example("guidewire"), tmp_path / "wire.html").as_uri())
     drawn_rod(page)
-    red, _, blue = np.asarray(Image.open(io.BytesIO(page.locator("#stage").screenshot())).convert("RGB"), int).T
+    red, _, blue = pixels(page)
     assert (red > blue + 10).sum() > 5 * rod_pixels(page).sum()
     expect(page.get_by_text("contact forces")).to_be_visible()
 

@@ -80,6 +80,21 @@ def test_a_notebook_gets_the_whole_page_in_a_frame(tmp_path):
     assert arc_problem().solve()._repr_html_().startswith("<iframe")
 
 
+def test_a_notebook_also_gets_a_plain_image_and_stays_light():
+    shape = lepage.example("nine-tendon-robot").solve()
+    assert shape._repr_png_().startswith(b"\x89PNG") and shape.view()._repr_png_() == shape._repr_png_()
+    assert len(shape._repr_png_()) + len(shape._repr_html_()) < 700_000
+
+
+def test_a_workspace_has_its_robot_and_is_coloured_and_cut_on_request():
+    table = arc_problem().batch({"T": np.linspace(1, 20, 30)})
+    options = [{}, {"colour_by": "energy"}, {"cut": "x < 0.3"}, {"robot": arc_problem().solve(T=15)}]
+    assert len({table.view(**own)._repr_png_() for own in options}) == 4
+    for own, words in [({"colour_by": "status"}, "energy"), ({"cut": "x < -1"}, "no point"), ({"cut": "w"}, "y > 0")]:
+        with pytest.raises(lepage.BadInputError, match=words):
+            table.view(**own)._repr_png_()
+
+
 def test_views_are_saved_by_their_extension(tmp_path):
     arc_problem().solve().view().save(tmp_path / "arc.PNG", dpi=40)
     assert plt.imread(tmp_path / "arc.PNG").std() > 0

@@ -379,6 +379,8 @@ pub mod bearing {
     /// which Newton's method still finds the valley's floor.
     pub const REGAINED: f64 = 1e-9;
     pub const LONGEST_MOVE: f64 = 0.4;
+    /// A drift that changes by less than this share of a move is round-off: the saddle has the symmetry too.
+    pub const FELT: f64 = 1e-3;
     /// Enough for half a turn in such moves, and for the secant method after that.
     pub const MAX_MOVES: usize = 16;
 }
@@ -476,6 +478,8 @@ pub mod path {
     /// A path has stalled when its steps are this short, relative to the way behind it: as a rule, and where that ends it
     /// or a branch point is to be passed.
     pub const STALLED: [f64; 2] = [1e-4, 1e-7];
+    /// The binary digits of a step's length: so many that a step errs by at most 3%.
+    pub const STRIDE_DIGITS: u32 = 5;
     /// The same if a step has led to equations that cannot be solved. Each attempt at those costs a hundred others.
     pub const ILL_POSED: f64 = 1e-3;
     /// At the start: at round-off, or at this share of the first step that failed, if there may be no first step.
@@ -585,6 +589,13 @@ pub mod start {
     /// After a step this short the mesh is worth refining, and after the next the corrector takes over.
     pub const CLOSE: f64 = 1e-3;
     pub const ARRIVED: f64 = 1e-6;
+    /// An element is laid onto a surface by turns of at most a right angle, until they are this slight. Those shrink as
+    /// the terms of the exponential series do, so it is left to Newton's method if they have not after so many.
+    pub const LONGEST_LAID: f64 = std::f64::consts::FRAC_PI_2;
+    pub const LAID: f64 = 1e-2;
+    pub const MAX_PASSES: usize = 20;
+    /// An unloaded rod that bends by less than this on the whole gives its ring no side.
+    pub const LEANING: f64 = 1e-6;
 }
 
 pub mod continuation {
@@ -831,6 +842,8 @@ pub mod derivatives {
     pub const SHORTEST_DIFFERENCE: f64 = 1e-5;
     /// A parameter whose whole value turns the rod by less than this is as good as zero.
     pub const IDLE: f64 = 1e-7;
+    /// A difference that is less than this share of its numbers keeps too few digits.
+    pub const LOST: f64 = 1e-8;
 
     /// The tolerance of equilibria that are that far apart.
     pub const BESIDE: f64 = 1e-10;

@@ -133,7 +133,7 @@ impl Summary {
             label: shape.label.clone(),
             index: own.index,
             stable: own.stable,
-            margin: shape.margin.map(|margin| significant(margin, 4)),
+            margin: shape.margin.map(|margin| significant(margin, 4) + if is_si { " J" } else { "" }),
             facts: std::mem::take(&mut facts.all),
             notes: own.notes.clone(),
         })

@@ -68,7 +68,7 @@ impl Source {
         let model = problem.compile()?;
         Solver::new(&model).set_tolerance(self.tolerance)?;
         self.overrides.retain(|own| overridden.contains(&own.name));
-        let sliders = sliders(&model, [&written, &problem]);
+        let sliders = sliders(&model, &problem);
         Ok(Arc::new(Edition { problem, model, tolerance: self.tolerance, sliders, overridden }))
     }
 }

@@ -64,8 +64,8 @@ fn range(value: f64, given: Option<[f64; 2]>, typical: Option<f64>, unit: f64) -
     [least.min(value).max(f64::MIN), most.max(value).min(f64::MAX)]
 }
 
-/// A unit is that of the first of the problems that has one.
-pub fn sliders(model: &Model, problems: [&Problem; 2]) -> Vec<Slider> {
+pub fn sliders(model: &Model, problem: &Problem) -> Vec<Slider> {
+    let units = problem.written_units();
     fn stem(name: &str) -> &str {
         name.trim_end_matches(|letter: char| letter.is_ascii_digit())
     }
@@ -73,7 +73,7 @@ pub fn sliders(model: &Model, problems: [&Problem; 2]) -> Vec<Slider> {
         // A slack `t3` is probably meant to pull as hard as `t1`.
         let kin = model.parameters().filter(|(other, _)| stem(other) == stem(name)).map(|(_, value)| value);
         let typical = Some(largest(kin)).filter(|&size| size > 0.0);
-        let unit = problems.iter().find_map(|problem| problem.written_unit(name));
+        let unit = units.get(name).cloned();
         let size = unit.as_ref().map_or(1.0, |own| own.1);
         Slider { name: name.to_owned(), value, range: range(value, model.range(name), typical, size), unit }
     };

@@ -63,10 +63,14 @@ fn it_answers_only_its_own_host_and_origin() {
     let status = |headers: &str| client.send(&format!("GET /revision HTTP/1.1\n{headers}"), "").0;
     assert_eq!(status("Host: HOST"), 200);
     assert_eq!(status(&format!("Host: localhost:{port}\nOrigin: http://localhost:{port}")), 200);
+    assert_eq!(status("Host: localhost:1\nOrigin: http://localhost:1"), 200);
+    assert!(client.send("GET / HTTP/1.1\nHost: other.invalid", "").1.contains("--allow-host other.invalid"));
+    let proxied = Client::of(Example::named("elastica").unwrap().text, |view| view.allow_host("own.invalid"));
+    assert_eq!(proxied.send("GET / HTTP/1.1\nHost: own.invalid\nOrigin: https://own.invalid", "").0, 200);
     for headers in [
         &format!("Host: other.invalid:{port}"),
         &format!("Host: localhost.other.invalid:{port}"),
-        "Host: 127.0.0.1:1",
+        "Host: localhost:other.invalid",
         "Host: HOST\nHost: other.invalid",
         "Accept: */*",
         "Host: HOST\nOrigin: http://other.invalid",
@@ -88,6 +92,7 @@ fn it_serves_no_file() {
     }
     let (status, page) = client.send("GET / HTTP/1.1\nHost: HOST", "");
     assert!(status == 200 && !page.contains("cantilever"));
+    assert_eq!(client.send("HEAD / HTTP/1.1\nHost: HOST", ""), (200, String::new()));
 }
 
 #[test]
@@ -98,7 +103,9 @@ fn it_limits_and_checks_requests() {
         client.post("Transfer-Encoding: chunked", &format!("10001\r\n{}\r\n0\r\n\r\n", " ".repeat(0x10001))).0,
         413
     );
-    assert_eq!(client.post(&format!("Cookie: {}", "a".repeat(70_000)), "").0, 431);
+    for (size, status) in [(32_000, 200), (33_000, 431), (70_000, 431)] {
+        assert_eq!(client.post(&format!("Content-Length: 2\nCookie: {}", "a".repeat(size)), "{}").0, status);
+    }
     assert_eq!(client.post("Content-Length: 3", "[[[").0, 400);
     assert_eq!(
         client.send("POST /solve HTTP/1.1\nHost: HOST\nContent-Type: text/plain\nContent-Length: 2", "{}").0,

@@ -157,7 +157,7 @@ pub struct Diagram {
     /// The SI units of those that the problem gives with a unit.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub units: BTreeMap<String, String>,
-    /// The [units that those are written in](crate::Problem::written_unit), which a picture shows them in.
+    /// The [units that those are written in](crate::Problem::written_units), which a picture shows them in.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub written_units: BTreeMap<String, (String, f64)>,
     /// The parameter that events were [followed](crate::Trace::follow) in.

@@ -176,9 +176,7 @@ impl Solver {
             names: model.tip_names(),
             parameters: names().zip(parameters.iter().copied()).collect(),
             units: names().filter_map(|name| model.0.problem.parameter_unit(&name).map(|unit| (name, unit))).collect(),
-            written_units: names()
-                .filter_map(|name| model.0.problem.written_unit(&name).map(|unit| (name, unit)))
-                .collect(),
+            written_units: model.0.problem.written_units(),
             second_parameter: trace.second.as_ref().map(|second| second.0.clone()),
             ..Diagram::default()
         };

@@ -14,46 +14,55 @@ use crate::failure::{Step, StepFailure};
 use crate::linear::direct::Direct;
 use crate::model::Compiled;
 use crate::system::System;
-use crate::thresholds::derivatives::{BENT, CORNER, DIFFERENCE, DOUBLE, IDLE, SHORTEST_DIFFERENCE};
+use crate::thresholds::derivatives::{BENT, CORNER, DIFFERENCE, DOUBLE, IDLE, LOST, SHORTEST_DIFFERENCE};
 use crate::thresholds::newton::EXACT;
 
 /// Gives the numbers of some gauges, in the equilibrium that is near the last one at other parameters.
 pub type Beside<'a> = &'a mut dyn FnMut(&[f64], &[Gauge]) -> Result<Vec<Vec<f64>>>;
 
+/// What three readings give.
+struct Slopes {
+    all: Vec<f64>,
+    /// The largest second difference of any gauge, over its first.
+    bend: f64,
+    /// Whether the difference of any gauge is lost in the round-off of its numbers.
+    is_lost: bool,
+}
+
 #[derive(Default)]
 pub struct Differences {
     /// For each parameter, and then for each neutral mode: that parameter, and the rate of the unknowns.
     tangents: Vec<(Option<usize>, Nodal)>,
-    /// The lowest mode. If it is double, the other and their sum follow.
+    /// So many neutral modes, and then the lowest of the others. If that is double, the other and their sum follow.
     modes: Vec<Nodal>,
+    neutral: usize,
     direct: Direct,
     /// The sign of the only side that may be looked at, or zero.
     pub side: f64,
 }
 
-/// The lowest eigenvalues of the last equilibrium that are not neutral, with their modes.
-pub fn lowest(
-    system: &mut System,
-    corrector: &mut Corrector,
-    seek: Seek,
-    count: usize,
-) -> Result<Vec<(f64, Unknowns)>> {
+/// Eigenvalues with their modes.
+type Modes = Vec<(f64, Unknowns)>;
+
+/// The neutral modes of the last equilibrium, and the lowest of the others.
+pub fn lowest(system: &mut System, corrector: &mut Corrector, seek: Seek, count: usize) -> Result<[Modes; 2]> {
     if !system.is_conservative {
         return Err(Error::bad_input("there is no margin of stability, since a load has no energy"));
     }
     system.set_aside();
     let modes = lowest_modes(system, corrector, seek, count + corrector.settled.verdict.neutral).unwrap_or_default();
-    let modes =
-        Vec::from_iter(modes.into_iter().filter(|own| !own.1).take(count).map(|(own, _)| (own.eigenvalue, own.change)));
-    Some(modes)
-        .filter(|own| !own.is_empty())
+    let mut both = <[Modes; 2]>::default();
+    modes.into_iter().for_each(|(own, is_neutral)| both[usize::from(!is_neutral)].push((own.eigenvalue, own.change)));
+    both[1].truncate(count);
+    Some(both)
+        .filter(|own| !own[1].is_empty())
         .ok_or_else(|| Error::new(ErrorKind::ToleranceNotMet, "the lowest mode could not be resolved"))
 }
 
 impl Differences {
     /// Finds the lowest mode, and refines the mesh for it.
     pub fn find_modes(&mut self, system: &mut System, corrector: &mut Corrector, seek: Seek) -> Result<()> {
-        let mut modes = lowest(system, corrector, seek, 2)?;
+        let [neutral, mut modes] = lowest(system, corrector, seek, 2)?;
         let (first, unit) = (modes[0].0, system.linearisation.energy_unit(&system.setting));
         modes.retain(|own| own.0 - first <= DOUBLE[0] * (first.abs() + unit));
         if let [(_, a), (_, b)] = &modes[..] {
@@ -61,8 +70,10 @@ impl Differences {
             system.space().add(&mut sum, 1.0, b);
             modes.push((first, sum));
         }
-        self.modes.resize_with(modes.len(), Nodal::default);
-        self.modes.iter_mut().zip(&modes).for_each(|(kept, own)| kept.renew(&system.curve.elements).clone_from(&own.1));
+        self.neutral = neutral.len();
+        self.modes.resize_with(neutral.len() + modes.len(), Nodal::default);
+        let pairs = self.modes.iter_mut().zip(neutral.iter().chain(&modes));
+        pairs.for_each(|(kept, own)| kept.renew(&system.curve.elements).clone_from(&own.1));
         Ok(())
     }
 
@@ -92,7 +103,8 @@ impl Differences {
         system.predict(distance, slope);
         system.evaluate(EXACT)?;
         let margins = match gauges.contains(&Gauge::Margin) {
-            true => eigenvalues_near(system, &mut self.direct, &mut self.modes).ok_or(StepFailure::Undefined)?,
+            true => eigenvalues_near(system, &mut self.direct, &mut self.modes, self.neutral)
+                .ok_or(StepFailure::Undefined)?,
             false => vec![0.0],
         };
         let mut numbers = Vec::new();
@@ -107,29 +119,22 @@ impl Differences {
     }
 
     /// The slopes of what is read at a distance, to second order: from both sides, or else from the one that the problem allows.
-    /// With them comes the largest second difference of any gauge, over its first.
-    fn slopes(only: f64, step: f64, mut read: impl FnMut(f64) -> Step<Vec<Vec<f64>>>) -> Step<(Vec<f64>, f64)> {
-        let mut outcome = Err(StepFailure::Undefined);
-        for side in [0.0, 1.0, -1.0].into_iter().filter(|&own| only == 0.0 || own == only) {
-            outcome = [-1.0, 0.0, 1.0].into_iter().map(|own| read((side + own) * step)).collect::<Step<Vec<_>>>().map(
-                |found| {
-                    let (mut slopes, mut bend) = (Vec::new(), 0.0);
-                    for ((before, middle), after) in found[0].iter().zip(&found[1]).zip(&found[2]) {
-                        let (first, second) =
-                            (|i: usize| after[i] - before[i], |i: usize| after[i] - 2.0 * middle[i] + before[i]);
-                        let most =
-                            |of: &dyn Fn(usize) -> f64| (0..middle.len()).map(|i| of(i).abs()).fold(0.0, f64::max);
-                        bend = (most(&second) / (most(&first) + DIFFERENCE * most(&|i| middle[i]))).max(bend);
-                        slopes.extend((0..middle.len()).map(|i| (0.5 * first(i) - side * second(i)) / step));
-                    }
-                    (slopes, bend)
-                },
-            );
-            if outcome.is_ok() {
-                break;
+    fn slopes(only: f64, step: f64, mut read: impl FnMut(f64) -> Step<Vec<Vec<f64>>>) -> Step<Slopes> {
+        let mut from = |side: f64| {
+            let found = [-1.0, 0.0, 1.0].into_iter().map(|own| read((side + own) * step)).collect::<Step<Vec<_>>>()?;
+            let mut slopes = Slopes { all: Vec::new(), bend: 0.0, is_lost: false };
+            for ((before, middle), after) in found[0].iter().zip(&found[1]).zip(&found[2]) {
+                let (first, second) =
+                    (|i: usize| after[i] - before[i], |i: usize| after[i] - 2.0 * middle[i] + before[i]);
+                let most = |of: &dyn Fn(usize) -> f64| (0..middle.len()).map(|i| of(i).abs()).fold(0.0, f64::max);
+                slopes.bend = (most(&second) / (most(&first) + DIFFERENCE * most(&|i| middle[i]))).max(slopes.bend);
+                slopes.is_lost |= most(&first) < LOST * most(&|i| middle[i]);
+                slopes.all.extend((0..middle.len()).map(|i| (0.5 * first(i) - side * second(i)) / step));
             }
-        }
-        outcome
+            Ok(slopes)
+        };
+        let sides = [0.0, 1.0, -1.0].into_iter().filter(|&own| only == 0.0 || own == only);
+        sides.fold(Err(StepFailure::Undefined), |outcome, side| outcome.or_else(|_| from(side)))
     }
 
     /// Those along a tangent. The step is shortened if they bend within it, or if it changes the reactions much, as that of a stiff strain may.
@@ -139,7 +144,7 @@ impl Differences {
         (tangent, mut step): (usize, f64),
         centre: &[f64],
         gauges: &[Gauge],
-    ) -> Step<Vec<f64>> {
+    ) -> Step<Slopes> {
         let shortest = step * if self.tangents[tangent].0.is_some() { SHORTEST_DIFFERENCE } else { 1.0 };
         let most = |of: &Unknowns| {
             of.border[system.setting.model.reactions.clone()].iter().fold(0.0, |most, own| own.abs().max(most))
@@ -147,7 +152,7 @@ impl Differences {
         let held = most(&system.curve.unknowns) + system.linearisation.energy_unit(&system.setting);
         step = shortest.max(step.min(BENT * held / most(self.tangents[tangent].1.parts().1)));
         loop {
-            let (slopes, bend) =
+            let slopes @ Slopes { bend, .. } =
                 Self::slopes(self.side, step, |distance| self.read(system, (tangent, distance), centre, gauges))?;
             if bend <= BENT || step <= shortest {
                 return Ok(slopes);
@@ -163,15 +168,15 @@ impl Differences {
         (parameter, step): (usize, f64),
         gauges: &[Gauge],
         beside: Beside,
-    ) -> Step<Vec<f64>> {
+    ) -> Step<Slopes> {
         let mut parameters = centre.to_vec();
-        let (slopes, bend) = Self::slopes(self.side, step, |distance| {
+        let slopes = Self::slopes(self.side, step, |distance| {
             parameters[parameter] = centre[parameter] + distance;
             let mut own = beside(&parameters, gauges).map_err(StepFailure::Input)?;
             own.iter_mut().zip(gauges).filter(|own| own.1.is_direct(model)).for_each(|own| own.0.fill(0.0));
             Ok(own)
         })?;
-        if bend > CORNER {
+        if slopes.bend > CORNER {
             let causes = "as where a contact is made or a mode overtakes another";
             let message = format!("the result has a corner or a sharp bend in `{}`, {causes}", model.name(parameter));
             return Err(StepFailure::Input(not_determined(&message)));
@@ -193,24 +198,31 @@ impl Differences {
                 (system.space().size(slope.parts().1), parameter.map_or(0.0, |own| model.defaults[own].abs()));
             let size = parameter.map_or(0.0, |own| centre[own].abs()).max(declared);
             // A value that is zero, or all but idle, says nothing of the parameter's scale.
-            DIFFERENCE
-                * (if declared == 0.0 || (0.0 < rate && size * rate < IDLE) { size.max(1.0) } else { size })
-                    .min(rate.recip())
+            let usual = if declared == 0.0 || (0.0 < rate && size * rate < IDLE) { size.max(1.0) } else { size };
+            [usual, size.max(1.0)].map(|own| DIFFERENCE * own.min(rate.recip()))
         };
         let steps = Vec::from_iter(self.tangents.iter().map(step));
         let is_touching = system.curve.touches.iter().any(|own| own.force > 0.0);
         system.set_aside();
-        let added = rows.zip(steps).enumerate().try_for_each(|(tangent, (row, step))| {
+        let added = rows.zip(steps).enumerate().try_for_each(|(tangent, (row, [mut step, wide]))| {
             let is_rough = |own: &usize| is_touching || (model.assembly.is_some() && model.shaping.contains(own));
-            let slopes = match self.tangents[tangent].0.filter(is_rough) {
+            let rough = self.tangents[tangent].0.filter(is_rough);
+            let mut with_step = |step: f64| match rough {
                 Some(parameter) => self.of_equilibria((&model, &centre), (parameter, step), gauges, beside),
                 None => self.along_tangent(system, (tangent, step), &centre, gauges),
             };
+            let mut slopes = with_step(step);
+            // Nor does one that changes nothing by its whole size, unless the problem allows no longer step.
+            if slopes.as_ref().is_ok_and(|own| own.is_lost && step < BENT * wide)
+                && let Some(wider) = with_step(wide).ok().filter(|own| own.bend <= BENT)
+            {
+                (slopes, step) = (Ok(wider), wide);
+            }
             let slopes = slopes.map_err(|failure| match failure {
                 StepFailure::Input(error) => Obstacle::Failed(error),
                 _ => failed("the energy is not finite beside this shape"),
             })?;
-            let (own, of_modes) = slopes.split_at(row.len());
+            let (own, of_modes) = slopes.all.split_at(row.len());
             row.iter_mut().zip(own).for_each(|(sum, own)| *sum += own);
             let is_apart =
                 |own: &f64| (own - of_modes[0]).abs() > DOUBLE[1] * (own.abs() + DOUBLE[1] * unit * DIFFERENCE / step);

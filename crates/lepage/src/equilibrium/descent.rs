@@ -78,7 +78,7 @@ impl Descent {
         let stamp = corrector.linear.direct.eliminations - self.work;
         self.was_taut = false;
         self.has_fallen = false;
-        self.bearing.clear();
+        self.bearing.set_out(system);
         let mut run = Run { work: self, system, corrector, stamp };
         let mut outcome = Err(StepFailure::Diverged);
         for handover in HANDOVER {

@@ -36,20 +36,32 @@ fn nearest(system: &System, direct: &mut Direct, count: usize) -> Vec<Mode> {
     modes
 }
 
-/// The eigenvalues of some modes that are known to first order, by a step of inverse iteration from each.
-pub fn eigenvalues_near(system: &System, direct: &mut Direct, modes: &mut [Nodal]) -> Option<Vec<f64>> {
+/// The eigenvalues of some modes that are known to first order, by a step of inverse iteration from each. That would magnify
+/// their errors along the first few, which are `neutral`, so it is kept clear of those.
+pub fn eigenvalues_near(system: &System, direct: &mut Direct, modes: &mut [Nodal], neutral: usize) -> Option<Vec<f64>> {
     direct.factorise_keeping(system, SPECTRUM_SHIFT, true)?;
     let (hessian, space, mut motion) = (system.hessian(), system.space(), Motion::default());
-    let [mut load, mut x, mut weighted] = <[Unknowns; 3]>::default();
-    let eigenvalue = |mode: &mut Nodal| {
-        hessian.mass(mode.on(space), &mut motion, &mut load);
+    let [mut start, mut load, mut x, mut weighted] = <[Unknowns; 4]>::default();
+    let (mut eigenvalues, mut avoided) = (Vec::new(), Vec::<[Unknowns; 2]>::new());
+    let avoid = |x: &mut Unknowns, avoided: &[[Unknowns; 2]]| {
+        avoided.iter().for_each(|[mode, load]| space.add(x, -space.dot(x, load) / space.dot(mode, load), mode));
+    };
+    for mode in modes {
+        start.clone_from(mode.on(space));
+        avoid(&mut start, &avoided);
+        hessian.mass(&start, &mut motion, &mut load);
         direct.solve(system, &load, &mut x);
+        avoid(&mut x, &avoided);
         hessian.metric(&x, &mut weighted);
         let stiffness = space.dot(&x, &load) - SPECTRUM_SHIFT * space.dot(&x, &weighted);
         hessian.mass(&x, &mut motion, &mut weighted);
-        stiffness / space.dot(&x, &weighted)
-    };
-    Some(modes.iter_mut().map(eigenvalue).collect())
+        if avoided.len() < neutral {
+            avoided.push([x.clone(), weighted.clone()]);
+        } else {
+            eigenvalues.push(stiffness / space.dot(&x, &weighted));
+        }
+    }
+    Some(eigenvalues)
 }
 
 /// The `count` lowest modes of the last equilibrium, on a mesh that resolves them, each with whether it is neutral.

@@ -91,8 +91,11 @@ struct Stride {
 }
 
 impl Stride {
-    /// Where the step from `t` ends.
+    /// Where the step from `t` ends. Its length has only a few digits, so that round-off does not choose the steps: they
+    /// decide where a path ends along a neutral mode.
     fn next(&mut self, t: f64) -> f64 {
+        let grain = 1 << (f64::MANTISSA_DIGITS - STRIDE_DIGITS);
+        self.length = f64::from_bits((self.length.to_bits() + grain / 2) / grain * grain);
         let next = if t + LAST_STRETCH * self.length >= 1.0 { 1.0 } else { t + self.length };
         self.length = next - t;
         next

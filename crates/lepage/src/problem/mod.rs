@@ -156,12 +156,6 @@ impl Problem {
         }
     }
 
-    /// The unit that a parameter is written in, and its size: `("g", 0.001)` for `"20 g"`.
-    pub fn written_unit(&self, name: &str) -> Option<(String, f64)> {
-        let unit = units::split(&self.parameter_text(name)?)?.1;
-        units::size_of(&unit).ok().map(|(size, _)| (unit, size))
-    }
-
     /// The SI unit of a parameter that is given as a number with a unit, such as `"N m"` for `"3 Nmm"`.
     pub fn parameter_unit(&self, name: &str) -> Option<String> {
         let Content::Text(text) = &self.root.table("parameters")?.get(name)?.value.content else { return None };

@@ -4,7 +4,7 @@ use super::Problem;
 use super::tree::{Content, Item, Value};
 use crate::error::{Error, Result};
 pub(crate) use lepage_input::units::*;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// What a key measures.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -113,6 +113,20 @@ impl Problem {
             }
         }
         seen.contains(name)
+    }
+
+    /// The unit that each parameter is written in, if any, and its size: `("g", 0.001)` for `"20 g"`. That of a file outlasts
+    /// any other value that the parameter is [set](Self::set) to.
+    pub fn written_units(&self) -> BTreeMap<String, (String, f64)> {
+        let mut original = self.text.as_deref().and_then(|text| super::file::parse(text).ok()).unwrap_or_default();
+        super::vectors::spread(&mut original);
+        let written = |item: &Item| {
+            let Content::Text(text) = &item.value.content else { return None };
+            let unit = split(text)?.1;
+            size_of(&unit).ok().map(|(size, _)| (item.key.clone(), (unit, size)))
+        };
+        let tables = [&self.root, &original].into_iter().filter_map(|root| root.table("parameters"));
+        tables.flat_map(|table| &table.0).filter_map(written).collect()
     }
 
     /// The unit of the same kind as this one that the problem is written in, and its size: `("mm", 0.001)` for `"m"`.

@@ -266,7 +266,7 @@ impl Solver {
     pub(crate) fn gauge(&mut self, gauge: Gauge) -> Result<Vec<f64>> {
         self.solved()?;
         let Self { system, corrector, anchor, .. } = self;
-        let margin = if gauge == Gauge::Margin { lowest(system, corrector, anchor.seek, 1)?[0].0 } else { 0.0 };
+        let margin = if gauge == Gauge::Margin { lowest(system, corrector, anchor.seek, 1)?[1][0].0 } else { 0.0 };
         gauge.read(system, margin)
     }
 

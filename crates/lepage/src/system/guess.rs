@@ -100,6 +100,9 @@ impl System {
         }
         self.set_out();
         self.weigh_constraints();
+        if self.lay_on_surfaces().is_err() {
+            self.roll_back();
+        }
         if model.rod.is_none() && model.terms.iter().any(|term| !term.references.is_empty()) {
             self.straighten_if_lower();
         } else if self.evaluate(self.tolerance).is_err() && model.rod.is_none() {
@@ -109,15 +112,29 @@ impl System {
         self.set_out();
     }
 
-    /// A circle that bends towards d1 at the base, and keeps the twist of the unloaded rod.
+    /// A circle that keeps the twist of the unloaded rod, and bends as that does on the whole, or else towards d1 at the base.
     fn bend_into_circle(&mut self) {
-        let (curvature, mut angle) = (TAU / self.setting.length, 0.0);
+        // The twist up to each node of an element, from that up to its start, which moves on to its end.
+        let angles = |element: &Element, strain: &[Lanes], start: &mut f64| {
+            let before = std::mem::replace(start, *start + element.h() * weighted(&WEIGHTS, &strain[5]));
+            integral(&strain[5]).0.map(|own| before + element.h() * own)
+        };
+        let (mut angle, mut lean) = (0.0, [0.0; 2]);
+        for (e, element) in self.curve.elements.iter().enumerate() {
+            let strain = &self.curve.unknowns.strain[e];
+            for (lane, (sin, cos)) in angles(element, strain, &mut angle).map(f64::sin_cos).into_iter().enumerate() {
+                let [u1, u2] = [3, 4].map(|i| strain[i].0[lane] * WEIGHTS.0[lane] * element.h());
+                lean = [lean[0] + u1 * cos - u2 * sin, lean[1] + u1 * sin + u2 * cos];
+            }
+        }
+        let (curvature, phase) =
+            (TAU / self.setting.length, if lean[0].hypot(lean[1]) > LEANING { lean[0].atan2(lean[1]) } else { 0.0 });
+        angle = phase;
         for (e, element) in self.curve.elements.iter().enumerate() {
             let strain = &mut self.curve.unknowns.strain[e];
-            let angles = integral(&strain[5]).0.map(|own| angle + element.h() * own);
+            let angles = angles(element, strain, &mut angle);
             strain[3].0 = angles.map(|angle| curvature * angle.sin());
             strain[4].0 = angles.map(|angle| curvature * angle.cos());
-            angle += element.h() * weighted(&WEIGHTS, &strain[5]);
         }
     }
 

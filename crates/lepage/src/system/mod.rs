@@ -5,6 +5,7 @@
 mod budget;
 mod contact;
 mod guess;
+mod laying;
 mod multipliers;
 mod operator;
 mod remesh;
@@ -33,6 +34,7 @@ use crate::discrete::unloaded::Unloaded;
 use crate::error::{Error, ErrorKind, Result};
 use crate::failure::{Step, StepFailure};
 use crate::kinematics::Measure;
+use crate::kinematics::spatial::{orientation, turn_between};
 use crate::linear::Operator;
 use crate::numerics::small::set;
 use crate::numerics::table::Table;
@@ -431,6 +433,18 @@ impl System {
                 factor,
                 &mut change.touches,
             );
+        }
+    }
+
+    /// The change from a state, whatever the way between the two.
+    pub fn change_from(&self, state: &mut State, change: &mut Unknowns) {
+        let (model, space) = (&*self.setting.model, self.space());
+        change.clone_from(&self.curve.unknowns);
+        space.add(change, -1.0, state.unknowns.on(space));
+        // The unknowns only add up the turns of a base, which do not commute.
+        let bases = state.base.chunks(model.width).zip(self.curve.base.chunks(model.width));
+        for (motion, (from, to)) in change.base.chunks_mut(model.jet.n).zip(bases).filter(|_| model.rod.is_some()) {
+            motion[3..6].copy_from_slice(turn_between(orientation(from), orientation(to)).as_slice());
         }
     }
 

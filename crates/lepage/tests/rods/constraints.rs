@@ -212,3 +212,17 @@ fn a_constraint_that_changes_along_the_rod_conserves_no_hamiltonian() {
         assert!(shape.conserved.iter().all(|own| own.drift < 1e-6));
     }
 }
+
+#[test]
+fn a_straight_rod_is_laid_onto_a_surface_that_it_must_wind_round() {
+    let on = |surface: &str| {
+        crate::solve(&format!("rod = {{ length = 1, stiffness = [1, 1, 0.8] }}\nconstraint.zero = '{surface}'"))
+    };
+    // Five turns of a great circle.
+    assert_near(&[on("(r1 + 0.03)^2 + r2^2 + r3^2 - 0.03^2").energy.unwrap()], &[0.5 / 0.03 / 0.03], 1e-5);
+    // The meridian of this ellipsoid is an equilibrium, and by quadrature has the energy 8.3194885.
+    let shape = on("((r1 + 0.2)/0.2)^2 + (r2/0.2)^2 + (r3/0.4)^2 - 1");
+    let level = |[x, y, z]: &[f64; 3]| ((x + 0.2) / 0.2).powi(2) + (y / 0.2).powi(2) + (z / 0.4).powi(2);
+    assert!(shape.position.iter().all(|own| (level(own) - 1.0).abs() < 1e-7));
+    assert!(shape.index == Some(0) && shape.energy.unwrap() < 8.3194885);
+}

@@ -1,15 +1,16 @@
 //! Shapes that can move at no cost: which is returned, and what can be derived of it.
 
 use crate::{assert_near, distance, integral, root};
-use lepage::{Fit, Measurements, Problem, Solver, Start, Target};
+use lepage::{Fit, Measurements, Problem, Quantity, Solver, Start, Target};
 use std::f64::consts::FRAC_PI_2;
 
 /// Round rods of length `l` and stiffness `b`, each with a neutral mode.
-const ROUND: [&str; 9] = [
+const ROUND: [&str; 10] = [
     "rod.curvature = ['3.4/l', 0, '1/l']\nbase.support = 'pinned'\ntip = { support = 'pinned', position = [0, 0, '0.4*l'] }",
     "rod.curvature = [0, 0, '3/l']\ntip = { support = 'clamped', position = [0, 0, '0.85*l'], twist = 3.7 }",
     "rod.curvature = [0, 0, '2.19/l']\ntip = { support = 'clamped', position = [0, 0, '0.892*l'], twist = 7.508 }",
     "rod.curvature = [0, 0, '2.47/l']\ntip = { support = 'clamped', position = [0, 0, '0.322*l'], twist = 8.476 }",
+    "rod.curvature = [0, '1.5/l', '0.2/l']\nbase.support = 'pinned'\ntip = { support = 'pinned', slide = [0, 0, 1], position = [0, 0, '0.5*l'], force = [0, 0, '-15*b/l^2'] }",
     "tip.force = [0, 0, '-4*b/l^2']",
     "tip = { support = 'clamped', position = [0, 0, '0.8*l'] }",
     "tip = { support = 'clamped', slide = [0, 0, 1], twist = 12 }",
@@ -66,6 +67,24 @@ fn a_buckled_round_column_has_the_derivatives_that_its_whirl_leaves_alone() {
     assert_near(&[solver.fit(&Fit::new(["b"]), &heights, |_| ()).unwrap().parameters["b"]], &[1.2], 1e-6);
     let sideways = solver.fit(&Fit::new(["b"]), &heights.column("y", [0.1, 0.2]), |_| ());
     assert!(sideways.unwrap_err().to_string().contains("neutral mode"));
+}
+
+#[test]
+fn the_margin_has_a_slope_beside_neutral_modes() {
+    for (ends, at) in [("clamped", 0.8), ("pinned", 0.7), ("pinned", 0.9)] {
+        let mut solver =
+            solver(&format!("base.support = '{ends}'\ntip = {{ support = '{ends}', position = [0, 0, 'f'] }}"));
+        let mut margin = |height: f64| {
+            solver.set("f", height).and_then(|()| solver.solve().map(drop)).unwrap();
+            solver.read(&[Quantity::Margin]).unwrap()[0]
+        };
+        let [below, above, _] = [at - 1e-4, at + 1e-4, at].map(&mut margin);
+        assert_near(
+            &solver.derivatives(&[Quantity::Margin], &["f"]).unwrap().columns[0],
+            &[(above - below) / 2e-4],
+            1e-5,
+        );
+    }
 }
 
 #[test]

@@ -280,3 +280,16 @@ fn in_a_parameter_that_is_all_but_zero() {
         (solver.read(&[Quantity::Position(Place::TIP)]).unwrap()[0], solver.derivatives(&[Quantity::Energy], &["a"]));
     assert_near(&found.unwrap().columns[0], &[-x], 1e-7);
 }
+
+#[test]
+fn a_parameter_that_is_all_but_zero_keeps_the_digits_of_its_slope() {
+    for bias in [1e-17, 1e-12, 1e-9] {
+        let text = format!(
+            "parameters.bias = {bias:e}\nrod = {{ length = 1, stiffness = [1, 1, 0.8] }}\ntip.force = [1, 0, 0]
+             sensor = {{ name = 'M', at = 0.5, measures = 'stress(u2) + bias' }}"
+        );
+        let mut solver = Solver::new(&Problem::from_toml(&text).unwrap().compile().unwrap());
+        solver.solve().unwrap();
+        assert_near(&solver.derivatives(&[Quantity::Sensors], &["bias"]).unwrap().columns[0], &[1.0], 1e-7);
+    }
+}

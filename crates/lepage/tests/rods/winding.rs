@@ -121,3 +121,13 @@ fn a_dipole_that_goes_past_in_one_step_catches_a_magnet() {
     solver.set("p", 0.35).unwrap();
     crate::assert_near(&solver.solve_warm().unwrap().tip().unwrap().position, &[0.2794, 0.0, 0.9525], 3e-4);
 }
+
+#[test]
+fn a_ring_that_closes_by_itself_is_not_turned_inside_out() {
+    for curvature in ["0, '-2*pi'", "'2*pi', 0", "'-2*pi', 0"] {
+        let ring = format!(
+            "rod = {{ length = 1, stiffness = [4, 1, 0.8], curvature = [{curvature}, 0] }}\ntip.support = 'ring'"
+        );
+        assert!(crate::solve(&ring).energy.unwrap() < 1e-12);
+    }
+}
