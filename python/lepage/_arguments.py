@@ -48,6 +48,9 @@ def numbers(what: str, value: object) -> Array:
     """An array of real numbers, of any shape, in SI if they have a unit."""
     value = _pint.magnitudes(what, value)
     try:
+        # Before pandas 2.2, a column that may hold NA does not turn that into NaN by itself.
+        if getattr(getattr(value, "dtype", None), "na_value", None) is not None and hasattr(value, "to_numpy"):
+            value = value.to_numpy(dtype=np.float64, na_value=np.nan)
         array = np.asarray(value)
         # NumPy would turn dates into numbers, and drop imaginary parts.
         if array.dtype.kind in "cmM":

@@ -60,14 +60,19 @@ class DaskClient(Protocol):
 
 def _pack(column: Any) -> Any:
     """An array as plain data, since the pickles of one NumPy do not open in all others."""
-    if not isinstance(column, np.ndarray) or column.dtype.kind not in "biufU":
+    if not isinstance(column, np.ndarray) or column.dtype.kind not in "biufcmMSUOT":
         return {"value": column}
+    if column.dtype.kind in "OT":
+        cells = [cell.item() if isinstance(cell, np.generic) else cell for cell in column.flat]
+        return {"cells": cells, "shape": column.shape}
     return {"type": column.dtype.str, "shape": column.shape, "bytes": column.tobytes()}
 
 
 def _unpack(packed: dict[str, Any]) -> Any:
     if "value" in packed:
         return packed["value"]
+    if "cells" in packed:
+        return np.fromiter(packed["cells"], dtype=object).reshape(packed["shape"])
     return np.frombuffer(packed["bytes"], packed["type"]).reshape(packed["shape"]).copy()
 
 

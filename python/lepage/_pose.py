@@ -62,10 +62,10 @@ class Pose:
         return matrix
 
     def to_scipy(self) -> Rotation:
-        """The orientation as a `scipy.spatial.transform.Rotation`."""
-        rotation: Rotation = optional("scipy.spatial.transform", "`to_scipy`").Rotation.from_quat(
-            np.roll(self.quaternion, -1, axis=-1)
-        )
+        """The orientation as a `scipy.spatial.transform.Rotation`. Before SciPy 1.17, that has only one axis."""
+        kind, quaternion = optional("scipy.spatial.transform", "`to_scipy`").Rotation, np.roll(self.quaternion, -1, -1)
+        has_axes = hasattr(kind, "shape") or quaternion.ndim < 3
+        rotation: Rotation = kind.from_quat(quaternion if has_axes else quaternion.reshape(-1, 4))
         return rotation
 
     def __len__(self) -> int:

@@ -5,7 +5,6 @@ use crate::report::{Failure, say};
 use crate::{json, output};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use lepage::{Error, ErrorKind};
-use std::io::IsTerminal;
 
 fn render(error: &Error, source: &Source) -> String {
     let message = error.to_string();
@@ -13,9 +12,7 @@ fn render(error: &Error, source: &Source) -> String {
         return format!("error: {message}");
     };
     let snippet = Snippet::source(&source.text).path(&source.name).annotation(AnnotationKind::Primary.span(span));
-    let is_coloured = std::io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none();
-    let renderer = if is_coloured { Renderer::styled() } else { Renderer::plain() };
-    renderer.render(&[Level::ERROR.primary_title(&message).element(snippet)])
+    Renderer::styled().render(&[Level::ERROR.primary_title(&message).element(snippet)])
 }
 
 /// Says what is left to say, and returns the exit status.

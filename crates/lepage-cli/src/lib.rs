@@ -22,7 +22,6 @@ mod solve;
 mod start;
 mod summary;
 mod table;
-
 mod trace;
 mod units;
 mod view;
@@ -32,6 +31,7 @@ use clap::{CommandFactory, Parser};
 use lepage::{Error, Example, Problem};
 use report::Failure;
 use std::ffi::OsString;
+use std::io::Write;
 
 fn example(name: Option<&str>) -> Result<(), Failure> {
     let text = match name {
@@ -61,9 +61,11 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
                 // The refusal below is the report that matters.
                 let _ = output::print(&json::failure(&Error::bad_input(cause)));
             }
-            // As above, there is nobody else to tell.
-            let _ = refusal.print();
-            return if refusal.use_stderr() { 2 } else { 0 };
+            return match refusal.print().and_then(|()| std::io::stdout().flush()) {
+                _ if refusal.use_stderr() => 2,
+                Ok(()) => 0,
+                Err(cause) => exit::report(cause.into(), &input::Source::default(), false),
+            };
         }
     };
     let mut source = input::Source::default();
@@ -79,6 +81,7 @@ pub fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Simulate(options) => simulate::run(options, &mut source),
         Command::Example { name } => example(name.as_deref()),
         Command::Schema => output::print(&Problem::schema()),
+        Command::Notices => output::print(include_str!("../NOTICES.txt")),
         Command::Completions { shell } => completions(*shell),
     };
     outcome.map_or_else(|failure| exit::report(failure, &source, wants_json), |()| 0)

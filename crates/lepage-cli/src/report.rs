@@ -29,10 +29,10 @@ impl From<std::io::Error> for Failure {
     }
 }
 
-/// Writes a line to standard error. If that is closed there is nobody to tell.
+/// Writes a line to standard error. If that is closed there is nobody to tell. Colours reach only a console that shows them.
 pub fn say(line: impl std::fmt::Display) {
     // The test harness would not capture it, and fuzzing says a great deal.
     if !cfg!(test) {
-        let _ = writeln!(std::io::stderr(), "{line}");
+        let _ = writeln!(anstream::stderr(), "{line}");
     }
 }

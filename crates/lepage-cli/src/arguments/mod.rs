@@ -63,6 +63,9 @@ pub enum Command {
     /// Print a JSON Schema of problem files, with which an editor completes and checks keys
     #[command(after_help = "Example:\n  lepage schema > lepage.schema.json")]
     Schema,
+    /// Print the licences of the software and the font that Lepage is built with
+    #[command(after_help = "Example:\n  lepage notices > notices.txt")]
+    Notices,
     /// Print a script that makes a shell complete commands and options
     #[command(after_help = "Example:\n  lepage completions bash > lepage.bash")]
     Completions {

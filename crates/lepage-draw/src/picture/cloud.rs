@@ -8,7 +8,7 @@ use crate::chart::Pen;
 use crate::cloud::Cloud;
 use crate::colour::Colour;
 use crate::number::{round_below, tick, with_unit};
-use crate::space::{Vector, is_drawable, point};
+use crate::space::{Vector, is_drawable, point, thinned};
 use crate::stage::Stage;
 use crate::stage::mesh::Mesh;
 use crate::style::Style;
@@ -66,9 +66,10 @@ pub fn cloud(cloud: &Cloud, style: &Style) -> Result<Canvas> {
     let (stage, seen) = Stage::of_shapes(cloud.robot.as_slice(), style).unzip();
     let (stage, vertical) = (stage.unwrap_or_default(), seen.map_or(Vector::z(), |own| own.vertical));
     let meshes: Vec<Mesh> = stage.solids.iter().map(Mesh::of).collect();
-    let of_robot = stage.solids.iter().flat_map(|own| &own.sections).map(|own| own.centre);
-    let all: Vec<Vector> = tips.iter().copied().chain(of_robot).collect();
-    let view = Viewpoint::of_points(&tips, vertical, style.camera);
+    let of_robot = Vec::from_iter(stage.solids.iter().flat_map(|own| &own.sections).map(|own| own.centre));
+    let all = [&tips[..], &of_robot].concat();
+    // A few of the tips, so that the robot counts as much as they do.
+    let view = Viewpoint::of_points(&[thinned(&tips, 60), of_robot].concat(), vertical, style.camera);
 
     // By default the colour repeats the height, which the projection mixes with depth.
     let (label, values): (String, Vec<f64>) = match &cloud.colours {

@@ -66,7 +66,7 @@ pub fn solids(
 ) -> Option<Vec<Sweep>> {
     let Sizes { strongest, scale, count } = sizes;
     let (look, origin, axis) = (Look::of(arrow.kind)?, point(arrow.position)?, direction(arrow.vector)?);
-    let (place, aside) = (plates::tail(arrow, plates)?, axis * masses.clearance(origin));
+    let (place, aside) = (plates::tail(arrow, plates)?, axis * masses.clearance(origin, axis));
     // A row of point loads is drawn as small as a spread one, or it would hide what it acts on.
     let full = scale * look.length.min(SPREAD.max(look.length * (FEW / count as f64).sqrt()));
     let length = full * (point(arrow.vector)?.norm() / strongest).clamp(1.0 / 3.0, 1.0);

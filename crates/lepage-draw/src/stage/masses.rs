@@ -1,4 +1,4 @@
-//! What a rod carries. A row of masses on the centreline of a tendon robot are its discs, and any other mass is a ball.
+//! What a rod carries. A row of masses or of forces on the centreline of a tendon robot are its discs, and any other mass is a ball.
 
 use super::bodies::Member;
 use super::sweep::Sweep;
@@ -6,7 +6,7 @@ use super::tendons::Tendon;
 use crate::colour::Colour;
 use crate::number::largest;
 use crate::space::{Vector, point};
-use lepage::scene::{Payload, Scene};
+use lepage::scene::{ArrowKind, Payload, Scene};
 
 /// The radius of the heaviest ball, over the scale. The others have the same density. In a crowd, all are smaller.
 const BALL: f64 = 1.0 / 45.0;
@@ -52,8 +52,8 @@ impl Masses {
     /// `girth` is the radius of the rods.
     pub fn of(scene: &Scene, members: &[Member], tendons: &[Tendon], [scale, girth]: [f64; 2]) -> Self {
         let carried = || scene.masses.iter().filter(|own| own.mass > 0.0);
-        let disc = |own: &Payload| {
-            let centre = point(own.position).filter(|_| own.position == own.seat && !tendons.is_empty())?;
+        let disc_at = |place: [f64; 3]| {
+            let centre = point(place).filter(|_| !tendons.is_empty())?;
             let sections = members.iter().flat_map(Member::sections);
             let nearest = sections.min_by(|a, b| (a.centre - centre).norm().total_cmp(&(b.centre - centre).norm()))?;
             let axis = nearest.frame * Vector::z();
@@ -65,21 +65,27 @@ impl Masses {
             let radius = girth + BALL * scale * (own.mass / heaviest * (3.0 / count as f64).min(1.0)).cbrt();
             Some(Mass { centre: point(own.position)?, seat: point(own.seat)?, radius, face: None })
         };
-        let discs = Vec::from_iter(carried().map(disc));
+        let discs = Vec::from_iter(carried().map(|own| disc_at(own.seat).filter(|_| own.position == own.seat)));
         let is_row = discs.iter().flatten().count() >= FEWEST_DISCS;
         // A payload on the last disc is a ball.
         let is_payload = |own: &Payload| carried().any(|other| other.seat == own.seat && other.mass < own.mass);
         let choose =
             |(own, disc): (&Payload, Option<Mass>)| disc.filter(|_| is_row && !is_payload(own)).or_else(|| ball(own));
-        Self(carried().zip(discs).filter_map(choose).collect())
+        let forces = scene.arrows.iter().filter(|own| own.kind == ArrowKind::Force && !is_row);
+        let loaded = Some(Vec::from_iter(forces.filter_map(|own| disc_at(own.position))));
+        let loaded = loaded.filter(|own| own.len() >= FEWEST_DISCS).unwrap_or_default();
+        Self(carried().zip(discs).filter_map(choose).chain(loaded).collect())
     }
 
     pub fn has_discs(&self) -> bool {
         self.0.iter().any(Mass::is_disc)
     }
 
-    /// How far an arrow must be from a point, to leave the masses there in sight.
-    pub fn clearance(&self, place: Vector) -> f64 {
-        largest(self.0.iter().filter(|own| (own.centre - place).norm() < 0.01 * own.radius).map(|own| own.radius))
+    /// How far an arrow must be from a point, in a direction, to leave the masses there in sight.
+    pub fn clearance(&self, place: Vector, direction: Vector) -> f64 {
+        let there = self.0.iter().filter(|own| (own.centre - place).norm() < 0.01 * own.radius);
+        largest(
+            there.map(|own| own.face.map_or(own.radius, |face| own.radius * face.normalize().cross(&direction).norm())),
+        )
     }
 }

@@ -190,7 +190,8 @@ impl Stage {
             tendons.iter_mut().for_each(Tendon::remove_ribs);
         }
         self.add_members(&members, looks(scene, &members), tint, translucent);
-        self.add_tendons(&tendons, tint, scale);
+        // Several rods have the first colours themselves.
+        self.add_tendons(&tendons, if members.len() > 1 { 6 } else { 0 }, tint, scale);
         self.add_arrows(scene, (&members, &masses), proportions);
         self.add_fittings(scene, &masses, tint, [scale, girth]);
         if members.len() == 1 && members[0].is_closed(scale) && scene.mounts.len() == 1 {
@@ -236,10 +237,10 @@ impl Stage {
         }
     }
 
-    fn add_tendons(&mut self, tendons: &[Tendon], tint: Option<Colour>, scale: f64) {
+    fn add_tendons(&mut self, tendons: &[Tendon], first_colour: usize, tint: Option<Colour>, scale: f64) {
         let rib_colour = tint.unwrap_or(Colour::BLUE).towards(Colour::WHITE, 0.45);
         for (number, tendon) in tendons.iter().enumerate() {
-            let own = Colour::of_tendon(number);
+            let own = Colour::of_tendon(first_colour + number);
             let (label, plain) = match tint {
                 None if tendons.len() == 1 && tendon.is_slack => ("slack tendon".to_owned(), Colour::STEEL),
                 None if tendons.len() > MOST_NAMED => ("tendons".to_owned(), own),

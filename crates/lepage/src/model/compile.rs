@@ -266,7 +266,14 @@ fn holonomic(statement: &mut Statement) -> Vec<Holonomic> {
             own.levels.iter().flat_map(|&c| [c].into_iter().chain(state.frame.iter().map(move |field| c.along(field))));
         let tape = Tape::compile(&inputs, &levels.collect::<Vec<_>>());
         let varies = own.levels[0].depends_on(&[statement.s]);
-        Holonomic { multiplier: own.multiplier, term: own.term, varies, tape, origin: own.origin }
+        Holonomic {
+            multiplier: own.multiplier,
+            order: own.levels.len(),
+            term: own.term,
+            varies,
+            tape,
+            origin: own.origin,
+        }
     });
     compiled.collect()
 }

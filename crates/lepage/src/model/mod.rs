@@ -91,6 +91,8 @@ impl Placed {
 
 /// A constraint on the configuration alone.
 pub(crate) struct Holonomic {
+    /// Which of its derivatives along `s` is held.
+    pub order: usize,
     pub multiplier: usize,
     pub term: usize,
     /// Whether it is written with `s`. Its term, which is a derivative of it, may not be.
@@ -328,6 +330,11 @@ impl Model {
         let pose = crate::statement::POSE_COLUMNS.into_iter().filter(|_| self.0.rod.is_some()).map(str::to_owned);
         let factors = self.0.declared_factors().iter().flat_map(|factor| &factor.entry_names);
         pose.chain(factors.chain(self.0.readings().columns()).cloned()).collect()
+    }
+
+    /// How many tendons it has.
+    pub fn tendon_count(&self) -> usize {
+        self.0.tendons().len()
     }
 
     /// Whether it is an assembly, whose results list its rods and bodies.

@@ -38,20 +38,28 @@ const REPEATED: [(&str, Manual); 20] = [
     ("integral", Integral::MANUAL),
 ];
 
+/// One of some words, in any case. An editor completes them from the list.
+fn choice(words: &[&str]) -> Value {
+    let any_case =
+        |word: &&str| String::from_iter(word.chars().map(|own| format!("[{own}{}]", own.to_ascii_uppercase())));
+    let pattern = format!("^({})$", Vec::from_iter(words.iter().map(any_case)).join("|"));
+    json!({ "anyOf": [{ "enum": words }, { "type": "string", "pattern": pattern }] })
+}
+
 fn kind(table: &str, key: &str) -> Value {
     let defined = |name: &str| json!({ "allOf": [{ "$ref": format!("#/definitions/{name}") }] });
     match (table, key) {
-        ("obstacle", "shape") => json!({ "enum": ["plane", "sphere", "cylinder", "box", "channel", "mesh"] }),
+        ("obstacle", "shape") => choice(&["plane", "sphere", "cylinder", "box", "channel", "mesh"]),
         ("obstacle", "normal" | "size" | "points") => defined("list"),
         ("obstacle", "file") => defined("data"),
         ("obstacle", "stiffness") => defined("number"),
         (_, "planar" | "follower" | "internal" | "load" | "rods" | "inside") => json!({ "type": "boolean" }),
-        (_, "model") => json!({ "enum": ["kirchhoff", "cosserat"] }),
+        (_, "model") => choice(&["kirchhoff", "cosserat"]),
         ("tendon", "from" | "to") => self::table("anchor", &Anchor::MANUAL),
         ("assembly", "tip") | (_, "on") => json!({ "type": "string" }),
         (_, "center_of_mass" | "tip_forces") => defined("list"),
-        ("base" | "body" | "support", "support") => json!({ "enum": ["clamped", "pinned", "hinged", "free"] }),
-        ("tip", "support") => json!({ "enum": ["free", "clamped", "pinned", "hinged", "ring"] }),
+        ("base" | "body" | "support", "support") => choice(&["clamped", "pinned", "hinged", "free"]),
+        ("tip", "support") => choice(&["free", "clamped", "pinned", "hinged", "ring"]),
         ("factor", "group") => json!({ "type": "string", "examples": ["SO(2)", "SO(3)", "SE(2)", "SE(3)", "R(3)"] }),
         (_, "name" | "factor") | ("factor", "strain") => json!({ "type": "string" }),
         ("tube", "curvature" | "rotation") | ("tendon", "stiffness") => defined("number"),

@@ -14,17 +14,26 @@ use lepage_lie::rotation::quaternion_of_matrix;
 use nalgebra::{Matrix3, Vector3};
 use std::collections::BTreeMap;
 
+/// That of a tendon at its motor.
+pub fn tension(System { setting, couplings, channels, .. }: &System, number: usize) -> f64 {
+    let own = &setting.model.tendons()[number];
+    match own.pull.and(couplings.pulls.as_ref()) {
+        // The choice of the taut tendons has taken the tensions one step further, and leaves a slack one at exactly zero.
+        Some(pulls) => pulls.choice.values[number].max(0.0),
+        None if own.is_driven() => channels.tendons[number].tension,
+        None => setting.uniform[own.tension] * setting.load,
+    }
+}
+
 pub fn tendons(system: &System) -> Vec<TendonState> {
-    let (System { setting, curve, couplings, .. }, mut channels) = (system, Channels::default());
+    let (System { setting, curve, .. }, mut channels) = (system, Channels::default());
     if !setting.model.tendons().is_empty() {
         channels.measure(setting, curve, true);
     }
     let state = |(number, whole): (usize, &Measured)| {
         let whole = if setting.model.tendons()[number].is_driven() { &system.channels.tendons[number] } else { whole };
-        let given = setting.model.tendons()[number].pull.map(|slot| setting.uniform[slot]);
-        // The choice of the taut tendons has taken the tensions one step further, and leaves a slack one at exactly zero.
-        let tension =
-            given.and(couplings.pulls.as_ref()).map_or(whole.tension, |pulls| pulls.choice.values[number].max(0.0));
+        let (given, tension) =
+            (setting.model.tendons()[number].pull.map(|slot| setting.uniform[slot]), tension(system, number));
         let pull = given.unwrap_or(tension * whole.compliance - whole.lengthening);
         TendonState {
             tension,

@@ -96,6 +96,11 @@ impl<'a> Solution<'a> {
         (setting.length_of(setting.model.tip.part), curve.end_of(setting, setting.model.tip.part))
     }
 
+    /// The arc length of the tip.
+    pub fn length(&self) -> f64 {
+        self.end().0
+    }
+
     /// The pose of a rod's tip, or of the part that an assembly has as its tip. `None` for a filament.
     pub fn tip(&self) -> Option<Pose> {
         let (s, configuration) = self.end();
@@ -139,6 +144,12 @@ impl<'a> Solution<'a> {
     /// The tendons, in the problem's order.
     pub fn tendons(&self) -> Vec<TendonState> {
         robot::tendons(self.system)
+    }
+
+    /// Only their tensions at the motors, which take no time and no memory to read.
+    pub fn tensions(&self) -> impl Iterator<Item = f64> + use<'a> {
+        let system = self.system;
+        (0..system.setting.model.tendons().len()).map(move |number| robot::tension(system, number))
     }
 
     /// The points and the stretches that press, in the order of the rods and along each.

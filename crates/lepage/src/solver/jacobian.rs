@@ -177,6 +177,23 @@ impl Solver {
         })
     }
 
+    /// Only its columns, for parameters by their [places](crate::Model::parameter_index). For a rod with no neutral mode, this
+    /// allocates nothing once the workspace has grown, unless two places coincide.
+    pub fn jacobian_into(&mut self, parameters: &[usize], columns: &mut Vec<[f64; 6]>) -> Result<()> {
+        let (model, count) = (self.model.clone(), self.model.0.names.len());
+        if let Some(place) = parameters.iter().find(|&&own| own >= count) {
+            return Err(Error::bad_input(format!("there are {count} parameters, so none has the place {place}")));
+        }
+        columns.clear();
+        let is_plain = self.is_solved && model.0.rod.is_some() && self.anchor.settled.verdict.neutral == 0;
+        match is_plain.then(|| self.differentiate(parameters, Wanted::stations(&[Station::Moving(model.0.tip)]), None))
+        {
+            Some(Ok(found)) => columns.extend(found.slopes.motions.iter().map(|&motion| <[f64; 6]>::from(motion))),
+            _ => *columns = self.jacobian(&Vec::from_iter(parameters.iter().map(|&own| &model.0.names[own])))?.columns,
+        }
+        Ok(())
+    }
+
     /// The same columns for the section at an arc length, which stays as it is when lengths change.
     pub fn jacobian_at(&mut self, s: f64, parameters: &[impl AsRef<str>]) -> Result<Vec<[f64; 6]>> {
         let length = self.solved()?.setting.length_of(self.model.0.tip.part);
