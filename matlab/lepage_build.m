@@ -10,7 +10,7 @@ function lepage_build(prefix)
     source = fullfile(here, 'private', 'lepage_mex.c');
     flags = {['-I' fullfile(about.Name, 'include')], ['-L' library], '-llepage'};
     if exist('OCTAVE_VERSION', 'builtin')
-        mex(source, '-DHAVE_OCTAVE', flags{:}, ['-Wl,-rpath,' library], '-o', fullfile(here, 'private', 'lepage_mex'));
+        mex(source, flags{:}, ['-Wl,-rpath,' library], '-o', fullfile(here, 'private', 'lepage_mex'));
     else
         mex(source, flags{:}, ['LDFLAGS=$LDFLAGS -Wl,-rpath,' library], '-outdir', fullfile(here, 'private'));
     end

@@ -377,7 +377,7 @@ pub mod slide {
 pub mod bearing {
     /// Over the distance from the saddle: a drift that is no more than the errors of a shape, and the longest move, from
     /// which Newton's method still finds the valley's floor.
-    pub const REGAINED: f64 = 1e-9;
+    pub const REGAINED: f64 = 1e-10;
     pub const LONGEST_MOVE: f64 = 0.4;
     /// A drift that changes by less than this share of a move is round-off: the saddle has the symmetry too.
     pub const FELT: f64 = 1e-3;

@@ -91,11 +91,14 @@ struct Stride {
 }
 
 impl Stride {
-    /// Where the step from `t` ends. Its length has only a few digits, so that round-off does not choose the steps: they
-    /// decide where a path ends along a neutral mode.
-    fn next(&mut self, t: f64) -> f64 {
+    /// Leaves it only a few digits, so that round-off does not choose the steps. They decide where a path ends along a neutral mode.
+    fn round(&mut self) {
         let grain = 1 << (f64::MANTISSA_DIGITS - STRIDE_DIGITS);
         self.length = f64::from_bits((self.length.to_bits() + grain / 2) / grain * grain);
+    }
+
+    /// Where the step from `t` ends.
+    fn next(&mut self, t: f64) -> f64 {
         let next = if t + LAST_STRETCH * self.length >= 1.0 { 1.0 } else { t + self.length };
         self.length = next - t;
         next
@@ -170,6 +173,9 @@ impl Homotopy {
             work += run.system.curve.elements.len();
             if work > run.system.allowance(MAX_WORK) {
                 break;
+            }
+            if run.corrector.settled.verdict.neutral > 0 {
+                stride.round();
             }
             let (t, next) = (run.t, stride.next(run.t));
             match run.try_step(next) {

@@ -100,8 +100,8 @@ impl System {
         }
         self.set_out();
         self.weigh_constraints();
-        if self.lay_on_surfaces().is_err() {
-            self.roll_back();
+        if !self.has_reactions() {
+            self.lay_on_surfaces();
         }
         if model.rod.is_none() && model.terms.iter().any(|term| !term.references.is_empty()) {
             self.straighten_if_lower();
@@ -201,6 +201,7 @@ impl System {
         self.couplings.supports.iter_mut().for_each(|supports| supports.placement.release_tip());
         self.set_out();
         self.weigh_constraints();
+        self.lay_on_surfaces();
     }
 
     /// From the unloaded shape, takes the full load and a guess, on a mesh that can hold it.

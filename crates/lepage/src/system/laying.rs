@@ -31,7 +31,14 @@ impl System {
         turn
     }
 
-    pub(super) fn lay_on_surfaces(&mut self) -> Step {
+    /// For a shape whose tip is free. If it cannot be done, the shape stays that of the last commit.
+    pub(super) fn lay_on_surfaces(&mut self) {
+        if self.lay().is_err() {
+            self.roll_back();
+        }
+    }
+
+    fn lay(&mut self) -> Step {
         let (mut change, mut laid, mut passes) = ([Lanes::ZERO; MAX_DIMENSION], 0.0, 0);
         while self.setting.model.holonomic.iter().any(|own| own.order == 2) {
             self.evaluate(LAID)?;
