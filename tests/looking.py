@@ -1,5 +1,6 @@
 """How the tests look at a page, and work its controls."""
 
+import base64
 import io
 import json
 import time
@@ -13,6 +14,18 @@ from playwright.sync_api import Locator, Page, expect
 # Drawing in software, on a busy machine, is slow.
 PATIENCE = 30
 expect.set_options(timeout=1000 * PATIENCE)
+
+WATCH_DOWNLOADS = """() => {
+  const [make, click] = [URL.createObjectURL, HTMLAnchorElement.prototype.click];
+  const blobs = new Map();
+  URL.createObjectURL = (blob) => [...blobs.set(make(blob), blob).keys()].at(-1);
+  HTMLAnchorElement.prototype.click = function () {
+    const reader = new FileReader();
+    reader.onload = () => (window.saved = [this.download, reader.result]);
+    reader.readAsDataURL(blobs.get(this.href));
+    click.call(this);
+  };
+}"""
 
 
 def eventually(holds: Callable[[], bool]) -> None:
@@ -57,6 +70,15 @@ def box(page: Page, name: str) -> Locator:
 def enter(page: Page, name: str, text: str) -> None:
     box(page, name).fill(text)
     box(page, name).press("Enter")
+
+
+def saved(page: Page, button: str) -> tuple[str, bytes]:
+    """The name and the content of what a button saves. Not every browser tells its driver of a download."""
+    page.evaluate(WATCH_DOWNLOADS)
+    page.get_by_role("button", name=button).click()
+    eventually(lambda: page.evaluate("window.saved !== undefined"))
+    name, address = page.evaluate("window.saved")
+    return name, base64.b64decode(address.split(",")[1])
 
 
 def drag(page: Page, target: Locator, right: float, down: float) -> None:

@@ -6,7 +6,7 @@ import urllib.parse
 
 import numpy as np
 import pytest
-from looking import box, curves, drag, drawn_rod, enter, eventually, expect_tip, fact, pixels, plot_of, rod_pixels, slider
+from looking import box, curves, drag, drawn_rod, enter, eventually, expect_tip, fact, pixels, plot_of, rod_pixels, saved, slider
 from playwright.sync_api import expect
 
 # A buckled column, which a small force across it cannot push to the other side.
@@ -61,7 +61,7 @@ def test_a_box_has_the_unit_of_the_file_and_reads_as_set_does(lepage, example, s
         expect(box(page, name)).to_have_value(shown)
     result = lepage.solve(problem, payload="35 g", t1=0.5, t2=8)
     expect_tip(page, result)
-    for name, typed, reason in [("t1", "1,5", ","), ("payload", "35", "35 g"), ("t2", "3 mm", "length"), ("t3", "t1", "other")]:
+    for name, typed, reason in [("t1", "1,5", ","), ("payload", "35", "35 g"), ("t2", "3 mm", "wrong kind"), ("t3", "t1", "other")]:
         enter(page, name, typed)
         expect(box(page, name).locator("+ .fault")).to_contain_text(reason)
     expect_tip(page, result)
@@ -235,7 +235,7 @@ def test_an_assembly_follows_its_sliders_with_a_curve_for_each_rod(lepage, tripo
 
 
 @pytest.mark.parametrize("kind", ["rod", "assembly"])
-def test_a_force_drags_the_tip_and_is_saved_with_the_values(kind, lepage, example, tripod, serve, visit):
+def test_a_force_drags_the_tip_and_is_saved_with_the_values(kind, lepage, example, tripod, tmp_path, serve, visit):
     problem = tripod if kind == "assembly" else example("elastica")
     page = visit(serve(problem))
     enter(page, "F", "2")
@@ -247,13 +247,31 @@ def test_a_force_drags_the_tip_and_is_saved_with_the_values(kind, lepage, exampl
     expect(page.locator("#summaries")).to_have_attribute("aria-busy", "false")
     eventually(lambda: page.locator("#handle").bounding_box()["x"] < start - 10)
 
-    with page.expect_download() as saved:
-        page.get_by_role("button", name="Save file").click()
-    pulled = lepage.solve(saved.value.path())
+    name, text = saved(page, "Save file")
+    (tmp_path / name).write_bytes(text)
+    pulled = lepage.solve(tmp_path / name)
     expect_tip(page, pulled)
     assert pulled["parameters"] == {"F": 2} and pulled["energy"] != free["energy"]
     page.get_by_role("button", name="Let go").click()
     expect_tip(page, free)
+
+
+@pytest.mark.parametrize("name", ["arch", "clamped-strip", "twisted-ring", "dna-minicircle"])
+def test_a_held_tip_has_no_handle(name, example, serve, visit):
+    page = visit(serve(example(name)))
+    expect(page.locator("#remarks")).to_contain_text("The tip is held")
+    expect(page.locator("#handle")).to_be_hidden()
+
+
+def test_what_is_typed_replaces_the_unit_too(lepage, example, serve, visit):
+    problem = example("concentric-tubes")
+    page = visit(serve(problem))
+    box(page, "r2").click()
+    page.keyboard.type("1 rad\n")
+    result = lepage.solve(problem, r2=1)
+    expect_tip(page, result)
+    angles = [np.degrees(own["end_angle"]) for own in result["tubes"]]
+    assert fact(page, "tube angles") == pytest.approx(angles, rel=1e-5)
 
 
 def test_a_target_moves_the_motors(lepage, example, serve, visit):

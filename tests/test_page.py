@@ -1,8 +1,10 @@
 """The pages that are files, in a real browser."""
 
+import io
+
 import numpy as np
 import pytest
-from looking import click_at, drag, drawn_rod, eventually, expect_tip, pixels, plot_of, rod_pixels, slider, ticks
+from looking import click_at, drag, drawn_rod, eventually, expect_tip, pixels, plot_of, rod_pixels, saved, slider, ticks
 from PIL import Image
 from playwright.sync_api import expect
 
@@ -22,10 +24,9 @@ def test_a_saved_page_needs_nothing_else_and_leaves_out_what_is_zero(lepage, exa
 def test_the_view_is_saved_as_a_picture(lepage, example, tmp_path, visit):
     page = visit(lepage.write(example("elastica"), tmp_path / "shape.html").as_uri())
     seen = drawn_rod(page)
-    with page.expect_download() as saved:
-        page.get_by_role("button", name="Save picture").click()
-    red, _, blue = np.asarray(Image.open(saved.value.path()).convert("RGB").reduce(2), int).T
-    assert saved.value.suggested_filename == "elastica.png"
+    name, picture = saved(page, "Save picture")
+    red, _, blue = np.asarray(Image.open(io.BytesIO(picture)).convert("RGB").reduce(2), int).T
+    assert name == "elastica.png"
     assert (blue > red + 40).sum() == pytest.approx(seen.sum(), rel=0.1)
 
 

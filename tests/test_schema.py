@@ -28,3 +28,7 @@ def test_every_example_is_valid(validator):
 )
 def test_mistakes_are_marked(validator, text):
     assert not validator.is_valid(tomllib.loads(text))
+
+
+def test_a_word_is_valid_in_any_case(validator):
+    validator.validate(tomllib.loads("rod.model = 'Kirchhoff'\ntip.support = 'PINNED'"))

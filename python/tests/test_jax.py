@@ -1,6 +1,7 @@
 """A solve as a function for JAX, against the arc that one tendon makes."""
 
 import jax
+import jax.experimental
 import lepage
 import numpy as np
 import pytest
@@ -13,7 +14,7 @@ solve = lepage.jax.function(ARC, ["T", "l"], FRACTIONS)
 
 def test_it_works_under_jit_vmap_and_grad():
     rates = np.array([arc_rates(*row, FRACTIONS) for row in ROWS])
-    with jax.enable_x64():
+    with (getattr(jax, "enable_x64", None) or jax.experimental.enable_x64)():
         np.testing.assert_allclose(jax.jit(solve)(ROWS[1]), arc(0.8, 2 * FRACTIONS), atol=1e-8)
         np.testing.assert_allclose(jax.jit(jax.vmap(jax.jacrev(solve)))(ROWS), rates, atol=1e-7)
         np.testing.assert_allclose(jax.grad(lambda rows: solve(rows).sum())(ROWS), rates.sum(axis=(1, 2)), atol=1e-7)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import lepage
 import numpy as np
+import pandas as pd
 import pytest
 from references import OFFSET, arc, arc_problem, assert_near, assert_same_rows
 
@@ -55,6 +56,12 @@ def test_results_keep_their_fields():
     table = problem.batch({"T": [1, 200]})
     assert_same_rows(again(table), table)
     assert again(table).messages == table.messages
+
+
+def test_a_table_with_text_pickles_nothing_of_numpy_or_pandas():
+    table = arc_problem().batch(pd.DataFrame({"label": ["a", "bc"], "T": [1.0, 2.0]}))
+    assert b"numpy" not in pickle.dumps(table) and b"pandas" not in pickle.dumps(table)
+    assert list(again(table)["label"]) == ["a", "bc"]
 
 
 @pytest.mark.parametrize("start", [None, [0, -1, 0], [0, 1, 0], [0, 0, 0]])

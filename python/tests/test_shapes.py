@@ -96,6 +96,8 @@ def test_the_forms_of_an_orientation_agree():
     assert_near(shape.tip.quaternion, [np.cos(0.25), *np.sin(0.25) * axis])
     assert_near(shape.tip.tangent, Rotation.from_rotvec(0.5 * axis).apply([0, 0, 1]))
     assert_near(shape.poses.to_scipy().as_matrix(), shape.poses.rotation, 1e-12)
+    grid = shape.pose_at([[0.1, 0.2], [0.3, 0.4]])
+    assert_near(grid.to_scipy().as_matrix().reshape(2, 2, 3, 3), grid.rotation, 1e-12)
 
 
 def test_jacobians():

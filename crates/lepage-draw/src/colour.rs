@@ -21,6 +21,8 @@ impl Colour {
     pub const GREEN: Self = Self::hex(0x1ba078);
     pub const RED: Self = Self::hex(0xd5452b);
     pub const PURPLE: Self = Self::hex(0x9b5bb5);
+    /// Of a mode, which no part has.
+    pub const MAGENTA: Self = Self::hex(0xf0149b);
 
     const fn hex(code: u32) -> Self {
         Self([(code >> 16) as u8, (code >> 8) as u8, code as u8])

@@ -77,12 +77,31 @@ fn find_column(name: &str, columns: &table::Columns, written: &[String]) -> Resu
     })
 }
 
+/// What a colour bar says of a column, and the size of the unit that it names.
+fn colour_label(header: &str, problem: &Problem, is_si: bool) -> (String, f64) {
+    let unit = match header.trim_end_matches(|own: char| own.is_ascii_digit()) {
+        "x" | "y" | "z" => "m",
+        "energy" | "margin" => "J",
+        "tension" => "N",
+        "frequency" => "Hz",
+        _ => "",
+    };
+    let own = || Some((unit.to_owned(), 1.0)).filter(|_| is_si && !unit.is_empty());
+    let unit = problem.written_units().remove(header).or_else(own);
+    unit.map_or((header.to_owned(), 1.0), |(unit, size)| (format!("{header} ({unit})"), size))
+}
+
 /// The workspace, with the robot at the problem's own values if it has a shape there.
-fn figure(options: &Batch, cloud: &Cloud, label: Option<String>, (model, start): (&Model, Option<&Start>)) -> Figure {
+fn figure(
+    options: &Batch,
+    cloud: &Cloud,
+    label: Option<(String, f64)>,
+    (model, start): (&Model, Option<&Start>),
+) -> Figure {
     let (points, values) = cloud.tips();
     let mut figure = options.cut.into_iter().fold(Figure::cloud(points), Figure::cut);
-    if let Some(label) = label {
-        figure = figure.colour_by(label, values);
+    if let Some((label, size)) = label {
+        figure = figure.colour_by(label, Vec::from_iter(values.iter().map(|own| own / size)));
     }
     match Solver::new(model).solve_next(start, false).and_then(|solution| Shape::of(&solution)) {
         Ok(shape) => figure = figure.robot(shape),
@@ -121,7 +140,10 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
     written.extend_from_slice(further.names());
     written.extend(options.notes.then(|| table::NOTES.to_owned()));
     let colour = options.colour_by.as_ref().map(|name| find_column(name, &columns, &written)).transpose()?;
-    let label = colour.and_then(|place| columns.headers.iter().chain(&written).nth(place).cloned());
+    let is_scaled = columns.setters.iter().any(|own| Some(own.column) == colour && own.factor != 1.0);
+    let header = colour.and_then(|place| columns.headers.iter().chain(&written).nth(place));
+    let label =
+        header.map(|own| if is_scaled { (own.clone(), 1.0) } else { colour_label(own, &problem, model.is_si()) });
     let notes = table::Notes::begin(&model);
     let progress = progress_bar(size, !files.is_empty());
     let mut writer = |lines: &[u8]| write(&mut files, lines);
@@ -157,4 +179,21 @@ pub fn run(options: &Batch, source: &mut Source) -> std::result::Result<(), Fail
     )?;
     cloud.note().into_iter().for_each(say);
     if is_all_solved { Ok(()) } else { Err(Failure::Reported) }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_colour_bar_has_the_unit_of_its_column() {
+        let problem =
+            Problem::from_toml("parameters.p1 = '2 mm'\nrod = { length = '1 m', stiffness = [1, 1, 1] }").unwrap();
+        for (header, label, size) in
+            [("p1", "p1 (mm)", 0.001), ("tension2", "tension2 (N)", 1.0), ("index", "index", 1.0)]
+        {
+            assert_eq!(colour_label(header, &problem, true), (label.to_owned(), size));
+        }
+        assert_eq!(colour_label("x", &problem, false).0, "x");
+    }
 }

@@ -73,6 +73,7 @@ mod on_linux {
     #[test]
     fn a_full_disk_is_an_error_that_leaves_no_file() {
         let folder = Folder::with(&[("t.csv", format!("T\n{}", "1\n".repeat(500)).as_bytes())]);
+        folder.shell("\"$0\" --help > /dev/full").assert_refused("No space left");
         for command in ["solve arc.toml", "batch arc.toml t.csv", "trace arc.toml --vary T=0:9"] {
             folder.shell(&format!("\"$0\" {command} > /dev/full")).assert_refused("No space left");
             folder

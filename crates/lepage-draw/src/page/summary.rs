@@ -5,7 +5,7 @@ use crate::chart::along::{is_rigid_motion, typical_force};
 use crate::chart::branches::event_name;
 use crate::chart::plane::{is_rod, written_unit};
 use crate::number::{beside, largest, list, significant, with_unit};
-use lepage::{BranchPoint, Diagram, Entries, Equilibrium, Frequency, Reaction, TendonState};
+use lepage::{BranchPoint, Diagram, Entries, Equilibrium, Frequency, Reaction, TendonState, TubeSamples};
 use serde::Serialize;
 
 /// The places of more bodies or strands than this would bury the other facts.
@@ -70,6 +70,15 @@ impl Facts {
         }
     }
 
+    fn tubes(&mut self, tubes: &[TubeSamples]) {
+        if !tubes.is_empty() {
+            let angles = Vec::from_iter(tubes.iter().map(|own| own.end_angle.to_degrees()));
+            self.all.push(("tube angles at their ends (deg)".to_owned(), list(&angles, 1.0)));
+            let torques = Vec::from_iter(tubes.iter().filter_map(|own| *own.torque.first()?));
+            self.state("tube torques at the base", MOMENT, list(&torques, self.force * self.length));
+        }
+    }
+
     /// A filament is told by its strands, if it has any.
     fn filament(&mut self, Equilibrium { strands, factors, outputs, .. }: &Equilibrium) {
         for strand in strands.iter().filter(|_| strands.len() <= MOST_PLACES) {
@@ -118,6 +127,7 @@ impl Summary {
         }
         facts.filament(own);
         facts.tendons(&Vec::from_iter(own.rods.iter().flat_map(|rod| &rod.tendons).chain(&own.tendons).copied()));
+        facts.tubes(&own.tubes);
         own.base.iter().for_each(|base| facts.reaction("base", base));
         own.tip_reaction.iter().for_each(|tip| facts.reaction("tip's support", tip));
         for rod in own.rods.iter().filter(|_| own.rods.len() <= MOST_PLACES) {

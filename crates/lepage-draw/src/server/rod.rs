@@ -14,7 +14,7 @@ use std::sync::atomic::AtomicBool;
 
 /// Few enough for a browser to redraw as a slider moves.
 const SAMPLES: usize = 101;
-/// A tip is held if a force moves it by less than this share of what a moment would, over the length.
+/// A tip is held if a force moves it by less than this share of what it would move the softest mode, or a moment the tip.
 const HELD: f64 = 1e-9;
 
 /// `None` for a failure after which the work can go on.
@@ -105,11 +105,12 @@ impl Rod {
         Ok((reached.parameters, remark))
     }
 
-    fn handle(&mut self, length: f64) -> Result<Option<Handle>> {
+    fn handle(&mut self, length: f64, margin: Option<f64>) -> Result<Option<Handle>> {
         let Some(position) = self.solver.solution()?.tip().map(|own| own.position) else { return Ok(None) };
         let compliance = attempt(self.solver.jacobian(&[""; 0]))?.map(|own| own.compliance).unwrap_or_default();
         let [moves, turns] = [0..3, 3..6].map(|rows| rows.map(|i| compliance[i][i].abs()).sum::<f64>());
-        let stiffness = Some(moves.recip()).filter(|own| own.is_finite() && moves > HELD * turns * length * length);
+        let least = HELD * length * length * margin.map_or(turns, |own| own.abs().recip());
+        let stiffness = Some(moves.recip()).filter(|own| own.is_finite() && moves > least);
         Ok(Some(Handle { position, stiffness }))
     }
 
@@ -117,8 +118,9 @@ impl Rod {
     pub fn show(&mut self, has_mode: bool) -> Result<Shown> {
         let style = Style { is_si: self.edition.model.is_si(), ..Style::default() };
         let (mut shape, mut remarks) = (Shape::sampled(&self.solver.solution()?, SAMPLES)?, Vec::new());
-        let handle = self.handle(shape.equilibrium.as_ref().map_or(1.0, |own| own.length))?;
+
         shape.margin = attempt(self.solver.read(&[Quantity::Margin]))?.and_then(|own| own.first().copied());
+        let handle = self.handle(shape.equilibrium.as_ref().map_or(1.0, |own| own.length), shape.margin)?;
         match has_mode.then(|| self.solver.softest_scenes(SAMPLES)) {
             Some(Ok(scenes)) => shape.softest = scenes,
             Some(Err(error)) => remarks.push(format!("There is no softest mode to show: {error}.")),

@@ -9,7 +9,7 @@ use lepage::Result;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex};
 
-const SNAPPED: &str = "It has snapped on the way here. “Solve afresh” gives the shape from zero load.";
+const SNAPPED: &str = "It has buckled or snapped on the way here. “Solve afresh” gives the shape from zero load.";
 const BARRED: &str = "The way from the last shape is barred, so this is the shape from zero load.";
 
 /// What a reload takes over.

@@ -206,8 +206,8 @@ impl Stage {
 
     /// The rods alone, faintly, behind any that are in the same place.
     fn add_mode(&mut self, scene: &Scene, proportions: &Proportions) {
-        self.name("softest mode", Colour::ORANGE, Pen::Band);
-        let (colour, lift) = (Colour::ORANGE, (-LIFT * proportions.thickest) as f32);
+        self.name("softest mode", Colour::MAGENTA, Pen::Band);
+        let (colour, lift) = (Colour::MAGENTA, (-LIFT * proportions.thickest) as f32);
         let segments = proportions.members(scene).into_iter().flat_map(|member| member.segments);
         self.solids.extend(segments.map(|own| Sweep { colour, translucent: true, lift, ..own }));
     }

@@ -1,11 +1,9 @@
 // A diagram on which a point is chosen, with the pointer or the keyboard, to see its shape.
 
-import { Figure } from "lepage/charts";
+import { EVENT_PIXELS, Figure } from "lepage/charts";
 import { byId, coalesced, element, showSummaries } from "lepage/dom";
 import { showStage } from "lepage/stage";
 
-/** A click this near to an event means it, and not the points that crowd around it. */
-const EVENT_PIXELS = 9;
 /** Branches are in one place if they are about as near to a click as this. */
 const OVERLAP_PIXELS = 5;
 

@@ -18,6 +18,12 @@ function button(text, label, action) {
   return made;
 }
 
+/** A pointer this near to an event means it. */
+export const EVENT_PIXELS = 9;
+
+/** @param {Pen} pen */
+const isEvent = (pen) => pen === "ring" || pen === "diamond";
+
 export class Figure {
   #caption = element("span");
   #key = element("ul", { class: "key" });
@@ -113,10 +119,13 @@ export class Figure {
   #read(event) {
     let [least, text] = [REACH, ""];
     const distance = this.#distanceFrom(event);
-    for (const { label, points } of this.#chart?.series ?? [])
-      for (const point of points)
-        if (distance(point) < least)
-          [least, text] = [distance(point), `${label}: ${significant(point[1], 6)} at ${significant(point[0], 6)}`];
+    for (const { label, pen, points } of this.#chart?.series ?? [])
+      for (const point of points) {
+        // An event stands before the points that crowd around it, as it does for a click.
+        const away = distance(point) - (isEvent(pen) && distance(point) < EVENT_PIXELS ? REACH : 0);
+        if (away < least)
+          [least, text] = [away, `${label}: ${significant(point[1], 6)} at ${significant(point[0], 6)}`];
+      }
     this.#readout.textContent = text;
   }
 

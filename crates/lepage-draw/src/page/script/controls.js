@@ -77,8 +77,7 @@ export class Control {
       [slider.min, slider.max] = [least, most];
     });
     box.addEventListener("change", () => this.#enter());
-    // Typing then replaces the number, and keeps the unit.
-    box.addEventListener("focus", () => box.setSelectionRange(0, box.value.split(" ")[0].length));
+    box.addEventListener("focus", () => box.select());
     box.addEventListener("keydown", (event) => {
       const sign = { ArrowUp: 1, ArrowDown: -1 }[event.key];
       if (event.key === "Escape") this.show(size * this.#value);
