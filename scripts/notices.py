@@ -10,9 +10,9 @@ import sys
 from pathlib import Path
 from typing import Any
 
-HEADING = """Lepage's command, its Python package and its C library are built with the software below, and with Rust's standard
-library, which is licensed under MIT or Apache-2.0 by the Rust Project Developers. Where there is a choice of licences,
-MIT is taken. The pages that Lepage writes hold none of it.
+HEADING = """Lepage's command, its Python package and its C library are built with the software below, and with
+Rust's standard library, which is licensed under MIT or Apache-2.0 by the Rust Project Developers. Where there is a
+choice of licences, MIT is taken. The pages that Lepage writes hold none of it.
 """
 NOTICE = re.compile(r"(un)?licen[cs]e|copying|copyright|notice", re.IGNORECASE)
 

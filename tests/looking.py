@@ -111,5 +111,7 @@ def curves(plot: Locator) -> list[np.ndarray]:
 
 def click_at(page: Page, plot: Locator, x: float, y: float) -> None:
     """On a point of a plot, by its values."""
-    right, down = (np.polyval(np.polyfit(*ticks(plot, axis), 1), own) for axis, own in [("abscissa", x), ("ordinate", y)])
+    right, down = (
+        np.polyval(np.polyfit(*ticks(plot, axis), 1), own) for axis, own in [("abscissa", x), ("ordinate", y)]
+    )
     page.mouse.click(plot.bounding_box()["x"] + right, plot.bounding_box()["y"] + down)

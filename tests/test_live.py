@@ -6,7 +6,21 @@ import urllib.parse
 
 import numpy as np
 import pytest
-from looking import box, curves, drag, drawn_rod, enter, eventually, expect_tip, fact, pixels, plot_of, rod_pixels, saved, slider
+from looking import (
+    box,
+    curves,
+    drag,
+    drawn_rod,
+    enter,
+    eventually,
+    expect_tip,
+    fact,
+    pixels,
+    plot_of,
+    rod_pixels,
+    saved,
+    slider,
+)
 from playwright.sync_api import expect
 
 # A buckled column, which a small force across it cannot push to the other side.
@@ -61,7 +75,12 @@ def test_a_box_has_the_unit_of_the_file_and_reads_as_set_does(lepage, example, s
         expect(box(page, name)).to_have_value(shown)
     result = lepage.solve(problem, payload="35 g", t1=0.5, t2=8)
     expect_tip(page, result)
-    for name, typed, reason in [("t1", "1,5", ","), ("payload", "35", "35 g"), ("t2", "3 mm", "wrong kind"), ("t3", "t1", "other")]:
+    for name, typed, reason in [
+        ("t1", "1,5", ","),
+        ("payload", "35", "35 g"),
+        ("t2", "3 mm", "wrong kind"),
+        ("t3", "t1", "other"),
+    ]:
         enter(page, name, typed)
         expect(box(page, name).locator("+ .fault")).to_contain_text(reason)
     expect_tip(page, result)

@@ -112,7 +112,7 @@ class Table(dict[Any, NDArray[Any]]):
             camera: As for `Shape.view`.
             colour_by: A column of numbers. The default is the height.
             cut: Leave out the nearer half, or keep one side of a plane, such as `"y > 0"`.
-            robot: A shape to draw in it. The default is the one at the problem's own values, which a pickle does not keep.
+            robot: A shape to draw in it. The default, which no pickle keeps, is at the problem's own values.
         """
         tips, colours = self._tips().tolist(), None
         if colour_by is not None:

@@ -82,11 +82,9 @@ impl Film {
                 vec![("kinetic", kinetic_energy.clone()), ("potential", potential), ("total", total)],
             ),
         ];
-        charts.extend(
-            (!driven.is_empty()).then(|| {
-                chart("drives".to_owned(), driven.iter().map(|own| (own.0.as_str(), own.1.clone())).collect())
-            }),
-        );
+        charts.extend((!driven.is_empty()).then(|| {
+            chart(with_unit("drives", "SI", is_si), driven.iter().map(|own| (own.0.as_str(), own.1.clone())).collect())
+        }));
         charts
     }
 }

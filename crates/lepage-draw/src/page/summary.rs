@@ -131,7 +131,7 @@ impl Summary {
         own.base.iter().for_each(|base| facts.reaction("base", base));
         own.tip_reaction.iter().for_each(|tip| facts.reaction("tip's support", tip));
         for rod in own.rods.iter().filter(|_| own.rods.len() <= MOST_PLACES) {
-            facts.state(&format!("force on the base of {}", rod.name), "N", list(&rod.base.force, facts.force));
+            facts.reaction(&format!("base of {}", rod.name), &rod.base);
         }
         if let Some(contacts) = &own.contacts {
             let forces = Vec::from_iter(contacts.iter().map(|own| own.normal_force));

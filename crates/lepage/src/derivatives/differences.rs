@@ -119,15 +119,17 @@ impl Differences {
     }
 
     /// The slopes of what is read at a distance, to second order: from both sides, or else from the one that the problem allows.
-    fn slopes(only: f64, step: f64, mut read: impl FnMut(f64) -> Step<Vec<Vec<f64>>>) -> Step<Slopes> {
+    /// The round-off of each gauge is at least that of its number in `floors`.
+    fn slopes(only: f64, step: f64, floors: &[f64], mut read: impl FnMut(f64) -> Step<Vec<Vec<f64>>>) -> Step<Slopes> {
         let mut from = |side: f64| {
             let found = [-1.0, 0.0, 1.0].into_iter().map(|own| read((side + own) * step)).collect::<Step<Vec<_>>>()?;
             let mut slopes = Slopes { all: Vec::new(), bend: 0.0, is_lost: false };
-            for ((before, middle), after) in found[0].iter().zip(&found[1]).zip(&found[2]) {
+            for (k, ((before, middle), after)) in found[0].iter().zip(&found[1]).zip(&found[2]).enumerate() {
                 let (first, second) =
                     (|i: usize| after[i] - before[i], |i: usize| after[i] - 2.0 * middle[i] + before[i]);
                 let most = |of: &dyn Fn(usize) -> f64| (0..middle.len()).map(|i| of(i).abs()).fold(0.0, f64::max);
-                slopes.bend = (most(&second) / (most(&first) + DIFFERENCE * most(&|i| middle[i]))).max(slopes.bend);
+                let size = most(&|i| middle[i]).max(floors.get(k).copied().unwrap_or(0.0));
+                slopes.bend = (most(&second) / (most(&first) + DIFFERENCE * size)).max(slopes.bend);
                 slopes.is_lost |= most(&first) < LOST * most(&|i| middle[i]);
                 slopes.all.extend((0..middle.len()).map(|i| (0.5 * first(i) - side * second(i)) / step));
             }
@@ -149,11 +151,15 @@ impl Differences {
         let most = |of: &Unknowns| {
             of.border[system.setting.model.reactions.clone()].iter().fold(0.0, |most, own| own.abs().max(most))
         };
-        let held = most(&system.curve.unknowns) + system.linearisation.energy_unit(&system.setting);
+        let unit = system.linearisation.energy_unit(&system.setting);
+        let held = most(&system.curve.unknowns) + unit;
+        // An energy that is all but zero, as just past buckling, is still a difference of terms that are not.
+        let floors = Vec::from_iter(gauges.iter().map(|own| if *own == Gauge::Energy { unit } else { 0.0 }));
         step = shortest.max(step.min(BENT * held / most(self.tangents[tangent].1.parts().1)));
         loop {
-            let slopes @ Slopes { bend, .. } =
-                Self::slopes(self.side, step, |distance| self.read(system, (tangent, distance), centre, gauges))?;
+            let slopes @ Slopes { bend, .. } = Self::slopes(self.side, step, &floors, |distance| {
+                self.read(system, (tangent, distance), centre, gauges)
+            })?;
             if bend <= BENT || step <= shortest {
                 return Ok(slopes);
             }
@@ -170,7 +176,7 @@ impl Differences {
         beside: Beside,
     ) -> Step<Slopes> {
         let mut parameters = centre.to_vec();
-        let slopes = Self::slopes(self.side, step, |distance| {
+        let slopes = Self::slopes(self.side, step, &[], |distance| {
             parameters[parameter] = centre[parameter] + distance;
             let mut own = beside(&parameters, gauges).map_err(StepFailure::Input)?;
             own.iter_mut().zip(gauges).filter(|own| own.1.is_direct(model)).for_each(|own| own.0.fill(0.0));

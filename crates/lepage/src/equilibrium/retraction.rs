@@ -47,6 +47,15 @@ impl Retraction {
         system.displace(-1.0, &self.step);
     }
 
+    /// Takes a shape onto its equations if it is stable there, as one that they stretch is. It then has no side to choose.
+    pub fn tighten(&mut self, system: &mut System, direct: &mut Direct) -> bool {
+        let is_stable = self.retract(system, direct).is_ok() && direct.factorise(system, LEAST_SHIFT) == Some(0);
+        if !is_stable {
+            system.roll_back();
+        }
+        is_stable
+    }
+
     /// Lets the loads bend a shape a little while its equations stay as they are, so that the loads decide to which side
     /// it buckles. Returns how far.
     pub fn yield_to_loads(&mut self, system: &mut System, direct: &mut Direct) -> Step<f64> {

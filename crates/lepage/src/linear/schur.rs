@@ -66,21 +66,25 @@ fn block<'a>(
 impl Schur {
     /// Counts the negative pivots. `None` if one is zero.
     pub fn factorise(&mut self, hessian: Hessian, riccatis: &[Riccati], border: &Border, shift: f64) -> Option<usize> {
-        let (setting, shift) = (hessian.setting, shift * border.metric);
+        // A shift stiffens everything, so the slack must shrink with it to stay at round-off.
+        let (setting, firm, shift) = (hessian.setting, 1.0 + shift.max(0.0), shift * border.metric);
         set(&mut self.firsts, [0]);
         if let ([riccati], [part], []) = (riccatis, &border.parts[..], &border.junctions[..]) {
-            let (size, entry) = block(riccati, (border, part), [shift, SLACK], &mut self.moved);
+            let (size, entry) = block(riccati, (border, part), [shift, SLACK / firm], &mut self.moved);
             self.firsts.push(size);
             return self.dense.factorise(size, entry);
         }
         self.sparse.begin(riccatis.len());
         for ((riccati, part), &step) in riccatis.iter().zip(border.parts.iter()).zip(&setting.model.structure.steps) {
-            let (size, entry) = block(riccati, (border, part), [shift, JOINT_SLACK[0]], &mut self.moved);
+            let (size, entry) = block(riccati, (border, part), [shift, JOINT_SLACK[0] / firm], &mut self.moved);
             let first = self.sparse.add_unknowns(size, step);
             self.sparse.add_block(first..first + size, entry);
             self.firsts.push(first + size);
         }
-        border.junctions.iter().for_each(|junction| self.add_junction(setting, border, junction));
+        border
+            .junctions
+            .iter()
+            .for_each(|junction| self.add_junction(setting, border, junction, JOINT_SLACK[0] / firm));
         self.sparse.factorise(setting.isa)
     }
 
@@ -92,7 +96,7 @@ impl Schur {
         self.firsts[number] + port.map_or(0, |port| part.lines.len() + free * (1 + port))
     }
 
-    fn add_junction(&mut self, setting: &Setting, border: &Border, junction: &Junction) {
+    fn add_junction(&mut self, setting: &Setting, border: &Border, junction: &Junction, slack: f64) {
         let Junction { pieces, stiffness, lines, scale, shared } = junction;
         // Each freedom is along one direction of the frame: that, and its size there.
         let mut motions = ArrayVec::<(usize, usize, f64), 12>::new();
@@ -112,7 +116,7 @@ impl Schur {
         let entry = |i: usize, j: usize| match (motions.get(i), motions.get(j)) {
             (Some(a), Some(b)) => a.2 * stiffness[(a.1, b.1)] * b.2,
             (Some(own), None) | (None, Some(own)) => own.2 * rows[i.max(j) - motions.len()].1[own.1],
-            (None, None) => -f64::from(i == j) * JOINT_SLACK[0],
+            (None, None) => -f64::from(i == j) * slack,
         };
         self.sparse.add_block(motions.iter().map(|own| own.0).chain(rows.iter().map(|own| own.0)), entry);
     }

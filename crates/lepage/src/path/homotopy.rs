@@ -450,8 +450,9 @@ impl Run<'_> {
         let ends = self.ends_at(beyond);
         let Homotopy { descent, log, slope, change, .. } = self.work;
         change.renew(&self.system.curve.elements).clone_from(&self.system.curve.unknowns);
-        let is_undecided = self.t == 0.0 && self.system.is_constrained();
         let direct = &mut self.corrector.linear.direct;
+        let is_undecided =
+            self.t == 0.0 && self.system.is_constrained() && !descent.retraction.tighten(self.system, direct);
         let yielded = if is_undecided { descent.retraction.yield_to_loads(self.system, direct) } else { Ok(0.0) };
         let yielded = yielded.inspect_err(|_| self.system.roll_back()).unwrap_or(0.0);
         let settled = descent.settle(self.system, self.corrector, Some(AFTER_DESCENT).filter(|_| !ends));

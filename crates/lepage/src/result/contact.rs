@@ -52,22 +52,47 @@ fn point(system: &System, gap: &Gap) -> Point {
     wall::origin(&system.setting, &system.setting.uniform) + gap.place.position - gap.near.normal * gap.place.radius[0]
 }
 
-/// The forces on the rods, each with where it acts. Those of a stretch are gathered into one for about each `spacing`.
-pub fn forces(system: &System, spacing: f64) -> Vec<(Point, Point)> {
-    let mut all = Vec::new();
-    for (touches, gaps) in patches(system) {
-        let pressing = Vec::from_iter(touches.iter().zip(gaps).filter(|own| own.0.force > 0.0));
-        let cell = |gap: &Gap| ((gap.place.s - gaps[0].place.s) / spacing + 0.5) as usize;
-        for group in pressing.chunk_by(|a, b| cell(a.1) == cell(b.1)) {
-            let strongest = group.iter().max_by(|a, b| a.0.force.total_cmp(&b.0.force));
-            all.extend(
-                strongest.map(|own| {
-                    (point(system, own.1), group.iter().map(|own| own.0.normal * own.0.force).sum::<Point>())
-                }),
-            );
+/// Where a patch presses, and how hard, in equal stretches of about `spacing`: each sum at the arc length of its centre.
+fn gathered(touches: &[Touch], gaps: &[Gap], spacing: f64) -> Vec<(f64, Point)> {
+    let (from, span) = (gaps[0].place.s, gaps[gaps.len() - 1].place.s - gaps[0].place.s);
+    let (count, whole) = ((span / spacing).round().max(1.0), touches.iter().map(|own| own.weight).sum::<f64>());
+    let (mut cells, mut end) = (vec![(0.0, 0.0, Point::zeros()); count as usize], 0.0);
+    for touch in touches {
+        // A touch stands for as much of the patch as its weight, here counted in cells.
+        let (start, width) =
+            (end, if whole > 0.0 { count * touch.weight / whole } else { count / touches.len() as f64 });
+        end += width;
+        for (k, (moment, size, force)) in cells.iter_mut().enumerate() {
+            let [near, far] = [start, end].map(|own| own.clamp(k as f64, k as f64 + 1.0));
+            let share = if far > near { touch.force * (far - near) / width } else { 0.0 };
+            *moment += share * 0.5 * (near + far) / count;
+            *size += share;
+            *force += touch.normal * share;
         }
     }
-    all
+    cells
+        .into_iter()
+        .filter(|own| own.1 > 0.0)
+        .map(|(moment, size, force)| (from + span * moment / size, force))
+        .collect()
+}
+
+/// The gap at an arc length within a patch.
+fn gap_at(system: &System, gaps: &[Gap], s: f64) -> Option<Gap> {
+    let nearest = gaps.iter().min_by(|a, b| (a.place.s - s).abs().total_cmp(&(b.place.s - s).abs()))?;
+    if nearest.place.s == s {
+        return Some(*nearest);
+    }
+    system.contact()?.gauge(&system.setting, &system.curve, &mut Vec::new()).moved(nearest, s)
+}
+
+/// The forces on the rods, each with where it acts. Those of a stretch are gathered into one for about each `spacing`.
+pub fn forces(system: &System, spacing: f64) -> Vec<(Point, Point)> {
+    let of_patch = |(touches, gaps)| {
+        let placed = move |(s, force)| Some((point(system, &gap_at(system, gaps, s)?), force));
+        gathered(touches, gaps, spacing).into_iter().filter_map(placed)
+    };
+    patches(system).flat_map(of_patch).collect()
 }
 
 fn state(system: &System, contact: &contact::Contact, (touches, gaps): (&[Touch], &[Gap])) -> Option<ContactState> {
@@ -79,12 +104,7 @@ fn state(system: &System, contact: &contact::Contact, (touches, gaps): (&[Touch]
     };
     let (from, to) = (pressing().next()?.place.s, pressing().next_back()?.place.s);
     let s = mean(&|gap| gap.place.s).clamp(from, to);
-    let nearest = gaps.iter().min_by(|a, b| (a.place.s - s).abs().total_cmp(&(b.place.s - s).abs()))?;
-    let centre = if from < to {
-        contact.gauge(&system.setting, &system.curve, &mut Vec::new()).moved(nearest, s)?
-    } else {
-        *nearest
-    };
+    let centre = gap_at(system, gaps, s)?;
     let is_several = system.setting.model.is_several();
     let (obstacle, other) = match touches[0].other {
         Other::Wall(wall) => (Some(contact.walls[wall].obstacle), None),

@@ -11,7 +11,7 @@ use crate::numerics::scattered;
 use crate::numerics::small::dot;
 use crate::numerics::table::{packed, splat};
 use crate::thresholds::start::*;
-use lepage_expr::simd::Lanes;
+use lepage_expr::simd::{LANES, Lanes};
 use std::f64::consts::TAU;
 
 /// The shape of one part, to start from.
@@ -32,6 +32,12 @@ fn wave(angle: f64) -> f64 {
 /// A phase that keeps the parts of a symmetric assembly from sharing a pattern, in any number of variants.
 fn offset(part: usize, variant: usize) -> f64 {
     if part == 0 { 0.0 } else { TAU * (1.0 + scattered(part * (31 + variant) + variant * variant)) }
+}
+
+/// The twist up to each node of an element, from that up to its start, which moves on to its end.
+fn twists(element: &Element, strain: &[Lanes], start: &mut f64) -> [f64; LANES] {
+    let before = std::mem::replace(start, *start + element.h() * weighted(&WEIGHTS, &strain[5]));
+    integral(&strain[5]).0.map(|own| before + element.h() * own)
 }
 
 impl System {
@@ -96,7 +102,11 @@ impl System {
     pub fn guess_rest(&mut self) {
         let model = self.setting.model.clone();
         if model.is_ring() {
-            self.bend_into_circle();
+            let phase = self.lean();
+            self.bend_into_circle(phase);
+            if let Some(phase) = self.phase_on_surface(phase, TAU / self.setting.length) {
+                self.bend_into_circle(phase);
+            }
         }
         self.set_out();
         self.weigh_constraints();
@@ -112,27 +122,26 @@ impl System {
         self.set_out();
     }
 
-    /// A circle that keeps the twist of the unloaded rod, and bends as that does on the whole, or else towards d1 at the base.
-    fn bend_into_circle(&mut self) {
-        // The twist up to each node of an element, from that up to its start, which moves on to its end.
-        let angles = |element: &Element, strain: &[Lanes], start: &mut f64| {
-            let before = std::mem::replace(start, *start + element.h() * weighted(&WEIGHTS, &strain[5]));
-            integral(&strain[5]).0.map(|own| before + element.h() * own)
-        };
+    /// The angle from d2 to d1 about which the unloaded rod bends on the whole, at the base. It is 0 if there is none.
+    fn lean(&self) -> f64 {
         let (mut angle, mut lean) = (0.0, [0.0; 2]);
         for (e, element) in self.curve.elements.iter().enumerate() {
             let strain = &self.curve.unknowns.strain[e];
-            for (lane, (sin, cos)) in angles(element, strain, &mut angle).map(f64::sin_cos).into_iter().enumerate() {
+            for (lane, (sin, cos)) in twists(element, strain, &mut angle).map(f64::sin_cos).into_iter().enumerate() {
                 let [u1, u2] = [3, 4].map(|i| strain[i].0[lane] * WEIGHTS.0[lane] * element.h());
                 lean = [lean[0] + u1 * cos - u2 * sin, lean[1] + u1 * sin + u2 * cos];
             }
         }
-        let (curvature, phase) =
-            (TAU / self.setting.length, if lean[0].hypot(lean[1]) > LEANING { lean[0].atan2(lean[1]) } else { 0.0 });
-        angle = phase;
+        if lean[0].hypot(lean[1]) > LEANING { lean[0].atan2(lean[1]) } else { 0.0 }
+    }
+
+    /// A circle that keeps the twist of the unloaded rod, and has such an angle.
+    fn bend_into_circle(&mut self, mut angle: f64) {
+        let curvature = TAU / self.setting.length;
+
         for (e, element) in self.curve.elements.iter().enumerate() {
             let strain = &mut self.curve.unknowns.strain[e];
-            let angles = angles(element, strain, &mut angle);
+            let angles = twists(element, strain, &mut angle);
             strain[3].0 = angles.map(|angle| curvature * angle.sin());
             strain[4].0 = angles.map(|angle| curvature * angle.cos());
         }

@@ -31,6 +31,20 @@ impl System {
         turn
     }
 
+    /// The angle nearest to `phase` at which the bend `curvature (sin, cos)` keeps a rod on its surface at the base, if that does not.
+    pub(super) fn phase_on_surface(&mut self, phase: f64, curvature: f64) -> Option<f64> {
+        let i = self.setting.model.holonomic.iter().find(|own| own.order == 2)?.multiplier;
+        self.evaluate(LAID).ok()?;
+        let slopes = [3, 4].map(|j| self.linearisation.jets[0][self.setting.model.jet.p() + packed(i, j)].0[0]);
+        let present: f64 = (0..2).map(|j| slopes[j] * self.curve.unknowns.strain[0][3 + j].0[0]).sum();
+        let steepness = slopes[0].hypot(slopes[1]);
+        let missed = self.linearisation.residual.strain[0][i].0[0] / steepness;
+        let normal = present / steepness - missed;
+        let (middle, aside) = (slopes[0].atan2(slopes[1]), (normal / curvature).clamp(-1.0, 1.0).acos());
+        let side = if (phase - middle).sin() < -LEANING { -1.0 } else { 1.0 };
+        Some(middle + side * aside).filter(|own| own.is_finite() && missed.abs() > LAID * curvature)
+    }
+
     /// For a shape whose tip is free. If it cannot be done, the shape stays that of the last commit.
     pub(super) fn lay_on_surfaces(&mut self) {
         if self.lay().is_err() {

@@ -44,6 +44,29 @@ fn a_rope_whose_ends_are_on_one_vertical_hangs_folded() {
 }
 
 #[test]
+fn a_cable_that_is_all_but_taut_sags_as_a_parabola() {
+    for slack in [1e-5, 1e-6] {
+        let shape = solve(&rope(1e-7, "[0, 0, 0]", [0.0, 0.0, 1.0 - slack]).replace("[0, 0, -1]", "[1, 0, 0]"));
+        assert_near(&[shape.base.unwrap().force[2] * (24.0 * slack).sqrt()], &[1.0], 1e-4);
+    }
+}
+
+#[test]
+fn a_limp_guy_is_stretched_between_its_anchors() {
+    // The sag of w l³ / 24 T² adds to the stretch.
+    for (stiffness, stretch) in [(1e-3, 0.01), (1.0, 0.1)] {
+        let shape = solve(&format!(
+            "environment.gravity = [1, 0, 0]\nbase.support = 'pinned'\ntip = {{ support = 'pinned', position = [0, 0, {}] }}
+             [rod]\nlength = 100\nmodel = 'cosserat'\nstiffness = {:?}\naxial_stiffness = [1e6, 1e6, 1e6]\nmass_per_length = 1",
+            100.0 * (1.0 + stretch),
+            [stiffness; 3]
+        ));
+        let tension = root(|t| t / 1e6 - 1e4 / (24.0 * t * t) - stretch, 1e3, 1e6);
+        assert_near(&[shape.base.unwrap().force[2] / tension], &[1.0], 1e-6);
+    }
+}
+
+#[test]
 fn it_does_not_matter_how_a_ball_joint_is_turned() {
     let [across, up] = catenary(0.5, -0.4);
     for base in ["[0, 0, 0]", "[1, 2, -0.5]", "[0, 3.14, 0]", "[-2, 0, 0.3]"] {

@@ -226,3 +226,13 @@ fn a_straight_rod_is_laid_onto_a_surface_that_it_must_wind_round() {
     assert!(shape.position.iter().all(|own| (level(own) - 1.0).abs() < 1e-7));
     assert!(shape.index == Some(0) && shape.energy.unwrap() < 8.3194885);
 }
+
+#[test]
+fn a_ring_on_a_plane_or_a_sphere_is_a_circle() {
+    for surface in ["r1", "r2", "r1 + 2*r2", "(r2 + 0.3)^2 + r1^2 + r3^2 - 0.09"] {
+        let shape = solve(&format!(
+            "rod = {{ length = 1, stiffness = [1, 1, 0.8] }}\ntip.support = 'ring'\nconstraint = [{{ zero = '{surface}' }}]"
+        ));
+        assert_near(&[shape.energy.unwrap()], &[2.0 * std::f64::consts::PI.powi(2)], 1e-6);
+    }
+}

@@ -173,6 +173,19 @@ fn what_a_neutral_mode_changes_has_no_derivative() {
     assert_near(&solver.derivatives(&[Quantity::Energy], &["P"]).unwrap().columns[0], &[-lost], 1e-6);
 }
 
+/// It is `−2 P m`, where the elliptic integral `K(m)² = P` gives `m = 2 (P / P₁ − 1)` to first order.
+#[test]
+fn the_energy_has_its_slope_in_the_length_just_past_buckling() {
+    for excess in [4e-6, 1e-5, 1e-4] {
+        let load = (1.0 + excess) * std::f64::consts::FRAC_PI_2.powi(2);
+        let mut solver = solved(&format!(
+            "parameters.l = 1\nrod = {{ length = 'l', stiffness = [3, 1, 0.8] }}\ntip.force = [0, 0, -{load}]"
+        ));
+        let slope = solver.derivatives(&[Quantity::Energy], &["l"]).unwrap().columns[0][0];
+        assert_near(&[slope / (-4.0 * load * excess)], &[1.0], 1e-3);
+    }
+}
+
 #[test]
 fn a_table_has_empty_cells_and_a_note_for_what_does_not_exist() {
     let text = unit_rod(

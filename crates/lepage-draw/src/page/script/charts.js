@@ -124,7 +124,7 @@ export class Figure {
         // An event stands before the points that crowd around it, as it does for a click.
         const away = distance(point) - (isEvent(pen) && distance(point) < EVENT_PIXELS ? REACH : 0);
         if (away < least)
-          [least, text] = [away, `${label}: ${significant(point[1], 6)} at ${significant(point[0], 6)}`];
+          [least, text] = [away, `${label} at (${point.map((own) => significant(own, 6)).join(", ")})`];
       }
     this.#readout.textContent = text;
   }
