@@ -75,9 +75,10 @@ classdef Lepage < handle
             for i = 1:2:numel(varargin)
                 value = varargin{i + 1};
                 if ischar(value) || isa(value, 'string')
-                    value = lepage_mex('to_si', char(value));
+                    lepage_mex('set_text', self.solver, char(varargin{i}), char(value));
+                else
+                    lepage_mex('set', self.solver, char(varargin{i}), double(value));
                 end
-                lepage_mex('set', self.solver, char(varargin{i}), double(value));
             end
         end
 
@@ -99,7 +100,8 @@ classdef Lepage < handle
         function rows = batch(self, given, varargin)
             %BATCH Solves for each row of a table, or of a struct of columns, whose names are those of parameters.
             %   ROWS has the columns status, position, quaternion, energy, index and message, which holds any notes
-            %   or why a row failed. Such a row is NaN. BATCH(ROBOT, GIVEN, 'warm', true) follows one branch.
+            %   or why a row failed. Such a row is NaN. BATCH(ROBOT, GIVEN, 'warm', true) follows one branch
+            %   from its first row. The robot's own parameters and solution stay as they are.
             options = Lepage.options(varargin, struct('warm', false));
             if isa(given, 'table')
                 given = table2struct(given, 'ToScalar', true);
@@ -120,8 +122,6 @@ classdef Lepage < handle
                 values(strcmp(names, name{1}), :) = double(column(:)');
             end
             [numbers, status, message] = lepage_mex('batch', self.solver, values, double(options.warm));
-            pairs = [names; num2cell(before)];
-            self.set(pairs{:});
             rows = struct('status', {status}, 'position', numbers(1:3, :)', 'quaternion', numbers(4:7, :)', ...
                 'energy', numbers(8, :)', 'index', numbers(9, :)', 'message', {message});
         end
@@ -142,7 +142,7 @@ classdef Lepage < handle
         function [shape, isReached, distance] = reach(self, target, names, varargin)
             %REACH Changes some parameters so that the tip is at a position, and solves there.
             %   Add 'tangent', D or 'quaternion', Q for its heading. A target that is out of reach is an error,
-            %   unless ISREACHED is asked for: SHAPE is then the nearest that was found.
+            %   unless ISREACHED is asked for: SHAPE is then the nearest that was found. Either way, the robot goes there.
             options = Lepage.options(varargin, struct('tangent', [0 0 0], 'quaternion', [0 0 0 0]));
             [isReached, distance] = lepage_mex('reach', self.solver, cellstr(names), double(target), ...
                 double(options.tangent), double(options.quaternion));

@@ -81,27 +81,30 @@ static void batch(LepageSolver *solver, const mxArray **in, mxArray **out) {
   out[0] = mxCreateDoubleMatrix(9, rows, mxREAL);
   out[1] = mxCreateCellMatrix(rows, 1);
   out[2] = mxCreateCellMatrix(rows, 1);
-  for (size_t row = 0; row < rows; ++row) {
+  LepageSolver *copy;
+  LepageStatus reading = LEPAGE_OK;
+  check(lepage_copy(solver, &copy));
+  for (size_t row = 0; row < rows && reading == LEPAGE_OK; ++row) {
     double *result = mxGetPr(out[0]) + 9 * row;
     LepagePose tip;
     LepageVerdict verdict;
-    const char *words;
-    check(lepage_set_all(solver, values + count * row, count));
-    const LepageStatus status = is_warm ? lepage_solve_warm(solver) : lepage_solve(solver);
+    const char *words = "";
+    LepageStatus status = lepage_set_all(copy, values + count * row, count);
+    if (status == LEPAGE_OK) status = is_warm ? lepage_solve_warm(copy) : lepage_solve(copy);
     for (int i = 0; i < 9; ++i) result[i] = mxGetNaN();
-    if (status == LEPAGE_OK) {
-      check(lepage_tip(solver, &tip));
-      check(lepage_verdict(solver, &verdict));
-      check(lepage_notes(solver, &words));
+    if (status != LEPAGE_OK) {
+      words = lepage_message();
+    } else if (!(reading = lepage_tip(copy, &tip)) && !(reading = lepage_verdict(copy, &verdict))) {
+      reading = lepage_notes(copy, &words);
       memcpy(result, tip.position, sizeof tip.position);
       memcpy(result + 3, tip.quaternion, sizeof tip.quaternion);
       if (verdict.is_judged) result[7] = verdict.energy, result[8] = (double)verdict.index;
-    } else {
-      words = lepage_message();
     }
     mxSetCell(out[1], row, mxCreateString(STATUSES[known(status)]));
     mxSetCell(out[2], row, mxCreateString(words));
   }
+  lepage_free(copy);
+  check(reading);
 }
 
 static void jacobian(LepageSolver *solver, const mxArray **in, mxArray **out) {
@@ -136,9 +139,6 @@ void mexFunction(int outputs, mxArray **out, int inputs, const mxArray **in) {
     make(lepage_parse, in[1], out);
   } else if (IS("example", 0, 1)) {
     make(lepage_example, in[1], out);
-  } else if (IS("to_si", 0, 1)) {
-    out[0] = mxCreateDoubleScalar(0);
-    check(lepage_to_si(text_of(in[1]), mxGetPr(out[0])));
   } else if (IS("free", 0, 0)) {
     LepageSolver **solver = solver_of(in[1]);
     lepage_free(*solver);
@@ -148,6 +148,8 @@ void mexFunction(int outputs, mxArray **out, int inputs, const mxArray **in) {
     parameters(*solver_of(in[1]), out);
   } else if (IS("set", 2, 0)) {
     check(lepage_set(*solver_of(in[1]), text_of(in[2]), *numbers_of(in[3], 1)));
+  } else if (IS("set_text", 2, 0)) {
+    check(lepage_set_text(*solver_of(in[1]), text_of(in[2]), text_of(in[3])));
   } else if (IS("tolerance", 1, 0)) {
     check(lepage_set_tolerance(*solver_of(in[1]), *numbers_of(in[2], 1), false));
   } else if (IS("solve", 1, 0)) {

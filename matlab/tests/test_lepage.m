@@ -16,6 +16,7 @@ function test_lepage()
     assert(isequal(rows.status, {'converged'; 'tendon-collapse'; 'converged'}) && all(isnan(rows.position(2, :))));
     assert(~isempty(rows.message{2}) && rod.parameters.T == 5);
     near(rod.batch(struct('T', 1:3), 'warm', true).position, arc([0.1; 0.2; 0.3], 1));
+    near(rod.jacobian('T'), columns);
 
     shape = rod.reach(arc(1, 1), 'T', 'tangent', [sin(1), 0, cos(1)]);
     near([shape.parameters.T, rod.parameters.T] / 100, [0.1, 0.1]);
@@ -31,6 +32,8 @@ function test_lepage()
     assert(sum(isnan(get(platform.plot(), 'XData'))) == 6);
 
     fails(@() rod.reach([9, 9, 9], 'T'), 'outOfReach');
+    robot = Lepage.example('tendon-robot');
+    fails(@() robot.set('t1', '35 g'), 'badInput');
     fails(@() rod.solve('T', 200), 'tendonCollapse');
     for call = {@() rod.solve('G', 1), @() rod.set('T'), @() rod.set('T', [1, 2]), @() rod.set('T', 1i), ...
             @() rod.batch(struct('G', 1)), @() rod.reach([1, 2], 'T'), @() Lepage('no such file'), @() rod.jacobian()}

@@ -17,6 +17,9 @@ from ._problem import Problem
 
 Failed: TypeAlias = Literal["raise", "nan"]
 
+# Up to so many parameters, their derivatives cost less than to solve again for the gradient.
+FEW = 8
+
 
 class Differentiable:
     """From values of some parameters, with any leading axes, to some numbers of the equilibrium."""
@@ -42,6 +45,8 @@ class Differentiable:
         if len(set(self.names)) < len(self.names):
             raise BadInputError(f"a parameter is named twice among {self.names}")
         self._wanted, self.shape = _quantities.wanted(problem._native, wanted[0], None, wanted[1], wanted[2])
+        # That of what `linearised` gives: the numbers, and then any derivatives.
+        self.linear_shape = (1 + len(self.names) * (len(self.names) <= FEW), *self.shape)
         self.values(np.empty((0, len(self.names))))
 
     def check(self, shape: tuple[int, ...]) -> None:
@@ -49,9 +54,10 @@ class Differentiable:
         if shape[-1:] != (len(self.names),):
             raise BadInputError(f"the last axis must hold the {len(self.names)} parameters, but the shape is {shape}")
 
-    def _sweep(self, values: Array, weights: Array | None) -> Array:
+    def _sweep(self, values: Array, weights: Array | None, has_slopes: bool = False) -> Array:
         rows = _batch.Rows(self.names, values.reshape(-1, len(self.names)), self._tolerance, self._threads)
-        results, (failures, notes) = _native.differentiable(self._problem._native, rows, self._wanted, weights)
+        native = self._problem._native
+        results, (failures, notes) = _native.differentiable(native, rows, self._wanted, weights, has_slopes)
         if notes:
             row, own = notes[0]
             warnings.warn(
@@ -70,12 +76,23 @@ class Differentiable:
         given = np.asarray(parameters, dtype=np.float64)
         return self._sweep(given, None).reshape(given.shape[:-1] + self.shape)
 
-    def gradient(self, parameters: ArrayLike, weights: ArrayLike) -> Array:
-        """For each row, that of a weighted sum of those."""
+    def linearised(self, parameters: ArrayLike) -> Array:
+        """The same, and then their derivatives in each parameter if there are few, for a gradient that is to come."""
+        given = np.asarray(parameters, dtype=np.float64)
+        return self._sweep(given, None, self.linear_shape[0] > 1).reshape(given.shape[:-1] + self.linear_shape)
+
+    def gradient(self, parameters: ArrayLike, linearised: ArrayLike, weights: ArrayLike) -> Array:
+        """For each row, that of a weighted sum of the numbers."""
         given = np.asarray(parameters, dtype=np.float64)
         flat = np.asarray(weights, dtype=np.float64).reshape(-1, math.prod(self.shape))
+        slopes = np.asarray(linearised, dtype=np.float64)
+        slopes = slopes.reshape(-1, slopes.shape[given.ndim - 1], flat.shape[1])[:, 1:]
         # A loss that is NaN in one row may be so in the weights of all.
         is_lost = np.asarray(~np.isfinite(flat).all(axis=1))
-        found = self._sweep(given, np.where(is_lost[:, None], 0.0, flat)).reshape(-1, len(self.names))
+        flat = np.where(is_lost[:, None], 0.0, flat)
+        # A weighted sum may have a gradient where some of its numbers have none.
+        is_known = slopes.size > 0 and np.isfinite(slopes).all()
+        found = np.einsum("rpn,rn->rp", slopes, flat) if is_known else self._sweep(given, flat)
+        found = found.reshape(-1, len(self.names))
         found[is_lost] = np.nan
-        return found.reshape(given.shape)
+        return np.asarray(found.reshape(given.shape))

@@ -53,10 +53,12 @@ def function(
         )
 
     solve = jax.custom_vjp(lambda parameters: call(own.values, own.shape, parameters))
-    solve.defvjp(
-        lambda parameters: (call(own.values, own.shape, parameters), parameters),
-        lambda parameters, weights: (call(own.gradient, (len(own.names),), parameters, weights),),
-    )
+    
+    def forward(parameters: Any) -> Any:
+        linearised = call(own.linearised, own.linear_shape, parameters)
+        return jax.numpy.take(linearised, 0, axis=parameters.ndim - 1), (parameters, linearised)
+
+    solve.defvjp(forward, lambda kept, weights: (call(own.gradient, (len(own.names),), *kept, weights),))
 
     def solved(parameters: Any) -> Any:
         given = jax.numpy.asarray(parameters)

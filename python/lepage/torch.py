@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import optional
@@ -60,8 +61,8 @@ def function(
             )
             return made.apply(*spread), 0
 
-        def setup_context(context: Any, inputs: Any, _: Any) -> None:
-            context.save_for_backward(*inputs)
+        def setup_context(context: Any, inputs: Any, output: Any) -> None:
+            context.save_for_backward(*inputs, output)
 
         methods = {"forward": forward, "backward": backward, "vmap": vmap, "setup_context": setup_context}
         made: Any = type("Solve", (torch.autograd.Function,), {key: staticmethod(f) for key, f in methods.items()})
@@ -70,12 +71,17 @@ def function(
     def refuse(*_: Any) -> Any:
         raise NotImplementedError("a solve has no second derivatives")
 
+    def backward(context: Any, weights: Any) -> Any:
+        return gradient.apply(*context.saved_tensors, weights.select(-len(own.linear_shape), 0))
+
     gradient = operation(own.gradient, refuse)
-    solve = operation(own.values, lambda context, weights: gradient.apply(*context.saved_tensors, weights))
+    linearised = operation(own.linearised, backward)
+    values = operation(lambda given: np.expand_dims(own.values(given), given.ndim - 1), backward)
 
     def solved(parameters: Any) -> Any:
         given = torch.as_tensor(parameters)
         own.check(tuple(given.shape))
-        return solve.apply(given if given.is_floating_point() else given.to(torch.get_default_dtype()))
+        given = given if given.is_floating_point() else given.to(torch.get_default_dtype())
+        return (linearised if given.requires_grad else values).apply(given).select(-len(own.linear_shape), 0)
 
     return solved

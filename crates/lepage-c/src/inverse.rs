@@ -5,6 +5,9 @@ use crate::solver::{Solver, with};
 use lepage::{Error, Result};
 use std::ffi::c_char;
 
+/// A neutral mode of unit size that moves the tip by less leaves it still.
+const STILL: f64 = 1e-6;
+
 /// Where the tip should be. Start from one that is all zero.
 #[repr(C)]
 pub struct Target {
@@ -33,7 +36,7 @@ unsafe fn names<'a>(pointer: *const *const c_char, count: usize) -> Result<Vec<&
 }
 
 /// Reads the derivatives of the tip by `count` parameters. `columns` gets six numbers for each: the motion of the tip's
-/// position, and then its turn, in lab axes.
+/// position, and then its turn, in lab axes. Where the notes tell of a neutral mode, any motion along that may be added.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lepage_jacobian(
     solver: *mut Solver,
@@ -60,13 +63,18 @@ pub unsafe extern "C" fn lepage_jacobian(
     }
 }
 
-/// Reads the same motion per added force and moment on the tip: 36 numbers, by rows.
+/// Reads the same motion per added force and moment on the tip: 36 numbers, by rows. It is refused if a neutral mode
+/// moves the tip, since the least load along that would move it far.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lepage_compliance(solver: *mut Solver, compliance: *mut f64) -> Status {
     unsafe {
         with(solver, |Solver { own, .. }| {
             own.solution()?.tip().ok_or_else(|| Error::bad_input("a filament has no compliance"))?;
-            put(compliance.cast(), "compliance", own.jacobian(&[""; 0])?.compliance)
+            let found = own.jacobian(&[""; 0])?;
+            if found.neutral.iter().flatten().any(|own| own.abs() > STILL) {
+                return Err(Error::bad_input("the tip has no compliance, since a neutral mode moves it at no cost"));
+            }
+            put(compliance.cast(), "compliance", found.compliance)
         })
     }
 }
@@ -87,6 +95,7 @@ pub unsafe extern "C" fn lepage_reach(
         with(solver, |solver| {
             let reached = solver.own.reach(&given(target.as_ref(), "target")?.read()?, &self::names(names, count)?)?;
             solver.own.solve_next(None, !reached.needs_cold_solve)?;
+            solver.reached = Some(reached.notes);
             shortfall = (!reached.is_reached).then_some((reached.residual, reached.angle_residual));
             if distance.is_null() { Ok(()) } else { put(distance, "distance", reached.residual) }
         })

@@ -5,6 +5,11 @@ use crate::solver::{Solver, with};
 use lepage::{Error, Result};
 use std::ffi::c_char;
 
+fn notes_of(Solver { own, reached, .. }: &mut Solver) -> Result<Vec<String>> {
+    let solution = own.solution()?;
+    Ok(reached.clone().unwrap_or_else(|| solution.notes()))
+}
+
 /// The position and the orientation of a section, in lab axes.
 #[repr(C)]
 pub struct Pose {
@@ -113,7 +118,7 @@ pub unsafe extern "C" fn lepage_tensions(solver: *mut Solver, tensions: *mut f64
 pub unsafe extern "C" fn lepage_notes(solver: *mut Solver, notes: *mut *const c_char) -> Status {
     unsafe {
         with(solver, |solver| {
-            let text = solver.own.solution()?.notes().join("\n");
+            let text = notes_of(solver)?.join("\n");
             hand_out(solver, &text, notes, "notes")
         })
     }
@@ -125,7 +130,11 @@ pub unsafe extern "C" fn lepage_notes(solver: *mut Solver, notes: *mut *const c_
 pub unsafe extern "C" fn lepage_json(solver: *mut Solver, samples: usize, json: *mut *const c_char) -> Status {
     unsafe {
         with(solver, |solver| {
-            let mut result = serde_json::json!(solver.own.solution()?.sample(samples)?);
+            let mut shape = solver.own.solution()?.sample(samples)?;
+            let mut of_reach = solver.reached.clone().unwrap_or_default();
+            of_reach.retain(|own| !shape.notes.contains(own));
+            shape.notes.extend(of_reach);
+            let mut result = serde_json::json!(shape);
             (result["format"], result["status"]) = (lepage::Equilibrium::FORMAT.into(), "converged".into());
             hand_out(solver, &result.to_string(), json, "json")
         })

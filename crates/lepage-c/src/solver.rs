@@ -8,6 +8,10 @@ use std::ptr::{null, null_mut};
 /// A problem, the values of its parameters, and its last solution.
 pub struct Solver {
     pub own: lepage::Solver,
+    problem: Problem,
+    accuracy: (f64, Goal),
+    /// What a `reach` has said of the last solution.
+    pub reached: Option<Vec<String>>,
     names: Vec<CString>,
     /// The last text that has been handed out.
     pub text: CString,
@@ -17,15 +21,29 @@ pub struct Solver {
 }
 
 impl Solver {
-    fn new(model: &Model) -> Self {
-        let names = model.parameters().map(|own| c_text(own.0)).collect();
+    fn new(problem: Problem, model: &Model) -> Self {
         Self {
             own: lepage::Solver::new(model),
-            names,
+            problem,
+            accuracy: (lepage::Solver::DEFAULT_TOLERANCE, Goal::Shape),
+            reached: None,
+            names: model.parameters().map(|own| c_text(own.0)).collect(),
             text: CString::default(),
             places: Vec::new(),
             columns: Vec::new(),
         }
+    }
+
+    fn set_accuracy(&mut self, (tolerance, goal): (f64, Goal)) -> Result<()> {
+        self.own.set_tolerance(tolerance)?;
+        self.own.set_goal(goal);
+        self.accuracy = (tolerance, goal);
+        Ok(())
+    }
+
+    fn solve(&mut self, is_warm: bool) -> Result<()> {
+        self.reached = None;
+        self.own.solve_next(None, is_warm).map(drop)
     }
 
     pub fn check_count(what: &str, count: usize, wanted: usize) -> Result<()> {
@@ -34,16 +52,26 @@ impl Solver {
     }
 }
 
+fn finite(values: &[f64]) -> Result<&[f64]> {
+    let refusal = |value: &f64| Err(Error::bad_input(format!("a parameter must be finite, but is {value}")));
+    values.iter().find(|own| !own.is_finite()).map_or(Ok(values), refusal)
+}
+
 /// Runs the work of a call on its solver.
 pub unsafe fn with(solver: *mut Solver, work: impl FnOnce(&mut Solver) -> Result<()>) -> Status {
     guard(|| work(given(unsafe { solver.as_mut() }, "solver")?))
 }
 
-unsafe fn make(solver: *mut *mut Solver, model: impl FnOnce() -> Result<Model>) -> Status {
+unsafe fn hand_over(solver: *mut *mut Solver, new: impl FnOnce() -> Result<Solver>) -> Status {
     guard(|| unsafe {
         put(solver, "solver", null_mut())?;
-        put(solver, "solver", Box::into_raw(Box::new(Solver::new(&model()?))))
+        put(solver, "solver", Box::into_raw(Box::new(new()?)))
     })
+}
+
+unsafe fn make(solver: *mut *mut Solver, read: impl FnOnce() -> Result<Problem>) -> Status {
+    let new = |problem: Problem| problem.compile().map(|model| Solver::new(problem, &model));
+    unsafe { hand_over(solver, || read().and_then(new)) }
 }
 
 /// The version of the library, such as "0.1.0".
@@ -55,19 +83,31 @@ pub extern "C" fn lepage_version() -> *const c_char {
 /// Makes a solver for a problem file. After a failure, `*solver` is null.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lepage_load(path: *const c_char, solver: *mut *mut Solver) -> Status {
-    unsafe { make(solver, || Problem::from_file(text(path, "path")?)?.compile()) }
+    unsafe { make(solver, || Problem::from_file(text(path, "path")?)) }
 }
 
 /// The same for the text of one.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lepage_parse(toml: *const c_char, solver: *mut *mut Solver) -> Status {
-    unsafe { make(solver, || Problem::from_toml(text(toml, "toml")?)?.compile()) }
+    unsafe { make(solver, || Problem::from_toml(text(toml, "toml")?)) }
 }
 
 /// The same for a built-in problem, such as "tendon-robot".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lepage_example(name: *const c_char, solver: *mut *mut Solver) -> Status {
-    unsafe { make(solver, || Problem::from_toml(lepage::Example::named(text(name, "name")?)?.text)?.compile()) }
+    unsafe { make(solver, || Problem::from_toml(lepage::Example::named(text(name, "name")?)?.text)) }
+}
+
+/// Makes another solver with the problem, the parameters and the tolerance of one, but with no solution yet.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lepage_copy(original: *mut Solver, solver: *mut *mut Solver) -> Status {
+    let copy = || {
+        let original = given(unsafe { original.as_mut() }, "original")?;
+        let mut copy = Solver::new(original.problem.clone(), original.own.model());
+        copy.own.parameters_mut().copy_from_slice(original.own.parameters_mut());
+        copy.set_accuracy(original.accuracy).map(|()| copy)
+    };
+    unsafe { hand_over(solver, copy) }
 }
 
 /// Frees a solver, which may be null.
@@ -76,12 +116,6 @@ pub unsafe extern "C" fn lepage_free(solver: *mut Solver) {
     if !solver.is_null() {
         drop(unsafe { Box::from_raw(solver) });
     }
-}
-
-/// Reads a number with a unit, such as "35 g", in SI.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn lepage_to_si(quantity: *const c_char, value: *mut f64) -> Status {
-    guard(|| unsafe { put(value, "value", lepage::to_si(text(quantity, "quantity")?)?) })
 }
 
 /// How many parameters can be set. They are numbered from 0, in the order of the file.
@@ -113,10 +147,23 @@ pub unsafe extern "C" fn lepage_get(solver: *mut Solver, name: *const c_char, va
     }
 }
 
-/// Sets a parameter, for all later solves.
+/// Sets a parameter, for all later solves. What is read stays that of the last solution until then.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lepage_set(solver: *mut Solver, name: *const c_char, value: f64) -> Status {
-    unsafe { with(solver, |solver| solver.own.set(text(name, "name")?, value)) }
+    unsafe { with(solver, |solver| solver.own.set(text(name, "name")?, finite(&[value])?[0])) }
+}
+
+/// The same from a number with a unit, such as "35 g". One of the wrong kind is refused. It takes as long as to read the problem.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn lepage_set_text(solver: *mut Solver, name: *const c_char, quantity: *const c_char) -> Status {
+    unsafe {
+        with(solver, |solver| {
+            let (name, quantity, mut trial) = (text(name, "name")?, text(quantity, "quantity")?, solver.problem.clone());
+            let value = lepage::to_si(quantity)?;
+            trial.set(name, quantity).and_then(|()| trial.compile())?;
+            solver.own.set(name, value)
+        })
+    }
 }
 
 /// Sets all of them. `count` must be their number.
@@ -125,7 +172,7 @@ pub unsafe extern "C" fn lepage_set_all(solver: *mut Solver, values: *const f64,
     unsafe {
         with(solver, |solver| {
             Solver::check_count("parameters", count, solver.names.len())?;
-            array(values, count, "values").map(|values| solver.own.parameters_mut().copy_from_slice(values))
+            array(values, count, "values").and_then(finite).map(|values| solver.own.parameters_mut().copy_from_slice(values))
         })
     }
 }
@@ -135,18 +182,18 @@ pub unsafe extern "C" fn lepage_set_all(solver: *mut Solver, values: *const f64,
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lepage_set_tolerance(solver: *mut Solver, tolerance: f64, tip_only: bool) -> Status {
     let goal = if tip_only { Goal::Tip } else { Goal::Shape };
-    unsafe { with(solver, |solver| solver.own.set_tolerance(tolerance).map(|()| solver.own.set_goal(goal))) }
+    unsafe { with(solver, |solver| solver.set_accuracy((tolerance, goal))) }
 }
 
 /// Finds the equilibrium at the end of the load path. It does not depend on earlier solves.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lepage_solve(solver: *mut Solver) -> Status {
-    unsafe { with(solver, |solver| solver.own.solve().map(drop)) }
+    unsafe { with(solver, |solver| solver.solve(false)) }
 }
 
 /// Finds the one that the last solution turns into, as the parameters move to their new values. With none yet, it is
 /// `lepage_solve`. After a failure there is nothing to read, but the next call still sets out from the last solution.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lepage_solve_warm(solver: *mut Solver) -> Status {
-    unsafe { with(solver, |solver| solver.own.solve_warm().map(drop)) }
+    unsafe { with(solver, |solver| solver.solve(true)) }
 }

@@ -112,12 +112,41 @@ static void allocates_nothing(const char *example, const char *motor, const char
   LepageSolver *robot;
   double size;
   OK(lepage_example(example, &robot));
-  OK(lepage_to_si(quantity, &size));
+  EXPECT(lepage_set_text(robot, motor, "35 g") == LEPAGE_BAD_INPUT);
+  OK(lepage_set_text(robot, motor, quantity));
+  OK(lepage_get(robot, motor, &size));
   if (steps(robot, motor, size) > 0) {
     steps(robot, motor, size);
     EXPECT(steps(robot, motor, size) == 0);
   }
   lepage_free(robot);
+}
+
+/* Turned back from beyond their snap, the tubes are on a branch that a cold solve does not find. */
+static void tells_of_a_branch(void) {
+  LepageSolver *tubes, *copy;
+  LepagePose tip, cold;
+  LepageTarget target = {.position = {0}};
+  const char *notes, *const alpha[] = {"alpha"};
+  OK(lepage_example("snapping-tubes", &tubes));
+  OK(lepage_set(tubes, "alpha", 4) || lepage_solve(tubes) || lepage_set(tubes, "alpha", 3) || lepage_solve_warm(tubes));
+  OK(lepage_copy(tubes, &copy) || lepage_solve_warm(copy) || lepage_tip(copy, &cold) || lepage_tip(tubes, &tip));
+  EXPECT(tip.position[1] * cold.position[1] < 0);
+  memcpy(target.position, tip.position, sizeof tip.position);
+  OK(lepage_set(tubes, "alpha", 4) || lepage_solve(tubes) || lepage_reach(tubes, &target, alpha, 1, NULL));
+  OK(lepage_notes(tubes, &notes));
+  EXPECT(strstr(notes, "depends on the way"));
+  EXPECT(lepage_set(tubes, "alpha", NAN) == LEPAGE_BAD_INPUT);
+  lepage_free(tubes);
+  lepage_free(copy);
+}
+
+static void a_round_column_that_has_buckled_has_no_compliance(void) {
+  LepageSolver *column;
+  double compliance[36];
+  OK(lepage_parse("rod = { length = 1, stiffness = [1, 1, 1] }\ntip.force = [0, 0, -4]", &column) || lepage_solve(column));
+  EXPECT(lepage_compliance(column, compliance) == LEPAGE_BAD_INPUT);
+  lepage_free(column);
 }
 
 int main(void) {
@@ -129,6 +158,8 @@ int main(void) {
   reaches(rod);
   refuses(rod);
   lepage_free(rod);
+  tells_of_a_branch();
+  a_round_column_that_has_buckled_has_no_compliance();
   allocates_nothing("tendon-robot", "t1", "8 N");
   allocates_nothing("pulled-robot", "p1", "6 mm");
   printf("%ld\n", allocations);

@@ -121,6 +121,10 @@ impl Tape {
                     Opcode::Binary(Binary::Div) => [a / b, chained(1.0 / b, da - chained(a / b, db))],
                     Opcode::Unary(Unary::Neg) => [-a, -da],
                     Opcode::Unary(Unary::Sqrt) => [a.sqrt(), chained(0.5 / a.sqrt(), da)],
+                    Opcode::Unary(op @ (Unary::Sin | Unary::Cos)) => {
+                        let [sin, cos] = crate::sine::sin_cos(simd, &operands[0][0]);
+                        if op == Unary::Sin { [sin, chained(cos, da)] } else { [cos, chained(-sin, da)] }
+                    }
                     other => {
                         let [value, rate] = step_lane_by_lane(&self.0, other, operands);
                         [value.load(simd), rate.load(simd)]

@@ -32,6 +32,7 @@ mod reverse;
 mod schedule;
 mod scope;
 pub mod simd;
+mod sine;
 mod staircase;
 mod tape;
 mod tidy;

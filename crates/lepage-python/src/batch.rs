@@ -190,12 +190,15 @@ pub fn batch<'py>(
 }
 
 /// Some quantities in each row; or with a row of weights for each, the gradient of their sum in the rows' parameters.
+///
+/// With `has_slopes`, the quantities are followed by their derivatives in each parameter, which are NaN unless all exist.
 #[pyfunction]
 pub fn differentiable<'py>(
     problem: &Problem,
     rows: Rows<'py>,
     wanted: Wanted,
     weights: Option<PyReadonlyArray2<'py, f64>>,
+    has_slopes: bool,
 ) -> Result<Swept<'py>> {
     let (quantities, names) = (wanted.quantities()?, &rows.names);
     let count = problem.model.names_of(&quantities)?.len();
@@ -209,12 +212,18 @@ pub fn differentiable<'py>(
     let task = |solver: &mut Solver, row: usize, result: &mut [f64]| {
         let solution = solver.solve()?;
         let notes = if weights.is_none() { solution.notes() } else { Vec::new() };
-        result.copy_from_slice(&match &weights {
+        let found = match &weights {
             Some(weights) => solver.gradient(&quantities, &weights[row * count..][..count], names)?,
-            None => solver.read(&quantities)?,
-        });
+            None => match has_slopes.then(|| solver.derivatives(&quantities, names)) {
+                Some(Ok(own)) => own.values.into_iter().chain(own.columns.into_iter().flatten()).collect(),
+                _ => solver.read(&quantities)?,
+            },
+        };
+        result.fill(f64::NAN);
+        result[..found.len()].copy_from_slice(&found);
         Ok(notes)
     };
+    let width = if weights.is_some() { names.len() } else { count * (1 + usize::from(has_slopes) * names.len()) };
     let goal = if quantities == [Quantity::Position(Place::TIP)] { Goal::Tip } else { Goal::Shape };
-    rows.sweep(problem, (goal, if weights.is_some() { names.len() } else { count }), &task, None)
+    rows.sweep(problem, (goal, width), &task, None)
 }

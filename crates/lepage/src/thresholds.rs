@@ -190,6 +190,8 @@ pub mod arnoldi {
     pub const CONVERGED: f64 = 1e-3;
     /// What the equations hold has the eigenvalue −1, which such a Ritz value may miss by this.
     pub const HELD: f64 = 1e-2;
+    /// A few products of matrices mostly show that there is none, for a tenth of the cost of finding the eigenvalues.
+    pub const SQUARINGS: usize = 4;
     /// Each eigenvalue takes about three.
     pub const MAX_QR_ITERATIONS: usize = 300;
 }

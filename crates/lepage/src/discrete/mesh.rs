@@ -68,7 +68,7 @@ impl Plan {
 pub fn plan_data(
     setting: &Setting,
     survey: &mut Survey,
-    (term, sizes): (usize, &[f64]),
+    (term, sizes): (usize, &mut [f64]),
     tolerance: f64,
     elements: &[Element],
     plan: &mut Plan,

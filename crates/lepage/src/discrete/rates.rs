@@ -245,7 +245,7 @@ impl Rates {
             let mut survey =
                 Survey { isa: setting.isa, uniform: &setting.uniform, length: setting.length_of(term.part), subject };
             survey.measure(&term.coefficients, term.place.ends().map(|slot| setting.uniform[slot]), &mut self.sizes);
-            plan_data(setting, &mut survey, (number, &self.sizes), tolerance, &curve.elements, plan);
+            plan_data(setting, &mut survey, (number, &mut self.sizes), tolerance, &curve.elements, plan);
         }
     }
 

@@ -2,10 +2,12 @@
 
 use crate::error::Result;
 use crate::model::field::Field;
-use crate::numerics::gauss::{WEIGHTS, legendre, nodes_of};
+use crate::numerics::gauss::{WEIGHTS, nodes_of, weighted};
 use crate::statement::Demand;
 use crate::thresholds::survey::*;
-use lepage_expr::simd::{Isa, LANES, Lanes};
+use arrayvec::ArrayVec;
+use lepage_expr::simd::{Isa, LANES, Lanes, SimdBase};
+use lepage_expr::vectorise;
 
 /// How many moments of the data two quadratures are compared on.
 const MOMENTS: usize = 4;
@@ -59,57 +61,63 @@ impl Survey<'_> {
 
     /// Looks at a stretch, on each side of the `breaks` that lie in it.
     pub fn enforce(&mut self, demand: &Demand, field: &Field, [from, to]: [f64; 2], breaks: &[f64]) -> Result<()> {
-        let mut values = [Lanes::ZERO; BATCH];
+        let mut values = [Lanes::ZERO; 2];
         for part in breaks.windows(2).map(|pair| [pair[0].max(from), pair[1].min(to)]).filter(|own| own[0] < own[1]) {
             // What is constant between its breaks needs one look.
             for s in self.grid(part).take(if field.degree == Some(0) { 1 } else { usize::MAX }) {
                 self.values(field, 0, &s, &mut values);
-                (0..LANES).try_for_each(|i| demand.enforce(values[0].0[i], values[1].0[i], Some(s.0[i])))?;
+                if let Some(i) = values[0].0.iter().position(|&tested| !demand.holds(tested)) {
+                    return demand.enforce(values[0].0[i], values[1].0[i], Some(s.0[i]));
+                }
             }
         }
         Ok(())
     }
 
-    /// Sets `sizes` to the mean magnitude of each formula on a stretch.
-    pub fn measure(&mut self, field: &Field, ends: [f64; 2], sizes: &mut Vec<f64>) {
+    /// Sets `sizes` to the mean magnitude of each formula on a stretch, at a first glance.
+    pub fn measure(&mut self, field: &Field, [from, to]: [f64; 2], sizes: &mut Vec<f64>) {
         sizes.clear();
         sizes.resize(field.len(), 0.0);
         let mut values = [Lanes::ZERO; BATCH];
         for (first, sizes) in (0..).step_by(BATCH).zip(sizes.chunks_mut(BATCH)) {
-            for (start, h) in self.parts(ends, 0.0) {
-                self.values(field, first, &nodes_of(start, h), &mut values);
-                for (size, values) in sizes.iter_mut().zip(&values) {
-                    *size +=
-                        (0..LANES).map(|i| WEIGHTS.0[i] * values.0[i].abs()).sum::<f64>() * h / (ends[1] - ends[0]);
-                }
-            }
+            self.values(field, first, &nodes_of(from, to - from), &mut values);
+            sizes.iter_mut().zip(&values).for_each(|(size, own)| *size = weighted(&WEIGHTS, &Lanes(own.0.map(f64::abs))));
         }
     }
 
     /// How much of the field one element's nodes miss: the largest difference between its first moments by those
-    /// nodes and by the survey's, relative to `sizes` and the length.
-    pub fn missed(&mut self, field: &Field, [from, to]: [f64; 2], sizes: &[f64]) -> f64 {
+    /// nodes and by the survey's, relative to `sizes` and the length. It raises those to what it sees.
+    pub fn missed(&mut self, field: &Field, [from, to]: [f64; 2], sizes: &mut [f64]) -> f64 {
         let mut worst = 0.0;
         if FINEST * (to - from) <= self.length {
             return worst;
         }
         let mut values = [Lanes::ZERO; BATCH];
-        for (first, sizes) in (0..).step_by(BATCH).zip(sizes.chunks(BATCH)) {
-            let mut moments = [[0.0; MOMENTS]; BATCH];
-            for (start, h, sign) in
-                self.parts([from, to], 2.0).map(|(start, h)| (start, h, 1.0)).chain([(from, to - from, -1.0)])
-            {
+        for (first, sizes) in (0..).step_by(BATCH).zip(sizes.chunks_mut(BATCH)) {
+            // For each formula, lane by lane: its moments, and then its magnitude.
+            let mut sums = [[Lanes::ZERO; MOMENTS + 1]; BATCH];
+            let varying = ArrayVec::<usize, BATCH>::from_iter((0..sizes.len()).filter(|&k| field.varies_at(first + k)));
+            let parts = self.parts([from, to], 2.0).map(|(start, h)| (start, h, h));
+            for (start, h, weight) in parts.chain([(from, to - from, from - to)]) {
                 let s = nodes_of(start, h);
-                self.values(field, first, &s, &mut values);
-                for i in 0..LANES {
-                    let (test, weight) = (legendre((s.0[i] - from) / (to - from)), sign * h * WEIGHTS.0[i]);
-                    for (moments, values) in moments.iter_mut().zip(&values).take(sizes.len()) {
-                        (0..MOMENTS).for_each(|k| moments[k] += weight * test[k] * values.0[i]);
+                self.values(field, first, &s, &mut values[..sizes.len()]);
+                vectorise!(self.isa, simd => {
+                    let (x, weights) = ((s.load(simd) - from) * (2.0 / (to - from)) - 1.0, WEIGHTS.load(simd) * weight);
+                    // The Legendre polynomials.
+                    let tests = [weights, weights * x, weights * (x * x * 1.5 - 0.5), weights * x * (x * x * 2.5 - 1.5)];
+                    for &k in &varying {
+                        let value = values[k].load(simd);
+                        for (sum, test) in sums[k].iter_mut().zip(tests) {
+                            sum.accumulate(test * value);
+                        }
+                        sums[k][MOMENTS].accumulate(value.abs() * WEIGHTS.load(simd) * weight.max(0.0));
                     }
-                }
+                });
             }
-            for (moments, size) in moments.iter().zip(sizes).filter(|(_, size)| **size > 0.0) {
-                worst = moments.iter().fold(worst, |worst: f64, moment| worst.max(moment.abs() / (size * self.length)));
+            for k in varying {
+                let [moments @ .., magnitude] = sums[k].map(|own| own.0.iter().sum::<f64>());
+                sizes[k] = sizes[k].max(magnitude / self.length);
+                worst = moments.iter().fold(worst, |worst: f64, own| worst.max(own.abs() / (sizes[k] * self.length)));
             }
         }
         worst

@@ -125,7 +125,7 @@ impl Unloaded {
                 mesh::plan_data(
                     setting,
                     &mut survey,
-                    (number, &self.sizes),
+                    (number, &mut self.sizes),
                     tolerance,
                     &self.curve.elements,
                     &mut self.plan,

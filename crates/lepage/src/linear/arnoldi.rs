@@ -26,6 +26,11 @@ fn ritz_residual(matrix: &Hessenberg, size: usize, beyond: f64, value: Complex<f
     beyond / vector.norm()
 }
 
+/// Whether all its eigenvalues are within 1 of zero, as they are if any power of it has a norm below 1.
+fn has_small_spectrum(matrix: &Hessenberg) -> bool {
+    std::iter::successors(Some(*matrix), |own| Some(own * own)).take(SQUARINGS + 1).any(|own| own.norm_squared() < 1.0)
+}
+
 impl Arnoldi {
     /// Counts them, given a solver for `H`.
     pub fn count_negative(&mut self, hessian: Hessian, mut solve: impl FnMut(&Unknowns, &mut Unknowns)) -> usize {
@@ -53,6 +58,9 @@ impl Arnoldi {
             beyond = space.dot(next, weighted).sqrt();
             [next, &mut *weighted].into_iter().for_each(|own| space.scale(beyond.recip(), own));
             size += 1;
+        }
+        if has_small_spectrum(&matrix) {
+            return 0;
         }
         let Some(schur) = matrix.try_schur(f64::EPSILON, MAX_QR_ITERATIONS) else { return 0 };
         let values = schur.complex_eigenvalues();

@@ -92,6 +92,10 @@ impl Field {
         self.tape.is_some()
     }
 
+    pub fn varies_at(&self, formula: usize) -> bool {
+        matches!(self.sources[formula], Source::Register(_))
+    }
+
     /// The uniform numbers that they depend on.
     pub fn slots(&self) -> impl Iterator<Item = Slot> {
         let own = self

@@ -249,14 +249,17 @@ pub struct Demand {
 }
 
 impl Demand {
-    /// Applies the rule to `tested`. A failure quotes `shown`, and the arc length if it matters.
-    pub fn enforce(&self, tested: f64, shown: f64, s: Option<f64>) -> Result<()> {
-        let holds = match self.rule {
+    pub fn holds(&self, tested: f64) -> bool {
+        match self.rule {
             Rule::Finite => tested.is_finite(),
             Rule::Positive | Rule::Stiff => tested > 0.0,
             Rule::NotNegative => tested >= 0.0,
-        };
-        if holds {
+        }
+    }
+
+    /// Applies the rule to `tested`. A failure quotes `shown`, and the arc length if it matters.
+    pub fn enforce(&self, tested: f64, shown: f64, s: Option<f64>) -> Result<()> {
+        if self.holds(tested) {
             return Ok(());
         }
         let value = if shown.is_nan() { "undefined".to_owned() } else { brief(shown) };

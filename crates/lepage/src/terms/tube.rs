@@ -7,7 +7,7 @@ use super::resistance::{Order, Resistance};
 use super::{Jet, Site, Term};
 use crate::numerics::table::packed;
 use crate::numerics::vector::Vector;
-use lepage_expr::simd::{Lanes, Simd, SimdBase, Wide};
+use lepage_expr::simd::{Lanes, Simd, SimdBase, Wide, sin_cos};
 use lepage_expr::{Expr, Unary, vectorise};
 
 /// The coefficients are the diagonal of `K`, then the precurvature about d2.
@@ -39,8 +39,7 @@ impl Tube {
     fn state<S: Simd>(&self, simd: S, site: Site) -> ([Wide<S>; 2], [Wide<S>; 3]) {
         let (mut cos, mut sin) = (Wide::splat(simd, 1.0), Wide::splat(simd, 0.0));
         if self.is_oriented {
-            let both = site.configuration[self.entry].0.map(f64::sin_cos);
-            (cos, sin) = (Lanes(both.map(|pair| pair.1)).load(simd), Lanes(both.map(|pair| pair.0)).load(simd));
+            [sin, cos] = sin_cos(simd, &site.configuration[self.entry]);
         }
         let (u1, u2, u3) = (site.strain[3].load(simd), site.strain[4].load(simd), site.strain[5].load(simd));
         ([cos, sin], [cos * u1 + sin * u2, cos * u2 - sin * u1, u3 + site.strain[self.strain].load(simd)])

@@ -125,6 +125,18 @@ fn a_rod_that_nothing_else_holds_lies_on_a_table() {
     }
 }
 
+#[test]
+fn an_even_pressure_is_drawn_as_equal_arrows_at_equal_distances() {
+    let text = unit_rod(&format!("mass_per_length = 1\n[base]\nsupport = 'free'\n[environment]\ngravity = [12, 0, 0]\n{}", wall(0.1)));
+    let mut solver = lepage::Solver::new(&lepage::Problem::from_toml(&text).unwrap().compile().unwrap());
+    let arrows = solver.solve().unwrap().scene(9).unwrap().arrows;
+    let arrows = Vec::from_iter(arrows.iter().filter(|own| own.kind == lepage::ArrowKind::Contact));
+    assert_eq!(arrows.len(), 12);
+    for (k, arrow) in arrows.iter().enumerate() {
+        assert_near(&[arrow.vector[0], arrow.position[2]], &[-1.0, (k as f64 + 0.5) / 12.0], 1e-6);
+    }
+}
+
 /// A tube by itself is a rod.
 #[test]
 fn a_tube_presses_as_a_rod_of_its_shape_does() {
