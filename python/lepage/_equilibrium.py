@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from ._problem import Problem
 
 E = TypeVar("E", bound="Equilibrium")
+_CENTRELINE = ("position", "quaternion")
 _SCENE_SAMPLES = 201
 # Two solves of one equilibrium differ by their two errors, each of which is only estimated.
 _AGREEMENT = 10.0
@@ -55,6 +56,12 @@ class Equilibrium(Shape):
             self._data = solution.sample(self._samples)
             self._unsampled = None
         return self._data
+
+    def _at_hand(self, name: str) -> Any:
+        if name not in _CENTRELINE or (solution := self._unsampled) is None:
+            return None
+        found, place = solution.centreline(self._samples), _CENTRELINE.index(name)
+        return found and found[place].reshape(self._samples, -1)
 
     def _solved(self) -> _native.Solution:
         if self._solution is None:

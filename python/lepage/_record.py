@@ -82,8 +82,11 @@ class Field(Generic[T]):
     def __get__(self, record: Record | None, owner: type | None = None) -> Field[T] | T:
         if record is None:
             return self
-        data = record._fields().get(self._name, self._absent)
-        if data is _REQUIRED or record._refusal(self._name):
+        data = record._at_hand(self._name)
+        if data is None:
+            data = record._fields().get(self._name, self._absent)
+            data = _REQUIRED if record._refusal(self._name) else data
+        if data is _REQUIRED:
             raise AttributeError(self._name)
         value = vars(record)[self._name] = self._convert(data)
         return value
@@ -97,6 +100,9 @@ class Record:
 
     def _fields(self) -> dict[str, Any]:
         return self._data
+
+    def _at_hand(self, name: str) -> Any:
+        """A field that is quicker to get by itself than with all the others, or None."""
 
     def _refusal(self, name: str) -> str | None:
         """Why a field means nothing in this record, whatever its data hold."""

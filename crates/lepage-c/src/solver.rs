@@ -158,7 +158,8 @@ pub unsafe extern "C" fn lepage_set(solver: *mut Solver, name: *const c_char, va
 pub unsafe extern "C" fn lepage_set_text(solver: *mut Solver, name: *const c_char, quantity: *const c_char) -> Status {
     unsafe {
         with(solver, |solver| {
-            let (name, quantity, mut trial) = (text(name, "name")?, text(quantity, "quantity")?, solver.problem.clone());
+            let (name, quantity, mut trial) =
+                (text(name, "name")?, text(quantity, "quantity")?, solver.problem.clone());
             let value = lepage::to_si(quantity)?;
             trial.set(name, quantity).and_then(|()| trial.compile())?;
             solver.own.set(name, value)
@@ -172,7 +173,9 @@ pub unsafe extern "C" fn lepage_set_all(solver: *mut Solver, values: *const f64,
     unsafe {
         with(solver, |solver| {
             Solver::check_count("parameters", count, solver.names.len())?;
-            array(values, count, "values").and_then(finite).map(|values| solver.own.parameters_mut().copy_from_slice(values))
+            array(values, count, "values")
+                .and_then(finite)
+                .map(|values| solver.own.parameters_mut().copy_from_slice(values))
         })
     }
 }

@@ -55,7 +55,8 @@ mod tests {
     fn they_are_those_of_the_standard_library() {
         for (isa, k) in Isa::available().flat_map(|isa| (-20_000..20_000).map(move |k| (isa, f64::from(k)))) {
             let quarter = std::f64::consts::FRAC_PI_2 * k;
-            let angles = Lanes([k * 1e-3, k * 1e-20, quarter, quarter + 0.785, k * 0.37, k * 49.0, -k * 1e-5, k * 77.0]);
+            let angles =
+                Lanes([k * 1e-3, k * 1e-20, quarter, quarter + 0.785, k * 0.37, k * 49.0, -k * 1e-5, k * 77.0]);
             let mut found = [Lanes::ZERO; 2];
             crate::vectorise!(isa, simd => {
                 let [sin, cos] = sin_cos(simd, &angles);

@@ -122,6 +122,17 @@ impl Solution {
         Ok(pythonize(py, &result)?)
     }
 
+    /// The position and the quaternion at each sample, if it is of one rod.
+    fn centreline<'py>(&self, py: Python<'py>, count: usize) -> Result<Option<(Array<'py>, Array<'py>)>> {
+        if self.summary.tip.is_none() || self.settings.model.is_assembly() {
+            return Ok(None);
+        }
+        let poses = self.with(py, |solver| solver.solution()?.poses(count))?;
+        let positions = Vec::from_iter(poses.iter().map(|own| own.position)).into_flattened();
+        let quaternions = Vec::from_iter(poses.iter().map(|own| own.quaternion)).into_flattened();
+        Ok(Some((PyArray1::from_vec(py, positions), PyArray1::from_vec(py, quaternions))))
+    }
+
     fn tendons<'py>(&self, py: Python<'py>) -> Result<Bound<'py, PyAny>> {
         Ok(pythonize(py, &self.with(py, |solver| Ok(solver.solution()?.tendons()))?)?)
     }

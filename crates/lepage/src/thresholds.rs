@@ -170,6 +170,8 @@ pub mod linear {
     /// How far that iteration goes: to round-off, and for an estimate.
     pub const EXACT_REDUCTION: f64 = 1e-12;
     pub const ROUGH_REDUCTION: f64 = 1e-4;
+    /// A remainder that changes no solve by this factor takes no eigenvalue across zero.
+    pub const MILD: f64 = 2.0;
     /// Short of half the digits, the remainder is no longer compact: the strain at some point is all but undetermined.
     pub const FAIR_REDUCTION: f64 = 1e-8;
     /// An eigenvalue moves by at most `2/π` of a change in the moment and `4/π²` of one in the force, if the base is
@@ -181,9 +183,8 @@ pub mod arnoldi {
     /// Enough for the few eigenvalues that moderate loads move far from 1. Under heavy ones, others are near zero, and the
     /// path takes short steps.
     pub const STEPS: usize = 12;
-    /// An eigenvalue beyond −1 stands out from those within this, by a factor of 16 in so many steps.
-    pub const HARMLESS: f64 = 0.4;
-    pub const LEAST_STEPS: usize = 3;
+    /// The start is irregular, and holds more than this share of any mode that is smooth enough to have crossed.
+    pub const UNSEEN: f64 = 0.01;
     /// A new vector this short is within the error of the solves.
     pub const INVARIANT: f64 = 1e-4;
     /// A Ritz value with a larger residual, relative to itself, may belong to no eigenvalue.

@@ -18,7 +18,7 @@ const BATCH: usize = 32;
 pub struct Brackets {
     open: Vec<Interval>,
     halves: Vec<Interval>,
-    registers: Vec<Interval>,
+    pub registers: Vec<Interval>,
 }
 
 pub struct Search<'a> {

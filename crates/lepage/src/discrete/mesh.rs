@@ -9,7 +9,8 @@ use crate::numerics::gauss::{interpolation, nodes_of, value_at};
 use crate::numerics::table::Table;
 use crate::thresholds::mesh::CONTINUED;
 use crate::thresholds::mesh::*;
-use lepage_expr::simd::Lanes;
+use lepage_expr::simd::{LANES, Lanes};
+use std::array::from_fn;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Element {
@@ -213,12 +214,18 @@ fn transfer_part(
             if (old[same].start - start).abs() <= slack && (old[same].h() - h).abs() <= slack {
                 moved[e].copy_from_slice(&values[first + same]);
             } else {
-                for (lane, s) in s.0.into_iter().enumerate() {
-                    let source = locate(old, s);
-                    let weights = interpolation((s - old[source].start) / old[source].h());
-                    for (moved, values) in moved[e].iter_mut().zip(&values[first + source]) {
-                        moved.0[lane] = value_at(&weights, values);
-                    }
+                let sources = s.0.map(|s| locate(old, s));
+                let weights: [Lanes; LANES] =
+                    from_fn(|lane| interpolation((s.0[lane] - old[sources[lane]].start) / old[sources[lane]].h()));
+                for (row, moved) in moved[e].iter_mut().enumerate() {
+                    let whole = &values[first + same][row];
+                    // Rigid strains are mostly constant.
+                    let is_plain = sources[LANES - 1] == same && *whole == Lanes::splat(whole.0[0]);
+                    *moved = if is_plain {
+                        *whole
+                    } else {
+                        Lanes(from_fn(|lane| value_at(&weights[lane], &values[first + sources[lane]][row])))
+                    };
                 }
             }
             e += 1;

@@ -215,9 +215,14 @@ impl Setting {
         breaks.sort_unstable_by(f64::total_cmp);
         breaks.dedup_by(|later, kept| *later - *kept <= slack);
         let mut survey = Survey { isa, uniform, length, subject: Subject::Data(scratch) };
-        part.profiles
-            .iter()
-            .try_for_each(|(demand, field, ends)| survey.enforce(demand, field, ends.map(|slot| uniform[slot]), breaks))
+        for (demand, field, ends) in &part.profiles {
+            let ends = ends.map(|slot| uniform[slot]);
+            let bounds = field.first_bounds(uniform, ends, &mut brackets.registers);
+            if !bounds.is_some_and(|own| own.iter().all(|&end| end.is_finite() && demand.holds(end))) {
+                survey.enforce(demand, field, ends, breaks)?;
+            }
+        }
+        Ok(())
     }
 
     /// Sets the units, given some configurations one after another.

@@ -81,7 +81,10 @@ impl Survey<'_> {
         let mut values = [Lanes::ZERO; BATCH];
         for (first, sizes) in (0..).step_by(BATCH).zip(sizes.chunks_mut(BATCH)) {
             self.values(field, first, &nodes_of(from, to - from), &mut values);
-            sizes.iter_mut().zip(&values).for_each(|(size, own)| *size = weighted(&WEIGHTS, &Lanes(own.0.map(f64::abs))));
+            sizes
+                .iter_mut()
+                .zip(&values)
+                .for_each(|(size, own)| *size = weighted(&WEIGHTS, &Lanes(own.0.map(f64::abs))));
         }
     }
 

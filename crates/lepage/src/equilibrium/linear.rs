@@ -206,8 +206,9 @@ impl Linear {
         }
         let mut arnoldi = std::mem::take(&mut self.arnoldi);
         system.seed(None, 0, &mut arnoldi.basis[0]);
-        let negative =
-            arnoldi.count_negative(system.hessian(), |right, x| self.solve(system, right, ROUGH_REDUCTION, x));
+        // The last solve was for the softest mode. A remainder that leaves that alone may be left out.
+        let reduction = if self.direct.is_mild() { 1.0 } else { ROUGH_REDUCTION };
+        let negative = arnoldi.count_negative(system.hessian(), |right, x| self.solve(system, right, reduction, x));
         self.arnoldi = arnoldi;
         self.index % 2 + 2 * negative
     }

@@ -31,18 +31,40 @@ fn has_small_spectrum(matrix: &Hessenberg) -> bool {
     std::iter::successors(Some(*matrix), |own| Some(own * own)).take(SQUARINGS + 1).any(|own| own.norm_squared() < 1.0)
 }
 
+/// A bound on the share that the start has of any mode to the left of −1.
+///
+/// That share times the characteristic polynomial there is at most the product of the entries below the diagonal. The polynomial
+/// is at least the determinant of the symmetric part of `I + matrix`, if that is definite, by Ostrowski and Taussky's inequality.
+struct Unseen {
+    /// Cholesky's, of that symmetric part.
+    factor: Hessenberg,
+    share: f64,
+}
+
+impl Unseen {
+    /// Takes in a column, and the entry below it. The bound is NaN once there is none.
+    fn after(&mut self, matrix: &Hessenberg, k: usize, beyond: f64) -> f64 {
+        for j in 0..=k {
+            let entry = 0.5 * (matrix[(k, j)] + matrix[(j, k)]) + f64::from(j == k) * (1.0 + HELD);
+            let left = entry - (0..j).map(|i| self.factor[(k, i)] * self.factor[(j, i)]).sum::<f64>();
+            self.factor[(k, j)] = if j == k { left.sqrt() } else { left / self.factor[(j, j)] };
+        }
+        self.share *= beyond / self.factor[(k, k)].powi(2);
+        self.share
+    }
+}
+
 impl Arnoldi {
     /// Counts them, given a solver for `H`.
     pub fn count_negative(&mut self, hessian: Hessian, mut solve: impl FnMut(&Unknowns, &mut Unknowns)) -> usize {
         let (space, Self { basis, weighted }) = (hessian.space(), self);
         let (mut matrix, mut size, mut beyond) = (Hessenberg::zeros(), 0, 1.0);
+        let mut unseen = Unseen { factor: Hessenberg::zeros(), share: 1.0 };
         hessian.metric(&basis[0], weighted);
         let scale = space.dot(&basis[0], weighted).sqrt().recip();
         [&mut basis[0], &mut *weighted].into_iter().for_each(|own| space.scale(scale, own));
         while size < STEPS && beyond > INVARIANT {
-            if size >= LEAST_STEPS && matrix.norm() + beyond < HARMLESS {
-                return 0;
-            } else if size > 0 {
+            if size > 0 {
                 matrix[(size, size - 1)] = beyond;
             }
             let (earlier, rest) = basis.split_at_mut(size + 1);
@@ -58,6 +80,9 @@ impl Arnoldi {
             beyond = space.dot(next, weighted).sqrt();
             [next, &mut *weighted].into_iter().for_each(|own| space.scale(beyond.recip(), own));
             size += 1;
+            if unseen.after(&matrix, size - 1, beyond) < UNSEEN {
+                return 0;
+            }
         }
         if has_small_spectrum(&matrix) {
             return 0;

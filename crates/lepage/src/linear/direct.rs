@@ -118,6 +118,11 @@ impl Direct {
         self.bilateral.factors.schur.least_pivot() < SINGULAR
     }
 
+    /// Whether the remainder has done little to the last solve.
+    pub fn is_mild(&self) -> bool {
+        self.bilateral.gcr.is_mild
+    }
+
     /// The multipliers of junctions that the equations leave undetermined: one for each way in which they do.
     pub fn redundant(&self) -> impl Iterator<Item = usize> {
         self.bilateral.factors.schur.redundant(&self.bilateral.factors.border)

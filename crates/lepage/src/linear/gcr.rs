@@ -1,13 +1,15 @@
 //! Generalised conjugate residuals (GCR) for `(I + A) x = b`, where `A` is a remainder that a factorisation leaves out.
 
 use crate::discrete::unknowns::{Space, Unknowns};
-use crate::thresholds::linear::{FAIR_REDUCTION, MAX_GCR_ITERATIONS};
+use crate::thresholds::linear::{FAIR_REDUCTION, MAX_GCR_ITERATIONS, MILD};
 
 #[derive(Default)]
 pub struct Gcr {
     residual: Unknowns,
     /// Each direction, and its image.
     directions: Vec<[Unknowns; 2]>,
+    /// Whether the last solve has met no eigenvalue of `I + A` that is far from 1. The steps are about their reciprocals.
+    pub is_mild: bool,
 }
 
 impl Gcr {
@@ -21,7 +23,8 @@ impl Gcr {
         reduction: f64,
         mut apply: impl FnMut(&Unknowns, &mut Unknowns),
     ) -> bool {
-        let Self { residual, directions } = self;
+        let Self { residual, directions, is_mild } = self;
+        *is_mild = true;
         residual.clone_from(x);
         space.zero(x);
         let first = space.product(residual, residual);
@@ -42,6 +45,7 @@ impl Gcr {
                 space.add(image, -overlap, other_image);
             }
             let length = space.product(residual, image) / space.product(image, image);
+            *is_mild &= (MILD.recip()..MILD).contains(&length);
             space.add(x, length, direction);
             space.add(residual, -length, image);
         }

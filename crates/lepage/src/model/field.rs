@@ -141,6 +141,13 @@ impl Field {
         }
     }
 
+    /// Bounds on the first of the list, if it is a polynomial between its breaks, and so is defined everywhere.
+    pub fn first_bounds(&self, uniform: &[f64], s: Interval, registers: &mut Vec<Interval>) -> Option<Interval> {
+        let Source::Register(register) = *self.sources.first().filter(|_| self.degree.is_some())? else { return None };
+        drop(self.bounds(uniform, s, registers));
+        Some(registers[register])
+    }
+
     /// Bounds on those of the list that vary, over a stretch of `s`.
     pub fn bounds<'a>(
         &'a self,

@@ -165,7 +165,7 @@ pub fn value_at(weights: &Lanes, values: &Lanes) -> f64 {
 }
 
 /// `y ↦ y'` at the nodes.
-static DERIVATIVE: Operator = {
+pub static DERIVATIVE: Operator = {
     let (mut columns, mut entry) = ([Lanes::ZERO; LANES], 0);
     while entry < LANES * LANES {
         let (i, j) = (entry / LANES, entry % LANES);

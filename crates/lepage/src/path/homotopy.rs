@@ -381,14 +381,15 @@ impl Run<'_> {
         if t == 0.0 && self.system.budget.overload == 0.0 && self.weigh_load(stride.length) {
             return Ok(());
         }
-        // Under reactions, a shape may give way to any load, however small: it then has no first step.
+        // Under reactions, or along a neutral mode, a shape may give way to any load, however small: it then has no first step.
         stride.failures += 1;
         let is_only_long = matches!(failure, StepFailure::TooFar { .. }) && stride.failures <= MAX_TOO_LONG;
         // From a soft equilibrium, or among unstable ones, it takes short steps to keep to a branch.
         let is_soft = matches!(self.route, Route::Parameters { .. })
             && softness(&self.corrector.settled) > 0.0
             && softness(&self.corrector.settled) < NEAR_CUSP;
-        if t == 0.0 && self.system.has_reactions() && !is_only_long && !is_soft && self.seek != Seek::Any {
+        let may_give_way = self.corrector.settled.verdict.neutral > 0 || (self.system.has_reactions() && !is_soft);
+        if t == 0.0 && may_give_way && !is_only_long && self.seek != Seek::Any {
             stride.opening.get_or_insert(stride.length);
         }
         stride.fail(t, &failure);

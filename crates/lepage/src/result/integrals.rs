@@ -128,6 +128,10 @@ impl Integrals {
         Ok(())
     }
 
+    pub fn expect(&mut self, system: &System, samples: usize) {
+        self.sampler.expect(system, samples);
+    }
+
     /// The state at an arc length, with the integrals.
     pub fn sample(&mut self, system: &System, s: f64) -> &Sample {
         let (sample, count) = (&mut self.samples[0], self.carry.len());

@@ -20,13 +20,20 @@ fn find(
     least: impl Fn(usize) -> f64,
 ) -> Option<(f64, usize)> {
     let elements = &system.curve.elements;
-    let jumps = |k: usize, i: usize| {
-        let [a, b, c, d] = [k - 2, k - 1, k, k + 1].map(|k| field(k / LANES, i).0[k % LANES]);
-        (c - b).abs() > least(i).max(ABRUPT * ((b - a).abs() + (d - c).abs()))
+    let in_element = |e: usize, i: usize| {
+        // With the nodes next to it, where the piece goes on. Beyond that is NaN, which passes no test.
+        let beside =
+            |other: usize| elements.get(other).filter(|own| own.piece == elements[e].piece).map(|_| field(other, i).0);
+        let mut row = [f64::NAN; LANES + 3];
+        beside(e.wrapping_sub(1)).inspect(|own| row[..2].copy_from_slice(&own[LANES - 2..]));
+        beside(e + 1).inspect(|own| row[LANES + 2] = own[0]);
+        row[2..LANES + 2].copy_from_slice(&field(e, i).0);
+        let steps: [f64; LANES + 2] = std::array::from_fn(|k| (row[k + 1] - row[k]).abs());
+        let lane =
+            (0..LANES).find(|&k| steps[k + 1] > ABRUPT * (steps[k] + steps[k + 2]) && steps[k + 1] > least(i))?;
+        Some((LANES * e + lane, i))
     };
-    let mut within =
-        (2..LANES * elements.len() - 1).filter(|&k| elements[(k - 2) / LANES].piece == elements[(k + 1) / LANES].piece);
-    let (k, i) = within.find_map(|k| Some((k, (0..count).find(|&i| jumps(k, i))?)))?;
+    let (k, i) = (0..elements.len()).find_map(|e| (0..count).filter_map(|i| in_element(e, i)).min())?;
     Some((nodes_of(elements[k / LANES].start, elements[k / LANES].h()).0[k % LANES], i))
 }
 

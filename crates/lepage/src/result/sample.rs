@@ -5,7 +5,7 @@ pub use crate::model::readings::Sample;
 use crate::discrete::setting::Setting;
 use crate::kinematics::spatial::POSITION;
 use crate::kinematics::{Advance, Arc};
-use crate::numerics::gauss::{self, Operator, integral_at, interpolation, nodes_of, value_at};
+use crate::numerics::gauss::{self, NODES, Operator, integral_at, interpolation, nodes_of, value_at};
 use crate::numerics::small::{set, zeros};
 use crate::numerics::table::{pairwise, splat};
 use crate::statement::MAX_DIMENSION;
@@ -29,11 +29,64 @@ pub struct Sampler {
     jet: Vec<Lanes>,
     scratch: Vec<Lanes>,
     registers: Vec<f64>,
+    span: Option<Span>,
+}
+
+/// Where samples are dense, each element is cut into so many spans, on which the configuration is interpolated. That errs by `4⁻⁹` of
+/// what the element's own nodes would.
+const SPANS: usize = 4;
+
+#[derive(Default)]
+struct Span {
+    /// Its element, and its number there.
+    place: Option<(usize, usize)>,
+    /// The configuration at its end, and for each node the difference from that.
+    end: Vec<f64>,
+    differences: Vec<f64>,
 }
 
 impl Sampler {
     pub fn of(part: usize) -> Self {
         Self { part, ..Self::default() }
+    }
+
+    /// Gets ready for so many samples along its part, in their order.
+    pub fn expect(&mut self, System { setting, curve, .. }: &System, count: usize) {
+        self.span = (count > 2 * SPANS * curve.elements_of(setting, self.part).len()).then(Span::default);
+    }
+
+    /// Integrates the strain over a span of the element.
+    fn cross(&mut self, system @ System { setting, curve, .. }: &System, span: &mut Span, number: usize) {
+        let (h, width, mut start) =
+            (curve.elements[self.e].h(), (SPANS as f64).recip(), std::mem::take(&mut span.differences));
+        if number == 0 {
+            curve.knots[self.e].clone_into(&mut start);
+        } else if span.place == Some((self.e, number - 1)) {
+            start.clone_from(&span.end);
+        } else {
+            self.interpolate(system, nodes_of(0.0, width * number as f64));
+            self.advance(setting, h * width * number as f64, &curve.knots[self.e], &mut start);
+        }
+        self.interpolate(system, nodes_of(width * number as f64, width));
+        self.advance(setting, h * width, &start, &mut span.end);
+        let (nodes, end) = (&self.nodes, &span.end);
+        set(&mut start, (0..LANES).flat_map(|lane| nodes.iter().zip(end).map(move |(row, end)| row.0[lane] - end)));
+        (span.differences, span.place) = (start, Some((self.e, number)));
+    }
+
+    /// The configuration by the polynomial through the nodes of a span and its end.
+    fn read_span(&mut self, system: &System, mut span: Span, configuration: &mut Vec<f64>) {
+        let (number, x) = ((self.x * SPANS as f64) as usize, self.x * SPANS as f64);
+        if span.place != Some((self.e, number)) {
+            self.cross(system, &mut span, number);
+        }
+        let x = x - number as f64;
+        let weights = pairwise(&interpolation(x), &NODES, |weight, node| weight * (1.0 - x) / (1.0 - node));
+        configuration.clone_from(&span.end);
+        for (differences, weight) in span.differences.chunks_exact(span.end.len()).zip(weights.0) {
+            configuration.iter_mut().zip(differences).for_each(|(sum, own)| *sum += weight * own);
+        }
+        self.span = Some(span);
     }
 
     /// Finds the strain and the coefficients at eight places of the element.
@@ -65,15 +118,17 @@ impl Sampler {
     }
 
     /// Goes to an arc length, and integrates the strain from its element's start.
-    fn configuration(&mut self, system: &System, s: f64, end: &mut Vec<f64>) {
+    pub fn configuration(&mut self, system: &System, s: f64, end: &mut Vec<f64>) {
         let System { setting, curve, .. } = system;
         (self.e, self.x) = curve.holding(setting, self.part, s);
-        self.interpolate(system, nodes_of(0.0, self.x));
-        if self.x < 1.0 {
-            self.advance(setting, self.x * curve.elements[self.e].h(), &curve.knots[self.e], end);
-        } else {
+        if self.x >= 1.0 {
             curve.knots[self.e + 1].clone_into(end);
             zeros(&mut self.nodes, end.len());
+        } else if let Some(span) = self.span.take_if(|_| self.x > 0.0) {
+            self.read_span(system, span, end);
+        } else {
+            self.interpolate(system, nodes_of(0.0, self.x));
+            self.advance(setting, self.x * curve.elements[self.e].h(), &curve.knots[self.e], end);
         }
         if setting.pieces[curve.elements[self.e].piece].is_sheathed {
             // The solver gives a sheath no room, and it lies behind the base.

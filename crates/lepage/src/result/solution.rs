@@ -115,6 +115,23 @@ impl<'a> Solution<'a> {
             .then(|| pose(setting, s, &configuration(self.system, setting.model.tip.part, s)))?
     }
 
+    /// The poses of the rod that has the tip, as [`sample`](Self::sample) gives them, for a small part of its cost.
+    pub fn poses(&self, count: usize) -> Result<Vec<Pose>> {
+        let (setting, part) = (&self.system.setting, self.system.setting.model.tip.part);
+        let (mut sampler, mut configuration) = (Sampler::of(part), Vec::new());
+        let places = arc_lengths(setting, part, count)?;
+        if setting.model.rod.is_none() || setting.model.parts[part].is_body {
+            return Err(Error::bad_input("only a rod has poses along it, and this tip is a filament's or a body's"));
+        }
+        sampler.expect(self.system, count);
+        let mut poses = Vec::with_capacity(count);
+        for s in places {
+            sampler.configuration(self.system, s, &mut configuration);
+            poses.extend(pose(setting, s, &configuration));
+        }
+        Ok(poses)
+    }
+
     /// Its strain there, or that of a filament. `None` off it.
     pub fn strain_at(&self, s: f64) -> Option<Vec<f64>> {
         let (model, mut sample) = (&self.system.setting.model, Sample::default());
@@ -264,6 +281,7 @@ impl<'a> Solution<'a> {
         let (setting, model) = (&self.system.setting, &*self.system.setting.model);
         let mut integrals = Integrals::of(self.system, part)?;
         let places = arc_lengths(setting, part, count)?.take(if model.parts[part].is_body { 1 } else { count });
+        integrals.expect(self.system, count);
         let samples: Vec<Sample> = places.map(|s| integrals.sample(self.system, s).clone()).collect();
         let mut equilibrium = Equilibrium::record(setting, &samples)?;
         equilibrium.add_readings(setting, part, &samples)?;

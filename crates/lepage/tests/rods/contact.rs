@@ -127,7 +127,10 @@ fn a_rod_that_nothing_else_holds_lies_on_a_table() {
 
 #[test]
 fn an_even_pressure_is_drawn_as_equal_arrows_at_equal_distances() {
-    let text = unit_rod(&format!("mass_per_length = 1\n[base]\nsupport = 'free'\n[environment]\ngravity = [12, 0, 0]\n{}", wall(0.1)));
+    let text = unit_rod(&format!(
+        "mass_per_length = 1\n[base]\nsupport = 'free'\n[environment]\ngravity = [12, 0, 0]\n{}",
+        wall(0.1)
+    ));
     let mut solver = lepage::Solver::new(&lepage::Problem::from_toml(&text).unwrap().compile().unwrap());
     let arrows = solver.solve().unwrap().scene(9).unwrap().arrows;
     let arrows = Vec::from_iter(arrows.iter().filter(|own| own.kind == lepage::ArrowKind::Contact));

@@ -244,3 +244,38 @@ fn a_foundation_may_hold_a_beam_whose_ends_are_free() {
     );
     crate::assert_near(&[shape.position[50][0]], &[(1e6f64 / 4.0).powf(0.25) / 2e6], 1e-11);
 }
+
+#[test]
+fn a_side_force_swings_a_round_buckle_to_its_own_plane() {
+    let model = lepage::Problem::from_toml(&unit_rod("[parameters]\nf = 0\n[tip]\nforce = [0, 'f', -4]"))
+        .unwrap()
+        .compile()
+        .unwrap();
+    for force in [1e-5, 1e-3, 0.1] {
+        let mut solver = lepage::Solver::new(&model);
+        let [x, y, _] = solver.solve().unwrap().tip().unwrap().position;
+        solver.set("f", force).unwrap();
+        let tip = solver.solve_warm().unwrap().tip().unwrap().position;
+        assert_near(&tip[..1], &[0.0], 1e-7);
+        assert_near(&tip[1..2], &[x.hypot(y)], 0.02 * force);
+    }
+}
+
+#[test]
+fn dense_poses_lie_on_the_arc_and_are_those_of_the_samples() {
+    let model = Problem::from_toml(&unit_rod("[tip]\nmoment = [0, 2.5, 0]")).unwrap().compile().unwrap();
+    let mut solver = Solver::new(&model);
+    let solution = solver.solve().unwrap();
+    for count in [3, 101, 1000] {
+        let (poses, shape) = (solution.poses(count).unwrap(), solution.sample(count).unwrap());
+        for (pose, s) in poses.iter().zip(&shape.s) {
+            let (sin, cos) = (2.5 * s).sin_cos();
+            assert_near(&pose.position, &[(1.0 - cos) / 2.5, 0.0, sin / 2.5], 1e-12);
+            assert_near(&pose.rotation[0], &[cos, 0.0, sin], 1e-12);
+        }
+        assert!(
+            poses.iter().map(|own| own.position).eq(shape.position)
+                && poses.iter().map(|own| own.quaternion).eq(shape.quaternion)
+        );
+    }
+}
