@@ -53,7 +53,7 @@ def function(
         )
 
     solve = jax.custom_vjp(lambda parameters: call(own.values, own.shape, parameters))
-    
+
     def forward(parameters: Any) -> Any:
         linearised = call(own.linearised, own.linear_shape, parameters)
         return jax.numpy.take(linearised, 0, axis=parameters.ndim - 1), (parameters, linearised)
