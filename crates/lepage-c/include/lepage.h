@@ -80,10 +80,11 @@ extern "C" {
 const char *lepage_message(void);
 
 // Reads the derivatives of the tip by `count` parameters. `columns` gets six numbers for each: the motion of the tip's
-// position, and then its turn, in lab axes.
+// position, and then its turn, in lab axes. Where the notes tell of a neutral mode, any motion along that may be added.
 enum LepageStatus lepage_jacobian(struct LepageSolver *solver, const char *const *names, size_t count, double *columns);
 
-// Reads the same motion per added force and moment on the tip: 36 numbers, by rows.
+// Reads the same motion per added force and moment on the tip: 36 numbers, by rows. It is refused if a neutral mode
+// moves the tip, since the least load along that would move it far.
 enum LepageStatus lepage_compliance(struct LepageSolver *solver, double *compliance);
 
 // Changes `count` parameters, as little as it can and within their ranges, so that the tip is on a target, and solves
@@ -130,11 +131,11 @@ enum LepageStatus lepage_parse(const char *toml, struct LepageSolver **solver);
 // The same for a built-in problem, such as "tendon-robot".
 enum LepageStatus lepage_example(const char *name, struct LepageSolver **solver);
 
+// Makes another solver with the problem, the parameters and the tolerance of one, but with no solution yet.
+enum LepageStatus lepage_copy(struct LepageSolver *original, struct LepageSolver **solver);
+
 // Frees a solver, which may be null.
 void lepage_free(struct LepageSolver *solver);
-
-// Reads a number with a unit, such as "35 g", in SI.
-enum LepageStatus lepage_to_si(const char *quantity, double *value);
 
 // How many parameters can be set. They are numbered from 0, in the order of the file.
 size_t lepage_parameter_count(const struct LepageSolver *solver);
@@ -148,8 +149,13 @@ enum LepageStatus lepage_parameter_index(struct LepageSolver *solver, const char
 // Reads the present value of a parameter.
 enum LepageStatus lepage_get(struct LepageSolver *solver, const char *name, double *value);
 
-// Sets a parameter, for all later solves.
+// Sets a parameter, for all later solves. What is read stays that of the last solution until then.
 enum LepageStatus lepage_set(struct LepageSolver *solver, const char *name, double value);
+
+// The same from a number with a unit, such as "35 g". One of the wrong kind is refused. It takes as long as to read the problem.
+enum LepageStatus lepage_set_text(struct LepageSolver *solver,
+                                  const char *name,
+                                  const char *quantity);
 
 // Sets all of them. `count` must be their number.
 enum LepageStatus lepage_set_all(struct LepageSolver *solver, const double *values, size_t count);

@@ -135,8 +135,11 @@ impl Differences {
             }
             Ok(slopes)
         };
-        let sides = [0.0, 1.0, -1.0].into_iter().filter(|&own| only == 0.0 || own == only);
-        sides.fold(Err(StepFailure::Undefined), |outcome, side| outcome.or_else(|_| from(side)))
+        let mut outcome = Err(StepFailure::Undefined);
+        for side in [0.0, 1.0, -1.0].into_iter().filter(|&own| only == 0.0 || own == only) {
+            outcome = outcome.or_else(|_| from(side));
+        }
+        outcome
     }
 
     /// Those along a tangent. The step is shortened if they bend within it, or if it changes the reactions much, as that of a stiff strain may.

@@ -187,7 +187,7 @@ fn the_work_of_a_solve_is_pinned() {
         ("elastica", [2, 20, 25, 0]),
         ("arch", [5, 17, 0, 33]),
         ("clamped-strip", [4, 64, 0, 97]),
-        ("rod-on-cylinder", [5, 64, 354, 29]),
+        ("rod-on-cylinder", [5, 64, 355, 29]),
         ("pulled-robot", [1, 3, 3, 0]),
         ("nine-tendon-robot", [3, 3, 1, 0]),
         ("capstan", [2, 13, 0, 14]),

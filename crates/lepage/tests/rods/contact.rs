@@ -133,7 +133,7 @@ fn an_even_pressure_is_drawn_as_equal_arrows_at_equal_distances() {
     ));
     let mut solver = lepage::Solver::new(&lepage::Problem::from_toml(&text).unwrap().compile().unwrap());
     let arrows = solver.solve().unwrap().scene(9).unwrap().arrows;
-    let arrows = Vec::from_iter(arrows.iter().filter(|own| own.kind == lepage::ArrowKind::Contact));
+    let arrows = Vec::from_iter(arrows.iter().filter(|own| own.kind == lepage::scene::ArrowKind::Contact));
     assert_eq!(arrows.len(), 12);
     for (k, arrow) in arrows.iter().enumerate() {
         assert_near(&[arrow.vector[0], arrow.position[2]], &[-1.0, (k as f64 + 0.5) / 12.0], 1e-6);

@@ -115,6 +115,8 @@ impl Contact {
         patches.join(gauge);
         patches.lay_out(gauge, spare, gaps);
         std::mem::swap(&mut curve.touches, spare);
+        // The two take turns, so both need the room that either has had to have.
+        spare.reserve_exact(curve.touches.capacity().saturating_sub(spare.len()));
         self.linearise(setting, curve);
         self.mark_covered(curve);
         let ends = self.gaps.iter().enumerate().filter(|&(k, _)| self.has_end(&curve.touches, k));
