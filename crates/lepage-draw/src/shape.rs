@@ -1,5 +1,6 @@
 //! One equilibrium to draw.
 
+use crate::number::largest;
 use lepage::scene::Scene;
 use lepage::{Equilibrium, Error, Result, Solution, Vibration};
 
@@ -60,4 +61,12 @@ impl Shape {
 
 pub(crate) fn nothing_to_show() -> Error {
     Error::bad_input("there is nothing to show: no shape has a body to draw or an equilibrium to plot")
+}
+
+/// The greatest force in a rod or a strand, counting a moment over the length as one.
+pub fn typical_force(own: &Equilibrium) -> f64 {
+    let sixes = own.stress.iter().chain(&own.momentum).chain(own.rods.iter().flat_map(|rod| &rod.stress));
+    let forces = sixes.clone().map(|p| &p[..3]).chain(own.strands.iter().flat_map(|own| &own.force).map(|p| &p[..]));
+    let moments = sixes.map(|p| &p[3..]).chain(own.strands.iter().flat_map(|own| &own.moment).map(|p| &p[..]));
+    largest(forces.flatten().copied()).max(largest(moments.flatten().copied()) / own.length.max(1e-100))
 }

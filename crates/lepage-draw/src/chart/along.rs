@@ -6,18 +6,11 @@ use super::{Axis, Chart, KeyEntry, MOST_POINTS, NOISE, Pen, Series, coordinates,
 use crate::Shape;
 use crate::colour::Colour;
 use crate::number::{largest, with_unit};
+use crate::shape::typical_force;
 use crate::space::{Vector, thinned};
 use lepage::{Entries, Equilibrium, FactorSamples, StrandSamples, TubeSamples};
 
 const MOMENT: &str = "N\u{a0}m";
-
-/// The greatest force in a rod or a strand, counting a moment over the length as one.
-pub fn typical_force(own: &Equilibrium) -> f64 {
-    let sixes = own.stress.iter().chain(&own.momentum).chain(own.rods.iter().flat_map(|rod| &rod.stress));
-    let forces = sixes.clone().map(|p| &p[..3]).chain(own.strands.iter().flat_map(|own| &own.force).map(|p| &p[..]));
-    let moments = sixes.map(|p| &p[3..]).chain(own.strands.iter().flat_map(|own| &own.moment).map(|p| &p[..]));
-    largest(forces.flatten().copied()).max(largest(moments.flatten().copied()) / own.length.max(1e-100))
-}
 
 /// Whether some samples are matrices of SE(3).
 pub fn is_rigid_motion(samples: &[Entries]) -> bool {

@@ -68,7 +68,7 @@ pub fn charts(shapes: &[Shape], is_si: bool) -> Vec<Chart> {
     }
     let rods = || all.iter().flat_map(|own| own.0);
     let length = largest(rods().map(|rod| rod.length)).max(1e-100);
-    let force = largest(shapes.iter().flat_map(|own| &own.equilibrium).map(super::along::typical_force));
+    let force = largest(shapes.iter().flat_map(|own| &own.equilibrium).map(crate::shape::typical_force));
     let part = |label: &str, unit: &str, size: f64, of: fn(&[f64; 6]) -> f64| {
         chart(&all, with_unit(label, unit, is_si), NOISE * size, is_si, |rod| rod.stress.iter().map(of).collect())
     };

@@ -1,10 +1,11 @@
 //! One equilibrium in words.
 
 use crate::Shape;
-use crate::chart::along::{is_rigid_motion, typical_force};
+use crate::chart::along::is_rigid_motion;
 use crate::chart::branches::event_name;
 use crate::chart::plane::{is_rod, written_unit};
 use crate::number::{beside, largest, list, significant, with_unit};
+use crate::shape::typical_force;
 use lepage::{BranchPoint, Diagram, Entries, Equilibrium, Frequency, Reaction, TendonState, TubeSamples};
 use serde::Serialize;
 

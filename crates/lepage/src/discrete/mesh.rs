@@ -5,11 +5,11 @@
 
 use super::setting::Setting;
 use super::survey::Survey;
-use crate::numerics::gauss::{interpolation, nodes_of, value_at};
+use crate::numerics::gauss::{interpolation, interpolations, nodes_of, value_at, values_at};
 use crate::numerics::table::Table;
 use crate::thresholds::mesh::CONTINUED;
 use crate::thresholds::mesh::*;
-use lepage_expr::simd::{LANES, Lanes};
+use lepage_expr::simd::Lanes;
 use std::array::from_fn;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -215,17 +215,15 @@ fn transfer_part(
                 moved[e].copy_from_slice(&values[first + same]);
             } else {
                 let sources = s.0.map(|s| locate(old, s));
-                let weights: [Lanes; LANES] =
-                    from_fn(|lane| interpolation((s.0[lane] - old[sources[lane]].start) / old[sources[lane]].h()));
-                for (row, moved) in moved[e].iter_mut().enumerate() {
-                    let whole = &values[first + same][row];
-                    // Rigid strains are mostly constant.
-                    let is_plain = sources[LANES - 1] == same && *whole == Lanes::splat(whole.0[0]);
-                    *moved = if is_plain {
-                        *whole
-                    } else {
-                        Lanes(from_fn(|lane| value_at(&weights[lane], &values[first + sources[lane]][row])))
-                    };
+                let places = Lanes(from_fn(|lane| (s.0[lane] - old[sources[lane]].start) / old[sources[lane]].h()));
+                let (columns, mut lane) = (interpolations(&places), 0);
+                // The nodes that lie in one old element, and for now those after them.
+                for run in sources.chunk_by(|a, b| a == b) {
+                    for (moved, values) in moved[e].iter_mut().zip(&values[first + run[0]]) {
+                        let found = values_at(&columns, values);
+                        *moved = Lanes(from_fn(|k| if k < lane { moved.0[k] } else { found.0[k] }));
+                    }
+                    lane += run.len();
                 }
             }
             e += 1;

@@ -1,5 +1,6 @@
 //! Polynomials on [0, 1], known by their values at the eight Gauss nodes, one node per lane.
 
+use super::table::pairwise;
 use lepage_expr::simd::{LANES, Lanes, Simd, SimdBase, SimdFloat, Wide};
 
 /// A linear map of nodal values, by columns.
@@ -138,17 +139,18 @@ pub fn add_power<S: Simd>(power: &mut Wide<S>, y: Wide<S>, scale: f64) {
     *power = coefficients.mul_add(coefficients, *power);
 }
 
+/// `1 / Π (x_i − x_j)` over the other nodes, in Lagrange's formula. The last Legendre polynomial leads with 12870.
+const SCALES: Lanes = {
+    let (mut scales, mut i) = (Lanes::ZERO, 0);
+    while i < LANES {
+        scales.0[i] = 12870.0 / slope(NODES.0[i]);
+        i += 1;
+    }
+    scales
+};
+
 /// The weights that give a polynomial's value at `x` from its nodal values.
 pub const fn interpolation(x: f64) -> Lanes {
-    /// `1 / Π (x_i − x_j)` over the other nodes, in Lagrange's formula. The last Legendre polynomial leads with 12870.
-    const SCALES: Lanes = {
-        let (mut scales, mut i) = (Lanes::ZERO, 0);
-        while i < LANES {
-            scales.0[i] = 12870.0 / slope(NODES.0[i]);
-            i += 1;
-        }
-        scales
-    };
     let (mut weights, mut before, mut after, mut i) = (SCALES, 1.0, 1.0, 0);
     while i < LANES {
         weights.0[i] *= before;
@@ -157,6 +159,26 @@ pub const fn interpolation(x: f64) -> Lanes {
         i += 1;
     }
     weights
+}
+
+/// The same at eight places, by columns.
+pub fn interpolations(places: &Lanes) -> Operator {
+    let (mut columns, [mut before, mut after]) = (SCALES.0.map(Lanes::splat), [Lanes::splat(1.0); 2]);
+    for (i, j) in (0..LANES).zip((0..LANES).rev()) {
+        columns[i] = pairwise(&columns[i], &before, |a, b| a * b);
+        columns[j] = pairwise(&columns[j], &after, |a, b| a * b);
+        before = pairwise(&before, places, |product, x| product * (x - NODES.0[i]));
+        after = pairwise(&after, places, |product, x| product * (x - NODES.0[j]));
+    }
+    columns
+}
+
+/// A polynomial's values, from those columns. Relative to one node, so that a constant stays exact.
+pub fn values_at(columns: &Operator, values: &Lanes) -> Lanes {
+    let add = |sum: Lanes, (column, value): (&Lanes, f64)| {
+        pairwise(&sum, column, |sum, own| sum + own * (value - values.0[0]))
+    };
+    columns.iter().zip(values.0).skip(1).fold(Lanes::splat(values.0[0]), add)
 }
 
 /// A polynomial's value, from the weights of [`interpolation`]. Relative to one node, so that a constant stays exact.

@@ -5,7 +5,7 @@ pub use crate::model::readings::Sample;
 use crate::discrete::setting::Setting;
 use crate::kinematics::spatial::POSITION;
 use crate::kinematics::{Advance, Arc};
-use crate::numerics::gauss::{self, NODES, Operator, integral_at, interpolation, nodes_of, value_at};
+use crate::numerics::gauss::{self, NODES, integral_at, interpolation, interpolations, nodes_of, value_at, values_at};
 use crate::numerics::small::{set, zeros};
 use crate::numerics::table::{pairwise, splat};
 use crate::statement::MAX_DIMENSION;
@@ -13,7 +13,6 @@ use crate::system::System;
 use crate::terms::Jet;
 use crate::terms::tendon::TENSION;
 use lepage_expr::simd::{LANES, Lanes};
-use std::array::from_fn;
 
 /// The room in which samples are taken.
 #[derive(Default)]
@@ -92,15 +91,8 @@ impl Sampler {
     /// Finds the strain and the coefficients at eight places of the element.
     fn interpolate(&mut self, System { setting, curve, .. }: &System, places: Lanes) {
         let Self { e, strain, coefficients, scratch, .. } = self;
-        let (element, weights) = (curve.elements[*e], places.0.map(interpolation));
-        let columns: Operator = from_fn(|node| Lanes(from_fn(|place| weights[place].0[node])));
-        // Relative to one node, so that a constant stays exact.
-        let at_places = |row: &Lanes| {
-            let add = |sum: Lanes, (column, value): (&Lanes, f64)| {
-                pairwise(&sum, column, |sum, own| sum + own * (value - row.0[0]))
-            };
-            columns.iter().zip(row.0).skip(1).fold(Lanes::splat(row.0[0]), add)
-        };
+        let (element, columns) = (curve.elements[*e], interpolations(&places));
+        let at_places = |row: &Lanes| values_at(&columns, row);
         set(strain, curve.unknowns.strain[*e].iter().map(at_places));
         zeros(coefficients, setting.coefficient_width);
         scratch.resize(setting.model.scratch, Lanes::ZERO);
