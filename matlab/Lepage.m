@@ -110,7 +110,8 @@ classdef Lepage < handle
                 error('lepage:badInput', 'a batch needs a table, or a struct of columns');
             end
             [names, before] = lepage_mex('parameters', self.solver);
-            count = max(structfun(@numel, given));
+            sizes = structfun(@numel, given);
+            count = max(sizes) * all(sizes);
             values = repmat(before(:), 1, count);
             for name = fieldnames(given)'
                 column = given.(name{1});

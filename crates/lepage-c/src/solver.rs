@@ -52,9 +52,11 @@ impl Solver {
     }
 }
 
-fn finite(values: &[f64]) -> Result<&[f64]> {
-    let refusal = |value: &f64| Err(Error::bad_input(format!("a parameter must be finite, but is {value}")));
-    values.iter().find(|own| !own.is_finite()).map_or(Ok(values), refusal)
+fn finite(name: &str, value: f64) -> Result<f64> {
+    value
+        .is_finite()
+        .then_some(value)
+        .ok_or_else(|| Error::bad_input(format!("`{name}` must be finite, but is {value}")))
 }
 
 /// Runs the work of a call on its solver.
@@ -150,7 +152,7 @@ pub unsafe extern "C" fn lepage_get(solver: *mut Solver, name: *const c_char, va
 /// Sets a parameter, for all later solves. What is read stays that of the last solution until then.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn lepage_set(solver: *mut Solver, name: *const c_char, value: f64) -> Status {
-    unsafe { with(solver, |solver| solver.own.set(text(name, "name")?, finite(&[value])?[0])) }
+    unsafe { with(solver, |solver| text(name, "name").and_then(|name| solver.own.set(name, finite(name, value)?))) }
 }
 
 /// The same from a number with a unit, such as "35 g". One of the wrong kind is refused. It takes as long as to read the problem.
@@ -161,8 +163,12 @@ pub unsafe extern "C" fn lepage_set_text(solver: *mut Solver, name: *const c_cha
             let (name, quantity, mut trial) =
                 (text(name, "name")?, text(quantity, "quantity")?, solver.problem.clone());
             let value = lepage::to_si(quantity)?;
-            trial.set(name, quantity).and_then(|()| trial.compile())?;
-            solver.own.set(name, value)
+            let model = trial.set(name, quantity).and_then(|()| trial.compile())?;
+            // What would only draw a note on the problem could draw none on a solver that is already made.
+            match model.notes().iter().find(|own| !solver.own.model().notes().contains(own)) {
+                Some(note) => Err(Error::bad_input(format!("`{name}` cannot be {quantity}. {note}"))),
+                None => solver.own.set(name, value),
+            }
         })
     }
 }
@@ -173,9 +179,10 @@ pub unsafe extern "C" fn lepage_set_all(solver: *mut Solver, values: *const f64,
     unsafe {
         with(solver, |solver| {
             Solver::check_count("parameters", count, solver.names.len())?;
-            array(values, count, "values")
-                .and_then(finite)
-                .map(|values| solver.own.parameters_mut().copy_from_slice(values))
+            let values = array(values, count, "values")?;
+            solver.own.model().parameters().zip(values).try_for_each(|(own, &value)| finite(own.0, value).map(drop))?;
+            solver.own.parameters_mut().copy_from_slice(values);
+            Ok(())
         })
     }
 }

@@ -202,11 +202,12 @@ pub fn differentiable<'py>(
 ) -> Result<Swept<'py>> {
     let (quantities, names) = (wanted.quantities()?, &rows.names);
     let count = problem.model.names_of(&quantities)?.len();
-    if count == 0
-        || names.is_empty()
+    if count == 0 {
+        return refuse("the problem has none of what `of` asks for");
+    } else if names.is_empty()
         || weights.as_ref().is_some_and(|own| own.as_array().dim() != (rows.values.as_array().nrows(), count))
     {
-        return refuse("a function needs at least one parameter and one result, and a weight for each of those");
+        return refuse("a function needs at least one parameter, and a weight for each result");
     }
     let weights = weights.map(|own| Vec::from_iter(own.as_array().iter().copied()));
     let task = |solver: &mut Solver, row: usize, result: &mut [f64]| {

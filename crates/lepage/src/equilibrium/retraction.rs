@@ -6,13 +6,22 @@ use crate::failure::{Step, StepFailure};
 use crate::linear::direct::Direct;
 use crate::system::System;
 use crate::thresholds::descent::*;
-use crate::thresholds::newton::EXACT;
+use crate::thresholds::newton::{BLUR, EXACT, LARGEST_BLUR};
 use crate::thresholds::supports::TENSION_SHARE;
 
 #[derive(Default)]
 pub struct Retraction {
     right: Unknowns,
     step: Unknowns,
+}
+
+/// What a shape is like once it has been taken straight onto its equations.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Tightened {
+    Stable,
+    Unstable,
+    /// It cannot be, without first bending to some side.
+    Taut,
 }
 
 fn least_squares_shift(system: &System) -> f64 {
@@ -48,12 +57,16 @@ impl Retraction {
     }
 
     /// Takes a shape onto its equations if it is stable there, as one that they stretch is. It then has no side to choose.
-    pub fn tighten(&mut self, system: &mut System, direct: &mut Direct) -> bool {
-        let is_stable = self.retract(system, direct).is_ok() && direct.factorise(system, LEAST_SHIFT) == Some(0);
-        if !is_stable {
-            system.roll_back();
-        }
-        is_stable
+    pub fn tighten(&mut self, system: &mut System, direct: &mut Direct) -> Tightened {
+        // Off equilibrium, the eigenvalue of a neutral mode is as large as the residual, and of either sign.
+        let blur = |residual: f64| (BLUR * residual).clamp(LEAST_SHIFT, LARGEST_BLUR);
+        let found = match self.retract(system, direct) {
+            Ok(residual) if direct.factorise(system, blur(residual)) == Some(0) => return Tightened::Stable,
+            Ok(_) => Tightened::Unstable,
+            Err(_) => Tightened::Taut,
+        };
+        system.roll_back();
+        found
     }
 
     /// Lets the loads bend a shape a little while its equations stay as they are, so that the loads decide to which side

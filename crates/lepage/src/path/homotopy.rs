@@ -7,7 +7,7 @@ use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::{Corrector, Settled};
 use crate::equilibrium::descent::Descent;
 use crate::equilibrium::newton::Newton;
-use crate::equilibrium::retraction::Retraction;
+use crate::equilibrium::retraction::{Retraction, Tightened};
 use crate::equilibrium::stability::Verdict;
 use crate::failure::{Step, StepFailure};
 use crate::numerics::small::set;
@@ -452,12 +452,15 @@ impl Run<'_> {
         let Homotopy { descent, log, slope, change, .. } = self.work;
         change.renew(&self.system.curve.elements).clone_from(&self.system.curve.unknowns);
         let direct = &mut self.corrector.linear.direct;
-        let is_undecided =
-            self.t == 0.0 && self.system.is_constrained() && !descent.retraction.tighten(self.system, direct);
+        let is_opening = self.t == 0.0 && self.system.is_constrained();
+        let tightened = is_opening.then(|| descent.retraction.tighten(self.system, direct));
+        let is_undecided = tightened.is_some_and(|own| own != Tightened::Stable);
         let yielded = if is_undecided { descent.retraction.yield_to_loads(self.system, direct) } else { Ok(0.0) };
         let yielded = yielded.inspect_err(|_| self.system.roll_back()).unwrap_or(0.0);
         let settled = descent.settle(self.system, self.corrector, Some(AFTER_DESCENT).filter(|_| !ends));
-        // A taut shape whose ends move together has no stability to lose, if the loads make it sag.
+        // A taut shape has no stability to lose if its ends move apart, or together while the loads make it sag.
+        let is_taut = descent.was_taut || tightened == Some(Tightened::Taut);
+        let hangs = tightened == Some(Tightened::Stable) || (is_taut && yielded > SAG);
         let has_fallen = settled.as_ref().map_or(descent.has_fallen, |settled| settled.has_fallen);
         // An unstable branch is lost by any descent.
         let is_lost = self.seek == Seek::Any && self.t > 0.0;
@@ -466,7 +469,7 @@ impl Run<'_> {
         let moved = space.size(change.on(space));
         // As a stiff corner passes from node to node, it may stop the path and look unstable. The shape then keeps its pace.
         let keeps_pace = settled.is_ok() && moved < OVERSHOOT * self.way;
-        if is_lost || (has_fallen && !keeps_pace && !(descent.was_taut && yielded > SAG)) {
+        if is_lost || (has_fallen && !keeps_pace && !hangs) {
             log.buckled_at.get_or_insert(self.t);
         }
         settled?;

@@ -369,7 +369,11 @@ impl Solver {
         }
         let [columns, neutral] = self.columns(&reading, &parameters)?;
         let is_changed = |rates: &Vec<f64>| {
-            dot(rates, weights).abs() > PUSHED * rates.iter().zip(weights).map(|(a, b)| (a * b).abs()).sum::<f64>()
+            let most = |of: &[f64]| of.iter().fold(0.0, |most, own| own.abs().max(most));
+            // A weight may be the round-off of a loss that the mode leaves unchanged.
+            let noise = PUSHED * most(rates) * most(weights);
+            dot(rates, weights).abs()
+                > PUSHED * (noise + rates.iter().zip(weights).map(|(a, b)| (a * b).abs()).sum::<f64>())
         };
         if neutral.iter().any(is_changed) {
             return Err(undetermined("the weighted sum"));

@@ -60,8 +60,13 @@ impl System {
     }
 
     pub fn excess(&self) -> Option<Excess> {
-        let spring =
-            || Some(self.stiffest_spring()).filter(|own| own.is_finite() && *own > STIFFEST).map(Excess::Spring);
+        // The penalty on a constraint is a spring too.
+        let is_the_users = self.setting.model.holonomic.is_empty();
+        let spring = || {
+            Some(self.stiffest_spring())
+                .filter(|own| own.is_finite() && *own > STIFFEST && is_the_users)
+                .map(Excess::Spring)
+        };
         if self.budget.overload > OVERLOAD { Some(Excess::Load(self.budget.overload)) } else { spring() }
     }
 

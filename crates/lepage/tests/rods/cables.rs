@@ -48,6 +48,7 @@ fn a_cable_that_is_all_but_taut_sags_as_a_parabola() {
     for slack in [1e-5, 1e-6] {
         let shape = solve(&rope(1e-7, "[0, 0, 0]", [0.0, 0.0, 1.0 - slack]).replace("[0, 0, -1]", "[1, 0, 0]"));
         assert_near(&[shape.base.unwrap().force[2] * (24.0 * slack).sqrt()], &[1.0], 1e-4);
+        assert!(!has_note(&shape, "stability"));
     }
 }
 
@@ -63,7 +64,17 @@ fn a_limp_guy_is_stretched_between_its_anchors() {
         ));
         let tension = root(|t| t / 1e6 - 1e4 / (24.0 * t * t) - stretch, 1e3, 1e6);
         assert_near(&[shape.base.unwrap().force[2] / tension], &[1.0], 1e-6);
+        assert!(!has_note(&shape, "stability"));
     }
+}
+
+#[test]
+fn a_stretched_cable_has_no_stability_to_lose() {
+    let shape = solve(
+        &rope(0.01, "[0, 0, 0]", [1.01, 0.0, 0.0])
+            .replace("length = 1,", "length = 1, model = 'cosserat', axial_stiffness = [inf, inf, 1e3],"),
+    );
+    assert!(shape.index == Some(0) && !has_note(&shape, "stability"), "{:?}", shape.notes);
 }
 
 #[test]

@@ -168,6 +168,7 @@ fn what_a_neutral_mode_changes_has_no_derivative() {
     assert!(solver.derivatives(&tip, &["P"]).unwrap_err().to_string().contains("neutral mode"));
     assert!(solver.gradient(&tip, &[1.0, 1.0, 0.0], &["P"]).unwrap_err().to_string().contains("neutral mode"));
     assert_near(&solver.gradient(&tip, &[0.0, 0.0, 1.0], &["P"]).unwrap(), &[height], 1e-7);
+    assert_near(&solver.gradient(&tip, &[1e-30, 1e-30, 1.0], &["P"]).unwrap(), &[height], 1e-7);
     // The force works through the height that the tip has lost.
     let lost = 1.0 - solver.read(&tip).unwrap()[2];
     assert_near(&solver.derivatives(&[Quantity::Energy], &["P"]).unwrap().columns[0], &[-lost], 1e-6);
