@@ -24,8 +24,9 @@ fn spelled(cell: &DataRef) -> String {
 
 /// The first visible sheet that holds anything. Each row is on the line of its own number, and all have as many cells.
 pub fn text(source: impl Read) -> io::Result<Vec<u8>> {
-    let refusal =
-        |cause: &dyn std::fmt::Display| io::Error::other(format!("it is not a readable .xlsx workbook: {cause}"));
+    let refusal = |cause: &dyn std::fmt::Display| {
+        io::Error::other(format!("it is not a readable .xlsx workbook, and must be saved as CSV: {cause}"))
+    };
     let mut bytes = Vec::new();
     if source.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
         return Err(refusal(&format!("it is larger than the limit of {} MB", MAX_BYTES >> 20)));

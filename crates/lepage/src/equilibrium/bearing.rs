@@ -38,6 +38,7 @@ impl Bearing {
     /// Takes back the drift of a shape that has settled to within `rough`, by the secant method.
     pub fn regain(&mut self, system: &mut System, corrector: &mut Corrector, rough: f64) -> Step<Settled> {
         self.moved.clear();
+        self.before.clear();
         for moves in 0..if corrector.settled.verdict.neutral > 0 { MAX_MOVES } else { 0 } {
             let (size, distance) = self.measure(system, corrector);
             if size <= REGAINED * distance {
