@@ -91,8 +91,8 @@ class Differentiable:
         is_lost = np.asarray(~np.isfinite(flat).all(axis=1))
         flat = np.where(is_lost[:, None], 0.0, flat)
         # A weighted sum may have a gradient where some of its numbers have none.
-        is_known = slopes.size > 0 and np.isfinite(slopes).all()
-        found = np.einsum("rpn,rn->rp", slopes, flat) if is_known else self._sweep(given, flat)
+        is_known = slopes.size > 0 and np.isfinite(slopes[:, -1, -1]).all()
+        found = slopes @ flat[:, :, None] if is_known else self._sweep(given, flat)
         found = found.reshape(-1, len(self.names))
         found[is_lost] = np.nan
         return np.asarray(found.reshape(given.shape))

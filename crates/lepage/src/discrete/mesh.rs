@@ -5,11 +5,11 @@
 
 use super::setting::Setting;
 use super::survey::Survey;
-use crate::numerics::gauss::{interpolation, interpolations, nodes_of, value_at, values_at};
+use crate::numerics::gauss::{at_places, interpolation, nodes_of, value_at};
 use crate::numerics::table::Table;
 use crate::thresholds::mesh::CONTINUED;
 use crate::thresholds::mesh::*;
-use lepage_expr::simd::Lanes;
+use lepage_expr::simd::{Isa, Lanes};
 use std::array::from_fn;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -202,6 +202,7 @@ fn transfer_part(
     (to, mut e): (&[Element], usize),
     moved: &mut Table,
 ) {
+    let isa = Isa::best();
     let is_alike = from[from.len() - 1].piece - from[0].piece == to[to.len() - 1].piece - to[0].piece;
     let together = |a: &Element, b: &Element| !is_alike || a.piece == b.piece;
     for (old, new) in from.chunk_by(together).zip(to.chunk_by(together)) {
@@ -216,13 +217,13 @@ fn transfer_part(
             } else {
                 let sources = s.0.map(|s| locate(old, s));
                 let places = Lanes(from_fn(|lane| (s.0[lane] - old[sources[lane]].start) / old[sources[lane]].h()));
-                let (columns, mut lane) = (interpolations(&places), 0);
+                let (moved, mut lane) = (&mut moved[e], 0);
                 // The nodes that lie in one old element, and for now those after them.
                 for run in sources.chunk_by(|a, b| a == b) {
-                    for (moved, values) in moved[e].iter_mut().zip(&values[first + run[0]]) {
-                        let found = values_at(&columns, values);
-                        *moved = Lanes(from_fn(|k| if k < lane { moved.0[k] } else { found.0[k] }));
-                    }
+                    at_places(isa, &places, &values[first + run[0]], |row, found| match lane {
+                        0 => moved[row] = found,
+                        _ => moved[row].0[lane..].copy_from_slice(&found.0[lane..]),
+                    });
                     lane += run.len();
                 }
             }

@@ -1,7 +1,7 @@
 //! Polynomials on [0, 1], known by their values at the eight Gauss nodes, one node per lane.
 
-use super::table::pairwise;
-use lepage_expr::simd::{LANES, Lanes, Simd, SimdBase, SimdFloat, Wide};
+use lepage_expr::simd::{Isa, LANES, Lanes, Simd, SimdBase, SimdFloat, Wide};
+use lepage_expr::vectorise;
 
 /// A linear map of nodal values, by columns.
 pub type Operator = [Lanes; LANES];
@@ -161,24 +161,27 @@ pub const fn interpolation(x: f64) -> Lanes {
     weights
 }
 
-/// The same at eight places, by columns.
-pub fn interpolations(places: &Lanes) -> Operator {
-    let (mut columns, [mut before, mut after]) = (SCALES.0.map(Lanes::splat), [Lanes::splat(1.0); 2]);
-    for (i, j) in (0..LANES).zip((0..LANES).rev()) {
-        columns[i] = pairwise(&columns[i], &before, |a, b| a * b);
-        columns[j] = pairwise(&columns[j], &after, |a, b| a * b);
-        before = pairwise(&before, places, |product, x| product * (x - NODES.0[i]));
-        after = pairwise(&after, places, |product, x| product * (x - NODES.0[j]));
-    }
-    columns
-}
-
-/// A polynomial's values, from those columns. Relative to one node, so that a constant stays exact.
-pub fn values_at(columns: &Operator, values: &Lanes) -> Lanes {
-    let add = |sum: Lanes, (column, value): (&Lanes, f64)| {
-        pairwise(&sum, column, |sum, own| sum + own * (value - values.0[0]))
-    };
-    columns.iter().zip(values.0).skip(1).fold(Lanes::splat(values.0[0]), add)
+/// Visits rows with their polynomials' values at eight places. Relative to one node, so that a constant stays exact.
+///
+/// It fuses no product with a sum, and so gives the same digits with any instructions.
+pub fn at_places(isa: Isa, places: &Lanes, rows: &[Lanes], mut visit: impl FnMut(usize, Lanes)) {
+    vectorise!(isa, simd => {
+        let (x, one) = (places.load(simd), Wide::splat(simd, 1.0));
+        let (mut columns, mut before, mut after) = ([one; LANES], one, one);
+        for i in 0..LANES {
+            columns[i] *= before * SCALES.0[i];
+            columns[LANES - 1 - i] *= after;
+            (before, after) = (before * (x - NODES.0[i]), after * (x - NODES.0[LANES - 1 - i]));
+        }
+        for (number, Lanes(values)) in rows.iter().enumerate() {
+            let (mut sum, mut found) = (Wide::splat(simd, values[0]), Lanes::ZERO);
+            for j in 1..LANES {
+                sum += columns[j] * (values[j] - values[0]);
+            }
+            found.store(sum);
+            visit(number, found);
+        }
+    })
 }
 
 /// A polynomial's value, from the weights of [`interpolation`]. Relative to one node, so that a constant stays exact.

@@ -5,7 +5,7 @@ pub use crate::model::readings::Sample;
 use crate::discrete::setting::Setting;
 use crate::kinematics::spatial::POSITION;
 use crate::kinematics::{Advance, Arc};
-use crate::numerics::gauss::{self, NODES, integral_at, interpolation, interpolations, nodes_of, value_at, values_at};
+use crate::numerics::gauss::{self, NODES, at_places, integral_at, interpolation, nodes_of, value_at};
 use crate::numerics::small::{set, zeros};
 use crate::numerics::table::{pairwise, splat};
 use crate::statement::MAX_DIMENSION;
@@ -91,9 +91,9 @@ impl Sampler {
     /// Finds the strain and the coefficients at eight places of the element.
     fn interpolate(&mut self, System { setting, curve, .. }: &System, places: Lanes) {
         let Self { e, strain, coefficients, scratch, .. } = self;
-        let (element, columns) = (curve.elements[*e], interpolations(&places));
-        let at_places = |row: &Lanes| values_at(&columns, row);
-        set(strain, curve.unknowns.strain[*e].iter().map(at_places));
+        let element = curve.elements[*e];
+        strain.clear();
+        at_places(setting.isa, &places, &curve.unknowns.strain[*e], |_, found| strain.push(found));
         zeros(coefficients, setting.coefficient_width);
         scratch.resize(setting.model.scratch, Lanes::ZERO);
         // Just inside the element, so that data with a corner on a knot is taken from this side.
@@ -103,7 +103,7 @@ impl Sampler {
         for (member, placed) in setting.terms(&setting.pieces[element.piece].spans) {
             if placed.tendon.is_some_and(|tendon| setting.model.tendons()[tendon].is_driven()) {
                 let at = member.coefficients.start + TENSION;
-                coefficients[at] = at_places(&curve.coefficients[*e][at]);
+                at_places(setting.isa, &places, &curve.coefficients[*e][at..=at], |_, found| coefficients[at] = found);
             }
         }
         setting.hold(element.piece, setting.pieces[element.piece].rigid, coefficients, strain);
