@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import optional
+from ._arguments import Array, optional
 from ._differentiable import Differentiable, Failed
 from ._native import DEFAULT_TOLERANCE
 from ._problem import Problem
@@ -47,22 +47,25 @@ def function(
     own = Differentiable(problem, names, (of, fractions, rod), tolerance, threads, failed)
     torch = optional("torch", "`lepage.torch`")
 
-    def operation(method: Callable[..., Any], backward: Callable[..., Any]) -> Any:
-        """An autograd function, whose leading axes are a batch."""
+    def operation(method: Callable[..., tuple[Array, ...]], backward: Callable[..., Any]) -> Any:
+        """An autograd function, whose leading axes are a batch. Its results after the first only serve `backward`."""
 
         def forward(*tensors: Any) -> Any:
             found = method(*(given.detach().to("cpu", torch.float64).numpy() for given in tensors))
-            return torch.from_numpy(found).to(tensors[0])
+            return tuple(torch.from_numpy(array).to(tensors[0]) for array in found)
 
         def vmap(info: Any, axes: tuple[int | None, ...], *tensors: Any) -> Any:
             spread = (
                 given.expand(info.batch_size, *given.shape) if axis is None else given.movedim(axis, 0)
                 for given, axis in zip(tensors, axes)
             )
-            return made.apply(*spread), 0
+            results = made.apply(*spread)
+            return results, (0,) * len(results)
 
-        def setup_context(context: Any, inputs: Any, output: Any) -> None:
-            context.save_for_backward(*inputs, output)
+        def setup_context(context: Any, inputs: Any, results: Any) -> None:
+            context.save_for_backward(*inputs, *results[1:])
+            context.mark_non_differentiable(*results[1:])
+            context.set_materialize_grads(False)
 
         methods = {"forward": forward, "backward": backward, "vmap": vmap, "setup_context": setup_context}
         made: Any = type("Solve", (torch.autograd.Function,), {key: staticmethod(f) for key, f in methods.items()})
@@ -71,17 +74,23 @@ def function(
     def refuse(*_: Any) -> Any:
         raise NotImplementedError("a solve has no second derivatives")
 
-    def backward(context: Any, weights: Any) -> Any:
-        return gradient.apply(*context.saved_tensors, weights.select(-len(own.linear_shape), 0))
+    def backward(context: Any, weights: Any, _: Any) -> Any:
+        return None if weights is None else gradient.apply(*context.saved_tensors, weights)[0]
 
-    gradient = operation(own.gradient, refuse)
-    linearised = operation(own.linearised, backward)
-    values = operation(lambda given: np.expand_dims(own.values(given), given.ndim - 1), backward)
+    def solving(has_slopes: bool) -> Any:
+        def solve(given: Array) -> tuple[Array, Array]:
+            kept = own.linearised(given) if has_slopes else np.expand_dims(own.values(given), given.ndim - 1)
+            return np.asarray(kept.take(0, axis=given.ndim - 1)), kept
+
+        return operation(solve, backward)
+
+    gradient = operation(lambda *arrays: (own.gradient(*arrays),), refuse)
+    solves = {has_slopes: solving(has_slopes) for has_slopes in (False, True)}
 
     def solved(parameters: Any) -> Any:
         given = torch.as_tensor(parameters)
         own.check(tuple(given.shape))
         given = given if given.is_floating_point() else given.to(torch.get_default_dtype())
-        return (linearised if given.requires_grad else values).apply(given).select(-len(own.linear_shape), 0)
+        return solves[given.requires_grad].apply(given)[0]
 
     return solved

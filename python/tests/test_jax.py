@@ -36,3 +36,12 @@ def test_a_row_that_fails_is_reported():
     with pytest.warns(UserWarning, match="1 of 2 rows"):
         gradient = np.asarray(jax.grad(lambda rows: lenient(rows)[:, 0].sum())(rows))
     assert np.isfinite(gradient[0]).all() and np.isnan(gradient[1]).all()
+
+
+def test_the_gradient_in_many_parameters_is_that_of_differences():
+    problem = lepage.example("nine-tendon-robot")
+    names, row = [f"p{i}" for i in range(1, 10)], np.linspace(1e-3, 3e-3, 9)
+    of_all = lepage.jax.function(problem, names, FRACTIONS)
+    with (getattr(jax, "enable_x64", None) or jax.experimental.enable_x64)():
+        differences = [(of_all(row + step).sum() - of_all(row - step).sum()) / 2e-7 for step in 1e-7 * np.eye(9)]
+        np.testing.assert_allclose(jax.grad(lambda own: of_all(own).sum())(row), differences, atol=1e-3)

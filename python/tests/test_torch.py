@@ -22,6 +22,10 @@ def test_it_works_with_autograd(kind, within):
     np.testing.assert_allclose(rows.grad, RATES.sum(axis=(1, 2)), atol=within)
 
 
+def test_it_passes_the_check_of_its_gradient():
+    assert torch.autograd.gradcheck(solve, (ROWS.clone().requires_grad_(),), eps=1e-4)
+
+
 def test_it_works_under_vmap_and_jacrev():
     np.testing.assert_allclose(torch.func.vmap(torch.func.jacrev(solve))(ROWS), RATES, atol=1e-7)
 

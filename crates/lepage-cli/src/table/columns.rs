@@ -99,9 +99,10 @@ impl<'a> Wanted<'a> {
         let plain = Setter { column, name: name.to_owned(), factor: 1.0, magnetic: None };
         let Some(unit) = unit.filter(|unit| !["", "-", "1"].contains(unit)) else { return Ok(plain) };
         let factor = to_si(&format!("1 {unit}"))?;
-        let is_si = self.measure(name, unit).map_err(|cause| {
+        let (is_si, notes) = self.measure(name, unit).map_err(|cause| {
             Error::bad_input(format!("the unit of the column `{}` does not suit `{name}`: {cause}", shown(header)))
         })?;
+        notes.iter().for_each(|note| say(format!("note: with the unit of the column `{}`: {note}", shown(header))));
         if is_si && !self.is_si && factor != 1.0 {
             say(format!(
                 "warning: the column `{}` is turned into SI, but the problem states no units; `--column '{name}={0}:1'` \
@@ -118,15 +119,20 @@ impl<'a> Wanted<'a> {
         if self.measure(name, unit).is_ok() { unit } else { "UNIT" }
     }
 
-    /// Whether a unit makes the problem SI. The problem refuses one of the wrong kind for the keys that the name stands in.
-    fn measure(&self, name: &str, unit: &str) -> Result<bool> {
+    /// Whether a unit makes the problem SI, and the notes that it draws. The problem refuses one of the wrong kind for the keys that the name stands in.
+    fn measure(&self, name: &str, unit: &str) -> Result<(bool, Vec<String>)> {
         let (one, mut trial) = (format!("1 {unit}"), self.problem.clone());
         if self.readings.iter().any(|own| own == name) {
-            return to_si(&one).map(|_| false);
+            return to_si(&one).map(|_| (false, Vec::new()));
         } else if !self.parameters.contains(&name) {
-            return if name == TIME { time(&one) } else { length(&one) }.map(|_| true);
+            return if name == TIME { time(&one) } else { length(&one) }.map(|_| (true, Vec::new()));
         }
-        to_si(&one).and_then(|_| trial.set(name, one)).and_then(|()| trial.compile()).map(|model| model.is_si())
+        let model = to_si(&one).and_then(|_| trial.set(name, one)).and_then(|()| trial.compile())?;
+        let mut notes = model.notes().to_vec();
+        if let Some(Ok(before)) = (!notes.is_empty()).then(|| self.problem.compile()) {
+            notes.retain(|own| !before.notes().contains(own));
+        }
+        Ok((model.is_si(), notes))
     }
 
     /// Reads `NAME=HEADER[:UNIT]`. Without a header, no column sets the name.

@@ -167,3 +167,11 @@ fn a_fit_to_other_units_draws_a_warning() {
     let folder = Folder::with(&[("t.csv", table.as_bytes()), ("a.toml", problem.as_bytes())]);
     assert!(folder.run("fit a.toml t.csv --vary a").err.contains("Check the units"));
 }
+
+#[test]
+fn a_columns_unit_that_a_formula_does_not_suit_draws_its_note() {
+    let problem = b"parameters.a = '1 m'\nrod = { length = '2*a', stiffness = [1, 1, 1] }";
+    let folder = Folder::with(&[("p.toml", problem), ("kg.csv", b"a (kg)\n2\n"), ("mm.csv", b"a (mm)\n2\n")]);
+    assert!(folder.run("batch p.toml kg.csv").err.contains("comes to kg"));
+    assert!(!folder.run("batch p.toml mm.csv").err.contains("comes to"));
+}

@@ -20,7 +20,7 @@ pub struct Retraction {
 pub enum Tightened {
     Stable,
     Unstable,
-    /// It cannot be, without first bending to some side.
+    /// They push it, so that it must bend to some side.
     Taut,
 }
 
@@ -60,10 +60,11 @@ impl Retraction {
     pub fn tighten(&mut self, system: &mut System, direct: &mut Direct) -> Tightened {
         // Off equilibrium, the eigenvalue of a neutral mode is as large as the residual, and of either sign.
         let blur = |residual: f64| (BLUR * residual).clamp(LEAST_SHIFT, LARGEST_BLUR);
+        let is_pushed = system.evaluate(EXACT).is_ok() && system.unmet() > FEASIBLE[0];
         let found = match self.retract(system, direct) {
             Ok(residual) if direct.factorise(system, blur(residual)) == Some(0) => return Tightened::Stable,
-            Ok(_) => Tightened::Unstable,
-            Err(_) => Tightened::Taut,
+            Ok(_) if !is_pushed => Tightened::Unstable,
+            _ => Tightened::Taut,
         };
         system.roll_back();
         found

@@ -320,7 +320,10 @@ impl Solver {
         let [columns, neutral] = self.columns(&reading, &self.indices(parameters)?)?;
         match neutral.iter().find_map(|own| own.iter().position(|&rate| rate != 0.0)) {
             Some(row) => Err(undetermined(&format!("`{}`", reading.names(&self.model.0)[row]))),
-            None => Ok(Derivatives { values: self.read(quantities)?, columns }),
+            None => {
+                let mut values = Vec::with_capacity(3 * quantities.len());
+                self.values(&reading, |own| values.extend(own)).map(|()| Derivatives { values, columns })
+            }
         }
     }
 

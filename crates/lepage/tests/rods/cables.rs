@@ -78,6 +78,17 @@ fn a_stretched_cable_has_no_stability_to_lose() {
 }
 
 #[test]
+fn nor_has_a_column_that_a_side_load_bends_from_the_start() {
+    let column = |weight: f64| {
+        solve(&format!(
+        "environment.gravity = [{weight}, 0, 0]\nbase.support = 'pinned'\ntip = {{ support = 'pinned', position = [0, 0, 0.8] }}
+         rod = {{ length = 1, stiffness = [1, 1, 0.8], axial_stiffness = [1e4, 1e4, 1e4], model = 'cosserat', planar = true, mass_per_length = 1 }}"
+    ))
+    };
+    assert!(!has_note(&column(10.0), "stability") && has_note(&column(0.0), "stability"));
+}
+
+#[test]
 fn it_does_not_matter_how_a_ball_joint_is_turned() {
     let [across, up] = catenary(0.5, -0.4);
     for base in ["[0, 0, 0]", "[1, 2, -0.5]", "[0, 3.14, 0]", "[-2, 0, 0.3]"] {
