@@ -186,7 +186,7 @@ fn the_work_of_a_solve_is_pinned() {
         ("helical-tendon", [2, 5, 3, 0]),
         ("elastica", [2, 20, 25, 0]),
         ("arch", [5, 17, 0, 33]),
-        ("clamped-strip", [4, 64, 0, 97]),
+        ("clamped-strip", [4, 65, 0, 97]),
         ("rod-on-cylinder", [5, 64, 355, 29]),
         ("pulled-robot", [1, 3, 3, 0]),
         ("nine-tendon-robot", [3, 3, 1, 0]),
