@@ -123,8 +123,7 @@ export class Figure {
       for (const point of points) {
         // An event stands before the points that crowd around it, as it does for a click.
         const away = distance(point) - (isEvent(pen) && distance(point) < EVENT_PIXELS ? REACH : 0);
-        if (away < least)
-          [least, text] = [away, `${label} at (${point.map((own) => significant(own, 6)).join(", ")})`];
+        if (away < least) [least, text] = [away, `${label} at (${point.map((own) => significant(own, 6)).join(", ")})`];
       }
     this.#readout.textContent = text;
   }
