@@ -22,7 +22,11 @@ pub fn is_unit(text: &str) -> bool {
 pub fn split_unit(header: &str) -> (&str, Option<&str>) {
     let between = |open: char, close: char| header.strip_suffix(close)?.split_once(open);
     let after = |mark: &str| header.split_once(mark).filter(|(_, unit)| is_unit(unit));
-    let parts = between('(', ')').or(between('[', ']')).or_else(|| after("/")).or_else(|| after(" in "));
+    let parts = between('(', ')')
+        .or(between('[', ']'))
+        .or(between('（', '）'))
+        .or_else(|| after("/"))
+        .or_else(|| after(" in "));
     parts.map_or((header, None), |(name, unit)| (name.trim(), Some(unit.trim())))
 }
 

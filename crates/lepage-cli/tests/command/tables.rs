@@ -72,7 +72,14 @@ fn every_way_to_save_a_table_gives_the_same_result() {
 
 #[test]
 fn a_header_may_have_units_or_another_spelling() {
-    for table in ["T (mN)\n3000\n", "T [mN]\n3000\n", "T/mN\n3000\n", "n,T\n,(mN)\na,3000\n", "n,T\n,-\na,3\n"] {
+    for table in [
+        "T (mN)\n3000\n",
+        "T [mN]\n3000\n",
+        "T（mN）\n3000\n",
+        "T/mN\n3000\n",
+        "n,T\n,(mN)\na,3000\n",
+        "n,T\n,-\na,3\n",
+    ] {
         assert_tensions(&batch(table, ""), &[3.0]);
     }
     assert!(batch("T (mN)\n3000\n", "").err.contains("the problem states no units"));

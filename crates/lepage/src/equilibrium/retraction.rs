@@ -1,6 +1,7 @@
 //! Back onto the equations that a shape must meet, and the multipliers that balance it best: both by least squares.
 
 use crate::coupling::Hold;
+use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::{Step, StepFailure};
 use crate::linear::direct::Direct;
@@ -13,6 +14,7 @@ use crate::thresholds::supports::TENSION_SHARE;
 pub struct Retraction {
     right: Unknowns,
     step: Unknowns,
+    change: Nodal,
 }
 
 /// What a shape is like once it has been taken straight onto its equations.
@@ -62,12 +64,20 @@ impl Retraction {
         let blur = |residual: f64| (BLUR * residual).clamp(LEAST_SHIFT, LARGEST_BLUR);
         let is_pushed = system.evaluate(EXACT).is_ok() && system.unmet() > FEASIBLE[0];
         let found = match self.retract(system, direct) {
-            Ok(residual) if direct.factorise(system, blur(residual)) == Some(0) => return Tightened::Stable,
+            Ok(residual) if self.is_near_commit(system) && direct.factorise(system, blur(residual)) == Some(0) => {
+                return Tightened::Stable;
+            }
             Ok(_) if !is_pushed => Tightened::Unstable,
             _ => Tightened::Taut,
         };
         system.roll_back();
         found
+    }
+
+    /// A straight shape that has had to bend far has taken its side from round-off.
+    fn is_near_commit(&mut self, system: &System) -> bool {
+        system.change_since_commit(1.0, &mut self.change);
+        system.space().size(self.change.parts().1) < YIELD
     }
 
     /// Lets the loads bend a shape a little while its equations stay as they are, so that the loads decide to which side
