@@ -505,6 +505,8 @@ pub mod path {
     pub const LEAST_ROUGH: [f64; 2] = [1e-12, 1e-6];
     /// Loads that bend a taut shape by more than this, where a descent starts, decide its side beyond doubt.
     pub const SAG: f64 = 1e-6;
+    /// A shape that ends at a smaller cosine to that bend has buckled another way.
+    pub const AS_LOADED: f64 = 0.5;
     /// After a descent, which has no such step.
     pub const AFTER_DESCENT: f64 = 1e-8;
     /// Strides aim at this contraction, and at this share of the longest first step: well within the limits of both.

@@ -457,16 +457,20 @@ impl Run<'_> {
         let is_undecided = tightened.is_some_and(|own| own != Tightened::Stable);
         let yielded = if is_undecided { descent.retraction.yield_to_loads(self.system, direct) } else { Ok(0.0) };
         let yielded = yielded.inspect_err(|_| self.system.roll_back()).unwrap_or(0.0);
+        self.system.change_since_commit(1.0, slope);
         let settled = descent.settle(self.system, self.corrector, Some(AFTER_DESCENT).filter(|_| !ends));
-        // A taut shape has no stability to lose if its ends move apart, or together while the loads make it sag.
-        let is_taut = descent.was_taut || tightened == Some(Tightened::Taut);
-        let hangs = tightened == Some(Tightened::Stable) || (is_taut && yielded > SAG);
         let has_fallen = settled.as_ref().map_or(descent.has_fallen, |settled| settled.has_fallen);
         // An unstable branch is lost by any descent.
         let is_lost = self.seek == Seek::Any && self.t > 0.0;
         let space = self.system.space();
         space.add(change.on(space), -1.0, &self.system.curve.unknowns);
         let moved = space.size(change.on(space));
+        // A taut shape has no stability to lose if its ends move apart, or together while it sags as the loads bend it.
+        let is_taut = descent.was_taut || tightened == Some(Tightened::Taut);
+        let (back, bend) = (&*change.on(space), &*slope.on(space));
+        let cosine = -space.product(back, bend) / (space.product(back, back) * space.product(bend, bend)).sqrt();
+        let sags = yielded > SAG && (self.system.is_limp() || cosine > AS_LOADED);
+        let hangs = tightened == Some(Tightened::Stable) || (is_taut && sags);
         // As a stiff corner passes from node to node, it may stop the path and look unstable. The shape then keeps its pace.
         let keeps_pace = settled.is_ok() && moved < OVERSHOOT * self.way;
         if is_lost || (has_fallen && !keeps_pace && !hangs) {

@@ -86,6 +86,9 @@ fn nor_has_a_column_that_a_side_load_bends_from_the_start() {
     ))
     };
     assert!(!has_note(&column(10.0), "stability") && has_note(&column(0.0), "stability"));
+    let askew = "base.support = 'pinned'\ntip = { support = 'pinned', position = [0, 0, 0.8] }
+        rod = { length = 1, stiffness = [1, 1, 0.8], planar = true }\nenergy = [{ density = '10*cos(pi*s)*r1' }]";
+    assert!(has_note(&solve(askew), "stability"));
 }
 
 #[test]
