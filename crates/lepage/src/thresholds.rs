@@ -455,10 +455,8 @@ pub mod descent {
     /// Factors are about as near to the present metric as their last step's contraction. Below this they serve again,
     /// unless equations hold at each point: their violation is an integral, which says little of any one.
     pub const FRESH_METRIC: f64 = 0.01;
-    /// How far the loads bend a shape to choose its side: enough to outweigh any round-off, and no more.
-    pub const YIELD: f64 = 0.01;
-
-    /// A pointwise constraint's square is this much stiffer than the softest strain, and as a penalty this much more.
+    
+/// A pointwise constraint's square is this much stiffer than the softest strain, and as a penalty this much more.
     pub const CONSTRAINT_WEIGHT: f64 = 10.0;
     pub const POINTWISE_PENALTY: f64 = 3.0;
     /// Those weights need only be of the right size.
@@ -503,10 +501,6 @@ pub mod path {
     /// without an energy what a fold lets Newton's method reach.
     pub const ROUGH: f64 = 1e-3;
     pub const LEAST_ROUGH: [f64; 2] = [1e-12, 1e-6];
-    /// Loads that bend a taut shape by more than this, where a descent starts, decide its side beyond doubt.
-    pub const SAG: f64 = 1e-6;
-    /// A shape that ends at a smaller cosine to that bend has buckled another way.
-    pub const AS_LOADED: f64 = 0.5;
     /// After a descent, which has no such step.
     pub const AFTER_DESCENT: f64 = 1e-8;
     /// Strides aim at this contraction, and at this share of the longest first step: well within the limits of both.
@@ -556,6 +550,15 @@ pub mod path {
     pub const LONGEST_GUESS: f64 = 0.1;
     /// How much of the usual size of a parameter's steps is kept from one step to the next.
     pub const MEMORY: f64 = 0.9;
+}
+
+pub mod opening {
+    /// How far the loads bend a shape to choose its side: enough to outweigh any round-off, and no more.
+    pub const YIELD: f64 = 0.01;
+    /// Loads that bend it by more than this decide its side beyond doubt.
+    pub const SAG: f64 = 1e-6;
+    /// A shape that ends at a smaller cosine to that bend has buckled another way.
+    pub const AS_LOADED: f64 = 0.5;
 }
 
 pub mod budget {

@@ -87,9 +87,9 @@ impl Coordinates {
         &self.elements
     }
 
-    pub fn move_to(&mut self, elements: &[Element]) {
+    pub fn move_to(&mut self, setting: &Setting, elements: &[Element]) {
         if self.elements != elements {
-            mesh::transfer(&self.elements, &self.rows[0], elements, &mut self.spare);
+            mesh::transfer(setting.isa, &self.elements, &self.rows[0], elements, &mut self.spare);
             std::mem::swap(&mut self.rows[0], &mut self.spare);
             elements.clone_into(&mut self.elements);
         }
@@ -152,7 +152,7 @@ pub struct Past {
 impl Past {
     /// Writes `X̃` among the coefficients of the terms.
     pub fn write(&mut self, setting: &mut Setting, curve: &mut Curve) {
-        [&mut self.position, &mut self.velocity].into_iter().for_each(|own| own.move_to(&curve.elements));
+        [&mut self.position, &mut self.velocity].into_iter().for_each(|own| own.move_to(setting, &curve.elements));
         let mut at_points = std::mem::take(&mut setting.point_coefficients);
         let along = curve.elements.iter().enumerate().map(|(e, own)| ((0, e), &setting.pieces[own.piece].spans));
         for ((table, row), members) in

@@ -181,12 +181,12 @@ pub fn grade(element: Element, total: f64, guide: &[Element], coarseness: f64, o
 
 /// Interpolates nodal values onto other elements: at the same fraction of each piece if both have as many, and else of the
 /// whole length.
-pub fn transfer(from: &[Element], values: &Table, to: &[Element], moved: &mut Table) {
+pub fn transfer(isa: Isa, from: &[Element], values: &Table, to: &[Element], moved: &mut Table) {
     moved.reshape(to.len(), values.width());
     let (mut first, mut e) = (0, 0);
     for (old, new) in by_part(from).zip(by_part(to)) {
         if !new.is_empty() {
-            transfer_part((old, first), values, (new, e), moved);
+            transfer_part(isa, (old, first), values, (new, e), moved);
         }
         (first, e) = (first + old.len() + 1, e + new.len() + 1);
         if e <= to.len() {
@@ -196,13 +196,13 @@ pub fn transfer(from: &[Element], values: &Table, to: &[Element], moved: &mut Ta
 }
 
 /// Each comes with the number of its first element.
-fn transfer_part(
+fn transfer_part(isa: Isa,
     (from, mut first): (&[Element], usize),
     values: &Table,
     (to, mut e): (&[Element], usize),
     moved: &mut Table,
 ) {
-    let isa = Isa::best();
+    
     let is_alike = from[from.len() - 1].piece - from[0].piece == to[to.len() - 1].piece - to[0].piece;
     let together = |a: &Element, b: &Element| !is_alike || a.piece == b.piece;
     for (old, new) in from.chunk_by(together).zip(to.chunk_by(together)) {

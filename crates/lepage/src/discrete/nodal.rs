@@ -42,7 +42,7 @@ impl Nodal {
         if self.is_empty() {
             space.zero(self.renew(space.elements));
         } else if self.elements != space.elements {
-            mesh::transfer(&self.elements, &self.values.strain, space.elements, &mut self.spare);
+            mesh::transfer(space.setting.isa, &self.elements, &self.values.strain, space.elements, &mut self.spare);
             self.values.strain.clone_from(&self.spare);
             self.renew(space.elements);
         }

@@ -33,7 +33,7 @@ impl Sweep {
         self.curve.elements.extend(curve.elements.iter().flat_map(parts));
         for (own, given) in self.ends.iter_mut().zip([before, &curve.unknowns]) {
             own.clone_from(given);
-            mesh::transfer(&curve.elements, &given.strain, &self.curve.elements, &mut own.strain);
+            mesh::transfer(setting.isa, &curve.elements, &given.strain, &self.curve.elements, &mut own.strain);
         }
         let (space, [before, change]) = (Space { setting, elements: &self.curve.elements }, &mut self.ends);
         space.add(change, -1.0, before);

@@ -30,8 +30,6 @@ use crate::thresholds::{clearance::COLLAPSED, stability::NEUTRAL};
 pub struct Descent {
     /// The eliminations that the descents of this solve have taken.
     pub work: usize,
-    /// Whether the last one set out from a shape that no retraction could bring onto its equations.
-    pub was_taut: bool,
     /// Whether the energy curved down on the way of the last one, even if that failed.
     pub has_fallen: bool,
     pub retraction: Retraction,
@@ -76,7 +74,7 @@ impl Descent {
     /// Goes downhill from the present state, and settles there as the [corrector](Corrector::settle) does.
     pub fn settle(&mut self, system: &mut System, corrector: &mut Corrector, rough: Option<f64>) -> Step<Settled> {
         let stamp = corrector.linear.direct.eliminations - self.work;
-        self.was_taut = false;
+        
         self.has_fallen = false;
         self.bearing.set_out(system);
         let mut run = Run { work: self, system, corrector, stamp };
@@ -122,7 +120,7 @@ impl Run<'_> {
         let residual = match self.evaluate() {
             Err(_) if self.system.is_constrained() => {
                 self.system.roll_back();
-                self.work.was_taut = true;
+                
                 self.approach_equations()?
             }
             residual => residual?,

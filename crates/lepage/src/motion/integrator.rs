@@ -144,7 +144,7 @@ impl Integrator {
     }
 
     pub fn kinetic_energy(&mut self) -> f64 {
-        self.velocities[0].move_to(&self.system.curve.elements);
+        self.velocities[0].move_to(&self.system.setting, &self.system.curve.elements);
         self.velocities[0].kinetic_energy(&self.system.setting, &self.system.curve)
     }
 
@@ -275,7 +275,7 @@ impl Integrator {
             acceleration.blend(setting, 1.0, -1.0, position);
             acceleration.blend(setting, share.powi(-2), -share.recip(), velocity);
         }
-        acceleration.move_to(self.position.elements());
+        acceleration.move_to(setting, self.position.elements());
         self.velocities[stage + 1].blend(setting, 1.0, share, acceleration);
         Ok(())
     }
@@ -294,7 +294,7 @@ impl Integrator {
             of_both.blend(setting, 1.0, scale * weight * tableau.gamma * step, &self.accelerations[j]);
         }
         of_both.blend(setting, 1.0, 1.0, of_position);
-        [&mut *of_position, of_both].into_iter().for_each(|own| own.move_to(&curve.elements));
+        [&mut *of_position, of_both].into_iter().for_each(|own| own.move_to(setting, &curve.elements));
         resisted.find(setting, curve, [(setting.resisting[0], of_position), (setting.resisting[1], of_both)], load);
         self.corrector.linear.solve(system, load, EXACT_REDUCTION, response);
         of_position.vary(setting, curve, response, motion);
@@ -393,6 +393,6 @@ impl Integrator {
     fn read(&mut self) {
         let System { setting, curve, .. } = &self.system;
         self.position.read(setting, curve);
-        [&mut self.velocities, &mut self.accelerations].into_iter().for_each(|own| own[0].move_to(&curve.elements));
+        [&mut self.velocities, &mut self.accelerations].into_iter().for_each(|own| own[0].move_to(setting, &curve.elements));
     }
 }

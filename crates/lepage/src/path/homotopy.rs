@@ -1,5 +1,7 @@
 //! Follows the stable equilibrium from `t = 0` to `t = 1`, in one step if that is safe, and downhill where it is lost.
 
+use super::opening::Opening;
+use super::stride::Stride;
 use crate::discrete::clearance::Clearance;
 use crate::discrete::mesh::Element;
 use crate::discrete::nodal::Nodal;
@@ -7,7 +9,7 @@ use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::{Corrector, Settled};
 use crate::equilibrium::descent::Descent;
 use crate::equilibrium::newton::Newton;
-use crate::equilibrium::retraction::{Retraction, Tightened};
+
 use crate::equilibrium::stability::Verdict;
 use crate::failure::{Step, StepFailure};
 use crate::numerics::small::set;
@@ -68,6 +70,7 @@ pub struct Log {
 pub struct Homotopy {
     pub log: Log,
     pub descent: Descent,
+    opening: Opening,
     /// The rate of the unknowns in `t`, by the last secant.
     slope: Nodal,
     change: Nodal,
@@ -79,51 +82,6 @@ pub struct Homotopy {
 /// The eigenvalue nearest to zero, or 0 if that is not known. A bound says too little of it.
 fn softness(Settled { verdict, .. }: &Settled) -> f64 {
     if verdict.is_bounded { 1.0 } else { verdict.softest }
-}
-
-/// Chooses the length of each step.
-struct Stride {
-    length: f64,
-    may_grow: bool,
-    /// The first length that failed at `t = 0` for another cause than being long.
-    opening: Option<f64>,
-    failures: usize,
-}
-
-impl Stride {
-    /// Leaves it only a few digits, so that round-off does not choose the steps. They decide where a path ends along a neutral mode.
-    fn round(&mut self) {
-        let grain = 1 << (f64::MANTISSA_DIGITS - STRIDE_DIGITS);
-        self.length = f64::from_bits((self.length.to_bits() + grain / 2) / grain * grain);
-    }
-
-    /// Where the step from `t` ends.
-    fn next(&mut self, t: f64) -> f64 {
-        let next = if t + LAST_STRETCH * self.length >= 1.0 { 1.0 } else { t + self.length };
-        self.length = next - t;
-        next
-    }
-
-    /// After a secant, both the first correction and its contraction grow as the stride squared.
-    fn succeed(&mut self, t: f64, Settled { first, .. }: &Settled) {
-        let effort =
-            (first.contraction / AIMED_CONTRACTION).max(f64::from(t > 0.0) * first.first_step / AIMED_FIRST_STEP);
-        self.length *= effort.sqrt().recip().clamp(SHRINK[1], if self.may_grow { GROWTH } else { 1.0 });
-        self.may_grow = true;
-    }
-
-    fn fail(&mut self, t: f64, failure: &StepFailure) {
-        self.may_grow = t == 0.0;
-        self.length *= match *failure {
-            StepFailure::TooFar { shrink } => shrink.clamp(f64::from(t > 0.0) * SHRINK[0], SHRINK[1]),
-            _ => CUT,
-        };
-    }
-
-    /// Whether it has shrunk to a share of the way behind it.
-    fn has_stalled(&self, t: f64, share: f64) -> bool {
-        self.length <= share * t + self.opening.filter(|_| t == 0.0).map_or(SHORTEST, |opening| NO_OPENING * opening)
-    }
 }
 
 /// One path.
@@ -166,7 +124,7 @@ impl Homotopy {
         };
         let mut run =
             Run { work: self, system, corrector, route, seek, t, approach: [None; 2], leap: None, way: 0.0, elements };
-        let (mut stride, mut work) = (Stride { length, may_grow: true, opening: None, failures: 0 }, 0);
+        let (mut stride, mut work) = (Stride::new(length), 0);
         run.set_out();
         (run.corrector.newton.first_residual, run.corrector.newton.first_limpness) = (0.0, 0.0);
         for _ in 0..MAX_ATTEMPTS {
@@ -217,7 +175,7 @@ impl Run<'_> {
         self.system.keep_sharp();
         if matches!(self.route, Route::Load) && self.system.has_gaps() {
             let (direct, room) = (&mut self.corrector.linear.direct, slope.renew(&self.system.curve.elements));
-            if Retraction::soft_slope(self.system, direct, room).is_err() {
+            if Opening::soft_slope(self.system, direct, room).is_err() {
                 slope.clear();
             }
         }
@@ -449,28 +407,20 @@ impl Run<'_> {
         self.move_to(beyond)?;
         self.system.roll_back();
         let ends = self.ends_at(beyond);
-        let Homotopy { descent, log, slope, change, .. } = self.work;
+        let Homotopy { descent, opening, log, slope, change, .. } = self.work;
         change.renew(&self.system.curve.elements).clone_from(&self.system.curve.unknowns);
-        let direct = &mut self.corrector.linear.direct;
         let is_opening = self.t == 0.0 && self.system.is_constrained();
-        let tightened = is_opening.then(|| descent.retraction.tighten(self.system, direct));
-        let is_undecided = tightened.is_some_and(|own| own != Tightened::Stable);
-        let yielded = if is_undecided { descent.retraction.yield_to_loads(self.system, direct) } else { Ok(0.0) };
-        let yielded = yielded.inspect_err(|_| self.system.roll_back()).unwrap_or(0.0);
-        self.system.change_since_commit(1.0, slope);
+        if is_opening {
+            opening.choose_side(self.system, &mut descent.retraction, &mut self.corrector.linear.direct);
+        }
         let settled = descent.settle(self.system, self.corrector, Some(AFTER_DESCENT).filter(|_| !ends));
         let has_fallen = settled.as_ref().map_or(descent.has_fallen, |settled| settled.has_fallen);
         // An unstable branch is lost by any descent.
         let is_lost = self.seek == Seek::Any && self.t > 0.0;
         let space = self.system.space();
-        space.add(change.on(space), -1.0, &self.system.curve.unknowns);
+        space.blend(-1.0, change.on(space), 1.0, &self.system.curve.unknowns);
         let moved = space.size(change.on(space));
-        // A taut shape has no stability to lose if its ends move apart, or together while it sags as the loads bend it.
-        let is_taut = descent.was_taut || tightened == Some(Tightened::Taut);
-        let (back, bend) = (&*change.on(space), &*slope.on(space));
-        let cosine = -space.product(back, bend) / (space.product(back, back) * space.product(bend, bend)).sqrt();
-        let sags = yielded > SAG && (self.system.is_limp() || cosine > AS_LOADED);
-        let hangs = tightened == Some(Tightened::Stable) || (is_taut && sags);
+        let hangs = is_opening && opening.was_stable(self.system, change.on(space));
         // As a stiff corner passes from node to node, it may stop the path and look unstable. The shape then keeps its pace.
         let keeps_pace = settled.is_ok() && moved < OVERSHOOT * self.way;
         if is_lost || (has_fallen && !keeps_pace && !hangs) {

@@ -8,5 +8,7 @@ pub mod corner;
 pub mod events;
 pub mod homotopy;
 pub mod locus;
+mod opening;
 pub mod outset;
 pub mod secant;
+mod stride;

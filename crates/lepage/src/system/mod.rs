@@ -5,6 +5,7 @@
 mod budget;
 mod contact;
 mod guess;
+mod history;
 mod laying;
 mod multipliers;
 mod operator;
@@ -16,9 +17,9 @@ mod tests;
 
 pub use budget::{Budget, Excess};
 pub use guess::Guess;
+pub use history::History;
 
 use crate::coupling::channels::Channels;
-use crate::coupling::contact::passing::Earlier;
 use crate::coupling::{Context, Couplings, Evaluation, Status};
 use crate::discrete::accuracy::Goal;
 use crate::discrete::clearance::{Clearance, Clearances};
@@ -26,9 +27,8 @@ use crate::discrete::coordinates::Past;
 use crate::discrete::curve::{Advanced, Curve};
 use crate::discrete::linearisation::Linearisation;
 use crate::discrete::mesh;
-use crate::discrete::nodal::{Nodal, State};
+use crate::discrete::nodal::State;
 use crate::discrete::setting::Setting;
-use crate::discrete::touch;
 use crate::discrete::unknowns::{Space, Unknowns};
 use crate::discrete::unloaded::Unloaded;
 use crate::error::{Error, ErrorKind, Result};
@@ -36,11 +36,9 @@ use crate::failure::{Step, StepFailure};
 use crate::kinematics::Measure;
 use crate::kinematics::spatial::{orientation, turn_between};
 use crate::linear::Operator;
-use crate::numerics::small::set;
 use crate::numerics::table::Table;
 use crate::thresholds::corrector::UNBALANCED;
 use crate::thresholds::{self, clearance::*, mesh::RESHAPED_COARSENESS};
-use nalgebra::{Matrix3, Vector3};
 use remesh::Remeshing;
 use std::sync::Arc;
 use steps::Lookout;
@@ -51,32 +49,6 @@ pub type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
 pub fn check_tolerance(tolerance: f64) -> Result<()> {
     let refusal = || Error::bad_input(format!("the tolerance must be from 1e-13 to 0.1, but is {tolerance:e}"));
     (1e-13..=0.1).contains(&tolerance).then_some(()).ok_or_else(refusal)
-}
-
-/// The last state that was committed: what a step sets out from, and a failed one is rolled back to.
-#[derive(Clone, Default)]
-pub struct History {
-    pub state: State,
-    /// Its least clearance, if it was near a singularity.
-    pub clearance: Option<f64>,
-    /// Which inequalities were active.
-    pub active: u64,
-    /// The angles that the problem had imposed: the winding of what is held, and those of the motors.
-    windings: Vec<[f64; 4]>,
-    motors: Vec<f64>,
-    /// Any other angles; and among ridges, how much of the rods was out, and where the poles were.
-    angles: Vec<f64>,
-    exposed: f64,
-    poles: Vec<Vector3<f64>>,
-
-    /// Where the walls were.
-    walls: Earlier,
-    /// Where a rod's base was, if it may pass anything: its origin and its axes. New parameters carry that of the state along.
-    seat: Option<(Vector3<f64>, Matrix3<f64>)>,
-    /// With contact, the strain on the mesh that it had. Knots that move with the forces blur its corners.
-    sharp: Nodal,
-    /// Those that a rod is fed in at.
-    parameters: Vec<f64>,
 }
 
 pub struct System {
@@ -367,73 +339,10 @@ impl System {
         Ok(())
     }
 
-    /// Starts a new history at the present state.
-    pub fn set_out(&mut self) {
-        self.curve.save(&mut self.history.state);
-        self.history.clearance = None;
-        self.history.active = self.status.active;
-        self.history.seat = self.seat(&self.curve.base);
-        set(&mut self.history.windings, self.couplings.windings());
-        set(&mut self.history.motors, self.setting.motors().map(|(_, angle)| angle));
-        set(&mut self.history.angles, self.setting.model.angles.iter().map(|&slot| self.setting.uniform[slot]));
-        if self.may_have_ridges() {
-            self.history.exposed = self.exposed();
-            set(&mut self.history.poles, steps::poles(&self.setting));
-        }
-
-        if let Some(contact) = &self.couplings.contact {
-            set(&mut self.history.walls.poses, contact.walls.iter().map(|own| own.pose));
-            self.history.walls.parameters.clone_from(&self.setting.parameters);
-            self.keep_sharp();
-        }
-    }
-
-    /// Makes the present state, which has been evaluated, the last of the history.
-    pub fn commit(&mut self) {
-        self.set_out();
-        self.history.clearance = self.clearances().least().map(|least| least.distance);
-        self.couplings.iter_mut().for_each(|coupling| _ = coupling.commit());
-    }
-
     /// Lets the couplings take in the state that has been evaluated. Returns whether any has changed for that.
     pub fn update_couplings(&mut self) -> Step<bool> {
         let is_changed = self.couplings.iter_mut().fold(false, |any, coupling| coupling.commit() | any);
         if is_changed { self.aim().map(|()| true) } else { Ok(false) }
-    }
-
-    /// Goes back to the last state of the history, on the present mesh, after a step that has failed.
-    pub fn roll_back(&mut self) {
-        self.forget_configuration();
-        self.recall_mesh();
-        self.curve.recall(&self.setting, &mut self.history.state);
-        self.curve.hold_rigid(&self.setting);
-    }
-
-    /// Takes the last state of the history, moved along a slope.
-    pub fn predict(&mut self, distance: f64, slope: &mut Nodal) {
-        self.recall_mesh();
-        self.curve.recall(&self.setting, &mut self.history.state);
-        if !slope.is_empty() {
-            let slope = slope.on(self.curve.space(&self.setting));
-            self.curve.displace(&self.setting, distance, slope);
-        }
-        self.curve.hold_rigid(&self.setting);
-    }
-
-    /// Writes the change since the last state of the history, times a factor.
-    pub fn change_since_commit(&self, factor: f64, change: &mut Nodal) {
-        let change = change.renew(&self.curve.elements);
-        change.clone_from(&self.curve.unknowns);
-        self.space().blend(factor, change, -factor, self.history.state.unknowns.parts().1);
-        if !self.curve.touches.is_empty() {
-            touch::change_since(
-                &self.curve.touches,
-                &self.history.state.touches,
-                &self.setting,
-                factor,
-                &mut change.touches,
-            );
-        }
     }
 
     /// The change from a state, whatever the way between the two.
@@ -446,16 +355,6 @@ impl System {
         for (motion, (from, to)) in change.base.chunks_mut(model.jet.n).zip(bases).filter(|_| model.rod.is_some()) {
             motion[3..6].copy_from_slice(turn_between(orientation(from), orientation(to)).as_slice());
         }
-    }
-
-    /// Whether other inequalities are active than at the last commit.
-    pub fn has_switched(&self) -> bool {
-        self.status.active != self.history.active
-    }
-
-    /// Whether the strain differs from that of the last commit.
-    pub fn has_moved(&self) -> bool {
-        self.curve.unknowns.strain.cells() != self.history.state.unknowns.parts().1.strain.cells()
     }
 
     /// Measures the entries of a configuration against the largest that they now are.
@@ -492,17 +391,6 @@ impl System {
     /// The configuration is a guess for the next one, which must be finite.
     pub fn forget_configuration(&mut self) {
         self.curve.forget_configuration(&self.setting);
-    }
-
-    /// The largest angle that the problem has imposed since the last commit. A configuration forgets whole turns.
-    pub fn turned(&self) -> f64 {
-        let apart =
-            |(now, then): ([f64; 4], &[f64; 4])| now.iter().zip(then).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
-        let wound = self.couplings.windings().zip(&self.history.windings).map(apart).fold(0.0, f64::max);
-        self.setting
-            .motors()
-            .zip(&self.history.motors)
-            .fold(wound, |most, ((_, now), then)| most.max((now - then).abs()))
     }
 
     /// How near the terms are to their singularities, on the side of the last commit.
