@@ -19,6 +19,8 @@ pub mod mesh {
     pub const ON_KNOT: f64 = 1e-13;
     /// Over its own length: an element that is this like another has only been stretched with its piece.
     pub const SAME_ELEMENT: f64 = 1e-11;
+    /// Factors are of no use on elements whose lengths have changed by more than this share.
+    pub const SLIGHT_STRETCH: f64 = 0.02;
     /// The share of an error that Picard's iteration may make, and the round-off of a unit quaternion.
     pub const PICARD_SHARE: f64 = 0.1;
     pub const PICARD_FLOOR: f64 = 4e-16;
@@ -142,8 +144,8 @@ pub mod sweep {
 pub mod linear {
     /// The shift of every factorisation at an equilibrium: above round-off, so that no pivot is zero, and below any tolerance.
     /// A part of the shape may share its soft modes, and the elimination then magnifies round-off by one over the shift. So
-    /// beside them it is as large as an eigenvalue that counts as zero.
-    pub const SHIFT: [f64; 2] = [1e-12, super::stability::NEUTRAL];
+    /// beside them it is the root of round-off, at which that error equals its own.
+    pub const SHIFT: [f64; 2] = [1e-12, 1e-8];
     /// The shift for a mechanism that inequalities may prop up. Their Schur complement loses as many digits as one over it has.
     pub const PROPPED: f64 = 1e-5;
     /// A pivot this small is the first of those, magnified by the scaling of the border.
@@ -167,6 +169,8 @@ pub mod linear {
     pub const CLUSTER: f64 = 0.5;
     /// Friction's remainder is compact, and takes about ten.
     pub const MAX_GCR_ITERATIONS: usize = 50;
+    /// With the metric in place of factors, so many cost about as much as those would.
+    pub const MAX_GCR_PRODUCTS: usize = 14;
     /// How far that iteration goes: to round-off, and for an estimate.
     pub const EXACT_REDUCTION: f64 = 1e-12;
     pub const ROUGH_REDUCTION: f64 = 1e-4;
@@ -212,6 +216,8 @@ pub mod modes {
     /// Each improvement of a basis divides its error by the ratio of the eigenvalues. It ends after a change this small.
     pub const MAX_IMPROVEMENTS: usize = 6;
     pub const IMPROVED: f64 = 1e-4;
+    /// After a change this small, a basis is still orthonormal to within that.
+    pub const NEARLY_IMPROVED: f64 = 1e-2;
     /// Jacobi's rotations converge quadratically, from a basis that is nearly right.
     pub const JACOBI_SWEEPS: usize = 2;
     /// Eigenvalues this close, relatively, are equal but for the error of the mesh.
@@ -246,9 +252,9 @@ pub mod stability {
     pub const MAX_LANCZOS_STEPS: usize = 8;
     /// A lower bound that is closer to zero would make the solver far more careful than it needs to be.
     pub const USEFUL_BOUND: f64 = 0.1;
-    /// One that is this share of the upper bound is not worth improving. It is found in so many bisections.
+    /// One that is this share of the upper bound is not worth improving.
     pub const SHARP_BOUND: f64 = 0.5;
-    pub const BISECTIONS: i32 = 6;
+
     /// The responses that start the iteration get weights that are this far apart, so that they do not cancel.
     pub const UNEQUAL: f64 = 0.3;
     /// The square of a new vector that is all round-off.
@@ -278,11 +284,15 @@ pub mod newton {
     pub const FORCING: f64 = 0.03;
     pub const ENOUGH: f64 = 0.3;
     pub const REMAINDER_SHARE: f64 = 0.1;
+    /// Nor need it be below this share of what the last step shows that the next will leave anyway.
+    pub const OUTDONE: f64 = 0.3;
     /// The accuracy of a configuration: over the last step squared, and where errors are magnified.
     pub const ROUGHEST: f64 = 1e-3;
     pub const EXACT: f64 = 1e-14;
     /// Old factors serve while each step gains this factor: two such steps cost less than new ones.
     pub const STALE: f64 = 0.1;
+    /// New ones are far dearer with a null space. Close to an equilibrium, old ones are then tried if they may gain this.
+    pub const WORTH_TRYING: f64 = 1.0;
     /// A step that is this much longer than its residual may run along a soft mode.
     pub const SUSPECT_GAIN: f64 = 30.0;
     /// How far a residual moves a neutral eigenvalue, and the most that is put down to that.
@@ -455,8 +465,8 @@ pub mod descent {
     /// Factors are about as near to the present metric as their last step's contraction. Below this they serve again,
     /// unless equations hold at each point: their violation is an integral, which says little of any one.
     pub const FRESH_METRIC: f64 = 0.01;
-    
-/// A pointwise constraint's square is this much stiffer than the softest strain, and as a penalty this much more.
+
+    /// A pointwise constraint's square is this much stiffer than the softest strain, and as a penalty this much more.
     pub const CONSTRAINT_WEIGHT: f64 = 10.0;
     pub const POINTWISE_PENALTY: f64 = 3.0;
     /// Those weights need only be of the right size.
@@ -546,7 +556,10 @@ pub mod path {
     /// A warm step repeats the last one if the squared cosine between them is above this, and it is not much longer.
     pub const ALIKE: f64 = 0.75;
     pub const LONGEST_REPEAT: f64 = 2.0;
-    /// Too little to carry a guess onto another branch.
+    /// A parabola may miss the parameters by this share of a step's square more than the secant does: on a straight path, both
+    /// miss them by their last digits.
+    pub const STRAIGHT: f64 = 1e-6;
+    /// Too little to carry a guess onto another branch, even near a cusp. A firmer shape allows more, in proportion.
     pub const LONGEST_GUESS: f64 = 0.1;
     /// How much of the usual size of a parameter's steps is kept from one step to the next.
     pub const MEMORY: f64 = 0.9;
@@ -578,6 +591,8 @@ pub mod budget {
     /// What it costs, beside that, to evaluate one and to sweep through one.
     pub const EVALUATION_COST: f64 = 0.4;
     pub const SWEEP_COST: f64 = 0.1;
+    /// A sweep takes as long as so many products of two numbers in a dense factorisation.
+    pub const PRODUCTS_PER_SWEEP: usize = 300;
     /// To keep a solve clear of so many soft modes costs as much as its sweep.
     pub const MODES_PER_SWEEP: usize = 3;
     /// How the cost of an element grows with the dimension, from 6 to 100.
@@ -901,6 +916,8 @@ pub mod contact {
     pub const SLACK: [f64; 2] = [1e-13, 1e-15];
     /// A gap that has opened and closed so often in one step is all but idle.
     pub const MAX_SWITCHES: usize = 6;
+    /// The most products of two numbers that one choice among gaps may take: about a second.
+    pub const LONGEST_CHOICE: usize = 1_000_000_000;
     /// Unless it is left with a pull of this share of the strongest force.
     pub const LEFT_OVER: f64 = 1e-3;
     /// The least share of an end's force that is taken to be its own, and not that of the pressure beside it.

@@ -69,7 +69,7 @@ impl Channels {
         set(&mut self.tendons, stated.iter().map(|_| Measured { end_share: 1.0, ..Measured::default() }));
         self.channels.clear();
         let (driven, mut room) = (stated.iter().filter(|own| own.is_driven()).count(), Vec::new());
-        self.gradients.reset(curve.elements.len() * driven + usize::from(all), setting.model.jet.n);
+        self.gradients.reshape(curve.elements.len() * driven + usize::from(all), setting.model.jet.n);
         vectorise!(setting.isa, simd => for (e, element) in curve.elements.iter().enumerate() {
             let unloaded = reference(setting, element.piece, &curve.coefficients[e]);
             let site = if all { curve.whole_site(setting, e, &mut room) } else { curve.site(setting, e) };

@@ -17,7 +17,7 @@ use crate::failure::Step;
 use crate::numerics::gauss::{WEIGHTS, integral, mean, weighted};
 use crate::numerics::small::zeros;
 use crate::numerics::table::pairwise;
-use crate::terms::capstan::{Change, Turning, kink, passage};
+use crate::terms::capstan::{Bend, Change, Turning, kink, passage};
 use crate::terms::tendon::{FRICTION, TENSION};
 use crate::thresholds::tendons::*;
 use lepage_expr::simd::{Lanes, Simd, Wide};
@@ -40,6 +40,7 @@ struct Link {
     /// `Θ` at its nodes.
     angle: Lanes,
     turning: Turning,
+    bend: Bend,
 }
 
 fn coefficient(setting: &Setting, curve: &Curve, channel: &Channel) -> f64 {
@@ -89,7 +90,7 @@ impl Coupling for Friction {
                 (arriving, mu) = (element.closes.then_some(way.ends[1]), coefficient(setting, curve, channel));
                 let angle = Lanes(integral(&way.rate).0.map(|own| turned + own));
                 turned += weighted(&WEIGHTS, &way.rate);
-                self.links.push(Link { channel: k, angle, turning: way.turning });
+                self.links.push(Link { channel: k, angle, turning: way.turning, bend: way.bend });
                 channel.share = Lanes(angle.0.map(|angle| (-mu * angle).exp()));
                 let relieved = pairwise(&channel.share, &channel.at_rest, |share, at_rest| (1.0 - share) * at_rest);
                 tendon.compliance -= setting.uniform[stated.compliance] * h * weighted(&WEIGHTS, &relieved);
@@ -164,10 +165,11 @@ impl Coupling for Friction {
     /// relative to it.
     fn add_corners(&self, on: Context, tolerance: f64, corners: &mut Vec<Corner>) {
         let Hessian { setting, curve, .. } = on.hessian;
-        for channel in self.sliding(on).flatten().map(|link| &on.channels.channels[link.channel]) {
+        for link in self.sliding(on).flatten() {
+            let channel = &on.channels.channels[link.channel];
             let (element, mu) = (curve.elements[channel.element], coefficient(setting, curve, channel).abs());
             let (h, allowed) = (element.h(), tolerance.max(FINEST_CORNER) * setting.length / mu.max(LEAST_FRICTION));
-            for [x, width] in passage(channel.site(setting, curve), [h, setting.length]).inflections() {
+            for [x, width] in link.bend.inflections() {
                 let reach = allowed.max(CORNER_WIDTHS * width * h);
                 if (x - x.clamp(0.0, 1.0)).abs() * h <= reach {
                     corners.push(Corner { piece: element.piece, s: element.start + x.clamp(0.0, 1.0) * h, reach });

@@ -27,21 +27,21 @@ use crate::numerics::table::{Table, pairwise};
 use crate::terms::Site;
 use crate::terms::tendon::Tendon;
 use crate::thresholds::tendons::*;
-use lepage_expr::simd::{Lanes, Simd, SimdFloat, Wide};
+use lepage_expr::simd::{Lanes, Simd, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
 
 #[derive(Default)]
 pub struct Pulls {
     /// Which tendons are taut, and their next tensions, as the metric predicts them.
     pub choice: Complementarity,
-    /// For each channel, `M⁻¹` times the momentum of a unit of tension at the base.
-    responses: Table,
+    /// `M⁻¹ g` for one channel.
+    response: Vec<Lanes>,
     /// `gᵀ M⁻¹ G`, by rows.
     flexibility: Vec<f64>,
     was_taut: Vec<usize>,
     /// While the tensions follow the shape: each one's value at the start, and the least compliance.
     springs: Vec<[f64; 2]>,
-    work: Unknowns,
+    work: [Unknowns; 2],
 }
 
 /// `y += factor x`.
@@ -57,11 +57,13 @@ fn gap(setting: &Setting, channels: &Channels, tendon: usize) -> Option<f64> {
     Some(channels.tendons[tendon].lengthening + setting.load * setting.uniform[setting.model.tendons()[tendon].pull?])
 }
 
-/// Sets `changes` to `gᵀ x`: how much `x` lengthens each channel.
+/// Sets `changes` to `gᵀ x`: how much a change of the free strains lengthens each channel.
 fn lengthen(space: Space, channels: &Channels, x: &Table, changes: &mut [f64]) {
     changes.fill(0.0);
     vectorise!(space.setting.isa, simd => for (k, own) in channels.channels.iter().enumerate() {
-        changes[own.tendon] += space.elements[own.element].h() * mean(dot(simd, &channels.gradients[k], &x[own.element]));
+        let element = space.elements[own.element];
+        let first = pointwise::first_free(x.width(), space.setting.pieces[element.piece].rigid);
+        changes[own.tendon] += element.h() * mean(dot(simd, &channels.gradients[k][first..], &x[own.element][first..]));
     });
 }
 
@@ -90,40 +92,24 @@ impl Pulls {
         })
     }
 
-    /// `out += M⁻¹ G t`.
-    fn add_responses(
-        responses: &Table,
-        setting: &Setting,
-        channels: &Channels,
-        t: impl Fn(usize) -> f64,
-        out: &mut Table,
-    ) {
-        vectorise!(setting.isa, simd => for (k, own) in channels.channels.iter().enumerate() {
-            add(&mut out[own.element], Lanes::splat(t(own.tendon)).load(simd), &responses[k]);
-        });
-    }
-
-    /// Fills the responses and the flexibility.
+    /// Fills the flexibility.
     fn respond(&mut self, Space { setting, elements }: Space, channels: &Channels, metric: &Table, slides: bool) {
         let (Channels { channels, gradients, tendons }, n) = (channels, setting.model.jet.n);
-        self.responses.reshape(channels.len(), n);
-        for (k, own) in channels.iter().enumerate() {
-            pointwise::solve(setting.isa, n, &metric[own.element], &gradients[k], &mut self.responses[k]);
-        }
-        let (size, mut first) = (tendons.len(), 0);
-        zeros(&mut self.flexibility, size * size);
+        let (Self { response, flexibility, .. }, size, mut first) = (self, tendons.len(), 0);
+        zeros(flexibility, size * size);
+        response.resize(n, Lanes::ZERO);
         vectorise!(setting.isa, simd => for (k, own) in channels.iter().enumerate() {
             first = if channels[first].element == own.element { first } else { k };
+            let (factors, weights) = (&metric[own.element], WEIGHTS.load(simd) * elements[own.element].h());
+            let free = pointwise::factorised(n, factors);
+            pointwise::solve_with(simd, n, factors, &gradients[k], response);
             for (j, Channel { tendon, share, .. }) in channels.iter().enumerate().take(k + 1).skip(first) {
-                let product = dot(simd, &gradients[j], &self.responses[k]) * elements[own.element].h();
-                let forth = mean(product * own.share.load(simd));
-                self.flexibility[tendon * size + own.tendon] += forth;
+                let product = dot(simd, &gradients[j][free.clone()], &response[free.clone()]) * weights;
+                let forth = (product * own.share.load(simd)).reduce_sum();
+                flexibility[tendon * size + own.tendon] += forth;
                 if j < k {
-                    self.flexibility[own.tendon * size + tendon] += if slides { mean(product * share.load(simd)) } else { forth };
+                    flexibility[own.tendon * size + tendon] += if slides { (product * share.load(simd)).reduce_sum() } else { forth };
                 }
-            }
-            for entry in &mut self.responses[k] {
-                entry.store(entry.load(simd) * own.share.load(simd));
             }
         });
     }
@@ -212,9 +198,12 @@ impl Coupling for Pulls {
         if (0..tendons.len()).any(|i| released(i) != 0.0) {
             add_momenta(setting, channels, released, &mut residual.strain);
         }
-        space.zero(&mut self.work);
-        Self::add_responses(&self.responses, setting, channels, change, &mut self.work.strain);
-        space.add(correction, -1.0, &self.work);
+        let [momenta, moved] = &mut self.work;
+        space.zero(momenta);
+        space.shape(moved);
+        add_momenta(setting, channels, change, &mut momenta.strain);
+        pointwise::solve_all(setting.isa, metric, &momenta.strain, &mut moved.strain);
+        space.add(correction, -1.0, moved);
         for (i, own) in tendons.iter().enumerate() {
             let gap = gap(setting, channels, i).filter(|_| self.springs.is_empty());
             let unmet = gap.map_or(0.0, |gap| gap - own.compliance * own.tension);
@@ -225,7 +214,7 @@ impl Coupling for Pulls {
             status.has_switched |= own.is_taut != self.was_taut.contains(&i);
         }
         status.violation +=
-            space.size(&self.work) + spans().map(|i| change(i).abs() * give / setting.length).fold(0.0, f64::max);
+            space.size(&self.work[1]) + spans().map(|i| change(i).abs() * give / setting.length).fold(0.0, f64::max);
         status.is_degenerate |= self.taut().iter().filter(|&&i| tendons[i].compliance == 0.0).count() > 1;
         Ok(())
     }
@@ -259,9 +248,9 @@ impl Coupling for Pulls {
         }
         t.copy_from_slice(unmet);
         self.choice.basis.solve(t);
-        Self::add_responses(&self.responses, space.setting, channels, |i| -t[i], &mut z.strain);
         // The part of the residual that the tensions take up would drown the rest in round-off.
         add_momenta(space.setting, channels, |i| -t[i], &mut work.strain);
+        pointwise::solve_all(space.setting.isa, &on.hessian.linearisation.metric, &work.strain, &mut z.strain);
         let held = crate::numerics::small::dot(&*t, unmet);
         let stretch: f64 = tendons.iter().zip(&*t).map(|(own, t)| own.compliance * t * t).sum();
         (0..t.len()).filter(|&i| !tendons[i].is_taut).for_each(|i| t[i] = r.border[own()][i]);

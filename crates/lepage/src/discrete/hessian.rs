@@ -53,7 +53,7 @@ impl Motion {
                 self.carry.fill(0.0);
                 self.carry.iter_mut().zip(bases.next().unwrap_or_default()).for_each(|(zeta, own)| *zeta = *own);
             }
-            self.vary(setting, curve, e, &x[e], true);
+            self.vary(setting, curve, e, &x[e], None);
         }
     }
 
@@ -62,10 +62,11 @@ impl Motion {
         curve.knot_of(piece).checked_sub(1).map_or_else(|| &base[..self.ends.width()], |e| &self.ends[e])
     }
 
-    /// Carries `ζ` through an element, whose strain changes by `x`. Unless `whole`, only as far as a product needs.
+    /// Carries `ζ` through an element, whose strain changes by `x`. If a product is to follow, only as far as that needs.
     #[inline]
-    fn vary(&mut self, setting: &Setting, curve: &Curve, e: usize, x: &[Lanes], whole: bool) {
-        for factor in &setting.model.factors {
+    fn vary(&mut self, setting: &Setting, curve: &Curve, e: usize, x: &[Lanes], product: Option<&Linearisation>) {
+        let (whole, idle) = (product.is_none(), product.map_or(0, |own| own.idle));
+        for factor in setting.model.factors.iter().filter(|own| own.mask & idle == 0) {
             let (own, arc) = (|| factor.strain.clone(), curve.arc(setting, e, factor));
             let whole = whole || setting.model.coupling & factor.mask != 0;
             factor.kinematics.vary(arc, &x[own()], whole, &mut self.carry[own()], &mut self.zeta[e][own()]);
@@ -119,7 +120,7 @@ impl<'a> Hessian<'a> {
     ) {
         let (coupling, jet) = ((self.piece(e).coupling, factor.strain.clone()), &self.linearisation.jets[e]);
         pointwise::couple_part(self.setting.isa, coupling, jet, [x, &motion.zeta[e]], out, &mut motion.force);
-        self.transmit(e, x, motion, out);
+        self.transmit(e, x, 0, motion, out);
     }
 
     /// Takes in the change of the forces at the far end of an element.
@@ -131,11 +132,11 @@ impl<'a> Hessian<'a> {
         }
     }
 
-    /// Carries the change of force back through an element, and subtracts `δp`.
+    /// Carries the change of force back through an element, and subtracts `δp`. The directions that are `idle` have none.
     #[inline(always)]
-    fn transmit(&self, e: usize, x: &[Lanes], motion: &mut Motion, out: &mut [Lanes]) {
+    fn transmit(&self, e: usize, x: &[Lanes], idle: u128, motion: &mut Motion, out: &mut [Lanes]) {
         let coupling = self.piece(e).coupling;
-        for factor in &self.setting.model.factors {
+        for factor in self.setting.model.factors.iter().filter(|own| own.mask & idle == 0) {
             let own = || factor.strain.clone();
             let force = (coupling & factor.mask != 0).then(|| &motion.force[own()]);
             let variation = Variation { strain: &x[own()], zeta: &motion.zeta[e][own()], force };
@@ -147,7 +148,7 @@ impl<'a> Hessian<'a> {
     /// `out += (H − P) x`, with a clamped base and a free tip. The motion must have been prepared.
     pub fn add_product(&self, x: &Table, motion: &mut Motion, out: &mut Table) {
         motion.carry.fill(0.0);
-        (0..self.count()).for_each(|e| motion.vary(self.setting, self.curve, e, &x[e], false));
+        (0..self.count()).for_each(|e| motion.vary(self.setting, self.curve, e, &x[e], Some(self.linearisation)));
         motion.carry.fill(0.0);
         for e in (0..self.count()).rev() {
             let (coupling, jet) = (self.piece(e).coupling, &self.linearisation.jets[e]);
@@ -156,7 +157,7 @@ impl<'a> Hessian<'a> {
                 pointwise::couple(self.setting.isa, (self.n(), coupling), jet, changes, &mut out[e], &mut motion.force);
             }
             self.cross_knot(e, motion);
-            self.transmit(e, &x[e], motion, &mut out[e]);
+            self.transmit(e, &x[e], self.linearisation.idle, motion, &mut out[e]);
         }
     }
 
@@ -174,12 +175,14 @@ impl<'a> Hessian<'a> {
         motion.carry.fill(0.0);
         for e in (0..self.count()).rev() {
             self.cross_knot(e, motion);
-            if self.piece(e).coupling == 0 {
-                clear(self.setting.isa, &mut out[e]);
-                self.transmit(e, still, motion, &mut out[e]);
-            } else {
-                self.respond_to_factor(e, factor, still, motion, &mut out[e]);
+            match (self.piece(e).coupling, &self.linearisation.jets[e]) {
+                (0, _) => clear(self.setting.isa, &mut out[e]),
+                (coupling, jet) => {
+                    let (own, changes) = ((coupling, factor.strain.clone()), [still, &motion.zeta[e]]);
+                    pointwise::couple_part(self.setting.isa, own, jet, changes, &mut out[e], &mut motion.force)
+                }
             }
+            self.transmit(e, still, self.linearisation.idle, motion, &mut out[e]);
         }
     }
 
@@ -204,9 +207,7 @@ impl<'a> Hessian<'a> {
     /// `z = M⁻¹ r`, but with the whole energy for a base.
     pub fn precondition(&self, r: &Unknowns, z: &mut Unknowns) {
         self.space().shape(z);
-        for e in 0..self.count() {
-            pointwise::solve(self.setting.isa, self.n(), &self.linearisation.metric[e], &r.strain[e], &mut z.strain[e]);
-        }
+        pointwise::solve_all(self.setting.isa, &self.linearisation.metric, &r.strain, &mut z.strain);
         for (i, (z, r)) in z.base.iter_mut().zip(&r.base).enumerate().filter(|(_, (_, r))| **r != 0.0) {
             *z = r / self.linearisation.base_metric(self.setting, i);
         }

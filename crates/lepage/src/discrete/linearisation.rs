@@ -10,11 +10,11 @@ use super::unknowns::Unknowns;
 use crate::failure::{Step, StepFailure};
 use crate::kinematics::Measure;
 use crate::kinematics::spatial::POSITION;
-use crate::model::Placed;
+use crate::model::{Factor, Placed};
 use crate::numerics::gauss::{WEIGHTS, weighted};
 use crate::numerics::small::zeros;
 use crate::numerics::table::pairwise;
-use crate::numerics::table::{Table, bits, clear, packed, splat};
+use crate::numerics::table::{Table, bits, clear, is_zero, packed, splat};
 use crate::terms::Jet;
 use crate::thresholds::supports::{FELT, LEVERAGE, LIGHT, TENSION_SHARE};
 use lepage_expr::simd::Lanes;
@@ -27,6 +27,8 @@ pub struct Linearisation {
     pub is_convex: bool,
     /// Whether a term is near its singularity.
     pub is_near_singularity: bool,
+    /// The directions of the factors that carry no momentum and that no force depends on, as the backbone of tubes without loads.
+    pub idle: u128,
     pub jets: Table,
     /// The factors of the metric.
     pub metric: Table,
@@ -152,6 +154,10 @@ impl Linearisation {
         self.cross_knot(setting, 0, &curve.knots[0], held);
         self.knots[0].copy_from_slice(&self.work.carry);
         self.is_convex = boosts == 0.0;
+        let is_idle = |factor: &&Factor| {
+            model.coupling & factor.mask == 0 && (0..count).all(|e| is_zero(&self.lab[e][factor.strain.clone()]))
+        };
+        self.idle = model.factors.iter().filter(is_idle).fold(0, |all, own| all | own.mask);
         if model.has_supports() {
             self.unit = self.energy_unit(setting);
             self.measure_load(setting, curve, held);
@@ -197,6 +203,7 @@ impl Linearisation {
     ///
     /// Newton's method stays quadratic. Without this, a limp cable's unbalanced moment would drown its tension in the operator.
     pub fn balance_moments(&mut self, setting: &Setting, curve: &Curve) {
+        self.idle = 0;
         // What lies behind a base has no tangent.
         let is_out = |own: &Element| own.end > 0.0 && !setting.pieces[own.piece].is_sheathed;
         for (e, element) in curve.elements.iter().enumerate().filter(|own| is_out(own.1)) {

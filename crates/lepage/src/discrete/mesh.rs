@@ -196,13 +196,13 @@ pub fn transfer(isa: Isa, from: &[Element], values: &Table, to: &[Element], move
 }
 
 /// Each comes with the number of its first element.
-fn transfer_part(isa: Isa,
+fn transfer_part(
+    isa: Isa,
     (from, mut first): (&[Element], usize),
     values: &Table,
     (to, mut e): (&[Element], usize),
     moved: &mut Table,
 ) {
-    
     let is_alike = from[from.len() - 1].piece - from[0].piece == to[to.len() - 1].piece - to[0].piece;
     let together = |a: &Element, b: &Element| !is_alike || a.piece == b.piece;
     for (old, new) in from.chunk_by(together).zip(to.chunk_by(together)) {
@@ -244,6 +244,15 @@ pub fn continue_onto(from: &[Element], values: &mut Table, to: &[Element]) -> bo
         values[e].iter_mut().for_each(|row| *row = Lanes(weights.each_ref().map(|own| value_at(own, row))));
     }
     is_possible
+}
+
+/// If two meshes differ only in the lengths of their elements: by what share at most.
+pub fn stretch(from: &[Element], to: &[Element]) -> Option<f64> {
+    let change = |most: f64, (old, new): (&Element, &Element)| {
+        let own = if old.h() == new.h() { 0.0 } else { (new.h() / old.h() - 1.0).abs() };
+        (old.piece == new.piece && own < SLIGHT_STRETCH).then_some(most.max(own))
+    };
+    from.iter().zip(to).try_fold(0.0, change).filter(|_| from.len() == to.len())
 }
 
 /// Stretches the elements of each piece to its new ends. Fails, and changes nothing, if the number of pieces has changed.

@@ -15,14 +15,17 @@ use std::ops::Range;
 /// tubes, and once for any other.
 macro_rules! by_dimension {
     ($isa:expr, $strains:expr, $kernel:ident($($argument:expr),*)) => {
-        vectorise!($isa, simd => match ($strains.start, $strains.end) {
-            (0, 6) => $kernel(simd, (0, 6), $($argument),*),
-            (3, 6) => $kernel(simd, (3, 6), $($argument),*),
-            (0, 3) => $kernel(simd, (0, 3), $($argument),*),
-            (3, 8) => $kernel(simd, (3, 8), $($argument),*),
-            (3, 9) => $kernel(simd, (3, 9), $($argument),*),
-            ends => $kernel(simd, ends, $($argument),*),
-        })
+        vectorise!($isa, simd => by_dimension!(in simd, $strains, $kernel($($argument),*)))
+    };
+    (in $simd:ident, $strains:expr, $kernel:ident($($argument:expr),*)) => {
+        match ($strains.start, $strains.end) {
+            (0, 6) => $kernel($simd, (0, 6), $($argument),*),
+            (3, 6) => $kernel($simd, (3, 6), $($argument),*),
+            (0, 3) => $kernel($simd, (0, 3), $($argument),*),
+            (3, 8) => $kernel($simd, (3, 8), $($argument),*),
+            (3, 9) => $kernel($simd, (3, 9), $($argument),*),
+            ends => $kernel($simd, ends, $($argument),*),
+        }
     };
 }
 
@@ -122,8 +125,21 @@ fn factorise_row<S: Simd>(
 
 /// `z = M⁻¹ r`, which is zero in the rigid strains.
 pub fn solve(isa: Isa, n: usize, factors: &[Lanes], r: &[Lanes], z: &mut [Lanes]) {
+    vectorise!(isa, simd => solve_with(simd, n, factors, r, z));
+}
+
+/// The same on every element.
+pub fn solve_all(isa: Isa, factors: &Table, r: &Table, z: &mut Table) {
+    vectorise!(isa, simd => for e in 0..factors.rows() {
+        solve_with(simd, r.width(), &factors[e], &r[e], &mut z[e]);
+    });
+}
+
+/// The same from within a kernel.
+#[inline(always)]
+pub fn solve_with<S: Simd>(simd: S, n: usize, factors: &[Lanes], r: &[Lanes], z: &mut [Lanes]) {
     let strains = factorised(n, factors);
-    by_dimension!(isa, strains, solve_in(factors, r, z));
+    by_dimension!(in simd, strains, solve_in(factors, r, z));
 }
 
 /// The factors of a rigid `v` are not filled in, but for the zeros on the diagonal.
@@ -174,42 +190,6 @@ fn solve_in<S: Simd>(simd: S, (first, n): (usize, usize), l: &[Lanes], r: &[Lane
             entry = (-l[packed(j, i)].load(simd)).mul_add(z[j].load(simd), entry);
         }
         z[i].store(entry);
-    }
-}
-
-/// The products `xₖᵀ M⁻¹ xₗ` of the rows `x`, packed. `room` has a row for each.
-pub fn gram<'a>(isa: Isa, factors: &[Lanes], x: impl Fn(usize) -> &'a [Lanes], room: &mut Table, out: &mut [Lanes]) {
-    let strains = factorised(room.width(), factors);
-    by_dimension!(isa, strains, gram_in(factors, &x, room.cells_mut(), out));
-}
-
-#[inline(always)]
-fn gram_in<'a, S: Simd>(
-    simd: S,
-    (first, n): (usize, usize),
-    l: &[Lanes],
-    x: &impl Fn(usize) -> &'a [Lanes],
-    room: &mut [Lanes],
-    out: &mut [Lanes],
-) {
-    // With `M = L D Lᵀ` and `y = L⁻¹ x`, they are `yₖᵀ D⁻¹ yₗ`.
-    let l = &l[..triangle(n)];
-    for k in 0..room.len() / n {
-        let (x, y) = (&x(k)[..n], &mut room[k * n..][..n]);
-        for i in first..n {
-            let mut entry = x[i].load(simd);
-            for j in first..i {
-                entry = (-l[packed(i, j)].load(simd)).mul_add(y[j].load(simd), entry);
-            }
-            y[i].store(entry);
-        }
-        for (other, product) in room.chunks_exact(n).zip(&mut out[packed(k, 0)..=packed(k, k)]) {
-            let (y, mut sum) = (&room[k * n..][..n], Wide::splat(simd, 0.0));
-            for i in first..n {
-                sum = (y[i].load(simd) * l[packed(i, i)].load(simd)).mul_add(other[i].load(simd), sum);
-            }
-            product.store(sum);
-        }
     }
 }
 
@@ -324,10 +304,13 @@ pub fn couple_part(
 /// `a·b` at each node.
 #[inline(always)]
 pub fn dot<S: Simd>(simd: S, a: &[Lanes], b: &[Lanes]) -> Wide<S> {
-    // SE(3) is worth two sums that do not wait for each other.
+    // SE(3) is worth two sums that do not wait for each other, and its turns one without a loop.
     if let (6, 6) = (a.len(), b.len()) {
         return Vector::load(simd, a).dot(Vector::load(simd, b))
             + Vector::load(simd, &a[3..]).dot(Vector::load(simd, &b[3..]));
+    }
+    if let (3, 3) = (a.len(), b.len()) {
+        return Vector::load(simd, a).dot(Vector::load(simd, b));
     }
     let mut sum = Wide::splat(simd, 0.0);
     for (a, b) in a.iter().zip(b) {

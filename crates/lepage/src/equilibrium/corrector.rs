@@ -88,7 +88,7 @@ pub struct Corrector {
 impl Corrector {
     /// Starts a solve: from nothing, or from what the last one has left.
     pub fn begin(&mut self, is_warm: bool) {
-        (self.linear.is_stiff, self.linear.stiffest) = (false, 0.0);
+        self.linear.begin();
         self.newton.noise = 0.0;
         if !is_warm {
             self.linear.forget();

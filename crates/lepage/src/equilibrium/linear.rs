@@ -1,7 +1,8 @@
-//! The linearised equations of a system: by conjugate gradients where those suit it, and else by the direct solver, bordered
+//! The linearised equations of a system: by an iteration where that suits it, and else by the direct solver, bordered
 //! with the null space. Factors are kept for as long as they are close to the operator, from one solve to the next too.
 
 use super::null_space::NullSpace;
+use crate::discrete::mesh::stretch;
 use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::{Step, StepFailure};
@@ -10,6 +11,7 @@ use crate::linear::arnoldi::Arnoldi;
 use crate::linear::conjugate::{Conjugate, Ending};
 use crate::linear::direct::Direct;
 use crate::linear::inverse_iteration::InverseIteration;
+use crate::linear::nonsymmetric::Nonsymmetric;
 use crate::system::System;
 use crate::thresholds::budget::MODES_PER_SWEEP;
 use crate::thresholds::linear::*;
@@ -38,6 +40,7 @@ pub struct Drift {
 #[derive(Default)]
 pub struct Linear {
     pub conjugate: Conjugate,
+    pub nonsymmetric: Nonsymmetric,
     pub direct: Direct,
     pub null_space: NullSpace,
     /// The softest mode outside the null space.
@@ -46,6 +49,8 @@ pub struct Linear {
     pub index: usize,
     /// Whether conjugate gradients have proved slower than the direct solver.
     pub is_stiff: bool,
+    /// The same for the iteration without symmetry.
+    is_slow: bool,
     /// A lower bound on the largest eigenvalue, from their last solve.
     pub stiffest: f64,
     /// The index of the factors as a whole.
@@ -58,6 +63,11 @@ pub struct Linear {
 }
 
 impl Linear {
+    /// Starts a solve, in which the iterations get a new chance.
+    pub fn begin(&mut self) {
+        (self.is_stiff, self.is_slow, self.stiffest) = (false, false, 0.0);
+    }
+
     /// Forgets all that earlier solves have left.
     pub fn forget(&mut self) {
         self.null_space.clear();
@@ -65,13 +75,17 @@ impl Linear {
         self.factorised.unknowns.clear();
     }
 
-    /// Whether conjugate gradients, and the bound that goes with them, are worth trying.
+    /// Whether an iteration, and the proof of stability that goes with it, are worth trying.
     pub fn is_easy(&self, system: &System) -> bool {
-        system.is_like_its_metric() && self.null_space.is_empty() && !self.is_stiff
+        system.is_like_its_metric() && self.null_space.is_empty() && !self.is_stiff && !self.is_slow
+    }
+
+    pub fn products(&self) -> usize {
+        self.conjugate.products + self.nonsymmetric.products()
     }
 
     fn counts(&self) -> [usize; 3] {
-        [self.direct.eliminations, self.direct.sweeps, self.conjugate.products]
+        [self.direct.eliminations, self.direct.sweeps, self.products()]
     }
 
     fn unpaid(&self, system: &System) -> [usize; 2] {
@@ -95,13 +109,26 @@ impl Linear {
         Ok(if self.null_space.is_empty() { residual } else { self.null_space.measure(system) })
     }
 
-    /// Tries to solve for the residual by conjugate gradients.
-    pub fn iterate(&mut self, system: &System, reduction: f64, x: &mut Unknowns) -> bool {
+    /// Tries to solve for the residual by an iteration. Fails if that meets a mode whose eigenvalue is below `least`.
+    pub fn iterate(&mut self, system: &System, reduction: f64, least: f64, x: &mut Unknowns) -> Step<bool> {
+        if !system.is_symmetric() {
+            self.is_slow = !self.nonsymmetric.solve(system, reduction, x);
+            return Ok(!self.is_slow);
+        }
         let ending = self.conjugate.solve(system, 0.0, reduction, x);
-        self.is_stiff |= ending == Ending::TooSlow;
-        let Ending::Solved(stiffest) = ending else { return false };
-        self.stiffest = stiffest;
-        true
+        match ending {
+            Ending::Solved(stiffest) => self.stiffest = stiffest,
+            Ending::Indefinite(eigenvalue) if eigenvalue < least => return Err(StepFailure::Unstable),
+            Ending::Indefinite(_) => {}
+            Ending::TooSlow => self.is_stiff = true,
+        }
+        Ok(matches!(ending, Ending::Solved(_)))
+    }
+
+    /// Without symmetry or factors: a lower bound on the real parts of the eigenvalues, if there is a useful one.
+    pub fn bound_from_below(&mut self, system: &System) -> Option<f64> {
+        system.seed(None, 0, &mut self.arnoldi.basis[0]);
+        self.nonsymmetric.prove(system, &mut self.arnoldi)
     }
 
     pub fn factorise(&mut self, system: &System) -> Step {
@@ -147,9 +174,8 @@ impl Linear {
     pub fn drift(&mut self, system: &System) -> Option<Drift> {
         let (Factorised { stamp, unknowns, momentum, uniform, load }, setting) = (&self.factorised, &system.setting);
         let (elements, unknowns) = unknowns.parts();
-        if *stamp != self.direct.eliminations || elements != system.curve.elements || !self.null_space.is_empty() {
-            return None;
-        }
+        let stretch = stretch(elements, &system.curve.elements)
+            .filter(|_| *stamp == self.direct.eliminations && self.null_space.is_bordered())?;
         self.work.clone_from(unknowns);
         system.space().add(&mut self.work, -1.0, &system.curve.unknowns);
         let (shape, unit) = (system.space().size(&self.work), system.linearisation.energy_unit(setting));
@@ -160,7 +186,7 @@ impl Linear {
             largest = largest.max(now.abs() / per_unit);
             change = change.max((now - then).abs() / per_unit);
         }
-        let relative = shape + change / largest;
+        let relative = stretch + shape + change / largest;
         let eigenvalues =
             if setting.is_as_stiff(uniform, *load) { DRIFT_GAIN * relative * largest / unit } else { f64::INFINITY };
         Some(Drift { relative, eigenvalues })
@@ -220,6 +246,26 @@ impl Linear {
 
     /// Adds the softest other mode to the null space, if it is softer than `threshold`. If not, returns its eigenvalue.
     pub fn hold_softest(&mut self, system: &System, threshold: f64) -> Step<Option<f64>> {
+        let next = self.add_softest(system, threshold)?;
+        if next.is_none() {
+            self.improve(system)?;
+        }
+        Ok(next)
+    }
+
+    /// The same for all such modes, which are improved together. Returns the next eigenvalue.
+    pub fn gather_soft_modes(&mut self, system: &System, threshold: f64) -> Step<f64> {
+        let count = self.null_space.modes().len();
+        loop {
+            match self.add_softest(system, threshold)? {
+                Some(next) if self.null_space.modes().len() > count => return self.improve(system).map(|()| next),
+                Some(next) => return Ok(next),
+                None => {}
+            }
+        }
+    }
+
+    fn add_softest(&mut self, system: &System, threshold: f64) -> Step<Option<f64>> {
         system.afford(self.unpaid(system))?;
         let (softest, count) = (self.find_softest(system), self.null_space.modes().len());
         let is_soft = softest < threshold && (system.is_symmetric() || !self.softest.is_fading);
@@ -229,19 +275,10 @@ impl Linear {
             if count == 0 {
                 self.factorise(system)?
             } else {
-                self.border(system)?
+                let soft = self.null_space.border_new(system, &mut self.direct);
+                self.count(soft)?
             }
-            self.improve(system)?;
         }
         Ok((self.null_space.modes().len() <= count).then_some(softest))
-    }
-
-    /// The same for all such modes. Returns the next eigenvalue.
-    pub fn gather_soft_modes(&mut self, system: &System, threshold: f64) -> Step<f64> {
-        loop {
-            if let Some(next) = self.hold_softest(system, threshold)? {
-                return Ok(next);
-            }
-        }
     }
 }

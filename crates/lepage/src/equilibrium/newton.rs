@@ -206,9 +206,13 @@ impl Run<'_> {
     /// Solves for the step, which is to be subtracted, and returns its size.
     fn compute_step(&mut self) -> Step<f64> {
         let residual = self.state.residual;
-        let reduction = (FORCING * residual).max(ENOUGH * self.demand.tolerance / residual).min(FORCING);
+        let curvature = if self.state.steps > 0 { OUTDONE * residual / self.last.powi(2) } else { 0.0 };
+        let reduction =
+            (curvature.clamp(FORCING, 1.0) * residual).max(ENOUGH * self.demand.tolerance / residual).min(FORCING);
         let is_easy = self.demand.seek != Seek::Any && self.linear.is_easy(self.system);
-        let size = if is_easy && self.linear.iterate(self.system, reduction, &mut self.work.step) {
+        // Beyond its reach, no step is worth the search for a neutral mode that only looks unstable.
+        let least = if residual > REACH { 0.0 } else { -LARGEST_BLUR };
+        let size = if is_easy && self.linear.iterate(self.system, reduction, least, &mut self.work.step)? {
             self.system.space().size(&self.work.step)
         } else if let Some(size) = self.step_with_old_factors(reduction)? {
             size
@@ -230,7 +234,9 @@ impl Run<'_> {
     fn step_with_old_factors(&mut self, reduction: f64) -> Step<Option<f64>> {
         let gain = self.state.gain.max(1.0 + self.demand.amplification);
         let may_reuse = self.freedom.is_none() && (self.linear.index == 0 || !self.wants_minimum());
-        if !may_reuse || self.linear.drift(self.system).is_none_or(|drift| drift.relative * gain > STALE) {
+        let is_close = self.state.residual * gain < CLOSE && !self.linear.null_space.is_empty();
+        let allowed = if is_close { WORTH_TRYING } else { STALE };
+        if !may_reuse || self.linear.drift(self.system).is_none_or(|drift| drift.relative * gain > allowed) {
             return Ok(None);
         }
         Ok(Some(self.solve(reduction)?).filter(|&size| size < STALE * self.last.min(1.0)))
@@ -306,7 +312,8 @@ impl Run<'_> {
     }
 
     fn is_convex_all_around(&mut self) -> bool {
-        self.linear.is_easy(self.system)
+        self.system.is_symmetric()
+            && self.linear.is_easy(self.system)
             && self.linear.stiffest < 1.0 + CERTAIN
             && self.work.bound.evaluate(self.system.hessian()) < CERTAIN
     }

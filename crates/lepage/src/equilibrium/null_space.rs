@@ -11,6 +11,7 @@
 //! of them. No solve moves the shape along them. What is left of a residual is the *push* `λ`, which is zero if a mode is
 //! neutral. If not, the mode is [solved for separately](super::slide), with its eigenvalue from `T = φᵀM H⁻¹ M φ`.
 
+use crate::discrete::mesh::stretch;
 use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::{Space, Unknowns};
 use crate::linear::Operator;
@@ -33,7 +34,9 @@ pub struct SoftMode {
 #[derive(Default)]
 pub struct NullSpace {
     modes: Pool<SoftMode>,
-    /// That of the factors that it borders.
+    /// How many of the first modes are orthonormal, and have their responses to the factors that it borders.
+    bordered: usize,
+    /// That of those factors.
     pub(super) shift: f64,
     /// `T`, by rows.
     compliance: Vec<f64>,
@@ -74,7 +77,13 @@ impl NullSpace {
         self.modes.is_empty()
     }
 
+    /// Whether it still borders the factors that it last did, on a mesh of as many elements.
+    pub fn is_bordered(&self) -> bool {
+        self.bordered == self.modes.len()
+    }
+
     pub fn clear(&mut self) {
+        self.bordered = 0;
         self.modes.clear();
     }
 
@@ -101,6 +110,7 @@ impl NullSpace {
 
     /// Copies the later modes forward, so that each place keeps the memory that it has grown.
     pub fn remove(&mut self, place: usize) {
+        self.bordered = self.bordered.min(place);
         for later in place + 1..self.modes.len() {
             let (before, after) = self.modes.split_at_mut(later);
             let (elements, change) = after[0].basis.parts();
@@ -129,9 +139,9 @@ impl NullSpace {
         Some(inverse - DMatrix::identity(count, count) * self.shift)
     }
 
-    /// Brings the basis to the mesh and the metric of a system that has been evaluated.
-    pub fn orthonormalise(&mut self, system: &System) {
-        let (hessian, space, mut k) = (system.hessian(), system.space(), 0);
+    /// Brings the basis from this mode on to the mesh and the metric of a system that has been evaluated.
+    fn orthonormalise(&mut self, system: &System, mut k: usize) {
+        let (hessian, space) = (system.hessian(), system.space());
         while k < self.modes.len() {
             let (earlier, rest) = self.modes.split_at_mut(k);
             let (change, load) = (rest[0].basis.on(space), &mut rest[0].load);
@@ -150,6 +160,19 @@ impl NullSpace {
         }
     }
 
+    /// Brings the basis to a system's mesh. If that has only been stretched, the responses still serve with their factors.
+    fn follow_mesh(&mut self, system: &System) {
+        let new = &system.curve.elements[..];
+        let old = self.modes.first().map_or(new, |own| own.basis.parts().0);
+        if !self.is_bordered() || old != new {
+            let is_stretched = self.is_bordered() && stretch(old, new).is_some();
+            self.orthonormalise(system, 0);
+            if !(is_stretched && self.is_bordered() && self.reduce(system.space()).is_some()) {
+                self.bordered = 0;
+            }
+        }
+    }
+
     /// Takes the pushes out of a residual.
     pub fn deflate(&self, space: Space, residual: &mut Unknowns) {
         self.modes.iter().for_each(|mode| space.add(residual, -mode.push(space, residual), &mode.load));
@@ -157,7 +180,7 @@ impl NullSpace {
 
     /// The size of the system's residual without the pushes.
     pub fn measure(&mut self, system: &System) -> f64 {
-        self.orthonormalise(system);
+        self.follow_mesh(system);
         let (space, [load, correction]) = (system.space(), &mut self.work);
         space.zero(load);
         self.modes
@@ -170,8 +193,15 @@ impl NullSpace {
 
     /// Borders a factorisation. Returns how many of its negative eigenvalues are the basis's. `None` if it is singular.
     pub fn border(&mut self, system: &System, direct: &mut Direct) -> Option<usize> {
-        self.orthonormalise(system);
-        self.modes.iter_mut().for_each(|mode| direct.solve(system, &mode.load, &mut mode.response));
+        self.bordered = 0;
+        self.border_new(system, direct)
+    }
+
+    /// The same for the factors that it borders already, with the modes that have been added since.
+    pub fn border_new(&mut self, system: &System, direct: &mut Direct) -> Option<usize> {
+        self.orthonormalise(system, self.bordered);
+        self.modes[self.bordered..].iter_mut().for_each(|mode| direct.solve(system, &mode.load, &mut mode.response));
+        self.bordered = self.modes.len();
         self.reduce(system.space())
     }
 
@@ -208,26 +238,53 @@ impl NullSpace {
     pub fn improve(&mut self, system: &System, direct: &mut Direct) -> Option<usize> {
         let (space, mut negative) = (system.space(), Some(0));
         for _ in 0..MAX_IMPROVEMENTS {
-            let mut moved = 0.0f64;
-            for k in 0..self.modes.len() {
-                // A mode keeps its sign, and its response is measured against the whole basis.
-                let [rest, _] = &mut self.work;
-                rest.clone_from(&self.modes[k].response);
-                self.modes.iter().for_each(|other| space.add(rest, -other.share(space, rest), other.change()));
-                let SoftMode { basis, response, eigenvalue, .. } = &mut self.modes[k];
-                moved = moved.max(space.size(rest) / space.size(response));
-                space.blend(0.0, basis.on(space), *eigenvalue + self.shift, response);
-            }
-            negative = self.border(system, direct);
+            let moved = (0..self.modes.len()).map(|k| self.astray(space, k)).fold(0.0, f64::max);
+            let ratio = self.modes.iter().fold(0.0, |most, own| (own.eigenvalue + self.shift).abs().max(most)) / SOFT;
+            let is_last = moved < NEARLY_IMPROVED && moved * ratio < IMPROVED * IMPROVED;
+            negative = if is_last { self.project(system) } else { self.iterate(system, direct) };
             if system.is_symmetric() && self.modes.len() > 1 {
                 self.diagonalise(space);
                 negative = self.reduce(space);
             }
-            if moved < IMPROVED {
+            if is_last || moved < IMPROVED {
                 break;
             }
         }
         negative
+    }
+
+    /// The share of a mode's response that lies outside the basis.
+    fn astray(&mut self, space: Space, k: usize) -> f64 {
+        let (count, [rest, _]) = (self.modes.len(), &mut self.work);
+        rest.clone_from(&self.modes[k].response);
+        (0..count).for_each(|j| space.add(rest, -self.compliance[j * count + k], self.modes[j].change()));
+        space.size(rest) / space.size(&self.modes[k].response)
+    }
+
+    /// Takes the responses as the basis. Each mode keeps its sign.
+    fn iterate(&mut self, system: &System, direct: &mut Direct) -> Option<usize> {
+        for SoftMode { basis, response, eigenvalue, .. } in self.modes.iter_mut() {
+            system.space().blend(0.0, basis.on(system.space()), *eigenvalue + self.shift, response);
+        }
+        self.border(system, direct)
+    }
+
+    /// Takes the responses times `T⁻¹` as the basis, which changes it only by what lay outside it. So they still answer it, to
+    /// within that times the ratio of the eigenvalues, and a neutral mode needs no further solve.
+    fn project(&mut self, system: &System) -> Option<usize> {
+        let (space, count) = (system.space(), self.modes.len());
+        for k in 0..count {
+            set(&mut self.shares, (0..count).map(|j| f64::from(j == k)));
+            self.factors.solve(&mut self.shares);
+            space.zero(&mut self.work[0]);
+            self.modes
+                .iter()
+                .zip(&self.shares)
+                .for_each(|(own, &share)| space.add(&mut self.work[0], share, &own.response));
+            self.modes[k].basis.on(space).clone_from(&self.work[0]);
+        }
+        self.orthonormalise(system, 0);
+        self.reduce(space)
     }
 
     /// Jacobi's rotations of the basis, until `T` is diagonal. Modes that are equal are left as they are.

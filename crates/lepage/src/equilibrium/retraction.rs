@@ -1,7 +1,5 @@
 //! Back onto the equations that a shape must meet, and the multipliers that balance it best: both by least squares.
 
-
-
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::{Step, StepFailure};
 use crate::linear::direct::Direct;
@@ -14,7 +12,6 @@ use crate::thresholds::supports::TENSION_SHARE;
 pub struct Retraction {
     right: Unknowns,
     step: Unknowns,
-    
 }
 
 fn least_squares_shift(system: &System) -> f64 {

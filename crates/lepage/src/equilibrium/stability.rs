@@ -47,6 +47,8 @@ impl Stability {
         let stable = |softest: f64| Verdict { softest, doubt: doubt(system, error), ..Verdict::default() };
         if let Some(softest) = self.by_bound(system, linear, bound) {
             return Ok(Verdict { is_bounded: true, doubt: 0.0, ..stable(softest) });
+        } else if let Some(softest) = by_arnoldi(system, linear) {
+            return Ok(stable(softest));
         } else if let Some(softest) = by_old_factors(system, linear, expected) {
             return Ok(Verdict { index: linear.signature(system), ..stable(softest) });
         }
@@ -54,7 +56,7 @@ impl Stability {
     }
 
     fn by_bound(&mut self, system: &System, linear: &Linear, bound: &mut Bound) -> Option<f64> {
-        if !linear.is_easy(system) || linear.stiffest > 1.0 + LARGEST_BOUND {
+        if !system.is_symmetric() || !linear.is_easy(system) || linear.stiffest > 1.0 + LARGEST_BOUND {
             return None;
         }
         let b = bound.evaluate(system.hessian());
@@ -62,9 +64,14 @@ impl Stability {
     }
 }
 
+fn by_arnoldi(system: &System, linear: &mut Linear) -> Option<f64> {
+    (!system.is_symmetric() && linear.is_easy(system)).then(|| linear.bound_from_below(system))?
+}
+
 /// The index of old factors still holds if the operator has changed too little to bring any eigenvalue near zero.
 fn by_old_factors(system: &System, linear: &mut Linear, expected: f64) -> Option<f64> {
-    let moved = linear.drift(system).map(|drift| drift.eigenvalues).filter(|&moved| moved < CARRIED * expected)?;
+    let drift = linear.drift(system).filter(|_| linear.null_space.is_empty());
+    let moved = drift.map(|drift| drift.eigenvalues).filter(|&moved| moved < CARRIED * expected)?;
     let softest = linear.find_softest(system);
     (moved < CARRIED * softest && softest - moved > SOFT).then_some(softest - moved)
 }

@@ -14,8 +14,8 @@ use lepage_expr::vectorise;
 pub enum Ending {
     /// With a lower bound on the largest eigenvalue.
     Solved(f64),
-    /// The operator is not positive definite.
-    Indefinite,
+    /// The operator is not positive definite, or hardly so. It has an eigenvalue that is at most this.
+    Indefinite(f64),
     TooSlow,
 }
 
@@ -127,7 +127,8 @@ impl Conjugate {
             self.turn(hessian, shift, share);
             let length = square / space.dot(&self.direction, &self.product);
             if !(0.0..LONGEST_STEP).contains(&length) {
-                return Ending::Indefinite;
+                let curvature = space.dot(&self.direction, &self.product) / space.dot(&self.direction, &self.weighted);
+                return Ending::Indefinite(curvature);
             }
             stiffest = stiffest.max(length.recip());
             travelled += length * length * square;

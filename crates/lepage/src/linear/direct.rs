@@ -9,7 +9,9 @@ use crate::discrete::border::Border;
 use crate::discrete::hessian::Motion;
 use crate::discrete::unknowns::{Space, Unknowns};
 use crate::numerics::small::zeros;
-use crate::thresholds::linear::{EXACT_REDUCTION, SINGULAR};
+use crate::thresholds::budget::PRODUCTS_PER_SWEEP;
+use crate::thresholds::contact::LONGEST_CHOICE;
+use crate::thresholds::linear::{EXACT_REDUCTION, MAX_GCR_ITERATIONS, SINGULAR};
 use lepage_expr::simd::LANES;
 
 #[derive(Default)]
@@ -34,9 +36,10 @@ struct Bilateral {
 pub struct Direct {
     bilateral: Bilateral,
     unilateral: Unilateral,
+    shift: f64,
     /// How many elements have been eliminated.
     pub eliminations: usize,
-    /// How many have been swept through by solves.
+    /// How many have been swept through by solves, with the choices among inequalities in the same measure.
     pub sweeps: usize,
     /// Whether an iteration for the remainder has not converged, since this was last cleared.
     pub has_stalled: bool,
@@ -65,7 +68,7 @@ impl Bilateral {
         let (space, Self { factors, gcr, remainder }) = (operator.hessian().space(), self);
         factors.solve(space, right, x);
         !operator.has_remainder()
-            || gcr.solve(space, x, reduction, |direction, image| {
+            || gcr.solve(space, x, (reduction, MAX_GCR_ITERATIONS), |direction, image| {
                 space.zero(remainder);
                 operator.add_remainder(direction, remainder);
                 factors.solve(space, remainder, image);
@@ -90,7 +93,9 @@ impl Direct {
             self.sweeps += hessian.count();
             self.has_stalled |= !self.bilateral.solve(operator, right, EXACT_REDUCTION, x);
         };
-        let index = bilateral as isize + self.unilateral.factorise(hessian, operator.inequalities(), !keeps, solve)?;
+        let unilateral = self.unilateral.factorise(hessian, operator.inequalities(), !keeps, solve);
+        self.sweeps += self.unilateral.work.min(LONGEST_CHOICE) / PRODUCTS_PER_SWEEP;
+        let index = bilateral as isize + unilateral?;
         (index >= 0 || !operator.is_symmetric()).then_some(index.unsigned_abs())
     }
 
@@ -98,6 +103,7 @@ impl Direct {
         let (hessian, Factors { border, riccatis, carries, schur, motion }) =
             (operator.hessian(), &mut self.bilateral.factors);
         self.eliminations += hessian.count();
+        self.shift = shift;
         operator.fill_border(border);
         riccatis.resize_with(border.parts.len(), Riccati::default);
         carries.resize_with(border.parts.len(), Vec::new);
@@ -115,7 +121,7 @@ impl Direct {
 
     /// Whether a pivot of the Schur complement is hardly more than the shift, as it is for a mechanism.
     pub fn is_singular(&self) -> bool {
-        self.bilateral.factors.schur.least_pivot() < SINGULAR
+        self.bilateral.factors.schur.least_pivot() < SINGULAR.max(2.0 * self.shift)
     }
 
     /// Whether the remainder has done little to the last solve.

@@ -1,7 +1,7 @@
-//! Generalised conjugate residuals (GCR) for `(I + A) x = b`, where `A` is a remainder that a factorisation leaves out.
+//! Generalised conjugate residuals (GCR) for `(I + A) x = b`, where `A` is what a preconditioner leaves out.
 
 use crate::discrete::unknowns::{Space, Unknowns};
-use crate::thresholds::linear::{FAIR_REDUCTION, MAX_GCR_ITERATIONS, MILD};
+use crate::thresholds::linear::{FAIR_REDUCTION, MILD};
 
 #[derive(Default)]
 pub struct Gcr {
@@ -13,14 +13,15 @@ pub struct Gcr {
 }
 
 impl Gcr {
-    /// Turns `b` into `x`, until the residual has fallen by `reduction`. `apply` writes the product with `A`.
+    /// Turns `b` into `x`, until the residual has fallen by `reduction`, in at `most` so many products. `apply` writes
+    /// the product with `A`.
     ///
     /// Returns whether it got there, or at least to what round-off may leave of a nearly singular operator.
     pub fn solve(
         &mut self,
         space: Space,
         x: &mut Unknowns,
-        reduction: f64,
+        (reduction, most): (f64, usize),
         mut apply: impl FnMut(&Unknowns, &mut Unknowns),
     ) -> bool {
         let Self { residual, directions, is_mild } = self;
@@ -29,7 +30,7 @@ impl Gcr {
         space.zero(x);
         let first = space.product(residual, residual);
         let goal = reduction * reduction * first;
-        for count in 0..MAX_GCR_ITERATIONS {
+        for count in 0..most {
             if space.product(residual, residual) <= goal {
                 break;
             }

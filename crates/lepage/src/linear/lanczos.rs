@@ -10,80 +10,98 @@
 //! No eigenvalue of `R` is below `−|R|`, so none of `A` is below the least of `T` bordered by `β` and `−|R|`.
 
 use super::bound::Bound;
-use crate::discrete::hessian::{Hessian, Motion};
-use crate::discrete::unknowns::Unknowns;
-use crate::numerics::table::pairwise;
+use super::ladder::Ladder;
+use crate::discrete::hessian::Hessian;
+use crate::numerics::gauss::mean;
+use crate::numerics::table::Table;
 use crate::thresholds::stability::*;
+use lepage_expr::simd::{Simd, SimdBase, SimdFloat, Wide};
+use lepage_expr::vectorise;
 
 #[derive(Default)]
 pub struct Lanczos {
-    /// Each vector, and its product with the metric.
-    basis: [[Unknowns; 2]; MAX_LANCZOS_STEPS + 1],
-    motion: Motion,
+    /// In the coordinates of the bound, and not scaled.
+    basis: [Table; MAX_LANCZOS_STEPS + 1],
 }
 
-/// A little less than the least eigenvalue of `1 + T`, within `[0, 1]`. A row holds its diagonal entry, and the square
-/// of the one before that.
-fn least(rows: &[[f64; 2]]) -> f64 {
-    let is_below_all = |shift: f64| {
-        let pivot = |last: f64, [own, square]: &[f64; 2]| Some(1.0 - shift + own - square / last).filter(|&x| x > 0.0);
-        rows.iter().try_fold(1.0, pivot).is_some()
-    };
-    (1..=BISECTIONS)
-        .map(|k| 0.5f64.powi(k))
-        .fold(0.0, |low, step| if is_below_all(low + step) { low + step } else { low })
+#[inline(always)]
+fn product<S: Simd>(simd: S, hessian: Hessian, a: &Table, b: &Table) -> f64 {
+    let mut total = Wide::splat(simd, 0.0);
+    for (e, element) in hessian.curve.elements.iter().enumerate() {
+        let mut sum = Wide::splat(simd, 0.0);
+        for (a, b) in a[e].iter().zip(&b[e]) {
+            sum = a.load(simd).mul_add(b.load(simd), sum);
+        }
+        total = sum.mul_add(element.h(), total);
+    }
+    mean(total)
 }
 
 impl Lanczos {
     /// A positive lower bound on the eigenvalues of `P⁻¹ H`, if one is found. `bound` has just given `b`.
-    pub fn prove(&mut self, hessian: Hessian, bound: &Bound, b: f64) -> Option<f64> {
+    pub fn prove(&mut self, hessian: Hessian, bound: &mut Bound, b: f64) -> Option<f64> {
         if b > LARGEST_BOUND {
             return None;
         }
-        let (setting, mut rows) = (hessian.setting, [[0.0; 2]; MAX_LANCZOS_STEPS + 1]);
+        let mut squares = [0.0; MAX_LANCZOS_STEPS + 1];
+        squares[0] = Some(self.start(hessian, bound)).filter(|own| own.is_normal())?;
+        // The last pivot of `1 + T`, less each rung.
+        let (mut pivots, mut coupling) = (Ladder::all(1.0), 0.0);
         let (mut rest, mut best) = ((1.0 + QUADRATURE) * b * b, 0.0f64);
-        let space = hessian.space();
-        space.zero(&mut self.basis[0][1]);
-        self.motion.prepare(hessian.count(), hessian.n());
-        for (number, response) in bound.responses.iter().enumerate() {
-            let weight = (1.0 + UNEQUAL * number as f64) * setting.per_unit[bound.directions[number]].recip();
-            let cells = self.basis[0][1].strain.cells_mut().iter_mut().zip(response.cells());
-            cells.for_each(|(sum, own)| *sum = pairwise(sum, own, |sum, own| sum + weight * own));
+        for k in 0..MAX_LANCZOS_STEPS {
+            let diagonal = self.step(hessian, bound, &mut squares[..k + 2]);
+            let next = |pivots: &Ladder, diagonal: f64, coupling: f64| {
+                pivots.map(|rung, last| if last > 0.0 { 1.0 - rung + diagonal - coupling / last } else { last })
+            };
+            pivots = next(&pivots, diagonal, coupling);
+            coupling = squares[k + 1] / squares[k];
+            rest -= diagonal * diagonal + 2.0 * coupling;
+            let bordered = next(&pivots, -rest.max(QUADRATURE * b * b).sqrt(), coupling);
+            let Some(upper) = pivots.highest(|pivot| pivot > 0.0) else { break };
+            best = best.max(bordered.highest(|pivot| pivot > 0.0).unwrap_or(0.0));
+            if best >= SHARP_BOUND * upper || coupling < INVARIANT {
+                break;
+            }
         }
-        for k in 0..=MAX_LANCZOS_STEPS {
-            let (known, later) = self.basis.split_at_mut(k + 1);
-            let [vector, weighted] = &mut known[k];
-            hessian.precondition(weighted, vector);
-            let square = space.dot(vector, weighted);
-            if k > 0 {
-                rest -= 2.0 * square;
-                rows[k] = [-rest.max(QUADRATURE * b * b).sqrt(), square];
-                let upper = least(&rows[..k]);
-                best = best.max(least(&rows[..=k]));
-                if best >= USEFUL_BOUND.max(SHARP_BOUND * upper)
-                    || upper < USEFUL_BOUND
-                    || k == MAX_LANCZOS_STEPS
-                    || square < INVARIANT
-                {
-                    break;
+        (best > 0.0).then_some(best)
+    }
+
+    /// Makes the first vector a sum of the columns of `N`. Returns its square.
+    fn start(&mut self, hessian: Hessian, bound: &Bound) -> f64 {
+        let (first, motions) = (&mut self.basis[0], bound.motions().len());
+        first.reset(hessian.count(), bound.factors.width());
+        vectorise!(hessian.setting.isa, simd => {
+            for (k, direction) in bound.motions().enumerate() {
+                let weight = (1.0 + UNEQUAL * k as f64) / hessian.setting.per_unit[direction];
+                for e in 0..hessian.count() {
+                    for (sum, own) in first[e].iter_mut().zip(&bound.factors[(2 * e + 1) * motions + k]) {
+                        sum.store(own.load(simd).mul_add(weight, sum.load(simd)));
+                    }
                 }
             }
-            let scale = Some(square.sqrt().recip()).filter(|scale| scale.is_normal())?;
-            space.scale(scale, vector);
-            space.scale(scale, weighted);
-            let next = &mut later[0][1];
-            next.clone_from(weighted);
-            hessian.add_product(&vector.strain, &mut self.motion, &mut next.strain);
+            product(simd, hessian, first, first)
+        })
+    }
+
+    /// Adds a vector, and writes its square as the last of `squares`. Returns the diagonal entry of the one before.
+    fn step(&mut self, hessian: Hessian, bound: &mut Bound, squares: &mut [f64]) -> f64 {
+        let count = squares.len() - 1;
+        let (known, later) = self.basis.split_at_mut(count);
+        let next = &mut later[0];
+        bound.multiply(hessian, &known[count - 1], next);
+        vectorise!(hessian.setting.isa, simd => {
             // Against all earlier vectors, so that no eigenvalue is taken out of the rest twice.
-            for (j, [vector, weighted]) in known.iter().enumerate().rev() {
-                let overlap = space.dot(vector, next);
-                space.add(next, -overlap, weighted);
-                if j == k {
-                    rows[k][0] = overlap - 1.0;
-                    rest -= rows[k][0].powi(2);
+            let mut shares = [0.0; MAX_LANCZOS_STEPS];
+            for (j, other) in known.iter().enumerate() {
+                shares[j] = product(simd, hessian, other, next) / squares[j];
+            }
+            for (other, &share) in known.iter().zip(&shares) {
+                for (own, other) in next.cells_mut().iter_mut().zip(other.cells()) {
+                    own.store(other.load(simd).mul_add(-share, own.load(simd)));
                 }
             }
-        }
-        (best >= USEFUL_BOUND).then_some(best)
+            squares[count] = product(simd, hessian, next, next);
+            shares[count - 1]
+        })
     }
 }

@@ -26,6 +26,8 @@ struct Changes {
 #[derive(Default)]
 pub struct Reciprocal {
     operator: Separable,
+    /// The rows of the changes leave out the strains before this one.
+    first: usize,
     answer: Changes,
     residual: Changes,
     direction: Changes,
@@ -84,7 +86,8 @@ impl Reciprocal {
         whole.fill_border(&mut self.operator.border);
         let (hessian, lines) = (whole.hessian(), self.operator.border.parts[0].lines.len());
         self.operator.prepare(hessian, bound);
-        self.operator.take_in(hessian, loads, &mut self.residual.strain);
+        self.first = bound.first;
+        Separable::take_in(hessian, bound, loads, &mut self.residual.strain);
         zeros(&mut self.residual.multipliers, lines);
         self.answer.strain.reset(hessian.count(), self.residual.strain.width());
         self.answer.multipliers.clone_from(&self.residual.multipliers);
@@ -97,7 +100,7 @@ impl Reciprocal {
         self.direction.multipliers.clone_from(&self.residual.multipliers);
         for _ in 0..MAX_PRODUCTS[0] {
             let is_done: Six<bool> = from_fn(|k| square[k] <= goal[k]);
-            let coupling = self.operator.integrate(hessian, &self.direction.strain);
+            let coupling = self.operator.integrate(hessian, bound, &self.direction.strain);
             let length = from_fn(|k| if is_done[k] { 0.0 } else { square[k] / (of_direction[k] + 2.0 * coupling[k]) });
             if !length.iter().all(|length| (0.0..LONGEST_STEP).contains(length)) {
                 return false;
@@ -107,6 +110,7 @@ impl Reciprocal {
             goal = from_fn(|k| if is_done[k] { f64::MAX } else { wanted(k) });
             self.operator.step(
                 hessian,
+                bound,
                 length,
                 &self.direction.strain,
                 [&mut self.answer.strain, &mut self.residual.strain],
@@ -122,7 +126,7 @@ impl Reciprocal {
             let left = |k: usize| if is_done[k] { 0.0 } else { (share[k] + (1.0 - length[k]).powi(2)).min(1.0) };
             if (0..6).all(|k| left(k) * next[k] <= goal[k]) {
                 self.answer.follow(hessian, [1.0; 6], &self.direction);
-                self.operator.give_back(hessian, &mut self.answer.strain);
+                Separable::give_back(hessian, bound, &mut self.answer.strain);
                 return true;
             }
             for (d, r) in self.direction.multipliers.iter_mut().zip(&self.residual.multipliers) {
@@ -138,7 +142,7 @@ impl Reciprocal {
     pub fn blend(&self, hessian: Hessian, shares: Six<f64>, x: &mut Unknowns) {
         hessian.space().shape(x);
         vectorise!(hessian.setting.isa, simd => for e in 0..hessian.count() {
-            let (rigid, free) = x.strain[e].split_at_mut(self.operator.first);
+            let (rigid, free) = x.strain[e].split_at_mut(self.first);
             rigid.fill(Lanes::ZERO);
             for (x, own) in free.iter_mut().zip(&self.answer.strain[e]) {
                 let mut sum = Wide::splat(simd, 0.0);
@@ -155,7 +159,7 @@ impl Reciprocal {
         let mut work = vectorise!(setting.isa, simd => {
             let mut sums = [Wide::splat(simd, 0.0); 6];
             for (e, element) in curve.elements.iter().enumerate() {
-                let density = contract(simd, &right.strain[e][self.operator.first..], &self.answer.strain[e]);
+                let density = contract(simd, &right.strain[e][self.first..], &self.answer.strain[e]);
                 for k in 0..6 {
                     sums[k] = density[k].mul_add(element.h(), sums[k]);
                 }

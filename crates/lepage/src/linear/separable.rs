@@ -8,7 +8,7 @@
 //!
 //! That costs a fraction of a [`Hessian`]'s product, and differs from it only by the error of the mesh.
 
-use super::bound::Bound;
+use super::bound::{Bound, whiten};
 use crate::discrete::border::Border;
 use crate::discrete::hessian::Hessian;
 use crate::discrete::pointwise::{dot, factorised};
@@ -25,13 +25,7 @@ pub type Six<T = Lanes> = [T; 6];
 
 #[derive(Default)]
 pub struct Separable {
-    /// Rows leave out the strains before this one, which are rigid all along.
-    pub first: usize,
-    /// `D^(-1/2)` of `P = L D Lᵀ`.
-    roots: Table,
-    /// For one element after another: a row of `A` for each rigid motion, and then a column of `N` for each.
-    factors: Table,
-    /// For each of those, how many zeros it begins with on every element.
+    /// For each row of `A` and column of `N`, how many zeros it begins with on every element.
     zeros: Vec<usize>,
     /// For each of those: `h` times its product with `x`, and the integral that it takes in `H x`.
     rates: Table<Six>,
@@ -41,7 +35,6 @@ pub struct Separable {
     gradients: Table,
     gram: Vec<f64>,
     projection: Principal,
-    lever: Vec<Lanes>,
 }
 
 /// `row · x`.
@@ -71,25 +64,6 @@ pub fn means<S: Simd>([a, b, c, d, e, f]: Six<Wide<S>>) -> Six<f64> {
     [mean(a), mean(b), mean(c), mean(d), mean(e), mean(f)]
 }
 
-/// `x ← D^(-1/2) L⁻¹ x`, for momenta whose rows begin at the strain `first`.
-#[inline(always)]
-fn whiten<S: Simd, const K: usize>(simd: S, l: &[Lanes], first: usize, roots: &[Lanes], x: &mut [[Lanes; K]]) {
-    for j in factorised(first + x.len(), l).start - first..x.len() {
-        let (own, later) = x.split_at_mut(j + 1);
-        for (i, row) in later.iter_mut().enumerate() {
-            let factor = -l[packed(first + j + 1 + i, first + j)].load(simd);
-            for k in 0..K {
-                row[k].store(factor.mul_add(own[j][k].load(simd), row[k].load(simd)));
-            }
-        }
-    }
-    for (row, root) in x.iter_mut().zip(roots) {
-        for entry in row {
-            entry.store(entry.load(simd) * root.load(simd));
-        }
-    }
-}
-
 /// `x ← L⁻ᵀ D^(-1/2) x`: back to strains.
 #[inline(always)]
 fn restore<S: Simd>(simd: S, l: &[Lanes], first: usize, roots: &[Lanes], x: &mut [Six]) {
@@ -111,35 +85,21 @@ impl Separable {
     /// Takes the operators from a bound that was evaluated at the present state, and from the border, which must have
     /// been filled.
     pub fn prepare(&mut self, hessian: Hessian, bound: &Bound) {
-        let (Hessian { setting, curve, linearisation }, count, n) = (hessian, hessian.count(), hessian.n());
-        let Self { first, roots, factors, zeros, rates, integrals, border, gradients, gram, projection, lever } = self;
-        *first = (0..count).map(|e| factorised(n, &linearisation.metric[e]).start).min().unwrap_or(0);
-        let border = &border.parts[0];
-        let (first, motions, links, lines) = (*first, bound.directions.len(), &border.links, border.lines.len());
+        let (Hessian { setting, curve, linearisation }, count) = (hessian, hessian.count());
+        let Self { zeros, rates, integrals, border, gradients, gram, projection } = self;
+        let (&Bound { first, ref roots, ref factors, .. }, border) = (bound, &border.parts[0]);
+        let (motions, links, lines) = (bound.motions().len(), &border.links, border.lines.len());
         small::zeros(gram, lines * lines);
-        gradients.reshape(links.len(), n - first);
-        roots.reshape(count, n - first);
-        factors.reshape(count * 2 * motions, n - first);
+        gradients.reshape(links.len(), roots.width());
         zeros.clear();
-        zeros.resize(2 * motions, n - first);
+        zeros.resize(2 * motions, roots.width());
         rates.reshape(count, 2 * motions);
         integrals.reshape(count, 2 * motions);
-        lever.resize(n, Lanes::ZERO);
         vectorise!(setting.isa, simd => {
             for e in 0..count {
-                let l = &linearisation.metric[e];
-                for (i, root) in (first..).zip(&mut roots[e]) {
-                    root.store(l[packed(i, i)].load(simd).sqrt());
-                }
-                for (k, &direction) in bound.directions.iter().enumerate() {
-                    lever.fill(Lanes::ZERO);
-                    curve.lever(setting, e, direction, lever);
-                    for (j, given) in [(k, &lever[..]), (motions + k, &bound.responses[k][e])] {
-                        let row = &mut factors[2 * motions * e + j];
-                        row.copy_from_slice(&given[first..]);
-                        zeros[j] = row[..zeros[j]].iter().take_while(|own| own.load(simd).simd_eq(0.0).all_true()).count();
-                        whiten::<_, 1>(simd, l, first, &roots[e], row.as_chunks_mut().0);
-                    }
+                for (j, zeros) in zeros.iter_mut().enumerate() {
+                    let row = &factors[2 * motions * e + j][..*zeros];
+                    *zeros = row.iter().take_while(|own| own.load(simd).simd_eq(0.0).all_true()).count();
                 }
             }
             for (k, link) in links.iter().enumerate() {
@@ -159,27 +119,32 @@ impl Separable {
     }
 
     /// Takes six momenta into the coordinates in which `P` is the identity.
-    pub fn take_in(&self, hessian: Hessian, momenta: &Six<Unknowns>, r: &mut Table<Six>) {
-        r.reshape(hessian.count(), self.roots.width());
+    pub fn take_in(hessian: Hessian, bound: &Bound, momenta: &Six<Unknowns>, r: &mut Table<Six>) {
+        r.reshape(hessian.count(), bound.roots.width());
         vectorise!(hessian.setting.isa, simd => for e in 0..hessian.count() {
             for k in 0..6 {
-                r[e].iter_mut().zip(&momenta[k].strain[e][self.first..]).for_each(|(row, momentum)| row[k] = *momentum);
+                r[e].iter_mut().zip(&momenta[k].strain[e][bound.first..]).for_each(|(row, momentum)| row[k] = *momentum);
             }
-            whiten(simd, &hessian.linearisation.metric[e], self.first, &self.roots[e], &mut r[e]);
+            whiten(simd, &hessian.linearisation.metric[e], bound.first, &bound.roots[e], &mut r[e]);
         });
     }
 
     /// Takes six changes out of those coordinates, back to strains.
-    pub fn give_back(&self, hessian: Hessian, x: &mut Table<Six>) {
+    pub fn give_back(hessian: Hessian, bound: &Bound, x: &mut Table<Six>) {
         vectorise!(hessian.setting.isa, simd => for e in 0..hessian.count() {
-            restore(simd, &hessian.linearisation.metric[e], self.first, &self.roots[e], &mut x[e]);
+            restore(simd, &hessian.linearisation.metric[e], bound.first, &bound.roots[e], &mut x[e]);
         });
     }
 
     /// Finds the integrals of `x`: those of `A x` from the base, and of `Nᵀ x` from the tip.
     /// Returns `∫ x·K x / 2`.
-    pub fn integrate(&mut self, Hessian { setting, curve, .. }: Hessian, x: &Table<Six>) -> Six<f64> {
-        let Self { factors, zeros, rates, integrals, .. } = self;
+    pub fn integrate(
+        &mut self,
+        Hessian { setting, curve, .. }: Hessian,
+        Bound { factors, .. }: &Bound,
+        x: &Table<Six>,
+    ) -> Six<f64> {
+        let Self { zeros, rates, integrals, .. } = self;
         let (elements, motions) = (&curve.elements[..], zeros.len() / 2);
         vectorise!(setting.isa, simd => {
             for e in 0..elements.len() {
@@ -223,8 +188,15 @@ impl Separable {
     }
 
     /// `x += length d` and `r −= length H d`, for the `d` that was last integrated.
-    pub fn step(&self, hessian: Hessian, length: Six<f64>, d: &Table<Six>, [x, r]: [&mut Table<Six>; 2]) {
-        let Self { factors, zeros, integrals, .. } = self;
+    pub fn step(
+        &self,
+        hessian: Hessian,
+        Bound { factors, .. }: &Bound,
+        length: Six<f64>,
+        d: &Table<Six>,
+        [x, r]: [&mut Table<Six>; 2],
+    ) {
+        let Self { zeros, integrals, .. } = self;
         vectorise!(hessian.setting.isa, simd => for e in 0..hessian.count() {
             let rows = d[e].iter().zip(&mut x[e]).zip(&mut r[e]);
             let (width, factors) = (factors.width(), &factors.cells()[e * zeros.len() * factors.width()..]);

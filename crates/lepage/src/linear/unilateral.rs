@@ -20,7 +20,7 @@ use crate::discrete::unknowns::Unknowns;
 use crate::numerics::growing::Growing;
 use crate::numerics::pool::Pool;
 use crate::numerics::small::{set, zeros};
-use crate::thresholds::contact::{ALL_BUT_TOUCHING, LEFT_OVER, MAX_SWITCHES, SLACK, TOUCHING};
+use crate::thresholds::contact::{ALL_BUT_TOUCHING, LEFT_OVER, LONGEST_CHOICE, MAX_SWITCHES, SLACK, TOUCHING};
 
 /// Writes `K⁻¹ right`.
 pub type Solve<'a> = &'a mut dyn FnMut(&Unknowns, &mut Unknowns);
@@ -62,6 +62,8 @@ pub struct Unilateral {
     load: Unknowns,
     free: Unknowns,
     motion: Motion,
+    /// About how many products of two numbers the last choice has taken.
+    pub work: usize,
 }
 
 /// An entry of a right side, which may have none for the inequalities.
@@ -75,7 +77,7 @@ impl Unilateral {
     }
 
     /// Chooses the gaps that the linearisation's residual closes. Unless it `may_release` any, they are those that press or overlap.
-    /// Returns what they add to the index, or `None` if they are singular.
+    /// Returns what they add to the index, or `None` if they are singular, or too many to choose among.
     pub fn factorise(
         &mut self,
         hessian: Hessian,
@@ -84,6 +86,7 @@ impl Unilateral {
         solve: Solve,
     ) -> Option<isize> {
         inequalities.clone_into(&mut self.inequalities);
+        self.work = 0;
         if self.is_empty() {
             return Some(0);
         }
@@ -115,7 +118,7 @@ impl Unilateral {
                 self.close(hessian, k, solve);
             }
         }
-        self.choose(hessian, touching, solve);
+        self.choose(hessian, touching, solve)?;
         let folds = may_release && self.has_cycled(touching);
         let of_compliance: usize = inequalities.iter().map(|own| own.negative).sum();
         let negative = self.factors.pivots.iter().filter(|&&pivot| pivot < 0.0).count();
@@ -218,12 +221,15 @@ impl Unilateral {
         }
     }
 
-    fn choose(&mut self, hessian: Hessian, touching: f64, solve: Solve) {
+    fn choose(&mut self, hessian: Hessian, touching: f64, solve: Solve) -> Option<()> {
         let (residual, mut free) = (&hessian.linearisation.residual, std::mem::take(&mut self.free));
         solve(residual, &mut free);
         self.measure(hessian, residual, &free);
         self.free = free;
         loop {
+            let [known, wanted] = [self.factors.pivots.len(), self.basis.len()].map(|own| own.saturating_pow(3) / 3);
+            self.work = (self.work + self.columns.len() * self.gaps.len()).saturating_add(wanted - known);
+            (self.work < LONGEST_CHOICE).then_some(())?;
             self.extend();
             self.balance(residual);
             let mut targets = std::mem::take(&mut self.solved);
@@ -241,7 +247,7 @@ impl Unilateral {
                 own.value = (own.value + first.map_or(1.0, |own| own.0) * (target - own.value)).max(0.0);
             }
             self.solved = targets;
-            let Some((_, k)) = first else { return };
+            let Some((_, k)) = first else { return Some(()) };
             (self.gaps[k].value, self.gaps[k].switches) = (0.0, self.gaps[k].switches + 1);
             if self.gaps[k].is_closed { self.open(k) } else { self.close(hessian, k, solve) }
         }

@@ -5,7 +5,7 @@ use super::field::{Slot, Slots};
 use super::steepness::is_steep;
 use crate::error::{Error, Origin, Result, brief};
 use crate::statement::{Aspect, Place, StatedReading, Statement, entry_names};
-use lepage_expr::simd::{Isa, Lanes};
+use lepage_expr::simd::{Isa, LANES, Lanes};
 use lepage_expr::{Binary, Expr, Tape, Unary, Value, View};
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -112,14 +112,54 @@ impl Probe {
         &self.read[..self.read.partition_point(|&own| own < count)]
     }
 
-    /// Integrals that the sample does not have yet count as zero.
+    /// One of its inputs. Integrals that the sample does not have yet count as zero.
+    #[inline(always)]
+    fn input(&self, parameters: &[f64], sample: &Sample, number: usize) -> f64 {
+        let ([conjugates, integrals, _], state) = (self.counts, parameters.len() + 1);
+        match (number.checked_sub(state), number.checked_sub(state + sample.strain.len() + self.places.len())) {
+            (None, _) => parameters.get(number).copied().unwrap_or(sample.s),
+            (Some(k), None) if k < sample.strain.len() => sample.strain[k],
+            (Some(k), None) => sample.configuration[self.places[k - sample.strain.len()]],
+            (_, Some(k)) if k < conjugates => sample.momentum[k],
+            (_, Some(k)) if k < 2 * conjugates => sample.stress[k - conjugates],
+            (_, Some(k)) if k < 2 * conjugates + integrals => {
+                sample.integrals.get(k - 2 * conjugates).copied().unwrap_or(0.0)
+            }
+            (_, Some(k)) => sample.topology[k - 2 * conjugates - integrals],
+        }
+    }
+
     pub fn evaluate<'a>(&self, parameters: &[f64], sample: &Sample, room: &'a mut Vec<f64>) -> &'a [f64] {
-        let [conjugates, integrals, topology] = self.counts;
-        let entries = self.places.iter().map(|&at| &sample.configuration[at]);
-        let state = parameters.iter().chain([&sample.s]).chain(&sample.strain).chain(entries);
-        let inputs = state.chain(&sample.momentum[..conjugates]).chain(&sample.stress[..conjugates]).copied();
-        let integrals = (0..integrals).map(|i| sample.integrals.get(i).copied().unwrap_or(0.0));
-        self.tape.evaluate_in(inputs.chain(integrals).chain(sample.topology[..topology].iter().copied()), room)
+        room.resize(self.tape.registers() + self.tape.outputs().len(), 0.0);
+        let (registers, outputs) = room.split_at_mut(self.tape.registers());
+        self.read.iter().for_each(|&i| registers[i] = self.input(parameters, sample, i));
+        self.tape.run(registers);
+        outputs.iter_mut().zip(self.tape.outputs()).for_each(|(output, &own)| *output = registers[own as usize]);
+        outputs
+    }
+
+    /// The same at eight samples, one to a lane.
+    pub fn evaluate_each<'a>(
+        &'a self,
+        isa: Isa,
+        parameters: &[f64],
+        samples: &[Sample; LANES],
+        room: &'a mut Vec<Lanes>,
+    ) -> impl Iterator<Item = &'a Lanes> {
+        self.run_lanes(isa, room, move |i| Lanes(samples.each_ref().map(|own| self.input(parameters, own, i))))
+    }
+
+    fn run_lanes<'a, Input: Fn(usize) -> Lanes>(
+        &'a self,
+        isa: Isa,
+        room: &'a mut Vec<Lanes>,
+        input: Input,
+    ) -> impl Iterator<Item = &'a Lanes> + use<'a, Input> {
+        room.resize(room.len().max(self.tape.registers()), Lanes::ZERO);
+        self.read.iter().for_each(|&i| room[i] = input(i));
+        self.tape.run_lanes(isa, room);
+        let registers = &room[..];
+        self.tape.outputs().iter().map(move |&output| &registers[output as usize])
     }
 
     /// The same at the nodes of an element, for formulas that read no force and no integral.
@@ -130,18 +170,12 @@ impl Probe {
         (s, strain, configuration): (Lanes, &[Lanes], &[Lanes]),
         room: &'a mut Vec<Lanes>,
     ) -> impl Iterator<Item = &'a Lanes> {
-        room.resize(room.len().max(self.tape.registers()), Lanes::ZERO);
-        for &i in &self.read {
-            room[i] = match i.checked_sub(parameters.len()) {
-                None => Lanes::splat(parameters[i]),
-                Some(0) => s,
-                Some(k) if k <= strain.len() => strain[k - 1],
-                Some(k) => configuration[self.places[k - 1 - strain.len()]],
-            };
-        }
-        self.tape.run_lanes(isa, room);
-        let registers = &room[..];
-        self.tape.outputs().iter().map(move |&output| &registers[output as usize])
+        self.run_lanes(isa, room, move |i| match i.checked_sub(parameters.len()) {
+            None => Lanes::splat(parameters[i]),
+            Some(0) => s,
+            Some(k) if k <= strain.len() => strain[k - 1],
+            Some(k) => configuration[self.places[k - 1 - strain.len()]],
+        })
     }
 
     /// The rates of its formulas, from a sample and its rate, as a `parameter` grows. Forces count as fixed.
@@ -212,7 +246,11 @@ impl Reading {
     pub fn evaluate<'a>(&self, parameters: &[f64], sample: &Sample, room: &'a mut Vec<f64>) -> Result<&'a [f64]> {
         Some(self.probe.evaluate(parameters, sample, room))
             .filter(|numbers| numbers.iter().all(|x| x.is_finite()))
-            .ok_or_else(|| self.fault(format!("is not finite at s = {}", brief(sample.s))))
+            .ok_or_else(|| self.undefined_at(sample))
+    }
+
+    pub fn undefined_at(&self, sample: &Sample) -> crate::Error {
+        self.fault(format!("is not finite at s = {}", brief(sample.s)))
     }
 
     pub fn fault(&self, words: String) -> crate::Error {

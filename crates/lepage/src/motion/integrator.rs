@@ -393,6 +393,8 @@ impl Integrator {
     fn read(&mut self) {
         let System { setting, curve, .. } = &self.system;
         self.position.read(setting, curve);
-        [&mut self.velocities, &mut self.accelerations].into_iter().for_each(|own| own[0].move_to(setting, &curve.elements));
+        [&mut self.velocities, &mut self.accelerations]
+            .into_iter()
+            .for_each(|own| own[0].move_to(setting, &curve.elements));
     }
 }

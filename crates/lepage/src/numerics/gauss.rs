@@ -216,7 +216,9 @@ pub fn derivative(values: &Lanes) -> Lanes {
 
 /// `∫₀ˣ y` at the nodes.
 pub fn integral(values: &Lanes) -> Lanes {
-    Lanes(std::array::from_fn(|i| (0..LANES).map(|j| FROM_START[j].0[i] * values.0[j]).sum()))
+    let add =
+        |sum: Lanes, (column, value): (&Lanes, f64)| Lanes(std::array::from_fn(|i| sum.0[i] + column.0[i] * value));
+    FROM_START.iter().zip(values.0).fold(Lanes::ZERO, add)
 }
 
 /// The value at `x` of the polynomial of degree 8 that has these values at the nodes and at 1, as an integral has.

@@ -38,7 +38,9 @@ pub fn round(branch: &mut Continuation, last: Found, mut width: f64) -> Option<C
     }
     let onward = (0..2).find_map(|_| {
         branch.turn_back();
-        branch.find(ONWARD, None, Care::Nothing).ok().filter(|found| found.alignment > SMOOTH)
+        // A branch that turns back changes its index. With the same, it is the one that has led here.
+        let leads_on = |found: &Found| found.rate * arriving.rate >= 0.0 || found.crossed(&arriving) > 0;
+        branch.find(ONWARD, None, Care::Nothing).ok().filter(|found| found.alignment > SMOOTH && leads_on(found))
     })?;
     if onward.rate * arriving.rate > 0.0 && onward.crossed(&arriving) > 0 {
         // It is a bifurcation, and is located and left as any other.

@@ -1,6 +1,7 @@
 //! Follows the stable equilibrium from `t = 0` to `t = 1`, in one step if that is safe, and downhill where it is lost.
 
 use super::opening::Opening;
+use super::secant::Repeat;
 use super::stride::Stride;
 use crate::discrete::clearance::Clearance;
 use crate::discrete::mesh::Element;
@@ -27,8 +28,8 @@ pub enum Route<'a> {
     Feed,
     /// The forces that the load path has held back grow to their full size. `t` is their share, and starts above 0.
     Forces,
-    /// The parameters move in a straight line. The first guess repeats the last step `again` times.
-    Parameters { from: &'a [f64], to: &'a [f64], again: f64 },
+    /// The parameters move in a straight line. The first guess repeats the last steps.
+    Parameters { from: &'a [f64], to: &'a [f64], repeat: Repeat },
 }
 
 /// Where and why a path ended early.
@@ -74,6 +75,8 @@ pub struct Homotopy {
     /// The rate of the unknowns in `t`, by the last secant.
     slope: Nodal,
     change: Nodal,
+    /// The guess that the secant alone made of the last warm step.
+    secant: Nodal,
     between: Vec<f64>,
     /// The mesh that the last attempt set out on.
     mesh: Vec<Element>,
@@ -157,19 +160,29 @@ impl Homotopy {
 }
 
 impl Run<'_> {
-    /// Starts the history, with a multiple of the last step as the slope if that is short.
-    /// Gaps that are to be closed give one too.
-    fn set_out(&mut self) {
-        let slope = &mut self.work.slope;
-        slope.clear();
-        if let Route::Parameters { again, .. } = self.route
-            && again != 0.0
-        {
-            self.system.change_since_commit(again, slope);
-            if self.system.space().size(slope.parts().1) > LONGEST_GUESS {
-                slope.clear();
-            }
+    /// Foresees a warm step from the last ones, if it is short.
+    fn extrapolate(&mut self, Repeat { again, bend }: Repeat) {
+        let (space, Homotopy { slope, secant, change, .. }) = (self.system.space(), &mut *self.work);
+        std::mem::swap(secant, change);
+        self.system.change_since_commit(again, secant);
+        let guess = slope.renew(space.elements);
+        guess.clone_from(secant.on(space));
+        if bend != 0.0 && !change.is_empty() && self.system.contact().is_none() {
+            space.blend(1.0 + bend / again, guess, -bend, change.on(space));
         }
+        if space.size(guess) > LONGEST_GUESS * (softness(&self.corrector.settled) / NEAR_CUSP).max(1.0) {
+            slope.clear();
+        }
+    }
+
+    /// Starts the history and the slope. Gaps that are to be closed give one too.
+    fn set_out(&mut self) {
+        self.work.slope.clear();
+        match self.route {
+            Route::Parameters { repeat, .. } if repeat.again != 0.0 => self.extrapolate(repeat),
+            _ => self.work.secant.clear(),
+        }
+        let slope = &mut self.work.slope;
         self.system.set_out();
         self.system.drop_knots(|_| false);
         self.system.keep_sharp();
@@ -409,7 +422,7 @@ impl Run<'_> {
         let ends = self.ends_at(beyond);
         let Homotopy { descent, opening, log, slope, change, .. } = self.work;
         change.renew(&self.system.curve.elements).clone_from(&self.system.curve.unknowns);
-        let is_opening = self.t == 0.0 && self.system.is_constrained();
+        let is_opening = self.t == 0.0 && (self.system.is_constrained() || self.system.has_reactions());
         if is_opening {
             opening.choose_side(self.system, &mut descent.retraction, &mut self.corrector.linear.direct);
         }

@@ -37,7 +37,8 @@ impl Opening {
     pub fn choose_side(&mut self, system: &mut System, retraction: &mut Retraction, direct: &mut Direct) {
         let is_pushed = system.evaluate(EXACT).is_ok() && system.unmet() > FEASIBLE[0];
         let retracted = retraction.retract(system, direct);
-        if retracted.as_ref().is_ok_and(|&residual| self.is_stable(system, direct, residual)) {
+        if system.is_constrained() && retracted.as_ref().is_ok_and(|&residual| self.is_stable(system, direct, residual))
+        {
             self.side = Side::None;
             return;
         }

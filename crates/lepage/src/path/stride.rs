@@ -51,4 +51,3 @@ impl Stride {
         self.length <= share * t + self.opening.filter(|_| t == 0.0).map_or(SHORTEST, |opening| NO_OPENING * opening)
     }
 }
-

@@ -16,8 +16,7 @@ use lepage_expr::simd::{LANES, Lanes};
 /// Room to look for the corners of a rate that its nodes do not show.
 #[derive(Default)]
 pub struct CornerLookout {
-    arguments: Vec<Lanes>,
-    registers: Vec<f64>,
+    registers: Vec<Lanes>,
 }
 
 impl CornerLookout {
@@ -26,12 +25,9 @@ impl CornerLookout {
         let Some((probe, breaks)) = rate.steep.as_ref().filter(|_| h > JUMP_PANEL * system.setting.length) else {
             return false;
         };
-        self.arguments.resize(breaks.len(), Lanes::ZERO);
-        for (lane, sample) in samples.iter().enumerate() {
-            let own = probe.evaluate(&system.setting.parameters, sample, &mut self.registers);
-            self.arguments.iter_mut().zip(own).for_each(|(argument, own)| argument.0[lane] = *own);
-        }
-        self.arguments.iter().zip(breaks).any(|(argument, breaks)| hides_cell(argument, breaks))
+        let arguments =
+            probe.evaluate_each(system.setting.isa, &system.setting.parameters, samples, &mut self.registers);
+        arguments.zip(breaks).any(|(argument, breaks)| hides_cell(argument, breaks))
     }
 }
 
@@ -45,6 +41,7 @@ pub struct Integrals {
     /// Each entry at the end of the last panel.
     carry: Vec<f64>,
     rates: Vec<Lanes>,
+    lanes: Vec<Lanes>,
     lookout: CornerLookout,
     sampler: Sampler,
     samples: [Sample; LANES],
@@ -60,8 +57,7 @@ impl Integrals {
 
     /// Adds a panel's values. Returns the first integral that it is too long for.
     fn try_panel<'a>(&mut self, system: &'a System, Panel { start, h, .. }: Panel) -> Result<Option<&'a Reading>> {
-        let (setting, Self { values, carry, rates, lookout, sampler, samples, registers, .. }) =
-            (&system.setting, self);
+        let (setting, Self { values, carry, rates, lookout, sampler, samples, lanes, .. }) = (&system.setting, self);
         let readings = &setting.model.parts[sampler.part].readings;
         if readings.integrals.iter().any(|reading| reading.probe.reads_forces) {
             samples.iter_mut().zip(nodes_of(start, h).0).for_each(|(sample, s)| sampler.take(system, s, sample));
@@ -71,10 +67,9 @@ impl Integrals {
         samples.iter_mut().for_each(|sample| sample.integrals.clear());
         let (mut rough, allowed) = (None, Allowance::new(system.tolerance, setting.length, 1.0));
         for reading in &readings.integrals {
-            rates.resize(reading.columns.len(), Lanes::ZERO);
-            for (lane, sample) in samples.iter().enumerate() {
-                let own = reading.evaluate(&setting.parameters, sample, registers)?;
-                rates.iter_mut().zip(own).for_each(|(rate, own)| rate.0[lane] = *own);
+            set(rates, reading.probe.evaluate_each(setting.isa, &setting.parameters, samples, lanes).copied());
+            if let Some(lane) = (0..LANES).find(|&lane| !rates.iter().all(|own| own.0[lane].is_finite())) {
+                return Err(reading.undefined_at(&samples[lane]));
             }
             let hides_corner = lookout.hides_one(system, reading, samples, h);
             let is_resolved = accumulate(rates, &carry[samples[0].integrals.len()..], h, allowed, |at_nodes, last| {

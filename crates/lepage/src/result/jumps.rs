@@ -40,7 +40,7 @@ fn find(
 /// A jump in the strain takes an energy that is not convex. Its place is a further unknown, which the solver does not look for.
 pub fn of_strain(system @ System { setting, curve, .. }: &System) -> Option<String> {
     let model = &*setting.model;
-    model.terms.iter().any(|placed| placed.is_formula).then_some(())?;
+    model.terms.iter().any(|placed| placed.term.may_be_concave()).then_some(())?;
     let least = |i: usize| SMALLEST / (setting.per_unit[i] * setting.length);
     let (s, i) = find(system, model.multipliers.start, |e, i| curve.unknowns.strain[e][i], least)?;
     Some(format!(

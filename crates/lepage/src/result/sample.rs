@@ -34,6 +34,8 @@ pub struct Sampler {
 /// Where samples are dense, each element is cut into so many spans, on which the configuration is interpolated. That errs by `4⁻⁹` of
 /// what the element's own nodes would.
 const SPANS: usize = 4;
+/// The share of the tolerance by which the last of Picard's sweeps may still move the nodes of a panel.
+const PANEL_SHARE: f64 = 1e-3;
 
 #[derive(Default)]
 struct Span {
@@ -130,8 +132,12 @@ impl Sampler {
 
     /// Integrates the strain that has been interpolated over a length `h`.
     fn advance(&mut self, setting: &Setting, h: f64, start: &[f64], end: &mut Vec<f64>) {
-        start.clone_into(end);
         zeros(&mut self.nodes, start.len());
+        self.advance_from_guess(setting, (h, 0.0), start, end);
+    }
+
+    fn advance_from_guess(&mut self, setting: &Setting, (h, accuracy): (f64, f64), start: &[f64], end: &mut Vec<f64>) {
+        start.clone_into(end);
         for factor in &setting.model.factors {
             let own = || factor.configuration.clone();
             factor.kinematics.advance(Advance {
@@ -141,7 +147,7 @@ impl Sampler {
                 start: &start[own()],
                 nodes: &mut self.nodes[own()],
                 end: &mut end[own()],
-                accuracy: 1e-15,
+                accuracy: accuracy.max(1e-15),
             });
         }
     }
@@ -185,7 +191,9 @@ impl Sampler {
         self.e = e;
         let places = nodes_of((start - element.start) / element.h(), h / element.h());
         self.interpolate(system, places);
-        self.advance(setting, h, &from, &mut samples[0].configuration);
+        self.nodes.clear();
+        at_places(setting.isa, &places, &curve.nodes[e], |_, found| self.nodes.push(found));
+        self.advance_from_guess(setting, (h, PANEL_SHARE * system.tolerance), &from, &mut samples[0].configuration);
         for (lane, sample) in samples.iter_mut().enumerate() {
             sample.s = element.start + element.h() * places.0[lane];
             set(&mut sample.strain, self.strain.iter().map(|own| own.0[lane]));

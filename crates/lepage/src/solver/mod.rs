@@ -24,7 +24,7 @@ use crate::equilibrium::corrector::{Corrector, Settled};
 use crate::error::{Error, Result};
 use crate::path::homotopy::{Homotopy, Route, Stall};
 use crate::path::outset;
-use crate::path::secant::Secant;
+use crate::path::secant::{Repeat, Secant};
 use crate::result::{Outset, Report};
 use crate::scene::Scene;
 use crate::system::{System, check_tolerance};
@@ -239,11 +239,12 @@ impl Solver {
             system.set_out();
             system.regrade(AGED_COARSENESS);
         }
-        let again = self.secant.advance(&anchor.parameters, &self.parameters) * f64::from(was_solved && was_one_step);
+        let repeat = self.secant.advance(&anchor.parameters, &self.parameters);
+        let repeat = if was_solved && was_one_step { repeat } else { Repeat::default() };
         let followed = path.follow(
             system,
             corrector,
-            Route::Parameters { from: &anchor.parameters, to: &self.parameters, again },
+            Route::Parameters { from: &anchor.parameters, to: &self.parameters, repeat },
             anchor.seek,
         );
         self.finish(followed, self.anchor.seek)

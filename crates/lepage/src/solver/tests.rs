@@ -113,7 +113,7 @@ fn lanczos_never_claims_more_than_the_least_eigenvalue() {
             3,
         );
         let b = bound.evaluate(system.hessian());
-        if let Some(lower) = Lanczos::default().prove(system.hessian(), &bound, b) {
+        if let Some(lower) = Lanczos::default().prove(system.hessian(), &mut bound, b) {
             assert!(lower <= (1.0 - load / (PI / 2.0).powi(2)).min(1.0), "{load}: {lower}");
             proofs += usize::from(b > 1.0);
         }
@@ -160,7 +160,7 @@ fn work(Solver { system, corrector, .. }: &Solver) -> [usize; 4] {
     [
         system.curve.elements.len(),
         system.budget.evaluations,
-        corrector.linear.conjugate.products,
+        corrector.linear.products(),
         corrector.linear.direct.eliminations,
     ]
 }

@@ -116,5 +116,4 @@ impl System {
             .zip(&self.history.motors)
             .fold(wound, |most, ((_, now), then)| most.max((now - then).abs()))
     }
-
 }

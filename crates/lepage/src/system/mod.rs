@@ -114,11 +114,11 @@ impl System {
         Context { hessian: self.hessian(), channels: &self.channels }
     }
 
-    /// Whether the metric, with any lengths held, is a positive definite likeness of a symmetric operator.
+    /// Whether the metric, with any lengths held, is a positive definite likeness of the operator.
     pub fn is_like_its_metric(&self) -> bool {
         let model = &*self.setting.model;
         let is_free = !model.has_supports() && model.multipliers.is_empty() && model.contact.is_none();
-        self.is_conservative && self.linearisation.is_convex && is_free
+        self.linearisation.is_convex && is_free
     }
 
     /// Whether the operator can jump: at a kink of the energy, or where an inequality changes its state.

@@ -48,7 +48,12 @@ pub struct Passage {
     /// What the nodes may miss, because the curvature comes near zero between them and an end: an angle, and the share of
     /// the element's change of angle.
     pub unseen: [f64; 2],
-    /// The curvature, as a vector.
+    pub bend: Bend,
+}
+
+/// The curvature of a channel on one element, as a vector, and the size below which it is straight.
+#[derive(Clone, Copy)]
+pub struct Bend {
     curvature: [Lanes; 3],
     straight: f64,
 }
@@ -108,7 +113,7 @@ pub fn passage(site: Site, [h, length]: [f64; 2]) -> Passage {
             unseen[1] += mismatch / most * (30.0 * mismatch / size).min(1.0);
         }
     }
-    Passage { rate, turning, ends, unseen, curvature, straight }
+    Passage { rate, turning, ends, unseen, bend: Bend { curvature, straight } }
 }
 
 impl Turning {
@@ -129,29 +134,28 @@ impl Turning {
     }
 }
 
-impl Passage {
+impl Bend {
     /// The places where the curvature turns over. Each comes with how sharply it can be placed: the width over which the
     /// corner is rounded, out of a plane, and the error of the curvature's polynomial.
     pub fn inflections(&self) -> impl Iterator<Item = [f64; 2]> {
         let sample = |x: f64| (x, at(&self.curvature, &interpolation(x)));
         let samples: [_; LANES + 2] = std::array::from_fn(|i| match i {
             0 => sample(-OVERHANG),
-            1..=LANES => sample(NODES.0[i - 1]),
+            1..=LANES => (NODES.0[i - 1], Vector3::from_fn(|k, _| self.curvature[k].0[i - 1])),
             _ => sample(1.0 + OVERHANG),
         });
-        let last_degree = Lanes(SPECTRUM.map(|column| column.0[LANES - 1]));
-        let error = Vector3::from_fn(|i, _| weighted(&last_degree, &self.curvature[i]));
+
         (0..=LANES).filter_map(move |i| {
             let ((from, before), (to, after)) = (samples[i], samples[i + 1]);
-            let slope = (after - before) / (to - from);
-            if before.dot(&after) >= 0.0 || slope.norm() <= self.straight {
-                return None;
-            }
+            let slope = || (after - before) / (to - from);
+            let slope = (before.dot(&after) < 0.0).then(slope).filter(|own| own.norm() > self.straight)?;
             let (mut low, mut high) = (from, to);
             for _ in 0..45 {
                 let middle = 0.5 * (low + high);
                 *(if sample(middle).1.dot(&slope) < 0.0 { &mut low } else { &mut high }) = middle;
             }
+            let last_degree = Lanes(SPECTRUM.map(|column| column.0[LANES - 1]));
+            let error = Vector3::from_fn(|i, _| weighted(&last_degree, &self.curvature[i]));
             Some([low, (sample(low).1.norm() + error.norm()) / slope.norm()])
         })
     }

@@ -154,6 +154,10 @@ impl Term for Formula {
         }
     }
 
+    fn may_be_concave(&self) -> bool {
+        !self.strains.is_empty()
+    }
+
     fn coupling(&self) -> u128 {
         self.coupling
     }

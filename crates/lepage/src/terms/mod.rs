@@ -100,6 +100,11 @@ pub trait Term: Send + Sync {
         None
     }
 
+    /// Whether it may fail to be convex in the strain.
+    fn may_be_concave(&self) -> bool {
+        false
+    }
+
     /// Whether it has no second derivative, so that it changes the operator only through the momentum.
     fn is_linear(&self) -> bool {
         false

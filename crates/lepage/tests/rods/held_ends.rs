@@ -447,7 +447,7 @@ fn a_pendulum_loses_stability_only_from_above_the_level() {
     for joint in ["support = 'pinned'", "support = 'hinged', axis = [0, 1, 0]"] {
         for (along, topples) in [(3.0, false), (0.0, false), (-3.0, true)] {
             let shape = solve(&format!(
-                "rod = {{ length = 1, stiffness = [50, 50, 50], mass_per_length = 0.1 }}
+                "rod = {{ length = 1, stiffness = [1, 1, 1], mass_per_length = 1 }}
                  environment.gravity = [9, 0, {along}]\nbase = {{ {joint} }}"
             ));
             assert_eq!(shape.notes.iter().any(|own| own.contains("stability")), topples, "{joint} {along}");
