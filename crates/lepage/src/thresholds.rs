@@ -1045,6 +1045,10 @@ pub mod motion {
     /// The share of the tolerance that a step may err by, so that a few hundred of them stay within it; and that of the few
     /// steps of the first order.
     pub const SHARES: [f64; 2] = [3e-3, 0.1];
+    /// Over the cube root of the tolerance: the most that a step may turn a section. What is stiff along a part that swings holds it
+    /// on a circle, where the method has only the order 3, and its estimate does not see that. It then gains about a twenty-fifth of
+    /// the cube of this turn in energy, for each radian.
+    pub const LONGEST_TURN: f64 = 0.8;
     /// The share of the first that Newton's method may leave; less in a step that is shorter than the first.
     pub const NEWTON_SHARE: f64 = 0.1;
     /// What the mesh may leave in an angle, over the tolerance. That is a ripple within an element, which moves a position by far less.

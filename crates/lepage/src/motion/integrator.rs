@@ -67,6 +67,7 @@ struct Estimator {
     resisted: Resisted,
     load: Unknowns,
     response: Unknowns,
+    change: Nodal,
     motion: Motion,
     /// That of a radian of bending.
     mass: f64,
@@ -230,7 +231,9 @@ impl Integrator {
         }
         let missed = drive.missed(tableau, self.time, end - self.time, &mut self.driven) / self.system.tolerance;
         let of_drive = missed * step / (step + BRIEF[usize::from(self.restarts > 0)] * self.scale);
-        let error = larger(self.estimate(tableau, step) / allowed, of_drive);
+        let of_turn = (self.turn() / (LONGEST_TURN * self.system.tolerance.cbrt())).powi(tableau.power);
+        let of_turn = if self.restarts > 0 { 0.0 } else { of_turn };
+        let error = larger(self.estimate(tableau, step) / allowed, of_drive.max(of_turn));
         let shrink = CAUTION * error.powf(-1.0 / f64::from(tableau.power));
         if error > 1.0 || error.is_nan() {
             return Err(StepFailure::TooFar { shrink });
@@ -283,7 +286,7 @@ impl Integrator {
     /// How far the step's error moves any section, over the length. It is taken as a load on the last stage, and not as a
     /// displacement: so it leaves out what the supports forbid, and what has no mass.
     fn estimate(&mut self, tableau: &Tableau, step: f64) -> f64 {
-        let (system, Estimator { errors: [of_position, of_both], resisted, load, response, motion, mass }) =
+        let (system, Estimator { errors: [of_position, of_both], resisted, load, response, motion, mass, .. }) =
             (&self.system, &mut self.estimator);
         let System { setting, curve, .. } = system;
         // Scaled up, so that the round-off of the coordinates does not drown it.
@@ -306,6 +309,15 @@ impl Integrator {
             * positions
                 .map(|own| own.abs() / setting.length)
                 .fold(by_inertia, |most, own| if own > most { own } else { most })
+    }
+
+    /// How far the step has turned any section.
+    fn turn(&mut self) -> f64 {
+        let (system, change) = (&self.system, &mut self.estimator.change);
+        system.change_since_commit(1.0, change);
+        let change = change.on(system.space());
+        change.base.chunks_mut(system.setting.model.jet.n).for_each(|own| own[..3].fill(0.0));
+        system.space().size(change)
     }
 
     /// The error of a vibration passes through zero, so the worst of the last steps counts. The stride stays, and the factors with
@@ -370,6 +382,11 @@ impl Integrator {
     /// Takes the coordinates afresh from the strain on the present mesh, which they would else miss by the error of the last.
     fn take_mesh(&mut self) -> Step {
         self.system.evaluate(EXACT)?;
+        // A new mesh has other touches. One that inherits a force must not draw the rod to itself.
+        if self.system.status.overlap > 0.0 && self.system.release_open_touches() {
+            self.system.set_out();
+            self.system.evaluate(EXACT)?;
+        }
         let overlap = self.system.status.overlap;
         if overlap > 0.0 {
             // A step would take the overlap that a new mesh finds for a velocity, and the shorter it is, the more energy it would add.

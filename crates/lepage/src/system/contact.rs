@@ -41,6 +41,17 @@ impl System {
         any
     }
 
+    /// Takes the force from each touch that is clear of something rigid. Returns whether any had one.
+    pub fn release_open_touches(&mut self) -> bool {
+        let (Some(contact), mut any) = (&self.couplings.contact, false) else { return false };
+        for ((touch, gap), own) in self.curve.touches.iter_mut().zip(&contact.gaps).zip(&contact.inequalities) {
+            if gap.width > ALL_BUT_TOUCHING * self.setting.length && own.compliance[(GAP, GAP)] == 0.0 {
+                any |= std::mem::take(&mut touch.force) > 0.0;
+            }
+        }
+        any
+    }
+
     /// How far a change opens the gaps that are closed but do not press, over the length.
     pub fn opening(&self, change: &Unknowns, motion: &mut Motion) -> f64 {
         let Some(contact) = self.contact() else { return 0.0 };

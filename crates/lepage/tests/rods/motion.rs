@@ -385,3 +385,27 @@ fn a_ramp_through_a_pulse_is_felt() {
     let table = Simulation::until(3.0).frames(2).tolerance(1e-7).inputs([0.0, 3.0], [("F".into(), vec![0.0, 300.0])]);
     assert_near(&[stepper.tip().position[0], run(&text, table).tip.position[1][0]], &[expected; 2], 2e-7);
 }
+
+/// The tip is that of a linear beam of 20 modes, with exact contact and backward Euler's steps of 5e-6.
+#[test]
+fn a_sphere_that_strikes_and_slides_gives_no_false_kick() {
+    let text = unit_rod(
+        "mass_per_length = 1\ndamping = 0.02\ncontact_radius = 0.01\n[parameters]\na = -1
+        [[obstacle]]\nshape = 'sphere'\nposition = ['a', 0.08, 0.9]\nradius = 0.1",
+    );
+    for (tolerance, frames) in [(1e-4, 11), (3e-5, 101)] {
+        let own = run(&text, Simulation::until(0.5).frames(frames).tolerance(tolerance).drive("a", "2.5*t - 1"));
+        assert_near(&own.tip.position[frames - 1][..2], &[0.11774, -0.12635], 1.5e-3);
+    }
+}
+
+#[test]
+fn a_stiff_pendulum_keeps_its_energy() {
+    let text = "parameters.g = 0\nenvironment.gravity = ['g', 0, 0]\nbase.support = 'pinned'
+        rod = { length = 1, stiffness = [1e7, 1e7, 1e7], mass_per_length = 1, planar = true }";
+    for tolerance in [1e-3, 1e-4, 1e-5] {
+        // It falls through the energy 5, and swings for two and a half periods.
+        let energies = totals(&run(text, Simulation::until(5.0).frames(11).tolerance(tolerance).drive("g", "10")));
+        assert_near(&energies[1..], &[energies[1]; 10], 5.0 * tolerance);
+    }
+}
