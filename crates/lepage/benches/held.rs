@@ -95,11 +95,13 @@ fn main() {
     // A coil is floppier as the square of its length. The first two loads bend every coil alike. The others stretch each
     // turn by about a tenth of its radius, which is a heavier load on a longer coil.
     let (stretching, guide) = ("tip.force = [0, 0.013, 0.0013]", "tip.support = 'pinned'\ntip.slide = [0, 1, 0.1]");
+    let pressed = "'0.8*L*0.1/1.01*[0, 1, 0.1]'";
     for (load, rest) in [
         ("bent by a force", "tip.force = ['0.5/N^2', 0, 0]".to_owned()),
         ("sagging, on a guide", format!("rod.mass_per_length = 1\nenvironment.gravity = ['1/N^3', 0, 0]\n{guide}")),
         ("stretched", stretching.to_owned()),
         ("stretched along a guide", format!("{stretching}\n{guide}")),
+        ("buckled between clamps", format!("tip.support = 'clamped'\ntip.position = {pressed}")),
     ] {
         for turns in [10, 100, 1000] {
             let rod = "rod.length = '2*pi*N'\nrod.stiffness = [1, 1, 0.8]\nrod.curvature = [0, 1, 0.1]";

@@ -189,6 +189,8 @@ pub mod arnoldi {
     pub const STEPS: usize = 12;
     /// The start is irregular, and holds more than this share of any mode that is smooth enough to have crossed.
     pub const UNSEEN: f64 = 0.01;
+    /// A new vector that keeps less than this share of its length has lost too many digits to be orthogonal to the others.
+    pub const CANCELLED: f64 = 0.1;
     /// A new vector this short is within the error of the solves.
     pub const INVARIANT: f64 = 1e-4;
     /// A Ritz value with a larger residual, relative to itself, may belong to no eigenvalue.
@@ -568,8 +570,6 @@ pub mod path {
 pub mod opening {
     /// How far the loads bend a shape to choose its side: enough to outweigh any round-off, and no more.
     pub const YIELD: f64 = 0.01;
-    /// Loads that bend it by more than this decide its side beyond doubt.
-    pub const SAG: f64 = 1e-6;
     /// A shape that ends at a smaller cosine to that bend has buckled another way.
     pub const AS_LOADED: f64 = 0.5;
 }

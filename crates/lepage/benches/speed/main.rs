@@ -1,6 +1,6 @@
 //! Times the solver beside shooting, on one thread and the same rows: `cargo bench`.
 
-mod control;
+mod kinds;
 mod motion;
 mod robots;
 mod shooting;
@@ -39,13 +39,8 @@ fn path(corners: &[Vec<f64>]) -> Vec<Vec<f64>> {
     (0..ROWS).map(between).collect()
 }
 
-fn by_lepage(
-    robot: &Robot,
-    as_formulas: bool,
-    tolerance: f64,
-    warm: bool,
-) -> impl FnMut(&[f64]) -> Option<[f64; 3]> + use<> {
-    let mut solver = Solver::new(&robot.problem(as_formulas).compile().expect("the robot is valid"));
+fn by_lepage(robot: &Robot, tolerance: f64, warm: bool) -> impl FnMut(&[f64]) -> Option<[f64; 3]> + use<> {
+    let mut solver = Solver::new(&robot.problem(false).compile().expect("the robot is valid"));
     solver.set_tolerance(tolerance).expect("the tolerance is valid");
     solver.set_goal(Goal::Tip);
     move |row| {
@@ -79,7 +74,7 @@ fn error(robot: &Robot, a: &Tips, b: &Tips) -> f64 {
 
 fn main() {
     println!("| robot | start | Lepage | its error | shooting | its error | ratio |\n|---|---|---|---|---|---|---|");
-    let (mut cold_shooting, mut warm_shooting) = (None, None);
+    let mut cold_shooting = None;
     for robot in [robots::one_segment(), robots::two_segments()] {
         for warm in [false, true] {
             let rows = rows(&robot, warm);
@@ -87,12 +82,10 @@ fn main() {
             let exact = shoot(60);
             let steps =
                 (2..60).find(|&steps| error(&robot, &shoot(steps), &exact) <= TOLERANCE).expect("shooting converges");
-            let ((ours, fast), (theirs, slow)) = (
-                timed(&rows, by_lepage(&robot, false, TOLERANCE, warm)),
-                timed(&rows, by_shooting(&robot, steps, warm)),
-            );
+            let ((ours, fast), (theirs, slow)) =
+                (timed(&rows, by_lepage(&robot, TOLERANCE, warm)), timed(&rows, by_shooting(&robot, steps, warm)));
             cold_shooting = cold_shooting.or(Some(slow));
-            warm_shooting = warm_shooting.or(warm.then_some(slow));
+
             let (start, errors) =
                 (if warm { "warm" } else { "cold" }, [ours, theirs].map(|tips| error(&robot, &tips, &exact)));
             println!(
@@ -107,19 +100,13 @@ fn main() {
 
     println!("\n| one segment, cold | time | over the first |\n|---|---|---|");
     let (robot, mut first) = (robots::one_segment(), None);
-    let heavy = Robot { most_tension: 60.0, most_force: 3.0, ..robots::one_segment() };
-    for (label, robot, as_formulas, tolerance) in [
-        ("tolerance 1e-6", &robot, false, TOLERANCE),
-        ("tolerance 1e-10", &robot, false, 1e-10),
-        ("tendons as formulas", &robot, true, TOLERANCE),
-        ("4 times the tensions, 10 times the force", &heavy, false, TOLERANCE),
-    ] {
-        let (tips, time) = timed(&rows(robot, false), by_lepage(robot, as_formulas, tolerance, false));
+    for (label, tolerance) in [("tolerance 1e-6", TOLERANCE), ("tolerance 1e-10", 1e-10)] {
+        let (tips, time) = timed(&rows(&robot, false), by_lepage(&robot, tolerance, false));
         assert!(tips.iter().all(Option::is_some));
         println!("| {label} | {time:.1} µs | {:.1} |", time / *first.get_or_insert(time));
     }
 
-    let (rows, mut solve) = (rows(&robot, true), by_lepage(&robot, false, TOLERANCE, true));
+    let (rows, mut solve) = (rows(&robot, true), by_lepage(&robot, TOLERANCE, true));
     let mut times = vec![f64::INFINITY; 10 * ROWS];
     // The least of five passes for each step leaves out the interruptions by the system, and keeps those by the solver.
     for _ in 0..5 {
@@ -133,6 +120,6 @@ fn main() {
     let [median, rare] = [500, 999].map(|share| times[times.len() * share / 1000]);
     println!("\nA warm path's median is {median:.1} µs, and its 99.9th percentile {:.1} times that.", rare / median);
 
-    warm_shooting.into_iter().for_each(control::report);
+    cold_shooting.into_iter().for_each(kinds::report);
     cold_shooting.into_iter().for_each(motion::report);
 }

@@ -161,6 +161,7 @@ impl Sensitivity {
             self.force(system, BLEND)?;
             hessian.space().add(&mut adjoint.blend, 1.0, &self.forcing.residual);
         }
+        let mut carried = 0.0;
         for (slope, &parameter) in adjoint.gradient.iter_mut().zip(parameters).filter(|own| !model.is_data[*own.1]) {
             let moves = self.force(system, parameter)? == Effect::Moves;
             let (Self { forcing, answer, stations, gauges, .. }, mut rates) = (&*self, Vec::new());
@@ -171,9 +172,10 @@ impl Sensitivity {
             let of_stations: f64 = motions.zip(weights.motions).map(|(own, weight)| own.dot(weight)).sum();
             *slope = of_stations + dot(&rates, weights.numbers) - work(hessian, &answer.change, &forcing.residual);
             hessian.space().add(&mut adjoint.blend, scale(parameter), &forcing.residual);
+            carried += scale(parameter).abs() * forcing.carried(&system.setting);
         }
         self.answer.find(system, &mut corrector.linear, &adjoint.blend)?;
-        self.answer.plan(system, self.resolution, &mut self.plan);
+        self.answer.plan(system, self.resolution, carried, &mut self.plan);
         self.adjoint = adjoint;
         Ok(())
     }

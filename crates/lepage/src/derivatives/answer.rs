@@ -10,7 +10,7 @@ use crate::equilibrium::linear::Linear;
 use crate::linear::Operator;
 use crate::linear::conjugate::Ending;
 use crate::system::System;
-use crate::thresholds::derivatives::{FEW_ANSWERS, REDUCTION, SLIVER, TAKEN_UP};
+use crate::thresholds::derivatives::{CANCELLED, FEW_ANSWERS, REDUCTION, SLIVER, TAKEN_UP};
 
 #[derive(Default)]
 pub struct Answer {
@@ -74,10 +74,10 @@ impl Answer {
         Ok(())
     }
 
-    /// Plans the cuts that resolve it.
-    pub fn plan(&self, system: &System, resolution: f64, plan: &mut Plan) {
-        // What a support takes up leaves only round-off, which no mesh resolves.
-        let size = system.space().size(&self.change) + TAKEN_UP * self.bare;
-        plan_change(system.hessian(), &self.change, resolution * size, plan);
+    /// Plans the cuts that resolve it, when its cause has also `carried` the curve so far.
+    pub fn plan(&self, system: &System, resolution: f64, carried: f64, plan: &mut Plan) {
+        // What a support takes up leaves only round-off, which no mesh resolves. So does a motion that changes no load.
+        let noise = (resolution * TAKEN_UP).max(CANCELLED) * (self.bare + carried);
+        plan_change(system.hessian(), &self.change, resolution * system.space().size(&self.change) + noise, plan);
     }
 }

@@ -284,7 +284,7 @@ impl Sensitivity {
         self.answer.prepare(system, corrector, count + 6 * usize::from(is_tip))?;
         for (direction, load) in self.loads.iter().enumerate().filter(|_| is_tip) {
             self.answer.find(system, &mut corrector.linear, load)?;
-            self.answer.plan(system, self.resolution, &mut self.plan);
+            self.answer.plan(system, self.resolution, 0.0, &mut self.plan);
             self.compliance.set_column(direction, &self.stations[0].read(&self.answer.motion));
         }
         for mode in corrector.linear.null_space.modes().iter().map(|mode| mode.change()) {
@@ -334,7 +334,7 @@ impl Sensitivity {
             return Ok(());
         }
         answer.find(system, linear, &forcing.residual)?;
-        answer.plan(system, self.resolution, plan);
+        answer.plan(system, self.resolution, forcing.carried(&system.setting), plan);
         motions[first..].iter_mut().zip(stations).for_each(|(motion, station)| *motion -= station.read(&answer.motion));
         let size = answer.bare + system.space().size(&answer.change);
         let scale = Some(system.setting.parameters[parameter].abs()).filter(|&own| own > 0.0).unwrap_or(1.0);

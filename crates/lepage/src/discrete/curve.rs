@@ -34,6 +34,8 @@ pub struct Curve {
     pub pressed: Table,
     /// Whether a stretch lies on each element. Its forces are then a rule of quadrature, and say little of the momentum at any one node.
     pub is_covered: Vec<bool>,
+    /// The sum over the elements of the squares of Picard's last changes.
+    unsettled: Lanes,
     scratch: Vec<Lanes>,
 }
 
@@ -163,6 +165,7 @@ impl Curve {
         let width = setting.model.width;
         self.knots[0].copy_from_slice(&self.base[..width]);
         parts.clear();
+        self.unsettled = Lanes::ZERO;
         let mut outcome = Advanced::Done;
         for (e, element) in self.elements.iter().enumerate() {
             let (start, end) = self.knots.with_next(e);
@@ -178,6 +181,7 @@ impl Curve {
                     nodes: &mut self.nodes[e][configuration.clone()],
                     end: &mut end[configuration.clone()],
                     accuracy,
+                    unsettled: &mut self.unsettled,
                 });
                 if !excess.is_finite() {
                     return Advanced::Undefined;
@@ -188,6 +192,11 @@ impl Curve {
             parts.push(count);
         }
         outcome
+    }
+
+    /// A bound on what that has left undone in the configuration. The residual of a rod without loads does not show it.
+    pub fn integration_error(&self) -> f64 {
+        (self.unsettled.0.into_iter().fold(0.0, f64::max) * self.elements.len() as f64).sqrt()
     }
 
     /// A factor's part of an element.

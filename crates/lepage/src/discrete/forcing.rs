@@ -64,6 +64,14 @@ impl Forcing {
         Ok(())
     }
 
+    /// How far the parameter moves the base, in radians or lengths.
+    pub fn carried(&self, setting: &Setting) -> f64 {
+        self.base
+            .iter()
+            .zip(setting.per_unit.iter().cycle())
+            .fold(0.0, |most, (own, unit)| (own * unit).abs().max(most))
+    }
+
     /// The change in the gradient of what holds the tip of a curve of one part.
     pub fn tip_force(&mut self) -> &mut [f64] {
         let last = self.held.rows() - 1;

@@ -43,6 +43,8 @@ struct Targets {
     newton: f64,
     mesh: f64,
     slide: f64,
+    /// The round-off that adds up over the elements of a long coil, below which nothing is worth asking for.
+    finest: f64,
     goal: Goal,
     is_final: bool,
     /// Whether a verdict has said which modes are soft.
@@ -53,8 +55,8 @@ impl Targets {
     /// Returns whether that changes them.
     fn tighten(&mut self, newton: f64, mesh: f64) -> bool {
         let before = (self.newton, self.mesh);
-        self.newton = self.newton.min(newton).max(FINEST);
-        self.mesh = self.mesh.min(mesh).max(FINEST);
+        self.newton = self.newton.min(newton.max(self.finest)).max(FINEST);
+        self.mesh = self.mesh.min(mesh.max(self.finest)).max(FINEST);
         (self.newton, self.mesh) != before
     }
 
@@ -115,6 +117,7 @@ impl Corrector {
             newton,
             mesh,
             slide: rough.map_or(SLIDE_SHARE * system.tolerance, |_| f64::INFINITY).min(SLIDE_ON_THE_WAY),
+            finest: FINEST * system.unloaded.outset.len() as f64,
             goal: rough.map_or(system.goal, |_| Goal::Tip),
             is_final: rough.is_none(),
             is_judged: false,
@@ -203,7 +206,7 @@ impl Corrector {
                 first,
                 verdict,
                 clearance: system.keep_clear()?,
-                error,
+                error: error.max(system.curve.integration_error()),
                 is_nearly_neutral: falls_short && !is_noisy,
                 is_noisy,
                 is_degenerate: latest.is_degenerate,

@@ -91,6 +91,7 @@ impl Descent {
             if !matches!(outcome, Err(StepFailure::Diverged | StepFailure::Unstable | StepFailure::TooFar { .. })) {
                 break;
             }
+            run.work.has_fallen |= run.corrector.has_slid();
             // A soft mode may have led to a steeper slope, from which the descent goes on.
             if !(matches!(outcome, Err(StepFailure::Unstable))
                 && run.corrector.has_slid()

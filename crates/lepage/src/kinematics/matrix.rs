@@ -8,6 +8,7 @@
 
 use super::{Advance, Arc, Kinematics, MAX_SWEEPS, Measure, SLACK, Variation};
 use crate::numerics::gauss::{FROM_START, TO_END, add_power, apply, integrate, mean};
+use crate::numerics::small::larger;
 use lepage_expr::simd::{Lanes, Simd, SimdBase, SimdFloat, Wide};
 use lepage_expr::{Expr, vectorise};
 use lepage_lie::{Group, Kind, Matrix, Square};
@@ -47,16 +48,16 @@ impl Representation {
             let (start, y) = (&element.start[range.clone()], &mut element.nodes[range.clone()]);
             let mut sweeps = 0;
             loop {
-                let mut settled = true;
+                let mut largest = 0.0;
                 for column in 0..self.size() {
                     let next = apply(&FROM_START, self.rate(simd, y, strain, column)).mul_add(h, start[column]);
                     let change = (next - y[column].load(simd)).abs().reduce_sum();
-                    settled &= change <= 8.0 * accuracy * (1.0 + next.abs().reduce_max());
+                    largest = larger(largest, change / (8.0 * (1.0 + next.abs().reduce_max())));
                     y[column].store(next);
                 }
                 sweeps += 1;
-                match (settled, sweeps) {
-                    (true, _) => break,
+                match (largest <= accuracy, sweeps) {
+                    (true, _) => break element.unsettled.0[0] += largest * largest,
                     (false, MAX_SWEEPS..) => return false,
                     _ => {}
                 }

@@ -35,6 +35,8 @@ pub struct Advance<'a> {
     pub nodes: &'a mut [Lanes],
     pub end: &'a mut [f64],
     pub accuracy: f64,
+    /// Gains the square of the last change of the nodes, which is more than their error.
+    pub unsettled: &'a mut Lanes,
 }
 
 /// A variation of an element.

@@ -155,7 +155,7 @@ impl<const MOVES: bool> Kinematics for Spatial<MOVES> {
         }
     }
 
-    fn advance(&self, Advance { isa, h, strain, start, nodes, end, accuracy }: Advance) -> f64 {
+    fn advance(&self, Advance { isa, h, strain, start, nodes, end, accuracy, unsettled }: Advance) -> f64 {
         vectorise!(isa, simd => {
             let (start, nodes, end) = (&start[..self.width()], &mut nodes[..self.width()], &mut end[..self.width()]);
             end.copy_from_slice(start);
@@ -174,6 +174,7 @@ impl<const MOVES: bool> Kinematics for Spatial<MOVES> {
                     q[i] = next;
                 }
                 if change.simd_le(accuracy * accuracy).all_true() {
+                    unsettled.accumulate(change);
                     break;
                 }
             }

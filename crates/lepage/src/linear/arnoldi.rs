@@ -91,12 +91,20 @@ impl Arnoldi {
         let (earlier, rest) = basis.split_at_mut(column + 1);
         let next = &mut rest[0];
         hessian.metric(next, weighted);
-        for (i, other) in earlier.iter().enumerate() {
-            matrix[(i, column)] = space.dot(other, weighted);
-            space.add(next, -matrix[(i, column)], other);
+        let mut beyond = space.dot(next, weighted).sqrt();
+        // Once more where little is left, or an eigenvalue that stands out would come back with false ones beside it.
+        for _ in 0..2 {
+            for (i, other) in earlier.iter().enumerate() {
+                let share = space.dot(other, weighted);
+                space.add(next, -share, other);
+                matrix[(i, column)] += share;
+            }
+            hessian.metric(next, weighted);
+            let before = std::mem::replace(&mut beyond, space.dot(next, weighted).sqrt());
+            if beyond > CANCELLED * before {
+                break;
+            }
         }
-        hessian.metric(next, weighted);
-        let beyond = space.dot(next, weighted).sqrt();
         [next, weighted].into_iter().for_each(|own| space.scale(beyond.recip(), own));
         if column + 1 < STEPS {
             matrix[(column + 1, column)] = beyond;

@@ -246,7 +246,8 @@ impl Run<'_> {
         let stays = self.system.stay_before_obstacles().and_then(|()| self.stay_before_folds(next, [&last, &settled]));
         stays.inspect_err(|_| self.corrector.settled = last)?;
         if (!self.system.is_conservative || self.seek == Seek::Any) && settled.verdict.index != last.verdict.index {
-            self.pass_branch_point(next, settled.verdict.softest).inspect_err(|_| self.corrector.settled = last)?;
+            self.pass_branch_point(next, [last.verdict, settled.verdict])
+                .inspect_err(|_| self.corrector.settled = last)?;
         }
         Ok(settled)
     }
@@ -281,18 +282,21 @@ impl Run<'_> {
 
     /// The index or the signature has changed on the way to `next`, or the step has left its branch.
     /// Fails until the step is short enough to say where.
-    fn pass_branch_point(&mut self, next: f64, softest: f64) -> Step {
+    fn pass_branch_point(&mut self, next: f64, [from, to]: [Verdict; 2]) -> Step {
         let relative_change = |(from, to): (&f64, &f64)| (from - to).abs() / from.abs().max(to.abs());
         let change = (next - self.t)
             * match self.route {
                 Route::Load | Route::Forces | Route::Feed => next.recip(),
                 Route::Parameters { from, to, .. } => from.iter().zip(to).map(relative_change).fold(0.0, f64::max),
             };
-        // With an energy, the index changes only where an eigenvalue passes zero.
+        // An index changes only where an eigenvalue passes zero, and so does the parity of a signature. The rest of that also
+        // changes where a complex pair goes by.
+        let softest = if from.softest > 0.0 { from.softest.min(to.softest) } else { to.softest };
+        let may_cross = from.index % 2 != to.index % 2 || softest < CROSSING_SPEED * change;
         let (is_long, is_crossing) = match self.system.is_conservative {
             true => (next - self.t > SHORTEST_CROSSING, true),
             false => (
-                softest < CROSSING_SPEED * change && change > BRANCH_PRECISION,
+                may_cross && change > BRANCH_PRECISION,
                 softest < NEAR_BRANCH && !self.corrector.linear.null_space.is_empty(),
             ),
         };

@@ -10,7 +10,7 @@ use crate::equilibrium::retraction::Retraction;
 use crate::failure::{Step, StepFailure};
 use crate::linear::direct::Direct;
 use crate::system::System;
-use crate::thresholds::descent::{FEASIBLE, LEAST_SHIFT};
+use crate::thresholds::descent::{FEASIBLE, LEAST_SHIFT, NO_PUSH};
 use crate::thresholds::newton::{BLUR, EXACT, LARGEST_BLUR};
 use crate::thresholds::opening::*;
 
@@ -46,7 +46,7 @@ impl Opening {
         let is_taut = is_pushed || retracted.is_err();
         self.side = match self.yield_to_loads(system, retraction, direct) {
             // The reactions of a taut shape are not known yet, and so neither is its stiffness.
-            Ok((size, is_convex)) if size > SAG && (is_taut || is_convex) => Side::Loaded,
+            Ok((size, is_convex)) if size > NO_PUSH && (is_taut || is_convex) => Side::Loaded,
             Ok(_) => Side::Undecided,
             Err(_) => {
                 system.roll_back();

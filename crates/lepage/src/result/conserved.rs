@@ -87,7 +87,8 @@ fn wander(setting: &Setting, strain: &[Lanes], configuration: &mut [f64]) -> Vec
         let steady: Vec<Lanes> = strains.map(|(lanes, generator)| Lanes::splat(lanes.0[0] * pace(generator))).collect();
         let (start, nodes, end) = (&start[own()], &mut nodes[own()], &mut configuration[own()]);
         let (isa, h) = (setting.isa, 0.25 * setting.length);
-        factor.kinematics.advance(Advance { isa, h, strain: &steady, start, nodes, end, accuracy: 1e-15 });
+        let unsettled = &mut Lanes::default();
+        factor.kinematics.advance(Advance { isa, h, strain: &steady, start, nodes, end, accuracy: 1e-15, unsettled });
     }
     nodes
 }

@@ -148,6 +148,7 @@ impl Sampler {
                 nodes: &mut self.nodes[own()],
                 end: &mut end[own()],
                 accuracy: accuracy.max(1e-15),
+                unsettled: &mut Lanes::default(),
             });
         }
     }

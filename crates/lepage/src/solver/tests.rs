@@ -186,13 +186,52 @@ fn the_work_of_a_solve_is_pinned() {
         ("helical-tendon", [2, 5, 3, 0]),
         ("elastica", [2, 20, 25, 0]),
         ("arch", [5, 17, 0, 33]),
-        ("clamped-strip", [4, 65, 0, 97]),
-        ("rod-on-cylinder", [5, 64, 355, 29]),
+        ("clamped-strip", [4, 66, 0, 97]),
+        ("rod-on-cylinder", [5, 64, 350, 29]),
         ("pulled-robot", [1, 3, 3, 0]),
         ("nine-tendon-robot", [3, 3, 1, 0]),
-        ("capstan", [2, 13, 0, 14]),
+        ("capstan", [2, 13, 25, 0]),
     ];
     assert_eq!(pinned.map(|(name, _)| (name, work(&for_tip(Example::named(name).unwrap().text)))), pinned);
+}
+
+/// Of a cold solve within the ranges, and of the last of five warm steps from there.
+#[test]
+fn so_is_that_of_each_kind_that_is_timed() {
+    let pinned: [(&str, [usize; 4], [usize; 4]); 12] = [
+        ("soft-arm", [2, 6, 5, 0], [2, 2, 1, 0]),
+        ("magnetic", [2, 4, 3, 0], [2, 2, 1, 0]),
+        ("follower", [1, 4, 8, 0], [1, 2, 6, 0]),
+        ("design", [1, 3, 2, 0], [1, 2, 1, 0]),
+        ("heavy-loads", [1, 5, 11, 0], [1, 2, 4, 0]),
+        ("tubes", [6, 4, 22, 0], [6, 2, 6, 0]),
+        ("discs", [12, 5, 8, 0], [12, 2, 2, 0]),
+        ("friction", [12, 5, 14, 0], [12, 2, 5, 0]),
+        ("against-a-peg", [2, 6, 0, 9], [2, 2, 0, 4]),
+        ("on-a-table", [5, 27, 0, 52], [5, 2, 0, 10]),
+        ("two-grippers", [4, 80, 0, 107], [4, 2, 0, 4]),
+        ("parallel", [17, 12, 0, 106], [17, 2, 0, 17]),
+    ];
+    let counts = |name: &'static str| {
+        let path = format!("{}/benches/speed/kinds/{name}.toml", env!("CARGO_MANIFEST_DIR"));
+        let mut solver = solver(&std::fs::read_to_string(path).unwrap());
+        solver.set_tolerance(1e-6).unwrap();
+        solver.set_goal(Goal::Tip);
+        let model = solver.model().clone();
+        let mut step = |k: i32| {
+            for (i, (name, _)) in model.parameters().enumerate() {
+                let ([least, most], share) =
+                    (model.range(name).unwrap(), 0.2 + 0.6 * crate::numerics::scattered(i).abs());
+                solver.set(name, least + (most - least) * (share + 0.004 * f64::from(k))).unwrap();
+            }
+            let before = work(&solver);
+            solver.solve_warm().unwrap();
+            let [elements, evaluations, products, eliminations] = work(&solver);
+            [elements, evaluations, products - before[2], eliminations - before[3]]
+        };
+        (name, step(0), (1..=5).map(step).last().unwrap())
+    };
+    assert_eq!(pinned.map(|own| counts(own.0)), pinned);
 }
 
 #[test]

@@ -63,3 +63,15 @@ fn the_same_on_many_more_rods() {
     // A fixed moment has no energy, so a fold ends the solve. Measured: only seed 1535 does.
     assert!(folds.len() <= 1, "the seeds {folds:?} end in a fold");
 }
+
+#[test]
+fn a_loose_tolerance_does_not_make_the_estimate_of_an_arc_too_low() {
+    // The residual of a rod without loads does not depend on its configuration.
+    let mut solver = crate::solved(&crate::unit_rod("[[tendon]]\noffset = [0.05, 0]\npull = 0.03"));
+    for tolerance in [1e-1, 1e-2, 1e-4, 1e-6] {
+        solver.set_tolerance(tolerance).unwrap();
+        let solution = solver.solve().unwrap();
+        let arc = [(1.0 - 0.6f64.cos()) / 0.6, 0.0, 0.6f64.sin() / 0.6];
+        assert!(crate::distance(&solution.tip().unwrap().position, &arc) <= solution.error_estimate());
+    }
+}

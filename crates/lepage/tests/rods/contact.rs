@@ -315,3 +315,14 @@ fn a_rod_may_start_on_the_axis_of_a_formula_for_a_pipe() {
         unit_rod("contact_radius = 0.05\n[tip]\nforce = [2, 0, 0]\n[[obstacle]]\ndistance = '0.04 - r1^2 - r2^2'");
     assert_near(&[crate::solved(&text).solution().unwrap().tip().unwrap().position[0]], &[0.15], 1e-8);
 }
+
+#[test]
+fn a_turn_that_changes_no_load_needs_no_finer_mesh() {
+    let mut solver = solver(&unit_rod(
+        "mass_per_length = 1\n[parameters]\ntilt = 0.13\n[environment]\ngravity = [200, 0, 0]\n[base]\nrotation = ['tilt', 0, 0]
+        [[obstacle]]\nshape = 'plane'\nposition = [0.11, 0, 0]\nnormal = [-1, 0, 0]",
+    ));
+    let [_, y, z] = solver.solve().unwrap().tip().unwrap().position;
+    assert_near(&solver.jacobian(&["tilt"]).unwrap().columns[0], &[0.0, -z, y, 1.0, 0.0, 0.0], 1e-7);
+    assert!(solver.solution().unwrap().elements() < 60);
+}

@@ -218,6 +218,34 @@ fn branch_points_are_noted_just_where_there_are_some() {
 }
 
 #[test]
+fn so_are_two_at_once_under_a_dead_and_a_follower_force() {
+    for (dead, follower) in [(14.75, 2.0), (5.0, 4.5), (6.1, 0.01)] {
+        let shape = solve(&unit_rod(&format!(
+            "[tip]\nforce = [0, 0, -{dead}]\n[[load]]\nat = 1\nforce = [0, 0, {follower}]\nfollower = true"
+        )));
+        // A bent shape branches off where cos √(λ (F − f)) = f / F.
+        let percent = 100.0 * f64::acos(follower / dead).powi(2) / (dead - follower);
+        assert!(crate::has_note(&shape, &format!("branch point at {percent:.1}%")), "{:?}", shape.notes);
+    }
+}
+
+#[test]
+fn a_light_load_topples_an_inverted_pendulum_with_a_note() {
+    for force in [1e-4, 1e-2, 1.0] {
+        let shape = solve(&unit_rod(&format!("[base]\nsupport = 'pinned'\n[tip]\nforce = [0, 0, -{force}]")));
+        assert_near(&tip(&shape), &[0.0, 0.0, -1.0], 1e-7);
+        assert!(crate::has_note(&shape, "lost stability"), "{force}");
+    }
+}
+
+#[test]
+fn the_slightest_side_load_makes_a_buckle_a_sag() {
+    let ends = "[tip]\nsupport = 'clamped'\nposition = [0, 0, 0.99]";
+    let shape = solve(&unit_rod(&format!("{ends}\n[[load]]\nforce_per_length = [-1e-3, 0, 0]")));
+    assert!(shape.position[50][0] < -0.06 && !crate::has_note(&shape, "stability"));
+}
+
+#[test]
 fn loads_that_are_far_too_heavy_are_named_as_the_cause() {
     let mut solver =
         Solver::new(&Problem::from_toml(lepage::Example::named("bundle").unwrap().text).unwrap().compile().unwrap());
