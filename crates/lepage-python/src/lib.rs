@@ -19,6 +19,9 @@ mod workspace;
 
 use pyo3::pymodule;
 
+// Python aligns an object to 16 bytes, whatever it holds.
+const _: () = assert!(align_of::<motion::Stepper>() <= 16 && align_of::<solver::Solver>() <= 16);
+
 #[pymodule]
 mod _native {
     use pyo3::prelude::*;

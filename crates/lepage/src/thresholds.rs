@@ -1051,6 +1051,8 @@ pub mod motion {
     pub const LONGEST_TURN: f64 = 0.8;
     /// The share of the first that Newton's method may leave; less in a step that is shorter than the first.
     pub const NEWTON_SHARE: f64 = 0.1;
+    /// That suits a vibration that a step advances by this angle. What adds up in a radian goes as one over its square.
+    pub const USUAL_PHASE: f64 = 0.5;
     /// What the mesh may leave in an angle, over the tolerance. That is a ripple within an element, which moves a position by far less.
     pub const MESH_SHARE: f64 = 10.0;
     /// About how far a radian of bending moves a rod, over its length.
@@ -1083,6 +1085,8 @@ pub mod motion {
     pub const SAME_STEP: f64 = 1e-3;
     pub const SLOW: f64 = 0.2;
     pub const OLDEST_FACTORS: usize = 100;
+    /// A part that turns in a plane converges as fast as ever in that plane, while its factors come to magnify any motion out of it.
+    pub const FARTHEST_TURN: f64 = 0.1;
     /// A rate of convergence that has not been seen again is raised to this power.
     pub const DISTRUST: f64 = 0.8;
     /// Contact needs several iterations to find where it presses.

@@ -29,6 +29,8 @@ const CLOSE: f64 = 100.0;
 const STAGNANT: [f64; 2] = [5e-2, 1e-6];
 /// Steps aim at the first multiple of the least margin, since they are only linear. Its slopes are found below the second.
 const MARGINS: [f64; 2] = [1.02, 3.0];
+/// With a margin of 0, steps still keep this many units of energy from a fold. On the fold itself, round-off would snap the next solve.
+const CLEARANCE: f64 = 1e-4;
 
 /// What a search is to do.
 #[derive(Clone)]
@@ -101,13 +103,19 @@ impl<'a> Search<'a> {
     /// Keeps steps from the last solve to the margin. Returns the share of that which it lacks, and the slopes of this.
     fn keep_margin(&mut self, values: &DVector<f64>, limits: &mut Limits) -> Result<(f64, DVector<f64>)> {
         let none = (0.0, DVector::zeros(values.len()));
-        let Some(least) = self.aim.margin.filter(|&own| own > 0.0 && !self.is_roaming) else { return Ok(none) };
-        let margin = self.solver.gauge(Gauge::Margin)?[0];
+        let Some(asked) = self.aim.margin.filter(|_| !self.is_roaming) else { return Ok(none) };
+        let system = self.solver.system();
+        let least = if asked > 0.0 { asked } else { CLEARANCE * system.linearisation.energy_unit(&system.setting) };
+        let margin = match self.solver.gauge(Gauge::Margin) {
+            // Loads without an energy have no margin, and 0 asks for none.
+            Err(error) if asked == 0.0 && error.kind() != ErrorKind::Interrupted => return Ok(none),
+            found => found?[0],
+        };
         if margin < least && self.has_margin {
             return Err(Error::new(ErrorKind::NoEquilibrium, "its margin of stability is too small"));
         }
         self.has_margin |= margin >= least;
-        if margin > MARGINS[1] * least {
+        if margin > MARGINS[1] * least || (asked == 0.0 && !self.has_margin) {
             return Ok(none);
         }
         // Where it has a corner, the steps find it by failing.

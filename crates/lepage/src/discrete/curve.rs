@@ -11,7 +11,7 @@ use crate::numerics::gauss::{WEIGHTS, nodes_of, weighted};
 use crate::numerics::table::Table;
 use crate::terms::Site;
 use crate::thresholds::mesh::{PICARD_FLOOR, PICARD_SHARE};
-use lepage_expr::simd::Lanes;
+use lepage_expr::simd::{LANES, Lanes};
 use lepage_expr::vectorise;
 use std::ops::Range;
 
@@ -34,8 +34,8 @@ pub struct Curve {
     pub pressed: Table,
     /// Whether a stretch lies on each element. Its forces are then a rule of quadrature, and say little of the momentum at any one node.
     pub is_covered: Vec<bool>,
-    /// The sum over the elements of the squares of Picard's last changes.
-    unsettled: Lanes,
+    /// The sum over the elements of the squares of Picard's last changes. As `Lanes`, it would give every owner of a curve their alignment.
+    unsettled: [f64; LANES],
     scratch: Vec<Lanes>,
 }
 
@@ -165,8 +165,7 @@ impl Curve {
         let width = setting.model.width;
         self.knots[0].copy_from_slice(&self.base[..width]);
         parts.clear();
-        self.unsettled = Lanes::ZERO;
-        let mut outcome = Advanced::Done;
+        let (mut outcome, mut unsettled) = (Advanced::Done, Lanes::ZERO);
         for (e, element) in self.elements.iter().enumerate() {
             let (start, end) = self.knots.with_next(e);
             let start =
@@ -181,7 +180,7 @@ impl Curve {
                     nodes: &mut self.nodes[e][configuration.clone()],
                     end: &mut end[configuration.clone()],
                     accuracy,
-                    unsettled: &mut self.unsettled,
+                    unsettled: &mut unsettled,
                 });
                 if !excess.is_finite() {
                     return Advanced::Undefined;
@@ -191,12 +190,13 @@ impl Curve {
             }
             parts.push(count);
         }
+        self.unsettled = unsettled.0;
         outcome
     }
 
     /// A bound on what that has left undone in the configuration. The residual of a rod without loads does not show it.
     pub fn integration_error(&self) -> f64 {
-        (self.unsettled.0.into_iter().fold(0.0, f64::max) * self.elements.len() as f64).sqrt()
+        (self.unsettled.into_iter().fold(0.0, f64::max) * self.elements.len() as f64).sqrt()
     }
 
     /// A factor's part of an element.

@@ -173,6 +173,11 @@ impl NullSpace {
         }
     }
 
+    /// Takes the modes out of a change.
+    pub fn leave_out(&self, space: Space, x: &mut Unknowns) {
+        self.modes.iter().for_each(|mode| space.add(x, -mode.share(space, x), mode.change()));
+    }
+
     /// Takes the pushes out of a residual.
     pub fn deflate(&self, space: Space, residual: &mut Unknowns) {
         self.modes.iter().for_each(|mode| space.add(residual, -mode.push(space, residual), &mode.load));

@@ -15,6 +15,7 @@ use crate::discrete::nodal::Nodal;
 use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
+use crate::equilibrium::null_space::NullSpace;
 use crate::equilibrium::retraction::Retraction;
 use crate::failure::{Step, StepFailure};
 use crate::numerics::small::larger;
@@ -47,9 +48,11 @@ impl Predictor {
         system.predict(time, &mut self.work);
     }
 
-    fn learn(&mut self, system: &System, time: f64, is_smooth: bool) {
+    fn learn(&mut self, system: &System, massless: &NullSpace, time: f64, is_smooth: bool) {
         std::mem::swap(&mut self.secant, &mut self.bend);
         system.change_since_commit(time.recip(), &mut self.secant);
+        // No solve corrects a guess along these modes, so its round-off would grow from step to step.
+        massless.leave_out(system.space(), self.secant.on(system.space()));
         let (space, rate) = (system.space(), (time - std::mem::replace(&mut self.time, time)).recip());
         if is_smooth && rate.is_finite() {
             space.blend(-rate, self.bend.on(space), rate, self.secant.on(space))
@@ -231,7 +234,8 @@ impl Integrator {
         }
         let missed = drive.missed(tableau, self.time, end - self.time, &mut self.driven) / self.system.tolerance;
         let of_drive = missed * step / (step + BRIEF[usize::from(self.restarts > 0)] * self.scale);
-        let of_turn = (self.turn() / (LONGEST_TURN * self.system.tolerance.cbrt())).powi(tableau.power);
+        let turn = self.turn();
+        let of_turn = (turn / self.longest_turn()).powi(tableau.power);
         let of_turn = if self.restarts > 0 { 0.0 } else { of_turn };
         let error = larger(self.estimate(tableau, step) / allowed, of_drive.max(of_turn));
         let shrink = CAUTION * error.powf(-1.0 / f64::from(tableau.power));
@@ -244,10 +248,12 @@ impl Integrator {
             return Err(StepFailure::TooFar { shrink: 1.0 });
         }
         self.choose_stride(tableau, step, error);
+        self.stage.age_by(turn * f64::from(self.system.has_reactions()));
         self.commit(tableau, end)
     }
 
     fn solve_stage(&mut self, tableau: &Tableau, stage: usize, step: f64, drive: &mut Drive) -> Step {
+        let tolerance = self.newton_tolerance(step);
         let (system, time, share) = (&mut self.system, tableau.node(stage) * step, tableau.gamma * step);
         let mut past = system.past.take().unwrap_or_default();
         self.driven.clone_from(&self.parameters);
@@ -267,9 +273,10 @@ impl Integrator {
         self.velocities[stage + 1].copy_from(velocity);
         (system.past, system.setting.resisting) = (Some(past), [share.recip(), share.powi(-2)]);
         system.recall_past();
-        let brevity = (step / (FIRST_STEP * self.scale)).min(1.0);
-        self.stage.solve(system, &mut self.corrector.linear, NEWTON_SHARE * SHARES[0] * system.tolerance * brevity)?;
-        self.predictor.learn(system, time, self.restarts == 0 && system.contact().is_none());
+
+        self.stage.solve(system, &mut self.corrector.linear, tolerance)?;
+        let is_smooth = self.restarts == 0 && system.contact().is_none();
+        self.predictor.learn(system, &self.corrector.linear.null_space, time, is_smooth);
 
         // The stage may have moved the knots. What is brought back to those of the step is small, and so then is the error of that.
         let (System { setting, curve, past, .. }, acceleration) = (&*system, &mut self.accelerations[stage + 1]);
@@ -309,6 +316,17 @@ impl Integrator {
             * positions
                 .map(|own| own.abs() / setting.length)
                 .fold(by_inertia, |most, own| if own > most { own } else { most })
+    }
+
+    fn longest_turn(&self) -> f64 {
+        LONGEST_TURN * self.system.tolerance.cbrt()
+    }
+
+    /// What a stage leaves undone passes for a velocity. A vibration soon turns that round, but a part that is free to move keeps it.
+    fn newton_tolerance(&self, step: f64) -> f64 {
+        let brevity = (step / (FIRST_STEP * self.scale)).min(1.0);
+        let kept = if self.system.has_reactions() { (self.longest_turn() / USUAL_PHASE).powi(2) } else { 1.0 };
+        NEWTON_SHARE * SHARES[0] * self.system.tolerance * brevity.min(kept)
     }
 
     /// How far the step has turned any section.

@@ -21,8 +21,9 @@ pub struct Stage {
     mesh: Vec<Element>,
     weight: f64,
     active: u64,
-    /// How many solves they have served.
+    /// How many solves they have served, and how far a section may have turned in that time.
     age: usize,
+    turned: f64,
     /// One correction over the one before, as it was last seen after factors of an earlier stage, and after those of the same. The
     /// second says nothing of the first, on a rod that turns.
     rates: [Option<f64>; 2],
@@ -39,10 +40,18 @@ impl Stage {
         self.mesh.clear();
     }
 
+    pub fn age_by(&mut self, turn: f64) {
+        self.turned += turn;
+    }
+
     fn has_factors(&self, system: &System) -> bool {
         let is_same_step = (system.setting.resisting[1] / self.weight - 1.0).abs() < SAME_STEP;
         let is_alike = self.mesh == system.curve.elements && self.active == system.status.active;
-        is_same_step && is_alike && self.age < OLDEST_FACTORS && system.inequalities().is_empty()
+        is_same_step
+            && is_alike
+            && self.age < OLDEST_FACTORS
+            && self.turned < FARTHEST_TURN
+            && system.inequalities().is_empty()
     }
 
     fn factorise(&mut self, system: &mut System, linear: &mut Linear) -> Step {
@@ -56,6 +65,7 @@ impl Stage {
             }
         }
         self.mesh.clone_from(&system.curve.elements);
+        self.turned = 0.0;
         (self.weight, self.active, self.age) = (system.setting.resisting[1], system.status.active, 0);
         Ok(())
     }
@@ -96,11 +106,14 @@ impl Stage {
             if !(..LONGEST_CORRECTION).contains(&size) {
                 return Err(StepFailure::Diverged);
             }
-            let rate = *if iteration == 0 {
-                let seen = &mut self.rates[usize::from(is_fresh)];
-                seen.insert(seen.map_or(1.0, |own| own.max(SHIFT).powf(DISTRUST)))
-            } else {
-                self.rates[before].insert((size / last).min(1.0))
+            let rate = match iteration {
+                // It changes as the parts turn, and they would keep what is left as a velocity.
+                0 if system.has_reactions() => 1.0,
+                0 => {
+                    let seen = &mut self.rates[usize::from(is_fresh)];
+                    *seen.insert(seen.map_or(1.0, |own| own.max(SHIFT).powf(DISTRUST)))
+                }
+                _ => *self.rates[before].insert((size / last).min(1.0)),
             };
             let active = system.status.active;
             system.displace(-1.0, &self.correction);

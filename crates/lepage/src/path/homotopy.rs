@@ -283,7 +283,10 @@ impl Run<'_> {
     /// The index or the signature has changed on the way to `next`, or the step has left its branch.
     /// Fails until the step is short enough to say where.
     fn pass_branch_point(&mut self, next: f64, [from, to]: [Verdict; 2]) -> Step {
-        let relative_change = |(from, to): (&f64, &f64)| (from - to).abs() / from.abs().max(to.abs());
+        let relative_change = |(from, to): (&f64, &f64)| {
+            let [before, after] = [self.t, next].map(|t| (from + t * (to - from)).abs());
+            (from - to).abs() / before.max(after)
+        };
         let change = (next - self.t)
             * match self.route {
                 Route::Load | Route::Forces | Route::Feed => next.recip(),
@@ -433,7 +436,7 @@ impl Run<'_> {
         let settled = descent.settle(self.system, self.corrector, Some(AFTER_DESCENT).filter(|_| !ends));
         let has_fallen = settled.as_ref().map_or(descent.has_fallen, |settled| settled.has_fallen);
         // An unstable branch is lost by any descent.
-        let is_lost = self.seek == Seek::Any && self.t > 0.0;
+        let is_lost = (self.seek == Seek::Any && self.t > 0.0) || (is_opening && opening.topples());
         let space = self.system.space();
         space.blend(-1.0, change.on(space), 1.0, &self.system.curve.unknowns);
         let moved = space.size(change.on(space));

@@ -20,7 +20,9 @@ enum Side {
     None,
     /// The loads bend it to one.
     Loaded,
-    /// They do not, or it gives way to them ever more.
+    /// It gives way to them ever more, as a pendulum does from above the level.
+    Toppling,
+    /// They leave it as it is.
     #[default]
     Undecided,
 }
@@ -47,12 +49,17 @@ impl Opening {
         self.side = match self.yield_to_loads(system, retraction, direct) {
             // The reactions of a taut shape are not known yet, and so neither is its stiffness.
             Ok((size, is_convex)) if size > NO_PUSH && (is_taut || is_convex) => Side::Loaded,
+            Ok((size, _)) if size > NO_PUSH => Side::Toppling,
             Ok(_) => Side::Undecided,
             Err(_) => {
                 system.roll_back();
                 Side::Undecided
             }
         };
+    }
+
+    pub fn topples(&self) -> bool {
+        self.side == Side::Toppling
     }
 
     /// Whether the descent has kept to a stable branch, given the change that it has made.

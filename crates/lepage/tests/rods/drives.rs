@@ -115,6 +115,14 @@ fn a_margin_stops_a_tube_short_of_its_snap() {
         assert!(!solution.has_snapped());
         assert_near(&[distance(&solution.tip().unwrap().position, &beyond)], &[reached.residual], 1e-6);
         assert!(solver.modes(1, 2).unwrap()[0].eigenvalue >= margin);
+        // However long it presses on, it can still turn back.
+        let reach = Reach::new(["alpha"]).margin(margin);
+        for _ in 0..6 {
+            solver.reach_with(&Target::new(beyond), &reach).unwrap();
+            assert!(!solver.solve_warm().unwrap().has_snapped());
+        }
+        let back = at(2.0).solution().unwrap().tip().unwrap().position;
+        assert!(solver.reach_with(&Target::new(back), &reach).unwrap().is_reached);
     }
 }
 

@@ -446,11 +446,13 @@ fn a_pendulum_hangs_down_however_stiff_it_is() {
 fn a_pendulum_loses_stability_only_from_above_the_level() {
     for joint in ["support = 'pinned'", "support = 'hinged', axis = [0, 1, 0]"] {
         for (along, topples) in [(3.0, false), (0.0, false), (-3.0, true)] {
-            let shape = solve(&format!(
-                "rod = {{ length = 1, stiffness = [1, 1, 1], mass_per_length = 1 }}
+            for mass in [1e-2, 1.0, 10.0] {
+                let shape = solve(&format!(
+                    "rod = {{ length = 1, stiffness = [1, 1, 1], mass_per_length = {mass} }}
                  environment.gravity = [9, 0, {along}]\nbase = {{ {joint} }}"
-            ));
-            assert_eq!(shape.notes.iter().any(|own| own.contains("stability")), topples, "{joint} {along}");
+                ));
+                assert_eq!(shape.notes.iter().any(|own| own.contains("stability")), topples, "{joint} {along} {mass}");
+            }
         }
     }
 }

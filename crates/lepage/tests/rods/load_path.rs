@@ -230,6 +230,17 @@ fn so_are_two_at_once_under_a_dead_and_a_follower_force() {
 }
 
 #[test]
+fn a_warm_step_from_no_load_locates_a_branch_point_as_a_cold_solve_does() {
+    let mut solver = crate::solved(&unit_rod(
+        "[parameters]\nq = 0\n[tip]\nforce = [0, 0, '-20*q']\n[[load]]\nat = 1\nforce = [0, 0, '0.5*q']\nfollower = true",
+    ));
+    solver.set("q", 1.0).unwrap();
+    let (shape, percent) =
+        (solver.solve_warm().unwrap().sample(2).unwrap(), 100.0 * f64::acos(0.5 / 20.0).powi(2) / 19.5);
+    assert!(crate::has_note(&shape, &format!("branch point at {percent:.1}%")), "{:?}", shape.notes);
+}
+
+#[test]
 fn a_light_load_topples_an_inverted_pendulum_with_a_note() {
     for force in [1e-4, 1e-2, 1.0] {
         let shape = solve(&unit_rod(&format!("[base]\nsupport = 'pinned'\n[tip]\nforce = [0, 0, -{force}]")));

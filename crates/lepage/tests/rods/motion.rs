@@ -409,3 +409,12 @@ fn a_stiff_pendulum_keeps_its_energy() {
         assert_near(&energies[1..], &[energies[1]; 10], 5.0 * tolerance);
     }
 }
+
+#[test]
+fn a_rotor_keeps_its_speed_though_its_spin_has_no_mass() {
+    let text = "parameters.M = 0\nbase.support = 'pinned'\ntip.moment = [0, 'M', 0]
+        rod = { length = 1, stiffness = [1e8, 1e8, 1e8], mass_per_length = 1 }";
+    let turning = run(text, Simulation::until(6.0).frames(7).drive("M", "8*sin(pi*min(t, 1))^2"));
+    // The impulse is 4, and the moment of inertia 1/3.
+    assert_near(&turning.kinetic_energy[1..], &[24.0; 6], 24.0 * 1e-4);
+}
