@@ -518,6 +518,10 @@ pub mod path {
     /// Strides aim at this contraction, and at this share of the longest first step: well within the limits of both.
     pub const AIMED_CONTRACTION: f64 = 0.2;
     pub const AIMED_FIRST_STEP: f64 = 0.6;
+    /// A warm path may set out close to a fold, or run along one. So its steps use this share of Newton's reach, which is less
+    /// than the width of any snap that is not near a cusp, and meet Kantorovich's condition itself, as Deuflhard estimates it.
+    pub const WARM_REACH: f64 = 0.4;
+    pub const WARM_CONTRACTION: f64 = 0.25;
     /// The most that a stride grows, the most and the least that an estimate shrinks it, and the cut where there is none.
     pub const GROWTH: f64 = 3.0;
     pub const SHRINK: [f64; 2] = [0.1, 0.7];

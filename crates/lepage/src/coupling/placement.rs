@@ -90,13 +90,21 @@ impl Placement {
         (sin.hypot(cos) > GUARD).then(|| sin.atan2(cos))
     }
 
-    /// Puts a base where the problem does, but for how far it has `moved` in the ways in which it is free to.
-    pub fn carry_base(&self, setting: &Setting, base: &mut [f64], moved: &mut [f64]) {
-        let before: Numbers = moved.iter().copied().collect();
+    /// How far a motion of the base goes in each of the ways in which it is free to.
+    pub fn travel(&self, moved: &[f64]) -> Numbers {
+        self.freedoms.iter().map(|freedom| dot(freedom, moved)).collect()
+    }
+
+    /// Writes the motion of the base that has this travel. A slide or a hinge takes its own along as it turns.
+    pub fn spread(&self, travel: &[f64], moved: &mut [f64]) {
         moved.fill(0.0);
-        for freedom in self.freedoms.iter() {
-            moved.iter_mut().zip(freedom).for_each(|(motion, direction)| *motion += dot(freedom, &before) * direction);
+        for (freedom, own) in self.freedoms.iter().zip(travel) {
+            moved.iter_mut().zip(freedom).for_each(|(motion, direction)| *motion += own * direction);
         }
+    }
+
+    /// Puts a base where the problem does, but for how far it has `moved` in the ways in which it is free to.
+    pub fn carry_base(&self, setting: &Setting, base: &mut [f64], moved: &[f64]) {
         if setting.model.rod.is_some() && self.turns_freely() {
             // Slides and turns about one axis add up, and other turns do not.
             return base[POSITION..][..3].copy_from_slice(&moved[..3]);

@@ -125,9 +125,11 @@ impl Homotopy {
             Route::Feed => [system.setting.feed(); 2].into(),
             _ => (0.0, 1.0),
         };
+        let reach = if matches!(route, Route::Parameters { .. }) { WARM_REACH } else { 1.0 };
         let mut run =
             Run { work: self, system, corrector, route, seek, t, approach: [None; 2], leap: None, way: 0.0, elements };
-        let (mut stride, mut work) = (Stride::new(length), 0);
+
+        let (mut stride, mut work) = (Stride::new(length, reach), 0);
         run.set_out();
         (run.corrector.newton.first_residual, run.corrector.newton.first_limpness) = (0.0, 0.0);
         for _ in 0..MAX_ATTEMPTS {
@@ -141,6 +143,7 @@ impl Homotopy {
             let (t, next) = (run.t, stride.next(run.t));
             match run.try_step(next) {
                 Ok(_) if next == 1.0 => {
+                    run.judge_leap(next);
                     run.work.log.is_one_step = t == 0.0;
                     return Ok(());
                 }
@@ -163,11 +166,14 @@ impl Run<'_> {
     /// Foresees a warm step from the last ones, if it is short.
     fn extrapolate(&mut self, Repeat { again, bend }: Repeat) {
         let (space, Homotopy { slope, secant, change, .. }) = (self.system.space(), &mut *self.work);
-        std::mem::swap(secant, change);
+        let is_curved = bend != 0.0 && !secant.is_empty() && self.system.contact().is_none();
+        if is_curved {
+            change.renew(space.elements).clone_from(secant.on(space));
+        }
         self.system.change_since_commit(again, secant);
         let guess = slope.renew(space.elements);
         guess.clone_from(secant.on(space));
-        if bend != 0.0 && !change.is_empty() && self.system.contact().is_none() {
+        if is_curved {
             space.blend(1.0 + bend / again, guess, -bend, change.on(space));
         }
         if space.size(guess) > LONGEST_GUESS * (softness(&self.corrector.settled) / NEAR_CUSP).max(1.0) {
@@ -243,13 +249,22 @@ impl Run<'_> {
             self.system.return_to(&self.work.mesh);
         }
         let settled = settled?;
-        let stays = self.system.stay_before_obstacles().and_then(|()| self.stay_before_folds(next, [&last, &settled]));
+        let stays = self.system.stay_before_obstacles().and_then(|()| self.stay_in_reach(&settled));
+        let stays = stays.and_then(|()| self.stay_before_folds(next, [&last, &settled]));
         stays.inspect_err(|_| self.corrector.settled = last)?;
         if (!self.system.is_conservative || self.seek == Seek::Any) && settled.verdict.index != last.verdict.index {
             self.pass_branch_point(next, [last.verdict, settled.verdict])
                 .inspect_err(|_| self.corrector.settled = last)?;
         }
         Ok(settled)
+    }
+
+    /// Fails if a warm step has found its end without showing that the way there has no fold. An end may be the only equilibrium
+    /// at its parameters, and still lie beyond a snap.
+    fn stay_in_reach(&self, Settled { first, .. }: &Settled) -> Step {
+        let excess = (first.first_step / WARM_REACH).max((first.contraction / WARM_CONTRACTION).sqrt());
+        let is_doubtful = matches!(self.route, Route::Parameters { .. }) && excess > 1.0;
+        if is_doubtful { Err(StepFailure::TooFar { shrink: CAUTION / excess }) } else { Ok(()) }
     }
 
     /// Fails if the step to `next` is so long, for the softness of its two ends, that it may have passed a pair of folds.
@@ -311,15 +326,21 @@ impl Run<'_> {
         Ok(())
     }
 
+    /// A descent need not meet the curvature that has made it fall: it may step over a corner, or cut across a winding valley. The
+    /// pace of the step after it, which has led to `next`, then shows that it was a snap.
+    fn judge_leap(&mut self, next: f64) {
+        let Some([t, pace]) = self.leap.take() else { return };
+        self.system.change_since_commit((next - self.t).recip(), &mut self.work.change);
+        if pace > SNAP * self.system.space().size(self.work.change.parts().1) {
+            self.work.log.buckled_at.get_or_insert(t);
+        }
+    }
+
     fn commit(&mut self, next: f64, settled: &Settled) {
+        self.judge_leap(next);
         self.system.change_since_commit((next - self.t).recip(), &mut self.work.slope);
         if self.system.has_kinks() {
-            let speed = self.system.space().size(self.work.slope.parts().1);
-            self.way += speed * (next - self.t);
-            // Over a corner of the energy, a descent need not meet the curvature that has made it fall.
-            if let Some([t, _]) = self.leap.take().filter(|own| own[1] > SNAP * speed) {
-                self.work.log.buckled_at.get_or_insert(t);
-            }
+            self.way += self.system.space().size(self.work.slope.parts().1) * (next - self.t);
         }
         self.system.commit_step();
         self.approach = [self.approach[1], settled.clearance.map(|clearance| (next, clearance))];

@@ -6,6 +6,8 @@ use crate::thresholds::path::*;
 
 pub struct Stride {
     pub length: f64,
+    /// The share of Newton's reach that a step may use.
+    reach: f64,
     may_grow: bool,
     /// The first length that failed at `t = 0` for another cause than being long.
     pub opening: Option<f64>,
@@ -13,8 +15,8 @@ pub struct Stride {
 }
 
 impl Stride {
-    pub fn new(length: f64) -> Self {
-        Self { length, may_grow: true, opening: None, failures: 0 }
+    pub fn new(length: f64, reach: f64) -> Self {
+        Self { length, reach, may_grow: true, opening: None, failures: 0 }
     }
 
     /// Leaves it only a few digits, so that round-off does not choose the steps. They decide where a path ends along a neutral mode.
@@ -32,8 +34,8 @@ impl Stride {
 
     /// After a secant, both the first correction and its contraction grow as the stride squared.
     pub fn succeed(&mut self, t: f64, Settled { first, .. }: &Settled) {
-        let effort =
-            (first.contraction / AIMED_CONTRACTION).max(f64::from(t > 0.0) * first.first_step / AIMED_FIRST_STEP);
+        let effort = (first.contraction / AIMED_CONTRACTION)
+            .max(f64::from(t > 0.0) * first.first_step / (AIMED_FIRST_STEP * self.reach));
         self.length *= effort.sqrt().recip().clamp(SHRINK[1], if self.may_grow { GROWTH } else { 1.0 });
         self.may_grow = true;
     }

@@ -2,6 +2,7 @@
 
 use super::{System, steps};
 use crate::coupling::contact::passing::Earlier;
+use crate::coupling::supports::Supports;
 use crate::discrete::nodal::{Nodal, State};
 use crate::discrete::touch;
 use crate::numerics::small::set;
@@ -75,6 +76,12 @@ impl System {
         self.curve.recall(&self.setting, &mut self.history.state);
         if !slope.is_empty() {
             let slope = slope.on(self.curve.space(&self.setting));
+            // The slope is from before a slide or a hinge turned, and no correction would bring the base back to that.
+            if let Some(Supports { placement, .. }) =
+                self.couplings.supports.as_ref().filter(|_| self.couplings.joints.is_none())
+            {
+                placement.spread(&placement.travel(&slope.base), &mut slope.base);
+            }
             self.curve.displace(&self.setting, distance, slope);
         }
         self.curve.hold_rigid(&self.setting);

@@ -306,16 +306,21 @@ impl System {
         } else {
             self.load_coefficients();
         }
+        let bases = [&self.history.state.unknowns.parts().1.base, &self.curve.unknowns.base];
+        let travels = self.couplings.supports.as_ref().map(|own| bases.map(|moved| own.placement.travel(moved)));
         self.aim()?;
         // Joints bring their bases along by their equations.
         if self.couplings.joints.is_none() && (reshaped || self.has_reactions()) {
-            let placement = self.couplings.supports.as_ref().map(|supports| &supports.placement);
             let State { unknowns, base, .. } = &mut self.history.state;
             let committed = (base, unknowns.on(self.curve.space(&self.setting)));
-            for (base, unknowns) in [committed, (&mut self.curve.base, &mut self.curve.unknowns)] {
-                match placement {
-                    Some(placement) => placement.carry_base(&self.setting, base, &mut unknowns.base),
-                    None => base.clone_from(&self.setting.base),
+            for (k, (base, unknowns)) in
+                [committed, (&mut self.curve.base, &mut self.curve.unknowns)].into_iter().enumerate()
+            {
+                if let Some((supports, travels)) = self.couplings.supports.as_ref().zip(travels.as_ref()) {
+                    supports.placement.spread(&travels[k], &mut unknowns.base);
+                    supports.placement.carry_base(&self.setting, base, &unknowns.base);
+                } else {
+                    base.clone_from(&self.setting.base);
                 }
             }
         }

@@ -240,6 +240,43 @@ fn a_warm_step_from_no_load_locates_a_branch_point_as_a_cold_solve_does() {
     assert!(crate::has_note(&shape, &format!("branch point at {percent:.1}%")), "{:?}", shape.notes);
 }
 
+/// The folds are those of a Chebyshev collocation of the angle.
+#[test]
+fn one_long_warm_step_notes_the_snap_on_its_way() {
+    // The first ends where there is only one equilibrium, and the second starts just short of its fold.
+    for (curvature, load, [from, to], place) in [
+        (-1.1, "0, 0, '-g'", [[0.0, -4.5, 50.0], [0.0, 6.1, 0.0]], "67.4%"),
+        (-3.576, "'-g', 0, 5.63", [[7.328, 1.24, 12.773], [-12.8, 1.945, 0.0]], "0.323%"),
+    ] {
+        let mut solver = crate::solved(&format!(
+            "parameters = {{ F = {}, M = {}, g = {} }}\ntip = {{ force = ['F', 0, 0], moment = [0, 'M', 0] }}
+             rod = {{ length = 1, stiffness = [1, 1, 1], curvature = [0, {curvature}, 0], planar = true }}
+             load = [{{ force_per_length = [{load}] }}]",
+            from[0], from[1], from[2]
+        ));
+        ["F", "M", "g"].into_iter().zip(to).for_each(|(name, value)| solver.set(name, value).unwrap());
+        let shape = solver.solve_warm().unwrap().sample(2).unwrap();
+        assert!(crate::has_note(&shape, &format!("lost stability at {place}")), "{:?}", shape.notes);
+    }
+}
+
+#[test]
+fn a_warm_path_keeps_a_base_on_a_slide_that_turns() {
+    let mut solver = crate::solved(&unit_rod(
+        "[parameters]\na = 0\n[base]\nslide = ['cos(a)', 'sin(a)', 0]\n[[energy]]\nat = 0\npotential = '(r1 - 2)^2 + (r2 - 1)^2'",
+    ));
+    for a in (1..30).map(|k| 0.1 * f64::from(k)) {
+        solver.set("a", a).unwrap();
+        // The spring draws it to the foot of the perpendicular.
+        let along = 2.0 * a.cos() + a.sin();
+        assert_near(
+            &solver.solve_warm().unwrap().tip().unwrap().position,
+            &[along * a.cos(), along * a.sin(), 1.0],
+            1e-8,
+        );
+    }
+}
+
 #[test]
 fn a_light_load_topples_an_inverted_pendulum_with_a_note() {
     for force in [1e-4, 1e-2, 1.0] {

@@ -418,3 +418,15 @@ fn a_rotor_keeps_its_speed_though_its_spin_has_no_mass() {
     // The impulse is 4, and the moment of inertia 1/3.
     assert_near(&turning.kinetic_energy[1..], &[24.0; 6], 24.0 * 1e-4);
 }
+
+#[test]
+fn a_slide_that_turns_flings_its_rod_outwards() {
+    let text = "parameters.a = 0\nbase = { rotation = [0, 'a', 0], slide = ['sin(a)', 0, 'cos(a)'] }
+        rod = { length = 1, stiffness = [1e6, 1e6, 1e6], mass_per_length = 1, damping = 1e-3 }";
+    let flung = run(text, Simulation::until(2.0).frames(5).drive("a", "t"));
+    for (&t, tip) in flung.time.iter().zip(&flung.tip.position) {
+        // Its middle is a bead on a turning wire.
+        let radius = 0.5 + 0.5 * t.cosh();
+        assert_near(tip, &[radius * t.sin(), 0.0, radius * t.cos()], 1e-4);
+    }
+}
