@@ -79,6 +79,8 @@ impl Moving {
         resting.curve.save(&mut state);
         state.unknowns.on(Space { setting: &system.setting, elements: &elements });
         system.restore(&state, parameters)?;
+        // Statics has not looked at the mass or the damping.
+        system.follow_data()?;
         let modes = near.map(|own| own.modes).unwrap_or_default();
         modes.first().into_iter().for_each(|own| system.refine_to(own.parts().0, AS_FINE));
         let mut moving = Self { system, corrector: Corrector::default(), modes };

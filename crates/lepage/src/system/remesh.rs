@@ -124,7 +124,7 @@ impl System {
     }
 
     /// Refines to the unloaded shape's mesh, which has seen any feature of the data that has appeared or moved.
-    pub(super) fn follow_data(&mut self) -> Step {
+    pub fn follow_data(&mut self) -> Step {
         let (own, guide) = (&self.curve.elements, &self.unloaded.outset);
         let varies = self.setting.model.terms.iter().any(|term| term.coefficients.varies());
         self.remeshing.grade(own, guide, if varies { DATA_COARSENESS } else { f64::INFINITY });

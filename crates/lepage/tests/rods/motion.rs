@@ -430,3 +430,12 @@ fn a_slide_that_turns_flings_its_rod_outwards() {
         assert_near(tip, &[radius * t.sin(), 0.0, radius * t.cos()], 1e-4);
     }
 }
+
+#[test]
+fn a_narrow_lump_of_mass_counts_though_statics_never_saw_it() {
+    let text = "parameters.F = 0\nbase.slide = [0, 0, 1]\ntip.force = [0, 0, 'F']
+        rod = { length = 1, stiffness = [1, 1, 1], planar = true, mass_per_length = '1 + 100*exp(-((s - 0.63)/0.004)^2)' }";
+    let pulled = run(text, Simulation::until(1.0).frames(2).drive("F", "1"));
+    let mass = 1.0 + 0.4 * std::f64::consts::PI.sqrt();
+    assert_near(&pulled.tip.position[1], &[0.0, 0.0, 1.0 + 0.5 / mass], 1e-4);
+}
