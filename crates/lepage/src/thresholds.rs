@@ -920,10 +920,10 @@ pub mod contact {
     pub const SLACK: [f64; 2] = [1e-13, 1e-15];
     /// A gap that has opened and closed so often in one step is all but idle.
     pub const MAX_SWITCHES: usize = 6;
-    /// The most products of two numbers that one choice among gaps may take: about a second.
-    pub const LONGEST_CHOICE: usize = 1_000_000_000;
     /// Unless it is left with a pull of this share of the strongest force.
     pub const LEFT_OVER: f64 = 1e-3;
+    /// The most products of two numbers that one choice among gaps may take: about a second.
+    pub const LONGEST_CHOICE: usize = 1_000_000_000;
     /// The least share of an end's force that is taken to be its own, and not that of the pressure beside it.
     pub const LEAST_POINT_FORCE: f64 = 0.2;
     /// The farthest that a touch slides in one step, beyond which its moment says little of where it belongs.

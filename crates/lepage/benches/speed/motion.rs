@@ -42,7 +42,7 @@ fn frequencies() {
 pub fn report(shooting: f64) {
     frequencies();
     println!(
-        "\n| motion | tolerance | steps | tip's error | for each second | over shooting | over real time |\n|---|---|---|---|---|---|---|"
+        "\n| motion | tolerance | steps | tip's error | for each second | over shooting | real time over that |\n|---|---|---|---|---|---|---|"
     );
     let released = Simulation::until(2.0).drive("m", "0");
     let circling = (1..=9).fold(Simulation::until(10.0), |own, i| {

@@ -103,8 +103,9 @@ impl Placement {
         }
     }
 
-    /// Puts a base where the problem does, but for how far it has `moved` in the ways in which it is free to.
-    pub fn carry_base(&self, setting: &Setting, base: &mut [f64], moved: &[f64]) {
+    /// Puts a base where the problem does, but for its travel. Writes how far it has then `moved`.
+    pub fn carry_base(&self, setting: &Setting, travel: &[f64], base: &mut [f64], moved: &mut [f64]) {
+        self.spread(travel, moved);
         if setting.model.rod.is_some() && self.turns_freely() {
             // Slides and turns about one axis add up, and other turns do not.
             return base[POSITION..][..3].copy_from_slice(&moved[..3]);

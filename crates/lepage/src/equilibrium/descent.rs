@@ -74,7 +74,6 @@ impl Descent {
     /// Goes downhill from the present state, and settles there as the [corrector](Corrector::settle) does.
     pub fn settle(&mut self, system: &mut System, corrector: &mut Corrector, rough: Option<f64>) -> Step<Settled> {
         let stamp = corrector.linear.direct.eliminations - self.work;
-
         self.has_fallen = false;
         self.bearing.set_out(system);
         let mut run = Run { work: self, system, corrector, stamp };
@@ -121,7 +120,6 @@ impl Run<'_> {
         let residual = match self.evaluate() {
             Err(_) if self.system.is_constrained() => {
                 self.system.roll_back();
-
                 self.approach_equations()?
             }
             residual => residual?,

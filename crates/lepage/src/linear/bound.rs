@@ -14,7 +14,7 @@ use crate::discrete::hessian::{Hessian, Motion};
 use crate::discrete::pointwise::{dot, factorised};
 use crate::numerics::gauss::{FROM_START, TO_END, integrate, mean};
 use crate::numerics::small::{set, zeros};
-use crate::numerics::table::{Table, packed, triangle};
+use crate::numerics::table::{Table, clear, packed, triangle};
 use lepage_expr::simd::{Lanes, Simd, SimdBase, SimdFloat, Wide};
 use lepage_expr::vectorise;
 
@@ -164,10 +164,11 @@ impl Bound {
     pub fn multiply(&mut self, Hessian { setting, curve, .. }: Hessian, x: &Table, out: &mut Table) {
         let (Self { felt, first, factors, carry, .. }, count) = (self, curve.elements.len());
         out.reshape(count, x.width());
+        clear(setting.isa, out.cells_mut());
         zeros(carry, 2 * felt.len());
         by_size!(setting.isa, (felt.len(), *first, *first + x.width()), simd, (motions, first, n) => {
             let width = n - first;
-            out.cells_mut().fill(Lanes::splat(std::hint::black_box(0.0)));
+
             // The two sweeps do not wait for each other.
             for step in 0..count {
                 for (e, operator, read, written) in [(step, &FROM_START, 0, motions), (count - 1 - step, &TO_END, motions, 0)] {

@@ -12,6 +12,7 @@
 use super::bound::Bound;
 use super::ladder::Ladder;
 use crate::discrete::hessian::Hessian;
+use crate::discrete::pointwise::dot;
 use crate::numerics::gauss::mean;
 use crate::numerics::table::Table;
 use crate::thresholds::stability::*;
@@ -28,11 +29,7 @@ pub struct Lanczos {
 fn product<S: Simd>(simd: S, hessian: Hessian, a: &Table, b: &Table) -> f64 {
     let mut total = Wide::splat(simd, 0.0);
     for (e, element) in hessian.curve.elements.iter().enumerate() {
-        let mut sum = Wide::splat(simd, 0.0);
-        for (a, b) in a[e].iter().zip(&b[e]) {
-            sum = a.load(simd).mul_add(b.load(simd), sum);
-        }
-        total = sum.mul_add(element.h(), total);
+        total = dot(simd, &a[e], &b[e]).mul_add(element.h(), total);
     }
     mean(total)
 }

@@ -10,7 +10,6 @@ use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::{Corrector, Settled};
 use crate::equilibrium::descent::Descent;
 use crate::equilibrium::newton::Newton;
-
 use crate::equilibrium::stability::Verdict;
 use crate::failure::{Step, StepFailure};
 use crate::numerics::small::set;

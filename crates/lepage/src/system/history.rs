@@ -77,9 +77,7 @@ impl System {
         if !slope.is_empty() {
             let slope = slope.on(self.curve.space(&self.setting));
             // The slope is from before a slide or a hinge turned, and no correction would bring the base back to that.
-            if let Some(Supports { placement, .. }) =
-                self.couplings.supports.as_ref().filter(|_| self.couplings.joints.is_none())
-            {
+            if let Some(Supports { placement, .. }) = &self.couplings.supports {
                 placement.spread(&placement.travel(&slope.base), &mut slope.base);
             }
             self.curve.displace(&self.setting, distance, slope);

@@ -313,15 +313,14 @@ impl System {
         if self.couplings.joints.is_none() && (reshaped || self.has_reactions()) {
             let State { unknowns, base, .. } = &mut self.history.state;
             let committed = (base, unknowns.on(self.curve.space(&self.setting)));
-            for (k, (base, unknowns)) in
-                [committed, (&mut self.curve.base, &mut self.curve.unknowns)].into_iter().enumerate()
-            {
-                if let Some((supports, travels)) = self.couplings.supports.as_ref().zip(travels.as_ref()) {
-                    supports.placement.spread(&travels[k], &mut unknowns.base);
-                    supports.placement.carry_base(&self.setting, base, &unknowns.base);
-                } else {
-                    base.clone_from(&self.setting.base);
+            let states = [committed, (&mut self.curve.base, &mut self.curve.unknowns)];
+            match self.couplings.supports.as_ref().zip(travels.as_ref()) {
+                Some((supports, travels)) => {
+                    for ((base, unknowns), travel) in states.into_iter().zip(travels) {
+                        supports.placement.carry_base(&self.setting, travel, base, &mut unknowns.base);
+                    }
                 }
+                None => states.into_iter().for_each(|(base, _)| base.clone_from(&self.setting.base)),
             }
         }
         Ok(())
