@@ -864,6 +864,8 @@ pub mod derivatives {
     pub const FEW_ANSWERS: usize = 4;
     /// The step of a difference along a tangent, in radians or over the parameter. It errs by about its square.
     pub const DIFFERENCE: f64 = 1e-4;
+    /// That of a second difference of the residual, whose round-off is divided by its square.
+    pub const SECOND_DIFFERENCE: f64 = 3e-4;
     /// It is shortened until the second difference is this share of the first, but by no more than round-off allows.
     pub const BENT: f64 = 1e-3;
     pub const SHORTEST_DIFFERENCE: f64 = 1e-5;

@@ -15,9 +15,10 @@ use crate::discrete::unknowns::Unknowns;
 use crate::error::Result;
 use crate::failure::Step;
 use crate::model::field::Slot;
-use crate::statement::StatedJoint;
+use crate::statement::{StatedJoint, Support};
 use crate::thresholds::supports::SPRING;
 use arrayvec::ArrayVec;
+use nalgebra::Vector6;
 
 /// The places that each joint has in the border.
 pub const PLACES: usize = 6;
@@ -102,6 +103,24 @@ impl Joints {
     /// Whether any seat is elsewhere than its place is in the unloaded assembly.
     pub fn have_gap(&self) -> bool {
         self.all.iter().any(|own| own.seat.has_gap)
+    }
+
+    /// The gradient of a weighted sum of what the joints that hold anything put on their seats. Adds that in the multipliers, and
+    /// gives that in the motions of the places of each.
+    pub fn pull_back(
+        &self,
+        setting: &Setting,
+        weights: impl Iterator<Item = Vector6<f64>>,
+        border: &mut [f64],
+    ) -> Vec<([Option<usize>; 2], Gradient)> {
+        let pull_back = |((first, joint), weights): ((usize, &Joint), Vector6<f64>)| {
+            let Junction { pieces, stiffness, lines, .. } = joint.junction(first, 0.0, 1.0);
+            lines.iter().for_each(|(place, own)| border[*place] += own.fixed_rows::<6>(0).dot(&weights));
+            (pieces, stiffness.fixed_rows::<6>(0).tr_mul(&weights))
+        };
+        let holds = |(first, _): &(usize, _)| stated(setting)[first / PLACES].joint.support != Support::Free;
+        let holding = (0..).step_by(PLACES).zip(&self.all).filter(holds);
+        holding.zip(weights).map(pull_back).collect()
     }
 
     /// Those that hold anything, each with its first place in the border.

@@ -9,6 +9,7 @@ use super::torque::Torque;
 use super::{Context, Coupling, Evaluation, Hold, Status, at_ends};
 use crate::discrete::border::{Border, Line, Owner};
 use crate::discrete::forcing::Forcing;
+use crate::discrete::hessian::Hessian;
 use crate::discrete::linearisation::Linearisation;
 use crate::discrete::setting::Numbers;
 use crate::discrete::unknowns::Unknowns;
@@ -44,6 +45,14 @@ impl Supports {
     pub fn forget(&mut self) {
         self.placement.is_led_from_base = false;
         (self.seen, self.placement.swivel) = (None, None);
+    }
+
+    /// The gradient of a weighted sum of the [`force`](Self::force): adds that in the multipliers, and returns that in the tip's motion.
+    pub fn pull_back(&self, Hessian { setting, curve, .. }: Hessian, weights: &[f64], border: &mut [f64]) -> Numbers {
+        let (n, mut registers) = (self.force.len(), Vec::new());
+        border.iter_mut().zip(self.gradients.cells().chunks(n)).for_each(|(sum, own)| *sum += dot(own, weights));
+        let stiffness = &setting.model.derivatives(curve.tip(), &self.weights, &mut registers)[n..];
+        (0..n).map(|j| dot(stiffness.iter().skip(j).step_by(n), weights)).collect()
     }
 
     fn add_weights(&mut self, factor: f64, equation: impl Fn(&Placement) -> &Equation) {

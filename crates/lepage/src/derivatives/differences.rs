@@ -36,6 +36,7 @@ pub struct Differences {
     /// So many neutral modes, and then the lowest of the others. If that is double, the other and their sum follow.
     modes: Vec<Nodal>,
     neutral: usize,
+    eigenvalue: f64,
     direct: Direct,
     /// The sign of the only side that may be looked at, or zero.
     pub side: f64,
@@ -71,10 +72,21 @@ impl Differences {
             modes.push((first, sum));
         }
         self.neutral = neutral.len();
+        self.eigenvalue = first;
         self.modes.resize_with(neutral.len() + modes.len(), Nodal::default);
         let pairs = self.modes.iter_mut().zip(neutral.iter().chain(&modes));
         pairs.for_each(|(kept, own)| kept.renew(&system.curve.elements).clone_from(&own.1));
         Ok(())
+    }
+
+    /// How many of the modes that it has found belong to the margin.
+    pub fn lowest_count(&self) -> usize {
+        self.modes.len() - self.neutral
+    }
+
+    /// One of those, with its eigenvalue.
+    pub fn lowest_mode(&mut self, system: &System, number: usize) -> (f64, &Unknowns) {
+        (self.eigenvalue, self.modes[self.neutral + number].on(system.space()))
     }
 
     pub fn clear(&mut self) {

@@ -37,6 +37,12 @@ impl Loads {
         }
     }
 
+    /// The same for the end of a piece.
+    pub fn on_end(&mut self, curve: &Curve, piece: usize, load: &[f64]) {
+        let sums = curve.knot_of(piece).checked_sub(1).map_or(&mut self.right.base[..], |e| &mut self.ends[e]);
+        sums.iter_mut().zip(load).for_each(|(sum, own)| *sum += own);
+    }
+
     /// Adds one that works on a strain, which these weights interpolate on an element.
     pub fn on_strain(&mut self, curve: &Curve, (e, weights): (usize, &Lanes), i: usize, load: f64) {
         let (sum, scale) = (&mut self.right.strain[e][i], load / curve.elements[e].h());

@@ -6,6 +6,7 @@
 
 mod adjoint;
 mod answer;
+mod data;
 mod differences;
 mod filament;
 mod gauge;
@@ -13,6 +14,7 @@ mod loads;
 mod quadrature;
 mod station;
 mod tangent;
+mod variations;
 
 pub use adjoint::Weights;
 pub use differences::lowest;
@@ -51,6 +53,7 @@ use tangent::{Cause, Tangent};
 pub enum Obstacle {
     /// This parameter parts two breaks, or leaves a corner of a coupling.
     Parting(usize, Parting),
+
     Failed(Error),
 }
 
@@ -216,7 +219,7 @@ impl Sensitivity {
             system.set_aside();
             system.split(&self.plan).and_then(|_| corrector.settle(system, None, seek)).map_err(unresolved)?;
         }
-        if self.needs_differences(system) {
+        if weights.is_none() && self.needs_differences(system) {
             self.differences.add_to(
                 system,
                 (wanted.gauges, beside),
@@ -224,10 +227,7 @@ impl Sensitivity {
             )?;
         }
         let motions = self.slopes.motions.iter().chain(&self.neutral.motions).flat_map(Vector6::as_slice);
-        let mut numbers = motions
-            .chain(self.slopes.numbers.iter().flatten())
-            .chain(self.compliance.as_slice())
-            .chain(&self.adjoint.gradient);
+        let mut numbers = motions.chain(self.slopes.numbers.iter().flatten()).chain(self.compliance.as_slice());
         numbers
             .all(|x| x.is_finite())
             .then_some(())

@@ -238,8 +238,13 @@ impl<'a> Hessian<'a> {
     /// `out = N x`: the momentum of a force that is the motion itself, with positions over the length. `x·N x` is the mean
     /// of the squared motion.
     pub fn mass(&self, x: &Unknowns, motion: &mut Motion, out: &mut Unknowns) {
+        motion.find(self.setting, self.curve, &x.base, &x.strain);
+        self.weigh(motion, out);
+    }
+
+    /// The same for a motion that is given.
+    pub fn weigh(&self, motion: &mut Motion, out: &mut Unknowns) {
         let setting = self.setting;
-        motion.find(setting, self.curve, &x.base, &x.strain);
         self.space().zero(out);
         let Motion { zeta, carry, force, rows, .. } = motion;
         rows.resize(self.n(), Lanes::ZERO);

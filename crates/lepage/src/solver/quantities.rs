@@ -170,6 +170,22 @@ impl Reading {
         Wanted { stations: &self.stations, gauges: &self.gauges }
     }
 
+    /// Parts the weights of its numbers into those of each station's motion and those of the gauges.
+    fn sort(&self, weights: &[f64]) -> (Vec<Vector6<f64>>, Vec<f64>) {
+        let (mut motions, mut numbers, mut rest) =
+            (vec![Vector6::zeros(); self.stations.len()], Vec::new(), weights.iter());
+        for source in &self.sources {
+            match source {
+                Source::Motion(station, first) => {
+                    let sums = motions[*station].iter_mut().skip(*first).take(3);
+                    sums.zip(&mut rest).for_each(|(sum, own)| *sum += own);
+                }
+                Source::Gauge(_, own) => numbers.extend(rest.by_ref().take(own.len())),
+            }
+        }
+        (motions, numbers)
+    }
+
     /// What the one of this number among some parameters or modes does to a source.
     fn rates<'a>(&self, slopes: &'a Slopes, number: usize, source: &Source) -> &'a [f64] {
         match source {
@@ -329,8 +345,8 @@ impl Solver {
 
     /// The gradient of a weighted sum of those numbers. With the slopes of a loss as the weights, it is that of the loss.
     ///
-    /// It takes one linear solve for all the parameters. It takes one for each under a load that has no energy, with a neutral mode, for
-    /// the pose of a filament, and for the numbers whose derivatives are differences.
+    /// It takes one adjoint solve for all the parameters. The manual's page on design lists the cases in which a parameter takes a solve
+    /// of its own, as under a load that has no energy.
     pub fn gradient(
         &mut self,
         quantities: &[Quantity],
@@ -345,32 +361,13 @@ impl Solver {
                 weights.len()
             )));
         }
-        if Sensitivity::has_adjoint(&self.system, &self.corrector, reading.wanted()) {
-            let (mut motions, mut numbers, mut rest) =
-                (vec![Vector6::zeros(); reading.stations.len()], Vec::new(), weights.iter());
-            for source in &reading.sources {
-                match source {
-                    Source::Motion(station, first) => motions[*station]
-                        .iter_mut()
-                        .skip(*first)
-                        .take(3)
-                        .zip(&mut rest)
-                        .for_each(|(sum, own)| *sum += own),
-                    Source::Gauge(_, own) => numbers.extend(rest.by_ref().take(own.len())),
-                }
-            }
-            match self.differentiate(
-                &parameters,
-                reading.wanted(),
-                Some(Weights { motions: &motions, numbers: &numbers }),
-            ) {
-                Ok(found) => return Ok(found.adjoint.gradient.clone()),
-                Err(Obstacle::Failed(error)) => return Err(error),
-                // Each side of a corner has an operator of its own.
-                Err(Obstacle::Parting(..)) => {}
-            }
+        let mut gradient = self.adjoint(&reading, weights, &parameters)?;
+        let others = parameters.iter().zip(&gradient).filter(|own| !own.1.is_finite());
+        let others = Vec::from_iter(others.map(|own| *own.0));
+        if others.is_empty() {
+            return Ok(gradient);
         }
-        let [columns, neutral] = self.columns(&reading, &parameters)?;
+        let [columns, neutral] = self.columns(&reading, &others)?;
         let is_changed = |rates: &Vec<f64>| {
             let most = |of: &[f64]| of.iter().fold(0.0, |most, own| own.abs().max(most));
             // A weight may be the round-off of a loss that the mode leaves unchanged.
@@ -381,6 +378,27 @@ impl Solver {
         if neutral.iter().any(is_changed) {
             return Err(undetermined("the weighted sum"));
         }
-        Ok(columns.iter().map(|own| dot(own, weights)).collect())
+        let unknown = gradient.iter_mut().filter(|own| !own.is_finite());
+        unknown.zip(&columns).for_each(|(slope, own)| *slope = dot(own, weights));
+        Ok(gradient)
+    }
+
+    /// The slopes that one adjoint gives. The others are not finite.
+    fn adjoint(&mut self, reading: &Reading, weights: &[f64], parameters: &[usize]) -> Result<Vec<f64>> {
+        let is_served = |own: usize| Sensitivity::has_adjoint(&self.system, &self.corrector, reading.wanted(), own);
+        let places = Vec::from_iter((0..parameters.len()).filter(|&place| is_served(parameters[place])));
+        let mut gradient = vec![f64::NAN; parameters.len()];
+        if places.is_empty() {
+            return Ok(gradient);
+        }
+        let (served, (motions, numbers)) =
+            (Vec::from_iter(places.iter().map(|&own| parameters[own])), reading.sort(weights));
+        match self.differentiate(&served, reading.wanted(), Some(Weights { motions: &motions, numbers: &numbers })) {
+            Ok(found) => places.iter().zip(&found.adjoint.gradient).for_each(|(&place, own)| gradient[place] = *own),
+            Err(Obstacle::Failed(error)) => return Err(error),
+            // Each side of a corner has an operator of its own.
+            Err(Obstacle::Parting(..)) => {}
+        }
+        Ok(gradient)
     }
 }

@@ -1,7 +1,7 @@
 //! The linear elastic rod: `W = ½ (v − v̂)·A (v − v̂) + ½ (u − û)·K (u − û)`, with `A` diagonal.
 
 use super::{Jet, Site, Term};
-use crate::numerics::table::packed;
+use crate::numerics::table::{is_zero, packed};
 use crate::numerics::vector::Vector;
 use lepage_expr::simd::Lanes;
 use lepage_expr::{Expr, vectorise};
@@ -58,9 +58,20 @@ impl Term for Elastic {
 
 /// For a law of `COUNT` coefficients: its stress is linear in the stiffness, and in the reference strain that comes first.
 pub fn add_rates<const COUNT: usize>(law: &impl Term, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes]) {
+    let mixed = |reference: &[Lanes], stiffness: &[Lanes]| -> [Lanes; COUNT] {
+        std::array::from_fn(|i| if i < A { reference[i] } else { stiffness[i] })
+    };
     let own = site.coefficients;
-    for (strain, reference, stiffness) in [(site.strain, own, rates), (&[Lanes::ZERO; 6], rates, own)] {
-        let coefficients: [Lanes; COUNT] = std::array::from_fn(|i| if i < A { reference[i] } else { stiffness[i] });
-        law.add(Site { strain, coefficients: &coefficients, ..site }, weight, sum, &mut []);
+    law.add(Site { coefficients: &mixed(own, rates), ..site }, weight, sum, &mut []);
+    if is_zero(&rates[..A]) {
+        return;
     }
+    let before: [Lanes; Jet::MOMENTUM + A] = std::array::from_fn(|i| sum[i]);
+    law.add(Site { strain: &[Lanes::ZERO; A], coefficients: &mixed(rates, own), ..site }, weight, sum, &mut []);
+    // The energy changes by the work of that further stress.
+    sum[Jet::ENERGY] = before[Jet::ENERGY];
+    vectorise!(site.isa, simd => for i in 0..A {
+        let stress = sum[Jet::MOMENTUM + i].load(simd) - before[Jet::MOMENTUM + i].load(simd);
+        sum[Jet::ENERGY].accumulate(stress * (site.strain[i].load(simd) - own[i].load(simd)));
+    });
 }

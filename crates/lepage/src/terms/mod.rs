@@ -80,7 +80,7 @@ pub trait Term: Send + Sync {
         self.add(site, weight, sum, scratch);
     }
 
-    /// Adds the change in its momentum and its force when its coefficients change at these `rates`.
+    /// Adds the change in its energy, its momentum and its force when its coefficients change at these `rates`.
     fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes], room: &mut Vec<[Lanes; 2]>);
 
     /// How much scratch space [`add`](Self::add) needs.

@@ -161,6 +161,7 @@ impl Term for Tendon {
             let (tangent, tension) = (w.times(inverse), site.coefficients[TENSION].load(simd) * -weight);
             let turning = (dw - tangent.times(tangent.dot(dw))).times(inverse);
             let change = tangent.times(rates[TENSION].load(simd) * -weight) + turning.times(tension);
+            sum[Jet::ENERGY].accumulate(-change.dot(w) - tension * tangent.dot(dw));
             change.subtract_from(&mut sum[Jet::MOMENTUM..]);
             (offset(simd, site.coefficients).cross(change) + offset(simd, rates).cross(tangent.times(tension)))
                 .subtract_from(&mut sum[Jet::MOMENTUM + 3..]);

@@ -53,7 +53,10 @@ fn native_terms_agree_with_their_formulas() {
                 term.add(site, 0.7, &mut sum, &mut vec![Lanes::ZERO; term.scratch()]);
                 term.add_rates(site, &rates, 0.7, &mut change, &mut Vec::new());
                 sum[Jet::ALARM] = Lanes::ZERO;
-                [&sum, &change[Jet::MOMENTUM..jet.p()]].concat().into_iter().flat_map(|lanes| lanes.0)
+                [&sum, &change[..=Jet::ENERGY], &change[Jet::MOMENTUM..jet.p()]]
+                    .concat()
+                    .into_iter()
+                    .flat_map(|lanes| lanes.0)
             };
             for (place, (a, b)) in evaluate(&**native, own).zip(evaluate(&compiled, &derived)).enumerate() {
                 assert!((a - b).abs() <= 1e-13 * (1.0 + a.abs()), "{}, entry {}: {a} and {b}", stated.name, place / 8);

@@ -106,8 +106,10 @@ impl Term for Tube {
     fn add_rates(&self, site: Site, rates: &[Lanes], weight: f64, sum: &mut [Lanes], _: &mut Vec<[Lanes; 2]>) {
         vectorise!(site.isa, simd => {
             let (own, (angle, u)) = (site.coefficients, self.state(simd, site));
-            let bending = rates[1].load(simd) * (u[1] - own[CURVATURE].load(simd)) - own[1].load(simd) * rates[CURVATURE].load(simd);
+            let (bent, relief) = (u[1] - own[CURVATURE].load(simd), own[1].load(simd) * rates[CURVATURE].load(simd));
+            let bending = rates[1].load(simd) * bent - relief;
             let m = [rates[0].load(simd) * u[0] * weight, bending * weight, rates[2].load(simd) * u[2] * weight];
+            sum[Jet::ENERGY].accumulate((m[0] * u[0] + (m[1] - relief * weight) * bent + m[2] * u[2]) * 0.5);
             self.add_moment(site.jet, angle, u, m, sum);
         });
     }

@@ -307,3 +307,26 @@ fn a_parameter_that_is_all_but_zero_keeps_the_digits_of_its_slope() {
         assert_near(&solver.derivatives(&[Quantity::Sensors], &["bias"]).unwrap().columns[0], &[1.0], 1e-7);
     }
 }
+
+/// Every parameter here changes only data, so each gradient is from an adjoint alone.
+#[test]
+fn the_adjoints_of_energy_reactions_and_margin() {
+    let loads = "[[load]]\nat = 0.55\nforce = ['F', 0.5, 'c']\n[[load]]\nforce_per_length = [0.3, 'c*sin(3*s)', 0.2]
+        [[energy]]\ndensity = 'l*(r1*r3 + d1[2]*u3 + 0.1*u1^2*r2)'\n[[tendon]]\noffset = ['0.1*c', '0.05*k*s']\ntension = '3*F'";
+    let pulled =
+        "[[tendon]]\noffset = [0.1, '0.02*s']\npull = 0.03\n[[tendon]]\noffset = [0, 0.1]\npull = 0.04\nstiffness = 90";
+    for own in [
+        "curvature = ['c*s', 'k', 0.2]\nmass_per_length = 'l'\n[environment]\ngravity = [1, 0, -1]".to_owned(),
+        format!("model = 'cosserat'\naxial_stiffness = [50, 60, '80*B']\nstretch = '1 + 0.1*c'\n{pulled}"),
+        "curvature = [0, 1.4, 0.3]\n[tip]\nsupport = 'clamped'".to_owned(),
+        "curvature = [0.2, 1.4, 0.3]\n[base]\nsupport = 'pinned'\n[tip]\nsupport = 'clamped'\nslide = [0, 0, 1]"
+            .to_owned(),
+        "curvature = [0.2, 1.4, 0.3]\n[base]\nsupport = 'pinned'\n[tip]\nsupport = 'hinged'\naxis = [0, 1, 0]"
+            .to_owned(),
+        "curvature = [0, 1.4, 0.3]\n[[support]]\nat = 0.7\nsupport = 'pinned'".to_owned(),
+    ] {
+        let text = rod(&format!("{own}\n{loads}")).replace("length = 'l'\nstiffness", "length = 1\nstiffness");
+        let text = text.replace(INSTRUMENTS, "");
+        check(&text, &[Quantity::Energy, Quantity::Reactions, Quantity::Margin], 1e-5);
+    }
+}
