@@ -38,16 +38,17 @@ fn gradient(name: &str, curve: impl Fn(&str, usize) -> String) {
         solver.solve().map(drop).expect("it solves");
     };
     let alone = least(20, |k| solve(&mut solver, k));
-    let whole = least(20, |k| {
-        solve(&mut solver, k);
-        let weights = solver.read(&points).expect("it has positions");
-        black_box(solver.gradient(&points, &weights, &names).expect("it has a gradient"));
-    });
-    println!(
-        "gradient, {name:<7} a solve takes {:.0} µs, and the loss with its gradient {:.1} more",
-        1e6 * alone,
-        whole / alone - 1.0
-    );
+    print!("gradient, {name:<7} a solve takes {:.0} µs. In such solves, a value with its gradient adds", 1e6 * alone);
+    let others = [("energy", Quantity::Energy), ("reactions", Quantity::Reactions), ("margin", Quantity::Margin)];
+    for (name, quantities) in [("50 points", points)].into_iter().chain(others.map(|(name, own)| (name, vec![own]))) {
+        let whole = least(20, |k| {
+            solve(&mut solver, k);
+            let weights = solver.read(&quantities).expect("it has those numbers");
+            black_box(solver.gradient(&quantities, &weights, &names).expect("it has a gradient"));
+        });
+        print!(" {:.1} ({name})", whole / alone - 1.0);
+    }
+    println!();
 }
 
 /// A force across a needle and its place, from a start that is a step behind, or always the same.

@@ -844,8 +844,9 @@ pub mod derivatives {
     /// Answers are resolved to so many tolerances, or at the tip, where errors multiply, to a share of its root.
     pub const RESOLUTION: f64 = 10.0;
     pub const TIP_RESOLUTION: f64 = 0.3;
-    /// The share of the tolerance that an iteration may leave.
+    /// The share of the tolerance that an iteration may leave in the state; and in an answer, a small part of what the mesh may.
     pub const REDUCTION: f64 = 0.01;
+    pub const ANSWERED: f64 = 0.03 * RESOLUTION;
     /// An answer of less than this share of what it would be without supports has been taken up by them.
     pub const TAKEN_UP: f64 = 1e-6;
     /// A parameter breaks a symmetry if this share of what it does is along the neutral mode: above the error of that mode.
@@ -1063,6 +1064,10 @@ pub mod motion {
     pub const MESH_SHARE: f64 = 10.0;
     /// About how far a radian of bending moves a rod, over its length.
     pub const MOVE_PER_TURN: f64 = 0.3;
+    /// A step covers this share of the time to a release, and need be no shorter than the second, over the usual step and the fourth
+    /// root of the tolerance. Its square then goes as the tolerance.
+    pub const APPROACH: f64 = 0.3;
+    pub const RELEASING: f64 = 2.0;
     /// After a jump or an impact, the first step of backward Euler takes it in, and the second finds the velocity that is left.
     pub const RESTARTS: usize = 2;
     /// Over the time of a radian of vibration: the first step, and one that is lost in round-off.

@@ -85,6 +85,23 @@ pub struct Status {
     pub has_remainder: bool,
 }
 
+/// Some inequalities that are active.
+#[derive(Clone, Copy, Default)]
+pub struct Closed {
+    pub count: usize,
+    /// A number that tells which.
+    pub names: u64,
+    pub least_force: f64,
+}
+
+impl Closed {
+    pub fn add(&mut self, name: usize, force: f64) {
+        self.least_force = if self.count == 0 { force } else { force.min(self.least_force) };
+        self.count += 1;
+        self.names = self.names.wrapping_mul(31).wrapping_add(name as u64);
+    }
+}
+
 /// How a descent asks for multipliers to be held, since it needs an energy of the shape alone.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Hold {

@@ -10,7 +10,7 @@ use crate::equilibrium::linear::Linear;
 use crate::linear::Operator;
 use crate::linear::conjugate::Ending;
 use crate::system::System;
-use crate::thresholds::derivatives::{CANCELLED, FEW_ANSWERS, REDUCTION, SLIVER, TAKEN_UP};
+use crate::thresholds::derivatives::{ANSWERED, CANCELLED, FEW_ANSWERS, SLIVER, TAKEN_UP};
 
 #[derive(Default)]
 pub struct Answer {
@@ -51,7 +51,7 @@ impl Answer {
     }
 
     pub fn find(&mut self, system: &System, linear: &mut Linear, right: &Unknowns) -> Result<(), Obstacle> {
-        let (Self { change, motion, unloaded, bare, iterates }, reduction) = (self, REDUCTION * system.tolerance);
+        let (Self { change, motion, unloaded, bare, iterates }, reduction) = (self, ANSWERED * system.tolerance);
         system.hessian().precondition(right, unloaded);
         *bare = system.space().size(unloaded);
         // Conjugate gradients measure by the energy, in which a stiff strain would drown the others.

@@ -197,11 +197,12 @@ impl Sensitivity {
     ) -> Result<(), Obstacle> {
         if let Some(jump) = jumps::of_force(system) {
             return Err(failed(&format!("{jump}. Smooth the formula, or use `spline` for a table")));
-        } else if wanted.gauges.contains(&Gauge::Margin) {
-            self.differences.find_modes(system, corrector, seek).map_err(Obstacle::Failed)?;
         }
         let unresolved = |_| failed("the mesh that they need could not be reached. Loosen the tolerance");
         loop {
+            if wanted.gauges.contains(&Gauge::Margin) {
+                self.differences.find_modes(system, corrector, seek).map_err(Obstacle::Failed)?;
+            }
             balance_slivers(system, &mut self.answer.change).map_err(unresolved)?;
             self.plan.clear(system.curve.elements.len());
             system.plan_couplings(system.tolerance, true, &mut self.plan);

@@ -2,6 +2,7 @@
 
 use super::System;
 use super::remesh::Remeshing;
+use crate::coupling::Closed;
 use crate::coupling::contact::Contact;
 use crate::discrete::hessian::Motion;
 use crate::discrete::mesh::{self, Element};
@@ -22,12 +23,13 @@ impl System {
         self.contact().map_or(0, |own| own.pressing)
     }
 
-    /// One that changes when something rigid closes or opens: a contact, or a tendon that does not stretch.
-    pub fn stops(&self) -> u64 {
-        let rigid = self.channels.tendons.iter().filter(|own| own.compliance == 0.0);
-        rigid.fold(self.contact().map_or(0, |own| own.blocking), |all, own| {
-            all.wrapping_mul(3).wrapping_add(u64::from(own.is_taut))
-        })
+    /// What is rigid and closed: contacts, and tendons that do not stretch.
+    pub fn stops(&self) -> Closed {
+        let mut closed = self.contact().map_or(Closed::default(), |own| own.blocking);
+        let tendons = self.channels.tendons.iter().enumerate();
+        let taut = tendons.filter(|(_, own)| own.is_taut && own.compliance == 0.0);
+        taut.for_each(|(number, own)| closed.add(!number, own.tension));
+        closed
     }
 
     /// Takes the tension out of each tendon that has gone slack. Returns whether a span had any, which the residual then still holds.

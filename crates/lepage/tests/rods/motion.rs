@@ -439,3 +439,24 @@ fn a_narrow_lump_of_mass_counts_though_statics_never_saw_it() {
     let mass = 1.0 + 0.4 * std::f64::consts::PI.sqrt();
     assert_near(&pulled.tip.position[1], &[0.0, 0.0, 1.0 + 0.5 / mass], 1e-4);
 }
+
+/// A mass is lifted by `0.15 (1 − cos 4t)`, until that slows down faster than gravity can. It then flies.
+#[test]
+fn what_is_thrown_by_something_rigid_flies_to_the_tolerance() {
+    let rod = "parameters.h = 0\nenvironment.gravity = [0, 0, -1]\n[[rod]]\nlength = 1\nstiffness = [1e6, 1e6, 1e6]\nmass_per_length = 1\ndamping = 1e-3";
+    let by_cable = format!(
+        "assembly.tip = 'b'\n{rod}\nbase.on = 'b'\n[[body]]\nname = 'b'\nmass = 1\nsupport = 'clamped'\nslide = [0, 0, 1]
+        [[tendon]]\nfrom.position = [0, 0, 2]\nto.on = 'b'\npull = 'h'"
+    );
+    let by_floor = rod.replace("[[rod]]", "[rod]").replace("[0, 0, -1]", "[0, 0, 1]")
+        + "\n[base]\nslide = [0, 0, 1]\n[[obstacle]]\nshape = 'plane'\nposition = [0, 0, '1 - h']\nnormal = [0, 0, -1]";
+    let phase = (-1.0f64 / 2.4).acos();
+    let flight = 1.8 - phase / 4.0;
+    let height = 0.15 * (1.0 - phase.cos()) + 0.6 * phase.sin() * flight - 0.5 * flight * flight;
+    for (text, expected) in [(by_cable, height), (by_floor, 1.0 - height)] {
+        for tolerance in [1e-4, 1e-6, 1e-8] {
+            let own = run(&text, Simulation::until(1.8).frames(2).tolerance(tolerance).drive("h", "0.3*sin(2*t)^2"));
+            assert_near(&[own.tip.position[1][2]], &[expected], 3.0 * tolerance);
+        }
+    }
+}

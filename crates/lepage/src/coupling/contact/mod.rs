@@ -14,7 +14,7 @@ mod search;
 pub mod supports;
 pub mod wall;
 
-use super::{Context, Coupling, Evaluation, Hold, Status};
+use super::{Closed, Context, Coupling, Evaluation, Hold, Status};
 use crate::discrete::curve::Curve;
 use crate::discrete::forcing::Forcing;
 use crate::discrete::inequality::Inequality;
@@ -62,7 +62,7 @@ pub struct Contact {
     /// Which patches pressed at the last evaluation.
     pub pressing: u64,
     /// The same for those that are rigid.
-    pub blocking: u64,
+    pub blocking: Closed,
 
     spare: Vec<Touch>,
     triangles: Vec<(usize, f64)>,
@@ -317,14 +317,16 @@ impl Coupling for Contact {
         status.infeasibility += sprung.fold(missed, |most, own| most.max(-own.width / setting.length));
         status.violation += missed.max(misplaced);
         // A patch counts by what it touches, so that one which only moves makes no corner.
-        let ([mut pressing, mut blocking], mut first) = ([0u64; 2], 0);
+        let (mut pressing, mut blocking, mut first) = (0u64, Closed::default(), 0);
         for patch in curve.touches.chunk_by(|_, next| next.role == Role::Next) {
             let presses = |k: usize| curve.touches[k].force > 0.0 || self.unmet(k) < -touching * setting.length;
             if (first..first + patch.len()).any(presses) {
                 let (touch::Other::Wall(other) | touch::Other::Part(other)) = patch[0].other;
-                let count = |all: u64| all.wrapping_mul(31).wrapping_add((1 + other + 7 * patch[0].part) as u64);
-                let is_soft = wall::is_soft(&self.walls, patch[0].other);
-                (pressing, blocking) = (count(pressing), if is_soft { blocking } else { count(blocking) });
+                let name = 1 + other + 7 * patch[0].part;
+                pressing = pressing.wrapping_mul(31).wrapping_add(name as u64);
+                if !wall::is_soft(&self.walls, patch[0].other) {
+                    blocking.add(name, patch.iter().map(|own| own.force).sum());
+                }
             }
             first += patch.len();
         }
