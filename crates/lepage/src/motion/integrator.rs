@@ -6,8 +6,9 @@
 use super::drive::Drive;
 use super::moving::Moving;
 use super::stage::Stage;
+use super::stops::Stops;
 use super::tableau::{EULER, FOURTH_ORDER, MAX_STAGES, Tableau};
-use crate::coupling::{Closed, Hold};
+use crate::coupling::Hold;
 use crate::discrete::accuracy::Goal;
 use crate::discrete::coordinates::{Coordinates, Past, Resisted};
 use crate::discrete::hessian::Motion;
@@ -90,9 +91,7 @@ pub struct Integrator {
     pub scale: f64,
     /// How many more steps are of the first order, after a jump or an impact.
     restarts: usize,
-    /// What was closed at the end of the last step and at its start, and the longest step that the nearness of a release allows.
-    stops: [Closed; 2],
-    ceiling: f64,
+    stops: Stops,
     /// The largest recent error, over the step to its power.
     worst: f64,
     position: Coordinates,
@@ -120,8 +119,7 @@ impl Integrator {
         let mut parameters = system.setting.parameters.clone();
         system.setting.model.remember_pulls(&system.setting.uniform, &mut parameters);
         let mut integrator = Self {
-            stops: [system.stops(); 2],
-            ceiling: f64::INFINITY,
+            stops: Stops::new(system.stops()),
             parameters,
             driven: Vec::new(),
             system,
@@ -169,7 +167,7 @@ impl Integrator {
 
         while self.time < until && outcome.is_ok() {
             let left = until - self.time;
-            let count = (left / self.stride.min(drive.longest).min(self.ceiling) - ON_TIME).ceil().max(1.0);
+            let count = (left / self.stride.min(drive.longest).min(self.stops.ceiling) - ON_TIME).ceil().max(1.0);
             let end = if count == 1.0 { until } else { self.time + left / count };
 
             outcome = match self.step(end, drive) {
@@ -191,26 +189,6 @@ impl Integrator {
         }
         self.system.setting.resisting = [0.0; 2];
         outcome
-    }
-
-    /// Whether a stop has closed. One that has only just opened has no speed to strike with.
-    fn has_struck(&self) -> bool {
-        let (now, [last, before]) = (self.system.stops(), self.stops);
-        let has_wavered = now.names == before.names && last.count < before.count;
-        now.names != last.names && now.count >= last.count && !has_wavered
-    }
-
-    /// Shortens the steps that near a release. What a stop holds has its velocity only to the order 2, and keeps that error once it is free.
-    /// A force has only the order 1, so they lengthen slowly whatever it says.
-    fn watch_stops(&mut self, step: f64, usual: f64) {
-        let (before, stops) = (self.stops[0], self.system.stops());
-        let eased = before.least_force - stops.least_force;
-        let is_easing = before.names == stops.names && eased > 0.0 && self.restarts == 0;
-        let left = if is_easing { step * stops.least_force / eased } else { f64::INFINITY };
-        let shortest = usual * RELEASING * self.system.tolerance.powf(0.25);
-        self.ceiling =
-            (APPROACH * left).max(shortest).min(self.ceiling * if stops.count == 0 { GROWTH } else { WORTH_GROWING });
-        self.stops = [stops, before];
     }
 
     /// Leaves an instant to the next step. What a drive does in it is a jump.
@@ -246,7 +224,7 @@ impl Integrator {
         let allowed = self.system.tolerance * SHARES[usize::from(self.restarts > 0)];
         for stage in 0..tableau.rows.len() {
             self.solve_stage(tableau, stage, step, drive)?;
-            if self.has_struck() && std::mem::replace(&mut self.restarts, RESTARTS + 1) == 0 {
+            if self.stops.is_abrupt(self.system.stops()) && std::mem::replace(&mut self.restarts, RESTARTS + 1) == 0 {
                 return Err(StepFailure::TooFar { shrink: tableau.node(stage) });
             }
         }
@@ -271,7 +249,8 @@ impl Integrator {
         }
         self.choose_stride(tableau, step, error);
         self.stage.age_by(turn * f64::from(self.system.has_reactions()));
-        self.watch_stops(step, self.stride.min(drive.longest));
+        let (smooth, usual) = (Some(step).filter(|_| self.restarts == 0), self.stride.min(drive.longest));
+        self.stops.commit(self.system.stops(), smooth, usual, self.system.tolerance);
         self.commit(tableau, end)
     }
 

@@ -7,4 +7,5 @@ pub mod integrator;
 pub mod moving;
 pub mod spectrum;
 mod stage;
+mod stops;
 mod tableau;
