@@ -18,6 +18,7 @@
 
 mod build;
 mod derivative;
+mod exponential;
 mod forward;
 mod graph;
 mod interpolation;

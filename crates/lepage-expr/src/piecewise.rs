@@ -56,6 +56,13 @@ impl<'g> Expr<'g> {
 
     /// The highest degree of some formulas in a variable, if they are polynomials between breaks that they state outright.
     pub fn piecewise_degree(roots: &[Self], variable: Self) -> Option<usize> {
+        Self::degree_with_waves(roots, variable, 0)
+    }
+
+    /// The same, if at `most` so many sines and cosines of steady phases may count as cubics. Few such waves make nothing narrow,
+    /// whatever their lengths.
+    pub fn degree_with_waves(roots: &[Self], variable: Self, most: usize) -> Option<usize> {
+        let mut waves = 0..most;
         // The degree of each part that varies, and whether it has breaks.
         let mut known: FxHashMap<Self, (usize, bool)> = FxHashMap::from_iter([(variable, (1, false))]);
         for part in Self::subexpressions(roots, &[]) {
@@ -66,9 +73,13 @@ impl<'g> Expr<'g> {
             let degree = match part.view() {
                 View::Unary(Unary::Steps(_), a) if of(a) == (1, false) => 0,
                 _ if part.operands().all(|operand| of(operand).0 == 0) => 0,
+                View::Unary(Unary::Sin | Unary::Cos, a) if of(a) == (1, false) => waves.next().map(|_| 3)?,
                 View::Unary(Unary::Neg, a) => of(a).0,
                 View::Binary(Binary::Add | Binary::Sub, a, b) => of(a).0.max(of(b).0),
                 View::Binary(Binary::Mul | Binary::Chain, a, b) => of(a).0.checked_add(of(b).0)?,
+                View::Binary(Binary::Pow, a, b) => {
+                    of(a).0.checked_mul(b.as_constant().filter(|own| *own > 0.0 && own.fract() == 0.0)? as usize)?
+                }
                 View::Binary(Binary::Div, a, b) if of(b).0 == 0 => of(a).0,
                 _ => return None,
             };

@@ -3,6 +3,7 @@
 //! A kernel is an `#[inline(always)]` function generic over [`Simd`], entered through [`vectorise!`](crate::vectorise).
 //! Whatever it calls must be inlined too, or it is compiled without the wide instructions.
 
+pub use crate::exponential::exp;
 pub use crate::sine::sin_cos;
 use fearless_simd::{Fallback, Level};
 pub use fearless_simd::{f64x8 as Wide, prelude::*};

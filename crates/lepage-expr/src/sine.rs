@@ -6,7 +6,7 @@ use crate::simd::{Lanes, Select, Simd, SimdBase, SimdFloat, Wide};
 const QUARTER_TURN: [f64; 3] = [1.570_796_326_734_125_6, 6.077_100_506_303_966e-11, 2.022_266_248_795_950_6e-21];
 const LARGEST: f64 = 1e6;
 /// Adding it rounds to a whole number.
-const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+pub(crate) const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
 /// `(−1)^⌊k/2⌋ / k!`. Within an eighth of a turn, the terms that follow are below round-off.
 const TAYLOR: [f64; 18] = {

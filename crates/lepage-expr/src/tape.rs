@@ -120,6 +120,12 @@ impl Tape {
                 Opcode::Unary(Unary::Neg) => each!(a 0 => -a),
                 Opcode::Unary(Unary::Sqrt) => each!(a 0 => a.sqrt()),
                 Opcode::Unary(Unary::Abs) => each!(a 0 => a.abs()),
+                Opcode::Unary(Unary::Exp) => {
+                    for Instruction { target, operands } in run {
+                        let power = crate::exponential::exp(simd, &registers[operands[0] as usize]);
+                        registers[*target as usize].store(power);
+                    }
+                }
                 Opcode::Unary(op @ (Unary::Sin | Unary::Cos)) => {
                     for Instruction { target, operands } in run {
                         let [sin, cos] = crate::sine::sin_cos(simd, &registers[operands[0] as usize]);

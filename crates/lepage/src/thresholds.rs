@@ -51,6 +51,9 @@ pub mod survey {
     pub const PARTS: f64 = 64.0;
     /// A shorter element is compared with its own halves, down to this many parts of the length.
     pub const FINEST: f64 = 1024.0;
+    /// So is any element, if its data has at most so many sines and cosines and this degree. To hide from 24 nodes takes far more.
+    pub const FEW_WAVES: usize = 4;
+    pub const WAVY_DEGREE: usize = 9;
     /// Samples stay this far within a stretch, on whose ends the data may jump.
     pub const INSIDE: f64 = 1e-9;
     /// Near a half, and in step with no period that one would write.
@@ -865,8 +868,7 @@ pub mod derivatives {
     pub const FEW_ANSWERS: usize = 4;
     /// The step of a difference along a tangent, in radians or over the parameter. It errs by about its square.
     pub const DIFFERENCE: f64 = 1e-4;
-    /// That of a second difference of the residual, whose round-off is divided by its square.
-    pub const SECOND_DIFFERENCE: f64 = 3e-4;
+
     /// It is shortened until the second difference is this share of the first, but by no more than round-off allows.
     pub const BENT: f64 = 1e-3;
     pub const SHORTEST_DIFFERENCE: f64 = 1e-5;
@@ -874,6 +876,11 @@ pub mod derivatives {
     pub const IDLE: f64 = 1e-7;
     /// A difference that is less than this share of its numbers keeps too few digits.
     pub const LOST: f64 = 1e-8;
+
+    /// The step of a second difference, whose round-off is divided by its square.
+    pub const SECOND_DIFFERENCE: f64 = 2e-4;
+    /// Gradients from that and from twice that must agree to this. The first then errs by a third of it.
+    pub const CONFIRMED: f64 = 3e-6;
 
     /// The tolerance of equilibria that are that far apart.
     pub const BESIDE: f64 = 1e-10;
@@ -1068,6 +1075,8 @@ pub mod motion {
     /// root of the tolerance. Its square then goes as the tolerance.
     pub const APPROACH: f64 = 0.3;
     pub const RELEASING: f64 = 2.0;
+    /// The force of a stop that chatters says nothing. One that has fallen for so many steps does.
+    pub const STEADY: usize = 10;
     /// After a jump or an impact, the first step of backward Euler takes it in, and the second finds the velocity that is left.
     pub const RESTARTS: usize = 2;
     /// Over the time of a radian of vibration: the first step, and one that is lost in round-off.

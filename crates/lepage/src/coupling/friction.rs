@@ -14,13 +14,13 @@ use crate::discrete::mesh::{Corner, Plan};
 use crate::discrete::setting::Setting;
 use crate::discrete::unknowns::Unknowns;
 use crate::failure::Step;
-use crate::numerics::gauss::{WEIGHTS, integral, mean, weighted};
+use crate::numerics::gauss::{FROM_START, integrate, mean};
 use crate::numerics::small::zeros;
-use crate::numerics::table::pairwise;
+
 use crate::terms::capstan::{Bend, Change, Turning, kink, passage};
 use crate::terms::tendon::{FRICTION, TENSION};
 use crate::thresholds::tendons::*;
-use lepage_expr::simd::{Lanes, Simd, Wide};
+use lepage_expr::simd::{Lanes, Simd, Wide, exp};
 use lepage_expr::vectorise;
 use std::ops::Range;
 
@@ -88,12 +88,15 @@ impl Coupling for Friction {
                     (turned, before.turning.kinks[1], way.turning.kinks[0]) = (turned + angle, by_arriving, by_leaving);
                 }
                 (arriving, mu) = (element.closes.then_some(way.ends[1]), coefficient(setting, curve, channel));
-                let angle = Lanes(integral(&way.rate).0.map(|own| turned + own));
-                turned += weighted(&WEIGHTS, &way.rate);
+                let mut angle = Lanes::ZERO;
+                let relieved = vectorise!(setting.isa, simd => {
+                    angle.store(integrate(&FROM_START, 1.0, way.rate.load(simd), &mut turned));
+                    channel.share.store(angle.load(simd) * -mu);
+                    channel.share.store(exp(simd, &channel.share));
+                    mean((1.0 - channel.share.load(simd)) * channel.at_rest.load(simd))
+                });
                 self.links.push(Link { channel: k, angle, turning: way.turning, bend: way.bend });
-                channel.share = Lanes(angle.0.map(|angle| (-mu * angle).exp()));
-                let relieved = pairwise(&channel.share, &channel.at_rest, |share, at_rest| (1.0 - share) * at_rest);
-                tendon.compliance -= setting.uniform[stated.compliance] * h * weighted(&WEIGHTS, &relieved);
+                tendon.compliance -= setting.uniform[stated.compliance] * h * relieved;
                 let sum = &mut self.unseen[channel.element];
                 *sum = [sum[0] + mu.abs() * way.unseen[0], sum[1].max(mu.abs() * way.unseen[1] * h / setting.length)];
             }

@@ -36,9 +36,9 @@ pub enum Subject<'a> {
 }
 
 impl Survey<'_> {
-    /// The start and the length of each part of a stretch, of which there are at `least` so many.
-    fn parts(&self, [from, to]: [f64; 2], least: f64) -> impl Iterator<Item = (f64, f64)> + use<> {
-        let count = (PARTS * (to - from) / self.length).ceil().max(least);
+    /// The start and the length of each part of a stretch. There are so many to the length, and at `least` so many.
+    fn parts(&self, [from, to]: [f64; 2], density: f64, least: f64) -> impl Iterator<Item = (f64, f64)> + use<> {
+        let count = (density * (to - from) / self.length).ceil().max(least);
         (0..count as usize).map(move |part| (from + (to - from) * part as f64 / count, (to - from) / count))
     }
 
@@ -46,7 +46,7 @@ impl Survey<'_> {
     fn grid(&self, [from, to]: [f64; 2]) -> impl Iterator<Item = Lanes> + use<> {
         let margin = INSIDE * (to - from);
         let points = move |(start, h): (f64, f64)| std::array::from_fn(|i| start + h * i as f64 / (LANES - 1) as f64);
-        self.parts([from + margin, to - margin], 0.0).map(points).map(Lanes)
+        self.parts([from + margin, to - margin], PARTS, 0.0).map(points).map(Lanes)
     }
 
     /// As many formulas of a field as there is room for, from the `first` on.
@@ -100,7 +100,8 @@ impl Survey<'_> {
             // For each formula, lane by lane: its moments, and then its magnitude.
             let mut sums = [[Lanes::ZERO; MOMENTS + 1]; BATCH];
             let varying = ArrayVec::<usize, BATCH>::from_iter((0..sizes.len()).filter(|&k| field.varies_at(first + k)));
-            let parts = self.parts([from, to], 2.0).map(|(start, h)| (start, h, h));
+            let parts =
+                self.parts([from, to], if field.is_wavy { 0.0 } else { PARTS }, 2.0).map(|(start, h)| (start, h, h));
             for (start, h, weight) in parts.chain([(from, to - from, from - to)]) {
                 let s = nodes_of(start, h);
                 self.values(field, first, &s, &mut values[..sizes.len()]);

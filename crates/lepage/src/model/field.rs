@@ -1,5 +1,6 @@
 //! A model's formulas, split by how often they change: once per solve, or from node to node.
 
+use crate::thresholds::survey::{FEW_WAVES, WAVY_DEGREE};
 use lepage_expr::simd::{Isa, LANES, Lanes};
 use lepage_expr::{Expr, Interval, Reverse, Tape, Unary, View};
 use std::collections::HashMap;
@@ -62,6 +63,8 @@ pub struct Field {
     pub inputs: Vec<Slot>,
     /// Their degree in `s`, if they are polynomials between their breaks.
     pub degree: Option<usize>,
+    /// Whether they can have no narrow feature, since they are a few waves times plain polynomials.
+    pub is_wavy: bool,
 }
 
 impl Field {
@@ -81,6 +84,7 @@ impl Field {
             tape: (!varying.is_empty()).then_some(tape),
             inputs,
             degree: Expr::piecewise_degree(&varying, s),
+            is_wavy: Expr::degree_with_waves(&varying, s, FEW_WAVES).is_some_and(|degree| degree <= WAVY_DEGREE),
         }
     }
 

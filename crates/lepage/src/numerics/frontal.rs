@@ -7,7 +7,7 @@
 //! The pivots are chosen alike in rows and columns, so the matrix has to be nearly symmetric.
 
 use super::pool::Pool;
-use super::small::zeros;
+use super::small::{set, zeros};
 use crate::thresholds::linear::SAFE_PIVOT;
 use lepage_expr::simd::Isa;
 use lepage_expr::vectorise;
@@ -217,30 +217,39 @@ impl Frontal {
 
     pub fn solve(&mut self, x: &mut [f64]) {
         let Self { blocks, gathered, .. } = self;
-        let mut within = |block: &Block, work: &dyn Fn(&mut [f64])| {
-            super::small::set(gathered, block.unknowns.iter().map(|&own| x[own]));
-            work(gathered);
-            block.unknowns.iter().zip(&*gathered).for_each(|(&own, value)| x[own] = *value);
-        };
+        // The way down leaves each pivot's unknowns divided by it, so that every sum runs along a row.
         for block in blocks.iter().filter(|own| own.rank() > 0) {
-            within(block, &|x| {
-                for pivot @ &Pivot { first, rows, .. } in &block.pivots {
-                    let last = first + rows - 1;
-                    let [a, b] = pivot.apply([x[first], x[last]]);
-                    (last + 1..x.len()).for_each(|i| x[i] -= block.row(i)[first] * a + block.row(i)[last] * b);
-                }
-            });
+            set(gathered, block.unknowns.iter().map(|&own| x[own]));
+            for pivot @ &Pivot { first, rows, .. } in &block.pivots {
+                let left = |i: usize| gathered[i] - dot(&block.row(i)[..first], gathered);
+                let solved = pivot.apply([left(first), if rows == 2 { left(first + 1) } else { 0.0 }]);
+                gathered[first..][..rows].copy_from_slice(&solved[..rows]);
+            }
+            for (i, &own) in block.unknowns.iter().enumerate() {
+                x[own] =
+                    gathered[i] - if i < block.rank() { 0.0 } else { dot(&block.row(i)[..block.rank()], gathered) };
+            }
         }
         for block in blocks.iter().rev().filter(|own| own.rank() > 0) {
-            within(block, &|x| {
-                for pivot @ &Pivot { first, rows, .. } in block.pivots.iter().rev() {
-                    let left = |i: usize| x[i] - super::small::dot(&block.row(i)[first + rows..], &x[first + rows..]);
-                    let solved = pivot.apply([left(first), if rows == 2 { left(first + 1) } else { 0.0 }]);
-                    x[first..][..rows].copy_from_slice(&solved[..rows]);
+            set(gathered, block.unknowns.iter().map(|&own| x[own]));
+            for pivot @ &Pivot { first, rows, .. } in block.pivots.iter().rev() {
+                let known = |i: usize| dot(&block.row(i)[first + rows..], &gathered[first + rows..]);
+                let taken = pivot.apply([known(first), if rows == 2 { known(first + 1) } else { 0.0 }]);
+                for (i, taken) in (first..first + rows).zip(taken) {
+                    gathered[i] -= taken;
+                    x[block.unknowns[i]] = gathered[i];
                 }
-            });
+            }
         }
     }
+}
+
+/// Of a row with as much of `x`, in four sums that do not wait for each other.
+fn dot(row: &[f64], x: &[f64]) -> f64 {
+    let ((fours, rest), (others, last)) = (row.as_chunks::<4>(), x[..row.len()].as_chunks::<4>());
+    let add = |sums: [f64; 4], (a, b): (&[f64; 4], &[f64; 4])| std::array::from_fn(|k| sums[k] + a[k] * b[k]);
+    let [a, b, c, d] = fours.iter().zip(others).fold([0.0; 4], add);
+    (a + c) + (b + d) + super::small::dot(rest, last)
 }
 
 #[cfg(test)]
