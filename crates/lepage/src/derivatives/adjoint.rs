@@ -21,7 +21,7 @@ use crate::linear::Operator;
 use crate::numerics::scattered;
 use crate::numerics::small::{dot, set, zeros};
 use crate::system::System;
-use crate::thresholds::derivatives::PUSHED;
+use crate::thresholds::derivatives::{CONFIRMED, SECOND_DIFFERENCE};
 use nalgebra::Vector6;
 
 /// Those of each station's motion, and of the numbers of the gauges.
@@ -48,19 +48,30 @@ fn work(hessian: Hessian, answer: &Unknowns, residual: &Unknowns) -> f64 {
         - touches.map(|(a, b)| dot(&a[..LINES], &b[..LINES])).sum::<f64>()
 }
 
+/// Whether two gradients are one, in parameters with these values. A slight slope is measured against the others.
+fn agree(first: &[f64], other: &[f64], values: impl Iterator<Item = f64> + Clone) -> bool {
+    let steepest = first.iter().fold(0.0, |most, own| own.abs().max(most));
+    let change = first.iter().zip(values.clone()).fold(0.0, |most, (own, value)| (own * value).abs().max(most));
+    let is_near = |((a, b), value): ((&f64, &f64), f64)| {
+        (a - b).abs() <= CONFIRMED * (change / value.abs()).min(steepest).max(a.abs())
+    };
+    first.iter().zip(other).zip(values).all(is_near)
+}
+
 impl Sensitivity {
     /// Whether [`pull_back`](Self::pull_back) can serve for a parameter. The solver has no transposed operator, and a neutral mode
     /// calls for a look at each parameter. The [variations](super::variations) of a rod's energy have slopes only in its data.
     pub fn has_adjoint(system: &System, corrector: &Corrector, wanted: Wanted, parameter: usize) -> bool {
         let model = &*system.setting.model;
-        let has_variations =
-            model.is_data[parameter] && model.rod.is_some() && model.is_smooth && !model.may_lack_energy;
+        let is_plain = model.rod.is_some() && model.is_smooth && !model.may_lack_energy && model.multipliers.is_empty();
+        let has_variations = model.is_data[parameter] && is_plain;
         let is_known = |own: &Gauge| own.is_direct(model) || (has_variations && !matches!(own, Gauge::Sensor(..)));
         let are_known = wanted.gauges.iter().all(is_known) && (model.rod.is_some() || wanted.stations.is_empty());
         are_known && system.is_symmetric() && corrector.settled.verdict.neutral == 0
     }
 
-    /// Finds the gradient on the present mesh, and plans the cuts that it needs. It must be the same for each mode of a double margin.
+    /// Finds the gradient on the present mesh, and plans the cuts that it needs. What rests on differences is tried with two steps,
+    /// and with each mode of a double margin. There is none unless they all agree.
     pub(super) fn pull_back(
         &mut self,
         (system, corrector): (&mut System, &mut Corrector),
@@ -69,23 +80,26 @@ impl Sensitivity {
     ) -> Result<(), Obstacle> {
         let (mut adjoint, mut first) = (std::mem::take(&mut self.adjoint), Vec::new());
         self.locate(system, wanted, false);
-        for mode in 0..if wanted.gauges.contains(&Gauge::Margin) { self.differences.lowest_count() } else { 1 } {
+        let modes = if wanted.gauges.contains(&Gauge::Margin) { self.differences.lowest_count() } else { 1 };
+        let has_differences = wanted.gauges.iter().any(|own| matches!(own, Gauge::Margin | Gauge::Reactions));
+        for trial in 0..modes.max(1 + usize::from(has_differences)) {
             adjoint.loads.clear(system.hessian());
             adjoint.data.clear(&system.setting);
-            if self.add_variations(system, (weights, mode), &mut adjoint).is_err() {
-                set(&mut adjoint.gradient, parameters.iter().map(|_| f64::NAN));
+            let distance = SECOND_DIFFERENCE * (1 + trial % 2) as f64;
+            let mut partials = Partials { loads: &mut adjoint.loads, data: &mut adjoint.data, distance };
+            let is_smooth = self.add_variations(system, (weights, trial % modes), &mut partials).is_ok();
+            if is_smooth {
+                self.solve_adjoint((system, corrector), parameters, weights, &mut adjoint)?;
+            }
+            let values = parameters.iter().map(|&own| system.setting.parameters[own]);
+            if !is_smooth || (trial > 0 && !agree(&first, &adjoint.gradient, values)) {
+                set(&mut first, parameters.iter().map(|_| f64::NAN));
                 break;
-            }
-            self.solve_adjoint((system, corrector), parameters, weights, &mut adjoint)?;
-            if mode == 0 {
-                first.clone_from(&adjoint.gradient);
-            }
-            for (first, own) in first.iter_mut().zip(&mut adjoint.gradient) {
-                let agrees = (*first - *own).abs() <= PUSHED * first.abs();
-                *first = if agrees { *first } else { f64::NAN };
-                *own = *first;
+            } else if trial == 0 {
+                first = std::mem::take(&mut adjoint.gradient);
             }
         }
+        adjoint.gradient = first;
         self.adjoint = adjoint;
         Ok(())
     }
@@ -95,9 +109,8 @@ impl Sensitivity {
         &mut self,
         system: &mut System,
         (weights, mode): (Weights, usize),
-        adjoint: &mut Adjoint,
+        partials: &mut Partials,
     ) -> Step {
-        let mut partials = Partials { loads: &mut adjoint.loads, data: &mut adjoint.data };
         let (model, mut rest) = (system.setting.model.clone(), weights.numbers);
         for Mounted { gauge, .. } in &self.gauges {
             match (gauge, rest.split_off(..gauge.len(&model)).unwrap_or_default()) {

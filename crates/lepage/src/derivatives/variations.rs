@@ -18,7 +18,7 @@ use crate::failure::{Step, StepFailure};
 use crate::linear::Operator;
 use crate::numerics::small::zeros;
 use crate::system::System;
-use crate::thresholds::derivatives::{BENT, DIFFERENCE, SECOND_DIFFERENCE, SHORTEST_DIFFERENCE};
+
 use crate::thresholds::newton::EXACT;
 use nalgebra::{Vector3, Vector6};
 
@@ -26,6 +26,8 @@ use nalgebra::{Vector3, Vector6};
 pub struct Partials<'a> {
     pub loads: &'a mut Loads,
     pub data: &'a mut Data,
+    /// How far the states are from the equilibrium, in radians.
+    pub distance: f64,
 }
 
 /// Visits the states at a distance on either side of an equilibrium, each with its sign, and comes back. Fails if an
@@ -42,24 +44,6 @@ fn visit(system: &mut System, direction: &Unknowns, distance: f64, mut look: imp
     });
     system.roll_back();
     system.evaluate(EXACT).and(visited)
-}
-
-/// A distance along a direction of unit size, over which the residual is all but straight.
-fn straight_distance(system: &mut System, direction: &Unknowns) -> Step<f64> {
-    let (mut distance, mut second) = (SECOND_DIFFERENCE, Unknowns::default());
-    loop {
-        second.clone_from(&system.linearisation.correction);
-        system.space().scale(-2.0, &mut second);
-        visit(system, direction, distance, |own, _| own.space().add(&mut second, 1.0, &own.linearisation.correction))?;
-        let bend = system.space().size(&second) / distance;
-        if bend <= BENT {
-            return Ok(distance);
-        }
-        distance *= 0.5 * BENT / bend;
-        if distance < SHORTEST_DIFFERENCE * DIFFERENCE.sqrt() {
-            return Err(StepFailure::Undefined);
-        }
-    }
 }
 
 impl Partials<'_> {
@@ -111,7 +95,7 @@ impl Partials<'_> {
             right.base[3..6].iter_mut().zip(&bracket).for_each(|(sum, own)| *sum -= own);
         }
         system.space().scale(size.recip(), &mut rigid);
-        let distance = straight_distance(system, &rigid)?.min(DIFFERENCE);
+        let distance = self.distance;
         visit(system, &rigid, distance, |own, sign| {
             own.space().add(right, -0.5 * sign * size / distance, &own.linearisation.residual)
         })
@@ -122,7 +106,7 @@ impl Partials<'_> {
             (mode.clone(), Unknowns::default(), Motion::default(), Motion::default());
         system.space().scale(system.space().size(mode).recip(), &mut x);
         system.hessian().mass(&x, &mut motion, &mut mass);
-        let (weight, distance) = (weight / system.space().dot(&x, &mass), straight_distance(system, &x)?);
+        let (weight, distance) = (weight / system.space().dot(&x, &mass), self.distance);
         let (right, curving) = (&mut self.loads.right, weight / (distance * distance));
         system.space().add(right, -2.0 * curving, &system.linearisation.residual);
         visit(system, &x, distance, |own @ System { setting, curve, .. }, sign| {

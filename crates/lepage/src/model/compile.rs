@@ -11,8 +11,8 @@ use super::{Compiled, Factor, Holonomic, Model, Placed, geometry, pose};
 use crate::error::Result;
 use crate::problem::Problem;
 use crate::statement::{
-    Check, Demand, Law, Place, Port, StatedJoint, StatedReading, StatedTendon, StatedTerm, Statement, Variant,
-    entry_names,
+    Check, Demand, Law, Place, Port, StatedJoint, StatedReading, StatedRod, StatedTendon, StatedTerm, Statement,
+    Variant, entry_names,
 };
 use crate::terms::formula::{Formula, MAX_OPERATIONS, State};
 use crate::terms::{Jet, Term};
@@ -68,10 +68,9 @@ fn place<'g>(
     part.corners.extend(Corners::of(&coefficients, stated.place, statement.s, slots));
     part.places.extend(stated.place.ends().map(|at| slots.of(at)));
     let StatedTerm { name, internal, load, references, rigid, penalty, .. } = stated;
-    // A reference strain moves the curve where that is rigid, and else the seats of any supports.
-    let is_held = statement.assembly.is_some()
-        || !statement.rod.as_ref().is_some_and(|own| own.ends.is_cantilever())
-        || statement.holds_tip();
+    // A reference strain moves the curve where that is rigid, and else the seats of any supports and the lengths that pulls start from.
+    let is_free = |rod: &StatedRod<Expr>| rod.ends.is_cantilever() && !rod.tendons.iter().any(StatedTendon::is_driven);
+    let is_held = statement.assembly.is_some() || !statement.rod.as_ref().is_some_and(is_free) || statement.holds_tip();
     let moves = |&(k, _): &(usize, _)| has_preference || is_held || held >> (references.start + k) & 1 == 1;
     slots.structural.extend(coefficients.iter().copied().enumerate().take(shaped).filter(moves).map(|own| own.1));
 

@@ -308,7 +308,7 @@ fn a_parameter_that_is_all_but_zero_keeps_the_digits_of_its_slope() {
     }
 }
 
-/// Every parameter here changes only data, so each gradient is from an adjoint alone.
+/// The parameters here change only data, in which these have adjoints.
 #[test]
 fn the_adjoints_of_energy_reactions_and_margin() {
     let loads = "[[load]]\nat = 0.55\nforce = ['F', 0.5, 'c']\n[[load]]\nforce_per_length = [0.3, 'c*sin(3*s)', 0.2]
@@ -318,6 +318,7 @@ fn the_adjoints_of_energy_reactions_and_margin() {
     for own in [
         "curvature = ['c*s', 'k', 0.2]\nmass_per_length = 'l'\n[environment]\ngravity = [1, 0, -1]".to_owned(),
         format!("model = 'cosserat'\naxial_stiffness = [50, 60, '80*B']\nstretch = '1 + 0.1*c'\n{pulled}"),
+        "[[constraint]]\nzero = 'u3 - c'".to_owned(),
         "curvature = [0, 1.4, 0.3]\n[tip]\nsupport = 'clamped'".to_owned(),
         "curvature = [0.2, 1.4, 0.3]\n[base]\nsupport = 'pinned'\n[tip]\nsupport = 'clamped'\nslide = [0, 0, 1]"
             .to_owned(),
@@ -329,4 +330,24 @@ fn the_adjoints_of_energy_reactions_and_margin() {
         let text = text.replace(INSTRUMENTS, "");
         check(&text, &[Quantity::Energy, Quantity::Reactions, Quantity::Margin], 1e-5);
     }
+}
+
+/// The curvature is `c + 1/2`, under a tension that `c` does not change.
+#[test]
+fn a_pull_starts_from_the_unloaded_length() {
+    let mut solver = precise(
+        "parameters.c = 0.5\nrod = { length = 1, stiffness = [1, 1, 1], curvature = [0, 'c', 0] }\ntendon = { offset = [0.1, 0], pull = 0.05 }",
+    );
+    let slope = solver.gradient(&[Quantity::Position(Place::TIP), Quantity::Tensions], &[1.0, 0.0, 0.0, 1.0], &["c"]);
+    assert_near(&slope.unwrap(), &[1f64.sin() + 1f64.cos() - 1.0], 1e-8);
+}
+
+/// Its tension would drown a second difference along the mode.
+#[test]
+fn the_margin_of_a_limp_rod_that_hangs() {
+    check(
+        "parameters = { k = 1, w = 0.5 }\nrod = { length = 1, stiffness = '(1 + k*s)*[1, 1.4, 0.8]' }\nload.force_per_length = [2e5, 0, '1e6*(1 + w*s)']",
+        &[Quantity::Margin],
+        1e-4,
+    );
 }
