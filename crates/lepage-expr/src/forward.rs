@@ -122,7 +122,7 @@ impl Tape {
                     Opcode::Unary(Unary::Neg) => [-a, -da],
                     Opcode::Unary(Unary::Sqrt) => [a.sqrt(), chained(0.5 / a.sqrt(), da)],
                     Opcode::Unary(op @ (Unary::Sin | Unary::Cos)) => {
-                        let [sin, cos] = crate::sine::sin_cos(simd, &operands[0][0]);
+                        let [sin, cos] = crate::simd::sin_cos(simd, &operands[0][0]);
                         if op == Unary::Sin { [sin, chained(cos, da)] } else { [cos, chained(-sin, da)] }
                     }
                     other => {

@@ -18,7 +18,6 @@
 
 mod build;
 mod derivative;
-mod exponential;
 mod forward;
 mod graph;
 mod interpolation;
@@ -33,7 +32,6 @@ mod reverse;
 mod schedule;
 mod scope;
 pub mod simd;
-mod sine;
 mod staircase;
 mod tape;
 mod tidy;

@@ -122,13 +122,13 @@ impl Tape {
                 Opcode::Unary(Unary::Abs) => each!(a 0 => a.abs()),
                 Opcode::Unary(Unary::Exp) => {
                     for Instruction { target, operands } in run {
-                        let power = crate::exponential::exp(simd, &registers[operands[0] as usize]);
+                        let power = crate::simd::exp(simd, &registers[operands[0] as usize]);
                         registers[*target as usize].store(power);
                     }
                 }
                 Opcode::Unary(op @ (Unary::Sin | Unary::Cos)) => {
                     for Instruction { target, operands } in run {
-                        let [sin, cos] = crate::sine::sin_cos(simd, &registers[operands[0] as usize]);
+                        let [sin, cos] = crate::simd::sin_cos(simd, &registers[operands[0] as usize]);
                         registers[*target as usize].store(if op == Unary::Sin { sin } else { cos });
                     }
                 }

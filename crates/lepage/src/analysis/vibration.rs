@@ -103,7 +103,7 @@ impl Spectrum {
         system.hessian().mass(real, &mut Motion::default(), &mut change);
         let scale = system.space().dot(real, &change).sqrt().recip();
         change.clone_from(real);
-        system.space().blend(scale * phase.cos(), &mut change, -scale * phase.sin(), imaginary);
+        system.space().axpby(scale * phase.cos(), &mut change, -scale * phase.sin(), imaginary);
         change.touches.clear();
         change
     }

@@ -12,7 +12,7 @@ use super::variations::Partials;
 use super::{Gauge, Obstacle, Sensitivity, Wanted};
 use crate::discrete::forcing::Effect;
 use crate::discrete::hessian::Hessian;
-use crate::discrete::rates::BLEND;
+use crate::discrete::rates::DIRECTION;
 use crate::discrete::touch::{LINES, WIDTH};
 use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::corrector::Corrector;
@@ -37,7 +37,7 @@ pub struct Adjoint {
     pub gradient: Vec<f64>,
     loads: Loads,
     /// A sum of the `∂r`, whose answer shows whether the mesh resolves theirs.
-    blend: Unknowns,
+    sum: Unknowns,
     data: Data,
 }
 
@@ -147,8 +147,8 @@ impl Sensitivity {
 
         let scale =
             |j: usize| scattered(j) * Some(system.setting.parameters[j].abs()).filter(|&own| own > 0.0).unwrap_or(1.0);
-        zeros(&mut self.forcing.rates.blend, model.defaults.len());
-        hessian.space().zero(&mut adjoint.blend);
+        zeros(&mut self.forcing.rates.direction, model.defaults.len());
+        hessian.space().zero(&mut adjoint.sum);
         zeros(&mut adjoint.gradient, parameters.len());
         if parameters.iter().any(|&own| model.is_data[own]) {
             adjoint.data.add(
@@ -159,11 +159,11 @@ impl Sensitivity {
             );
             let of_data = adjoint.data.finish(&system.setting);
             for (slope, &own) in adjoint.gradient.iter_mut().zip(parameters).filter(|own| model.is_data[*own.1]) {
-                (*slope, self.forcing.rates.blend[own]) =
+                (*slope, self.forcing.rates.direction[own]) =
                     (self.own_slope(system, own, weights) + of_data[own][0], scale(own));
             }
-            self.force(system, BLEND)?;
-            hessian.space().add(&mut adjoint.blend, 1.0, &self.forcing.residual);
+            self.force(system, DIRECTION)?;
+            hessian.space().add(&mut adjoint.sum, 1.0, &self.forcing.residual);
         }
         let mut carried = 0.0;
         for (slope, &parameter) in adjoint.gradient.iter_mut().zip(parameters).filter(|own| !model.is_data[*own.1]) {
@@ -175,10 +175,10 @@ impl Sensitivity {
                 stations.iter().map(|own| own.motion(system, &forcing.rates, moves.then_some(&forcing.motion)));
             let of_stations: f64 = motions.zip(weights.motions).map(|(own, weight)| own.dot(weight)).sum();
             *slope = of_stations + dot(&rates, weights.numbers) - work(hessian, &answer.change, &forcing.residual);
-            hessian.space().add(&mut adjoint.blend, scale(parameter), &forcing.residual);
+            hessian.space().add(&mut adjoint.sum, scale(parameter), &forcing.residual);
             carried += scale(parameter).abs() * forcing.carried(&system.setting);
         }
-        self.answer.find(system, &mut corrector.linear, &adjoint.blend)?;
+        self.answer.find(system, &mut corrector.linear, &adjoint.sum)?;
         self.answer.plan(system, self.resolution, carried, &mut self.plan);
         Ok(())
     }

@@ -1,10 +1,13 @@
 //! The slopes of what reads forces or eigenvalues: differences along the exact tangent, which take evaluations but no solves.
 //!
 //! That needs unknowns that are smooth in the parameter. Touches are not, for they move through the mesh. Nor are the multipliers of
-//! an assembly, which scale with its longest rod. There the differences are those of equilibria.
+//! an assembly, which scale with its longest rod, or those across a slide or a hinge that turns, whose directions are chosen anew.
+//! There the differences are those of equilibria.
 
 use super::{Gauge, Obstacle, failed, not_determined};
+use crate::coupling::joints;
 use crate::discrete::nodal::Nodal;
+use crate::discrete::rates::Rates;
 use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
@@ -58,6 +61,17 @@ pub fn lowest(system: &mut System, corrector: &mut Corrector, seek: Seek, count:
     Some(both)
         .filter(|own| !own[1].is_empty())
         .ok_or_else(|| Error::new(ErrorKind::ToleranceNotMet, "the lowest mode could not be resolved"))
+}
+
+fn has_rough_unknowns(System { setting, curve, .. }: &System, parameter: usize) -> bool {
+    let (model, mut rates) = (&*setting.model, Rates::default());
+    let (rates, of_rod) = (rates.of_uniform(setting, parameter), model.rod.iter().map(|own| &own.ends.tip));
+    let mut directions = of_rod
+        .chain(joints::stated(setting).iter().map(|own| &own.joint))
+        .flat_map(|own| own.slide.into_iter().chain([own.axis]).flatten());
+    curve.touches.iter().any(|own| own.force > 0.0)
+        || (model.assembly.is_some() && model.shaping.contains(&parameter))
+        || directions.any(|slot| rates[slot] != 0.0)
 }
 
 impl Differences {
@@ -222,12 +236,11 @@ impl Differences {
             let usual = if declared == 0.0 || (0.0 < rate && size * rate < IDLE) { size.max(1.0) } else { size };
             [usual, size.max(1.0)].map(|own| DIFFERENCE * own.min(rate.recip()))
         };
-        let steps = Vec::from_iter(self.tangents.iter().map(step));
-        let is_touching = system.curve.touches.iter().any(|own| own.force > 0.0);
+        let is_rough = |own: &(Option<usize>, Nodal)| own.0.is_some_and(|own| has_rough_unknowns(system, own));
+        let steps = Vec::from_iter(self.tangents.iter().map(|own| (step(own), is_rough(own))));
         system.set_aside();
-        let added = rows.zip(steps).enumerate().try_for_each(|(tangent, (row, [mut step, wide]))| {
-            let is_rough = |own: &usize| is_touching || (model.assembly.is_some() && model.shaping.contains(own));
-            let rough = self.tangents[tangent].0.filter(is_rough);
+        let added = rows.zip(steps).enumerate().try_for_each(|(tangent, (row, ([mut step, wide], is_rough)))| {
+            let rough = self.tangents[tangent].0.filter(|_| is_rough);
             let mut with_step = |step: f64| match rough {
                 Some(parameter) => self.of_equilibria((&model, &centre), (parameter, step), gauges, beside),
                 None => self.along_tangent(system, (tangent, step), &centre, gauges),

@@ -275,10 +275,10 @@ impl Sensitivity {
             for (direction, load) in self.loads.iter().enumerate() {
                 self.compliance.row_mut(direction).copy_from_slice(&self.reciprocal.work(hessian, load));
             }
-            // A blend of the answers, equal in energy, is as rough as any of them.
+            // A sum of the answers, equal in energy, is as rough as any of them.
             let share =
                 |k: usize| Some(self.compliance[(k, k)].sqrt().recip()).filter(|x| x.is_normal()).unwrap_or(0.0);
-            self.reciprocal.blend(hessian, std::array::from_fn(share), &mut self.answer.change);
+            self.reciprocal.combine(hessian, std::array::from_fn(share), &mut self.answer.change);
             plan_mode(system.hessian(), &self.answer.change, self.resolution, &mut self.plan);
             return Ok(());
         }

@@ -96,7 +96,7 @@ impl Coordinates {
     }
 
     /// `self ← a self + b other`, on the same mesh.
-    pub fn blend(&mut self, setting: &Setting, a: f64, b: f64, other: &Self) {
+    pub fn axpby(&mut self, setting: &Setting, a: f64, b: f64, other: &Self) {
         vectorise!(setting.isa, simd => for (own, other) in self.rows.iter_mut().zip(&other.rows) {
             for (y, x) in own.cells_mut().iter_mut().zip(other.cells()) {
                 y.store(y.load(simd).mul_add(a, x.load(simd) * b));

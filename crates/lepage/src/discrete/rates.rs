@@ -15,7 +15,7 @@ use lepage_expr::simd::Lanes;
 use std::ops::Range;
 
 /// Stands for several parameters at once, which change only data.
-pub const BLEND: usize = usize::MAX;
+pub const DIRECTION: usize = usize::MAX;
 
 /// Breaks that coincide, and that the parameter would move apart at this rate. A new piece would open between them.
 pub struct Parting(pub f64);
@@ -40,8 +40,8 @@ pub enum Among {
 #[derive(Default)]
 pub struct Rates {
     pub parameter: usize,
-    /// The rate of each parameter in a [`BLEND`].
-    pub blend: Vec<f64>,
+    /// The rate of each parameter in a [`DIRECTION`].
+    pub direction: Vec<f64>,
     pub uniform: Vec<f64>,
     /// Of the end of each piece.
     breaks: Vec<f64>,
@@ -77,7 +77,7 @@ impl Rates {
             self.uniform.resize(setting.uniform.len(), 0.0);
             rates.iter().for_each(|&(slot, rate)| self.uniform[slot] = rate);
         } else {
-            let rate = |i: usize| if parameter == BLEND { self.blend[i] } else { f64::from(i == parameter) };
+            let rate = |i: usize| if parameter == DIRECTION { self.direction[i] } else { f64::from(i == parameter) };
             let inputs = setting.parameters.iter().enumerate().map(|(i, &value)| [value, rate(i)]);
             self.uniform.extend(setting.model.uniform.rates(inputs, &mut self.registers));
         }

@@ -56,7 +56,7 @@ impl Clone for Unknowns {
 
 /// Numbers that were made for other touches than those of `x` count for nothing.
 #[inline(never)]
-fn blend_touches(a: f64, y: &mut Vec<f64>, b: f64, x: &[f64]) {
+fn axpby_on_touches(a: f64, y: &mut Vec<f64>, b: f64, x: &[f64]) {
     if !x.is_empty() && y.len() != x.len() {
         zeros(y, x.len());
     }
@@ -90,21 +90,21 @@ impl Space<'_> {
     }
 
     /// `y ← a y + b x`.
-    pub fn blend(self, a: f64, y: &mut Unknowns, b: f64, x: &Unknowns) {
+    pub fn axpby(self, a: f64, y: &mut Unknowns, b: f64, x: &Unknowns) {
         vectorise!(self.setting.isa, simd => for (y, x) in y.strain.cells_mut().iter_mut().zip(x.strain.cells()) {
             y.store(y.load(simd).mul_add(a, x.load(simd) * b));
         });
         y.base.iter_mut().zip(&x.base).for_each(|(y, x)| *y = a * *y + b * x);
         y.border.iter_mut().zip(&x.border).for_each(|(y, x)| *y = a * *y + b * x);
         if !(x.touches.is_empty() && y.touches.is_empty()) {
-            blend_touches(a, &mut y.touches, b, &x.touches);
+            axpby_on_touches(a, &mut y.touches, b, &x.touches);
         }
     }
 
     /// `y ← y + b x`.
     #[inline]
     pub fn add(self, y: &mut Unknowns, b: f64, x: &Unknowns) {
-        self.blend(1.0, y, b, x);
+        self.axpby(1.0, y, b, x);
     }
 
     pub fn scale(self, a: f64, y: &mut Unknowns) {

@@ -52,7 +52,7 @@ impl Bearing {
                 break;
             }
             let gain = if secant > 0.0 { secant } else { 1.0 };
-            space.blend(0.0, moved, -gain.min(LONGEST_MOVE * distance / size), drift);
+            space.axpby(0.0, moved, -gain.min(LONGEST_MOVE * distance / size), drift);
             before.clone_from(drift);
             system.set_out();
             system.displace(1.0, moved);

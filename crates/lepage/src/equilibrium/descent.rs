@@ -221,7 +221,7 @@ impl Run<'_> {
     /// Puts the mode in the place of the step, which beside a saddle is mostly amplified round-off. Returns its size.
     fn aim_along_mode(&mut self, size: f64) -> f64 {
         let space = self.system.space();
-        space.blend(0.0, self.work.line.on(space), -size, self.work.inverse.mode.on(space));
+        space.axpby(0.0, self.work.line.on(space), -size, self.work.inverse.mode.on(space));
         size
     }
 

@@ -145,7 +145,8 @@ impl Linear {
         }
         self.negative = negative.ok_or(StepFailure::Unstable)?;
         if system.has_steady_operator() {
-            (*stamp, *load) = (self.direct.eliminations, system.setting.force_share());
+            *stamp = self.direct.eliminations;
+            *load = system.setting.force_share();
             unknowns.renew(&system.curve.elements).clone_from(&system.curve.unknowns);
             system.linearisation.knots.cells().clone_into(momentum);
             uniform.clone_from(&system.setting.uniform);

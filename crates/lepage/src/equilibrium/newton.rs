@@ -93,19 +93,17 @@ impl Newton {
         demand: Demand,
         freedom: Option<&'a mut dyn Freedom>,
     ) -> Step<Convergence> {
-        let (state, has_met_corner) = (Convergence { gain: 1.0, ..Convergence::default() }, system.has_kinks());
-        let (last, accuracy) = (f64::INFINITY, demand.tolerance);
         linear.direct.has_stalled = false;
         let mut run = Run {
+            has_met_corner: system.has_kinks(),
             work: self,
             system,
             linear,
             freedom,
             demand,
-            state,
-            last,
-            accuracy,
-            has_met_corner,
+            state: Convergence { gain: 1.0, ..Convergence::default() },
+            last: f64::INFINITY,
+            accuracy: demand.tolerance,
             was_short: false,
         };
         run.iterate()
@@ -139,8 +137,7 @@ impl Run<'_> {
     fn evaluate(&mut self) -> Step {
         let Demand { tolerance, amplification, .. } = self.demand;
         // Stiff springs, soft modes and reactions magnify the error of a configuration.
-        let has_reactions = self.system.has_reactions() || self.system.contact().is_some();
-        if self.linear.is_stiff || has_reactions || !self.linear.null_space.is_empty() {
+        if self.linear.is_stiff || self.system.may_be_held() || !self.linear.null_space.is_empty() {
             self.accuracy = tolerance.min(EXACT);
         }
         self.state.residual = self.linear.evaluate(self.system, self.accuracy / (1.0 + amplification))?;

@@ -269,7 +269,7 @@ impl NullSpace {
     /// Takes the responses as the basis. Each mode keeps its sign.
     fn iterate(&mut self, system: &System, direct: &mut Direct) -> Option<usize> {
         for SoftMode { basis, response, eigenvalue, .. } in self.modes.iter_mut() {
-            system.space().blend(0.0, basis.on(system.space()), *eigenvalue + self.shift, response);
+            system.space().axpby(0.0, basis.on(system.space()), *eigenvalue + self.shift, response);
         }
         self.border(system, direct)
     }
@@ -310,8 +310,8 @@ impl NullSpace {
                 ];
                 for (x, y) in pairs {
                     self.work[0].clone_from(x);
-                    space.blend(cos, x, sin, y);
-                    space.blend(cos, y, -sin, &self.work[0]);
+                    space.axpby(cos, x, sin, y);
+                    space.axpby(cos, y, -sin, &self.work[0]);
                 }
             }
         }

@@ -11,7 +11,7 @@ use crate::discrete::unknowns::{Space, Unknowns};
 use crate::numerics::small::zeros;
 use crate::thresholds::budget::PRODUCTS_PER_SWEEP;
 use crate::thresholds::contact::LONGEST_CHOICE;
-use crate::thresholds::linear::{EXACT_REDUCTION, MAX_GCR_ITERATIONS, SINGULAR};
+use crate::thresholds::linear::{EXACT_REDUCTION, MAX_GCR_ITERATIONS, SHIFTED, SINGULAR};
 use lepage_expr::simd::LANES;
 
 #[derive(Default)]
@@ -121,7 +121,7 @@ impl Direct {
 
     /// Whether a pivot of the Schur complement is hardly more than the shift, as it is for a mechanism.
     pub fn is_singular(&self) -> bool {
-        self.bilateral.factors.schur.least_pivot() < SINGULAR.max(2.0 * self.shift)
+        self.bilateral.factors.schur.least_pivot() < SINGULAR.max(SHIFTED * self.shift)
     }
 
     /// Whether the remainder has done little to the last solve.

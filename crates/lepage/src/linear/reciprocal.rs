@@ -139,7 +139,7 @@ impl Reciprocal {
     }
 
     /// Writes the strains that answer a combination of the loads.
-    pub fn blend(&self, hessian: Hessian, shares: Six<f64>, x: &mut Unknowns) {
+    pub fn combine(&self, hessian: Hessian, shares: Six<f64>, x: &mut Unknowns) {
         hessian.space().shape(x);
         vectorise!(hessian.setting.isa, simd => for e in 0..hessian.count() {
             let (rigid, free) = x.strain[e].split_at_mut(self.first);

@@ -56,7 +56,7 @@ impl Predictor {
         massless.leave_out(system.space(), self.secant.on(system.space()));
         let (space, rate) = (system.space(), (time - std::mem::replace(&mut self.time, time)).recip());
         if is_smooth && rate.is_finite() {
-            space.blend(-rate, self.bend.on(space), rate, self.secant.on(space))
+            space.axpby(-rate, self.bend.on(space), rate, self.secant.on(space))
         } else {
             self.bend.clear()
         }
@@ -224,8 +224,8 @@ impl Integrator {
         let allowed = self.system.tolerance * SHARES[usize::from(self.restarts > 0)];
         for stage in 0..tableau.rows.len() {
             self.solve_stage(tableau, stage, step, drive)?;
-            if self.stops.is_abrupt(self.system.stops()) && std::mem::replace(&mut self.restarts, RESTARTS + 1) == 0 {
-                return Err(StepFailure::TooFar { shrink: tableau.node(stage) });
+            if self.stops.is_abrupt(self.system.stops()) {
+                self.meet_jump(step, tableau.node(stage))?;
             }
         }
         let imposed = self.system.imposed();
@@ -254,6 +254,16 @@ impl Integrator {
         self.commit(tableau, end)
     }
 
+    /// The stops have changed within this share of a step. Fails until that is brief, and of the first order: it errs by its own length.
+    fn meet_jump(&mut self, step: f64, share: f64) -> Step {
+        let brief = self.scale * (LOCATED * self.system.tolerance).max(BRIEFEST);
+        if step > brief {
+            return Err(StepFailure::TooFar { shrink: (SHORT_OF_JUMP * share).max(CAUTION * brief / step) });
+        }
+        let was_smooth = std::mem::replace(&mut self.restarts, RESTARTS + 1) == 0;
+        if was_smooth { Err(StepFailure::TooFar { shrink: 1.0 }) } else { Ok(()) }
+    }
+
     fn solve_stage(&mut self, tableau: &Tableau, stage: usize, step: f64, drive: &mut Drive) -> Step {
         let tolerance = self.newton_tolerance(step);
         let (system, time, share) = (&mut self.system, tableau.node(stage) * step, tableau.gamma * step);
@@ -268,8 +278,8 @@ impl Integrator {
         position.copy_from(&self.position);
         velocity.copy_from(&self.velocities[0]);
         for (j, &own) in tableau.rows[stage].iter().enumerate().filter(|(_, own)| **own != 0.0) {
-            position.blend(&system.setting, 1.0, own * step, &self.velocities[j]);
-            velocity.blend(&system.setting, 1.0, own * step, &self.accelerations[j]);
+            position.axpby(&system.setting, 1.0, own * step, &self.velocities[j]);
+            velocity.axpby(&system.setting, 1.0, own * step, &self.accelerations[j]);
         }
         *weight = share;
         self.velocities[stage + 1].copy_from(velocity);
@@ -284,11 +294,11 @@ impl Integrator {
         let (System { setting, curve, past, .. }, acceleration) = (&*system, &mut self.accelerations[stage + 1]);
         acceleration.read(setting, curve);
         if let Some(Past { position, velocity, .. }) = past.as_deref() {
-            acceleration.blend(setting, 1.0, -1.0, position);
-            acceleration.blend(setting, share.powi(-2), -share.recip(), velocity);
+            acceleration.axpby(setting, 1.0, -1.0, position);
+            acceleration.axpby(setting, share.powi(-2), -share.recip(), velocity);
         }
         acceleration.move_to(setting, self.position.elements());
-        self.velocities[stage + 1].blend(setting, 1.0, share, acceleration);
+        self.velocities[stage + 1].axpby(setting, 1.0, share, acceleration);
         Ok(())
     }
 
@@ -302,10 +312,10 @@ impl Integrator {
         let scale = step / system.tolerance;
         [&mut *of_position, of_both].into_iter().for_each(|own| own.zero(setting, self.position.elements()));
         for (j, weight) in tableau.errors().enumerate() {
-            of_position.blend(setting, 1.0, scale * weight, &self.velocities[j]);
-            of_both.blend(setting, 1.0, scale * weight * tableau.gamma * step, &self.accelerations[j]);
+            of_position.axpby(setting, 1.0, scale * weight, &self.velocities[j]);
+            of_both.axpby(setting, 1.0, scale * weight * tableau.gamma * step, &self.accelerations[j]);
         }
-        of_both.blend(setting, 1.0, 1.0, of_position);
+        of_both.axpby(setting, 1.0, 1.0, of_position);
         [&mut *of_position, of_both].into_iter().for_each(|own| own.move_to(setting, &curve.elements));
         resisted.find(setting, curve, [(setting.resisting[0], of_position), (setting.resisting[1], of_both)], load);
         self.corrector.linear.solve(system, load, EXACT_REDUCTION, response);

@@ -247,7 +247,7 @@ fn leaving(branch: &mut Continuation, value: f64, multiplicity: usize) -> Step<V
         let mut mix = Nodal::default();
         let own = mix.renew(space.elements);
         own.clone_from(&modes[i]);
-        space.blend(a, own, b, &modes[j]);
+        space.axpby(a, own, b, &modes[j]);
         space.scale(space.product(own, own).sqrt().recip(), own);
         mix
     };

@@ -107,7 +107,8 @@ struct Run<'a> {
 impl Homotopy {
     /// Starts a solve.
     pub fn begin(&mut self) {
-        (self.log, self.descent.work) = (Log::default(), 0);
+        self.log = Log::default();
+        self.descent.work = 0;
     }
 
     /// Follows a route from the equilibrium that a system holds.
@@ -173,7 +174,7 @@ impl Run<'_> {
         let guess = slope.renew(space.elements);
         guess.clone_from(secant.on(space));
         if is_curved {
-            space.blend(1.0 + bend / again, guess, -bend, change.on(space));
+            space.axpby(1.0 + bend / again, guess, -bend, change.on(space));
         }
         if space.size(guess) > LONGEST_GUESS * (softness(&self.corrector.settled) / NEAR_CUSP).max(1.0) {
             slope.clear();
@@ -458,7 +459,7 @@ impl Run<'_> {
         // An unstable branch is lost by any descent.
         let is_lost = (self.seek == Seek::Any && self.t > 0.0) || (is_opening && opening.topples());
         let space = self.system.space();
-        space.blend(-1.0, change.on(space), 1.0, &self.system.curve.unknowns);
+        space.axpby(-1.0, change.on(space), 1.0, &self.system.curve.unknowns);
         let moved = space.size(change.on(space));
         let hangs = is_opening && opening.was_stable(self.system, change.on(space));
         // As a stiff corner passes from node to node, it may stop the path and look unstable. The shape then keeps its pace.
@@ -470,7 +471,8 @@ impl Run<'_> {
         self.system.commit_step();
         slope.clear();
         self.leap = (self.t > 0.0 && !keeps_pace).then_some([self.t, moved / (beyond - self.t)]);
-        (self.t, self.approach) = (beyond, [None; 2]);
+        self.t = beyond;
+        self.approach = [None; 2];
         Ok(())
     }
 }

@@ -178,7 +178,7 @@ impl<'a> Locus<'a> {
                 return Err(Obstacle::not_critical(self.own));
             } else if x != Vector3::zeros() && !self.offset.is_empty() {
                 let space = self.system.space();
-                space.blend(0.0, self.drift.on(space), found.dot(&self.tangent).recip(), self.offset.on(space));
+                space.axpby(0.0, self.drift.on(space), found.dot(&self.tangent).recip(), self.offset.on(space));
             }
             x = Vector3::zeros();
             if !self.commit(found)? {

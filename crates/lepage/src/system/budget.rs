@@ -80,7 +80,7 @@ impl System {
     /// Fails if the work is to stop, counting some that has not been [charged](Budget::charge) yet.
     pub fn afford(&self, unpaid: [usize; 2]) -> Step {
         self.may_go_on()?;
-        let dimension = self.setting.model.jet.n as f64 / 6.0;
+        let dimension = self.setting.model.jet.n as f64 / USUAL_DIMENSION;
         let cost = if dimension > 1.0 { dimension.powf(COST_EXPONENT) } else { 1.0 };
         let size = (cost * self.unloaded.curve.elements.len().max(FEW_ELEMENTS) as f64 / LARGE).max(1.0);
         let work = cost * (self.budget.work + work_of(unpaid));

@@ -89,7 +89,7 @@ impl System {
     pub fn change_since_commit(&self, factor: f64, change: &mut Nodal) {
         let change = change.renew(&self.curve.elements);
         change.clone_from(&self.curve.unknowns);
-        self.space().blend(factor, change, -factor, self.history.state.unknowns.parts().1);
+        self.space().axpby(factor, change, -factor, self.history.state.unknowns.parts().1);
         if !self.curve.touches.is_empty() {
             touch::change_since(
                 &self.curve.touches,

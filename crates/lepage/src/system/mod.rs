@@ -47,8 +47,9 @@ use steps::Lookout;
 pub type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
 
 pub fn check_tolerance(tolerance: f64) -> Result<()> {
-    let refusal = || Error::bad_input(format!("the tolerance must be from 1e-13 to 0.1, but is {tolerance:e}"));
-    (1e-13..=0.1).contains(&tolerance).then_some(()).ok_or_else(refusal)
+    let [least, most] = thresholds::TOLERANCES;
+    let refusal = || Error::bad_input(format!("the tolerance must be from {least:e} to {most}, but is {tolerance:e}"));
+    (least..=most).contains(&tolerance).then_some(()).ok_or_else(refusal)
 }
 
 pub struct System {
@@ -140,6 +141,11 @@ impl System {
     /// Whether the base can move or the tip is held. Reactions then magnify every error.
     pub fn has_reactions(&self) -> bool {
         self.setting.model.has_supports()
+    }
+
+    /// The same, or whether anything that it touches may hold it.
+    pub fn may_be_held(&self) -> bool {
+        self.has_reactions() || self.couplings.contact.is_some()
     }
 
     /// What heavy loads may leave in a residual, in an eigenvalue, and in a strain that their tension does not stiffen.

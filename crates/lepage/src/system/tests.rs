@@ -1,4 +1,4 @@
-//! The laws that every coupling must keep, and the local part too. A new coupling needs only a problem in the list.
+//! The laws that every coupling must keep, and the local part too. A new coupling needs only a problem in a list.
 
 use super::System;
 use crate::discrete::forcing::Forcing;
@@ -97,6 +97,24 @@ fn problems() -> Vec<String> {
     all.map(|own| format!("parameters.a = 0.4\n{own}")).collect()
 }
 
+/// The same for contact, whose forces move through the mesh: at a point, at the tip, along a stretch, on a soft wall, and between rods.
+fn touching() -> Vec<String> {
+    let rod = "length = 1, stiffness = [1, 2, 0.8], contact_radius = 0.02";
+    let pushed = format!("rod = {{ {rod} }}\ntip.force = ['3 + a', 0.5, 0]\n[[obstacle]]");
+    let plane = "shape = 'plane'\nposition = ['0.1 + a/9', 0, 0]\nnormal = [-1, 'a/9', 0]";
+    let all = [
+        format!("{pushed}\nshape = 'cylinder'\nposition = ['0.2 + a/9', 0, 0.5]\naxis = [0, 1, 0.2]\nradius = 0.08"),
+        format!("{pushed}\n{plane}"),
+        format!("rod = {{ {rod} }}\nload.force_per_length = ['200 + 9*a', 0, 0]\n[[obstacle]]\n{plane}"),
+        format!("{pushed}\n{plane}\nstiffness = '900*a'"),
+        format!(
+            "contact.rods = true
+             rod = [{{ {rod}, tip.force = ['2 + a', 0, 0] }}, {{ {rod}, base = {{ position = [0.15, -0.6, 0.7], rotation = [-1.5, 0, 0] }} }}]"
+        ),
+    ];
+    all.map(|own| format!("parameters.a = 0.4\n{own}")).into()
+}
+
 /// Three bodies on a chain of rods, and further rods with any joints between any of them.
 fn random_graph(seed: u64) -> String {
     let rng = &mut rand_chacha::ChaCha8Rng::seed_from_u64(seed);
@@ -148,7 +166,7 @@ fn derivative(system: &mut System, change: &Unknowns) -> (f64, Unknowns) {
         1e-5 / change.border.iter().fold(system.space().size(change).max(1e-2), |size, x| size.max(1e-2 * x.abs()));
     let ((ahead, mut rate), (behind, other)) = (beside(system, step, change), beside(system, -step, change));
     system.evaluate(1e-15).unwrap();
-    system.space().blend(0.5 / step, &mut rate, -0.5 / step, &other);
+    system.space().axpby(0.5 / step, &mut rate, -0.5 / step, &other);
     ((ahead - behind) / (2.0 * step), rate)
 }
 
@@ -286,6 +304,27 @@ fn the_rate_of_the_residual_gives_that_of_the_equilibrium() {
         rate.base.fill(0.0);
         assert!(system.space().size(&rate) < 1e-6 * size, "{:e}: {text}", system.space().size(&rate) / size);
         corrector.settle(system, None, Seek::Stable).unwrap();
+    }
+}
+
+/// It takes both the operator and the rate to be right. No unknowns are compared, so it holds where those are made anew.
+#[test]
+fn a_step_along_the_tangent_errs_by_its_square() {
+    for text in touching() {
+        let missed = [1e-2, 1e-3].map(|step| {
+            let mut solver = solved(&text, 1e-9);
+            let ((system, _), mut forcing) = (solver.lend(), Forcing::default());
+            assert!(system.curve.touches.iter().any(|own| own.force > 0.0), "{text}");
+            assert!(system.force(0, false, &mut forcing).is_ok(), "{text}");
+            let rate = solve(system, &forcing.residual);
+            let moved = step * system.space().size(&rate);
+            system.set_out();
+            system.move_parameters(&[0.4 + step]).unwrap();
+            system.displace(-step, &rate);
+            system.evaluate(1e-15).unwrap();
+            system.space().size(&solve(system, &system.linearisation.residual)) / moved
+        });
+        assert!(missed[1] < 0.15 * missed[0] && missed[1] < 1e-2, "{missed:?}: {text}");
     }
 }
 

@@ -460,3 +460,21 @@ fn what_is_thrown_by_something_rigid_flies_to_the_tolerance() {
         }
     }
 }
+
+/// A mass on a light bar, which has the angular frequency 10.
+#[test]
+fn a_stop_closes_and_opens_on_time() {
+    let bar = "parameters.p = 0\nrod = { length = 1, model = 'cosserat', stiffness = [1e3, 1e3, 1e3], axial_stiffness = [1e4, 1e4, 100] }\nmass.mass = 1";
+    let wall = "obstacle = { shape = 'plane', position = [0, 0, 1.02], normal = [0, 0, -1] }";
+    // It strikes the wall from 0.05 behind its rest, and leaves at once. The tendon is paid out faster than it can follow.
+    let struck = 1.0 + 0.02 * (4.0 - (-0.4f64).acos()).cos();
+    for (text, drive, expected) in [
+        (format!("{bar}\ntip.force = [0, 0, '-5 + p']\n{wall}"), "5", struck),
+        (format!("{bar}\ntendon = {{ offset = [0, 0], pull = '0.1 - p' }}"), "5.5*t^2", 1.0 - 0.1 * 4f64.cos()),
+    ] {
+        for tolerance in [1e-4, 1e-6] {
+            let own = run(&text, Simulation::until(0.4).frames(2).tolerance(tolerance).drive("p", drive));
+            assert_near(&[own.tip.position[1][2]], &[expected], 3.0 * tolerance);
+        }
+    }
+}

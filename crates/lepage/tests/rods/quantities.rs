@@ -351,3 +351,15 @@ fn the_margin_of_a_limp_rod_that_hangs() {
         1e-4,
     );
 }
+
+#[test]
+fn in_the_direction_of_a_slide_or_a_hinge() {
+    let loads = "curvature = [0.2, 1.4, 0.3]\n[[load]]\nat = 0.55\nforce = ['F', 0.5, 0]";
+    for own in [
+        "[tip]\nsupport = 'pinned'\nslide = [0.3, 'c', 1]",
+        "[tip]\nsupport = 'hinged'\naxis = ['k', 1, 'c']",
+        "[[support]]\nat = 0.8\nsupport = 'hinged'\naxis = [0.2, 1, 'c']\nslide = ['k', 0.5, 1]",
+    ] {
+        check(&rod(&format!("{loads}\n{own}")), &[Quantity::Sensors, Quantity::Reactions, Quantity::Margin], 3e-5);
+    }
+}

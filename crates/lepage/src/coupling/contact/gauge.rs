@@ -7,7 +7,10 @@ use crate::discrete::setting::Setting;
 use crate::discrete::touch::Other;
 use crate::failure::{Step, StepFailure};
 use crate::geometry::{Bend, Hint, Near, Point};
-use crate::thresholds::contact::{BLUNT, CREEP, KINK, LEVEL, LOCATED, MAX_STEPS, NEIGHBOURS, TOUCHING};
+use crate::thresholds::contact::{
+    BISECTED, BLUNT, BRACKETED, CREEP, KINK, LEVEL, LOCATED, LONGEST_SEARCH, MAX_STEPS, NEIGHBOURS, QUICKENING,
+    TOUCHING,
+};
 use crate::thresholds::geometry::LEAST_SLOPE;
 use crate::thresholds::path::CUT;
 
@@ -180,13 +183,14 @@ impl Gauge<'_> {
             bracket[usize::from(gap.slope > 0.0)] = Some(gap);
             // With this, a straight rod passes a thin core in one step.
             let curvature = gap.curvature + gap.near.core.map_or(0.0, |core| gap.slope.powi(2) / core);
-            let length = if curvature > 0.0 { (gap.slope.abs() / curvature).min(0.5 * h) } else { creep * h };
+            let length =
+                if curvature > 0.0 { (gap.slope.abs() / curvature).min(LONGEST_SEARCH * h) } else { creep * h };
             let mut next = (s - length.copysign(gap.slope)).clamp(from, to);
-            creep = (4.0 * creep).min(0.5);
+            creep = (QUICKENING * creep).min(LONGEST_SEARCH);
             if let [Some(before), Some(after)] = &bracket {
-                if after.place.s - before.place.s <= 4.0 * LOCATED * self.setting.length {
+                if after.place.s - before.place.s <= BRACKETED * self.setting.length {
                     return unless_open(self.at_kink(before, after));
-                } else if !(before.place.s < next && next < after.place.s && length < 0.5 * last) {
+                } else if !(before.place.s < next && next < after.place.s && length < BISECTED * last) {
                     next = before.place.s.midpoint(after.place.s);
                 }
             }

@@ -26,7 +26,9 @@ use crate::error::Result;
 use crate::failure::Step;
 use crate::numerics::small::zeros;
 use crate::numerics::table::pairwise;
-use crate::thresholds::contact::{ALL_BUT_TOUCHING, FINEST_PRESSED, KNOT_SHARE, ON_KNOT, TOUCHING, UNFELT};
+use crate::thresholds::contact::{
+    ALL_BUT_TOUCHING, FINEST_PRESSED, KNOT_REACH, KNOT_SHARE, LEAST_UNFELT, ON_KNOT, TOUCHING, UNFELT,
+};
 use crate::thresholds::supports::PENALTY;
 use centreline::{Centrelines, Place};
 use gauge::{Gap, Gauge};
@@ -240,7 +242,7 @@ impl Contact {
             for (part, share) in places.filter(|_| is_force && !is_soft && !shears(touch.part)) {
                 let s = setting.arc_length(part, share);
                 let piece = curve.elements[curve.holding(setting, part, s).0].piece;
-                corners.push(Corner { piece, s, reach: 0.5 * ON_KNOT * setting.length });
+                corners.push(Corner { piece, s, reach: KNOT_REACH * setting.length });
             }
         }
     }
@@ -353,7 +355,7 @@ impl Coupling for Contact {
     }
 
     fn plan(&self, target: f64, _: bool, plan: &mut Plan) {
-        let least = target.max(4.0 * TOUCHING);
+        let least = target.max(LEAST_UNFELT);
         self.unfelt.iter().enumerate().filter(|own| *own.1 > least).for_each(|(e, _)| plan.cut(e, 2));
     }
 }

@@ -13,7 +13,7 @@ use crate::kinematics::spatial::POSITION;
 use crate::numerics::gauss::nodes_of;
 use crate::numerics::small::{set, zeros};
 use crate::statement::Form;
-use crate::thresholds::contact::{CLOSING, MAX_CELLS, PLUNGE, POLYGON, SAGGING, SMALLEST_CELL};
+use crate::thresholds::contact::{CELL, CLOSING, MAX_CELLS, PLUNGE, POLYGON, RETREAT, SAGGING, SMALLEST_CELL};
 use crate::thresholds::sweep::SHORT_MOVE;
 use lepage_expr::simd::LANES;
 
@@ -228,7 +228,7 @@ impl Contact {
         (sweep, work): (&mut Sweep, &mut Passing),
     ) -> Option<f64> {
         if self.rods.is_moving && self.has_plunged(&before.touches) {
-            return Some(0.5);
+            return Some(RETREAT);
         }
         let walls =
             self.walls.iter().zip(&earlier.poses).enumerate().map(|(number, (wall, &pose))| (number, wall, pose));
@@ -238,7 +238,7 @@ impl Contact {
         let samples = &self.rods.samples;
         let (thinnest, bend) =
             samples.iter().fold((f64::INFINITY, 0.0f64), |(a, b), own| (a.min(own.radius[0]), b.max(own.bend.norm())));
-        let floor = (0.5 * thinnest).max(SMALLEST_CELL * setting.length);
+        let floor = (CELL * thinnest).max(SMALLEST_CELL * setting.length);
         let carried = |(_, wall, pose): (usize, &Wall, Pose)| {
             let moved = samples
                 .iter()
@@ -261,19 +261,19 @@ impl Contact {
         for k in 0..=moves as usize {
             let times = [k as f64 - 1.0, k as f64].map(|own| own / moves);
             if !sweep.visit(setting, &curve.base, times[1]) {
-                return Some(times[1].max(0.5 / moves).min(0.5));
+                return Some(times[1].max(RETREAT / moves).min(RETREAT));
             }
             if k == 0 && self.doubt((setting, curve), (&sweep.curve, earlier), &step, work) {
-                return Some(0.5);
+                return Some(RETREAT);
             }
             work.take(setting, &sweep.curve, k == 0);
             if k > 0 && walls.clone().any(|wall| work.meets_wall(setting, wall, times, &step)) {
-                return Some(times[0].max(0.5 / moves));
+                return Some(times[0].max(RETREAT / moves));
             } else if k > 0 && between_rods {
                 work.count_crossings();
             }
         }
         // Rods that slide over each other may cut a corner and come back, which leaves their link as it was.
-        work.crossings.iter().any(|&own| own != 0).then_some(0.5)
+        work.crossings.iter().any(|&own| own != 0).then_some(RETREAT)
     }
 }

@@ -7,7 +7,7 @@
 use super::gauge::{Gap, Gauge};
 use crate::discrete::touch::{Other, Touch};
 use crate::numerics::gauss::LOBATTO;
-use crate::thresholds::contact::{BETWEEN, LONGEST_SLIDE, SAME_TOUCH, SHARP, YIELDING};
+use crate::thresholds::contact::{BETWEEN, LONGEST_SLIDE, OWN_CURVATURE, SAME_TOUCH, SHARP, YIELDING};
 
 #[derive(Clone, Copy)]
 pub struct Patch {
@@ -78,7 +78,7 @@ pub fn is_on_edge(gauge: &Gauge, gap: &Gap, force: f64) -> bool {
     let curvature = gap.near.curvature_along(&gap.place.tangent);
     !gauge.rods.is_end(&gap.place)
         && !gauge.spreads(gap)
-        && gap.curvature.min(curvature) > (YIELDING * force).max(0.5 * curvature)
+        && gap.curvature.min(curvature) > (YIELDING * force).max(OWN_CURVATURE * curvature)
 }
 
 /// The two places at which the rod overlaps beside a point whose gap curves down.

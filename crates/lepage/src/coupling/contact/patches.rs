@@ -5,7 +5,7 @@ use super::patch::{Patch, are_alike, belong_together, gap_of, is_on_edge, sides,
 use crate::discrete::touch::{Role, Touch};
 use crate::failure::Step;
 use crate::numerics::gauss::LOBATTO;
-use crate::thresholds::contact::{BETWEEN, DENTED, ON_KNOT, SAME_TOUCH, SEEPED, SHARP, STEEP, YIELDING};
+use crate::thresholds::contact::{BETWEEN, DENTED, FORESEEN, ON_KNOT, SAME_TOUCH, SEEPED, SHARP, STEEP, YIELDING};
 
 /// A force that a stretch has had, spread evenly between two arc lengths, which may be the same.
 #[derive(Clone, Copy)]
@@ -116,7 +116,8 @@ impl Patches {
             && !gauge.rods.is_end(&start.place)
             && apart.abs() < DENTED * gauge.curve.elements[start.place.element].h();
         let is_near = is_near || is_dent;
-        let is_foreseen = is_near || ((apart - foreseen).abs() < 0.5 * apart.abs() && !gauge.rods.is_end(&start.place));
+        let is_foreseen =
+            is_near || ((apart - foreseen).abs() < FORESEEN * apart.abs() && !gauge.rods.is_end(&start.place));
         let moves = if is_near { must_move } else { is_sharp } || (self.is_exact && is_foreseen);
         if force == 0.0 || start.slope.abs() > STEEP || moves {
             // The way to the least may lead round the obstacle, which is not to pass through it.

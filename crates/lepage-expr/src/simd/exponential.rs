@@ -1,7 +1,7 @@
 //! The exponential at eight points.
 
-use crate::simd::{Lanes, Simd, SimdBase, SimdFloat, Wide};
-use crate::sine::ROUNDER;
+use super::lanes::{Lanes, Simd, SimdBase, SimdFloat, Wide};
+use super::sine::ROUNDER;
 
 /// `ln 2` in two parts. The product of the first with an exponent is exact.
 const LN_2: [f64; 2] = [6.931_471_803_691_238e-1, 1.908_214_929_270_587_7e-10];
@@ -46,7 +46,7 @@ pub fn exp<S: Simd>(simd: S, powers: &Lanes) -> Wide<S> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::Isa;
+    use crate::simd::lanes::Isa;
 
     #[test]
     fn it_is_that_of_the_standard_library() {

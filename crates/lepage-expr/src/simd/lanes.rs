@@ -1,10 +1,5 @@
-//! Eight numbers at a time, with the instructions chosen at run time.
-//!
-//! A kernel is an `#[inline(always)]` function generic over [`Simd`], entered through [`vectorise!`](crate::vectorise).
-//! Whatever it calls must be inlined too, or it is compiled without the wide instructions.
+//! The numbers in memory, and the choice of instructions.
 
-pub use crate::exponential::exp;
-pub use crate::sine::sin_cos;
 use fearless_simd::{Fallback, Level};
 pub use fearless_simd::{f64x8 as Wide, prelude::*};
 

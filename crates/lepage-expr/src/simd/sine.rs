@@ -1,12 +1,12 @@
 //! The sine and the cosine at eight points.
 
-use crate::simd::{Lanes, Select, Simd, SimdBase, SimdFloat, Wide};
+use super::lanes::{Lanes, Select, Simd, SimdBase, SimdFloat, Wide};
 
 /// `π/2` in parts of 33 bits, whose products with a whole number below `2²⁰` are exact.
 const QUARTER_TURN: [f64; 3] = [1.570_796_326_734_125_6, 6.077_100_506_303_966e-11, 2.022_266_248_795_950_6e-21];
 const LARGEST: f64 = 1e6;
 /// Adding it rounds to a whole number.
-pub(crate) const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
+pub(super) const ROUNDER: f64 = 1.5 * (1u64 << 52) as f64;
 
 /// `(−1)^⌊k/2⌋ / k!`. Within an eighth of a turn, the terms that follow are below round-off.
 const TAYLOR: [f64; 18] = {
@@ -49,7 +49,7 @@ pub fn sin_cos<S: Simd>(simd: S, angles: &Lanes) -> [Wide<S>; 2] {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::simd::Isa;
+    use crate::simd::lanes::Isa;
 
     #[test]
     fn they_are_those_of_the_standard_library() {
