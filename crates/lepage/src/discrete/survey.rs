@@ -88,8 +88,9 @@ impl Survey<'_> {
         }
     }
 
-    /// How much of the field one element's nodes miss: the largest difference between its first moments by those
-    /// nodes and by the survey's, relative to `sizes` and the length. It raises those to what it sees.
+    /// How much of the field one element's nodes miss: the largest difference between its first moments by the survey's nodes and
+    /// by those, relative to `sizes` and the length. It raises those to what it sees. The nodes of its halves count too, since one
+    /// node on the flank of a bump may have just its weight.
     pub fn missed(&mut self, field: &Field, [from, to]: [f64; 2], sizes: &mut [f64]) -> f64 {
         let mut worst = 0.0;
         if FINEST * (to - from) <= self.length {
@@ -100,30 +101,45 @@ impl Survey<'_> {
             // For each formula, lane by lane: its moments, and then its magnitude.
             let mut sums = [[Lanes::ZERO; MOMENTS + 1]; BATCH];
             let varying = ArrayVec::<usize, BATCH>::from_iter((0..sizes.len()).filter(|&k| field.varies_at(first + k)));
-            let parts =
-                self.parts([from, to], if field.is_wavy { 0.0 } else { PARTS }, 2.0).map(|(start, h)| (start, h, h));
-            for (start, h, weight) in parts.chain([(from, to - from, from - to)]) {
-                let s = nodes_of(start, h);
-                self.values(field, first, &s, &mut values[..sizes.len()]);
-                vectorise!(self.isa, simd => {
-                    let (x, weights) = ((s.load(simd) - from) * (2.0 / (to - from)) - 1.0, WEIGHTS.load(simd) * weight);
-                    // The Legendre polynomials.
-                    let tests = [weights, weights * x, weights * (x * x * 1.5 - 0.5), weights * x * (x * x * 2.5 - 1.5)];
-                    for &k in &varying {
-                        let value = values[k].load(simd);
-                        for (sum, test) in sums[k].iter_mut().zip(tests) {
-                            sum.accumulate(test * value);
-                        }
-                        sums[k][MOMENTS].accumulate(value.abs() * WEIGHTS.load(simd) * weight.max(0.0));
-                    }
-                });
-            }
-            for k in varying {
-                let [moments @ .., magnitude] = sums[k].map(|own| own.0.iter().sum::<f64>());
+            let mut integrate = |survey: &mut Self, density: f64, least: f64| {
+                varying.iter().for_each(|&k| sums[k].fill(Lanes::ZERO));
+                for (start, h) in survey.parts([from, to], density, least) {
+                    let s = nodes_of(start, h);
+                    survey.values(field, first, &s, &mut values[..sizes.len()]);
+                    add_moments(survey.isa, (&s, h), [from, to], varying.iter().map(|&k| (k, &values[k])), &mut sums);
+                }
+                ArrayVec::<_, BATCH>::from_iter(varying.iter().map(|&k| sums[k].map(|own| own.0.iter().sum::<f64>())))
+            };
+            let surveyed = integrate(self, if field.is_wavy { WAVY_PARTS } else { PARTS }, LEAST_PARTS);
+            let rules = [1.0, 2.0].map(|parts| integrate(self, 0.0, parts));
+            for (place, (&k, [moments @ .., magnitude])) in varying.iter().zip(&surveyed).enumerate() {
                 sizes[k] = sizes[k].max(magnitude / self.length);
-                worst = moments.iter().fold(worst, |worst: f64, own| worst.max(own.abs() / (sizes[k] * self.length)));
+                let apart = rules.iter().flat_map(|rule| moments.iter().zip(rule[place]).map(|(a, b)| (a - b).abs()));
+                worst = apart.fold(worst, |worst: f64, own| worst.max(own / (sizes[k] * self.length)));
             }
         }
         worst
     }
+}
+
+/// Adds what some formulas, each with its number, have at the nodes of one part to their moments on a stretch.
+fn add_moments<'a>(
+    isa: Isa,
+    (s, h): (&Lanes, f64),
+    [from, to]: [f64; 2],
+    values: impl Iterator<Item = (usize, &'a Lanes)>,
+    sums: &mut [[Lanes; MOMENTS + 1]],
+) {
+    vectorise!(isa, simd => {
+        let (x, weights) = ((s.load(simd) - from) * (2.0 / (to - from)) - 1.0, WEIGHTS.load(simd) * h);
+        // The Legendre polynomials.
+        let tests = [weights, weights * x, weights * (x * x * 1.5 - 0.5), weights * x * (x * x * 2.5 - 1.5)];
+        for (k, value) in values {
+            let value = value.load(simd);
+            for (sum, test) in sums[k].iter_mut().zip(tests) {
+                sum.accumulate(test * value);
+            }
+            sums[k][MOMENTS].accumulate(value.abs() * weights);
+        }
+    });
 }

@@ -43,9 +43,11 @@ pub mod mesh {
 pub mod survey {
     /// The data is sampled on this many equal parts of the length, at eight points each.
     pub const PARTS: f64 = 64.0;
-    /// A shorter element is compared with its own halves, down to this many parts of the length.
+    /// A shorter element is sampled on more parts than its halves are, down to this many parts of the length.
+    pub const LEAST_PARTS: f64 = 3.0;
     pub const FINEST: f64 = 1024.0;
-    /// So is any element, if its data has at most so many sines and cosines and this degree. To hide from 24 nodes takes far more.
+    /// So many parts do for data of at most so many sines and cosines, and this degree. To hide from their nodes takes far more.
+    pub const WAVY_PARTS: f64 = 5.0;
     pub const FEW_WAVES: usize = 4;
     pub const WAVY_DEGREE: usize = 9;
     /// Samples stay this far within a stretch, on whose ends the data may jump.

@@ -75,3 +75,19 @@ fn a_loose_tolerance_does_not_make_the_estimate_of_an_arc_too_low() {
         assert!(crate::distance(&solution.tip().unwrap().position, &arc) <= solution.error_estimate());
     }
 }
+
+/// The tip turns by the integral of the curvature.
+#[test]
+fn a_low_bump_or_ripple_is_felt_wherever_it_lies() {
+    let bump = |place: f64| (format!("0.005*exp(-(350*(s - {place}))^2)"), 0.005 * std::f64::consts::PI.sqrt() / 350.0);
+    let ripple = |rate: f64| (format!("1e-5*cos({rate}*s)"), 1e-5 * rate.sin() / rate);
+    let bumps = (100..400).map(|k| bump(f64::from(k) / 1000.0));
+    for (feature, turn) in bumps.chain((80..280).map(|k| ripple(f64::from(k) / 2.0))) {
+        let text = format!("rod = {{ length = 1, stiffness = [1, 1, 1], curvature = [0, '1 + {feature}', 0] }}");
+        let mut solver = lepage::Solver::new(&lepage::Problem::from_toml(&text).unwrap().compile().unwrap());
+        solver.set_goal(lepage::Goal::Tip);
+        solver.set_tolerance(1e-6).unwrap();
+        let [w, _, y, _] = solver.solve().unwrap().tip().unwrap().quaternion;
+        assert!((2.0 * y.atan2(w) - 1.0 - turn).abs() < 2e-6, "{feature}");
+    }
+}
