@@ -1,16 +1,17 @@
 //! The slopes of what reads forces or eigenvalues: differences along the exact tangent, which take evaluations but no solves.
 //!
-//! That needs unknowns that are smooth in the parameter. Touches are not, for they move through the mesh. Nor are the multipliers of
-//! an assembly, which scale with its longest rod, or those across a slide or a hinge that turns, whose directions are chosen anew.
+//! That needs unknowns that are smooth in the parameter. The multipliers of supports are not, since the directions that they hold are
+//! chosen anew, so they are fitted to each shape. Touches move through the mesh, and the scale of an assembly is its longest rod.
 //! There the differences are those of equilibria.
 
 use super::{Gauge, Obstacle, failed, not_determined};
-use crate::coupling::joints;
+
 use crate::discrete::nodal::Nodal;
-use crate::discrete::rates::Rates;
+
 use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
+use crate::equilibrium::retraction::Retraction;
 use crate::equilibrium::spectrum::{eigenvalues_near, lowest_modes};
 use crate::error::{Error, ErrorKind, Result};
 use crate::failure::{Step, StepFailure};
@@ -41,6 +42,7 @@ pub struct Differences {
     neutral: usize,
     eigenvalue: f64,
     direct: Direct,
+    retraction: Retraction,
     /// The sign of the only side that may be looked at, or zero.
     pub side: f64,
 }
@@ -64,14 +66,8 @@ pub fn lowest(system: &mut System, corrector: &mut Corrector, seek: Seek, count:
 }
 
 fn has_rough_unknowns(System { setting, curve, .. }: &System, parameter: usize) -> bool {
-    let (model, mut rates) = (&*setting.model, Rates::default());
-    let (rates, of_rod) = (rates.of_uniform(setting, parameter), model.rod.iter().map(|own| &own.ends.tip));
-    let mut directions = of_rod
-        .chain(joints::stated(setting).iter().map(|own| &own.joint))
-        .flat_map(|own| own.slide.into_iter().chain([own.axis]).flatten());
-    curve.touches.iter().any(|own| own.force > 0.0)
-        || (model.assembly.is_some() && model.shaping.contains(&parameter))
-        || directions.any(|slot| rates[slot] != 0.0)
+    let is_touching = curve.touches.iter().any(|own| own.force > 0.0);
+    is_touching || (setting.model.assembly.is_some() && setting.model.shaping.contains(&parameter))
 }
 
 impl Differences {
@@ -128,6 +124,10 @@ impl Differences {
         system.move_parameters(&parameters)?;
         system.predict(distance, slope);
         system.evaluate(EXACT)?;
+        if system.has_reactions() {
+            self.retraction.fit_multipliers(system, &mut self.direct)?;
+            system.evaluate(EXACT)?;
+        }
         let margins = match gauges.contains(&Gauge::Margin) {
             true => eigenvalues_near(system, &mut self.direct, &mut self.modes, self.neutral)
                 .ok_or(StepFailure::Undefined)?,

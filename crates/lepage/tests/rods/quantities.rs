@@ -353,7 +353,7 @@ fn the_margin_of_a_limp_rod_that_hangs() {
 }
 
 #[test]
-fn in_the_direction_of_a_slide_or_a_hinge() {
+fn as_the_directions_that_are_held_turn() {
     let loads = "curvature = [0.2, 1.4, 0.3]\n[[load]]\nat = 0.55\nforce = ['F', 0.5, 0]";
     for own in [
         "[tip]\nsupport = 'pinned'\nslide = [0.3, 'c', 1]",
@@ -362,4 +362,6 @@ fn in_the_direction_of_a_slide_or_a_hinge() {
     ] {
         check(&rod(&format!("{loads}\n{own}")), &[Quantity::Sensors, Quantity::Reactions, Quantity::Margin], 3e-5);
     }
+    let planar = "planar = true\n[base]\nrotation = [0, 'c', 0]\n[tip]\nsupport = 'pinned'\nposition = [0.35, 0, 0.8]";
+    check(&rod(planar), &[Quantity::Reactions, Quantity::Margin], 3e-5);
 }
