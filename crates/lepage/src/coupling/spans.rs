@@ -40,6 +40,8 @@ pub struct Span {
 #[derive(Default)]
 pub struct Spans {
     pub all: Vec<Span>,
+    /// In a motion they keep their lengths, wherever a drive takes the stated poses.
+    pub is_moving: bool,
 }
 
 fn anchors(setting: &Setting) -> impl Iterator<Item = (usize, [Anchor<Slot>; 2])> {
@@ -93,7 +95,7 @@ impl Spans {
     /// Measures them in the unloaded assembly.
     pub fn aim(&mut self, setting: &Setting, unloaded: &Curve) -> Result<()> {
         self.all.resize_with(anchors(setting).count(), Span::default);
-        for (span, (tendon, anchors)) in self.all.iter_mut().zip(anchors(setting)) {
+        for (span, (tendon, anchors)) in self.all.iter_mut().zip(anchors(setting)).filter(|_| !self.is_moving) {
             (span.tendon, span.pieces) = (tendon, anchors.map(|own| own.on.map(|port| setting.piece_at(port))));
             span.unloaded = Chord::of(setting, anchors, frames(unloaded, span.pieces));
             if span.unloaded.length < ALIGNED * setting.length {

@@ -114,7 +114,7 @@ impl Integrator {
         let (scale, mass) = moving.typical_mode().map(|(frequency, mass)| (frequency.recip(), mass))?;
         let Moving { mut system, mut corrector, .. } = moving;
         corrector.polish(&mut system, Seek::Any)?;
-        system.couplings.contact.iter_mut().for_each(|own| own.rods.is_moving = true);
+        system.set_in_motion();
         system.commit();
         let mut parameters = system.setting.parameters.clone();
         system.setting.model.remember_pulls(&system.setting.uniform, &mut parameters);
@@ -222,8 +222,10 @@ impl Integrator {
     fn step(&mut self, end: f64, drive: &mut Drive) -> Step {
         let (tableau, step) = (if self.restarts > 0 { &EULER } else { &FOURTH_ORDER }, end - self.time + self.owed);
         let allowed = self.system.tolerance * SHARES[usize::from(self.restarts > 0)];
+        let mut has_corner = false;
         for stage in 0..tableau.rows.len() {
             self.solve_stage(tableau, stage, step, drive)?;
+            has_corner |= self.restarts == 0 && self.system.has_switched();
             if self.stops.is_abrupt(self.system.stops()) {
                 self.meet_jump(step, tableau.node(stage))?;
             }
@@ -237,7 +239,9 @@ impl Integrator {
         let turn = self.turn();
         let of_turn = (turn / self.longest_turn()).powi(tableau.power);
         let of_turn = if self.restarts > 0 { 0.0 } else { of_turn };
-        let error = larger(self.estimate(tableau, step) / allowed, of_drive.max(of_turn));
+        // Across a corner of the force the order is low, and what a short step gets wrong is a velocity, which acts long after it.
+        let horizon = (tableau.gamma * step).max(CORNER_HORIZON * self.scale * f64::from(has_corner));
+        let error = larger(self.estimate(tableau, step, horizon) / allowed, of_drive.max(of_turn));
         let shrink = CAUTION * error.powf(-1.0 / f64::from(tableau.power));
         if error > 1.0 || error.is_nan() {
             return Err(StepFailure::TooFar { shrink });
@@ -304,7 +308,8 @@ impl Integrator {
 
     /// How far the step's error moves any section, over the length. It is taken as a load on the last stage, and not as a
     /// displacement: so it leaves out what the supports forbid, and what has no mass.
-    fn estimate(&mut self, tableau: &Tableau, step: f64) -> f64 {
+    /// An error of the velocity counts for the `horizon`.
+    fn estimate(&mut self, tableau: &Tableau, step: f64, horizon: f64) -> f64 {
         let (system, Estimator { errors: [of_position, of_both], resisted, load, response, motion, mass, .. }) =
             (&self.system, &mut self.estimator);
         let System { setting, curve, .. } = system;
@@ -313,7 +318,7 @@ impl Integrator {
         [&mut *of_position, of_both].into_iter().for_each(|own| own.zero(setting, self.position.elements()));
         for (j, weight) in tableau.errors().enumerate() {
             of_position.axpby(setting, 1.0, scale * weight, &self.velocities[j]);
-            of_both.axpby(setting, 1.0, scale * weight * tableau.gamma * step, &self.accelerations[j]);
+            of_both.axpby(setting, 1.0, scale * weight * horizon, &self.accelerations[j]);
         }
         of_both.axpby(setting, 1.0, 1.0, of_position);
         [&mut *of_position, of_both].into_iter().for_each(|own| own.move_to(setting, &curve.elements));

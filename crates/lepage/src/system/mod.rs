@@ -251,6 +251,12 @@ impl System {
         Ok(reshaped)
     }
 
+    /// Makes all further changes of the parameters those of a motion in time.
+    pub fn set_in_motion(&mut self) {
+        self.couplings.contact.iter_mut().for_each(|own| own.rods.is_moving = true);
+        self.couplings.spans.iter_mut().for_each(|own| own.is_moving = true);
+    }
+
     /// Gives the terms that resist motion their past.
     #[inline]
     pub fn recall_past(&mut self) {

@@ -80,6 +80,8 @@ pub mod motion {
     pub const LOCATED: f64 = 5.0;
     pub const BRIEFEST: f64 = 1e-6;
     pub const SHORT_OF_JUMP: f64 = 0.5;
+    /// Over the same, how long a velocity from a step across a corner counts. Such steps are few, so each may have a third of the tolerance.
+    pub const CORNER_HORIZON: f64 = 3.0 * SHARES[0];
     /// After a jump or an impact, the first step of backward Euler takes it in, and the second finds the velocity that is left.
     pub const RESTARTS: usize = 2;
     /// Over the time of a radian of vibration: the first step, and one that is lost in round-off.

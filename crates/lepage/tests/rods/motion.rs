@@ -478,3 +478,23 @@ fn a_stop_closes_and_opens_on_time() {
         }
     }
 }
+
+/// The cable is a spring of 40 and the rod one of 10, so `10 x = 40 (0.15 − x)` in the end.
+#[test]
+fn a_cable_keeps_its_length_when_its_anchor_is_driven() {
+    let text = "parameters.h = 2\nbody = [{ name = 'b', position = [0, 0, 1], mass = 1 }]
+        rod = [{ model = 'cosserat', stiffness = [100, 100, 80], axial_stiffness = [1e3, 1e3, 10], damping = 0.5, tip.on = 'b' }]
+        tendon = [{ from.on = 'b', to.position = [0, 0, 'h'], pull = 0.05, stiffness = 40 }]";
+    let own = run(text, Simulation::until(8.0).frames(2).drive("h", "2 + 0.1*min(t, 1)"));
+    assert_near(&[own.tip.position[1][2]], &[1.12], 1e-4);
+}
+
+/// A tendon of the stiffness 4000 is stretched by up to 0.03, for 0.12 ms. That impulse sets a mass swinging at the frequency `√10`.
+#[test]
+fn a_brief_tug_gives_its_impulse() {
+    let text = "parameters.p = -0.02\nmass.mass = 1\ntendon = { offset = [0, 0], pull = 'p', stiffness = 4000 }
+        rod = { length = 1, model = 'cosserat', stiffness = [100, 100, 80], axial_stiffness = [1e3, 1e3, 10] }";
+    let tug = [("p".to_owned(), vec![-0.02, 0.03, -0.02])];
+    let own = run(text, Simulation::until(0.5).frames(2).tolerance(1e-6).inputs([0.0, 1e-4, 2e-4], tug));
+    assert_near(&[own.tip.position[1][2]], &[1.0 - 0.0072 / 10f64.sqrt() * (10f64.sqrt() * 0.4999).sin()], 5e-6);
+}
