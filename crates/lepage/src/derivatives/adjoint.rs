@@ -65,7 +65,13 @@ impl Sensitivity {
         let model = &*system.setting.model;
         let is_plain = model.rod.is_some() && model.is_smooth && !model.may_lack_energy && model.multipliers.is_empty();
         let has_variations = model.is_data[parameter] && is_plain;
-        let is_known = |own: &Gauge| own.is_direct(model) || (has_variations && !matches!(own, Gauge::Sensor(..)));
+        let is_known = |own: &Gauge| match own {
+            _ if own.is_direct(model) => true,
+            // A moment has no energy out of the plane that a base may be turned from.
+            Gauge::Reactions if model.assembly.is_none() && model.rod.as_ref().is_some_and(|rod| rod.planar) => false,
+            Gauge::Sensor(..) => false,
+            _ => has_variations,
+        };
         let are_known = wanted.gauges.iter().all(is_known) && (model.rod.is_some() || wanted.stations.is_empty());
         are_known && system.is_symmetric() && corrector.settled.verdict.neutral == 0
     }

@@ -51,11 +51,10 @@ impl Partials<'_> {
         let System { setting, curve, unloaded, .. } = system;
         self.data.add(setting, curve, weight, Summand::Energy(None));
         unloaded.curve.load_coefficients(setting);
-        // Where there are supports, no reference strain counts as data.
-        let mut at_rest = (!setting.model.has_supports()).then(Linearisation::default);
-        at_rest.iter_mut().try_for_each(|own| own.evaluate(setting, &unloaded.curve, &[]))?;
-        let gradient = at_rest.as_ref().map(|own| &own.residual.strain);
-        self.data.add(setting, &unloaded.curve, -weight, Summand::Energy(gradient));
+        let (mut at_rest, n) = (Linearisation::default(), setting.model.jet.n);
+        let nothing_held = vec![0.0; if setting.model.has_supports() { setting.pieces.len() * n } else { 0 }];
+        at_rest.evaluate(setting, &unloaded.curve, &nothing_held)?;
+        self.data.add(setting, &unloaded.curve, -weight, Summand::Energy(Some(&at_rest.residual.strain)));
         Ok(())
     }
 

@@ -319,6 +319,7 @@ fn the_adjoints_of_energy_reactions_and_margin() {
         "curvature = ['c*s', 'k', 0.2]\nmass_per_length = 'l'\n[environment]\ngravity = [1, 0, -1]".to_owned(),
         format!("model = 'cosserat'\naxial_stiffness = [50, 60, '80*B']\nstretch = '1 + 0.1*c'\n{pulled}"),
         "[[constraint]]\nzero = 'u3 - c'".to_owned(),
+        "curvature = [0, 'k', 0]\n[[factor]]\nname = 'phi'\nstrain = 'w'\ngroup = 'R(1)'\ntip = 0.3\n[[energy]]\ndensity = 'w^2'".to_owned(),
         "curvature = [0, 1.4, 0.3]\n[tip]\nsupport = 'clamped'".to_owned(),
         "curvature = [0.2, 1.4, 0.3]\n[base]\nsupport = 'pinned'\n[tip]\nsupport = 'clamped'\nslide = [0, 0, 1]"
             .to_owned(),
@@ -364,4 +365,5 @@ fn as_the_directions_that_are_held_turn() {
     }
     let planar = "planar = true\n[base]\nrotation = [0, 'c', 0]\n[tip]\nsupport = 'pinned'\nposition = [0.35, 0, 0.8]";
     check(&rod(planar), &[Quantity::Reactions, Quantity::Margin], 3e-5);
+    check(&rod("planar = true\n[tip]\nmoment = [0.3, 'F', 0]").replace(INSTRUMENTS, ""), &[Quantity::Reactions], 3e-5);
 }
