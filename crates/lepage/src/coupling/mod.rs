@@ -98,7 +98,11 @@ impl Closed {
     pub fn add(&mut self, name: usize, force: f64) {
         self.least_force = if self.count == 0 { force } else { force.min(self.least_force) };
         self.count += 1;
-        self.names = self.names.wrapping_mul(31).wrapping_add(name as u64);
+        self.rename(name as u64);
+    }
+
+    pub fn rename(&mut self, name: u64) {
+        self.names = self.names.wrapping_mul(31).wrapping_add(name);
     }
 }
 

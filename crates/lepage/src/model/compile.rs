@@ -322,6 +322,7 @@ impl Model {
         let rod = statement.rod.map(|rod| rod.map(|x| slots.of(x)));
         let contact = statement.contact.map(|own| own.map(|x| slots.of(x)));
         let (length, angles) = (slots.of(statement.length), slots.angles(&statement.angles));
+        let stairs = if variant == Variant::WithInertia { slots.stairs() } else { Vec::new() };
         let (n, tip) = (statement.state.strain.len(), assembly.as_ref().map_or(0, |own| own.tip));
 
         shaping.extend(fields(&terms, &parts).flat_map(|field| &field.inputs).map(|&slot| slots.formulas[slot]));
@@ -344,6 +345,7 @@ impl Model {
             variant,
             geometry,
             angles,
+            stairs,
             ridges,
             witnesses: OnceLock::new(),
             names: named.iter().map(|parameter| parameter.name.clone()).collect(),

@@ -41,6 +41,13 @@ impl<'g> Slots<'g> {
         self.as_data(|slots| all.filter(|own| own.as_constant().is_none()).map(|own| slots.of(own)).collect())
     }
 
+    /// Takes the stairs that the parameters may climb among its formulas.
+    pub fn stairs(&mut self) -> Vec<Slot> {
+        let all = Expr::subexpressions(&self.formulas, &[]).into_iter();
+        let stairs = all.filter(|own| matches!(own.view(), View::Unary(Unary::Steps(_), _)));
+        self.as_data(|slots| stairs.map(|own| slots.of(own)).collect())
+    }
+
     /// The rates that are not zero, if the formulas are all affine in a parameter, as they usually are in a motor's.
     pub fn constant_rates(&self, parameter: Expr<'g>) -> Option<Vec<(Slot, f64)>> {
         let rates = Expr::all_along(&self.formulas, &[(parameter, parameter.graph().constant(1.0))]);

@@ -123,6 +123,8 @@ pub(crate) struct Compiled {
     pub geometry: Vec<usize>,
     /// The uniform numbers whose whole turns the others forget.
     pub angles: Vec<Slot>,
+    /// With inertia: those that jump as the parameters change.
+    pub stairs: Vec<Slot>,
     pub ridges: steepness::Ridges,
 
     /// From the parameters to the uniform numbers.

@@ -91,6 +91,8 @@ pub struct Integrator {
     pub scale: f64,
     /// How many more steps are of the first order, after a jump or an impact.
     restarts: usize,
+    /// The longest that those may be.
+    restarting: f64,
     stops: Stops,
     /// The largest recent error, over the step to its power.
     worst: f64,
@@ -131,6 +133,7 @@ impl Integrator {
             stride: FIRST_STEP * scale,
             scale,
             restarts: 0,
+            restarting: f64::INFINITY,
             worst: 0.0,
             position: Coordinates::default(),
             velocities: Default::default(),
@@ -153,8 +156,14 @@ impl Integrator {
     }
 
     /// Has the next steps do without the acceleration, since something is about to jump.
+    ///
+    /// They damp any motion by the square of their length, also one on a circle, where no estimate sees it. A controller may ask for
+    /// thousands.
     pub fn restart(&mut self) {
-        (self.restarts, self.stride) = (RESTARTS, self.stride.min(FIRST_STEP * self.scale));
+        let radian = self.scale.min(self.stride / USUAL_PHASE);
+        self.restarting = (radian * (SHARES[0] * self.system.tolerance).sqrt()).max(BRIEFEST * self.scale);
+        self.restarts = RESTARTS;
+        self.stride = self.stride.min(FIRST_STEP * self.scale);
         self.predictor.forget();
     }
 
@@ -167,7 +176,8 @@ impl Integrator {
 
         while self.time < until && outcome.is_ok() {
             let left = until - self.time;
-            let count = (left / self.stride.min(drive.longest).min(self.stops.ceiling) - ON_TIME).ceil().max(1.0);
+            let longest = drive.longest.min(self.stops.ceiling).min(self.restarting);
+            let count = (left / self.stride.min(longest) - ON_TIME).ceil().max(1.0);
             let end = if count == 1.0 { until } else { self.time + left / count };
 
             outcome = match self.step(end, drive) {
@@ -390,6 +400,7 @@ impl Integrator {
         [&mut self.velocities, &mut self.accelerations].into_iter().for_each(|own| own.swap(0, last));
         self.predictor.time = self.time - end - std::mem::take(&mut self.owed);
         (self.time, self.steps, self.restarts) = (end, self.steps + 1, self.restarts.saturating_sub(1));
+        self.restarting = if self.restarts == 0 { f64::INFINITY } else { self.restarting };
         self.parameters.clone_from(&self.system.setting.parameters);
         self.system.setting.model.remember_pulls(&self.system.setting.uniform, &mut self.parameters);
         self.system.commit_step();

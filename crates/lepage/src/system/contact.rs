@@ -23,12 +23,13 @@ impl System {
         self.contact().map_or(0, |own| own.pressing)
     }
 
-    /// What is rigid and closed: contacts, and tendons that do not stretch.
+    /// What is rigid and closed: contacts, and tendons that do not stretch. Its name also changes where the data jumps.
     pub fn stops(&self) -> Closed {
         let mut closed = self.contact().map_or(Closed::default(), |own| own.blocking);
         let tendons = self.channels.tendons.iter().enumerate();
         let taut = tendons.filter(|(_, own)| own.is_taut && own.compliance == 0.0);
         taut.for_each(|(number, own)| closed.add(!number, own.tension));
+        self.setting.model.stairs.iter().for_each(|&slot| closed.rename(self.setting.uniform[slot].to_bits()));
         closed
     }
 

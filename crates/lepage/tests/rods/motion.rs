@@ -498,3 +498,22 @@ fn a_brief_tug_gives_its_impulse() {
     let own = run(text, Simulation::until(0.5).frames(2).tolerance(1e-6).inputs([0.0, 1e-4, 2e-4], tug));
     assert_near(&[own.tip.position[1][2]], &[1.0 - 0.0072 / 10f64.sqrt() * (10f64.sqrt() * 0.4999).sin()], 5e-6);
 }
+
+#[test]
+fn a_controller_that_holds_its_output_adds_no_damping() {
+    let mut stepper = solved(&OSCILLATOR.replace("F = 0", "F = 0.03")).stepper(1e-6).unwrap();
+    let start = stepper.tip().position[0];
+    for k in 0..1000 {
+        stepper.jump("F", 1e-12 * f64::from(k % 2)).unwrap();
+        stepper.advance(std::f64::consts::TAU / 3000.0).unwrap();
+    }
+    // After a whole period.
+    assert_near(&[stepper.tip().position[0]], &[start], 1e-7);
+}
+
+#[test]
+fn a_jump_may_stand_in_the_problem() {
+    let text = OSCILLATOR.replace("['F', 0, 0]", "['steps(F, [0, 0.7], [0, 3e-3])', 0, 0]");
+    let own = run(&text, Simulation::until(2.0).frames(2).tolerance(1e-9).drive("F", "t"));
+    assert_near(&[own.tip.position[1][0]], &[1e-3 * (1.0 - 3.9f64.cos())], 2e-8);
+}
