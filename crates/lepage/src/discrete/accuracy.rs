@@ -9,11 +9,13 @@ use super::curve::Curve;
 use super::hessian::Hessian;
 use super::mesh::Plan;
 use super::setting::{Member, Setting};
+use super::survey::may_hide;
 use super::unknowns::Unknowns;
 use crate::kinematics::Measure;
 use crate::model::Placed;
-use crate::numerics::gauss::add_power;
+use crate::numerics::gauss::{add_power, mean};
 use crate::numerics::panels::roughness;
+use crate::numerics::table::packed;
 use crate::thresholds::accuracy::*;
 use lepage_expr::simd::{Lanes, SimdBase, Wide};
 use lepage_expr::vectorise;
@@ -42,9 +44,10 @@ fn decay(power: &Lanes) -> (f64, f64) {
     ((a7 * ratio).max(a6 * square), ratio)
 }
 
-/// The share of `h a_8` by which a smooth function's integral is wrong at the element's end.
-fn left_at_end(ratio: f64) -> f64 {
-    (2.0 * ratio.powi(6)).min(0.25)
+/// The share of `h a_8` by which a smooth function's integral is wrong at the element's end. One that is made of `rich` data may have
+/// weak harmonics under its last coefficients, which decay more slowly than those.
+fn left_at_end(ratio: f64, is_rich: bool) -> f64 {
+    (2.0 * if is_rich { ratio.powi(3) } else { ratio.powi(6) }).min(0.25)
 }
 
 /// Whether a polynomial has one sign at all the nodes, and the other somewhere else on the element.
@@ -104,6 +107,7 @@ impl Accuracy {
     /// The error that the mesh leaves in the configuration, before the loads amplify it.
     pub fn estimate(&mut self, setting: &Setting, curve: &Curve, goal: Goal) -> f64 {
         self.goal = goal;
+        let is_rich = setting.model.terms.iter().any(|own| may_hide(&own.coefficients));
         self.errors.clear();
         self.errors.extend(curve.elements.iter().enumerate().map(|(e, element)| {
             let mut power = power(setting, &curve.unknowns.strain[e], |per_unit| per_unit);
@@ -123,7 +127,7 @@ impl Accuracy {
                 // What is to be shown clear of a wall must be so between the knots too.
                 _ if setting.model.contact.is_some() && self.is_final => whole * INSIDE,
                 Goal::Shape => whole * INSIDE,
-                Goal::Tip => whole * left_at_end(ratio),
+                Goal::Tip => whole * left_at_end(ratio, is_rich),
             }
         }));
         (self.total, self.count) = (self.errors.iter().sum(), self.errors.len() as f64);
@@ -173,7 +177,7 @@ impl Accuracy {
             let (missing, ratio) = decay(&momentum_power(setting, &linearisation.jets[e][jet.force()..jet.p()]));
             let share = match is_smooth {
                 true if ratio > NO_DECAY && h > PEAK_WIDTH * setting.length => PEAK_HEIGHT,
-                true => left_at_end(ratio),
+                true => left_at_end(ratio, false),
                 false => 1.0,
             };
             let mut hides = |(member, placed): (&Member, &Placed)| {
@@ -203,6 +207,30 @@ pub fn plan_change(Hessian { setting, curve, .. }: Hessian, change: &Unknowns, e
 /// The same for a mode, relative to its size.
 pub fn plan_mode(hessian: Hessian, mode: &Unknowns, target: f64, plan: &mut Plan) {
     plan_change(hessian, mode, target * hessian.space().size(mode), plan);
+}
+
+/// Cuts the elements on which data that varies leaves the compliance unresolved. A straight shape has no strain that would show
+/// it, and yet its modes and its stability follow the compliance.
+pub fn plan_compliance(Hessian { setting, curve, linearisation }: Hessian, plan: &mut Plan) {
+    for (e, element) in curve.elements.iter().enumerate() {
+        let (piece, metric) = (&setting.pieces[element.piece], &linearisation.metric[e]);
+        let varies = setting.terms(&piece.spans).any(|(_, own)| own.internal && own.coefficients.varies());
+        if !varies || !piece.smooth || element.h() < FINEST_VALUE * setting.length {
+            continue;
+        }
+        let mut power = Lanes::ZERO;
+        vectorise!(setting.isa, simd => {
+            let mut sum = Wide::splat(simd, 0.0);
+            for i in (0..setting.model.multipliers.start).filter(|i| piece.rigid >> i & 1 == 0) {
+                let compliance = metric[packed(i, i)].load(simd);
+                add_power(&mut sum, compliance, mean(compliance).recip());
+            }
+            power.store(sum);
+        });
+        if power.0[6].max(power.0[7]) > COMPLIANCE * COMPLIANCE {
+            plan.cut(e, 2);
+        }
+    }
 }
 
 /// Cuts the elements on which the strain or the momentum, relative to its size, is not within `target`.

@@ -6,7 +6,7 @@ use super::newton::{Convergence, Demand, Newton};
 use super::null_space::SoftMode;
 use super::slide::{Floor, Slide};
 use super::stability::{Stability, Verdict, doubt};
-use crate::discrete::accuracy::{Goal, plan_mode, plan_values};
+use crate::discrete::accuracy::{Goal, plan_compliance, plan_mode, plan_values};
 use crate::discrete::clearance::Clearance;
 use crate::discrete::mesh::Plan;
 use crate::failure::{Step, StepFailure};
@@ -308,6 +308,7 @@ impl Corrector {
         let margin = if self.linear.is_stiff && error > targets.mesh { GENEROUS } else { 1.0 };
         accuracy.plan((margin * targets.mesh).max(*noise), plan);
         system.clearances().plan(plan);
+        plan_compliance(system.hessian(), plan);
         system.plan_couplings(targets.mesh, false, plan);
         if targets.goal == Goal::Shape && *noise < system.tolerance {
             plan_values(system.hessian(), (margin * system.tolerance).max(FINEST_VALUES), plan);

@@ -82,6 +82,9 @@ pub mod accuracy {
     pub const FINEST_MODE: f64 = 1e-3;
     pub const FINEST_VALUE: f64 = 1e-5;
     pub const FINEST_FORCE: f64 = 1e-7;
+    /// The last coefficients of a compliance, over its mean. An eigenvalue errs by about the square, and so is never taken to be far
+    /// from zero when it is near.
+    pub const COMPLIANCE: f64 = 2e-2;
     /// Coefficients that still fall no faster than this, on so many elements, are noise.
     pub const NOISY_DECAY: f64 = 0.5;
     pub const NOISY_ELEMENTS: usize = 200;

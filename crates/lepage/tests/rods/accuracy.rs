@@ -91,3 +91,31 @@ fn a_low_bump_or_ripple_is_felt_wherever_it_lies() {
         assert!((2.0 * y.atan2(w) - 1.0 - turn).abs() < 2e-6, "{feature}");
     }
 }
+
+/// A column with `EI = (1 − 0.9 s)⁴` has the mode `x sin(k/x − 10 k)` in `x = 1 − 0.9 s`, and buckles at `(0.9 k)²` if `tan 9k = −k`.
+#[test]
+fn a_straight_cone_buckles_on_time() {
+    let k = (0..50).fold(0.3f64, |k, _| (std::f64::consts::PI - k.atan()) / 9.0);
+    for share in [0.999, 1.001] {
+        let load = share * (0.9 * k).powi(2);
+        let text =
+            format!("rod = {{ length = 1, stiffness = '(1 - 0.9*s)^4*[1, 2, 1]' }}\ntip.force = [0, 0, -{load}]");
+        assert_eq!(crate::tip(&crate::solve(&text))[1].abs() > 1e-3, share > 1.0);
+    }
+}
+
+/// In the plane, the curvature under a tendon at the offset `d` solves `u = T d (1 − u d) / √((1 − u d)² + d'²)`.
+#[test]
+fn the_harmonics_of_a_wavy_route_are_felt() {
+    let text = "rod = { length = 1, stiffness = [1, 1, 1] }\ntendon = { offset = ['0.03 + 0.00453*sin(79.67*s)', 0], tension = 15.9 }";
+    let curvature = |s: f64| {
+        let (d, slope) = (0.03 + 0.00453 * (79.67 * s).sin(), 0.00453 * 79.67 * (79.67 * s).cos());
+        (0..20).fold(0.0, |u: f64, _| 15.9 * d * (1.0 - u * d) / (1.0 - u * d).hypot(slope))
+    };
+    let turn = (0..100_000).map(|k| curvature((f64::from(k) + 0.5) / 1e5)).sum::<f64>() / 1e5;
+    let mut solver = lepage::Solver::new(&lepage::Problem::from_toml(text).unwrap().compile().unwrap());
+    solver.set_goal(lepage::Goal::Tip);
+    solver.set_tolerance(1e-6).unwrap();
+    let [w, _, y, _] = solver.solve().unwrap().tip().unwrap().quaternion;
+    assert!((2.0 * y.atan2(w) - turn).abs() < 1e-6);
+}
