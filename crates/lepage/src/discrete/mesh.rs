@@ -74,10 +74,10 @@ pub fn plan_data(
     elements: &[Element],
     plan: &mut Plan,
 ) {
-    let field = &setting.model.terms[term].coefficients;
+    let (field, allowed) = (&setting.model.terms[term].coefficients, (DATA_SHARE * tolerance).max(FINEST_DATA));
     for (e, element) in elements.iter().enumerate() {
         let acts = setting.terms(&setting.pieces[element.piece].spans).any(|(member, _)| member.term == term);
-        if acts && survey.missed(field, [element.start, element.end], sizes) > tolerance {
+        if acts && survey.missed(field, [element.start, element.end], sizes) > allowed {
             plan.cut(e, 2);
         }
     }

@@ -1,6 +1,6 @@
 //! From a state near an equilibrium to the equilibrium and its verdict; and from any state, downhill to one.
 
-mod bearing;
+pub mod bearing;
 pub mod corrector;
 pub mod descent;
 pub mod linear;

@@ -7,6 +7,7 @@ use crate::discrete::clearance::Clearance;
 use crate::discrete::mesh::Element;
 use crate::discrete::nodal::Nodal;
 use crate::equilibrium::Seek;
+use crate::equilibrium::bearing::Bearing;
 use crate::equilibrium::corrector::{Corrector, Settled};
 use crate::equilibrium::descent::Descent;
 use crate::equilibrium::newton::Newton;
@@ -71,6 +72,8 @@ pub struct Homotopy {
     pub log: Log,
     pub descent: Descent,
     opening: Opening,
+    /// Where a warm path with neutral modes has set out.
+    bearing: Bearing,
     /// The rate of the unknowns in `t`, by the last secant.
     slope: Nodal,
     change: Nodal,
@@ -113,6 +116,26 @@ impl Homotopy {
 
     /// Follows a route from the equilibrium that a system holds.
     pub fn follow(
+        &mut self,
+        system: &mut System,
+        corrector: &mut Corrector,
+        route: Route,
+        seek: Seek,
+    ) -> Result<(), Stall> {
+        let may_drift = matches!(route, Route::Parameters { .. }) && corrector.settled.verdict.neutral > 0;
+        if may_drift {
+            self.bearing.set_out(system);
+        }
+        self.take_steps(system, corrector, route, seek)?;
+        // The steps after a buckling are too sensitive to choose among equal shapes.
+        if may_drift && self.log.buckled_at.is_some() {
+            self.bearing.regain(system, corrector, AFTER_DESCENT)?;
+            corrector.settle(system, None, seek)?;
+        }
+        Ok(())
+    }
+
+    fn take_steps(
         &mut self,
         system: &mut System,
         corrector: &mut Corrector,

@@ -183,7 +183,7 @@ fn the_work_of_a_solve_is_pinned() {
     let pinned = [
         ("tendon-robot", [1, 3, 4, 0]),
         ("two-segment-robot", [2, 3, 1, 0]),
-        ("helical-tendon", [4, 7, 4, 0]),
+        ("helical-tendon", [4, 5, 3, 0]),
         ("elastica", [2, 20, 25, 0]),
         ("arch", [5, 17, 0, 33]),
         ("clamped-strip", [4, 66, 0, 97]),

@@ -7,6 +7,10 @@ pub mod mesh {
     /// The most coefficients that an element keeps, if it can spare the rest: those of some dozens of tendons. Each tendon
     /// with an end of its own adds an element, so memory would else grow as their number squared.
     pub const KEPT_COEFFICIENTS: usize = 128;
+    /// The share of the tolerance that an element may miss of the data, down to round-off. Those add up, and are multiplied by the
+    /// angle that the loads will turn the rod through.
+    pub const DATA_SHARE: f64 = 0.01;
+    pub const FINEST_DATA: f64 = 1e-14;
     /// Over the length: no shorter element has nodes that can be told apart.
     pub const SHORTEST: f64 = 1e-14;
     /// Over the length: a sample this near to a knot is on it but for round-off.

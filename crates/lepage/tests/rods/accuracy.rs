@@ -119,3 +119,12 @@ fn the_harmonics_of_a_wavy_route_are_felt() {
     let [w, _, y, _] = solver.solve().unwrap().tip().unwrap().quaternion;
     assert!((2.0 * y.atan2(w) - turn).abs() < 1e-6);
 }
+
+/// The tip turns by the moment times the integral of the compliance.
+#[test]
+fn a_weak_bump_in_the_stiffness_counts_under_a_strong_moment() {
+    let text = "rod = { length = 1, planar = true, stiffness = [1, '1 + 9e-7*exp(-((s - 0.1323)/0.0057)^2)', 1] }\ntip.moment = [0, 6, 0]";
+    let [w, _, y, _] = crate::solve(text).tip.unwrap().quaternion;
+    let turn = 6.0 * (1.0 - 9e-7 * 0.0057 * std::f64::consts::PI.sqrt());
+    assert!((2.0 * y.atan2(w) - turn).sin().abs() < 1e-8);
+}

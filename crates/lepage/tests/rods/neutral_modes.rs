@@ -229,3 +229,16 @@ fn turning_a_twisted_rod_between_clamps_turns_the_shape_that_is_chosen() {
     };
     [0.3, 1.0, 2.2].into_iter().for_each(|angle| assert_near(&middle(angle), &middle(0.0), 1e-6));
 }
+
+#[test]
+fn nor_does_the_tolerance_choose_after_a_warm_step_through_a_second_buckling() {
+    let [coarse, fine] = [1e-8, 1e-10].map(|tolerance| {
+        let tip = "parameters.p = 0.57\ntip = { support = 'clamped', position = [0, 0, '1 - p'] }";
+        let mut solver = crate::solved(&format!("{tip}\nrod = {{ length = 1, stiffness = [1, 1, 0.8] }}"));
+        solver.set_tolerance(tolerance).unwrap();
+        solver.solve().unwrap();
+        solver.set("p", 0.87).unwrap();
+        solver.solve_warm().unwrap().sample(9).unwrap().position.concat()
+    });
+    assert!(distance(&coarse, &fine) < 3e-8);
+}
