@@ -18,7 +18,9 @@ use crate::failure::{Step, StepFailure};
 use crate::linear::direct::Direct;
 use crate::model::Compiled;
 use crate::system::System;
-use crate::thresholds::derivatives::{BENT, CORNER, DIFFERENCE, DOUBLE, IDLE, LOST, SHORTEST_DIFFERENCE};
+use crate::thresholds::derivatives::{
+    BENT, CORNER, DIFFERENCE, DOUBLE, IDLE, LOST, SHORTEST_DIFFERENCE, WIDENING, WIDEST,
+};
 use crate::thresholds::newton::EXACT;
 
 /// Gives the numbers of some gauges, in the equilibrium that is near the last one at other parameters.
@@ -234,23 +236,23 @@ impl Differences {
             let size = parameter.map_or(0.0, |own| centre[own].abs()).max(declared);
             // A value that is zero, or all but idle, says nothing of the parameter's scale.
             let usual = if declared == 0.0 || (0.0 < rate && size * rate < IDLE) { size.max(1.0) } else { size };
-            [usual, size.max(1.0)].map(|own| DIFFERENCE * own.min(rate.recip()))
+            [usual, WIDEST * size.max(1.0)].map(|own| DIFFERENCE * own.min(rate.recip()))
         };
         let is_rough = |own: &(Option<usize>, Nodal)| own.0.is_some_and(|own| has_rough_unknowns(system, own));
         let steps = Vec::from_iter(self.tangents.iter().map(|own| (step(own), is_rough(own))));
         system.set_aside();
-        let added = rows.zip(steps).enumerate().try_for_each(|(tangent, (row, ([mut step, wide], is_rough)))| {
+        let added = rows.zip(steps).enumerate().try_for_each(|(tangent, (row, ([mut step, widest], is_rough)))| {
             let rough = self.tangents[tangent].0.filter(|_| is_rough);
             let mut with_step = |step: f64| match rough {
                 Some(parameter) => self.of_equilibria((&model, &centre), (parameter, step), gauges, beside),
                 None => self.along_tangent(system, (tangent, step), &centre, gauges),
             };
             let mut slopes = with_step(step);
-            // Nor does one that changes nothing by its whole size, unless the problem allows no longer step.
-            if slopes.as_ref().is_ok_and(|own| own.is_lost && step < BENT * wide)
-                && let Some(wider) = with_step(wide).ok().filter(|own| own.bend <= BENT)
-            {
-                (slopes, step) = (Ok(wider), wide);
+            // Nor does one that changes only the last digits, unless the problem allows no longer step.
+            while slopes.as_ref().is_ok_and(|own| own.is_lost) && step < widest {
+                let wider = widest.min(WIDENING * step);
+                let Some(found) = with_step(wider).ok().filter(|own| own.bend <= BENT) else { break };
+                (slopes, step) = (Ok(found), wider);
             }
             let slopes = slopes.map_err(|failure| match failure {
                 StepFailure::Input(error) => Obstacle::Failed(error),

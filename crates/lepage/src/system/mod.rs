@@ -34,7 +34,7 @@ use crate::discrete::unloaded::Unloaded;
 use crate::error::{Error, ErrorKind, Result};
 use crate::failure::{Step, StepFailure};
 use crate::kinematics::Measure;
-use crate::kinematics::spatial::{orientation, turn_between};
+use crate::kinematics::spatial::{ANGLE, orientation, turn_between};
 use crate::linear::Operator;
 use crate::numerics::table::Table;
 use crate::thresholds::corrector::UNBALANCED;
@@ -77,6 +77,8 @@ pub struct System {
     /// Whether penalties stand in for the equations.
     is_penalised: bool,
     held: Table<f64>,
+    /// Those of an assembly, before its parameters last moved.
+    stated_bases: Vec<f64>,
     remeshing: Remeshing,
 }
 
@@ -102,6 +104,7 @@ impl System {
             weights: Vec::new(),
             is_penalised: false,
             held: Table::default(),
+            stated_bases: Vec::new(),
             remeshing: Remeshing::default(),
         }
     }
@@ -310,7 +313,13 @@ impl System {
 
     /// Takes new parameters, and carries the present state and the history over to them.
     pub fn move_parameters(&mut self, parameters: &[f64]) -> Step {
+        if self.couplings.joints.is_some() {
+            self.stated_bases.clone_from(&self.setting.base);
+        }
         let reshaped = self.assign(parameters)?;
+        if reshaped && self.couplings.joints.is_some() {
+            self.recount_angles();
+        }
         if reshaped && mesh::restretch(&self.setting, &mut self.curve.elements) {
             self.follow_data()?;
         } else if reshaped {
@@ -336,6 +345,20 @@ impl System {
             }
         }
         Ok(())
+    }
+
+    /// The angle of a planar part counts from its stated pose. Takes off what the parameters have turned that by.
+    fn recount_angles(&mut self) {
+        let width = self.setting.model.width;
+        for (part, (old, new)) in self.stated_bases.chunks(width).zip(self.setting.base.chunks(width)).enumerate() {
+            let turned = turn_between(orientation(old), orientation(new)).dot(&orientation(new).column(1));
+            for bases in [&mut self.history.state.base, &mut self.curve.base] {
+                bases
+                    .get_mut(part * width + ANGLE)
+                    .into_iter()
+                    .for_each(|angle| *angle += new[ANGLE] - old[ANGLE] - turned);
+            }
+        }
     }
 
     /// Goes back to a state that was in equilibrium at these parameters, on its own mesh, and sets out from there.

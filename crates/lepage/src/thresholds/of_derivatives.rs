@@ -33,6 +33,9 @@ pub mod derivatives {
     pub const IDLE: f64 = 1e-7;
     /// A difference that is less than this share of its numbers keeps too few digits.
     pub const LOST: f64 = 1e-8;
+    /// Its step then grows by this factor, at most to that of a parameter as large as a modulus in pascals may be.
+    pub const WIDENING: f64 = 1e3;
+    pub const WIDEST: f64 = 1e12;
 
     /// The step of a second difference, whose round-off is divided by its square.
     pub const SECOND_DIFFERENCE: f64 = 2e-4;

@@ -367,3 +367,26 @@ fn as_the_directions_that_are_held_turn() {
     check(&rod(planar), &[Quantity::Reactions, Quantity::Margin], 3e-5);
     check(&rod("planar = true\n[tip]\nmoment = [0.3, 'F', 0]").replace(INSTRUMENTS, ""), &[Quantity::Reactions], 3e-5);
 }
+
+#[test]
+fn in_a_zero_that_is_added_to_a_modulus() {
+    let mut solver = solved(
+        "parameters = { E = 200e9, dE = 0 }\ntip.force = [0.5, 0, 0]\nsensor = { name = 'M', at = 0.1, measures = 'stress(u2)' }
+         rod = { length = 0.4, radius = 9e-4, youngs_modulus = 'E + dE', poisson_ratio = 0.3 }",
+    );
+    let found = solver.derivatives(&[Quantity::Sensors, Quantity::Energy, Quantity::Margin], &["E", "dE"]).unwrap();
+    assert_near(&Vec::from_iter(found.columns[0].iter().zip(&found.columns[1]).map(|(a, b)| a / b)), &[1.0; 3], 1e-6);
+}
+
+/// It is `−M² L / 2 EI`, however the whole is turned.
+#[test]
+fn the_energy_of_a_planar_assembly_under_a_moment_has_no_history() {
+    let mut solver = solved(
+        "parameters.a = 0.1\nassembly.planar = true
+         rod = [{ length = 1, stiffness = [1, 1, 1], base.rotation = [0, 'a', 0], tip.moment = [0, 0.2, 0] }]",
+    );
+    solver.set("a", 0.5).unwrap();
+    solver.solve_warm().unwrap();
+    let found = solver.derivatives(&[Quantity::Energy], &["a"]).unwrap();
+    assert_near(&[found.values[0], found.columns[0][0]], &[-0.02, 0.0], 1e-8);
+}
