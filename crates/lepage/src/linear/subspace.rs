@@ -86,10 +86,17 @@ impl Subspace<'_> {
     /// The answers `x` to some loads, made orthonormal under `N`, with `N x` and `H x`.
     fn answer(&mut self, loads: Vec<Unknowns>) -> [Vec<Unknowns>; 3] {
         let (space, mut all) = (self.space, <[Vec<Unknowns>; 3]>::default());
-        for mut load in loads {
-            let ([xs, ns, hs], mut x) = (&all, Unknowns::default());
+        let mut respond = |load: Unknowns| {
+            let mut x = Unknowns::default();
             (self.solve)(&load, &mut x);
-            let before = space.dot(&x, &(self.weigh)(&x));
+            (space.dot(&x, &(self.weigh)(&x)), x, load)
+        };
+        let responses = Vec::from_iter(loads.into_iter().map(&mut respond));
+        let softest = responses
+            .iter()
+            .fold(f64::INFINITY, |least, (square, x, load)| (space.dot(x, load) / square).abs().min(least));
+        for (before, mut x, mut load) in responses {
+            let [xs, ns, hs] = &all;
             for i in (0..xs.len()).chain(0..xs.len()) {
                 let overlap = space.dot(&x, &ns[i]);
                 space.add(&mut x, -overlap, &xs[i]);
@@ -97,7 +104,9 @@ impl Subspace<'_> {
             }
             let weighted = (self.weigh)(&x);
             let square = space.dot(&x, &weighted);
-            if square > DEPENDENT * DEPENDENT * before {
+            // What is held answers a load with the solver's slack, which is no mode and would drown the others.
+            let is_held = space.dot(&x, &load).abs() > HIDDEN * (softest + self.unit) * square;
+            if square > DEPENDENT * DEPENDENT * before && !is_held {
                 for (list, mut own) in all.iter_mut().zip([x, weighted, load]) {
                     space.scale(square.sqrt().recip(), &mut own);
                     list.push(own);

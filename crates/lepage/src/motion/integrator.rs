@@ -155,13 +155,21 @@ impl Integrator {
         self.velocities[0].kinetic_energy(&self.system.setting, &self.system.curve)
     }
 
+    /// About the time in which it moves by a radian: as it vibrates, or at its present speed.
+    fn radian(&mut self) -> f64 {
+        let System { setting, curve, .. } = &self.system;
+        let velocity = &mut self.estimator.errors[0];
+        velocity.copy_from(&self.velocities[0]);
+        velocity.move_to(setting, &curve.elements);
+        self.scale.min((0.5 * self.estimator.mass / velocity.kinetic_energy(setting, curve)).abs().sqrt())
+    }
+
     /// Has the next steps do without the acceleration, since something is about to jump.
     ///
     /// They damp any motion by the square of their length, also one on a circle, where no estimate sees it. A controller may ask for
     /// thousands.
     pub fn restart(&mut self) {
-        let radian = self.scale.min(self.stride / USUAL_PHASE);
-        self.restarting = (radian * (SHARES[0] * self.system.tolerance).sqrt()).max(BRIEFEST * self.scale);
+        self.restarting = self.radian() * (SHARES[0] * self.system.tolerance).sqrt().max(BRIEFEST);
         self.restarts = RESTARTS;
         self.stride = self.stride.min(FIRST_STEP * self.scale);
         self.predictor.forget();
@@ -270,10 +278,12 @@ impl Integrator {
 
     /// The stops have changed within this share of a step. Fails until that is brief, and of the first order: it errs by its own length.
     fn meet_jump(&mut self, step: f64, share: f64) -> Step {
-        let brief = self.scale * (LOCATED * self.system.tolerance).max(BRIEFEST);
+        let brief = self.radian() * (LOCATED * self.system.tolerance).max(BRIEFEST);
         if step > brief {
             return Err(StepFailure::TooFar { shrink: (SHORT_OF_JUMP * share).max(CAUTION * brief / step) });
         }
+        // They then lengthen again, to move by more than a gap that counts as closed.
+        self.restarting = f64::INFINITY;
         let was_smooth = std::mem::replace(&mut self.restarts, RESTARTS + 1) == 0;
         if was_smooth { Err(StepFailure::TooFar { shrink: 1.0 }) } else { Ok(()) }
     }
@@ -373,6 +383,10 @@ impl Integrator {
         let wanted = (CAUTION * worst.powf(-1.0 / f64::from(tableau.power))).min(self.stride.max(GROWTH * step));
         if !(1.0..WORTH_GROWING).contains(&(wanted / self.stride)) {
             self.stride = wanted;
+        }
+        // Euler's velocity lags on a curved stop. A step that is about as short would take that for a force, and let go.
+        if self.restarts == 1 && self.system.stops().count > 0 {
+            self.stride = self.stride.max(RESUMED * step);
         }
         self.worst = if self.restarts > 0 { 0.0 } else { worst };
     }

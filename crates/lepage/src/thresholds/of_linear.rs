@@ -89,6 +89,8 @@ pub mod modes {
     pub const LEAST_OVERLAP: f64 = 1e-3;
     /// What is left of a vector that depends on others.
     pub const DEPENDENT: f64 = 1e-14;
+    /// An eigenvalue that is so many times the least is as stiff as the slack of an equation makes it.
+    pub const HIDDEN: f64 = 1e12;
     pub const MAX_SUBSPACE_ITERATIONS: usize = 60;
     /// The shift for the lowest modes, with which a neutral one does not drown the others in round-off.
     pub const SPECTRUM_SHIFT: f64 = 1e-7;

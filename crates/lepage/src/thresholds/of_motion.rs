@@ -84,6 +84,8 @@ pub mod motion {
     pub const CORNER_HORIZON: f64 = 3.0 * SHARES[0];
     /// After a jump or an impact, the first step of backward Euler takes it in, and the second finds the velocity that is left.
     pub const RESTARTS: usize = 2;
+    /// The step after those is at least so many times longer, and the false force that they leave as much weaker.
+    pub const RESUMED: f64 = 30.0;
     /// Over the time of a radian of vibration: the first step, and one that is lost in round-off.
     pub const FIRST_STEP: f64 = 1e-2;
     pub const SHORTEST: f64 = 1e-10;

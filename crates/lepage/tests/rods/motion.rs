@@ -517,3 +517,14 @@ fn a_jump_may_stand_in_the_problem() {
     let own = run(&text, Simulation::until(2.0).frames(2).tolerance(1e-9).drive("F", "t"));
     assert_near(&[own.tip.position[1][0]], &[1e-3 * (1.0 - 3.9f64.cos())], 2e-8);
 }
+
+/// It is a pendulum, which a brief force sets swinging.
+#[test]
+fn a_taut_cable_keeps_the_energy_of_a_swing_after_a_jump() {
+    let text = "parameters.F = 0\nenvironment.gravity = [0, 0, -1]
+        rod = [{ length = 1, stiffness = [1, 1, 0.8], mass_per_length = 1, base.position = [5, 0, 0] }]
+        body = [{ name = 'b', position = [0, 0, -1], mass = 1, inertia = [1, 1, 1], force = ['F', 0, 0] }]
+        tendon = [{ from.position = [0, 0, 0], to.on = 'b', pull = 0 }]";
+    let energies = totals(&run(text, Simulation::until(2.0).frames(11).drive("F", "steps(t, [0, 0.1], [25, 0])")));
+    assert_near(&energies[2..], &[energies[1]; 9], 1e-3);
+}

@@ -224,3 +224,12 @@ fn a_pair_that_flutters_under_heavy_drag_counts_once() {
     let found = solved(&text).frequencies(4, 2).unwrap();
     assert_eq!(found.frequencies.iter().filter(|own| own.growth > 0.0).count(), 1);
 }
+
+/// A mass on a light cantilever of the stiffness 3, which a wall holds along the rod.
+#[test]
+fn a_motion_that_is_held_is_no_mode() {
+    let text = "rod = { length = 1, model = 'cosserat', stiffness = [1, 1, 1], axial_stiffness = [inf, inf, 10] }\nmass.mass = 1
+        tip.force = [0, 0, 1]\nobstacle = { shape = 'plane', position = [0, 0, 1], normal = [0, 0, -1] }";
+    let found = crate::solved(text).frequencies(3, 2).unwrap().frequencies;
+    crate::assert_near(&Vec::from_iter(found.iter().map(|own| own.angular)), &[3f64.sqrt(); 2], 1e-7);
+}
