@@ -31,8 +31,17 @@ struct Slopes {
     all: Vec<f64>,
     /// The largest second difference of any gauge, over its first.
     bend: f64,
-    /// Whether the difference of any gauge is lost in the round-off of its numbers.
-    is_lost: bool,
+    /// For each number, whether the difference of its gauge is lost in round-off.
+    is_lost: Vec<bool>,
+}
+
+impl Slopes {
+    /// Replaces those that are lost. The others are better from the shorter step.
+    fn take_lost(&mut self, wider: &Self) {
+        for (k, is_lost) in self.is_lost.iter_mut().enumerate().filter(|own| *own.1) {
+            (self.all[k], *is_lost) = (wider.all[k], wider.is_lost[k]);
+        }
+    }
 }
 
 #[derive(Default)]
@@ -151,14 +160,14 @@ impl Differences {
     fn slopes(only: f64, step: f64, floors: &[f64], mut read: impl FnMut(f64) -> Step<Vec<Vec<f64>>>) -> Step<Slopes> {
         let mut from = |side: f64| {
             let found = [-1.0, 0.0, 1.0].into_iter().map(|own| read((side + own) * step)).collect::<Step<Vec<_>>>()?;
-            let mut slopes = Slopes { all: Vec::new(), bend: 0.0, is_lost: false };
+            let mut slopes = Slopes { all: Vec::new(), bend: 0.0, is_lost: Vec::new() };
             for (k, ((before, middle), after)) in found[0].iter().zip(&found[1]).zip(&found[2]).enumerate() {
                 let (first, second) =
                     (|i: usize| after[i] - before[i], |i: usize| after[i] - 2.0 * middle[i] + before[i]);
                 let most = |of: &dyn Fn(usize) -> f64| (0..middle.len()).map(|i| of(i).abs()).fold(0.0, f64::max);
                 let size = most(&|i| middle[i]).max(floors.get(k).copied().unwrap_or(0.0));
                 slopes.bend = (most(&second) / (most(&first) + DIFFERENCE * size)).max(slopes.bend);
-                slopes.is_lost |= most(&first) < LOST * most(&|i| middle[i]);
+                slopes.is_lost.extend(vec![most(&first) < LOST * most(&|i| middle[i]); middle.len()]);
                 slopes.all.extend((0..middle.len()).map(|i| (0.5 * first(i) - side * second(i)) / step));
             }
             Ok(slopes)
@@ -236,7 +245,9 @@ impl Differences {
             let size = parameter.map_or(0.0, |own| centre[own].abs()).max(declared);
             // A value that is zero, or all but idle, says nothing of the parameter's scale.
             let usual = if declared == 0.0 || (0.0 < rate && size * rate < IDLE) { size.max(1.0) } else { size };
-            [usual, WIDEST * size.max(1.0)].map(|own| DIFFERENCE * own.min(rate.recip()))
+            // One that does not move the shape is not worth many further equilibria.
+            let is_dear = rate == 0.0 && parameter.is_some_and(|own| has_rough_unknowns(system, own));
+            [usual, size.max(1.0) * if is_dear { 1.0 } else { WIDEST }].map(|own| DIFFERENCE * own.min(rate.recip()))
         };
         let is_rough = |own: &(Option<usize>, Nodal)| own.0.is_some_and(|own| has_rough_unknowns(system, own));
         let steps = Vec::from_iter(self.tangents.iter().map(|own| (step(own), is_rough(own))));
@@ -249,10 +260,10 @@ impl Differences {
             };
             let mut slopes = with_step(step);
             // Nor does one that changes only the last digits, unless the problem allows no longer step.
-            while slopes.as_ref().is_ok_and(|own| own.is_lost) && step < widest {
-                let wider = widest.min(WIDENING * step);
-                let Some(found) = with_step(wider).ok().filter(|own| own.bend <= BENT) else { break };
-                (slopes, step) = (Ok(found), wider);
+            while let Some(known) = slopes.as_mut().ok().filter(|own| step < widest && own.is_lost.contains(&true)) {
+                step = widest.min(WIDENING * step);
+                let Some(wider) = with_step(step).ok().filter(|own| own.bend <= BENT) else { break };
+                known.take_lost(&wider);
             }
             let slopes = slopes.map_err(|failure| match failure {
                 StepFailure::Input(error) => Obstacle::Failed(error),

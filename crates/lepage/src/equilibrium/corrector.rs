@@ -179,8 +179,10 @@ impl Corrector {
                 continue;
             }
             self.demand_stability(system, verdict, seek)?;
-            // A mode that was held may have proved not to be soft, and is then yet to be solved for.
-            if was_held && self.linear.null_space.measure(system) > MARKED * targets.newton.max(held_residual) {
+            // A mode that was held may have proved not to be soft, and is then yet to be solved for. It is still nearly
+            // so, and magnifies what residual it has.
+            let harmless = targets.newton * if targets.is_final { verdict.softest.min(1.0) } else { 1.0 };
+            if was_held && self.linear.null_space.measure(system) > MARKED * harmless.max(held_residual) {
                 continue;
             }
             let floor = Floor { null_space: &self.linear.null_space, verdict, error, climb: latest.first_step };

@@ -12,6 +12,17 @@ pub struct Drive<'a> {
 }
 
 impl Drive<'_> {
+    /// The time in which it would change any of these parameters by its own size, as it does between two times.
+    pub fn pace(&mut self, times: [f64; 2], parameters: &[f64]) -> f64 {
+        let [from, to] = times.map(|time| {
+            let mut own = parameters.to_vec();
+            (self.write)(time, &mut own);
+            own
+        });
+        let shares = from.iter().zip(&to).map(|(from, to)| (to - from).abs() / from.abs().max(to.abs()));
+        (times[1] - times[0]) / shares.fold(0.0, f64::max)
+    }
+
     /// By what share of its size a step misses the mean of any parameter.
     ///
     /// A drive that is too fast for the stages moves little in one step, so the motion's own error does not show it. But steps

@@ -180,6 +180,11 @@ impl Integrator {
         if until - self.time + self.owed < INSTANT * self.scale {
             self.skip(until, drive);
         }
+        if self.restarting.is_finite() {
+            // They also take a drive at their ends alone, and one may be brief.
+            let brief = drive.pace([self.time, until], &self.parameters) * (SHARES[0] * self.system.tolerance).sqrt();
+            self.restarting = self.restarting.min(brief.max(BRIEFEST * self.scale));
+        }
         let (mut outcome, mut rejections) = (Ok(()), 0);
 
         while self.time < until && outcome.is_ok() {

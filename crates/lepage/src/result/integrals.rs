@@ -96,11 +96,12 @@ impl Integrals {
         self.panels.clear();
         self.values.clear();
         set(&mut self.carry, bases(setting, part));
+        // Tubes have elements behind the base, where no integral has begun.
         let elements = system
             .curve
             .elements_of(setting, part)
             .map(|e| (e, system.curve.elements[e]))
-            .filter(|_| !self.carry.is_empty());
+            .filter(|(_, own)| own.end > 0.0 && !self.carry.is_empty());
         self.pending.begin(
             elements.map(|(element, own)| Panel { element, start: own.start, h: own.h() }),
             setting.length_of(part),

@@ -240,6 +240,19 @@ fn a_warm_step_from_no_load_locates_a_branch_point_as_a_cold_solve_does() {
     assert!(crate::has_note(&shape, &format!("branch point at {percent:.1}%")), "{:?}", shape.notes);
 }
 
+#[test]
+fn a_warm_step_solves_for_a_mode_that_has_ceased_to_be_soft() {
+    let column = "parameters = { F = 2.4696 }\ntip = { force = [0, 0, '-F'] }
+                  rod = { length = 1, stiffness = [1, 1.01, 0.8] }";
+    let mut solver = crate::solved(column);
+    solver.set_tolerance(1e-6).unwrap();
+    for load in (0..8).map(|k| 2.46964 + 1e-4 * f64::from(k)) {
+        solver.set("F", load).unwrap();
+        let [x, y, z] = tip(&solver.solve_warm().unwrap().sample(2).unwrap());
+        assert_near(&[x.hypot(y), z], &buckled(load), 1e-6);
+    }
+}
+
 /// The folds are those of a Chebyshev collocation of the angle.
 #[test]
 fn one_long_warm_step_notes_the_snap_on_its_way() {

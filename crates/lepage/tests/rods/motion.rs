@@ -528,3 +528,11 @@ fn a_taut_cable_keeps_the_energy_of_a_swing_after_a_jump() {
     let energies = totals(&run(text, Simulation::until(2.0).frames(11).drive("F", "steps(t, [0, 0.1], [25, 0])")));
     assert_near(&energies[2..], &[energies[1]; 9], 1e-3);
 }
+
+/// An impulse of 1e-3 gives the mass the speed 3e-3.
+#[test]
+fn a_brief_tap_gives_its_impulse() {
+    let tap = [("F".to_owned(), vec![0.0, 20.0, 0.0])];
+    let own = run(OSCILLATOR, Simulation::until(1.0).frames(2).inputs([0.5, 0.50005, 0.5001], tap));
+    assert_near(&[own.tip.position[1][0]], &[1e-3 * (3.0 * 0.49995f64).sin()], 1e-6);
+}

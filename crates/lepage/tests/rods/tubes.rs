@@ -272,3 +272,10 @@ fn the_small_snap_beside_a_cusp_draws_a_note_from_any_step() {
         assert!(!solver.solve_warm().unwrap().sample(2).unwrap().notes.is_empty(), "{k}");
     }
 }
+
+#[test]
+fn an_integral_begins_at_the_base() {
+    let keys = "curvature = 0\nstiffness = [1, 1, 0.8]";
+    let shape = solve(&format!("{}[[integral]]\nname = 'area'\nrate = 'r3'", tube(1.0, keys)));
+    assert_near(&[0, 100].map(|i| shape.integrals["area"][i].to_vec()[0]), &[0.0, 0.5], 1e-10);
+}
