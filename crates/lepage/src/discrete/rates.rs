@@ -20,10 +20,11 @@ pub const DIRECTION: usize = usize::MAX;
 /// Breaks that coincide, and that the parameter would move apart at this rate. A new piece would open between them.
 pub struct Parting(pub f64);
 
-/// Gives a break a rate, unless it has another already.
-fn agree(known: &mut f64, rate: f64) -> Result<(), Parting> {
+/// Gives a break a rate, unless it has another already. Places that count as the same may differ by a share of the length, and so
+/// their rates by that share of its rate, `growth`.
+fn agree(known: &mut f64, rate: f64, growth: f64) -> Result<(), Parting> {
     let apart = (*known - rate).abs();
-    if apart > SAME_RATE * (known.abs() + rate.abs()) {
+    if apart > SAME_RATE * (known.abs() + rate.abs() + growth.abs()) {
         return Err(Parting(apart));
     }
     *known = rate;
@@ -102,14 +103,15 @@ impl Rates {
         self.breaks.resize(setting.pieces.len(), f64::NAN);
         for (number, part) in setting.model.parts.iter().enumerate() {
             self.breaks[setting.break_at(number, 0.0)] = 0.0;
+            let growth = self.uniform[part.length];
             for &at in &part.places {
-                agree(&mut self.breaks[setting.piece_at(Port { part: number, at })], self.uniform[at])?;
+                agree(&mut self.breaks[setting.piece_at(Port { part: number, at })], self.uniform[at], growth)?;
             }
             if !part.corners.is_empty() {
                 let (still, mut scratch) = (vec![0.0; self.uniform.len()], vec![Lanes::ZERO; setting.model.scratch]);
                 setting
                     .pieces_of(number)
-                    .try_for_each(|piece| self.follow_corners(setting, piece, &still, &mut scratch))?;
+                    .try_for_each(|piece| self.follow_corners(setting, (piece, growth), &still, &mut scratch))?;
             }
         }
         Ok(())
@@ -119,7 +121,7 @@ impl Rates {
     fn follow_corners(
         &mut self,
         setting: &Setting,
-        piece: usize,
+        (piece, growth): (usize, f64),
         still: &[f64],
         scratch: &mut [Lanes],
     ) -> Result<(), Parting> {
@@ -145,7 +147,7 @@ impl Rates {
                 let is_round_off = rate.abs() <= (before - rate).abs().min((after - rate).abs());
                 let (distance, rate) = ((values[i].0[0] / slopes[i].0[0]).abs(), rate * f64::from(!is_round_off));
                 if distance <= SAME_PLACE * setting.length && rate.is_finite() {
-                    agree(&mut self.breaks[piece], rate)?;
+                    agree(&mut self.breaks[piece], rate, growth)?;
                 }
                 nearest = if distance < nearest.0 { (distance, rate) } else { nearest };
             }

@@ -308,10 +308,16 @@ impl Run<'_> {
     }
 
     /// Fails if the guess has another index than the `last` point, since Newton's method then leads to another branch.
-    /// A demand for stability sees to that by itself.
+    /// A demand for stability sees to that by itself. Without an energy there is none, and pivots give only the parity, which is
+    /// worth a look where a soft mode may have passed zero.
     fn check_guess(&mut self, next: f64, last: Verdict) -> Step {
-        if self.seek != Seek::Any || last.softest == 0.0 || next - self.t <= SHORTEST_CROSSING {
+        if last.softest == 0.0 || next - self.t <= SHORTEST_CROSSING {
             return Ok(());
+        } else if self.seek != Seek::Any {
+            let is_long = next - self.t > BRANCH_PRECISION;
+            let may_cross = !self.system.is_conservative && last.softest < NEAR_CUSP && last.neutral == 0 && is_long;
+            let has_crossed = may_cross && self.corrector.count_unstable(self.system)? % 2 != last.index % 2;
+            return if has_crossed { Err(StepFailure::Unstable) } else { Ok(()) };
         }
         // Off equilibrium, a neutral mode has either sign.
         let is_alike = (last.index..=last.index + last.neutral).contains(&self.corrector.count_unstable(self.system)?);

@@ -95,3 +95,13 @@ fn helical_and_converging_tendons_under_load_agree_with_a_balance_of_forces() {
         assert_near(&marched[6..], &[shape.tendons[0].end_tension, shape.tendons[1].end_tension], 2e-6);
     }
 }
+
+/// The tip is that of shooting on `θ′ = M + rT exp(-μ|θ|)`, `M′ = -F sin θ`. Its other root is at -0.1100654.
+#[test]
+fn a_column_just_past_its_critical_load_leans_towards_a_tendon_that_rubs() {
+    let shape = solve(
+        "rod = { length = 1, stiffness = [2, 1, 0.8] }\ntip = { force = [0, 0, -2.47726] }
+         tendon = [{ radius = 0.01, angle = 0, tension = 0.0049, friction = 0.2 }]",
+    );
+    assert_near(&tip(&shape)[..1], &[0.1162406787], 1e-8);
+}

@@ -279,3 +279,14 @@ fn an_integral_begins_at_the_base() {
     let shape = solve(&format!("{}[[integral]]\nname = 'area'\nrate = 'r3'", tube(1.0, keys)));
     assert_near(&[0, 100].map(|i| shape.integrals["area"][i].to_vec()[0]), &[0.0, 0.5], 1e-10);
 }
+
+/// Two tubes that are straight but for the end of the inner one, which is an arc of the angle 0.4 beyond the outer.
+#[test]
+fn an_integral_of_the_strain_does_not_hinder_a_derivative_in_the_length() {
+    let stiffness = "stiffness = [1, 1, 0.8]";
+    let inner = tube(0.3, &format!("{stiffness}\ncurvature = 8\ncurved_length = 0.05\ntranslation = 't'"));
+    let outer = tube(0.15, &format!("{stiffness}\ncurvature = 0\ntranslation = -0.05"));
+    let text = format!("parameters = {{ t = -0.1 }}\nintegral = [{{ name = 'twist', rate = 'u3' }}]\n{inner}{outer}");
+    let jacobian = crate::solved(&text).jacobian(&["t"]).unwrap();
+    assert_near(&jacobian.columns[0][..3], &[0.0, 0.0, 1.0], 1e-8);
+}
