@@ -16,7 +16,6 @@ use crate::discrete::unknowns::Unknowns;
 use crate::failure::Step;
 use crate::numerics::gauss::{FROM_START, integrate, mean};
 use crate::numerics::small::zeros;
-
 use crate::terms::capstan::{Bend, Change, Turning, kink, passage};
 use crate::terms::tendon::{FRICTION, TENSION};
 use crate::thresholds::tendons::*;

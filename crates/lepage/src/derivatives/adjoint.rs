@@ -4,7 +4,6 @@
 //! parameters that change only data, that product comes from one sweep backwards through the formulas of the data.
 
 use super::data::{Data, Summand};
-
 use super::gauge::Mounted;
 use super::loads::Loads;
 use super::tangent::{Cause, Tangent};

@@ -5,9 +5,7 @@
 //! There the differences are those of equilibria.
 
 use super::{Gauge, Obstacle, failed, not_determined};
-
 use crate::discrete::nodal::Nodal;
-
 use crate::discrete::unknowns::Unknowns;
 use crate::equilibrium::Seek;
 use crate::equilibrium::corrector::Corrector;
@@ -246,14 +244,13 @@ impl Differences {
             // A value that is zero, or all but idle, says nothing of the parameter's scale.
             let usual = if declared == 0.0 || (0.0 < rate && size * rate < IDLE) { size.max(1.0) } else { size };
             // One that does not move the shape is not worth many further equilibria.
-            let is_dear = rate == 0.0 && parameter.is_some_and(|own| has_rough_unknowns(system, own));
-            [usual, size.max(1.0) * if is_dear { 1.0 } else { WIDEST }].map(|own| DIFFERENCE * own.min(rate.recip()))
+            let rough = parameter.filter(|&own| has_rough_unknowns(system, own));
+            let widest = size.max(1.0) * if rate == 0.0 && rough.is_some() { 1.0 } else { WIDEST };
+            ([usual, widest].map(|own| DIFFERENCE * own.min(rate.recip())), rough)
         };
-        let is_rough = |own: &(Option<usize>, Nodal)| own.0.is_some_and(|own| has_rough_unknowns(system, own));
-        let steps = Vec::from_iter(self.tangents.iter().map(|own| (step(own), is_rough(own))));
+        let steps = Vec::from_iter(self.tangents.iter().map(step));
         system.set_aside();
-        let added = rows.zip(steps).enumerate().try_for_each(|(tangent, (row, ([mut step, widest], is_rough)))| {
-            let rough = self.tangents[tangent].0.filter(|_| is_rough);
+        let added = rows.zip(steps).enumerate().try_for_each(|(tangent, (row, ([mut step, widest], rough)))| {
             let mut with_step = |step: f64| match rough {
                 Some(parameter) => self.of_equilibria((&model, &centre), (parameter, step), gauges, beside),
                 None => self.along_tangent(system, (tangent, step), &centre, gauges),

@@ -53,7 +53,6 @@ use tangent::{Cause, Tangent};
 pub enum Obstacle {
     /// This parameter parts two breaks, or leaves a corner of a coupling.
     Parting(usize, Parting),
-
     Failed(Error),
 }
 

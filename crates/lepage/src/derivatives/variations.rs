@@ -18,7 +18,6 @@ use crate::failure::{Step, StepFailure};
 use crate::linear::Operator;
 use crate::numerics::small::zeros;
 use crate::system::System;
-
 use crate::thresholds::newton::EXACT;
 use nalgebra::{Vector3, Vector6};
 

@@ -319,13 +319,13 @@ impl Coupling for Contact {
         status.infeasibility += sprung.fold(missed, |most, own| most.max(-own.width / setting.length));
         status.violation += missed.max(misplaced);
         // A patch counts by what it touches, so that one which only moves makes no corner.
-        let (mut pressing, mut blocking, mut first) = (0u64, Closed::default(), 0);
+        let (mut pressing, mut blocking, mut first) = (Closed::default(), Closed::default(), 0);
         for patch in curve.touches.chunk_by(|_, next| next.role == Role::Next) {
             let presses = |k: usize| curve.touches[k].force > 0.0 || self.unmet(k) < -touching * setting.length;
             if (first..first + patch.len()).any(presses) {
                 let (touch::Other::Wall(other) | touch::Other::Part(other)) = patch[0].other;
                 let name = 1 + other + 7 * patch[0].part;
-                pressing = pressing.wrapping_mul(31).wrapping_add(name as u64);
+                pressing.rename(name as u64);
                 if !wall::is_soft(&self.walls, patch[0].other) {
                     blocking.add(name, patch.iter().map(|own| own.force).sum());
                 }
@@ -333,8 +333,8 @@ impl Coupling for Contact {
             first += patch.len();
         }
         self.blocking = blocking;
-        status.active = status.active.wrapping_mul(3).wrapping_add(pressing);
-        status.has_switched |= std::mem::replace(&mut self.pressing, pressing) != pressing;
+        status.active = status.active.wrapping_mul(3).wrapping_add(pressing.names);
+        status.has_switched |= std::mem::replace(&mut self.pressing, pressing.names) != pressing.names;
         Ok(())
     }
 
